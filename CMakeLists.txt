@@ -1,0 +1,24 @@
+cmake_minimum_required(VERSION 3.25)
+project(Talkaround VERSION 0.1.0 LANGUAGES C CXX)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+option(TALKAROUND_TESTS "Build the tests and benchmarks" ON)
+option(TALKAROUND_CLANG_TIDY "Run clang-tidy on each file as it is compiled" OFF)
+
+include(cmake/dependencies.cmake)
+include(cmake/folder.cmake)
+
+foreach(folder IN ITEMS core phy mac floor relay voice radio air)
+  add_subdirectory(${folder})
+endforeach()
+
+if(TALKAROUND_TESTS)
+  enable_testing()
+  add_subdirectory(bench)
+  add_subdirectory(tests)
+endif()

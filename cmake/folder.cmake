@@ -1,0 +1,38 @@
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion
+                    -Wno-missing-field-initializers)
+# Without this, every complex product calls into libgcc to treat infinities as C99 asks.
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT TALKAROUND_CLANG_TIDY)
+  add_compile_options(-fcx-fortran-rules)
+endif()
+
+if(TALKAROUND_CLANG_TIDY)
+  find_program(CLANG_TIDY clang-tidy REQUIRED)
+  set(CMAKE_CXX_CLANG_TIDY ${CLANG_TIDY} --quiet)
+  # Other rules make another command line, so every file is checked again.
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS .clang-tidy)
+  file(MD5 ${PROJECT_SOURCE_DIR}/.clang-tidy rules_hash)
+  add_compile_definitions(TALKAROUND_TIDY_RULES_${rules_hash})
+endif()
+
+# One library for the current folder. USES names the folders it may include, LINKS outside libraries.
+function(talkaround_folder name)
+  cmake_parse_arguments(PARSE_ARGV 1 folder "" "" "SOURCES;USES;LINKS")
+  list(TRANSFORM folder_USES PREPEND talkaround_)
+  add_library(talkaround_${name} STATIC ${folder_SOURCES})
+  target_include_directories(talkaround_${name} PUBLIC ${PROJECT_SOURCE_DIR})
+  target_link_libraries(talkaround_${name} PUBLIC ${folder_USES} PRIVATE ${folder_LINKS})
+endfunction()
+
+# Compiles a file's bytes into a target, as `std::string_view talkaround::embedded::<name>()`.
+function(talkaround_embed target name file)
+  set(source ${CMAKE_CURRENT_BINARY_DIR}/embedded_${name}.cpp)
+  set(script ${PROJECT_SOURCE_DIR}/cmake/embed.cmake)
+  add_custom_command(OUTPUT ${source}
+    COMMAND ${CMAKE_COMMAND} -DNAME=${name} -DINPUT=${file} -DOUTPUT=${source} -P ${script}
+    DEPENDS ${file} ${script}
+    VERBATIM)
+  add_library(embedded_${name} OBJECT ${source})
+  target_compile_options(embedded_${name} PRIVATE -Wno-overlength-strings)
+  set_target_properties(embedded_${name} PROPERTIES CXX_CLANG_TIDY "")
+  target_sources(${target} PRIVATE $<TARGET_OBJECTS:embedded_${name}>)
+endfunction()

@@ -1,0 +1,4 @@
+talkaround_folder(core SOURCES hex.cpp random.cpp version.cpp LINKS Boost::headers)
+target_link_libraries(talkaround_core PUBLIC fmt::fmt)
+set_source_files_properties(version.cpp PROPERTIES
+  COMPILE_DEFINITIONS TALKAROUND_VERSION="${PROJECT_VERSION}")

@@ -1,0 +1,153 @@
+#include "phy/demodulator.hpp"
+
+#include <algorithm>
+
+#include "core/time.hpp"
+#include "phy/vectors.hpp"
+
+namespace talkaround::phy {
+namespace {
+
+// Five times the error of the preamble's carrier estimate at sensitivity.
+constexpr double carrier_reach_cycles_per_symbol = 0.01;
+
+constexpr int short_list = 8;
+
+// Above this SNR, the fit cannot absorb all that the first timing estimate's error leaves behind.
+constexpr double remeasuring_snr_db = 33;
+
+// Keeps the figures finite when a recording has no noise at all.
+constexpr double highest_snr_db = 90;
+constexpr double lowest_snr_db = -20;
+
+double snr_db(const ChannelMeasurement& measured) {
+  return power_to_db(std::clamp(measured.signal_power / (measured.noise_power + least_energy),
+                                db_to_power(lowest_snr_db), db_to_power(highest_snr_db)));
+}
+
+}  // namespace
+
+Demodulator::Demodulator(const Profile& profile, const BurstFormat& format)
+    : profile_(profile),
+      code_(format),
+      matched_filter_(profile.pulse),
+      periodogram_(code_.known_symbols(), carrier_reach_cycles_per_symbol),
+      channel_(code_, profile.fading_order),
+      equaliser_(code_),
+      decoder_(code_.polar_code()),
+      received_(format.symbols()),
+      scratch_(format.symbols()),
+      beliefs_(code_.polar_code().length),
+      payload_(format.payload_bytes) {}
+
+int Demodulator::block_samples() const {
+  return (code_.format().symbols() + 5) * profile_.pulse.samples_per_symbol +
+         matched_filter_.length();
+}
+
+float Demodulator::synchronise(std::span<const Sample> block, const Candidate& candidate) {
+  block_ = block;
+  candidate_ = candidate;
+  start_ = matched_filter_.quantised(candidate.start);
+  auto value = scratch_.begin();
+  for (const auto& known : code_.known_symbols()) {
+    matched_filter_.apply(block.subspan(known.index * profile_.pulse.samples_per_symbol), start_, 0,
+                          {value++, 1});
+  }
+  const Periodogram::Peak peak = periodogram_.find_peak(scratch_);
+  cycles_per_symbol_ = peak.cycles_per_symbol;
+  return peak.score;
+}
+
+std::optional<ReceivedBurst> Demodulator::decode() {
+  filter_symbols();
+  if (decode_quickly() || decode_steady_channel() || decode_echoing_channel() || decode_fading_channel()) {
+    return measure();
+  }
+  return std::nullopt;
+}
+
+void Demodulator::filter_symbols() {
+  matched_filter_.apply(block_, start_, profile_.pulse.samples_per_symbol, scratch_);
+  shift_frequency(scratch_, -cycles_per_symbol_, received_);
+}
+
+void Demodulator::move_start(double late_symbols) {
+  const double step = std::clamp(late_symbols, -0.5, 0.5) * profile_.pulse.samples_per_symbol;
+  start_ = matched_filter_.quantised(start_ + step);
+  filter_symbols();
+}
+
+bool Demodulator::decode_quickly() {
+  channel_.assume_steady(received_);
+  return decode_with(matched_to_gain(), 1);
+}
+
+bool Demodulator::decode_steady_channel() {
+  channel_.refine(received_, 1);
+  move_start(channel_.late_symbols(received_));
+  channel_.refine(received_, 1);
+  const std::span<const Sample> symbols = matched_to_gain();
+  return decode_with(symbols, short_list) || decode_with(symbols, longest_list);
+}
+
+// A preamble that falls in a fade turns as if the carrier were off, so the pilots decide instead.
+bool Demodulator::decode_fading_channel() {
+  cycles_per_symbol_ += channel_.pilot_cycles_per_symbol(received_);
+  filter_symbols();
+  channel_.follow_pilots(received_);
+  channel_.refine(received_, profile_.fading_order);
+  return decode_with(matched_to_gain(), short_list);
+}
+
+bool Demodulator::decode_echoing_channel() {
+  const int half_symbol = profile_.pulse.samples_per_symbol / 2;
+  matched_filter_.apply(block_, candidate_.start - Equaliser::reach * half_symbol, half_symbol,
+                        equaliser_.input());
+  shift_frequency(equaliser_.input(), -cycles_per_symbol_ / 2, equaliser_.input());
+  return decode_with(equaliser_.equalise(), short_list);
+}
+
+std::span<const Sample> Demodulator::matched_to_gain() {
+  multiply_conjugate(received_, channel_.gain(), scratch_);
+  return scratch_;
+}
+
+bool Demodulator::decode_with(std::span<const Sample> symbols, int paths) {
+  code_.extract_beliefs(symbols, beliefs_);
+  decoder_.decode(beliefs_, paths);
+  for (int rank = 0; rank < paths; ++rank) {
+    if (code_.extract_payload(decoder_.input_word(rank), payload_)) {
+      return true;
+    }
+  }
+  return false;
+}
+
+ReceivedBurst Demodulator::measure() {
+  const int samples_per_symbol = profile_.pulse.samples_per_symbol;
+  const auto carrier = [&] {
+    return candidate_.cycles_per_sample * samples_per_symbol + cycles_per_symbol_;
+  };
+  const auto fit = [&] {
+    code_.encode(payload_, scratch_);
+    return channel_.measure(received_, scratch_, -carrier());
+  };
+  ChannelMeasurement measured = fit();
+  if (snr_db(measured) > remeasuring_snr_db) {
+    move_start(measured.late_symbols);
+    measured = fit();
+  }
+  const double snr = snr_db(measured);
+  const double symbol_rate_hz = static_cast<double>(sample_rate_hz) / samples_per_symbol;
+  return {.payload = payload_,
+          .start_sample = start_ + measured.late_symbols * samples_per_symbol,
+          .sample_count = profile_.burst_samples(code_.format()),
+          .snr_db = snr,
+          .margin_db = rounded(snr - profile_.sensitivity_db, 1),
+          .cfo_hz = (carrier() + measured.cycles_per_symbol) * symbol_rate_hz,
+          .level_dbfs = power_to_db(std::max(measured.signal_power, double{least_energy}) /
+                                    samples_per_symbol)};
+}
+
+}  // namespace talkaround::phy

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "phy/burst_code.hpp"
+#include "phy/channel_fit.hpp"
+#include "phy/equaliser.hpp"
+#include "phy/periodogram.hpp"
+#include "phy/polar_decoder.hpp"
+#include "phy/preamble_search.hpp"
+#include "phy/pulse.hpp"
+#include "phy/received_burst.hpp"
+
+namespace talkaround::phy {
+
+/// Synchronises to, decodes and measures the bursts of one format. It tries the cheap way first and
+/// works harder only while the CRC fails.
+class Demodulator {
+ public:
+  Demodulator(const Profile& profile, const BurstFormat& format);
+
+  /// The candidate's start must have this many samples before it, and `block_samples` in all.
+  int lead_samples() const { return 2 * profile_.pulse.samples_per_symbol; }
+  int block_samples() const;
+
+  /// Compares a candidate's known symbols with this format's, and returns the share of their energy
+  /// that agrees. `block` has been shifted by the candidate's carrier offset.
+  float synchronise(std::span<const Sample> block, const Candidate& candidate);
+
+  /// Decodes what was last synchronised to. The start is counted from that of the block.
+  std::optional<ReceivedBurst> decode();
+
+ private:
+  void filter_symbols();
+  bool decode_quickly();
+  bool decode_steady_channel();
+  bool decode_fading_channel();
+  bool decode_echoing_channel();
+  std::span<const Sample> matched_to_gain();
+  bool decode_with(std::span<const Sample> symbols, int paths);
+  void move_start(double late_symbols);
+  ReceivedBurst measure();
+
+  Profile profile_;
+  BurstCode code_;
+  MatchedFilter matched_filter_;
+  Periodogram periodogram_;
+  ChannelFit channel_;
+  Equaliser equaliser_;
+  PolarDecoder decoder_;
+
+  std::span<const Sample> block_;
+  Candidate candidate_{};
+  double start_ = 0;
+  double cycles_per_symbol_ = 0;  // beyond the candidate's offset
+
+  std::vector<Sample> received_;
+  std::vector<Sample> scratch_;
+  std::vector<float> beliefs_;
+  Bytes payload_;
+};
+
+}  // namespace talkaround::phy

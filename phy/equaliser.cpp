@@ -1,0 +1,96 @@
+#include "phy/equaliser.hpp"
+
+#include <algorithm>
+
+#include "core/liquid.hpp"
+#include "phy/kernels.hpp"
+#include "phy/vectors.hpp"
+
+namespace talkaround::phy {
+namespace {
+
+constexpr int decision_rounds = 8;
+
+// Neighbouring taps see nearly the same signal, and without this would grow to cancel each other.
+constexpr float ridge = 3e-3f;
+
+constexpr float decision_steepness = 4;
+
+}  // namespace
+
+Equaliser::Equaliser(const BurstCode& code)
+    : known_(code.known_symbols().begin(), code.known_symbols().end()),
+      symbols_(code.format().symbols()),
+      input_(2 * (symbols_ + reach)),
+      regressors_(unknowns * symbols_),
+      decisions_(symbols_),
+      output_(symbols_) {}
+
+std::span<Sample> Equaliser::regressor(int unknown) {
+  return std::span(regressors_).subspan(unknown * symbols_, symbols_);
+}
+
+std::span<const Sample> Equaliser::equalise() {
+  // Each tap has one value at the burst's start and one at its end.
+  const float scale = 1 / std::sqrt(energy(input_) + least_energy);
+  for (int tap = 0; tap <= 2 * reach; ++tap) {
+    for (std::size_t k = 0; k < symbols_; ++k) {
+      const float progress = static_cast<float>(k) / static_cast<float>(symbols_);
+      regressor(2 * tap)[k] = scale * (1 - progress) * input_[2 * k + tap];
+      regressor(2 * tap + 1)[k] = scale * progress * input_[2 * k + tap];
+    }
+  }
+
+  std::ranges::fill(decisions_, Sample());
+  for (const auto& [index, value] : known_) {
+    decisions_[index] = 1;
+  }
+  const Matrix over_known = correlations(decisions_);
+  std::ranges::fill(decisions_, Sample(1));
+  const Matrix over_all = correlations(decisions_);
+
+  std::ranges::fill(decisions_, Sample());
+  fit_to_decisions(over_known);
+  for (int round = 0; round < decision_rounds; ++round) {
+    std::ranges::copy(output_, decisions_.begin());
+    kernels().soft_limit(components(std::span(decisions_)), decision_steepness,
+                         std::numbers::sqrt2_v<float> / 2);
+    fit_to_decisions(over_all);
+  }
+  return output_;
+}
+
+Equaliser::Matrix Equaliser::correlations(std::span<const Sample> weights) {
+  Matrix matrix;
+  float trace = least_energy;
+  for (int column = 0; column < unknowns; ++column) {
+    multiply(regressor(column), weights, output_);
+    for (int row = 0; row <= column; ++row) {
+      matrix[row * unknowns + column] = correlate(output_, regressor(row));
+      matrix[column * unknowns + row] = std::conj(matrix[row * unknowns + column]);
+    }
+    trace += matrix[column * unknowns + column].real();
+  }
+  for (int i = 0; i < unknowns; ++i) {
+    matrix[i * unknowns + i] += ridge * trace / unknowns;
+  }
+  return matrix;
+}
+
+void Equaliser::fit_to_decisions(Matrix correlations) {
+  for (const auto& [index, value] : known_) {
+    decisions_[index] = value;
+  }
+  std::array<Sample, unknowns> wanted;
+  for (int row = 0; row < unknowns; ++row) {
+    wanted[row] = correlate(decisions_, regressor(row));
+  }
+  std::array<Sample, unknowns> taps;
+  matrixcf_linsolve(correlations.data(), unknowns, wanted.data(), taps.data(), nullptr);
+  std::ranges::fill(output_, Sample());
+  for (int unknown = 0; unknown < unknowns; ++unknown) {
+    kernels().accumulate(output_, regressor(unknown), taps[unknown]);
+  }
+}
+
+}  // namespace talkaround::phy

@@ -1,0 +1,163 @@
+// Highway compiles this file once for each instruction set and picks one when the program runs.
+
+#include "phy/kernels.hpp"
+#include "phy/vectors.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "phy/kernels_simd.cpp"
+// clang-format off
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+// clang-format on
+
+HWY_BEFORE_NAMESPACE();
+namespace talkaround::phy::HWY_NAMESPACE {
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+constexpr std::size_t most_lanes = 16;
+using Wide = hn::CappedTag<float, most_lanes>;
+
+/// Calls `step(lanes, index)` over `count` values: whole vectors, then fours, then single values.
+template <typename Step>
+HWY_INLINE void for_each_vector(std::size_t count, Step step) {
+  const hn::CappedTag<float, 4> four;
+  std::size_t i = 0;
+  for (; i + Lanes(Wide()) <= count; i += Lanes(Wide())) {
+    step(Wide(), i);
+  }
+  for (; i + Lanes(four) <= count; i += Lanes(four)) {
+    step(four, i);
+  }
+  for (; i < count; ++i) {
+    step(hn::CappedTag<float, 1>(), i);
+  }
+}
+
+void sanitise(std::span<const float> input, std::span<float> output) {
+  for_each_vector(output.size(), [=](auto d, std::size_t i) HWY_ATTR {
+    const auto value = LoadU(d, &input[i]);
+    StoreU(IfThenElseZero(Lt(Abs(value), Set(d, largest_component)), value), d, &output[i]);
+  });
+}
+
+void filter(std::span<const float> input, std::span<const float> taps, std::span<float> output) {
+  for_each_vector(output.size(), [=](auto d, std::size_t i) HWY_ATTR {
+    auto sum = Zero(d);
+    for (std::size_t k = 0; k < taps.size(); ++k) {
+      sum = MulAdd(Set(d, taps[k]), LoadU(d, &input[i + 2 * k]), sum);
+    }
+    StoreU(sum, d, &output[i]);
+  });
+}
+
+void accumulate(std::span<Sample> sum, std::span<const Sample> term, Sample scale) {
+  std::size_t done = 0;
+#if HWY_TARGET != HWY_SCALAR
+  const Wide d;
+  const auto real = Set(d, scale.real());
+  const auto imaginary = OddEven(Set(d, scale.imag()), Set(d, -scale.imag()));
+  for (; done + Lanes(d) / 2 <= sum.size(); done += Lanes(d) / 2) {
+    float* target = components(sum.subspan(done)).data();
+    const auto value = LoadU(d, components(term.subspan(done)).data());
+    StoreU(MulAdd(imaginary, Reverse2(d, value), MulAdd(real, value, LoadU(d, target))), d, target);
+  }
+#endif
+  plain_kernels().accumulate(sum.subspan(done), term.subspan(done), scale);
+}
+
+void score_preamble(std::span<const float> in_phase, std::span<const float> quadrature,
+                    const SegmentTurns& turns, std::span<float> scores) {
+  for_each_vector(scores.size(), [&](auto d, std::size_t i) HWY_ATTR {
+    // Vectors have no fixed size on ARM's SVE, so they cannot be array elements.
+    HWY_ALIGN std::array<std::array<float, most_lanes>, 2 * preamble_segments> segments;
+    auto energy = Set(d, least_energy);
+#pragma GCC unroll 16
+    for (int part = 0; part < 2 * preamble_segments; ++part) {
+      const float* values = part % 2 == 0 ? &in_phase[i] : &quadrature[i];
+      auto sum = Zero(d);
+      auto squares = Zero(d);
+#pragma GCC unroll 4
+      for (int symbol = 0; symbol < segment_symbols; ++symbol) {
+        const int k = part / 2 * segment_symbols + symbol;
+        const auto value = LoadU(d, values + 2 * k);
+        sum = known_symbol(preamble_bits, k) > 0 ? Add(sum, value) : Sub(sum, value);
+        squares = MulAdd(value, value, squares);
+      }
+      Store(sum, d, segments[part].data());
+      energy = Add(energy, squares);
+    }
+    auto best = Zero(d);
+    for (const auto& trial : turns) {
+      auto real = Zero(d);
+      auto imaginary = Zero(d);
+      for (int segment = 0; segment < preamble_segments; ++segment) {
+        const auto x = Load(d, segments[2 * segment].data());
+        const auto y = Load(d, segments[2 * segment + 1].data());
+        const auto cosine = Set(d, trial[segment].real());
+        const auto sine = Set(d, trial[segment].imag());
+        real = NegMulAdd(y, sine, MulAdd(x, cosine, real));
+        imaginary = MulAdd(y, cosine, MulAdd(x, sine, imaginary));
+      }
+      best = Max(best, MulAdd(real, real, Mul(imaginary, imaginary)));
+    }
+    StoreU(Div(best, Mul(energy, Set(d, preamble_symbols))), d, &scores[i]);
+  });
+}
+
+void soft_limit(std::span<float> values, float scale, float limit) {
+  for_each_vector(values.size(), [=](auto d, std::size_t i) HWY_ATTR {
+    const auto x = Min(Max(Mul(Set(d, scale), LoadU(d, &values[i])), Set(d, -3)), Set(d, 3));
+    const auto above = Mul(Mul(Set(d, limit), x), MulAdd(x, x, Set(d, 27)));
+    StoreU(Div(above, MulAdd(Mul(x, x), Set(d, 9), Set(d, 27))), d, &values[i]);
+  });
+}
+
+void believe_xor(std::span<const float> beliefs, std::span<float> output) {
+  for_each_vector(output.size(), [=](auto d, std::size_t i) HWY_ATTR {
+    const auto first = LoadU(d, &beliefs[i]);
+    const auto second = LoadU(d, &beliefs[output.size() + i]);
+    StoreU(CopySignToAbs(Min(Abs(first), Abs(second)), Xor(first, second)), d, &output[i]);
+  });
+}
+
+void believe_second(std::span<const float> beliefs, std::span<const float> xor_signs,
+                    std::span<float> output) {
+  for_each_vector(output.size(), [=](auto d, std::size_t i) HWY_ATTR {
+    const auto second = LoadU(d, &beliefs[output.size() + i]);
+    StoreU(MulAdd(LoadU(d, &xor_signs[i]), LoadU(d, &beliefs[i]), second), d, &output[i]);
+  });
+}
+
+void reorder_rows(std::span<float> rows, std::span<const std::int32_t> origins) {
+  std::array<float, longest_row> reordered{};
+  for (std::size_t start = 0; start < rows.size(); start += origins.size()) {
+    for_each_vector(origins.size(), [&](auto d, std::size_t i) HWY_ATTR {
+      const auto indices = LoadU(hn::RebindToSigned<decltype(d)>(), &origins[i]);
+      StoreU(GatherIndex(d, &rows[start], indices), d, &reordered[i]);
+    });
+    for_each_vector(origins.size(), [&](auto d, std::size_t i) HWY_ATTR {
+      StoreU(LoadU(d, &reordered[i]), d, &rows[start + i]);
+    });
+  }
+}
+
+Kernels table() {
+  return {sanitise,   filter,      accumulate,     score_preamble,
+          soft_limit, believe_xor, believe_second, reorder_rows};
+}
+
+}  // namespace
+}  // namespace talkaround::phy::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace talkaround::phy {
+
+HWY_EXPORT(table);
+
+Kernels simd_kernels() { return HWY_DYNAMIC_DISPATCH(table)(); }
+
+}  // namespace talkaround::phy
+#endif

@@ -1,0 +1,67 @@
+#pragma once
+
+// VOLK's kernels over spans. The unaligned variants are named on purpose: VOLK's dispatcher would
+// choose by address, and a seeded run would then round differently from one time to the next.
+
+#include <volk/volk.h>
+
+#include <span>
+
+#include "core/units.hpp"
+
+namespace talkaround::phy {
+
+template <typename Element>
+unsigned points(std::span<Element> values) {
+  return static_cast<unsigned>(values.size());
+}
+
+/// Samples as alternating in-phase and quadrature values.
+inline std::span<float> components(std::span<Sample> samples) {
+  return {reinterpret_cast<float*>(samples.data()), 2 * samples.size()};
+}
+
+inline std::span<const float> components(std::span<const Sample> samples) {
+  return {reinterpret_cast<const float*>(samples.data()), 2 * samples.size()};
+}
+
+/// VOLK 2.5 needs the weights aligned even in this variant.
+inline Sample weighted_sum(std::span<const Sample> samples, std::span<const float> weights) {
+  Sample sum;
+  volk_32fc_32f_dot_prod_32fc_u(&sum, samples.data(), weights.data(), points(weights));
+  return sum;
+}
+
+/// The sum of `samples` times the conjugate of `reference`.
+inline Sample correlate(std::span<const Sample> samples, std::span<const Sample> reference) {
+  Sample sum;
+  volk_32fc_x2_conjugate_dot_prod_32fc_u(&sum, samples.data(), reference.data(), points(reference));
+  return sum;
+}
+
+inline float energy(std::span<const Sample> samples) { return correlate(samples, samples).real(); }
+
+inline void multiply(std::span<const Sample> a, std::span<const Sample> b,
+                     std::span<Sample> product) {
+  volk_32fc_x2_multiply_32fc_u(product.data(), a.data(), b.data(), points(product));
+}
+
+inline void multiply(std::span<const float> a, std::span<const float> b, std::span<float> product) {
+  volk_32f_x2_multiply_32f_u(product.data(), a.data(), b.data(), points(product));
+}
+
+inline void multiply_conjugate(std::span<const Sample> a, std::span<const Sample> conjugated,
+                               std::span<Sample> product) {
+  volk_32fc_x2_multiply_conjugate_32fc_u(product.data(), a.data(), conjugated.data(),
+                                         points(product));
+}
+
+/// Moves a signal up in frequency.
+inline void shift_frequency(std::span<const Sample> samples, double cycles_per_sample,
+                            std::span<Sample> shifted) {
+  Sample phase = 1;
+  volk_32fc_s32fc_x2_rotator_32fc_u(shifted.data(), samples.data(), phasor(cycles_per_sample),
+                                    &phase, points(shifted));
+}
+
+}  // namespace talkaround::phy

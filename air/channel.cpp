@@ -1,0 +1,98 @@
+#include "air/channel.hpp"
+
+#include <volk/volk.h>
+
+#include <algorithm>
+
+#include "air/interpolation.hpp"
+
+namespace talkaround::air {
+namespace {
+
+struct Echo {
+  double delay_us;
+  double power_db;
+};
+
+/// COST 207's six-path typical urban profile.
+constexpr std::array<Echo, 6> typical_urban{
+    {{0, -3}, {0.2, 0}, {0.5, -2}, {1.6, -6}, {2.3, -8}, {5.0, -10}}};
+
+// A straight line across this much of a Doppler cycle is 66 dB from the true gain.
+constexpr double straight_cycles = 0.01;
+
+}  // namespace
+
+void SampleSum::add(SampleIndex first, std::span<const Sample> samples) {
+  const SampleIndex offset = first - first_;
+  samples_.resize(std::max(std::ssize(samples_), offset + std::ssize(samples)));
+  for (SampleIndex i = std::max<SampleIndex>(0, -offset); i < std::ssize(samples); ++i) {
+    samples_[offset + i] += samples[i];
+  }
+}
+
+void SampleSum::take(SampleIndex end, std::vector<Sample>& taken) {
+  const auto held_end = samples_.begin() + std::min(end - first_, std::ssize(samples_));
+  taken.assign(samples_.begin(), held_end);
+  taken.resize(end - first_);
+  samples_.erase(samples_.begin(), held_end);
+  first_ = end;
+}
+
+Channel::Channel(const ChannelSettings& settings, double frequency_hz, Random random)
+    : doppler_hz_(doppler_hz(settings.speed_kmh, frequency_hz)) {
+  if (settings.fading == Fading::none) {
+    paths_.push_back({0, 1, std::nullopt});
+  } else if (settings.fading == Fading::typical_urban) {
+    double total_power = 0;
+    for (const Echo& echo : typical_urban) {
+      total_power += db_to_power(echo.power_db);
+    }
+    for (const Echo& echo : typical_urban) {
+      const auto amplitude = static_cast<float>(std::sqrt(db_to_power(echo.power_db) / total_power));
+      paths_.push_back({echo.delay_us * 1e-6, amplitude, FadingGain(doppler_hz_, 0, random)});
+    }
+  } else {
+    const double k = settings.fading == Fading::rician ? db_to_power(settings.k_factor_db) : 0;
+    paths_.push_back({0, 1, FadingGain(doppler_hz_, k, random)});
+  }
+}
+
+void Channel::carry(std::span<const Sample> burst, const Arrival& arrival,
+                    SampleSum& receiver) const {
+  const double first = std::floor(arrival.start_sample) - interpolation_reach;
+  const double length = static_cast<double>(burst.size()) / arrival.clock_ratio +
+                        paths_.back().delay_s * sample_rate_hz + 2 * interpolation_reach;
+  std::vector<Sample> samples(static_cast<std::size_t>(length) + 1);
+  for (const Path& path : paths_) {
+    const double lead = arrival.start_sample + path.delay_s * sample_rate_hz - first;
+    interpolate(burst, -lead * arrival.clock_ratio, arrival.clock_ratio, samples);
+    Sample phase = phasor((first - arrival.start_sample) * arrival.carrier_cycles_per_sample);
+    volk_32fc_s32fc_x2_rotator_32fc_u(samples.data(), samples.data(),
+                                      phasor(arrival.carrier_cycles_per_sample), &phase,
+                                      static_cast<unsigned>(samples.size()));
+    volk_32fc_s32fc_multiply_32fc_u(samples.data(), samples.data(), arrival.gain * path.amplitude,
+                                    static_cast<unsigned>(samples.size()));
+    if (path.fading) {
+      fade(*path.fading, arrival.time_s, samples);
+    }
+    receiver.add(static_cast<SampleIndex>(first), samples);
+  }
+}
+
+void Channel::fade(const FadingGain& fading, double time_s, std::span<Sample> samples) const {
+  const double straight_samples = std::clamp(straight_cycles * sample_rate_hz / doppler_hz_, 1.0,
+                                             static_cast<double>(samples.size()));
+  const auto stretch = static_cast<std::size_t>(straight_samples);
+  Sample gain = fading.at(time_s);
+  for (std::size_t start = 0; start < samples.size(); start += stretch) {
+    const Sample next = fading.at(time_s + static_cast<double>(start + stretch) / sample_rate_hz);
+    const Sample slope = (next - gain) / static_cast<float>(stretch);
+    for (std::size_t i = start; i < std::min(start + stretch, samples.size()); ++i) {
+      samples[i] *= gain + slope * static_cast<float>(i - start);
+    }
+    gain = next;
+  }
+}
+
+}  // namespace talkaround::air

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "air/fading.hpp"
+#include "core/time.hpp"
+
+namespace talkaround::air {
+
+enum class Fading { none, rayleigh, rician, typical_urban };
+
+struct ChannelSettings {
+  Fading fading = Fading::none;
+  double speed_kmh = 5;
+  double k_factor_db = 6;
+};
+
+/// How a burst meets a receiver, in the receiver's samples.
+struct Arrival {
+  double start_sample = 0;
+  /// The sender's samples that pass in one of the receiver's.
+  double clock_ratio = 1;
+  double carrier_cycles_per_sample = 0;
+  /// The link's mean amplitude and the carrier's phase at the start.
+  Sample gain = 1;
+  double time_s = 0;
+};
+
+/// Waveforms added up on one receiver's time line.
+class SampleSum {
+ public:
+  explicit SampleSum(SampleIndex first) : first_(first) {}
+
+  SampleIndex first() const { return first_; }
+
+  /// Whatever lies before `first()` has been taken already, and is lost.
+  void add(SampleIndex first, std::span<const Sample> samples);
+
+  /// Moves the samples before `end` into `taken`.
+  void take(SampleIndex end, std::vector<Sample>& taken);
+
+ private:
+  SampleIndex first_;
+  std::vector<Sample> samples_;
+};
+
+/// The paths between two antennas. It is the same in both directions.
+class Channel {
+ public:
+  Channel(const ChannelSettings& settings, double frequency_hz, Random random);
+
+  void carry(std::span<const Sample> burst, const Arrival& arrival, SampleSum& receiver) const;
+
+ private:
+  struct Path {
+    double delay_s;
+    float amplitude;
+    std::optional<FadingGain> fading;
+  };
+
+  void fade(const FadingGain& fading, double time_s, std::span<Sample> samples) const;
+
+  std::vector<Path> paths_;
+  double doppler_hz_;
+};
+
+}  // namespace talkaround::air

@@ -1,0 +1,215 @@
+#include "air/hub.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <random>
+
+#include "core/error.hpp"
+
+namespace talkaround::air {
+namespace {
+
+using radio::HubFrame;
+using radio::HubFrameType;
+using Wall = std::chrono::steady_clock;
+
+// A step ends this far short of the earliest burst that is not yet known, which leaves room for the
+// interpolator's reach and for clock errors.
+constexpr Duration step_clearance = 1ms;
+
+constexpr Duration longest_single_wait = 50ms;
+
+// These bound what a faulty radio can make the hub hold.
+constexpr double furthest_burst_s = 1;
+constexpr std::size_t most_bursts_a_step = 64;
+
+}  // namespace
+
+Hub::Hub(World world, HubSettings settings, NoticeHandler on_notice)
+    : medium_(std::move(world)),
+      settings_(std::move(settings)),
+      on_notice_(std::move(on_notice)),
+      socket_(radio::HubSocket::listen(settings_.address)),
+      session_(std::random_device()()),
+      seats_(medium_.world().sites.size()) {}
+
+Hub::~Hub() {
+  for (const Seat& seat : seats_) {
+    if (!seat.peer.empty()) {
+      socket_.send({HubFrameType::end, session_}, seat.peer);
+    }
+  }
+}
+
+double Hub::run(const std::stop_token& stop, const std::function<void(double)>& on_progress) {
+  const auto report_progress = [&] { on_progress(time_s_); };
+  const Duration step = settings_.transmit_lead - step_clearance;
+  wait_for_radios(stop, report_progress);
+  Wall::time_point due = Wall::now();
+  for (Duration elapsed = step; time_s_ < settings_.duration_s && !stop.stop_requested();
+       elapsed += step) {
+    // After a long hold-up the air carries on from the present, and does not rush to catch up.
+    due = std::max(due + step, Wall::now() - radio::hello_interval);
+    do {
+      serve(settings_.keeps_wall_time ? due - Wall::now() : Duration::zero());
+    } while (settings_.keeps_wall_time && Wall::now() < due);
+    advance_to(std::min(to_seconds(elapsed), settings_.duration_s));
+    wait_for_radios(stop, report_progress);
+    report_progress();
+  }
+  return time_s_;
+}
+
+bool Hub::is_missing(const Seat& seat) const {
+  return seat.peer.empty() ? settings_.needs_everyone : seat.awaited.has_value();
+}
+
+std::string Hub::missing_names() const {
+  std::vector<std::string> names;
+  for (std::size_t site = 0; site < seats_.size(); ++site) {
+    if (is_missing(seats_[site])) {
+      names.push_back(name_of(site));
+    }
+  }
+  return fmt::format("{}", fmt::join(names, ", "));
+}
+
+void Hub::wait_for_radios(const std::stop_token& stop, const std::function<void()>& on_wait) {
+  const Wall::time_point began = Wall::now();
+  while (std::ranges::any_of(seats_, [this](const Seat& seat) { return is_missing(seat); }) &&
+         !stop.stop_requested()) {
+    serve(longest_single_wait);
+    const Duration waited = Wall::now() - began;
+    if (waited > longest_single_wait) {
+      on_wait();
+    }
+    if (waited > settings_.patience) {
+      give_up_on_missing();
+    }
+  }
+}
+
+void Hub::give_up_on_missing() {
+  const std::string names = missing_names();
+  if (names.empty()) {
+    return;
+  }
+  const std::string complaint = fmt::format("at {:.3f} s, the air waited {:g} s for {}", time_s_,
+                                            to_seconds(settings_.patience), names);
+  if (settings_.needs_everyone) {
+    throw RunError("{}", complaint);
+  }
+  on_notice_(complaint + " and goes on without");
+  for (Seat& seat : seats_) {
+    if (is_missing(seat)) {
+      seat = {};
+    }
+  }
+}
+
+void Hub::advance_to(double time_s) {
+  // In the order of the sites, not of arrival, so that the sums round alike in every run.
+  for (std::size_t site = 0; site < seats_.size(); ++site) {
+    for (const HubFrame& burst : seats_[site].bursts) {
+      medium_.transmit(site, burst.sample, burst.samples);
+    }
+    seats_[site].bursts.clear();
+  }
+  time_s_ = time_s;
+  for (std::size_t site = 0; site < seats_.size(); ++site) {
+    const radio::SampleBlock block = medium_.receive(site, time_s);
+    if (Seat& seat = seats_[site]; !seat.peer.empty() && !block.samples.empty()) {
+      socket_.send({HubFrameType::received, session_, block.first,
+                    {block.samples.begin(), block.samples.end()}},
+                   seat.peer);
+      seat.awaited = block.end();
+    }
+  }
+}
+
+void Hub::serve(Duration longest_wait) {
+  const std::optional<radio::HubSocket::Message> message = socket_.receive(longest_wait);
+  if (!message) {
+    return;
+  }
+  try {
+    handle_frame(message->peer, radio::decode_hub_frame(message->bytes));
+  } catch (const RunError& error) {
+    refuse(message->peer, error.what());
+  }
+}
+
+void Hub::refuse(const std::string& peer, const std::string& reason) {
+  on_notice_("refused a radio: " + reason);
+  socket_.send({.type = HubFrameType::refused, .session = session_, .text = reason}, peer);
+  if (const auto seat = std::ranges::find(seats_, peer, &Seat::peer); seat != seats_.end()) {
+    *seat = {};
+  }
+}
+
+void Hub::handle_frame(const std::string& peer, HubFrame frame) {
+  if (frame.type == HubFrameType::hello) {
+    handle_hello(peer, frame);
+    return;
+  }
+  // Left over from before a radio was dropped or the hub restarted. Its next hello brings it back.
+  const auto seat = std::ranges::find(seats_, peer, &Seat::peer);
+  if (seat == seats_.end() || frame.session != session_) {
+    return;
+  }
+  const auto site = static_cast<std::size_t>(seat - seats_.begin());
+  if (frame.type == HubFrameType::burst) {
+    handle_burst(site, std::move(frame));
+  } else if (frame.type == HubFrameType::ready && frame.sample == seat->awaited) {
+    seat->awaited.reset();
+  } else if (frame.type == HubFrameType::goodbye) {
+    on_notice_(fmt::format("{} left at {:.3f} s", name_of(site), time_s_));
+    seat->peer.clear();
+    seat->awaited.reset();
+  }
+}
+
+void Hub::handle_hello(const std::string& peer, const HubFrame& hello) {
+  const std::vector<Site>& sites = medium_.world().sites;
+  const auto site = std::ranges::find(sites, hello.text, &Site::name);
+  if (site == sites.end()) {
+    std::vector<std::string> names(sites.size());
+    std::ranges::transform(sites, names.begin(), &Site::name);
+    throw RunError("the scenario has no node \"{}\", only {}", hello.text, fmt::join(names, ", "));
+  }
+  if (hello.sample < settings_.transmit_lead / sample_period) {
+    throw RunError("{} has a transmit lead of {:g} ms, and this air needs at least {:g} ms",
+                   hello.text, 1e3 * to_seconds(hello.sample * sample_period),
+                   1e3 * to_seconds(settings_.transmit_lead));
+  }
+  Seat& seat = seats_[site - sites.begin()];
+  if (seat.peer == peer) {
+    socket_.send({.type = HubFrameType::waiting, .session = session_, .text = missing_names()}, peer);
+    return;
+  }
+  // The newcomer wins, because the usual cause is a radio that crashed and was started again.
+  if (!seat.peer.empty()) {
+    socket_.send({.type = HubFrameType::refused,
+                  .session = session_,
+                  .text = "another radio has joined under the same name"},
+                 seat.peer);
+  }
+  on_notice_(fmt::format("{} joined at {:.3f} s", hello.text, time_s_));
+  seat = {.peer = peer};
+}
+
+void Hub::handle_burst(std::size_t site, HubFrame burst) {
+  const RadioClock& clock = medium_.world().sites[site].clock;
+  const double ahead_s = clock.time_s_of(static_cast<double>(burst.sample)) - time_s_;
+  if (ahead_s < 0 || ahead_s > furthest_burst_s) {
+    on_notice_(fmt::format("dropped a burst from {} that was timed {:+.3f} s from now",
+                           name_of(site), ahead_s));
+  } else if (seats_[site].bursts.size() == most_bursts_a_step) {
+    throw RunError("{} sent more than {} bursts at once", name_of(site), most_bursts_a_step);
+  } else {
+    seats_[site].bursts.push_back(std::move(burst));
+  }
+}
+
+}  // namespace talkaround::air

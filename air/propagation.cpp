@@ -1,0 +1,49 @@
+#include "air/propagation.hpp"
+
+#include <algorithm>
+
+#include "air/fading.hpp"
+
+namespace talkaround::air {
+
+double distance_m(Position a, Position b) { return std::hypot(a.x_m - b.x_m, a.y_m - b.y_m); }
+
+Propagation::Propagation(const PropagationSettings& settings, double frequency_hz, Random random)
+    : settings_(settings), frequency_hz_(frequency_hz) {
+  // Drawn from the spectrum of Gudmundson's exponential autocorrelation.
+  const auto wave_vector = [&] {
+    const double tail = 1 - random.uniform(0, 1);
+    const double length = std::sqrt(1 / (tail * tail) - 1) / settings.shadowing_distance_m;
+    const double direction = random.uniform(0, two_pi);
+    return Position{length * std::cos(direction), length * std::sin(direction)};
+  };
+  for (Ripple& ripple : ripples_) {
+    ripple = {wave_vector(), wave_vector(), random.uniform(0, two_pi)};
+  }
+}
+
+double Propagation::loss_db(Position a, Position b) const {
+  const double wavelength_m = speed_of_light_m_per_s / frequency_hz_;
+  const double distance = std::max(distance_m(a, b), wavelength_m);
+  const double free_m = std::min(distance, settings_.reference_m);
+  return 2 * power_to_db(2 * two_pi * free_m / wavelength_m) +
+         settings_.exponent * power_to_db(distance / free_m) + shadowing_db(a, b);
+}
+
+double Propagation::shadowing_db(Position a, Position b) const {
+  if (settings_.shadowing_db == 0) {
+    return 0;
+  }
+  const auto dot = [](Position u, Position v) { return u.x_m * v.x_m + u.y_m * v.y_m; };
+  double sum = 0;
+  for (const auto& [first, second, phase] : ripples_) {
+    sum += std::cos(dot(first, a) + dot(second, b) + phase) +
+           std::cos(dot(first, b) + dot(second, a) + phase);
+  }
+  // The two directions that were summed are alike when the ends are close together.
+  const double likeness = std::exp(-2 * distance_m(a, b) / settings_.shadowing_distance_m);
+  return settings_.shadowing_db * sum /
+         std::sqrt(static_cast<double>(ripples_.size()) * (1 + likeness));
+}
+
+}  // namespace talkaround::air

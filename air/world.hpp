@@ -1,0 +1,51 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "air/channel.hpp"
+#include "air/front_end.hpp"
+#include "air/interferer.hpp"
+#include "air/propagation.hpp"
+#include "air/radio_clock.hpp"
+
+namespace talkaround::air {
+
+struct Site {
+  std::string name;
+  RadioClock clock;
+  std::optional<Position> position;
+  FrontEndSettings front_end;
+  std::vector<Interferer> interferers;
+};
+
+/// From `from_s` on, two sites hear each other with this mean margin. Minus infinity cuts the link.
+struct LinkSetting {
+  std::size_t first;
+  std::size_t second;
+  double from_s = 0;
+  double margin_db = 0;
+  /// In place of the world's.
+  std::optional<ChannelSettings> channel;
+};
+
+/// What the emulator must know of the waveform to turn a margin into a level.
+struct Waveform {
+  double transmit_power = 1;
+  /// The received power at sensitivity, over the noise in the whole sampled band.
+  double sensitivity_over_noise_db = 0;
+};
+
+/// The emulator's truth. No node ever sees it.
+struct World {
+  std::uint64_t seed = 1;
+  double frequency_hz = 450e6;
+  Waveform waveform;
+  ChannelSettings channel;
+  PropagationSettings propagation;
+  std::vector<Site> sites;
+  std::vector<LinkSetting> links;
+};
+
+}  // namespace talkaround::air

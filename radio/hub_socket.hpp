@@ -1,0 +1,49 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "radio/hub_frame.hpp"
+
+namespace zmq {
+class context_t;
+class socket_t;
+}  // namespace zmq
+
+namespace talkaround::radio {
+
+/// Either end of the loopback's ZeroMQ connection. No call blocks without a limit.
+class HubSocket {
+ public:
+  struct Message {
+    /// Which radio sent it. Empty at a radio's end.
+    std::string peer;
+    Bytes bytes;
+  };
+
+  /// Addresses start with inproc://, ipc:// or tcp://.
+  static HubSocket listen(const std::string& address);
+  static HubSocket connect(const std::string& address);
+
+  HubSocket(HubSocket&& other) noexcept;
+  ~HubSocket();
+
+  /// With the port filled in, if it was given as `*`.
+  std::string address() const;
+
+  /// A frame for a peer that has gone is dropped.
+  void send(const HubFrame& frame, const std::string& peer = {});
+
+  /// Nothing if the time ran out or a signal arrived.
+  std::optional<Message> receive(Duration longest_wait);
+
+ private:
+  HubSocket(bool is_hub, const std::string& address);
+
+  bool is_hub_;
+  std::shared_ptr<zmq::context_t> context_;
+  std::unique_ptr<zmq::socket_t> socket_;
+};
+
+}  // namespace talkaround::radio

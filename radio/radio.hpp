@@ -1,0 +1,49 @@
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "core/time.hpp"
+#include "core/units.hpp"
+
+namespace talkaround::radio {
+
+/// Samples, and the index of the first on the radio's own clock.
+struct SampleBlock {
+  SampleIndex first = 0;
+  std::span<const Sample> samples;
+
+  SampleIndex end() const { return first + std::ssize(samples); }
+};
+
+/// A radio delivers its samples in packets no longer than this.
+inline constexpr Duration longest_packet = 1ms;
+
+inline constexpr Duration default_transmit_lead = 5ms;
+
+struct RadioCounters {
+  int late_bursts = 0;
+  /// Times that received samples were lost.
+  int overflows = 0;
+};
+
+/// A half-duplex radio with timed samples. One thread uses it.
+class Radio {
+ public:
+  Radio() = default;
+  Radio(const Radio&) = delete;
+  Radio& operator=(const Radio&) = delete;
+  virtual ~Radio() = default;
+
+  /// The next packet, which lasts until the next call, or nothing when the stream has ended. Time
+  /// never runs backwards, but it jumps ahead where samples were lost.
+  virtual std::optional<SampleBlock> receive() = 0;
+
+  /// Bursts go in order of time. One that starts less than the transmit lead after the last packet
+  /// ended is late: it is dropped and counted.
+  virtual void transmit(const SampleBlock& burst) = 0;
+
+  virtual RadioCounters counters() const = 0;
+};
+
+}  // namespace talkaround::radio

@@ -1,0 +1,1 @@
+talkaround_folder(floor SOURCES direct_floor.cpp USES core)

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace talkaround::mac {
+
+/// The secret that makes a group: whoever has it is a member.
+struct GroupKey {
+  std::array<std::uint8_t, 32> bytes{};
+
+  /// From the operating system's randomness.
+  static GroupKey generate();
+
+  /// For scenarios only, since anyone who knows the seed has the key.
+  static GroupKey from_seed(std::uint64_t seed, std::string_view group);
+
+  /// A key for one purpose, from which this one cannot be found.
+  GroupKey derive(std::uint64_t purpose) const;
+
+  /// Names the key without giving it away.
+  std::string fingerprint() const;
+};
+
+}  // namespace talkaround::mac

@@ -1,0 +1,114 @@
+#include "mac/security.hpp"
+
+#include <sodium.h>
+
+#include <algorithm>
+
+#include "core/error.hpp"
+#include "mac/bit_fields.hpp"
+
+namespace talkaround::mac {
+namespace {
+
+constexpr std::uint64_t tag_purpose = 1;
+constexpr std::uint64_t cipher_purpose = 2;
+constexpr std::size_t header_bytes = 7;
+
+struct Header {
+  int version = air_format_version;
+  int slot = 0;
+  NodeId sender = NodeId::none;
+  bool is_encrypted = false;
+  std::uint64_t counter = 0;
+};
+
+template <typename Fields>
+void lay_out(Fields& fields, Header& header) {
+  fields.field(header.version, 3);
+  fields.field(header.slot, 5);
+  fields.field(header.sender, node_id_bits);
+  fields.field(header.is_encrypted, 1);
+  fields.field(header.counter, counter_bits);
+}
+
+}  // namespace
+
+Security::Security(NodeId self, const GroupKey& key, bool encrypts, Counters counters)
+    : self_(self),
+      tag_key_(key.derive(tag_purpose)),
+      cipher_key_(key.derive(cipher_purpose)),
+      encrypts_(encrypts),
+      counters_(std::move(counters)) {}
+
+Security::Tag Security::tag_of(std::span<const std::uint8_t> header,
+                               std::span<const std::uint8_t> body) const {
+  std::array<std::uint8_t, crypto_generichash_BYTES_MIN> hash{};
+  crypto_generichash_state state;
+  crypto_generichash_init(&state, tag_key_.bytes.data(), tag_key_.bytes.size(), hash.size());
+  crypto_generichash_update(&state, header.data(), header.size());
+  crypto_generichash_update(&state, body.data(), body.size());
+  crypto_generichash_final(&state, hash.data(), hash.size());
+  Tag tag;
+  std::copy_n(hash.begin(), tag.size(), tag.begin());
+  return tag;
+}
+
+void Security::apply_cipher(std::span<const std::uint8_t> envelope,
+                            std::span<std::uint8_t> body) const {
+  std::array<std::uint8_t, crypto_stream_chacha20_ietf_NONCEBYTES> nonce{};
+  std::copy_n(envelope.begin(), envelope_bytes, nonce.begin());
+  crypto_stream_chacha20_ietf_xor(body.data(), body.data(), body.size(), nonce.data(),
+                                  cipher_key_.bytes.data());
+}
+
+Bytes Security::seal(int slot, std::span<const std::uint8_t> body) {
+  if (counters_.next_to_send >= counter_end) {
+    throw RunError("this node has used up the group key; make a new one with `talkaround keygen`");
+  }
+  Header header{air_format_version, slot, self_, encrypts_, counters_.next_to_send++};
+  FieldWriter fields;
+  lay_out(fields, header);
+  Bytes payload = fields.padded_to(envelope_bytes + body.size());
+  std::ranges::copy(tag_of(std::span(payload).first(header_bytes), body),
+                    payload.begin() + header_bytes);
+  std::ranges::copy(body, payload.begin() + envelope_bytes);
+  if (encrypts_) {
+    apply_cipher(payload, std::span(payload).subspan(envelope_bytes));
+  }
+  return payload;
+}
+
+std::variant<Opened, Rejection> Security::open(std::span<const std::uint8_t> payload) {
+  if (payload.size() <= envelope_bytes) {
+    return Rejection::other_version;
+  }
+  Header header;
+  FieldReader fields(payload);
+  lay_out(fields, header);
+  if (header.version != air_format_version) {
+    return Rejection::other_version;
+  }
+  Bytes body(payload.begin() + envelope_bytes, payload.end());
+  if (header.is_encrypted) {
+    apply_cipher(payload, body);
+  }
+  const Tag tag = tag_of(payload.first(header_bytes), body);
+  if (sodium_memcmp(tag.data(), &payload[header_bytes], tag.size()) != 0) {
+    return Rejection::other_key;
+  }
+  // Otherwise a relay could repeat in the clear what the talker encrypted.
+  if (header.is_encrypted != encrypts_) {
+    return Rejection::other_encryption;
+  }
+  if (header.sender == self_) {
+    return Rejection::own_identity;
+  }
+  const auto [last, is_first] = counters_.last_heard.try_emplace(header.sender, header.counter);
+  if (!is_first && header.counter <= last->second) {
+    return Rejection::replayed;
+  }
+  last->second = header.counter;
+  return Opened{header.sender, header.slot, std::move(body)};
+}
+
+}  // namespace talkaround::mac

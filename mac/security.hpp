@@ -1,0 +1,71 @@
+#pragma once
+
+#include <map>
+#include <span>
+#include <variant>
+
+#include "core/node_id.hpp"
+#include "core/units.hpp"
+#include "mac/group_key.hpp"
+
+namespace talkaround::mac {
+
+inline constexpr int air_format_version = 1;
+
+/// The header and the tag around every body.
+inline constexpr std::size_t envelope_bytes = 11;
+
+inline constexpr int counter_bits = 35;
+inline constexpr std::uint64_t counter_end = std::uint64_t{1} << counter_bits;
+
+/// What has to outlive a restart, for a nonce never to repeat and a burst never to be played twice.
+struct Counters {
+  std::uint64_t next_to_send = 0;
+  std::map<NodeId, std::uint64_t> last_heard;
+
+  bool operator==(const Counters&) const = default;
+};
+
+enum class Rejection {
+  other_version,
+  /// Another group's, or forged: the two cannot be told apart.
+  other_key,
+  other_encryption,
+  replayed,
+  own_identity,
+  unknown_message,
+};
+
+struct Opened {
+  NodeId sender;
+  int slot;
+  Bytes body;
+};
+
+/// Authenticates and encrypts one node's messages, hop by hop. The tag is also part of the cipher's
+/// nonce, so even two radios wrongly given one identity do not share a key stream.
+class Security {
+ public:
+  Security(NodeId self, const GroupKey& key, bool encrypts, Counters counters);
+
+  /// Bursts must go on the air in the order in which they were sealed.
+  Bytes seal(int slot, std::span<const std::uint8_t> body);
+
+  std::variant<Opened, Rejection> open(std::span<const std::uint8_t> payload);
+
+  const Counters& counters() const { return counters_; }
+
+ private:
+  using Tag = std::array<std::uint8_t, 4>;
+
+  Tag tag_of(std::span<const std::uint8_t> header, std::span<const std::uint8_t> body) const;
+  void apply_cipher(std::span<const std::uint8_t> envelope, std::span<std::uint8_t> body) const;
+
+  NodeId self_;
+  GroupKey tag_key_;
+  GroupKey cipher_key_;
+  bool encrypts_;
+  Counters counters_;
+};
+
+}  // namespace talkaround::mac

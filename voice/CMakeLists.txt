@@ -1,0 +1,12 @@
+talkaround_folder(voice
+  SOURCES capture.cpp codec2_codec.cpp opus_codec.cpp playout.cpp speech_file.cpp wav_track.cpp
+  USES core
+  LINKS PkgConfig::codec2 PkgConfig::opus PkgConfig::sndfile PkgConfig::soxr)
+
+find_program(ESPEAK espeak-ng REQUIRED)
+set(speech ${CMAKE_CURRENT_BINARY_DIR}/speech.wav)
+add_custom_command(OUTPUT ${speech}
+  COMMAND ${ESPEAK} -v en-us -s 165 -f ${CMAKE_CURRENT_SOURCE_DIR}/speech.txt -w ${speech}
+  DEPENDS speech.txt
+  VERBATIM)
+talkaround_embed(talkaround_voice speech ${speech})

@@ -1,0 +1,28 @@
+#include "voice/capture.hpp"
+
+#include <algorithm>
+
+namespace talkaround::voice {
+
+Capture::Capture(const CodecMode& mode, Microphone& microphone, Instant from)
+    : mode_(mode), microphone_(microphone), codec_(mode.create(mode)), next_frame_(from) {
+  microphone_.open();
+}
+
+void Capture::handle_release(Instant at) { released_ = released_.value_or(at); }
+
+std::optional<CapturedFrame> Capture::poll_frame(Instant now) {
+  const Instant start = next_frame_;
+  const Instant end = start + mode_.frame_duration;
+  if (now < end) {
+    return std::nullopt;
+  }
+  next_frame_ = end;
+  Pcm frame(mode_.samples_in(mode_.frame_duration));
+  const Duration spoken = std::clamp(released_.value_or(end), start, end) - start;
+  microphone_.read(std::span(frame).first(mode_.samples_in(spoken)));
+  const bool is_last = released_ && end >= *released_ + mode_.delay;
+  return CapturedFrame{start, codec_->encode(std::move(frame)), is_last};
+}
+
+}  // namespace talkaround::voice

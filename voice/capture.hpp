@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+
+#include "voice/codec.hpp"
+
+namespace talkaround::voice {
+
+struct CapturedFrame {
+  /// When its first sample was spoken.
+  Instant spoken;
+  Bytes speech;
+  bool is_last;
+};
+
+/// Codes one spurt from the microphone, from the instant of the press. After the release it goes on
+/// until the codec has given up the last sound.
+class Capture {
+ public:
+  Capture(const CodecMode& mode, Microphone& microphone, Instant from);
+
+  void handle_release(Instant at);
+
+  /// The next frame, once all of it has been spoken.
+  std::optional<CapturedFrame> poll_frame(Instant now);
+
+ private:
+  const CodecMode& mode_;
+  Microphone& microphone_;
+  std::unique_ptr<Codec> codec_;
+  Instant next_frame_;
+  std::optional<Instant> released_;
+};
+
+}  // namespace talkaround::voice

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+
+#include "voice/audio.hpp"
+
+class SndfileHandle;
+
+namespace talkaround::voice {
+
+/// A 16-bit mono WAV file in which audio lies at its time, with silence elsewhere.
+class WavTrack {
+ public:
+  WavTrack(std::filesystem::path file, int rate_hz);
+  ~WavTrack();
+
+  /// In order of time. Audio that nearly joins the last is joined to it, and clock drift is taken
+  /// up a sample at a time. Anything from `end_s` on is left out.
+  void write(double start_s, std::span<const std::int16_t> pcm, double end_s);
+
+  void pad_to(double end_s);
+
+ private:
+  void append(std::span<const std::int16_t> pcm);
+
+  std::filesystem::path path_;
+  int rate_hz_;
+  std::unique_ptr<SndfileHandle> file_;
+  std::int64_t written_ = 0;
+};
+
+}  // namespace talkaround::voice

@@ -66,7 +66,7 @@ Arrival Medium::arrival(const Site& from, const Site& to, SampleIndex first,
   const double flight_m = from.position && to.position ? distance_m(*from.position, *to.position) : 0;
   const double time_s =
       from.clock.time_s_of(static_cast<double>(first)) + flight_m / speed_of_light_m_per_s;
-  const double offset_hz = (from.clock.error_ppm - to.clock.error_ppm) * 1e-6 * world_.frequency_hz;
+  const double offset_hz = from.clock.carrier_error_hz - to.clock.carrier_error_hz;
   const double power =
       db_to_power(noise_dbfs + world_.waveform.sensitivity_over_noise_db + margin_db);
   return {.start_sample = to.clock.sample_at(time_s),

@@ -4,11 +4,12 @@
 
 namespace talkaround::air {
 
-/// One radio's oscillator against true time. It drives both the sample clock and the carrier.
+/// One radio's oscillators against true time.
 struct RadioClock {
   /// The radio's sample count at true time zero.
   double start_sample = 0;
   double error_ppm = 0;
+  double carrier_error_hz = 0;
 
   double rate_hz() const { return sample_rate_hz * (1 + error_ppm * 1e-6); }
   double sample_at(double time_s) const { return start_sample + time_s * rate_hz(); }

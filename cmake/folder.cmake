@@ -1,8 +1,10 @@
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion
                     -Wno-missing-field-initializers)
-# Without this, every complex product calls into libgcc to treat infinities as C99 asks.
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT TALKAROUND_CLANG_TIDY)
+  # Without this, every complex product calls into libgcc to treat infinities as C99 asks.
   add_compile_options(-fcx-fortran-rules)
+  # GCC 12 gives this for the unused members of a moved std::variant. clang-tidy checks the same.
+  add_compile_options(-Wno-maybe-uninitialized)
 endif()
 
 if(TALKAROUND_CLANG_TIDY)

@@ -54,6 +54,9 @@ class DirectFloor {
   std::optional<mac::Outgoing> poll_outgoing() { return outgoing_.poll(); }
   std::optional<Event> poll_event() { return events_.poll(); }
 
+  /// The number that the next frame of speech will get.
+  int next_frame() const { return next_frame_; }
+
   /// Whether this speech belongs on the speaker. A last frame has just freed the floor, and does.
   bool lets_through(const mac::Voice& voice) const {
     return is_listening_to(voice.spurt) || (state_ == State::idle && voice.spurt.origin != self_);

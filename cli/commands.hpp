@@ -1,0 +1,71 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace talkaround::cli {
+
+// Each command takes its parsed arguments and returns the exit status.
+
+inline constexpr int exit_done = 0;
+inline constexpr int exit_failed = 1;
+inline constexpr int exit_bad_input = 2;
+
+struct ScenarioArguments {
+  /// Empty for the built-in demo.
+  std::filesystem::path file;
+  std::optional<std::string> seed;
+  std::vector<std::string> overrides;
+};
+
+struct RunArguments {
+  ScenarioArguments scenario;
+  std::filesystem::path out;
+  bool overwrites = false;
+  bool uses_processes = false;
+  bool keeps_wall_time = false;
+};
+int run(const RunArguments& arguments);
+
+struct AirArguments {
+  ScenarioArguments scenario;
+  std::string address;
+  bool waits_for_all = false;
+  bool is_endless = false;
+  std::optional<double> patience_s;
+};
+int air(const AirArguments& arguments);
+
+struct CheckArguments {
+  std::vector<std::filesystem::path> files;
+  std::vector<std::string> overrides;
+};
+int check(const CheckArguments& arguments);
+void check_scenario(const ScenarioArguments& arguments);
+
+struct KeygenArguments {
+  std::filesystem::path out;
+};
+int keygen(const KeygenArguments& arguments);
+
+struct TxArguments {
+  std::int64_t bursts = 0;
+  std::filesystem::path out;
+  std::string profile = "wide";
+  std::uint64_t seed = 1;
+  bool overwrites = false;
+};
+int tx(const TxArguments& arguments);
+
+struct RxArguments {
+  std::filesystem::path file;
+  std::string profile;
+  std::optional<double> carrier_search_hz;
+  bool prints_json = false;
+};
+int rx(const RxArguments& arguments);
+
+}  // namespace talkaround::cli

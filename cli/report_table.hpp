@@ -1,0 +1,10 @@
+#pragma once
+
+#include "flowgraphs/report.hpp"
+
+namespace talkaround::cli {
+
+/// Each spurt, and under it how each listener heard it.
+std::string format_spurts(const flowgraphs::Report& report);
+
+}  // namespace talkaround::cli

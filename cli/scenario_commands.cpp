@@ -1,0 +1,104 @@
+#include "air/hub.hpp"
+#include "cli/commands.hpp"
+#include "cli/report_table.hpp"
+#include "cli/terminal.hpp"
+#include "core/error.hpp"
+#include "flowgraphs/scenario_run.hpp"
+
+namespace talkaround::embedded {
+std::string_view demo_scenario();
+}
+
+namespace talkaround::cli {
+namespace {
+
+flowgraphs::Scenario load(const ScenarioArguments& arguments) {
+  const std::filesystem::path file = arguments.file.empty() ? "demo.toml" : arguments.file;
+  flowgraphs::Setting root = arguments.file.empty()
+                                 ? flowgraphs::parse_settings(embedded::demo_scenario(), file)
+                                 : flowgraphs::read_settings(file);
+  for (const std::string& assignment : arguments.overrides) {
+    flowgraphs::override_setting(root, assignment);
+  }
+  if (arguments.seed) {
+    flowgraphs::override_setting(root, "seed=" + *arguments.seed, "--seed");
+  }
+  flowgraphs::Scenario scenario = flowgraphs::read_scenario(root, file);
+  std::ranges::for_each(scenario.warnings, print_warning);
+  return scenario;
+}
+
+/// Whether all were met.
+bool print_expectations(const flowgraphs::Report& report) {
+  std::size_t met = 0;
+  for (const flowgraphs::ExpectationResult& result : report.expectations) {
+    met += static_cast<std::size_t>(result.failures.empty());
+    for (const std::string& failure : result.failures) {
+      print_notice(fmt::format("{}: not met: {}", result.where, failure));
+    }
+  }
+  if (!report.expectations.empty()) {
+    fmt::print("{} of {} expectations met.\n", met, report.expectations.size());
+  }
+  return met == report.expectations.size();
+}
+
+}  // namespace
+
+int run(const RunArguments& arguments) {
+  using flowgraphs::ResultFolder;
+  const flowgraphs::Scenario scenario = load(arguments.scenario);
+  const ResultFolder folder = arguments.out.empty()
+                                  ? ResultFolder::claim_fresh(scenario)
+                                  : ResultFolder::claim(arguments.out, scenario, arguments.overwrites);
+  StatusLine status;
+  const auto show_progress = [&](double time_s) {
+    if (status.is_due()) {
+      status.show(fmt::format("{:.1f} of {:g} s", time_s, scenario.duration_s));
+    }
+  };
+  const flowgraphs::Report report = run_scenario(scenario, folder,
+                                                 {.uses_processes = arguments.uses_processes,
+                                                  .keeps_wall_time = arguments.keeps_wall_time,
+                                                  .stop = stop_on_signals(),
+                                                  .on_progress = show_progress});
+  status.clear();
+
+  fmt::print("{}", format_spurts(report));
+  flush_results();
+  const bool are_met = print_expectations(report);
+  fmt::print("Emulated {:g} s in {:.1f} s. The report and the audio are in {}\n", report.emulated_s,
+             report.wall_s, folder.path().string());
+  if (report.emulated_s < scenario.duration_s) {
+    throw RunError("interrupted after {:g} of {:g} s", report.emulated_s, scenario.duration_s);
+  }
+  return are_met ? exit_done : exit_failed;
+}
+
+int air(const AirArguments& arguments) {
+  const flowgraphs::Scenario scenario = load(arguments.scenario);
+  const std::stop_token stop = stop_on_signals();
+  const double default_patience_s = arguments.waits_for_all ? 60 : 2;
+  air::Hub hub(scenario.world,
+               {.address = arguments.address,
+                .duration_s = arguments.is_endless ? std::numeric_limits<double>::infinity()
+                                                   : scenario.duration_s,
+                .transmit_lead = scenario.transmit_lead,
+                .keeps_wall_time = true,
+                .needs_everyone = arguments.waits_for_all,
+                .patience = from_seconds(arguments.patience_s.value_or(default_patience_s))},
+               print_notice);
+  fmt::print("The air is at {}\n", hub.address());
+  flush_results();
+  const double emulated_s = hub.run(stop, [](double /*time_s*/) {});
+  print_notice(fmt::format("the air ended at {:.3f} s", emulated_s));
+  return exit_done;
+}
+
+void check_scenario(const ScenarioArguments& arguments) {
+  const flowgraphs::Scenario scenario = load(arguments);
+  fmt::print("{}: a valid scenario of {} nodes and {:g} s\n", scenario.file.string(),
+             scenario.nodes.size(), scenario.duration_s);
+}
+
+}  // namespace talkaround::cli

@@ -1,0 +1,107 @@
+#include "cli/terminal.hpp"
+
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <csignal>
+#include <cstring>
+#include <thread>
+
+#include "core/error.hpp"
+
+namespace talkaround::cli {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr auto first_status_after = 1s;
+constexpr auto terminal_interval = 200ms;
+constexpr auto log_interval = 5s;
+
+std::size_t letters_in(const std::string& utf8) {
+  return std::ranges::count_if(utf8, [](char byte) { return (byte & 0xc0) != 0x80; });
+}
+
+}  // namespace
+
+void print_notice(const std::string& text) { std::fprintf(stderr, "%s\n", text.c_str()); }
+
+void print_warning(const std::string& text) { print_notice("talkaround: warning: " + text); }
+
+void print_error(const char* text) noexcept { std::fprintf(stderr, "talkaround: %s\n", text); }
+
+void flush_results() {
+  if (std::fflush(stdout) != 0) {
+    throw RunError("cannot write to standard output: {}", std::strerror(errno));
+  }
+}
+
+std::string format_table(const std::vector<std::vector<std::string>>& rows,
+                         std::string_view alignment, std::string_view indent) {
+  std::vector<std::size_t> widths(alignment.size());
+  for (const auto& row : rows) {
+    for (std::size_t column = 0; column < row.size(); ++column) {
+      widths[column] = std::max(widths[column], letters_in(row[column]));
+    }
+  }
+  std::string table;
+  for (const auto& row : rows) {
+    std::string line(indent);
+    for (std::size_t column = 0; column < row.size(); ++column) {
+      const std::string padding(widths[column] - letters_in(row[column]), ' ');
+      line += (alignment[column] == '<' ? row[column] + padding : padding + row[column]) + "  ";
+    }
+    table += line.substr(0, line.find_last_not_of(' ') + 1) + '\n';
+  }
+  return table;
+}
+
+StatusLine::StatusLine()
+    : is_terminal_(isatty(STDERR_FILENO) != 0),
+      next_(std::chrono::steady_clock::now() + first_status_after) {}
+
+void StatusLine::show(const std::string& text) {
+  next_ = std::chrono::steady_clock::now() + (is_terminal_ ? terminal_interval : log_interval);
+  if (!is_terminal_) {
+    print_notice(text);
+    return;
+  }
+  // A line that wrapped could not be redrawn.
+  winsize size{};
+  const int columns = ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 1 ? size.ws_col : 200;
+  std::fprintf(stderr, "\r\033[K%.*s", columns - 1, text.c_str());
+  is_shown_ = true;
+}
+
+void StatusLine::clear() {
+  if (std::exchange(is_shown_, false)) {
+    std::fputs("\r\033[K", stderr);
+  }
+}
+
+std::stop_token stop_on_signals() {
+  static const std::stop_token token = [] {
+    sigset_t signals;
+    sigemptyset(&signals);
+    for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
+      sigaddset(&signals, signal);
+    }
+    pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+    std::stop_source source;
+    std::thread([signals, source]() mutable {
+      int signal = 0;
+      sigwait(&signals, &signal);
+      source.request_stop();
+      // `timeout` and some shells deliver one signal twice.
+      const auto first = std::chrono::steady_clock::now();
+      while (sigwait(&signals, &signal) == 0 && std::chrono::steady_clock::now() - first < 500ms) {
+      }
+      _exit(128 + signal);
+    }).detach();
+    return source.get_token();
+  }();
+  return token;
+}
+
+}  // namespace talkaround::cli

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <chrono>
+#include <stop_token>
+#include <string>
+#include <vector>
+
+namespace talkaround::cli {
+
+// These three go to standard error.
+void print_notice(const std::string& text);
+void print_warning(const std::string& text);
+void print_error(const char* text) noexcept;
+
+/// Throws if standard output could not take the results.
+void flush_results();
+
+/// Columns as wide as their cells. `alignment` has a '<' or a '>' for each.
+std::string format_table(const std::vector<std::vector<std::string>>& rows,
+                         std::string_view alignment, std::string_view indent = "");
+
+/// One line of standard error that is redrawn in place on a terminal. In a log it is a new line
+/// now and then.
+class StatusLine {
+ public:
+  StatusLine();
+  ~StatusLine() { clear(); }
+
+  /// Whether it is time for `show`, so that the caller need not make the text each time.
+  bool is_due() const { return std::chrono::steady_clock::now() >= next_; }
+  void show(const std::string& text);
+  void clear();
+
+ private:
+  bool is_terminal_;
+  bool is_shown_ = false;
+  std::chrono::steady_clock::time_point next_;
+};
+
+/// From the first call on, Ctrl-C, SIGTERM and SIGHUP ask for a stop, and a second one ends the
+/// program. Call it before any thread starts.
+std::stop_token stop_on_signals();
+
+}  // namespace talkaround::cli

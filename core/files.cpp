@@ -1,0 +1,121 @@
+#include "core/files.hpp"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <array>
+#include <boost/locale/encoding_utf.hpp>
+#include <cstring>
+
+#include "core/error.hpp"
+
+namespace talkaround {
+namespace {
+
+constexpr std::size_t largest_text_bytes = 64 << 20;
+
+std::string from_utf16(std::string_view bytes, bool is_big_endian) {
+  std::u16string units;
+  for (std::size_t i = 0; i + 1 < bytes.size(); i += 2) {
+    const auto high = static_cast<unsigned char>(bytes[is_big_endian ? i : i + 1]);
+    const auto low = static_cast<unsigned char>(bytes[is_big_endian ? i + 1 : i]);
+    units.push_back(static_cast<char16_t>(high << 8 | low));
+  }
+  return boost::locale::conv::utf_to_utf<char>(units);
+}
+
+std::string to_utf8(std::string_view bytes) {
+  if (bytes.starts_with("\xff\xfe") || bytes.starts_with("\xfe\xff")) {
+    return from_utf16(bytes.substr(2), bytes[0] == '\xfe');
+  }
+  if (bytes.size() >= 2 && (bytes[0] == '\0') != (bytes[1] == '\0')) {
+    return from_utf16(bytes, bytes[0] == '\0');
+  }
+  std::string text(bytes.substr(bytes.starts_with("\xef\xbb\xbf") ? 3 : 0));
+  if (boost::locale::conv::utf_to_utf<char>(text) == text) {
+    return text;
+  }
+  std::u16string latin;
+  for (const char byte : text) {
+    latin.push_back(static_cast<unsigned char>(byte));
+  }
+  return boost::locale::conv::utf_to_utf<char>(latin);
+}
+
+}  // namespace
+
+std::ifstream open_input(const std::filesystem::path& path) {
+  std::error_code ignored;
+  if (std::filesystem::is_directory(path, ignored)) {
+    throw InputError("{} is a folder, not a file", path.string());
+  }
+  std::ifstream stream(path, std::ios::binary);
+  if (!stream) {
+    throw InputError("cannot read {}: {}", path.string(), std::strerror(errno));
+  }
+  return stream;
+}
+
+std::string read_text_file(const std::filesystem::path& path) {
+  std::ifstream stream = open_input(path);
+  std::string bytes;
+  std::array<char, 1 << 16> block{};
+  while (stream.read(block.data(), block.size()).gcount() > 0) {
+    bytes.append(block.data(), stream.gcount());
+    if (bytes.size() > largest_text_bytes) {
+      throw InputError("{} is larger than {} MB, the limit for a text file", path.string(),
+                       largest_text_bytes >> 20);
+    }
+  }
+  return to_utf8(bytes);
+}
+
+OutputFile::OutputFile(std::filesystem::path path, std::ios::openmode mode)
+    : path_(std::move(path)), stream_(path_, std::ios::binary | mode) {
+  check();
+}
+
+void OutputFile::write(std::string_view bytes) {
+  stream_.write(bytes.data(), std::ssize(bytes));
+  check();
+}
+
+void OutputFile::flush() {
+  stream_.flush();
+  check();
+}
+
+void OutputFile::check() {
+  if (!stream_) {
+    throw RunError("cannot write {}: {}", path_.string(), std::strerror(errno));
+  }
+}
+
+void replace_private_file(const std::filesystem::path& path, std::string_view text) {
+  std::string draft = path.string() + ".XXXXXX";
+  const int file = ::mkstemp(draft.data());
+  const bool is_written = file >= 0 && ::write(file, text.data(), text.size()) == std::ssize(text) &&
+                          ::fsync(file) == 0 && ::rename(draft.c_str(), path.c_str()) == 0;
+  const int cause = errno;
+  if (file >= 0) {
+    ::close(file);
+    ::unlink(draft.c_str());
+  }
+  if (!is_written) {
+    throw RunError("cannot write {}: {}", path.string(), std::strerror(cause));
+  }
+  // The new name lasts only once its folder is on the disk too.
+  const int folder = ::open(std::filesystem::absolute(path).parent_path().c_str(), O_RDONLY);
+  if (folder >= 0) {
+    ::fsync(folder);
+    ::close(folder);
+  }
+}
+
+void refuse_to_overwrite(const std::filesystem::path& path) {
+  if (std::filesystem::exists(path)) {
+    throw InputError("{} already exists; choose another --out, or add --overwrite", path.string());
+  }
+}
+
+}  // namespace talkaround

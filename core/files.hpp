@@ -1,0 +1,36 @@
+#pragma once
+
+#include <filesystem>
+#include <fstream>
+#include <string>
+
+namespace talkaround {
+
+/// A text file as UTF-8, whether it was saved as that, as UTF-16 or as Latin-1. Throws an
+/// InputError that names the cause.
+std::string read_text_file(const std::filesystem::path& path);
+
+std::ifstream open_input(const std::filesystem::path& path);
+
+/// A file being written. Every failure, a full disk included, is a RunError that names it.
+class OutputFile {
+ public:
+  explicit OutputFile(std::filesystem::path path, std::ios::openmode mode = std::ios::trunc);
+
+  void write(std::string_view bytes);
+  void flush();
+
+ private:
+  void check();
+
+  std::filesystem::path path_;
+  std::ofstream stream_;
+};
+
+/// After a crash or a power cut the file is either as it was or whole. Only its owner can read it.
+void replace_private_file(const std::filesystem::path& path, std::string_view text);
+
+/// Throws an InputError if the file exists, so that an earlier result is never lost unasked.
+void refuse_to_overwrite(const std::filesystem::path& path);
+
+}  // namespace talkaround

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include "core/names.hpp"
+#include "flowgraphs/node_event.hpp"
+#include "radio/radio.hpp"
+
+namespace talkaround::flowgraphs {
+
+inline constexpr int events_format = 1;
+
+inline constexpr std::array<Named<floor::Ending>, 5> ending_names{
+    {{"release", floor::Ending::release},
+     {"collision", floor::Ending::collision},
+     {"no-ack", floor::Ending::no_ack},
+     {"power-off", floor::Ending::power_off},
+     {"end-of-run", floor::Ending::end_of_run}}};
+
+inline constexpr std::array<Named<floor::State>, 4> state_names{
+    {{"idle", floor::State::idle},
+     {"listening", floor::State::listening},
+     {"talking", floor::State::talking},
+     {"finishing", floor::State::finishing}}};
+
+inline constexpr std::array<Named<mac::Rejection>, 6> rejection_names{
+    {{"other-version", mac::Rejection::other_version},
+     {"other-key", mac::Rejection::other_key},
+     {"other-encryption", mac::Rejection::other_encryption},
+     {"replayed", mac::Rejection::replayed},
+     {"own-identity", mac::Rejection::own_identity},
+     {"unknown-message", mac::Rejection::unknown_message}}};
+
+/// Writes one node's events as the lines of events.jsonl, each with its newline.
+struct EventLines {
+  NodeId node;
+  std::function<std::string(NodeId)> name_of;
+  std::function<double(Instant)> seconds_of;
+
+  std::string of(Instant time, const NodeEvent& event) const;
+
+  /// For what the operator does, such as "press".
+  std::string of_action(double time_s, std::string_view action) const;
+
+  std::string of_counters(double time_s, const radio::RadioCounters& counters) const;
+};
+
+/// The first line of the file.
+std::string events_header();
+
+}  // namespace talkaround::flowgraphs

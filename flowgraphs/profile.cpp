@@ -1,0 +1,30 @@
+#include "flowgraphs/profile.hpp"
+
+#include <fmt/format.h>
+
+#include "core/error.hpp"
+#include "phy/modulator.hpp"
+
+namespace talkaround::flowgraphs {
+
+mac::FrameLayout Profile::layout() const {
+  return {frame, phy.burst_samples(phy.voice) * sample_period,
+          phy.burst_samples(phy.signalling) * sample_period};
+}
+
+air::Waveform Profile::waveform() const {
+  return {phy::transmit_power, phy.sensitivity_db - power_to_db(phy.pulse.samples_per_symbol)};
+}
+
+const Profile& find_profile(std::string_view name) {
+  std::vector<std::string_view> names;
+  for (const auto& each : profiles) {
+    if (each.name == lower_case(name)) {
+      return *each.value;
+    }
+    names.push_back(each.name);
+  }
+  throw InputError("there is no profile \"{}\", only {}", name, fmt::join(names, ", "));
+}
+
+}  // namespace talkaround::flowgraphs

@@ -49,7 +49,8 @@ Channel::Channel(const ChannelSettings& settings, double frequency_hz, Random ra
       total_power += db_to_power(echo.power_db);
     }
     for (const Echo& echo : typical_urban) {
-      const auto amplitude = static_cast<float>(std::sqrt(db_to_power(echo.power_db) / total_power));
+      const auto amplitude =
+          static_cast<float>(std::sqrt(db_to_power(echo.power_db) / total_power));
       paths_.push_back({echo.delay_us * 1e-6, amplitude, FadingGain(doppler_hz_, 0, random)});
     }
   } else {

@@ -120,7 +120,9 @@ void Hub::advance_to(double time_s) {
   for (std::size_t site = 0; site < seats_.size(); ++site) {
     const radio::SampleBlock block = medium_.receive(site, time_s);
     if (Seat& seat = seats_[site]; !seat.peer.empty() && !block.samples.empty()) {
-      socket_.send({HubFrameType::received, session_, block.first,
+      socket_.send({HubFrameType::received,
+                    session_,
+                    block.first,
                     {block.samples.begin(), block.samples.end()}},
                    seat.peer);
       seat.awaited = block.end();
@@ -185,7 +187,8 @@ void Hub::handle_hello(const std::string& peer, const HubFrame& hello) {
   }
   Seat& seat = seats_[site - sites.begin()];
   if (seat.peer == peer) {
-    socket_.send({.type = HubFrameType::waiting, .session = session_, .text = missing_names()}, peer);
+    socket_.send({.type = HubFrameType::waiting, .session = session_, .text = missing_names()},
+                 peer);
     return;
   }
   // The newcomer wins, because the usual cause is a radio that crashed and was started again.

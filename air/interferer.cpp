@@ -21,7 +21,8 @@ void Interferer::add_to(std::span<Sample> samples, double time_s, Random& random
   }
   const auto amplitude = static_cast<float>(std::sqrt(power));
   for (std::size_t i = first; i < end; ++i) {
-    samples[i] += amplitude * phasor(offset_hz * (time_s + static_cast<double>(i) / sample_rate_hz));
+    samples[i] +=
+        amplitude * phasor(offset_hz * (time_s + static_cast<double>(i) / sample_rate_hz));
   }
 }
 

@@ -63,7 +63,8 @@ const Channel& Medium::channel_between(Pair pair) {
 
 Arrival Medium::arrival(const Site& from, const Site& to, SampleIndex first,
                         double margin_db) const {
-  const double flight_m = from.position && to.position ? distance_m(*from.position, *to.position) : 0;
+  const double flight_m =
+      from.position && to.position ? distance_m(*from.position, *to.position) : 0;
   const double time_s =
       from.clock.time_s_of(static_cast<double>(first)) + flight_m / speed_of_light_m_per_s;
   const double offset_hz = from.clock.carrier_error_hz - to.clock.carrier_error_hz;

@@ -1,2 +1,13 @@
-add_library(link_trial STATIC link_trial.cpp)
-target_link_libraries(link_trial PUBLIC talkaround_air talkaround_phy)
+find_package(benchmark REQUIRED)
+
+# The tests measure with the same code as the benchmarks.
+add_library(measuring STATIC flexframe.cpp link_trial.cpp measures.cpp)
+target_link_libraries(measuring PUBLIC talkaround_air talkaround_phy liquid::liquid)
+
+add_executable(bench_sensitivity sensitivity.cpp)
+target_link_libraries(bench_sensitivity PRIVATE measuring)
+
+add_executable(bench_speed speed.cpp)
+target_link_libraries(bench_speed PRIVATE measuring benchmark::benchmark)
+target_compile_definitions(bench_speed PRIVATE TALKAROUND_PROGRAM="$<TARGET_FILE:talkaround>")
+add_dependencies(bench_speed talkaround)

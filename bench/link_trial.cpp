@@ -24,7 +24,8 @@ double Statistic::deviation() const {
 }
 
 LinkResult run(const LinkTrial& trial) {
-  const phy::BurstFormat& format = trial.signalling ? trial.profile.signalling : trial.profile.voice;
+  const phy::BurstFormat& format =
+      trial.signalling ? trial.profile.signalling : trial.profile.voice;
   const int burst_samples = trial.profile.burst_samples(format);
   const double power =
       db_to_power(air::noise_dbfs + trial.snr_db) / trial.profile.pulse.samples_per_symbol;

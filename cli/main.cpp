@@ -103,7 +103,8 @@ class Program {
   }
 
   void add_air_command() {
-    auto [parser, arguments] = add("air", "Run a scenario's channel, for nodes started by hand", air);
+    auto [parser, arguments] =
+        add("air", "Run a scenario's channel, for nodes started by hand", air);
     parser.add_option("SCENARIO", arguments.scenario.file)->required()->check(CLI::ExistingPath);
     add_scenario_options(parser, arguments.scenario);
     arguments.address = radio::default_hub_address;
@@ -139,7 +140,8 @@ class Program {
     auto [rx_parser, heard] = add("rx", "Find and decode the bursts in a recording", rx);
     rx_parser.add_option("FILE", heard.file)->required();
     rx_parser.add_option("--profile", heard.profile, "Default: the recording's, or else wide");
-    rx_parser.add_option("--carrier-search-hz", heard.carrier_search_hz, "To each side (default: 5000)")
+    rx_parser
+        .add_option("--carrier-search-hz", heard.carrier_search_hz, "To each side (default: 5000)")
         ->transform(frequency(0, phy::widest_carrier_search_hz));
     rx_parser.add_flag("--json", heard.prints_json, "Print a line of JSON for each burst");
   }

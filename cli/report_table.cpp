@@ -13,9 +13,11 @@ using flowgraphs::ListenerReport;
 using flowgraphs::SpurtReport;
 
 std::string headline(const SpurtReport& spurt) {
-  std::string text = fmt::format("{} at {:.2f} s: {}", spurt.talker, spurt.pressed_s, spurt.outcome);
+  std::string text =
+      fmt::format("{} at {:.2f} s: {}", spurt.talker, spurt.pressed_s, spurt.outcome);
   if (spurt.access_ms) {
-    text += fmt::format(", on the air in {:.0f} ms, {} frames", *spurt.access_ms, spurt.frames_sent);
+    text +=
+        fmt::format(", on the air in {:.0f} ms, {} frames", *spurt.access_ms, spurt.frames_sent);
   }
   if (spurt.ended_by) {
     text += fmt::format(", ended by {}", *spurt.ended_by);
@@ -41,7 +43,8 @@ std::string format_spurts(const flowgraphs::Report& report) {
   for (const SpurtReport& spurt : report.spurts) {
     text += headline(spurt);
     if (spurt.frames_sent > 0 && !spurt.listeners.empty()) {
-      std::vector<std::vector<std::string>> rows{{"listener", "route", "margin", "received", "delay"}};
+      std::vector<std::vector<std::string>> rows{
+          {"listener", "route", "margin", "received", "delay"}};
       for (const ListenerReport& listener : spurt.listeners) {
         rows.push_back(row_of(spurt, listener));
       }

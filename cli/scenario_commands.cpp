@@ -48,9 +48,9 @@ bool print_expectations(const flowgraphs::Report& report) {
 int run(const RunArguments& arguments) {
   using flowgraphs::ResultFolder;
   const flowgraphs::Scenario scenario = load(arguments.scenario);
-  const ResultFolder folder = arguments.out.empty()
-                                  ? ResultFolder::claim_fresh(scenario)
-                                  : ResultFolder::claim(arguments.out, scenario, arguments.overwrites);
+  const ResultFolder folder =
+      arguments.out.empty() ? ResultFolder::claim_fresh(scenario)
+                            : ResultFolder::claim(arguments.out, scenario, arguments.overwrites);
   StatusLine status;
   const auto show_progress = [&](double time_s) {
     if (status.is_due()) {

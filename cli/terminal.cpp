@@ -69,7 +69,8 @@ void StatusLine::show(const std::string& text) {
   }
   // A line that wrapped could not be redrawn.
   winsize size{};
-  const int columns = ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 1 ? size.ws_col : 200;
+  const int columns =
+      ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 1 ? size.ws_col : 200;
   std::fprintf(stderr, "\r\033[K%.*s", columns - 1, text.c_str());
   is_shown_ = true;
 }

@@ -94,7 +94,8 @@ void OutputFile::check() {
 void replace_private_file(const std::filesystem::path& path, std::string_view text) {
   std::string draft = path.string() + ".XXXXXX";
   const int file = ::mkstemp(draft.data());
-  const bool is_written = file >= 0 && ::write(file, text.data(), text.size()) == std::ssize(text) &&
+  const bool is_written = file >= 0 &&
+                          ::write(file, text.data(), text.size()) == std::ssize(text) &&
                           ::fsync(file) == 0 && ::rename(draft.c_str(), path.c_str()) == 0;
   const int cause = errno;
   if (file >= 0) {

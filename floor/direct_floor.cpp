@@ -109,7 +109,9 @@ void DirectFloor::listen_to(Instant now, mac::SpurtId spurt) {
   settle_waiting_press(now);
 }
 
-void DirectFloor::handle_foreign_burst(Instant now) { foreign_until_ = now + frame_.call_timeout(); }
+void DirectFloor::handle_foreign_burst(Instant now) {
+  foreign_until_ = now + frame_.call_timeout();
+}
 
 void DirectFloor::handle_timeout(Instant now) {
   if (!is_due(deadline_, now)) {

@@ -62,7 +62,8 @@ class Threads : public Crew {
 /// A forked worker, killed if it is still running when this is destroyed.
 class Child {
  public:
-  Child(std::string name, const std::function<void()>& work) : name_(std::move(name)), pid_(fork()) {
+  Child(std::string name, const std::function<void()>& work)
+      : name_(std::move(name)), pid_(fork()) {
     if (pid_ < 0) {
       throw RunError("cannot start a process for node {}: {}", name_, std::strerror(errno));
     }

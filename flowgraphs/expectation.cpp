@@ -33,8 +33,8 @@ Findings findings_of(const SpurtReport& spurt, const ListenerReport& listener) {
 
 bool concerns(const Expectation& expectation, const Findings& findings) {
   const auto is_limited = [&](const auto& figure) {
-    return std::ranges::any_of(expectation.limits,
-                               [&](const auto& limit) { return limit.first.ends_with(figure.first); });
+    return std::ranges::any_of(
+        expectation.limits, [&](const auto& limit) { return limit.first.ends_with(figure.first); });
   };
   const auto is_stated = [&](const auto& word) { return expectation.words.contains(word.first); };
   return std::ranges::any_of(findings.figures, is_limited) ||

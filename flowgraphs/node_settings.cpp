@@ -31,8 +31,9 @@ void read_timing_settings(TableReader& radio, double frequency_hz, double tolera
   const double lead_ms =
       radio.number("transmit_lead_ms", {2, 25}, 1e3 * to_seconds(settings.transmit_lead));
   settings.transmit_lead = std::lround(lead_ms * sample_rate_hz / 1e3) * sample_period;
-  const double worst_offset_hz = std::clamp(2e-6 * tolerance_ppm * frequency_hz,
-                                            phy::default_carrier_search_hz, phy::widest_carrier_search_hz);
+  const double worst_offset_hz =
+      std::clamp(2e-6 * tolerance_ppm * frequency_hz, phy::default_carrier_search_hz,
+                 phy::widest_carrier_search_hz);
   settings.carrier_search_hz =
       radio.number("carrier_search_hz", {0, phy::widest_carrier_search_hz}, worst_offset_hz);
 }

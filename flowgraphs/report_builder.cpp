@@ -20,7 +20,9 @@ double median_ms(const std::map<std::int64_t, int>& counts_by_tenth) {
   return static_cast<double>(middle->first) / 10;
 }
 
-double number(const nlohmann::json& event, const char* field) { return event.at(field).get<double>(); }
+double number(const nlohmann::json& event, const char* field) {
+  return event.at(field).get<double>();
+}
 
 }  // namespace
 
@@ -133,7 +135,8 @@ void ReportBuilder::add_played(const std::string& node, const nlohmann::json& ev
   if (event.contains("hops")) {
     listener->hops = event.at("hops").get<int>();
     listener->delivery = listener->hops > 1 ? "relay" : "direct";
-    listener->via = listener->hops > 1 ? std::optional(event.at("via").get<std::string>()) : std::nullopt;
+    listener->via =
+        listener->hops > 1 ? std::optional(event.at("via").get<std::string>()) : std::nullopt;
     listener->relay_value_db = number(event, "relay_value_db");
   }
 }

@@ -30,7 +30,8 @@ class ReportBuilder {
   };
 
   void add_press(const std::string& node, double time_s);
-  void add_floor_event(const std::string& node, const std::string& kind, const nlohmann::json& event);
+  void add_floor_event(const std::string& node, const std::string& kind,
+                       const nlohmann::json& event);
   void add_sent(const std::string& node, const nlohmann::json& event);
   void add_played(const std::string& node, const nlohmann::json& event);
   OpenSpurt* spurt_of(const nlohmann::json& event);

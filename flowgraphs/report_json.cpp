@@ -71,7 +71,8 @@ std::string report_json(const Scenario& scenario, const Report& report,
     json["nodes"][name] = json_of(report.nodes.at(name));
   }
   for (const ExpectationResult& result : report.expectations) {
-    json["expectations"].push_back({{"met", result.failures.empty()}, {"failures", result.failures}});
+    json["expectations"].push_back(
+        {{"met", result.failures.empty()}, {"failures", result.failures}});
   }
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }

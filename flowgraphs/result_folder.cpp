@@ -29,7 +29,8 @@ bool make_folder(const fs::path& folder) {
 
 }  // namespace
 
-ResultFolder ResultFolder::claim(const fs::path& folder, const Scenario& scenario, bool overwrites) {
+ResultFolder ResultFolder::claim(const fs::path& folder, const Scenario& scenario,
+                                 bool overwrites) {
   ResultFolder claimed(folder);
   if (overwrites) {
     claimed.remove_earlier_result();
@@ -46,7 +47,8 @@ ResultFolder ResultFolder::claim(const fs::path& folder, const Scenario& scenari
 
 ResultFolder ResultFolder::claim_fresh(const Scenario& scenario) {
   for (int number = 1;; ++number) {
-    const fs::path folder = fs::path("runs") / fmt::format("{}-{}", scenario.file.stem().string(), number);
+    const fs::path folder =
+        fs::path("runs") / fmt::format("{}-{}", scenario.file.stem().string(), number);
     if (!fs::exists(folder) && make_folder(folder)) {
       return claim(folder, scenario, false);
     }

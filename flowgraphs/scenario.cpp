@@ -40,7 +40,8 @@ class ScenarioReader {
     scenario_.transmit_lead = common_.transmit_lead;
     world_.waveform = common_.profile->waveform();
     file.table("channel", [this](TableReader& table) { world_.channel = read_channel(table, {}); });
-    file.table("propagation", [this](TableReader& table) { world_.propagation = read_propagation(table); });
+    file.table("propagation",
+               [this](TableReader& table) { world_.propagation = read_propagation(table); });
     file.table("front_end", [this](TableReader& table) { front_end_ = read_front_end(table, {}); });
 
     file.require("node");
@@ -49,8 +50,9 @@ class ScenarioReader {
       file.fail("node", "a scenario needs at least one node");
     }
     file.each_table("link", std::bind_front(&ScenarioReader::read_one_link, this));
-    file.each_table("interferer",
-                    [this](TableReader& table) { read_interferer(table, scenario_.names, world_); });
+    file.each_table("interferer", [this](TableReader& table) {
+      read_interferer(table, scenario_.names, world_);
+    });
     file.each_table("event", std::bind_front(&ScenarioReader::read_event, this));
     file.each_table("expect", [this](TableReader& table) {
       scenario_.expectations.push_back(read_expectation(table, scenario_.names));
@@ -98,7 +100,8 @@ class ScenarioReader {
       const double apart_hz = std::abs(site.clock.carrier_error_hz - other.clock.carrier_error_hz);
       if (apart_hz > std::max(common_.carrier_search_hz, 1.0)) {
         scenario_.warnings.push_back(fmt::format(
-            "{}: the carriers of {} and {} are {:.0f} Hz apart, beyond radio.carrier_search_hz = {}",
+            "{}: the carriers of {} and {} are {:.0f} Hz apart, beyond radio.carrier_search_hz = "
+            "{}",
             table.where(""), site.name, other.name, apart_hz, common_.carrier_search_hz));
         return;
       }
@@ -140,8 +143,9 @@ class ScenarioReader {
                       table.where("at_s")};
     for (const Press& other : presses_[node]) {
       if (press.from_s < other.until_s && other.from_s < press.until_s) {
-        table.fail("at_s", fmt::format("{} also holds the key from {} to {} s ({})",
-                                       scenario_.names[node], other.from_s, other.until_s, other.where));
+        table.fail("at_s",
+                   fmt::format("{} also holds the key from {} to {} s ({})", scenario_.names[node],
+                               other.from_s, other.until_s, other.where));
       }
     }
     presses_[node].push_back(press);
@@ -170,7 +174,9 @@ class ScenarioReader {
   /// These take effect only under a control node or the web service, but are checked all the same.
   static void read_tables_without_effect(TableReader& file) {
     if (file.has("infrastructure")) {
-      file.table("infrastructure", [](TableReader& table) { table.integer("streams", {0, 64}, 2); });
+      file.table("infrastructure", [](TableReader& table) {
+        table.integer("streams", {0, 64}, 2);
+      });
     }
     file.each_table("user", [](TableReader& table) {
       table.text("name");

@@ -52,7 +52,8 @@ double run_air(const Scenario& scenario, const std::string& address, Crew& crew,
 
 }  // namespace
 
-Report run_scenario(const Scenario& scenario, const ResultFolder& folder, const RunOptions& options) {
+Report run_scenario(const Scenario& scenario, const ResultFolder& folder,
+                    const RunOptions& options) {
   const auto began = std::chrono::steady_clock::now();
   allow_many_open_files();
   static std::atomic<int> runs = 0;
@@ -63,7 +64,8 @@ Report run_scenario(const Scenario& scenario, const ResultFolder& folder, const 
 
   const Crew::Job run_node = [&](std::size_t index, const std::stop_token& stop) {
     const std::string& name = scenario.names[index];
-    radio::LoopbackRadio radio({address, name, scenario.transmit_lead, patience}, ignore_notice, stop);
+    radio::LoopbackRadio radio({address, name, scenario.transmit_lead, patience}, ignore_notice,
+                               stop);
     run_scripted_node(scenario, index, radio, folder.audio_of(name), folder.event_part_of(name));
   };
   const std::unique_ptr<Crew> crew = options.uses_processes

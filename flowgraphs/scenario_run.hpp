@@ -16,6 +16,7 @@ struct RunOptions {
 };
 
 /// Runs the air and every node, and fills the folder.
-Report run_scenario(const Scenario& scenario, const ResultFolder& folder, const RunOptions& options);
+Report run_scenario(const Scenario& scenario, const ResultFolder& folder,
+                    const RunOptions& options);
 
 }  // namespace talkaround::flowgraphs

@@ -17,8 +17,7 @@ class Operator : private voice::Speaker {
         clock_(scenario.world.sites[index].clock),
         radio_(radio),
         random_(Random(scenario.world.seed).fork("node").fork(scenario.names[index])),
-        lines_{script_.settings.id,
-               [&](NodeId id) { return name_of(id); },
+        lines_{script_.settings.id, [&](NodeId id) { return name_of(id); },
                [this](Instant time) { return clock_.time_s_of(time); }},
         events_(events_file),
         track_(audio_file, scenario.profile->codec.rate_hz) {}
@@ -39,7 +38,7 @@ class Operator : private voice::Speaker {
     power_off(floor::Ending::end_of_run);
     events_.write(lines_.of_counters(time_s, radio_.counters()));
     events_.flush();
-    track_.pad_to(time_s);
+    track_.end_at(time_s);
   }
 
  private:
@@ -49,7 +48,7 @@ class Operator : private voice::Speaker {
   }
 
   void play(Instant due, std::span<const std::int16_t> pcm) override {
-    track_.write(clock_.time_s_of(due), pcm, scenario_.duration_s);
+    track_.write(clock_.time_s_of(due), pcm);
   }
 
   void perform(const Action& action) {

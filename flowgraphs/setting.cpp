@@ -97,17 +97,17 @@ Setting& child_of(Setting& parent, const std::string& name, const std::string& w
 }  // namespace
 
 std::string Setting::shown() const {
-  const std::string text = std::visit(
-      Overloaded{[](Table) -> std::string { return "a table"; },
-                 [](Other) -> std::string { return "a date or time"; },
-                 [this](List) {
-                   std::vector<std::string> parts(children.size());
-                   std::ranges::transform(children, parts.begin(), &Setting::shown);
-                   return fmt::format("[{}]", fmt::join(parts, ", "));
-                 },
-                 [](const std::string& string) { return fmt::format("\"{}\"", string); },
-                 [](auto plain) { return fmt::format("{}", plain); }},
-      value);
+  const std::string text =
+      std::visit(Overloaded{[](Table) -> std::string { return "a table"; },
+                            [](Other) -> std::string { return "a date or time"; },
+                            [this](List) {
+                              std::vector<std::string> parts(children.size());
+                              std::ranges::transform(children, parts.begin(), &Setting::shown);
+                              return fmt::format("[{}]", fmt::join(parts, ", "));
+                            },
+                            [](const std::string& string) { return fmt::format("\"{}\"", string); },
+                            [](auto plain) { return fmt::format("{}", plain); }},
+                 value);
   return text.size() > longest_shown ? text.substr(0, longest_shown) + "..." : text;
 }
 

@@ -89,7 +89,8 @@ const Setting& TableReader::require(std::string_view key) {
   }
   const std::array wanted{std::string(key)};
   for (const Setting& child : table_.children) {
-    if (std::ranges::count(known_keys_, child.key) == 0 && !nearest_name(child.key, wanted).empty()) {
+    if (std::ranges::count(known_keys_, child.key) == 0 &&
+        !nearest_name(child.key, wanted).empty()) {
       fail_unknown(child, wanted[0]);
     }
   }
@@ -108,7 +109,8 @@ void TableReader::fail(std::string_view key, std::string_view rule) const {
                    is_shown ? " = " + setting->shown() : "", rule);
 }
 
-double TableReader::checked_number(std::string_view key, const Setting& setting, Range range) const {
+double TableReader::checked_number(std::string_view key, const Setting& setting,
+                                   Range range) const {
   std::optional<double> value;
   if (const auto* whole = std::get_if<std::int64_t>(&setting.value)) {
     value = static_cast<double>(*whole);
@@ -128,14 +130,15 @@ double TableReader::checked_number(std::string_view key, const Setting& setting,
 
 double TableReader::number(std::string_view key, Range range, std::optional<double> fallback) {
   const double value = !has(key) && fallback ? *fallback : checked_number(key, require(key), range);
-  record_[key] = std::isfinite(value) ? nlohmann::json(value) : nlohmann::json(fmt::to_string(value));
+  record_[key] =
+      std::isfinite(value) ? nlohmann::json(value) : nlohmann::json(fmt::to_string(value));
   return value;
 }
 
 std::int64_t TableReader::integer(std::string_view key, Range range,
                                   std::optional<std::int64_t> fallback) {
-  const double value =
-      !has(key) && fallback ? static_cast<double>(*fallback) : checked_number(key, require(key), range);
+  const double value = !has(key) && fallback ? static_cast<double>(*fallback)
+                                             : checked_number(key, require(key), range);
   if (value != std::floor(value)) {
     fail(key, "must be a whole number");
   }
@@ -204,8 +207,8 @@ std::vector<std::string> TableReader::texts(std::string_view key) {
 std::size_t TableReader::one_of(std::string_view key, const std::vector<std::string>& words,
                                 std::optional<std::size_t> fallback) {
   const std::string rule = fmt::format("must be \"{}\"", fmt::join(words, "\" or \""));
-  const std::string* typed = !has(key) && fallback ? &words[*fallback]
-                                                   : std::get_if<std::string>(&require(key).value);
+  const std::string* typed =
+      !has(key) && fallback ? &words[*fallback] : std::get_if<std::string>(&require(key).value);
   if (typed == nullptr) {
     fail(key, rule);
   }

@@ -40,7 +40,8 @@ class TableReader {
 
   // Without a fallback, the key is required.
   double number(std::string_view key, Range range, std::optional<double> fallback = {});
-  std::int64_t integer(std::string_view key, Range range, std::optional<std::int64_t> fallback = {});
+  std::int64_t integer(std::string_view key, Range range,
+                       std::optional<std::int64_t> fallback = {});
   bool flag(std::string_view key, bool fallback);
   std::string text(std::string_view key, const std::optional<std::string>& fallback = {});
   /// Left out of the record and of error messages.

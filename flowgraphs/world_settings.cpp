@@ -63,8 +63,8 @@ air::Site read_site(TableReader& node, const air::World& world, air::Site site,
   Random random = Random(world.seed).fork("clock").fork(site.name);
   air::RadioClock& clock = site.clock;
   clock.start_sample = random.uniform(1, longest_uptime_s) * sample_rate_hz;
-  clock.error_ppm =
-      node.number("clock_error_ppm", {-100, 100}, rounded(tolerance_ppm * random.uniform(-1, 1), 3));
+  clock.error_ppm = node.number("clock_error_ppm", {-100, 100},
+                                rounded(tolerance_ppm * random.uniform(-1, 1), 3));
   // One oscillator drives both, as in a USRP.
   clock.carrier_error_hz = node.number("carrier_error_hz", {-50e3, 50e3},
                                        rounded(clock.error_ppm * 1e-6 * world.frequency_hz, 1));

@@ -9,7 +9,8 @@ FrameLayout::FrameLayout(FrameShape shape, Duration voice_burst, Duration signal
   const int voice_slots = 1 + shape.relay_slots;
   const Duration spare =
       shape.duration - voice_slots * voice_burst - shape.signalling_slots * signalling_burst;
-  const Duration guard = spare / (voice_slots + shape.signalling_slots) / sample_period * sample_period;
+  const Duration guard =
+      spare / (voice_slots + shape.signalling_slots) / sample_period * sample_period;
 
   Duration offset{};
   const auto add = [&](Duration burst, std::optional<int> voice_slot) {
@@ -25,7 +26,8 @@ FrameLayout::FrameLayout(FrameShape shape, Duration voice_burst, Duration signal
 }
 
 int FrameLayout::index_of_voice_slot(int voice_slot) const {
-  return static_cast<int>(std::ranges::find(slots_, voice_slot, &Slot::voice_slot) - slots_.begin());
+  return static_cast<int>(std::ranges::find(slots_, voice_slot, &Slot::voice_slot) -
+                          slots_.begin());
 }
 
 }  // namespace talkaround::mac

@@ -11,10 +11,10 @@ namespace {
 
 int hops_from_talker(const Heard& heard) {
   return std::visit(
-      Overloaded{[](const Voice& voice) { return voice.hops; },
-                 [](const Ack& ack) { return ack.hops; },
-                 [&](const Release& release) { return heard.sender == release.spurt.origin ? 0 : 1; },
-                 [](const RelayRequest&) { return std::numeric_limits<int>::max(); }},
+      Overloaded{
+          [](const Voice& voice) { return voice.hops; }, [](const Ack& ack) { return ack.hops; },
+          [&](const Release& release) { return heard.sender == release.spurt.origin ? 0 : 1; },
+          [](const RelayRequest&) { return std::numeric_limits<int>::max(); }},
       heard.message);
 }
 
@@ -59,7 +59,8 @@ void Station::handle_outgoing(Outgoing outgoing) {
 int Station::random_signalling_slot() {
   std::vector<int> free_slots;
   for (int slot = 0; slot < std::ssize(layout_.slots()); ++slot) {
-    if (!layout_.slots()[slot].voice_slot && std::ranges::count(waiting_, slot, &Waiting::slot) == 0) {
+    if (!layout_.slots()[slot].voice_slot &&
+        std::ranges::count(waiting_, slot, &Waiting::slot) == 0) {
       free_slots.push_back(slot);
     }
   }

@@ -13,6 +13,9 @@ constexpr double carrier_reach_cycles_per_symbol = 0.01;
 
 constexpr int short_list = 8;
 
+constexpr int carrier_corrections = 3;
+constexpr double harmless_cycles = 0.15;
+
 // Above this SNR, the fit cannot absorb all that the first timing estimate's error leaves behind.
 constexpr double remeasuring_snr_db = 33;
 
@@ -61,7 +64,8 @@ float Demodulator::synchronise(std::span<const Sample> block, const Candidate& c
 
 std::optional<ReceivedBurst> Demodulator::decode() {
   filter_symbols();
-  if (decode_quickly() || decode_steady_channel() || decode_echoing_channel() || decode_fading_channel()) {
+  if (decode_quickly() || decode_steady_channel() || decode_echoing_channel() ||
+      decode_fading_channel()) {
     return measure();
   }
   return std::nullopt;
@@ -134,6 +138,15 @@ ReceivedBurst Demodulator::measure() {
     return channel_.measure(received_, scratch_, -carrier());
   };
   ChannelMeasurement measured = fit();
+  // A burst can decode in spite of a poor carrier estimate, which would then pass for noise.
+  for (int round = 0;
+       round < carrier_corrections &&
+       std::abs(measured.cycles_per_symbol) * code_.format().symbols() > harmless_cycles;
+       ++round) {
+    cycles_per_symbol_ += measured.cycles_per_symbol;
+    filter_symbols();
+    measured = fit();
+  }
   if (snr_db(measured) > remeasuring_snr_db) {
     move_start(measured.late_symbols);
     measured = fit();

@@ -8,8 +8,8 @@
 
 namespace talkaround::phy {
 
-/// Undoes echoes. They are too short to matter until the main path fades, and then they are all that
-/// is left. Its taps lie half a symbol apart and each changes steadily through the burst.
+/// Undoes echoes. They are too short to matter until the main path fades, and then they are all
+/// that is left. Its taps lie half a symbol apart and each changes steadily through the burst.
 class Equaliser {
  public:
   /// The taps reach this many half symbols to each side.

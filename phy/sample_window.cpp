@@ -10,8 +10,11 @@ namespace {
 
 constexpr double offset_memory_chunks = 128;
 
-// Float rounding makes a smaller variance meaningless.
-constexpr double least_variance_share = 1e-6;
+// Pure zeros come from a recording without noise. It has no offset, and its bursts would fake one.
+constexpr int longest_burst_chunks = 64;
+
+// A chunk flatter than this is a stuck converter, and says nothing about the next one.
+constexpr double least_variance_share = 1e-5;
 
 }  // namespace
 
@@ -21,6 +24,7 @@ SampleWindow::SampleWindow(int span_samples)
 void SampleWindow::restart(SampleIndex first, int history_samples) {
   first_ = first - history_samples;
   filled_ = cleaned_ = history_samples;
+  chunks_to_skip_ = 0;
   std::fill_n(samples_.begin(), history_samples, Sample());
 }
 
@@ -46,12 +50,23 @@ std::size_t SampleWindow::append(std::span<const Sample> samples, SampleIndex ke
 void SampleWindow::remove_offset(std::span<Sample> chunk) {
   const double power = energy(chunk) / chunk_samples;
   if (power < least_energy) {
+    offset_ = 0;
+    offset_weight_ = 0;
+    chunks_to_skip_ = longest_burst_chunks;
     return;
   }
   const Sample mean = correlate(chunk, ones_) / static_cast<float>(chunk_samples);
-  const double weight = 1 / std::max(power - std::norm(mean), least_variance_share * power);
-  offset_weight_ += weight - offset_weight_ / offset_memory_chunks;
-  offset_ += static_cast<float>(weight / offset_weight_) * (mean - offset_);
+  const double variance = power - std::norm(mean);
+  if (variance < least_variance_share * power) {
+    kernels().accumulate(chunk, ones_, -mean);
+    return;
+  }
+  if (chunks_to_skip_ > 0) {
+    --chunks_to_skip_;
+    return;
+  }
+  offset_weight_ += 1 / variance - offset_weight_ / offset_memory_chunks;
+  offset_ += static_cast<float>(1 / variance / offset_weight_) * (mean - offset_);
   kernels().accumulate(chunk, ones_, -offset_);
 }
 

@@ -42,6 +42,7 @@ class SampleWindow {
   std::size_t cleaned_ = 0;
   Sample offset_ = 0;
   double offset_weight_ = 0;
+  int chunks_to_skip_ = 0;
 };
 
 }  // namespace talkaround::phy

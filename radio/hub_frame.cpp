@@ -71,7 +71,8 @@ HubFrame decode_hub_frame(std::span<const std::uint8_t> bytes) {
     frame.text.assign(body.begin(), body.end());
   } else if (body.size() % sizeof(Sample) == 0) {
     frame.samples.resize(body.size() / sizeof(Sample));
-    std::ranges::copy(std::as_bytes(body), std::as_writable_bytes(std::span(frame.samples)).begin());
+    std::ranges::copy(std::as_bytes(body),
+                      std::as_writable_bytes(std::span(frame.samples)).begin());
   } else {
     throw RunError("a loopback frame's {} bytes are not a whole number of samples", body.size());
   }

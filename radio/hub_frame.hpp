@@ -19,9 +19,9 @@ inline constexpr Duration hello_interval = 250ms;
 
 enum class HubFrameType : std::uint16_t {
   // To the hub.
-  hello = 1,    ///< `text` is the radio's name, `sample` its transmit lead
-  burst = 2,    ///< `samples` to be sent from `sample` on
-  ready = 3,    ///< every burst that the samples up to `sample` caused has been handed over
+  hello = 1,  ///< `text` is the radio's name, `sample` its transmit lead
+  burst = 2,  ///< `samples` to be sent from `sample` on
+  ready = 3,  ///< every burst that the samples up to `sample` caused has been handed over
   goodbye = 4,
   // From the hub.
   received = 5,  ///< `samples` from `sample` on

@@ -25,7 +25,8 @@ std::optional<SampleBlock> LoopbackRadio::receive() {
       return std::nullopt;
     }
   }
-  const auto count = std::min<std::size_t>(undelivered_.samples.size(), longest_packet / sample_period);
+  const auto count =
+      std::min<std::size_t>(undelivered_.samples.size(), longest_packet / sample_period);
   const SampleBlock packet{undelivered_.first, undelivered_.samples.first(count)};
   undelivered_ = {packet.end(), undelivered_.samples.subspan(count)};
   return packet;
@@ -36,7 +37,9 @@ void LoopbackRadio::transmit(const SampleBlock& burst) {
     ++counters_.late_bursts;
     return;
   }
-  socket_.send({HubFrameType::burst, *session_, burst.first - session_offset_,
+  socket_.send({HubFrameType::burst,
+                *session_,
+                burst.first - session_offset_,
                 {burst.samples.begin(), burst.samples.end()}});
 }
 

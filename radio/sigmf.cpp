@@ -111,7 +111,8 @@ void SigmfReader::read_metadata(const fs::path& path) {
                      sample_rate_hz);
   }
   if (const int channels = global.value("core:num_channels", 1); channels != 1) {
-    throw InputError("{}: core:num_channels is {}, and only 1 can be read", path.string(), channels);
+    throw InputError("{}: core:num_channels is {}, and only 1 can be read", path.string(),
+                     channels);
   }
   profile_ = global.value("talkaround:profile", "");
 }

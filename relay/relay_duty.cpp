@@ -34,7 +34,8 @@ void RelayDuty::serve(Instant now, NodeId listener, unsigned slots_to_leave,
 
 void RelayDuty::handle_other_route(Instant now, NodeId listener) {
   const auto found = listeners_.find(listener);
-  if (found != listeners_.end() && now - found->second.confirmed > switching_frames * frame_.duration) {
+  if (found != listeners_.end() &&
+      now - found->second.confirmed > switching_frames * frame_.duration) {
     listeners_.erase(found);
   }
 }

@@ -59,7 +59,8 @@ void RouteFinder::handle_heard(Instant now, const mac::Heard& heard, Duration ac
     neighbour.unanswered_requests = 0;
   } else {
     neighbour.path.hops = ack->hops + 1;
-    neighbour.path.quantity = std::max(0, ack->quantity - static_cast<int>(is_in_use(heard.sender)));
+    neighbour.path.quantity =
+        std::max(0, ack->quantity - static_cast<int>(is_in_use(heard.sender)));
     neighbour.relay_slot = ack->relay_slot;
     neighbour.heard_until = now + acks_until_forgotten * ack_interval;
   }

@@ -19,7 +19,8 @@ Router::Router(NodeId self, Settings settings, mac::FrameShape frame, Random ran
 
 void Router::handle_heard(Instant now, const mac::Heard& heard) {
   neighbours_[heard.sender] = now;
-  std::erase_if(neighbours_, [now](const auto& each) { return now - each.second > neighbour_lifetime; });
+  std::erase_if(neighbours_,
+                [now](const auto& each) { return now - each.second > neighbour_lifetime; });
   Talker* talker = talker_of(now, heard);
   if (talker == nullptr) {
     return;
@@ -109,7 +110,8 @@ void Router::reconsider_route(Instant now, Talker& talker) {
   const std::optional<Path> before = talker.finder.route();
   const std::optional<NodeId> relay = talker.finder.reconsider(now);
   if (relay && !talker.has_ended) {
-    outgoing_.push({mac::RelayRequest{talker.spurt, *relay, talker.finder.busy_slots(now, *relay)}});
+    outgoing_.push(
+        {mac::RelayRequest{talker.spurt, *relay, talker.finder.busy_slots(now, *relay)}});
   }
   const std::optional<Path>& route = talker.finder.route();
   if (route && (!before || before->sender != route->sender)) {

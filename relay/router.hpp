@@ -53,7 +53,8 @@ class Router {
   void handle(Instant now, Talker& talker, const mac::Heard& heard, const mac::Voice& voice);
   void handle(Instant now, Talker& talker, const mac::Heard& heard, const mac::Ack& ack);
   void handle(Instant now, Talker& talker, const mac::Heard& heard, const mac::Release& release);
-  void handle(Instant now, Talker& talker, const mac::Heard& heard, const mac::RelayRequest& request);
+  void handle(Instant now, Talker& talker, const mac::Heard& heard,
+              const mac::RelayRequest& request);
   void serve(Instant now, Talker& talker, NodeId listener, unsigned slots_to_leave);
   void reconsider_route(Instant now, Talker& talker);
   void announce_duty(Talker& talker);

@@ -1,0 +1,29 @@
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+include(GoogleTest)
+
+find_file(REAL_SPEECH ve9qrp.wav PATHS /usr/share/codec2/wav DOC "From Debian's codec2-examples")
+
+add_library(test_support STATIC support/audio.cpp support/program.cpp support/story.cpp)
+target_link_libraries(test_support PUBLIC
+  measuring talkaround_flowgraphs GTest::gmock nlohmann_json::nlohmann_json rapidcheck
+  PkgConfig::sndfile)
+target_compile_definitions(test_support PUBLIC
+  TALKAROUND_PROGRAM="$<TARGET_FILE:talkaround>"
+  TALKAROUND_SOURCE="${PROJECT_SOURCE_DIR}"
+  TALKAROUND_REAL_SPEECH="${REAL_SPEECH}")
+
+# The tests' own code takes next to none of their time, and compiles much faster unoptimised.
+add_compile_options(-O0)
+
+file(GLOB test_sources CONFIGURE_DEPENDS */*_test.cpp)
+add_executable(talkaround_tests ${test_sources})
+target_link_libraries(talkaround_tests PRIVATE test_support GTest::gmock_main PkgConfig::hwy)
+add_dependencies(talkaround_tests talkaround)
+gtest_discover_tests(talkaround_tests DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES
+  PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1")
+
+add_test(NAME PlainKernels.DecodeTheStoredRecordings
+  COMMAND talkaround_tests --gtest_filter=*Recording*)
+set_tests_properties(PlainKernels.DecodeTheStoredRecordings PROPERTIES
+  ENVIRONMENT TALKAROUND_PLAIN_KERNELS=1)

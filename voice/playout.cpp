@@ -15,18 +15,18 @@ Playout::Place Playout::place_of(int number, Instant due) const {
   if (!last_played_ && waiting_.empty()) {
     return {number, due};
   }
-  const Place known = last_played_ ? *last_played_
-                                   : Place{waiting_.begin()->first, waiting_.begin()->second.due};
+  const Place known =
+      last_played_ ? *last_played_ : Place{waiting_.begin()->first, waiting_.begin()->second.due};
   const std::int64_t by_time = known.index + (due - known.due) / mode_.frame_duration;
-  const std::int64_t index =
-      by_time + std::lround(std::remainder(number - by_time, number_count_));
+  const std::int64_t index = by_time + std::lround(std::remainder(number - by_time, number_count_));
   // A copy that slipped into a later frame must not move the stream while it is playing.
   const Instant expected = known.due + (index - known.index) * mode_.frame_duration;
   const bool has_slipped = std::chrono::abs(due - expected) > mode_.frame_duration / 2;
   return {index, has_slipped && !is_silent() ? expected : due};
 }
 
-void Playout::handle_frame(Instant now, Instant due, int number, const Bytes& speech, bool is_last) {
+void Playout::handle_frame(Instant now, Instant due, int number, const Bytes& speech,
+                           bool is_last) {
   const Place place = place_of(number, due);
   const bool is_past = place.due < now || (last_played_ && place.index <= last_played_->index);
   if (!is_past && speech.size() == mode_.frame_bytes) {
@@ -48,7 +48,8 @@ std::optional<PlayedFrame> Playout::poll_frame(Instant now) {
   }
   const auto next = waiting_.extract(waiting_.begin());
   const Waiting& frame = next.mapped();
-  concealments_left_ = frame.is_last ? 0 : static_cast<int>(longest_concealment / mode_.frame_duration);
+  concealments_left_ =
+      frame.is_last ? 0 : static_cast<int>(longest_concealment / mode_.frame_duration);
   return play({next.key(), frame.due}, false, codec_->decode(frame.speech));
 }
 

@@ -22,17 +22,22 @@ WavTrack::WavTrack(std::filesystem::path file, int rate_hz)
 
 WavTrack::~WavTrack() = default;
 
-void WavTrack::write(double start_s, std::span<const std::int16_t> pcm, double end_s) {
+void WavTrack::write(double start_s, std::span<const std::int16_t> pcm) {
   const double gap = start_s * rate_hz_ - static_cast<double>(written_);
   if (gap >= 2) {
-    pad_to(std::min(start_s, end_s));
-  } else if (gap >= 1 && start_s < end_s) {
+    pad_to(start_s);
+  } else if (gap >= 1) {
     append(pcm.first(1));
   } else if (gap <= -1) {
     pcm = pcm.subspan(std::min(static_cast<std::size_t>(-gap), pcm.size()));
   }
-  const double room = std::round(end_s * rate_hz_) - static_cast<double>(written_);
-  append(pcm.first(static_cast<std::size_t>(std::clamp(room, 0.0, static_cast<double>(pcm.size())))));
+  append(pcm);
+}
+
+void WavTrack::end_at(double end_s) {
+  pad_to(end_s);
+  sf_count_t length = written_ = std::llround(end_s * rate_hz_);
+  file_->command(SFC_FILE_TRUNCATE, &length, sizeof length);
 }
 
 void WavTrack::pad_to(double end_s) {

@@ -16,12 +16,14 @@ class WavTrack {
   ~WavTrack();
 
   /// In order of time. Audio that nearly joins the last is joined to it, and clock drift is taken
-  /// up a sample at a time. Anything from `end_s` on is left out.
-  void write(double start_s, std::span<const std::int16_t> pcm, double end_s);
+  /// up a sample at a time.
+  void write(double start_s, std::span<const std::int16_t> pcm);
 
-  void pad_to(double end_s);
+  /// Pads or cuts the file to this length.
+  void end_at(double end_s);
 
  private:
+  void pad_to(double end_s);
   void append(std::span<const std::int16_t> pcm);
 
   std::filesystem::path path_;

@@ -1,0 +1,149 @@
+#include <gmock/gmock.h>
+
+#include <csignal>
+#include <nlohmann/json.hpp>
+#include <sstream>
+
+#include "flowgraphs/key_file.hpp"
+#include "tests/support/audio.hpp"
+#include "tests/support/program.hpp"
+
+namespace talkaround::test {
+namespace {
+
+using nlohmann::json;
+using testing::HasSubstr;
+
+class Command : public testing::Test {
+ protected:
+  json repeatable_report(const std::string& folder) const {
+    json report = json::parse(desk.read(folder + "/report.json"));
+    report.erase("host");
+    return report;
+  }
+
+  void expect_refusal(const std::string& arguments, const std::string& cause) const {
+    const Outcome outcome = desk.run("talkaround " + arguments);
+    EXPECT_EQ(outcome.status, 2) << arguments;
+    EXPECT_THAT(outcome.err, HasSubstr(cause));
+    EXPECT_EQ(outcome.out, "");
+  }
+
+  Desk desk;
+};
+
+TEST_F(Command, TheReadmeShowsWhatTheDemoPrints) {
+  const Outcome outcome = desk.run("talkaround demo");
+  ASSERT_EQ(outcome.status, 0) << outcome.err;
+  EXPECT_GT(read_wav(desk / "runs/demo-1/audio/base.wav").peak(), 3000);
+  const std::string table = outcome.out.substr(0, outcome.out.find("Emulated"));
+  EXPECT_THAT(table, HasSubstr("via hill"));
+  EXPECT_THAT(desk.run("cat " + (source_folder / "README.md").string()).out, HasSubstr(table));
+}
+
+TEST_F(Command, ASeedFixesEveryResultAlsoAcrossProcesses) {
+  const std::string demo = "talkaround demo --set duration_s=3 --set channel.fading=rayleigh";
+  desk.run(demo + " --seed 5 --out one");
+  desk.run(demo + " --seed 5 --out two --processes");
+  desk.run(demo + " --seed 6 --out other");
+  EXPECT_EQ(repeatable_report("one"), repeatable_report("two"));
+  EXPECT_EQ(repeatable_report("one").at("seed"), 5);
+  EXPECT_TRUE(desk.read("one/events.jsonl") == desk.read("two/events.jsonl"));
+  EXPECT_TRUE(desk.read("one/audio/base.wav") == desk.read("two/audio/base.wav"));
+  EXPECT_NE(repeatable_report("one").at("spurts"), repeatable_report("other").at("spurts"));
+}
+
+TEST_F(Command, AnUnmetExpectationFailsTheRunAndSaysWhere) {
+  const Outcome outcome = desk.run("talkaround demo --set relay.policy=off");
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_THAT(outcome.err, testing::ContainsRegex("demo.toml:[0-9]+: not met: .*via = \"hill\""));
+}
+
+TEST_F(Command, AResultIsReplacedOnlyWhenAsked) {
+  desk.write("s.toml", "duration_s = 0.1\nnode = [{name = 'a'}]");
+  ASSERT_EQ(desk.run("talkaround run s.toml --out r").status, 0);
+  desk.write("r/audio/mine.wav", "mine");
+  expect_refusal("run s.toml --out r", "r/report.json already exists");
+  EXPECT_EQ(desk.run("talkaround run s.toml --out r --overwrite --set node.a.name=b").status, 0);
+  EXPECT_EQ(desk.run("ls r/audio").out, "b.wav\nmine.wav\n");
+  desk.run("talkaround run s.toml");
+  EXPECT_THAT(desk.run("talkaround run s.toml").out, HasSubstr("runs/s-2"));
+}
+
+TEST_F(Command, AnInterruptedRunReportsWhatHappenedSoFar) {
+  Process run = desk.start("talkaround demo --realtime --set duration_s=600 --out r");
+  ASSERT_TRUE(run.prints("of 600 s"));
+  run.signal(SIGINT);
+  EXPECT_EQ(run.finish().status, 1);
+  const double emulated_s = repeatable_report("r").at("emulated_s");
+  EXPECT_NEAR(static_cast<double>(read_wav(desk / "r/audio/base.wav").pcm.size()),
+              8000 * emulated_s, 2);
+}
+
+TEST_F(Command, ANodeThatCannotWriteEndsTheRunAndIsNamed) {
+  for (const std::string mode : {"", " --processes"}) {
+    std::filesystem::create_directories(desk / "r/audio/hill.wav");
+    const Outcome outcome = desk.run("talkaround demo --out r --overwrite" + mode);
+    EXPECT_EQ(outcome.status, 1);
+    EXPECT_THAT(outcome.err, HasSubstr("node hill failed"));
+  }
+}
+
+TEST_F(Command, EveryShippedScenarioIsValid) {
+  const Outcome outcome =
+      desk.run("talkaround check " + source_folder.string() + "/scenarios/*.toml");
+  EXPECT_EQ(outcome.status, 0);
+  EXPECT_EQ(outcome.err, "");
+}
+
+TEST_F(Command, RxFindsWhatTxAnnotated) {
+  for (const std::string profile : {"wide", "narrow"}) {
+    ASSERT_EQ(
+        desk.run("talkaround tx --bursts 5 --out " + profile + " --profile " + profile).status, 0);
+    const json annotations = json::parse(desk.read(profile + ".sigmf-meta")).at("annotations");
+    ASSERT_EQ(annotations.size(), 5);
+    std::istringstream lines(desk.run("talkaround rx --json " + profile + ".sigmf-data").out);
+    for (const json& annotation : annotations) {
+      json burst;
+      lines >> burst;
+      EXPECT_EQ(burst.at("payload"), annotation.at("talkaround:payload"));
+      EXPECT_EQ(burst.at("sample"), annotation.at("core:sample_start"));
+      EXPECT_GT(burst.at("margin_db"), 30);
+      EXPECT_NEAR(burst.at("cfo_hz"), 0, 1);
+    }
+  }
+}
+
+TEST_F(Command, KeygenMakesPrivateDistinctKeysAndKeepsOldOnes) {
+  desk.run("talkaround keygen --out a.key");
+  desk.write("b.key", desk.run("talkaround keygen").out);
+  EXPECT_NE(flowgraphs::KeyFile::read(desk / "a.key").key.bytes,
+            flowgraphs::KeyFile::read(desk / "b.key").key.bytes);
+  EXPECT_EQ(desk.run("stat -c %a a.key").out, "600\n");
+  expect_refusal("keygen --out a.key", "never overwritten");
+}
+
+TEST_F(Command, BadArgumentsGiveStatusTwoAndTheCause) {
+  desk.write("x.sigmf-meta", R"({"global": {"core:datatype": "rf32_le"}})");
+  expect_refusal("dmeo", "did you mean demo?");
+  expect_refusal("run gone.toml", "gone.toml");
+  expect_refusal("demo --seed -1", "must be a number from 0");
+  expect_refusal("tx --bursts 0 --out x", "--bursts");
+  expect_refusal("tx --bursts 1 --out x", "already exists");
+  expect_refusal("tx --bursts 1 --out y --profile thin", "no profile \"thin\"");
+  expect_refusal("rx gone", "gone.sigmf-meta");
+  expect_refusal("rx x", "rf32_le");
+}
+
+TEST_F(Command, TheIncludeCheckCatchesAWrongDirection) {
+  const std::string check = source_folder.string() + "/tools/check-includes .";
+  desk.write("floor/a.cpp", "#include \"mac/messages.hpp\"\n");
+  EXPECT_EQ(desk.run(check).status, 0);
+  desk.write("floor/b.cpp", "#include \"mac/station.hpp\"\n");
+  const Outcome outcome = desk.run(check);
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_THAT(outcome.err, HasSubstr("floor/ may not include mac/station.hpp"));
+}
+
+}  // namespace
+}  // namespace talkaround::test

@@ -1,0 +1,91 @@
+#include "mac/station.hpp"
+
+#include <set>
+
+#include "mac/message_format.hpp"
+#include "tests/support/profiles.hpp"
+
+namespace talkaround::mac {
+namespace {
+
+const SpurtId spurt{NodeId{1}, 3};
+
+Station station(int id) {
+  return {flowgraphs::wide.layout(),
+          Security(static_cast<NodeId>(id), GroupKey::from_seed(1, ""), true, {}), Random(id)};
+}
+
+Transmission send(Station& sender, Outgoing outgoing, Instant from) {
+  sender.handle_outgoing(std::move(outgoing));
+  return sender.poll_transmission(from, from + 40ms).value();
+}
+
+Voice voice(int hops = 0) { return {.spurt = spurt, .hops = hops, .speech = Bytes(16)}; }
+
+using Layout = test::EachProfile;
+INSTANTIATE_TEST_SUITE_P(Mac, Layout, Layout::all(), Layout::name);
+
+TEST_P(Layout, SlotsFitTheFrameAndMessagesFitTheirBursts) {
+  const FrameLayout layout = profile().layout();
+  Duration free_from{};
+  for (const Slot& slot : layout.slots()) {
+    EXPECT_GE(slot.offset, free_from);
+    free_from = slot.offset + slot.burst_duration + 32us;
+  }
+  EXPECT_LE(free_from, profile().frame.duration);
+  EXPECT_EQ(layout.slots().size(),
+            1 + profile().frame.relay_slots + profile().frame.signalling_slots);
+  EXPECT_EQ(envelope_bytes + voice_field_bytes + profile().codec.frame_bytes,
+            profile().phy.voice.payload_bytes);
+  EXPECT_EQ(envelope_bytes + signalling_body_bytes, profile().phy.signalling.payload_bytes);
+}
+
+TEST(Station, OneBurstInAnySlotGivesTheFrameTiming) {
+  Station talker = station(1);
+  talker.clock().hold(Instant{1s + 7ms});
+  const Transmission release = send(talker, {Release{spurt}}, Instant{2s});
+
+  Station listener = station(2);
+  const Duration clocks_apart = 55s + 1234us;
+  listener.handle_burst(release.start + clocks_apart, release.payload, 20);
+  const Transmission relayed = send(listener, {voice(1), 2}, Instant{3s} + clocks_apart);
+  EXPECT_EQ(relayed.start - clocks_apart, Instant{3s + 7ms + 20ms});
+}
+
+TEST(Station, FollowsTheTalkersDriftAndNotThoseFurtherAway) {
+  Station talker = station(1);
+  Station far = station(3);
+  Station listener = station(2);
+  const Transmission first = send(talker, {voice()}, Instant{});
+  listener.handle_burst(Instant{}, first.payload, 20);
+  listener.handle_burst(Instant{40ms + 2us}, send(talker, {voice()}, Instant{1ms}).payload, 20);
+  const Transmission ack = send(far, {Ack{.spurt = spurt, .hops = 2}}, Instant{40ms});
+  listener.handle_burst(ack.start + 90us, ack.payload, 20);
+  EXPECT_EQ(listener.clock().next({}, Instant{70ms}), Instant{80ms + 2us});
+
+  const Transmission later = send(far, {Ack{.spurt = spurt, .hops = 2}}, Instant{1s});
+  listener.handle_burst(later.start + 90us, later.payload, 20);
+  EXPECT_EQ(listener.clock().next({}, Instant{2s}), Instant{2s + 90us});
+}
+
+TEST(Station, SignallingUsesEverySignallingSlotAndNoOther) {
+  Station sender = station(1);
+  std::set<int> slots;
+  for (int frame = 0; frame < 200; ++frame) {
+    slots.insert(send(sender, {Ack{spurt}}, Instant{frame * 80ms}).slot);
+  }
+  EXPECT_EQ(slots, (std::set{1, 2, 3, 5, 6, 7, 9, 10, 11, 13, 14, 15}));
+}
+
+TEST(Station, AFrameThatMissedItsSlotIsReplacedByTheNext) {
+  Station talker = station(1);
+  talker.handle_outgoing({voice()});
+  EXPECT_FALSE(talker.poll_transmission(Instant{1ms}, Instant{2ms}));
+  Voice newer = voice();
+  newer.frame = 1;
+  EXPECT_EQ(send(talker, {newer}, Instant{39ms}).message, Message(newer));
+  EXPECT_FALSE(talker.poll_transmission(Instant{41ms}, Instant{1s}));
+}
+
+}  // namespace
+}  // namespace talkaround::mac

@@ -1,0 +1,114 @@
+#include "phy/kernels.hpp"
+
+#include <gmock/gmock.h>
+#include <hwy/targets.h>
+
+#include "core/random.hpp"
+#include "phy/vectors.hpp"
+
+namespace talkaround::phy {
+namespace {
+
+using Values = std::vector<float>;
+
+Values random_values(Random& random, std::size_t count) {
+  Values values(count);
+  for (float& value : values) {
+    value = static_cast<float>(random.normal());
+  }
+  return values;
+}
+
+/// Compares every instruction set that this processor has with the plain code, at awkward lengths.
+void expect_same(const std::function<Values(const Kernels&, Random, std::size_t)>& result_of) {
+  for (const auto target : hwy::SupportedAndGeneratedTargets()) {
+    hwy::SetSupportedTargetsForTest(target);
+    hwy::GetChosenTarget().Update(target);
+    for (const std::size_t length : {1, 2, 3, 5, 7, 8, 15, 17, 31, 32, 33, 101}) {
+      EXPECT_THAT(result_of(simd_kernels(), Random(length), length),
+                  testing::Pointwise(testing::FloatNear(4e-6f),
+                                     result_of(plain_kernels(), Random(length), length)))
+          << hwy::TargetName(target) << " at length " << length;
+    }
+  }
+  hwy::SetSupportedTargetsForTest(0);
+}
+
+TEST(Kernels, Sanitise) {
+  expect_same([](const Kernels& kernels, Random random, std::size_t length) {
+    Values input = random_values(random, length);
+    input[length / 3] = -INFINITY;
+    input[length / 2] = 1e20f;
+    input.back() = NAN;
+    Values output(length);
+    kernels.sanitise(input, output);
+    return output;
+  });
+}
+
+TEST(Kernels, Filter) {
+  expect_same([](const Kernels& kernels, Random random, std::size_t length) {
+    const Values taps = random_values(random, 13);
+    Values output(length);
+    kernels.filter(random_values(random, length + 24), taps, output);
+    return output;
+  });
+}
+
+TEST(Kernels, Accumulate) {
+  expect_same([](const Kernels& kernels, Random random, std::size_t length) {
+    std::vector<Sample> sum(length);
+    std::vector<Sample> term(length);
+    random.add_noise(sum, 1);
+    random.add_noise(term, 1);
+    kernels.accumulate(sum, term, {0.3f, -1.2f});
+    const auto parts = components(std::span(sum));
+    return Values(parts.begin(), parts.end());
+  });
+}
+
+TEST(Kernels, ScorePreamble) {
+  expect_same([](const Kernels& kernels, Random random, std::size_t length) {
+    SegmentTurns turns{};
+    for (auto& trial : turns) {
+      random.add_noise(trial, 1);
+    }
+    const Values in_phase = random_values(random, length + preamble_reach);
+    Values scores(length);
+    kernels.score_preamble(in_phase, random_values(random, in_phase.size()), turns, scores);
+    return scores;
+  });
+}
+
+TEST(Kernels, SoftLimit) {
+  expect_same([](const Kernels& kernels, Random random, std::size_t length) {
+    Values values = random_values(random, length);
+    kernels.soft_limit(values, 2.5f, 0.7f);
+    return values;
+  });
+}
+
+TEST(Kernels, Beliefs) {
+  expect_same([](const Kernels& kernels, Random random, std::size_t length) {
+    const Values beliefs = random_values(random, 2 * length);
+    Values output(2 * length);
+    kernels.believe_xor(beliefs, std::span(output).first(length));
+    kernels.believe_second(beliefs, random_values(random, length), std::span(output).last(length));
+    return output;
+  });
+}
+
+TEST(Kernels, ReorderRows) {
+  expect_same([](const Kernels& kernels, Random random, std::size_t length) {
+    std::vector<std::int32_t> origins(std::min<std::size_t>(length, longest_row));
+    for (std::int32_t& origin : origins) {
+      origin = random.integer(0, static_cast<int>(origins.size()) - 1);
+    }
+    Values rows = random_values(random, 3 * origins.size());
+    kernels.reorder_rows(rows, origins);
+    return rows;
+  });
+}
+
+}  // namespace
+}  // namespace talkaround::phy

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "core/scratch_folder.hpp"
+#include "flowgraphs/report.hpp"
+#include "tests/support/audio.hpp"
+
+namespace talkaround::test {
+
+/// Radios a, b and c in a row. Only neighbours hear each other.
+inline const std::string chain = R"(
+  node = [{name = "a"}, {name = "b"}, {name = "c"}]
+  link = [{between = ["a", "b"], margin_db = 20}, {between = ["b", "c"], margin_db = 15}]
+)";
+
+/// A scenario, run through the IQ path.
+class Story {
+ public:
+  explicit Story(const std::string& toml, const std::vector<std::string>& overrides = {});
+
+  const flowgraphs::Report& report() const { return report_; }
+  const flowgraphs::SpurtReport& spurt(std::size_t index) const { return report_.spurts.at(index); }
+  const flowgraphs::ListenerReport& heard(std::size_t index, const std::string& listener) const;
+  const flowgraphs::NodeReport& node(const std::string& name) const {
+    return report_.nodes.at(name);
+  }
+  Wav audio(const std::string& node) const;
+
+ private:
+  ScratchFolder folder_;
+  flowgraphs::Report report_;
+};
+
+}  // namespace talkaround::test

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <random>
 
 #include "core/error.hpp"
 
@@ -16,7 +15,7 @@ using Wall = std::chrono::steady_clock;
 
 // A step ends this far short of the earliest burst that is not yet known, which leaves room for the
 // interpolator's reach and for clock errors.
-constexpr Duration step_clearance = 1ms;
+constexpr Duration step_clearance = 250us;
 
 constexpr Duration longest_single_wait = 50ms;
 
@@ -31,7 +30,7 @@ Hub::Hub(World world, HubSettings settings, NoticeHandler on_notice)
       settings_(std::move(settings)),
       on_notice_(std::move(on_notice)),
       socket_(radio::HubSocket::listen(settings_.address)),
-      session_(std::random_device()()),
+      session_(Random::from_entropy()()),
       seats_(medium_.world().sites.size()) {}
 
 Hub::~Hub() {
@@ -44,7 +43,7 @@ Hub::~Hub() {
 
 double Hub::run(const std::stop_token& stop, const std::function<void(double)>& on_progress) {
   const auto report_progress = [&] { on_progress(time_s_); };
-  const Duration step = settings_.transmit_lead - step_clearance;
+  const Duration step = settings_.transmit_lead - radio::lead_allowance - step_clearance;
   wait_for_radios(stop, report_progress);
   Wall::time_point due = Wall::now();
   for (Duration elapsed = step; time_s_ < settings_.duration_s && !stop.stop_requested();
@@ -55,7 +54,9 @@ double Hub::run(const std::stop_token& stop, const std::function<void(double)>& 
       serve(settings_.keeps_wall_time ? due - Wall::now() : Duration::zero());
     } while (settings_.keeps_wall_time && Wall::now() < due);
     advance_to(std::min(to_seconds(elapsed), settings_.duration_s));
-    wait_for_radios(stop, report_progress);
+    if (time_s_ < settings_.duration_s) {
+      wait_for_radios(stop, report_progress);
+    }
     report_progress();
   }
   return time_s_;
@@ -83,6 +84,9 @@ void Hub::wait_for_radios(const std::stop_token& stop, const std::function<void(
     const Duration waited = Wall::now() - began;
     if (waited > longest_single_wait) {
       on_wait();
+    }
+    if (settings_.needs_everyone && !departed_.empty()) {
+      throw radio::RadioLost("{} left the air at {:.3f} s", departed_, time_s_);
     }
     if (waited > settings_.patience) {
       give_up_on_missing();
@@ -167,6 +171,7 @@ void Hub::handle_frame(const std::string& peer, HubFrame frame) {
     seat->awaited.reset();
   } else if (frame.type == HubFrameType::goodbye) {
     on_notice_(fmt::format("{} left at {:.3f} s", name_of(site), time_s_));
+    departed_ = name_of(site);
     seat->peer.clear();
     seat->awaited.reset();
   }
@@ -180,8 +185,8 @@ void Hub::handle_hello(const std::string& peer, const HubFrame& hello) {
     std::ranges::transform(sites, names.begin(), &Site::name);
     throw RunError("the scenario has no node \"{}\", only {}", hello.text, fmt::join(names, ", "));
   }
-  if (hello.sample < settings_.transmit_lead / sample_period) {
-    throw RunError("{} has a transmit lead of {:g} ms, and this air needs at least {:g} ms",
+  if (hello.sample < (settings_.transmit_lead - radio::lead_allowance) / sample_period) {
+    throw RunError("{} has a transmit lead of {:g} ms, and this air is set up for {:g} ms",
                    hello.text, 1e3 * to_seconds(hello.sample * sample_period),
                    1e3 * to_seconds(settings_.transmit_lead));
   }

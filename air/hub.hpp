@@ -68,6 +68,8 @@ class Hub {
   std::uint64_t session_;
   std::vector<Seat> seats_;
   double time_s_ = 0;
+  /// The last radio that said goodbye.
+  std::string departed_;
 };
 
 }  // namespace talkaround::air

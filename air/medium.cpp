@@ -34,16 +34,16 @@ double Medium::margin_db(std::size_t first, std::size_t second, double time_s) c
       return std::prev(later)->margin_db;
     }
   }
-  const auto& here = world_.sites[first].position;
-  const auto& there = world_.sites[second].position;
+  const auto& here = world_.sites[first].track;
+  const auto& there = world_.sites[second].track;
   if (!here || !there) {
     return -std::numeric_limits<double>::infinity();
   }
   const double sensitivity_dbm = thermal_noise_dbm_per_hz + power_to_db(sample_rate_hz) +
                                  world_.propagation.noise_figure_db +
                                  world_.waveform.sensitivity_over_noise_db;
-  return world_.propagation.transmit_power_dbm - propagation_.loss_db(*here, *there) -
-         sensitivity_dbm;
+  return world_.propagation.transmit_power_dbm -
+         propagation_.loss_db(here->at(time_s), there->at(time_s)) - sensitivity_dbm;
 }
 
 const Channel& Medium::channel_between(Pair pair) {
@@ -63,10 +63,10 @@ const Channel& Medium::channel_between(Pair pair) {
 
 Arrival Medium::arrival(const Site& from, const Site& to, SampleIndex first,
                         double margin_db) const {
+  const double sent_s = from.clock.time_s_of(static_cast<double>(first));
   const double flight_m =
-      from.position && to.position ? distance_m(*from.position, *to.position) : 0;
-  const double time_s =
-      from.clock.time_s_of(static_cast<double>(first)) + flight_m / speed_of_light_m_per_s;
+      from.track && to.track ? distance_m(from.track->at(sent_s), to.track->at(sent_s)) : 0;
+  const double time_s = sent_s + flight_m / speed_of_light_m_per_s;
   const double offset_hz = from.clock.carrier_error_hz - to.clock.carrier_error_hz;
   const double power =
       db_to_power(noise_dbfs + world_.waveform.sensitivity_over_noise_db + margin_db);

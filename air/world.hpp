@@ -9,13 +9,15 @@
 #include "air/interferer.hpp"
 #include "air/propagation.hpp"
 #include "air/radio_clock.hpp"
+#include "air/track.hpp"
 
 namespace talkaround::air {
 
 struct Site {
   std::string name;
   RadioClock clock;
-  std::optional<Position> position;
+  /// None where only listed links reach.
+  std::optional<Track> track;
   FrontEndSettings front_end;
   std::vector<Interferer> interferers;
 };

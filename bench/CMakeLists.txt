@@ -7,6 +7,9 @@ target_link_libraries(measuring PUBLIC talkaround_air talkaround_phy liquid::liq
 add_executable(bench_sensitivity sensitivity.cpp)
 target_link_libraries(bench_sensitivity PRIVATE measuring)
 
+add_executable(bench_node node_load.cpp)
+target_link_libraries(bench_node PRIVATE talkaround_flowgraphs)
+
 add_executable(bench_speed speed.cpp)
 target_link_libraries(bench_speed PRIVATE measuring benchmark::benchmark)
 target_compile_definitions(bench_speed PRIVATE TALKAROUND_PROGRAM="$<TARGET_FILE:talkaround>")

@@ -1,6 +1,9 @@
 add_executable(talkaround
-  file_commands.cpp main.cpp modem_commands.cpp report_table.cpp scenario_commands.cpp terminal.cpp)
-target_link_libraries(talkaround PRIVATE talkaround_flowgraphs CLI11::CLI11)
+  command_line.cpp file_commands.cpp keyboard.cpp live_arguments.cpp main.cpp modem_commands.cpp
+  node_commands.cpp radio_commands.cpp report_table.cpp scenario_commands.cpp survey_commands.cpp
+  terminal.cpp)
+target_link_libraries(talkaround PRIVATE talkaround_flowgraphs CLI11::CLI11 nlohmann_json::nlohmann_json)
 talkaround_embed(talkaround demo_scenario ${PROJECT_SOURCE_DIR}/scenarios/demo.toml)
 # It only parses arguments, and optimising CLI11 would double its compile time.
-set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS -O0)
+set_source_files_properties(command_line.cpp PROPERTIES COMPILE_OPTIONS -O0)
+install(TARGETS talkaround)

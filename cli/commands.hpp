@@ -27,6 +27,7 @@ struct RunArguments {
   bool overwrites = false;
   bool uses_processes = false;
   bool keeps_wall_time = false;
+  std::string radio = "loopback";
 };
 int run(const RunArguments& arguments);
 
@@ -39,8 +40,67 @@ struct AirArguments {
 };
 int air(const AirArguments& arguments);
 
+struct RadioArguments {
+  std::vector<std::filesystem::path> files;
+  std::vector<std::string> overrides;
+  /// Options such as --id, each with the key=value that it stands for.
+  std::vector<std::pair<std::string, std::string>> shorthands;
+};
+
+struct NodeArguments {
+  RadioArguments radio;
+  std::optional<double> duration_s;
+  std::filesystem::path events;
+  std::filesystem::path socket;
+};
+int node(const NodeArguments& arguments);
+
+struct CtlArguments {
+  std::string request;
+  std::string node;
+  std::filesystem::path socket;
+  bool prints_json = false;
+};
+int ctl(const CtlArguments& arguments);
+
+struct ProbeArguments {
+  RadioArguments radio;
+  double duration_s = 3;
+};
+int probe(const ProbeArguments& arguments);
+
+struct CalibrateArguments {
+  std::string quantity = "delay";
+  RadioArguments radio;
+  std::optional<double> level_dbm;
+  std::filesystem::path out;
+  bool overwrites = false;
+};
+int calibrate(const CalibrateArguments& arguments);
+
+struct SurveyArguments {
+  std::string role;
+  RadioArguments radio;
+  std::optional<double> duration_s;
+  std::filesystem::path out = "survey.csv";
+  int interval_ms = 100;
+  std::vector<int> peers;
+  std::string gpsd;
+  std::vector<double> position_deg;
+};
+int survey(const SurveyArguments& arguments);
+
+struct SurveyReportArguments {
+  std::filesystem::path file;
+  std::filesystem::path geojson;
+  bool prints_json = false;
+  bool overwrites = false;
+};
+int survey_report(const SurveyReportArguments& arguments);
+
 struct CheckArguments {
   std::vector<std::filesystem::path> files;
+  std::vector<std::filesystem::path> stacked;
   std::vector<std::string> overrides;
 };
 int check(const CheckArguments& arguments);
@@ -63,6 +123,9 @@ int tx(const TxArguments& arguments);
 struct RxArguments {
   std::filesystem::path file;
   std::string profile;
+  /// These two describe a raw file.
+  std::string format;
+  double rate_hz = 0;
   std::optional<double> carrier_search_hz;
   bool prints_json = false;
 };

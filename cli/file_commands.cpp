@@ -1,13 +1,59 @@
-#include "cli/commands.hpp"
+#include "cli/live_arguments.hpp"
 #include "core/error.hpp"
 #include "core/files.hpp"
-#include "flowgraphs/key_file.hpp"
+#include "flowgraphs/settings/key_file.hpp"
 
 namespace talkaround::cli {
 
+namespace {
+
+void check_radio_files(const RadioArguments& arguments) {
+  const flowgraphs::RadioFile file = load_radio_file(arguments);
+  if (!file.key_file.empty()) {
+    flowgraphs::KeyFile::read(file.key_file);
+  }
+  if (file.microphone.kind == voice::AudioPort::Kind::file) {
+    voice::open_microphone(file.microphone, file.node.profile->codec.rate_hz);
+  }
+  fmt::print("{}: a valid radio file\n", arguments.files.back().string());
+  for (const auto need :
+       {&flowgraphs::RadioFile::require_radio, &flowgraphs::RadioFile::require_identity,
+        &flowgraphs::RadioFile::require_transmitter}) {
+    try {
+      (file.*need)();
+    } catch (const InputError& lack) {
+      fmt::print("  before it can talk: {}\n", lack.what());
+    }
+  }
+}
+
+void check_file(const std::filesystem::path& file, const std::vector<std::string>& overrides) {
+  const std::vector<flowgraphs::Setting> keys = flowgraphs::read_settings(file).children;
+  // Only a scenario has a duration or lists of tables.
+  const auto marks_scenario = [](const flowgraphs::Setting& key) {
+    return key.is_list() || key.key.starts_with("dur");
+  };
+  if (std::ranges::count(keys, "secret", &flowgraphs::Setting::key) > 0) {
+    fmt::print("{}: a valid group key, {}\n", file.string(),
+               flowgraphs::KeyFile::read(file).key.fingerprint());
+  } else if (keys.empty() || std::ranges::any_of(keys, marks_scenario)) {
+    check_scenario({.file = file, .overrides = overrides});
+  } else {
+    check_radio_files({{file}, overrides});
+  }
+}
+
+}  // namespace
+
 int check(const CheckArguments& arguments) {
+  if (arguments.files.empty() && arguments.stacked.empty()) {
+    throw InputError("check needs a file");
+  }
   for (const std::filesystem::path& file : arguments.files) {
-    check_scenario({.file = file, .overrides = arguments.overrides});
+    check_file(file, arguments.overrides);
+  }
+  if (!arguments.stacked.empty()) {
+    check_radio_files({arguments.stacked, arguments.overrides});
   }
   return exit_done;
 }

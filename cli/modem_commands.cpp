@@ -49,8 +49,12 @@ int tx(const TxArguments& arguments) {
 }
 
 int rx(const RxArguments& arguments) {
-  radio::SigmfReader recording(arguments.file, print_warning);
-  const std::string named = arguments.profile.empty() ? recording.profile() : arguments.profile;
+  const radio::Recording described =
+      arguments.format.empty()
+          ? radio::read_sigmf_metadata(arguments.file)
+          : radio::Recording{arguments.file, arguments.format, arguments.rate_hz};
+  radio::RecordingReader recording(described, print_warning);
+  const std::string named = arguments.profile.empty() ? described.profile : arguments.profile;
   const phy::Profile& profile = named.empty() ? phy::wide : flowgraphs::find_profile(named).phy;
   std::int64_t bursts = 0;
   phy::Receiver receiver(

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "flowgraphs/report.hpp"
+#include "flowgraphs/run/report.hpp"
 
 namespace talkaround::cli {
 

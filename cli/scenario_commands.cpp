@@ -3,7 +3,7 @@
 #include "cli/report_table.hpp"
 #include "cli/terminal.hpp"
 #include "core/error.hpp"
-#include "flowgraphs/scenario_run.hpp"
+#include "flowgraphs/run/scenario_run.hpp"
 
 namespace talkaround::embedded {
 std::string_view demo_scenario();
@@ -48,6 +48,9 @@ bool print_expectations(const flowgraphs::Report& report) {
 int run(const RunArguments& arguments) {
   using flowgraphs::ResultFolder;
   const flowgraphs::Scenario scenario = load(arguments.scenario);
+  const auto radio = arguments.radio == "loopback" ? flowgraphs::RadioKind::loopback
+                                                   : flowgraphs::RadioKind::virtual_usrp;
+  require_suitable(scenario, radio);
   const ResultFolder folder =
       arguments.out.empty() ? ResultFolder::claim_fresh(scenario)
                             : ResultFolder::claim(arguments.out, scenario, arguments.overwrites);
@@ -58,7 +61,8 @@ int run(const RunArguments& arguments) {
     }
   };
   const flowgraphs::Report report = run_scenario(scenario, folder,
-                                                 {.uses_processes = arguments.uses_processes,
+                                                 {.radio = radio,
+                                                  .uses_processes = arguments.uses_processes,
                                                   .keeps_wall_time = arguments.keeps_wall_time,
                                                   .stop = stop_on_signals(),
                                                   .on_progress = show_progress});

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <csignal>
 #include <cstring>
+#include <sstream>
 #include <thread>
 
 #include "core/error.hpp"
@@ -71,14 +72,22 @@ void StatusLine::show(const std::string& text) {
   winsize size{};
   const int columns =
       ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 1 ? size.ws_col : 200;
-  std::fprintf(stderr, "\r\033[K%.*s", columns - 1, text.c_str());
-  is_shown_ = true;
+  clear();
+  std::istringstream lines(text);
+  for (std::string line; std::getline(lines, line); ++lines_shown_) {
+    std::fprintf(stderr, "%s%.*s", lines_shown_ > 0 ? "\n" : "", columns - 1, line.c_str());
+  }
 }
 
 void StatusLine::clear() {
-  if (std::exchange(is_shown_, false)) {
-    std::fputs("\r\033[K", stderr);
+  for (; lines_shown_ > 0; --lines_shown_) {
+    std::fputs(lines_shown_ > 1 ? "\r\033[K\033[A" : "\r\033[K", stderr);
   }
+}
+
+void StatusLine::interrupt(const std::string& notice) {
+  clear();
+  print_notice(notice);
 }
 
 std::stop_token stop_on_signals() {

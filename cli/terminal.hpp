@@ -19,8 +19,7 @@ void flush_results();
 std::string format_table(const std::vector<std::vector<std::string>>& rows,
                          std::string_view alignment, std::string_view indent = "");
 
-/// One line of standard error that is redrawn in place on a terminal. In a log it is a new line
-/// now and then.
+/// Text on standard error that is redrawn in place on a terminal. A log gets it now and then.
 class StatusLine {
  public:
   StatusLine();
@@ -31,9 +30,12 @@ class StatusLine {
   void show(const std::string& text);
   void clear();
 
+  /// Prints a notice that stays.
+  void interrupt(const std::string& notice);
+
  private:
   bool is_terminal_;
-  bool is_shown_ = false;
+  int lines_shown_ = 0;
   std::chrono::steady_clock::time_point next_;
 };
 

@@ -8,18 +8,25 @@ find_package(nlohmann_json REQUIRED)
 find_package(tomlplusplus REQUIRED)
 
 pkg_check_modules(codec2 REQUIRED IMPORTED_TARGET codec2)
+pkg_check_modules(gps REQUIRED IMPORTED_TARGET libgps)
 pkg_check_modules(hwy REQUIRED IMPORTED_TARGET libhwy)
 pkg_check_modules(opus REQUIRED IMPORTED_TARGET opus)
+pkg_check_modules(portaudio REQUIRED IMPORTED_TARGET portaudio-2.0)
 pkg_check_modules(sndfile REQUIRED IMPORTED_TARGET sndfile)
 pkg_check_modules(sodium REQUIRED IMPORTED_TARGET libsodium)
 pkg_check_modules(soxr REQUIRED IMPORTED_TARGET soxr)
 pkg_check_modules(volk REQUIRED IMPORTED_TARGET volk)
 pkg_check_modules(zmq REQUIRED IMPORTED_TARGET cppzmq libzmq)
 
-# liquid-dsp ships neither a CMake package nor a pkg-config file.
-find_library(LIQUID_LIBRARY liquid REQUIRED)
-find_path(LIQUID_INCLUDE_DIR liquid/liquid.h REQUIRED)
-add_library(liquid::liquid UNKNOWN IMPORTED)
-set_target_properties(liquid::liquid PROPERTIES
-  IMPORTED_LOCATION ${LIQUID_LIBRARY}
-  INTERFACE_INCLUDE_DIRECTORIES ${LIQUID_INCLUDE_DIR})
+function(find_plain_library name header)
+  find_library(${name}_LIBRARY ${name} REQUIRED)
+  find_path(${name}_INCLUDE_DIR ${header} REQUIRED)
+  add_library(${name}::${name} UNKNOWN IMPORTED)
+  set_target_properties(${name}::${name} PROPERTIES
+    IMPORTED_LOCATION ${${name}_LIBRARY}
+    INTERFACE_INCLUDE_DIRECTORIES ${${name}_INCLUDE_DIR})
+endfunction()
+
+# liquid-dsp ships no pkg-config file, and Debian's for UHD names a Boost library that may be absent.
+find_plain_library(liquid liquid/liquid.h)
+find_plain_library(uhd uhd/version.hpp)

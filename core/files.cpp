@@ -115,7 +115,7 @@ void replace_private_file(const std::filesystem::path& path, std::string_view te
 
 void refuse_to_overwrite(const std::filesystem::path& path) {
   if (std::filesystem::exists(path)) {
-    throw InputError("{} already exists; choose another --out, or add --overwrite", path.string());
+    throw InputError("{} already exists; choose another name, or add --overwrite", path.string());
   }
 }
 

@@ -4,8 +4,11 @@
 #include <boost/random/normal_distribution.hpp>
 #include <boost/random/uniform_01.hpp>
 #include <boost/random/uniform_int_distribution.hpp>
+#include <random>
 
 namespace talkaround {
+
+Random Random::from_entropy() { return Random(std::random_device()()); }
 
 Random Random::fork(std::string_view purpose) const {
   Random forked = *this;

@@ -16,6 +16,9 @@ class Random {
 
   explicit Random(std::uint64_t seed) : state_(seed) {}
 
+  /// For a live node, which must not repeat its choices after a restart.
+  static Random from_entropy();
+
   /// An independent stream for one purpose, so that a draw added here moves no draw elsewhere.
   Random fork(std::string_view purpose) const;
 

@@ -1,7 +1,15 @@
 talkaround_folder(flowgraphs
-  SOURCES crew.cpp event_json.cpp expectation.cpp key_file.cpp node.cpp node_names.cpp
-          node_settings.cpp profile.cpp report_builder.cpp report_json.cpp result_folder.cpp
-          scenario.cpp scenario_run.cpp scripted_node.cpp setting.cpp table_reader.cpp
-          world_settings.cpp
+  SOURCES
+    event_json.cpp node.cpp profile.cpp
+    live/control_socket.cpp live/counter_store.cpp live/live_node.cpp live/live_radio.cpp
+    live/node_status.cpp live/radio_checks.cpp
+    run/crew.cpp run/report_builder.cpp run/report_json.cpp run/result_folder.cpp
+    run/scenario_run.cpp run/scripted_node.cpp run/scripted_radio.cpp
+    settings/expectation.cpp settings/key_file.cpp settings/node_names.cpp
+    settings/node_settings.cpp settings/radio_file.cpp settings/scenario.cpp settings/setting.cpp
+    settings/table_reader.cpp settings/world_settings.cpp
+    survey/gps.cpp survey/live_survey.cpp survey/replay.cpp survey/statistics.cpp
+    survey/survey_file.cpp survey/survey_log.cpp survey/survey_report.cpp survey/surveyor.cpp
   USES core phy mac floor relay voice radio air
-  LINKS Boost::headers nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus Threads::Threads)
+  LINKS Boost::headers nlohmann_json::nlohmann_json PkgConfig::gps tomlplusplus::tomlplusplus
+        Threads::Threads)

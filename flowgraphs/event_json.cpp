@@ -31,6 +31,8 @@ class Line {
     add("radio-counters");
     json_["late_bursts"] = counters.late_bursts;
     json_["overflows"] = counters.overflows;
+    json_["underflows"] = counters.underflows;
+    json_["restarts"] = counters.restarts;
   }
 
   void add(const BurstSent& sent) {

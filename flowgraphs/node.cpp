@@ -64,12 +64,13 @@ void Node::handle_shutdown(Instant at, floor::Ending reason) {
 }
 
 void Node::handle_burst(const phy::ReceivedBurst& burst) {
-  const Measurement measurement{burst.margin_db, burst.snr_db, burst.cfo_hz, burst.level_dbfs};
-  const Instant start{from_seconds(burst.start_sample / sample_rate_hz)};
-  const auto result = station_.handle_burst(start, burst.payload, burst.margin_db);
+  const Measurement measurement = measurement_of(burst);
+  const auto result = station_.handle_burst(start_of(burst), burst.payload, burst.margin_db);
   if (const auto* reason = std::get_if<mac::Rejection>(&result)) {
-    ports_.on_event(now_, BurstRejected{*reason, measurement});
-    floor_.handle_foreign_burst(now_);
+    if (*reason != mac::Rejection::own_echo) {
+      ports_.on_event(now_, BurstRejected{*reason, measurement});
+      floor_.handle_foreign_burst(now_);
+    }
     return;
   }
   const auto& [heard, slot, frame_start] = std::get<mac::Reception>(result);

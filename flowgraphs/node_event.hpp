@@ -4,6 +4,7 @@
 
 #include "floor/direct_floor.hpp"
 #include "mac/station.hpp"
+#include "phy/received_burst.hpp"
 #include "relay/router.hpp"
 
 namespace talkaround::flowgraphs {
@@ -20,6 +21,14 @@ struct Measurement {
   double cfo_hz;
   double level_dbfs;
 };
+
+inline Measurement measurement_of(const phy::ReceivedBurst& burst) {
+  return {burst.margin_db, burst.snr_db, burst.cfo_hz, burst.level_dbfs};
+}
+
+inline Instant start_of(const phy::ReceivedBurst& burst) {
+  return Instant{from_seconds(burst.start_sample / sample_rate_hz)};
+}
 
 struct BurstHeard {
   NodeId sender;

@@ -1,4 +1,5 @@
 talkaround_folder(mac
-  SOURCES frame_clock.cpp frame_layout.cpp group_key.cpp message_format.cpp security.cpp station.cpp
+  SOURCES beacon.cpp frame_clock.cpp frame_layout.cpp group_key.cpp message_format.cpp
+          security.cpp station.cpp
   USES core
   LINKS PkgConfig::sodium)

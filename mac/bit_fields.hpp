@@ -1,9 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 
-#include "core/units.hpp"
+#include "mac/messages.hpp"
 
 namespace talkaround::mac {
 
@@ -51,5 +52,14 @@ class FieldReader {
   std::span<const std::uint8_t> bytes_;
   std::size_t position_ = 0;
 };
+
+/// Carries a margin or a relay value in steps of 0.1 dB, in whichever direction `fields` works.
+template <typename Fields>
+void value_field(Fields& fields, double& value_db) {
+  auto steps =
+      std::lround(10 * (std::clamp(value_db, lowest_value_db, highest_value_db) - lowest_value_db));
+  fields.field(steps, 10);
+  value_db = rounded(lowest_value_db + static_cast<double>(steps) / 10, 1);
+}
 
 }  // namespace talkaround::mac

@@ -7,10 +7,8 @@
 namespace talkaround::mac {
 namespace {
 
-constexpr int voice_kind_bits = 3;
 constexpr int signalling_kind_bits = 6;
 constexpr int hop_bits = 4;
-constexpr int value_bits = 10;
 constexpr int quantity_bits = 6;
 
 // These numbers are on the air, and never change.
@@ -18,15 +16,6 @@ constexpr int speech_kind = 0;
 constexpr int kind_of(const Ack& /*ack*/) { return 1; }
 constexpr int kind_of(const Release& /*release*/) { return 2; }
 constexpr int kind_of(const RelayRequest& /*request*/) { return 3; }
-
-/// Carries a relay value in steps of 0.1 dB, in whichever direction `fields` works.
-template <typename Fields>
-void value_field(Fields& fields, double& value_db) {
-  auto steps =
-      std::lround(10 * (std::clamp(value_db, lowest_value_db, highest_value_db) - lowest_value_db));
-  fields.field(steps, value_bits);
-  value_db = rounded(lowest_value_db + static_cast<double>(steps) / 10, 1);
-}
 
 template <typename Fields>
 void lay_out(Fields& fields, SpurtId& spurt) {

@@ -7,6 +7,8 @@
 
 namespace talkaround::mac {
 
+inline constexpr int voice_kind_bits = 3;
+
 /// A voice body is this many bytes of fields and then the speech.
 inline constexpr std::size_t voice_field_bytes = 6;
 inline constexpr std::size_t signalling_body_bytes = 8;

@@ -13,6 +13,7 @@ namespace {
 constexpr std::uint64_t tag_purpose = 1;
 constexpr std::uint64_t cipher_purpose = 2;
 constexpr std::size_t header_bytes = 7;
+constexpr std::uint64_t most_bursts_in_flight = 16;
 
 struct Header {
   int version = air_format_version;
@@ -101,7 +102,9 @@ std::variant<Opened, Rejection> Security::open(std::span<const std::uint8_t> pay
     return Rejection::other_encryption;
   }
   if (header.sender == self_) {
-    return Rejection::own_identity;
+    const std::uint64_t bursts_ago = counters_.next_to_send - header.counter;
+    return bursts_ago >= 1 && bursts_ago <= most_bursts_in_flight ? Rejection::own_echo
+                                                                  : Rejection::own_identity;
   }
   const auto [last, is_first] = counters_.last_heard.try_emplace(header.sender, header.counter);
   if (!is_first && header.counter <= last->second) {

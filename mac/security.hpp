@@ -32,6 +32,8 @@ enum class Rejection {
   other_key,
   other_encryption,
   replayed,
+  /// Its own burst, leaked from its transmitter into its receiver.
+  own_echo,
   own_identity,
   unknown_message,
 };

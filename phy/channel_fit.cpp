@@ -168,12 +168,12 @@ ChannelMeasurement ChannelFit::measure(std::span<const Sample> received,
           .cycles_per_symbol = turn_per_symbol()};
 }
 
-// The gain's straight-line part. The higher orders would only add their noise to the estimate.
+// Over a third of the burst: nearly as exact as a straight line, and it follows a whole turn.
 double ChannelFit::turn_per_symbol() const {
-  const Sample mean = correlate(gain_, polynomial(0)) * polynomial(0)[0];
-  const Sample slope = correlate(gain_, polynomial(1)) * (polynomial(1)[1] - polynomial(1)[0]);
-  const float power = energy(gain_) / static_cast<float>(symbols_) + least_energy;
-  return (slope * std::conj(mean)).imag() / power / two_pi;
+  const std::span<const Sample> gain = gain_;
+  const std::size_t lag = symbols_ / 3;
+  return std::arg(correlate(gain.subspan(lag), gain.first(symbols_ - lag))) / two_pi /
+         static_cast<double>(lag);
 }
 
 }  // namespace talkaround::phy

@@ -64,8 +64,9 @@ float Demodulator::synchronise(std::span<const Sample> block, const Candidate& c
 
 std::optional<ReceivedBurst> Demodulator::decode() {
   filter_symbols();
+  // The last try has the carrier offset that the one before it took from the pilots.
   if (decode_quickly() || decode_steady_channel() || decode_echoing_channel() ||
-      decode_fading_channel()) {
+      decode_fading_channel() || decode_echoing_channel()) {
     return measure();
   }
   return std::nullopt;

@@ -77,7 +77,7 @@ inline constexpr Profile narrow{.name = "narrow",
                                 .pulse = {PulseShape::kaiser_sinc, 14, 8},
                                 .voice = {41, 704, voice_pilot_bits},
                                 .signalling = signalling_format,
-                                .sensitivity_db = 1.7,
+                                .sensitivity_db = 1.75,
                                 .fading_order = 7};
 
 inline constexpr std::array profiles{&wide, &wide_opus, &narrow};

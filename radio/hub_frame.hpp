@@ -17,6 +17,10 @@ inline constexpr std::string_view default_hub_address = "tcp://127.0.0.1:5600";
 /// hub dropped it or was restarted.
 inline constexpr Duration hello_interval = 250ms;
 
+/// A radio's lead may be this much shorter than the hub's. A virtual USRP needs that for the packet
+/// that its host has only partly read, and for the zeros before a burst.
+inline constexpr Duration lead_allowance = 1250us;
+
 enum class HubFrameType : std::uint16_t {
   // To the hub.
   hello = 1,  ///< `text` is the radio's name, `sample` its transmit lead

@@ -3,6 +3,7 @@
 #include <optional>
 #include <span>
 
+#include "core/error.hpp"
 #include "core/time.hpp"
 #include "core/units.hpp"
 
@@ -25,6 +26,18 @@ struct RadioCounters {
   int late_bursts = 0;
   /// Times that received samples were lost.
   int overflows = 0;
+  /// Bursts that were cut short or damaged on their way to the radio.
+  int underflows = 0;
+  /// Times that a quiet stream had to be started again.
+  int restarts = 0;
+
+  bool operator==(const RadioCounters&) const = default;
+};
+
+/// The radio has stopped for good, as when it is unplugged.
+class RadioLost : public RunError {
+ public:
+  using RunError::RunError;
 };
 
 /// A half-duplex radio with timed samples. One thread uses it.

@@ -14,7 +14,6 @@ namespace fs = std::filesystem;
 constexpr std::string_view data_suffix = ".sigmf-data";
 constexpr std::string_view meta_suffix = ".sigmf-meta";
 constexpr std::string_view datatype = "cf32_le";
-constexpr std::size_t block_samples = 8192;
 
 fs::path with_suffix(fs::path name, std::string_view suffix) {
   if (name.extension() == data_suffix || name.extension() == meta_suffix) {
@@ -74,61 +73,31 @@ void SigmfWriter::finish() {
   data_.flush();
 }
 
-SigmfReader::SigmfReader(const fs::path& name, NoticeHandler on_warning)
-    : on_warning_(std::move(on_warning)),
-      data_path_(with_suffix(name, data_suffix)),
-      samples_(block_samples) {
-  const fs::path meta_path = with_suffix(name, meta_suffix);
-  if (!fs::exists(meta_path)) {
-    throw InputError("there is no {} to say what the samples of {} are", meta_path.string(),
-                     name.string());
+Recording read_sigmf_metadata(const fs::path& name) {
+  const fs::path path = with_suffix(name, meta_suffix);
+  if (!fs::exists(path)) {
+    throw InputError("there is no {}; for a raw file, give --format and --rate", path.string());
   }
-  try {
-    read_metadata(meta_path);
-  } catch (const nlohmann::json::exception& error) {
-    throw InputError("{} is not SigMF metadata: {}", meta_path.string(), error.what());
-  }
-  data_ = open_input(data_path_);
-}
-
-void SigmfReader::read_metadata(const fs::path& path) {
   // The annotations may be many, and a receiver must not look at them anyway.
   const auto keeps = [](int depth, nlohmann::json::parse_event_t event, const nlohmann::json& key) {
     return depth != 1 || event != nlohmann::json::parse_event_t::key || key != "annotations";
   };
-  const nlohmann::json global = nlohmann::json::parse(open_input(path), keeps).at("global");
-  const auto found_type = global.at("core:datatype").get<std::string>();
-  if (found_type != datatype) {
-    throw InputError("{}: core:datatype is \"{}\", and only \"{}\" can be read", path.string(),
-                     found_type, datatype);
+  try {
+    const nlohmann::json global = nlohmann::json::parse(open_input(path), keeps).at("global");
+    if (const int channels = global.value("core:num_channels", 1); channels != 1) {
+      throw InputError("{}: core:num_channels is {}, and only 1 can be read", path.string(),
+                       channels);
+    }
+    for (const char* key : {"core:datatype", "core:sample_rate"}) {
+      if (!global.contains(key)) {
+        throw InputError("{}: {} is missing", path.string(), key);
+      }
+    }
+    return {with_suffix(name, data_suffix), global.at("core:datatype"),
+            global.at("core:sample_rate"), global.value("talkaround:profile", "")};
+  } catch (const nlohmann::json::exception& error) {
+    throw InputError("{} is not SigMF metadata: {}", path.string(), error.what());
   }
-  if (!global.contains("core:sample_rate")) {
-    throw InputError("{}: core:sample_rate is missing", path.string());
-  }
-  if (const auto rate_hz = global.at("core:sample_rate").get<double>();
-      std::abs(rate_hz / sample_rate_hz - 1) > 50e-6) {
-    throw InputError("{}: core:sample_rate is {}, and only {} can be read", path.string(), rate_hz,
-                     sample_rate_hz);
-  }
-  if (const int channels = global.value("core:num_channels", 1); channels != 1) {
-    throw InputError("{}: core:num_channels is {}, and only 1 can be read", path.string(),
-                     channels);
-  }
-  profile_ = global.value("talkaround:profile", "");
-}
-
-std::optional<SampleBlock> SigmfReader::read() {
-  data_.read(reinterpret_cast<char*>(samples_.data()), block_samples * sizeof(Sample));
-  if (data_.bad()) {
-    throw RunError("cannot read {} beyond sample {}", data_path_.string(), position_);
-  }
-  const auto bytes = static_cast<std::size_t>(data_.gcount());
-  if (bytes % sizeof(Sample) != 0) {
-    on_warning_(fmt::format("{} ends in the middle of a sample", data_path_.string()));
-  }
-  const SampleBlock block{position_, std::span(samples_).first(bytes / sizeof(Sample))};
-  position_ = block.end();
-  return block.samples.empty() ? std::nullopt : std::optional(block);
 }
 
 }  // namespace talkaround::radio

@@ -5,8 +5,7 @@
 #include <vector>
 
 #include "core/files.hpp"
-#include "core/notices.hpp"
-#include "radio/radio.hpp"
+#include "radio/recording.hpp"
 
 namespace talkaround::radio {
 
@@ -31,26 +30,7 @@ class SigmfWriter {
   bool has_annotation_ = false;
 };
 
-/// Streams a recording. The name may be that of either file, or the part that they share.
-class SigmfReader {
- public:
-  SigmfReader(const std::filesystem::path& name, NoticeHandler on_warning);
-
-  /// The profile that the recording says it holds. Empty if it does not say.
-  const std::string& profile() const { return profile_; }
-
-  /// The block lasts until the next call. Nothing at the end of the file.
-  std::optional<SampleBlock> read();
-
- private:
-  void read_metadata(const std::filesystem::path& path);
-
-  NoticeHandler on_warning_;
-  std::filesystem::path data_path_;
-  std::string profile_;
-  std::ifstream data_;
-  std::vector<Sample> samples_;
-  SampleIndex position_ = 0;
-};
+/// The name may be that of either file, or the part that they share.
+Recording read_sigmf_metadata(const std::filesystem::path& name);
 
 }  // namespace talkaround::radio

@@ -4,12 +4,14 @@ include(GoogleTest)
 
 find_file(REAL_SPEECH ve9qrp.wav PATHS /usr/share/codec2/wav DOC "From Debian's codec2-examples")
 
-add_library(test_support STATIC support/audio.cpp support/program.cpp support/story.cpp)
+add_library(test_support STATIC
+  support/audio.cpp support/private_network.cpp support/program.cpp support/story.cpp)
 target_link_libraries(test_support PUBLIC
   measuring talkaround_flowgraphs GTest::gmock nlohmann_json::nlohmann_json rapidcheck
   PkgConfig::sndfile)
 target_compile_definitions(test_support PUBLIC
   TALKAROUND_PROGRAM="$<TARGET_FILE:talkaround>"
+  TALKAROUND_UHD_MODULES="$<TARGET_FILE_DIR:talkaround_virtual_usrp>"
   TALKAROUND_SOURCE="${PROJECT_SOURCE_DIR}"
   TALKAROUND_REAL_SPEECH="${REAL_SPEECH}")
 
@@ -18,8 +20,8 @@ add_compile_options(-O0)
 
 file(GLOB test_sources CONFIGURE_DEPENDS */*_test.cpp)
 add_executable(talkaround_tests ${test_sources})
-target_link_libraries(talkaround_tests PRIVATE test_support GTest::gmock_main PkgConfig::hwy)
-add_dependencies(talkaround_tests talkaround)
+target_link_libraries(talkaround_tests PRIVATE test_support GTest::gmock_main PkgConfig::hwy uhd::uhd)
+add_dependencies(talkaround_tests talkaround talkaround_virtual_usrp)
 gtest_discover_tests(talkaround_tests DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES
   PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1")
 

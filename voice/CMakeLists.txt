@@ -1,7 +1,9 @@
 talkaround_folder(voice
-  SOURCES capture.cpp codec2_codec.cpp opus_codec.cpp playout.cpp speech_file.cpp wav_track.cpp
+  SOURCES capture.cpp codec2_codec.cpp live_audio.cpp opus_codec.cpp playout.cpp sound_card.cpp
+          speech_file.cpp wav_track.cpp
   USES core
-  LINKS PkgConfig::codec2 PkgConfig::opus PkgConfig::sndfile PkgConfig::soxr)
+  LINKS Boost::headers PkgConfig::codec2 PkgConfig::opus PkgConfig::portaudio
+        PkgConfig::sndfile PkgConfig::soxr)
 
 find_program(ESPEAK espeak-ng REQUIRED)
 set(speech ${CMAKE_CURRENT_BINARY_DIR}/speech.wav)

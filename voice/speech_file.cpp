@@ -19,7 +19,7 @@ namespace {
 constexpr sf_count_t block_frames = 4096;
 
 std::vector<float> read_mono(SndfileHandle& file) {
-  const int channels = file.channels();
+  const int channels = std::max(file.channels(), 1);
   std::vector<float> mono;
   std::vector<float> block(block_frames * channels);
   while (const sf_count_t frames = file.readf(block.data(), block_frames)) {

@@ -148,7 +148,7 @@ TEST(Hub, RefusesAnUnknownNameAndTooShortALead) {
       [&] {
         LoopbackRadio({hub.address(), "a", 3ms}, ignore).receive();
       },
-      ThrowsMessage<RunError>(HasSubstr("needs at least 5 ms")));
+      ThrowsMessage<RunError>(HasSubstr("is set up for 5 ms")));
 }
 
 TEST(Hub, NamesWhoNeverCame) {

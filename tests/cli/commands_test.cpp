@@ -4,7 +4,7 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
-#include "flowgraphs/key_file.hpp"
+#include "flowgraphs/settings/key_file.hpp"
 #include "tests/support/audio.hpp"
 #include "tests/support/program.hpp"
 
@@ -89,11 +89,12 @@ TEST_F(Command, ANodeThatCannotWriteEndsTheRunAndIsNamed) {
   }
 }
 
-TEST_F(Command, EveryShippedScenarioIsValid) {
-  const Outcome outcome =
-      desk.run("talkaround check " + source_folder.string() + "/scenarios/*.toml");
+TEST_F(Command, EveryShippedScenarioAndRadioFileIsValid) {
+  const Outcome outcome = desk.run("talkaround check " + source_folder.string() + "/[sh]*/*.toml");
   EXPECT_EQ(outcome.status, 0);
   EXPECT_EQ(outcome.err, "");
+  EXPECT_THAT(outcome.out, HasSubstr("demo.toml: a valid scenario"));
+  EXPECT_THAT(outcome.out, HasSubstr("x310.toml: a valid radio file"));
 }
 
 TEST_F(Command, RxFindsWhatTxAnnotated) {
@@ -124,7 +125,8 @@ TEST_F(Command, KeygenMakesPrivateDistinctKeysAndKeepsOldOnes) {
 }
 
 TEST_F(Command, BadArgumentsGiveStatusTwoAndTheCause) {
-  desk.write("x.sigmf-meta", R"({"global": {"core:datatype": "rf32_le"}})");
+  desk.write("x.sigmf-meta",
+             R"({"global": {"core:datatype": "rf32_le", "core:sample_rate": 250000}})");
   expect_refusal("dmeo", "did you mean demo?");
   expect_refusal("run gone.toml", "gone.toml");
   expect_refusal("demo --seed -1", "must be a number from 0");

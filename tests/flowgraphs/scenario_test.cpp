@@ -1,4 +1,4 @@
-#include "flowgraphs/scenario.hpp"
+#include "flowgraphs/settings/scenario.hpp"
 
 #include <gmock/gmock.h>
 

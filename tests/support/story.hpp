@@ -1,7 +1,8 @@
 #pragma once
 
 #include "core/scratch_folder.hpp"
-#include "flowgraphs/report.hpp"
+#include "flowgraphs/run/report.hpp"
+#include "flowgraphs/run/scripted_radio.hpp"
 #include "tests/support/audio.hpp"
 
 namespace talkaround::test {
@@ -15,7 +16,8 @@ inline const std::string chain = R"(
 /// A scenario, run through the IQ path.
 class Story {
  public:
-  explicit Story(const std::string& toml, const std::vector<std::string>& overrides = {});
+  explicit Story(const std::string& toml, const std::vector<std::string>& overrides = {},
+                 flowgraphs::RadioKind radio = flowgraphs::RadioKind::loopback);
 
   const flowgraphs::Report& report() const { return report_; }
   const flowgraphs::SpurtReport& spurt(std::size_t index) const { return report_.spurts.at(index); }
@@ -23,6 +25,7 @@ class Story {
   const flowgraphs::NodeReport& node(const std::string& name) const {
     return report_.nodes.at(name);
   }
+  std::filesystem::path file(const std::string& name) const { return folder_.path() / name; }
   Wav audio(const std::string& node) const;
 
  private:

@@ -1,0 +1,290 @@
+#include "cli/command_line.hpp"
+
+#include <fmt/core.h>
+
+#include <CLI/CLI.hpp>
+
+#include "cli/commands.hpp"
+#include "core/error.hpp"
+#include "core/frequency.hpp"
+#include "core/names.hpp"
+#include "core/version.hpp"
+#include "flowgraphs/survey/surveyor.hpp"
+#include "radio/hub_frame.hpp"
+
+namespace talkaround::cli {
+namespace {
+
+/// The command line's grammar, and the command that it selected.
+class Program {
+ public:
+  Program() {
+    app_.set_version_flag("--version", fmt::format("talkaround {}", version()));
+    app_.require_subcommand(1);
+    add_scenario_commands();
+    add_air_command();
+    add_node_commands();
+    add_radio_commands();
+    add_survey_commands();
+    add_file_commands();
+    add_modem_commands();
+  }
+
+  int execute(int argc, char** argv) {
+    refuse_unknown_command(argc > 1 ? argv[1] : "");
+    try {
+      app_.parse(argc, argv);
+    } catch (const CLI::ParseError& error) {
+      if (argc == 1) {
+        fmt::print(stderr, "{}", app_.help());
+        return exit_bad_input;
+      }
+      return app_.exit(error) == 0 ? exit_done : exit_bad_input;
+    }
+    return selected_();
+  }
+
+ private:
+  /// The arguments live as long as the command's callback.
+  template <typename Arguments>
+  std::pair<CLI::App&, Arguments&> add(const char* name, const char* summary,
+                                       int (*command)(const Arguments&),
+                                       CLI::App* parent = nullptr) {
+    const auto arguments = std::make_shared<Arguments>();
+    CLI::App* parser = (parent != nullptr ? parent : &app_)->add_subcommand(name, summary);
+    parser->callback([=, this] { selected_ = [=] { return command(*arguments); }; });
+    return {*parser, *arguments};
+  }
+
+  void refuse_unknown_command(const std::string& word) const {
+    std::vector<std::string> names;
+    for (const CLI::App* command : app_.get_subcommands({})) {
+      names.push_back(command->get_name());
+    }
+    if (word.empty() || word.starts_with('-') || std::ranges::count(names, word) > 0) {
+      return;
+    }
+    const std::string meant = nearest_name(word, names);
+    throw InputError("there is no command \"{}\"; {}", word,
+                     meant.empty() ? "see --help" : fmt::format("did you mean {}?", meant));
+  }
+
+  static void add_overrides(CLI::App& parser, std::vector<std::string>& overrides) {
+    parser.add_option("--set", overrides, "Override a key, as in relay.policy=off")
+        ->type_name("KEY=VALUE")
+        ->allow_extra_args(false);
+  }
+
+  static void add_scenario_options(CLI::App& parser, ScenarioArguments& scenario) {
+    parser.add_option("--seed", scenario.seed, "Use this seed, not the scenario's")->type_name("N");
+    add_overrides(parser, scenario.overrides);
+  }
+
+  static void add_run_options(CLI::App& parser, RunArguments& arguments) {
+    add_scenario_options(parser, arguments.scenario);
+    parser.add_option("--out", arguments.out, "Where the results go (default: runs/NAME-N)")
+        ->type_name("DIR");
+    parser.add_flag("--overwrite", arguments.overwrites, "Replace an earlier result in DIR");
+    parser.add_flag("--processes", arguments.uses_processes, "Give every node its own process");
+    parser.add_flag("--realtime", arguments.keeps_wall_time, "Keep to the wall clock");
+    parser.add_option("--radio", arguments.radio, "virtual-usrp sends the nodes through libuhd")
+        ->check(CLI::IsMember({"loopback", "virtual-usrp"}));
+  }
+
+  static CLI::Validator frequency(double lowest_hz, double highest_hz) {
+    const auto convert = [=](std::string& text) -> std::string {
+      const std::optional<double> hz = parse_frequency_hz(text);
+      if (!hz || *hz < lowest_hz || *hz > highest_hz) {
+        return fmt::format("{} is not a frequency from {} to {} Hz", text, lowest_hz, highest_hz);
+      }
+      text = fmt::format("{}", *hz);
+      return "";
+    };
+    return {convert, ""};
+  }
+
+  void add_scenario_commands() {
+    auto [demo_parser, demo] = add("demo", "Run a built-in call through a relay", run);
+    add_run_options(demo_parser, demo);
+
+    auto [parser, arguments] = add("run", "Run a scenario on the loopback", run);
+    parser.add_option("SCENARIO", arguments.scenario.file)->required()->check(CLI::ExistingPath);
+    add_run_options(parser, arguments);
+  }
+
+  void add_air_command() {
+    auto [parser, arguments] =
+        add("air", "Run a scenario's channel, for nodes started by hand", air);
+    parser.add_option("SCENARIO", arguments.scenario.file)->required()->check(CLI::ExistingPath);
+    add_scenario_options(parser, arguments.scenario);
+    arguments.address = radio::default_hub_address;
+    parser.add_option("--listen", arguments.address, "A tcp:// or ipc:// address")
+        ->capture_default_str();
+    parser.add_flag("--wait", arguments.waits_for_all,
+                    "Start when all nodes have joined, and fail if one is lost");
+    parser.add_flag("--endless", arguments.is_endless, "Ignore duration_s and run until Ctrl-C");
+    parser.add_option("--patience-s", arguments.patience_s, "How long a node may hold the air up")
+        ->check(CLI::Range(0.01, 86'400.0));
+  }
+
+  /// An option that stands for `--set KEY=VALUE`, and takes its value as it is typed.
+  static void add_shorthand(CLI::App& parser, RadioArguments& radio, const std::string& option,
+                            const std::string& key, const char* summary, bool is_text = true) {
+    const auto store = [=, &radio](const std::string& value) {
+      radio.shorthands.emplace_back(
+          option, is_text ? fmt::format("{}='''{}'''", key, value) : key + '=' + value);
+    };
+    parser.add_option_function<std::string>(option, store, summary);
+  }
+
+  static void add_radio_options(CLI::App& parser, RadioArguments& radio) {
+    parser.add_option("--hw", radio.files, "A radio file. Later ones override earlier ones")
+        ->required()
+        ->allow_extra_args(false)
+        ->type_name("FILE");
+    add_overrides(parser, radio.overrides);
+    add_shorthand(parser, radio, "--frequency", "radio.frequency_hz", "Such as 446.1MHz");
+    add_shorthand(parser, radio, "--name", "node.name",
+                  "The node's name, and on the loopback its site");
+  }
+
+  static void add_transmit_flag(CLI::App& parser, RadioArguments& radio) {
+    parser.add_flag_callback(
+        "--transmit",
+        [&radio] { radio.shorthands.emplace_back("--transmit", "radio.transmit=true"); },
+        "Let a real radio transmit");
+  }
+
+  static void add_member_options(CLI::App& parser, RadioArguments& radio,
+                                 std::optional<double>& duration_s) {
+    add_radio_options(parser, radio);
+    add_transmit_flag(parser, radio);
+    add_shorthand(parser, radio, "--id", "node.id", "From 1 to 4095, unique in the group", false);
+    add_shorthand(parser, radio, "--key", "node.key_file", "The group's key file, from keygen");
+    parser.add_option("--duration-s", duration_s, "Stop after this long")
+        ->check(CLI::Range(0.001, 1e9));
+  }
+
+  void add_node_commands() {
+    auto [parser, arguments] = add("node", "Be one live radio, on a USRP or on the loopback", node);
+    add_member_options(parser, arguments.radio, arguments.duration_s);
+    add_shorthand(parser, arguments.radio, "--mic", "audio.microphone",
+                  "default, none, device:NAME, file:PATH or pipe:PATH");
+    add_shorthand(parser, arguments.radio, "--speaker", "audio.speaker", "Likewise");
+    parser.add_option("--events", arguments.events, "Append every event to this file")
+        ->type_name("FILE");
+    parser.add_option("--socket", arguments.socket, "Listen for ctl here")->type_name("PATH");
+
+    auto [ctl_parser, control] = add("ctl", "Control a running node", ctl);
+    ctl_parser.add_option("REQUEST", control.request)
+        ->required()
+        ->check(CLI::IsMember({"press", "release", "status"}));
+    auto* by_name =
+        ctl_parser.add_option("--node", control.node, "Its name, if several are running");
+    ctl_parser.add_option("--socket", control.socket, "Its socket")
+        ->excludes(by_name)
+        ->type_name("PATH");
+    ctl_parser.add_flag("--json", control.prints_json, "Print the node's status as JSON");
+  }
+
+  void add_radio_commands() {
+    auto [probe_parser, probed] =
+        add("probe", "Show what a USRP offers, and recommend a transmit lead", probe);
+    add_radio_options(probe_parser, probed.radio);
+    probe_parser.add_option("--duration-s", probed.duration_s, "How long to receive")
+        ->check(CLI::Range(0.1, 3600.0));
+
+    auto [parser, arguments] =
+        add("calibrate", "Measure a USRP's pipeline delay or its level in dBm", calibrate);
+    parser
+        .add_option("QUANTITY", arguments.quantity,
+                    "delay (the default) needs a cable loop, level a generator")
+        ->check(CLI::IsMember({"delay", "level"}));
+    add_radio_options(parser, arguments.radio);
+    add_transmit_flag(parser, arguments.radio);
+    parser.add_option("--dbm", arguments.level_dbm, "The carrier's level at the connector")
+        ->check(CLI::Range(-150.0, 0.0));
+    parser.add_option("--out", arguments.out, "Also save the result as a radio file")
+        ->type_name("FILE");
+    parser.add_flag("--overwrite", arguments.overwrites, "Replace that file");
+  }
+
+  void add_survey_commands() {
+    CLI::App* parent =
+        app_.add_subcommand("survey", "Measure link margins in the field")->require_subcommand(1);
+    for (const auto& [role, summary] : {std::pair("beacon", "Send beacons, and log the answers"),
+                                        std::pair("answer", "Log a beacon, and beacon back"),
+                                        std::pair("listen", "Log beacons, and send nothing")}) {
+      auto [parser, arguments] = add(role, summary, survey, parent);
+      arguments.role = role;
+      add_member_options(parser, arguments.radio, arguments.duration_s);
+      parser.add_option("--out", arguments.out, "The CSV file, continued if it exists")
+          ->capture_default_str();
+      parser.add_option("--interval-ms", arguments.interval_ms, "Between beacons")
+          ->capture_default_str()
+          ->check(CLI::Range(flowgraphs::shortest_beacon_interval_ms,
+                             flowgraphs::longest_beacon_interval_ms));
+      parser.add_option("--peer", arguments.peers, "Count this identity's beacons from the start")
+          ->check(CLI::Range(1, max_node_id));
+      auto* gpsd =
+          parser
+              .add_option("--gpsd", arguments.gpsd, "Take positions from here, such as localhost")
+              ->type_name("HOST[:PORT]");
+      parser.add_option("--position", arguments.position_deg, "Of a radio that stays put")
+          ->delimiter(',')
+          ->expected(2)
+          ->excludes(gpsd)
+          ->type_name("LAT,LON");
+    }
+    auto [parser, arguments] =
+        add("report", "Summarise a survey's CSV file", survey_report, parent);
+    parser.add_option("FILE", arguments.file)->required();
+    parser.add_flag("--json", arguments.prints_json, "Print the summary as JSON");
+    parser.add_option("--geojson", arguments.geojson, "Also write a map layer")->type_name("FILE");
+    parser.add_flag("--overwrite", arguments.overwrites, "Replace that file");
+  }
+
+  void add_file_commands() {
+    auto [check_parser, checked] =
+        add("check", "Validate scenarios, radio files or keys in full", check);
+    check_parser.add_option("FILE", checked.files, "Each is checked alone");
+    check_parser.add_option("--hw", checked.stacked, "Radio files, checked as one stack");
+    add_overrides(check_parser, checked.overrides);
+
+    auto [key_parser, key] = add("keygen", "Make a new group key", keygen);
+    key_parser.add_option("--out", key.out, "A new file for it (default: standard output)")
+        ->type_name("FILE");
+  }
+
+  void add_modem_commands() {
+    auto [tx_parser, sent] = add("tx", "Write random voice bursts to a SigMF recording", tx);
+    tx_parser.add_option("--bursts", sent.bursts)->required()->check(CLI::Range(1, 100'000'000));
+    tx_parser.add_option("--out", sent.out, "NAME.sigmf-data and NAME.sigmf-meta")
+        ->required()
+        ->type_name("NAME");
+    tx_parser.add_option("--profile", sent.profile, "wide, wide-opus or narrow");
+    tx_parser.add_option("--seed", sent.seed)->check(CLI::NonNegativeNumber.description(""));
+    tx_parser.add_flag("--overwrite", sent.overwrites, "Replace an earlier recording");
+
+    auto [rx_parser, heard] = add("rx", "Find and decode the bursts in a recording", rx);
+    rx_parser.add_option("FILE", heard.file)->required();
+    rx_parser.add_option("--profile", heard.profile, "Default: the recording's, or else wide");
+    rx_parser
+        .add_option("--carrier-search-hz", heard.carrier_search_hz, "To each side (default: 5000)")
+        ->transform(frequency(0, phy::widest_carrier_search_hz));
+    auto* format =
+        rx_parser.add_option("--format", heard.format, "A raw file's samples: cf32 or ci16");
+    auto* rate = rx_parser.add_option("--rate", heard.rate_hz, "A raw file's samples a second");
+    format->needs(rate->transform(frequency(1, 1e9))->needs(format));
+    rx_parser.add_flag("--json", heard.prints_json, "Print a line of JSON for each burst");
+  }
+
+  CLI::App app_{"A software-defined-radio testbed for push-to-talk.", "talkaround"};
+  std::function<int()> selected_;
+};
+
+}  // namespace
+
+int execute(int argc, char** argv) { return Program().execute(argc, argv); }
+
+}  // namespace talkaround::cli

@@ -1,0 +1,117 @@
+#include "cli/live_arguments.hpp"
+#include "core/files.hpp"
+#include "flowgraphs/live/radio_checks.hpp"
+
+namespace talkaround::cli {
+namespace {
+
+// Only for looking at a radio, which sends nothing.
+constexpr double probing_frequency_hz = 450e6;
+
+constexpr double clipping_peak = 0.98;
+
+double milliseconds(Duration span) { return 1e3 * to_seconds(span); }
+
+radio::UhdSettings usrp_settings(const flowgraphs::RadioFile& file) {
+  if (file.uses_loopback) {
+    throw InputError(
+        "this command is for a USRP; to try it without one, use hw-configs/virtual-usrp.toml");
+  }
+  file.require_radio();
+  return file.uhd;
+}
+
+std::string calibrate_delay(const flowgraphs::RadioFile& file, const std::stop_token& stop) {
+  radio::UhdSettings settings = usrp_settings(file);
+  file.require_transmitter();
+  settings.rx_antenna = "RX2";
+  radio::UhdRadio usrp(settings, print_notice);
+  const auto measured = flowgraphs::measure_pipeline_delay(usrp, *file.node.profile, stop);
+  return fmt::format(
+      "# {} of {} bursts came back, with {:.1f} dB of margin.\n[radio]\npipeline_delay_us = "
+      "{:.1f}\n",
+      measured.bursts_heard, measured.bursts_sent, measured.margin_db,
+      1e3 * milliseconds(measured.pipeline_delay));
+}
+
+std::string calibrate_level(const flowgraphs::RadioFile& file, double level_dbm,
+                            const std::stop_token& stop) {
+  radio::UhdSettings settings = usrp_settings(file);
+  settings.may_transmit = false;
+  radio::UhdRadio usrp(settings, print_notice);
+  const flowgraphs::StreamCheck check = flowgraphs::check_stream(usrp, 1s, stop);
+  if (check.peak > clipping_peak) {
+    throw RunError("the receiver clips; lower the generator's level");
+  }
+  // A carrier's peak is its RMS level. Noise peaks 10 dB above its own.
+  if (2 * power_to_db(check.peak) > check.level_dbfs + 3) {
+    throw RunError(
+        "at {:.1f} dBFS the receiver sees noise, not a steady carrier; check the generator's "
+        "frequency and cable, or raise its level",
+        check.level_dbfs);
+  }
+  return fmt::format(
+      "# {:g} dBm read as {:.2f} dBFS.\n[calibration]\nfull_scale_dbm = {:.2f}\nrx_gain_db = "
+      "{}\nfrequency_hz = {}\n",
+      level_dbm, check.level_dbfs, level_dbm - check.level_dbfs, settings.rx_gain_db,
+      settings.frequency_hz);
+}
+
+}  // namespace
+
+int probe(const ProbeArguments& arguments) {
+  const std::stop_token stop = stop_on_signals();
+  flowgraphs::RadioFile file = load_radio_file(arguments.radio);
+  file.uhd.may_transmit = false;
+  if (file.uhd.frequency_hz == 0) {
+    file.uhd.frequency_hz = probing_frequency_hz;
+  }
+  radio::UhdRadio usrp(usrp_settings(file), print_notice);
+  fmt::print("{}\n", format_table(usrp.usrp().describe(), "<<"));
+  flush_results();
+
+  const flowgraphs::StreamCheck check =
+      flowgraphs::check_stream(usrp, from_seconds(arguments.duration_s), stop);
+  fmt::print(
+      "{}",
+      format_table(
+          {{"received",
+            fmt::format("{:g} s at {:g} MHz", arguments.duration_s, file.uhd.frequency_hz / 1e6)},
+           {"level",
+            fmt::format("{:.1f} {}{}", check.level_dbfs + file.levels.offset_db, file.levels.unit,
+                        check.peak > clipping_peak ? ", clipping: lower rx_gain_db" : "")},
+           {"overflows", std::to_string(usrp.counters().overflows)},
+           {"restarts", std::to_string(usrp.counters().restarts)},
+           {"lag", fmt::format("{:.2f} ms as a rule, {:.2f} ms at worst",
+                               milliseconds(check.usual_lag), milliseconds(check.worst_lag))},
+           {"recommended", fmt::format("transmit_lead_ms = {:g} (it is {:g})",
+                                       milliseconds(check.recommended_lead),
+                                       milliseconds(file.uhd.transmit_lead))}},
+          "<<"));
+  return exit_done;
+}
+
+int calibrate(const CalibrateArguments& arguments) {
+  const std::stop_token stop = stop_on_signals();
+  if ((arguments.quantity == "level") != arguments.level_dbm.has_value()) {
+    throw InputError(
+        "--dbm, the level at the radio's connector, goes with `calibrate level`, which needs it");
+  }
+  if (!arguments.out.empty() && !arguments.overwrites) {
+    refuse_to_overwrite(arguments.out);
+  }
+  const flowgraphs::RadioFile file = load_radio_file(arguments.radio);
+  const std::string text =
+      fmt::format("format = {}\n\n{}", flowgraphs::radio_file_format,
+                  arguments.level_dbm ? calibrate_level(file, *arguments.level_dbm, stop)
+                                      : calibrate_delay(file, stop));
+  fmt::print("{}", text);
+  if (!arguments.out.empty()) {
+    OutputFile out(arguments.out);
+    out.write(text);
+    out.flush();
+  }
+  return exit_done;
+}
+
+}  // namespace talkaround::cli

@@ -1,0 +1,118 @@
+#include <fmt/format.h>
+
+#include <thread>
+
+#include "cli/live_arguments.hpp"
+#include "core/files.hpp"
+#include "flowgraphs/survey/live_survey.hpp"
+#include "flowgraphs/survey/survey_file.hpp"
+#include "flowgraphs/survey/survey_report.hpp"
+
+namespace talkaround::cli {
+namespace {
+
+flowgraphs::LiveSurveySettings settings_of(const SurveyArguments& arguments) {
+  using flowgraphs::survey_role_names;
+  const auto* role =
+      std::ranges::find(survey_role_names, arguments.role, &Named<flowgraphs::SurveyRole>::name);
+  flowgraphs::LiveSurveySettings settings{
+      {role->value, arguments.interval_ms}, arguments.out, arguments.gpsd};
+  for (const int peer : arguments.peers) {
+    settings.survey.expected_peers.push_back(static_cast<NodeId>(peer));
+  }
+  if (const std::vector<double>& degrees = arguments.position_deg; !degrees.empty()) {
+    if (!(std::abs(degrees[0]) <= 90 && std::abs(degrees[1]) <= 180)) {
+      throw InputError("--position {}: must be a latitude and a longitude in degrees",
+                       fmt::join(degrees, ","));
+    }
+    settings.fixed_position = {degrees[0], degrees[1]};
+  }
+  return settings;
+}
+
+std::string listed(const std::map<int, std::optional<double>>& by_percent,
+                   std::string_view otherwise) {
+  std::vector<std::string> parts;
+  parts.reserve(by_percent.size());
+  for (const auto& [percent, db] : by_percent) {
+    parts.push_back(
+        fmt::format("{}%: {}", percent, db ? fmt::format("{:.1f} dB", *db) : otherwise));
+  }
+  return fmt::format("{}", fmt::join(parts, "   "));
+}
+
+void print_link(const flowgraphs::LinkSummary& link) {
+  const auto missed = [](int count, int total) {
+    return fmt::format("{} of {} missed ({:.1f}%)", count, total, 100.0 * count / total);
+  };
+  const std::optional<flowgraphs::PathLossFit>& fit = link.path_loss;
+  std::vector<std::vector<std::string>> rows{
+      {"beacons", missed(link.missed, link.beacons)},
+      {"margin percentiles", listed(link.percentiles_db, "missed")},
+      {"fade margin for", listed(link.fade_margins_db, "unknown, too many missed")},
+      {"path loss",
+       fit ? fmt::format("exponent {:.2f}, {:.1f} dB of margin at 100 m, deviation {:.1f} dB",
+                         fit->exponent, fit->margin_at_100_m_db, fit->deviation_db)
+           : "no fit: it needs both positions, and distances a factor of two apart"}};
+  if (link.reverse_reports > 0) {
+    rows.push_back(
+        {"other direction",
+         fmt::format("{}, median {}", missed(link.reverse_missed, link.reverse_reports),
+                     link.reverse_median_db ? fmt::format("{:.1f} dB", *link.reverse_median_db)
+                                            : "missed")});
+  }
+  fmt::print("#{} heard by #{}\n{}", link.peer, link.node, format_table(rows, "<<", "  "));
+}
+
+}  // namespace
+
+int survey(const SurveyArguments& arguments) {
+  const std::stop_token stop = stop_on_signals();
+  const flowgraphs::LiveSurveySettings settings = settings_of(arguments);
+  flowgraphs::RadioFile file = load_radio_file(arguments.radio);
+  if (settings.survey.role == flowgraphs::SurveyRole::listen) {
+    file.uhd.may_transmit = false;
+  } else {
+    file.require_transmitter();
+  }
+  StatusLine status;
+  flowgraphs::LiveSurvey live(file, settings,
+                              [&](const std::string& notice) { status.interrupt(notice); });
+  print_notice(fmt::format("surveying into {}; Ctrl-C stops", arguments.out.string()));
+  while (!stop.stop_requested() && live.service() &&
+         to_seconds(live.elapsed()) < arguments.duration_s.value_or(INFINITY)) {
+    if (status.is_due()) {
+      status.show(fmt::format("{}", fmt::join(live.status_lines(), "\n")));
+    }
+    std::this_thread::sleep_for(service_interval);
+  }
+  status.clear();
+  live.finish();
+  fmt::print("{}\n", fmt::join(live.status_lines(), "\n"));
+  return exit_done;
+}
+
+int survey_report(const SurveyReportArguments& arguments) {
+  const std::vector<flowgraphs::SurveyRow> rows =
+      flowgraphs::read_survey(arguments.file, print_warning);
+  if (!arguments.geojson.empty()) {
+    if (std::ranges::none_of(rows, [](const auto& row) { return row.position.has_value(); })) {
+      throw InputError("{} has no positions to put on a map", arguments.file.string());
+    }
+    if (!arguments.overwrites) {
+      refuse_to_overwrite(arguments.geojson);
+    }
+    OutputFile map(arguments.geojson);
+    map.write(flowgraphs::survey_geojson(rows));
+    map.flush();
+  }
+  const std::vector<flowgraphs::LinkSummary> links = flowgraphs::summarise(rows);
+  if (arguments.prints_json) {
+    fmt::print("{}", flowgraphs::summaries_json(links));
+  } else {
+    std::ranges::for_each(links, print_link);
+  }
+  return exit_done;
+}
+
+}  // namespace talkaround::cli

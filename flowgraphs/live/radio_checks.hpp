@@ -1,0 +1,34 @@
+#pragma once
+
+#include <stop_token>
+
+#include "flowgraphs/profile.hpp"
+#include "radio/uhd_radio.hpp"
+
+namespace talkaround::flowgraphs {
+
+struct StreamCheck {
+  /// How far the radio's clock was beyond a packet by the time a command from the host reached it.
+  Duration usual_lag;
+  Duration worst_lag;
+  Duration recommended_lead;
+  double level_dbfs;
+  /// The largest component, where 1 is full scale.
+  double peak;
+};
+
+/// Only receives.
+StreamCheck check_stream(radio::UhdRadio& radio, Duration duration, const std::stop_token& stop);
+
+struct DelayMeasurement {
+  int bursts_sent;
+  int bursts_heard;
+  Duration pipeline_delay;
+  double margin_db;
+};
+
+/// Sends bursts and times them in the same radio's receiver, which a cable must lead them to.
+DelayMeasurement measure_pipeline_delay(radio::UhdRadio& radio, const Profile& profile,
+                                        const std::stop_token& stop);
+
+}  // namespace talkaround::flowgraphs

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace talkaround::flowgraphs {
+
+// The fields are those of report.json, which docs/results.md describes.
+
+struct ListenerReport {
+  std::string name;
+  int frames_received = 0;
+  int frames_concealed = 0;
+  std::optional<double> first_audio_s;
+  std::optional<double> mouth_to_ear_ms;
+  std::optional<std::string> delivery;
+  std::optional<std::string> via;
+  std::optional<int> hops;
+  std::optional<double> relay_value_db;
+};
+
+struct SpurtReport {
+  std::string talker;
+  double pressed_s = 0;
+  std::string outcome = "failed";
+  std::optional<double> speech_s;
+  std::optional<double> access_ms;
+  std::optional<double> ended_s;
+  std::optional<std::string> ended_by;
+  int frames_sent = 0;
+  std::vector<ListenerReport> listeners;
+
+  double received_percent(const ListenerReport& listener) const {
+    return frames_sent == 0 ? 0 : 100.0 * listener.frames_received / frames_sent;
+  }
+};
+
+struct NodeReport {
+  int bursts_sent = 0;
+  int bursts_heard = 0;
+  int bursts_rejected = 0;
+  int frames_relayed = 0;
+  int late_bursts = 0;
+  int overflows = 0;
+  int underflows = 0;
+  int restarts = 0;
+};
+
+struct ExpectationResult {
+  std::string where;
+  /// Empty if it was met.
+  std::vector<std::string> failures;
+};
+
+struct Report {
+  std::vector<SpurtReport> spurts;
+  std::map<std::string, NodeReport> nodes;
+  std::vector<ExpectationResult> expectations;
+  /// Short of the scenario's duration if the run was interrupted.
+  double emulated_s = 0;
+  double wall_s = 0;
+  double peak_memory_mb = 0;
+};
+
+}  // namespace talkaround::flowgraphs

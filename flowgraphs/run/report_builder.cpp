@@ -1,0 +1,165 @@
+#include "flowgraphs/run/report_builder.hpp"
+
+#include <nlohmann/json.hpp>
+
+namespace talkaround::flowgraphs {
+namespace {
+
+constexpr int time_decimals = 4;
+
+double median_ms(const std::map<std::int64_t, int>& counts_by_tenth) {
+  int remaining = 0;
+  for (const auto& [tenths, count] : counts_by_tenth) {
+    remaining += count;
+  }
+  remaining /= 2;
+  auto middle = counts_by_tenth.begin();
+  while ((remaining -= middle->second) >= 0) {
+    ++middle;
+  }
+  return static_cast<double>(middle->first) / 10;
+}
+
+double number(const nlohmann::json& event, const char* field) {
+  return event.at(field).get<double>();
+}
+
+}  // namespace
+
+ReportBuilder::ReportBuilder(const Scenario& scenario) : scenario_(scenario) {
+  for (const std::string& name : scenario.names) {
+    report_.nodes[name] = {};
+  }
+}
+
+void ReportBuilder::add(std::string_view line) {
+  const auto event = nlohmann::json::parse(line);
+  const auto kind = event.at("event").get<std::string>();
+  const auto node = event.at("node").get<std::string>();
+  NodeReport& counts = report_.nodes.at(node);
+  if (kind == "heard") {
+    ++counts.bursts_heard;
+  } else if (kind == "rejected") {
+    ++counts.bursts_rejected;
+  } else if (kind == "sent") {
+    add_sent(node, event);
+  } else if (kind == "played" || kind == "concealed") {
+    add_played(node, event);
+  } else if (kind == "spoken") {
+    spurt_of(event)->spoken_s[event.at("frame").get<int>()] = number(event, "spoken_s");
+  } else if (kind == "press") {
+    add_press(node, number(event, "t_s"));
+  } else if (kind == "radio-counters") {
+    event.at("late_bursts").get_to(counts.late_bursts);
+    event.at("overflows").get_to(counts.overflows);
+    event.at("underflows").get_to(counts.underflows);
+    event.at("restarts").get_to(counts.restarts);
+  } else {
+    add_floor_event(node, kind, event);
+  }
+}
+
+void ReportBuilder::add_press(const std::string& node, double time_s) {
+  last_press_[node] = report_.spurts.size();
+  SpurtReport& spurt = report_.spurts.emplace_back(SpurtReport{node, time_s});
+  const auto talker = std::ranges::find(scenario_.names, node) - scenario_.names.begin();
+  for (std::ptrdiff_t other = 0; other < std::ssize(scenario_.nodes); ++other) {
+    if (other != talker && !scenario_.nodes[other].survey &&
+        scenario_.nodes[other].group == scenario_.nodes[talker].group) {
+      spurt.listeners.push_back({scenario_.names[other]});
+    }
+  }
+}
+
+void ReportBuilder::add_floor_event(const std::string& node, const std::string& kind,
+                                    const nlohmann::json& event) {
+  const double time_s = number(event, "t_s");
+  if (kind == "denied" || kind == "abandoned") {
+    report_.spurts[last_press_.at(node)].outcome = kind;
+  } else if (kind == "granted") {
+    const std::size_t index = last_grant_[node] = last_press_.at(node);
+    SpurtReport& spurt = report_.spurts[index];
+    spurt.outcome = time_s - spurt.pressed_s > to_seconds(sample_period) ? "queued" : "granted";
+    spurt.speech_s = spurt.outcome == "queued" ? rounded(time_s, time_decimals) : spurt.pressed_s;
+    if (const OpenSpurt* earlier = spurt_of(event)) {
+      close(*earlier);
+    }
+    open_[{node, event.at("spurt").get<int>()}] = {index};
+  } else if (kind == "ended") {
+    SpurtReport& spurt = report_.spurts[last_grant_.at(node)];
+    spurt.ended_s = rounded(time_s, time_decimals);
+    spurt.ended_by = event.at("by").get<std::string>();
+  }
+}
+
+ReportBuilder::OpenSpurt* ReportBuilder::spurt_of(const nlohmann::json& event) {
+  const auto found =
+      open_.find({event.at("origin").get<std::string>(), event.at("spurt").get<int>()});
+  return found == open_.end() ? nullptr : &found->second;
+}
+
+void ReportBuilder::add_sent(const std::string& node, const nlohmann::json& event) {
+  NodeReport& counts = report_.nodes.at(node);
+  ++counts.bursts_sent;
+  if (event.at("message") != "voice") {
+    return;
+  }
+  if (event.at("origin") != node) {
+    ++counts.frames_relayed;
+    return;
+  }
+  SpurtReport& spurt = report_.spurts[spurt_of(event)->index];
+  if (spurt.frames_sent++ == 0) {
+    spurt.access_ms = rounded(1e3 * (number(event, "on_air_s") - spurt.pressed_s), 1);
+  }
+}
+
+void ReportBuilder::add_played(const std::string& node, const nlohmann::json& event) {
+  OpenSpurt* open = spurt_of(event);
+  if (open == nullptr) {
+    return;
+  }
+  std::vector<ListenerReport>& listeners = report_.spurts[open->index].listeners;
+  const auto listener = std::ranges::find(listeners, node, &ListenerReport::name);
+  if (listener == listeners.end()) {
+    return;
+  }
+  if (event.at("event") == "concealed") {
+    ++listener->frames_concealed;
+    return;
+  }
+  const double due_s = number(event, "due_s");
+  if (listener->frames_received++ == 0) {
+    listener->first_audio_s = rounded(due_s, time_decimals);
+  }
+  const double delay_s = due_s - open->spoken_s.at(event.at("frame").get<int>()) +
+                         to_seconds(scenario_.profile->codec.delay);
+  ++open->delays[node][std::llround(1e4 * delay_s)];
+  if (event.contains("hops")) {
+    listener->hops = event.at("hops").get<int>();
+    listener->delivery = listener->hops > 1 ? "relay" : "direct";
+    listener->via =
+        listener->hops > 1 ? std::optional(event.at("via").get<std::string>()) : std::nullopt;
+    listener->relay_value_db = number(event, "relay_value_db");
+  }
+}
+
+void ReportBuilder::close(const OpenSpurt& spurt) {
+  for (ListenerReport& listener : report_.spurts[spurt.index].listeners) {
+    if (const auto delays = spurt.delays.find(listener.name); delays != spurt.delays.end()) {
+      listener.mouth_to_ear_ms = median_ms(delays->second);
+    }
+  }
+}
+
+Report ReportBuilder::finish() {
+  for (const auto& [id, spurt] : open_) {
+    close(spurt);
+  }
+  for (const Expectation& expectation : scenario_.expectations) {
+    report_.expectations.push_back(check(expectation, report_));
+  }
+  return report_;
+}
+
+}  // namespace talkaround::flowgraphs

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <nlohmann/json_fwd.hpp>
+
+#include "flowgraphs/run/report.hpp"
+#include "flowgraphs/settings/scenario.hpp"
+
+namespace talkaround::flowgraphs {
+
+/// Derives the report from the lines of events.jsonl, so that every figure can be traced to them.
+class ReportBuilder {
+ public:
+  explicit ReportBuilder(const Scenario& scenario);
+
+  /// In order of time.
+  void add(std::string_view line);
+
+  /// Also checks the scenario's expectations.
+  Report finish();
+
+ private:
+  /// How often each delay occurred, in tenths of a millisecond.
+  using Delays = std::map<std::int64_t, int>;
+
+  /// A spurt whose number is still in use on the air.
+  struct OpenSpurt {
+    std::size_t index;
+    std::map<int, double> spoken_s;
+    std::map<std::string, Delays> delays;
+  };
+
+  void add_press(const std::string& node, double time_s);
+  void add_floor_event(const std::string& node, const std::string& kind,
+                       const nlohmann::json& event);
+  void add_sent(const std::string& node, const nlohmann::json& event);
+  void add_played(const std::string& node, const nlohmann::json& event);
+  OpenSpurt* spurt_of(const nlohmann::json& event);
+  void close(const OpenSpurt& spurt);
+
+  const Scenario& scenario_;
+  Report report_;
+  std::map<std::string, std::size_t> last_press_;
+  std::map<std::string, std::size_t> last_grant_;
+  std::map<std::pair<std::string, int>, OpenSpurt> open_;
+};
+
+}  // namespace talkaround::flowgraphs

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <stop_token>
+
+#include "flowgraphs/run/result_folder.hpp"
+#include "flowgraphs/run/scripted_radio.hpp"
+
+namespace talkaround::flowgraphs {
+
+struct RunOptions {
+  RadioKind radio = RadioKind::loopback;
+  bool uses_processes = false;
+  bool keeps_wall_time = false;
+  /// Ends the run early. What happened until then is still reported.
+  std::stop_token stop;
+  /// Gets the emulated seconds so far.
+  std::function<void(double)> on_progress = [](double) {};
+};
+
+/// Runs the air and every node, and fills the folder.
+Report run_scenario(const Scenario& scenario, const ResultFolder& folder,
+                    const RunOptions& options);
+
+}  // namespace talkaround::flowgraphs

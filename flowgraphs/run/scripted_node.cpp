@@ -1,0 +1,153 @@
+#include "flowgraphs/run/scripted_node.hpp"
+
+#include "core/files.hpp"
+#include "flowgraphs/event_json.hpp"
+#include "flowgraphs/survey/survey_log.hpp"
+#include "voice/speech_file.hpp"
+#include "voice/wav_track.hpp"
+
+namespace talkaround::flowgraphs {
+namespace {
+
+class Operator : private voice::Speaker {
+ public:
+  Operator(const Scenario& scenario, std::size_t index, radio::Radio& radio,
+           const ResultFolder& folder)
+      : scenario_(scenario),
+        script_(scenario.nodes[index]),
+        clock_(scenario.world.sites[index].clock),
+        radio_(radio),
+        random_(Random(scenario.world.seed).fork("node").fork(scenario.names[index])),
+        lines_{script_.settings.id, [&](NodeId id) { return name_of(id); },
+               [this](Instant time) { return clock_.time_s_of(time); }},
+        events_(folder.event_part_of(scenario.names[index])),
+        track_(folder.audio_of(scenario.names[index]), scenario.profile->codec.rate_hz) {
+    if (script_.survey) {
+      survey_log_.emplace(folder.survey_of(scenario.names[index]), scenario.profile->phy.name,
+                          scenario.world.frequency_hz);
+    }
+  }
+
+  void run() {
+    power_on();
+    auto action = script_.actions.begin();
+    double time_s = 0;
+    while (const std::optional<radio::SampleBlock> packet = next_packet()) {
+      time_s = std::min(clock_.time_s_of(time_of_sample(packet->end())), scenario_.duration_s);
+      for (; action != script_.actions.end() && action->at_s < time_s; ++action) {
+        perform(*action);
+      }
+      if (node_) {
+        node_->handle_samples(*packet);
+      } else if (surveyor_) {
+        surveyor_->handle_samples(*packet);
+      }
+    }
+    power_off(floor::Ending::end_of_run);
+    events_.write(lines_.of_counters(time_s, radio_.counters()));
+    events_.flush();
+    track_.end_at(time_s);
+  }
+
+ private:
+  // The end of the air looks to a virtual USRP like being unplugged.
+  std::optional<radio::SampleBlock> next_packet() try {
+    return radio_.receive();
+  } catch (const radio::RadioLost&) {
+    return std::nullopt;
+  }
+
+  /// Metres east and north of where the equator meets the prime meridian.
+  std::optional<GeoPoint> position_of(NodeId id, double time_s) const {
+    const auto& track = scenario_.world.sites.at(static_cast<std::size_t>(id) - 1).track;
+    if (!track) {
+      return std::nullopt;
+    }
+    return GeoPoint{track->at(time_s).y_m / metres_per_degree,
+                    track->at(time_s).x_m / metres_per_degree};
+  }
+
+  // The operator notes the positions, as from a map. They never reach the radio.
+  void log_survey(Observation observation) {
+    const double time_s = clock_.time_s_of(observation.time);
+    observation.peer_position = position_of(observation.peer, time_s);
+    survey_log_->append(row_of(observation, script_.settings.id, time_s,
+                               position_of(script_.settings.id, time_s), {}));
+  }
+
+  std::string name_of(NodeId id) const {
+    const std::size_t index = static_cast<std::size_t>(id) - 1;
+    return index < scenario_.names.size() ? scenario_.names[index] : std::to_string(index + 1);
+  }
+
+  void play(Instant due, std::span<const std::int16_t> pcm) override {
+    track_.write(clock_.time_s_of(due), pcm);
+  }
+
+  void perform(const Action& action) {
+    constexpr std::array<Named<Action::Kind>, 4> names{{{"press", Action::Kind::press},
+                                                        {"release", Action::Kind::release},
+                                                        {"power-off", Action::Kind::power_off},
+                                                        {"power-on", Action::Kind::power_on}}};
+    events_.write(lines_.of_action(action.at_s, name_in(names, action.kind)));
+    const Instant at = clock_.instant_at(action.at_s);
+    if (action.kind == Action::Kind::power_on) {
+      power_on();
+    } else if (action.kind == Action::Kind::power_off) {
+      power_off(floor::Ending::power_off, at);
+    } else if (node_ && action.kind == Action::Kind::press) {
+      microphone_.load(action.speech, action.repeats);
+      node_->handle_press(at);
+    } else if (node_) {
+      node_->handle_release(at);
+    }
+  }
+
+  void power_on() {
+    const auto log = [this](Instant time, const NodeEvent& event) {
+      events_.write(lines_.of(time, event));
+    };
+    if (script_.survey && !surveyor_) {
+      surveyor_.emplace(script_.settings, *script_.survey, stored_counters_, radio_,
+                        std::bind_front(&Operator::log_survey, this));
+    } else if (!script_.survey && !node_) {
+      node_.emplace(script_.settings, stored_counters_, Random(random_()),
+                    NodePorts{radio_, microphone_, *this, log});
+    }
+  }
+
+  void power_off(floor::Ending reason, Instant at = {}) {
+    if (node_) {
+      node_->handle_shutdown(at, reason);
+      stored_counters_ = node_->counters();
+      node_.reset();
+    } else if (surveyor_) {
+      stored_counters_ = surveyor_->counters();
+      surveyor_.reset();
+    }
+  }
+
+  const Scenario& scenario_;
+  const ScenarioNode& script_;
+  air::RadioClock clock_;
+  radio::Radio& radio_;
+  Random random_;
+  EventLines lines_;
+  OutputFile events_;
+  voice::WavTrack track_;
+  voice::RecordedMicrophone microphone_;
+  /// Stands for a live node's state file.
+  mac::Counters stored_counters_;
+  std::optional<SurveyLog> survey_log_;
+  std::optional<Node> node_;
+  std::optional<Surveyor> surveyor_;
+};
+
+}  // namespace
+
+void run_scripted_node(const Scenario& scenario, std::size_t index, radio::Radio& radio,
+                       const ResultFolder& folder) {
+  Operator(scenario, index, radio, folder).run();
+}
+
+}  // namespace talkaround::flowgraphs

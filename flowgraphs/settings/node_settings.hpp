@@ -1,0 +1,22 @@
+#pragma once
+
+#include "flowgraphs/node.hpp"
+#include "flowgraphs/settings/table_reader.hpp"
+
+namespace talkaround::flowgraphs {
+
+// The keys that mean the same in a scenario and in a radio file.
+
+inline constexpr Range frequency_range_hz{1e6, 8e9};
+
+/// `profile`, `encrypt`, `[relay]` and `[floor]`.
+void read_protocol_settings(TableReader& file, NodeSettings& settings);
+
+/// `transmit_lead_ms` and `carrier_search_hz`. Unless it is given, the search covers two radios
+/// whose oscillators are both at the end of their tolerance.
+void read_timing_settings(TableReader& radio, double frequency_hz, double tolerance_ppm,
+                          NodeSettings& settings);
+
+mac::Priority read_priority(TableReader& node);
+
+}  // namespace talkaround::flowgraphs

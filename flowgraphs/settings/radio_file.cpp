@@ -1,0 +1,200 @@
+#include "flowgraphs/settings/radio_file.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "flowgraphs/settings/node_names.hpp"
+#include "flowgraphs/settings/node_settings.hpp"
+#include "radio/usrp_model.hpp"
+#include "radio/virtual_faults.hpp"
+
+namespace talkaround::flowgraphs {
+namespace {
+
+constexpr std::array<Named<radio::Reference>, 3> reference_names{
+    {{"internal", radio::Reference::internal},
+     {"external", radio::Reference::external},
+     {"gpsdo", radio::Reference::gpsdo}}};
+
+// For a radio that only it can tell the limits of.
+constexpr radio::UsrpModel unknown_model{
+    "", "", 0, false, frequency_range_hz.low, frequency_range_hz.high, 100, 100, true};
+
+const radio::UsrpModel& model_of(const std::string& args) {
+  const auto* model = std::ranges::find(radio::usrp_models, radio::device_argument(args, "type"),
+                                        &radio::UsrpModel::type);
+  return model == radio::usrp_models.end() || model->has_daughterboard ? unknown_model : *model;
+}
+
+Duration read_microseconds(TableReader& table, std::string_view key, Range range,
+                           Duration fallback) {
+  return from_seconds(table.number(key, range, 1e6 * to_seconds(fallback)) / 1e6);
+}
+
+std::string read_device_args(TableReader& table) {
+  std::string args = table.text("args", "");
+  if (table.has("args") && radio::device_argument(args, "type").empty()) {
+    table.fail("args", "must give a type, as in \"type=b200\", or UHD would search by broadcast");
+  }
+  try {
+    radio::parse_faults(radio::device_argument(args, "faults"));
+  } catch (const InputError& error) {
+    table.fail("args", error.what());
+  }
+  for (const std::string key : {"serial", "addr"}) {
+    args += table.has(key) ? fmt::format(",{}={}", key, table.text(key)) : "";
+  }
+  return args;
+}
+
+void read_radio(TableReader& table, RadioFile& file) {
+  file.uses_loopback = table.one_of("driver", {"uhd", "loopback"}, 0) == 1;
+  file.loopback.address = table.text("air", file.loopback.address);
+  radio::UhdSettings& uhd = file.uhd;
+  uhd.args = read_device_args(table);
+  const radio::UsrpModel& model = model_of(uhd.args);
+  uhd.subdev = table.text("subdev", "");
+  uhd.rx_antenna = table.text("rx_antenna", "");
+  uhd.tx_antenna = table.text("tx_antenna", "");
+  uhd.frequency_hz =
+      table.number("frequency_hz", {model.lowest_frequency_hz, model.highest_frequency_hz}, 0);
+  uhd.lo_offset_hz = table.number("lo_offset_hz", {-20e6, 20e6}, uhd.lo_offset_hz);
+  uhd.rx_gain_db = table.number("rx_gain_db", {0, model.highest_rx_gain_db}, 0);
+  uhd.tx_gain_db = table.number("tx_gain_db", {0, model.highest_tx_gain_db}, 0);
+  uhd.may_transmit = table.flag("transmit", false);
+  uhd.clock_source = table.choice("clock_source", reference_names, uhd.clock_source);
+  uhd.time_source = table.choice("time_source", reference_names, uhd.time_source);
+  uhd.lock_timeout =
+      from_seconds(table.number("lock_timeout_s", {0.1, 3600}, to_seconds(uhd.lock_timeout)));
+  uhd.pipeline_delay =
+      read_microseconds(table, "pipeline_delay_us", {-1000, 1000}, uhd.pipeline_delay);
+  uhd.padding = read_microseconds(table, "padding_us", {0, 1000}, uhd.padding);
+  read_timing_settings(table, uhd.frequency_hz, table.number("clock_tolerance_ppm", {0, 100}, 2.5),
+                       file.node);
+  uhd.transmit_lead = file.loopback.transmit_lead = file.node.transmit_lead;
+}
+
+void read_calibration(TableReader& table, RadioFile& file) {
+  const double full_scale_dbm = table.number("full_scale_dbm", {-150, 60});
+  const double gain_db = table.number("rx_gain_db", {0, 100});
+  const double frequency_hz = table.number("frequency_hz", frequency_range_hz);
+  if (gain_db == file.uhd.rx_gain_db && std::abs(file.uhd.frequency_hz / frequency_hz - 1) < 0.01) {
+    file.levels = {full_scale_dbm, "dBm"};
+  } else {
+    file.warnings.push_back(fmt::format(
+        "{}: the calibration holds at {:g} dB of gain and {:g} MHz only, so levels stay in dBFS",
+        table.where(""), gain_db, frequency_hz / 1e6));
+  }
+}
+
+std::filesystem::path default_state_folder() {
+  const char* state_home = std::getenv("XDG_STATE_HOME");
+  const char* home = std::getenv("HOME");
+  if (state_home != nullptr && *state_home != '\0') {
+    return std::filesystem::path(state_home) / "talkaround";
+  }
+  return std::filesystem::path(home != nullptr ? home : ".") / ".local/state/talkaround";
+}
+
+void read_identity(TableReader& table, RadioFile& file) {
+  const std::int64_t id = table.integer("id", {1, max_node_id}, 0);
+  file.node.id = static_cast<NodeId>(id);
+  file.name = table.has("name") ? read_new_name(table, {}) : std::to_string(id);
+  file.node.priority = read_priority(table);
+  file.key_file = table.has("key_file") ? table.path("key_file") : "";
+  file.state_folder =
+      table.has("state_folder") ? table.path("state_folder") : default_state_folder();
+}
+
+voice::AudioPort read_audio_port(TableReader& table, std::string_view key) {
+  using Kind = voice::AudioPort::Kind;
+  const std::string text = table.text(key, "default");
+  const std::string kind = lower_case(text.substr(0, text.find(':')));
+  const std::string name = text.substr(std::min(text.size(), kind.size() + 1));
+  if ((kind == "default" || kind == "none") && name.empty()) {
+    return {kind == "none" ? Kind::none : Kind::device};
+  }
+  if (name.empty() || (kind != "device" && kind != "file" && kind != "pipe")) {
+    table.fail(key, R"(must be "default", "none", "device:NAME", "file:PATH" or "pipe:PATH")");
+  }
+  if (kind == "device") {
+    return {Kind::device, name};
+  }
+  return {kind == "file" ? Kind::file : Kind::pipe,
+          name == "-" ? name : (table.require(key).folder / name).string()};
+}
+
+/// The virtual USRP stands at the same site of the same air as a loopback radio would.
+void connect_virtual_usrp(RadioFile& file) {
+  std::string& args = file.uhd.args;
+  if (radio::device_argument(args, "type") == "virtual") {
+    args = fmt::format("air={},node={},lead_ms={},{}", file.loopback.address, file.name,
+                       1e3 * to_seconds(file.node.transmit_lead), args);
+  }
+}
+
+}  // namespace
+
+RadioFile read_radio_file(const Setting& root) {
+  RadioFile file;
+  nlohmann::json record;
+  TableReader::read_file(root, radio_file_format, record, [&](TableReader& top) {
+    read_protocol_settings(top, file.node);
+    top.table("radio", [&](TableReader& table) { read_radio(table, file); });
+    if (top.has("calibration")) {
+      top.table("calibration", [&](TableReader& table) { read_calibration(table, file); });
+    }
+    top.table("node", [&](TableReader& table) { read_identity(table, file); });
+    top.table("audio", [&](TableReader& table) {
+      file.microphone = read_audio_port(table, "microphone");
+      file.speaker = read_audio_port(table, "speaker");
+    });
+  });
+  file.loopback.name = file.name;
+  connect_virtual_usrp(file);
+  return file;
+}
+
+Setting stack_files(const std::vector<std::filesystem::path>& files) {
+  Setting root;
+  for (const std::filesystem::path& file : files) {
+    overlay(root, read_settings(file));
+  }
+  return root;
+}
+
+void RadioFile::require_radio() const {
+  if (uses_loopback) {
+    return;
+  }
+  if (radio::device_argument(uhd.args, "type").empty()) {
+    throw InputError("no radio is named: give --hw a file from hw-configs/, or set radio.args");
+  }
+  if (uhd.frequency_hz == 0) {
+    throw InputError(
+        "no frequency is set: give --frequency, or radio.frequency_hz in a radio file");
+  }
+}
+
+void RadioFile::require_transmitter() const {
+  if (!may_transmit()) {
+    throw InputError(
+        "transmitting is off: if you may use this frequency, give --transmit, or "
+        "radio.transmit = true in a radio file");
+  }
+}
+
+void RadioFile::require_identity() const {
+  if (node.id == NodeId::none) {
+    throw InputError(
+        "the node has no identity: give --id, or node.id in a radio file, a number from "
+        "1 to {} that no other radio of the group has",
+        max_node_id);
+  }
+  if (key_file.empty()) {
+    throw InputError(
+        "the node has no group key: make one with `talkaround keygen --out group.key`, "
+        "and give --key, or node.key_file in a radio file");
+  }
+}
+
+}  // namespace talkaround::flowgraphs

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "core/geo.hpp"
+
+namespace talkaround::flowgraphs {
+
+inline constexpr int survey_format = 1;
+
+/// One line of a survey's CSV file: one beacon, heard or missed. docs/survey.md has the columns.
+struct SurveyRow {
+  double time_s = 0;
+  int node = 0;
+  int peer = 0;
+  /// These are missing if the beacon was.
+  std::optional<double> margin_db;
+  std::optional<double> level;
+  std::optional<double> noise;
+  std::optional<double> cfo_hz;
+  std::string level_unit;
+  /// Whether and how the peer heard this node's latest beacon, if it said.
+  std::optional<bool> reverse_received;
+  std::optional<double> reverse_margin_db;
+  std::optional<GeoPoint> position;
+  std::optional<double> distance_m;
+};
+
+}  // namespace talkaround::flowgraphs

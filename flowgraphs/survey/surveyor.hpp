@@ -1,0 +1,81 @@
+#pragma once
+
+#include "flowgraphs/node.hpp"
+#include "mac/beacon.hpp"
+
+namespace talkaround::flowgraphs {
+
+enum class SurveyRole { beacon, answer, listen };
+
+inline constexpr std::array<Named<SurveyRole>, 3> survey_role_names{
+    {{"beacon", SurveyRole::beacon},
+     {"answer", SurveyRole::answer},
+     {"listen", SurveyRole::listen}}};
+
+inline constexpr int shortest_beacon_interval_ms = 50;
+inline constexpr int longest_beacon_interval_ms = 10'000;
+
+struct SurveySettings {
+  SurveyRole role = SurveyRole::listen;
+  int interval_ms = 100;
+  /// Peers whose beacons count as missed from the start, even if they are never heard.
+  std::vector<NodeId> expected_peers;
+};
+
+/// One beacon that a peer sent or should have sent.
+struct Observation {
+  Instant time;
+  NodeId peer;
+  /// These two are missing if the beacon was.
+  std::optional<mac::Beacon> beacon;
+  std::optional<Measurement> measurement;
+  /// As last heard.
+  std::optional<GeoPoint> peer_position;
+};
+
+/// A radio that beacons, answers or only listens. One that answers keeps beaconing on its own when
+/// it stops hearing, so each direction's loss is measured apart from the other's.
+class Surveyor {
+ public:
+  Surveyor(const NodeSettings& node, SurveySettings settings, mac::Counters counters,
+           radio::Radio& radio, std::function<void(const Observation&)> on_observation);
+  Surveyor(const Surveyor&) = delete;
+  Surveyor& operator=(const Surveyor&) = delete;
+
+  void handle_samples(const radio::SampleBlock& packet);
+  void set_position(std::optional<GeoPoint> position) { position_ = position; }
+
+  const mac::Counters& counters() const { return security_.counters(); }
+
+ private:
+  struct Peer {
+    Instant expected;
+    Duration interval;
+    std::optional<GeoPoint> position;
+    std::optional<double> last_margin_db;
+  };
+
+  void begin(Instant now);
+  void handle_burst(const phy::ReceivedBurst& burst);
+  void answer_after(Instant beacon_start, int interval_ms);
+  void count_missed(Instant now);
+  void send_if_due(Instant now);
+
+  NodeSettings node_;
+  SurveySettings settings_;
+  radio::Radio& radio_;
+  std::function<void(const Observation&)> on_observation_;
+  mac::Security security_;
+  phy::Receiver receiver_;
+  phy::Modulator modulator_;
+  bool has_begun_ = false;
+  std::optional<GeoPoint> position_;
+  std::map<NodeId, Peer> peers_;
+  /// When the node's own beacons go. None until it may send.
+  std::optional<mac::FrameClock> rhythm_;
+  Instant not_before_{};
+  int sequence_ = 0;
+  NodeId last_reported_ = NodeId::none;
+};
+
+}  // namespace talkaround::flowgraphs

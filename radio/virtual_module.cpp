@@ -1,0 +1,7 @@
+// libuhd loads this from UHD_MODULE_PATH, which lets any UHD program use the virtual USRP.
+
+#include <uhd/utils/static.hpp>
+
+#include "radio/virtual_usrp.hpp"
+
+UHD_STATIC_BLOCK(register_talkaround_device) { talkaround::radio::register_virtual_usrp(); }

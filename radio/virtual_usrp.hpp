@@ -1,0 +1,14 @@
+#pragma once
+
+#include "core/time.hpp"
+
+namespace talkaround::radio {
+
+/// Unless its `delay_us` says otherwise. It is osmo-trx's figure for a B200 at a like rate.
+inline constexpr Duration virtual_pipeline_delay = 172us;
+
+/// Makes `type=virtual` known to libuhd: a USRP whose antenna is an `air` hub. docs/virtual-usrp.md
+/// lists its arguments.
+void register_virtual_usrp();
+
+}  // namespace talkaround::radio

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "voice/live_audio.hpp"
+
+namespace talkaround::voice {
+
+/// Through PortAudio. `name` is part of the device's name, or empty for the default device.
+std::unique_ptr<LiveMicrophone> open_card_microphone(const std::string& name, int rate_hz);
+std::unique_ptr<LiveSpeaker> open_card_speaker(const std::string& name, int rate_hz);
+
+}  // namespace talkaround::voice

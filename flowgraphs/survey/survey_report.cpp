@@ -24,6 +24,14 @@ std::vector<Reading> margins_of(const Rows& rows) {
   return margins;
 }
 
+/// Every missed beacon ranks below every heard one, even one heard with a margin under the bound.
+std::optional<double> margin_percentile(std::vector<Reading> margins, double share) {
+  for (Reading& each : margins) {
+    each.db = each.is_bound ? -std::numeric_limits<double>::infinity() : each.db;
+  }
+  return percentile(std::move(margins), share);
+}
+
 std::vector<double> distances_of(const Rows& rows) {
   std::vector<double> distances_m(rows.size());
   std::ranges::transform(rows, distances_m.begin(),
@@ -50,9 +58,10 @@ void add_fading(LinkSummary& link, const Rows& rows) {
   for (std::size_t i = 0; link.path_loss && i < swings.size(); ++i) {
     swings[i].db -= link.path_loss->margin_db(*fitted[i]->distance_m);
   }
-  const std::optional<double> median = percentile(swings, 0.5);
+  const auto rank = link.path_loss ? percentile : margin_percentile;
+  const std::optional<double> median = rank(swings, 0.5);
   for (const int percent : {90, 99}) {
-    const std::optional<double> low = percentile(swings, 1 - percent / 100.0);
+    const std::optional<double> low = rank(swings, 1 - percent / 100.0);
     link.fade_margins_db[percent] = median && low ? std::optional(*median - *low) : std::nullopt;
   }
 }
@@ -68,9 +77,9 @@ LinkSummary summarise_link(const Rows& rows) {
     }
   }
   link.reverse_reports = static_cast<int>(reverse.size());
-  link.reverse_median_db = percentile(reverse, 0.5);
+  link.reverse_median_db = margin_percentile(reverse, 0.5);
   for (const int percent : {1, 10, 50, 90}) {
-    link.percentiles_db[percent] = percentile(margins_of(rows), percent / 100.0);
+    link.percentiles_db[percent] = margin_percentile(margins_of(rows), percent / 100.0);
   }
   add_fading(link, rows);
   return link;
@@ -142,7 +151,7 @@ std::string survey_geojson(std::span<const SurveyRow> rows) {
   for (const auto& [key, second] : by_second) {
     const SurveyRow& middle = *second[second.size() / 2];
     const std::vector<Reading> margins = margins_of(second);
-    const std::optional<double> median_db = percentile(margins, 0.5);
+    const std::optional<double> median_db = margin_percentile(margins, 0.5);
     features.push_back(
         {{"type", "Feature"},
          {"geometry",

@@ -31,6 +31,7 @@ TEST(Survey, AWalkOutOfRangeRecoversTheExponent) {
                              fmt::format("channel.fading={}", fading)});
     const LinkSummary link = summarise(rows_of(story.file("survey-car.csv"))).at(0);
     EXPECT_GT(link.missed, 100);
+    EXPECT_EQ(link.percentiles_db.at(10), std::nullopt);
     EXPECT_NEAR(link.path_loss.value().exponent, exponent, 0.2) << fading;
   }
 }

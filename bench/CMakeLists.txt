@@ -10,6 +10,9 @@ target_link_libraries(bench_sensitivity PRIVATE measuring)
 add_executable(bench_node node_load.cpp)
 target_link_libraries(bench_node PRIVATE talkaround_flowgraphs)
 
+add_executable(bench_network network.cpp)
+target_link_libraries(bench_network PRIVATE talkaround_flowgraphs)
+
 add_executable(bench_speed speed.cpp)
 target_link_libraries(bench_speed PRIVATE measuring benchmark::benchmark)
 target_compile_definitions(bench_speed PRIVATE TALKAROUND_PROGRAM="$<TARGET_FILE:talkaround>")

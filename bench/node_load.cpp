@@ -21,8 +21,9 @@ class Bench : public radio::Radio, public voice::Speaker {
   Bench(air::Medium& medium, std::size_t site, const flowgraphs::Profile& profile)
       : medium_(medium),
         site_(site),
-        node_({.id = static_cast<NodeId>(site + 1), .profile = &profile}, {}, Random(site),
-              {*this, microphone_, *this, std::bind_front(&Bench::note, this)}) {
+        node_(
+            {.id = static_cast<NodeId>(site + 1), .profile = &profile, .floor = {.talk_limit = 1h}},
+            {}, Random(site), {*this, microphone_, *this, std::bind_front(&Bench::note, this)}) {
     microphone_.load(std::make_shared<voice::Pcm>(voice::built_in_speech(profile.codec.rate_hz)),
                      true);
   }

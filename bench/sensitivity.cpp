@@ -84,6 +84,7 @@ void measure_all(const char* csv_file) {
   csv.write("curve,eb_n0_db,loss\n");
   fmt::print("1% of bursts lost in white noise\n");
   std::vector<std::pair<const phy::Profile*, double>> sensitivities;
+  sensitivities.reserve(phy::profiles.size());
   for (const phy::Profile* profile : phy::profiles) {
     sensitivities.emplace_back(profile, measure_sensitivity(csv, *profile, false));
   }

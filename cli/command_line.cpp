@@ -220,11 +220,12 @@ class Program {
       add_member_options(parser, arguments.radio, arguments.duration_s);
       parser.add_option("--out", arguments.out, "The CSV file, continued if it exists")
           ->capture_default_str();
-      parser.add_option("--interval-ms", arguments.interval_ms, "Between beacons")
-          ->capture_default_str()
-          ->check(CLI::Range(flowgraphs::shortest_beacon_interval_ms,
-                             flowgraphs::longest_beacon_interval_ms));
+      auto* interval = parser.add_option("--interval-ms", arguments.interval_ms, "Between beacons")
+                           ->capture_default_str()
+                           ->check(CLI::Range(flowgraphs::shortest_beacon_interval_ms,
+                                              flowgraphs::longest_beacon_interval_ms));
       parser.add_option("--peer", arguments.peers, "Count this identity's beacons from the start")
+          ->needs(interval)
           ->check(CLI::Range(1, max_node_id));
       auto* gpsd =
           parser

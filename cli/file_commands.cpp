@@ -33,7 +33,8 @@ void check_file(const std::filesystem::path& file, const std::vector<std::string
   const auto marks_scenario = [](const flowgraphs::Setting& key) {
     return key.is_list() || key.key.starts_with("dur");
   };
-  if (std::ranges::count(keys, "secret", &flowgraphs::Setting::key) > 0) {
+  if (file.extension() == ".key" ||
+      std::ranges::count(keys, "secret", &flowgraphs::Setting::key) > 0) {
     fmt::print("{}: a valid group key, {}\n", file.string(),
                flowgraphs::KeyFile::read(file).key.fingerprint());
   } else if (keys.empty() || std::ranges::any_of(keys, marks_scenario)) {

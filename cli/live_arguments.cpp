@@ -12,6 +12,7 @@ flowgraphs::RadioFile load_radio_file(const RadioArguments& arguments) {
   }
   flowgraphs::RadioFile file = flowgraphs::read_radio_file(root);
   std::ranges::for_each(file.warnings, print_warning);
+  file.uhd.stop = stop_on_signals();
   return file;
 }
 

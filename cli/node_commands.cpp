@@ -10,7 +10,7 @@
 namespace talkaround::cli {
 namespace {
 
-constexpr Duration longest_wait_for_floor = 2s;
+constexpr Duration longest_wait_for_floor = 6s;
 
 std::string refusal(const std::string& reason) {
   const nlohmann::json answer{{"format", flowgraphs::status_format}, {"error", reason}};
@@ -135,8 +135,10 @@ int ctl(const CtlArguments& arguments) {
     fmt::print("{}\n",
                status.at(arguments.request == "press" ? "last_press" : "floor").get<std::string>());
   }
-  return arguments.request == "press" && status.at("last_press") == "denied" ? exit_failed
-                                                                             : exit_done;
+  return arguments.request == "press" && status.at("last_press") != "granted" &&
+                 status.at("last_press") != "queued"
+             ? exit_failed
+             : exit_done;
 }
 
 }  // namespace talkaround::cli

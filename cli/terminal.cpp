@@ -1,6 +1,7 @@
 #include "cli/terminal.hpp"
 
 #include <sys/ioctl.h>
+#include <termios.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -99,13 +100,19 @@ std::stop_token stop_on_signals() {
     }
     pthread_sigmask(SIG_BLOCK, &signals, nullptr);
     std::stop_source source;
-    std::thread([signals, source]() mutable {
+    termios terminal{};
+    const bool has_terminal =
+        tcgetpgrp(STDIN_FILENO) == getpgrp() && tcgetattr(STDIN_FILENO, &terminal) == 0;
+    std::thread([=]() mutable {
       int signal = 0;
       sigwait(&signals, &signal);
       source.request_stop();
       // `timeout` and some shells deliver one signal twice.
       const auto first = std::chrono::steady_clock::now();
       while (sigwait(&signals, &signal) == 0 && std::chrono::steady_clock::now() - first < 500ms) {
+      }
+      if (has_terminal) {
+        tcsetattr(STDIN_FILENO, TCSANOW, &terminal);
       }
       _exit(128 + signal);
     }).detach();

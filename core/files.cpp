@@ -12,8 +12,6 @@
 namespace talkaround {
 namespace {
 
-constexpr std::size_t largest_text_bytes = 64 << 20;
-
 std::string from_utf16(std::string_view bytes, bool is_big_endian) {
   std::u16string units;
   for (std::size_t i = 0; i + 1 < bytes.size(); i += 2) {
@@ -56,15 +54,15 @@ std::ifstream open_input(const std::filesystem::path& path) {
   return stream;
 }
 
-std::string read_text_file(const std::filesystem::path& path) {
+std::string read_text_file(const std::filesystem::path& path, std::size_t largest_mb) {
   std::ifstream stream = open_input(path);
   std::string bytes;
   std::array<char, 1 << 16> block{};
   while (stream.read(block.data(), block.size()).gcount() > 0) {
     bytes.append(block.data(), stream.gcount());
-    if (bytes.size() > largest_text_bytes) {
-      throw InputError("{} is larger than {} MB, the limit for a text file", path.string(),
-                       largest_text_bytes >> 20);
+    if (bytes.size() > largest_mb << 20) {
+      throw InputError("{} is larger than {} MB, the limit for such a file", path.string(),
+                       largest_mb);
     }
   }
   return to_utf8(bytes);

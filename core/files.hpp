@@ -8,7 +8,7 @@ namespace talkaround {
 
 /// A text file as UTF-8, whether it was saved as that, as UTF-16 or as Latin-1. Throws an
 /// InputError that names the cause.
-std::string read_text_file(const std::filesystem::path& path);
+std::string read_text_file(const std::filesystem::path& path, std::size_t largest_mb = 64);
 
 std::ifstream open_input(const std::filesystem::path& path);
 

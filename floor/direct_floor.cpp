@@ -1,3 +1,5 @@
+// What the floor hears, and how two talkers are settled.
+
 #include "floor/direct_floor.hpp"
 
 #include <utility>
@@ -5,158 +7,165 @@
 namespace talkaround::floor {
 namespace {
 
-/// Long enough for a lone listener's Acks to be lost several times in a row.
-Duration ack_timeout(const mac::FrameShape& frame) {
-  return std::max<Duration>(1s, 16 * frame.duration);
-}
+constexpr double collision_notice_frames = 3;
+
+// A waiting press and a spurt of one's own each have several timers. One tick serves them all.
+constexpr double tick_frames = 0.25;
 
 }  // namespace
 
-DirectFloor::DirectFloor(NodeId self, mac::Priority priority, mac::FrameShape frame,
-                         int first_spurt_number)
-    : self_(self), own_priority_(priority), frame_(frame), next_spurt_number_(first_spurt_number) {}
-
-void DirectFloor::handle_press(Instant now) {
-  if (state_ == State::finishing) {
-    has_waiting_press_ = true;
-  } else if (state_ == State::idle && now >= foreign_until_) {
-    const mac::SpurtId spurt{self_, next_spurt_number_++ % (1 << mac::spurt_number_bits)};
-    next_frame_ = 0;
-    enter(State::talking, spurt, now + ack_timeout(frame_));
-    spurt_priority_ = own_priority_;
-    events_.push(Granted{spurt, now});
-  } else if (state_ != State::talking) {
-    events_.push(Denied{});
-  }
-}
-
-void DirectFloor::handle_release() {
-  if (state_ == State::talking) {
-    enter(State::finishing, spurt_, deadline_);
-  } else if (std::exchange(has_waiting_press_, false)) {
-    events_.push(Abandoned{});
-  }
-}
-
-void DirectFloor::handle_speech(Instant now, Bytes speech, bool is_last) {
-  if (!has_floor()) {
-    return;
-  }
-  outgoing_.push({mac::Voice{.spurt = spurt_,
-                             .frame = next_frame_,
-                             .priority = own_priority_,
-                             .is_last = is_last,
-                             .speech = std::move(speech)}});
-  next_frame_ = (next_frame_ + 1) % (1 << mac::frame_number_bits);
-  if (is_last) {
-    end_own_spurt(Ending::release);
-    settle_waiting_press(now);
-  }
-}
+DirectFloor::DirectFloor(NodeId self, Settings settings, mac::FrameShape frame, Random random)
+    : self_(self),
+      settings_(settings),
+      frame_(frame),
+      random_(random),
+      calls_(frame),
+      next_spurt_number_(random_.integer(0, (1 << mac::spurt_number_bits) - 1)) {}
 
 void DirectFloor::handle_heard(Instant now, const mac::Heard& heard) {
+  if (spurt_of(heard.message).origin != self_) {
+    handle_about_other_spurt(now, heard);
+  } else if (own_ && spurt_of(heard.message) == own_->call.spurt) {
+    handle_about_own_spurt(now, heard.message);
+  }
+  settle(now);
+}
+
+void DirectFloor::handle_about_own_spurt(Instant now, const mac::Message& message) {
+  if (const auto* request = std::get_if<mac::FloorRequest>(&message)) {
+    own_->queue.handle_request(now, *request);
+    if (!request->is_withdrawn && !own_->cut_by &&
+        (own_->call.is_test || interrupts(request->priority, own_->call.priority))) {
+      own_->cut_by = Ending::pre_empted;
+      own_->interrupted_by = request->requester;
+    }
+  } else if (const auto* collision = std::get_if<mac::Collision>(&message)) {
+    const Call winner{collision->winner, collision->winner_priority};
+    if (winner.beats(own_->call) && !calls_.has_ended(now, winner.spurt)) {
+      calls_.handle_report(now, winner);
+      end_spurt(now, Ending::collision);
+    }
+  } else if (std::holds_alternative<mac::Ack>(message) ||
+             std::holds_alternative<mac::ForwardedAck>(message)) {
+    own_->ack_deadline = now + ack_timeout(frame_);
+  }
+}
+
+void DirectFloor::handle_about_other_spurt(Instant now, const mac::Heard& heard) {
   const mac::SpurtId spurt = spurt_of(heard.message);
-  if (spurt.origin != self_) {
-    handle_other_spurt(now, heard.message);
-  } else if (has_floor() && spurt == spurt_ && std::holds_alternative<mac::Ack>(heard.message)) {
-    deadline_ = now + ack_timeout(frame_);
-  }
-}
-
-void DirectFloor::handle_other_spurt(Instant now, const mac::Message& message) {
-  const mac::SpurtId spurt = spurt_of(message);
-  const auto* voice = std::get_if<mac::Voice>(&message);
-  if (std::holds_alternative<mac::Release>(message) || (voice != nullptr && voice->is_last)) {
-    finished_[spurt.origin] = {spurt.number, now};
-    if (is_listening_to(spurt)) {
-      enter(State::idle, {}, std::nullopt);
+  const auto* voice = std::get_if<mac::Voice>(&heard.message);
+  const auto* release = std::get_if<mac::Release>(&heard.message);
+  if (release == nullptr && (voice == nullptr || !voice->is_last)) {
+    calls_.handle_sign(now, heard);
+    if (voice != nullptr && voice->is_ending_soon) {
+      warn(spurt);
     }
     return;
   }
-  // A request shows only that its sender believes in a call, so it must not keep one alive.
-  if (is_finished(now, spurt) || std::holds_alternative<mac::RelayRequest>(message)) {
-    return;
+  const bool is_handed_over =
+      release != nullptr ? release->next != NodeId::none : voice->is_handed_over;
+  if (is_handed_over && !calls_.has_ended(now, spurt)) {
+    reserved_until_ = now + frame_.call_timeout();
+    reserved_for_ = NodeId::none;
   }
-  if (state_ == State::idle || spurt == spurt_ || (voice != nullptr && yields_to(*voice))) {
-    listen_to(now, spurt);
-    if (voice != nullptr) {
-      spurt_priority_ = voice->priority;
-    }
+  if (release != nullptr) {
+    reserved_for_ = release->next;
   }
-}
-
-// Acks and relayed copies trail a spurt's end.
-bool DirectFloor::is_finished(Instant now, mac::SpurtId spurt) const {
-  const auto found = finished_.find(spurt.origin);
-  return found != finished_.end() && found->second.number == spurt.number &&
-         now - found->second.at < 2 * frame_.call_timeout();
-}
-
-// Every node applies the same order, so all who hear two talkers keep the same one.
-bool DirectFloor::yields_to(const mac::Voice& voice) const {
-  if (!spurt_priority_ || voice.spurt.origin == spurt_.origin) {
-    return true;
-  }
-  return voice.priority != *spurt_priority_ ? voice.priority > *spurt_priority_
-                                            : voice.spurt.origin < spurt_.origin;
-}
-
-void DirectFloor::listen_to(Instant now, mac::SpurtId spurt) {
-  if (has_floor()) {
-    end_own_spurt(Ending::collision);
-  }
-  enter(State::listening, spurt, now + frame_.call_timeout());
-  settle_waiting_press(now);
-}
-
-void DirectFloor::handle_foreign_burst(Instant now) {
-  foreign_until_ = now + frame_.call_timeout();
+  calls_.handle_end(now, spurt);
 }
 
 void DirectFloor::handle_timeout(Instant now) {
-  if (!is_due(deadline_, now)) {
+  calls_.handle_timeout(now);
+  if (own_ && now >= own_->ack_deadline) {
+    end_spurt(now, Ending::no_ack);
+  }
+  // Should the speech itself stop coming, the limit still ends the spurt.
+  if (own_ && now >= own_->ends_at + frame_.call_timeout()) {
+    end_spurt(now, Ending::time_limit);
+  }
+  keep_alive(now);
+  settle(now);
+}
+
+void DirectFloor::handle_shutdown(Instant now, Ending reason) {
+  if (press_) {
+    handle_release(now);
+  }
+  if (own_) {
+    end_spurt(now, reason);
+  }
+  settings_.keep_alive = {};
+  announce_state();
+}
+
+std::optional<Instant> DirectFloor::poll_deadline() const {
+  std::optional<Instant> deadline = calls_.deadline();
+  if (own_ || press_) {
+    deadline = earliest(deadline, last_settled_ + frame_.frames(tick_frames));
+  }
+  if (own_) {
+    return earliest(earliest(deadline, own_->ack_deadline), own_->next_test_frame);
+  }
+  return settings_.keep_alive > 0s ? earliest(deadline, next_test_.value_or(Instant{})) : deadline;
+}
+
+void DirectFloor::settle(Instant now) {
+  last_settled_ = now;
+  settle_collisions(now);
+  if (own_ || calls_.followed() != nullptr || now < foreign_until_) {
+    last_busy_ = now;
+  }
+  serve_press(now);
+  announce_state();
+}
+
+void DirectFloor::settle_collisions(Instant now) {
+  if (own_) {
+    own_->call.last_first_hand = now;
+  } else if (calls_.followed() == nullptr) {
     return;
   }
-  if (has_floor()) {
-    end_own_spurt(Ending::no_ack);
-    settle_waiting_press(now);
-  } else {
-    enter(State::idle, {}, std::nullopt);
+  const Call mine = own_ ? own_->call : *calls_.followed();
+  for (const Call& rival : calls_.rivals_of(mine)) {
+    if (own_ && rival.beats(mine)) {
+      end_spurt(now, Ending::collision);
+      return;
+    }
+    const auto [winner, loser] =
+        rival.beats(mine) ? std::pair(rival, mine) : std::pair(mine, rival);
+    // Only while the loser still shows itself, since it may have stopped unheard.
+    if (now >= next_collision_notice_ && loser.last_heard == now) {
+      outgoing_.push({mac::Collision{
+          .spurt = loser.spurt, .winner = winner.spurt, .winner_priority = winner.priority}});
+      next_collision_notice_ =
+          now + frame_.frames(collision_notice_frames * random_.uniform(0.5, 1.5));
+    }
   }
 }
 
-void DirectFloor::handle_shutdown(Ending reason) {
-  if (has_floor()) {
-    end_own_spurt(reason);
-  }
-  handle_release();
+bool DirectFloor::lets_through(const mac::Voice& voice) const {
+  const Call* followed = calls_.followed();
+  return !own_ && !voice.is_test && voice.spurt.origin != self_ &&
+         (followed == nullptr || followed->spurt == voice.spurt || !followed->last_speech);
 }
 
-void DirectFloor::end_own_spurt(Ending reason) {
-  // After a collision, the frame timing is the winner's, and its listeners need no release.
-  if (reason != Ending::collision) {
-    outgoing_.push({mac::Release{spurt_}});
-  }
-  events_.push(Ended{reason});
-  enter(State::idle, {}, std::nullopt);
-}
-
-void DirectFloor::settle_waiting_press(Instant now) {
-  if (std::exchange(has_waiting_press_, false)) {
-    handle_press(now);
+void DirectFloor::warn(mac::SpurtId spurt) {
+  if (std::exchange(warned_of_, spurt) != spurt) {
+    events_.push(TimeWarning{spurt.origin});
   }
 }
 
-void DirectFloor::enter(State state, mac::SpurtId spurt, std::optional<Instant> deadline) {
-  if (state != state_ || spurt != spurt_) {
-    events_.push(StateChanged{state, spurt.origin});
+// A test spurt is nobody's business but the relays', so it shows as an idle floor.
+void DirectFloor::announce_state() {
+  StateChanged now{State::idle, NodeId::none};
+  if (own_ && !own_->call.is_test) {
+    now = {own_->is_released || own_->cut_by ? State::finishing : State::talking, self_};
+  } else if (const Call* call = calls_.followed(); call != nullptr && !call->is_test) {
+    now = {State::listening, call->spurt.origin};
   }
-  if (spurt != spurt_) {
-    spurt_priority_.reset();
+  if (now.state != announced_.state || now.talker != announced_.talker) {
+    events_.push(announced_ = now);
   }
-  state_ = state;
-  spurt_ = spurt;
-  deadline_ = deadline;
 }
 
 }  // namespace talkaround::floor

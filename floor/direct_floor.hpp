@@ -1,99 +1,114 @@
 #pragma once
 
-#include <map>
-
 #include "core/outbox.hpp"
-#include "mac/messages.hpp"
+#include "core/random.hpp"
+#include "floor/events.hpp"
+#include "floor/heard_calls.hpp"
+#include "floor/request_queue.hpp"
+#include "floor/settings.hpp"
 
 namespace talkaround::floor {
 
-enum class State {
-  idle,
-  listening,
-  talking,
-  /// The key is up, and the speech that was still in the codec is being sent.
-  finishing,
-};
-
-enum class Ending { release, collision, no_ack, power_off, end_of_run };
-
-struct StateChanged {
-  State state;
-  /// Who has the floor, if anyone.
-  NodeId talker;
-};
-struct Granted {
-  mac::SpurtId spurt;
-  /// When the microphone opens.
-  Instant from;
-};
-struct Denied {};
-struct Abandoned {};
-struct Ended {
-  Ending by;
-};
-
-using Event = std::variant<StateChanged, Granted, Denied, Abandoned, Ended>;
-
 /// Who may talk when there is no network. A node that has heard no call takes the floor by sending,
-/// and keeps it while some listener acknowledges.
+/// and keeps it while some listener acknowledges. Messages that travel back to a talker leave here
+/// without a next hop, which is the relay's to fill in.
 class DirectFloor {
  public:
-  DirectFloor(NodeId self, mac::Priority priority, mac::FrameShape frame, int first_spurt_number);
+  DirectFloor(NodeId self, Settings settings, mac::FrameShape frame, Random random);
 
   void handle_press(Instant now);
-  void handle_release();
+  void handle_release(Instant now);
   void handle_speech(Instant now, Bytes speech, bool is_last);
   void handle_heard(Instant now, const mac::Heard& heard);
   /// Traffic that the node cannot read still keeps the channel busy.
-  void handle_foreign_burst(Instant now);
+  void handle_foreign_burst(Instant now) { foreign_until_ = now + frame_.call_timeout(); }
   void handle_timeout(Instant now);
-  void handle_shutdown(Ending reason);
+  void handle_shutdown(Instant now, Ending reason);
 
-  std::optional<Instant> poll_deadline() const { return deadline_; }
+  /// Due at once until the first call of `handle_timeout`.
+  std::optional<Instant> poll_deadline() const;
   std::optional<mac::Outgoing> poll_outgoing() { return outgoing_.poll(); }
   std::optional<Event> poll_event() { return events_.poll(); }
 
+  bool has_floor() const { return own_.has_value(); }
+
   /// The number that the next frame of speech will get.
-  int next_frame() const { return next_frame_; }
+  int next_frame() const { return own_ ? own_->next_frame : 0; }
 
   /// Whether this speech belongs on the speaker. A last frame has just freed the floor, and does.
-  bool lets_through(const mac::Voice& voice) const {
-    return is_listening_to(voice.spurt) || (state_ == State::idle && voice.spurt.origin != self_);
-  }
+  bool lets_through(const mac::Voice& voice) const;
 
  private:
-  struct Finished {
-    int number;
-    Instant at;
+  struct OwnSpurt {
+    Call call;
+    RequestQueue queue;
+    Instant ack_deadline;
+    /// A real spurt's talk-time limit, or a test spurt's planned end.
+    Instant ends_at;
+    Instant next_taken;
+    /// Set only in a test spurt, which has no microphone to pace it.
+    std::optional<Instant> next_test_frame;
+    int next_frame = 0;
+    bool is_released = false;
+    /// Why the next frame will be the last.
+    std::optional<Ending> cut_by;
+    NodeId interrupted_by = NodeId::none;
   };
 
-  bool has_floor() const { return state_ == State::talking || state_ == State::finishing; }
-  bool is_listening_to(mac::SpurtId spurt) const {
-    return state_ == State::listening && spurt == spurt_;
-  }
-  bool is_finished(Instant now, mac::SpurtId spurt) const;
-  bool yields_to(const mac::Voice& voice) const;
-  void handle_other_spurt(Instant now, const mac::Message& message);
-  void listen_to(Instant now, mac::SpurtId spurt);
-  void end_own_spurt(Ending reason);
-  void settle_waiting_press(Instant now);
-  void enter(State state, mac::SpurtId spurt, std::optional<Instant> deadline);
+  /// A key that is down without the floor.
+  struct Press {
+    Instant at;
+    Instant next_request{};
+    /// The spurt that was last asked, and since when.
+    std::optional<mac::SpurtId> asked;
+    Instant asked_since{};
+    bool is_interrupting = false;
+    bool is_queued = false;
+  };
+
+  // In direct_floor.cpp.
+  void handle_about_own_spurt(Instant now, const mac::Message& message);
+  void handle_about_other_spurt(Instant now, const mac::Heard& heard);
+  void settle(Instant now);
+  void settle_collisions(Instant now);
+  void warn(mac::SpurtId spurt);
+  void announce_state();
+
+  // In own_spurt.cpp.
+  void begin_spurt(Instant now, bool is_test);
+  void send_frame(Instant now, Bytes speech, bool is_last);
+  void end_spurt(Instant now, Ending reason);
+  void keep_alive(Instant now);
+  Duration talk_time_left(Instant now) const;
+
+  // In waiting_press.cpp.
+  void serve_press(Instant now);
+  bool is_turn_to_talk(Instant now) const;
+  void ask_talker(Instant now, const Call& call);
+  void answer(Answer answer);
 
   NodeId self_;
-  mac::Priority own_priority_;
+  Settings settings_;
   mac::FrameShape frame_;
-  int next_spurt_number_;
+  Random random_;
+  HeardCalls calls_;
+  std::optional<OwnSpurt> own_;
+  std::optional<Press> press_;
 
-  State state_ = State::idle;
-  mac::SpurtId spurt_;
-  /// Unknown while a spurt has been heard of only through Acks.
-  std::optional<mac::Priority> spurt_priority_;
-  std::optional<Instant> deadline_;
-  int next_frame_ = 0;
-  bool has_waiting_press_ = false;
+  int next_spurt_number_;
+  std::optional<Instant> last_talked_;
+  Duration talk_time_left_{};
+  std::optional<Instant> last_own_end_;
   Instant foreign_until_{};
-  std::map<NodeId, Finished> finished_;
+  /// After a handover: until when the floor is kept, and for whom if that was heard.
+  Instant reserved_until_{};
+  NodeId reserved_for_ = NodeId::none;
+  Instant last_busy_{};
+  Instant next_collision_notice_{};
+  std::optional<Instant> next_test_;
+  Instant last_settled_{};
+  mac::SpurtId warned_of_;
+  StateChanged announced_{State::idle, NodeId::none};
 
   Outbox<mac::Outgoing> outgoing_;
   Outbox<Event> events_;

@@ -5,7 +5,7 @@ talkaround_folder(flowgraphs
     live/node_status.cpp live/radio_checks.cpp
     run/crew.cpp run/report_builder.cpp run/report_json.cpp run/result_folder.cpp
     run/scenario_run.cpp run/scripted_node.cpp run/scripted_radio.cpp
-    settings/expectation.cpp settings/key_file.cpp settings/node_names.cpp
+    settings/conversation.cpp settings/expectation.cpp settings/key_file.cpp settings/node_names.cpp
     settings/node_settings.cpp settings/radio_file.cpp settings/scenario.cpp settings/setting.cpp
     settings/table_reader.cpp settings/world_settings.cpp
     survey/gps.cpp survey/live_survey.cpp survey/replay.cpp survey/statistics.cpp

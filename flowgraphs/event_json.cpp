@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "core/version.hpp"
+#include "mac/message_fields.hpp"
 
 namespace talkaround::flowgraphs {
 namespace {
@@ -39,14 +40,14 @@ class Line {
     add("sent");
     add_time("on_air_s", sent.start);
     json_["slot"] = sent.slot;
-    add(sent.message);
+    add_message(sent.message);
   }
 
   void add(const BurstHeard& heard) {
     add("heard");
     add_node("sender", heard.sender);
     json_["slot"] = heard.slot;
-    add(heard.message);
+    add_message(heard.message);
     add(heard.measurement);
   }
 
@@ -80,15 +81,19 @@ class Line {
   }
 
   void add(const floor::Granted& granted) {
-    add("granted");
+    add(granted.is_test ? "test-began" : "granted");
     add(granted.spurt);
   }
 
-  void add(const floor::Denied& /*denied*/) { add("denied"); }
-  void add(const floor::Abandoned& /*abandoned*/) { add("abandoned"); }
+  void add(floor::Answer answer) { add(name_in(answer_names, answer)); }
+
+  void add(const floor::TimeWarning& warning) {
+    add("time-warning");
+    add_node("talker", warning.talker);
+  }
 
   void add(const floor::Ended& ended) {
-    add("ended");
+    add(ended.is_test ? "test-ended" : "ended");
     json_["by"] = name_in(ending_names, ended.by);
   }
 
@@ -105,34 +110,28 @@ class Line {
     for (const NodeId listener : changed.listeners) {
       json_["listeners"].push_back(names_.name_of(listener));
     }
-    json_["relay_slot"] = changed.slot;
+    json_["relay_slot"] = changed.slot ? Json(*changed.slot) : Json();
+  }
+
+  // These five take a message's fields.
+  void number(const char* field, auto value, int /*bits*/) {
+    json_[field] = static_cast<int>(value);
+  }
+  void flag(const char* field, bool value) { json_[field] = value; }
+  void node(const char* field, NodeId id) { add_node(field, id); }
+  void decibels(const char* field, double value_db) {
+    json_[field] = value_db < mac::highest_value_db ? Json(value_db) : Json();
+  }
+  void word(const char* field, auto value, const auto& words, int /*bits*/) {
+    json_[field] = name_in(words, value);
   }
 
  private:
-  void add(const mac::Voice& voice) {
-    add_message("voice", voice.spurt);
-    json_["frame"] = voice.frame;
-    json_["hops"] = voice.hops;
-    json_["relay_value_db"] = voice.hops > 0 ? Json(voice.value_db) : Json();
-    json_["priority"] = static_cast<int>(voice.priority);
-    json_["last"] = voice.is_last;
-  }
-
-  void add(const mac::Ack& ack) {
-    add_message("ack", ack.spurt);
-    json_["hops"] = ack.hops;
-    json_["relay_value_db"] = ack.value_db;
-    json_["quantity"] = ack.quantity;
-    add_node("via", ack.via);
-    json_["relay_slot"] = ack.relay_slot;
-  }
-
-  void add(const mac::Release& release) { add_message("release", release.spurt); }
-
-  void add(const mac::RelayRequest& request) {
-    add_message("relay-request", request.spurt);
-    add_node("relay", request.relay);
-    json_["busy_slots"] = request.busy_slots;
+  void add_message(mac::Message message) {
+    const auto* voice = std::get_if<mac::Voice>(&message);
+    json_["message"] =
+        voice != nullptr && voice->is_test ? "test" : mac::message_names[message.index()];
+    visit_fields(*this, message);
   }
 
   void add(const Measurement& measured) {
@@ -151,11 +150,6 @@ class Line {
   void add(const mac::SpurtId& spurt) {
     add_node("origin", spurt.origin);
     json_["spurt"] = spurt.number;
-  }
-
-  void add_message(std::string_view kind, const mac::SpurtId& spurt) {
-    json_["message"] = kind;
-    add(spurt);
   }
 
   void add_node(const char* field, NodeId node) {

@@ -11,12 +11,20 @@ namespace talkaround::flowgraphs {
 
 inline constexpr int events_format = 1;
 
-inline constexpr std::array<Named<floor::Ending>, 5> ending_names{
+inline constexpr std::array<Named<floor::Ending>, 7> ending_names{
     {{"release", floor::Ending::release},
+     {"pre-empted", floor::Ending::pre_empted},
      {"collision", floor::Ending::collision},
+     {"time-limit", floor::Ending::time_limit},
      {"no-ack", floor::Ending::no_ack},
      {"power-off", floor::Ending::power_off},
      {"end-of-run", floor::Ending::end_of_run}}};
+
+inline constexpr std::array<Named<floor::Answer>, 4> answer_names{
+    {{"queued", floor::Answer::queued},
+     {"denied", floor::Answer::denied},
+     {"abandoned", floor::Answer::abandoned},
+     {"failed", floor::Answer::failed}}};
 
 inline constexpr std::array<Named<floor::State>, 4> state_names{
     {{"idle", floor::State::idle},

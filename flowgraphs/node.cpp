@@ -10,6 +10,16 @@ Duration playout_offset(const Profile& profile, const phy::Receiver& receiver) {
          receiver.latency_samples() * sample_period + radio::longest_packet;
 }
 
+relay::Settings relay_settings(const NodeSettings& node, const phy::Receiver& receiver) {
+  const mac::FrameLayout layout = node.profile->layout();
+  const Duration slot_spacing = layout.slots()[layout.index_of_voice_slot(1)].offset;
+  const Duration turnaround =
+      receiver.latency_samples() * sample_period + radio::longest_packet + node.transmit_lead;
+  relay::Settings settings = node.relay;
+  settings.turnaround_slots = static_cast<int>(turnaround / slot_spacing) + 1;
+  return settings;
+}
+
 }  // namespace
 
 Node::Node(const NodeSettings& settings, mac::Counters counters, Random random, NodePorts ports)
@@ -22,9 +32,9 @@ Node::Node(const NodeSettings& settings, mac::Counters counters, Random random, 
       station_(settings.profile->layout(),
                mac::Security(settings.id, settings.key, settings.encrypts, std::move(counters)),
                random.fork("slots")),
-      floor_(settings.id, settings.priority, settings.profile->frame,
-             random.fork("spurts").integer(0, (1 << mac::spurt_number_bits) - 1)),
-      router_(settings.id, settings.relay, settings.profile->frame, random.fork("relay")),
+      floor_(settings.id, settings.floor, settings.profile->frame, random.fork("floor")),
+      router_(settings.id, relay_settings(settings, receiver_), settings.profile->frame,
+              random.fork("relay")),
       playout_offset_(playout_offset(*settings.profile, receiver_)) {}
 
 void Node::handle_samples(const radio::SampleBlock& packet) {
@@ -50,7 +60,7 @@ void Node::handle_press(Instant at) {
 
 void Node::handle_release(Instant at) {
   now_ = std::max(now_, at);
-  floor_.handle_release();
+  floor_.handle_release(now_);
   if (talking_) {
     talking_->capture.handle_release(now_);
   }
@@ -59,13 +69,20 @@ void Node::handle_release(Instant at) {
 
 void Node::handle_shutdown(Instant at, floor::Ending reason) {
   now_ = std::max(now_, at);
-  floor_.handle_shutdown(reason);
+  is_shut_down_ = true;
+  floor_.handle_shutdown(now_, reason);
+  router_.handle_shutdown(now_);
   collect_outputs();
 }
 
 void Node::handle_burst(const phy::ReceivedBurst& burst) {
   const Measurement measurement = measurement_of(burst);
-  const auto result = station_.handle_burst(start_of(burst), burst.payload, burst.margin_db);
+  const bool is_signalling =
+      std::ssize(burst.payload) == settings_.profile->phy.signalling.payload_bytes;
+  const double passing_db =
+      is_signalling ? noise_floor_.excess_db(burst.level_dbfs - burst.snr_db) : 0;
+  const auto result = station_.handle_burst(start_of(burst), burst.payload,
+                                            rounded(burst.margin_db + passing_db, 1));
   if (const auto* reason = std::get_if<mac::Rejection>(&result)) {
     if (*reason != mac::Rejection::own_echo) {
       ports_.on_event(now_, BurstRejected{*reason, measurement});
@@ -75,25 +92,29 @@ void Node::handle_burst(const phy::ReceivedBurst& burst) {
   }
   const auto& [heard, slot, frame_start] = std::get<mac::Reception>(result);
   ports_.on_event(now_, BurstHeard{heard.sender, slot, heard.message, measurement});
+  if (is_shut_down_) {
+    return;
+  }
   floor_.handle_heard(now_, heard);
   router_.handle_heard(now_, heard);
   collect_outputs();
   if (const auto* voice = std::get_if<mac::Voice>(&heard.message)) {
-    handle_voice(*voice, frame_start);
+    handle_voice(*voice, heard.sender, frame_start);
   }
 }
 
-void Node::handle_voice(const mac::Voice& voice, Instant frame_start) {
+void Node::handle_voice(const mac::Voice& voice, NodeId sender, Instant frame_start) {
   if (!floor_.lets_through(voice)) {
     return;
   }
   if (!listening_ || listening_->spurt != voice.spurt) {
-    listening_.emplace(voice.spurt,
-                       voice::Playout(settings_.profile->codec, 1 << mac::frame_number_bits));
+    listening_.emplace(
+        Listening{voice.spurt, {settings_.profile->codec, 1 << mac::frame_number_bits}});
   }
   listening_->last_arrival = now_;
-  listening_->playout.handle_frame(now_, frame_start + playout_offset_, voice.frame, voice.speech,
-                                   voice.is_last);
+  const std::optional<relay::Path> route = router_.route_to(voice.spurt.origin);
+  listening_->playout.handle_frame(now_, {frame_start + playout_offset_, voice.frame, voice.speech,
+                                          voice.is_last, route && route->sender == sender});
 }
 
 void Node::collect_outputs() {
@@ -105,23 +126,34 @@ void Node::collect_outputs() {
     ports_.on_event(now_, *event);
   }
   while (std::optional<mac::Outgoing> outgoing = floor_.poll_outgoing()) {
-    station_.handle_outgoing(std::move(*outgoing));
+    router_.handle_own(now_, std::move(*outgoing));
   }
   while (std::optional<mac::Outgoing> outgoing = router_.poll_outgoing()) {
+    if (auto* voice = std::get_if<mac::Voice>(&outgoing->message)) {
+      // A talker's frame timing is its own, so it cannot relay another's speech.
+      if (floor_.has_floor() && voice->spurt.origin != settings_.id) {
+        continue;
+      }
+      voice->speech.resize(settings_.profile->codec.frame_bytes);
+    }
     station_.handle_outgoing(std::move(*outgoing));
   }
 }
 
 void Node::handle_floor_event(const floor::Event& event) {
   if (const auto* granted = std::get_if<floor::Granted>(&event)) {
-    talking_.emplace(granted->spurt,
-                     voice::Capture(settings_.profile->codec, ports_.microphone, granted->from));
+    if (!granted->is_test) {
+      talking_.emplace(
+          Talking{granted->spurt,
+                  {settings_.profile->codec, ports_.microphone, granted->from, granted->lead_in}});
+    }
     // The main slot comes just as each frame of speech can be handed to the radio.
-    station_.clock().hold(granted->from + radio::longest_packet + settings_.transmit_lead);
+    station_.clock().hold(granted->from - granted->lead_in + radio::longest_packet +
+                          settings_.transmit_lead);
   } else if (const auto* ended = std::get_if<floor::Ended>(&event)) {
     talking_.reset();
     station_.clock().let_go();
-    if (ended->by != floor::Ending::release) {
+    if (ended->by == floor::Ending::collision) {
       station_.discard_waiting();
     }
   }

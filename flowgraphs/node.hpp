@@ -1,10 +1,13 @@
 #pragma once
 
+#include "floor/direct_floor.hpp"
 #include "flowgraphs/node_event.hpp"
 #include "flowgraphs/profile.hpp"
+#include "mac/noise_floor.hpp"
 #include "phy/modulator.hpp"
 #include "phy/receiver.hpp"
 #include "radio/radio.hpp"
+#include "relay/router.hpp"
 #include "voice/capture.hpp"
 #include "voice/playout.hpp"
 
@@ -15,7 +18,7 @@ struct NodeSettings {
   const Profile* profile = &wide;
   mac::GroupKey key;
   bool encrypts = true;
-  mac::Priority priority = mac::Priority::normal;
+  floor::Settings floor;
   relay::Settings relay;
   Duration transmit_lead = radio::default_transmit_lead;
   double carrier_search_hz = phy::default_carrier_search_hz;
@@ -59,7 +62,7 @@ class Node {
   };
 
   void handle_burst(const phy::ReceivedBurst& burst);
-  void handle_voice(const mac::Voice& voice, Instant frame_start);
+  void handle_voice(const mac::Voice& voice, NodeId sender, Instant frame_start);
   void handle_floor_event(const floor::Event& event);
   void collect_outputs();
   void speak();
@@ -71,12 +74,14 @@ class Node {
   phy::Receiver receiver_;
   phy::Modulator modulator_;
   mac::Station station_;
+  mac::NoiseFloor noise_floor_;
   floor::DirectFloor floor_;
   relay::Router router_;
   Duration playout_offset_;
   std::optional<Talking> talking_;
   std::optional<Listening> listening_;
   Instant now_{};
+  bool is_shut_down_ = false;
 };
 
 }  // namespace talkaround::flowgraphs

@@ -2,10 +2,10 @@
 
 #include <functional>
 
-#include "floor/direct_floor.hpp"
+#include "floor/events.hpp"
 #include "mac/station.hpp"
 #include "phy/received_burst.hpp"
-#include "relay/router.hpp"
+#include "relay/events.hpp"
 
 namespace talkaround::flowgraphs {
 

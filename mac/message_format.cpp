@@ -1,119 +1,89 @@
 #include "mac/message_format.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "mac/bit_fields.hpp"
+#include "mac/message_fields.hpp"
 
 namespace talkaround::mac {
 namespace {
 
 constexpr int signalling_kind_bits = 6;
-constexpr int hop_bits = 4;
-constexpr int quantity_bits = 6;
 
-// These numbers are on the air, and never change.
+// Kind 1 of a voice-size burst is a survey's beacon.
 constexpr int speech_kind = 0;
-constexpr int kind_of(const Ack& /*ack*/) { return 1; }
-constexpr int kind_of(const Release& /*release*/) { return 2; }
-constexpr int kind_of(const RelayRequest& /*request*/) { return 3; }
+constexpr int test_kind = 2;
 
-template <typename Fields>
-void lay_out(Fields& fields, SpurtId& spurt) {
-  fields.field(spurt.origin, node_id_bits);
-  fields.field(spurt.number, spurt_number_bits);
-}
+/// Works in whichever direction `Bits` does.
+template <typename Bits>
+struct OnAir {
+  Bits bits;
 
-template <typename Fields>
-void lay_out(Fields& fields, Voice& voice) {
-  lay_out(fields, voice.spurt);
-  fields.field(voice.frame, frame_number_bits);
-  fields.field(voice.hops, hop_bits);
-  value_field(fields, voice.value_db);
-  fields.field(voice.priority, 2);
-  fields.field(voice.is_last, 1);
-}
-
-template <typename Fields>
-void lay_out(Fields& fields, Ack& ack) {
-  lay_out(fields, ack.spurt);
-  fields.field(ack.hops, hop_bits);
-  value_field(fields, ack.value_db);
-  ack.quantity = std::min(ack.quantity, (1 << quantity_bits) - 1);
-  fields.field(ack.quantity, quantity_bits);
-  fields.field(ack.via, node_id_bits);
-  fields.field(ack.relay_slot, 2);
-}
-
-template <typename Fields>
-void lay_out(Fields& fields, Release& release) {
-  lay_out(fields, release.spurt);
-}
-
-template <typename Fields>
-void lay_out(Fields& fields, RelayRequest& request) {
-  lay_out(fields, request.spurt);
-  fields.field(request.relay, node_id_bits);
-  fields.field(request.busy_slots, 4);
-}
-
-Bytes encode(Voice voice) {
-  FieldWriter fields;
-  fields.field(speech_kind, voice_kind_bits);
-  lay_out(fields, voice);
-  Bytes body = fields.padded_to(voice_field_bytes + voice.speech.size());
-  std::ranges::copy(voice.speech, body.begin() + voice_field_bytes);
-  return body;
-}
-
-template <typename Signalling>
-Bytes encode(Signalling message) {
-  FieldWriter fields;
-  fields.field(kind_of(message), signalling_kind_bits);
-  lay_out(fields, message);
-  return fields.padded_to(signalling_body_bytes);
-}
-
-std::optional<Message> decode_voice(std::span<const std::uint8_t> body) {
-  FieldReader fields(body);
-  int kind = 0;
-  fields.field(kind, voice_kind_bits);
-  if (kind != speech_kind) {
-    return std::nullopt;
+  /// Too large a count is sent as the largest that fits.
+  template <typename Value>
+  void number(const char* /*name*/, Value& value, int width) {
+    auto count = std::min(static_cast<int>(value), (1 << width) - 1);
+    bits.field(count, width);
+    value = static_cast<Value>(count);
   }
-  Voice voice;
-  lay_out(fields, voice);
-  voice.speech.assign(body.begin() + voice_field_bytes, body.end());
-  return voice;
-}
 
-std::optional<Message> decode_signalling(std::span<const std::uint8_t> body) {
-  FieldReader fields(body);
-  int kind = 0;
-  fields.field(kind, signalling_kind_bits);
-  std::optional<Message> decoded;
-  const auto try_as = [&](auto message) {
-    if (kind == kind_of(message)) {
-      lay_out(fields, message);
-      decoded.emplace(message);
-    }
-  };
-  try_as(Ack());
-  try_as(Release());
-  try_as(RelayRequest());
-  return decoded;
+  void flag(const char* name, bool& value) { number(name, value, 1); }
+  void node(const char* name, NodeId& id) { number(name, id, node_id_bits); }
+  void decibels(const char* /*name*/, double& value_db) { value_field(bits, value_db); }
+
+  /// A word that a later version has added is read as the first.
+  template <typename Value, std::size_t Count>
+  void word(const char* name, Value& value, const std::array<Named<Value>, Count>& names,
+            int width) {
+    number(name, value, width);
+    value = static_cast<std::size_t>(value) < Count ? value : names[0].value;
+  }
+};
+
+template <std::size_t... Kinds>
+std::optional<Message> blank_signalling(std::size_t kind, std::index_sequence<Kinds...> /*all*/) {
+  static const std::array blanks{Message(std::in_place_index<Kinds>)...};
+  return kind > 0 && kind < blanks.size() ? std::optional(blanks[kind]) : std::nullopt;
 }
 
 }  // namespace
 
-Bytes encode_body(const Message& message) {
-  return std::visit([](const auto& each) { return encode(each); }, message);
+Bytes encode_body(Message message) {
+  OnAir<FieldWriter> fields;
+  const auto* voice = std::get_if<Voice>(&message);
+  if (voice != nullptr) {
+    fields.bits.field(voice->is_test ? test_kind : speech_kind, voice_kind_bits);
+  } else {
+    fields.bits.field(message.index(), signalling_kind_bits);
+  }
+  visit_fields(fields, message);
+  if (voice == nullptr) {
+    return fields.bits.padded_to(signalling_body_bytes);
+  }
+  Bytes body = fields.bits.padded_to(voice_field_bytes + voice->speech.size());
+  std::ranges::copy(voice->speech, body.begin() + voice_field_bytes);
+  return body;
 }
 
 std::optional<Message> decode_body(std::span<const std::uint8_t> body) {
   if (body.size() < signalling_body_bytes) {
     return std::nullopt;
   }
-  return body.size() == signalling_body_bytes ? decode_signalling(body) : decode_voice(body);
+  OnAir<FieldReader> fields{FieldReader(body)};
+  std::size_t kind = 0;
+  std::optional<Message> message;
+  if (body.size() == signalling_body_bytes) {
+    fields.bits.field(kind, signalling_kind_bits);
+    message = blank_signalling(kind, std::make_index_sequence<std::variant_size_v<Message>>());
+  } else if (fields.bits.field(kind, voice_kind_bits); kind == speech_kind || kind == test_kind) {
+    message = Voice{.is_test = kind == test_kind,
+                    .speech = {body.begin() + voice_field_bytes, body.end()}};
+  }
+  if (message) {
+    visit_fields(fields, *message);
+  }
+  return message;
 }
 
 }  // namespace talkaround::mac

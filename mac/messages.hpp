@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <variant>
 
 #include "core/node_id.hpp"
@@ -28,6 +29,15 @@ struct SpurtId {
 /// Voice slot 0 is the talker's main slot. The relay slots count from 1.
 inline constexpr int main_slot = 0;
 
+/// A set of voice slots: bit n stands for slot n.
+using SlotMask = unsigned;
+
+constexpr SlotMask mask_of(std::optional<int> voice_slot) {
+  return voice_slot ? 1U << *voice_slot : 0;
+}
+
+// From the talker, and forwarded by relays.
+
 struct Voice {
   SpurtId spurt;
   /// Wraps.
@@ -37,9 +47,33 @@ struct Voice {
   double value_db = highest_value_db;
   Priority priority = Priority::normal;
   bool is_last = false;
+  /// In a last frame: the floor is kept for someone who has asked for it.
+  bool is_handed_over = false;
+  /// The talk-time limit is near.
+  bool is_ending_soon = false;
+  /// Part of a keep-alive, which only prepares routes.
+  bool is_test = false;
   Bytes speech;
 
   bool operator==(const Voice&) const = default;
+};
+
+struct Release {
+  SpurtId spurt;
+  /// Who has the floor next, if anyone.
+  NodeId next = NodeId::none;
+
+  bool operator==(const Release&) const = default;
+};
+
+// Between neighbours, and never forwarded.
+
+/// Shows a talker whose voice bursts fall exactly on another's.
+struct Taken {
+  SpurtId spurt;
+  Priority priority = Priority::normal;
+
+  bool operator==(const Taken&) const = default;
 };
 
 /// A listener's word that it hears a spurt, and how well. Others choose their relay from these.
@@ -51,28 +85,121 @@ struct Ack {
   int quantity = 0;
   /// The relay that the sender relies on, if any.
   NodeId via = NodeId::none;
-  /// The slot that the sender relays in, or `main_slot` if it does not relay.
+  /// The slot that the sender relays in, if its quantity is not zero.
   int relay_slot = main_slot;
+  /// The slot in which it takes the speech, and those in which it could not.
+  int heard_slot = main_slot;
+  SlotMask busy_slots = 0;
+  /// A slot in which it hears two relays although another is free. Otherwise `main_slot`.
+  int shared_slot = main_slot;
+  Priority priority = Priority::normal;
 
   bool operator==(const Ack&) const = default;
 };
 
-struct Release {
-  SpurtId spurt;
-
-  bool operator==(const Release&) const = default;
-};
-
+/// The `direct` handshake's request, which speech itself answers.
 struct RelayRequest {
   SpurtId spurt;
   NodeId relay = NodeId::none;
-  /// Bit n is set if the sender hears another relay in voice slot n.
-  unsigned busy_slots = 0;
+  SlotMask busy_slots = 0;
 
   bool operator==(const RelayRequest&) const = default;
 };
 
-using Message = std::variant<Voice, Ack, Release, RelayRequest>;
+/// The `poll` handshake's request.
+struct RelayPoll {
+  SpurtId spurt;
+  std::array<NodeId, 3> candidates{};
+
+  bool operator==(const RelayPoll&) const = default;
+};
+
+struct RelayResponse {
+  SpurtId spurt;
+  NodeId requester = NodeId::none;
+  int hops = 1;
+  double value_db = 0;
+  int quantity = 0;
+
+  bool operator==(const RelayResponse&) const = default;
+};
+
+enum class Refusal { relaying_disabled, hop_limit, no_speech };
+
+struct RelayReject {
+  SpurtId spurt;
+  NodeId requester = NodeId::none;
+  Refusal reason = Refusal::relaying_disabled;
+
+  bool operator==(const RelayReject&) const = default;
+};
+
+/// Takes up a response, or joins a relay that is already sending.
+struct RelayAccept {
+  SpurtId spurt;
+  NodeId relay = NodeId::none;
+  SlotMask busy_slots = 0;
+
+  bool operator==(const RelayAccept&) const = default;
+};
+
+struct RelayDeactivate {
+  SpurtId spurt;
+  NodeId relay = NodeId::none;
+
+  bool operator==(const RelayDeactivate&) const = default;
+};
+
+struct DeactivateComplete {
+  SpurtId spurt;
+  NodeId requester = NodeId::none;
+
+  bool operator==(const DeactivateComplete&) const = default;
+};
+
+// Back towards the talker. Only the node named as `next_hop` passes one on.
+
+struct ForwardedAck {
+  SpurtId spurt;
+  NodeId next_hop = NodeId::none;
+  NodeId listener = NodeId::none;
+  int hops = 1;
+  double value_db = 0;
+
+  bool operator==(const ForwardedAck&) const = default;
+};
+
+/// Tells the talker of `spurt` that it has lost to another.
+struct Collision {
+  SpurtId spurt;
+  NodeId next_hop = NodeId::none;
+  SpurtId winner;
+  Priority winner_priority = Priority::normal;
+
+  bool operator==(const Collision&) const = default;
+};
+
+/// Interrupts the talker if the priority allows, and otherwise joins its queue.
+struct FloorRequest {
+  SpurtId spurt;
+  NodeId next_hop = NodeId::none;
+  NodeId requester = NodeId::none;
+  Priority priority = Priority::normal;
+  bool is_withdrawn = false;
+  int waited_frames = 0;
+
+  bool operator==(const FloorRequest&) const = default;
+};
+
+template <typename Kind>
+concept Upstream = requires(Kind message) {
+  message.next_hop;
+};
+
+/// A signalling message's place in this list is its kind on the air, so new ones go at the end.
+using Message = std::variant<Voice, Ack, Release, RelayRequest, RelayPoll, RelayResponse,
+                             RelayReject, RelayAccept, RelayDeactivate, DeactivateComplete, Taken,
+                             ForwardedAck, Collision, FloorRequest>;
 
 inline SpurtId spurt_of(const Message& message) {
   return std::visit([](const auto& each) { return each.spurt; }, message);
@@ -97,6 +224,13 @@ struct FrameShape {
   Duration duration;
   int relay_slots;
   int signalling_slots;
+
+  constexpr Duration frames(double count) const {
+    return std::chrono::duration_cast<Duration>(count * duration);
+  }
+
+  /// Speech that has been missing this long has stopped, and is not just unlucky.
+  constexpr Duration speech_timeout() const { return frames(3.25); }
 
   /// A spurt that leaves no trace for this long is over, although its release was not heard.
   constexpr Duration call_timeout() const { return std::max<Duration>(400ms, 6 * duration); }

@@ -11,10 +11,11 @@ namespace {
 
 int hops_from_talker(const Heard& heard) {
   return std::visit(
-      Overloaded{
-          [](const Voice& voice) { return voice.hops; }, [](const Ack& ack) { return ack.hops; },
-          [&](const Release& release) { return heard.sender == release.spurt.origin ? 0 : 1; },
-          [](const RelayRequest&) { return std::numeric_limits<int>::max(); }},
+      Overloaded{[](const Voice& voice) { return voice.hops; },
+                 [](const Ack& ack) { return ack.hops; },
+                 [&](const auto& other) {
+                   return heard.sender == other.spurt.origin ? 0 : std::numeric_limits<int>::max();
+                 }},
       heard.message);
 }
 

@@ -13,6 +13,9 @@ constexpr double carrier_reach_cycles_per_symbol = 0.01;
 
 constexpr int short_list = 8;
 
+// A fainter preamble is drowned in noise, not in echoes, or is noise itself.
+constexpr float least_score_to_equalise = 0.4f;
+
 constexpr int carrier_corrections = 3;
 constexpr double harmless_cycles = 0.15;
 
@@ -106,6 +109,9 @@ bool Demodulator::decode_fading_channel() {
 }
 
 bool Demodulator::decode_echoing_channel() {
+  if (candidate_.score < least_score_to_equalise) {
+    return false;
+  }
   const int half_symbol = profile_.pulse.samples_per_symbol / 2;
   matched_filter_.apply(block_, candidate_.start - Equaliser::reach * half_symbol, half_symbol,
                         equaliser_.input());

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <stop_token>
 #include <string>
 
 #include "radio/radio.hpp"
@@ -22,6 +23,8 @@ struct UhdSettings {
   Reference clock_source = Reference::internal;
   Reference time_source = Reference::internal;
   Duration lock_timeout = 10s;
+  /// Cuts a wait for a lock short.
+  std::stop_token stop;
 
   /// Without it, the transmitter is never even tuned.
   bool may_transmit = false;

@@ -117,7 +117,7 @@ Usrp::Usrp(UhdSettings settings, NoticeHandler on_notice)
 void Usrp::find() {
   const std::string type = device_argument(settings_.args, "type");
   if (type.empty()) {
-    throw InputError("radio.args = \"{}\": must give a type, as in \"type=b200\"", settings_.args);
+    throw InputError(R"(radio.args = "{}": must give a type, as in "type=b200")", settings_.args);
   }
   register_virtual_usrp();
   try {
@@ -134,7 +134,13 @@ void Usrp::find() {
 void Usrp::wait_for(std::string_view what, Duration limit,
                     const std::function<bool()>& is_done) const {
   const Wall::time_point deadline = Wall::now() + limit;
-  while (!is_done()) {
+  for (int polls = 1; !is_done(); ++polls) {
+    if (settings_.stop.stop_requested()) {
+      throw RunError("interrupted while waiting for {}", what);
+    }
+    if (polls * polling_interval == 2s) {
+      on_notice_(fmt::format("waiting up to {:g} s for {}", to_seconds(limit), what));
+    }
     if (Wall::now() > deadline) {
       throw RunError("waited {:g} s in vain for {} on \"{}\"", to_seconds(limit), what,
                      settings_.args);

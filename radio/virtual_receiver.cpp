@@ -124,8 +124,8 @@ class VirtualReceiver : public uhd::rx_streamer {
     }
   }
 
-  void hand_over(std::size_t count, void* buffer, std::size_t offset) {
-    const auto end = held_.begin() + static_cast<std::ptrdiff_t>(count);
+  void hand_over(std::size_t taken, void* buffer, std::size_t offset) {
+    const auto end = held_.begin() + static_cast<std::ptrdiff_t>(taken);
     const auto to_integer = [](float value) {
       return static_cast<std::int16_t>(
           std::lround(std::clamp(value, -1.0f, 1.0f) * integer_full_scale));
@@ -140,7 +140,7 @@ class VirtualReceiver : public uhd::rx_streamer {
       std::copy(held_.begin(), end, static_cast<Sample*>(buffer) + offset);
     }
     held_.erase(held_.begin(), end);
-    held_from_ += static_cast<SampleIndex>(count);
+    held_from_ += static_cast<SampleIndex>(taken);
   }
 
   std::shared_ptr<VirtualBoard> board_;

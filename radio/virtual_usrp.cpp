@@ -18,7 +18,7 @@ using Names = std::vector<std::string>;
 const uhd::fs_path board_path = "/mboards/0";
 
 // Antenna switches isolate about this well, so a radio hears its own bursts.
-constexpr double default_loop_loss_db = 50;
+constexpr double default_loop_loss_db = 30;
 
 constexpr double synthesiser_step_hz = 1000;
 
@@ -35,7 +35,7 @@ const UsrpModel& model_of(const uhd::device_addr_t& args) {
 VirtualBoardSettings board_settings(const uhd::device_addr_t& args) {
   const Duration lead =
       from_seconds(args.cast<double>("lead_ms", 1e3 * to_seconds(default_transmit_lead)) / 1e3);
-  const double delay_us = args.cast<double>("delay_us", 1e6 * to_seconds(virtual_pipeline_delay));
+  const auto delay_us = args.cast<double>("delay_us", 1e6 * to_seconds(virtual_pipeline_delay));
   return {.antenna = {.address = args.get("air", std::string(default_hub_address)),
                       .name = args.get("node", ""),
                       .transmit_lead = (lead - lead_allowance) / sample_period * sample_period},

@@ -7,7 +7,7 @@
 
 namespace talkaround::relay {
 
-enum class Policy { fewest_hops, most_served, off };
+enum class Policy { fewest_hops, most_served, flood, off };
 
 /// One way to hear a talker.
 struct Path {

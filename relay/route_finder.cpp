@@ -1,119 +1,144 @@
+// Which path to use. relay_handshake.cpp gets it and gives it up.
+
 #include "relay/route_finder.hpp"
 
 #include <algorithm>
-#include <vector>
+#include <utility>
 
 namespace talkaround::relay {
 namespace {
 
-constexpr int most_hops = 2;
+constexpr double grace_frames = 4;
 
-// The route in use counts as this much better, so that measurement noise does not move it.
-constexpr double hysteresis_db = 2;
+// Every neighbour's first Ack leaves within about a frame. A poll asks them all anyway.
+constexpr double direct_collecting_frames = 2;
+constexpr double poll_collecting_frames = 0.5;
 
-constexpr int voice_timeout_frames = 5;
-constexpr int acks_until_forgotten = 3;
-constexpr int ack_collecting_frames = 4;
+constexpr double collision_settling_frames = 5;
 
-// One frame for the request to find its slot, one for the relay's first burst, and one to spare.
-constexpr int request_interval_frames = 3;
-constexpr int most_unanswered_requests = 3;
-constexpr Duration shunning_time = 2s;
-
-/// The median of the last three, so that one burst spoilt by a collision decides nothing.
-double typical_value_db(std::deque<double>& recent_db, double newest_db) {
-  recent_db.push_back(newest_db);
-  if (recent_db.size() > 3) {
-    recent_db.pop_front();
-  }
-  std::vector<double> sorted(recent_db.begin(), recent_db.end());
-  std::ranges::sort(sorted);
-  return sorted[sorted.size() / 2];
-}
+// By chance within these ranges, or two listeners would swap relays for ever.
+constexpr std::pair hesitation_frames{2.0, 7.0};
+constexpr std::pair settling_frames{12.0, 24.0};
 
 }  // namespace
 
-RouteFinder::RouteFinder(NodeId origin, Settings settings, mac::FrameShape frame)
-    : origin_(origin), settings_(settings), frame_(frame) {}
+RouteFinder::RouteFinder(NodeId self, Settings settings, mac::FrameShape frame)
+    : self_(self), settings_(settings), frame_(frame), around_(frame) {}
 
-void RouteFinder::await_acks(Instant now) {
-  next_request_ = now + ack_collecting_frames * frame_.duration;
+void RouteFinder::handle_new_spurt(Instant now, Duration pause) {
+  around_.skip(pause);
+  was_working_ = route_.has_value();
+  grace_until_ = route_ ? now + frame_.frames(grace_frames) : now;
+  next_request_ =
+      now + frame_.frames(settings_.handshake == Handshake::poll ? poll_collecting_frames
+                                                                 : direct_collecting_frames);
+  preferred_ = NodeId::none;
+  poll_.reset();
 }
 
-void RouteFinder::handle_heard(Instant now, const mac::Heard& heard, Duration ack_interval) {
-  const auto* voice = std::get_if<mac::Voice>(&heard.message);
-  const auto* ack = std::get_if<mac::Ack>(&heard.message);
-  if (voice == nullptr && ack == nullptr) {
+void RouteFinder::handle_collision(Instant now) {
+  next_request_ = std::max(next_request_, now + frame_.frames(collision_settling_frames));
+}
+
+// A relay's descendants are further from the talker than it is. Of two at the same distance only
+// one may take the other, so the better goes first, and then the lower identity.
+bool RouteFinder::could_loop(const Context& context, const Neighbour& neighbour) const {
+  const Path& path = neighbour.path;
+  if (path.hops == 1 || is_in_use(path.sender)) {
+    return false;
+  }
+  if (neighbour.via == self_ || context.duty.counts(path.sender)) {
+    return true;
+  }
+  if (!context.duty.is_active() || !is_working(context.now) || path.hops <= route_->hops) {
+    return false;
+  }
+  return path.hops > route_->hops + 1 ||
+         (path.sender > self_ && path.value_db < route_->value_db + settings_.hysteresis_db);
+}
+
+std::vector<Path> RouteFinder::paths(const Context& context, Among among) const {
+  std::vector<Path> found;
+  for (const auto& [sender, neighbour] : around_.all()) {
+    const bool carries = context.now < neighbour.carries_until;
+    const bool can_be_asked = settings_.uses_requests() && neighbour.path.hops > 1 &&
+                              context.now < neighbour.known_until &&
+                              context.now >= neighbour.refuses_until &&
+                              (context.now >= neighbour.shunned_until || among != Among::known);
+    const bool qualifies = among == Among::responders
+                               ? can_be_asked && poll_->responders.contains(sender)
+                               : carries || (among != Among::carrying && can_be_asked);
+    if (qualifies && neighbour.path.hops <= settings_.max_hops && !could_loop(context, neighbour)) {
+      found.push_back(neighbour.path);
+      found.back().value_db += carries && is_in_use(sender) ? settings_.hysteresis_db : 0;
+    }
+  }
+  return found;
+}
+
+std::optional<Path> RouteFinder::best_path(const Context& context, Among among) const {
+  const std::optional<Path> best =
+      choose_path(paths(context, among), settings_.policy, settings_.threshold_db);
+  return best ? std::optional(around_.all().at(best->sender).path) : std::nullopt;
+}
+
+void RouteFinder::reconsider(const Context& context) {
+  follow_speech(context);
+  if (context.now < grace_until_) {
     return;
   }
-  Neighbour& neighbour = neighbours_[heard.sender];
-  if (now >= neighbour.heard_until) {
-    neighbour.recent_values_db.clear();
+  const std::optional<Path> wanted = best_path(context, Among::known);
+  if (is_working(context.now) && (!wanted || !has_preferred_long_enough(context, wanted->sender))) {
+    return;
   }
-  neighbour.path.sender = heard.sender;
-  if (voice != nullptr) {
-    neighbour.path.hops = voice->hops + 1;
-    neighbour.relay_slot = heard.voice_slot;
-    neighbour.voice_until = now + voice_timeout_frames * frame_.duration;
-    neighbour.heard_until = std::max(neighbour.heard_until, neighbour.voice_until);
-    neighbour.unanswered_requests = 0;
-  } else {
-    neighbour.path.hops = ack->hops + 1;
-    neighbour.path.quantity =
-        std::max(0, ack->quantity - static_cast<int>(is_in_use(heard.sender)));
-    neighbour.relay_slot = ack->relay_slot;
-    neighbour.heard_until = now + acks_until_forgotten * ack_interval;
-  }
-  const double sender_value_db = voice != nullptr ? voice->value_db : ack->value_db;
-  neighbour.path.value_db =
-      typical_value_db(neighbour.recent_values_db, std::min(sender_value_db, heard.margin_db));
-}
-
-std::optional<Path> RouteFinder::best_path(Instant now, bool needs_voice) const {
-  std::vector<Path> paths;
-  for (const auto& [sender, neighbour] : neighbours_) {
-    const bool can_be_asked = !needs_voice && sender != origin_ && now < neighbour.heard_until &&
-                              now >= neighbour.shunned_until && neighbour.path.hops <= most_hops;
-    if (now < neighbour.voice_until || can_be_asked) {
-      paths.push_back(neighbour.path);
-      paths.back().value_db += is_in_use(sender) ? hysteresis_db : 0;
-    }
-  }
-  const std::optional<Path> best = choose_path(paths, settings_.policy, settings_.threshold_db);
-  return best ? std::optional(neighbours_.at(best->sender).path) : std::nullopt;
-}
-
-std::optional<NodeId> RouteFinder::reconsider(Instant now) {
   // The route moves only to where speech already arrives, so the new path is made before the old
   // one is broken.
-  if (const std::optional<Path> working = best_path(now, true)) {
-    route_ = working;
+  if (wanted && around_.carries(context.now, wanted->sender)) {
+    adopt(context, *wanted);
+    settled_until_ = context.now + frame_.frames(context.random.uniform(settling_frames.first,
+                                                                        settling_frames.second));
+  } else if (settings_.uses_requests()) {
+    // With nobody else to ask, silence may mean only that the slots are crowded.
+    ask(context, wanted ? wanted : best_path(context, Among::shunned_too));
   }
-  const std::optional<Path> wanted = best_path(now, false);
-  if (settings_.policy == Policy::off || !wanted || now < next_request_) {
-    return std::nullopt;
-  }
-  Neighbour& relay = neighbours_.at(wanted->sender);
-  if (now < relay.voice_until) {
-    return std::nullopt;
-  }
-  if (relay.unanswered_requests++ == most_unanswered_requests) {
-    relay.unanswered_requests = 0;
-    relay.shunned_until = now + shunning_time;
-    return reconsider(now);
-  }
-  next_request_ = now + request_interval_frames * frame_.duration;
-  return wanted->sender;
 }
 
-unsigned RouteFinder::busy_slots(Instant now, NodeId except) const {
-  unsigned slots = 0;
-  for (const auto& [sender, neighbour] : neighbours_) {
-    if (sender != except && now < neighbour.heard_until && neighbour.relay_slot != mac::main_slot) {
-      slots |= 1U << neighbour.relay_slot;
+void RouteFinder::follow_speech(const Context& context) {
+  if (is_working(context.now)) {
+    route_ = around_.all().at(route_->sender).path;
+    was_working_ = true;
+    if (route_->hops <= settings_.max_hops) {
+      return;
     }
   }
-  return slots;
+  if (context.now < grace_until_) {
+    return;
+  }
+  // A relay that has fallen silent is not asked until it is heard again.
+  if (std::exchange(was_working_, false)) {
+    around_.all().at(route_->sender).known_until = context.now;
+  }
+  if (const std::optional<Path> other = best_path(context, Among::carrying)) {
+    adopt(context, *other);
+  }
+}
+
+bool RouteFinder::has_preferred_long_enough(const Context& context, NodeId wanted) {
+  if (std::exchange(preferred_, wanted) != wanted) {
+    const double frames = context.random.uniform(hesitation_frames.first, hesitation_frames.second);
+    switch_at_ = std::max(settled_until_, context.now + frame_.frames(frames));
+  }
+  return !is_in_use(wanted) && context.now >= switch_at_;
+}
+
+NodeId RouteFinder::next_hop(const Context& context) const {
+  const std::optional<Path> path =
+      is_working(context.now) ? route_ : best_path(context, Among::known);
+  return path ? path->sender : context.spurt.origin;
+}
+
+mac::SlotMask RouteFinder::busy_slots(const Context& context, NodeId relay) const {
+  return around_.slots_busy_for(context.now, relay) | mac::mask_of(context.duty.slot());
 }
 
 }  // namespace talkaround::relay

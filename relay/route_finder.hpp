@@ -1,52 +1,88 @@
 #pragma once
 
-#include <deque>
-#include <map>
+#include <set>
 
-#include "relay/settings.hpp"
+#include "core/outbox.hpp"
+#include "relay/relay_duty.hpp"
 
 namespace talkaround::relay {
 
-/// The listener's side, for one talker: which paths exist, which is in use, and whom to ask.
+/// The listener's side, for one talker: which path is in use, whom to ask, and whom to let go.
 class RouteFinder {
  public:
-  RouteFinder(NodeId origin, Settings settings, mac::FrameShape frame);
-
-  /// `ack_interval` is how often a neighbour can be expected to acknowledge.
-  void handle_heard(Instant now, const mac::Heard& heard, Duration ack_interval);
-
-  /// Reconsiders the route, and returns a node to ask for relaying if that is due.
-  std::optional<NodeId> reconsider(Instant now);
-
-  /// Call at the start of each spurt, when nobody has had the time to acknowledge yet.
-  void await_acks(Instant now);
-
-  /// The path on which speech last arrived by choice.
-  const std::optional<Path>& route() const { return route_; }
-
-  /// The voice slots in which relays other than this one have lately been heard or announced.
-  unsigned busy_slots(Instant now, NodeId except) const;
-
- private:
-  struct Neighbour {
-    Path path;
-    std::deque<double> recent_values_db;
-    int relay_slot = mac::main_slot;
-    Instant heard_until{};
-    Instant voice_until{};
-    int unanswered_requests = 0;
-    Instant shunned_until{};
+  /// What a decision needs from the rest of the node, and where its messages go.
+  struct Context {
+    Instant now;
+    mac::SpurtId spurt;
+    const RelayDuty& duty;
+    Random& random;
+    Outbox<mac::Outgoing>& outgoing;
   };
 
-  std::optional<Path> best_path(Instant now, bool needs_voice) const;
-  bool is_in_use(NodeId sender) const { return route_ && route_->sender == sender; }
+  RouteFinder(NodeId self, Settings settings, mac::FrameShape frame);
 
-  NodeId origin_;
+  void handle_new_spurt(Instant now, Duration pause);
+  void handle_heard(Instant now, const mac::Heard& heard);
+  void handle_collision(Instant now);
+
+  /// While a spurt goes on: after each message, and twice a frame.
+  void reconsider(const Context& context);
+
+  /// Sends the Deactivates that are due. `is_leaving` lets go of the route in use as well.
+  void release_relays(const Context& context, bool is_leaving);
+  bool has_relays_to_release() const;
+
+  /// The path on which speech last arrived by choice. It is kept between spurts.
+  const std::optional<Path>& route() const { return route_; }
+
+  /// The neighbour through which to reach the talker, even before there is a route.
+  NodeId next_hop(const Context& context) const;
+
+  const Neighbourhood& neighbourhood() const { return around_; }
+  mac::SlotMask busy_slots(const Context& context, NodeId relay) const;
+
+ private:
+  enum class Among { carrying, known, shunned_too, responders };
+
+  struct Poll {
+    Instant ends;
+    std::set<NodeId> awaited;
+    std::set<NodeId> responders;
+  };
+
+  /// A relay that has been asked or used, and may therefore be forwarding for this node.
+  struct Engagement {
+    Instant release_at;
+    int deactivations_sent = 0;
+  };
+
+  bool is_working(Instant now) const { return route_ && around_.carries(now, route_->sender); }
+  bool is_in_use(NodeId sender) const { return route_ && route_->sender == sender; }
+  bool could_loop(const Context& context, const Neighbour& neighbour) const;
+  std::vector<Path> paths(const Context& context, Among among) const;
+  std::optional<Path> best_path(const Context& context, Among among) const;
+  void follow_speech(const Context& context);
+  bool has_preferred_long_enough(const Context& context, NodeId wanted);
+  void adopt(const Context& context, const Path& path);
+  void ask(const Context& context, const std::optional<Path>& wanted);
+  void start_poll(const Context& context);
+  bool count_request(Instant now, NodeId relay);
+  void handle_reject(Instant now, NodeId relay, mac::Refusal reason);
+
+  NodeId self_;
   Settings settings_;
   mac::FrameShape frame_;
-  std::map<NodeId, Neighbour> neighbours_;
+  Neighbourhood around_;
   std::optional<Path> route_;
+  bool was_working_ = false;
+  /// At a spurt's start, the last route gets this long to deliver.
+  Instant grace_until_{};
   Instant next_request_{};
+  Instant settled_until_{};
+  NodeId preferred_ = NodeId::none;
+  Instant switch_at_{};
+  std::optional<Poll> poll_;
+  std::map<NodeId, Engagement> engaged_;
 };
 
 }  // namespace talkaround::relay

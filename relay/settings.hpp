@@ -5,12 +5,31 @@
 
 namespace talkaround::relay {
 
+enum class Handshake { direct, poll };
+
 struct Settings {
   Policy policy = Policy::fewest_hops;
+  Handshake handshake = Handshake::direct;
   double threshold_db = 10;
+  /// The route in use counts as this much better, so that measurement noise does not move it.
+  double hysteresis_db = 2;
+  int max_hops = 8;
+  /// A relay drops a listener after this many Acks in a row that it should have heard.
+  int missed_confirmations = 6;
+  /// Routes and duties outlast a silence this long, so that the next spurt starts whole.
+  Duration lifetime = 60s;
+  /// Whether this node forwards for others. It can use relays either way.
+  bool is_willing = true;
+  /// How many voice slots on it can first send what it has just heard, given its transmit lead.
+  int turnaround_slots = 1;
+
+  bool uses_requests() const { return policy != Policy::off && policy != Policy::flood; }
 };
 
-/// A route and its relay's duty outlast a silence this long, so the next spurt starts whole.
-inline constexpr Duration route_lifetime = 60s;
+/// A sender this much weaker than another does not spoil the slot that they share.
+inline constexpr double capture_db = 6;
+
+/// A node that relies on a relay confirms that at least this often, however crowded the slots are.
+inline constexpr int confirmation_interval_frames = 12;
 
 }  // namespace talkaround::relay

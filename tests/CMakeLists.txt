@@ -5,7 +5,7 @@ include(GoogleTest)
 find_file(REAL_SPEECH ve9qrp.wav PATHS /usr/share/codec2/wav DOC "From Debian's codec2-examples")
 
 add_library(test_support STATIC
-  support/audio.cpp support/private_network.cpp support/program.cpp support/story.cpp)
+  support/audio.cpp support/network.cpp support/private_network.cpp support/program.cpp support/story.cpp)
 target_link_libraries(test_support PUBLIC
   measuring talkaround_flowgraphs GTest::gmock nlohmann_json::nlohmann_json rapidcheck
   PkgConfig::sndfile)

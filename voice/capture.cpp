@@ -4,8 +4,12 @@
 
 namespace talkaround::voice {
 
-Capture::Capture(const CodecMode& mode, Microphone& microphone, Instant from)
-    : mode_(mode), microphone_(microphone), codec_(mode.create(mode)), next_frame_(from) {
+Capture::Capture(const CodecMode& mode, Microphone& microphone, Instant from, Duration lead_in)
+    : mode_(mode),
+      microphone_(microphone),
+      codec_(mode.create(mode)),
+      opened_(from),
+      next_frame_(from - lead_in) {
   microphone_.open();
 }
 
@@ -19,8 +23,11 @@ std::optional<CapturedFrame> Capture::poll_frame(Instant now) {
   }
   next_frame_ = end;
   Pcm frame(mode_.samples_in(mode_.frame_duration));
-  const Duration spoken = std::clamp(released_.value_or(end), start, end) - start;
-  microphone_.read(std::span(frame).first(mode_.samples_in(spoken)));
+  const auto sample_at = [&](Instant time) {
+    return mode_.samples_in(std::clamp(time, start, end) - start);
+  };
+  microphone_.read(
+      std::span(frame).first(sample_at(released_.value_or(end))).subspan(sample_at(opened_)));
   const bool is_last = released_ && end >= *released_ + mode_.delay;
   return CapturedFrame{start, codec_->encode(std::move(frame)), is_last};
 }

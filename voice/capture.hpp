@@ -17,7 +17,8 @@ struct CapturedFrame {
 /// until the codec has given up the last sound.
 class Capture {
  public:
-  Capture(const CodecMode& mode, Microphone& microphone, Instant from);
+  /// The first frame begins with `lead_in` of silence, before `from`.
+  Capture(const CodecMode& mode, Microphone& microphone, Instant from, Duration lead_in = {});
 
   void handle_release(Instant at);
 
@@ -28,6 +29,7 @@ class Capture {
   const CodecMode& mode_;
   Microphone& microphone_;
   std::unique_ptr<Codec> codec_;
+  Instant opened_;
   Instant next_frame_;
   std::optional<Instant> released_;
 };

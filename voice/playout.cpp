@@ -25,13 +25,19 @@ Playout::Place Playout::place_of(int number, Instant due) const {
   return {index, has_slipped && !is_silent() ? expected : due};
 }
 
-void Playout::handle_frame(Instant now, Instant due, int number, const Bytes& speech,
-                           bool is_last) {
-  const Place place = place_of(number, due);
-  const bool is_past = place.due < now || (last_played_ && place.index <= last_played_->index);
-  if (!is_past && speech.size() == mode_.frame_bytes) {
-    waiting_.try_emplace(place.index, Waiting{place.due, speech, is_last});
+void Playout::handle_frame(Instant now, ArrivedFrame frame) {
+  const Place place = place_of(frame.number, frame.due);
+  if (place.index <= last_decoded_index_ || frame.speech.size() != mode_.frame_bytes) {
+    return;
   }
+  if (place.due >= now && (!last_played_ || place.index > last_played_->index)) {
+    frame.due = place.due;
+  } else if (frame.is_from_route && waiting_.empty() && frame.due >= now) {
+    last_played_ = {place.index - 1, frame.due - mode_.frame_duration};
+  } else {
+    return;
+  }
+  waiting_.try_emplace(place.index, std::move(frame));
 }
 
 std::optional<PlayedFrame> Playout::poll_frame(Instant now) {
@@ -47,7 +53,8 @@ std::optional<PlayedFrame> Playout::poll_frame(Instant now) {
     return std::nullopt;
   }
   const auto next = waiting_.extract(waiting_.begin());
-  const Waiting& frame = next.mapped();
+  const ArrivedFrame& frame = next.mapped();
+  last_decoded_index_ = next.key();
   concealments_left_ =
       frame.is_last ? 0 : static_cast<int>(longest_concealment / mode_.frame_duration);
   return play({next.key(), frame.due}, false, codec_->decode(frame.speech));

@@ -1,11 +1,23 @@
 #pragma once
 
+#include <limits>
 #include <map>
 #include <optional>
 
 #include "voice/codec.hpp"
 
 namespace talkaround::voice {
+
+struct ArrivedFrame {
+  /// The end of the last slot in which another copy could arrive within the same TDMA frame.
+  Instant due;
+  int number;
+  Bytes speech;
+  bool is_last = false;
+  /// If this copy is late, later ones will be too, so the stream waits for it. Any other late copy
+  /// is dropped, since it would only add delay.
+  bool is_from_route = false;
+};
 
 struct PlayedFrame {
   Instant due;
@@ -22,8 +34,7 @@ class Playout {
   /// Frame numbers wrap at `number_count`.
   Playout(const CodecMode& mode, int number_count);
 
-  /// `due` is the end of the last slot in which a copy of this frame could still arrive.
-  void handle_frame(Instant now, Instant due, int number, const Bytes& speech, bool is_last);
+  void handle_frame(Instant now, ArrivedFrame frame);
 
   std::optional<PlayedFrame> poll_frame(Instant now);
 
@@ -31,11 +42,6 @@ class Playout {
   bool is_silent() const { return waiting_.empty() && concealments_left_ == 0; }
 
  private:
-  struct Waiting {
-    Instant due;
-    Bytes speech;
-    bool is_last;
-  };
   /// A frame's place in the whole spurt, without wrapping, and its time.
   struct Place {
     std::int64_t index;
@@ -48,8 +54,9 @@ class Playout {
   const CodecMode& mode_;
   int number_count_;
   std::unique_ptr<Codec> codec_;
-  std::map<std::int64_t, Waiting> waiting_;
+  std::map<std::int64_t, ArrivedFrame> waiting_;
   std::optional<Place> last_played_;
+  std::int64_t last_decoded_index_ = std::numeric_limits<std::int64_t>::min();
   int concealments_left_ = 0;
 };
 

@@ -19,7 +19,7 @@ namespace {
 constexpr sf_count_t block_frames = 4096;
 
 std::vector<float> read_mono(SndfileHandle& file) {
-  const int channels = std::max(file.channels(), 1);
+  const int channels = file.channels();
   std::vector<float> mono;
   std::vector<float> block(block_frames * channels);
   while (const sf_count_t frames = file.readf(block.data(), block_frames)) {
@@ -33,8 +33,9 @@ std::vector<float> read_mono(SndfileHandle& file) {
 
 Pcm read_resampled(SndfileHandle file, int rate_hz) {
   std::vector<float> audio = read_mono(file);
-  if (file.samplerate() != rate_hz && !audio.empty()) {
-    std::vector<float> resampled(audio.size() * rate_hz / file.samplerate() + 1);
+  const int file_rate_hz = file.samplerate();
+  if (file_rate_hz > 0 && file_rate_hz != rate_hz && !audio.empty()) {
+    std::vector<float> resampled(audio.size() * rate_hz / file_rate_hz + 1);
     std::size_t count = 0;
     if (soxr_error_t error =
             soxr_oneshot(file.samplerate(), rate_hz, 1, audio.data(), audio.size(), nullptr,

@@ -7,6 +7,8 @@ namespace talkaround::flowgraphs {
 LiveNode::LiveNode(const RadioFile& file, const std::filesystem::path& events_file,
                    const NoticeHandler& on_notice)
     : radio_(file, on_notice),
+      log_(events_file.empty() ? std::nullopt
+                               : std::optional(OutputFile(events_file, std::ios::app))),
       microphone_(voice::open_microphone(
           file.may_transmit() ? file.microphone : voice::AudioPort{voice::AudioPort::Kind::none},
           file.node.profile->codec.rate_hz)),
@@ -16,8 +18,8 @@ LiveNode::LiveNode(const RadioFile& file, const std::filesystem::path& events_fi
             {radio_.radio(), *microphone_, *speaker_, [this](Instant time, const NodeEvent& event) {
                events_.post({time, event});
              }}) {
-  if (!events_file.empty()) {
-    log_.emplace(events_file, std::ios::app).write(events_header());
+  if (log_) {
+    log_->write(events_header());
   }
   radio_.start(std::bind_front(&LiveNode::handle_packet, this), node_.counters());
 }
@@ -57,6 +59,7 @@ void LiveNode::collect_events() {
   if (log_) {
     log_->flush();
   }
+  status_.forget_old_margins();
   status_.radio = radio_.radio_counters();
 }
 

@@ -31,9 +31,9 @@ class LiveNode {
   void collect_events();
 
   LiveRadio radio_;
+  std::optional<OutputFile> log_;
   std::unique_ptr<voice::LiveMicrophone> microphone_;
   std::unique_ptr<voice::LiveSpeaker> speaker_;
-  std::optional<OutputFile> log_;
   NodeStatus status_;
   Mailbox<bool> key_moves_{64};
   Mailbox<std::pair<Instant, NodeEvent>> events_{16'384};

@@ -62,6 +62,9 @@ void LiveRadio::serve_radio(const PacketHandler& on_packet) {
   radio::RadioCounters posted;
   while (!abort_.stop_requested()) {
     const std::optional<radio::SampleBlock> packet = radio_->receive();
+    if (!packet && !abort_.stop_requested()) {
+      notices_.post("the air has ended");
+    }
     if (!packet || !on_packet(*packet)) {
       return;
     }

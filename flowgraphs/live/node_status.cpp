@@ -8,6 +8,8 @@
 namespace talkaround::flowgraphs {
 namespace {
 
+constexpr Duration margin_lifetime = 10s;
+
 int number(NodeId id) { return static_cast<int>(id); }
 
 }  // namespace
@@ -17,19 +19,27 @@ void NodeStatus::update(const NodeEvent& event) {
     last_press = outcome;
     ++presses_answered;
   };
-  const Overloaded on_floor{
-      [this](const floor::StateChanged& changed) {
-        floor = changed.state;
-        talker = changed.talker;
-        route.reset();
-      },
-      [&](const floor::Granted&) { answer("granted"); },
-      [&](const floor::Denied&) { answer("denied"); },
-      [this](const floor::Ended& ended) { last_press = name_in(ending_names, ended.by); },
-      [](const auto&) {}};
+  const Overloaded on_floor{[this](const floor::StateChanged& changed) {
+                              floor = changed.state;
+                              talker = changed.talker;
+                              route.reset();
+                              is_ending_soon = false;
+                            },
+                            [&](const floor::Granted& granted) {
+                              if (!granted.is_test) {
+                                answer("granted");
+                              }
+                            },
+                            [&](floor::Answer each) { answer(name_in(answer_names, each)); },
+                            [this](const floor::Ended& ended) {
+                              last_press =
+                                  ended.is_test ? last_press : name_in(ending_names, ended.by);
+                            },
+                            [this](const floor::TimeWarning&) { is_ending_soon = true; }};
   std::visit(Overloaded{[&](const floor::Event& each) { std::visit(on_floor, each); },
                         [this](const BurstHeard& heard) {
                           margins_db[heard.sender] = heard.measurement.margin_db;
+                          last_heard[heard.sender] = std::chrono::steady_clock::now();
                         },
                         [this](const BurstRejected& burst) { ++rejected[burst.reason]; },
                         [this](const FramePlayed& played) {
@@ -38,6 +48,11 @@ void NodeStatus::update(const NodeEvent& event) {
                         },
                         [](const auto&) {}},
              event);
+}
+
+void NodeStatus::forget_old_margins() {
+  const auto oldest = std::chrono::steady_clock::now() - margin_lifetime;
+  std::erase_if(margins_db, [&](const auto& each) { return last_heard.at(each.first) < oldest; });
 }
 
 std::string NodeStatus::line() const {
@@ -49,6 +64,9 @@ std::string NodeStatus::line() const {
     text += route->hops > 1 ? fmt::format(" via #{}", number(route->sender)) : " direct";
     text += fmt::format(" {:.1f} dB", route->value_db);
   }
+  if (is_ending_soon) {
+    text += ", TIME NEARLY UP";
+  }
   if (floor != floor::State::talking && !last_press.empty() && last_press != "release") {
     text += fmt::format(" (last press: {})", last_press);
   }
@@ -56,7 +74,7 @@ std::string NodeStatus::line() const {
   for (const auto& [reason, count] : rejected) {
     text += fmt::format(" {} {}", name_in(rejection_names, reason), count);
   }
-  text += margins_db.empty() ? " | nobody heard yet" : " | margins";
+  text += margins_db.empty() ? " | nobody heard" : " | margins";
   for (const auto& [neighbour, margin_db] : margins_db) {
     text += fmt::format(" #{} {:.1f}", number(neighbour), margin_db);
   }
@@ -74,6 +92,7 @@ std::string NodeStatus::json() const {
               {"via", route && route->hops > 1 ? Json(number(route->sender)) : Json()},
               {"hops", route ? Json(route->hops) : Json()},
               {"relay_value_db", route ? Json(route->value_db) : Json()},
+              {"ending_soon", is_ending_soon},
               {"last_press", last_press.empty() ? Json() : Json(last_press)},
               {"frames_played", frames_played},
               {"margins_db", Json::object()},

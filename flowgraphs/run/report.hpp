@@ -13,6 +13,8 @@ struct ListenerReport {
   std::string name;
   int frames_received = 0;
   int frames_concealed = 0;
+  std::optional<int> frames_missed_at_start;
+  double longest_gap_ms = 0;
   std::optional<double> first_audio_s;
   std::optional<double> mouth_to_ear_ms;
   std::optional<std::string> delivery;
@@ -30,6 +32,7 @@ struct SpurtReport {
   std::optional<double> ended_s;
   std::optional<std::string> ended_by;
   int frames_sent = 0;
+  int frames_relayed = 0;
   std::vector<ListenerReport> listeners;
 
   double received_percent(const ListenerReport& listener) const {

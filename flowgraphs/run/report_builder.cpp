@@ -46,7 +46,9 @@ void ReportBuilder::add(std::string_view line) {
   } else if (kind == "played" || kind == "concealed") {
     add_played(node, event);
   } else if (kind == "spoken") {
-    spurt_of(event)->spoken_s[event.at("frame").get<int>()] = number(event, "spoken_s");
+    OpenSpurt& open = *spurt_of(event);
+    open.spoken_s[event.at("frame").get<int>()] = number(event, "spoken_s");
+    ++open.frames_spoken;
   } else if (kind == "press") {
     add_press(node, number(event, "t_s"));
   } else if (kind == "radio-counters") {
@@ -74,13 +76,15 @@ void ReportBuilder::add_press(const std::string& node, double time_s) {
 void ReportBuilder::add_floor_event(const std::string& node, const std::string& kind,
                                     const nlohmann::json& event) {
   const double time_s = number(event, "t_s");
-  if (kind == "denied" || kind == "abandoned") {
+  if (kind == "queued" || kind == "denied" || kind == "abandoned" || kind == "failed") {
     report_.spurts[last_press_.at(node)].outcome = kind;
   } else if (kind == "granted") {
     const std::size_t index = last_grant_[node] = last_press_.at(node);
     SpurtReport& spurt = report_.spurts[index];
-    spurt.outcome = time_s - spurt.pressed_s > to_seconds(sample_period) ? "queued" : "granted";
-    spurt.speech_s = spurt.outcome == "queued" ? rounded(time_s, time_decimals) : spurt.pressed_s;
+    spurt.outcome = spurt.outcome == "queued" ? "queued" : "granted";
+    spurt.speech_s = time_s - spurt.pressed_s > to_seconds(sample_period)
+                         ? rounded(time_s, time_decimals)
+                         : spurt.pressed_s;
     if (const OpenSpurt* earlier = spurt_of(event)) {
       close(*earlier);
     }
@@ -106,6 +110,9 @@ void ReportBuilder::add_sent(const std::string& node, const nlohmann::json& even
   }
   if (event.at("origin") != node) {
     ++counts.frames_relayed;
+    if (const OpenSpurt* open = spurt_of(event)) {
+      ++report_.spurts[open->index].frames_relayed;
+    }
     return;
   }
   SpurtReport& spurt = report_.spurts[spurt_of(event)->index];
@@ -129,7 +136,13 @@ void ReportBuilder::add_played(const std::string& node, const nlohmann::json& ev
     return;
   }
   const double due_s = number(event, "due_s");
+  if (const auto [last, is_first] = open->last_played_s.try_emplace(node, due_s); !is_first) {
+    const double gap_s =
+        due_s - std::exchange(last->second, due_s) - to_seconds(scenario_.profile->frame.duration);
+    listener->longest_gap_ms = std::max(listener->longest_gap_ms, rounded(1e3 * gap_s, 0));
+  }
   if (listener->frames_received++ == 0) {
+    listener->frames_missed_at_start = open->frames_before(event.at("frame").get<int>());
     listener->first_audio_s = rounded(due_s, time_decimals);
   }
   const double delay_s = due_s - open->spoken_s.at(event.at("frame").get<int>()) +

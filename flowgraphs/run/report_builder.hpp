@@ -27,6 +27,13 @@ class ReportBuilder {
     std::size_t index;
     std::map<int, double> spoken_s;
     std::map<std::string, Delays> delays;
+    std::map<std::string, double> last_played_s;
+    int frames_spoken = 0;
+
+    /// Undoes the wrap of a recent frame's number.
+    int frames_before(int number) const {
+      return frames_spoken - 1 - (frames_spoken - 1 - number) % (1 << mac::frame_number_bits);
+    }
   };
 
   void add_press(const std::string& node, double time_s);

@@ -17,6 +17,8 @@ Json or_null(const std::optional<Value>& value) {
 Json json_of(const ListenerReport& listener) {
   return {{"frames_received", listener.frames_received},
           {"frames_concealed", listener.frames_concealed},
+          {"frames_missed_at_start", or_null(listener.frames_missed_at_start)},
+          {"longest_gap_ms", listener.longest_gap_ms},
           {"first_audio_s", or_null(listener.first_audio_s)},
           {"mouth_to_ear_ms", or_null(listener.mouth_to_ear_ms)},
           {"delivery", or_null(listener.delivery)},
@@ -38,6 +40,7 @@ Json json_of(const SpurtReport& spurt) {
           {"ended_s", or_null(spurt.ended_s)},
           {"ended_by", or_null(spurt.ended_by)},
           {"frames_sent", spurt.frames_sent},
+          {"frames_relayed", spurt.frames_relayed},
           {"listeners", listeners}};
 }
 

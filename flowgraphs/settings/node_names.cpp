@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <numeric>
+
 namespace talkaround::flowgraphs {
 namespace {
 
@@ -50,6 +52,13 @@ std::vector<std::size_t> read_nodes(TableReader& table, std::string_view key,
     indices.push_back(index_of(table, key, name, names));
   }
   return indices;
+}
+
+std::vector<std::size_t> read_nodes_or_all(TableReader& table,
+                                           const std::vector<std::string>& names) {
+  std::vector<std::size_t> all(names.size());
+  std::iota(all.begin(), all.end(), 0);
+  return table.has("nodes") ? read_nodes(table, "nodes", names) : all;
 }
 
 }  // namespace talkaround::flowgraphs

@@ -14,4 +14,8 @@ std::size_t read_node(TableReader& table, std::string_view key,
 std::vector<std::size_t> read_nodes(TableReader& table, std::string_view key,
                                     const std::vector<std::string>& names);
 
+/// The `nodes` key, which stands for all when it is missing.
+std::vector<std::size_t> read_nodes_or_all(TableReader& table,
+                                           const std::vector<std::string>& names);
+
 }  // namespace talkaround::flowgraphs

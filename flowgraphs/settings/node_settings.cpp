@@ -3,27 +3,46 @@
 namespace talkaround::flowgraphs {
 namespace {
 
-constexpr std::array<Named<relay::Policy>, 3> policy_names{
+constexpr std::array<Named<relay::Policy>, 4> policy_names{
     {{"fewest-hops", relay::Policy::fewest_hops},
      {"most-served", relay::Policy::most_served},
+     {"flood", relay::Policy::flood},
      {"off", relay::Policy::off}}};
+
+constexpr std::array<Named<relay::Handshake>, 2> handshake_names{
+    {{"direct", relay::Handshake::direct}, {"poll", relay::Handshake::poll}}};
+
+void update_seconds(TableReader& table, std::string_view key, Range range, Duration& span) {
+  span = from_seconds(table.number(key, range, to_seconds(span)));
+}
+
+void read_relay(TableReader& table, relay::Settings& relay) {
+  relay.policy = table.choice("policy", policy_names, relay.policy);
+  relay.handshake = table.choice("handshake", handshake_names, relay.handshake);
+  relay.threshold_db = table.number("threshold_db", {-10, 90}, relay.threshold_db);
+  relay.hysteresis_db = table.number("hysteresis_db", {0.5, 30}, relay.hysteresis_db);
+  relay.max_hops = static_cast<int>(table.integer("max_hops", {1, 15}, relay.max_hops));
+  relay.missed_confirmations = static_cast<int>(
+      table.integer("missed_confirmations", {2, 1000}, relay.missed_confirmations));
+  update_seconds(table, "lifetime_s", {2, 86'400}, relay.lifetime);
+}
+
+void read_floor(TableReader& table, floor::Settings& floor) {
+  floor.queues = table.flag("queue", floor.queues);
+  update_seconds(table, "talk_limit_s", {1, 86'400}, floor.talk_limit);
+  update_seconds(table, "talk_warning_s", {0, 86'400}, floor.talk_warning);
+  update_seconds(table, "talk_rest_s", {0, 3600}, floor.talk_rest);
+  update_seconds(table, "keep_alive_s", {0, 86'400}, floor.keep_alive);
+  table.number("grace_ms", {0, 60'000}, 200);
+}
 
 }  // namespace
 
 void read_protocol_settings(TableReader& file, NodeSettings& settings) {
   settings.profile = file.choice("profile", profiles, settings.profile);
   settings.encrypts = file.flag("encrypt", settings.encrypts);
-  file.table("relay", [&relay = settings.relay](TableReader& table) {
-    relay.policy = table.choice("policy", policy_names, relay.policy);
-    table.one_of("handshake", {"direct"}, 0);
-    relay.threshold_db = table.number("threshold_db", {-10, 90}, relay.threshold_db);
-  });
-  file.table("floor", [](TableReader& table) {
-    if (table.flag("queue", false)) {
-      table.fail("queue", "this version has no queue; a press on a busy floor is denied");
-    }
-    table.number("grace_ms", {0, 60'000}, 200);
-  });
+  file.table("relay", [&](TableReader& table) { read_relay(table, settings.relay); });
+  file.table("floor", [&](TableReader& table) { read_floor(table, settings.floor); });
 }
 
 void read_timing_settings(TableReader& radio, double frequency_hz, double tolerance_ppm,
@@ -38,8 +57,9 @@ void read_timing_settings(TableReader& radio, double frequency_hz, double tolera
       radio.number("carrier_search_hz", {0, phy::widest_carrier_search_hz}, worst_offset_hz);
 }
 
-mac::Priority read_priority(TableReader& node) {
-  return static_cast<mac::Priority>(node.integer("priority", {0, 3}, 1));
+void read_node_settings(TableReader& node, NodeSettings& settings) {
+  settings.floor.priority = static_cast<mac::Priority>(node.integer("priority", {0, 3}, 1));
+  settings.relay.is_willing = node.flag("relays", true);
 }
 
 }  // namespace talkaround::flowgraphs

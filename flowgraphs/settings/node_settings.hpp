@@ -17,6 +17,7 @@ void read_protocol_settings(TableReader& file, NodeSettings& settings);
 void read_timing_settings(TableReader& radio, double frequency_hz, double tolerance_ppm,
                           NodeSettings& settings);
 
-mac::Priority read_priority(TableReader& node);
+/// `priority` and `relays`.
+void read_node_settings(TableReader& node, NodeSettings& settings);
 
 }  // namespace talkaround::flowgraphs

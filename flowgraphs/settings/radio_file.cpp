@@ -6,6 +6,7 @@
 #include "flowgraphs/settings/node_settings.hpp"
 #include "radio/usrp_model.hpp"
 #include "radio/virtual_faults.hpp"
+#include "radio/virtual_usrp.hpp"
 
 namespace talkaround::flowgraphs {
 namespace {
@@ -30,10 +31,20 @@ Duration read_microseconds(TableReader& table, std::string_view key, Range range
   return from_seconds(table.number(key, range, 1e6 * to_seconds(fallback)) / 1e6);
 }
 
+bool is_product_name(std::string_view type) {
+  constexpr std::array<std::string_view, 10> products{
+      "b210", "b200mini", "b205mini", "n200", "n210", "x310", "n300", "n310", "e310", "e320"};
+  return std::ranges::count(products, type) > 0;
+}
+
 std::string read_device_args(TableReader& table) {
   std::string args = table.text("args", "");
   if (table.has("args") && radio::device_argument(args, "type").empty()) {
     table.fail("args", "must give a type, as in \"type=b200\", or UHD would search by broadcast");
+  }
+  if (const std::string type = lower_case(radio::device_argument(args, "type"));
+      is_product_name(type)) {
+    table.fail("args", "UHD's type names a family: b200, usrp2 (N200, N210), x300, n3xx or e3xx");
   }
   try {
     radio::parse_faults(radio::device_argument(args, "faults"));
@@ -52,15 +63,21 @@ void read_radio(TableReader& table, RadioFile& file) {
   radio::UhdSettings& uhd = file.uhd;
   uhd.args = read_device_args(table);
   const radio::UsrpModel& model = model_of(uhd.args);
+  // Defaults and not keys in its file, which a real radio's file stacked on top would inherit.
+  if (radio::device_argument(uhd.args, "type") == "virtual") {
+    uhd.frequency_hz = air::World().frequency_hz;
+    uhd.may_transmit = true;
+    uhd.pipeline_delay = radio::virtual_pipeline_delay;
+  }
   uhd.subdev = table.text("subdev", "");
   uhd.rx_antenna = table.text("rx_antenna", "");
   uhd.tx_antenna = table.text("tx_antenna", "");
-  uhd.frequency_hz =
-      table.number("frequency_hz", {model.lowest_frequency_hz, model.highest_frequency_hz}, 0);
+  uhd.frequency_hz = table.number(
+      "frequency_hz", {model.lowest_frequency_hz, model.highest_frequency_hz}, uhd.frequency_hz);
   uhd.lo_offset_hz = table.number("lo_offset_hz", {-20e6, 20e6}, uhd.lo_offset_hz);
   uhd.rx_gain_db = table.number("rx_gain_db", {0, model.highest_rx_gain_db}, 0);
   uhd.tx_gain_db = table.number("tx_gain_db", {0, model.highest_tx_gain_db}, 0);
-  uhd.may_transmit = table.flag("transmit", false);
+  uhd.may_transmit = table.flag("transmit", uhd.may_transmit);
   uhd.clock_source = table.choice("clock_source", reference_names, uhd.clock_source);
   uhd.time_source = table.choice("time_source", reference_names, uhd.time_source);
   uhd.lock_timeout =
@@ -71,6 +88,10 @@ void read_radio(TableReader& table, RadioFile& file) {
   read_timing_settings(table, uhd.frequency_hz, table.number("clock_tolerance_ppm", {0, 100}, 2.5),
                        file.node);
   uhd.transmit_lead = file.loopback.transmit_lead = file.node.transmit_lead;
+  if (uhd.padding + uhd.pipeline_delay + radio::longest_packet > uhd.transmit_lead) {
+    table.fail("transmit_lead_ms",
+               "must be at least 1 ms more than padding_us and pipeline_delay_us together");
+  }
 }
 
 void read_calibration(TableReader& table, RadioFile& file) {
@@ -99,7 +120,7 @@ void read_identity(TableReader& table, RadioFile& file) {
   const std::int64_t id = table.integer("id", {1, max_node_id}, 0);
   file.node.id = static_cast<NodeId>(id);
   file.name = table.has("name") ? read_new_name(table, {}) : std::to_string(id);
-  file.node.priority = read_priority(table);
+  read_node_settings(table, file.node);
   file.key_file = table.has("key_file") ? table.path("key_file") : "";
   file.state_folder =
       table.has("state_folder") ? table.path("state_folder") : default_state_folder();

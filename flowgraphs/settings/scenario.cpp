@@ -4,6 +4,7 @@
 #include <set>
 
 #include "core/error.hpp"
+#include "flowgraphs/settings/conversation.hpp"
 #include "flowgraphs/settings/node_names.hpp"
 #include "flowgraphs/settings/node_settings.hpp"
 #include "flowgraphs/settings/world_settings.hpp"
@@ -77,6 +78,7 @@ class ScenarioReader {
       read_interferer(table, scenario_.names, world_);
     });
     file.each_table("event", std::bind_front(&ScenarioReader::read_event, this));
+    file.each_table("conversation", std::bind_front(&ScenarioReader::read_one_conversation, this));
     file.each_table("expect", [this](TableReader& table) {
       scenario_.expectations.push_back(read_expectation(table, scenario_.names));
     });
@@ -108,7 +110,7 @@ class ScenarioReader {
     ScenarioNode node{table.text("group", ""), common_};
     node.settings.id = static_cast<NodeId>(scenario_.nodes.size() + 1);
     node.settings.key = mac::GroupKey::from_seed(world_.seed, node.group);
-    node.settings.priority = read_priority(table);
+    read_node_settings(table, node.settings);
     table.one_of("role", {"terminal"}, 0);
     node.survey = read_survey_role(table);
     node.usrp_model = read_usrp_model(table);
@@ -176,21 +178,42 @@ class ScenarioReader {
     if (scenario_.nodes[node].survey) {
       table.fail("node", "a node that surveys cannot talk");
     }
-    const double for_s = table.number("for_s", {0.001, time_range_s.high});
-    const Press press{rounded(at_s, time_decimals), rounded(at_s + for_s, time_decimals),
-                      table.where("at_s")};
-    for (const Press& other : presses_[node]) {
-      if (press.from_s < other.until_s && other.from_s < press.until_s) {
-        table.fail("at_s",
-                   fmt::format("{} also holds the key from {} to {} s ({})", scenario_.names[node],
-                               other.from_s, other.until_s, other.where));
+    const Turn turn{node, at_s, table.number("for_s", {0.001, time_range_s.high})};
+    if (const Press* other = add_press(table, turn)) {
+      table.fail("at_s",
+                 fmt::format("{} also holds the key from {} to {} s ({})", scenario_.names[node],
+                             other->from_s, other->until_s, other->where));
+    }
+  }
+
+  // A turn is passed over if its node has the key down already, or carries no voice.
+  void read_one_conversation(TableReader& table) {
+    Random random = Random(world_.seed).fork("conversation").fork(std::to_string(++conversations_));
+    speech_of(table);
+    table.has("repeat");
+    for (const Turn& turn :
+         read_conversation(table, scenario_.names, scenario_.duration_s, random)) {
+      if (!scenario_.nodes[turn.node].survey) {
+        add_press(table, turn);
       }
     }
-    presses_[node].push_back(press);
+  }
+
+  /// Returns the earlier press that is in the way, if one is.
+  const Press* add_press(TableReader& table, const Turn& turn) {
+    const Press press{rounded(turn.at_s, time_decimals),
+                      rounded(turn.at_s + turn.for_s, time_decimals), table.where("at_s")};
+    for (const Press& other : presses_[turn.node]) {
+      if (press.from_s < other.until_s && other.from_s < press.until_s) {
+        return &other;
+      }
+    }
+    presses_[turn.node].push_back(press);
     const bool repeats = table.flag("repeat", !table.has("audio"));
-    std::vector<Action>& actions = scenario_.nodes[node].actions;
+    std::vector<Action>& actions = scenario_.nodes[turn.node].actions;
     actions.push_back({press.from_s, Action::Kind::press, speech_of(table), repeats});
     actions.push_back({press.until_s, Action::Kind::release});
+    return nullptr;
   }
 
   std::shared_ptr<const voice::Pcm> speech_of(TableReader& table) {
@@ -230,6 +253,7 @@ class ScenarioReader {
   NodeSettings common_;
   air::FrontEndSettings front_end_;
   double tolerance_ppm_ = 0;
+  int conversations_ = 0;
   std::set<std::pair<std::size_t, std::size_t>> linked_;
   std::map<std::size_t, std::vector<Press>> presses_;
   std::map<std::pair<bool, std::filesystem::path>, std::shared_ptr<const voice::Pcm>> speech_;

@@ -60,16 +60,18 @@ std::string line_of(std::string_view text, std::size_t number) {
   const std::string line = number - 1 < lines.size() ? boost::trim_copy(lines[number - 1]) : "";
   const bool is_printable = std::ranges::none_of(line, [](unsigned char c) { return c < '\t'; });
   // A key file's secret must not end up in a log.
-  return is_printable && !line.starts_with("secret") ? line.substr(0, 2 * longest_shown) : "";
+  return is_printable && lower_case(line).find("secret") == std::string::npos
+             ? line.substr(0, 2 * longest_shown)
+             : "";
 }
 
 Setting& entry_of(Setting& list, const std::string& name, const std::string& where) {
-  for (std::size_t index = 0; index < list.children.size(); ++index) {
-    const std::vector<Setting>& fields = list.children[index].children;
+  for (Setting& entry : list.children) {
+    const std::vector<Setting>& fields = entry.children;
     const auto named = std::ranges::find(fields, "name", &Setting::key);
     const auto* text = named == fields.end() ? nullptr : std::get_if<std::string>(&named->value);
     if (text != nullptr && *text == name) {
-      return list.children[index];
+      return entry;
     }
   }
   for (std::size_t index = 0; index < list.children.size(); ++index) {

@@ -50,7 +50,7 @@ void TableReader::fail_unknown(const Setting& setting, const std::string& meant)
 
 void TableReader::table(std::string_view key, const Visitor& visit) {
   const Setting empty{.where = table_.where};
-  const Setting& child = has(key) ? *find(key) : empty;
+  const Setting& child = has(key) ? require(key) : empty;
   if (!child.is_table()) {
     fail(key, fmt::format("must be one table, written [{}{}]", prefix_, key));
   }
@@ -61,7 +61,7 @@ void TableReader::each_table(std::string_view key, const Visitor& visit) {
   if (!has(key)) {
     return;
   }
-  const Setting& list = *find(key);
+  const Setting& list = require(key);
   if (!list.is_list() || !std::ranges::all_of(list.children, &Setting::is_table)) {
     fail(key, fmt::format("must be a list of tables, each written [[{}{}]]", prefix_, key));
   }
@@ -84,8 +84,9 @@ bool TableReader::has(std::string_view key) {
 }
 
 const Setting& TableReader::require(std::string_view key) {
-  if (has(key)) {
-    return *find(key);
+  has(key);
+  if (const Setting* setting = find(key)) {
+    return *setting;
   }
   const std::array wanted{std::string(key)};
   for (const Setting& child : table_.children) {
@@ -156,6 +157,10 @@ bool TableReader::flag(std::string_view key, bool fallback) {
 }
 
 std::string TableReader::secret(std::string_view key) {
+  // Such as a serial or a name that happens to be all digits.
+  if (const auto* digits = std::get_if<std::int64_t>(&require(key).value)) {
+    return std::to_string(*digits);
+  }
   const auto* value = std::get_if<std::string>(&require(key).value);
   if (value == nullptr) {
     fail(key, "must be text in quotes");

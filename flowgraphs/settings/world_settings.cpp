@@ -1,7 +1,5 @@
 #include "flowgraphs/settings/world_settings.hpp"
 
-#include <numeric>
-
 #include "flowgraphs/settings/node_names.hpp"
 
 namespace talkaround::flowgraphs {
@@ -108,9 +106,7 @@ void read_interferer(TableReader& table, const std::vector<std::string>& names, 
   }
   interferer.from_s = table.number("at_s", time_range_s, 0);
   interferer.until_s = interferer.from_s + table.number("for_s", {0, infinity}, infinity);
-  std::vector<std::size_t> sites(names.size());
-  std::iota(sites.begin(), sites.end(), 0);
-  for (const std::size_t site : table.has("nodes") ? read_nodes(table, "nodes", names) : sites) {
+  for (const std::size_t site : read_nodes_or_all(table, names)) {
     world.sites[site].interferers.push_back(interferer);
   }
 }

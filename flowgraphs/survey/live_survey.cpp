@@ -1,5 +1,7 @@
 #include "flowgraphs/survey/live_survey.hpp"
 
+#include "flowgraphs/event_json.hpp"
+
 namespace talkaround::flowgraphs {
 namespace {
 
@@ -85,9 +87,15 @@ void LiveSurvey::finish() {
 std::vector<std::string> LiveSurvey::status_lines() const {
   const radio::RadioCounters counters = radio_.radio_counters();
   std::vector<std::string> lines{fmt::format(
-      "{} rows | late {} overflow {} | {}", rows_written_, counters.late_bursts, counters.overflows,
+      "{} rows, {} sent | late {} overflow {} | {}", rows_written_, surveyor_.beacons_sent(),
+      counters.late_bursts, counters.overflows,
       position_ ? fmt::format("{:.5f}, {:.5f}", position_->latitude_deg, position_->longitude_deg)
                 : "no position")};
+  if (surveyor_.bursts_rejected() > 0) {
+    lines.push_back(fmt::format("{} bursts were heard but rejected, the last as {}",
+                                surveyor_.bursts_rejected(),
+                                name_in(rejection_names, surveyor_.last_rejection())));
+  }
   for (const auto& [peer, rows] : recent_) {
     lines.push_back(line_of(rows));
   }

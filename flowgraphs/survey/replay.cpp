@@ -49,6 +49,9 @@ std::vector<air::LinkSetting> read_replay(TableReader& table, air::LinkSetting l
     link.margin_db = row.margin_db.value_or(-std::numeric_limits<double>::infinity());
     changes.push_back(link);
   }
+  if (link.from_s < 0) {
+    table.fail("survey_from_s", fmt::format("the survey ends {:.1f} s before that", -link.from_s));
+  }
   return changes;
 }
 

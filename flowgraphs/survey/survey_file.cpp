@@ -13,6 +13,9 @@
 namespace talkaround::flowgraphs {
 namespace {
 
+// Over a day with ten peers.
+constexpr std::size_t largest_survey_mb = 1024;
+
 std::vector<std::string> split(const std::string& line, char separator) {
   const boost::escaped_list_separator<char> rules("", std::string(1, separator), "\"");
   std::vector<std::string> cells;
@@ -111,11 +114,11 @@ SurveyRow read_row(const Columns& cells) {
 
 std::vector<SurveyRow> read_survey(const std::filesystem::path& file,
                                    const NoticeHandler& on_warning) {
-  std::string text = read_text_file(file);
+  std::string text = read_text_file(file, largest_survey_mb);
   if (text.find('\n') == std::string::npos) {
     std::ranges::replace(text, '\r', '\n');
   }
-  std::istringstream lines(text);
+  std::istringstream lines(std::move(text));
   std::optional<Columns> columns;
   std::vector<SurveyRow> rows;
   int number = 1;

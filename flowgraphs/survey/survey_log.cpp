@@ -4,6 +4,7 @@
 #include <sys/file.h>
 
 #include <cstring>
+#include <fstream>
 
 namespace talkaround::flowgraphs {
 namespace {
@@ -15,6 +16,13 @@ constexpr std::string_view header =
 
 std::string cell(std::optional<double> value, int decimals) {
   return value ? fmt::format("{:.{}f}", rounded(*value, decimals), decimals) : "";
+}
+
+std::string first_row(const std::filesystem::path& path) {
+  std::ifstream file(path);
+  std::string line;
+  std::getline(std::getline(file, line), line);
+  return std::ranges::count(line, ',') == std::ranges::count(header, ',') ? line : "";
 }
 
 }  // namespace
@@ -62,6 +70,10 @@ SurveyLog::SurveyLog(std::filesystem::path file, std::string_view profile, doubl
     throw InputError(
         "{} exists, and is not a survey as this version writes them; choose another --out",
         path_.string());
+  } else if (const std::string row = first_row(path_);
+             row.ends_with(fmt::format(",{}", survey_format)) && !row.ends_with(fixed_cells_)) {
+    throw InputError("{} was surveyed with another profile or frequency; choose another --out",
+                     path_.string());
   } else if (::pread(file_.number(), &last, 1, size - 1) == 1 && last != '\n') {
     write("\n");
   }

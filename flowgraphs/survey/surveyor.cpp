@@ -24,6 +24,9 @@ void Surveyor::handle_samples(const radio::SampleBlock& packet) {
     begin(now);
   }
   receiver_.push(packet.first, packet.samples);
+  if (std::exchange(next_sample_, packet.end()) != packet.first) {
+    skip_deaf_time(time_of_sample(packet.first));
+  }
   count_missed(now);
   send_if_due(now);
 }
@@ -43,6 +46,11 @@ void Surveyor::handle_burst(const phy::ReceivedBurst& burst) {
   const auto* opened = std::get_if<mac::Opened>(&result);
   const std::optional<mac::Beacon> beacon =
       opened != nullptr ? mac::decode_beacon(opened->body) : std::nullopt;
+  if (const auto* reason = std::get_if<mac::Rejection>(&result);
+      reason != nullptr && *reason != mac::Rejection::own_echo) {
+    last_rejection_ = *reason;
+    ++rejected_;
+  }
   if (!beacon) {
     return;
   }
@@ -63,6 +71,15 @@ void Surveyor::answer_after(Instant beacon_start, int interval_ms) {
   settings_.interval_ms = interval_ms;
   rhythm_.emplace(interval_ms * 1ms)
       .hold(beacon_start + (1 + static_cast<int>(node_.id) % turns) * turn);
+}
+
+// A beacon that fell where the radio lost samples says nothing about the link.
+void Surveyor::skip_deaf_time(Instant until) {
+  for (auto& [id, peer] : peers_) {
+    if (peer.expected < until) {
+      peer.expected += ((until - peer.expected) / peer.interval + 1) * peer.interval;
+    }
+  }
 }
 
 void Surveyor::count_missed(Instant now) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <atomic>
+
 #include "flowgraphs/node.hpp"
 #include "mac/beacon.hpp"
 
@@ -47,6 +49,11 @@ class Surveyor {
 
   const mac::Counters& counters() const { return security_.counters(); }
 
+  // Any thread may read these three.
+  int beacons_sent() const { return sequence_; }
+  int bursts_rejected() const { return rejected_; }
+  mac::Rejection last_rejection() const { return last_rejection_; }
+
  private:
   struct Peer {
     Instant expected;
@@ -58,6 +65,7 @@ class Surveyor {
   void begin(Instant now);
   void handle_burst(const phy::ReceivedBurst& burst);
   void answer_after(Instant beacon_start, int interval_ms);
+  void skip_deaf_time(Instant until);
   void count_missed(Instant now);
   void send_if_due(Instant now);
 
@@ -74,7 +82,10 @@ class Surveyor {
   /// When the node's own beacons go. None until it may send.
   std::optional<mac::FrameClock> rhythm_;
   Instant not_before_{};
-  int sequence_ = 0;
+  SampleIndex next_sample_ = 0;
+  std::atomic<int> sequence_ = 0;
+  std::atomic<int> rejected_ = 0;
+  std::atomic<mac::Rejection> last_rejection_{};
   NodeId last_reported_ = NodeId::none;
 };
 

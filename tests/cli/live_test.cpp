@@ -169,7 +169,8 @@ TEST_F(Live, UhdsOwnProgramsUseTheVirtualUsrpAndRxDecodesWhatTheySave) {
 TEST_F(Live, ProbeRecommendsALeadOrSaysWhatToCheck) {
   const Outcome found = desk.run("talkaround probe --name a --duration-s 0.2" + virtual_usrp);
   EXPECT_THAT(found.out, testing::AllOf(HasSubstr("0 to 89.75 dB"), HasSubstr("-60.0 dBFS"),
-                                        HasSubstr("3.75 ms as a rule"), testing::ContainsRegex("transmit_lead_ms = (5.5|6|6.5) ")));
+                                        HasSubstr("3.75 ms as a rule"),
+                                        testing::ContainsRegex("transmit_lead_ms = (5.5|6|6.5) ")));
   const Outcome absent = desk.run("talkaround probe --hw " + configs + "/n210.toml");
   EXPECT_EQ(absent.status, 1);
   EXPECT_THAT(absent.err, HasSubstr("Does it answer a ping"));
@@ -208,6 +209,8 @@ TEST_F(Live, ARealRadioNeedsAFrequencyAKeyAndLeaveToTransmit) {
               HasSubstr("transmitting is off"));
   EXPECT_THAT(desk.run("talkaround check --set radio.tx_gain_db=95" + b210).err,
               HasSubstr("from 0 to 89.75"));
+  EXPECT_THAT(desk.run("talkaround check" + virtual_usrp + b210).out,
+              testing::AllOf(HasSubstr("no frequency is set"), HasSubstr("transmitting is off")));
   const Process a =
       desk.start(node("a", "--speaker none --set radio.transmit=false", virtual_usrp));
   ASSERT_TRUE(air->prints("a joined"));

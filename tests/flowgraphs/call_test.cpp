@@ -8,9 +8,9 @@ namespace talkaround::test {
 namespace {
 
 const std::string a_speaks_twice = chain + R"(
-  duration_s = 8
+  duration_s = 13
   event = [{at_s = 0.2, node = "a", do = "talk", for_s = 2},
-           {at_s = 3, node = "a", do = "talk", for_s = 4, audio = ")" TALKAROUND_REAL_SPEECH R"("}]
+           {at_s = 3, node = "a", do = "talk", for_s = 9, audio = ")" TALKAROUND_REAL_SPEECH R"("}]
 )";
 
 using Chain = EachProfile;
@@ -19,12 +19,12 @@ INSTANTIATE_TEST_SUITE_P(Call, Chain, Chain::all(), Chain::name);
 TEST_P(Chain, RealSpeechCrossesTheRelayInTime) {
   const Story story(a_speaks_twice, {"profile=" + GetParam()});
   const Wav wav = story.audio("c");
-  ASSERT_EQ(wav.pcm.size(), 8 * wav.rate_hz);
+  ASSERT_EQ(wav.pcm.size(), 13 * wav.rate_hz);
   EXPECT_EQ(wav.format, SF_FORMAT_WAV | SF_FORMAT_PCM_16);
   EXPECT_EQ(wav.channels, 1);
 
   const Likeness likeness = compare_envelopes(
-      real_speech(wav.rate_hz, 4), std::span(wav.pcm).subspan(3 * wav.rate_hz), wav.rate_hz);
+      real_speech(wav.rate_hz, 9), std::span(wav.pcm).subspan(3 * wav.rate_hz), wav.rate_hz);
   EXPECT_GT(likeness.correlation, 0.85);
   EXPECT_LT(likeness.delay_ms, GetParam() == "narrow" ? 300 : 200);
   EXPECT_NEAR(story.heard(1, "c").mouth_to_ear_ms.value(), likeness.delay_ms, 3);

@@ -64,7 +64,7 @@ TEST(Scenario, NamesCannotLeaveTheOutputFolderOrClash) {
 }
 
 TEST(Scenario, OverridesAreCheckedLikeTheFile) {
-  EXPECT_EQ(read(start, "node.ue2.priority=3").nodes[1].settings.priority,
+  EXPECT_EQ(read(start, "node.ue2.priority=3").nodes[1].settings.floor.priority,
             mac::Priority::pre_emptive);
   EXPECT_THAT(
       error_of(start, "node.ue2.priority=1.5"),

@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "core/hex.hpp"
 #include "mac/message_format.hpp"
 #include "tests/support/profiles.hpp"
 
@@ -38,6 +39,32 @@ TEST_P(Layout, SlotsFitTheFrameAndMessagesFitTheirBursts) {
   EXPECT_EQ(envelope_bytes + voice_field_bytes + profile().codec.frame_bytes,
             profile().phy.voice.payload_bytes);
   EXPECT_EQ(envelope_bytes + signalling_body_bytes, profile().phy.signalling.payload_bytes);
+}
+
+TEST(Messages, KeepTheirFormat) {
+  const SpurtId id{NodeId{0xabc}, 9};
+  const NodeId other{0x123};
+  const std::vector<std::pair<Message, std::string>> known{
+      {Voice{id, 700, 2, 12.3, Priority::high, true, false, true, false, {1, 2, 3}},
+       "157935e11bf5010203"},
+      {Ack{id, 3, 12.3, 5, other, 2, 1, 0b0101, 3, Priority::high}, "06af24cdf512395e"},
+      {Release{id, other}, "0aaf2448c0000000"},
+      {RelayRequest{id, other, 6}, "0eaf2448d8000000"},
+      {RelayPoll{id, {other, NodeId{7}}}, "12af2448c01c0000"},
+      {RelayResponse{id, other, 3, 12.3, 5}, "16af2448ccdf5000"},
+      {RelayReject{id, other, Refusal::hop_limit}, "1aaf2448c8000000"},
+      {RelayAccept{id, other, 6}, "1eaf2448d8000000"},
+      {RelayDeactivate{id, other}, "22af2448c0000000"},
+      {DeactivateComplete{id, other}, "26af2448c0000000"},
+      {Taken{id, Priority::high}, "2aaf260000000000"},
+      {ForwardedAck{id, other, NodeId{7}, 3, 12.3}, "2eaf2448c01ccdf0"},
+      {Collision{id, other, {NodeId{7}, 4}, Priority::high}, "32af2448c01d2000"},
+      {FloorRequest{id, other, NodeId{7}, Priority::high, true, 1000}, "36af2448c01e87d0"}};
+  for (const auto& [message, hex] : known) {
+    EXPECT_EQ(to_hex(encode_body(message)), hex);
+    EXPECT_EQ(decode_body(from_hex(hex).value()), message) << hex;
+  }
+  EXPECT_FALSE(decode_body(Bytes(8, 0xff)));
 }
 
 TEST(Station, OneBurstInAnySlotGivesTheFrameTiming) {

@@ -4,6 +4,7 @@
 #include <uhd/stream.hpp>
 
 #include "air/hub.hpp"
+#include "flowgraphs/survey/survey_file.hpp"
 #include "radio/uhd_radio.hpp"
 #include "radio/usrp_model.hpp"
 #include "tests/support/private_network.hpp"
@@ -93,6 +94,18 @@ TEST_F(Uhd, TheCallRecoversFromEachFaultAndCountsIt) {
   }
 }
 
+TEST_F(Uhd, ASurveyDoesNotBlameTheLinkForItsOwnLostSamples) {
+  const Story story(R"(
+    duration_s = 2
+    node = [{name = "a", survey = "beacon"}, {name = "b", survey = "listen"}]
+    link = [{between = ["a", "b"], margin_db = 20}]
+    event = [{at_s = 0.95, node = "b", do = "radio-fault", fault = "stall"}])",
+                    {}, RadioKind::virtual_usrp);
+  const auto rows = flowgraphs::read_survey(story.file("survey-b.csv"), ignore);
+  EXPECT_EQ(rows.size(), 19);
+  EXPECT_TRUE(std::ranges::all_of(rows, [](const auto& row) { return row.margin_db.has_value(); }));
+}
+
 TEST_F(Uhd, AShortWriteIsContinuedAndCostsNothing) {
   const Story story = call("{at_s = 2.5, node = 'a', do = 'radio-fault', fault = 'short-write'}");
   EXPECT_EQ(story.heard(1, "c").frames_received, story.spurt(1).frames_sent);
@@ -132,6 +145,10 @@ TEST_F(Uhd, EveryWaitForALockEnds) {
     settings.clock_source = settings.time_source = Reference::gpsdo;
     settings.lock_timeout = 30ms;
     expect_refusal<RunError>(settings, cause);
+    std::stop_source stop;
+    stop.request_stop();
+    settings.stop = stop.get_token();
+    expect_refusal<RunError>(settings, "interrupted");
   }
 }
 

@@ -48,7 +48,7 @@ class PlayoutTest : public testing::Test {
   void arrive(int index, bool is_last = false, int frames_late = 0) {
     const Instant due{(index + frames_late) * 40ms};
     play_until(due - 10ms);
-    playout.handle_frame(due - 10ms, due, index % 1024, speech, is_last);
+    playout.handle_frame(due - 10ms, {due, index % 1024, speech, is_last, is_from_route});
   }
 
   void play_until(Instant now) {
@@ -70,6 +70,7 @@ class PlayoutTest : public testing::Test {
 
   Playout playout{codec2_3200, 1024};
   Bytes speech = vowel();
+  bool is_from_route = false;
   /// Concealed frames are negative.
   std::vector<int> played;
   std::vector<int> peaks;
@@ -94,6 +95,15 @@ TEST_F(PlayoutTest, ConcealsAShortLossFadesOutAndResumes) {
   ASSERT_THAT(played, ElementsAre(1, 2, -3, 4, -5, -6, -7, 10));
   EXPECT_GT(peaks[2], peaks[1] / 2);
   EXPECT_LT(peaks[6], peaks[3] / 3);
+}
+
+TEST_F(PlayoutTest, WaitsForARouteThatHasBecomeSlowerAndLosesNothing) {
+  is_from_route = true;
+  arrive(1);
+  arrive(2, false, 1);
+  arrive(3, true, 1);
+  play_until(Instant{1s});
+  EXPECT_THAT(played, ElementsAre(1, -2, 2, 3));
 }
 
 TEST_F(PlayoutTest, CountsThroughTheWrap) {

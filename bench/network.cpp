@@ -1,0 +1,254 @@
+// Measures floor control and relaying through the IQ path, over many seeds. A failure counts as an
+// infinite time.
+
+#include <fmt/format.h>
+
+#include <bit>
+
+#include "core/scratch_folder.hpp"
+#include "flowgraphs/run/scenario_run.hpp"
+
+namespace talkaround::bench {
+namespace {
+
+using flowgraphs::Report;
+using Samples = std::vector<double>;
+
+constexpr double never = std::numeric_limits<double>::infinity();
+constexpr int network_size = 16;
+constexpr double threshold_db = 10;
+constexpr double weakest_link_db = 6;
+
+/// Writes scenarios for nodes n0, n1 and so on.
+struct Script {
+  std::vector<std::string> nodes;
+  std::vector<std::string> links;
+  std::vector<std::string> events;
+
+  explicit Script(int count) {
+    for (int node = 0; node < count; ++node) {
+      nodes.push_back(fmt::format("{{name = 'n{}'}}", node));
+    }
+  }
+
+  static Script chain(int hops) {
+    Script script(hops + 1);
+    for (int node = 0; node < hops; ++node) {
+      script.link(node, node + 1, 20);
+    }
+    return script;
+  }
+
+  void link(int a, int b, double margin_db) {
+    links.push_back(fmt::format("{{between = ['n{}', 'n{}'], margin_db = {}}}", a, b, margin_db));
+  }
+
+  void talk(int node, double at_s, double for_s) {
+    events.push_back(
+        fmt::format("{{at_s = {}, node = 'n{}', do = 'talk', for_s = {}}}", at_s, node, for_s));
+  }
+};
+
+class Figures {
+ public:
+  Figures(int seeds, std::vector<std::string> overrides)
+      : seeds_(seeds), overrides_(std::move(overrides)) {}
+
+  void measure() {
+    for (seed_ = 1; seed_ <= seeds_; ++seed_) {
+      random_ = Random(seed_).fork("bench");
+      long_chain();
+      relay_dies();
+      pre_emption();
+      groups_meet();
+      random_network();
+    }
+    fmt::print("{:<58} {:>8} {:>8} {:>8}\n", fmt::format("Over {} seeds", seeds_), "median", "95%",
+               "worst");
+    for (auto& [name, values] : figures_) {
+      std::ranges::sort(values);
+      fmt::print("{:<58} {:8.2f} {:8.2f} {:8.2f}\n", name, values[values.size() / 2],
+                 values[(95 * values.size() + 99) / 100 - 1], values.back());
+    }
+  }
+
+ private:
+  void add(const std::string& name, double value) {
+    auto found = std::ranges::find(figures_, name, &std::pair<std::string, Samples>::first);
+    (found == figures_.end() ? figures_.emplace_back(name, Samples()) : *found)
+        .second.push_back(value);
+  }
+
+  Report run(const Script& script, double duration_s) const {
+    flowgraphs::Setting root = flowgraphs::parse_settings(
+        fmt::format("seed = {}\nduration_s = {}\nnode = [{}]\nlink = [{}]\nevent = [{}]", seed_,
+                    duration_s, fmt::join(script.nodes, ","), fmt::join(script.links, ","),
+                    fmt::join(script.events, ",")),
+        "bench.toml");
+    for (const std::string& assignment : overrides_) {
+      flowgraphs::override_setting(root, assignment);
+    }
+    const flowgraphs::Scenario scenario = flowgraphs::read_scenario(root, "bench.toml");
+    const ScratchFolder folder;
+    return run_scenario(scenario, flowgraphs::ResultFolder::claim(folder.path(), scenario, false),
+                        {});
+  }
+
+  void long_chain() {
+    Script script = Script::chain(6);
+    script.talk(0, 0.1, 3);
+    script.talk(0, 4, 1);
+    const Report report = run(script, 5.5);
+    const auto& first = report.spurts[0].listeners;
+    const auto& second = report.spurts[1].listeners;
+    add("Access on an idle channel, ms", report.spurts[0].access_ms.value_or(never));
+    add("Mouth to ear at 3 hops, ms", second[2].mouth_to_ear_ms.value_or(never));
+    add("Mouth to ear at 6 hops, ms", second[5].mouth_to_ear_ms.value_or(never));
+    for (std::size_t far = 1; far < first.size(); ++far) {
+      add("First audio with no route, after the hop before, ms",
+          first[far].first_audio_s
+              ? 1e3 * (*first[far].first_audio_s - first[far - 1].first_audio_s.value_or(0))
+              : never);
+    }
+    add("Frames lost at the start at 6 hops, route known",
+        second[5].frames_missed_at_start.value_or(report.spurts[1].frames_sent));
+  }
+
+  void relay_dies() {
+    Script script(4);
+    for (const auto& [relay, margin_db] : {std::pair(1, 25), std::pair(2, 15)}) {
+      script.link(0, relay, margin_db);
+      script.link(relay, 3, margin_db);
+    }
+    script.talk(0, 0.1, 3.2);
+    script.events.push_back(
+        fmt::format("{{at_s = {}, node = 'n1', do = 'power-off'}}", random_.uniform(1.8, 2)));
+    const auto listener = run(script, 3.5).spurts[0].listeners[2];
+    add("Speech lost when the relay dies, ms",
+        listener.via == "n2" ? listener.longest_gap_ms : never);
+  }
+
+  void pre_emption() {
+    Script script = Script::chain(3);
+    script.nodes[3] = "{name = 'n3', priority = 3}";
+    script.talk(0, 0.1, 3);
+    script.talk(3, random_.uniform(1.5, 1.7), 1.3);
+    const Report report = run(script, 3);
+    add("Pre-emption from 3 hops, press to speech on the air, ms",
+        report.spurts[0].ended_by == "pre-empted" ? report.spurts[1].access_ms.value_or(never)
+                                                  : never);
+  }
+
+  /// Two chains of three, each with a talker at its far end, come within reach at their near ends.
+  void groups_meet() {
+    Script script = Script::chain(5);
+    script.links.erase(script.links.begin() + 2);
+    script.talk(0, 0.1, 4);
+    script.talk(5, random_.uniform(0.1, 0.14), 4);
+    script.events.emplace_back(
+        "{at_s = 1.5, do = 'set-link', between = ['n2', 'n3'], margin_db = 20}");
+    const Report report = run(script, 3.5);
+    const bool has_one_left =
+        report.spurts[0].ended_by == "end-of-run" && report.spurts[1].ended_by == "collision";
+    add("Two talkers 5 hops apart after they meet, ms",
+        has_one_left ? 1e3 * (*report.spurts[1].ended_s - 1.5) : never);
+  }
+
+  using Margins = std::array<std::array<double, network_size>, network_size>;
+  using Values = std::array<double, network_size>;
+
+  /// Each node's best relay value from node 0, when only the nodes in a set forward.
+  static Values best_values(const Margins& margins, unsigned relays) {
+    Values values{};
+    values[0] = never;
+    for (bool has_changed = true; std::exchange(has_changed, false);) {
+      for (int from = 0; from < network_size; ++from) {
+        for (int to = 0; to < network_size && ((relays | 1) >> from & 1) != 0; ++to) {
+          const double value = std::min(values[from], margins[from][to]);
+          has_changed = has_changed || value > values[to];
+          values[to] = std::max(values[to], value);
+        }
+      }
+    }
+    return values;
+  }
+
+  /// The fewest that give every node the threshold, or the best it can have if that is less.
+  static int fewest_relays(const Margins& margins) {
+    const Values possible = best_values(margins, ~0U);
+    int fewest = network_size;
+    for (unsigned relays = 0; relays < 1U << network_size; relays += 2) {
+      if (std::popcount(relays) < fewest &&
+          std::ranges::equal(best_values(margins, relays), possible, [](double has, double best) {
+            return has >= std::min(best, threshold_db);
+          })) {
+        fewest = std::popcount(relays);
+      }
+    }
+    return fewest;
+  }
+
+  /// Nodes scattered over a square, with a range of 0.45 of its side and an exponent of 3.5.
+  Margins connected_margins() {
+    while (true) {
+      std::array<air::Position, network_size> places{};
+      for (air::Position& place : places) {
+        place = {random_.uniform(0, 1), random_.uniform(0, 1)};
+      }
+      Margins margins{};
+      for (int a = 0; a < network_size; ++a) {
+        for (int b = 0; b < a; ++b) {
+          const double margin_db =
+              weakest_link_db - 35 * std::log10(distance_m(places[a], places[b]) / 0.45);
+          margins[a][b] = margins[b][a] =
+              margin_db < weakest_link_db ? 0 : std::min(margin_db, 45.0);
+        }
+      }
+      if (std::ranges::min(best_values(margins, ~0U)) > 0) {
+        return margins;
+      }
+    }
+  }
+
+  void random_network() {
+    const Margins margins = connected_margins();
+    Script script(network_size);
+    for (int a = 0; a < network_size; ++a) {
+      for (int b = 0; b < a; ++b) {
+        if (margins[a][b] > 0) {
+          script.link(a, b, margins[a][b]);
+        }
+      }
+    }
+    script.talk(0, 0.1, 4.7);
+    script.talk(0, 5.5, 4.7);
+    const flowgraphs::SpurtReport spurt = run(script, 10.5).spurts[1];
+    double received = 0;
+    for (const flowgraphs::ListenerReport& listener : spurt.listeners) {
+      received += spurt.received_percent(listener) / (network_size - 1);
+    }
+    const double relays = static_cast<double>(spurt.frames_relayed) / spurt.frames_sent;
+    add("Random networks of 16: frames not delivered, %", std::max(0.0, 100 - received));
+    add("Random networks of 16: relays in use over the fewest",
+        std::max(relays, 1.0) / std::max(fewest_relays(margins), 1));
+  }
+
+  int seeds_;
+  std::vector<std::string> overrides_;
+  int seed_ = 0;
+  Random random_{0};
+  std::vector<std::pair<std::string, Samples>> figures_;
+};
+
+}  // namespace
+}  // namespace talkaround::bench
+
+/// Takes the number of seeds, and then any overrides such as relay.handshake=poll.
+int main(int argc, char** argv) try {
+  const std::vector<std::string> overrides(argv + std::min(argc, 2), argv + argc);
+  talkaround::bench::Figures(argc > 1 ? std::stoi(argv[1]) : 40, overrides).measure();
+  return 0;
+} catch (const std::exception& error) {
+  std::fprintf(stderr, "%s\n", error.what());
+  return 1;
+}

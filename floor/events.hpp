@@ -1,0 +1,48 @@
+#pragma once
+
+#include "mac/messages.hpp"
+
+namespace talkaround::floor {
+
+enum class State {
+  idle,
+  listening,
+  talking,
+  /// The spurt is over but for its last frame.
+  finishing,
+};
+
+enum class Ending { release, pre_empted, collision, time_limit, no_ack, power_off, end_of_run };
+
+struct StateChanged {
+  State state;
+  /// Who has the floor, if anyone.
+  NodeId talker;
+};
+
+struct Granted {
+  mac::SpurtId spurt;
+  /// When the microphone opens.
+  Instant from;
+  /// The first frame starts this much earlier, so that two presses at one instant do not give two
+  /// talkers the same slot.
+  Duration lead_in;
+  bool is_test;
+};
+
+/// What came of a press that has not got the floor.
+enum class Answer { queued, denied, abandoned, failed };
+
+struct Ended {
+  Ending by;
+  bool is_test;
+};
+
+/// For the talker and for each listener, once a spurt.
+struct TimeWarning {
+  NodeId talker;
+};
+
+using Event = std::variant<StateChanged, Granted, Answer, Ended, TimeWarning>;
+
+}  // namespace talkaround::floor

@@ -1,0 +1,122 @@
+#include "floor/heard_calls.hpp"
+
+#include "core/variants.hpp"
+
+namespace talkaround::floor {
+namespace {
+
+// How long Acks and relayed copies can trail a spurt whose end was missed.
+constexpr double trailing_frames = 7;
+
+}  // namespace
+
+Call* HeardCalls::note(Instant now, mac::SpurtId spurt, mac::Priority priority) {
+  if (has_ended(now, spurt)) {
+    return nullptr;
+  }
+  Call& call = calls_[spurt.origin];
+  if (call.spurt != spurt) {
+    call = {.spurt = spurt, .first_heard = now};
+  }
+  call.priority = priority;
+  call.last_heard = now;
+  return &call;
+}
+
+void HeardCalls::handle_sign(Instant now, const mac::Heard& heard) {
+  const mac::SpurtId spurt = spurt_of(heard.message);
+  const auto known = calls_.find(spurt.origin);
+  // A talker's earlier spurt must not displace the one whose speech is arriving.
+  const bool is_stale = known != calls_.end() && known->second.spurt != spurt &&
+                        known->second.last_speech &&
+                        now - *known->second.last_speech < frame_.speech_timeout();
+  Call* call = std::visit(
+      Overloaded{
+          [&](const mac::Voice& voice) { return note(now, spurt, voice.priority); },
+          [&](const mac::Taken& taken) { return note(now, spurt, taken.priority); },
+          [&](const mac::Ack& ack) { return is_stale ? nullptr : note(now, spurt, ack.priority); },
+          [](const auto&) -> Call* { return nullptr; }},
+      heard.message);
+  if (call == nullptr) {
+    return;
+  }
+  if (const auto* voice = std::get_if<mac::Voice>(&heard.message)) {
+    call->last_speech = now;
+    call->is_test = voice->is_test;
+  }
+  if (heard.sender == spurt.origin) {
+    call->last_first_hand = now;
+  }
+  choose(now);
+}
+
+void HeardCalls::handle_report(Instant now, const Call& call) {
+  note(now, call.spurt, call.priority);
+  choose(now);
+}
+
+void HeardCalls::handle_end(Instant now, mac::SpurtId spurt) {
+  const auto found = calls_.find(spurt.origin);
+  if (found != calls_.end() && found->second.spurt == spurt) {
+    calls_.erase(found);
+  }
+  ends_[spurt.origin] = {spurt.number, now};
+  choose(now);
+}
+
+void HeardCalls::handle_timeout(Instant now) {
+  std::erase_if(calls_, [&](const auto& each) {
+    return now >= each.second.last_heard + frame_.call_timeout();
+  });
+  choose(now);
+}
+
+std::optional<Instant> HeardCalls::deadline() const {
+  std::optional<Instant> first;
+  for (const auto& [origin, call] : calls_) {
+    first = earliest(first, call.last_heard + frame_.call_timeout());
+  }
+  return first;
+}
+
+const Call* HeardCalls::followed() const {
+  const auto found = calls_.find(followed_);
+  return found == calls_.end() ? nullptr : &found->second;
+}
+
+bool HeardCalls::has_ended(Instant now, mac::SpurtId spurt) const {
+  const auto found = ends_.find(spurt.origin);
+  return found != ends_.end() && found->second.number == spurt.number &&
+         now - found->second.at < 2 * frame_.call_timeout();
+}
+
+// Speech that can be heard goes before a call that is known only from Acks.
+void HeardCalls::choose(Instant now) {
+  const auto is_audible = [&](const Call& call) {
+    return call.last_speech && now - *call.last_speech < frame_.speech_timeout();
+  };
+  const Call* best = followed();
+  for (const auto& [origin, call] : calls_) {
+    if (best == nullptr || (is_audible(call) && (!is_audible(*best) || call.beats(*best)))) {
+      best = &call;
+    }
+  }
+  followed_ = best == nullptr ? NodeId::none : best->spurt.origin;
+}
+
+std::vector<Call> HeardCalls::rivals_of(const Call& call) const {
+  std::vector<Call> rivals;
+  for (const auto& [origin, other] : calls_) {
+    const Instant both_known = std::max(call.first_heard, other.first_heard);
+    const auto went_on = [&](const Call& each) {
+      return each.last_first_hand >= both_known ||
+             each.last_heard > both_known + frame_.frames(trailing_frames);
+    };
+    if (origin != call.spurt.origin && went_on(call) && went_on(other)) {
+      rivals.push_back(other);
+    }
+  }
+  return rivals;
+}
+
+}  // namespace talkaround::floor

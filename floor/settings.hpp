@@ -1,0 +1,31 @@
+#pragma once
+
+#include "mac/messages.hpp"
+
+namespace talkaround::floor {
+
+struct Settings {
+  mac::Priority priority = mac::Priority::normal;
+  /// Whether a press on a busy floor waits, or is denied.
+  bool queues = false;
+  Duration talk_limit = 180s;
+  /// The warning comes this long before the limit.
+  Duration talk_warning = 5s;
+  /// Only a pause this long starts the talk time afresh.
+  Duration talk_rest = 2s;
+  /// How often a silent node sends a test spurt. Zero is never.
+  Duration keep_alive{};
+};
+
+/// Long enough for a lone listener's Acks to be lost several times in a row.
+constexpr Duration ack_timeout(const mac::FrameShape& frame) {
+  return std::max<Duration>(1s, 16 * frame.duration);
+}
+
+/// Level 3 interrupts 0 to 2, and any higher level interrupts 0.
+constexpr bool interrupts(mac::Priority asking, mac::Priority holding) {
+  return asking > holding &&
+         (asking == mac::Priority::pre_emptive || holding == mac::Priority::background);
+}
+
+}  // namespace talkaround::floor

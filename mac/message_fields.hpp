@@ -1,0 +1,124 @@
+#pragma once
+
+// Each message's fields in their order on the air. The packer, the unpacker and the event log all
+// work from these, as a `Fields` with the members number, flag, node, decibels and word.
+
+#include "core/names.hpp"
+#include "mac/messages.hpp"
+
+namespace talkaround::mac {
+
+/// In the order of `Message`.
+inline constexpr std::array<std::string_view, std::variant_size_v<Message>> message_names{
+    "voice",          "ack",           "release",      "relay-request",    "relay-poll",
+    "relay-response", "relay-reject",  "relay-accept", "relay-deactivate", "deactivate-complete",
+    "taken",          "forwarded-ack", "collision",    "floor-request"};
+
+inline constexpr std::array<Named<Refusal>, 3> refusal_names{
+    {{"relaying-disabled", Refusal::relaying_disabled},
+     {"hop-limit", Refusal::hop_limit},
+     {"no-speech", Refusal::no_speech}}};
+
+inline constexpr int hop_bits = 4;
+inline constexpr int quantity_bits = 4;
+inline constexpr int priority_bits = 2;
+inline constexpr int slot_bits = 2;
+inline constexpr int slot_mask_bits = 4;
+
+void visit_own_fields(auto& fields, Voice& voice) {
+  fields.number("frame", voice.frame, frame_number_bits);
+  fields.number("hops", voice.hops, hop_bits);
+  fields.decibels("relay_value_db", voice.value_db);
+  fields.number("priority", voice.priority, priority_bits);
+  fields.flag("last", voice.is_last);
+  fields.flag("handed_over", voice.is_handed_over);
+  fields.flag("ending_soon", voice.is_ending_soon);
+}
+
+void visit_own_fields(auto& fields, Ack& ack) {
+  fields.number("hops", ack.hops, hop_bits);
+  fields.decibels("relay_value_db", ack.value_db);
+  fields.number("quantity", ack.quantity, quantity_bits);
+  fields.node("via", ack.via);
+  fields.number("relay_slot", ack.relay_slot, slot_bits);
+  fields.number("heard_slot", ack.heard_slot, slot_bits);
+  fields.number("busy_slots", ack.busy_slots, slot_mask_bits);
+  fields.number("shared_slot", ack.shared_slot, slot_bits);
+  fields.number("priority", ack.priority, priority_bits);
+}
+
+void visit_own_fields(auto& fields, Release& release) { fields.node("next", release.next); }
+
+void visit_own_fields(auto& fields, RelayRequest& request) {
+  fields.node("relay", request.relay);
+  fields.number("busy_slots", request.busy_slots, slot_mask_bits);
+}
+
+void visit_own_fields(auto& fields, RelayPoll& poll) {
+  fields.node("first", poll.candidates[0]);
+  fields.node("second", poll.candidates[1]);
+  fields.node("third", poll.candidates[2]);
+}
+
+void visit_own_fields(auto& fields, RelayResponse& response) {
+  fields.node("requester", response.requester);
+  fields.number("hops", response.hops, hop_bits);
+  fields.decibels("relay_value_db", response.value_db);
+  fields.number("quantity", response.quantity, quantity_bits);
+}
+
+void visit_own_fields(auto& fields, RelayReject& reject) {
+  fields.node("requester", reject.requester);
+  fields.word("reason", reject.reason, refusal_names, 3);
+}
+
+void visit_own_fields(auto& fields, RelayAccept& accept) {
+  fields.node("relay", accept.relay);
+  fields.number("busy_slots", accept.busy_slots, slot_mask_bits);
+}
+
+void visit_own_fields(auto& fields, RelayDeactivate& deactivate) {
+  fields.node("relay", deactivate.relay);
+}
+
+void visit_own_fields(auto& fields, DeactivateComplete& complete) {
+  fields.node("requester", complete.requester);
+}
+
+void visit_own_fields(auto& fields, Taken& taken) {
+  fields.number("priority", taken.priority, priority_bits);
+}
+
+void visit_own_fields(auto& fields, ForwardedAck& ack) {
+  fields.node("next_hop", ack.next_hop);
+  fields.node("listener", ack.listener);
+  fields.number("hops", ack.hops, hop_bits);
+  fields.decibels("relay_value_db", ack.value_db);
+}
+
+void visit_own_fields(auto& fields, Collision& collision) {
+  fields.node("next_hop", collision.next_hop);
+  fields.node("winner", collision.winner.origin);
+  fields.number("winner_spurt", collision.winner.number, spurt_number_bits);
+  fields.number("winner_priority", collision.winner_priority, priority_bits);
+}
+
+void visit_own_fields(auto& fields, FloorRequest& request) {
+  fields.node("next_hop", request.next_hop);
+  fields.node("requester", request.requester);
+  fields.number("priority", request.priority, priority_bits);
+  fields.flag("withdrawn", request.is_withdrawn);
+  fields.number("waited_frames", request.waited_frames, 14);
+}
+
+void visit_fields(auto& fields, Message& message) {
+  std::visit(
+      [&](auto& each) {
+        fields.node("origin", each.spurt.origin);
+        fields.number("spurt", each.spurt.number, spurt_number_bits);
+        visit_own_fields(fields, each);
+      },
+      message);
+}
+
+}  // namespace talkaround::mac

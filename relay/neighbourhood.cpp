@@ -1,0 +1,109 @@
+#include "relay/neighbourhood.hpp"
+
+#include <algorithm>
+#include <vector>
+
+namespace talkaround::relay {
+namespace {
+
+// Three Acks at the rate of a crowd of sixty.
+constexpr double known_frames = 60;
+
+/// The median of the last three, so that one burst in a fade decides nothing.
+double typical_value_db(std::deque<double>& recent_db, double newest_db) {
+  recent_db.push_back(newest_db);
+  if (recent_db.size() > 3) {
+    recent_db.pop_front();
+  }
+  std::vector<double> sorted(recent_db.begin(), recent_db.end());
+  std::ranges::sort(sorted);
+  return sorted[sorted.size() / 2];
+}
+
+}  // namespace
+
+Neighbour& Neighbourhood::update(Instant now, const mac::Heard& heard, int hops, double value_db) {
+  Neighbour& neighbour = neighbours_[heard.sender];
+  if (now >= neighbour.known_until) {
+    neighbour.recent_values_db.clear();
+  }
+  neighbour.known_until = now + frame_.frames(known_frames);
+  neighbour.path.sender = heard.sender;
+  neighbour.path.hops = hops + 1;
+  neighbour.path.value_db =
+      typical_value_db(neighbour.recent_values_db, std::min(value_db, heard.margin_db));
+  return neighbour;
+}
+
+void Neighbourhood::handle_heard(Instant now, const mac::Heard& heard, NodeId in_use) {
+  const auto others_served = [&](int quantity) {
+    return std::max(0, quantity - static_cast<int>(heard.sender == in_use));
+  };
+  if (const auto* voice = std::get_if<mac::Voice>(&heard.message)) {
+    Neighbour& neighbour = update(now, heard, voice->hops, voice->value_db);
+    neighbour.link_margin_db = std::max(neighbour.link_margin_db, heard.margin_db);
+    neighbour.sending_slot = heard.voice_slot;
+    neighbour.carries_until = now + frame_.speech_timeout();
+    neighbour.unanswered_requests = 0;
+  } else if (const auto* ack = std::get_if<mac::Ack>(&heard.message)) {
+    Neighbour& neighbour = update(now, heard, ack->hops, ack->value_db);
+    neighbour.link_margin_db = heard.margin_db;
+    neighbour.path.quantity = others_served(ack->quantity);
+    neighbour.via = ack->via;
+    neighbour.sending_slot = ack->quantity > 0 ? std::optional(ack->relay_slot) : std::nullopt;
+    neighbour.is_disturbed = (ack->busy_slots & mac::mask_of(ack->heard_slot)) != 0;
+    neighbour.own_value_db = ack->value_db;
+    neighbour.heard_slot = ack->heard_slot;
+    neighbour.shared_slot = ack->shared_slot;
+  } else if (const auto* response = std::get_if<mac::RelayResponse>(&heard.message)) {
+    Neighbour& neighbour = update(now, heard, response->hops, response->value_db);
+    neighbour.link_margin_db = heard.margin_db;
+    neighbour.path.quantity = others_served(response->quantity);
+  }
+}
+
+void Neighbourhood::skip(Duration pause) {
+  for (auto& [id, neighbour] : neighbours_) {
+    neighbour.known_until += pause;
+    neighbour.unanswered_requests = 0;
+  }
+}
+
+bool Neighbourhood::carries(Instant now, NodeId sender) const {
+  const auto found = neighbours_.find(sender);
+  return found != neighbours_.end() && now < found->second.carries_until;
+}
+
+int Neighbourhood::slot_of(NodeId sender) const {
+  const auto found = neighbours_.find(sender);
+  return found == neighbours_.end() ? mac::main_slot
+                                    : found->second.sending_slot.value_or(mac::main_slot);
+}
+
+mac::SlotMask Neighbourhood::slots_busy_for(Instant now, NodeId relay) const {
+  const auto wanted = neighbours_.find(relay);
+  const double least_db = wanted == neighbours_.end() ? mac::lowest_value_db
+                                                      : wanted->second.link_margin_db - capture_db;
+  mac::SlotMask slots = 0;
+  for (const auto& [id, neighbour] : neighbours_) {
+    if (id != relay && now < neighbour.known_until && neighbour.link_margin_db > least_db) {
+      slots |= mac::mask_of(neighbour.sending_slot);
+    }
+  }
+  return slots;
+}
+
+int Neighbourhood::needlessly_shared_slot(Instant now, std::optional<int> own_slot) const {
+  std::vector<int> senders(frame_.relay_slots + 1);
+  ++senders[own_slot.value_or(mac::main_slot)];
+  for (const auto& [id, neighbour] : neighbours_) {
+    if (now < neighbour.known_until && neighbour.sending_slot <= frame_.relay_slots) {
+      ++senders[neighbour.sending_slot.value_or(mac::main_slot)];
+    }
+  }
+  const auto [emptiest, fullest] = std::minmax_element(senders.begin() + 1, senders.end());
+  return *emptiest == 0 && *fullest > 1 ? static_cast<int>(fullest - senders.begin())
+                                        : mac::main_slot;
+}
+
+}  // namespace talkaround::relay

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <deque>
+#include <map>
+
+#include "relay/settings.hpp"
+
+namespace talkaround::relay {
+
+/// What one neighbour has shown of itself, for one talker.
+struct Neighbour {
+  /// The path that it would give this node.
+  Path path;
+  double link_margin_db = 0;
+  std::deque<double> recent_values_db;
+  NodeId via = NodeId::none;
+  /// The slot that it sends this talker's speech in, and the one that it takes it from.
+  std::optional<int> sending_slot;
+  int heard_slot = mac::main_slot;
+  int shared_slot = mac::main_slot;
+  /// Whether it has said that another sender spoils that slot, and its own relay value.
+  bool is_disturbed = false;
+  double own_value_db = 0;
+  /// Until when it counts as in reach, and as sending speech.
+  Instant known_until{};
+  Instant carries_until{};
+  /// After it has refused, and after it has not answered.
+  Instant refuses_until{};
+  Instant shunned_until{};
+  int unanswered_requests = 0;
+};
+
+/// A node's neighbours, as seen from one talker's spurts.
+class Neighbourhood {
+ public:
+  explicit Neighbourhood(mac::FrameShape frame) : frame_(frame) {}
+
+  /// `in_use` is the relay whose quantity includes this node.
+  void handle_heard(Instant now, const mac::Heard& heard, NodeId in_use);
+
+  /// Routes outlast a pause between spurts, and so does what is known of the slots.
+  void skip(Duration pause);
+
+  std::map<NodeId, Neighbour>& all() { return neighbours_; }
+  const std::map<NodeId, Neighbour>& all() const { return neighbours_; }
+
+  bool carries(Instant now, NodeId sender) const;
+  int slot_of(NodeId sender) const;
+
+  /// The slots in which other relays would spoil what this one sends here.
+  mac::SlotMask slots_busy_for(Instant now, NodeId relay) const;
+
+  /// A relay slot that two neighbours send in while another is free. Otherwise `main_slot`.
+  int needlessly_shared_slot(Instant now, std::optional<int> own_slot) const;
+
+ private:
+  Neighbour& update(Instant now, const mac::Heard& heard, int hops, double value_db);
+
+  mac::FrameShape frame_;
+  std::map<NodeId, Neighbour> neighbours_;
+};
+
+}  // namespace talkaround::relay

@@ -1,0 +1,292 @@
+#include "relay/origin.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace talkaround::relay {
+namespace {
+
+constexpr double least_ack_interval_frames = 3;
+
+// With one signalling slot in four in use, about four Acks in five escape a collision.
+constexpr double slots_per_ack = 4;
+
+// Any one Ack keeps the talker going, so a relay passes on only some of its listeners'.
+constexpr double forwarded_ack_frames = 12;
+
+// A poll is answered by about this many that it did not list, however many hear it.
+constexpr double unlisted_answers = 6;
+
+constexpr double tick_frames = 0.5;
+
+bool is_newer(int frame, std::optional<int> newest) {
+  return !newest || std::remainder(frame - *newest, 1 << mac::frame_number_bits) > 0;
+}
+
+/// Whether its sender has the speech, and does not merely believe in it.
+bool shows_speech(const mac::Message& message) {
+  return std::holds_alternative<mac::Voice>(message) || std::holds_alternative<mac::Ack>(message) ||
+         std::holds_alternative<mac::Taken>(message) ||
+         std::holds_alternative<mac::RelayResponse>(message);
+}
+
+}  // namespace
+
+Origin::Origin(NodeId id, Shared& shared)
+    : shared_(shared),
+      finder_(shared.self, shared.settings, shared.frame),
+      duty_(shared.settings, shared.frame),
+      announced_duty_{id} {}
+
+RouteFinder::Context Origin::context(Instant now) {
+  return {now, spurt_.id, duty_, shared_.random, shared_.outgoing};
+}
+
+bool Origin::has_speech(Instant now) const {
+  return route() && spurt_.last_speech &&
+         now - *spurt_.last_speech < shared_.frame.speech_timeout();
+}
+
+int Origin::heard_slot() const {
+  return route() ? finder_.neighbourhood().slot_of(route()->sender) : mac::main_slot;
+}
+
+void Origin::note_spurt(Instant now, const mac::Message& message) {
+  const mac::SpurtId id = spurt_of(message);
+  const Duration pause = now - std::exchange(last_heard_, now);
+  const bool is_new = id != spurt_.id || pause > 2 * shared_.frame.call_timeout();
+  // Signalling that trails an earlier spurt must not displace the one whose speech is arriving.
+  if (is_new &&
+      (std::holds_alternative<mac::Voice>(message) || spurt_.has_ended || !has_speech(now))) {
+    spurt_ = {.id = id, .alive_until = now + shared_.frame.call_timeout()};
+    finder_.handle_new_spurt(now, pause);
+  }
+  if (id == spurt_.id && !spurt_.has_ended && shows_speech(message)) {
+    spurt_.alive_until = now + shared_.frame.call_timeout();
+  }
+}
+
+void Origin::handle_heard(Instant now, const mac::Heard& heard) {
+  note_spurt(now, heard.message);
+  finder_.handle_heard(now, heard);
+  duty_.drop_expired(now);
+  std::visit([&](const auto& message) { this->handle(now, heard, message); }, heard.message);
+  settle(now);
+}
+
+void Origin::end_spurt() {
+  spurt_.has_ended = true;
+  spurt_.alive_until = {};
+  spurt_.next_ack.reset();
+}
+
+void Origin::handle(Instant now, const mac::Heard& heard, const mac::Voice& voice) {
+  spurt_.last_speech = now;
+  spurt_.priority = voice.priority;
+  if (!spurt_.has_ended) {
+    finder_.reconsider(context(now));
+  }
+  if (voice.is_last) {
+    end_spurt();
+  } else if (!spurt_.next_ack && !spurt_.has_ended) {
+    // At once in a small group, since others may be waiting to learn of the talker.
+    const Duration crowding = ack_interval() - shared_.frame.frames(least_ack_interval_frames);
+    spurt_.next_ack =
+        now + from_seconds(shared_.random.uniform(0, 0.5) * to_seconds(crowding + 1ms));
+  }
+  if (duty_.slot() == heard_slot()) {
+    review_slot(now, false);
+  }
+  // By origin, whoever sent this copy. Each frame goes once, so none can go round in a loop.
+  if (is_newer(voice.frame, spurt_.newest_frame)) {
+    spurt_.newest_frame = voice.frame;
+    forward(heard, voice);
+  }
+}
+
+void Origin::forward(const mac::Heard& heard, mac::Voice voice) {
+  const Settings& settings = shared_.settings;
+  const Path path = route().value_or(
+      Path{heard.sender, voice.hops + 1, 0, std::min(voice.value_db, heard.margin_db)});
+  voice.hops = path.hops;
+  voice.value_db = path.value_db;
+  if (duty_.slot()) {
+    shared_.outgoing.push({std::move(voice), *duty_.slot()});
+    duty_.count_frame();
+  } else if (settings.policy == Policy::flood && settings.is_willing &&
+             path.hops < settings.max_hops) {
+    // Any slot but the one that it listens in, and another each frame so that no collision lasts.
+    const int slot = shared_.random.integer(
+        1, shared_.frame.relay_slots - static_cast<int>(heard.voice_slot > 0));
+    shared_.outgoing.push(
+        {std::move(voice), slot == heard.voice_slot ? shared_.frame.relay_slots : slot});
+  }
+}
+
+void Origin::handle(Instant now, const mac::Heard& heard, const mac::Ack& ack) {
+  if (ack.via != shared_.self) {
+    duty_.handle_other_route(heard.sender);
+    return;
+  }
+  if (shared_.settings.uses_requests() && shared_.settings.is_willing) {
+    take_on(now, heard.sender, ack.busy_slots, false);
+  }
+  if (has_speech(now) && !spurt_.has_ended && now >= spurt_.next_forwarded_ack) {
+    spurt_.next_forwarded_ack = now + shared_.frame.frames(forwarded_ack_frames);
+    shared_.outgoing.push(
+        {mac::ForwardedAck{ack.spurt, next_hop(now), heard.sender, ack.hops, ack.value_db}});
+  }
+}
+
+void Origin::handle(Instant now, const mac::Heard& /*heard*/, const mac::Upstream auto& message) {
+  if (message.next_hop == shared_.self && message.spurt == spurt_.id && has_speech(now) &&
+      !spurt_.has_ended) {
+    auto passed_on = message;
+    passed_on.next_hop = next_hop(now);
+    shared_.outgoing.push({passed_on});
+  }
+}
+
+void Origin::handle(Instant /*now*/, const mac::Heard& /*heard*/, const mac::Release& release) {
+  if (release.spurt != spurt_.id) {
+    return;
+  }
+  end_spurt();
+  const bool forwards = duty_.is_active() ||
+                        (shared_.settings.policy == Policy::flood && shared_.settings.is_willing);
+  if (forwards && !std::exchange(spurt_.has_forwarded_release, true)) {
+    shared_.outgoing.push({release});
+    if (release.next != NodeId::none) {
+      shared_.outgoing.push({release});
+    }
+  }
+}
+
+std::optional<mac::Refusal> Origin::refusal(Instant now) const {
+  if (!shared_.settings.is_willing || !shared_.settings.uses_requests()) {
+    return mac::Refusal::relaying_disabled;
+  }
+  if (!has_speech(now)) {
+    return mac::Refusal::no_speech;
+  }
+  return route()->hops >= shared_.settings.max_hops ? std::optional(mac::Refusal::hop_limit)
+                                                    : std::nullopt;
+}
+
+void Origin::handle(Instant now, const mac::Heard& heard, const mac::RelayRequest& request) {
+  if (request.relay != shared_.self) {
+    return;
+  }
+  if (const std::optional<mac::Refusal> reason = refusal(now)) {
+    shared_.outgoing.push({mac::RelayReject{request.spurt, heard.sender, *reason}});
+  } else {
+    take_on(now, heard.sender, request.busy_slots, duty_.is_starving(heard.sender));
+  }
+}
+
+void Origin::handle(Instant now, const mac::Heard& heard, const mac::RelayAccept& accept) {
+  handle(now, heard, mac::RelayRequest{accept.spurt, accept.relay, accept.busy_slots});
+}
+
+void Origin::handle(Instant now, const mac::Heard& heard, const mac::RelayPoll& poll) {
+  const bool is_listed = std::ranges::count(poll.candidates, shared_.self) > 0;
+  const bool volunteers = has_speech(now) && route()->sender != heard.sender &&
+                          shared_.random.uniform(0, shared_.neighbours) < unlisted_answers;
+  if (!is_listed && !volunteers) {
+    return;
+  }
+  if (const std::optional<mac::Refusal> reason = refusal(now)) {
+    shared_.outgoing.push({mac::RelayReject{poll.spurt, heard.sender, *reason}});
+  } else {
+    shared_.outgoing.push({mac::RelayResponse{poll.spurt, heard.sender, route()->hops,
+                                              route()->value_db, duty_.quantity()}});
+  }
+}
+
+void Origin::handle(Instant /*now*/, const mac::Heard& heard,
+                    const mac::RelayDeactivate& deactivate) {
+  if (deactivate.relay == shared_.self) {
+    duty_.drop(heard.sender);
+    shared_.outgoing.push({mac::DeactivateComplete{deactivate.spurt, heard.sender}});
+  }
+}
+
+void Origin::take_on(Instant now, NodeId listener, mac::SlotMask busy_slots, bool is_starving) {
+  duty_.serve(now, listener, busy_slots);
+  if (is_starving || !duty_.slot()) {
+    review_slot(now, is_starving);
+  }
+}
+
+void Origin::review_slot(Instant now, bool must_move) {
+  duty_.review_slot({now, finder_.neighbourhood(), route() ? route()->hops : 1, heard_slot()},
+                    must_move, shared_.random);
+}
+
+void Origin::handle_timeout(Instant now) {
+  duty_.drop_expired(now);
+  settle(now);
+}
+
+void Origin::handle_shutdown(Instant now) {
+  end_spurt();
+  finder_.release_relays(context(now), true);
+}
+
+void Origin::settle(Instant now) {
+  last_settled_ = now;
+  if (now < spurt_.alive_until) {
+    finder_.reconsider(context(now));
+  }
+  finder_.release_relays(context(now), false);
+  if (is_due(spurt_.next_ack, now)) {
+    acknowledge(now);
+  }
+  if (route() && std::exchange(announced_sender_, route()->sender) != route()->sender) {
+    shared_.events.push(RouteChanged{announced_duty_.origin, *route()});
+  }
+  if (DutyChanged duty{announced_duty_.origin, duty_.listeners(), duty_.slot()};
+      duty != announced_duty_) {
+    shared_.events.push(announced_duty_ = std::move(duty));
+  }
+}
+
+// Acks keep the floor busy for those who hear only them, so they stop soon after the speech does.
+void Origin::acknowledge(Instant now) {
+  if (!has_speech(now)) {
+    spurt_.next_ack.reset();
+    return;
+  }
+  review_slot(now, false);
+  const Path& path = *route();
+  shared_.outgoing.push(
+      {mac::Ack{.spurt = spurt_.id,
+                .hops = path.hops,
+                .value_db = path.value_db,
+                .quantity = duty_.quantity(),
+                .via = path.hops > 1 ? path.sender : NodeId::none,
+                .relay_slot = duty_.slot().value_or(mac::main_slot),
+                .heard_slot = heard_slot(),
+                .busy_slots = finder_.busy_slots(context(now), path.sender),
+                .shared_slot = finder_.neighbourhood().needlessly_shared_slot(now, duty_.slot()),
+                .priority = spurt_.priority}});
+  const Duration interval =
+      path.hops > 1 || duty_.is_active()
+          ? std::min(ack_interval(), shared_.frame.frames(confirmation_interval_frames))
+          : ack_interval();
+  spurt_.next_ack = now + from_seconds(to_seconds(interval) * shared_.random.uniform(0.7, 1.3));
+}
+
+Duration Origin::ack_interval() const {
+  const double shared_frames = slots_per_ack * shared_.neighbours / shared_.frame.signalling_slots;
+  return shared_.frame.frames(std::max(least_ack_interval_frames, shared_frames));
+}
+
+Instant Origin::deadline() const {
+  const bool is_busy = last_settled_ < spurt_.alive_until || finder_.has_relays_to_release();
+  const Instant next = is_busy ? last_settled_ + shared_.frame.frames(tick_frames)
+                               : last_heard_ + shared_.settings.lifetime;
+  return *earliest(next, spurt_.next_ack);
+}
+
+}  // namespace talkaround::relay

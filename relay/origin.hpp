@@ -1,0 +1,85 @@
+#pragma once
+
+#include "relay/events.hpp"
+#include "relay/route_finder.hpp"
+
+namespace talkaround::relay {
+
+/// What all of one node's origins share.
+struct Shared {
+  NodeId self;
+  Settings settings;
+  mac::FrameShape frame;
+  Random random;
+  /// How many nodes it has lately heard, and so shares the signalling slots with.
+  int neighbours = 0;
+  Outbox<mac::Outgoing> outgoing;
+  Outbox<Event> events;
+};
+
+/// One node's part in carrying one talker: it acknowledges, keeps a route, and forwards both ways.
+class Origin {
+ public:
+  Origin(NodeId id, Shared& shared);
+
+  void handle_heard(Instant now, const mac::Heard& heard);
+  void handle_collision(Instant now) { finder_.handle_collision(now); }
+  void handle_timeout(Instant now);
+  void handle_shutdown(Instant now);
+
+  Instant deadline() const;
+  bool has_expired(Instant now) const { return now >= last_heard_ + shared_.settings.lifetime; }
+
+  const std::optional<Path>& route() const { return finder_.route(); }
+  NodeId next_hop(Instant now) { return finder_.next_hop(context(now)); }
+
+ private:
+  /// What starts afresh with each spurt.
+  struct Spurt {
+    mac::SpurtId id;
+    mac::Priority priority = mac::Priority::normal;
+    /// Until when it counts as going on. Its end puts this in the past.
+    Instant alive_until{};
+    bool has_ended = false;
+    bool has_forwarded_release = false;
+    std::optional<Instant> last_speech;
+    std::optional<int> newest_frame;
+    std::optional<Instant> next_ack;
+    Instant next_forwarded_ack{};
+  };
+
+  void handle(Instant now, const mac::Heard& heard, const mac::Voice& voice);
+  void handle(Instant now, const mac::Heard& heard, const mac::Ack& ack);
+  void handle(Instant now, const mac::Heard& heard, const mac::Release& release);
+  void handle(Instant now, const mac::Heard& heard, const mac::RelayRequest& request);
+  void handle(Instant now, const mac::Heard& heard, const mac::RelayPoll& poll);
+  void handle(Instant now, const mac::Heard& heard, const mac::RelayAccept& accept);
+  void handle(Instant now, const mac::Heard& heard, const mac::RelayDeactivate& deactivate);
+  void handle(Instant now, const mac::Heard& heard, const mac::Upstream auto& message);
+  /// The rest concern only the route finder.
+  void handle(Instant /*now*/, const mac::Heard& /*heard*/, const auto& /*message*/) {}
+
+  void note_spurt(Instant now, const mac::Message& message);
+  void end_spurt();
+  void forward(const mac::Heard& heard, mac::Voice voice);
+  void take_on(Instant now, NodeId listener, mac::SlotMask busy_slots, bool is_starving);
+  std::optional<mac::Refusal> refusal(Instant now) const;
+  void review_slot(Instant now, bool must_move);
+  void acknowledge(Instant now);
+  void settle(Instant now);
+  bool has_speech(Instant now) const;
+  Duration ack_interval() const;
+  int heard_slot() const;
+  RouteFinder::Context context(Instant now);
+
+  Shared& shared_;
+  RouteFinder finder_;
+  RelayDuty duty_;
+  Spurt spurt_;
+  Instant last_heard_{};
+  Instant last_settled_{};
+  NodeId announced_sender_ = NodeId::none;
+  DutyChanged announced_duty_;
+};
+
+}  // namespace talkaround::relay

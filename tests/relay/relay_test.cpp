@@ -1,0 +1,194 @@
+#include <gmock/gmock.h>
+
+#include "tests/support/network.hpp"
+
+namespace talkaround::relay {
+namespace {
+
+using test::Network;
+using testing::ElementsAre;
+using testing::IsEmpty;
+
+int choice(const std::vector<Path>& paths, Policy policy) {
+  return static_cast<int>(choose_path(paths, policy, 10).value().sender);
+}
+
+TEST(PathChoice, FollowsEachPolicysOrder) {
+  const Path near{NodeId{1}, 2, 0, 10};
+  const Path shared{NodeId{2}, 3, 4, 11};
+  const Path near_and_shared{NodeId{3}, 2, 1, 10.5};
+  const Path near_and_strong{NodeId{4}, 2, 0, 30};
+  const Path weak_direct{NodeId{5}, 1, 0, 9.9};
+  const Path weak_shared{NodeId{6}, 4, 2, 9.9};
+  const Path weaker_direct{NodeId{7}, 1, 9, 9.8};
+  EXPECT_EQ(choice({weak_direct, shared, near}, Policy::fewest_hops), 1);
+  EXPECT_EQ(choice({weak_direct, shared, near}, Policy::most_served), 2);
+  EXPECT_EQ(choice({near_and_strong, near_and_shared}, Policy::fewest_hops), 3);
+  EXPECT_EQ(choice({near, near_and_strong}, Policy::most_served), 4);
+  EXPECT_EQ(choice({weaker_direct, weak_shared, weak_direct}, Policy::fewest_hops), 5);
+  EXPECT_EQ(choice({weaker_direct, weak_direct, weak_shared}, Policy::most_served), 6);
+  EXPECT_FALSE(choose_path({}, Policy::fewest_hops, 10));
+}
+
+/// Talker 1 reaches listener 4 through 2, or less well through 3.
+class Diamond : public testing::TestWithParam<Handshake> {
+ protected:
+  Diamond() {
+    for (int node = 1; node <= 4; ++node) {
+      network[node].relay_settings.handshake = GetParam();
+    }
+    network.link(1, 2, 30);
+    network.link(1, 3, 30);
+    network.link(2, 4, 20);
+    network.link(3, 4, 15);
+  }
+
+  void talk(Duration span) {
+    network.press(1);
+    network.run(span);
+  }
+
+  int frames_missed() { return network.frames_heard(2, 1) - network.frames_heard(4, 1); }
+  std::vector<NodeId> served_by(int relay) { return network[relay].duties[1].listeners; }
+
+  Network network{4};
+};
+
+INSTANTIATE_TEST_SUITE_P(Relay, Diamond, testing::Values(Handshake::direct, Handshake::poll),
+                         [](const auto& each) {
+                           return each.param == Handshake::poll ? "poll" : "direct";
+                         });
+
+TEST_P(Diamond, TheBetterRelayAloneIsAskedAndAcksComeBackThroughIt) {
+  talk(2s);
+  EXPECT_EQ(network.via(4, 1), 2);
+  EXPECT_THAT(served_by(2), ElementsAre(NodeId{4}));
+  EXPECT_EQ(network.count_sent<mac::Voice>(3), 0);
+  EXPECT_GT(network.count_sent<mac::ForwardedAck>(2), 0);
+  EXPECT_EQ(network.count_sent<mac::RelayResponse>(3) > 0, GetParam() == Handshake::poll);
+  EXPECT_EQ(network.count_sent<mac::RelayRequest>(4) > 0, GetParam() == Handshake::direct);
+  EXPECT_EQ(network.count_sent<mac::RelayRequest>(2) + network.count_sent<mac::RelayAccept>(2), 0);
+}
+
+TEST_P(Diamond, ALostRequestOrAcceptIsRepeated) {
+  network.lose<mac::RelayRequest>(2);
+  network.lose<mac::RelayPoll>(1);
+  network.lose<mac::RelayAccept>(1);
+  talk(2s);
+  EXPECT_EQ(network.via(4, 1), 2);
+  EXPECT_LT(frames_missed(), 15);
+}
+
+TEST_P(Diamond, ARelayThatCannotHearTheListenerIsGivenUp) {
+  network.cut(2, 4);
+  network.link_one_way(2, 4, 20);
+  talk(5s);
+  EXPECT_EQ(network.via(4, 1), 3);
+  EXPECT_LT(frames_missed(), 18);
+}
+
+TEST_P(Diamond, AnUnwillingNodeRejects) {
+  network[2].relay_settings.is_willing = false;
+  talk(2s);
+  EXPECT_EQ(network.via(4, 1), 3);
+  EXPECT_EQ(network.count_sent<mac::RelayReject>(2), 1);
+  EXPECT_EQ(network.count_sent<mac::Voice>(2), 0);
+}
+
+TEST_P(Diamond, ABetterPathIsMadeBeforeTheOldIsBrokenAndASlightlyBetterOneIsIgnored) {
+  talk(1s);
+  const int missed = frames_missed();
+  network.link(3, 4, 21);
+  network.run(3s);
+  EXPECT_EQ(network.via(4, 1), 2);
+  network.link(3, 4, 26);
+  network.run(2s);
+  EXPECT_EQ(network.via(4, 1), 3);
+  EXPECT_NEAR(frames_missed(), missed, 1);
+  EXPECT_THAT(served_by(2), IsEmpty());
+  EXPECT_EQ(network.count_sent<mac::RelayDeactivate>(4), 1);
+  EXPECT_EQ(network.count_sent<mac::DeactivateComplete>(2), 1);
+}
+
+TEST_P(Diamond, ALostDeactivateIsRepeatedOnceAndTheRelayStopsEvenIfBothAreLost) {
+  talk(1s);
+  network.lose<mac::RelayDeactivate>(99);
+  network.link(1, 4, 20);
+  network.run(2s);
+  EXPECT_EQ(network.via(4, 1), 1);
+  EXPECT_EQ(network.count_sent<mac::RelayDeactivate>(4), 2);
+  EXPECT_THAT(served_by(2), IsEmpty());
+}
+
+TEST_P(Diamond, AListenerThatLeavesIsDroppedAtOnceAndOneThatVanishesSoon) {
+  talk(1s);
+  network.leave(4);
+  network.run(100ms);
+  EXPECT_THAT(served_by(2), IsEmpty());
+  network.link(3, 4, 20);
+  network.restart(4);
+  network.run(1s);
+  network.cut(3, 4);
+  network.run(2s);
+  EXPECT_THAT(served_by(3), ElementsAre(NodeId{4}));
+  network.run(1200ms);
+  EXPECT_THAT(served_by(3), IsEmpty());
+}
+
+TEST_P(Diamond, TheRouteOutlastsThirtySecondsOfSilence) {
+  talk(1s);
+  network.release(1);
+  network.run(30s);
+  const int missed = frames_missed();
+  talk(1s);
+  network.release(1);
+  network.run(1s);
+  EXPECT_EQ(frames_missed(), missed);
+}
+
+TEST(Relay, TheHopLimitEndsAChain) {
+  Network network = Network::chain(5);
+  for (int node = 1; node <= 4; ++node) {
+    network[node].relay_settings.max_hops = 3;
+  }
+  network.press(1);
+  network.run(3s);
+  EXPECT_EQ(network.via(4, 1), 3);
+  EXPECT_EQ(network.frames_heard(5, 1), 0);
+  EXPECT_EQ(network.count_sent<mac::RelayReject>(4), 1);
+}
+
+TEST(Relay, RelaysThatOneListenerHearsEndUpInDifferentSlots) {
+  for (int seed = 0; seed < 10; ++seed) {
+    Network network(8, seed);
+    for (const int relay : {2, 3, 4}) {
+      network.link(1, relay, 30);
+      network.link(relay, relay + 3, 20);
+      network.link(relay, 8, 10 * relay - 8);
+    }
+    network.press(1);
+    network.run(4s);
+    const auto slot = [&](int relay) { return network[relay].duties[1].slot; };
+    EXPECT_EQ((std::set{slot(2), slot(3), slot(4)}).size(), 3) << seed;
+  }
+}
+
+TEST(Relay, KeepAlivesPrepareARouteAndGiveWayToAPress) {
+  Network network = Network::chain(4);
+  network[1].floor_settings.keep_alive = 10s;
+  network[3].floor_settings.priority = mac::Priority::background;
+  network.run(25s);
+  EXPECT_EQ(network.via(4, 1), 3);
+  EXPECT_EQ(network.frames_heard(2, 1), 0);
+
+  const int before = network.count_sent<mac::Voice>(1);
+  while (network.count_sent<mac::Voice>(1) < before + 45) {
+    network.run(40ms);
+  }
+  network.press(3);
+  network.run(1s);
+  EXPECT_THAT(network[3].outcomes, ElementsAre("granted"));
+}
+
+}  // namespace
+}  // namespace talkaround::relay

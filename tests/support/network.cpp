@@ -1,0 +1,173 @@
+#include "tests/support/network.hpp"
+
+#include "core/variants.hpp"
+#include "flowgraphs/event_json.hpp"
+
+namespace talkaround::test {
+namespace {
+
+constexpr mac::FrameShape frame{40ms, 3, 12};
+constexpr Duration tick = 5ms;
+
+}  // namespace
+
+Network::Network(int size, std::uint64_t seed) : random_(seed), nodes_(size) {}
+
+Network Network::chain(int size) {
+  Network network(size);
+  for (int node = 1; node < size; ++node) {
+    network.link(node, node + 1, 20);
+  }
+  return network;
+}
+
+void Network::link(int a, int b, double margin_db) {
+  link_one_way(a, b, margin_db);
+  link_one_way(b, a, margin_db);
+}
+
+void Network::cut(int a, int b) {
+  margins_db_.erase({a, b});
+  margins_db_.erase({b, a});
+}
+
+void Network::restart(int node) {
+  Node& self = (*this)[node];
+  const auto id = static_cast<NodeId>(node);
+  self.floor =
+      std::make_unique<floor::DirectFloor>(id, self.floor_settings, frame, Random(random_()));
+  self.router = std::make_unique<relay::Router>(id, self.relay_settings, frame, Random(random_()));
+  self.next_frame.reset();
+  self.is_key_down = false;
+  self.state = floor::State::idle;
+  self.duties.clear();
+}
+
+Network::Node& Network::started(int node) {
+  if (!(*this)[node].floor) {
+    restart(node);
+  }
+  return (*this)[node];
+}
+
+void Network::leave(int node) {
+  started(node).router->handle_shutdown(now_);
+  collect(node);
+  for (int other = 1; other <= size(); ++other) {
+    cut(node, other);
+  }
+}
+
+void Network::press(int node) {
+  started(node).is_key_down = true;
+  started(node).floor->handle_press(now_);
+  collect(node);
+}
+
+void Network::release(int node) {
+  started(node).is_key_down = false;
+  started(node).floor->handle_release(now_);
+  collect(node);
+}
+
+int Network::via(int node, int talker) {
+  const std::optional<relay::Path> route =
+      started(node).router->route_to(static_cast<NodeId>(talker));
+  return route ? static_cast<int>(route->sender) : 0;
+}
+
+void Network::run(Duration span) {
+  for (const Instant end = now_ + span; now_ < end; now_ += tick) {
+    while (!in_flight_.empty() && in_flight_.begin()->first <= now_) {
+      const auto [node, heard] = in_flight_.extract(in_flight_.begin()).mapped();
+      Node& self = started(node);
+      self.floor->handle_heard(now_, heard);
+      self.router->handle_heard(now_, heard);
+      if (const auto* voice = std::get_if<mac::Voice>(&heard.message);
+          voice != nullptr && self.floor->lets_through(*voice)) {
+        self.frames[static_cast<int>(voice->spurt.origin)].emplace(voice->spurt.number,
+                                                                   voice->frame);
+      }
+      collect(node);
+    }
+    for (int node = 1; node <= size(); ++node) {
+      step(node);
+    }
+  }
+}
+
+void Network::step(int node) {
+  Node& self = started(node);
+  if (is_due(earliest(self.floor->poll_deadline(), self.router->poll_deadline()), now_)) {
+    self.floor->handle_timeout(now_);
+    self.router->handle_timeout(now_);
+    collect(node);
+  }
+  if (is_due(self.next_frame, now_)) {
+    *self.next_frame += frame.duration;
+    self.floor->handle_speech(now_, {}, self.state == floor::State::finishing);
+    collect(node);
+  }
+}
+
+void Network::note(Node& node, const floor::Event& event) {
+  std::visit(Overloaded{[&](const floor::StateChanged& changed) { node.state = changed.state; },
+                        [&](const floor::Granted& granted) {
+                          if (!granted.is_test) {
+                            node.outcomes.emplace_back("granted");
+                            node.next_frame = granted.from - granted.lead_in + frame.duration;
+                          }
+                        },
+                        [&](floor::Answer answer) {
+                          node.outcomes.emplace_back(name_in(flowgraphs::answer_names, answer));
+                        },
+                        [&](const floor::Ended& ended) {
+                          if (!ended.is_test) {
+                            node.outcomes.emplace_back(name_in(flowgraphs::ending_names, ended.by));
+                            node.next_frame.reset();
+                          }
+                        },
+                        [&](const floor::TimeWarning&) { ++node.warnings; }},
+             event);
+}
+
+void Network::collect(int node) {
+  Node& self = (*this)[node];
+  while (const std::optional<floor::Event> event = self.floor->poll_event()) {
+    note(self, *event);
+  }
+  while (const std::optional<relay::Event> event = self.router->poll_event()) {
+    if (const auto* duty = std::get_if<relay::DutyChanged>(&*event)) {
+      self.duties.insert_or_assign(static_cast<int>(duty->origin), *duty);
+    }
+  }
+  while (std::optional<mac::Outgoing> outgoing = self.floor->poll_outgoing()) {
+    self.router->handle_own(now_, std::move(*outgoing));
+  }
+  while (const std::optional<mac::Outgoing> outgoing = self.router->poll_outgoing()) {
+    broadcast(node, *outgoing);
+  }
+}
+
+void Network::broadcast(int sender, const mac::Outgoing& outgoing) {
+  sent.push_back({now_, sender, outgoing.message});
+  if (to_lose_[outgoing.message.index()]-- > 0) {
+    return;
+  }
+  const Duration delay =
+      std::holds_alternative<mac::Voice>(outgoing.message)
+          ? 10ms
+          : 5ms + from_seconds(random_.uniform(0, to_seconds(frame.duration + jitter)));
+  for (auto link = margins_db_.lower_bound({sender, 0});
+       link != margins_db_.end() && link->first.first == sender; ++link) {
+    if (random_.uniform(0, 1) >= loss) {
+      const double margin_db = link->second + 0.3 * random_.normal();
+      in_flight_.emplace(
+          now_ + delay,
+          std::pair(link->first.second, mac::Heard{static_cast<NodeId>(sender), outgoing.message,
+                                                   margin_db, outgoing.voice_slot}));
+    }
+  }
+}
+
+}  // namespace talkaround::test

@@ -209,6 +209,8 @@ inline SpurtId spurt_of(const Message& message) {
 struct Outgoing {
   Message message;
   int voice_slot = main_slot;
+  /// Whether it queues behind a frame that still waits for the same slot, or replaces that.
+  bool takes_turn = false;
 };
 
 /// An authentic message from the node's own group.

@@ -52,8 +52,13 @@ void Station::handle_outgoing(Outgoing outgoing) {
   const int slot = std::holds_alternative<Voice>(outgoing.message)
                        ? layout_.index_of_voice_slot(outgoing.voice_slot)
                        : random_signalling_slot();
-  // The newer message replaces one that missed its turn, which would delay all after it by a frame.
-  std::erase_if(waiting_, [slot](const Waiting& each) { return each.slot == slot; });
+  // A frame that missed its slot would delay all after it, so at most one stays ahead.
+  if (std::ranges::count(waiting_, slot, &Waiting::slot) > 1) {
+    waiting_.erase(std::ranges::find(waiting_, slot, &Waiting::slot));
+  }
+  if (!outgoing.takes_turn) {
+    std::erase_if(waiting_, [slot](const Waiting& each) { return each.slot == slot; });
+  }
   waiting_.push_back({slot, std::move(outgoing.message)});
 }
 

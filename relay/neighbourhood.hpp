@@ -24,6 +24,8 @@ struct Neighbour {
   /// Until when it counts as in reach, and as sending speech.
   Instant known_until{};
   Instant carries_until{};
+  /// Until when it counts as a source of new frames, and not an echo of those this node forwards.
+  Instant leads_until{};
   /// After it has refused, and after it has not answered.
   Instant refuses_until{};
   Instant shunned_until{};

@@ -83,6 +83,10 @@ void Origin::end_spurt() {
 void Origin::handle(Instant now, const mac::Heard& heard, const mac::Voice& voice) {
   spurt_.last_speech = now;
   spurt_.priority = voice.priority;
+  const bool is_first_copy = is_newer(voice.frame, spurt_.newest_frame);
+  if (is_first_copy) {
+    finder_.handle_first_copy(now, heard.sender);
+  }
   if (!spurt_.has_ended) {
     finder_.reconsider(context(now));
   }
@@ -98,7 +102,7 @@ void Origin::handle(Instant now, const mac::Heard& heard, const mac::Voice& voic
     review_slot(now, false);
   }
   // By origin, whoever sent this copy. Each frame goes once, so none can go round in a loop.
-  if (is_newer(voice.frame, spurt_.newest_frame)) {
+  if (is_first_copy) {
     spurt_.newest_frame = voice.frame;
     forward(heard, voice);
   }
@@ -111,7 +115,9 @@ void Origin::forward(const mac::Heard& heard, mac::Voice voice) {
   voice.hops = path.hops;
   voice.value_db = path.value_db;
   if (duty_.slot()) {
-    shared_.outgoing.push({std::move(voice), *duty_.slot()});
+    // If its route's copies wait for the next frame anyway, an early copy must not overtake one.
+    const bool takes_turn = *duty_.slot() < heard_slot() + settings.turnaround_slots;
+    shared_.outgoing.push({std::move(voice), *duty_.slot(), takes_turn});
     duty_.count_frame();
   } else if (settings.policy == Policy::flood && settings.is_willing &&
              path.hops < settings.max_hops) {

@@ -36,6 +36,10 @@ void RouteFinder::handle_new_spurt(Instant now, Duration pause) {
   poll_.reset();
 }
 
+void RouteFinder::handle_first_copy(Instant now, NodeId sender) {
+  around_.all().at(sender).leads_until = now + frame_.speech_timeout();
+}
+
 void RouteFinder::handle_collision(Instant now) {
   next_request_ = std::max(next_request_, now + frame_.frames(collision_settling_frames));
 }
@@ -50,8 +54,12 @@ bool RouteFinder::could_loop(const Context& context, const Neighbour& neighbour)
   if (neighbour.via == self_ || context.duty.counts(path.sender)) {
     return true;
   }
-  if (!context.duty.is_active() || !is_working(context.now) || path.hops <= route_->hops) {
+  if (!context.duty.is_active() || !route_ || path.hops <= route_->hops) {
     return false;
+  }
+  // Without a route it may go further out, but only to a node that has frames before it does.
+  if (!is_working(context.now)) {
+    return context.now < neighbour.carries_until && context.now >= neighbour.leads_until;
   }
   return path.hops > route_->hops + 1 ||
          (path.sender > self_ && path.value_db < route_->value_db + settings_.hysteresis_db);

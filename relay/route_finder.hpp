@@ -23,6 +23,7 @@ class RouteFinder {
 
   void handle_new_spurt(Instant now, Duration pause);
   void handle_heard(Instant now, const mac::Heard& heard);
+  void handle_first_copy(Instant now, NodeId sender);
   void handle_collision(Instant now);
 
   /// While a spurt goes on: after each message, and twice a frame.

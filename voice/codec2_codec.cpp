@@ -77,8 +77,9 @@ std::unique_ptr<Codec> create(const CodecMode& mode) {
 
 }  // namespace
 
+// The delays were measured on speech envelopes, and vary by a millisecond or so with the speech.
 const CodecMode codec2_3200{"Codec2 3200", 8000, 40ms, 16, 20ms, create<CODEC2_MODE_3200>};
-const CodecMode codec2_1600{"Codec2 1600", 8000, 120ms, 24, 20ms, create<CODEC2_MODE_1600>};
+const CodecMode codec2_1600{"Codec2 1600", 8000, 120ms, 24, 22ms, create<CODEC2_MODE_1600>};
 
 }  // namespace talkaround::voice
 

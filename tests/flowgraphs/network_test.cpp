@@ -39,11 +39,11 @@ TEST(Network, EightRadiosEndEachSpurtWithTheRoutesThatTheExampleLists) {
   }
 }
 
-TEST(Network, SpeechCrossesSixHopsWholeAndInTime) {
+TEST(Network, SpeechCrossesSixHopsWholeAndInTimeAfterThirtySecondsOfSilence) {
   for (const std::string handshake : {"direct", "poll"}) {
     const Story story(row_of(7) + R"(
-      duration_s = 6
-      event = [{at_s = 0, node = "n0", do = "talk", for_s = 3}, {at_s = 4, node = "n0", do = "talk", for_s = 1.5}])",
+      duration_s = 35
+      event = [{at_s = 0, node = "n0", do = "talk", for_s = 3}, {at_s = 33, node = "n0", do = "talk", for_s = 1.5}])",
                       {"relay.handshake=" + handshake});
     EXPECT_EQ(story.heard(1, "n6").hops, 6);
     EXPECT_EQ(story.heard(1, "n6").frames_received, story.spurt(1).frames_sent);

@@ -104,6 +104,18 @@ TEST(Station, SignallingUsesEverySignallingSlotAndNoOther) {
   EXPECT_EQ(slots, (std::set{1, 2, 3, 5, 6, 7, 9, 10, 11, 13, 14, 15}));
 }
 
+TEST(Station, ARelayedFrameCanTakeItsTurnBehindOneThatWaits) {
+  Station relay = station(2);
+  Voice next = voice(1);
+  for (next.frame = 0; next.frame < 3; ++next.frame) {
+    relay.handle_outgoing({next, 1, true});
+  }
+  for (const int frame : {1, 2}) {
+    EXPECT_EQ(std::get<Voice>(relay.poll_transmission({}, Instant{1s}).value().message).frame,
+              frame);
+  }
+}
+
 TEST(Station, AFrameThatMissedItsSlotIsReplacedByTheNext) {
   Station talker = station(1);
   talker.handle_outgoing({voice()});

@@ -171,7 +171,8 @@ TEST_F(Uhd, NothingIsSentUnlessTransmittingIsOn) {
     radio.transmit({radio.receive().value().end() + 1250, std::vector<Sample>(100, 0.5f)});
     float peak = 0;
     for (int packet = 0; packet < 20; ++packet) {
-      for (const Sample sample : radio.receive().value().samples) {
+      const SampleBlock block = radio.receive().value();
+      for (const Sample sample : block.samples) {
         peak = std::max(peak, std::abs(sample));
       }
     }

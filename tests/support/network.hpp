@@ -86,7 +86,7 @@ class Network {
   Node& started(int node);
   void step(int node);
   void collect(int node);
-  void note(Node& node, const floor::Event& event);
+  static void note(Node& node, const floor::Event& event);
   void broadcast(int sender, const mac::Outgoing& outgoing);
 
   Random random_;

@@ -15,6 +15,19 @@ namespace {
 
 using testing::ElementsAre;
 
+Pcm decode_to_the_end(Capture& capture, const CodecMode& mode) {
+  const auto decoder = mode.create(mode);
+  Pcm heard;
+  for (bool is_last = false; !is_last;) {
+    const CapturedFrame frame = capture.poll_frame(Instant{1h}).value();
+    EXPECT_EQ(frame.speech.size(), mode.frame_bytes);
+    const Pcm pcm = decoder->decode(frame.speech);
+    heard.insert(heard.end(), pcm.begin(), pcm.end());
+    is_last = frame.is_last;
+  }
+  return heard;
+}
+
 using Codecs = test::EachProfile;
 INSTANTIATE_TEST_SUITE_P(Voice, Codecs, Codecs::all(), Codecs::name);
 
@@ -23,23 +36,19 @@ TEST_P(Codecs, KeepSpeechFromPressToReleaseWithTheStatedDelay) {
   const auto speech = std::make_shared<Pcm>(test::real_speech(mode.rate_hz, 9.59));
   RecordedMicrophone microphone;
   microphone.load(speech, true);
-  Capture capture(mode, microphone, Instant{1s});
-  EXPECT_FALSE(capture.poll_frame(Instant{1s} + mode.frame_duration - 1ns));
-  capture.handle_release(Instant{10'590ms});
-
-  const auto decoder = mode.create(mode);
-  Pcm heard;
-  for (bool is_last = false; !is_last;) {
-    const CapturedFrame frame = capture.poll_frame(Instant{1h}).value();
-    ASSERT_EQ(frame.speech.size(), mode.frame_bytes);
-    const Pcm pcm = decoder->decode(frame.speech);
-    heard.insert(heard.end(), pcm.begin(), pcm.end());
-    is_last = frame.is_last;
+  // A vocoder's lag depends on where the sounds fall in its frames, so the delay is a mean.
+  double mean_delay_ms = 0;
+  for (const int lead_in_ms : {0, 5, 10, 15, 20, 25, 30, 35}) {
+    Capture capture(mode, microphone, Instant{1s}, lead_in_ms * 1ms);
+    EXPECT_FALSE(capture.poll_frame(Instant{1s} - lead_in_ms * 1ms + mode.frame_duration - 1ns));
+    capture.handle_release(Instant{10'590ms});
+    const Pcm heard = decode_to_the_end(capture, mode);
+    const test::Likeness likeness = test::compare_envelopes(*speech, heard, mode.rate_hz);
+    EXPECT_GT(likeness.correlation, 0.85);
+    EXPECT_GE(heard.size(), speech->size() + mode.samples_in(mode.delay + lead_in_ms * 1ms));
+    mean_delay_ms += (likeness.delay_ms - lead_in_ms) / 8;
   }
-  const test::Likeness likeness = test::compare_envelopes(*speech, heard, mode.rate_hz);
-  EXPECT_GT(likeness.correlation, 0.85);
-  EXPECT_NEAR(likeness.delay_ms, 1e3 * to_seconds(mode.delay), 2);
-  EXPECT_GE(heard.size(), speech->size() + mode.samples_in(mode.delay));
+  EXPECT_NEAR(mean_delay_ms, 1e3 * to_seconds(mode.delay), 2);
 }
 
 class PlayoutTest : public testing::Test {

@@ -106,7 +106,8 @@ TEST_F(Command, EveryShippedScenarioAndRadioFileIsValid) {
 TEST_F(Command, RxFindsWhatTxAnnotated) {
   for (const std::string profile : {"wide", "narrow"}) {
     ASSERT_EQ(
-        desk.run("talkaround tx --bursts 5 --out " + profile + " --profile " + profile).status, 0);
+        desk.run(fmt::format("talkaround tx --bursts 5 --out {0} --profile {0}", profile)).status,
+        0);
     const json annotations = json::parse(desk.read(profile + ".sigmf-meta")).at("annotations");
     ASSERT_EQ(annotations.size(), 5);
     std::istringstream lines(desk.run("talkaround rx --json " + profile + ".sigmf-data").out);

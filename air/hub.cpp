@@ -169,6 +169,8 @@ void Hub::handle_frame(const std::string& peer, HubFrame frame) {
     handle_burst(site, std::move(frame));
   } else if (frame.type == HubFrameType::ready && frame.sample == seat->awaited) {
     seat->awaited.reset();
+  } else if (frame.type == HubFrameType::tune) {
+    medium_.tune(site, std::strtoll(frame.text.c_str(), nullptr, 10));
   } else if (frame.type == HubFrameType::goodbye) {
     on_notice_(fmt::format("{} left at {:.3f} s", name_of(site), time_s_));
     departed_ = name_of(site);
@@ -205,6 +207,7 @@ void Hub::handle_hello(const std::string& peer, const HubFrame& hello) {
   }
   on_notice_(fmt::format("{} joined at {:.3f} s", hello.text, time_s_));
   seat = {.peer = peer};
+  medium_.tune(site - sites.begin(), 0);
 }
 
 void Hub::handle_burst(std::size_t site, HubFrame burst) {

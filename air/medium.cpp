@@ -82,7 +82,7 @@ void Medium::transmit(std::size_t sender, SampleIndex first, std::span<const Sam
   const Site& from = world_.sites[sender];
   antennas_[sender].sending.emplace_back(first, first + std::ssize(burst));
   for (std::size_t site = 0; site < antennas_.size(); ++site) {
-    if (site == sender) {
+    if (site == sender || antennas_[site].offset_hz != antennas_[sender].offset_hz) {
       continue;
     }
     const double margin = margin_db(sender, site, from.clock.time_s_of(static_cast<double>(first)));

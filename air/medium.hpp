@@ -19,6 +19,9 @@ class Medium {
   /// `first` counts on the sender's own clock.
   void transmit(std::size_t sender, SampleIndex first, std::span<const Sample> burst);
 
+  /// Sites hear each other only while they are tuned alike.
+  void tune(std::size_t site, std::int64_t offset_hz) { antennas_[site].offset_hz = offset_hz; }
+
   /// The site's samples from the last call's end up to a true time. They last until the next call.
   radio::SampleBlock receive(std::size_t site, double until_s);
 
@@ -31,6 +34,7 @@ class Medium {
     FrontEnd front_end;
     Random interference;
     std::vector<std::pair<SampleIndex, SampleIndex>> sending;
+    std::int64_t offset_hz = 0;
   };
   using Pair = std::pair<std::size_t, std::size_t>;
 

@@ -10,8 +10,14 @@ target_link_libraries(bench_sensitivity PRIVATE measuring)
 add_executable(bench_node node_load.cpp)
 target_link_libraries(bench_node PRIVATE talkaround_flowgraphs)
 
+add_library(figures STATIC figures.cpp)
+target_link_libraries(figures PUBLIC talkaround_flowgraphs)
+
 add_executable(bench_network network.cpp)
-target_link_libraries(bench_network PRIVATE talkaround_flowgraphs)
+target_link_libraries(bench_network PRIVATE figures)
+
+add_executable(bench_cell cell.cpp)
+target_link_libraries(bench_cell PRIVATE figures)
 
 add_executable(bench_speed speed.cpp)
 target_link_libraries(bench_speed PRIVATE measuring benchmark::benchmark)

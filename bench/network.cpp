@@ -1,57 +1,27 @@
-// Measures floor control and relaying through the IQ path, over many seeds. A failure counts as an
-// infinite time.
-
+// Measures floor control and relaying through the IQ path, over many seeds.
 #include <fmt/format.h>
 
 #include <bit>
 
-#include "core/scratch_folder.hpp"
-#include "flowgraphs/run/scenario_run.hpp"
+#include <fmt/core.h>
+#include <algorithm>
+#include <utility>
+#include "air/propagation.hpp"
+#include "bench/figures.hpp"
+#include "core/random.hpp"
 
 namespace talkaround::bench {
 namespace {
 
 using flowgraphs::Report;
-using Samples = std::vector<double>;
 
-constexpr double never = std::numeric_limits<double>::infinity();
 constexpr int network_size = 16;
 constexpr double threshold_db = 10;
 constexpr double weakest_link_db = 6;
 
-/// Writes scenarios for nodes n0, n1 and so on.
-struct Script {
-  std::vector<std::string> nodes;
-  std::vector<std::string> links;
-  std::vector<std::string> events;
-
-  explicit Script(int count) {
-    for (int node = 0; node < count; ++node) {
-      nodes.push_back(fmt::format("{{name = 'n{}'}}", node));
-    }
-  }
-
-  static Script chain(int hops) {
-    Script script(hops + 1);
-    for (int node = 0; node < hops; ++node) {
-      script.link(node, node + 1, 20);
-    }
-    return script;
-  }
-
-  void link(int a, int b, double margin_db) {
-    links.push_back(fmt::format("{{between = ['n{}', 'n{}'], margin_db = {}}}", a, b, margin_db));
-  }
-
-  void talk(int node, double at_s, double for_s) {
-    events.push_back(
-        fmt::format("{{at_s = {}, node = 'n{}', do = 'talk', for_s = {}}}", at_s, node, for_s));
-  }
-};
-
-class Figures {
+class NetworkTrials {
  public:
-  Figures(int seeds, std::vector<std::string> overrides)
+  NetworkTrials(int seeds, std::vector<std::string> overrides)
       : seeds_(seeds), overrides_(std::move(overrides)) {}
 
   void measure() {
@@ -63,35 +33,12 @@ class Figures {
       groups_meet();
       random_network();
     }
-    fmt::print("{:<58} {:>8} {:>8} {:>8}\n", fmt::format("Over {} seeds", seeds_), "median", "95%",
-               "worst");
-    for (auto& [name, values] : figures_) {
-      std::ranges::sort(values);
-      fmt::print("{:<58} {:8.2f} {:8.2f} {:8.2f}\n", name, values[values.size() / 2],
-                 values[(95 * values.size() + 99) / 100 - 1], values.back());
-    }
+    figures_.print(seeds_);
   }
 
  private:
-  void add(const std::string& name, double value) {
-    auto found = std::ranges::find(figures_, name, &std::pair<std::string, Samples>::first);
-    (found == figures_.end() ? figures_.emplace_back(name, Samples()) : *found)
-        .second.push_back(value);
-  }
-
   Report run(const Script& script, double duration_s) const {
-    flowgraphs::Setting root = flowgraphs::parse_settings(
-        fmt::format("seed = {}\nduration_s = {}\nnode = [{}]\nlink = [{}]\nevent = [{}]", seed_,
-                    duration_s, fmt::join(script.nodes, ","), fmt::join(script.links, ","),
-                    fmt::join(script.events, ",")),
-        "bench.toml");
-    for (const std::string& assignment : overrides_) {
-      flowgraphs::override_setting(root, assignment);
-    }
-    const flowgraphs::Scenario scenario = flowgraphs::read_scenario(root, "bench.toml");
-    const ScratchFolder folder;
-    return run_scenario(scenario, flowgraphs::ResultFolder::claim(folder.path(), scenario, false),
-                        {});
+    return script.run(seed_, duration_s, overrides_);
   }
 
   void long_chain() {
@@ -101,17 +48,17 @@ class Figures {
     const Report report = run(script, 5.5);
     const auto& first = report.spurts[0].listeners;
     const auto& second = report.spurts[1].listeners;
-    add("Access on an idle channel, ms", report.spurts[0].access_ms.value_or(never));
-    add("Mouth to ear at 3 hops, ms", second[2].mouth_to_ear_ms.value_or(never));
-    add("Mouth to ear at 6 hops, ms", second[5].mouth_to_ear_ms.value_or(never));
+    figures_.add("Access on an idle channel, ms", report.spurts[0].access_ms.value_or(never));
+    figures_.add("Mouth to ear at 3 hops, ms", second[2].mouth_to_ear_ms.value_or(never));
+    figures_.add("Mouth to ear at 6 hops, ms", second[5].mouth_to_ear_ms.value_or(never));
     for (std::size_t far = 1; far < first.size(); ++far) {
-      add("First audio with no route, after the hop before, ms",
-          first[far].first_audio_s
-              ? 1e3 * (*first[far].first_audio_s - first[far - 1].first_audio_s.value_or(0))
-              : never);
+      figures_.add("First audio with no route, after the hop before, ms",
+                   first[far].first_audio_s ? 1e3 * (*first[far].first_audio_s -
+                                                     first[far - 1].first_audio_s.value_or(0))
+                                            : never);
     }
-    add("Frames lost at the start at 6 hops, route known",
-        second[5].frames_missed_at_start.value_or(report.spurts[1].frames_sent));
+    figures_.add("Frames lost at the start at 6 hops, route known",
+                 second[5].frames_missed_at_start.value_or(report.spurts[1].frames_sent));
   }
 
   void relay_dies() {
@@ -121,11 +68,10 @@ class Figures {
       script.link(relay, 3, margin_db);
     }
     script.talk(0, 0.1, 3.2);
-    script.events.push_back(
-        fmt::format("{{at_s = {}, node = 'n1', do = 'power-off'}}", random_.uniform(1.8, 2)));
+    script.event(1, random_.uniform(1.8, 2), "power-off");
     const auto listener = run(script, 3.5).spurts[0].listeners[2];
-    add("Speech lost when the relay dies, ms",
-        listener.via == "n2" ? listener.longest_gap_ms : never);
+    figures_.add("Speech lost when the relay dies, ms",
+                 listener.via == "n2" ? listener.longest_gap_ms : never);
   }
 
   void pre_emption() {
@@ -134,9 +80,10 @@ class Figures {
     script.talk(0, 0.1, 3);
     script.talk(3, random_.uniform(1.5, 1.7), 1.3);
     const Report report = run(script, 3);
-    add("Pre-emption from 3 hops, press to speech on the air, ms",
-        report.spurts[0].ended_by == "pre-empted" ? report.spurts[1].access_ms.value_or(never)
-                                                  : never);
+    figures_.add("Pre-emption from 3 hops, press to speech on the air, ms",
+                 report.spurts[0].ended_by == "pre-empted"
+                     ? report.spurts[1].access_ms.value_or(never)
+                     : never);
   }
 
   /// Two chains of three, each with a talker at its far end, come within reach at their near ends.
@@ -150,8 +97,8 @@ class Figures {
     const Report report = run(script, 3.5);
     const bool has_one_left =
         report.spurts[0].ended_by == "end-of-run" && report.spurts[1].ended_by == "collision";
-    add("Two talkers 5 hops apart after they meet, ms",
-        has_one_left ? 1e3 * (*report.spurts[1].ended_s - 1.5) : never);
+    figures_.add("Two talkers 5 hops apart after they meet, ms",
+                 has_one_left ? 1e3 * (*report.spurts[1].ended_s - 1.5) : never);
   }
 
   using Margins = std::array<std::array<double, network_size>, network_size>;
@@ -228,16 +175,16 @@ class Figures {
       received += spurt.received_percent(listener) / (network_size - 1);
     }
     const double relays = static_cast<double>(spurt.frames_relayed) / spurt.frames_sent;
-    add("Random networks of 16: frames not delivered, %", std::max(0.0, 100 - received));
-    add("Random networks of 16: relays in use over the fewest",
-        std::max(relays, 1.0) / std::max(fewest_relays(margins), 1));
+    figures_.add("Random networks of 16: frames not delivered, %", std::max(0.0, 100 - received));
+    figures_.add("Random networks of 16: relays in use over the fewest",
+                 std::max(relays, 1.0) / std::max(fewest_relays(margins), 1));
   }
 
   int seeds_;
   std::vector<std::string> overrides_;
   int seed_ = 0;
   Random random_{0};
-  std::vector<std::pair<std::string, Samples>> figures_;
+  Figures figures_;
 };
 
 }  // namespace
@@ -246,7 +193,7 @@ class Figures {
 /// Takes the number of seeds, and then any overrides such as relay.handshake=poll.
 int main(int argc, char** argv) try {
   const std::vector<std::string> overrides(argv + std::min(argc, 2), argv + argc);
-  talkaround::bench::Figures(argc > 1 ? std::stoi(argv[1]) : 40, overrides).measure();
+  talkaround::bench::NetworkTrials(argc > 1 ? std::stoi(argv[1]) : 40, overrides).measure();
   return 0;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());

@@ -21,9 +21,9 @@ class Bench : public radio::Radio, public voice::Speaker {
   Bench(air::Medium& medium, std::size_t site, const flowgraphs::Profile& profile)
       : medium_(medium),
         site_(site),
-        node_(
+        node_(flowgraphs::Node::create(
             {.id = static_cast<NodeId>(site + 1), .profile = &profile, .floor = {.talk_limit = 1h}},
-            {}, Random(site), {*this, microphone_, *this, std::bind_front(&Bench::note, this)}) {
+            {}, Random(site), {*this, microphone_, *this, std::bind_front(&Bench::note, this)})) {
     microphone_.load(std::make_shared<voice::Pcm>(voice::built_in_speech(profile.codec.rate_hz)),
                      true);
   }
@@ -31,7 +31,7 @@ class Bench : public radio::Radio, public voice::Speaker {
   void step(double until_s) {
     const radio::SampleBlock packet = medium_.receive(site_, until_s);
     began_ = Wall::now();
-    node_.handle_samples(packet);
+    node_->handle_samples(packet);
     const Duration spent = Wall::now() - began_;
     busy += spent;
     decoding_ = std::exchange(has_heard_voice_, false) ? spent : decoding_;
@@ -40,10 +40,11 @@ class Bench : public radio::Radio, public voice::Speaker {
     }
   }
 
-  void press() { node_.handle_press({}); }
+  void press() { node_->handle_command({}, flowgraphs::command::Press()); }
 
   std::optional<radio::SampleBlock> receive() override { return std::nullopt; }
   radio::RadioCounters counters() const override { return {}; }
+  void tune(std::int64_t /*offset_hz*/) override {}
   void play(Instant /*due*/, std::span<const std::int16_t> /*pcm*/) override {}
 
   void transmit(const radio::SampleBlock& burst) override {
@@ -58,9 +59,9 @@ class Bench : public radio::Radio, public voice::Speaker {
   void note(Instant /*time*/, const flowgraphs::NodeEvent& event) {
     const auto* heard = std::get_if<flowgraphs::BurstHeard>(&event);
     const auto* sent = std::get_if<flowgraphs::BurstSent>(&event);
-    has_heard_voice_ = has_heard_voice_ ||
-                       (heard != nullptr && std::holds_alternative<mac::Voice>(heard->message));
-    if (sent != nullptr && std::holds_alternative<mac::Voice>(sent->message)) {
+    has_heard_voice_ =
+        has_heard_voice_ || (heard != nullptr && mac::carries_speech(heard->parcel.body));
+    if (sent != nullptr && mac::carries_speech(sent->parcel.body)) {
       turnarounds.push_back((has_heard_voice_ ? Duration() : decoding_) + (Wall::now() - began_));
     }
   }
@@ -68,7 +69,7 @@ class Bench : public radio::Radio, public voice::Speaker {
   air::Medium& medium_;
   std::size_t site_;
   voice::RecordedMicrophone microphone_;
-  flowgraphs::Node node_;
+  std::unique_ptr<flowgraphs::Node> node_;
   std::vector<std::pair<SampleIndex, std::vector<Sample>>> bursts_;
   Wall::time_point began_;
   Duration decoding_{};

@@ -9,6 +9,7 @@
 #include "core/frequency.hpp"
 #include "core/names.hpp"
 #include "core/version.hpp"
+#include "flowgraphs/settings/command_keys.hpp"
 #include "flowgraphs/survey/surveyor.hpp"
 #include "radio/hub_frame.hpp"
 
@@ -23,7 +24,8 @@ class Program {
     app_.require_subcommand(1);
     add_scenario_commands();
     add_air_command();
-    add_node_commands();
+    add_node_command();
+    add_ctl_command();
     add_radio_commands();
     add_survey_commands();
     add_file_commands();
@@ -165,7 +167,7 @@ class Program {
         ->check(CLI::Range(0.001, 1e9));
   }
 
-  void add_node_commands() {
+  void add_node_command() {
     auto [parser, arguments] = add("node", "Be one live radio, on a USRP or on the loopback", node);
     add_member_options(parser, arguments.radio, arguments.duration_s);
     add_shorthand(parser, arguments.radio, "--mic", "audio.microphone",
@@ -175,10 +177,32 @@ class Program {
         ->type_name("FILE");
     parser.add_option("--socket", arguments.socket, "Listen for ctl here")->type_name("PATH");
 
+    add_shorthand(parser, arguments.radio, "--role", "node.role", "terminal or control");
+    parser.add_option("--floor-pcap", arguments.floor_capture, "A control node's floor exchange")
+        ->type_name("FILE");
+  }
+
+  /// An option that gives a key of the request.
+  template <typename Value>
+  static void add_key(CLI::App& parser, const std::string& option, const std::string& key,
+                      std::map<std::string, Value>& keys, const char* summary) {
+    parser.add_option_function<Value>(
+        option, [key, &keys](const Value& value) { keys[key] = value; }, summary);
+  }
+
+  void add_ctl_command() {
     auto [ctl_parser, control] = add("ctl", "Control a running node", ctl);
-    ctl_parser.add_option("REQUEST", control.request)
-        ->required()
-        ->check(CLI::IsMember({"press", "release", "status"}));
+    std::vector<std::string> requests = flowgraphs::command_words();
+    requests.insert(requests.begin(), {"press", "release", "status"});
+    ctl_parser.add_option("REQUEST", control.request)->required()->check(CLI::IsMember(requests));
+    add_key(ctl_parser, "TEXT", "text", control.texts, "For text");
+    add_key(ctl_parser, "--status", "status", control.numbers, "For status-message: 0 to 65535");
+    add_key(ctl_parser, "--to", "to", control.numbers, "One identity, and not the whole group");
+    add_key(ctl_parser, "--group", "group", control.texts, "Another of the node's groups");
+    add_key(ctl_parser, "--at", "at", control.numbers, "Switch this identity, over the air");
+    add_key(ctl_parser, "--over", "over", control.texts, "The group whose key carries that order");
+    add_key(ctl_parser, "--back-off-db", "back_off_db", control.numbers, "Below its usual power");
+    add_key(ctl_parser, "--frequency", "frequency_hz", control.texts, "Such as 446.1MHz");
     auto* by_name =
         ctl_parser.add_option("--node", control.node, "Its name, if several are running");
     ctl_parser.add_option("--socket", control.socket, "Its socket")

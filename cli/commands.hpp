@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -51,12 +52,16 @@ struct NodeArguments {
   RadioArguments radio;
   std::optional<double> duration_s;
   std::filesystem::path events;
+  std::filesystem::path floor_capture;
   std::filesystem::path socket;
 };
 int node(const NodeArguments& arguments);
 
 struct CtlArguments {
   std::string request;
+  /// The request's further keys.
+  std::map<std::string, std::string> texts;
+  std::map<std::string, double> numbers;
   std::string node;
   std::filesystem::path socket;
   bool prints_json = false;

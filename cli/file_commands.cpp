@@ -9,9 +9,7 @@ namespace {
 
 void check_radio_files(const RadioArguments& arguments) {
   const flowgraphs::RadioFile file = load_radio_file(arguments);
-  if (!file.key_file.empty()) {
-    flowgraphs::KeyFile::read(file.key_file);
-  }
+  file.read_keys();
   if (file.microphone.kind == voice::AudioPort::Kind::file) {
     voice::open_microphone(file.microphone, file.node.profile->codec.rate_hz);
   }

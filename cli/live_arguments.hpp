@@ -9,7 +9,4 @@ namespace talkaround::cli {
 /// Stacks the files, then applies the options, and prints any warnings.
 flowgraphs::RadioFile load_radio_file(const RadioArguments& arguments);
 
-/// How often a live command's main thread does its work.
-inline constexpr Duration service_interval = 5ms;
-
 }  // namespace talkaround::cli

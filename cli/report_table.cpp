@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include <fmt/format.h>
 #include "cli/terminal.hpp"
 
 namespace talkaround::cli {
@@ -13,8 +14,10 @@ using flowgraphs::ListenerReport;
 using flowgraphs::SpurtReport;
 
 std::string headline(const SpurtReport& spurt) {
-  std::string text =
-      fmt::format("{} at {:.2f} s: {}", spurt.talker, spurt.pressed_s, spurt.outcome);
+  std::string text = fmt::format("{}{}{} at {:.2f} s: {}{}", spurt.talker,
+                                 spurt.callee ? " to " + *spurt.callee : "",
+                                 spurt.is_permanent ? ", permanent," : "", spurt.pressed_s,
+                                 spurt.outcome, spurt.reason ? " (" + *spurt.reason + ")" : "");
   if (spurt.access_ms) {
     text +=
         fmt::format(", on the air in {:.0f} ms, {} frames", *spurt.access_ms, spurt.frames_sent);
@@ -28,17 +31,39 @@ std::string headline(const SpurtReport& spurt) {
 std::vector<std::string> row_of(const SpurtReport& spurt, const ListenerReport& listener) {
   // Rounded down, so that 100% means every frame.
   const std::string share = fmt::format("{:.0f}%", std::floor(spurt.received_percent(listener)));
-  if (!listener.mouth_to_ear_ms || !listener.relay_value_db) {
+  if (!listener.mouth_to_ear_ms || !listener.delivery) {
     return {listener.name, "none", "-", share, "-"};
   }
-  return {listener.name, listener.via ? "via " + *listener.via : "direct",
-          fmt::format("{:.1f} dB", *listener.relay_value_db), share,
+  return {listener.name, listener.via ? "via " + *listener.via : *listener.delivery,
+          listener.relay_value_db ? fmt::format("{:.1f} dB", *listener.relay_value_db) : "-", share,
           fmt::format("{:.0f} ms", *listener.mouth_to_ear_ms)};
+}
+
+std::string line_of(const flowgraphs::MessageReport& message) {
+  std::vector<std::string> reports;
+  for (const auto& [name, recipient] : message.recipients) {
+    if (recipient.reported_s) {
+      reports.push_back(fmt::format("; {} reported {} after {:.1f} s", name, *recipient.verdict,
+                                    *recipient.reported_s - message.sent_s));
+    }
+  }
+  const std::string_view kind = message.text ? "text" : "status";
+  return fmt::format("{} from {} to {} at {:.2f} s: {}{}\n", message.order ? "order" : kind,
+                     message.from, message.to.value_or("the group"), message.sent_s,
+                     message.outcome, fmt::join(reports, ""));
+}
+
+std::string line_of(const flowgraphs::InfrastructureReport& cell) {
+  return fmt::format(
+      "The cell reserved at most {} of its {} voice slots, and calls used {:.1f} on average. A "
+      "bearer for each group would take {}.\n",
+      cell.peak_slots_reserved, cell.voice_slots, cell.mean_slots_used,
+      cell.slots_with_bearer_per_group());
 }
 
 }  // namespace
 
-std::string format_spurts(const flowgraphs::Report& report) {
+std::string format_report(const flowgraphs::Report& report) {
   std::string text = report.spurts.empty() ? "Nobody pressed a key.\n" : "";
   for (const SpurtReport& spurt : report.spurts) {
     text += headline(spurt);
@@ -51,7 +76,10 @@ std::string format_spurts(const flowgraphs::Report& report) {
       text += format_table(rows, "<<>>>", "  ");
     }
   }
-  return text;
+  for (const flowgraphs::MessageReport& message : report.messages) {
+    text += line_of(message);
+  }
+  return report.infrastructure ? text + line_of(*report.infrastructure) : text;
 }
 
 }  // namespace talkaround::cli

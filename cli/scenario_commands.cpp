@@ -68,7 +68,7 @@ int run(const RunArguments& arguments) {
                                                   .on_progress = show_progress});
   status.clear();
 
-  fmt::print("{}", format_spurts(report));
+  fmt::print("{}", format_report(report));
   flush_results();
   const bool are_met = print_expectations(report);
   fmt::print("Emulated {:g} s in {:.1f} s. The report and the audio are in {}\n", report.emulated_s,

@@ -84,7 +84,7 @@ int survey(const SurveyArguments& arguments) {
     if (status.is_due()) {
       status.show(fmt::format("{}", fmt::join(live.status_lines(), "\n")));
     }
-    std::this_thread::sleep_for(service_interval);
+    std::this_thread::sleep_for(flowgraphs::service_interval);
   }
   status.clear();
   live.finish();

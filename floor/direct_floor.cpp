@@ -26,16 +26,18 @@ void DirectFloor::handle_heard(Instant now, const mac::Heard& heard) {
   if (spurt_of(heard.message).origin != self_) {
     handle_about_other_spurt(now, heard);
   } else if (own_ && spurt_of(heard.message) == own_->call.spurt) {
-    handle_about_own_spurt(now, heard.message);
+    handle_about_own_spurt(now, heard);
   }
   settle(now);
 }
 
-void DirectFloor::handle_about_own_spurt(Instant now, const mac::Message& message) {
+void DirectFloor::handle_about_own_spurt(Instant now, const mac::Heard& heard) {
+  const mac::Message& message = heard.message;
   if (const auto* request = std::get_if<mac::FloorRequest>(&message)) {
     own_->queue.handle_request(now, *request);
     if (!request->is_withdrawn && !own_->cut_by &&
-        (own_->call.is_test || interrupts(request->priority, own_->call.priority))) {
+        (own_->call.is_test ||
+         interrupts(request->priority, own_->call.priority, own_->call.is_permanent))) {
       own_->cut_by = Ending::pre_empted;
       own_->interrupted_by = request->requester;
     }
@@ -45,9 +47,20 @@ void DirectFloor::handle_about_own_spurt(Instant now, const mac::Message& messag
       calls_.handle_report(now, winner);
       end_spurt(now, Ending::collision);
     }
-  } else if (std::holds_alternative<mac::Ack>(message) ||
-             std::holds_alternative<mac::ForwardedAck>(message)) {
-    own_->ack_deadline = now + ack_timeout(frame_);
+  } else if (const auto* ack = std::get_if<mac::ForwardedAck>(&message);
+             ack != nullptr || std::holds_alternative<mac::Ack>(message)) {
+    const NodeId listener = ack != nullptr ? ack->listener : heard.sender;
+    if (own_->callee == NodeId::none || own_->callee == listener) {
+      own_->ack_deadline = std::max(own_->ack_deadline, now + ack_timeout(frame_));
+    }
+  }
+}
+
+void DirectFloor::handle_calling(Instant now, const mac::Calling& calling) {
+  if (calling.callee == self_) {
+    called_by_ = calling.spurt;
+    called_until_ = now + 2 * ack_timeout(frame_);
+    outgoing_.push({mac::ForwardedAck{.spurt = calling.spurt, .listener = self_}});
   }
 }
 
@@ -57,6 +70,9 @@ void DirectFloor::handle_about_other_spurt(Instant now, const mac::Heard& heard)
   const auto* release = std::get_if<mac::Release>(&heard.message);
   if (release == nullptr && (voice == nullptr || !voice->is_last)) {
     calls_.handle_sign(now, heard);
+    if (const auto* calling = std::get_if<mac::Calling>(&heard.message)) {
+      handle_calling(now, *calling);
+    }
     if (voice != nullptr && voice->is_ending_soon) {
       warn(spurt);
     }
@@ -143,7 +159,22 @@ void DirectFloor::settle_collisions(Instant now) {
   }
 }
 
-bool DirectFloor::lets_through(const mac::Voice& voice) const {
+bool DirectFloor::is_in_keyed_call() const {
+  const Call* call = own_ ? &own_->call : calls_.followed();
+  return call != nullptr && !call->is_test && !call->is_permanent && (own_ || call->last_speech);
+}
+
+bool DirectFloor::is_open_to(Instant now, const Intent& intent) const {
+  if (const Call* call = calls_.followed(); call != nullptr && !own_ && !press_) {
+    return interrupts(intent.priority, call->priority, call->is_permanent);
+  }
+  return !own_ && !press_ && now >= foreign_until_ && now >= reserved_until_;
+}
+
+bool DirectFloor::lets_through(Instant now, const mac::Voice& voice) const {
+  if (voice.is_individual && (voice.spurt != called_by_ || now >= called_until_)) {
+    return false;
+  }
   const Call* followed = calls_.followed();
   return !own_ && !voice.is_test && voice.spurt.origin != self_ &&
          (followed == nullptr || followed->spurt == voice.spurt || !followed->last_speech);
@@ -163,7 +194,7 @@ void DirectFloor::announce_state() {
   } else if (const Call* call = calls_.followed(); call != nullptr && !call->is_test) {
     now = {State::listening, call->spurt.origin};
   }
-  if (now.state != announced_.state || now.talker != announced_.talker) {
+  if (now != announced_) {
     events_.push(announced_ = now);
   }
 }

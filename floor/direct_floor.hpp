@@ -16,7 +16,7 @@ class DirectFloor {
  public:
   DirectFloor(NodeId self, Settings settings, mac::FrameShape frame, Random random);
 
-  void handle_press(Instant now);
+  void handle_press(Instant now, const Intent& intent);
   void handle_release(Instant now);
   void handle_speech(Instant now, Bytes speech, bool is_last);
   void handle_heard(Instant now, const mac::Heard& heard);
@@ -32,20 +32,26 @@ class DirectFloor {
 
   bool has_floor() const { return own_.has_value(); }
 
+  /// Whether someone is talking who will stop by and by.
+  bool is_in_keyed_call() const;
+  bool is_open_to(Instant now, const Intent& intent) const;
+
   /// The number that the next frame of speech will get.
   int next_frame() const { return own_ ? own_->next_frame : 0; }
 
   /// Whether this speech belongs on the speaker. A last frame has just freed the floor, and does.
-  bool lets_through(const mac::Voice& voice) const;
+  bool lets_through(Instant now, const mac::Voice& voice) const;
 
  private:
   struct OwnSpurt {
     Call call;
     RequestQueue queue;
+    NodeId callee;
     Instant ack_deadline;
     /// A real spurt's talk-time limit, or a test spurt's planned end.
     Instant ends_at;
     Instant next_taken;
+    Instant next_calling;
     /// Set only in a test spurt, which has no microphone to pace it.
     std::optional<Instant> next_test_frame;
     int next_frame = 0;
@@ -58,6 +64,7 @@ class DirectFloor {
   /// A key that is down without the floor.
   struct Press {
     Instant at;
+    Intent intent;
     Instant next_request{};
     /// The spurt that was last asked, and since when.
     std::optional<mac::SpurtId> asked;
@@ -67,7 +74,8 @@ class DirectFloor {
   };
 
   // In direct_floor.cpp.
-  void handle_about_own_spurt(Instant now, const mac::Message& message);
+  void handle_about_own_spurt(Instant now, const mac::Heard& heard);
+  void handle_calling(Instant now, const mac::Calling& calling);
   void handle_about_other_spurt(Instant now, const mac::Heard& heard);
   void settle(Instant now);
   void settle_collisions(Instant now);
@@ -75,7 +83,8 @@ class DirectFloor {
   void announce_state();
 
   // In own_spurt.cpp.
-  void begin_spurt(Instant now, bool is_test);
+  void begin_spurt(Instant now, const Intent& intent, bool is_test);
+  void call_callee(Instant now);
   void send_frame(Instant now, Bytes speech, bool is_last);
   void end_spurt(Instant now, Ending reason);
   void keep_alive(Instant now);
@@ -107,6 +116,9 @@ class DirectFloor {
   Instant next_collision_notice_{};
   std::optional<Instant> next_test_;
   Instant last_settled_{};
+  /// The individual call that is for this node, and until when.
+  mac::SpurtId called_by_;
+  Instant called_until_{};
   mac::SpurtId warned_of_;
   StateChanged announced_{State::idle, NodeId::none};
 

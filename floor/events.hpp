@@ -1,8 +1,18 @@
 #pragma once
 
-#include "mac/messages.hpp"
+#include "mac/cell_messages.hpp"
 
 namespace talkaround::floor {
+
+/// What a press asks for.
+struct Intent {
+  mac::Priority priority = mac::Priority::normal;
+  /// The group's place in the node's own list.
+  int group = 0;
+  /// Set for an individual call.
+  NodeId callee = NodeId::none;
+  bool is_permanent = false;
+};
 
 enum class State {
   idle,
@@ -18,6 +28,8 @@ struct StateChanged {
   State state;
   /// Who has the floor, if anyone.
   NodeId talker;
+
+  bool operator==(const StateChanged&) const = default;
 };
 
 struct Granted {
@@ -43,6 +55,23 @@ struct TimeWarning {
   NodeId talker;
 };
 
-using Event = std::variant<StateChanged, Granted, Answer, Ended, TimeWarning>;
+// These three come only from an arbiter.
+
+/// Goes just before the denial that it explains.
+struct Refused {
+  mac::cell::DenyReason reason;
+};
+
+struct QueuePosition {
+  int position;
+};
+
+/// The grace time has begun.
+struct Revoked {
+  Ending by;
+};
+
+using Event = std::variant<StateChanged, Granted, Answer, Ended, TimeWarning, Refused,
+                           QueuePosition, Revoked>;
 
 }  // namespace talkaround::floor

@@ -43,6 +43,7 @@ void HeardCalls::handle_sign(Instant now, const mac::Heard& heard) {
   if (const auto* voice = std::get_if<mac::Voice>(&heard.message)) {
     call->last_speech = now;
     call->is_test = voice->is_test;
+    call->is_permanent = voice->is_permanent;
   }
   if (heard.sender == spurt.origin) {
     call->last_first_hand = now;

@@ -17,6 +17,7 @@ struct Call {
   std::optional<Instant> last_speech;
   /// From the talker itself, so that it cannot be stale.
   std::optional<Instant> last_first_hand;
+  bool is_permanent = false;
 
   /// Every node applies this order, so all who know of two talkers keep the same one.
   bool beats(const Call& other) const {

@@ -15,6 +15,10 @@ struct Settings {
   Duration talk_rest = 2s;
   /// How often a silent node sends a test spurt. Zero is never.
   Duration keep_alive{};
+  /// What an arbiter gives a talker to finish in.
+  Duration grace = 200ms;
+  /// Whether a Call Setup also asks for the floor.
+  bool combines_setup = true;
 };
 
 /// Long enough for a lone listener's Acks to be lost several times in a row.
@@ -22,10 +26,10 @@ constexpr Duration ack_timeout(const mac::FrameShape& frame) {
   return std::max<Duration>(1s, 16 * frame.duration);
 }
 
-/// Level 3 interrupts 0 to 2, and any higher level interrupts 0.
-constexpr bool interrupts(mac::Priority asking, mac::Priority holding) {
-  return asking > holding &&
-         (asking == mac::Priority::pre_emptive || holding == mac::Priority::background);
+/// Level 3 interrupts 0 to 2. Any higher level interrupts 0, or a permanent transmission.
+constexpr bool interrupts(mac::Priority asking, mac::Priority holding, bool is_permanent) {
+  return asking > holding && (asking == mac::Priority::pre_emptive ||
+                              holding == mac::Priority::background || is_permanent);
 }
 
 }  // namespace talkaround::floor

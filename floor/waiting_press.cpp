@@ -15,10 +15,10 @@ constexpr double back_off_step_frames = 3;
 
 }  // namespace
 
-void DirectFloor::handle_press(Instant now) {
+void DirectFloor::handle_press(Instant now, const Intent& intent) {
   const bool is_held = own_ && !own_->call.is_test && !own_->is_released;
   if (!press_ && !is_held) {
-    press_ = {now};
+    press_ = {now, intent};
   }
   settle(now);
 }
@@ -47,23 +47,25 @@ void DirectFloor::serve_press(Instant now) {
   if (!press_ || own_) {
     return;
   }
-  if (talk_time_left(now) < frame_.duration) {
+  const Intent intent = press_->intent;
+  if (!intent.is_permanent && talk_time_left(now) < frame_.duration) {
     answer(Answer::denied);
     return;
   }
   const Call* call = calls_.followed();
   if (call == nullptr && is_turn_to_talk(now)) {
     press_.reset();
-    begin_spurt(now, false);
+    begin_spurt(now, intent, false);
     return;
   }
   if (call != nullptr) {
-    press_->is_interrupting = call->is_test || interrupts(settings_.priority, call->priority);
+    press_->is_interrupting =
+        call->is_test || interrupts(intent.priority, call->priority, call->is_permanent);
   }
   // One that could interrupt the next talker waits for that talker to show itself.
-  const bool may_wait = settings_.queues || press_->is_interrupting ||
-                        (call == nullptr && now >= foreign_until_ &&
-                         settings_.priority == mac::Priority::pre_emptive);
+  const bool may_wait =
+      settings_.queues || press_->is_interrupting ||
+      (call == nullptr && now >= foreign_until_ && intent.priority == mac::Priority::pre_emptive);
   if (!may_wait) {
     answer(Answer::denied);
     return;
@@ -92,7 +94,7 @@ bool DirectFloor::is_turn_to_talk(Instant now) const {
   const Instant freed = std::max(last_busy_, reserved_until_);
   const double youth = 1 / (1 + to_seconds(std::max<Duration>(freed - press_->at, 0s)));
   const int levels_above =
-      static_cast<int>(mac::Priority::pre_emptive) - static_cast<int>(settings_.priority);
+      static_cast<int>(mac::Priority::pre_emptive) - static_cast<int>(press_->intent.priority);
   return now >= freed + frame_.frames(back_off_step_frames * (2 * levels_above + youth));
 }
 
@@ -108,7 +110,7 @@ void DirectFloor::ask_talker(Instant now, const Call& call) {
     outgoing_.push({mac::FloorRequest{
         .spurt = call.spurt,
         .requester = self_,
-        .priority = settings_.priority,
+        .priority = press_->intent.priority,
         .waited_frames = static_cast<int>((now - press_->at) / frame_.duration)}});
     press_->next_request = now + frame_.frames(press_->is_interrupting ? interruption_repeat_frames
                                                                        : queue_refresh_frames);

@@ -3,7 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "core/version.hpp"
-#include "mac/message_fields.hpp"
+#include "mac/cell_fields.hpp"
 
 namespace talkaround::flowgraphs {
 namespace {
@@ -12,6 +12,12 @@ using Json = nlohmann::ordered_json;
 
 constexpr int time_decimals = 6;
 
+constexpr std::array<Named<floor::Arbiter::State>, 4> arbiter_state_names{
+    {{"idle", floor::Arbiter::State::idle},
+     {"taken", floor::Arbiter::State::taken},
+     {"pending-revoke", floor::Arbiter::State::pending_revoke},
+     {"pending-pre-emption", floor::Arbiter::State::pending_pre_emption}}};
+
 /// One line under construction. Each `add` knows one kind of event or message.
 class Line {
  public:
@@ -19,7 +25,9 @@ class Line {
       : names_(names),
         json_{{"t_s", rounded(time_s, time_decimals)}, {"node", names.name_of(names.node)}} {}
 
-  std::string text() const { return json_.dump() + '\n'; }
+  std::string text() const {
+    return json_.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n';
+  }
 
   template <typename... Kinds>
   void add(const std::variant<Kinds...>& any) {
@@ -39,15 +47,13 @@ class Line {
   void add(const BurstSent& sent) {
     add("sent");
     add_time("on_air_s", sent.start);
-    json_["slot"] = sent.slot;
-    add_message(sent.message);
+    add(sent.parcel);
   }
 
   void add(const BurstHeard& heard) {
     add("heard");
     add_node("sender", heard.sender);
-    json_["slot"] = heard.slot;
-    add_message(heard.message);
+    add(heard.parcel);
     add(heard.measurement);
   }
 
@@ -66,12 +72,10 @@ class Line {
 
   void add(const FramePlayed& played) {
     add(played.is_concealed ? "concealed" : "played");
-    add(played.spurt);
+    add(played.source.spurt);
     json_["frame"] = played.frame;
     add_time("due_s", played.due);
-    if (played.route) {
-      add(*played.route);
-    }
+    add(played.source.route);
   }
 
   void add(const floor::StateChanged& changed) {
@@ -113,7 +117,100 @@ class Line {
     json_["relay_slot"] = changed.slot ? Json(*changed.slot) : Json();
   }
 
-  // These five take a message's fields.
+  void add(const floor::Intent& intent) {
+    add("press");
+    add_group(intent.group);
+    add_node("callee", intent.callee);
+    json_["priority"] = intent.priority;
+    json_["permanent"] = intent.is_permanent;
+  }
+
+  void add(const floor::Refused& refused) {
+    add("refused");
+    json_["reason"] = name_in(mac::cell::deny_reason_names, refused.reason);
+  }
+
+  void add(const floor::QueuePosition& queued) {
+    add("queue-position");
+    json_["position"] = queued.position;
+  }
+
+  void add(const floor::Revoked& revoked) {
+    add("revoked");
+    json_["by"] = name_in(ending_names, revoked.by);
+  }
+
+  void add(const ModeChanged& changed) {
+    add("mode");
+    json_["mode"] = changed.is_on_network ? "network" : "direct";
+  }
+
+  void add(const OrderJudged& judged) {
+    add("order");
+    add_node("from", judged.from);
+    json_["verdict"] = name_in(verdict_names, judged.verdict);
+  }
+
+  void add(const floor::PermanentState& state) {
+    add(state.is_on ? "permanent-on" : "permanent-off");
+    if (state.is_on) {
+      add_node("ordered_by", state.ordered_by);
+      add(state.terms);
+    }
+  }
+
+  void add(const Tuned& tuned) {
+    add("tuned");
+    json_["frequency_hz"] = tuned.frequency_hz;
+  }
+
+  void add(const mac::NoteSent& sent) { add_letter("message-sent", sent.letter); }
+  void add(const mac::NoteReceived& received) { add_letter("message-received", received.letter); }
+
+  void add(const mac::NoteReported& reported) {
+    add("message-reported");
+    json_["serial"] = reported.serial;
+    add_node("by", reported.by);
+    json_["verdict"] = name_in(verdict_names, reported.verdict);
+  }
+
+  void add(const mac::NoteFailed& failed) {
+    add("message-failed");
+    json_["serial"] = failed.serial;
+  }
+
+  void add(const MemberChanged& changed) {
+    add(changed.is_attached ? "attached" : "detached");
+    add_group(changed.group);
+    add_node("member", changed.member);
+  }
+
+  void add(const CallChanged& changed) {
+    add(changed.channels.slots.empty() ? "call-ended" : "call");
+    add(changed.call);
+    if (!changed.channels.slots.empty()) {
+      add(changed.channels.stream > 0 ? Delivery::broadcast : Delivery::unicast);
+      json_["stream"] = changed.channels.stream;
+      json_["voice_slots"] = changed.channels.slots;
+    }
+  }
+
+  void add(const ArbiterChanged& changed) {
+    add("arbiter");
+    add(changed.call);
+    json_["state"] = name_in(arbiter_state_names, changed.state);
+    add_node("talker", changed.talker);
+  }
+
+  void add(const SlotUse& use) {
+    add("slots");
+    json_["calls"] = use.calls;
+    json_["slots"] = use.slots;
+    json_["streams"] = use.streams;
+    json_["active_streams"] = use.active_streams;
+  }
+
+  // These six take a message's fields.
   void number(const char* field, auto value, int /*bits*/) {
     json_[field] = static_cast<int>(value);
   }
@@ -122,17 +219,70 @@ class Line {
   void decibels(const char* field, double value_db) {
     json_[field] = value_db < mac::highest_value_db ? Json(value_db) : Json();
   }
+  void octets(const mac::Octets& /*secret*/) {}
   void word(const char* field, auto value, const auto& words, int /*bits*/) {
     json_[field] = name_in(words, value);
   }
 
  private:
-  void add_message(mac::Message message) {
+  void add(const mac::Parcel& parcel) {
+    json_["slot"] = parcel.slot;
+    std::visit([this](auto message) { this->add_message(message); }, parcel.body);
+  }
+
+  void add_message(mac::Message& message) {
     const auto* voice = std::get_if<mac::Voice>(&message);
     json_["message"] =
         voice != nullptr && voice->is_test ? "test" : mac::message_names[message.index()];
     visit_fields(*this, message);
+    if (voice != nullptr) {
+      flag("permanent", voice->is_permanent);
+      flag("individual", voice->is_individual);
+    }
   }
+
+  void add_message(mac::Fragment& fragment) {
+    json_["message"] = "fragment";
+    visit_fields(*this, fragment);
+  }
+
+  void add_message(mac::cell::Message& message) {
+    json_["message"] = mac::cell::message_names[message.content.index()];
+    visit_fields(*this, message);
+  }
+
+  void add_letter(std::string_view event, const mac::Letter& letter) {
+    add(event);
+    add_node("from", letter.source);
+    add_node("to", letter.datagram.destination);
+    add_group(letter.group);
+    json_["serial"] = letter.datagram.serial;
+    add(letter.datagram.note);
+  }
+
+  void add(const mac::Text& note) { json_["text"] = note.text; }
+  void add(const mac::Status& status) { json_["status"] = status.code; }
+  void add(const mac::Receipt& /*receipt*/) {}
+  void add(const mac::Order& order) { json_["order"] = name_in(switch_names, order.action); }
+
+  void add(const mac::Terms& terms) {
+    const auto group = std::ranges::find(names_.groups, terms.group_tag,
+                                         [](const Group& each) { return each.key.tag(); });
+    json_["group"] = (group == names_.groups.end() ? names_.groups.front() : *group).name;
+    add_node("callee", terms.callee);
+    json_["back_off_db"] = terms.back_off_db;
+    json_["frequency_hz"] = terms.frequency_hz ? Json(*terms.frequency_hz) : Json();
+  }
+
+  void add(const CallParties& call) {
+    add_group(call.group);
+    add_node("caller", call.caller);
+    add_node("callee", call.callee);
+  }
+
+  void add_group(int group) { json_["group"] = names_.groups.at(group).name; }
+  void add(std::monostate /*unknown*/) {}
+  void add(Delivery delivery) { json_["delivery"] = name_in(delivery_names, delivery); }
 
   void add(const Measurement& measured) {
     json_["margin_db"] = measured.margin_db;

@@ -5,6 +5,7 @@
 
 #include "core/names.hpp"
 #include "flowgraphs/node_event.hpp"
+#include "flowgraphs/node_settings.hpp"
 #include "radio/radio.hpp"
 
 namespace talkaround::flowgraphs {
@@ -41,9 +42,22 @@ inline constexpr std::array<Named<mac::Rejection>, 7> rejection_names{
      {"own-identity", mac::Rejection::own_identity},
      {"unknown-message", mac::Rejection::unknown_message}}};
 
+inline constexpr std::array<Named<Delivery>, 2> delivery_names{
+    {{"broadcast", Delivery::broadcast}, {"unicast", Delivery::unicast}}};
+
+inline constexpr std::array<Named<mac::Verdict>, 4> verdict_names{
+    {{"delivered", mac::Verdict::delivered},
+     {"not-authorised", mac::Verdict::not_authorised},
+     {"not-allowed", mac::Verdict::not_allowed},
+     {"ordered-by-another", mac::Verdict::ordered_by_another}}};
+
+inline constexpr std::array<Named<mac::Switch>, 3> switch_names{
+    {{"off", mac::Switch::off}, {"on", mac::Switch::on}, {"toggle", mac::Switch::toggle}}};
+
 /// Writes one node's events as the lines of events.jsonl, each with its newline.
 struct EventLines {
   NodeId node;
+  std::vector<Group> groups;
   std::function<std::string(NodeId)> name_of;
   std::function<double(Instant)> seconds_of;
 

@@ -3,7 +3,10 @@
 #include <functional>
 
 #include "floor/events.hpp"
-#include "mac/station.hpp"
+#include "floor/permanent_transmit.hpp"
+#include "flowgraphs/control/events.hpp"
+#include "mac/courier.hpp"
+#include "mac/keyring.hpp"
 #include "phy/received_burst.hpp"
 #include "relay/events.hpp"
 
@@ -11,8 +14,7 @@ namespace talkaround::flowgraphs {
 
 struct BurstSent {
   Instant start;
-  int slot;
-  mac::Message message;
+  mac::Parcel parcel;
 };
 
 struct Measurement {
@@ -32,8 +34,7 @@ inline Instant start_of(const phy::ReceivedBurst& burst) {
 
 struct BurstHeard {
   NodeId sender;
-  int slot;
-  mac::Message message;
+  mac::Parcel parcel;
   Measurement measurement;
 };
 
@@ -48,16 +49,44 @@ struct FrameSpoken {
   Instant spoken;
 };
 
-struct FramePlayed {
+enum class Delivery { broadcast, unicast };
+
+/// How speech arrives: not yet known, along a path in direct mode, or from a control node.
+using Route = std::variant<std::monostate, relay::Path, Delivery>;
+
+struct SpeechSource {
   mac::SpurtId spurt;
+  int group = 0;
+  bool is_individual = false;
+  Route route;
+};
+
+struct FramePlayed {
+  SpeechSource source;
   int frame;
   Instant due;
   bool is_concealed;
-  std::optional<relay::Path> route;
 };
 
+struct ModeChanged {
+  bool is_on_network;
+};
+
+/// What came of an order to switch permanent transmit.
+struct OrderJudged {
+  /// None for the node's own user.
+  NodeId from;
+  mac::Verdict verdict;
+};
+
+struct Tuned {
+  std::int64_t frequency_hz;
+};
+
+/// An Intent stands for a press.
 using NodeEvent = std::variant<BurstSent, BurstHeard, BurstRejected, FrameSpoken, FramePlayed,
-                               floor::Event, relay::Event>;
+                               floor::Intent, floor::Event, relay::Event, ModeChanged, OrderJudged,
+                               floor::PermanentState, Tuned, mac::CourierEvent, ControlEvent>;
 
 /// Called on the radio's thread, so it must not wait.
 using NodeEventHandler = std::function<void(Instant, const NodeEvent&)>;

@@ -7,10 +7,18 @@
 
 namespace talkaround::flowgraphs {
 
-mac::FrameLayout Profile::layout() const {
+namespace {
+
+mac::FrameLayout layout_of(const phy::Profile& phy, mac::FrameShape frame) {
   return {frame, phy.burst_samples(phy.voice) * sample_period,
           phy.burst_samples(phy.signalling) * sample_period};
 }
+
+}  // namespace
+
+mac::FrameLayout Profile::layout() const { return layout_of(phy, frame); }
+
+mac::FrameLayout Profile::cell_layout() const { return layout_of(phy, cell_frame); }
 
 air::Waveform Profile::waveform() const {
   return {phy::transmit_power, phy.sensitivity_db - power_to_db(phy.pulse.samples_per_symbol)};

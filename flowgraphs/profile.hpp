@@ -12,15 +12,20 @@ namespace talkaround::flowgraphs {
 struct Profile {
   const phy::Profile& phy;
   mac::FrameShape frame;
+  mac::FrameShape cell_frame;
   const voice::CodecMode& codec;
+  /// Names the codec on the air.
+  int codec_number;
 
   mac::FrameLayout layout() const;
+  mac::FrameLayout cell_layout() const;
+  int cell_voice_slots() const { return 1 + cell_frame.relay_slots; }
   air::Waveform waveform() const;
 };
 
-inline constexpr Profile wide{phy::wide, {40ms, 3, 12}, voice::codec2_3200};
-inline constexpr Profile wide_opus{phy::wide_opus, {40ms, 2, 11}, voice::opus_12k};
-inline constexpr Profile narrow{phy::narrow, {120ms, 2, 3}, voice::codec2_1600};
+inline constexpr Profile wide{phy::wide, {40ms, 3, 12}, {40ms, 7, 6}, voice::codec2_3200, 0};
+inline constexpr Profile wide_opus{phy::wide_opus, {40ms, 2, 11}, {40ms, 4, 6}, voice::opus_12k, 1};
+inline constexpr Profile narrow{phy::narrow, {120ms, 2, 3}, {120ms, 2, 3}, voice::codec2_1600, 2};
 
 inline constexpr std::array<Named<const Profile*>, 3> profiles{
     {{phy::wide.name, &wide}, {phy::wide_opus.name, &wide_opus}, {phy::narrow.name, &narrow}}};

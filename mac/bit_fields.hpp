@@ -29,6 +29,8 @@ class FieldWriter {
     return padded;
   }
 
+  std::size_t position() const { return position_; }
+
  private:
   Bytes bytes_;
   std::size_t position_ = 0;
@@ -47,6 +49,8 @@ class FieldReader {
     }
     value = static_cast<Value>(read);
   }
+
+  std::size_t position() const { return position_; }
 
  private:
   std::span<const std::uint8_t> bytes_;

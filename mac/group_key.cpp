@@ -47,4 +47,9 @@ std::string GroupKey::fingerprint() const {
   return to_hex(std::span(derived.bytes).first(8));
 }
 
+std::uint16_t GroupKey::tag() const {
+  const GroupKey derived = derive(fingerprint_purpose);
+  return static_cast<std::uint16_t>(derived.bytes[0] << 8 | derived.bytes[1]);
+}
+
 }  // namespace talkaround::mac

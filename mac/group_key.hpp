@@ -22,6 +22,9 @@ struct GroupKey {
 
   /// Names the key without giving it away.
   std::string fingerprint() const;
+
+  /// The start of the fingerprint, which is enough to tell one node's groups apart.
+  std::uint16_t tag() const;
 };
 
 }  // namespace talkaround::mac

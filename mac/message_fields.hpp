@@ -1,10 +1,10 @@
 #pragma once
 
 // Each message's fields in their order on the air. The packer, the unpacker and the event log all
-// work from these, as a `Fields` with the members number, flag, node, decibels and word.
+// work from these, as a `Fields` with the members number, flag, node, decibels, word and octets.
 
 #include "core/names.hpp"
-#include "mac/messages.hpp"
+#include "mac/datagram_messages.hpp"
 
 namespace talkaround::mac {
 
@@ -12,7 +12,7 @@ namespace talkaround::mac {
 inline constexpr std::array<std::string_view, std::variant_size_v<Message>> message_names{
     "voice",          "ack",           "release",      "relay-request",    "relay-poll",
     "relay-response", "relay-reject",  "relay-accept", "relay-deactivate", "deactivate-complete",
-    "taken",          "forwarded-ack", "collision",    "floor-request"};
+    "taken",          "forwarded-ack", "collision",    "floor-request",    "calling"};
 
 inline constexpr std::array<Named<Refusal>, 3> refusal_names{
     {{"relaying-disabled", Refusal::relaying_disabled},
@@ -111,14 +111,29 @@ void visit_own_fields(auto& fields, FloorRequest& request) {
   fields.number("waited_frames", request.waited_frames, 14);
 }
 
+void visit_own_fields(auto& fields, Calling& calling) { fields.node("callee", calling.callee); }
+
+void visit_spurt(auto& fields, SpurtId& spurt) {
+  fields.node("origin", spurt.origin);
+  fields.number("spurt", spurt.number, spurt_number_bits);
+}
+
 void visit_fields(auto& fields, Message& message) {
   std::visit(
       [&](auto& each) {
-        fields.node("origin", each.spurt.origin);
-        fields.number("spurt", each.spurt.number, spurt_number_bits);
+        visit_spurt(fields, each.spurt);
         visit_own_fields(fields, each);
       },
       message);
+}
+
+void visit_fields(auto& fields, Fragment& fragment) {
+  fields.node("source", fragment.source);
+  fields.number("id", fragment.id, fragment_id_bits);
+  fields.number("attempt", fragment.attempt, 3);
+  fields.number("index", fragment.index, 6);
+  fields.flag("last", fragment.is_last);
+  fields.octets(fragment.data);
 }
 
 }  // namespace talkaround::mac

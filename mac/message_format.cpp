@@ -1,19 +1,24 @@
 #include "mac/message_format.hpp"
 
-#include <algorithm>
-#include <utility>
-
+#include "core/variants.hpp"
 #include "mac/bit_fields.hpp"
-#include "mac/message_fields.hpp"
+#include "mac/cell_fields.hpp"
 
 namespace talkaround::mac {
 namespace {
 
 constexpr int signalling_kind_bits = 6;
+// Direct mode's kinds come before this one, and a cell's after it.
+constexpr std::size_t fragment_kind = 32;
 
 // Kind 1 of a voice-size burst is a survey's beacon.
-constexpr int speech_kind = 0;
-constexpr int test_kind = 2;
+constexpr std::size_t speech_kind = 0;
+constexpr std::size_t test_kind = 2;
+constexpr std::size_t cell_speech_kind = 3;
+// From here on, the two low bits are flags.
+constexpr std::size_t marked_speech_kind = 4;
+constexpr std::size_t permanent_flag = 1;
+constexpr std::size_t individual_flag = 2;
 
 /// Works in whichever direction `Bits` does.
 template <typename Bits>
@@ -27,10 +32,14 @@ struct OnAir {
     bits.field(count, width);
     value = static_cast<Value>(count);
   }
-
   void flag(const char* name, bool& value) { number(name, value, 1); }
   void node(const char* name, NodeId& id) { number(name, id, node_id_bits); }
   void decibels(const char* /*name*/, double& value_db) { value_field(bits, value_db); }
+  void octets(Octets& values) {
+    for (std::uint8_t& value : values) {
+      bits.field(value, 8);
+    }
+  }
 
   /// A word that a later version has added is read as the first.
   template <typename Value, std::size_t Count>
@@ -41,49 +50,108 @@ struct OnAir {
   }
 };
 
-template <std::size_t... Kinds>
-std::optional<Message> blank_signalling(std::size_t kind, std::index_sequence<Kinds...> /*all*/) {
-  static const std::array blanks{Message(std::in_place_index<Kinds>)...};
+/// The first of either list is speech, which is not signalling.
+template <typename Variant, std::size_t... Kinds>
+std::optional<Variant> blank_of(std::size_t kind, std::index_sequence<Kinds...> /*all*/) {
+  static const std::array blanks{Variant(std::in_place_index<Kinds>)...};
   return kind > 0 && kind < blanks.size() ? std::optional(blanks[kind]) : std::nullopt;
+}
+
+template <typename Variant>
+std::optional<Variant> blank_of(std::size_t kind) {
+  return blank_of<Variant>(kind, std::make_index_sequence<std::variant_size_v<Variant>>());
+}
+
+std::optional<Body> blank_signalling(std::size_t kind) {
+  if (kind < fragment_kind) {
+    return blank_of<Message>(kind);
+  }
+  if (kind == fragment_kind) {
+    return Fragment();
+  }
+  const std::optional<cell::Content> content = blank_of<cell::Content>(kind - fragment_kind);
+  return content ? std::optional<Body>(cell::Message{*content}) : std::nullopt;
+}
+
+std::optional<Body> blank_voice(std::size_t kind, Bytes speech) {
+  if (kind == cell_speech_kind) {
+    return cell::Message{cell::Speech{.speech = std::move(speech)}};
+  }
+  const bool is_marked = kind > marked_speech_kind;
+  if (kind != speech_kind && kind != test_kind && !is_marked) {
+    return std::nullopt;
+  }
+  return Voice{.is_test = kind == test_kind,
+               .speech = std::move(speech),
+               .is_permanent = is_marked && (kind & permanent_flag) != 0,
+               .is_individual = is_marked && (kind & individual_flag) != 0};
+}
+
+std::size_t kind_of(const Message& message) {
+  const auto* voice = std::get_if<Voice>(&message);
+  if (voice == nullptr) {
+    return message.index();
+  }
+  const std::size_t flags =
+      (voice->is_permanent ? permanent_flag : 0) | (voice->is_individual ? individual_flag : 0);
+  if (flags != 0) {
+    return marked_speech_kind | flags;
+  }
+  return voice->is_test ? test_kind : speech_kind;
+}
+
+std::size_t kind_of(const Fragment& /*fragment*/) { return fragment_kind; }
+
+std::size_t kind_of(const cell::Message& message) {
+  return message.content.index() == 0 ? cell_speech_kind : fragment_kind + message.content.index();
+}
+
+const Bytes* speech_of(const Body& body) {
+  if (const auto* voice = std::get_if<Voice>(std::get_if<Message>(&body))) {
+    return &voice->speech;
+  }
+  const auto* message = std::get_if<cell::Message>(&body);
+  const auto* speech = message == nullptr ? nullptr : std::get_if<cell::Speech>(&message->content);
+  return speech == nullptr ? nullptr : &speech->speech;
 }
 
 }  // namespace
 
-Bytes encode_body(Message message) {
+bool carries_speech(const Body& body) { return speech_of(body) != nullptr; }
+
+Bytes encode_body(Body body) {
   OnAir<FieldWriter> fields;
-  const auto* voice = std::get_if<Voice>(&message);
-  if (voice != nullptr) {
-    fields.bits.field(voice->is_test ? test_kind : speech_kind, voice_kind_bits);
-  } else {
-    fields.bits.field(message.index(), signalling_kind_bits);
-  }
-  visit_fields(fields, message);
-  if (voice == nullptr) {
+  const Bytes* speech = speech_of(body);
+  std::visit(
+      [&](auto& message) {
+        fields.bits.field(kind_of(message),
+                          speech != nullptr ? voice_kind_bits : signalling_kind_bits);
+        visit_fields(fields, message);
+      },
+      body);
+  if (speech == nullptr) {
     return fields.bits.padded_to(signalling_body_bytes);
   }
-  Bytes body = fields.bits.padded_to(voice_field_bytes + voice->speech.size());
-  std::ranges::copy(voice->speech, body.begin() + voice_field_bytes);
-  return body;
+  Bytes bytes = fields.bits.padded_to(voice_field_bytes + speech->size());
+  std::ranges::copy(*speech, bytes.begin() + voice_field_bytes);
+  return bytes;
 }
 
-std::optional<Message> decode_body(std::span<const std::uint8_t> body) {
-  if (body.size() < signalling_body_bytes) {
+std::optional<Body> decode_body(std::span<const std::uint8_t> bytes) {
+  if (bytes.size() < signalling_body_bytes) {
     return std::nullopt;
   }
-  OnAir<FieldReader> fields{FieldReader(body)};
+  const bool is_signalling = bytes.size() == signalling_body_bytes;
+  OnAir<FieldReader> fields{FieldReader(bytes)};
   std::size_t kind = 0;
-  std::optional<Message> message;
-  if (body.size() == signalling_body_bytes) {
-    fields.bits.field(kind, signalling_kind_bits);
-    message = blank_signalling(kind, std::make_index_sequence<std::variant_size_v<Message>>());
-  } else if (fields.bits.field(kind, voice_kind_bits); kind == speech_kind || kind == test_kind) {
-    message = Voice{.is_test = kind == test_kind,
-                    .speech = {body.begin() + voice_field_bytes, body.end()}};
+  fields.bits.field(kind, is_signalling ? signalling_kind_bits : voice_kind_bits);
+  std::optional<Body> body =
+      is_signalling ? blank_signalling(kind)
+                    : blank_voice(kind, {bytes.begin() + voice_field_bytes, bytes.end()});
+  if (body) {
+    std::visit([&](auto& message) { visit_fields(fields, message); }, *body);
   }
-  if (message) {
-    visit_fields(fields, *message);
-  }
-  return message;
+  return body;
 }
 
 }  // namespace talkaround::mac

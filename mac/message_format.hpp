@@ -3,7 +3,8 @@
 #include <optional>
 #include <span>
 
-#include "mac/messages.hpp"
+#include "mac/cell_messages.hpp"
+#include "mac/datagram_messages.hpp"
 
 namespace talkaround::mac {
 
@@ -13,9 +14,15 @@ inline constexpr int voice_kind_bits = 3;
 inline constexpr std::size_t voice_field_bytes = 6;
 inline constexpr std::size_t signalling_body_bytes = 8;
 
-Bytes encode_body(Message message);
+/// Whatever a burst carries: a message of direct mode, of either mode, or of a cell.
+using Body = std::variant<Message, Fragment, cell::Message>;
+
+/// Whether it needs a voice burst.
+bool carries_speech(const Body& body);
+
+Bytes encode_body(Body body);
 
 /// The length tells voice from signalling. Nothing for a kind that this version does not know.
-std::optional<Message> decode_body(std::span<const std::uint8_t> body);
+std::optional<Body> decode_body(std::span<const std::uint8_t> bytes);
 
 }  // namespace talkaround::mac

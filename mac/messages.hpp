@@ -16,6 +16,14 @@ inline constexpr int frame_number_bits = 10;
 inline constexpr double lowest_value_db = -10;
 inline constexpr double highest_value_db = 92.3;
 
+/// Whether a frame comes after another, if there is one. Their numbers wrap.
+inline bool is_newer_frame(int frame, std::optional<int> other) {
+  return !other || std::remainder(frame - *other, 1 << frame_number_bits) > 0;
+}
+
+/// Bytes that the MAC carries without reading or logging them.
+using Octets = std::array<std::uint8_t, 4>;
+
 enum class Priority { background, normal, high, pre_emptive };
 
 /// One press of one talker's key. The number wraps.
@@ -54,6 +62,9 @@ struct Voice {
   /// Part of a keep-alive, which only prepares routes.
   bool is_test = false;
   Bytes speech;
+  bool is_permanent = false;
+  /// Only the node that a Calling names plays it.
+  bool is_individual = false;
 
   bool operator==(const Voice&) const = default;
 };
@@ -64,6 +75,14 @@ struct Release {
   NodeId next = NodeId::none;
 
   bool operator==(const Release&) const = default;
+};
+
+/// Names the only listener of an individual call, which answers with a Forwarded Ack.
+struct Calling {
+  SpurtId spurt;
+  NodeId callee = NodeId::none;
+
+  bool operator==(const Calling&) const = default;
 };
 
 // Between neighbours, and never forwarded.
@@ -199,7 +218,7 @@ concept Upstream = requires(Kind message) {
 /// A signalling message's place in this list is its kind on the air, so new ones go at the end.
 using Message = std::variant<Voice, Ack, Release, RelayRequest, RelayPoll, RelayResponse,
                              RelayReject, RelayAccept, RelayDeactivate, DeactivateComplete, Taken,
-                             ForwardedAck, Collision, FloorRequest>;
+                             ForwardedAck, Collision, FloorRequest, Calling>;
 
 inline SpurtId spurt_of(const Message& message) {
   return std::visit([](const auto& each) { return each.spurt; }, message);
@@ -221,7 +240,7 @@ struct Heard {
   int voice_slot = main_slot;
 };
 
-/// What the protocols above the MAC know of its frame.
+/// What the protocols above the MAC know of its frame. In a cell, all voice slots are alike.
 struct FrameShape {
   Duration duration;
   int relay_slots;

@@ -32,20 +32,32 @@ void lay_out(Fields& fields, Header& header) {
   fields.field(header.counter, counter_bits);
 }
 
+Header header_of(std::span<const std::uint8_t> payload) {
+  Header header;
+  FieldReader fields(payload);
+  lay_out(fields, header);
+  return header;
+}
+
 }  // namespace
 
-Security::Security(NodeId self, const GroupKey& key, bool encrypts, Counters counters)
-    : self_(self),
-      tag_key_(key.derive(tag_purpose)),
-      cipher_key_(key.derive(cipher_purpose)),
-      encrypts_(encrypts),
-      counters_(std::move(counters)) {}
+int claimed_slot(std::span<const std::uint8_t> payload) { return header_of(payload).slot; }
 
-Security::Tag Security::tag_of(std::span<const std::uint8_t> header,
-                               std::span<const std::uint8_t> body) const {
+Security::Security(NodeId self, const GroupKey& key, bool encrypts, Counters counters)
+    : self_(self), counters_(std::move(counters)) {
+  set_key(0, key, encrypts);
+}
+
+void Security::set_key(std::size_t number, const GroupKey& key, bool encrypts) {
+  keys_.resize(std::max(keys_.size(), number + 1));
+  keys_[number] = {key.derive(tag_purpose), key.derive(cipher_purpose), encrypts};
+}
+
+Security::Tag Security::Key::tag_of(std::span<const std::uint8_t> header,
+                                    std::span<const std::uint8_t> body) const {
   std::array<std::uint8_t, crypto_generichash_BYTES_MIN> hash{};
   crypto_generichash_state state;
-  crypto_generichash_init(&state, tag_key_.bytes.data(), tag_key_.bytes.size(), hash.size());
+  crypto_generichash_init(&state, for_tag.bytes.data(), for_tag.bytes.size(), hash.size());
   crypto_generichash_update(&state, header.data(), header.size());
   crypto_generichash_update(&state, body.data(), body.size());
   crypto_generichash_final(&state, hash.data(), hash.size());
@@ -54,27 +66,28 @@ Security::Tag Security::tag_of(std::span<const std::uint8_t> header,
   return tag;
 }
 
-void Security::apply_cipher(std::span<const std::uint8_t> envelope,
-                            std::span<std::uint8_t> body) const {
+void Security::Key::apply_cipher(std::span<const std::uint8_t> envelope,
+                                 std::span<std::uint8_t> body) const {
   std::array<std::uint8_t, crypto_stream_chacha20_ietf_NONCEBYTES> nonce{};
   std::copy_n(envelope.begin(), envelope_bytes, nonce.begin());
   crypto_stream_chacha20_ietf_xor(body.data(), body.data(), body.size(), nonce.data(),
-                                  cipher_key_.bytes.data());
+                                  for_cipher.bytes.data());
 }
 
-Bytes Security::seal(int slot, std::span<const std::uint8_t> body) {
+Bytes Security::seal(int slot, std::span<const std::uint8_t> body, std::size_t key) {
   if (counters_.next_to_send >= counter_end) {
     throw RunError("this node has used up the group key; make a new one with `talkaround keygen`");
   }
-  Header header{air_format_version, slot, self_, encrypts_, counters_.next_to_send++};
+  const Key& chosen = keys_.at(key);
+  Header header{air_format_version, slot, self_, chosen.encrypts, counters_.next_to_send++};
   FieldWriter fields;
   lay_out(fields, header);
   Bytes payload = fields.padded_to(envelope_bytes + body.size());
-  std::ranges::copy(tag_of(std::span(payload).first(header_bytes), body),
+  std::ranges::copy(chosen.tag_of(std::span(payload).first(header_bytes), body),
                     payload.begin() + header_bytes);
   std::ranges::copy(body, payload.begin() + envelope_bytes);
-  if (encrypts_) {
-    apply_cipher(payload, std::span(payload).subspan(envelope_bytes));
+  if (chosen.encrypts) {
+    chosen.apply_cipher(payload, std::span(payload).subspan(envelope_bytes));
   }
   return payload;
 }
@@ -83,22 +96,24 @@ std::variant<Opened, Rejection> Security::open(std::span<const std::uint8_t> pay
   if (payload.size() <= envelope_bytes) {
     return Rejection::other_version;
   }
-  Header header;
-  FieldReader fields(payload);
-  lay_out(fields, header);
+  const Header header = header_of(payload);
   if (header.version != air_format_version) {
     return Rejection::other_version;
   }
-  Bytes body(payload.begin() + envelope_bytes, payload.end());
-  if (header.is_encrypted) {
-    apply_cipher(payload, body);
-  }
-  const Tag tag = tag_of(payload.first(header_bytes), body);
-  if (sodium_memcmp(tag.data(), &payload[header_bytes], tag.size()) != 0) {
+  Bytes body;
+  const auto key = std::ranges::find_if(keys_, [&](const Key& each) {
+    body.assign(payload.begin() + envelope_bytes, payload.end());
+    if (header.is_encrypted) {
+      each.apply_cipher(payload, body);
+    }
+    const Tag tag = each.tag_of(payload.first(header_bytes), body);
+    return sodium_memcmp(tag.data(), &payload[header_bytes], tag.size()) == 0;
+  });
+  if (key == keys_.end()) {
     return Rejection::other_key;
   }
   // Otherwise a relay could repeat in the clear what the talker encrypted.
-  if (header.is_encrypted != encrypts_) {
+  if (header.is_encrypted != key->encrypts) {
     return Rejection::other_encryption;
   }
   if (header.sender == self_) {
@@ -111,7 +126,8 @@ std::variant<Opened, Rejection> Security::open(std::span<const std::uint8_t> pay
     return Rejection::replayed;
   }
   last->second = header.counter;
-  return Opened{header.sender, header.slot, std::move(body)};
+  return Opened{header.sender, header.slot, std::move(body),
+                static_cast<std::size_t>(key - keys_.begin())};
 }
 
 }  // namespace talkaround::mac

@@ -42,7 +42,12 @@ struct Opened {
   NodeId sender;
   int slot;
   Bytes body;
+  /// Which of the node's keys it was sealed with.
+  std::size_t key;
 };
+
+/// What a burst's header says, which only opening it can confirm.
+int claimed_slot(std::span<const std::uint8_t> payload);
 
 /// Authenticates and encrypts one node's messages, hop by hop. The tag is also part of the cipher's
 /// nonce, so even two radios wrongly given one identity do not share a key stream.
@@ -50,8 +55,11 @@ class Security {
  public:
   Security(NodeId self, const GroupKey& key, bool encrypts, Counters counters);
 
+  /// The first key has the number 0. This replaces a key, or adds the next.
+  void set_key(std::size_t number, const GroupKey& key, bool encrypts);
+
   /// Bursts must go on the air in the order in which they were sealed.
-  Bytes seal(int slot, std::span<const std::uint8_t> body);
+  Bytes seal(int slot, std::span<const std::uint8_t> body, std::size_t key = 0);
 
   std::variant<Opened, Rejection> open(std::span<const std::uint8_t> payload);
 
@@ -60,13 +68,17 @@ class Security {
  private:
   using Tag = std::array<std::uint8_t, 4>;
 
-  Tag tag_of(std::span<const std::uint8_t> header, std::span<const std::uint8_t> body) const;
-  void apply_cipher(std::span<const std::uint8_t> envelope, std::span<std::uint8_t> body) const;
+  struct Key {
+    GroupKey for_tag;
+    GroupKey for_cipher;
+    bool encrypts;
+
+    Tag tag_of(std::span<const std::uint8_t> header, std::span<const std::uint8_t> body) const;
+    void apply_cipher(std::span<const std::uint8_t> envelope, std::span<std::uint8_t> body) const;
+  };
 
   NodeId self_;
-  GroupKey tag_key_;
-  GroupKey cipher_key_;
-  bool encrypts_;
+  std::vector<Key> keys_;
   Counters counters_;
 };
 

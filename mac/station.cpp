@@ -4,74 +4,70 @@
 #include <limits>
 
 #include "core/variants.hpp"
-#include "mac/message_format.hpp"
 
 namespace talkaround::mac {
 namespace {
 
-int hops_from_talker(const Heard& heard) {
+int hops_from_talker(const SignedParcel& heard) {
+  constexpr int unknown = std::numeric_limits<int>::max();
+  const auto* message = std::get_if<Message>(&heard.parcel.body);
+  if (message == nullptr) {
+    return unknown;
+  }
   return std::visit(
-      Overloaded{[](const Voice& voice) { return voice.hops; },
-                 [](const Ack& ack) { return ack.hops; },
-                 [&](const auto& other) {
-                   return heard.sender == other.spurt.origin ? 0 : std::numeric_limits<int>::max();
-                 }},
-      heard.message);
+      Overloaded{
+          [](const Voice& voice) { return voice.hops; }, [](const Ack& ack) { return ack.hops; },
+          [&](const auto& other) { return heard.sender == other.spurt.origin ? 0 : unknown; }},
+      *message);
 }
 
 }  // namespace
 
-Station::Station(FrameLayout layout, Security security, Random random)
-    : layout_(std::move(layout)),
-      security_(std::move(security)),
-      random_(random),
-      clock_(layout_.shape().duration) {}
+Station::Station(FrameLayout layout, Random random)
+    : layout_(std::move(layout)), random_(random), clock_(layout_.shape().duration) {}
 
-std::variant<Reception, Rejection> Station::handle_burst(Instant start,
-                                                         std::span<const std::uint8_t> payload,
-                                                         double margin_db) {
-  const std::variant<Opened, Rejection> result = security_.open(payload);
-  if (const auto* rejection = std::get_if<Rejection>(&result)) {
-    return *rejection;
+std::optional<Instant> Station::handle_burst(Instant start, const SignedParcel& heard) {
+  if (heard.parcel.slot >= std::ssize(layout_.slots())) {
+    return std::nullopt;
   }
-  const auto& opened = std::get<Opened>(result);
-  std::optional<Message> message = decode_body(opened.body);
-  if (!message || opened.slot >= std::ssize(layout_.slots())) {
-    return Rejection::unknown_message;
-  }
-  const Slot& slot = layout_.slots()[opened.slot];
-  Reception reception{
-      {opened.sender, std::move(*message), margin_db, slot.voice_slot.value_or(main_slot)},
-      opened.slot,
-      start - slot.offset};
-  clock_.follow(reception.frame_start, hops_from_talker(reception.heard));
-  return reception;
+  const Instant frame_start = start - layout_.slots()[heard.parcel.slot].offset;
+  clock_.follow(frame_start, hops_from_talker(heard));
+  return frame_start;
 }
 
-void Station::handle_outgoing(Outgoing outgoing) {
+void Station::handle_outgoing(Outgoing outgoing, int group) {
   const int slot = std::holds_alternative<Voice>(outgoing.message)
                        ? layout_.index_of_voice_slot(outgoing.voice_slot)
                        : random_signalling_slot();
+  wait_for_slot({slot, group, std::move(outgoing.message)}, outgoing.takes_turn);
+}
+
+void Station::handle_outgoing(const GroupFragment& outgoing) {
+  wait_for_slot({random_signalling_slot(), outgoing.group, outgoing.fragment}, true);
+}
+
+void Station::wait_for_slot(Parcel parcel, bool takes_turn) {
+  const int slot = parcel.slot;
   // A frame that missed its slot would delay all after it, so at most one stays ahead.
-  if (std::ranges::count(waiting_, slot, &Waiting::slot) > 1) {
-    waiting_.erase(std::ranges::find(waiting_, slot, &Waiting::slot));
+  if (std::ranges::count(waiting_, slot, &Parcel::slot) > 1) {
+    waiting_.erase(std::ranges::find(waiting_, slot, &Parcel::slot));
   }
-  if (!outgoing.takes_turn) {
-    std::erase_if(waiting_, [slot](const Waiting& each) { return each.slot == slot; });
+  if (!takes_turn) {
+    std::erase_if(waiting_, [slot](const Parcel& each) { return each.slot == slot; });
   }
-  waiting_.push_back({slot, std::move(outgoing.message)});
+  waiting_.push_back(std::move(parcel));
 }
 
 int Station::random_signalling_slot() {
   std::vector<int> free_slots;
   for (int slot = 0; slot < std::ssize(layout_.slots()); ++slot) {
     if (!layout_.slots()[slot].voice_slot &&
-        std::ranges::count(waiting_, slot, &Waiting::slot) == 0) {
+        std::ranges::count(waiting_, slot, &Parcel::slot) == 0) {
       free_slots.push_back(slot);
     }
   }
   if (free_slots.empty()) {
-    const auto is_signalling = [this](const Waiting& each) {
+    const auto is_signalling = [this](const Parcel& each) {
       return !layout_.slots()[each.slot].voice_slot;
     };
     return std::ranges::find_if(waiting_, is_signalling)->slot;
@@ -80,17 +76,15 @@ int Station::random_signalling_slot() {
 }
 
 std::optional<Transmission> Station::poll_transmission(Instant earliest, Instant latest) {
-  const auto start_of = [&](const Waiting& each) {
-    return clock_.next(layout_.slots()[each.slot].offset, std::max(earliest, sending_until_));
+  const auto start_of = [&](const Parcel& each) {
+    return clock_.next(layout_.slots()[each.slot].offset, earliest);
   };
   const auto first = std::ranges::min_element(waiting_, {}, start_of);
   if (first == waiting_.end() || start_of(*first) > latest) {
     return std::nullopt;
   }
-  Transmission transmission{start_of(*first), first->slot, std::move(first->message)};
+  Transmission transmission{start_of(*first), std::move(*first)};
   waiting_.erase(first);
-  transmission.payload = security_.seal(transmission.slot, encode_body(transmission.message));
-  sending_until_ = transmission.start + layout_.slots()[transmission.slot].burst_duration;
   return transmission;
 }
 

@@ -5,58 +5,40 @@
 #include "core/random.hpp"
 #include "mac/frame_clock.hpp"
 #include "mac/frame_layout.hpp"
-#include "mac/security.hpp"
+#include "mac/keyring.hpp"
 
 namespace talkaround::mac {
 
-struct Reception {
-  Heard heard;
-  int slot;
-  /// Of the frame that the burst was in, by its sender's timing.
-  Instant frame_start;
-};
-
-struct Transmission {
-  Instant start;
-  int slot;
-  Message message;
-  Bytes payload;
-};
-
-/// One node's MAC: payloads become messages, and messages get a slot and become payloads.
+/// One node's slots in direct mode: it takes the frame timing from what it hears, and gives each
+/// message its time.
 class Station {
  public:
-  Station(FrameLayout layout, Security security, Random random);
+  Station(FrameLayout layout, Random random);
 
-  std::variant<Reception, Rejection> handle_burst(Instant start,
-                                                  std::span<const std::uint8_t> payload,
-                                                  double margin_db);
+  /// The start of the frame that the burst was in, by its sender's timing. Nothing if there is no
+  /// such slot.
+  std::optional<Instant> handle_burst(Instant start, const SignedParcel& heard);
 
-  void handle_outgoing(Outgoing outgoing);
+  void handle_outgoing(Outgoing outgoing, int group = 0);
+  void handle_outgoing(const GroupFragment& outgoing);
 
-  /// The next burst that starts in this span of time. Bursts come in order, and never overlap.
+  /// The next burst that starts in this span of time.
   std::optional<Transmission> poll_transmission(Instant earliest, Instant latest);
 
   /// Forgets the messages that still wait for their slot.
   void discard_waiting() { waiting_.clear(); }
 
   FrameClock& clock() { return clock_; }
-  const Counters& counters() const { return security_.counters(); }
+  const FrameLayout& layout() const { return layout_; }
 
  private:
-  struct Waiting {
-    int slot;
-    Message message;
-  };
-
   int random_signalling_slot();
+  void wait_for_slot(Parcel parcel, bool takes_turn);
 
   FrameLayout layout_;
-  Security security_;
   Random random_;
   FrameClock clock_;
-  std::vector<Waiting> waiting_;
-  Instant sending_until_{};
+  std::vector<Parcel> waiting_;
 };
 
 }  // namespace talkaround::mac

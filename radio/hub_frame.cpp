@@ -59,7 +59,7 @@ HubFrame decode_hub_frame(std::span<const std::uint8_t> bytes) {
     throw RunError("a loopback frame is at {} samples a second, but this end runs at {}",
                    header.rate_hz, sample_rate_hz);
   }
-  if (header.type < HubFrameType::hello || header.type > HubFrameType::end) {
+  if (header.type < HubFrameType::hello || header.type > HubFrameType::tune) {
     throw RunError("a loopback frame has the unknown type {}", static_cast<int>(header.type));
   }
   if (header.sample < 0 || header.sample > latest_sample) {

@@ -32,6 +32,8 @@ enum class HubFrameType : std::uint16_t {
   waiting = 6,   ///< `text` names the radios that hold the air up
   refused = 7,   ///< `text` says why
   end = 8,
+  // To the hub.
+  tune = 9,  ///< `text` is the distance from the air's frequency, in Hz
 };
 
 /// One ZeroMQ message between a radio and the hub. docs/loopback.md gives the layout.

@@ -43,6 +43,14 @@ void LoopbackRadio::transmit(const SampleBlock& burst) {
                 {burst.samples.begin(), burst.samples.end()}});
 }
 
+void LoopbackRadio::tune(std::int64_t offset_hz) {
+  offset_hz_ = offset_hz;
+  if (session_) {
+    socket_.send(
+        {.type = HubFrameType::tune, .session = *session_, .text = std::to_string(offset_hz)});
+  }
+}
+
 void LoopbackRadio::say_hello() {
   socket_.send({.type = HubFrameType::hello,
                 .sample = settings_.transmit_lead / sample_period,
@@ -93,10 +101,12 @@ void LoopbackRadio::accept_samples(HubFrame frame) {
     on_notice_("the air was restarted");
     session_offset_ = undelivered_.first + sample_rate_hz - frame.sample;
   }
-  if (session_ && frame.sample + session_offset_ != undelivered_.first) {
-    ++counters_.overflows;
-  }
+  const bool has_joined = !session_ || frame.sample + session_offset_ != undelivered_.first;
+  counters_.overflows += static_cast<int>(session_ && has_joined);
   session_ = frame.session;
+  if (has_joined && offset_hz_ != 0) {
+    tune(offset_hz_);
+  }
   samples_ = std::move(frame.samples);
   undelivered_ = {frame.sample + session_offset_, samples_};
 }

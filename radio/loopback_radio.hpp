@@ -27,6 +27,7 @@ class LoopbackRadio : public Radio {
 
   std::optional<SampleBlock> receive() override;
   void transmit(const SampleBlock& burst) override;
+  void tune(std::int64_t offset_hz) override;
   RadioCounters counters() const override { return counters_; }
 
  private:
@@ -45,6 +46,7 @@ class LoopbackRadio : public Radio {
   /// Added to the hub's sample counts, so that time runs on when a hub restarts.
   SampleIndex session_offset_ = 0;
   bool has_ended_ = false;
+  std::int64_t offset_hz_ = 0;
 };
 
 }  // namespace talkaround::radio

@@ -56,6 +56,9 @@ class Radio {
   /// ended is late: it is dropped and counted.
   virtual void transmit(const SampleBlock& burst) = 0;
 
+  /// Moves this far from the frequency that it was opened on. Samples may be lost meanwhile.
+  virtual void tune(std::int64_t offset_hz) = 0;
+
   virtual RadioCounters counters() const = 0;
 };
 

@@ -17,6 +17,7 @@ class UhdRadio : public Radio {
 
   std::optional<SampleBlock> receive() override;
   void transmit(const SampleBlock& burst) override;
+  void tune(std::int64_t offset_hz) override { usrp_.tune(offset_hz); }
   RadioCounters counters() const override { return counters_; }
 
   Usrp& usrp() { return usrp_; }

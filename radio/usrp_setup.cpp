@@ -255,6 +255,16 @@ std::shared_ptr<uhd::tx_streamer> Usrp::open_transmitter() {
   return usrp_->get_tx_stream(args);
 }
 
+void Usrp::tune(std::int64_t offset_hz) {
+  const double frequency_hz = settings_.frequency_hz + static_cast<double>(offset_hz);
+  usrp_->set_rx_freq({frequency_hz, settings_.lo_offset_hz});
+  require_frequency(frequency_hz, usrp_->get_rx_freq());
+  if (settings_.may_transmit) {
+    usrp_->set_tx_freq({frequency_hz, settings_.lo_offset_hz});
+    require_frequency(frequency_hz, usrp_->get_tx_freq());
+  }
+}
+
 Instant Usrp::time_now() { return time_of_sample(usrp_->get_time_now().to_ticks(sample_rate_hz)); }
 
 std::vector<std::vector<std::string>> Usrp::describe() {

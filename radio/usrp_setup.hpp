@@ -27,6 +27,9 @@ class Usrp {
   std::shared_ptr<uhd::rx_streamer> open_receiver();
   std::shared_ptr<uhd::tx_streamer> open_transmitter();
 
+  /// To this far from the frequency in its settings.
+  void tune(std::int64_t offset_hz);
+
   /// The radio's clock, which runs ahead of the samples that have reached the host.
   Instant time_now();
 

@@ -19,10 +19,6 @@ constexpr double unlisted_answers = 6;
 
 constexpr double tick_frames = 0.5;
 
-bool is_newer(int frame, std::optional<int> newest) {
-  return !newest || std::remainder(frame - *newest, 1 << mac::frame_number_bits) > 0;
-}
-
 /// Whether its sender has the speech, and does not merely believe in it.
 bool shows_speech(const mac::Message& message) {
   return std::holds_alternative<mac::Voice>(message) || std::holds_alternative<mac::Ack>(message) ||
@@ -83,7 +79,7 @@ void Origin::end_spurt() {
 void Origin::handle(Instant now, const mac::Heard& heard, const mac::Voice& voice) {
   spurt_.last_speech = now;
   spurt_.priority = voice.priority;
-  const bool is_first_copy = is_newer(voice.frame, spurt_.newest_frame);
+  const bool is_first_copy = mac::is_newer_frame(voice.frame, spurt_.newest_frame);
   if (is_first_copy) {
     finder_.handle_first_copy(now, heard.sender);
   }
@@ -158,14 +154,24 @@ void Origin::handle(Instant /*now*/, const mac::Heard& /*heard*/, const mac::Rel
     return;
   }
   end_spurt();
-  const bool forwards = duty_.is_active() ||
-                        (shared_.settings.policy == Policy::flood && shared_.settings.is_willing);
-  if (forwards && !std::exchange(spurt_.has_forwarded_release, true)) {
+  if (forwards() && !std::exchange(spurt_.has_forwarded_release, true)) {
     shared_.outgoing.push({release});
     if (release.next != NodeId::none) {
       shared_.outgoing.push({release});
     }
   }
+}
+
+// Only the copy from its route, so that none can go round in a loop.
+void Origin::handle(Instant /*now*/, const mac::Heard& heard, const mac::Calling& calling) {
+  if (forwards() && route() && route()->sender == heard.sender && calling.callee != shared_.self) {
+    shared_.outgoing.push({calling});
+  }
+}
+
+bool Origin::forwards() const {
+  return duty_.is_active() ||
+         (shared_.settings.policy == Policy::flood && shared_.settings.is_willing);
 }
 
 std::optional<mac::Refusal> Origin::refusal(Instant now) const {

@@ -51,6 +51,7 @@ class Origin {
   void handle(Instant now, const mac::Heard& heard, const mac::Voice& voice);
   void handle(Instant now, const mac::Heard& heard, const mac::Ack& ack);
   void handle(Instant now, const mac::Heard& heard, const mac::Release& release);
+  void handle(Instant now, const mac::Heard& heard, const mac::Calling& calling);
   void handle(Instant now, const mac::Heard& heard, const mac::RelayRequest& request);
   void handle(Instant now, const mac::Heard& heard, const mac::RelayPoll& poll);
   void handle(Instant now, const mac::Heard& heard, const mac::RelayAccept& accept);
@@ -68,6 +69,7 @@ class Origin {
   void acknowledge(Instant now);
   void settle(Instant now);
   bool has_speech(Instant now) const;
+  bool forwards() const;
   Duration ack_interval() const;
   int heard_slot() const;
   RouteFinder::Context context(Instant now);

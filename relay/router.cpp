@@ -10,13 +10,24 @@ constexpr Duration neighbour_lifetime = 30s;
 }  // namespace
 
 Router::Router(NodeId self, Settings settings, mac::FrameShape frame, Random random)
-    : shared_{self, settings, frame, random} {}
+    : shared_{self, settings, frame, random}, flooder_(self, frame, random.fork("flood")) {}
 
-void Router::handle_heard(Instant now, const mac::Heard& heard) {
-  last_heard_[heard.sender] = now;
+void Router::note_neighbour(Instant now, NodeId sender) {
+  last_heard_[sender] = now;
   std::erase_if(last_heard_,
                 [now](const auto& each) { return now - each.second > neighbour_lifetime; });
   shared_.neighbours = static_cast<int>(last_heard_.size());
+}
+
+void Router::handle_fragment(Instant now, NodeId sender, const mac::GroupFragment& heard) {
+  note_neighbour(now, sender);
+  if (shared_.settings.is_willing && shared_.settings.policy != Policy::off) {
+    flooder_.handle_fragment(now, heard, shared_.neighbours);
+  }
+}
+
+void Router::handle_heard(Instant now, const mac::Heard& heard) {
+  note_neighbour(now, heard.sender);
   if (const NodeId origin = spurt_of(heard.message).origin; origin != shared_.self) {
     origins_.try_emplace(origin, origin, shared_).first->second.handle_heard(now, heard);
   }
@@ -42,6 +53,7 @@ void Router::handle_own(Instant now, mac::Outgoing outgoing) {
 }
 
 void Router::handle_timeout(Instant now) {
+  flooder_.handle_timeout(now, shared_.neighbours);
   for (auto& [id, origin] : origins_) {
     if (now >= origin.deadline()) {
       origin.handle_timeout(now);
@@ -57,7 +69,7 @@ void Router::handle_shutdown(Instant now) {
 }
 
 std::optional<Instant> Router::poll_deadline() const {
-  std::optional<Instant> deadline;
+  std::optional<Instant> deadline = flooder_.poll_deadline();
   for (const auto& [id, origin] : origins_) {
     deadline = earliest(deadline, origin.deadline());
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "relay/flooder.hpp"
 #include "relay/origin.hpp"
 
 namespace talkaround::relay {
@@ -12,6 +13,7 @@ class Router {
   Router& operator=(const Router&) = delete;
 
   void handle_heard(Instant now, const mac::Heard& heard);
+  void handle_fragment(Instant now, NodeId sender, const mac::GroupFragment& heard);
 
   /// Takes a message of the node's own, and names the next hop if it is one for a talker.
   void handle_own(Instant now, mac::Outgoing outgoing);
@@ -23,15 +25,18 @@ class Router {
 
   std::optional<Instant> poll_deadline() const;
   std::optional<mac::Outgoing> poll_outgoing() { return shared_.outgoing.poll(); }
+  std::optional<mac::GroupFragment> poll_fragment() { return flooder_.poll_outgoing(); }
   std::optional<Event> poll_event() { return shared_.events.poll(); }
 
   std::optional<Path> route_to(NodeId origin) const;
   bool has_empty_tables() const { return origins_.empty(); }
 
  private:
+  void note_neighbour(Instant now, NodeId sender);
   void note_collision(Instant now, const mac::Message& message);
 
   Shared shared_;
+  Flooder flooder_;
   std::map<NodeId, Origin> origins_;
   std::map<NodeId, Instant> last_heard_;
 };

@@ -17,7 +17,7 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr int request_wait_ms = 100;
-constexpr int answer_wait_ms = 10'000;
+constexpr int answer_wait_ms = 20'000;
 constexpr std::size_t longest_line = 1 << 17;
 
 fs::path private_folder() {

@@ -13,7 +13,7 @@
 namespace talkaround::flowgraphs {
 namespace {
 
-// More than a node sends in the long run. A key then lasts eight years.
+// More than a terminal sends in the long run. A key then lasts eight years.
 constexpr std::int64_t counts_per_second = 128;
 
 // Over a minute of sending in every slot, for a disk that stalls.

@@ -18,6 +18,7 @@ class CounterStore {
   /// Only one process can hold an identity's state.
   CounterStore(const std::filesystem::path& folder, const KeyFile& key, NodeId id);
 
+  const std::filesystem::path& file() const { return file_; }
   const mac::Counters& at_start() const { return saved_; }
 
   /// From the radio's thread, after each packet. Throws rather than let the promise be broken.

@@ -1,41 +1,84 @@
 #include "flowgraphs/live/live_node.hpp"
 
-#include "flowgraphs/event_json.hpp"
+#include "flowgraphs/live/permanent_store.hpp"
 
 namespace talkaround::flowgraphs {
+namespace {
 
-LiveNode::LiveNode(const RadioFile& file, const std::filesystem::path& events_file,
-                   const NoticeHandler& on_notice)
-    : radio_(file, on_notice),
-      log_(events_file.empty() ? std::nullopt
-                               : std::optional(OutputFile(events_file, std::ios::app))),
+const RadioFile& checked(const RadioFile& file, const LiveLogs& logs) {
+  if (file.node.role == Role::control || file.node.permanent.is_on_at_start) {
+    file.require_transmitter();
+  }
+  if (!logs.floor_capture.empty()) {
+    if (file.node.role != Role::control) {
+      throw InputError("only a control node has a floor exchange to capture");
+    }
+    refuse_to_overwrite(logs.floor_capture);
+  }
+  return file;
+}
+
+}  // namespace
+
+LiveNode::LiveNode(const RadioFile& file, const LiveLogs& logs, NoticeHandler on_notice)
+    : on_notice_(std::move(on_notice)),
+      radio_(checked(file, logs), on_notice_),
+      permanent_file_(radio_.state_file().replace_extension("permanent.toml")),
+      lines_{file.node.id, settings().groups,
+             [](NodeId id) { return std::to_string(static_cast<int>(id)); },
+             [](Instant time) { return to_seconds(time.time_since_epoch()); }},
       microphone_(voice::open_microphone(
           file.may_transmit() ? file.microphone : voice::AudioPort{voice::AudioPort::Kind::none},
           file.node.profile->codec.rate_hz)),
       speaker_(voice::open_speaker(file.speaker, file.node.profile->codec.rate_hz)),
-      status_{file.name, file.node.id, file.may_transmit()},
-      node_(radio_.settings(), radio_.counters_at_start(), Random::from_entropy(),
-            {radio_.radio(), *microphone_, *speaker_, [this](Instant time, const NodeEvent& event) {
-               events_.post({time, event});
-             }}) {
-  if (log_) {
-    log_->write(events_header());
+      status_{file.name, file.node.id, file.may_transmit(), file.node.role},
+      node_(create_node()) {
+  if (!logs.events.empty()) {
+    log_.emplace(logs.events, std::ios::app).write(events_header());
   }
-  radio_.start(std::bind_front(&LiveNode::handle_packet, this), node_.counters());
+  if (!logs.floor_capture.empty()) {
+    floor_capture_.emplace(logs.floor_capture, lines_);
+  }
+  radio_.start(std::bind_front(&LiveNode::handle_packet, this), node_->counters());
 }
 
 LiveNode::~LiveNode() { radio_.abort(); }
 
+std::unique_ptr<Node> LiveNode::create_node() {
+  NodeSettings chosen = settings();
+  std::optional<floor::PermanentState> permanent =
+      read_permanent_state(permanent_file_, on_notice_);
+  if (!status_.may_transmit) {
+    chosen.permanent.orders_from.clear();
+    permanent.reset();
+  }
+  chosen.permanent.is_on_at_start = chosen.permanent.is_on_at_start && permanent;
+  return Node::create(
+      chosen, {radio_.counters_at_start(), permanent.value_or(floor::PermanentState())},
+      Random::from_entropy(),
+      {radio_.radio(), *microphone_, *speaker_, [this](Instant time, const NodeEvent& event) {
+         events_.post({time, event});
+       }});
+}
+
+void LiveNode::post(const Command& command) {
+  const int dropped = commands_.dropped();
+  commands_.post(command);
+  commands_posted_ += static_cast<int>(commands_.dropped() == dropped);
+}
+
 bool LiveNode::handle_packet(const radio::SampleBlock& packet) {
   const Instant now = time_of_sample(packet.first);
   if (is_stopping_ && !stops_at_) {
-    node_.handle_shutdown(now, floor::Ending::power_off);
+    node_->handle_shutdown(now, floor::Ending::power_off);
     // Long enough for a release to find its slot and leave.
-    stops_at_ = now + 2 * radio_.settings().profile->frame.duration;
+    stops_at_ = now + 2 * settings().profile->frame.duration;
   }
-  key_moves_.collect(
-      [&](bool is_down) { is_down ? node_.handle_press(now) : node_.handle_release(now); });
-  node_.handle_samples(packet);
+  commands_.collect([&](const Command& command) {
+    node_->handle_command(now, command);
+    ++commands_done_;
+  });
+  node_->handle_samples(packet);
   return !is_due(stops_at_, now);
 }
 
@@ -48,19 +91,33 @@ bool LiveNode::service() {
 
 void LiveNode::collect_events() {
   speaker_->service();
-  const EventLines lines{status_.id, [](NodeId id) { return std::to_string(static_cast<int>(id)); },
-                         [](Instant time) { return to_seconds(time.time_since_epoch()); }};
-  events_.collect([&](const auto& timed) {
-    status_.update(timed.second);
-    if (log_) {
-      log_->write(lines.of(timed.first, timed.second));
-    }
-  });
+  const int commands_done = commands_done_;
+  events_.collect([this](const auto& timed) { handle_event(timed.first, timed.second); });
+  commands_reflected_ = commands_done;
   if (log_) {
     log_->flush();
   }
+  if (floor_capture_) {
+    floor_capture_->flush();
+  }
   status_.forget_old_margins();
   status_.radio = radio_.radio_counters();
+}
+
+void LiveNode::handle_event(Instant time, const NodeEvent& event) {
+  status_.update(event);
+  if (const std::string notice = notice_of(event); !notice.empty()) {
+    on_notice_(notice);
+  }
+  if (const auto* state = std::get_if<floor::PermanentState>(&event)) {
+    write_permanent_state(permanent_file_, *state);
+  }
+  if (log_) {
+    log_->write(lines_.of(time, event));
+  }
+  if (floor_capture_) {
+    floor_capture_->handle_event(time, event);
+  }
 }
 
 void LiveNode::finish() {

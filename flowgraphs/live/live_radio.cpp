@@ -12,23 +12,33 @@ constexpr int real_time_priority = 40;
 
 constexpr Duration longest_farewell = 1s;
 
-KeyFile key_for(const RadioFile& file) {
+std::vector<KeyFile> keys_for(const RadioFile& file) {
   file.require_radio();
   file.require_identity();
-  return KeyFile::read(file.key_file);
+  return file.read_keys();
+}
+
+/// One count serves all of a node's groups, so it starts from the age of the oldest key.
+KeyFile key_of_state(const std::vector<KeyFile>& keys) {
+  return {keys.front().key, std::ranges::min(keys, {}, &KeyFile::created).created};
 }
 
 }  // namespace
 
 LiveRadio::LiveRadio(const RadioFile& file, NoticeHandler on_notice)
-    : LiveRadio(file, key_for(file), std::move(on_notice)) {}
+    : LiveRadio(file, keys_for(file), std::move(on_notice)) {}
 
-LiveRadio::LiveRadio(const RadioFile& file, const KeyFile& key, NoticeHandler on_notice)
+LiveRadio::LiveRadio(const RadioFile& file, const std::vector<KeyFile>& keys,
+                     NoticeHandler on_notice)
     : settings_(file.node),
       wants_real_time_priority_(!file.uses_loopback),
       on_notice_(std::move(on_notice)),
-      store_(file.state_folder, key, file.node.id) {
-  settings_.key = key.key;
+      store_(file.state_folder, key_of_state(keys), file.node.id) {
+  settings_.groups.clear();
+  for (std::size_t index = 0; index < keys.size(); ++index) {
+    settings_.groups.push_back({file.key_files[index].stem(), keys[index].key});
+  }
+  settings_.infrastructure.bearer_key = mac::GroupKey::generate();
   if (file.uses_loopback) {
     radio_ = std::make_unique<radio::LoopbackRadio>(
         file.loopback, [this](const std::string& notice) { notices_.post(notice); },

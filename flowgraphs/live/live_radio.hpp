@@ -7,6 +7,9 @@
 
 namespace talkaround::flowgraphs {
 
+/// How often the owner of a live radio does its work.
+inline constexpr Duration service_interval = 5ms;
+
 /// A member of a group on the air in real time: its key, its counters, its radio, and the thread
 /// that serves that radio and waits for nothing else.
 class LiveRadio {
@@ -17,9 +20,10 @@ class LiveRadio {
   LiveRadio(const RadioFile& file, NoticeHandler on_notice);
   ~LiveRadio() { abort(); }
 
-  /// With the key filled in.
+  /// With the keys filled in.
   const NodeSettings& settings() const { return settings_; }
   const mac::Counters& counters_at_start() const { return store_.at_start(); }
+  std::filesystem::path state_file() const { return store_.file(); }
   radio::Radio& radio() { return *radio_; }
 
   /// `counters` belongs to the handler, and is saved as it changes.
@@ -39,7 +43,7 @@ class LiveRadio {
   Duration elapsed() const { return elapsed_; }
 
  private:
-  LiveRadio(const RadioFile& file, const KeyFile& key, NoticeHandler on_notice);
+  LiveRadio(const RadioFile& file, const std::vector<KeyFile>& keys, NoticeHandler on_notice);
 
   void serve_radio(const PacketHandler& on_packet);
 

@@ -1,9 +1,12 @@
 #pragma once
 
+#include <deque>
 #include <map>
+#include <set>
+#include <string>
 
 #include "flowgraphs/node_event.hpp"
-#include "radio/radio.hpp"
+#include "flowgraphs/node_settings.hpp"
 
 namespace talkaround::flowgraphs {
 
@@ -11,17 +14,42 @@ inline constexpr int status_format = 1;
 
 /// What a live node's operator wants to know, gathered from its events.
 struct NodeStatus {
+  struct SentMessage {
+    int serial;
+    bool has_failed = false;
+    std::map<NodeId, mac::Verdict> reports;
+  };
+
   std::string name;
   NodeId id = NodeId::none;
   bool may_transmit = false;
+  Role role = Role::terminal;
 
+  bool is_on_network = false;
   floor::State floor = floor::State::idle;
   NodeId talker = NodeId::none;
-  std::optional<relay::Path> route;
+  Route route;
   bool is_ending_soon = false;
   /// What came of the last press: "granted", "queued", "denied" and so on, or why the spurt ended.
   std::string last_press;
+  std::optional<mac::cell::DenyReason> refusal;
   int presses_answered = 0;
+
+  floor::PermanentState permanent;
+  bool is_permanent_press = false;
+  /// Of the user's own orders.
+  int orders_judged = 0;
+  mac::Verdict last_verdict = mac::Verdict::delivered;
+
+  /// The latest few.
+  std::deque<SentMessage> sent;
+  std::deque<mac::Letter> received;
+  int messages_sent = 0;
+
+  /// At a control node, by group and identity.
+  std::set<std::pair<int, NodeId>> members;
+  SlotUse slots;
+
   /// Of each neighbour's last burst, unless that is old.
   std::map<NodeId, double> margins_db;
   std::map<NodeId, std::chrono::steady_clock::time_point> last_heard;
@@ -29,7 +57,9 @@ struct NodeStatus {
   std::map<mac::Rejection, int> rejected;
   radio::RadioCounters radio;
 
-  bool holds_key() const { return floor == floor::State::talking || last_press == "queued"; }
+  bool holds_key() const {
+    return !is_permanent_press && (floor == floor::State::talking || last_press == "queued");
+  }
 
   void update(const NodeEvent& event);
   void forget_old_margins();
@@ -37,5 +67,8 @@ struct NodeStatus {
   std::string line() const;
   std::string json() const;
 };
+
+/// A line for the operator about a message that has come, or an order. Empty for other events.
+std::string notice_of(const NodeEvent& event);
 
 }  // namespace talkaround::flowgraphs

@@ -34,10 +34,46 @@ struct SpurtReport {
   int frames_sent = 0;
   int frames_relayed = 0;
   std::vector<ListenerReport> listeners;
+  std::string group;
+  std::optional<std::string> callee;
+  bool is_permanent = false;
+  std::optional<std::string> mode;
+  std::optional<std::string> reason;
 
   double received_percent(const ListenerReport& listener) const {
     return frames_sent == 0 ? 0 : 100.0 * listener.frames_received / frames_sent;
   }
+};
+
+struct RecipientReport {
+  std::optional<double> received_s;
+  std::optional<double> reported_s;
+  std::optional<std::string> verdict;
+};
+
+struct MessageReport {
+  std::string from;
+  std::optional<std::string> to;
+  std::string group;
+  double sent_s = 0;
+  std::optional<std::string> text;
+  std::optional<int> status;
+  std::optional<std::string> order;
+  std::string outcome = "pending";
+  std::map<std::string, RecipientReport> recipients;
+};
+
+struct InfrastructureReport {
+  int voice_slots = 0;
+  int streams = 0;
+  int groups = 0;
+  int peak_calls = 0;
+  int peak_slots_used = 0;
+  int peak_slots_reserved = 0;
+  double mean_slots_used = 0;
+
+  /// Worked out, not run: a standing stream for each group, and an uplink for each call.
+  int slots_with_bearer_per_group() const { return groups + peak_calls; }
 };
 
 struct NodeReport {
@@ -59,6 +95,8 @@ struct ExpectationResult {
 
 struct Report {
   std::vector<SpurtReport> spurts;
+  std::vector<MessageReport> messages;
+  std::optional<InfrastructureReport> infrastructure;
   std::map<std::string, NodeReport> nodes;
   std::vector<ExpectationResult> expectations;
   /// Short of the scenario's duration if the run was interrupted.

@@ -30,6 +30,11 @@ ReportBuilder::ReportBuilder(const Scenario& scenario) : scenario_(scenario) {
   for (const std::string& name : scenario.names) {
     report_.nodes[name] = {};
   }
+  if (scenario.control) {
+    const NodeSettings& control = scenario.nodes[*scenario.control].settings;
+    cell_.emplace(scenario.profile->cell_voice_slots(), control.infrastructure.streams,
+                  static_cast<int>(control.groups.size()));
+  }
 }
 
 void ReportBuilder::add(std::string_view line) {
@@ -37,6 +42,9 @@ void ReportBuilder::add(std::string_view line) {
   const auto kind = event.at("event").get<std::string>();
   const auto node = event.at("node").get<std::string>();
   NodeReport& counts = report_.nodes.at(node);
+  if (cell_ && node == scenario_.names[*scenario_.control]) {
+    cell_->add(kind, event);
+  }
   if (kind == "heard") {
     ++counts.bursts_heard;
   } else if (kind == "rejected") {
@@ -50,7 +58,9 @@ void ReportBuilder::add(std::string_view line) {
     open.spoken_s[event.at("frame").get<int>()] = number(event, "spoken_s");
     ++open.frames_spoken;
   } else if (kind == "press") {
-    add_press(node, number(event, "t_s"));
+    add_press(node, event);
+  } else if (kind.starts_with("message-")) {
+    messages_.add(node, kind, event);
   } else if (kind == "radio-counters") {
     event.at("late_bursts").get_to(counts.late_bursts);
     event.at("overflows").get_to(counts.overflows);
@@ -61,13 +71,17 @@ void ReportBuilder::add(std::string_view line) {
   }
 }
 
-void ReportBuilder::add_press(const std::string& node, double time_s) {
+void ReportBuilder::add_press(const std::string& node, const nlohmann::json& event) {
   last_press_[node] = report_.spurts.size();
-  SpurtReport& spurt = report_.spurts.emplace_back(SpurtReport{node, time_s});
-  const auto talker = std::ranges::find(scenario_.names, node) - scenario_.names.begin();
-  for (std::ptrdiff_t other = 0; other < std::ssize(scenario_.nodes); ++other) {
-    if (other != talker && !scenario_.nodes[other].survey &&
-        scenario_.nodes[other].group == scenario_.nodes[talker].group) {
+  SpurtReport& spurt = report_.spurts.emplace_back(SpurtReport{node, number(event, "t_s")});
+  spurt.group = event.at("group");
+  spurt.is_permanent = event.at("permanent");
+  if (!event.at("callee").is_null()) {
+    spurt.callee = event.at("callee");
+  }
+  for (std::size_t other = 0; other < scenario_.nodes.size(); ++other) {
+    if (scenario_.names[other] != node && scenario_.nodes[other].carries_voice() &&
+        scenario_.nodes[other].is_in(spurt.group)) {
       spurt.listeners.push_back({scenario_.names[other]});
     }
   }
@@ -78,10 +92,17 @@ void ReportBuilder::add_floor_event(const std::string& node, const std::string& 
   const double time_s = number(event, "t_s");
   if (kind == "queued" || kind == "denied" || kind == "abandoned" || kind == "failed") {
     report_.spurts[last_press_.at(node)].outcome = kind;
+  } else if (kind == "refused") {
+    report_.spurts[last_press_.at(node)].reason = event.at("reason");
+  } else if (kind == "mode" && event.at("mode") == "network") {
+    on_network_.insert(node);
+  } else if (kind == "mode" || kind == "power-off") {
+    on_network_.erase(node);
   } else if (kind == "granted") {
     const std::size_t index = last_grant_[node] = last_press_.at(node);
     SpurtReport& spurt = report_.spurts[index];
     spurt.outcome = spurt.outcome == "queued" ? "queued" : "granted";
+    spurt.mode = on_network_.contains(node) ? "network" : "direct";
     spurt.speech_s = time_s - spurt.pressed_s > to_seconds(sample_period)
                          ? rounded(time_s, time_decimals)
                          : spurt.pressed_s;
@@ -105,7 +126,7 @@ ReportBuilder::OpenSpurt* ReportBuilder::spurt_of(const nlohmann::json& event) {
 void ReportBuilder::add_sent(const std::string& node, const nlohmann::json& event) {
   NodeReport& counts = report_.nodes.at(node);
   ++counts.bursts_sent;
-  if (event.at("message") != "voice") {
+  if (event.at("message") != "voice" && event.at("message") != "speech") {
     return;
   }
   if (event.at("origin") != node) {
@@ -148,7 +169,9 @@ void ReportBuilder::add_played(const std::string& node, const nlohmann::json& ev
   const double delay_s = due_s - open->spoken_s.at(event.at("frame").get<int>()) +
                          to_seconds(scenario_.profile->codec.delay);
   ++open->delays[node][std::llround(1e4 * delay_s)];
-  if (event.contains("hops")) {
+  if (event.contains("delivery")) {
+    listener->delivery = event.at("delivery");
+  } else if (event.contains("hops")) {
     listener->hops = event.at("hops").get<int>();
     listener->delivery = listener->hops > 1 ? "relay" : "direct";
     listener->via =
@@ -165,7 +188,12 @@ void ReportBuilder::close(const OpenSpurt& spurt) {
   }
 }
 
-Report ReportBuilder::finish() {
+Report ReportBuilder::finish(double emulated_s) {
+  report_.emulated_s = emulated_s;
+  report_.messages = messages_.messages();
+  if (cell_) {
+    report_.infrastructure = cell_->finish(emulated_s);
+  }
   for (const auto& [id, spurt] : open_) {
     close(spurt);
   }

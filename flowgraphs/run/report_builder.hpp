@@ -2,7 +2,9 @@
 
 #include <nlohmann/json_fwd.hpp>
 
+#include <set>
 #include "flowgraphs/run/report.hpp"
+#include "flowgraphs/run/tallies.hpp"
 #include "flowgraphs/settings/scenario.hpp"
 
 namespace talkaround::flowgraphs {
@@ -16,7 +18,7 @@ class ReportBuilder {
   void add(std::string_view line);
 
   /// Also checks the scenario's expectations.
-  Report finish();
+  Report finish(double emulated_s);
 
  private:
   /// How often each delay occurred, in tenths of a millisecond.
@@ -36,7 +38,7 @@ class ReportBuilder {
     }
   };
 
-  void add_press(const std::string& node, double time_s);
+  void add_press(const std::string& node, const nlohmann::json& event);
   void add_floor_event(const std::string& node, const std::string& kind,
                        const nlohmann::json& event);
   void add_sent(const std::string& node, const nlohmann::json& event);
@@ -46,6 +48,9 @@ class ReportBuilder {
 
   const Scenario& scenario_;
   Report report_;
+  MessageTally messages_;
+  std::optional<CellTally> cell_;
+  std::set<std::string> on_network_;
   std::map<std::string, std::size_t> last_press_;
   std::map<std::string, std::size_t> last_grant_;
   std::map<std::pair<std::string, int>, OpenSpurt> open_;

@@ -34,7 +34,12 @@ Json json_of(const SpurtReport& spurt) {
   }
   return {{"talker", spurt.talker},
           {"pressed_s", spurt.pressed_s},
+          {"group", spurt.group},
+          {"callee", or_null(spurt.callee)},
+          {"permanent", spurt.is_permanent},
           {"outcome", spurt.outcome},
+          {"reason", or_null(spurt.reason)},
+          {"mode", or_null(spurt.mode)},
           {"speech_s", or_null(spurt.speech_s)},
           {"access_ms", or_null(spurt.access_ms)},
           {"ended_s", or_null(spurt.ended_s)},
@@ -42,6 +47,35 @@ Json json_of(const SpurtReport& spurt) {
           {"frames_sent", spurt.frames_sent},
           {"frames_relayed", spurt.frames_relayed},
           {"listeners", listeners}};
+}
+
+Json json_of(const MessageReport& message) {
+  Json recipients = Json::object();
+  for (const auto& [name, recipient] : message.recipients) {
+    recipients[name] = {{"received_s", or_null(recipient.received_s)},
+                        {"reported_s", or_null(recipient.reported_s)},
+                        {"verdict", or_null(recipient.verdict)}};
+  }
+  return {{"from", message.from},
+          {"to", or_null(message.to)},
+          {"group", message.group},
+          {"sent_s", message.sent_s},
+          {"text", or_null(message.text)},
+          {"status", or_null(message.status)},
+          {"order", or_null(message.order)},
+          {"outcome", message.outcome},
+          {"recipients", recipients}};
+}
+
+Json json_of(const InfrastructureReport& cell) {
+  return {{"voice_slots", cell.voice_slots},
+          {"streams", cell.streams},
+          {"groups", cell.groups},
+          {"peak_calls", cell.peak_calls},
+          {"peak_slots_used", cell.peak_slots_used},
+          {"mean_slots_used", cell.mean_slots_used},
+          {"peak_slots_reserved", cell.peak_slots_reserved},
+          {"slots_with_bearer_per_group", cell.slots_with_bearer_per_group()}};
 }
 
 Json json_of(const NodeReport& node) {
@@ -60,6 +94,8 @@ std::string report_json(const Scenario& scenario, const Report& report,
             {"seed", scenario.world.seed},
             {"emulated_s", report.emulated_s},
             {"spurts", Json::array()},
+            {"messages", Json::array()},
+            {"infrastructure", report.infrastructure ? json_of(*report.infrastructure) : Json()},
             {"nodes", Json::object()},
             {"expectations", Json::array()},
             {"settings", Json::parse(scenario.settings)},
@@ -70,6 +106,9 @@ std::string report_json(const Scenario& scenario, const Report& report,
               {"out", folder.string()}}}};
   for (const SpurtReport& spurt : report.spurts) {
     json["spurts"].push_back(json_of(spurt));
+  }
+  for (const MessageReport& message : report.messages) {
+    json["messages"].push_back(json_of(message));
   }
   for (const std::string& name : scenario.names) {
     json["nodes"][name] = json_of(report.nodes.at(name));

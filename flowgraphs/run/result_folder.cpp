@@ -37,6 +37,7 @@ ResultFolder ResultFolder::claim(const fs::path& folder, const Scenario& scenari
   } else {
     refuse_to_overwrite(folder / report_name);
     refuse_to_overwrite(folder / events_name);
+    refuse_to_overwrite(claimed.floor_capture());
     for (const std::string& name : scenario.names) {
       refuse_to_overwrite(claimed.audio_of(name));
       refuse_to_overwrite(claimed.survey_of(name));
@@ -68,6 +69,7 @@ void ResultFolder::remove_earlier_result() const {
   }
   fs::remove(path_ / report_name, ignored);
   fs::remove(path_ / events_name, ignored);
+  fs::remove(floor_capture(), ignored);
 }
 
 fs::path ResultFolder::audio_of(const std::string& node) const {
@@ -82,7 +84,7 @@ fs::path ResultFolder::event_part_of(const std::string& node) const {
   return path_ / fmt::format("events.{}.part", node);
 }
 
-Report ResultFolder::merge_events(const Scenario& scenario) const {
+Report ResultFolder::merge_events(const Scenario& scenario, double emulated_s) const {
   using Head = std::tuple<double, std::size_t, std::string>;
   std::priority_queue<Head, std::vector<Head>, std::greater<>> heads;
   std::vector<std::ifstream> parts;
@@ -111,7 +113,7 @@ Report ResultFolder::merge_events(const Scenario& scenario) const {
   for (const std::string& name : scenario.names) {
     fs::remove(event_part_of(name));
   }
-  return builder.finish();
+  return builder.finish(emulated_s);
 }
 
 void ResultFolder::write_report(const Scenario& scenario, const Report& report) const {

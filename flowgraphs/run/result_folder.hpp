@@ -18,11 +18,13 @@ class ResultFolder {
   const std::filesystem::path& path() const { return path_; }
   std::filesystem::path audio_of(const std::string& node) const;
   std::filesystem::path survey_of(const std::string& node) const;
+  std::filesystem::path floor_capture() const { return path_ / "floor.pcap"; }
+
   /// Each node logs alone, and the logs are merged at the end.
   std::filesystem::path event_part_of(const std::string& node) const;
 
   /// Merges the nodes' logs into events.jsonl, and returns what they show.
-  Report merge_events(const Scenario& scenario) const;
+  Report merge_events(const Scenario& scenario, double emulated_s) const;
 
   void write_report(const Scenario& scenario, const Report& report) const;
 

@@ -78,8 +78,7 @@ Report run_scenario(const Scenario& scenario, const ResultFolder& folder,
   }
   crew->finish();
 
-  Report report = folder.merge_events(scenario);
-  report.emulated_s = emulated_s;
+  Report report = folder.merge_events(scenario, emulated_s);
   report.wall_s = to_seconds(std::chrono::steady_clock::now() - began);
   report.peak_memory_mb = peak_memory_mb();
   folder.write_report(scenario, report);

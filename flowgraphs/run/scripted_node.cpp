@@ -1,6 +1,7 @@
 #include "flowgraphs/run/scripted_node.hpp"
 
 #include "core/files.hpp"
+#include "flowgraphs/control/floor_capture.hpp"
 #include "flowgraphs/event_json.hpp"
 #include "flowgraphs/survey/survey_log.hpp"
 #include "voice/speech_file.hpp"
@@ -18,10 +19,13 @@ class Operator : private voice::Speaker {
         clock_(scenario.world.sites[index].clock),
         radio_(radio),
         random_(Random(scenario.world.seed).fork("node").fork(scenario.names[index])),
-        lines_{script_.settings.id, [&](NodeId id) { return name_of(id); },
+        lines_{script_.settings.id, script_.settings.groups, [&](NodeId id) { return name_of(id); },
                [this](Instant time) { return clock_.time_s_of(time); }},
         events_(folder.event_part_of(scenario.names[index])),
         track_(folder.audio_of(scenario.names[index]), scenario.profile->codec.rate_hz) {
+    if (scenario.control == index) {
+      floor_capture_.emplace(folder.floor_capture(), lines_);
+    }
     if (script_.survey) {
       survey_log_.emplace(folder.survey_of(scenario.names[index]), scenario.profile->phy.name,
                           scenario.world.frequency_hz);
@@ -46,6 +50,9 @@ class Operator : private voice::Speaker {
     power_off(floor::Ending::end_of_run);
     events_.write(lines_.of_counters(time_s, radio_.counters()));
     events_.flush();
+    if (floor_capture_) {
+      floor_capture_->flush();
+    }
     track_.end_at(time_s);
   }
 
@@ -85,44 +92,71 @@ class Operator : private voice::Speaker {
   }
 
   void perform(const Action& action) {
-    constexpr std::array<Named<Action::Kind>, 4> names{{{"press", Action::Kind::press},
-                                                        {"release", Action::Kind::release},
-                                                        {"power-off", Action::Kind::power_off},
-                                                        {"power-on", Action::Kind::power_on}}};
-    events_.write(lines_.of_action(action.at_s, name_in(names, action.kind)));
     const Instant at = clock_.instant_at(action.at_s);
-    if (action.kind == Action::Kind::power_on) {
-      power_on();
-    } else if (action.kind == Action::Kind::power_off) {
-      power_off(floor::Ending::power_off, at);
-    } else if (node_ && action.kind == Action::Kind::press) {
-      microphone_.load(action.speech, action.repeats);
-      node_->handle_press(at);
-    } else if (node_) {
-      node_->handle_release(at);
+    if (const auto* power = std::get_if<Power>(&action.deed)) {
+      events_.write(lines_.of_action(action.at_s, *power == Power::on ? "power-on" : "power-off"));
+      *power == Power::on ? power_on() : power_off(floor::Ending::power_off, at);
+      return;
+    }
+    const auto& command = std::get<Command>(action.deed);
+    if (std::holds_alternative<command::Release>(command)) {
+      events_.write(lines_.of_action(action.at_s, "release"));
+    }
+    if (action.speech.recording) {
+      microphone_.load(action.speech.recording, action.speech.repeats);
+    }
+    node_ ? node_->handle_command(at, command) : log_in_vain(at, command);
+  }
+
+  /// What is tried on a radio that is off still belongs in the report.
+  void log_in_vain(Instant at, const Command& command) {
+    if (const auto* press = std::get_if<command::Press>(&command)) {
+      log(at, floor::Intent{script_.settings.floor.priority, press->group, press->callee});
+    } else if (const auto* send = std::get_if<command::Send>(&command)) {
+      constexpr int no_serial = -1;
+      log(at,
+          mac::NoteSent{{send->group, lines_.node, {send->destination, no_serial, send->note}}});
+      log(at, mac::NoteFailed{no_serial});
     }
   }
 
+  void log(Instant time, const NodeEvent& event) {
+    events_.write(lines_.of(time, event));
+    if (floor_capture_) {
+      floor_capture_->handle_event(time, event);
+    }
+    if (const auto* state = std::get_if<floor::PermanentState>(&event)) {
+      memory_.permanent = *state;
+    }
+    if (const auto* intent = std::get_if<floor::Intent>(&event);
+        intent != nullptr && intent->is_permanent) {
+      const Speech& speech = speech_at(clock_.time_s_of(time));
+      microphone_.load(speech.recording, speech.repeats);
+    }
+  }
+
+  const Speech& speech_at(double time_s) const {
+    const auto later = script_.permanent_speech.upper_bound(time_s + to_seconds(sample_period));
+    return std::prev(later)->second;
+  }
+
   void power_on() {
-    const auto log = [this](Instant time, const NodeEvent& event) {
-      events_.write(lines_.of(time, event));
-    };
     if (script_.survey && !surveyor_) {
-      surveyor_.emplace(script_.settings, *script_.survey, stored_counters_, radio_,
+      surveyor_.emplace(script_.settings, *script_.survey, memory_.counters, radio_,
                         std::bind_front(&Operator::log_survey, this));
     } else if (!script_.survey && !node_) {
-      node_.emplace(script_.settings, stored_counters_, Random(random_()),
-                    NodePorts{radio_, microphone_, *this, log});
+      node_ = Node::create(script_.settings, memory_, Random(random_()),
+                           {radio_, microphone_, *this, std::bind_front(&Operator::log, this)});
     }
   }
 
   void power_off(floor::Ending reason, Instant at = {}) {
     if (node_) {
       node_->handle_shutdown(at, reason);
-      stored_counters_ = node_->counters();
+      memory_.counters = node_->counters();
       node_.reset();
     } else if (surveyor_) {
-      stored_counters_ = surveyor_->counters();
+      memory_.counters = surveyor_->counters();
       surveyor_.reset();
     }
   }
@@ -136,10 +170,11 @@ class Operator : private voice::Speaker {
   OutputFile events_;
   voice::WavTrack track_;
   voice::RecordedMicrophone microphone_;
-  /// Stands for a live node's state file.
-  mac::Counters stored_counters_;
+  /// Stands for a live node's state files.
+  NodeMemory memory_;
+  std::optional<FloorCapture> floor_capture_;
   std::optional<SurveyLog> survey_log_;
-  std::optional<Node> node_;
+  std::unique_ptr<Node> node_;
   std::optional<Surveyor> surveyor_;
 };
 

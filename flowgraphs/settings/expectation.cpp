@@ -102,7 +102,7 @@ Expectation read_expectation(TableReader& table, const std::vector<std::string>&
   std::map<std::string, std::vector<std::string>> choices{
       {"outcome", {"granted", "queued", "denied", "abandoned", "failed"}},
       {"ended_by", {}},
-      {"delivery", {"direct", "relay"}},
+      {"delivery", {"direct", "relay", "broadcast", "unicast"}},
       {"via", node_names}};
   for (const auto& ending : ending_names) {
     choices["ended_by"].emplace_back(ending.name);

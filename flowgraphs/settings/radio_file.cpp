@@ -2,8 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "flowgraphs/settings/node_keys.hpp"
 #include "flowgraphs/settings/node_names.hpp"
-#include "flowgraphs/settings/node_settings.hpp"
 #include "radio/usrp_model.hpp"
 #include "radio/virtual_faults.hpp"
 #include "radio/virtual_usrp.hpp"
@@ -74,6 +74,8 @@ void read_radio(TableReader& table, RadioFile& file) {
   uhd.tx_antenna = table.text("tx_antenna", "");
   uhd.frequency_hz = table.number(
       "frequency_hz", {model.lowest_frequency_hz, model.highest_frequency_hz}, uhd.frequency_hz);
+  file.node.frequency_hz =
+      std::llround(uhd.frequency_hz > 0 ? uhd.frequency_hz : air::World().frequency_hz);
   uhd.lo_offset_hz = table.number("lo_offset_hz", {-20e6, 20e6}, uhd.lo_offset_hz);
   uhd.rx_gain_db = table.number("rx_gain_db", {0, model.highest_rx_gain_db}, 0);
   uhd.tx_gain_db = table.number("tx_gain_db", {0, model.highest_tx_gain_db}, 0);
@@ -116,19 +118,59 @@ std::filesystem::path default_state_folder() {
   return std::filesystem::path(home != nullptr ? home : ".") / ".local/state/talkaround";
 }
 
+void read_key_files(TableReader& table, RadioFile& file) {
+  if (table.has("key_file")) {
+    file.key_files.push_back(table.path("key_file"));
+  }
+  if (!table.has("more_key_files")) {
+    return;
+  }
+  for (const std::string& name : table.texts("more_key_files")) {
+    const std::filesystem::path path = table.require("more_key_files").folder / name;
+    if (std::ranges::count(file.key_files, path.stem(), &std::filesystem::path::stem) > 0) {
+      table.fail("more_key_files",
+                 fmt::format("two files give the group name {}", path.stem().string()));
+    }
+    file.key_files.push_back(path);
+  }
+  if (file.key_files.size() > most_groups) {
+    table.fail("more_key_files", fmt::format("a node has at most {} groups", most_groups));
+  }
+}
+
+void read_permanent(TableReader& table, RadioFile& file) {
+  const radio::UsrpModel& model = model_of(file.uhd.args);
+  read_permanent_settings(table, {model.lowest_frequency_hz, model.highest_frequency_hz},
+                          file.node);
+  if (table.has("orders_from")) {
+    for (const std::int64_t id : table.integers("orders_from", {1, max_node_id})) {
+      file.node.permanent.orders_from.insert(static_cast<NodeId>(id));
+    }
+  }
+}
+
+void read_infrastructure(TableReader& table, NodeSettings& node) {
+  read_infrastructure_settings(table, node);
+  table.each_table("terminal", [&](TableReader& terminal) {
+    node.infrastructure.priorities[static_cast<NodeId>(terminal.integer("id", {1, max_node_id}))] =
+        read_priority(terminal, mac::Priority::normal);
+  });
+}
+
 void read_identity(TableReader& table, RadioFile& file) {
   const std::int64_t id = table.integer("id", {1, max_node_id}, 0);
   file.node.id = static_cast<NodeId>(id);
   file.name = table.has("name") ? read_new_name(table, {}) : std::to_string(id);
   read_node_settings(table, file.node);
-  file.key_file = table.has("key_file") ? table.path("key_file") : "";
+  read_key_files(table, file);
+  table.table("permanent", [&](TableReader& permanent) { read_permanent(permanent, file); });
   file.state_folder =
       table.has("state_folder") ? table.path("state_folder") : default_state_folder();
 }
 
-voice::AudioPort read_audio_port(TableReader& table, std::string_view key) {
+voice::AudioPort read_audio_port(TableReader& table, std::string_view key, Role role) {
   using Kind = voice::AudioPort::Kind;
-  const std::string text = table.text(key, "default");
+  const std::string text = table.text(key, role == Role::control ? "none" : "default");
   const std::string kind = lower_case(text.substr(0, text.find(':')));
   const std::string name = text.substr(std::min(text.size(), kind.size() + 1));
   if ((kind == "default" || kind == "none") && name.empty()) {
@@ -165,9 +207,10 @@ RadioFile read_radio_file(const Setting& root) {
       top.table("calibration", [&](TableReader& table) { read_calibration(table, file); });
     }
     top.table("node", [&](TableReader& table) { read_identity(table, file); });
+    top.table("infrastructure", [&](TableReader& table) { read_infrastructure(table, file.node); });
     top.table("audio", [&](TableReader& table) {
-      file.microphone = read_audio_port(table, "microphone");
-      file.speaker = read_audio_port(table, "speaker");
+      file.microphone = read_audio_port(table, "microphone", file.node.role);
+      file.speaker = read_audio_port(table, "speaker", file.node.role);
     });
   });
   file.loopback.name = file.name;
@@ -181,6 +224,19 @@ Setting stack_files(const std::vector<std::filesystem::path>& files) {
     overlay(root, read_settings(file));
   }
   return root;
+}
+
+std::vector<KeyFile> RadioFile::read_keys() const {
+  std::vector<KeyFile> keys;
+  for (const std::filesystem::path& file : key_files) {
+    const KeyFile key = KeyFile::read(file);
+    if (std::ranges::any_of(
+            keys, [&](const KeyFile& other) { return other.key.bytes == key.key.bytes; })) {
+      throw InputError("{} holds the same key as another of the node's key files", file.string());
+    }
+    keys.push_back(key);
+  }
+  return keys;
 }
 
 void RadioFile::require_radio() const {
@@ -211,7 +267,7 @@ void RadioFile::require_identity() const {
         "1 to {} that no other radio of the group has",
         max_node_id);
   }
-  if (key_file.empty()) {
+  if (key_files.empty()) {
     throw InputError(
         "the node has no group key: make one with `talkaround keygen --out group.key`, "
         "and give --key, or node.key_file in a radio file");

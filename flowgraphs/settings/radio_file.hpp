@@ -1,6 +1,7 @@
 #pragma once
 
-#include "flowgraphs/node.hpp"
+#include "flowgraphs/node_settings.hpp"
+#include "flowgraphs/settings/key_file.hpp"
 #include "flowgraphs/settings/setting.hpp"
 #include "radio/loopback_radio.hpp"
 #include "radio/uhd_settings.hpp"
@@ -23,10 +24,11 @@ struct RadioFile {
   radio::LoopbackSettings loopback;
   LevelScale levels;
 
-  /// All but the key.
+  /// All but the keys.
   NodeSettings node;
   std::string name;
-  std::filesystem::path key_file;
+  /// One for each group, which is named after it. The node's own comes first.
+  std::vector<std::filesystem::path> key_files;
   std::filesystem::path state_folder;
   voice::AudioPort microphone;
   voice::AudioPort speaker;
@@ -34,6 +36,8 @@ struct RadioFile {
   std::vector<std::string> warnings;
 
   bool may_transmit() const { return uses_loopback || uhd.may_transmit; }
+
+  std::vector<KeyFile> read_keys() const;
 
   // Each throws an InputError that says what to add.
   void require_radio() const;

@@ -4,32 +4,22 @@
 #include <set>
 
 #include "core/error.hpp"
-#include "flowgraphs/settings/conversation.hpp"
+#include "flowgraphs/settings/node_keys.hpp"
 #include "flowgraphs/settings/node_names.hpp"
-#include "flowgraphs/settings/node_settings.hpp"
+#include "flowgraphs/settings/script.hpp"
 #include "flowgraphs/settings/world_settings.hpp"
 #include "flowgraphs/survey/replay.hpp"
 #include "radio/usrp_model.hpp"
-#include "voice/speech_file.hpp"
 
 namespace talkaround::flowgraphs {
 namespace {
 
 constexpr std::size_t most_nodes = 256;
+// Makes a bearer key from the seed, by way of a group key.
+constexpr std::uint64_t bearer_purpose = 100;
 
 // Whole numbers up to here survive every JSON reader.
 constexpr double largest_seed = 9'007'199'254'740'991;
-
-// Sums of times are rounded to this, so that 0.1 + 0.2 is not after 0.3.
-constexpr int time_decimals = 9;
-
-enum class EventKind { talk, power_off, power_on, set_link, radio_fault };
-
-constexpr std::array<Named<EventKind>, 5> event_names{{{"talk", EventKind::talk},
-                                                       {"power-off", EventKind::power_off},
-                                                       {"power-on", EventKind::power_on},
-                                                       {"set-link", EventKind::set_link},
-                                                       {"radio-fault", EventKind::radio_fault}}};
 
 std::optional<SurveySettings> read_survey_role(TableReader& node) {
   if (!node.has("survey")) {
@@ -68,37 +58,38 @@ class ScenarioReader {
                [this](TableReader& table) { world_.propagation = read_propagation(table); });
     file.table("front_end", [this](TableReader& table) { front_end_ = read_front_end(table, {}); });
 
+    file.table("infrastructure",
+               [this](TableReader& table) { read_infrastructure_settings(table, common_); });
     file.require("node");
     file.each_table("node", std::bind_front(&ScenarioReader::read_one_node, this));
     if (scenario_.nodes.empty()) {
       file.fail("node", "a scenario needs at least one node");
     }
+    resolve_order_givers();
+    provision_control_node();
     file.each_table("link", std::bind_front(&ScenarioReader::read_one_link, this));
     file.each_table("interferer", [this](TableReader& table) {
       read_interferer(table, scenario_.names, world_);
     });
-    file.each_table("event", std::bind_front(&ScenarioReader::read_event, this));
-    file.each_table("conversation", std::bind_front(&ScenarioReader::read_one_conversation, this));
+    ScriptReader(scenario_).read(file);
     file.each_table("expect", [this](TableReader& table) {
       scenario_.expectations.push_back(read_expectation(table, scenario_.names));
     });
     read_tables_without_effect(file);
-    for (ScenarioNode& node : scenario_.nodes) {
-      std::ranges::stable_sort(node.actions, {},
-                               [](const Action& each) { return std::pair(each.at_s, each.kind); });
-    }
   }
 
  private:
-  struct Press {
-    double from_s;
-    double until_s;
+  /// They may be nodes that come later in the file.
+  struct OrderGivers {
+    std::size_t node;
+    std::vector<std::string> names;
     std::string where;
   };
 
   void read_radio(TableReader& radio) {
     world_.frequency_hz = radio.number("frequency_hz", frequency_range_hz, world_.frequency_hz);
     tolerance_ppm_ = radio.number("clock_tolerance_ppm", {0, 100}, 2.5);
+    common_.frequency_hz = std::llround(world_.frequency_hz);
     read_timing_settings(radio, world_.frequency_hz, tolerance_ppm_, common_);
   }
 
@@ -107,12 +98,19 @@ class ScenarioReader {
     if (scenario_.nodes.size() == most_nodes) {
       table.fail("name", fmt::format("a scenario has at most {} nodes", most_nodes));
     }
-    ScenarioNode node{table.text("group", ""), common_};
+    ScenarioNode node{common_};
     node.settings.id = static_cast<NodeId>(scenario_.nodes.size() + 1);
-    node.settings.key = mac::GroupKey::from_seed(world_.seed, node.group);
+    node.settings.groups = read_groups(table);
     read_node_settings(table, node.settings);
-    table.one_of("role", {"terminal"}, 0);
+    table.table("permanent",
+                [&](TableReader& permanent) { read_permanent(permanent, node.settings); });
     node.survey = read_survey_role(table);
+    if (node.settings.role == Role::control) {
+      if (scenario_.control || node.survey) {
+        table.fail("role", "a scenario has at most one control node, which cannot survey");
+      }
+      scenario_.control = scenario_.nodes.size();
+    }
     node.usrp_model = read_usrp_model(table);
     const air::Site site =
         read_site(table, world_, {.name = name, .front_end = front_end_}, tolerance_ppm_);
@@ -120,6 +118,67 @@ class ScenarioReader {
     world_.sites.push_back(site);
     scenario_.names.push_back(name);
     scenario_.nodes.push_back(std::move(node));
+  }
+
+  std::vector<Group> read_groups(TableReader& table) const {
+    std::vector<std::string> names{table.text("group", "")};
+    if (table.has("more_groups")) {
+      std::ranges::copy(table.texts("more_groups"), std::back_inserter(names));
+    }
+    std::vector<Group> groups;
+    for (const std::string& name : names) {
+      if (std::ranges::count(names, name) > 1) {
+        table.fail("more_groups", fmt::format("the node is in \"{}\" twice", name));
+      }
+      groups.push_back({name, mac::GroupKey::from_seed(world_.seed, name)});
+    }
+    return groups;
+  }
+
+  // No microphone is at stake here, so a node that lists nobody takes anyone's orders.
+  void read_permanent(TableReader& table, NodeSettings& settings) {
+    read_permanent_settings(table, frequency_range_hz, settings);
+    settings.permanent.takes_any_order = !table.has("orders_from");
+    if (table.has("orders_from")) {
+      order_givers_.push_back(
+          {scenario_.nodes.size(), table.texts("orders_from"), table.where("orders_from")});
+    }
+  }
+
+  void resolve_order_givers() {
+    for (const auto& [node, names, where] : order_givers_) {
+      for (const std::string& name : names) {
+        const auto found = std::ranges::find(scenario_.names, name);
+        if (found == scenario_.names.end()) {
+          throw InputError("{}: orders_from: there is no node \"{}\"{}", where, name,
+                           suggestion(name, scenario_.names));
+        }
+        scenario_.nodes[node].settings.permanent.orders_from.insert(
+            scenario_.nodes[found - scenario_.names.begin()].settings.id);
+      }
+    }
+  }
+
+  /// With what its radio file would list: every group's key, and each terminal's priority.
+  void provision_control_node() {
+    if (!scenario_.control) {
+      return;
+    }
+    ScenarioNode& control = scenario_.nodes[*scenario_.control];
+    const std::vector<Group> own = std::exchange(control.settings.groups, {});
+    for (const ScenarioNode& node : scenario_.nodes) {
+      control.settings.infrastructure.priorities[node.settings.id] = node.settings.floor.priority;
+      std::ranges::copy_if(node.settings.groups, std::back_inserter(control.settings.groups),
+                           [&](const Group& group) { return !control.is_in(group.name); });
+    }
+    if (control.settings.groups.empty()) {
+      control.settings.groups = own;
+    }
+    if (control.settings.groups.size() > most_groups) {
+      throw InputError("{}: a control node serves at most {} groups", scenario_.file.string(),
+                       most_groups);
+    }
+    control.settings.infrastructure.bearer_key = own.front().key.derive(bearer_purpose);
   }
 
   void warn_of_carrier_offsets(const TableReader& table, const air::Site& site) {
@@ -150,95 +209,8 @@ class ScenarioReader {
     std::ranges::copy(read_replay(table, link, warn), std::back_inserter(world_.links));
   }
 
-  void read_event(TableReader& table) {
-    const double at_s = table.number("at_s", time_range_s);
-    if (at_s >= scenario_.duration_s) {
-      scenario_.warnings.push_back(fmt::format("{}: the event at {} s comes after the end, at {} s",
-                                               table.where("at_s"), at_s, scenario_.duration_s));
-    }
-    const EventKind kind = table.choice("do", event_names);
-    if (kind == EventKind::set_link) {
-      air::LinkSetting& link = world_.links.emplace_back(read_link(table, scenario_.names));
-      link.from_s = at_s;
-      link.margin_db = read_margin(table);
-      return;
-    }
-    const std::size_t node = read_node(table, "node", scenario_.names);
-    if (kind == EventKind::talk) {
-      read_talk(table, node, at_s);
-    } else if (kind == EventKind::radio_fault) {
-      scenario_.nodes[node].faults.push_back({table.choice("fault", radio::fault_names), at_s});
-    } else {
-      scenario_.nodes[node].actions.push_back(
-          {at_s, kind == EventKind::power_on ? Action::Kind::power_on : Action::Kind::power_off});
-    }
-  }
-
-  void read_talk(TableReader& table, std::size_t node, double at_s) {
-    if (scenario_.nodes[node].survey) {
-      table.fail("node", "a node that surveys cannot talk");
-    }
-    const Turn turn{node, at_s, table.number("for_s", {0.001, time_range_s.high})};
-    if (const Press* other = add_press(table, turn)) {
-      table.fail("at_s",
-                 fmt::format("{} also holds the key from {} to {} s ({})", scenario_.names[node],
-                             other->from_s, other->until_s, other->where));
-    }
-  }
-
-  // A turn is passed over if its node has the key down already, or carries no voice.
-  void read_one_conversation(TableReader& table) {
-    Random random = Random(world_.seed).fork("conversation").fork(std::to_string(++conversations_));
-    speech_of(table);
-    table.has("repeat");
-    for (const Turn& turn :
-         read_conversation(table, scenario_.names, scenario_.duration_s, random)) {
-      if (!scenario_.nodes[turn.node].survey) {
-        add_press(table, turn);
-      }
-    }
-  }
-
-  /// Returns the earlier press that is in the way, if one is.
-  const Press* add_press(TableReader& table, const Turn& turn) {
-    const Press press{rounded(turn.at_s, time_decimals),
-                      rounded(turn.at_s + turn.for_s, time_decimals), table.where("at_s")};
-    for (const Press& other : presses_[turn.node]) {
-      if (press.from_s < other.until_s && other.from_s < press.until_s) {
-        return &other;
-      }
-    }
-    presses_[turn.node].push_back(press);
-    const bool repeats = table.flag("repeat", !table.has("audio"));
-    std::vector<Action>& actions = scenario_.nodes[turn.node].actions;
-    actions.push_back({press.from_s, Action::Kind::press, speech_of(table), repeats});
-    actions.push_back({press.until_s, Action::Kind::release});
-    return nullptr;
-  }
-
-  std::shared_ptr<const voice::Pcm> speech_of(TableReader& table) {
-    const bool is_built_in = !table.has("audio");
-    const std::filesystem::path file = is_built_in ? "" : table.path("audio");
-    auto& speech = speech_[{is_built_in, file}];
-    if (!speech) {
-      const int rate_hz = common_.profile->codec.rate_hz;
-      try {
-        speech = std::make_shared<voice::Pcm>(is_built_in ? voice::built_in_speech(rate_hz)
-                                                          : voice::read_speech(file, rate_hz));
-      } catch (const InputError& error) {
-        table.fail("audio", error.what());
-      }
-    }
-    return speech;
-  }
-
-  /// These take effect only under a control node or the web service, but are checked all the same.
+  /// These take effect only in the web service, but are checked all the same.
   static void read_tables_without_effect(TableReader& file) {
-    if (file.has("infrastructure")) {
-      file.table("infrastructure", [](TableReader& table) {
-        table.integer("streams", {0, 64}, 2);
-      });
-    }
     file.each_table("user", [](TableReader& table) {
       table.text("name");
       table.secret("password");
@@ -253,10 +225,8 @@ class ScenarioReader {
   NodeSettings common_;
   air::FrontEndSettings front_end_;
   double tolerance_ppm_ = 0;
-  int conversations_ = 0;
   std::set<std::pair<std::size_t, std::size_t>> linked_;
-  std::map<std::size_t, std::vector<Press>> presses_;
-  std::map<std::pair<bool, std::filesystem::path>, std::shared_ptr<const voice::Pcm>> speech_;
+  std::vector<OrderGivers> order_givers_;
 };
 
 }  // namespace

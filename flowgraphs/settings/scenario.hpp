@@ -11,27 +11,37 @@ namespace talkaround::flowgraphs {
 
 inline constexpr int scenario_format = 1;
 
-/// Something that a node's operator does, in true time.
-struct Action {
-  enum class Kind { release, power_off, power_on, press };
-
-  double at_s;
-  Kind kind;
-  /// What is said after a press.
-  std::shared_ptr<const voice::Pcm> speech;
+struct Speech {
+  std::shared_ptr<const voice::Pcm> recording;
   bool repeats = false;
 };
 
+enum class Power { off, on };
+
+/// Something that a node's operator does, in true time.
+struct Action {
+  double at_s;
+  std::variant<Command, Power> deed;
+  /// What is said after a press.
+  Speech speech;
+};
+
 struct ScenarioNode {
-  std::string group;
   NodeSettings settings;
   /// In order of time.
   std::vector<Action> actions;
+  /// What its microphone picks up in a permanent transmission, from each time on.
+  std::map<double, Speech> permanent_speech;
   /// Set if the node surveys instead of carrying voice.
   std::optional<SurveySettings> survey;
   /// These two matter only on the virtual USRP.
   std::string_view usrp_model;
   std::vector<radio::TimedFault> faults;
+
+  bool carries_voice() const { return !survey && settings.role == Role::terminal; }
+  bool is_in(const std::string& group) const {
+    return std::ranges::count(settings.groups, group, &Group::name) > 0;
+  }
 };
 
 /// A scenario file, checked in full, with its audio loaded.
@@ -43,6 +53,7 @@ struct Scenario {
   /// Node n stands at site n of the world, and has the identity n + 1.
   std::vector<std::string> names;
   std::vector<ScenarioNode> nodes;
+  std::optional<std::size_t> control;
   air::World world;
   std::vector<Expectation> expectations;
   /// The settings in effect, as JSON text.

@@ -199,6 +199,21 @@ std::vector<double> TableReader::numbers(std::string_view key, std::size_t count
   return values;
 }
 
+std::vector<std::int64_t> TableReader::integers(std::string_view key, Range range) {
+  const Setting& list = require(key);
+  if (!list.is_list()) {
+    fail(key, fmt::format("{} is not a list, such as [1, 2]", list.shown()));
+  }
+  std::vector<std::int64_t> values;
+  for (const double value : numbers(key, list.children.size(), range)) {
+    if (!key.ends_with("_hz") && value != std::floor(value)) {
+      fail(key, fmt::format("{} is not a whole number", value));
+    }
+    values.push_back(std::llround(value));
+  }
+  return values;
+}
+
 std::vector<std::vector<double>> TableReader::rows(std::string_view key, std::size_t count,
                                                    Range range) {
   const Setting& list = require(key);

@@ -48,6 +48,8 @@ class TableReader {
   std::string secret(std::string_view key);
   std::filesystem::path path(std::string_view key);
   std::vector<double> numbers(std::string_view key, std::size_t count, Range range);
+  /// A list of any length.
+  std::vector<std::int64_t> integers(std::string_view key, Range range);
   /// A list of such lists.
   std::vector<std::vector<double>> rows(std::string_view key, std::size_t count, Range range);
   std::vector<std::string> texts(std::string_view key);

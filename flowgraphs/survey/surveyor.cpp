@@ -13,7 +13,7 @@ Surveyor::Surveyor(const NodeSettings& node, SurveySettings settings, mac::Count
       settings_(std::move(settings)),
       radio_(radio),
       on_observation_(std::move(on_observation)),
-      security_(node.id, node.key, node.encrypts, std::move(counters)),
+      security_(node.id, node.groups.front().key, node.encrypts, std::move(counters)),
       receiver_(node.profile->phy, std::bind_front(&Surveyor::handle_burst, this),
                 node.carrier_search_hz),
       modulator_(node.profile->phy) {}

@@ -4,6 +4,8 @@
 
 #include "flowgraphs/node.hpp"
 #include "mac/beacon.hpp"
+#include "mac/frame_clock.hpp"
+#include "phy/modulator.hpp"
 
 namespace talkaround::flowgraphs {
 

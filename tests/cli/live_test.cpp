@@ -97,6 +97,60 @@ TEST_F(Live, NodesOnEitherRadioCarryACallAndStopCleanly) {
   EXPECT_FALSE(std::filesystem::exists(desk / "talkaround/c.sock"));
 }
 
+TEST_F(Live, AControlNodeCarriesACallAndMessagesAndCapturesItsFloor) {
+  desk.run("talkaround keygen --out other.key");
+  Process b = desk.start(node(
+      "b", "--role control --floor-pcap floor.pcap --set \"node.more_key_files=['other.key']\""));
+  const Process a = desk.start(node("a"));
+  const Process c = desk.start(node("c", "--mic none --speaker none", virtual_usrp));
+  ASSERT_TRUE(air->prints("joined", 3));
+  ASSERT_TRUE(eventually(
+      [&] { return status("a").at("mode") == "network" && status("c").at("mode") == "network"; }));
+  EXPECT_EQ(desk.run("talkaround ctl press --node a --to 9").out, "denied: callee-absent\n");
+  EXPECT_EQ(desk.run("talkaround ctl press --node a").out, "granted\n");
+  ASSERT_TRUE(plays("c", 10));
+  EXPECT_EQ(status("c").at("delivery"), "unicast");
+  EXPECT_EQ(desk.run("talkaround ctl text 'on my way' --node c --to 1").out, "delivered\n");
+  EXPECT_TRUE(a.prints(R"(message: {"from":3,"to":1,"text":"on my way"})"));
+  EXPECT_THAT(desk.run("talkaround ctl press --node b").err, HasSubstr("a control node can only"));
+  EXPECT_THAT(desk.run("talkaround ctl text hi --group none --node b").err,
+              HasSubstr(R"(only "group", "other")"));
+  b.signal(SIGTERM);
+  EXPECT_EQ(b.finish().status, 0);
+  EXPECT_THAT(desk.run("tshark -r floor.pcap").out, HasSubstr("Granted"));
+  EXPECT_TRUE(eventually([&] { return status("c").at("mode") == "direct"; }));
+}
+
+TEST_F(Live, PermanentTransmitSurvivesAKillAndADamagedStateLeavesTheRadioSilent) {
+  const Process b = desk.start(node("b"));
+  const std::string plain = "--mic none --speaker none ";
+  const std::string obedient = plain + "--set node.permanent.orders_from=[2] ";
+  const std::string order = "talkaround ctl permanent-on --node b --at 1";
+  {
+    const Process a = desk.start(node("a", plain));
+    ASSERT_TRUE(air->prints("joined", 2));
+    EXPECT_EQ(desk.run(order).out, "not-authorised\n");
+    EXPECT_EQ(desk.run("talkaround ctl permanent-on --node a").out, "on\n");
+    a.signal(SIGKILL);
+  }
+  {
+    const Process a = desk.start(node("a", obedient));
+    ASSERT_TRUE(a.prints("PERMANENT TRANSMIT is on"));
+    ASSERT_TRUE(plays("b", status("b").at("frames_played").get<int>() + 10));
+    EXPECT_EQ(desk.run(order).out, "delivered\n");
+    EXPECT_THAT(desk.run("talkaround ctl permanent-off --node a").err,
+                HasSubstr("ordered-by-another"));
+    EXPECT_EQ(status("a").at("ordered_by"), 2);
+    a.signal(SIGKILL);
+  }
+  desk.run("truncate -s -3 $(find . -name '*-1.permanent.toml')");
+  Process a = desk.start(
+      node("a", obedient + "--set node.permanent.at_start=true --duration-s 1.5 --events a.jsonl"));
+  EXPECT_THAT(a.finish().err,
+              HasSubstr("permanent transmit stays off, because its state is damaged"));
+  EXPECT_THAT(desk.read("a.jsonl"), testing::Not(HasSubstr(R"("event":"sent")")));
+}
+
 TEST_F(Live, ANodeKilledInMidCallComesBackAndIsNotTakenForAReplay) {
   const Process b = desk.start(node("b"));
   for (int life = 1; life <= 2; ++life) {

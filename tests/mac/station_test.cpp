@@ -11,10 +11,7 @@ namespace {
 
 const SpurtId spurt{NodeId{1}, 3};
 
-Station station(int id) {
-  return {flowgraphs::wide.layout(),
-          Security(static_cast<NodeId>(id), GroupKey::from_seed(1, ""), true, {}), Random(id)};
-}
+Station station(int id) { return {flowgraphs::wide.layout(), Random(id)}; }
 
 Transmission send(Station& sender, Outgoing outgoing, Instant from) {
   sender.handle_outgoing(std::move(outgoing));
@@ -62,7 +59,7 @@ TEST(Messages, KeepTheirFormat) {
       {FloorRequest{id, other, NodeId{7}, Priority::high, true, 1000}, "36af2448c01e87d0"}};
   for (const auto& [message, hex] : known) {
     EXPECT_EQ(to_hex(encode_body(message)), hex);
-    EXPECT_EQ(decode_body(from_hex(hex).value()), message) << hex;
+    EXPECT_EQ(decode_body(from_hex(hex).value()), Body(message)) << hex;
   }
   EXPECT_FALSE(decode_body(Bytes(8, 0xff)));
 }
@@ -74,7 +71,7 @@ TEST(Station, OneBurstInAnySlotGivesTheFrameTiming) {
 
   Station listener = station(2);
   const Duration clocks_apart = 55s + 1234us;
-  listener.handle_burst(release.start + clocks_apart, release.payload, 20);
+  listener.handle_burst(release.start + clocks_apart, {NodeId{1}, release.parcel});
   const Transmission relayed = send(listener, {voice(1), 2}, Instant{3s} + clocks_apart);
   EXPECT_EQ(relayed.start - clocks_apart, Instant{3s + 7ms + 20ms});
 }
@@ -84,14 +81,15 @@ TEST(Station, FollowsTheTalkersDriftAndNotThoseFurtherAway) {
   Station far = station(3);
   Station listener = station(2);
   const Transmission first = send(talker, {voice()}, Instant{});
-  listener.handle_burst(Instant{}, first.payload, 20);
-  listener.handle_burst(Instant{40ms + 2us}, send(talker, {voice()}, Instant{1ms}).payload, 20);
+  listener.handle_burst(Instant{}, {NodeId{1}, first.parcel});
+  listener.handle_burst(Instant{40ms + 2us},
+                        {NodeId{1}, send(talker, {voice()}, Instant{1ms}).parcel});
   const Transmission ack = send(far, {Ack{.spurt = spurt, .hops = 2}}, Instant{40ms});
-  listener.handle_burst(ack.start + 90us, ack.payload, 20);
+  listener.handle_burst(ack.start + 90us, {NodeId{3}, ack.parcel});
   EXPECT_EQ(listener.clock().next({}, Instant{70ms}), Instant{80ms + 2us});
 
   const Transmission later = send(far, {Ack{.spurt = spurt, .hops = 2}}, Instant{1s});
-  listener.handle_burst(later.start + 90us, later.payload, 20);
+  listener.handle_burst(later.start + 90us, {NodeId{3}, later.parcel});
   EXPECT_EQ(listener.clock().next({}, Instant{2s}), Instant{2s + 90us});
 }
 
@@ -99,7 +97,7 @@ TEST(Station, SignallingUsesEverySignallingSlotAndNoOther) {
   Station sender = station(1);
   std::set<int> slots;
   for (int frame = 0; frame < 200; ++frame) {
-    slots.insert(send(sender, {Ack{spurt}}, Instant{frame * 80ms}).slot);
+    slots.insert(send(sender, {Ack{spurt}}, Instant{frame * 80ms}).parcel.slot);
   }
   EXPECT_EQ(slots, (std::set{1, 2, 3, 5, 6, 7, 9, 10, 11, 13, 14, 15}));
 }
@@ -111,7 +109,9 @@ TEST(Station, ARelayedFrameCanTakeItsTurnBehindOneThatWaits) {
     relay.handle_outgoing({next, 1, true});
   }
   for (const int frame : {1, 2}) {
-    EXPECT_EQ(std::get<Voice>(relay.poll_transmission({}, Instant{1s}).value().message).frame,
+    EXPECT_EQ(std::get<Voice>(
+                  std::get<Message>(relay.poll_transmission({}, Instant{1s}).value().parcel.body))
+                  .frame,
               frame);
   }
 }
@@ -122,7 +122,7 @@ TEST(Station, AFrameThatMissedItsSlotIsReplacedByTheNext) {
   EXPECT_FALSE(talker.poll_transmission(Instant{1ms}, Instant{2ms}));
   Voice newer = voice();
   newer.frame = 1;
-  EXPECT_EQ(send(talker, {newer}, Instant{39ms}).message, Message(newer));
+  EXPECT_EQ(send(talker, {newer}, Instant{39ms}).parcel.body, Body(newer));
   EXPECT_FALSE(talker.poll_transmission(Instant{41ms}, Instant{1s}));
 }
 

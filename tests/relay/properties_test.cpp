@@ -51,7 +51,7 @@ void stir(Network& network) {
 std::vector<int> talkers(Network& network) {
   std::vector<int> found;
   for (int node = 1; node <= network.size(); ++node) {
-    if (network[node].floor && network[node].floor->has_floor()) {
+    if (network[node].protocol && network[node].protocol->floor.has_floor()) {
       found.push_back(node);
     }
   }
@@ -111,7 +111,7 @@ TEST(Property, OnceEveryKeyIsUpTheAirFallsSilentAndTheTablesEmpty) {
     RC_ASSERT(network.sent.size() == messages);
     for (int node = 1; node <= network.size(); ++node) {
       RC_ASSERT(network[node].state == floor::State::idle);
-      RC_ASSERT(network[node].router->has_empty_tables());
+      RC_ASSERT(network[node].protocol->router.has_empty_tables());
     }
   }));
 }

@@ -34,9 +34,8 @@ void Network::cut(int a, int b) {
 void Network::restart(int node) {
   Node& self = (*this)[node];
   const auto id = static_cast<NodeId>(node);
-  self.floor =
-      std::make_unique<floor::DirectFloor>(id, self.floor_settings, frame, Random(random_()));
-  self.router = std::make_unique<relay::Router>(id, self.relay_settings, frame, Random(random_()));
+  self.protocol = std::make_unique<flowgraphs::DirectProtocol>(
+      id, self.floor_settings, self.relay_settings, frame, Random(random_()));
   self.next_frame.reset();
   self.is_key_down = false;
   self.state = floor::State::idle;
@@ -44,14 +43,14 @@ void Network::restart(int node) {
 }
 
 Network::Node& Network::started(int node) {
-  if (!(*this)[node].floor) {
+  if (!(*this)[node].protocol) {
     restart(node);
   }
   return (*this)[node];
 }
 
 void Network::leave(int node) {
-  started(node).router->handle_shutdown(now_);
+  started(node).protocol->router.handle_shutdown(now_);
   collect(node);
   for (int other = 1; other <= size(); ++other) {
     cut(node, other);
@@ -60,19 +59,19 @@ void Network::leave(int node) {
 
 void Network::press(int node) {
   started(node).is_key_down = true;
-  started(node).floor->handle_press(now_);
+  started(node).protocol->floor.handle_press(now_, {(*this)[node].floor_settings.priority});
   collect(node);
 }
 
 void Network::release(int node) {
   started(node).is_key_down = false;
-  started(node).floor->handle_release(now_);
+  started(node).protocol->floor.handle_release(now_);
   collect(node);
 }
 
 int Network::via(int node, int talker) {
   const std::optional<relay::Path> route =
-      started(node).router->route_to(static_cast<NodeId>(talker));
+      started(node).protocol->router.route_to(static_cast<NodeId>(talker));
   return route ? static_cast<int>(route->sender) : 0;
 }
 
@@ -81,10 +80,9 @@ void Network::run(Duration span) {
     while (!in_flight_.empty() && in_flight_.begin()->first <= now_) {
       const auto [node, heard] = in_flight_.extract(in_flight_.begin()).mapped();
       Node& self = started(node);
-      self.floor->handle_heard(now_, heard);
-      self.router->handle_heard(now_, heard);
+      self.protocol->handle_heard(now_, heard);
       if (const auto* voice = std::get_if<mac::Voice>(&heard.message);
-          voice != nullptr && self.floor->lets_through(*voice)) {
+          voice != nullptr && self.protocol->floor.lets_through(now_, *voice)) {
         self.frames[static_cast<int>(voice->spurt.origin)].emplace(voice->spurt.number,
                                                                    voice->frame);
       }
@@ -98,14 +96,11 @@ void Network::run(Duration span) {
 
 void Network::step(int node) {
   Node& self = started(node);
-  if (is_due(earliest(self.floor->poll_deadline(), self.router->poll_deadline()), now_)) {
-    self.floor->handle_timeout(now_);
-    self.router->handle_timeout(now_);
-    collect(node);
-  }
+  self.protocol->handle_tick(now_);
+  collect(node);
   if (is_due(self.next_frame, now_)) {
     *self.next_frame += frame.duration;
-    self.floor->handle_speech(now_, {}, self.state == floor::State::finishing);
+    self.protocol->floor.handle_speech(now_, {}, self.state == floor::State::finishing);
     collect(node);
   }
 }
@@ -127,24 +122,21 @@ void Network::note(Node& node, const floor::Event& event) {
                             node.next_frame.reset();
                           }
                         },
-                        [&](const floor::TimeWarning&) { ++node.warnings; }},
+                        [&](const floor::TimeWarning&) { ++node.warnings; }, [](const auto&) {}},
              event);
 }
 
 void Network::collect(int node) {
   Node& self = (*this)[node];
-  while (const std::optional<floor::Event> event = self.floor->poll_event()) {
+  while (const std::optional<floor::Event> event = self.protocol->floor.poll_event()) {
     note(self, *event);
   }
-  while (const std::optional<relay::Event> event = self.router->poll_event()) {
+  while (const std::optional<relay::Event> event = self.protocol->router.poll_event()) {
     if (const auto* duty = std::get_if<relay::DutyChanged>(&*event)) {
       self.duties.insert_or_assign(static_cast<int>(duty->origin), *duty);
     }
   }
-  while (std::optional<mac::Outgoing> outgoing = self.floor->poll_outgoing()) {
-    self.router->handle_own(now_, std::move(*outgoing));
-  }
-  while (const std::optional<mac::Outgoing> outgoing = self.router->poll_outgoing()) {
+  while (const std::optional<mac::Outgoing> outgoing = self.protocol->poll_outgoing(now_)) {
     broadcast(node, *outgoing);
   }
 }

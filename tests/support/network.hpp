@@ -6,8 +6,7 @@
 #include <memory>
 #include <set>
 
-#include "floor/direct_floor.hpp"
-#include "relay/router.hpp"
+#include "flowgraphs/terminal/direct_protocol.hpp"
 
 namespace talkaround::test {
 
@@ -18,8 +17,7 @@ class Network {
   struct Node {
     floor::Settings floor_settings;
     relay::Settings relay_settings;
-    std::unique_ptr<floor::DirectFloor> floor;
-    std::unique_ptr<relay::Router> router;
+    std::unique_ptr<flowgraphs::DirectProtocol> protocol;
     std::optional<Instant> next_frame;
     bool is_key_down = false;
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <nlohmann/json.hpp>
 #include "core/scratch_folder.hpp"
 #include "flowgraphs/run/report.hpp"
 #include "flowgraphs/run/scripted_radio.hpp"
@@ -12,6 +13,10 @@ inline const std::string chain = R"(
   node = [{name = "a"}, {name = "b"}, {name = "c"}]
   link = [{between = ["a", "b"], margin_db = 20}, {between = ["b", "c"], margin_db = 15}]
 )";
+
+/// A control node, "base", with groups a, b and so on of these sizes. The terminals a1, a2 and so
+/// on hear only the control node, unless more links are given.
+std::string cell(const std::vector<int>& group_sizes, const std::string& more_links = "");
 
 /// A scenario, run through the IQ path.
 class Story {
@@ -27,6 +32,7 @@ class Story {
   }
   std::filesystem::path file(const std::string& name) const { return folder_.path() / name; }
   Wav audio(const std::string& node) const;
+  std::vector<nlohmann::json> events(const std::string& node, const std::string& kind) const;
 
  private:
   ScratchFolder folder_;

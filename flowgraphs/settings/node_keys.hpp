@@ -1,6 +1,6 @@
 #pragma once
 
-#include "flowgraphs/node.hpp"
+#include "flowgraphs/node_settings.hpp"
 #include "flowgraphs/settings/table_reader.hpp"
 
 namespace talkaround::flowgraphs {
@@ -17,7 +17,15 @@ void read_protocol_settings(TableReader& file, NodeSettings& settings);
 void read_timing_settings(TableReader& radio, double frequency_hz, double tolerance_ppm,
                           NodeSettings& settings);
 
-/// `priority` and `relays`.
+/// `role`, `priority` and `relays`.
 void read_node_settings(TableReader& node, NodeSettings& settings);
+
+/// A node's `permanent` table, all but `orders_from`. The node's own frequency is always allowed.
+void read_permanent_settings(TableReader& table, Range tuning_range_hz, NodeSettings& settings);
+
+/// `[infrastructure]`.
+void read_infrastructure_settings(TableReader& table, NodeSettings& settings);
+
+mac::Priority read_priority(TableReader& table, mac::Priority fallback);
 
 }  // namespace talkaround::flowgraphs

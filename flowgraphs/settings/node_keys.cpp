@@ -1,4 +1,4 @@
-#include "flowgraphs/settings/node_settings.hpp"
+#include "flowgraphs/settings/node_keys.hpp"
 
 namespace talkaround::flowgraphs {
 namespace {
@@ -33,7 +33,9 @@ void read_floor(TableReader& table, floor::Settings& floor) {
   update_seconds(table, "talk_warning_s", {0, 86'400}, floor.talk_warning);
   update_seconds(table, "talk_rest_s", {0, 3600}, floor.talk_rest);
   update_seconds(table, "keep_alive_s", {0, 86'400}, floor.keep_alive);
-  table.number("grace_ms", {0, 60'000}, 200);
+  floor.grace =
+      from_seconds(table.number("grace_ms", {0, 60'000}, 1e3 * to_seconds(floor.grace)) / 1e3);
+  floor.combines_setup = table.one_of("call_setup", {"combined", "separate"}, 0) == 0;
 }
 
 }  // namespace
@@ -58,8 +60,36 @@ void read_timing_settings(TableReader& radio, double frequency_hz, double tolera
 }
 
 void read_node_settings(TableReader& node, NodeSettings& settings) {
-  settings.floor.priority = static_cast<mac::Priority>(node.integer("priority", {0, 3}, 1));
+  settings.role = node.choice("role", role_names, Role::terminal);
+  settings.floor.priority = read_priority(node, mac::Priority::normal);
   settings.relay.is_willing = node.flag("relays", true);
+}
+
+void read_permanent_settings(TableReader& table, Range tuning_range_hz, NodeSettings& settings) {
+  floor::PermanentSettings& permanent = settings.permanent;
+  permanent.is_on_at_start = table.flag("at_start", permanent.is_on_at_start);
+  permanent.priority = read_priority(table, permanent.priority);
+  permanent.user_may_end_orders = table.flag("user_may_end_orders", permanent.user_may_end_orders);
+  permanent.frequencies_hz = {settings.frequency_hz};
+  if (table.has("frequencies_hz")) {
+    const std::vector<std::int64_t> listed = table.integers("frequencies_hz", tuning_range_hz);
+    permanent.frequencies_hz.insert(listed.begin(), listed.end());
+  }
+}
+
+void read_infrastructure_settings(TableReader& table, NodeSettings& settings) {
+  InfrastructureSettings& cell = settings.infrastructure;
+  // One voice slot has to be left for an uplink.
+  const double most_streams = settings.profile->cell_voice_slots() - 1;
+  cell.streams = static_cast<int>(table.integer("streams", {0, most_streams}, cell.streams));
+  cell.starts_with_bearer = table.flag("bearer", cell.starts_with_bearer);
+  cell.broadcast_listeners = static_cast<int>(
+      table.integer("broadcast_listeners", {1, max_node_id}, cell.broadcast_listeners));
+  update_seconds(table, "hang_s", {0.5, 3600}, cell.hang_time);
+}
+
+mac::Priority read_priority(TableReader& table, mac::Priority fallback) {
+  return static_cast<mac::Priority>(table.integer("priority", {0, 3}, static_cast<int>(fallback)));
 }
 
 }  // namespace talkaround::flowgraphs

@@ -1,0 +1,98 @@
+#include <nlohmann/json.hpp>
+#include <thread>
+
+#include "cli/commands.hpp"
+#include "cli/terminal.hpp"
+#include "core/error.hpp"
+#include "flowgraphs/live/control_socket.hpp"
+
+namespace talkaround::cli {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+constexpr std::chrono::milliseconds report_poll{50};
+
+Json ask(const std::filesystem::path& socket, const Json& request) {
+  const Json answer = Json::parse(
+      flowgraphs::ask_node(socket, request.dump(-1, ' ', false, Json::error_handler_t::replace)));
+  if (answer.contains("error")) {
+    throw RunError("{}", answer.at("error").get<std::string>());
+  }
+  return answer;
+}
+
+Json request_of(const CtlArguments& arguments) {
+  Json request{{"request", arguments.request}};
+  for (const auto& [key, text] : arguments.texts) {
+    request[key] = text;
+  }
+  for (const auto& [key, number] : arguments.numbers) {
+    request[key] = number;
+  }
+  return request;
+}
+
+void print_status(const Json& status) {
+  std::vector<std::vector<std::string>> rows;
+  for (const auto& [key, value] : status.items()) {
+    if (key != "format" && !value.empty()) {
+      rows.push_back({key, value.is_string() ? value.get<std::string>() : value.dump()});
+    }
+  }
+  fmt::print("{}", format_table(rows, "<<"));
+}
+
+/// Waits for the first delivery report of the message that was sent last, or for its failure.
+std::string await_report(const std::filesystem::path& socket, Json& status) {
+  const Json serial = status.at("sent").back().at("serial");
+  while (true) {
+    const Json& sent = status.at("sent");
+    const auto message =
+        std::ranges::find(sent, serial, [](const Json& each) { return each.at("serial"); });
+    if (message != sent.end() && !message->at("reports").empty()) {
+      return message->at("reports").front();
+    }
+    if (message == sent.end() || message->at("failed")) {
+      return "failed";
+    }
+    std::this_thread::sleep_for(report_poll);
+    status = ask(socket, {{"request", "status"}});
+  }
+}
+
+}  // namespace
+
+int ctl(const CtlArguments& arguments) {
+  std::filesystem::path socket = arguments.socket;
+  if (socket.empty()) {
+    socket = arguments.node.empty() ? flowgraphs::only_control_socket()
+                                    : flowgraphs::control_socket_of(arguments.node);
+  }
+  const std::string& request = arguments.request;
+  Json status = ask(socket, request_of(arguments));
+
+  std::string outcome = status.at("floor");
+  bool has_failed = false;
+  if (request == "press") {
+    outcome = status.at("last_press");
+    has_failed = outcome != "granted" && outcome != "queued";
+    outcome += status.at("reason").is_null() ? "" : ": " + status.at("reason").get<std::string>();
+  } else if (request == "text" || request == "status-message" || arguments.numbers.contains("at")) {
+    outcome = await_report(socket, status);
+    has_failed = outcome != "delivered";
+  } else if (request.starts_with("permanent")) {
+    outcome = status.at("permanent") ? "on" : "off";
+  }
+
+  if (arguments.prints_json) {
+    fmt::print("{}\n", status.dump());
+  } else if (request == "status") {
+    print_status(status);
+  } else {
+    fmt::print("{}\n", outcome);
+  }
+  return has_failed ? exit_failed : exit_done;
+}
+
+}  // namespace talkaround::cli

@@ -1,0 +1,82 @@
+#include <csignal>
+#include <thread>
+
+#include "cli/keyboard.hpp"
+#include "cli/live_arguments.hpp"
+#include "flowgraphs/live/control_socket.hpp"
+#include "flowgraphs/live/requests.hpp"
+
+namespace talkaround::cli {
+namespace {
+
+namespace command = flowgraphs::command;
+
+/// The person at a live node: the keyboard, the control socket and the status line.
+class Console {
+ public:
+  Console(const flowgraphs::RadioFile& file, const NodeArguments& arguments)
+      : server_(arguments.socket.empty() ? flowgraphs::control_socket_of(file.name)
+                                         : arguments.socket),
+        node_(file, {arguments.events, arguments.floor_capture},
+              [this](const std::string& notice) { status_line_.interrupt(notice); }) {
+    print_notice(fmt::format("node {} (#{}) is on. {}", file.name, static_cast<int>(file.node.id),
+                             instructions()));
+  }
+
+  void run(const std::stop_token& stop, std::optional<double> duration_s) {
+    while (!stop.stop_requested() && node_.service() && handle_keys() &&
+           to_seconds(node_.elapsed()) < duration_s.value_or(INFINITY)) {
+      server_.service(std::bind_front(flowgraphs::answer_request, std::ref(node_)));
+      if (status_line_.is_due()) {
+        status_line_.show(node_.status().line());
+      }
+      std::this_thread::sleep_for(flowgraphs::service_interval);
+    }
+    status_line_.clear();
+    node_.finish();
+    print_notice(fmt::format("stopped after {:.1f} s: {}", to_seconds(node_.elapsed()),
+                             node_.status().line()));
+  }
+
+ private:
+  std::string_view instructions() const {
+    if (node_.status().role == flowgraphs::Role::control) {
+      return "It is the control node of its groups.";
+    }
+    if (!node_.status().may_transmit) {
+      return "It only listens, and sends no Acks, until it is given --transmit.";
+    }
+    return keyboard_.is_present()
+               ? "Space starts and stops talking, p switches permanent transmit, and q quits."
+               : "Talk with `talkaround ctl press` and `ctl release`.";
+  }
+
+  // A terminal does not report that a key was let go, so the space bar toggles.
+  bool handle_keys() {
+    const std::optional<char> key = keyboard_.poll();
+    if (key == ' ' && node_.status().holds_key()) {
+      node_.post(command::Release());
+    } else if (key == ' ' && node_.status().may_transmit) {
+      node_.post(command::Press());
+    } else if (key == 'p' && node_.status().may_transmit) {
+      node_.post(command::Permanent{{mac::Switch::toggle}});
+    }
+    return key != 'q';
+  }
+
+  StatusLine status_line_;
+  flowgraphs::ControlServer server_;
+  flowgraphs::LiveNode node_;
+  Keyboard keyboard_;
+};
+
+}  // namespace
+
+int node(const NodeArguments& arguments) {
+  const std::stop_token stop = stop_on_signals();
+  std::signal(SIGPIPE, SIG_IGN);
+  Console(load_radio_file(arguments.radio), arguments).run(stop, arguments.duration_s);
+  return exit_done;
+}
+
+}  // namespace talkaround::cli

@@ -1,0 +1,47 @@
+#pragma once
+
+#include "mac/datagram_messages.hpp"
+
+namespace talkaround::flowgraphs {
+
+/// What a node's operator can do. A group is named by its place in the node's own list.
+namespace command {
+
+struct Press {
+  int group = 0;
+  /// Set for an individual call.
+  NodeId callee = NodeId::none;
+  /// In place of the node's own, for a gateway's users.
+  std::optional<mac::Priority> priority;
+};
+
+struct Release {};
+
+struct ClearCall {};
+
+/// A text, a status or an order, over the air.
+struct Send {
+  int group = 0;
+  NodeId destination = NodeId::none;
+  mac::Note note;
+};
+
+/// Switches the node's own permanent transmission.
+struct Permanent {
+  mac::Order order;
+};
+
+struct Tune {
+  std::int64_t frequency_hz;
+};
+
+struct SetBearer {
+  bool is_active;
+};
+
+}  // namespace command
+
+using Command = std::variant<command::Press, command::Release, command::ClearCall, command::Send,
+                             command::Permanent, command::Tune, command::SetBearer>;
+
+}  // namespace talkaround::flowgraphs

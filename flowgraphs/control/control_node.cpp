@@ -1,0 +1,91 @@
+#include "flowgraphs/control/control_node.hpp"
+
+#include "mac/cell_fields.hpp"
+
+namespace talkaround::flowgraphs {
+namespace {
+
+/// Only as much of the key as a session carries.
+mac::GroupKey as_delivered(mac::GroupKey key) {
+  std::fill(key.bytes.begin() + mac::cell::session_parts * sizeof(mac::Octets), key.bytes.end(), 0);
+  return key;
+}
+
+}  // namespace
+
+ControlNode::ControlNode(NodeSettings settings, mac::Counters counters, Random random,
+                         NodePorts ports)
+    : settings_(std::move(settings)),
+      ports_(std::move(ports)),
+      transceiver_(settings_, std::move(counters), ports_.radio, ports_.on_event,
+                   std::bind_front(&ControlNode::handle_arrival, this)),
+      station_(settings_.profile->cell_layout(), mac::CellStation::End::control),
+      control_(settings_, random.integer(0, (1 << mac::cell::epoch_bits) - 1)),
+      courier_(settings_.id, settings_.profile->cell_frame, random.fork("courier")) {
+  transceiver_.keyring().set_bearer_key(as_delivered(settings_.infrastructure.bearer_key));
+}
+
+void ControlNode::handle_samples(const radio::SampleBlock& packet) {
+  now_ = time_of_sample(packet.end());
+  transceiver_.handle_samples(packet);
+  if (is_due(earliest(control_.poll_deadline(), courier_.poll_deadline()), now_)) {
+    control_.handle_timeout(now_);
+    courier_.handle_timeout(now_);
+  }
+  collect_outputs();
+  transceiver_.transmit_due(now_, station_);
+}
+
+void ControlNode::handle_command(Instant at, const Command& command) {
+  now_ = std::max(now_, at);
+  if (const auto* send = std::get_if<command::Send>(&command)) {
+    courier_.handle_note(now_, send->group, send->destination, send->note);
+  } else if (const auto* bearer = std::get_if<command::SetBearer>(&command)) {
+    control_.set_bearer(now_, bearer->is_active);
+  }
+  collect_outputs();
+}
+
+void ControlNode::handle_arrival(const Arrival& arrival) {
+  if (!arrival.heard || !station_.has_slot(arrival.claimed_slot)) {
+    return;
+  }
+  const auto& [sender, parcel] = *arrival.heard;
+  if (const auto* fragment = std::get_if<mac::Fragment>(&parcel.body)) {
+    station_.handle_outgoing(mac::GroupFragment{parcel.group, *fragment});
+    courier_.handle_fragment(now_, {parcel.group, *fragment});
+  } else if (const auto* message = std::get_if<mac::cell::Message>(&parcel.body);
+             message != nullptr && mac::cell::is_uplink(message->content)) {
+    control_.handle_message(now_, sender, parcel.group, *message);
+  }
+}
+
+void ControlNode::collect_outputs() {
+  while (std::optional<mac::cell::Outgoing> outgoing = control_.poll_outgoing()) {
+    if (outgoing->voice_slot != CallControl::wire) {
+      station_.handle_outgoing(std::move(*outgoing));
+    }
+  }
+  while (const std::optional<ControlEvent> event = control_.poll_event()) {
+    ports_.on_event(now_, *event);
+  }
+  while (const std::optional<mac::CourierEvent> event = courier_.poll_event()) {
+    const auto* received = std::get_if<mac::NoteReceived>(&*event);
+    // What is for a whole group only passes through.
+    if (received != nullptr && received->letter.datagram.destination != settings_.id) {
+      continue;
+    }
+    ports_.on_event(now_, *event);
+    if (received != nullptr) {
+      const bool is_order = std::holds_alternative<mac::Order>(received->letter.datagram.note);
+      courier_.confirm(now_, received->letter,
+                       is_order ? mac::Verdict::not_allowed : mac::Verdict::delivered);
+    }
+  }
+  while (const std::optional<mac::GroupFragment> fragment = courier_.poll_outgoing()) {
+    station_.handle_outgoing(*fragment);
+  }
+  station_.set_spare_slots(control_.spare_slots());
+}
+
+}  // namespace talkaround::flowgraphs

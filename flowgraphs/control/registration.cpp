@@ -1,0 +1,92 @@
+// Who belongs to the cell, and what the control node tells them of it.
+#include "flowgraphs/control/call_control.hpp"
+#include "mac/membership.hpp"
+
+namespace talkaround::flowgraphs {
+namespace {
+
+namespace cell = mac::cell;
+
+constexpr Duration registration_lifetime = 3 * mac::Membership::renewal_interval;
+
+}  // namespace
+
+// Any message will do, since its key shows that the sender is of the group.
+void CallControl::note_terminal(Instant now, int group, NodeId terminal) {
+  const auto known = members_[group].find(terminal);
+  if (known != members_[group].end() && !known->second.expires) {
+    return;
+  }
+  const auto& priorities = settings_.infrastructure.priorities;
+  add_member(now, group, terminal,
+             {priorities.contains(terminal) ? priorities.at(terminal) : mac::Priority::normal,
+              now + registration_lifetime});
+}
+
+void CallControl::attach_wired(Instant now, int group, NodeId member, mac::Priority highest) {
+  add_member(now, group, member, {highest});
+}
+
+void CallControl::add_member(Instant now, int group, NodeId id, Member member) {
+  if (!members_[group].insert_or_assign(id, member).second) {
+    return;
+  }
+  events_.push(MemberChanged{group, id, true});
+  if (const Call* call = find_call(group, id, false)) {
+    pool_.set_call(call->id, need_of(call->parties));
+  }
+  settle(now);
+}
+
+void CallControl::detach(Instant now, int group, NodeId member) {
+  if (members_[group].erase(member) == 0) {
+    return;
+  }
+  events_.push(MemberChanged{group, member, false});
+  if (const Call* call = find_call(group, member, true)) {
+    end_call(call->id);
+  }
+  if (Call* call = find_call(group, member, false)) {
+    call->arbiter.handle_departure(now, member);
+    pool_.set_call(call->id, need_of(call->parties));
+  }
+  settle(now);
+}
+
+void CallControl::answer_registration(int group, NodeId terminal) {
+  outgoing_.push(
+      {group, {cell::Registered{group, epoch_, members_[group].at(terminal).highest}, terminal}});
+  for (int part = 0; part < cell::session_parts; ++part) {
+    cell::Session session{part, settings_.profile->codec_number, settings_.infrastructure.streams};
+    std::copy_n(&settings_.infrastructure.bearer_key.bytes.at(part * sizeof(mac::Octets)),
+                sizeof(mac::Octets), session.key.begin());
+    outgoing_.push({group, {session}});
+  }
+}
+
+void CallControl::announce(Instant now) {
+  outgoing_.push({0,
+                  {cell::Announcement{epoch_, settings_.profile->codec_number,
+                                      pool_.active_streams(), pool_.first_stream_slot()}}});
+  // In one of every three downlink slots, at most.
+  next_announcement_ = now + frame_.frames(frame_.signalling_slots >= 6 ? 1 : 2);
+  for (int group = 0; group < std::ssize(members_); ++group) {
+    const auto lapsed = std::ranges::find_if(
+        members_[group], [now](const auto& each) { return is_due(each.second.expires, now); });
+    if (lapsed != members_[group].end()) {
+      detach(now, group, lapsed->first);
+    }
+  }
+}
+
+std::vector<NodeId> CallControl::radios_in(const CallParties& parties) const {
+  std::vector<NodeId> radios;
+  for (const auto& [id, member] : members_[parties.group]) {
+    if (member.expires && (!parties.is_individual() || parties.has(id))) {
+      radios.push_back(id);
+    }
+  }
+  return radios;
+}
+
+}  // namespace talkaround::flowgraphs

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <map>
+
+#include "floor/permanent_transmit.hpp"
+#include "floor/settings.hpp"
+#include "flowgraphs/profile.hpp"
+#include "mac/group_key.hpp"
+#include "phy/receiver.hpp"
+#include "radio/radio.hpp"
+#include "relay/settings.hpp"
+
+namespace talkaround::flowgraphs {
+
+enum class Role { terminal, control };
+
+inline constexpr std::array<Named<Role>, 2> role_names{
+    {{"terminal", Role::terminal}, {"control", Role::control}}};
+
+/// As many as a group's number on the bearer can tell apart.
+inline constexpr std::size_t most_groups = 256;
+
+struct Group {
+  std::string name;
+  mac::GroupKey key;
+};
+
+struct InfrastructureSettings {
+  int streams = 2;
+  bool starts_with_bearer = true;
+  int broadcast_listeners = 2;
+  /// How long a call outlasts its last spurt.
+  Duration hang_time = 3s;
+  /// The highest that each terminal may claim, where that is not the normal one.
+  std::map<NodeId, mac::Priority> priorities;
+  mac::GroupKey bearer_key;
+};
+
+struct NodeSettings {
+  NodeId id = NodeId::none;
+  Role role = Role::terminal;
+  const Profile* profile = &wide;
+  /// A terminal's own group comes first. A control node serves them all.
+  std::vector<Group> groups{{}};
+  bool encrypts = true;
+  floor::Settings floor;
+  floor::PermanentSettings permanent;
+  relay::Settings relay;
+  InfrastructureSettings infrastructure;
+  std::int64_t frequency_hz = 0;
+  Duration transmit_lead = radio::default_transmit_lead;
+  double carrier_search_hz = phy::default_carrier_search_hz;
+};
+
+}  // namespace talkaround::flowgraphs

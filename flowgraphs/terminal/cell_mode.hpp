@@ -1,0 +1,45 @@
+#pragma once
+
+#include "floor/cell_floor.hpp"
+#include "flowgraphs/terminal/mode.hpp"
+#include "mac/cell_station.hpp"
+#include "mac/membership.hpp"
+
+namespace talkaround::flowgraphs {
+
+/// A terminal under a control node. It looks for one and registers even while it is not in use.
+class CellMode : public Mode {
+ public:
+  CellMode(const NodeSettings& settings, Transceiver& transceiver, const Random& random);
+
+  void handle_arrival(Instant now, const Arrival& arrival, bool is_in_use);
+  void handle_tick(Instant now);
+
+  void handle_press(Instant now, const floor::Intent& intent) override;
+  void handle_release(Instant now, bool clears_call) override;
+  void handle_speech(Instant now, Bytes speech, bool is_last) override;
+  void handle_fragment(const mac::GroupFragment& outgoing) override;
+  void handle_shutdown(Instant now, floor::Ending reason) override;
+
+  int next_frame() const override { return floor_.next_frame(); }
+  bool is_open_to(Instant now, const floor::Intent& intent) const override;
+
+  std::optional<floor::Intent> take_back_press() { return floor_.take_back_press(); }
+  mac::Membership& membership() { return membership_; }
+  mac::CellStation& station() { return station_; }
+
+ private:
+  void handle_message(Instant now, const mac::Parcel& parcel, Instant frame_start);
+  floor::Granted aligned_to_uplink(floor::Granted granted) const;
+  void collect();
+
+  const NodeSettings& settings_;
+  Transceiver& transceiver_;
+  mac::CellStation station_;
+  mac::Membership membership_;
+  floor::CellFloor floor_;
+  /// How far into a frame its last voice slot comes out of the receiver.
+  Duration playout_offset_;
+};
+
+}  // namespace talkaround::flowgraphs

@@ -1,0 +1,68 @@
+#include "flowgraphs/transceiver.hpp"
+
+#include "mac/beacon.hpp"
+#include "mac/cell_station.hpp"
+
+namespace talkaround::flowgraphs {
+namespace {
+
+std::vector<mac::GroupKey> keys_of(const std::vector<Group>& groups) {
+  std::vector<mac::GroupKey> keys(groups.size());
+  std::ranges::transform(groups, keys.begin(), &Group::key);
+  return keys;
+}
+
+}  // namespace
+
+Transceiver::Transceiver(const NodeSettings& settings, mac::Counters counters, radio::Radio& radio,
+                         NodeEventHandler on_event, ArrivalHandler on_arrival)
+    : profile_(*settings.profile),
+      transmit_lead_(settings.transmit_lead),
+      radio_(radio),
+      on_event_(std::move(on_event)),
+      on_arrival_(std::move(on_arrival)),
+      receiver_(profile_.phy, std::bind_front(&Transceiver::handle_burst, this),
+                settings.carrier_search_hz),
+      modulator_(profile_.phy),
+      keyring_(settings.id, keys_of(settings.groups), settings.encrypts, std::move(counters)) {}
+
+void Transceiver::handle_samples(const radio::SampleBlock& packet) {
+  received_until_ = time_of_sample(packet.end());
+  receiver_.push(packet.first, packet.samples);
+}
+
+void Transceiver::handle_burst(const phy::ReceivedBurst& burst) {
+  const bool is_signalling = std::ssize(burst.payload) == profile_.phy.signalling.payload_bytes;
+  const double passing_db =
+      is_signalling ? noise_floor_.excess_db(burst.level_dbfs - burst.snr_db) : 0;
+  Arrival arrival{start_of(burst), mac::claimed_slot(burst.payload), is_signalling,
+                  rounded(burst.margin_db + passing_db, 1)};
+
+  auto result = keyring_.open(burst.payload);
+  if (auto* heard = std::get_if<mac::SignedParcel>(&result)) {
+    on_event_(received_until_, BurstHeard{heard->sender, heard->parcel, measurement_of(burst)});
+    arrival.heard = std::move(*heard);
+  } else if (const auto reason = std::get<mac::Rejection>(result);
+             reason == mac::Rejection::own_echo) {
+    return;
+  } else if (reason != mac::Rejection::other_key || arrival.claimed_slot < mac::first_cell_slot ||
+             arrival.claimed_slot == mac::beacon_slot) {
+    // A cell is full of other groups' bursts, which are no fault.
+    on_event_(received_until_, BurstRejected{reason, measurement_of(burst)});
+  }
+  on_arrival_(arrival);
+}
+
+void Transceiver::transmit(Instant now, mac::Transmission burst) {
+  std::span<const Sample> samples = modulator_.modulate(keyring_.seal(burst.parcel));
+  if (gain_ != 1) {
+    scaled_.resize(samples.size());
+    std::ranges::transform(samples, scaled_.begin(), [this](Sample each) { return each * gain_; });
+    samples = scaled_;
+  }
+  radio_.transmit({nearest_sample(burst.start), samples});
+  sending_until_ = burst.start + std::ssize(samples) * sample_period;
+  on_event_(now, BurstSent{burst.start, std::move(burst.parcel)});
+}
+
+}  // namespace talkaround::flowgraphs

@@ -1,0 +1,180 @@
+#include "mac/courier.hpp"
+
+#include <algorithm>
+
+#include "mac/datagram_format.hpp"
+
+namespace talkaround::mac {
+namespace {
+
+constexpr int serial_count = 256;
+constexpr int most_attempts = 6;
+// Nobody knows who should report a note to the whole group, so it goes twice in any case.
+constexpr int least_group_attempts = 2;
+// Slow enough that a fragment is some hops away before the next one starts.
+constexpr double fragment_interval_frames = 2;
+constexpr double receipt_wait_frames = 25;
+// A whole group must not report at one instant.
+constexpr double group_receipt_spread_frames = 20;
+// Longer than all the attempts at the longest text.
+constexpr double memory_frames = 750;
+
+Fragment with_data(Fragment fragment, const Bytes& bytes) {
+  const std::size_t first = fragment.index * sizeof(Octets);
+  std::copy_n(&bytes[first], sizeof(Octets), fragment.data.begin());
+  fragment.is_last = first + sizeof(Octets) == bytes.size();
+  return fragment;
+}
+
+}  // namespace
+
+Courier::Courier(NodeId self, FrameShape frame, Random random)
+    : self_(self),
+      frame_(frame),
+      random_(random),
+      next_serial_(random_.integer(0, serial_count - 1)),
+      next_id_(random_.integer(0, (1 << fragment_id_bits) - 1)) {}
+
+int Courier::new_id() { return next_id_ = (next_id_ + 1) % (1 << fragment_id_bits); }
+
+void Courier::handle_note(Instant now, int group, NodeId destination, Note note) {
+  const Datagram datagram{destination, next_serial_, std::move(note)};
+  next_serial_ = (next_serial_ + 1) % serial_count;
+  events_.push(NoteSent{{group, self_, datagram}});
+  if (queue_.size() == longest_queue) {
+    events_.push(NoteFailed{datagram.serial});
+    return;
+  }
+  reports_.erase(datagram.serial);
+  queue_.push_back({group, datagram, encode_datagram(datagram), {self_}});
+  handle_timeout(now);
+}
+
+void Courier::handle_timeout(Instant now) {
+  while (!receipts_.empty() && receipts_.begin()->first <= now) {
+    outgoing_.push(receipts_.extract(receipts_.begin()).mapped());
+  }
+  while (!queue_.empty() && now >= next_fragment_) {
+    send_next_fragment(now);
+  }
+}
+
+void Courier::send_next_fragment(Instant now) {
+  Sending& sending = queue_.front();
+  Fragment& next = sending.fragment;
+  Reports& reports = reports_[sending.datagram.serial];
+  reports.awaited_until = now + frame_.frames(memory_frames);
+  const bool is_done = !reports.from.empty() && (sending.datagram.destination != NodeId::none ||
+                                                 next.attempt >= least_group_attempts);
+  if (is_done || next.attempt == most_attempts) {
+    if (!is_done) {
+      events_.push(NoteFailed{sending.datagram.serial});
+    }
+    queue_.pop_front();
+    return;
+  }
+  if (next.attempt == 0 && next.index == 0) {
+    next.id = new_id();
+  }
+  const Fragment fragment = with_data(next, sending.bytes);
+  outgoing_.push({sending.group, fragment});
+  next.index = fragment.is_last ? 0 : next.index + 1;
+  next.attempt += static_cast<int>(fragment.is_last);
+  next_fragment_ =
+      now + frame_.frames((fragment.is_last ? receipt_wait_frames : fragment_interval_frames) *
+                          random_.uniform(0.75, 1.25));
+}
+
+void Courier::handle_fragment(Instant now, const GroupFragment& heard) {
+  const Fragment& fragment = heard.fragment;
+  if (fragment.source == self_) {
+    return;
+  }
+  std::erase_if(assemblies_, [&](const auto& each) {
+    return now - each.second.last_heard > frame_.frames(memory_frames);
+  });
+  // An id comes round again only after those half-way round, which thus end its old use.
+  constexpr int id_count = 1 << fragment_id_bits;
+  assemblies_.erase({fragment.source, (fragment.id + id_count / 2) % id_count});
+  Assembly& assembly = assemblies_[{fragment.source, fragment.id}];
+  const auto known = assembly.parts.find(fragment.index);
+  if (known != assembly.parts.end() && known->second != fragment.data) {
+    assembly = {};
+  }
+  assembly.parts[fragment.index] = fragment.data;
+  assembly.last_heard = now;
+  if (fragment.is_last) {
+    assembly.count = fragment.index + 1;
+  }
+  const bool is_repeat = fragment.attempt > assembly.attempt;
+  assembly.attempt = std::max(assembly.attempt, fragment.attempt);
+  if (assembly.verdict && is_repeat) {
+    send_receipt(now, *assembly.letter, *assembly.verdict);
+  } else if (!assembly.letter && assembly.count == std::ssize(assembly.parts) &&
+             assembly.count == assembly.parts.rbegin()->first + 1) {
+    complete(now, heard, assembly);
+  }
+}
+
+void Courier::complete(Instant now, const GroupFragment& heard, Assembly& assembly) {
+  Bytes bytes;
+  for (const auto& [index, data] : assembly.parts) {
+    bytes.insert(bytes.end(), data.begin(), data.end());
+  }
+  const std::optional<Datagram> datagram = decode_datagram(bytes);
+  if (!datagram) {
+    return;
+  }
+  assembly.letter = {heard.group, heard.fragment.source, *datagram};
+  if (datagram->destination != self_ && datagram->destination != NodeId::none) {
+    return;
+  }
+  if (const auto* receipt = std::get_if<Receipt>(&datagram->note)) {
+    handle_receipt(now, heard.fragment.source, *receipt);
+  } else {
+    events_.push(NoteReceived{*assembly.letter});
+  }
+}
+
+void Courier::handle_receipt(Instant now, NodeId by, const Receipt& receipt) {
+  const auto reports = reports_.find(receipt.serial);
+  if (reports == reports_.end() || now > reports->second.awaited_until ||
+      !reports->second.from.insert(by).second) {
+    return;
+  }
+  events_.push(NoteReported{receipt.serial, by, receipt.verdict});
+  if (!queue_.empty() && queue_.front().datagram.serial == receipt.serial &&
+      queue_.front().datagram.destination == by) {
+    next_fragment_ = now;
+  }
+}
+
+void Courier::confirm(Instant now, const Letter& letter, Verdict verdict) {
+  for (auto& [key, assembly] : assemblies_) {
+    if (key.first == letter.source && assembly.letter &&
+        assembly.letter->datagram == letter.datagram) {
+      assembly.verdict = verdict;
+    }
+  }
+  send_receipt(now, letter, verdict);
+}
+
+// The answer to an order goes twice, since the order may move this node out of earshot.
+void Courier::send_receipt(Instant now, const Letter& letter, Verdict verdict) {
+  const Datagram& asked = letter.datagram;
+  const Bytes bytes = encode_datagram({letter.source, 0, Receipt{asked.serial, verdict}});
+  const double spread_frames = asked.destination == NodeId::none ? group_receipt_spread_frames : 1;
+  Fragment fragment = with_data({self_, new_id()}, bytes);
+  for (; fragment.attempt < (std::holds_alternative<Order>(asked.note) ? 2 : 1);
+       ++fragment.attempt) {
+    const double wait_frames = 3 * fragment.attempt + random_.uniform(0, spread_frames);
+    receipts_.emplace(now + frame_.frames(wait_frames), GroupFragment{letter.group, fragment});
+  }
+}
+
+std::optional<Instant> Courier::poll_deadline() const {
+  return earliest(queue_.empty() ? std::nullopt : std::optional(next_fragment_),
+                  receipts_.empty() ? std::nullopt : std::optional(receipts_.begin()->first));
+}
+
+}  // namespace talkaround::mac

@@ -1,0 +1,78 @@
+#include "mac/datagram_format.hpp"
+
+#include "mac/bit_fields.hpp"
+
+namespace talkaround::mac {
+namespace {
+
+constexpr int kind_bits = 2;
+constexpr int serial_bits = 8;
+// The fields before a text, at most, and all of the longest other note.
+constexpr std::size_t longest_fields_bytes = 16;
+
+template <typename Value>
+void optional_field(auto& fields, std::optional<Value>& value, int bits) {
+  bool is_given = value.has_value();
+  Value given = value.value_or(0);
+  fields.field(is_given, 1);
+  fields.field(given, bits);
+  value = is_given ? std::optional(given) : std::nullopt;
+}
+
+void lay_out(auto& fields, Receipt& receipt) {
+  fields.field(receipt.serial, serial_bits);
+  fields.field(receipt.verdict, 2);
+}
+
+void lay_out(auto& fields, Text& note) {
+  std::size_t length = note.text.size();
+  fields.field(length, 10);
+  note.text.resize(std::min(length, longest_text_bytes));
+  for (char& letter : note.text) {
+    fields.field(letter, 8);
+  }
+}
+
+void lay_out(auto& fields, Status& status) { fields.field(status.code, 16); }
+
+void lay_out(auto& fields, Order& order) {
+  fields.field(order.action, 2);
+  fields.field(order.terms.callee, node_id_bits);
+  fields.field(order.terms.back_off_db, 6);
+  optional_field(fields, order.terms.group_tag, 16);
+  optional_field(fields, order.terms.frequency_hz, 34);
+}
+
+void lay_out(auto& fields, Datagram& datagram) {
+  static const std::array<Note, 1 << kind_bits> blanks{Receipt(), Text(), Status(), Order()};
+  std::size_t kind = datagram.note.index();
+  fields.field(kind, kind_bits);
+  if (kind != datagram.note.index()) {
+    datagram.note = blanks.at(kind);
+  }
+  fields.field(datagram.destination, node_id_bits);
+  fields.field(datagram.serial, serial_bits);
+  std::visit([&](auto& note) { lay_out(fields, note); }, datagram.note);
+}
+
+}  // namespace
+
+Bytes encode_datagram(Datagram datagram) {
+  FieldWriter fields;
+  lay_out(fields, datagram);
+  constexpr std::size_t fragment_bits = 8 * sizeof(Octets);
+  return fields.padded_to((fields.position() + fragment_bits - 1) / fragment_bits * sizeof(Octets));
+}
+
+std::optional<Datagram> decode_datagram(std::span<const std::uint8_t> bytes) {
+  Bytes padded(bytes.begin(), bytes.end());
+  padded.resize(longest_fields_bytes + longest_text_bytes);
+  FieldReader fields(padded);
+  Datagram datagram;
+  lay_out(fields, datagram);
+  const auto* order = std::get_if<Order>(&datagram.note);
+  const bool is_known = order == nullptr || order->action <= Switch::toggle;
+  return is_known && fields.position() <= 8 * bytes.size() ? std::optional(datagram) : std::nullopt;
+}
+
+}  // namespace talkaround::mac

@@ -1,0 +1,168 @@
+#include <gmock/gmock.h>
+
+#include <fmt/format.h>
+#include "core/hex.hpp"
+#include "mac/cell_station.hpp"
+#include "mac/channel_pool.hpp"
+#include "mac/courier.hpp"
+#include "mac/datagram_format.hpp"
+#include "tests/support/profiles.hpp"
+
+namespace talkaround::mac {
+namespace {
+
+using CellLayout = test::EachProfile;
+INSTANTIATE_TEST_SUITE_P(Mac, CellLayout, CellLayout::all(), CellLayout::name);
+
+TEST_P(CellLayout, SlotsFitTheFrameAndTheHeader) {
+  Duration free_from{};
+  const FrameLayout layout = profile().cell_layout();
+  for (const Slot& slot : layout.slots()) {
+    EXPECT_GE(slot.offset, free_from);
+    free_from = slot.offset + slot.burst_duration + 100us;
+  }
+  EXPECT_LE(free_from, profile().frame.duration);
+  EXPECT_LE(profile().layout().slots().size(), first_cell_slot);
+  EXPECT_LE(first_cell_slot + layout.slots().size(), 31);
+  EXPECT_GE(flowgraphs::wide.cell_voice_slots(), 8);
+}
+
+TEST(CellMessages, KeepTheirFormat) {
+  const SpurtId id{NodeId{0xabc}, 9};
+  const NodeId other{0x123};
+  const auto to_other = [&](cell::Content content) {
+    return cell::Message{std::move(content), other, true};
+  };
+  const cell::Request request{id, NodeId{7}, Priority::high, true};
+  const std::vector<Body> bodies{
+      Calling{id, other},
+      Voice{.spurt = id, .speech = {1, 2, 3}, .is_permanent = true},
+      Voice{.spurt = id, .speech = {1, 2, 3}, .is_individual = true},
+      Fragment{other, 9, 5, 35, true, {1, 2, 3, 4}},
+      to_other(cell::Speech{id, 700, Priority::high, true, false, true, {1, 2, 3}}),
+      to_other(cell::Register{true}),
+      to_other(cell::Registered{200, 0xbeef, Priority::high}),
+      to_other(cell::Session{2, 1, 7, {1, 2, 3, 4}}),
+      to_other(cell::Announcement{0xbeef, 1, 2, 6}),
+      to_other(cell::Connect{200, 2, NodeId{7}}),
+      to_other(cell::Disconnect{200}),
+      to_other(cell::CallSetup{request, true}),
+      to_other(request),
+      to_other(cell::Granted{id, 180, 5}),
+      to_other(cell::Taken{id, Priority::high, false, true}),
+      to_other(cell::Deny{id, cell::DenyReason::callee_busy}),
+      to_other(cell::Release{id, true, 700, true}),
+      to_other(cell::Idle()),
+      to_other(cell::Revoke{id, cell::RevokeReason::pre_empted, 60'000, 1023}),
+      to_other(cell::Ack{id}),
+      to_other(cell::QueueRequest{id}),
+      to_other(cell::QueueStatus{id, Priority::high, 64})};
+  std::vector<std::string> encoded;
+  for (const Body& body : bodies) {
+    encoded.push_back(to_hex(encode_body(body)));
+    EXPECT_EQ(decode_body(encode_body(body)), body) << encoded.back();
+  }
+  EXPECT_EQ(fmt::to_string(fmt::join(encoded, " ")),
+            "3aaf2448c0000000 b57920007fe8010203 d57920007fe8010203 8048e6c701020304 "
+            "6247abc9af2a010203 8448f00000000000 8848f917ddf00000 8c48f17010203040 "
+            "9048f7dde4980000 9448f90400e00000 9848f90000000000 9c48f579200f6000 a048f579200f4000 "
+            "a448f57920168a00 a848f57932000000 ac48f57928000000 b048f5793af20000 b448e00000000000 "
+            "b848f5792ba983ff bc48f57920000000 c048f57920000000 c448f57930200000");
+}
+
+TEST(Datagrams, KeepTheirFormatAndRefuseWhatIsCutShort) {
+  const std::vector<std::pair<Note, std::string>> known{
+      {Receipt{200, Verdict::not_allowed}, "048e5722"},
+      {Text{"ok"}, "448e54026f6b0000"},
+      {Status{0x8001}, "848e560004000000"},
+      {Order{Switch::on, {0xbeef, NodeId{7}, 10, 446'100'000}}, "c48e550072b7ddf06a5bc880"}};
+  for (const auto& [note, hex] : known) {
+    const Datagram datagram{NodeId{0x123}, 0x95, note};
+    const Bytes bytes = encode_datagram(datagram);
+    EXPECT_EQ(to_hex(bytes), hex);
+    EXPECT_EQ(decode_datagram(bytes), datagram);
+    EXPECT_FALSE(decode_datagram(std::span(bytes).first(bytes.size() - 4)));
+  }
+}
+
+TEST(Keyring, TheBearersKeyOpensNoGroupsMessagesAndASessionIsAlwaysEncrypted) {
+  const std::array keys{GroupKey::from_seed(1, "a"), GroupKey::from_seed(1, "b")};
+  const GroupKey bearer = GroupKey::from_seed(1, "bearer");
+  Keyring control(NodeId{1}, keys, false, {});
+  Keyring terminal(NodeId{2}, std::span(keys).last(1), false, {});
+  control.set_bearer_key(bearer);
+  const Parcel announcement{17, 0, cell::Message{cell::Announcement()}};
+  EXPECT_EQ(std::get<Rejection>(terminal.open(control.seal(announcement))), Rejection::other_key);
+  terminal.set_bearer_key(bearer);
+  EXPECT_EQ(std::get<SignedParcel>(terminal.open(control.seal(announcement))).sender, NodeId{1});
+
+  const Parcel session{17, 1, cell::Message{cell::Session{.key = {0xde, 0xad, 0xbe, 0xef}}}};
+  const Bytes sealed = control.seal(session);
+  EXPECT_NE(Bytes(sealed.begin() + envelope_bytes, sealed.end()), encode_body(session.body));
+  EXPECT_EQ(std::get<SignedParcel>(terminal.open(sealed)).parcel.body, session.body);
+
+  Security outsider(NodeId{3}, bearer, false, {});
+  const Bytes forged = outsider.seal(17, encode_body(cell::Message{cell::Granted()}));
+  EXPECT_EQ(std::get<Rejection>(terminal.open(forged)), Rejection::other_key);
+}
+
+TEST(ChannelPool, TheLargestGroupsHaveTheStreamsAndNoUplinkMoves) {
+  ChannelPool pool(8, 1, 2);
+  pool.set_call(0, {3, true});
+  EXPECT_EQ(pool.channels_of(0), (Channels{1, {0}}));
+  pool.set_call(1, {3, true});
+  EXPECT_EQ(pool.channels_of(1), (Channels{0, {1, 2, 3}}));
+  pool.set_call(2, {9, true});
+  EXPECT_EQ(pool.channels_of(0), (Channels{0, {0, 4, 5}}));
+  EXPECT_EQ(pool.channels_of(2), (Channels{1, {6}}));
+  EXPECT_FALSE(pool.has_room_for({2, false}));
+  pool.end_call(2);
+  EXPECT_EQ(pool.channels_of(0), (Channels{1, {0}}));
+  EXPECT_TRUE(pool.has_room_for({3, true}));
+}
+
+TEST(ChannelPool, ASmallGroupGetsAStreamOnlyWhenUnicastDoesNotFit) {
+  ChannelPool pool(5, 2, 2);
+  pool.set_call(0, {2, true});
+  EXPECT_EQ(pool.channels_of(0).stream, 0);
+  ASSERT_TRUE(pool.has_room_for({2, true}));
+  pool.set_call(1, {2, true});
+  EXPECT_EQ(pool.channels_of(0).stream + pool.channels_of(1).stream, 1);
+  pool.set_bearer(false);
+  EXPECT_EQ(pool.channels_of(0).slots.size() + pool.channels_of(1).slots.size(), 3);
+}
+
+TEST(Courier, DeliversEachTextOnceAndInOrderThroughLossAndPastEveryWrap) {
+  const FrameShape frame = flowgraphs::wide.frame;
+  Random random(1);
+  std::array couriers{Courier(NodeId{1}, frame, Random(1)), Courier(NodeId{2}, frame, Random(2))};
+  std::vector<std::string> sent;
+  std::vector<std::string> received;
+  int settled = 0;
+  for (Instant now{}; settled < 300 && now < Instant{1h}; now += 10ms) {
+    if (std::ssize(sent) == settled) {
+      sent.push_back(settled % 3 == 0 ? std::string(settled % 140 + 1, 'x') : "same");
+      couriers[0].handle_note(now, 0, NodeId{2}, Text{sent.back()});
+    }
+    for (const int side : {0, 1}) {
+      couriers.at(side).handle_timeout(now);
+      while (const std::optional<GroupFragment> fragment = couriers.at(side).poll_outgoing()) {
+        if (random.uniform(0, 1) > 0.1) {
+          couriers.at(1 - side).handle_fragment(now, *fragment);
+        }
+      }
+      while (const std::optional<CourierEvent> event = couriers.at(side).poll_event()) {
+        if (const auto* note = std::get_if<NoteReceived>(&*event)) {
+          received.push_back(std::get<Text>(note->letter.datagram.note).text);
+          couriers.at(side).confirm(now, note->letter, Verdict::delivered);
+        }
+        settled += static_cast<int>(std::holds_alternative<NoteReported>(*event));
+      }
+    }
+  }
+  EXPECT_EQ(settled, 300);
+  EXPECT_EQ(received, sent);
+}
+
+}  // namespace
+}  // namespace talkaround::mac

@@ -13,7 +13,7 @@ option(TALKAROUND_CLANG_TIDY "Run clang-tidy on each file as it is compiled" OFF
 include(cmake/dependencies.cmake)
 include(cmake/folder.cmake)
 
-foreach(folder IN ITEMS core phy mac floor relay voice radio air flowgraphs cli)
+foreach(folder IN ITEMS core phy mac floor relay voice radio air flowgraphs web cli)
   add_subdirectory(${folder})
 endforeach()
 

@@ -35,6 +35,8 @@ class Hub {
 
   std::string address() const { return socket_.address(); }
 
+  void move(std::size_t site, Position position) { medium_.move(site, position); }
+
   /// Returns the emulated time that passed. `on_progress` is called with it after every step, and
   /// now and then during a wait. It may throw to end the run.
   double run(const std::stop_token& stop, const std::function<void(double)>& on_progress);

@@ -19,6 +19,9 @@ class Medium {
   /// `first` counts on the sender's own clock.
   void transmit(std::size_t sender, SampleIndex first, std::span<const Sample> burst);
 
+  /// It stays there from now on.
+  void move(std::size_t site, Position position) { world_.sites[site].track = Track{position}; }
+
   /// Sites hear each other only while they are tuned alike.
   void tune(std::size_t site, std::int64_t offset_hz) { antennas_[site].offset_hz = offset_hz; }
 

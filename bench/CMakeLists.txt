@@ -23,3 +23,8 @@ add_executable(bench_speed speed.cpp)
 target_link_libraries(bench_speed PRIVATE measuring benchmark::benchmark)
 target_compile_definitions(bench_speed PRIVATE TALKAROUND_PROGRAM="$<TARGET_FILE:talkaround>")
 add_dependencies(bench_speed talkaround)
+
+add_executable(bench_web web_load.cpp)
+target_link_libraries(bench_web PRIVATE talkaround_web OpenSSL::SSL)
+target_compile_definitions(bench_web PRIVATE TALKAROUND_PROGRAM="$<TARGET_FILE:talkaround>")
+add_dependencies(bench_web talkaround)

@@ -28,6 +28,7 @@ class Program {
     add_ctl_command();
     add_radio_commands();
     add_survey_commands();
+    add_web_commands();
     add_file_commands();
     add_modem_commands();
   }
@@ -77,6 +78,11 @@ class Program {
         ->allow_extra_args(false);
   }
 
+  static void add_serve_option(CLI::App& parser, std::optional<std::string>& address) {
+    parser.add_option("--serve", address, "Add the web service; a bare PORT is on 127.0.0.1")
+        ->type_name("HOST:PORT");
+  }
+
   static void add_scenario_options(CLI::App& parser, ScenarioArguments& scenario) {
     parser.add_option("--seed", scenario.seed, "Use this seed, not the scenario's")->type_name("N");
     add_overrides(parser, scenario.overrides);
@@ -87,7 +93,9 @@ class Program {
     parser.add_option("--out", arguments.out, "Where the results go (default: runs/NAME-N)")
         ->type_name("DIR");
     parser.add_flag("--overwrite", arguments.overwrites, "Replace an earlier result in DIR");
-    parser.add_flag("--processes", arguments.uses_processes, "Give every node its own process");
+    add_serve_option(parser, arguments.serves_at);
+    parser.add_flag("--processes", arguments.uses_processes, "Give every node its own process")
+        ->excludes("--serve");
     parser.add_flag("--realtime", arguments.keeps_wall_time, "Keep to the wall clock");
     parser.add_option("--radio", arguments.radio, "virtual-usrp sends the nodes through libuhd")
         ->check(CLI::IsMember({"loopback", "virtual-usrp"}));
@@ -177,6 +185,7 @@ class Program {
         ->type_name("FILE");
     parser.add_option("--socket", arguments.socket, "Listen for ctl here")->type_name("PATH");
 
+    add_serve_option(parser, arguments.serves_at);
     add_shorthand(parser, arguments.radio, "--role", "node.role", "terminal or control");
     parser.add_option("--floor-pcap", arguments.floor_capture, "A control node's floor exchange")
         ->type_name("FILE");
@@ -241,6 +250,7 @@ class Program {
                                         std::pair("listen", "Log beacons, and send nothing")}) {
       auto [parser, arguments] = add(role, summary, survey, parent);
       arguments.role = role;
+      add_serve_option(parser, arguments.serves_at);
       add_member_options(parser, arguments.radio, arguments.duration_s);
       parser.add_option("--out", arguments.out, "The CSV file, continued if it exists")
           ->capture_default_str();
@@ -266,7 +276,31 @@ class Program {
     parser.add_option("FILE", arguments.file)->required();
     parser.add_flag("--json", arguments.prints_json, "Print the summary as JSON");
     parser.add_option("--geojson", arguments.geojson, "Also write a map layer")->type_name("FILE");
-    parser.add_flag("--overwrite", arguments.overwrites, "Replace that file");
+    parser.add_option("--html", arguments.page, "The page (default: report.html beside FILE)")
+        ->type_name("FILE");
+    parser.add_flag("--overwrite", arguments.overwrites, "Replace those files");
+  }
+
+  void add_web_commands() {
+    auto [parser, arguments] = add("serve", "Run the web service with no radio", serve);
+    parser.add_option("CONFIG", arguments.file)->required();
+    add_overrides(parser, arguments.overrides);
+    parser.add_option("--listen", arguments.listen, "In place of web.listen")
+        ->type_name("HOST:PORT");
+
+    auto [password_parser, password] = add("passwd", "Store the hash of a user's password", passwd);
+    password_parser.add_option("USER", password.user)->required();
+    password_parser.add_option("--file", password.file, "What web.password_file names")
+        ->required()
+        ->type_name("FILE");
+
+    auto [certificate_parser, certificate] =
+        add("certgen", "Make a self-signed certificate", certgen);
+    certificate_parser.add_option("--out", certificate.out, "NAME.crt and NAME.key")
+        ->required()
+        ->type_name("NAME");
+    certificate_parser.add_option("--host", certificate.hosts,
+                                  "A name or address that browsers use");
   }
 
   void add_file_commands() {

@@ -29,6 +29,7 @@ struct RunArguments {
   bool uses_processes = false;
   bool keeps_wall_time = false;
   std::string radio = "loopback";
+  std::optional<std::string> serves_at;
 };
 int run(const RunArguments& arguments);
 
@@ -53,6 +54,7 @@ struct NodeArguments {
   std::optional<double> duration_s;
   std::filesystem::path events;
   std::filesystem::path floor_capture;
+  std::optional<std::string> serves_at;
   std::filesystem::path socket;
 };
 int node(const NodeArguments& arguments);
@@ -92,16 +94,38 @@ struct SurveyArguments {
   std::vector<int> peers;
   std::string gpsd;
   std::vector<double> position_deg;
+  std::optional<std::string> serves_at;
 };
 int survey(const SurveyArguments& arguments);
 
 struct SurveyReportArguments {
   std::filesystem::path file;
   std::filesystem::path geojson;
+  std::filesystem::path page;
   bool prints_json = false;
   bool overwrites = false;
 };
 int survey_report(const SurveyReportArguments& arguments);
+
+struct ServeArguments {
+  std::filesystem::path file;
+  std::vector<std::string> overrides;
+  std::optional<std::string> listen;
+};
+int serve(const ServeArguments& arguments);
+void check_service_file(const ServeArguments& arguments);
+
+struct PasswdArguments {
+  std::string user;
+  std::filesystem::path file;
+};
+int passwd(const PasswdArguments& arguments);
+
+struct CertgenArguments {
+  std::string out;
+  std::vector<std::string> hosts;
+};
+int certgen(const CertgenArguments& arguments);
 
 struct CheckArguments {
   std::vector<std::filesystem::path> files;

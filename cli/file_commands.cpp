@@ -27,9 +27,9 @@ void check_radio_files(const RadioArguments& arguments) {
 
 void check_file(const std::filesystem::path& file, const std::vector<std::string>& overrides) {
   const std::vector<flowgraphs::Setting> keys = flowgraphs::read_settings(file).children;
-  // Only a scenario has a duration or lists of tables.
+  // Only a scenario has a duration, or lists of tables other than users.
   const auto marks_scenario = [](const flowgraphs::Setting& key) {
-    return key.is_list() || key.key.starts_with("dur");
+    return (key.is_list() && key.key != "user") || key.key.starts_with("dur");
   };
   if (file.extension() == ".key" ||
       std::ranges::count(keys, "secret", &flowgraphs::Setting::key) > 0) {
@@ -37,6 +37,10 @@ void check_file(const std::filesystem::path& file, const std::vector<std::string
                flowgraphs::KeyFile::read(file).key.fingerprint());
   } else if (keys.empty() || std::ranges::any_of(keys, marks_scenario)) {
     check_scenario({.file = file, .overrides = overrides});
+  } else if (std::ranges::count(keys, "user", &flowgraphs::Setting::key) > 0 &&
+             std::ranges::none_of(
+                 keys, [](const auto& key) { return key.key == "radio" || key.key == "node"; })) {
+    check_service_file({file, overrides});
   } else {
     check_radio_files({{file}, overrides});
   }

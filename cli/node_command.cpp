@@ -5,6 +5,7 @@
 #include "cli/live_arguments.hpp"
 #include "flowgraphs/live/control_socket.hpp"
 #include "flowgraphs/live/requests.hpp"
+#include "web/service.hpp"
 
 namespace talkaround::cli {
 namespace {
@@ -14,10 +15,10 @@ namespace command = flowgraphs::command;
 /// The person at a live node: the keyboard, the control socket and the status line.
 class Console {
  public:
-  Console(const flowgraphs::RadioFile& file, const NodeArguments& arguments)
+  Console(const flowgraphs::RadioFile& file, const NodeArguments& arguments, flowgraphs::Tap* tap)
       : server_(arguments.socket.empty() ? flowgraphs::control_socket_of(file.name)
                                          : arguments.socket),
-        node_(file, {arguments.events, arguments.floor_capture},
+        node_(file, {arguments.events, arguments.floor_capture}, tap,
               [this](const std::string& notice) { status_line_.interrupt(notice); }) {
     print_notice(fmt::format("node {} (#{}) is on. {}", file.name, static_cast<int>(file.node.id),
                              instructions()));
@@ -75,7 +76,13 @@ class Console {
 int node(const NodeArguments& arguments) {
   const std::stop_token stop = stop_on_signals();
   std::signal(SIGPIPE, SIG_IGN);
-  Console(load_radio_file(arguments.radio), arguments).run(stop, arguments.duration_s);
+  const flowgraphs::RadioFile file = load_radio_file(arguments.radio);
+  flowgraphs::Tap tap;
+  std::optional<web::Service> service;
+  if (arguments.serves_at) {
+    service.emplace(web::site_of(file, tap, true), *arguments.serves_at, print_notice);
+  }
+  Console(file, arguments, service ? &tap : nullptr).run(stop, arguments.duration_s);
   return exit_done;
 }
 

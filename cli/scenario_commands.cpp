@@ -4,6 +4,8 @@
 #include "cli/terminal.hpp"
 #include "core/error.hpp"
 #include "flowgraphs/run/scenario_run.hpp"
+#include "web/report_page.hpp"
+#include "web/service.hpp"
 
 namespace talkaround::embedded {
 std::string_view demo_scenario();
@@ -51,6 +53,13 @@ int run(const RunArguments& arguments) {
   const auto radio = arguments.radio == "loopback" ? flowgraphs::RadioKind::loopback
                                                    : flowgraphs::RadioKind::virtual_usrp;
   require_suitable(scenario, radio);
+  const std::stop_token stop = stop_on_signals();
+  std::optional<flowgraphs::Stage> stage;
+  std::optional<web::Service> service;
+  if (arguments.serves_at) {
+    service.emplace(web::site_of(scenario, stage.emplace(scenario.nodes.size())),
+                    *arguments.serves_at, print_notice);
+  }
   const ResultFolder folder =
       arguments.out.empty() ? ResultFolder::claim_fresh(scenario)
                             : ResultFolder::claim(arguments.out, scenario, arguments.overwrites);
@@ -60,13 +69,17 @@ int run(const RunArguments& arguments) {
       status.show(fmt::format("{:.1f} of {:g} s", time_s, scenario.duration_s));
     }
   };
-  const flowgraphs::Report report = run_scenario(scenario, folder,
-                                                 {.radio = radio,
-                                                  .uses_processes = arguments.uses_processes,
-                                                  .keeps_wall_time = arguments.keeps_wall_time,
-                                                  .stop = stop_on_signals(),
-                                                  .on_progress = show_progress});
+  const flowgraphs::Report report =
+      run_scenario(scenario, folder,
+                   {.radio = radio,
+                    .uses_processes = arguments.uses_processes,
+                    .keeps_wall_time = arguments.keeps_wall_time || service,
+                    .stage = stage ? &*stage : nullptr,
+                    .stop = stop,
+                    .on_progress = show_progress});
   status.clear();
+  service.reset();
+  web::write_run_page(scenario, report, folder);
 
   fmt::print("{}", format_report(report));
   flush_results();

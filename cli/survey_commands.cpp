@@ -7,6 +7,8 @@
 #include "flowgraphs/survey/live_survey.hpp"
 #include "flowgraphs/survey/survey_file.hpp"
 #include "flowgraphs/survey/survey_report.hpp"
+#include "web/report_page.hpp"
+#include "web/service.hpp"
 
 namespace talkaround::cli {
 namespace {
@@ -64,16 +66,39 @@ void print_link(const flowgraphs::LinkSummary& link) {
   fmt::print("#{} heard by #{}\n{}", link.peer, link.node, format_table(rows, "<<", "  "));
 }
 
+// Unless a page was asked for, the summary matters more than that one could be written.
+void write_page(const SurveyReportArguments& arguments,
+                std::span<const flowgraphs::SurveyRow> rows) try {
+  const std::filesystem::path page =
+      arguments.page.empty() ? arguments.file.parent_path() / "report.html" : arguments.page;
+  if (!arguments.overwrites && !web::is_survey_page(page)) {
+    refuse_to_overwrite(page);
+  }
+  web::write_survey_page(page, arguments.file.filename(), rows);
+  print_notice(fmt::format("wrote {}", page.string()));
+} catch (const Error& error) {
+  if (!arguments.page.empty()) {
+    throw;
+  }
+  print_warning(fmt::format("no page was written; name one with --html. {}", error.what()));
+}
+
 }  // namespace
 
 int survey(const SurveyArguments& arguments) {
   const std::stop_token stop = stop_on_signals();
-  const flowgraphs::LiveSurveySettings settings = settings_of(arguments);
+  flowgraphs::LiveSurveySettings settings = settings_of(arguments);
   flowgraphs::RadioFile file = load_radio_file(arguments.radio);
   if (settings.survey.role == flowgraphs::SurveyRole::listen) {
     file.uhd.may_transmit = false;
   } else {
     file.require_transmitter();
+  }
+  flowgraphs::Tap tap;
+  std::optional<web::Service> service;
+  if (arguments.serves_at) {
+    service.emplace(web::site_of(file, tap, false), *arguments.serves_at, print_notice);
+    settings.tap = &tap;
   }
   StatusLine status;
   flowgraphs::LiveSurvey live(file, settings,
@@ -106,6 +131,7 @@ int survey_report(const SurveyReportArguments& arguments) {
     map.write(flowgraphs::survey_geojson(rows));
     map.flush();
   }
+  write_page(arguments, rows);
   const std::vector<flowgraphs::LinkSummary> links = flowgraphs::summarise(rows);
   if (arguments.prints_json) {
     fmt::print("{}", flowgraphs::summaries_json(links));

@@ -5,6 +5,7 @@ find_package(Boost 1.74 REQUIRED CONFIG)
 find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
+find_package(OpenSSL 3 REQUIRED)
 find_package(tomlplusplus REQUIRED)
 
 pkg_check_modules(codec2 REQUIRED IMPORTED_TARGET codec2)

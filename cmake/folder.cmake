@@ -25,13 +25,17 @@ function(talkaround_folder name)
   target_link_libraries(talkaround_${name} PUBLIC ${folder_USES} PRIVATE ${folder_LINKS})
 endfunction()
 
-# Compiles a file's bytes into a target, as `std::string_view talkaround::embedded::<name>()`.
-function(talkaround_embed target name file)
+# Compiles a file's bytes into a target, as `std::string_view talkaround::embedded::<name>()`. With
+# BY_NAME it takes several files, and the function takes the name of one.
+function(talkaround_embed target name)
+  cmake_parse_arguments(PARSE_ARGV 2 embed BY_NAME "" "")
+  set(files ${embed_UNPARSED_ARGUMENTS})
   set(source ${CMAKE_CURRENT_BINARY_DIR}/embedded_${name}.cpp)
   set(script ${PROJECT_SOURCE_DIR}/cmake/embed.cmake)
   add_custom_command(OUTPUT ${source}
-    COMMAND ${CMAKE_COMMAND} -DNAME=${name} -DINPUT=${file} -DOUTPUT=${source} -P ${script}
-    DEPENDS ${file} ${script}
+    COMMAND ${CMAKE_COMMAND} -DNAME=${name} "-DINPUT=${files}" -DBY_NAME=${embed_BY_NAME}
+            -DOUTPUT=${source} -P ${script}
+    DEPENDS ${files} ${script}
     VERBATIM)
   add_library(embedded_${name} OBJECT ${source})
   target_compile_options(embedded_${name} PRIVATE -Wno-overlength-strings)

@@ -7,6 +7,7 @@
 #include <boost/locale/encoding_utf.hpp>
 #include <cstring>
 
+#include <sys/resource.h>
 #include "core/error.hpp"
 
 namespace talkaround {
@@ -114,6 +115,14 @@ void replace_private_file(const std::filesystem::path& path, std::string_view te
 void refuse_to_overwrite(const std::filesystem::path& path) {
   if (std::filesystem::exists(path)) {
     throw InputError("{} already exists; choose another name, or add --overwrite", path.string());
+  }
+}
+
+void allow_many_open_files() {
+  rlimit limit{};
+  if (getrlimit(RLIMIT_NOFILE, &limit) == 0) {
+    limit.rlim_cur = limit.rlim_max;
+    setrlimit(RLIMIT_NOFILE, &limit);
   }
 }
 

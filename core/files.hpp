@@ -33,4 +33,7 @@ void replace_private_file(const std::filesystem::path& path, std::string_view te
 /// Throws an InputError if the file exists, so that an earlier result is never lost unasked.
 void refuse_to_overwrite(const std::filesystem::path& path);
 
+/// Each node and each client needs a few, and the usual soft limit is only 1,024.
+void allow_many_open_files();
+
 }  // namespace talkaround

@@ -135,6 +135,7 @@ void CellFloor::handle(Instant now, CallKey call, const cell::Granted& granted) 
 void CellFloor::handle(Instant now, CallKey call, const cell::Taken& taken) {
   if (own_ && own_->spurt == taken.spurt) {
     own_->confirmed = now;
+    own_->intent.priority = taken.priority;
   } else if (own_ && call == call_of(own_->intent) && taken.spurt.origin != self_) {
     end_spurt(own_->stops_at ? own_->stopped_by : Ending::pre_empted);
   }
@@ -208,6 +209,9 @@ void CellFloor::handle(Instant /*now*/, CallKey call, const cell::Speech& speech
 }
 
 void CellFloor::handle(Instant /*now*/, CallKey call, const cell::Disconnect& /*disconnect*/) {
+  if (own_ && call == call_of(own_->intent)) {
+    end_spurt(Ending::pre_empted);
+  }
   std::erase_if(farewells_, [&](const Farewell& each) { return each.call == call; });
 }
 
@@ -271,6 +275,10 @@ void CellFloor::settle(Instant now) {
     }
   }
   std::erase_if(farewells_, [](const Farewell& each) { return each.tries == farewell_tries; });
+  if (own_ && !own_->stops_at && must_yield(own_->intent)) {
+    own_->stops_at = now;
+    own_->stopped_by = Ending::pre_empted;
+  }
   if (press_ && !own_) {
     serve_press(now);
   }
@@ -293,9 +301,15 @@ std::optional<Instant> CellFloor::poll_deadline() const {
   return calls_.all().empty() ? std::nullopt : std::optional(last_settled_ + frame_.duration);
 }
 
+// A terminal cannot listen while it talks, so this holds for a talker in any of its calls.
+bool CellFloor::must_yield(const Intent& intent) const {
+  const std::optional<CallKey> other = calls_.followed();
+  return intent.is_permanent && other && calls_.find(*other)->talker->priority > intent.priority;
+}
+
 bool CellFloor::is_open_to(const Intent& intent) const {
   const ConnectedCalls::Call* call = calls_.find(call_of(intent));
-  return !own_ && !press_ &&
+  return !own_ && !press_ && !must_yield(intent) &&
          (call == nullptr || !call->talker ||
           interrupts(intent.priority, call->talker->priority, call->talker->is_permanent));
 }

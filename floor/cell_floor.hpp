@@ -87,6 +87,7 @@ class CellFloor {
   void end_spurt(Ending reason);
   void send(CallKey call, mac::cell::Content content, int voice_slot = 0);
   bool is_connected(const Intent& intent) const;
+  bool must_yield(const Intent& intent) const;
 
   NodeId self_;
   Settings settings_;

@@ -132,6 +132,9 @@ void DirectFloor::settle(Instant now) {
     last_busy_ = now;
   }
   serve_press(now);
+  if (has_keyed_call()) {
+    keyed_until_ = now + frame_.call_timeout();
+  }
   announce_state();
 }
 
@@ -159,7 +162,10 @@ void DirectFloor::settle_collisions(Instant now) {
   }
 }
 
-bool DirectFloor::is_in_keyed_call() const {
+bool DirectFloor::has_keyed_call() const {
+  if (press_ && !press_->intent.is_permanent) {
+    return true;
+  }
   const Call* call = own_ ? &own_->call : calls_.followed();
   return call != nullptr && !call->is_test && !call->is_permanent && (own_ || call->last_speech);
 }

@@ -32,8 +32,8 @@ class DirectFloor {
 
   bool has_floor() const { return own_.has_value(); }
 
-  /// Whether someone is talking who will stop by and by.
-  bool is_in_keyed_call() const;
+  /// Whether someone is talking or waiting who will stop by and by, or was a moment ago.
+  bool is_in_keyed_call(Instant now) const { return now < keyed_until_; }
   bool is_open_to(Instant now, const Intent& intent) const;
 
   /// The number that the next frame of speech will get.
@@ -78,6 +78,7 @@ class DirectFloor {
   void handle_calling(Instant now, const mac::Calling& calling);
   void handle_about_other_spurt(Instant now, const mac::Heard& heard);
   void settle(Instant now);
+  bool has_keyed_call() const;
   void settle_collisions(Instant now);
   void warn(mac::SpurtId spurt);
   void announce_state();
@@ -113,6 +114,7 @@ class DirectFloor {
   Instant reserved_until_{};
   NodeId reserved_for_ = NodeId::none;
   Instant last_busy_{};
+  Instant keyed_until_{};
   Instant next_collision_notice_{};
   std::optional<Instant> next_test_;
   Instant last_settled_{};

@@ -125,6 +125,22 @@ class Line {
     json_["permanent"] = intent.is_permanent;
   }
 
+  void add(const IgnoredPress& ignored) {
+    add(ignored.intent);
+    json_["in_vain"] = true;
+  }
+
+  void add(const UserEvent& wired) {
+    add_node("node", wired.user);
+    add(wired.event);
+  }
+
+  void add(WiredMessage wired) {
+    add("wired");
+    add_node("sender", wired.user);
+    add_message(wired.message);
+  }
+
   void add(const floor::Refused& refused) {
     add("refused");
     json_["reason"] = name_in(mac::cell::deny_reason_names, refused.reason);

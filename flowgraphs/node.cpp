@@ -1,5 +1,6 @@
 #include "flowgraphs/control/control_node.hpp"
 #include "flowgraphs/terminal/terminal.hpp"
+#include "flowgraphs/wire/gateway.hpp"
 
 namespace talkaround::flowgraphs {
 
@@ -7,6 +8,9 @@ std::unique_ptr<Node> Node::create(const NodeSettings& settings, const NodeMemor
                                    Random random, NodePorts ports) {
   if (settings.role == Role::control) {
     return std::make_unique<ControlNode>(settings, memory.counters, random, std::move(ports));
+  }
+  if (ports.wire != nullptr) {
+    return std::make_unique<wire::Gateway>(settings, memory, random, std::move(ports));
   }
   return std::make_unique<Terminal>(settings, memory, random, std::move(ports));
 }

@@ -9,12 +9,20 @@
 
 namespace talkaround::flowgraphs {
 
+class Scope;
+namespace wire {
+struct Wire;
+}
+
 /// What a node is plugged into.
 struct NodePorts {
   radio::Radio& radio;
   voice::Microphone& microphone;
   voice::Speaker& speaker;
   NodeEventHandler on_event;
+  /// These two are for the web service.
+  Scope* scope = nullptr;
+  wire::Wire* wire = nullptr;
 };
 
 /// What a node keeps while it is switched off.

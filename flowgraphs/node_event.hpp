@@ -83,10 +83,29 @@ struct Tuned {
   std::int64_t frequency_hz;
 };
 
+/// A press that the node could not even try to serve.
+struct IgnoredPress {
+  floor::Intent intent;
+};
+
+/// What a control node does for a wired user, who counts as a node of its own.
+struct UserEvent {
+  NodeId user;
+  std::variant<floor::Intent, floor::Event, FrameSpoken> event;
+};
+
+/// From a wired user to an arbiter.
+struct WiredMessage {
+  NodeId user;
+  int group;
+  mac::cell::Message message;
+};
+
 /// An Intent stands for a press.
-using NodeEvent = std::variant<BurstSent, BurstHeard, BurstRejected, FrameSpoken, FramePlayed,
-                               floor::Intent, floor::Event, relay::Event, ModeChanged, OrderJudged,
-                               floor::PermanentState, Tuned, mac::CourierEvent, ControlEvent>;
+using NodeEvent =
+    std::variant<BurstSent, BurstHeard, BurstRejected, FrameSpoken, FramePlayed, floor::Intent,
+                 floor::Event, relay::Event, ModeChanged, OrderJudged, floor::PermanentState, Tuned,
+                 mac::CourierEvent, ControlEvent, IgnoredPress, UserEvent, WiredMessage>;
 
 /// Called on the radio's thread, so it must not wait.
 using NodeEventHandler = std::function<void(Instant, const NodeEvent&)>;

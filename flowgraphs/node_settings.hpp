@@ -52,4 +52,9 @@ struct NodeSettings {
   double carrier_search_hz = phy::default_carrier_search_hz;
 };
 
+/// Those in which wired users can talk through this node. A terminal lends only its first.
+inline std::span<const Group> wired_groups_of(const NodeSettings& node) {
+  return std::span(node.groups).first(node.role == Role::control ? node.groups.size() : 1);
+}
+
 }  // namespace talkaround::flowgraphs

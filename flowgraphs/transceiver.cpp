@@ -1,5 +1,6 @@
 #include "flowgraphs/transceiver.hpp"
 
+#include "flowgraphs/picture/scope.hpp"
 #include "mac/beacon.hpp"
 #include "mac/cell_station.hpp"
 
@@ -14,12 +15,11 @@ std::vector<mac::GroupKey> keys_of(const std::vector<Group>& groups) {
 
 }  // namespace
 
-Transceiver::Transceiver(const NodeSettings& settings, mac::Counters counters, radio::Radio& radio,
-                         NodeEventHandler on_event, ArrivalHandler on_arrival)
+Transceiver::Transceiver(const NodeSettings& settings, mac::Counters counters,
+                         const NodePorts& ports, ArrivalHandler on_arrival)
     : profile_(*settings.profile),
       transmit_lead_(settings.transmit_lead),
-      radio_(radio),
-      on_event_(std::move(on_event)),
+      ports_(ports),
       on_arrival_(std::move(on_arrival)),
       receiver_(profile_.phy, std::bind_front(&Transceiver::handle_burst, this),
                 settings.carrier_search_hz),
@@ -29,9 +29,15 @@ Transceiver::Transceiver(const NodeSettings& settings, mac::Counters counters, r
 void Transceiver::handle_samples(const radio::SampleBlock& packet) {
   received_until_ = time_of_sample(packet.end());
   receiver_.push(packet.first, packet.samples);
+  if (ports_.scope != nullptr) {
+    ports_.scope->handle_samples(packet);
+  }
 }
 
 void Transceiver::handle_burst(const phy::ReceivedBurst& burst) {
+  if (ports_.scope != nullptr) {
+    ports_.scope->handle_burst(burst);
+  }
   const bool is_signalling = std::ssize(burst.payload) == profile_.phy.signalling.payload_bytes;
   const double passing_db =
       is_signalling ? noise_floor_.excess_db(burst.level_dbfs - burst.snr_db) : 0;
@@ -40,7 +46,8 @@ void Transceiver::handle_burst(const phy::ReceivedBurst& burst) {
 
   auto result = keyring_.open(burst.payload);
   if (auto* heard = std::get_if<mac::SignedParcel>(&result)) {
-    on_event_(received_until_, BurstHeard{heard->sender, heard->parcel, measurement_of(burst)});
+    ports_.on_event(received_until_,
+                    BurstHeard{heard->sender, heard->parcel, measurement_of(burst)});
     arrival.heard = std::move(*heard);
   } else if (const auto reason = std::get<mac::Rejection>(result);
              reason == mac::Rejection::own_echo) {
@@ -48,7 +55,7 @@ void Transceiver::handle_burst(const phy::ReceivedBurst& burst) {
   } else if (reason != mac::Rejection::other_key || arrival.claimed_slot < mac::first_cell_slot ||
              arrival.claimed_slot == mac::beacon_slot) {
     // A cell is full of other groups' bursts, which are no fault.
-    on_event_(received_until_, BurstRejected{reason, measurement_of(burst)});
+    ports_.on_event(received_until_, BurstRejected{reason, measurement_of(burst)});
   }
   on_arrival_(arrival);
 }
@@ -60,9 +67,9 @@ void Transceiver::transmit(Instant now, mac::Transmission burst) {
     std::ranges::transform(samples, scaled_.begin(), [this](Sample each) { return each * gain_; });
     samples = scaled_;
   }
-  radio_.transmit({nearest_sample(burst.start), samples});
+  ports_.radio.transmit({nearest_sample(burst.start), samples});
   sending_until_ = burst.start + std::ssize(samples) * sample_period;
-  on_event_(now, BurstSent{burst.start, std::move(burst.parcel)});
+  ports_.on_event(now, BurstSent{burst.start, std::move(burst.parcel)});
 }
 
 }  // namespace talkaround::flowgraphs

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "flowgraphs/node_event.hpp"
-#include "flowgraphs/node_settings.hpp"
+#include "flowgraphs/node.hpp"
 #include "mac/noise_floor.hpp"
 #include "phy/modulator.hpp"
 
@@ -22,8 +21,8 @@ class Transceiver {
  public:
   using ArrivalHandler = std::function<void(const Arrival&)>;
 
-  Transceiver(const NodeSettings& settings, mac::Counters counters, radio::Radio& radio,
-              NodeEventHandler on_event, ArrivalHandler on_arrival);
+  Transceiver(const NodeSettings& settings, mac::Counters counters, const NodePorts& ports,
+              ArrivalHandler on_arrival);
   Transceiver(const Transceiver&) = delete;
   Transceiver& operator=(const Transceiver&) = delete;
 
@@ -57,8 +56,7 @@ class Transceiver {
 
   const Profile& profile_;
   Duration transmit_lead_;
-  radio::Radio& radio_;
-  NodeEventHandler on_event_;
+  const NodePorts& ports_;
   ArrivalHandler on_arrival_;
   phy::Receiver receiver_;
   phy::Modulator modulator_;

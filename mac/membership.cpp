@@ -41,6 +41,8 @@ void Membership::handle_message(Instant now, NodeId sender, int group,
   } else if (const auto* registered = std::get_if<cell::Registered>(&message.content);
              registered != nullptr && message.to == self_) {
     groups_[group].group_number = registered->group_number;
+    groups_[group].is_answered = true;
+    highest_priority_ = registered->highest_priority;
     if (group == 0) {
       control_ = sender;
       epoch_ = registered->epoch;
@@ -54,7 +56,8 @@ void Membership::handle_message(Instant now, NodeId sender, int group,
     }
   }
   Attachment& attachment = groups_[group];
-  if (attachment.attempts > 0 && attachment.group_number && has_session()) {
+  if (attachment.is_answered && has_session()) {
+    attachment.is_answered = false;
     attachment.attempts = 0;
     attachment.next_attempt =
         now + from_seconds(to_seconds(renewal_interval) * random_.uniform(0.5, 1));

@@ -37,6 +37,7 @@ class Membership {
   /// Whether it has lately found a control node, and may be about to join it.
   bool is_joining(Instant now) const;
   NodeId control() const { return control_; }
+  Priority highest_priority() const { return highest_priority_; }
 
   /// The group's place in the terminal's own list.
   std::optional<int> group_numbered(int group_number) const;
@@ -47,6 +48,7 @@ class Membership {
     std::optional<int> group_number;
     Instant next_attempt{};
     int attempts = 0;
+    bool is_answered = false;
   };
 
   bool has_session() const { return parts_received_ == (1U << cell::session_parts) - 1; }
@@ -63,6 +65,7 @@ class Membership {
   std::optional<Instant> lost_at_;
   NodeId control_ = NodeId::none;
   int epoch_ = 0;
+  Priority highest_priority_ = Priority::normal;
   GroupKey key_;
   unsigned parts_received_ = 0;
   std::optional<GroupKey> new_key_;

@@ -167,7 +167,9 @@ ReceivedBurst Demodulator::measure() {
           .margin_db = rounded(snr - profile_.sensitivity_db, 1),
           .cfo_hz = (carrier() + measured.cycles_per_symbol) * symbol_rate_hz,
           .level_dbfs = power_to_db(std::max(measured.signal_power, double{least_energy}) /
-                                    samples_per_symbol)};
+                                    samples_per_symbol),
+          .symbols = received_,
+          .sent_symbols = scratch_};
 }
 
 }  // namespace talkaround::phy

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <span>
+#include "core/units.hpp"
 
 namespace talkaround::phy {
 
@@ -17,6 +18,9 @@ struct ReceivedBurst {
   double margin_db;
   double cfo_hz;
   double level_dbfs;
+  /// From the matched filter, and as they must have been sent. They last as long as the payload.
+  std::span<const Sample> symbols;
+  std::span<const Sample> sent_symbols;
 };
 
 }  // namespace talkaround::phy

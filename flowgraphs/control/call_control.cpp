@@ -12,6 +12,8 @@ namespace cell = mac::cell;
 
 // A late entrant waits for the next Connect.
 constexpr double connect_interval_frames = 4;
+// Each of an individual call's takes two bursts, and a full cell has few to spare.
+constexpr double individual_connect_interval_frames = 8;
 
 }  // namespace
 
@@ -44,10 +46,12 @@ void CallControl::handle_message(Instant now, NodeId sender, int group,
   const auto* request = setup != nullptr ? &setup->request : std::get_if<cell::Request>(&content);
   if (registration != nullptr) {
     answer_registration(group, sender);
-    if (Call* call = find_call(group, sender, false)) {
-      send_connect(now, *call);
-      call->arbiter.handle_arrival(sender);
-      call->arbiter.announce_talker();
+    for (Call* call : {find_call(group, sender, false), find_call(group, sender, true)}) {
+      if (call != nullptr) {
+        send_connect(now, *call);
+        call->arbiter.handle_arrival(sender);
+        call->arbiter.announce_talker();
+      }
     }
   } else if (request != nullptr && request->spurt.origin == sender) {
     handle_request(now, group, *request, setup == nullptr || setup->asks_for_floor);
@@ -65,11 +69,20 @@ void CallControl::handle_request(Instant now, int group, const cell::Request& re
                                  bool wants_floor) {
   const NodeId caller = request.spurt.origin;
   const bool is_individual = request.callee != NodeId::none;
+  const mac::Priority highest = members_[group].at(caller).highest;
+  const auto deny = [&](cell::DenyReason reason) {
+    outgoing_.push({group, {cell::Deny{request.spurt, reason}, caller, is_individual}});
+  };
+  if (now < rests_until_[caller]) {
+    deny(cell::DenyReason::retry_after);
+    return;
+  }
   Call* call = find_call(group, caller, is_individual);
   if (call == nullptr || call->parties.peer_of(caller) != request.callee) {
     const CallParties parties{group, is_individual ? caller : NodeId::none, request.callee};
-    if (const std::optional<cell::DenyReason> reason = set_up(now, parties)) {
-      outgoing_.push({group, {cell::Deny{request.spurt, *reason}, caller, is_individual}});
+    if (const std::optional<cell::DenyReason> reason =
+            set_up(now, parties, std::min(request.priority, highest))) {
+      deny(*reason);
       return;
     }
     call = find_call(group, caller, is_individual);
@@ -79,7 +92,7 @@ void CallControl::handle_request(Instant now, int group, const cell::Request& re
   call->last_busy = now;
   if (wants_floor) {
     call->is_clearing = false;
-    call->arbiter.handle_request(now, request, members_[group].at(caller).highest);
+    call->arbiter.handle_request(now, request, highest);
   }
 }
 
@@ -106,28 +119,30 @@ void CallControl::handle_in_call(Instant now, NodeId sender, Call& call,
              content);
 }
 
-// A call that is only waiting out its hang time gives way to a new one.
-std::optional<cell::DenyReason> CallControl::set_up(Instant now, const CallParties& parties) {
-  if (parties.is_individual() &&
-      (parties.callee == parties.caller || !members_[parties.group].contains(parties.callee))) {
+// A call that is only waiting out its hang time gives way to a new one, and after those a
+// permanent transmission of lower priority.
+std::optional<cell::DenyReason> CallControl::set_up(Instant now, const CallParties& parties,
+                                                    mac::Priority priority) {
+  if (parties.is_individual() && radios_in(parties).size() < 2) {
     return cell::DenyReason::callee_absent;
   }
   const auto is_in_the_way = [&](const Call& call) {
     return parties.is_individual() &&
            (call.parties.has(parties.caller) || call.parties.has(parties.callee));
   };
-  std::vector<const Call*> idle;
+  std::vector<const Call*> yielding;
   for (const auto& [id, call] : calls_) {
-    if (call.arbiter.holder() == nullptr) {
-      idle.push_back(&call);
+    const cell::Request* holder = call.arbiter.holder();
+    if (holder == nullptr || (holder->is_permanent && holder->priority < priority)) {
+      yielding.push_back(&call);
     } else if (is_in_the_way(call)) {
       return cell::DenyReason::callee_busy;
     }
   }
-  std::ranges::sort(idle, {}, [&](const Call* call) {
-    return std::pair(!is_in_the_way(*call), call->last_busy);
+  std::ranges::sort(yielding, {}, [&](const Call* call) {
+    return std::tuple(!is_in_the_way(*call), call->arbiter.holder() != nullptr, call->last_busy);
   });
-  for (const Call* call : idle) {
+  for (const Call* call : yielding) {
     if (is_in_the_way(*call) || !pool_.has_room_for(need_of(parties))) {
       end_call(call->id);
     }
@@ -195,7 +210,9 @@ void CallControl::send(const CallParties& parties, cell::Message message) {
 
 void CallControl::send_connect(Instant now, Call& call) {
   send(call.parties, {cell::Connect{call.parties.group, pool_.channels_of(call.id).stream}});
-  call.next_connect = now + frame_.frames(connect_interval_frames);
+  call.next_connect =
+      now + frame_.frames(call.parties.is_individual() ? individual_connect_interval_frames
+                                                       : connect_interval_frames);
 }
 
 void CallControl::handle_timeout(Instant now) {
@@ -240,6 +257,13 @@ void CallControl::settle_call(Instant now, Call& call) {
   while (std::optional<cell::Message> message = call.arbiter.poll_message()) {
     if (auto* granted = std::get_if<cell::Granted>(&message->content)) {
       granted->uplink_slot = channels.slots.at(0);
+    } else if (const auto* revoke = std::get_if<cell::Revoke>(&message->content);
+               revoke != nullptr && revoke->reason == cell::RevokeReason::too_long) {
+      rests_until_[message->to] = now + revoke->grace_ms * 1ms + settings_.floor.talk_rest;
+    } else if (const auto* taken = std::get_if<cell::Taken>(&message->content);
+               taken != nullptr && call.parties.is_individual() && message->to == NodeId::none) {
+      // The only listener learns it from the speech.
+      message->to = taken->spurt.origin;
     }
     send(call.parties, std::move(*message));
   }

@@ -57,7 +57,8 @@ class CallControl {
   // In call_control.cpp.
   void handle_request(Instant now, int group, const mac::cell::Request& request, bool wants_floor);
   void handle_in_call(Instant now, NodeId sender, Call& call, const mac::cell::Content& content);
-  std::optional<mac::cell::DenyReason> set_up(Instant now, const CallParties& parties);
+  std::optional<mac::cell::DenyReason> set_up(Instant now, const CallParties& parties,
+                                              mac::Priority priority);
   void end_call(int id);
   void handle_speech(Instant now, Call& call, mac::cell::Speech speech);
   void send(const CallParties& parties, mac::cell::Message message);
@@ -75,6 +76,8 @@ class CallControl {
   std::vector<std::map<NodeId, Member>> members_;
   std::map<int, Call> calls_;
   int next_call_id_ = 0;
+  /// An arbiter's own retry-after timer ends with its call.
+  std::map<NodeId, Instant> rests_until_;
   Instant next_announcement_{};
   std::optional<SlotUse> announced_use_;
   Outbox<mac::cell::Outgoing> outgoing_;

@@ -17,17 +17,24 @@ ControlNode::ControlNode(NodeSettings settings, mac::Counters counters, Random r
                          NodePorts ports)
     : settings_(std::move(settings)),
       ports_(std::move(ports)),
-      transceiver_(settings_, std::move(counters), ports_.radio, ports_.on_event,
+      transceiver_(settings_, std::move(counters), ports_,
                    std::bind_front(&ControlNode::handle_arrival, this)),
       station_(settings_.profile->cell_layout(), mac::CellStation::End::control),
       control_(settings_, random.integer(0, (1 << mac::cell::epoch_bits) - 1)),
       courier_(settings_.id, settings_.profile->cell_frame, random.fork("courier")) {
   transceiver_.keyring().set_bearer_key(as_delivered(settings_.infrastructure.bearer_key));
+  if (ports_.wire != nullptr) {
+    wired_.emplace(settings_, control_, *ports_.wire, ports_.on_event);
+  }
 }
 
 void ControlNode::handle_samples(const radio::SampleBlock& packet) {
   now_ = time_of_sample(packet.end());
   transceiver_.handle_samples(packet);
+  if (wired_) {
+    ports_.wire->requests.collect(std::bind_front(&ControlNode::handle_wired_request, this));
+    wired_->handle_tick(now_);
+  }
   if (is_due(earliest(control_.poll_deadline(), courier_.poll_deadline()), now_)) {
     control_.handle_timeout(now_);
     courier_.handle_timeout(now_);
@@ -42,6 +49,22 @@ void ControlNode::handle_command(Instant at, const Command& command) {
     courier_.handle_note(now_, send->group, send->destination, send->note);
   } else if (const auto* bearer = std::get_if<command::SetBearer>(&command)) {
     control_.set_bearer(now_, bearer->is_active);
+  }
+  collect_outputs();
+}
+
+void ControlNode::handle_shutdown(Instant at, floor::Ending reason) {
+  if (wired_) {
+    wired_->handle_shutdown(std::max(now_, at), reason);
+  }
+}
+
+void ControlNode::handle_wired_request(const wire::Request& request) {
+  if (const auto* send = std::get_if<wire::Send>(&request.content)) {
+    tokens_.expect(send->token);
+    courier_.handle_note(now_, request.group, send->destination, send->note);
+  } else {
+    wired_->handle_request(now_, request);
   }
   collect_outputs();
 }
@@ -62,6 +85,9 @@ void ControlNode::handle_arrival(const Arrival& arrival) {
 
 void ControlNode::collect_outputs() {
   while (std::optional<mac::cell::Outgoing> outgoing = control_.poll_outgoing()) {
+    if (wired_) {
+      wired_->handle_outgoing(now_, *outgoing);
+    }
     if (outgoing->voice_slot != CallControl::wire) {
       station_.handle_outgoing(std::move(*outgoing));
     }
@@ -69,7 +95,15 @@ void ControlNode::collect_outputs() {
   while (const std::optional<ControlEvent> event = control_.poll_event()) {
     ports_.on_event(now_, *event);
   }
+  collect_notes();
+  station_.set_spare_slots(control_.spare_slots());
+}
+
+void ControlNode::collect_notes() {
   while (const std::optional<mac::CourierEvent> event = courier_.poll_event()) {
+    if (wired_) {
+      tokens_.handle_event(*event, *ports_.wire);
+    }
     const auto* received = std::get_if<mac::NoteReceived>(&*event);
     // What is for a whole group only passes through.
     if (received != nullptr && received->letter.datagram.destination != settings_.id) {
@@ -85,7 +119,6 @@ void ControlNode::collect_outputs() {
   while (const std::optional<mac::GroupFragment> fragment = courier_.poll_outgoing()) {
     station_.handle_outgoing(*fragment);
   }
-  station_.set_spare_slots(control_.spare_slots());
 }
 
 }  // namespace talkaround::flowgraphs

@@ -3,23 +3,28 @@
 #include "flowgraphs/control/call_control.hpp"
 #include "flowgraphs/node.hpp"
 #include "flowgraphs/transceiver.hpp"
+#include "flowgraphs/wire/note_tokens.hpp"
+#include "flowgraphs/wire/wired_members.hpp"
 #include "mac/cell_station.hpp"
 
 namespace talkaround::flowgraphs {
 
-/// The centre of a cell. It sets the frame timing, and passes speech on without decoding it.
+/// The centre of a cell. It sets the frame timing, and passes speech on between radios without
+/// decoding it.
 class ControlNode : public Node {
  public:
   ControlNode(NodeSettings settings, mac::Counters counters, Random random, NodePorts ports);
 
   void handle_samples(const radio::SampleBlock& packet) override;
   void handle_command(Instant at, const Command& command) override;
-  void handle_shutdown(Instant /*at*/, floor::Ending /*reason*/) override {}
+  void handle_shutdown(Instant at, floor::Ending reason) override;
   const mac::Counters& counters() const override { return transceiver_.counters(); }
 
  private:
   void handle_arrival(const Arrival& arrival);
+  void handle_wired_request(const wire::Request& request);
   void collect_outputs();
+  void collect_notes();
 
   NodeSettings settings_;
   NodePorts ports_;
@@ -27,6 +32,8 @@ class ControlNode : public Node {
   mac::CellStation station_;
   CallControl control_;
   mac::Courier courier_;
+  std::optional<wire::WiredMembers> wired_;
+  wire::NoteTokens tokens_;
   Instant now_{};
 };
 

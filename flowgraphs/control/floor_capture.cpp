@@ -130,6 +130,8 @@ void FloorCapture::handle_event(Instant time, const NodeEvent& event) {
     write(time, heard->sender, heard->parcel.group, heard->parcel.body);
   } else if (const auto* sent = std::get_if<BurstSent>(&event)) {
     write(time, names_.node, sent->parcel.group, sent->parcel.body);
+  } else if (const auto* wired = std::get_if<WiredMessage>(&event)) {
+    write(time, wired->user, wired->group, wired->message);
   }
 }
 

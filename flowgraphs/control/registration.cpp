@@ -68,8 +68,8 @@ void CallControl::announce(Instant now) {
   outgoing_.push({0,
                   {cell::Announcement{epoch_, settings_.profile->codec_number,
                                       pool_.active_streams(), pool_.first_stream_slot()}}});
-  // In one of every three downlink slots, at most.
-  next_announcement_ = now + frame_.frames(frame_.signalling_slots >= 6 ? 1 : 2);
+  // Less often where signalling has no voice slot to overflow into.
+  next_announcement_ = now + frame_.frames(pool_.spare_slots() != 0 ? 1 : 3);
   for (int group = 0; group < std::ssize(members_); ++group) {
     const auto lapsed = std::ranges::find_if(
         members_[group], [now](const auto& each) { return is_due(each.second.expires, now); });

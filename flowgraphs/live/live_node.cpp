@@ -20,12 +20,13 @@ const RadioFile& checked(const RadioFile& file, const LiveLogs& logs) {
 
 }  // namespace
 
-LiveNode::LiveNode(const RadioFile& file, const LiveLogs& logs, NoticeHandler on_notice)
+LiveNode::LiveNode(const RadioFile& file, const LiveLogs& logs, Tap* tap, NoticeHandler on_notice)
     : on_notice_(std::move(on_notice)),
+      tap_(tap),
       radio_(checked(file, logs), on_notice_),
       permanent_file_(radio_.state_file().replace_extension("permanent.toml")),
       lines_{file.node.id, settings().groups,
-             [](NodeId id) { return std::to_string(static_cast<int>(id)); },
+             [web = file.web](NodeId id) { return name_of_user_or_number(web, id); },
              [](Instant time) { return to_seconds(time.time_since_epoch()); }},
       microphone_(voice::open_microphone(
           file.may_transmit() ? file.microphone : voice::AudioPort{voice::AudioPort::Kind::none},
@@ -56,9 +57,11 @@ std::unique_ptr<Node> LiveNode::create_node() {
   return Node::create(
       chosen, {radio_.counters_at_start(), permanent.value_or(floor::PermanentState())},
       Random::from_entropy(),
-      {radio_.radio(), *microphone_, *speaker_, [this](Instant time, const NodeEvent& event) {
+      {radio_.radio(), *microphone_, *speaker_,
+       [this](Instant time, const NodeEvent& event) {
          events_.post({time, event});
-       }});
+       },
+       tap_ != nullptr ? &tap_->scope : nullptr, tap_ != nullptr ? &*tap_->wire : nullptr});
 }
 
 void LiveNode::post(const Command& command) {
@@ -109,11 +112,17 @@ void LiveNode::handle_event(Instant time, const NodeEvent& event) {
   if (const std::string notice = notice_of(event); !notice.empty()) {
     on_notice_(notice);
   }
-  if (const auto* state = std::get_if<floor::PermanentState>(&event)) {
-    write_permanent_state(permanent_file_, *state);
+  // Also for an order that changes nothing, which mends a damaged file.
+  const auto* judged = std::get_if<OrderJudged>(&event);
+  if (std::holds_alternative<floor::PermanentState>(event) ||
+      (judged != nullptr && judged->verdict == mac::Verdict::delivered)) {
+    write_permanent_state(permanent_file_, status_.permanent);
   }
   if (log_) {
     log_->write(lines_.of(time, event));
+  }
+  if (tap_ != nullptr) {
+    tap_->lines.post(lines_.of(time, event));
   }
   if (floor_capture_) {
     floor_capture_->handle_event(time, event);

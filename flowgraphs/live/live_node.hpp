@@ -5,6 +5,7 @@
 #include "flowgraphs/live/live_radio.hpp"
 #include "flowgraphs/live/node_status.hpp"
 #include "flowgraphs/node.hpp"
+#include "flowgraphs/picture/tap.hpp"
 
 namespace talkaround::flowgraphs {
 
@@ -18,7 +19,8 @@ struct LiveLogs {
 /// wait, by calling `service` every few milliseconds.
 class LiveNode {
  public:
-  LiveNode(const RadioFile& file, const LiveLogs& logs, NoticeHandler on_notice);
+  /// `tap` is null without a web service.
+  LiveNode(const RadioFile& file, const LiveLogs& logs, Tap* tap, NoticeHandler on_notice);
   ~LiveNode();
 
   void post(const Command& command);
@@ -43,6 +45,7 @@ class LiveNode {
   void handle_event(Instant time, const NodeEvent& event);
 
   NoticeHandler on_notice_;
+  Tap* tap_;
   LiveRadio radio_;
   std::filesystem::path permanent_file_;
   EventLines lines_;

@@ -34,9 +34,8 @@ LiveRadio::LiveRadio(const RadioFile& file, const std::vector<KeyFile>& keys,
       wants_real_time_priority_(!file.uses_loopback),
       on_notice_(std::move(on_notice)),
       store_(file.state_folder, key_of_state(keys), file.node.id) {
-  settings_.groups.clear();
   for (std::size_t index = 0; index < keys.size(); ++index) {
-    settings_.groups.push_back({file.key_files[index].stem(), keys[index].key});
+    settings_.groups[index].key = keys[index].key;
   }
   settings_.infrastructure.bearer_key = mac::GroupKey::generate();
   if (file.uses_loopback) {

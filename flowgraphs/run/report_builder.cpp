@@ -24,9 +24,16 @@ double number(const nlohmann::json& event, const char* field) {
   return event.at(field).get<double>();
 }
 
+void count_frame(SpurtReport& spurt, double time_s) {
+  if (spurt.frames_sent++ == 0) {
+    spurt.access_ms = rounded(1e3 * (time_s - spurt.pressed_s), 1);
+  }
+}
+
 }  // namespace
 
-ReportBuilder::ReportBuilder(const Scenario& scenario) : scenario_(scenario) {
+ReportBuilder::ReportBuilder(const Scenario& scenario)
+    : scenario_(scenario), picture_(picture_of(scenario, scenario.duration_s)) {
   for (const std::string& name : scenario.names) {
     report_.nodes[name] = {};
   }
@@ -41,7 +48,9 @@ void ReportBuilder::add(std::string_view line) {
   const auto event = nlohmann::json::parse(line);
   const auto kind = event.at("event").get<std::string>();
   const auto node = event.at("node").get<std::string>();
-  NodeReport& counts = report_.nodes.at(node);
+  picture_.add(event);
+  // A wired user gets an entry too, which the report leaves out.
+  NodeReport& counts = report_.nodes[node];
   if (cell_ && node == scenario_.names[*scenario_.control]) {
     cell_->add(kind, event);
   }
@@ -57,6 +66,9 @@ void ReportBuilder::add(std::string_view line) {
     OpenSpurt& open = *spurt_of(event);
     open.spoken_s[event.at("frame").get<int>()] = number(event, "spoken_s");
     ++open.frames_spoken;
+    if (std::ranges::count(scenario_.names, node) == 0) {
+      count_frame(report_.spurts[open.index], number(event, "t_s"));
+    }
   } else if (kind == "press") {
     add_press(node, event);
   } else if (kind.starts_with("message-")) {
@@ -72,7 +84,9 @@ void ReportBuilder::add(std::string_view line) {
 }
 
 void ReportBuilder::add_press(const std::string& node, const nlohmann::json& event) {
-  last_press_[node] = report_.spurts.size();
+  if (!event.contains("in_vain")) {
+    last_press_[node] = report_.spurts.size();
+  }
   SpurtReport& spurt = report_.spurts.emplace_back(SpurtReport{node, number(event, "t_s")});
   spurt.group = event.at("group");
   spurt.is_permanent = event.at("permanent");
@@ -136,10 +150,7 @@ void ReportBuilder::add_sent(const std::string& node, const nlohmann::json& even
     }
     return;
   }
-  SpurtReport& spurt = report_.spurts[spurt_of(event)->index];
-  if (spurt.frames_sent++ == 0) {
-    spurt.access_ms = rounded(1e3 * (number(event, "on_air_s") - spurt.pressed_s), 1);
-  }
+  count_frame(report_.spurts[spurt_of(event)->index], number(event, "on_air_s"));
 }
 
 void ReportBuilder::add_played(const std::string& node, const nlohmann::json& event) {
@@ -169,6 +180,7 @@ void ReportBuilder::add_played(const std::string& node, const nlohmann::json& ev
   const double delay_s = due_s - open->spoken_s.at(event.at("frame").get<int>()) +
                          to_seconds(scenario_.profile->codec.delay);
   ++open->delays[node][std::llround(1e4 * delay_s)];
+  ++report_.delays_ms[node][static_cast<int>(std::lround(1e3 * delay_s))];
   if (event.contains("delivery")) {
     listener->delivery = event.at("delivery");
   } else if (event.contains("hops")) {
@@ -190,6 +202,7 @@ void ReportBuilder::close(const OpenSpurt& spurt) {
 
 Report ReportBuilder::finish(double emulated_s) {
   report_.emulated_s = emulated_s;
+  report_.picture = picture_.json().dump();
   report_.messages = messages_.messages();
   if (cell_) {
     report_.infrastructure = cell_->finish(emulated_s);

@@ -3,6 +3,7 @@
 #include <nlohmann/json_fwd.hpp>
 
 #include <set>
+#include "flowgraphs/picture/picture.hpp"
 #include "flowgraphs/run/report.hpp"
 #include "flowgraphs/run/tallies.hpp"
 #include "flowgraphs/settings/scenario.hpp"
@@ -48,6 +49,7 @@ class ReportBuilder {
 
   const Scenario& scenario_;
   Report report_;
+  Picture picture_;
   MessageTally messages_;
   std::optional<CellTally> cell_;
   std::set<std::string> on_network_;

@@ -38,6 +38,7 @@ ResultFolder ResultFolder::claim(const fs::path& folder, const Scenario& scenari
     refuse_to_overwrite(folder / report_name);
     refuse_to_overwrite(folder / events_name);
     refuse_to_overwrite(claimed.floor_capture());
+    refuse_to_overwrite(claimed.page());
     for (const std::string& name : scenario.names) {
       refuse_to_overwrite(claimed.audio_of(name));
       refuse_to_overwrite(claimed.survey_of(name));
@@ -70,6 +71,7 @@ void ResultFolder::remove_earlier_result() const {
   fs::remove(path_ / report_name, ignored);
   fs::remove(path_ / events_name, ignored);
   fs::remove(floor_capture(), ignored);
+  fs::remove(page(), ignored);
 }
 
 fs::path ResultFolder::audio_of(const std::string& node) const {

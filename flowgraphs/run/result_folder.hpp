@@ -18,6 +18,7 @@ class ResultFolder {
   const std::filesystem::path& path() const { return path_; }
   std::filesystem::path audio_of(const std::string& node) const;
   std::filesystem::path survey_of(const std::string& node) const;
+  std::filesystem::path page() const { return path_ / "report.html"; }
   std::filesystem::path floor_capture() const { return path_ / "floor.pcap"; }
 
   /// Each node logs alone, and the logs are merged at the end.

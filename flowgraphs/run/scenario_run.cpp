@@ -6,6 +6,7 @@
 
 #include "air/hub.hpp"
 #include "core/error.hpp"
+#include "core/files.hpp"
 #include "core/scratch_folder.hpp"
 #include "flowgraphs/run/crew.hpp"
 #include "flowgraphs/run/scripted_node.hpp"
@@ -14,15 +15,6 @@ namespace talkaround::flowgraphs {
 namespace {
 
 void ignore_notice(const std::string& /*notice*/) {}
-
-/// Each node needs a few files and sockets, and the usual soft limit is only 1,024.
-void allow_many_open_files() {
-  rlimit limit{};
-  if (getrlimit(RLIMIT_NOFILE, &limit) == 0) {
-    limit.rlim_cur = limit.rlim_max;
-    setrlimit(RLIMIT_NOFILE, &limit);
-  }
-}
 
 double peak_memory_mb() {
   rusage usage{};
@@ -42,6 +34,9 @@ double run_air(const Scenario& scenario, const std::string& address, Crew& crew,
                ignore_notice);
   return hub.run(options.stop, [&](double time_s) {
     crew.check();
+    if (options.stage != nullptr) {
+      options.stage->moves.collect([&](const auto& move) { hub.move(move.first, move.second); });
+    }
     options.on_progress(time_s);
   });
 }
@@ -60,7 +55,8 @@ Report run_scenario(const Scenario& scenario, const ResultFolder& folder,
 
   const Crew::Job run_node = [&](std::size_t index, const std::stop_token& stop) {
     run_scripted_node(scenario, index,
-                      *open_scripted_radio(scenario, index, options.radio, address, stop), folder);
+                      *open_scripted_radio(scenario, index, options.radio, address, stop), folder,
+                      options.stage != nullptr ? &options.stage->taps[index] : nullptr);
   };
   const std::unique_ptr<Crew> crew = options.uses_processes
                                          ? Crew::in_processes(scenario.names, run_node)

@@ -2,6 +2,7 @@
 
 #include <stop_token>
 
+#include "flowgraphs/picture/tap.hpp"
 #include "flowgraphs/run/result_folder.hpp"
 #include "flowgraphs/run/scripted_radio.hpp"
 
@@ -11,6 +12,8 @@ struct RunOptions {
   RadioKind radio = RadioKind::loopback;
   bool uses_processes = false;
   bool keeps_wall_time = false;
+  /// Set for a web service, which needs the nodes in this process.
+  Stage* stage = nullptr;
   /// Ends the run early. What happened until then is still reported.
   std::stop_token stop;
   /// Gets the emulated seconds so far.

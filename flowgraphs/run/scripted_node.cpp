@@ -13,8 +13,9 @@ namespace {
 class Operator : private voice::Speaker {
  public:
   Operator(const Scenario& scenario, std::size_t index, radio::Radio& radio,
-           const ResultFolder& folder)
+           const ResultFolder& folder, Tap* tap)
       : scenario_(scenario),
+        tap_(tap),
         script_(scenario.nodes[index]),
         clock_(scenario.world.sites[index].clock),
         radio_(radio),
@@ -40,6 +41,9 @@ class Operator : private voice::Speaker {
       time_s = std::min(clock_.time_s_of(time_of_sample(packet->end())), scenario_.duration_s);
       for (; action != script_.actions.end() && action->at_s < time_s; ++action) {
         perform(*action);
+      }
+      if (tap_ != nullptr) {
+        serve_tap(*packet);
       }
       if (node_) {
         node_->handle_samples(*packet);
@@ -78,13 +82,18 @@ class Operator : private voice::Speaker {
   void log_survey(Observation observation) {
     const double time_s = clock_.time_s_of(observation.time);
     observation.peer_position = position_of(observation.peer, time_s);
-    survey_log_->append(row_of(observation, script_.settings.id, time_s,
-                               position_of(script_.settings.id, time_s), {}));
+    const SurveyRow row = row_of(observation, script_.settings.id, time_s,
+                                 position_of(script_.settings.id, time_s), {});
+    survey_log_->append(row);
+    if (tap_ != nullptr) {
+      tap_->survey_rows.post(row);
+    }
   }
 
   std::string name_of(NodeId id) const {
     const std::size_t index = static_cast<std::size_t>(id) - 1;
-    return index < scenario_.names.size() ? scenario_.names[index] : std::to_string(index + 1);
+    return index < scenario_.names.size() ? scenario_.names[index]
+                                          : name_of_user_or_number(scenario_.web, id);
   }
 
   void play(Instant due, std::span<const std::int16_t> pcm) override {
@@ -94,7 +103,7 @@ class Operator : private voice::Speaker {
   void perform(const Action& action) {
     const Instant at = clock_.instant_at(action.at_s);
     if (const auto* power = std::get_if<Power>(&action.deed)) {
-      events_.write(lines_.of_action(action.at_s, *power == Power::on ? "power-on" : "power-off"));
+      write(lines_.of_action(action.at_s, *power == Power::on ? "power-on" : "power-off"));
       *power == Power::on ? power_on() : power_off(floor::Ending::power_off, at);
       return;
     }
@@ -111,7 +120,7 @@ class Operator : private voice::Speaker {
   /// What is tried on a radio that is off still belongs in the report.
   void log_in_vain(Instant at, const Command& command) {
     if (const auto* press = std::get_if<command::Press>(&command)) {
-      log(at, floor::Intent{script_.settings.floor.priority, press->group, press->callee});
+      log(at, IgnoredPress{{script_.settings.floor.priority, press->group, press->callee}});
     } else if (const auto* send = std::get_if<command::Send>(&command)) {
       constexpr int no_serial = -1;
       log(at,
@@ -120,8 +129,27 @@ class Operator : private voice::Speaker {
     }
   }
 
+  void serve_tap(const radio::SampleBlock& packet) {
+    tap_->power.collect([&](bool is_on) {
+      perform({clock_.time_s_of(time_of_sample(packet.first)), is_on ? Power::on : Power::off});
+    });
+    if (surveyor_) {
+      tap_->scope.handle_samples(packet);
+    }
+    if (!node_ && tap_->wire) {
+      tap_->wire->turn_all_away();
+    }
+  }
+
+  void write(const std::string& line) {
+    events_.write(line);
+    if (tap_ != nullptr) {
+      tap_->lines.post(line);
+    }
+  }
+
   void log(Instant time, const NodeEvent& event) {
-    events_.write(lines_.of(time, event));
+    write(lines_.of(time, event));
     if (floor_capture_) {
       floor_capture_->handle_event(time, event);
     }
@@ -146,7 +174,9 @@ class Operator : private voice::Speaker {
                         std::bind_front(&Operator::log_survey, this));
     } else if (!script_.survey && !node_) {
       node_ = Node::create(script_.settings, memory_, Random(random_()),
-                           {radio_, microphone_, *this, std::bind_front(&Operator::log, this)});
+                           {radio_, microphone_, *this, std::bind_front(&Operator::log, this),
+                            tap_ != nullptr ? &tap_->scope : nullptr,
+                            tap_ != nullptr && tap_->wire ? &*tap_->wire : nullptr});
     }
   }
 
@@ -162,6 +192,8 @@ class Operator : private voice::Speaker {
   }
 
   const Scenario& scenario_;
+  /// Null without a web service.
+  Tap* tap_;
   const ScenarioNode& script_;
   air::RadioClock clock_;
   radio::Radio& radio_;
@@ -181,8 +213,8 @@ class Operator : private voice::Speaker {
 }  // namespace
 
 void run_scripted_node(const Scenario& scenario, std::size_t index, radio::Radio& radio,
-                       const ResultFolder& folder) {
-  Operator(scenario, index, radio, folder).run();
+                       const ResultFolder& folder, Tap* tap) {
+  Operator(scenario, index, radio, folder, tap).run();
 }
 
 }  // namespace talkaround::flowgraphs

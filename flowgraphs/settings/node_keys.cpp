@@ -27,7 +27,9 @@ void read_relay(TableReader& table, relay::Settings& relay) {
   update_seconds(table, "lifetime_s", {2, 86'400}, relay.lifetime);
 }
 
-void read_floor(TableReader& table, floor::Settings& floor) {
+}  // namespace
+
+void read_floor_settings(TableReader& table, floor::Settings& floor) {
   floor.queues = table.flag("queue", floor.queues);
   update_seconds(table, "talk_limit_s", {1, 86'400}, floor.talk_limit);
   update_seconds(table, "talk_warning_s", {0, 86'400}, floor.talk_warning);
@@ -38,13 +40,11 @@ void read_floor(TableReader& table, floor::Settings& floor) {
   floor.combines_setup = table.one_of("call_setup", {"combined", "separate"}, 0) == 0;
 }
 
-}  // namespace
-
 void read_protocol_settings(TableReader& file, NodeSettings& settings) {
   settings.profile = file.choice("profile", profiles, settings.profile);
   settings.encrypts = file.flag("encrypt", settings.encrypts);
   file.table("relay", [&](TableReader& table) { read_relay(table, settings.relay); });
-  file.table("floor", [&](TableReader& table) { read_floor(table, settings.floor); });
+  file.table("floor", [&](TableReader& table) { read_floor_settings(table, settings.floor); });
 }
 
 void read_timing_settings(TableReader& radio, double frequency_hz, double tolerance_ppm,

@@ -9,6 +9,9 @@ namespace talkaround::flowgraphs {
 
 inline constexpr Range frequency_range_hz{1e6, 8e9};
 
+/// `[floor]`.
+void read_floor_settings(TableReader& table, floor::Settings& floor);
+
 /// `profile`, `encrypt`, `[relay]` and `[floor]`.
 void read_protocol_settings(TableReader& file, NodeSettings& settings);
 

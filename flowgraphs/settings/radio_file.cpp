@@ -186,6 +186,21 @@ voice::AudioPort read_audio_port(TableReader& table, std::string_view key, Role 
           name == "-" ? name : (table.require(key).folder / name).string()};
 }
 
+void name_groups(RadioFile& file) {
+  if (file.key_files.empty()) {
+    return;
+  }
+  file.node.groups.clear();
+  for (const std::filesystem::path& key_file : file.key_files) {
+    file.node.groups.push_back({key_file.stem()});
+  }
+  std::vector<std::string> names;
+  for (const Group& group : wired_groups_of(file.node)) {
+    names.push_back(group.name);
+  }
+  require_known_groups(file.web, names);
+}
+
 /// The virtual USRP stands at the same site of the same air as a loopback radio would.
 void connect_virtual_usrp(RadioFile& file) {
   std::string& args = file.uhd.args;
@@ -208,12 +223,14 @@ RadioFile read_radio_file(const Setting& root) {
     }
     top.table("node", [&](TableReader& table) { read_identity(table, file); });
     top.table("infrastructure", [&](TableReader& table) { read_infrastructure(table, file.node); });
+    file.web = read_web_settings(top);
     top.table("audio", [&](TableReader& table) {
       file.microphone = read_audio_port(table, "microphone", file.node.role);
       file.speaker = read_audio_port(table, "speaker", file.node.role);
     });
   });
   file.loopback.name = file.name;
+  name_groups(file);
   connect_virtual_usrp(file);
   return file;
 }

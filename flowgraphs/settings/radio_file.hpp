@@ -3,6 +3,7 @@
 #include "flowgraphs/node_settings.hpp"
 #include "flowgraphs/settings/key_file.hpp"
 #include "flowgraphs/settings/setting.hpp"
+#include "flowgraphs/settings/web_settings.hpp"
 #include "radio/loopback_radio.hpp"
 #include "radio/uhd_settings.hpp"
 #include "voice/live_audio.hpp"
@@ -32,6 +33,7 @@ struct RadioFile {
   std::filesystem::path state_folder;
   voice::AudioPort microphone;
   voice::AudioPort speaker;
+  WebSettings web;
 
   std::vector<std::string> warnings;
 

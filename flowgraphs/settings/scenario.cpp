@@ -75,7 +75,7 @@ class ScenarioReader {
     file.each_table("expect", [this](TableReader& table) {
       scenario_.expectations.push_back(read_expectation(table, scenario_.names));
     });
-    read_tables_without_effect(file);
+    read_web(file);
   }
 
  private:
@@ -209,15 +209,45 @@ class ScenarioReader {
     std::ranges::copy(read_replay(table, link, warn), std::back_inserter(world_.links));
   }
 
-  /// These take effect only in the web service, but are checked all the same.
-  static void read_tables_without_effect(TableReader& file) {
-    file.each_table("user", [](TableReader& table) {
-      table.text("name");
-      table.secret("password");
-      if (table.has("groups")) {
-        table.texts("groups");
+  void read_web(TableReader& file) {
+    scenario_.web =
+        read_web_settings(file, std::bind_front(&ScenarioReader::choose_gateways, this));
+    std::vector<std::string> groups;
+    for (const std::size_t gateway : scenario_.gateways) {
+      for (const Group& group : wired_groups_of(scenario_.nodes[gateway].settings)) {
+        groups.push_back(web_name_of(group.name));
       }
-    });
+    }
+    require_known_groups(scenario_.web, groups);
+    for (const User& user : scenario_.web.users) {
+      if (std::ranges::count(scenario_.names, user.name) > 0 ||
+          static_cast<std::size_t>(user.id) <= scenario_.nodes.size()) {
+        throw InputError("{}: a node has the same name or identity as the user {}", user.where,
+                         user.name);
+      }
+    }
+  }
+
+  // Those that are listed come first, and each group gets the first that it can.
+  void choose_gateways(TableReader& web) {
+    std::vector<std::size_t> candidates;
+    if (web.has("gateways")) {
+      candidates = read_nodes(web, "gateways", scenario_.names);
+    }
+    if (scenario_.control) {
+      scenario_.gateways = {*scenario_.control};
+      return;
+    }
+    for (std::size_t node = 0; node < scenario_.nodes.size(); ++node) {
+      candidates.push_back(node);
+    }
+    std::set<std::string> served;
+    for (const std::size_t index : candidates) {
+      const ScenarioNode& node = scenario_.nodes[index];
+      if (node.carries_voice() && served.insert(node.settings.groups.front().name).second) {
+        scenario_.gateways.push_back(index);
+      }
+    }
   }
 
   Scenario& scenario_;

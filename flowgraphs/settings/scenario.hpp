@@ -4,6 +4,7 @@
 
 #include "air/world.hpp"
 #include "flowgraphs/settings/expectation.hpp"
+#include "flowgraphs/settings/web_settings.hpp"
 #include "flowgraphs/survey/surveyor.hpp"
 #include "radio/virtual_faults.hpp"
 
@@ -56,6 +57,9 @@ struct Scenario {
   std::optional<std::size_t> control;
   air::World world;
   std::vector<Expectation> expectations;
+  WebSettings web;
+  /// The nodes through which browsers talk: the control node, or one terminal for each group.
+  std::vector<std::size_t> gateways;
   /// The settings in effect, as JSON text.
   std::string settings;
   /// What is allowed but probably not meant.

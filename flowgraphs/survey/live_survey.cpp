@@ -29,7 +29,8 @@ std::string line_of(const std::deque<SurveyRow>& rows) {
 
 LiveSurvey::LiveSurvey(const RadioFile& file, const LiveSurveySettings& settings,
                        const NoticeHandler& on_notice)
-    : levels_(file.levels),
+    : tap_(settings.tap),
+      levels_(file.levels),
       gps_(settings.gpsd.empty() ? nullptr : std::make_unique<Gps>(settings.gpsd)),
       position_(settings.fixed_position),
       radio_(file, on_notice),
@@ -41,6 +42,9 @@ LiveSurvey::LiveSurvey(const RadioFile& file, const LiveSurveySettings& settings
       [this](const radio::SampleBlock& packet) {
         positions_.collect([this](const auto& position) { surveyor_.set_position(position); });
         surveyor_.handle_samples(packet);
+        if (tap_ != nullptr) {
+          tap_->scope.handle_samples(packet);
+        }
         return !is_stopping_;
       },
       surveyor_.counters());
@@ -71,6 +75,9 @@ void LiveSurvey::write_rows() {
                           position_, levels_));
     log_.append(rows.back());
     ++rows_written_;
+    if (tap_ != nullptr) {
+      tap_->survey_rows.post(rows.back());
+    }
     if (rows.size() > recent_beacons) {
       rows.pop_front();
     }

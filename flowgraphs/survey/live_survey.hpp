@@ -3,6 +3,7 @@
 #include <deque>
 
 #include "flowgraphs/live/live_radio.hpp"
+#include "flowgraphs/picture/tap.hpp"
 #include "flowgraphs/survey/gps.hpp"
 #include "flowgraphs/survey/survey_log.hpp"
 
@@ -14,6 +15,8 @@ struct LiveSurveySettings {
   /// Empty for none.
   std::string gpsd;
   std::optional<GeoPoint> fixed_position;
+  /// Set for a web service.
+  Tap* tap = nullptr;
 };
 
 /// A Surveyor on a live radio, with its position and its log.
@@ -36,6 +39,7 @@ class LiveSurvey {
  private:
   void write_rows();
 
+  Tap* tap_;
   LevelScale levels_;
   std::unique_ptr<Gps> gps_;
   std::optional<GeoPoint> position_;

@@ -152,7 +152,9 @@ void CellMode::collect() {
 }
 
 bool CellMode::is_open_to(Instant /*now*/, const floor::Intent& intent) const {
-  return floor_.is_open_to(intent);
+  floor::Intent allowed = intent;
+  allowed.priority = std::min(intent.priority, membership_.highest_priority());
+  return floor_.is_open_to(allowed);
 }
 
 }  // namespace talkaround::flowgraphs

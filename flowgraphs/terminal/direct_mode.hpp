@@ -26,7 +26,7 @@ class DirectMode : public Mode {
   int next_frame() const override { return protocol_.floor.next_frame(); }
   bool is_open_to(Instant now, const floor::Intent& intent) const override;
 
-  bool is_in_keyed_call() const { return protocol_.floor.is_in_keyed_call(); }
+  bool is_in_keyed_call(Instant now) const { return protocol_.floor.is_in_keyed_call(now); }
   mac::Station& station() { return station_; }
 
  private:

@@ -18,13 +18,15 @@ Terminal::Terminal(NodeSettings settings, const NodeMemory& memory, Random rando
     : settings_(std::move(settings)),
       ports_(std::move(ports)),
       random_(random),
-      transceiver_(settings_, memory.counters, ports_.radio, ports_.on_event,
+      transceiver_(settings_, memory.counters, ports_,
                    std::bind_front(&Terminal::handle_arrival, this)),
       direct_(std::make_unique<DirectMode>(settings_, transceiver_.latency(), random)),
       cell_(settings_, transceiver_, random),
       courier_(settings_.id, settings_.profile->frame, random.fork("courier")),
       permanent_(settings_.permanent, tags_of(settings_.groups), memory.permanent),
       listening_(settings_.profile->codec, settings_.profile->frame),
+      // A stored order that no longer holds is then reported as ended.
+      followed_state_(permanent_.state().is_on ? floor::PermanentState() : memory.permanent),
       chosen_frequency_hz_(settings_.frequency_hz),
       frequency_hz_(permanent_.state().terms.frequency_hz.value_or(chosen_frequency_hz_)) {
   ports_.radio.tune(frequency_hz_ - settings_.frequency_hz);
@@ -79,7 +81,7 @@ void Terminal::handle_arrival(const Arrival& arrival) {
 // A call in direct mode is heard to its end first, unless it is one that never ends.
 void Terminal::choose_mode() {
   const bool is_joined = cell_.membership().is_joined();
-  if (is_joined == is_on_network_ || (is_joined && direct_->is_in_keyed_call())) {
+  if (is_joined == is_on_network_ || (is_joined && direct_->is_in_keyed_call(now_))) {
     return;
   }
   if (is_on_network_) {

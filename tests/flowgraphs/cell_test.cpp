@@ -153,6 +153,28 @@ TEST(Cell, TerminalsFallBackWithinTwoSecondsAndReturn) {
   expect_whole(story, 2, "a3", "broadcast");
 }
 
+TEST(Cell, NobodyReturnsBetweenTwoSpurtsOfDirectMode) {
+  const Story story(cell({2}, "{between = ['a1', 'a2'], margin_db = 20}") + R"(
+    duration_s = 6
+    event = [{at_s = 0, node = "base", do = "power-off"}, {at_s = 2, node = "base", do = "power-on"},
+             {at_s = 1, node = "a1", do = "talk", for_s = 3}, {at_s = 3, node = "a2", do = "talk", for_s = 2}])",
+                    {"node.a2.priority=3"});
+  EXPECT_EQ(story.spurt(1).ended_by, "release");
+  EXPECT_GT(story.spurt(1).received_percent(story.heard(1, "a1")), 90);
+  EXPECT_EQ(story.events("a1", "mode").size(), 1);
+}
+
+TEST(Cell, AFullCellStillPreEmptsInTime) {
+  const Story story(cell({2, 2, 2, 2}) + R"(
+    duration_s = 5
+    infrastructure.streams = 0
+    event = [{at_s = 2, node = "a1", do = "talk", for_s = 3, to = "a2"}, {at_s = 2, node = "b1", do = "talk", for_s = 3, to = "b2"},
+             {at_s = 2, node = "c1", do = "talk", for_s = 3, to = "c2"}, {at_s = 2, node = "d1", do = "talk", for_s = 3, to = "d2"},
+             {at_s = 4, node = "a2", do = "talk", for_s = 1, to = "a1"}])",
+                    {"node.a2.priority=3"});
+  EXPECT_LT(story.spurt(4).access_ms.value(), 400);
+}
+
 TEST(Cell, TerminalsRegisterAgainWhenTheControlNodeRestartsAtOnce) {
   const Story story(cell({2}) + R"(
     duration_s = 4
@@ -165,6 +187,7 @@ TEST(Cell, TheTalkLimitWarnsAndThenEndsASpurt) {
   const Story story(cell({2}) + R"(
     duration_s = 5
     floor = {talk_limit_s = 2, talk_warning_s = 1}
+    infrastructure.hang_s = 0.5
     event = [{at_s = 1, node = "a1", do = "talk", for_s = 2.8}, {at_s = 4, node = "a1", do = "talk", for_s = 0.5}])");
   EXPECT_EQ(story.spurt(0).ended_by, "time-limit");
   EXPECT_EQ(story.events("a2", "time-warning").size(), 1);

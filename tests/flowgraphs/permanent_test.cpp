@@ -1,5 +1,6 @@
 #include <gmock/gmock.h>
 
+#include <fmt/core.h>
 #include "tests/support/story.hpp"
 
 namespace talkaround::test {
@@ -149,7 +150,21 @@ TEST(PermanentTransmit, CannotClaimMoreThanTheTerminalsPriority) {
     event = [{at_s = 1, node = "a2", do = "talk", for_s = 2}, {at_s = 2, node = "a1", do = "permanent-on"}])",
                     {"node.a1.permanent.priority=3"});
   EXPECT_EQ(story.spurt(0).ended_by, "release");
-  EXPECT_EQ(story.spurt(1).reason, "floor-taken");
+  EXPECT_GT(story.spurt(1).speech_s.value(), 3);
+}
+
+TEST(PermanentTransmit, YieldsToOtherCallsAndGivesUpItsSlots) {
+  for (const std::string other : {"node = 'a2', to = 'a1'", "node = 'b1'"}) {
+    const bool is_full = other == "node = 'b1'";
+    const Story story(cell({3, 6}) + fmt::format(R"(
+      duration_s = 5.5
+      event = [{{at_s = 2, node = "a1", do = "permanent-on"}}, {{at_s = 3, do = "talk", for_s = 1, {}}}])",
+                                                 other),
+                      {is_full ? "infrastructure.streams=0" : "infrastructure.streams=2"});
+    EXPECT_EQ(story.spurt(0).ended_by, "pre-empted") << other;
+    EXPECT_GT(story.heard(1, is_full ? "b2" : "a1").frames_received, 20) << other;
+    EXPECT_EQ(story.report().spurts.back().ended_by, "end-of-run") << other;
+  }
 }
 
 TEST(PermanentTransmit, IsOrderedAndEndedThroughARelay) {

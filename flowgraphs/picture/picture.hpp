@@ -1,0 +1,80 @@
+#pragma once
+
+#include <deque>
+#include <map>
+#include <nlohmann/json_fwd.hpp>
+#include <optional>
+#include <string>
+
+#include "air/propagation.hpp"
+#include "flowgraphs/profile.hpp"
+
+namespace talkaround::flowgraphs {
+
+/// What the console and the report page draw, gathered from the lines of events.jsonl. It keeps one
+/// window of time in a fixed number of steps.
+class Picture {
+ public:
+  Picture(const Profile& profile, double window_s) : profile_(profile), window_s_(window_s) {}
+
+  struct Node {
+    std::string group;
+    bool is_control = false;
+    /// Whether it is only known from what others hear.
+    bool is_remote = true;
+    bool is_on = true;
+    std::optional<air::Position> position;
+    /// For each talker, from whom it last had the speech.
+    std::map<std::string, std::string> sources;
+  };
+
+  /// Added if it is new.
+  Node& node(const std::string& name);
+
+  void add(const nlohmann::json& event);
+  nlohmann::json json() const;
+  double time_s() const { return time_s_; }
+
+ private:
+  struct Step {
+    double sum_db = 0;
+    int count = 0;
+  };
+
+  struct Turn {
+    std::string node;
+    double pressed_s;
+    std::optional<double> granted_s;
+    std::optional<double> ended_s;
+    std::string outcome;
+  };
+
+  int step_of(double time_s) const;
+  void add_heard(const std::string& listener, const nlohmann::json& event);
+  void add_remote_speech(const std::string& origin, double time_s);
+  void add_slot(const nlohmann::json& event);
+  void add_to_timeline(const std::string& name, const std::string& kind,
+                       const nlohmann::json& event);
+  void forget_old();
+  nlohmann::json links_json() const;
+  nlohmann::json slots_json() const;
+
+  const Profile& profile_;
+  double window_s_;
+  double time_s_ = 0;
+  std::vector<std::string> names_;
+  std::map<std::string, Node> nodes_;
+  std::string talker_;
+  /// By the sender and the listener.
+  std::map<std::pair<std::string, std::string>, std::map<int, Step>> margins_;
+  /// Bursts by slot and step.
+  std::map<int, std::map<int, int>> bursts_;
+  std::deque<Turn> turns_;
+};
+
+struct Scenario;
+
+/// With its nodes where they start.
+Picture picture_of(const Scenario& scenario, double window_s);
+
+}  // namespace talkaround::flowgraphs

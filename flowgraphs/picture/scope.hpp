@@ -1,0 +1,47 @@
+#pragma once
+
+#include <atomic>
+
+#include <array>
+#include <memory>
+#include "core/mailbox.hpp"
+#include "phy/received_burst.hpp"
+#include "radio/radio.hpp"
+
+struct fftplan_s;
+
+namespace talkaround::flowgraphs {
+
+/// What a node's receiver saw in a fraction of a second.
+struct Trace {
+  /// dBFS in each bin, from the lowest frequency up.
+  std::vector<float> mean_dbfs;
+  std::vector<float> peak_dbfs;
+  /// Of the last burst that was decoded, divided by its mean gain. Empty if there was none.
+  std::vector<Sample> symbols;
+};
+
+/// Watches a receiver from the radio's thread. It costs nothing while nobody is looking.
+class Scope {
+ public:
+  static constexpr std::size_t bins = 128;
+
+  Scope();
+
+  void handle_samples(const radio::SampleBlock& packet);
+  void handle_burst(const phy::ReceivedBurst& burst);
+
+  std::atomic<bool> is_watched = false;
+  Mailbox<Trace> traces{4};
+
+ private:
+  std::array<Sample, bins> windowed_{};
+  std::array<Sample, bins> spectrum_{};
+  std::shared_ptr<fftplan_s> transform_;
+  std::array<float, bins> sum_{};
+  std::array<float, bins> peak_{};
+  int count_ = 0;
+  std::vector<Sample> symbols_;
+};
+
+}  // namespace talkaround::flowgraphs

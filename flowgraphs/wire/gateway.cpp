@@ -1,0 +1,194 @@
+#include "flowgraphs/wire/gateway.hpp"
+
+#include "mac/cell_fields.hpp"
+
+namespace talkaround::flowgraphs::wire {
+namespace {
+
+constexpr std::string_view floor_taken = mac::cell::deny_reason_names[0].name;
+
+}  // namespace
+
+Gateway::Gateway(const NodeSettings& settings, const NodeMemory& memory, Random random,
+                 NodePorts ports)
+    : self_(settings.id),
+      rate_hz_(settings.profile->codec.rate_hz),
+      ports_(std::move(ports)),
+      local_(settings.floor, 1),
+      terminal_(Node::create(settings, memory, random,
+                             {ports_.radio, *this, *this,
+                              std::bind_front(&Gateway::handle_event, this), ports_.scope})) {}
+
+void Gateway::report(NodeId node, const decltype(Report::content)& content) const {
+  ports_.wire->reports.post({0, node, content});
+}
+
+void Gateway::handle_samples(const radio::SampleBlock& packet) {
+  now_ = time_of_sample(packet.first);
+  ports_.wire->requests.collect(std::bind_front(&Gateway::handle_request, this));
+  local_.handle_tick(now_);
+  settle();
+  terminal_->handle_samples(packet);
+}
+
+// The key serves one person at a time.
+void Gateway::handle_command(Instant at, const Command& command) {
+  const auto* press = std::get_if<command::Press>(&command);
+  if (turn_ && press != nullptr) {
+    ports_.on_event(at, IgnoredPress{{.group = press->group, .callee = press->callee}});
+  } else if (!turn_ || !std::holds_alternative<command::Release>(command)) {
+    terminal_->handle_command(at, command);
+  }
+}
+
+void Gateway::handle_shutdown(Instant at, floor::Ending reason) {
+  terminal_->handle_shutdown(at, reason);
+  for (const auto& [user, priority] : std::exchange(open_presses_, {})) {
+    report(user, Released{reason});
+  }
+  report(NodeId::none, Talker());
+}
+
+void Gateway::handle_request(const Request& request) {
+  const bool has_turn = turn_ && turn_->user == request.user;
+  if (const auto* send = std::get_if<Send>(&request.content)) {
+    tokens_.expect(send->token);
+    terminal_->handle_command(now_, command::Send{0, send->destination, send->note});
+  } else if (const auto* speech = std::get_if<Speech>(&request.content)) {
+    if (has_turn && turn_->is_granted) {
+      turn_->microphone.feed(speech->pcm);
+      report(request.user, *speech);
+    }
+  } else if (has_turn) {
+    turn_->microphone.close();
+  } else {
+    if (const auto* press = std::get_if<Press>(&request.content)) {
+      open_presses_[request.user] = press->priority;
+    }
+    local_.handle_request(now_, request);
+    settle();
+  }
+}
+
+void Gateway::handle_local_report(const Report& local) {
+  const auto* released = std::get_if<Released>(&local.content);
+  if (!open_presses_.contains(local.node) || std::holds_alternative<Talker>(local.content)) {
+    return;
+  }
+  if (std::holds_alternative<Granted>(local.content)) {
+    next_user_ = local.node;
+  } else if (released != nullptr && turn_ && turn_->user == local.node) {
+    turn_->cut_by = released->by;
+  } else {
+    if (released != nullptr || std::holds_alternative<Rejected>(local.content)) {
+      open_presses_.erase(local.node);
+      next_user_ = next_user_ == local.node ? NodeId::none : next_user_;
+    }
+    report(local.node, local.content);
+  }
+}
+
+void Gateway::settle() {
+  while (const std::optional<Report> local = local_.poll_report()) {
+    handle_local_report(*local);
+  }
+  if (turn_ && (turn_->cut_by || turn_->microphone.is_spent()) &&
+      !std::exchange(turn_->has_let_go, true)) {
+    terminal_->handle_command(now_, command::Release());
+  }
+  if (turn_ || next_user_ == NodeId::none) {
+    return;
+  }
+  turn_.emplace(Turn{std::exchange(next_user_, NodeId::none), voice::JitterMicrophone(rate_hz_)});
+  if (is_operator_pressing_) {
+    close_turn(Rejected{floor_taken});
+  } else {
+    terminal_->handle_command(now_, command::Press{.priority = open_presses_.at(turn_->user)});
+  }
+}
+
+void Gateway::close_turn(const decltype(Report::content)& verdict) {
+  const NodeId user = turn_->user;
+  turn_.reset();
+  open_presses_.erase(user);
+  report(user, verdict);
+  local_.end_press(now_, 0, user, floor::Ending::release);
+  // Or its own report of this would be taken for the answer to the user's next press.
+  while (const std::optional<Report> local = local_.poll_report()) {
+    handle_local_report(*local);
+  }
+}
+
+void Gateway::handle_event(Instant time, const NodeEvent& event) {
+  ports_.on_event(time, event);
+  if (const auto* intent = std::get_if<floor::Intent>(&event)) {
+    is_for_group_ = intent->group == 0 && intent->callee == NodeId::none;
+    is_operator_pressing_ = !turn_ && !intent->is_permanent;
+    if (turn_) {
+      turn_->has_pressed = true;
+    }
+  } else if (const auto* floor_event = std::get_if<floor::Event>(&event)) {
+    handle_floor_event(*floor_event);
+  } else if (const auto* note = std::get_if<mac::CourierEvent>(&event)) {
+    const auto* received = std::get_if<mac::NoteReceived>(note);
+    if (received == nullptr || received->letter.group == 0) {
+      tokens_.handle_event(*note, *ports_.wire);
+    }
+  } else if (const auto* played = std::get_if<FramePlayed>(&event);
+             played != nullptr && played->source.group == 0 && !played->source.is_individual) {
+    report(played->source.spurt.origin, Speech{last_played_});
+  }
+}
+
+void Gateway::handle_floor_event(const floor::Event& event) {
+  const auto* answer = std::get_if<floor::Answer>(&event);
+  const auto* ended = std::get_if<floor::Ended>(&event);
+  const auto* granted = std::get_if<floor::Granted>(&event);
+  const bool is_turned_away = answer != nullptr && *answer != floor::Answer::queued;
+  const bool has_ended = ended != nullptr && !ended->is_test;
+  is_operator_pressing_ = is_operator_pressing_ && !is_turned_away && !has_ended;
+
+  if (const auto* changed = std::get_if<floor::StateChanged>(&event)) {
+    report(changed->talker == self_ && turn_ && turn_->is_granted ? turn_->user : changed->talker,
+           Talker());
+  } else if (!turn_ || !turn_->has_pressed) {
+    return;
+  } else if (granted != nullptr && !granted->is_test) {
+    turn_->is_granted = true;
+    report(turn_->user, Granted());
+    report(turn_->user, Talker());
+  } else if (const auto* queued = std::get_if<floor::QueuePosition>(&event)) {
+    report(turn_->user, Queued{queued->position});
+  } else if (std::holds_alternative<floor::Revoked>(event)) {
+    report(turn_->user, Interrupted{0});
+  } else if (has_ended && turn_->is_granted) {
+    close_turn(Released{turn_->cut_by.value_or(ended->by)});
+  } else if (answer != nullptr && *answer == floor::Answer::abandoned) {
+    close_turn(Released{turn_->cut_by.value_or(floor::Ending::release)});
+  } else if (is_turned_away) {
+    close_turn(Rejected{*answer == floor::Answer::denied ? floor_taken : "no-answer"});
+  } else if (answer != nullptr) {
+    report(turn_->user, Queued{0});
+  }
+}
+
+void Gateway::open() { ports_.microphone.open(); }
+
+void Gateway::read(std::span<std::int16_t> pcm) {
+  if (turn_ && turn_->is_granted) {
+    turn_->microphone.read(pcm);
+    return;
+  }
+  ports_.microphone.read(pcm);
+  if (is_for_group_) {
+    report(self_, Speech{{pcm.begin(), pcm.end()}});
+  }
+}
+
+// The event that follows says whose it is.
+void Gateway::play(Instant due, std::span<const std::int16_t> pcm) {
+  ports_.speaker.play(due, pcm);
+  last_played_.assign(pcm.begin(), pcm.end());
+}
+
+}  // namespace talkaround::flowgraphs::wire

@@ -1,0 +1,62 @@
+#pragma once
+
+#include "flowgraphs/node.hpp"
+#include "flowgraphs/wire/local_floors.hpp"
+#include "flowgraphs/wire/note_tokens.hpp"
+#include "voice/jitter_microphone.hpp"
+
+namespace talkaround::flowgraphs::wire {
+
+/// A terminal that lends its key to wired users, in its first group. A local arbiter picks one of
+/// them, and that one's press then meets the radios' like any other.
+class Gateway : public Node, private voice::Microphone, private voice::Speaker {
+ public:
+  Gateway(const NodeSettings& settings, const NodeMemory& memory, Random random, NodePorts ports);
+
+  void handle_samples(const radio::SampleBlock& packet) override;
+  void handle_command(Instant at, const Command& command) override;
+  void handle_shutdown(Instant at, floor::Ending reason) override;
+  const mac::Counters& counters() const override { return terminal_->counters(); }
+
+ private:
+  /// The user for whom the terminal's key is down.
+  struct Turn {
+    NodeId user;
+    voice::JitterMicrophone microphone;
+    /// Until then, the floor's events are about an earlier spurt.
+    bool has_pressed = false;
+    bool is_granted = false;
+    bool has_let_go = false;
+    std::optional<floor::Ending> cut_by;
+  };
+
+  void open() override;
+  void read(std::span<std::int16_t> pcm) override;
+  void play(Instant due, std::span<const std::int16_t> pcm) override;
+
+  void handle_request(const Request& request);
+  void handle_local_report(const Report& report);
+  void handle_event(Instant time, const NodeEvent& event);
+  void handle_floor_event(const floor::Event& event);
+  void close_turn(const decltype(Report::content)& verdict);
+  void settle();
+  void report(NodeId node, const decltype(Report::content)& content) const;
+
+  NodeId self_;
+  int rate_hz_;
+  NodePorts ports_;
+  LocalFloors local_;
+  NoteTokens tokens_;
+  std::map<NodeId, mac::Priority> open_presses_;
+  std::optional<Turn> turn_;
+  /// Granted locally, while the last user's spurt is still ending.
+  NodeId next_user_ = NodeId::none;
+  bool is_operator_pressing_ = false;
+  /// Whether the terminal's latest press is one that its users may hear.
+  bool is_for_group_ = false;
+  voice::Pcm last_played_;
+  Instant now_{};
+  std::unique_ptr<Node> terminal_;
+};
+
+}  // namespace talkaround::flowgraphs::wire

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <map>
+
+#include "core/variants.hpp"
+#include "flowgraphs/wire/wire.hpp"
+#include "mac/courier.hpp"
+
+namespace talkaround::flowgraphs::wire {
+
+/// Tells a wire of the notes that a node's courier handles.
+class NoteTokens {
+ public:
+  /// The next note that the courier sends is a wired user's.
+  void expect(std::int64_t token) { expected_ = token; }
+
+  void handle_event(const mac::CourierEvent& event, Wire& wire) {
+    const auto report = [&](int serial, NodeId by) {
+      if (const std::optional<std::int64_t> token = by_serial_[serial]) {
+        wire.reports.post({0, by, Delivered{*token}});
+      }
+    };
+    const Overloaded handle{
+        [&](const mac::NoteSent& sent) {
+          by_serial_[sent.letter.datagram.serial] = std::exchange(expected_, std::nullopt);
+        },
+        [&](const mac::NoteReceived& received) {
+          const mac::Letter& letter = received.letter;
+          wire.reports.post({letter.group, letter.source, Received{letter.datagram.note}});
+        },
+        [&](const mac::NoteReported& reported) { report(reported.serial, reported.by); },
+        [&](const mac::NoteFailed& failed) { report(failed.serial, NodeId::none); }};
+    std::visit(handle, event);
+  }
+
+ private:
+  std::optional<std::int64_t> expected_;
+  std::map<int, std::optional<std::int64_t>> by_serial_;
+};
+
+}  // namespace talkaround::flowgraphs::wire

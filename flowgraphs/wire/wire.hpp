@@ -1,0 +1,94 @@
+#pragma once
+
+#include "core/mailbox.hpp"
+#include "floor/events.hpp"
+#include "mac/datagram_messages.hpp"
+#include "voice/audio.hpp"
+
+/// What passes between users who have no radio and whatever gives them the floor. Every Press is
+/// closed by exactly one Rejected or Released, and a user has one press at a time.
+namespace talkaround::flowgraphs::wire {
+
+struct Press {
+  mac::Priority priority;
+};
+
+struct Release {};
+
+struct Speech {
+  voice::Pcm pcm;
+};
+
+struct Send {
+  /// Comes back in each report.
+  std::int64_t token;
+  NodeId destination;
+  mac::Note note;
+};
+
+struct Request {
+  int group;
+  NodeId user;
+  std::variant<Press, Release, Speech, Send> content;
+};
+
+struct Granted {};
+
+struct Queued {
+  /// Zero where it is not known.
+  int position;
+};
+
+struct Rejected {
+  std::string_view reason;
+};
+
+/// The talker has this long to finish.
+struct Interrupted {
+  int grace_ms;
+};
+
+struct Released {
+  floor::Ending by;
+};
+
+/// The report's node now has the floor. None means that it is idle.
+struct Talker {};
+
+/// A note from the report's node.
+struct Received {
+  mac::Note note;
+};
+
+/// The report's node has confirmed a note. None means that nobody did.
+struct Delivered {
+  std::int64_t token;
+};
+
+struct Report {
+  int group;
+  /// Whose press it answers, or who is talking or writing.
+  NodeId node;
+  std::variant<Granted, Queued, Rejected, Interrupted, Released, Talker, Speech, Received,
+               Delivered>
+      content;
+};
+
+/// Joins the web service's thread to a node's, so that neither ever waits for the other.
+struct Wire {
+  Mailbox<Request> requests{4096};
+  Mailbox<Report> reports{16'384};
+
+  /// In place of a node that is switched off.
+  void turn_all_away() {
+    requests.collect([this](const Request& request) {
+      if (std::holds_alternative<Press>(request.content)) {
+        reports.post({request.group, request.user, Rejected{"radio-off"}});
+      } else if (const auto* send = std::get_if<Send>(&request.content)) {
+        reports.post({request.group, NodeId::none, Delivered{send->token}});
+      }
+    });
+  }
+};
+
+}  // namespace talkaround::flowgraphs::wire

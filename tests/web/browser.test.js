@@ -1,0 +1,152 @@
+import assert from "node:assert/strict";
+import test from "node:test";
+import { Resampler } from "../../web/page/resampler.js";
+import { keyShows, logInAs, openPage, proxyWithoutUpgrade } from "./browser_support.js";
+import { Client, Desk, REAL_SPEECH, SOURCE, USERS, assertIsRealSpeech, eventually, readWav } from "./support.js";
+
+const LOOPBACK = `--hw ${SOURCE}/hw-configs/loopback.toml --key group.key`;
+
+/** The first press of all may only open the microphone. */
+async function holdSpaceBar(page) {
+  await eventually(async () => {
+    await page.keyboard.up("Space");
+    await page.keyboard.down("Space");
+    return (await page.locator("#key").getAttribute("data-state")) !== "idle";
+  });
+  await keyShows(page, "granted");
+}
+
+for (const transport of ["WebSocket", "HTTP"]) {
+  test(`real speech crosses a relay both ways, and a radio pre-empts it, over ${transport}`, async (t) => {
+    const desk = new Desk(t);
+    desk.write("users.toml", USERS);
+    desk.write("air.toml", `duration_s = 200\nnode = [{name = "gate"}, {name = "hill"}, {name = "far"}]
+      link = [{between = ["gate", "hill"], margin_db = 20}, {between = ["hill", "far"], margin_db = 15}]`);
+    await desk.run("talkaround keygen --out group.key");
+    const air = desk.start("talkaround air air.toml --wait");
+    desk.start(`talkaround node ${LOOPBACK} --name hill --id 2 --mic none --speaker none`);
+    const far = desk.start(`talkaround node ${LOOPBACK} --name far --id 3 --set node.priority=3 --mic file:${REAL_SPEECH} --speaker file:far.wav`);
+    const gate = await desk.serve(`talkaround node ${LOOPBACK} --hw users.toml --name gate --id 1 --mic none --speaker none --serve 0`);
+    await air.prints(/(joined[^]*){3}/);
+    const status = async (name) => JSON.parse((await desk.run(`talkaround ctl status --json --node ${name}`)).output);
+
+    const page = await openPage(t, transport === "HTTP" ? await proxyWithoutUpgrade(t, gate.url) : gate.url);
+    await logInAs(page, "ana");
+    assert.equal(await page.textContent("#link-state"), transport);
+    await holdSpaceBar(page);
+    await eventually(async () => (await status("far")).frames_played > 100);
+    assert.equal((await status("far")).via, 2);
+
+    assert.equal((await desk.run("talkaround ctl press --node far")).output, "granted\n");
+    await keyShows(page, "interrupted");
+    await page.getByText("3 is talking in group").waitFor();
+    await page.keyboard.up("Space");
+    await page.keyboard.down("Space");
+    await keyShows(page, "denied");
+    await eventually(async () => (await status("gate")).frames_played > 100);
+    const [played, rates] = await page.evaluate(() => [window.played.slice(-12).flat(), [...window.contexts].map((each) => each.sampleRate)]);
+    assert.equal(rates.length, 1);
+    assertIsRealSpeech(played, rates[0]);
+
+    await page.fill("#message-body", "<img src=x> on my way");
+    await page.keyboard.press("Enter");
+    await page.getByText(/Delivered to/).waitFor();
+    await desk.run("talkaround ctl text '<b>seen</b>' --node far");
+    await page.getByText("<b>seen</b>").waitFor();
+    assert.equal(await page.locator("#messages img, #messages b").count(), 0);
+    far.kill("SIGTERM");
+    await far.done;
+    assertIsRealSpeech(readWav(desk.path("far.wav")));
+  });
+}
+
+test("the page queues, talks hands-free, lets go when it loses focus, and reconnects", async (t) => {
+  const desk = new Desk(t);
+  desk.write("web.toml", `floor.queue = true\n${USERS}`);
+  const server = await desk.serve("talkaround serve web.toml");
+  const page = await openPage(t, server.url, { viewport: { width: 360, height: 740 }, hasTouch: true });
+  await logInAs(page, "ana");
+  const ben = await Client.connect(server.url, "ben", ["default"]);
+  await holdSpaceBar(page);
+  await page.keyboard.up("Space");
+  await ben.next("idle");
+
+  await page.check("#hands-free");
+  await ben.ask({ type: "request", group: "default" }, "granted");
+  await page.tap("#key");
+  await page.getByText("Number 1 in the queue").waitFor();
+  ben.speech = [];
+  ben.ask({ type: "release" });
+  await eventually(() => ben.speech.length > 10);
+  await page.evaluate(() => dispatchEvent(new Event("blur")));
+  await ben.next("idle");
+  assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth));
+
+  server.kill("SIGKILL");
+  await keyShows(page, "offline");
+  await desk.serve("talkaround serve web.toml");
+  await keyShows(page, "idle");
+  assert.equal(await page.textContent("#link-state"), "WebSocket");
+  await page.tap("#key");
+  await keyShows(page, "granted");
+});
+
+test("dragging a node in the console changes the route, and a survey shows there", async (t) => {
+  const desk = new Desk(t);
+  desk.write("story.toml", `duration_s = 120
+    node = [{name = "a", position_m = [0, 0]}, {name = "b", position_m = [1100, 0]}, {name = "c", position_m = [2200, 0], permanent.at_start = true}]
+    ${USERS}`);
+  const page = await openPage(t, (await desk.serve("talkaround run story.toml --serve 0")).url);
+  await logInAs(page, "ana");
+  await page.click("#tab-console");
+  const route = page.locator("tbody tr").first().locator("td").nth(1);
+  await route.getByText("via b").waitFor();
+  await page.locator(".node[aria-label=c] .reach").hover();
+  await page.mouse.down();
+  const target = await page.locator(".node[aria-label=a]").boundingBox();
+  await page.mouse.move(target.x + 120, target.y, { steps: 3 });
+  await page.mouse.up();
+  await route.getByText("direct").waitFor();
+  await page.getByRole("button", { name: "Switch off a" }).click();
+  await route.getByText("off").waitFor();
+
+  const survey = await desk.serve(`talkaround run ${SOURCE}/scenarios/survey-walk.toml --serve 0 --set "user=[{name = 'ana', password = 'secret'}]"`);
+  const other = await openPage(t, survey.url);
+  await logInAs(other, "ana");
+  await other.locator(".figure strong").getByText(/\d dB/).first().waitFor();
+  await other.getByLabel("The track, north up").waitFor();
+});
+
+test("a report stands alone, keeps text as text, and plays what each node heard", async (t) => {
+  const desk = new Desk(t);
+  desk.write("story.toml", `duration_s = 9\nnode = [{name = "a"}, {name = "b"}, {name = "c"}]
+    link = [{between = ["a", "b"], margin_db = 20}, {between = ["b", "c"], margin_db = 15}]
+    event = [{at_s = 0, node = "a", do = "talk", for_s = 4, audio = "${REAL_SPEECH}"},
+             {at_s = 5, node = "c", do = "text", text = "</script><script>throw 1</script>"}]`);
+  await desk.run(`talkaround run story.toml --out out; talkaround run ${SOURCE}/scenarios/survey-walk.toml --out walk --set duration_s=20;
+    mv out/report.html alone.html; rm -r out; mv walk/survey-*.csv .; talkaround survey report $(ls survey-*.csv | head -n 1)`);
+  const page = await openPage(t, `file://${desk.path("alone.html")}`);
+  await page.getByText("</script><script>throw 1</script>").waitFor();
+  await page.getByText("via b").waitFor();
+  assert.equal(await page.locator(".route").count(), 2);
+  const audio = page.getByLabel("c", { exact: true }).and(page.locator("audio"));
+  await eventually(async () => (await audio.evaluate((player) => player.duration)) === 9);
+  assertIsRealSpeech(await page.evaluate(async () => {
+    const data = JSON.parse(document.getElementById("data").text).audio.c;
+    return data.blocks.flatMap(([, text]) => [...atob(text)].map((letter) => (letter.charCodeAt(0) - 128) ** 2));
+  }));
+  const survey = await openPage(t, `file://${desk.path("report.html")}`);
+  await survey.getByLabel("The track, north up").waitFor();
+});
+
+test("the resampler keeps speech and stops what would alias, at any device's rate", () => {
+  for (const [fromHz, toHz, toneHz, gain] of [[44_100, 8000, 3000, 1], [48_000, 8000, 5000, 0], [8000, 44_100, 1000, 1], [96_000, 16_000, 9500, 0]]) {
+    const [resampler, output] = [new Resampler(fromHz, toHz), []];
+    for (let first = 0; first < fromHz; first += 100) {
+      resampler.push(Array.from({ length: 100 }, (_, index) => Math.sin((2 * Math.PI * toneHz * (first + index)) / fromHz)), output);
+    }
+    assert.ok(Math.abs(output.length / toHz - 1) < 0.003);
+    const worst = Math.max(...output.map((sample, index) => Math.abs(sample - gain * Math.sin((2 * Math.PI * toneHz * index) / toHz))).slice(200));
+    assert.ok(worst < 0.03, `${fromHz} to ${toHz}: ${worst}`);
+  }
+});

@@ -1,0 +1,92 @@
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import test from "node:test";
+import { Client, Desk, REAL_SPEECH, USERS, assertIsRealSpeech, eventually, readWav, tryLogIn } from "./support.js";
+
+const request = { type: "request", group: "default" };
+const speech = readWav(REAL_SPEECH).slice(8000, 4 * 8000);
+
+async function served(t, scenario) {
+  const desk = new Desk(t);
+  desk.write("story.toml", `duration_s = 120\n${scenario}\n${USERS}`);
+  const server = await desk.serve("talkaround run story.toml --out out --serve 0");
+  const connect = async (name) => {
+    const client = await Client.connect(server.url, name, ["default"]);
+    t.after(() => client.socket.terminate());
+    return client;
+  };
+  const finish = async () => {
+    server.kill("SIGINT");
+    await server.done;
+    return JSON.parse(readFileSync(desk.path("out/report.json")));
+  };
+  return { desk, connect, finish };
+}
+
+const CELL = `node = [{name = "base", role = "control"}, {name = "r1"}, {name = "r2"}]
+  link = [{between = ["base", "r1"], margin_db = 20}, {between = ["base", "r2"], margin_db = 20}]`;
+const ROW = `node = [{name = "gate"}, {name = "r1"}, {name = "r2"}]
+  link = [{between = ["gate", "r1"], margin_db = 20}, {between = ["r1", "r2"], margin_db = 20}]`;
+
+for (const [through, nodes] of [["a control node", CELL], ["a gateway", ROW]]) {
+  test(`users and radios share one floor and their messages through ${through}`, async (t) => {
+    const { desk, connect, finish } = await served(t, `${nodes}
+      event = [{at_s = 1, node = "r1", do = "permanent-on", audio = "${REAL_SPEECH}"}]`);
+    const [ana, ben, chief] = [await connect("ana"), await connect("ben"), await connect("chief")];
+    assert.equal((await ana.next("taken")).talker, "r1");
+    await eventually(() => ana.speech.length > 60);
+    assertIsRealSpeech(ana.heard);
+
+    await ana.ask(request, "granted");
+    await ben.next("taken", ({ talker }) => talker === "ana");
+    ben.speech = [];
+    assert.equal((await ben.ask(request, "rejected")).reason, "floor-taken");
+    await ana.speak(speech);
+    assertIsRealSpeech(ben.heard);
+    await chief.ask(request, "granted");
+    assert.equal((await ana.next("released")).reason, "pre-empted");
+    await chief.speak(speech.slice(0, 4000));
+    assert.equal((await chief.ask({ type: "release" }, "released")).reason, "release");
+
+    ana.ask({ type: "message", group: "default", to: "r2", text: "hello" });
+    assert.deepEqual((await ana.next("delivery", ({ outcome }) => outcome !== "pending")).delivered_to, ["r2"]);
+
+    const spurt = (await finish()).spurts.find((each) => !each.permanent);
+    assert.equal(spurt.talker, nodes === CELL ? "ana" : "gate");
+    assertIsRealSpeech(readWav(desk.path("out/audio/r2.wav")).slice(8000 * (spurt.speech_s + 0.3), 8000 * spurt.ended_s));
+    assert.match(readFileSync(desk.path("out/events.jsonl"), "utf8"), /"node":"r2","event":"message-received".*"text":"ana: hello"/);
+  });
+}
+
+test("only a user who may steer moves a node or switches it off, and the route follows", async (t) => {
+  const { connect } = await served(t, `
+    node = [{name = "a", position_m = [0, 0]}, {name = "b", position_m = [1100, 0]}, {name = "c", position_m = [2200, 0], permanent.at_start = true}]`);
+  const [ana, ben, chief] = [await connect("ana"), await connect("ben"), await connect("chief")];
+  const shows = async (source) => {
+    ana.events = [];
+    return ana.next("console", ({ picture }) => picture.nodes[0].source === source);
+  };
+  assert.equal((await chief.ask({ type: "watch" }, "error")).status, 403);
+  assert.equal((await ben.ask({ type: "power", node: "b", on: false }, "error")).status, 403);
+  ana.ask({ type: "watch" });
+  await shows("b");
+  const { trace } = await ana.next("console", (view) => view.trace.symbols.length > 0);
+  const dataSymbols = trace.symbols.filter(([i, q]) => Math.abs(Math.abs(i) - 0.71) < 0.4 && Math.abs(Math.abs(q) - 0.71) < 0.4);
+  assert.ok(dataSymbols.length > 0.7 * trace.symbols.length);
+  // The emulator's noise is -60 dBFS, and the band's edge has nothing else.
+  assert.ok(Math.abs(trace.mean_dbfs[1] + 60 + 10 * Math.log10(128)) < 2, `${trace.mean_dbfs[1]}`);
+
+  ana.ask({ type: "move", node: "c", x_m: 300, y_m: 0 });
+  await shows("c");
+  ana.ask({ type: "power", node: "a", on: false });
+  await ben.next("idle");
+  assert.equal((await ben.ask(request, "rejected")).reason, "radio-off");
+});
+
+test("with no users, a password is made up for the one run", async (t) => {
+  const desk = new Desk(t);
+  const [first, second] = [await desk.serve("talkaround demo --serve 0"), await desk.serve("talkaround demo --serve 0")];
+  const password = (await first.prints(/password (\w+)/))[1];
+  assert.equal((await tryLogIn(first.url, "guest", password)).status, 200);
+  assert.equal((await tryLogIn(second.url, "guest", password)).status, 401);
+});

@@ -1,0 +1,103 @@
+/** Each is a list of notes: a pitch in Hz and a length in seconds. */
+const TONES = {
+  granted: [[880, 0.05], [1320, 0.07]],
+  queued: [[660, 0.07], [0, 0.06], [660, 0.07]],
+  denied: [[311, 0.35]],
+  interrupted: [[1175, 0.1], [784, 0.1], [1175, 0.1], [784, 0.1]],
+  message: [[1047, 0.06], [1568, 0.1]],
+};
+
+/** The page's one audio context: the microphone, the speaker and the tones. */
+export class Sound {
+  /** @type {AudioContext | null} */
+  #context = null;
+  /** @type {AudioWorkletNode | null} */
+  #node = null;
+  /** @type {MediaStream | null} */
+  #microphone = null;
+  #rateHz = 8000;
+  /** @type {Promise<void> | null} */
+  #loading = null;
+  /** @type {Promise<void> | null} */
+  #opening = null;
+
+  /** @param {(pcm: Int16Array<ArrayBuffer>) => void} onSpeech */
+  constructor(onSpeech) {
+    this.onSpeech = onSpeech;
+  }
+
+  get isStarted() {
+    return this.#context !== null;
+  }
+
+  get hasMicrophone() {
+    return this.#microphone?.active === true;
+  }
+
+  /** Browsers allow this only in answer to a gesture. */
+  start() {
+    const context = (this.#context ??= new AudioContext({ latencyHint: "interactive" }));
+    context.resume();
+    this.#loading ??= context.audioWorklet.addModule("worklet.js").then(() => {
+      this.#node = new AudioWorkletNode(context, "speech", { channelCount: 1, channelCountMode: "explicit", outputChannelCount: [1] });
+      this.#node.port.onmessage = ({ data }) => this.onSpeech(data);
+      this.#node.connect(context.destination);
+      this.setRate(this.#rateHz);
+    });
+    return this.#loading;
+  }
+
+  openMicrophone() {
+    this.#opening ??= (async () => {
+      await this.start();
+      if (!this.hasMicrophone && this.#context && this.#node) {
+        this.#microphone = await navigator.mediaDevices.getUserMedia({ audio: true });
+        this.#context.createMediaStreamSource(this.#microphone).connect(this.#node);
+      }
+    })().finally(() => { this.#opening = null; });
+    return this.#opening;
+  }
+
+  closeMicrophone() {
+    this.#microphone?.getTracks().forEach((track) => track.stop());
+    this.#microphone = null;
+  }
+
+  /** @param {number} rateHz the server's */
+  setRate(rateHz) {
+    this.#rateHz = rateHz;
+    this.#node?.port.postMessage({ rateHz });
+  }
+
+  /** @param {boolean} captures */
+  capture(captures) {
+    this.#node?.port.postMessage({ captures });
+  }
+
+  /**
+   * @param {number} group
+   * @param {Int16Array} pcm
+   */
+  play(group, pcm) {
+    this.#node?.port.postMessage({ group, pcm });
+  }
+
+  /** @param {keyof typeof TONES} name */
+  tone(name) {
+    if (!this.#context) {
+      return;
+    }
+    const oscillator = new OscillatorNode(this.#context);
+    const volume = new GainNode(this.#context, { gain: 0 });
+    let time = this.#context.currentTime;
+    for (const [pitchHz, lengthS] of TONES[name]) {
+      oscillator.frequency.setValueAtTime(pitchHz, time);
+      volume.gain.setTargetAtTime(pitchHz > 0 ? 0.15 : 0, time, 0.004);
+      time += lengthS;
+    }
+    volume.gain.setTargetAtTime(0, time, 0.004);
+    oscillator.connect(volume).connect(this.#context.destination);
+    oscillator.start();
+    oscillator.stop(time + 0.05);
+  }
+}

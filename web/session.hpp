@@ -1,0 +1,84 @@
+#pragma once
+
+#include <nlohmann/json_fwd.hpp>
+#include <set>
+
+#include <algorithm>
+#include <utility>
+#include "flowgraphs/settings/web_settings.hpp"
+#include "web/limits.hpp"
+#include "web/outlet.hpp"
+
+namespace talkaround::web {
+
+using Json = nlohmann::json;
+
+/// A token bucket.
+class Allowance {
+ public:
+  Allowance(double per_s, double burst) : per_s_(per_s), burst_(burst), left_(burst) {}
+
+  bool take(Instant now, double amount = 1) {
+    left_ = std::min(burst_, left_ + per_s_ * to_seconds(now - std::exchange(updated_, now)));
+    const bool is_enough = left_ >= amount;
+    left_ -= is_enough ? amount : 0;
+    return is_enough;
+  }
+
+ private:
+  double per_s_;
+  double burst_;
+  double left_;
+  Instant updated_{};
+};
+
+/// One press of a user's key, from the request to what came of it.
+struct Press {
+  enum class Stage { asking, queued, granted, releasing, rejected, ended };
+
+  int group;
+  Stage stage = Stage::asking;
+  /// Why it was rejected, or what ended it.
+  std::string reason;
+  bool is_interrupted = false;
+  /// When it reached this stage, or last brought speech.
+  Instant last_active{};
+  /// In seconds of speech. A little over real time allows for the talker's clock.
+  Allowance speech{1.01, to_seconds(limits::speech_lead)};
+
+  bool is_over() const { return stage == Stage::rejected || stage == Stage::ended; }
+  bool is_held() const { return stage <= Stage::granted; }
+};
+
+/// One login. It outlasts its connections.
+struct Session {
+  std::string id;
+  const flowgraphs::User& user;
+  Instant expires;
+  Instant last_seen;
+  std::set<int> groups;
+  /// A WebSocket, which also carries speech, or a chunked stream.
+  std::shared_ptr<Outlet> events;
+  bool has_websocket = false;
+  std::shared_ptr<Press> press;
+  /// Set while it watches the console: whose receiver it looks at.
+  std::optional<std::size_t> watched;
+  Allowance event_allowance{limits::events_per_s, limits::event_burst};
+  Allowance message_allowance{limits::messages_per_s, limits::message_burst};
+  bool has_ended = false;
+
+  bool is_connected() const { return events && events->is_open(); }
+  void tell(const Payload& event) const {
+    if (events) {
+      events->send(event, false);
+    }
+  }
+};
+
+/// One line of JSON, with an `id` by which a client can acknowledge it.
+Payload make_event(std::string_view type, Json fields);
+
+/// Never fails on bytes that are not UTF-8.
+std::string text_of(const Json& json);
+
+}  // namespace talkaround::web

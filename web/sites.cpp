@@ -1,0 +1,61 @@
+#include "web/sites.hpp"
+
+namespace talkaround::web {
+namespace {
+
+using flowgraphs::Role;
+
+constexpr double console_window_s = 30;
+
+void add_groups(Site& site, const flowgraphs::NodeSettings& node, flowgraphs::Tap& tap) {
+  tap.wire.emplace();
+  int place = 0;
+  for (const flowgraphs::Group& group : wired_groups_of(node)) {
+    site.groups.push_back({flowgraphs::web_name_of(group.name), &*tap.wire, place++});
+  }
+}
+
+}  // namespace
+
+Site site_of(const flowgraphs::ServiceFile& file) {
+  Site site{.web = file.web, .rate_hz = file.rate_hz, .floor = file.floor};
+  for (const std::string& name : file.groups) {
+    site.groups.push_back({name});
+  }
+  return site;
+}
+
+Site site_of(const flowgraphs::Scenario& scenario, flowgraphs::Stage& stage) {
+  Site site{.web = scenario.web,
+            .rate_hz = scenario.profile->codec.rate_hz,
+            .picture = flowgraphs::picture_of(scenario, console_window_s),
+            .scenario = &scenario,
+            .stage = &stage};
+  for (std::size_t index = 0; index < scenario.nodes.size(); ++index) {
+    site.node_names[scenario.nodes[index].settings.id] = scenario.names[index];
+    site.receivers.push_back({scenario.names[index], &stage.taps[index]});
+  }
+  for (const std::size_t index : scenario.gateways) {
+    add_groups(site, scenario.nodes[index].settings, stage.taps[index]);
+  }
+  return site;
+}
+
+Site site_of(const flowgraphs::RadioFile& file, flowgraphs::Tap& tap, bool carries_voice) {
+  file.require_identity();
+  const std::string name = std::to_string(static_cast<int>(file.node.id));
+  Site site{.web = file.web,
+            .rate_hz = file.node.profile->codec.rate_hz,
+            .receivers = {{name, &tap}},
+            .picture = flowgraphs::Picture(*file.node.profile, console_window_s)};
+  site.is_emulated =
+      file.uses_loopback || radio::device_argument(file.uhd.args, "type") == "virtual";
+  if (carries_voice) {
+    site.picture->node(name) = {.is_control = file.node.role == Role::control, .is_remote = false};
+    add_groups(site, file.node, tap);
+    site.may_transmit = file.may_transmit();
+  }
+  return site;
+}
+
+}  // namespace talkaround::web

@@ -1,0 +1,49 @@
+#pragma once
+
+#include "flowgraphs/picture/picture.hpp"
+#include "flowgraphs/picture/tap.hpp"
+#include "flowgraphs/settings/radio_file.hpp"
+#include "flowgraphs/settings/scenario.hpp"
+
+namespace talkaround::web {
+
+/// What stands behind the web service. All that it points to must outlive the service.
+struct Site {
+  struct Group {
+    std::string name;
+    /// Null where there are no radios.
+    flowgraphs::wire::Wire* wire = nullptr;
+    /// The group's place in the list of the node at the wire's end.
+    int place = 0;
+  };
+
+  struct Receiver {
+    std::string name;
+    flowgraphs::Tap* tap;
+  };
+
+  flowgraphs::WebSettings web;
+  std::vector<Group> groups;
+  int rate_hz = 8000;
+  /// For the groups that have no radios.
+  floor::Settings floor;
+  std::map<NodeId, std::string> node_names;
+
+  /// For the console.
+  std::vector<Receiver> receivers;
+  std::optional<flowgraphs::Picture> picture;
+  const flowgraphs::Scenario* scenario = nullptr;
+  flowgraphs::Stage* stage = nullptr;
+  bool is_emulated = true;
+  bool may_transmit = true;
+};
+
+Site site_of(const flowgraphs::ServiceFile& file);
+
+/// Gives the control node a wire, or else one gateway for each group.
+Site site_of(const flowgraphs::Scenario& scenario, flowgraphs::Stage& stage);
+
+/// Gives the tap a wire, if the node `carries_voice`.
+Site site_of(const flowgraphs::RadioFile& file, flowgraphs::Tap& tap, bool carries_voice);
+
+}  // namespace talkaround::web

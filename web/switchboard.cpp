@@ -1,0 +1,342 @@
+// The switchboard's presses, speech and notes.
+#include "web/switchboard.hpp"
+
+#include <bit>
+#include <charconv>
+#include <nlohmann/json.hpp>
+
+#include "core/variants.hpp"
+#include "flowgraphs/event_json.hpp"
+#include "web/http.hpp"
+
+namespace talkaround::web {
+namespace {
+
+namespace wire = flowgraphs::wire;
+using Stage = Press::Stage;
+
+static_assert(std::endian::native == std::endian::little, "speech is little-endian on the wire");
+
+constexpr Duration tending_interval = 100ms;
+// A client needs about this long to hear of a spurt and ask for its speech.
+constexpr Duration beginning_kept = 1s;
+// A node that has not answered by then is not running.
+constexpr Duration longest_wait_for_node = 10s;
+constexpr std::size_t most_downloads_a_session = 2;
+
+}  // namespace
+
+Switchboard::Switchboard(const Site& site)
+    : site_(site),
+      local_floors_(site.floor, site.groups.size()),
+      names_(site.node_names),
+      channels_(site.groups.size()) {
+  for (const flowgraphs::User& user : site.web.users) {
+    names_[user.id] = user.name;
+  }
+}
+
+std::string Switchboard::name_of(NodeId id) const {
+  const auto found = names_.find(id);
+  return found != names_.end() ? found->second : std::to_string(static_cast<int>(id));
+}
+
+void Switchboard::request(Instant now, int group, NodeId user,
+                          decltype(wire::Request::content) content) {
+  if (const Site::Group& route = site_.groups[group]; route.wire != nullptr) {
+    route.wire->requests.post({route.place, user, std::move(content)});
+  } else {
+    local_floors_.handle_request(now, {group, user, std::move(content)});
+  }
+}
+
+std::shared_ptr<Press> Switchboard::press(Instant now, Session& session, int group) {
+  std::deque<Line>& line = lines_[session.user.id];
+  if (!site_.may_transmit) {
+    throw Refusal(403, "this node was started without --transmit");
+  }
+  if (!line.empty() && line.back().press->is_held()) {
+    throw Refusal(409, "this user is already asking for a floor, or has one");
+  }
+  const auto press = std::make_shared<Press>(Press{.group = group, .last_active = now});
+  session.press = press;
+  line.push_back({sessions_.at(session.id), press});
+  if (line.size() == 1) {
+    request(now, group, session.user.id, wire::Press{session.user.priority});
+    collect_local_reports(now);
+  }
+  return press;
+}
+
+void Switchboard::speak(Instant now, Session& session, std::string_view bytes) {
+  if (bytes.size() % 2 != 0) {
+    throw Refusal(400, "speech must be a whole number of 16-bit samples");
+  }
+  if (!session.press || session.press->stage != Stage::granted || bytes.empty()) {
+    return;
+  }
+  voice::Pcm pcm(bytes.size() / 2);
+  // A tiny item costs as much as a short one, so that its listeners cannot be flooded.
+  const double seconds = std::max(static_cast<double>(pcm.size()) / site_.rate_hz, 0.005);
+  if (!session.press->speech.take(now, seconds)) {
+    throw Refusal(429, "speech is coming faster than real time");
+  }
+  std::memcpy(pcm.data(), bytes.data(), bytes.size());
+  session.press->last_active = now;
+  request(now, session.press->group, session.user.id, wire::Speech{std::move(pcm)});
+  collect_local_reports(now);
+}
+
+void Switchboard::release(Instant now, Session& session) {
+  if (!session.press || !session.press->is_held()) {
+    return;
+  }
+  Press& press = *session.press;
+  std::deque<Line>& line = lines_.at(session.user.id);
+  press.stage = Stage::releasing;
+  press.last_active = now;
+  if (line.size() > 1) {
+    close_press(line.back(), Stage::ended, "release");
+    line.pop_back();
+  } else {
+    request(now, press.group, session.user.id, wire::Release());
+    collect_local_reports(now);
+  }
+}
+
+void Switchboard::listen(Session& session, int group, std::shared_ptr<Outlet> outlet, bool waits) {
+  Channel& channel = channels_[group];
+  if (!waits && channel.talker == NodeId::none) {
+    outlet->close();
+    return;
+  }
+  if (channel.downloads.count(&session) == most_downloads_a_session) {
+    channel.downloads.extract(channel.downloads.lower_bound(&session)).mapped()->close();
+  }
+  for (const Payload& speech : channel.beginning) {
+    outlet->send(speech, true);
+  }
+  channel.downloads.emplace(&session, std::move(outlet));
+}
+
+std::optional<NodeId> Switchboard::radio_named(const std::string& name) const {
+  for (const auto& [id, each] : site_.node_names) {
+    if (each == name) {
+      return id;
+    }
+  }
+  int number = 0;
+  std::from_chars(name.data(), name.data() + name.size(), number);
+  return number >= 1 && number <= max_node_id && std::to_string(number) == name
+             ? std::optional(static_cast<NodeId>(number))
+             : std::nullopt;
+}
+
+std::int64_t Switchboard::send_note(Instant now, Session& session, int group, const std::string& to,
+                                    const mac::Note& note) {
+  const bool is_for_user = std::ranges::count(site_.web.users, to, &flowgraphs::User::name) > 0;
+  const bool has_radios = site_.groups[group].wire != nullptr && site_.may_transmit;
+  const std::optional<NodeId> radio = to.empty() ? NodeId::none : radio_named(to);
+  const bool goes_on_air = has_radios && !is_for_user && radio;
+  if (!to.empty() && !is_for_user && !goes_on_air) {
+    throw Refusal(404, "there is no user or radio \"{}\"", to);
+  }
+  // On the air it comes from the node, so the text says who wrote it.
+  mac::Note signed_note = note;
+  if (auto* text = std::get_if<mac::Text>(&signed_note)) {
+    text->text.insert(0, session.user.name + ": ");
+    if (text->text.size() > mac::longest_text_bytes) {
+      throw Refusal(413, "this user's texts can take at most {} bytes",
+                    mac::longest_text_bytes - session.user.name.size() - 2);
+    }
+  }
+  if (!session.message_allowance.take(now)) {
+    throw Refusal(429, "too many messages");
+  }
+  std::vector<Session*> recipients;
+  std::ranges::copy_if(channels_[group].attached, std::back_inserter(recipients),
+                       [&](const Session* each) {
+                         return each != &session && (to.empty() || each->user.name == to);
+                       });
+  const std::int64_t number =
+      post_office_.post({session.user.name, to, site_.groups[group].name, note},
+                        sessions_.at(session.id), recipients, goes_on_air);
+  if (goes_on_air) {
+    request(now, group, session.user.id, wire::Send{number, *radio, signed_note});
+  }
+  return number;
+}
+
+void Switchboard::handle_tick(Instant now) {
+  for (const Site::Group& route : site_.groups) {
+    if (route.wire != nullptr && route.place == 0) {
+      const auto first = static_cast<int>(&route - site_.groups.data());
+      route.wire->reports.collect(
+          [&](const wire::Report& report) { handle_report(now, first + report.group, report); });
+    }
+  }
+  local_floors_.handle_tick(now);
+  collect_local_reports(now);
+  if (now >= next_tending_) {
+    next_tending_ = now + tending_interval;
+    tend_sessions(now);
+    tend_presses(now);
+  }
+}
+
+void Switchboard::collect_local_reports(Instant now) {
+  while (const std::optional<wire::Report> report = local_floors_.poll_report()) {
+    handle_report(now, report->group, *report);
+  }
+}
+
+void Switchboard::tend_presses(Instant now) {
+  for (auto& [user, line] : lines_) {
+    if (line.empty()) {
+      continue;
+    }
+    const auto [session, press] = line.front();
+    const Duration idle = now - press->last_active;
+    if (press->stage == Stage::granted && idle > limits::speech_pause) {
+      press->reason = "no-speech";
+      release(now, *session);
+    } else if ((press->stage == Stage::asking || press->stage == Stage::releasing) &&
+               idle > longest_wait_for_node + site_.floor.grace) {
+      request(now, press->group, user, wire::Release());
+      finish_press(now, user, Stage::rejected, "no-answer");
+    }
+  }
+}
+
+void Switchboard::handle_report(Instant now, int group, const wire::Report& report) {
+  const Overloaded handle{
+      [&](const wire::Talker&) { change_talker(now, group, report.node); },
+      [&](const wire::Speech& speech) { pass_on_speech(now, group, report.node, speech.pcm); },
+      [&](const wire::Received& received) {
+        const std::set<Session*>& attached = channels_[group].attached;
+        post_office_.post({name_of(report.node), "", site_.groups[group].name, received.note},
+                          nullptr, {attached.begin(), attached.end()}, false);
+      },
+      [&](const wire::Delivered& delivered) {
+        post_office_.handle_radio_report(delivered.token,
+                                         report.node == NodeId::none ? "" : name_of(report.node));
+      },
+      [&](const auto&) { handle_answer(now, report); }};
+  std::visit(handle, report.content);
+}
+
+void Switchboard::handle_answer(Instant now, const wire::Report& report) {
+  const std::deque<Line>& line = lines_[report.node];
+  if (line.empty()) {
+    return;
+  }
+  const Session& session = *line.front().session;
+  Press& press = *line.front().press;
+  const auto advance = [&](Stage stage, std::string_view type, Json fields) {
+    if (press.is_held()) {
+      press.stage = stage;
+      press.last_active = now;
+      fields["group"] = site_.groups[press.group].name;
+      session.tell(make_event(type, std::move(fields)));
+    }
+  };
+  const Overloaded handle{
+      [&](const wire::Granted&) { advance(Stage::granted, "granted", {}); },
+      [&](const wire::Queued& queued) {
+        advance(Stage::queued, "queued",
+                {{"position", queued.position > 0 ? Json(queued.position) : Json()}});
+      },
+      [&](const wire::Interrupted& interrupted) {
+        press.is_interrupted = true;
+        advance(press.stage, "interrupt", {{"grace_ms", interrupted.grace_ms}});
+      },
+      [&](const wire::Rejected& rejected) {
+        finish_press(now, report.node, Stage::rejected, rejected.reason);
+      },
+      [&](const wire::Released& released) {
+        // In direct mode there is no grace time, and so no word before the end.
+        if (released.by != floor::Ending::release && !press.is_interrupted) {
+          advance(press.stage, "interrupt", {{"grace_ms", 0}});
+        }
+        finish_press(now, report.node, Stage::ended,
+                     name_in(flowgraphs::ending_names, released.by));
+      },
+      [](const auto&) {}};
+  std::visit(handle, report.content);
+}
+
+void Switchboard::close_press(const Line& line, Stage stage, std::string_view reason) const {
+  Press& press = *line.press;
+  press.stage = stage;
+  press.reason = press.reason.empty() ? reason : press.reason;
+  line.session->tell(
+      make_event(stage == Stage::ended ? "released" : "rejected",
+                 {{"group", site_.groups[press.group].name}, {"reason", press.reason}}));
+}
+
+void Switchboard::finish_press(Instant now, NodeId user, Stage stage, std::string_view reason) {
+  std::deque<Line>& line = lines_.at(user);
+  close_press(line.front(), stage, reason);
+  line.pop_front();
+  if (!line.empty()) {
+    request(now, line.front().press->group, user, wire::Press{line.front().session->user.priority});
+  }
+}
+
+Payload Switchboard::talker_event(int group) const {
+  const std::string& name = site_.groups[group].name;
+  const NodeId talker = channels_[group].talker;
+  return talker == NodeId::none
+             ? make_event("idle", {{"group", name}})
+             : make_event("taken", {{"group", name}, {"talker", name_of(talker)}});
+}
+
+void Switchboard::change_talker(Instant now, int group, NodeId talker) {
+  Channel& channel = channels_[group];
+  const NodeId before = std::exchange(channel.talker, talker);
+  if (before == talker) {
+    return;
+  }
+  if (before != NodeId::none) {
+    for (const auto& [session, outlet] : std::exchange(channel.downloads, {})) {
+      outlet->close();
+    }
+  }
+  channel.began = now;
+  channel.beginning.clear();
+  const Payload event = talker_event(group);
+  for (const Session* session : channel.attached) {
+    session->tell(event);
+  }
+}
+
+void Switchboard::pass_on_speech(Instant now, int group, NodeId talker, const voice::Pcm& pcm) {
+  Channel& channel = channels_[group];
+  const auto bare = std::make_shared<const std::string>(reinterpret_cast<const char*>(pcm.data()),
+                                                        2 * pcm.size());
+  const auto labelled = std::make_shared<const std::string>(
+      std::string{static_cast<char>(group & 0xff), static_cast<char>(group >> 8)} + *bare);
+  // Nobody hears their own speech, except in another of their sessions.
+  const auto hears = [&](const Session* session) {
+    return session->user.id != talker || !session->press || session->press->group != group ||
+           session->press->last_active + limits::speech_pause < now;
+  };
+  for (const Session* session : channel.attached) {
+    if (session->has_websocket && session->events && hears(session)) {
+      session->events->send(labelled, true);
+    }
+  }
+  if (channel.talker != talker) {
+    return;
+  }
+  for (const auto& [session, outlet] : channel.downloads) {
+    outlet->send(bare, true);
+  }
+  if (now - channel.began < beginning_kept) {
+    channel.beginning.push_back(bare);
+  } else {
+    channel.beginning.clear();
+  }
+}
+
+}  // namespace talkaround::web

@@ -8,7 +8,7 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 option(TALKAROUND_TESTS "Build the tests and benchmarks" ON)
-option(TALKAROUND_CLANG_TIDY "Run clang-tidy on each file as it is compiled" OFF)
+set(TALKAROUND_SANITIZE "" CACHE STRING "What to give -fsanitize=, if anything")
 
 include(cmake/dependencies.cmake)
 include(cmake/folder.cmake)

@@ -1,19 +1,16 @@
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion
                     -Wno-missing-field-initializers)
-if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT TALKAROUND_CLANG_TIDY)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # Without this, every complex product calls into libgcc to treat infinities as C99 asks.
   add_compile_options(-fcx-fortran-rules)
   # GCC 12 gives this for the unused members of a moved std::variant. clang-tidy checks the same.
   add_compile_options(-Wno-maybe-uninitialized)
 endif()
 
-if(TALKAROUND_CLANG_TIDY)
-  find_program(CLANG_TIDY clang-tidy REQUIRED)
-  set(CMAKE_CXX_CLANG_TIDY ${CLANG_TIDY} --quiet)
-  # Other rules make another command line, so every file is checked again.
-  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS .clang-tidy)
-  file(MD5 ${PROJECT_SOURCE_DIR}/.clang-tidy rules_hash)
-  add_compile_definitions(TALKAROUND_TIDY_RULES_${rules_hash})
+if(TALKAROUND_SANITIZE)
+  add_compile_options(-fsanitize=${TALKAROUND_SANITIZE} -fno-sanitize-recover=all -gline-tables-only
+                      -D_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=${TALKAROUND_SANITIZE})
 endif()
 
 # One library for the current folder. USES names the folders it may include, LINKS outside libraries.
@@ -39,6 +36,5 @@ function(talkaround_embed target name)
     VERBATIM)
   add_library(embedded_${name} OBJECT ${source})
   target_compile_options(embedded_${name} PRIVATE -Wno-overlength-strings)
-  set_target_properties(embedded_${name} PROPERTIES CXX_CLANG_TIDY "")
   target_sources(${target} PRIVATE $<TARGET_OBJECTS:embedded_${name}>)
 endfunction()

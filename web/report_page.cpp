@@ -10,6 +10,7 @@
 #include "core/files.hpp"
 #include "flowgraphs/picture/survey_picture.hpp"
 #include "flowgraphs/run/report_json.hpp"
+#include "flowgraphs/survey/survey_file.hpp"
 #include "flowgraphs/survey/survey_report.hpp"
 #include "web/page_files.hpp"
 #include "web/session.hpp"
@@ -92,6 +93,15 @@ Json audio_of(const std::filesystem::path& file, std::size_t most_bytes) {
           {"blocks", std::move(blocks)}};
 }
 
+void add_survey(const std::filesystem::path& file, flowgraphs::SurveyPicture& picture) try {
+  for (const flowgraphs::SurveyRow& row :
+       flowgraphs::read_survey(file, [](const std::string&) {})) {
+    picture.add(row);
+  }
+} catch (const InputError&) {
+  // The node heard nothing, so its file has no rows.
+}
+
 }  // namespace
 
 void write_run_page(const flowgraphs::Scenario& scenario, const flowgraphs::Report& report,
@@ -102,12 +112,16 @@ void write_run_page(const flowgraphs::Scenario& scenario, const flowgraphs::Repo
   Json data{{"title", scenario.file.stem().string()}, {"profile", scenario.profile->phy.name},
             {"report", std::move(figures)},           {"picture", Json::parse(report.picture)},
             {"delays_ms", report.delays_ms},          {"audio", Json::object()}};
+  flowgraphs::SurveyPicture survey;
   for (std::size_t index = 0; index < scenario.nodes.size(); ++index) {
     if (const std::string& name = scenario.names[index]; scenario.nodes[index].carries_voice()) {
       data["audio"][name] =
           audio_of(folder.audio_of(name), most_audio_bytes / scenario.nodes.size());
+    } else if (scenario.nodes[index].survey) {
+      add_survey(folder.survey_of(name), survey);
     }
   }
+  data["survey_links"] = survey.json();
   write_page(folder.page(), "<!doctype html>", data);
 }
 

@@ -70,9 +70,9 @@ test("only a user who may steer moves a node or switches it off, and the route f
   assert.equal((await ben.ask({ type: "power", node: "b", on: false }, "error")).status, 403);
   ana.ask({ type: "watch" });
   await shows("b");
-  const { trace } = await ana.next("console", (view) => view.trace.symbols.length > 0);
-  const dataSymbols = trace.symbols.filter(([i, q]) => Math.abs(Math.abs(i) - 0.71) < 0.4 && Math.abs(Math.abs(q) - 0.71) < 0.4);
-  assert.ok(dataSymbols.length > 0.7 * trace.symbols.length);
+  const isQpsk = (symbol) => symbol.every((part) => Math.abs(Math.abs(part) - 0.71) < 0.3);
+  // The far node's bursts are decoded too, but are mostly noise.
+  const { trace } = await ana.next("console", ({ trace: { symbols } }) => symbols.filter(isQpsk).length > 0.75 * symbols.length);
   // The emulator's noise is -60 dBFS, and the band's edge has nothing else.
   assert.ok(Math.abs(trace.mean_dbfs[1] + 60 + 10 * Math.log10(128)) < 2, `${trace.mean_dbfs[1]}`);
 

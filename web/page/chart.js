@@ -76,7 +76,7 @@ export class Plot {
       svg("text", { x: (left + right) / 2, y: height - 3, "text-anchor": "middle" }, xLabel),
       svg("text", { transform: `translate(10 ${(top + bottom) / 2}) rotate(-90)`, "text-anchor": "middle" }, yLabel));
 
-    for (const value of ticks(x, (right - left) / 55)) {
+    for (const value of ticks(x, Math.max(4, (right - left) / 55))) {
       const at = this.x(value);
       this.root.append(svg("line", { class: "grid", x1: at, x2: at, y1: top, y2: bottom }),
         svg("text", { x: at, y: bottom + 14, "text-anchor": "middle" }, String(value)));

@@ -3,6 +3,9 @@ import { svg } from "./dom.js";
 import { edgesOf, fitted, placeByLinks } from "./network_layout.js";
 
 const MOST_LABELLED_EDGES = 16;
+// Where along a link its label may go, and how much room that needs.
+const LABEL_PLACES = [0.5, 0.36, 0.64, 0.24, 0.76];
+const LABEL_ROOM_PX = [42, 17];
 const MOST_LABELLED_NODES = 32;
 const KEY_STEP_PX = 12;
 /** @type {Record<string, Pair | undefined>} */
@@ -184,16 +187,23 @@ export class NetworkView {
     const sources = new Map(nodes.map((node) => [node.name, node.source]));
     /** @type {[SVGElement[], SVGElement[]]} */
     const [lines, labels] = [[], []];
-    for (const { a, b, margin_db } of edges) {
+    const isRoute = (/** @type {import("./network_layout.js").Edge} */ { a, b }) => sources.get(a) === b || sources.get(b) === a;
+    const taken = [...this.#nodes.values()].flatMap(({ at: [x, y] }) => [[x, y], [x, y + 20]]);
+    const isFree = (/** @type {number[]} */ place) =>
+      taken.every((other) => LABEL_ROOM_PX.some((room, axis) => Math.abs(other[axis] - place[axis]) > room));
+    for (const edge of edges.toSorted((first, second) => Number(isRoute(second)) - Number(isRoute(first)))) {
+      const { a, b, margin_db } = edge;
       const [from, to] = [at(a), at(b)];
       if (!from || !to) {
         continue;
       }
       lines.push(svg("line", { class: `link ${marginClass(margin_db)}`, x1: from[0], y1: from[1], x2: to[0], y2: to[1] },
         svg("title", {}, `${a} and ${b}: ${margin_db} dB`)));
-      const isRoute = sources.get(a) === b || sources.get(b) === a;
-      if (edges.length <= MOST_LABELLED_EDGES || (isRoute && nodes.length <= MOST_LABELLED_NODES)) {
-        labels.push(svg("text", { class: "halo", x: (from[0] + to[0]) / 2, y: (from[1] + to[1]) / 2 - 5 }, `${Math.round(margin_db)} dB`));
+      const place = (edges.length <= MOST_LABELLED_EDGES || isRoute(edge)) &&
+        LABEL_PLACES.map((share) => from.map((start, axis) => start + share * (to[axis] - start))).find(isFree);
+      if (place) {
+        taken.push(place);
+        labels.push(svg("text", { class: "halo", x: place[0], y: place[1] + 4 }, `${Math.round(margin_db)} dB`));
       }
     }
     for (const node of nodes) {

@@ -79,8 +79,9 @@ export function marginsOverTime(picture, width) {
     y: roundExtent([0, ...links.flatMap((link) => link.series.map(([, db]) => db))], 5), yLabel: "Margin, dB",
   });
   links.forEach((link, index) => plot.line(link.series, `series-${index}`, Math.max(0.6, 2.5 * picture.step_s)));
-  const shown = [plot.root, legend(links.map((link, index) => [`series-${index}`, name(link)]))];
-  return picture.links.length > links.length ? [...shown, remark(`The ${links.length} busiest links.`)] : shown;
+  const which = picture.links.length > links.length ? `The ${links.length} busiest links. ` : "";
+  return [plot.root, legend(links.map((link, index) => [`series-${index}`, name(link)])),
+    remark(`${which}A burst that overlapped another shows as a dip.`)];
 }
 
 /**

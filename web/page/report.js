@@ -19,6 +19,12 @@ function addChart(title, size, draw) {
   addEventListener("resize", () => card.show(draw));
 }
 
+/** @param {SurveyLink[]} links */
+function addSurveyCharts(links) {
+  addChart("Margin", "", (width) => surveyMargins(links, width));
+  addChart("Track", "", (width) => surveyTrack(links, width));
+}
+
 /** @param {Pair[]} counts */
 function medianOf(counts) {
   let left = counts.reduce((sum, [, count]) => sum + count, 0) / 2;
@@ -74,6 +80,12 @@ function showRun(run) {
   const { report, picture } = run;
   page.append(html("header", { class: "full" }, html("h1", {}, run.title),
     remark(`Emulated, not measured on a radio. ${report.emulated_s} s, profile ${run.profile}, seed ${report.seed}, Talkaround ${report.version}.`)));
+  if (run.survey_links.length > 0) {
+    addSurveyCharts(run.survey_links);
+    if (report.spurts.length + report.messages.length === 0) {
+      return;
+    }
+  }
   addHeadlines(run);
   addNetwork(run);
   addChart("Floor", "", (width) => floorTimeline(picture, width));
@@ -105,8 +117,7 @@ function showSurvey({ title, survey, summary }) {
     summary.links.map((link) => [surveyLinkName(link), String(link.beacons), `${((100 * link.missed) / link.beacons).toFixed(1)}%`,
       ...Object.values(link.margin_percentiles_db).map((db) => (db === null ? "missed" : `${db.toFixed(1)} dB`)),
       link.path_loss?.exponent.toFixed(2) ?? "no fit"])))]);
-  addChart("Margin", "", (width) => surveyMargins(survey, width));
-  addChart("Track", "", (width) => surveyTrack(survey, width));
+  addSurveyCharts(survey);
 }
 
 /** @type {RunPage | SurveyPage} */

@@ -62,6 +62,9 @@ export function surveyTrack(links, width) {
     (((east - longitude + 540) % 360) - 180) * METRES_PER_DEGREE * Math.cos((latitude * Math.PI) / 180),
     (north - latitude) * METRES_PER_DEGREE,
   ]);
+  if (places.every((place) => Math.hypot(...place) < 1)) {
+    return [remark("This node did not move. The other end's file has the track.")];
+  }
   const height = 290;
   const frame = fitted(places, width, height, 28);
   const dots = points.map(({ margin_db }, index) => {

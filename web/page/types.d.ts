@@ -119,6 +119,7 @@ interface RunPage {
   picture: Picture;
   delays_ms: Record<string, Pair[]>;
   audio: Record<string, Recording>;
+  survey_links: SurveyLink[];
 }
 
 interface SurveyPage {

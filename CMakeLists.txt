@@ -13,9 +13,18 @@ set(TALKAROUND_SANITIZE "" CACHE STRING "What to give -fsanitize=, if anything")
 include(cmake/dependencies.cmake)
 include(cmake/folder.cmake)
 
-foreach(folder IN ITEMS core phy mac floor relay voice radio air flowgraphs web cli)
+foreach(folder IN ITEMS core phy mac floor relay voice radio air flowgraphs web cli api)
   add_subdirectory(${folder})
 endforeach()
+
+# The sanitizers' builds are not optimised, but the samples must keep up with the wall clock.
+if(TALKAROUND_SANITIZE STREQUAL thread)
+  foreach(folder IN ITEMS core phy voice radio air)
+    target_compile_options(talkaround_${folder} PRIVATE -O2)
+  endforeach()
+endif()
+
+include(cmake/install.cmake)
 
 if(TALKAROUND_TESTS)
   enable_testing()

@@ -29,7 +29,8 @@ Hub::Hub(World world, HubSettings settings, NoticeHandler on_notice)
     : medium_(std::move(world)),
       settings_(std::move(settings)),
       on_notice_(std::move(on_notice)),
-      socket_(radio::HubSocket::listen(settings_.address)),
+      socket_(radio::HubSocket::listen(settings_.address, settings_.key)),
+      ports_(settings_.monitors, settings_.injectors),
       session_(Random::from_entropy()()),
       seats_(medium_.world().sites.size()) {}
 
@@ -59,11 +60,13 @@ double Hub::run(const std::stop_token& stop, const std::function<void(double)>& 
     }
     report_progress();
   }
+  ports_.report_losses(medium_.world(), on_notice_);
   return time_s_;
 }
 
 bool Hub::is_missing(const Seat& seat) const {
-  return seat.peer.empty() ? settings_.needs_everyone : seat.awaited.has_value();
+  return seat.peer.empty() ? settings_.needs_everyone && !ports_.injects_at(&seat - seats_.data())
+                           : seat.awaited.has_value();
 }
 
 std::string Hub::missing_names() const {
@@ -120,9 +123,11 @@ void Hub::advance_to(double time_s) {
     }
     seats_[site].bursts.clear();
   }
+  ports_.inject(medium_, time_s + to_seconds(step_clearance));
   time_s_ = time_s;
   for (std::size_t site = 0; site < seats_.size(); ++site) {
     const radio::SampleBlock block = medium_.receive(site, time_s);
+    ports_.publish(site, block.samples);
     if (Seat& seat = seats_[site]; !seat.peer.empty() && !block.samples.empty()) {
       socket_.send({HubFrameType::received,
                     session_,

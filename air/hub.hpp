@@ -4,6 +4,7 @@
 #include <stop_token>
 
 #include "air/medium.hpp"
+#include "air/open_ports.hpp"
 #include "core/notices.hpp"
 #include "radio/hub_socket.hpp"
 
@@ -21,6 +22,9 @@ struct HubSettings {
   bool needs_everyone = false;
   /// How long a radio may hold the air up.
   Duration patience = 2s;
+  std::optional<radio::AirKey> key;
+  std::vector<PortSetting> monitors;
+  std::vector<PortSetting> injectors;
 };
 
 /// Serves a Medium to radios over ZeroMQ, in lockstep: the air moves on when every radio that has
@@ -67,6 +71,7 @@ class Hub {
   HubSettings settings_;
   NoticeHandler on_notice_;
   radio::HubSocket socket_;
+  OpenPorts ports_;
   std::uint64_t session_;
   std::vector<Seat> seats_;
   double time_s_ = 0;

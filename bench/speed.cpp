@@ -93,7 +93,7 @@ void search_talkaround(benchmark::State& state) {
   const ScratchFolder folder;
   radio::SigmfWriter recording(folder.path() / "noise", phy::wide.name, false);
   recording.write(noise(samples));
-  recording.finish();
+  recording.flush();
   const std::string command =
       fmt::format("'{}' rx '{}' 2>/dev/null", TALKAROUND_PROGRAM, recording.data_path().string());
   while (state.KeepRunning()) {

@@ -69,7 +69,7 @@ class Client {
         fmt::format("Authorization: Bearer {}\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n"
                     "Sec-WebSocket-Version: 13\r\nSec-WebSocket-Protocol: PTT\r\n"
                     "Sec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==",
-                    found_in(answer, "session\":\"(\\w+)")),
+                    found_in(answer, R"(session":"(\w+))")),
         "}\n");
     ask(fmt::format(R"({{"type":"attach","groups":["g{}"]}})", group), "\"attached\"}\n");
   }

@@ -1,10 +1,9 @@
 add_executable(talkaround
   command_line.cpp ctl_command.cpp file_commands.cpp keyboard.cpp live_arguments.cpp main.cpp modem_commands.cpp
   node_command.cpp radio_commands.cpp report_table.cpp scenario_commands.cpp survey_commands.cpp
-  terminal.cpp web_commands.cpp)
+  sweep_command.cpp terminal.cpp web_commands.cpp)
 target_link_libraries(talkaround PRIVATE talkaround_web CLI11::CLI11 nlohmann_json::nlohmann_json)
 talkaround_embed(talkaround demo_scenario ${PROJECT_SOURCE_DIR}/scenarios/demo.toml)
-target_compile_options(talkaround PRIVATE -O1)
+target_compile_options(talkaround PRIVATE ${lightly_optimised})
 # It only parses arguments, and optimising CLI11 would double its compile time.
 set_source_files_properties(command_line.cpp PROPERTIES COMPILE_OPTIONS -O0)
-install(TARGETS talkaround)

@@ -23,6 +23,7 @@ class Program {
     app_.set_version_flag("--version", fmt::format("talkaround {}", version()));
     app_.require_subcommand(1);
     add_scenario_commands();
+    add_sweep_command();
     add_air_command();
     add_node_command();
     add_ctl_command();
@@ -96,6 +97,11 @@ class Program {
     add_serve_option(parser, arguments.serves_at);
     parser.add_flag("--processes", arguments.uses_processes, "Give every node its own process")
         ->excludes("--serve");
+    parser.add_option("--record", arguments.recorded, "Save what this node received, as SigMF")
+        ->type_name("NODE")
+        ->allow_extra_args(false);
+    parser.add_option("--junit", arguments.junit, "Write the expectations' results as JUnit XML")
+        ->type_name("FILE");
     parser.add_flag("--realtime", arguments.keeps_wall_time, "Keep to the wall clock");
     parser.add_option("--radio", arguments.radio, "virtual-usrp sends the nodes through libuhd")
         ->check(CLI::IsMember({"loopback", "virtual-usrp"}));
@@ -122,6 +128,33 @@ class Program {
     add_run_options(parser, arguments);
   }
 
+  void add_sweep_command() {
+    auto [parser, arguments] =
+        add("sweep", "Run a scenario over a grid of settings and seeds", run_sweep);
+    auto* scenario =
+        parser.add_option("SCENARIO", arguments.scenario, "Without it, the sweep in DIR goes on");
+    parser.add_option("--out", arguments.out, "The sweep's folder")->required()->type_name("DIR");
+    add_overrides(parser, arguments.overrides);
+    parser.get_option("--set")->needs(scenario);
+    parser.add_option("--vary", arguments.axes, "An axis, as in relay.policy=off,flood")
+        ->type_name("KEY=A,B")
+        ->allow_extra_args(false)
+        ->needs(scenario);
+    parser.add_option("--seeds", arguments.seeds, "Each point runs with the seeds from 1 to this")
+        ->capture_default_str()
+        ->needs(scenario);
+    parser
+        .add_option("--parallel", arguments.parallel, "Jobs at a time (default: one for each core)")
+        ->check(CLI::Range(1, 4096));
+    auto* prepare = parser.add_flag("--prepare", arguments.only_prepares,
+                                    "Only write the jobs, for Slurm or GNU Parallel");
+    auto* merge =
+        parser.add_flag("--merge", arguments.only_merges, "Only merge the results that there are")
+            ->excludes(prepare);
+    parser.add_option("--job", arguments.job, "Run only this job")
+        ->excludes(prepare, merge, scenario);
+  }
+
   void add_air_command() {
     auto [parser, arguments] =
         add("air", "Run a scenario's channel, for nodes started by hand", air);
@@ -132,6 +165,17 @@ class Program {
         ->capture_default_str();
     parser.add_flag("--wait", arguments.waits_for_all,
                     "Start when all nodes have joined, and fail if one is lost");
+    parser.add_option("--key", arguments.key_file, "From keygen; needed beyond this machine")
+        ->type_name("FILE");
+    parser
+        .add_option("--monitor", arguments.monitors,
+                    "Publish a node's samples, for a ZMQ SUB Source")
+        ->type_name("NODE=ADDRESS")
+        ->allow_extra_args(false);
+    parser
+        .add_option("--inject", arguments.injectors, "Send a ZMQ PUSH Sink's samples from a node")
+        ->type_name("NODE=ADDRESS")
+        ->allow_extra_args(false);
     parser.add_flag("--endless", arguments.is_endless, "Ignore duration_s and run until Ctrl-C");
     parser.add_option("--patience-s", arguments.patience_s, "How long a node may hold the air up")
         ->check(CLI::Range(0.01, 86'400.0));
@@ -187,6 +231,8 @@ class Program {
 
     add_serve_option(parser, arguments.serves_at);
     add_shorthand(parser, arguments.radio, "--role", "node.role", "terminal or control");
+    parser.add_option("--record", arguments.recording, "Save what it receives, as SigMF")
+        ->type_name("NAME");
     parser.add_option("--floor-pcap", arguments.floor_capture, "A control node's floor exchange")
         ->type_name("FILE");
   }
@@ -326,15 +372,31 @@ class Program {
     tx_parser.add_flag("--overwrite", sent.overwrites, "Replace an earlier recording");
 
     auto [rx_parser, heard] = add("rx", "Find and decode the bursts in a recording", rx);
-    rx_parser.add_option("FILE", heard.file)->required();
+    rx_parser
+        .add_option("FILE", heard.file,
+                    "SigMF, a SigMF archive, IQ WAV, bare samples, or - for standard input")
+        ->required();
     rx_parser.add_option("--profile", heard.profile, "Default: the recording's, or else wide");
     rx_parser
         .add_option("--carrier-search-hz", heard.carrier_search_hz, "To each side (default: 5000)")
         ->transform(frequency(0, phy::widest_carrier_search_hz));
-    auto* format =
-        rx_parser.add_option("--format", heard.format, "A raw file's samples: cf32 or ci16");
-    auto* rate = rx_parser.add_option("--rate", heard.rate_hz, "A raw file's samples a second");
-    format->needs(rate->transform(frequency(1, 1e9))->needs(format));
+    auto* rate =
+        rx_parser.add_option("--rate", heard.rate_hz, "Samples a second, in place of the file's")
+            ->transform(frequency(1, 1e9));
+    rx_parser
+        .add_option("--format", heard.format,
+                    "Of bare samples: cf32, ci32, ci16, ci8, cu8, and _be for big-endian")
+        ->needs(rate);
+    rx_parser
+        .add_option("--offset-hz", heard.offset_hz,
+                    "The channel's distance from the centre (default: search)")
+        ->transform(frequency(-1e9, 1e9));
+    auto* key = rx_parser.add_option("--key", heard.key_file, "List the messages of this group")
+                    ->type_name("FILE");
+    rx_parser.add_option("--speech", heard.speech, "Write its speech to a WAV file")
+        ->needs(key)
+        ->type_name("FILE");
+    rx_parser.add_flag("--overwrite", heard.overwrites, "Replace that file");
     rx_parser.add_flag("--json", heard.prints_json, "Print a line of JSON for each burst");
   }
 

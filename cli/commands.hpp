@@ -29,9 +29,25 @@ struct RunArguments {
   bool uses_processes = false;
   bool keeps_wall_time = false;
   std::string radio = "loopback";
+  std::vector<std::string> recorded;
+  std::filesystem::path junit;
   std::optional<std::string> serves_at;
 };
 int run(const RunArguments& arguments);
+
+struct SweepArguments {
+  /// Empty to go on with the sweep that is in the folder.
+  std::filesystem::path scenario;
+  std::filesystem::path out;
+  std::vector<std::string> overrides;
+  std::vector<std::string> axes;
+  int seeds = 10;
+  std::optional<unsigned> parallel;
+  std::optional<int> job;
+  bool only_prepares = false;
+  bool only_merges = false;
+};
+int run_sweep(const SweepArguments& arguments);
 
 struct AirArguments {
   ScenarioArguments scenario;
@@ -39,6 +55,10 @@ struct AirArguments {
   bool waits_for_all = false;
   bool is_endless = false;
   std::optional<double> patience_s;
+  std::filesystem::path key_file;
+  /// Each is NODE=ADDRESS.
+  std::vector<std::string> monitors;
+  std::vector<std::string> injectors;
 };
 int air(const AirArguments& arguments);
 
@@ -54,6 +74,7 @@ struct NodeArguments {
   std::optional<double> duration_s;
   std::filesystem::path events;
   std::filesystem::path floor_capture;
+  std::filesystem::path recording;
   std::optional<std::string> serves_at;
   std::filesystem::path socket;
 };
@@ -152,9 +173,13 @@ int tx(const TxArguments& arguments);
 struct RxArguments {
   std::filesystem::path file;
   std::string profile;
-  /// These two describe a raw file.
+  /// Of bare samples.
   std::string format;
-  double rate_hz = 0;
+  std::optional<double> rate_hz;
+  std::optional<double> offset_hz;
+  std::filesystem::path key_file;
+  std::filesystem::path speech;
+  bool overwrites = false;
   std::optional<double> carrier_search_hz;
   bool prints_json = false;
 };

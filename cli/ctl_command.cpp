@@ -14,7 +14,7 @@ using Json = nlohmann::ordered_json;
 constexpr std::chrono::milliseconds report_poll{50};
 
 Json ask(const std::filesystem::path& socket, const Json& request) {
-  const Json answer = Json::parse(
+  Json answer = Json::parse(
       flowgraphs::ask_node(socket, request.dump(-1, ' ', false, Json::error_handler_t::replace)));
   if (answer.contains("error")) {
     throw RunError("{}", answer.at("error").get<std::string>());

@@ -1,8 +1,12 @@
+#include <nlohmann/json.hpp>
 #include "cli/commands.hpp"
 #include "cli/terminal.hpp"
 #include "core/error.hpp"
 #include "core/hex.hpp"
 #include "flowgraphs/profile.hpp"
+#include "flowgraphs/recordings/eavesdropper.hpp"
+#include "flowgraphs/recordings/scan.hpp"
+#include "flowgraphs/settings/key_file.hpp"
 #include "phy/modulator.hpp"
 #include "phy/receiver.hpp"
 #include "radio/sigmf.hpp"
@@ -10,20 +14,41 @@
 namespace talkaround::cli {
 namespace {
 
-void print_json(const phy::ReceivedBurst& burst) {
-  fmt::print(R"({{"sample": {}, "payload": "{}", "snr_db": {:.2f}, "margin_db": {:.1f}, )"
-             R"("cfo_hz": {:.1f}, "level_dbfs": {:.1f}}})"
-             "\n",
-             std::llround(burst.start_sample), to_hex(burst.payload), burst.snr_db, burst.margin_db,
-             rounded(burst.cfo_hz, 1), burst.level_dbfs);
+/// What is known of a burst from opening it: its event, less what the burst itself says.
+nlohmann::ordered_json message_of(const std::string& line) {
+  auto event = nlohmann::ordered_json::parse(line);
+  for (const char* field :
+       {"t_s", "node", "event", "margin_db", "snr_db", "cfo_hz", "level_dbfs", "body"}) {
+    event.erase(field);
+  }
+  return event.contains("message") ? event
+                                   : nlohmann::ordered_json{{"rejected", event.at("reason")}};
 }
 
-void print_row(const phy::ReceivedBurst& burst, bool is_first) {
+void print_json(const phy::ReceivedBurst& burst, const nlohmann::ordered_json& message) {
+  fmt::print(R"({{"sample": {}, "payload": "{}", "snr_db": {:.2f}, "margin_db": {:.1f}, )"
+             R"("cfo_hz": {:.1f}, "level_dbfs": {:.1f}{})"
+             "\n",
+             std::llround(burst.start_sample), to_hex(burst.payload), burst.snr_db, burst.margin_db,
+             rounded(burst.cfo_hz, 1), burst.level_dbfs,
+             message.is_null() ? "}" : ", " + message.dump().substr(1));
+}
+
+void print_row(const phy::ReceivedBurst& burst, const nlohmann::ordered_json& message,
+               bool is_first) {
   if (is_first) {
-    fmt::print("{:>10}  {:>6}  {:>9}  {:>7}  payload\n", "sample", "snr_db", "margin_db", "cfo_hz");
+    fmt::print("{:>10}  {:>6}  {:>9}  {:>7}  {}\n", "sample", "snr_db", "margin_db", "cfo_hz",
+               message.is_null() ? "payload" : "message");
+  }
+  std::string content = message.is_null() ? to_hex(burst.payload) : message.value("message", "");
+  for (const auto& [name, value] : message.items()) {
+    if (name != "message" && !value.is_null() && value != false) {
+      content +=
+          fmt::format(" {}={}", name, value.is_string() ? value.get<std::string>() : value.dump());
+    }
   }
   fmt::print("{:>10}  {:>6.1f}  {:>9.1f}  {:>7}  {}\n", std::llround(burst.start_sample),
-             burst.snr_db, burst.margin_db, std::lround(burst.cfo_hz), to_hex(burst.payload));
+             burst.snr_db, burst.margin_db, std::lround(burst.cfo_hz), content);
 }
 
 }  // namespace
@@ -39,39 +64,51 @@ int tx(const TxArguments& arguments) {
     // Uneven gaps, so that a receiver under test cannot profit from a rhythm.
     recording.write(std::span(silence).first(random.integer(longest_gap / 2, longest_gap)));
     const Bytes payload = random.bytes(profile.voice.payload_bytes);
-    recording.write_burst(modulator.modulate(payload), payload);
+    const std::span<const Sample> samples = modulator.modulate(payload);
+    recording.annotate(recording.written(), samples.size(), payload);
+    recording.write(samples);
   }
   recording.write(silence);
-  recording.finish();
+  recording.flush();
   fmt::print("Wrote {} {} bursts of {} bytes to {}\n", arguments.bursts, profile.name,
              profile.voice.payload_bytes, recording.data_path().string());
   return exit_done;
 }
 
 int rx(const RxArguments& arguments) {
-  const radio::Recording described =
-      arguments.format.empty()
-          ? radio::read_sigmf_metadata(arguments.file)
-          : radio::Recording{arguments.file, arguments.format, arguments.rate_hz};
-  radio::RecordingReader recording(described, print_warning);
-  const std::string named = arguments.profile.empty() ? described.profile : arguments.profile;
-  const phy::Profile& profile = named.empty() ? phy::wide : flowgraphs::find_profile(named).phy;
-  std::int64_t bursts = 0;
-  phy::Receiver receiver(
-      profile,
-      [&](const phy::ReceivedBurst& burst) {
-        arguments.prints_json ? print_json(burst) : print_row(burst, bursts == 0);
-        ++bursts;
-      },
-      arguments.carrier_search_hz.value_or(phy::default_carrier_search_hz));
-  SampleIndex samples = 0;
-  while (const std::optional<radio::SampleBlock> block = recording.read()) {
-    receiver.push(block->first, block->samples);
-    samples = block->end();
+  radio::Recording recording = radio::open_recording(arguments.file, arguments.format);
+  const double rate_hz = recording.rate_hz = arguments.rate_hz.value_or(recording.rate_hz);
+  const std::string named = arguments.profile.empty() ? recording.profile : arguments.profile;
+  const flowgraphs::Profile& profile =
+      named.empty() ? flowgraphs::wide : flowgraphs::find_profile(named);
+  std::optional<flowgraphs::Eavesdropper> eavesdropper;
+  if (!arguments.key_file.empty()) {
+    if (!arguments.overwrites) {
+      refuse_to_overwrite(arguments.speech);
+    }
+    eavesdropper.emplace(profile, flowgraphs::KeyFile::read(arguments.key_file).key,
+                         arguments.speech);
   }
-  receiver.flush();
+
+  std::int64_t bursts = 0;
+  const auto print = [&](const phy::ReceivedBurst& burst) {
+    nlohmann::ordered_json message;
+    if (eavesdropper) {
+      message = message_of(eavesdropper->handle_burst(burst.start_sample / rate_hz, burst));
+    }
+    arguments.prints_json ? print_json(burst, message) : print_row(burst, message, bursts == 0);
+    ++bursts;
+  };
+  const SampleIndex samples = flowgraphs::scan_recording(
+      std::move(recording),
+      {profile.phy, arguments.carrier_search_hz.value_or(phy::default_carrier_search_hz),
+       arguments.offset_hz},
+      print, print_warning);
+  if (eavesdropper) {
+    eavesdropper->finish(static_cast<double>(samples) / rate_hz);
+  }
   flush_results();
-  print_notice(fmt::format("{} {} bursts in {} samples", bursts, profile.name, samples));
+  print_notice(fmt::format("{} {} bursts in {} samples", bursts, profile.phy.name, samples));
   return exit_done;
 }
 

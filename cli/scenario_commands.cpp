@@ -3,7 +3,10 @@
 #include "cli/report_table.hpp"
 #include "cli/terminal.hpp"
 #include "core/error.hpp"
+#include "core/files.hpp"
+#include "flowgraphs/run/junit.hpp"
 #include "flowgraphs/run/scenario_run.hpp"
+#include "flowgraphs/settings/key_file.hpp"
 #include "web/report_page.hpp"
 #include "web/service.hpp"
 
@@ -30,6 +33,32 @@ flowgraphs::Scenario load(const ScenarioArguments& arguments) {
   return scenario;
 }
 
+std::size_t node_named(const flowgraphs::Scenario& scenario, const std::string& name,
+                       std::string_view option) {
+  const auto found = std::ranges::find(scenario.names, name);
+  if (found == scenario.names.end()) {
+    throw InputError("{}: there is no node \"{}\"{}", option, name,
+                     flowgraphs::suggestion(name, scenario.names));
+  }
+  return found - scenario.names.begin();
+}
+
+std::vector<air::PortSetting> ports_of(const flowgraphs::Scenario& scenario,
+                                       const std::vector<std::string>& assignments,
+                                       std::string_view option) {
+  std::vector<air::PortSetting> ports;
+  for (const std::string& assignment : assignments) {
+    const std::size_t equals = assignment.find('=');
+    if (equals == std::string::npos) {
+      throw InputError("{} {}: expected NODE=ADDRESS, as in hill=tcp://127.0.0.1:5601", option,
+                       assignment);
+    }
+    ports.push_back({node_named(scenario, assignment.substr(0, equals), option),
+                     assignment.substr(equals + 1)});
+  }
+  return ports;
+}
+
 /// Whether all were met.
 bool print_expectations(const flowgraphs::Report& report) {
   std::size_t met = 0;
@@ -49,7 +78,13 @@ bool print_expectations(const flowgraphs::Report& report) {
 
 int run(const RunArguments& arguments) {
   using flowgraphs::ResultFolder;
-  const flowgraphs::Scenario scenario = load(arguments.scenario);
+  flowgraphs::Scenario scenario = load(arguments.scenario);
+  for (const std::string& name : arguments.recorded) {
+    scenario.nodes[node_named(scenario, name, "--record")].is_recorded = true;
+  }
+  if (arguments.junit.has_parent_path()) {
+    make_folder(arguments.junit.parent_path());
+  }
   const auto radio = arguments.radio == "loopback" ? flowgraphs::RadioKind::loopback
                                                    : flowgraphs::RadioKind::virtual_usrp;
   require_suitable(scenario, radio);
@@ -80,6 +115,9 @@ int run(const RunArguments& arguments) {
   status.clear();
   service.reset();
   web::write_run_page(scenario, report, folder);
+  if (!arguments.junit.empty()) {
+    replace_file(arguments.junit, junit_xml(scenario.file.stem(), scenario.duration_s, report));
+  }
 
   fmt::print("{}", format_report(report));
   flush_results();
@@ -103,7 +141,12 @@ int air(const AirArguments& arguments) {
                 .transmit_lead = scenario.transmit_lead,
                 .keeps_wall_time = true,
                 .needs_everyone = arguments.waits_for_all,
-                .patience = from_seconds(arguments.patience_s.value_or(default_patience_s))},
+                .patience = from_seconds(arguments.patience_s.value_or(default_patience_s)),
+                .key = arguments.key_file.empty()
+                           ? std::nullopt
+                           : std::optional(flowgraphs::KeyFile::read(arguments.key_file).air_key()),
+                .monitors = ports_of(scenario, arguments.monitors, "--monitor"),
+                .injectors = ports_of(scenario, arguments.injectors, "--inject")},
                print_notice);
   fmt::print("The air is at {}\n", hub.address());
   flush_results();

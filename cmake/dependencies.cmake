@@ -8,6 +8,7 @@ find_package(nlohmann_json REQUIRED)
 find_package(OpenSSL 3 REQUIRED)
 find_package(tomlplusplus REQUIRED)
 
+pkg_check_modules(archive REQUIRED IMPORTED_TARGET libarchive)
 pkg_check_modules(codec2 REQUIRED IMPORTED_TARGET codec2)
 pkg_check_modules(gps REQUIRED IMPORTED_TARGET libgps)
 pkg_check_modules(hwy REQUIRED IMPORTED_TARGET libhwy)

@@ -13,6 +13,9 @@ if(TALKAROUND_SANITIZE)
   add_link_options(-fsanitize=${TALKAROUND_SANITIZE})
 endif()
 
+# For code that no sample passes through: full optimisation would double its compile time.
+set(lightly_optimised $<$<CONFIG:Release>:-O1>)
+
 # One library for the current folder. USES names the folders it may include, LINKS outside libraries.
 function(talkaround_folder name)
   cmake_parse_arguments(PARSE_ARGV 1 folder "" "" "SOURCES;USES;LINKS")

@@ -9,6 +9,7 @@
 
 #include <sys/resource.h>
 #include "core/error.hpp"
+#include "core/random.hpp"
 
 namespace talkaround {
 namespace {
@@ -39,6 +40,30 @@ std::string to_utf8(std::string_view bytes) {
     latin.push_back(static_cast<unsigned char>(byte));
   }
   return boost::locale::conv::utf_to_utf<char>(latin);
+}
+
+void replace(const std::filesystem::path& path, std::string_view text, mode_t mode) {
+  const std::string draft = fmt::format("{}.{:x}", path.string(), Random::from_entropy()());
+  const int file = ::open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL, mode);
+  // A write that the disk cuts short sets no error of its own.
+  errno = file >= 0 ? ENOSPC : errno;
+  const bool is_written = file >= 0 &&
+                          ::write(file, text.data(), text.size()) == std::ssize(text) &&
+                          ::fsync(file) == 0 && ::rename(draft.c_str(), path.c_str()) == 0;
+  const int cause = errno;
+  if (file >= 0) {
+    ::close(file);
+    ::unlink(draft.c_str());
+  }
+  if (!is_written) {
+    throw RunError("cannot write {}: {}", path.string(), std::strerror(cause));
+  }
+  // The new name lasts only once its folder is on the disk too.
+  const int folder = ::open(std::filesystem::absolute(path).parent_path().c_str(), O_RDONLY);
+  if (folder >= 0) {
+    ::fsync(folder);
+    ::close(folder);
+  }
 }
 
 }  // namespace
@@ -90,26 +115,21 @@ void OutputFile::check() {
   }
 }
 
+bool make_folder(const std::filesystem::path& folder) {
+  std::error_code error;
+  const bool is_new = std::filesystem::create_directories(folder, error);
+  if (error) {
+    throw InputError("cannot make the folder {}: {}", folder.string(), error.message());
+  }
+  return is_new;
+}
+
+void replace_file(const std::filesystem::path& path, std::string_view text) {
+  replace(path, text, 0666);
+}
+
 void replace_private_file(const std::filesystem::path& path, std::string_view text) {
-  std::string draft = path.string() + ".XXXXXX";
-  const int file = ::mkstemp(draft.data());
-  const bool is_written = file >= 0 &&
-                          ::write(file, text.data(), text.size()) == std::ssize(text) &&
-                          ::fsync(file) == 0 && ::rename(draft.c_str(), path.c_str()) == 0;
-  const int cause = errno;
-  if (file >= 0) {
-    ::close(file);
-    ::unlink(draft.c_str());
-  }
-  if (!is_written) {
-    throw RunError("cannot write {}: {}", path.string(), std::strerror(cause));
-  }
-  // The new name lasts only once its folder is on the disk too.
-  const int folder = ::open(std::filesystem::absolute(path).parent_path().c_str(), O_RDONLY);
-  if (folder >= 0) {
-    ::fsync(folder);
-    ::close(folder);
-  }
+  replace(path, text, 0600);
 }
 
 void refuse_to_overwrite(const std::filesystem::path& path) {

@@ -27,7 +27,13 @@ class OutputFile {
   std::ofstream stream_;
 };
 
-/// After a crash or a power cut the file is either as it was or whole. Only its owner can read it.
+/// Returns whether it is new. Throws an InputError if it cannot be made.
+bool make_folder(const std::filesystem::path& folder);
+
+/// After a crash, a power cut or a full disk, the file is either as it was or whole.
+void replace_file(const std::filesystem::path& path, std::string_view text);
+
+/// The same, and only its owner can read it.
 void replace_private_file(const std::filesystem::path& path, std::string_view text);
 
 /// Throws an InputError if the file exists, so that an earlier result is never lost unasked.

@@ -11,6 +11,9 @@ namespace talkaround {
 /// Appends the lowest bytes of a number, in network order.
 void put_big_endian(Bytes& bytes, std::uint64_t value, int byte_count);
 
+/// Each field is a value and its width in bytes.
+Bytes big_endian_fields(std::initializer_list<std::pair<std::uint64_t, int>> fields);
+
 /// A classic pcap file of UDP over IPv4.
 class UdpCapture {
  public:
@@ -21,6 +24,20 @@ class UdpCapture {
   void flush() { file_.flush(); }
 
  private:
+  OutputFile file_;
+};
+
+/// A pcapng file whose interfaces have one link type.
+class Pcapng {
+ public:
+  Pcapng(const std::filesystem::path& file, int link_type, std::span<const std::string> interfaces);
+
+  void write(int interface, double time_s, std::span<const std::uint8_t> packet);
+  void flush() { file_.flush(); }
+
+ private:
+  void write_block(std::uint32_t type, Bytes body);
+
   OutputFile file_;
 };
 

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include <tuple>
 #include "mac/cell_messages.hpp"
 
 namespace talkaround::floor {
@@ -11,7 +12,10 @@ struct CallKey {
   int group = 0;
   bool is_individual = false;
 
-  auto operator<=>(const CallKey&) const = default;
+  bool operator==(const CallKey&) const = default;
+  bool operator<(const CallKey& other) const {
+    return std::tie(group, is_individual) < std::tie(other.group, other.is_individual);
+  }
 };
 
 /// The calls that a control node has connected a terminal to, and the one that it listens to.

@@ -8,7 +8,9 @@ talkaround_folder(flowgraphs
     live/control_socket.cpp live/counter_store.cpp live/live_node.cpp live/live_radio.cpp
     live/node_status.cpp live/permanent_store.cpp live/requests.cpp live/radio_checks.cpp
     picture/picture.cpp picture/scope.cpp picture/survey_picture.cpp
-    run/crew.cpp run/report_builder.cpp run/report_json.cpp run/result_folder.cpp
+    recordings/eavesdropper.cpp recordings/recorder.cpp recordings/scan.cpp
+    recordings/tuned_receiver.cpp
+    run/air_capture.cpp run/junit.cpp run/crew.cpp run/report_builder.cpp run/report_json.cpp run/result_folder.cpp
     run/scenario_run.cpp run/scripted_node.cpp run/scripted_radio.cpp run/tallies.cpp
     settings/conversation.cpp settings/expectation.cpp settings/key_file.cpp settings/node_names.cpp
     settings/node_keys.cpp settings/radio_file.cpp settings/scenario.cpp settings/setting.cpp
@@ -16,11 +18,12 @@ talkaround_folder(flowgraphs
     settings/web_settings.cpp settings/world_settings.cpp
     survey/gps.cpp survey/live_survey.cpp survey/replay.cpp survey/statistics.cpp
     survey/survey_file.cpp survey/survey_log.cpp survey/survey_report.cpp survey/surveyor.cpp
+    sweep/plan.cpp sweep/plot.cpp sweep/results.cpp
     wire/gateway.cpp wire/local_floors.cpp wire/participants.cpp wire/wired_members.cpp
   USES core phy mac floor relay voice radio air
-  LINKS Boost::headers liquid::liquid nlohmann_json::nlohmann_json PkgConfig::gps tomlplusplus::tomlplusplus
+  LINKS Boost::headers liquid::liquid nlohmann_json::nlohmann_json PkgConfig::gps PkgConfig::soxr
+        PkgConfig::volk tomlplusplus::tomlplusplus
         Threads::Threads)
 
-# No sample passes through these, and full optimisation would double their compile time.
-file(GLOB unhurried live/*.cpp settings/*.cpp survey/*.cpp)
-set_source_files_properties(${unhurried} PROPERTIES COMPILE_OPTIONS -O1)
+file(GLOB unhurried live/*.cpp settings/*.cpp survey/*.cpp sweep/*.cpp)
+set_source_files_properties(${unhurried} PROPERTIES COMPILE_OPTIONS ${lightly_optimised})

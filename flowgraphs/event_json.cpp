@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "core/hex.hpp"
 #include "core/version.hpp"
 #include "mac/cell_fields.hpp"
 
@@ -55,6 +56,7 @@ class Line {
     add_node("sender", heard.sender);
     add(heard.parcel);
     add(heard.measurement);
+    json_["body"] = to_hex(mac::encode_fields(heard.parcel.body));
   }
 
   void add(const BurstRejected& rejected) {

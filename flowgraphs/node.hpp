@@ -5,11 +5,11 @@
 #include "flowgraphs/command.hpp"
 #include "flowgraphs/node_event.hpp"
 #include "flowgraphs/node_settings.hpp"
+#include "flowgraphs/receiver_watcher.hpp"
 #include "voice/audio.hpp"
 
 namespace talkaround::flowgraphs {
 
-class Scope;
 namespace wire {
 struct Wire;
 }
@@ -20,8 +20,8 @@ struct NodePorts {
   voice::Microphone& microphone;
   voice::Speaker& speaker;
   NodeEventHandler on_event;
-  /// These two are for the web service.
-  Scope* scope = nullptr;
+  ReceiverWatchers watchers;
+  /// Set if wired users talk through it.
   wire::Wire* wire = nullptr;
 };
 

@@ -1,6 +1,5 @@
 #include "flowgraphs/transceiver.hpp"
 
-#include "flowgraphs/picture/scope.hpp"
 #include "mac/beacon.hpp"
 #include "mac/cell_station.hpp"
 
@@ -28,16 +27,12 @@ Transceiver::Transceiver(const NodeSettings& settings, mac::Counters counters,
 
 void Transceiver::handle_samples(const radio::SampleBlock& packet) {
   received_until_ = time_of_sample(packet.end());
+  ports_.watchers.handle_samples(packet);
   receiver_.push(packet.first, packet.samples);
-  if (ports_.scope != nullptr) {
-    ports_.scope->handle_samples(packet);
-  }
 }
 
 void Transceiver::handle_burst(const phy::ReceivedBurst& burst) {
-  if (ports_.scope != nullptr) {
-    ports_.scope->handle_burst(burst);
-  }
+  ports_.watchers.handle_burst(burst);
   const bool is_signalling = std::ssize(burst.payload) == profile_.phy.signalling.payload_bytes;
   const double passing_db =
       is_signalling ? noise_floor_.excess_db(burst.level_dbfs - burst.snr_db) : 0;

@@ -137,6 +137,18 @@ Bytes encode_body(Body body) {
   return bytes;
 }
 
+Bytes encode_fields(Body body) {
+  auto* message = std::get_if<cell::Message>(&body);
+  if (auto* session =
+          message == nullptr ? nullptr : std::get_if<cell::Session>(&message->content)) {
+    session->key = {};
+  }
+  const std::size_t length = carries_speech(body) ? voice_field_bytes : signalling_body_bytes;
+  Bytes bytes = encode_body(std::move(body));
+  bytes.resize(length);
+  return bytes;
+}
+
 std::optional<Body> decode_body(std::span<const std::uint8_t> bytes) {
   if (bytes.size() < signalling_body_bytes) {
     return std::nullopt;

@@ -22,6 +22,9 @@ bool carries_speech(const Body& body);
 
 Bytes encode_body(Body body);
 
+/// For logs: the same, without any speech, and with zeros for a key.
+Bytes encode_fields(Body body);
+
 /// The length tells voice from signalling. Nothing for a kind that this version does not know.
 std::optional<Body> decode_body(std::span<const std::uint8_t> bytes);
 

@@ -1,9 +1,9 @@
 #include "radio/hub_socket.hpp"
 
-#include <mutex>
 #include <zmq.hpp>
 
 #include "core/error.hpp"
+#include "radio/zmq_sockets.hpp"
 
 namespace talkaround::radio {
 namespace {
@@ -14,47 +14,54 @@ constexpr int linger_ms = 200;
 // A second of samples, twice over.
 constexpr std::int64_t largest_message_bytes = 2 * sizeof(Sample) * sample_rate_hz;
 
-/// inproc:// needs one context for all. It ends with its last socket, and its threads with it, so
-/// a process without sockets can fork.
-std::shared_ptr<zmq::context_t> shared_context() {
-  static std::mutex mutex;
-  static std::weak_ptr<zmq::context_t> current;
-  const std::scoped_lock lock(mutex);
-  std::shared_ptr<zmq::context_t> context = current.lock();
-  if (!context) {
-    current = context = std::make_shared<zmq::context_t>();
+// CurveZMQ never sends the server's public key, and a client cannot begin without it. So only those
+// who can work it out from the shared key get in.
+void secure(zmq::socket_t& socket, bool is_hub, const AirKey& key) {
+  using Z85 = std::array<char, 41>;
+  Z85 hub_secret{};
+  zmq_z85_encode(hub_secret.data(), key.data(), key.size());
+  if (is_hub) {
+    socket.set(zmq::sockopt::curve_server, true);
+    socket.set(zmq::sockopt::curve_secretkey, hub_secret.data());
+    return;
   }
-  return context;
+  Z85 hub_public{};
+  Z85 own_public{};
+  Z85 own_secret{};
+  zmq_curve_public(hub_public.data(), hub_secret.data());
+  zmq_curve_keypair(own_public.data(), own_secret.data());
+  socket.set(zmq::sockopt::curve_serverkey, hub_public.data());
+  socket.set(zmq::sockopt::curve_publickey, own_public.data());
+  socket.set(zmq::sockopt::curve_secretkey, own_secret.data());
 }
 
 }  // namespace
 
-HubSocket::HubSocket(bool is_hub, const std::string& address)
+HubSocket::HubSocket(bool is_hub, const std::string& address, const std::optional<AirKey>& key)
     : is_hub_(is_hub),
-      context_(shared_context()),
+      context_(shared_zmq_context()),
       socket_(std::make_unique<zmq::socket_t>(
           *context_, is_hub ? zmq::socket_type::router : zmq::socket_type::dealer)) {
-  if (!address.starts_with("inproc://") && !address.starts_with("ipc://") &&
-      !address.starts_with("tcp://")) {
-    throw InputError("the address \"{}\" must start with tcp://, ipc:// or inproc://, as in {}",
-                     address, default_hub_address);
+  if (!is_on_this_machine(address) && !key) {
+    throw InputError(
+        "{} is beyond this machine, so it needs a key from `talkaround keygen`: give it to "
+        "`air` as --key, and to each node as radio.air_key_file",
+        address);
+  }
+  if (key) {
+    secure(*socket_, is_hub, *key);
   }
   socket_->set(zmq::sockopt::linger, linger_ms);
   socket_->set(zmq::sockopt::maxmsgsize, largest_message_bytes);
-  try {
-    is_hub ? socket_->bind(address) : socket_->connect(address);
-  } catch (const zmq::error_t& error) {
-    const std::string message =
-        fmt::format("cannot {} {}: {}", is_hub ? "listen on" : "connect to", address, error.what());
-    if (error.num() == EADDRINUSE) {
-      throw RunError("{}", message);
-    }
-    throw InputError("{}", message);
-  }
+  attach(*socket_, address, is_hub);
 }
 
-HubSocket HubSocket::listen(const std::string& address) { return {true, address}; }
-HubSocket HubSocket::connect(const std::string& address) { return {false, address}; }
+HubSocket HubSocket::listen(const std::string& address, const std::optional<AirKey>& key) {
+  return {true, address, key};
+}
+HubSocket HubSocket::connect(const std::string& address, const std::optional<AirKey>& key) {
+  return {false, address, key};
+}
 HubSocket::HubSocket(HubSocket&& other) noexcept = default;
 HubSocket::~HubSocket() = default;
 

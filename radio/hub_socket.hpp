@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 
+#include <array>
 #include "radio/hub_frame.hpp"
 
 namespace zmq {
@@ -12,6 +13,9 @@ class socket_t;
 }  // namespace zmq
 
 namespace talkaround::radio {
+
+/// Shared by a hub and its radios. It is the hub's CURVE secret key.
+using AirKey = std::array<std::uint8_t, 32>;
 
 /// Either end of the loopback's ZeroMQ connection. No call blocks without a limit.
 class HubSocket {
@@ -22,9 +26,9 @@ class HubSocket {
     Bytes bytes;
   };
 
-  /// Addresses start with inproc://, ipc:// or tcp://.
-  static HubSocket listen(const std::string& address);
-  static HubSocket connect(const std::string& address);
+  /// Addresses start with inproc://, ipc:// or tcp://. Any beyond this machine needs a key.
+  static HubSocket listen(const std::string& address, const std::optional<AirKey>& key = {});
+  static HubSocket connect(const std::string& address, const std::optional<AirKey>& key = {});
 
   HubSocket(HubSocket&& other) noexcept;
   ~HubSocket();
@@ -39,7 +43,7 @@ class HubSocket {
   std::optional<Message> receive(Duration longest_wait);
 
  private:
-  HubSocket(bool is_hub, const std::string& address);
+  HubSocket(bool is_hub, const std::string& address, const std::optional<AirKey>& key);
 
   bool is_hub_;
   std::shared_ptr<zmq::context_t> context_;

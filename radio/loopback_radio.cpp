@@ -11,7 +11,7 @@ LoopbackRadio::LoopbackRadio(LoopbackSettings settings, NoticeHandler on_notice,
     : settings_(std::move(settings)),
       on_notice_(std::move(on_notice)),
       stop_(std::move(stop)),
-      socket_(HubSocket::connect(settings_.address)) {}
+      socket_(HubSocket::connect(settings_.address, settings_.key)) {}
 
 LoopbackRadio::~LoopbackRadio() {
   if (session_ && !has_ended_) {
@@ -69,8 +69,10 @@ bool LoopbackRadio::fetch_samples() {
     const std::optional<HubSocket::Message> message = socket_.receive(hello_interval);
     if (!message) {
       if (Wall::now() - last_heard > settings_.patience) {
-        throw RunError("{}: no answer from the air at {} for {:g} s; is `talkaround air` running?",
-                       settings_.name, settings_.address, to_seconds(settings_.patience));
+        throw RunError(
+            "{}: no answer from the air at {} for {:g} s; is `talkaround air` running, with the "
+            "same key or none?",
+            settings_.name, settings_.address, to_seconds(settings_.patience));
       }
       say_hello();
       continue;

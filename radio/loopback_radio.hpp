@@ -16,6 +16,7 @@ struct LoopbackSettings {
   Duration transmit_lead = default_transmit_lead;
   /// How long the hub may stay silent before the radio gives up.
   Duration patience = 10s;
+  std::optional<AirKey> key;
 };
 
 /// A radio whose antenna is an `air` hub. The hub's time stands still until `receive` is called

@@ -1,25 +1,38 @@
 #pragma once
 
-#include <filesystem>
-#include <fstream>
+#include <map>
+#include <string>
 #include <vector>
 
 #include "core/notices.hpp"
+#include "radio/byte_stream.hpp"
 #include "radio/radio.hpp"
 
 namespace talkaround::radio {
 
-/// A file of complex samples, and what is known of them.
+/// A stream of complex samples, and what is known of them.
 struct Recording {
-  std::filesystem::path data;
+  /// For messages.
+  std::string name;
+  ByteStream data;
   /// As SigMF names it.
   std::string datatype;
+  /// Zero if the recording does not say.
   double rate_hz = 0;
   /// Empty if the recording does not say.
   std::string profile;
+  /// How many other bytes come before each of these samples, and after the last.
+  std::map<SampleIndex, std::int64_t> header_bytes;
+  std::int64_t trailing_bytes = 0;
+  /// It should have at least this many.
+  SampleIndex promised_samples = 0;
 };
 
-/// Streams a recording in constant memory.
+/// SigMF by the name of either file or the part that they share, a SigMF archive or an IQ WAV file.
+/// With a `raw_datatype` it is bare samples. "-" is standard input.
+Recording open_recording(const std::filesystem::path& file, const std::string& raw_datatype = "");
+
+/// Streams a recording in constant memory, at its own rate.
 class RecordingReader {
  public:
   /// Throws an InputError for a datatype or a rate that it cannot read.
@@ -29,12 +42,20 @@ class RecordingReader {
   std::optional<SampleBlock> read();
 
  private:
+  using Converter = void (*)(std::span<const char>, std::span<Sample>);
+
+  void choose_converter();
+  void skip_header();
+
   Recording recording_;
   NoticeHandler on_warning_;
-  std::ifstream file_;
-  std::vector<std::int16_t> integers_;
+  Converter convert_ = nullptr;
+  std::size_t sample_bytes_ = 0;
+  bool is_big_endian_ = false;
+  std::vector<char> bytes_;
   std::vector<Sample> samples_;
   SampleIndex position_ = 0;
+  bool is_torn_ = false;
 };
 
 }  // namespace talkaround::radio

@@ -20,7 +20,9 @@ struct Path {
   double value_db = 0;
 };
 
+struct Settings;
+
 /// The best path under a policy, or nothing if there is none. To add a policy, add its order here.
-std::optional<Path> choose_path(std::span<const Path> paths, Policy policy, double threshold_db);
+std::optional<Path> choose_path(std::span<const Path> paths, const Settings& settings);
 
 }  // namespace talkaround::relay

@@ -121,8 +121,7 @@ void RouteFinder::start_poll(const Context& context) {
   std::vector<Path> left = paths(context, Among::known);
   std::erase_if(left, [&](const Path& path) { return around_.carries(context.now, path.sender); });
   for (NodeId& candidate : message.candidates) {
-    if (const std::optional<Path> best =
-            choose_path(left, settings_.policy, settings_.threshold_db)) {
+    if (const std::optional<Path> best = choose_path(left, settings_)) {
       poll_->awaited.insert(candidate = best->sender);
       std::erase_if(left, [&](const Path& path) { return path.sender == candidate; });
     }

@@ -85,8 +85,7 @@ std::vector<Path> RouteFinder::paths(const Context& context, Among among) const 
 }
 
 std::optional<Path> RouteFinder::best_path(const Context& context, Among among) const {
-  const std::optional<Path> best =
-      choose_path(paths(context, among), settings_.policy, settings_.threshold_db);
+  const std::optional<Path> best = choose_path(paths(context, among), settings_);
   return best ? std::optional(around_.all().at(best->sender).path) : std::nullopt;
 }
 

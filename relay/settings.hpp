@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include "mac/messages.hpp"
 #include "relay/path_choice.hpp"
 
@@ -22,6 +23,9 @@ struct Settings {
   bool is_willing = true;
   /// How many voice slots on it can first send what it has just heard, given its transmit lead.
   int turnaround_slots = 1;
+
+  /// If it is set, it orders paths in place of the policy.
+  std::function<bool(const Path&, const Path&)> is_better;
 
   bool uses_requests() const { return policy != Policy::off && policy != Policy::flood; }
 };

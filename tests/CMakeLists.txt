@@ -18,12 +18,28 @@ target_compile_definitions(test_support PUBLIC
 # The tests' own code takes next to none of their time, and compiles much faster unoptimised.
 add_compile_options(-O0)
 
-file(GLOB test_sources CONFIGURE_DEPENDS */*_test.cpp)
-add_executable(talkaround_tests ${test_sources})
-target_link_libraries(talkaround_tests PRIVATE test_support GTest::gmock_main PkgConfig::hwy uhd::uhd)
+function(talkaround_tests name)
+  cmake_parse_arguments(PARSE_ARGV 1 tests "" LABEL FOLDERS)
+  list(TRANSFORM tests_FOLDERS APPEND /*_test.cpp)
+  file(GLOB sources CONFIGURE_DEPENDS ${tests_FOLDERS})
+  add_executable(${name} ${sources})
+  target_link_libraries(${name} PRIVATE test_support GTest::gmock_main)
+  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
+    PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1" LABELS ${tests_LABEL})
+endfunction()
+
+talkaround_tests(protocol_tests LABEL protocol FOLDERS floor mac relay)
+
+if(TALKAROUND_SANITIZE MATCHES fuzzer)
+  add_subdirectory(fuzz)
+  return()
+endif()
+
+talkaround_tests(talkaround_tests LABEL system FOLDERS air cli flowgraphs phy radio voice)
+target_link_libraries(talkaround_tests PRIVATE PkgConfig::hwy PkgConfig::zmq uhd::uhd)
 add_dependencies(talkaround_tests talkaround talkaround_virtual_usrp)
-gtest_discover_tests(talkaround_tests DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES
-  PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1")
+
+add_test(NAME Install.package COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/package ${PROJECT_BINARY_DIR})
 
 add_test(NAME PlainKernels.DecodeTheStoredRecordings
   COMMAND talkaround_tests --gtest_filter=*Recording*)

@@ -17,6 +17,7 @@ namespace talkaround::voice {
 namespace {
 
 constexpr sf_count_t block_frames = 4096;
+constexpr sf_count_t longest_speech_s = 3600;
 
 std::vector<float> read_mono(SndfileHandle& file) {
   const int channels = file.channels();
@@ -82,6 +83,11 @@ Pcm read_speech(const std::filesystem::path& file, int rate_hz) {
   const SndfileHandle handle(file.string());
   if (handle.error() != SF_ERR_NO_ERROR) {
     throw InputError("cannot read {} as audio: {}", file.string(), handle.strError());
+  }
+  // A file that does not say how long it is claims the most that it could.
+  if (handle.frames() != SF_COUNT_MAX && handle.frames() / handle.samplerate() > longest_speech_s) {
+    throw InputError("{} is longer than {} s, the limit for speech", file.string(),
+                     longest_speech_s);
   }
   Pcm pcm = read_resampled(handle, rate_hz);
   if (pcm.empty()) {

@@ -7,8 +7,7 @@ talkaround_folder(web
   LINKS Boost::headers nlohmann_json::nlohmann_json OpenSSL::SSL PkgConfig::sndfile
         PkgConfig::sodium Threads::Threads)
 
-# Its time goes into system calls, and optimising Beast fully would double its compile time.
-target_compile_options(talkaround_web PRIVATE -O1)
+target_compile_options(talkaround_web PRIVATE ${lightly_optimised})
 
 file(GLOB page_files CONFIGURE_DEPENDS page/*.css page/*.html page/*.js page/*.svg)
 talkaround_embed(talkaround_web page_files BY_NAME ${page_files})

@@ -63,6 +63,7 @@ class Exchange {
   virtual void read_piece(std::size_t most_bytes, PieceHandler on_piece) = 0;
   virtual void wait(Duration span, std::function<void()> then) = 0;
 
+  virtual bool has_client_left() = 0;
   virtual void respond(Response response) = 0;
 
   /// A chunked 200, whose empty chunk comes when the outlet is closed.

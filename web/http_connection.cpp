@@ -80,6 +80,8 @@ class HttpConnection : public Exchange,
     pause_.async_wait([self = shared_from_this(), then = std::move(then)](ErrorCode) { then(); });
   }
 
+  bool has_client_left() override { return stream_.has_peer_left(); }
+
   void respond(Response response) override {
     const bool goes_on = parser_->is_done() && parser_->get().keep_alive();
     std::string text = head_of(response.status, response.content_type);

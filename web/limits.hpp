@@ -7,6 +7,7 @@ namespace talkaround::web::limits {
 
 inline constexpr std::size_t connections = 4096;
 inline constexpr std::size_t sessions = 4096;
+inline constexpr std::ptrdiff_t sessions_of_user = 64;
 inline constexpr std::size_t header_bytes = 8192;
 inline constexpr std::size_t event_bytes = 4096;
 inline constexpr std::size_t speech_item_bytes = 32'768;

@@ -38,7 +38,14 @@ std::string joined_scripts() {
   return joined;
 }
 
-void write_page(const std::filesystem::path& path, std::string_view first_line, const Json& data) {
+/// So that no name can end the script element.
+std::string inline_json(const Json& data) {
+  return boost::replace_all_copy(text_of(data), "<", "\\u003c");
+}
+
+/// `write_more` may add fields, each after a comma.
+void write_page(const std::filesystem::path& path, std::string_view first_line, const Json& data,
+                const std::function<void(OutputFile&)>& write_more) {
   OutputFile page(path);
   page.write(fmt::format(
       R"({}
@@ -49,9 +56,10 @@ void write_page(const std::filesystem::path& path, std::string_view first_line, 
 <body><main id="report" class="report"></main>
 <script id="data" type="application/json">)",
       first_line, find_page_file("/style.css").value().bytes));
-  // So that no name can end the script element.
-  page.write(boost::replace_all_copy(text_of(data), "<", "\\u003c"));
-  page.write(fmt::format("</script>\n<script type=\"module\">\n{}</script></body></html>\n",
+  const std::string fields = inline_json(data);
+  page.write(std::string_view(fields).substr(0, fields.size() - 1));
+  write_more(page);
+  page.write(fmt::format("}}</script>\n<script type=\"module\">\n{}</script></body></html>\n",
                          joined_scripts()));
   page.flush();
 }
@@ -71,26 +79,39 @@ std::string companded_base64(std::span<const std::int16_t> pcm) {
   return text;
 }
 
-/// The blocks that are not silent, until the budget is spent.
-Json audio_of(const std::filesystem::path& file, std::size_t most_bytes) {
+/// The blocks that are not silent, until the budget is spent. They are streamed, so that a long run
+/// takes no more memory than a short one.
+void write_audio(OutputFile& page, const std::filesystem::path& file, std::size_t most_bytes) {
   SndfileHandle wav(file.c_str());
   voice::Pcm block(wav.samplerate() / audio_blocks_per_s);
-  Json blocks = Json::array();
   sf_count_t position = 0;
-  while (blocks.size() * block.size() < most_bytes) {
+  page.write(R"({"blocks":[)");
+  for (std::size_t written = 0; written * block.size() < most_bytes;) {
     const auto pcm = std::span(block).first(wav.read(block.data(), std::ssize(block)));
     if (pcm.empty()) {
       break;
     }
     if (std::ranges::any_of(pcm, std::identity())) {
-      blocks.push_back({position, companded_base64(pcm)});
+      page.write(fmt::format(R"({}[{},"{}"])", written++ == 0 ? "" : ",", position,
+                             companded_base64(pcm)));
     }
     position += std::ssize(pcm);
   }
-  return {{"rate_hz", wav.samplerate()},
-          {"samples", position},
-          {"is_cut", position < wav.frames()},
-          {"blocks", std::move(blocks)}};
+  page.write(fmt::format(R"(],"rate_hz":{},"samples":{},"is_cut":{}}})", wav.samplerate(), position,
+                         position < wav.frames()));
+}
+
+void write_all_audio(OutputFile& page, const flowgraphs::Scenario& scenario,
+                     const flowgraphs::ResultFolder& folder) {
+  page.write(R"(,"audio":{)");
+  std::string_view separator;
+  for (std::size_t index = 0; index < scenario.nodes.size(); ++index) {
+    if (const std::string& name = scenario.names[index]; scenario.nodes[index].carries_voice()) {
+      page.write(fmt::format("{}{}:", std::exchange(separator, ","), inline_json(name)));
+      write_audio(page, folder.audio_of(name), most_audio_bytes / scenario.nodes.size());
+    }
+  }
+  page.write("}");
 }
 
 void add_survey(const std::filesystem::path& file, flowgraphs::SurveyPicture& picture) try {
@@ -109,20 +130,20 @@ void write_run_page(const flowgraphs::Scenario& scenario, const flowgraphs::Repo
   Json figures = Json::parse(flowgraphs::report_json(scenario, report, folder.path()));
   figures.erase("host");
   figures.erase("settings");
-  Json data{{"title", scenario.file.stem().string()}, {"profile", scenario.profile->phy.name},
-            {"report", std::move(figures)},           {"picture", Json::parse(report.picture)},
-            {"delays_ms", report.delays_ms},          {"audio", Json::object()}};
+  Json data{{"title", scenario.file.stem().string()},
+            {"profile", scenario.profile->phy.name},
+            {"report", std::move(figures)},
+            {"picture", Json::parse(report.picture)},
+            {"delays_ms", report.delays_ms}};
   flowgraphs::SurveyPicture survey;
   for (std::size_t index = 0; index < scenario.nodes.size(); ++index) {
-    if (const std::string& name = scenario.names[index]; scenario.nodes[index].carries_voice()) {
-      data["audio"][name] =
-          audio_of(folder.audio_of(name), most_audio_bytes / scenario.nodes.size());
-    } else if (scenario.nodes[index].survey) {
-      add_survey(folder.survey_of(name), survey);
+    if (scenario.nodes[index].survey) {
+      add_survey(folder.survey_of(scenario.names[index]), survey);
     }
   }
   data["survey_links"] = survey.json();
-  write_page(folder.page(), "<!doctype html>", data);
+  write_page(folder.page(), "<!doctype html>", data,
+             [&](OutputFile& page) { write_all_audio(page, scenario, folder); });
 }
 
 void write_survey_page(const std::filesystem::path& page, const std::string& title,
@@ -134,7 +155,8 @@ void write_survey_page(const std::filesystem::path& page, const std::string& tit
   write_page(page, survey_mark,
              {{"title", title},
               {"survey", picture.json()},
-              {"summary", Json::parse(flowgraphs::summaries_json(flowgraphs::summarise(rows)))}});
+              {"summary", Json::parse(flowgraphs::summaries_json(flowgraphs::summarise(rows)))}},
+             [](OutputFile& /*page*/) {});
 }
 
 bool is_survey_page(const std::filesystem::path& file) {

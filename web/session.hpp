@@ -43,8 +43,6 @@ struct Press {
   bool is_interrupted = false;
   /// When it reached this stage, or last brought speech.
   Instant last_active{};
-  /// In seconds of speech. A little over real time allows for the talker's clock.
-  Allowance speech{1.01, to_seconds(limits::speech_lead)};
 
   bool is_over() const { return stage == Stage::rejected || stage == Stage::ended; }
   bool is_held() const { return stage <= Stage::granted; }

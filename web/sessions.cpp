@@ -27,7 +27,9 @@ Payload make_event(std::string_view type, Json fields) {
 }
 
 std::shared_ptr<Session> Switchboard::open_session(Instant now, const flowgraphs::User& user) {
-  if (sessions_.size() >= limits::sessions) {
+  const auto own_count = std::ranges::count_if(
+      sessions_, [&](const auto& each) { return &each.second->user == &user; });
+  if (sessions_.size() >= limits::sessions || own_count >= limits::sessions_of_user) {
     // Only the user's own make room, so that nobody can push others out.
     const auto oldest = std::ranges::min_element(sessions_, {}, [&](const auto& each) {
       return std::pair(&each.second->user != &user, each.second->last_seen);

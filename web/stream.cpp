@@ -1,5 +1,7 @@
 #include "web/stream.hpp"
 
+#include <poll.h>
+
 #include <boost/asio/ssl.hpp>
 #include <optional>
 
@@ -49,6 +51,11 @@ void Stream::begin(ssl_ctx_st* tls, std::function<void(ErrorCode)> on_begun) {
 }
 
 bool Stream::is_secure() const { return parts_->tls.has_value(); }
+
+bool Stream::has_peer_left() {
+  pollfd watched{parts_->socket.native_handle(), POLLRDHUP};
+  return ::poll(&watched, 1, 0) > 0;
+}
 
 void Stream::finish() {
   ErrorCode ignored;

@@ -30,6 +30,8 @@ class Stream {
   /// Waits for the client's first byte, and shakes hands if that begins TLS.
   void begin(ssl_ctx_st* tls, std::function<void(ErrorCode)> on_begun);
   bool is_secure() const;
+  /// Without reading what it has sent.
+  bool has_peer_left();
 
   /// Says that nothing more will be sent.
   void finish();

@@ -22,6 +22,7 @@ constexpr Duration tending_interval = 100ms;
 constexpr Duration beginning_kept = 1s;
 // A node that has not answered by then is not running.
 constexpr Duration longest_wait_for_node = 10s;
+constexpr Duration longest_playout = 250ms;
 constexpr std::size_t most_downloads_a_session = 2;
 
 }  // namespace
@@ -33,6 +34,8 @@ Switchboard::Switchboard(const Site& site)
       channels_(site.groups.size()) {
   for (const flowgraphs::User& user : site.web.users) {
     names_[user.id] = user.name;
+    // A little over real time allows for the talker's clock.
+    speech_allowances_.try_emplace(user.id, 1.01, to_seconds(limits::speech_lead));
   }
 }
 
@@ -78,7 +81,7 @@ void Switchboard::speak(Instant now, Session& session, std::string_view bytes) {
   voice::Pcm pcm(bytes.size() / 2);
   // A tiny item costs as much as a short one, so that its listeners cannot be flooded.
   const double seconds = std::max(static_cast<double>(pcm.size()) / site_.rate_hz, 0.005);
-  if (!session.press->speech.take(now, seconds)) {
+  if (!speech_allowances_.at(session.user.id).take(now, seconds)) {
     throw Refusal(429, "speech is coming faster than real time");
   }
   std::memcpy(pcm.data(), bytes.data(), bytes.size());
@@ -181,6 +184,11 @@ void Switchboard::handle_tick(Instant now) {
     next_tending_ = now + tending_interval;
     tend_sessions(now);
     tend_presses(now);
+    for (Channel& channel : channels_) {
+      if (now - channel.began > longest_playout) {
+        channel.end_downloads();
+      }
+    }
   }
 }
 
@@ -297,10 +305,13 @@ void Switchboard::change_talker(Instant now, int group, NodeId talker) {
   if (before == talker) {
     return;
   }
+  channel.end_downloads();
+  channel.last_talker = before;
   if (before != NodeId::none) {
-    for (const auto& [session, outlet] : std::exchange(channel.downloads, {})) {
-      outlet->close();
-    }
+    std::swap(channel.downloads, channel.ending_downloads);
+  }
+  if (site_.groups[group].wire == nullptr) {
+    channel.end_downloads();
   }
   channel.began = now;
   channel.beginning.clear();
@@ -326,11 +337,14 @@ void Switchboard::pass_on_speech(Instant now, int group, NodeId talker, const vo
       session->events->send(labelled, true);
     }
   }
-  if (channel.talker != talker) {
-    return;
+  const bool has_floor = channel.talker == talker;
+  if (has_floor || channel.last_talker == talker) {
+    for (const auto& [session, outlet] : has_floor ? channel.downloads : channel.ending_downloads) {
+      outlet->send(bare, true);
+    }
   }
-  for (const auto& [session, outlet] : channel.downloads) {
-    outlet->send(bare, true);
+  if (!has_floor) {
+    return;
   }
   if (now - channel.began < beginning_kept) {
     channel.beginning.push_back(bare);

@@ -56,6 +56,15 @@ class Switchboard {
     /// The spurt so far, while it is young enough to give to a download that comes late.
     std::vector<Payload> beginning;
     Instant began{};
+    /// The floor is free before the last frames have been played, so downloads go on a little.
+    NodeId last_talker = NodeId::none;
+    std::multimap<Session*, std::shared_ptr<Outlet>> ending_downloads;
+
+    void end_downloads() {
+      for (const auto& [session, outlet] : std::exchange(ending_downloads, {})) {
+        outlet->close();
+      }
+    }
   };
 
   struct Line {
@@ -90,6 +99,8 @@ class Switchboard {
   std::vector<Channel> channels_;
   /// By user. The first is the one that the floor knows of, and a second waits for it to be over.
   std::map<NodeId, std::deque<Line>> lines_;
+  /// By user, in seconds.
+  std::map<NodeId, Allowance> speech_allowances_;
   PostOffice post_office_;
   Instant next_tending_{};
   Instant next_heartbeat_{};

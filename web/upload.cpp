@@ -37,6 +37,8 @@ class Upload : public std::enable_shared_from_this<Upload> {
       answer(202, "queued");
     } else if (press_->stage == Stage::granted) {
       read();
+    } else if (!has_let_go_ && exchange_->has_client_left()) {
+      let_go();
     } else {
       step_after(poll_interval);
     }
@@ -132,7 +134,11 @@ void serve_upload(const std::shared_ptr<Exchange>& exchange, Switchboard& switch
     switchboard.press(steady_now(), *session, group);
   }
   const auto upload = std::make_shared<Upload>(exchange, switchboard, session, holds_floor);
-  continues&& is_empty ? upload->let_go() : upload->step();
+  if (continues && is_empty) {
+    upload->let_go();
+  } else {
+    upload->step();
+  }
 }
 
 Response response_to(const Refusal& refusal) {

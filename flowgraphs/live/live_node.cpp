@@ -28,6 +28,8 @@ LiveNode::LiveNode(const RadioFile& file, const LiveLogs& logs, Tap* tap, Notice
       lines_{file.node.id, settings().groups,
              [web = file.web](NodeId id) { return name_of_user_or_number(web, id); },
              [](Instant time) { return to_seconds(time.time_since_epoch()); }},
+      recorder_(logs.recording.empty() ? nullptr
+                                       : std::make_unique<Recorder>(logs.recording, settings())),
       microphone_(voice::open_microphone(
           file.may_transmit() ? file.microphone : voice::AudioPort{voice::AudioPort::Kind::none},
           file.node.profile->codec.rate_hz)),
@@ -54,14 +56,17 @@ std::unique_ptr<Node> LiveNode::create_node() {
     permanent.reset();
   }
   chosen.permanent.is_on_at_start = chosen.permanent.is_on_at_start && permanent;
-  return Node::create(
-      chosen, {radio_.counters_at_start(), permanent.value_or(floor::PermanentState())},
-      Random::from_entropy(),
-      {radio_.radio(), *microphone_, *speaker_,
-       [this](Instant time, const NodeEvent& event) {
-         events_.post({time, event});
-       },
-       tap_ != nullptr ? &tap_->scope : nullptr, tap_ != nullptr ? &*tap_->wire : nullptr});
+  return Node::create(chosen,
+                      {radio_.counters_at_start(), permanent.value_or(floor::PermanentState())},
+                      Random::from_entropy(),
+                      {radio_.radio(),
+                       *microphone_,
+                       *speaker_,
+                       [this](Instant time, const NodeEvent& event) {
+                         events_.post({time, event});
+                       },
+                       {scope_of(tap_), recorder_.get()},
+                       wire_of(tap_)});
 }
 
 void LiveNode::post(const Command& command) {
@@ -88,6 +93,9 @@ bool LiveNode::handle_packet(const radio::SampleBlock& packet) {
 bool LiveNode::service() {
   const bool is_running = radio_.service();
   microphone_->service();
+  if (recorder_) {
+    recorder_->service();
+  }
   collect_events();
   return is_running;
 }
@@ -133,6 +141,9 @@ void LiveNode::finish() {
   is_stopping_ = true;
   radio_.finish();
   collect_events();
+  if (recorder_) {
+    recorder_->finish();
+  }
   if (events_.dropped() > 0) {
     throw RunError("{} events were lost, because they could not be written in time",
                    events_.dropped());

@@ -6,6 +6,7 @@
 #include "flowgraphs/live/node_status.hpp"
 #include "flowgraphs/node.hpp"
 #include "flowgraphs/picture/tap.hpp"
+#include "flowgraphs/recordings/recorder.hpp"
 
 namespace talkaround::flowgraphs {
 
@@ -13,6 +14,7 @@ namespace talkaround::flowgraphs {
 struct LiveLogs {
   std::filesystem::path events;
   std::filesystem::path floor_capture;
+  std::filesystem::path recording;
 };
 
 /// A Node on a live radio, with its microphone and speaker. Its owner's thread does all that may
@@ -51,6 +53,7 @@ class LiveNode {
   EventLines lines_;
   std::optional<OutputFile> log_;
   std::optional<FloorCapture> floor_capture_;
+  std::unique_ptr<Recorder> recorder_;
   std::unique_ptr<voice::LiveMicrophone> microphone_;
   std::unique_ptr<voice::LiveSpeaker> speaker_;
   NodeStatus status_;

@@ -26,17 +26,18 @@ struct NodeStatus {
   Role role = Role::terminal;
 
   bool is_on_network = false;
+  bool is_ending_soon = false;
+  bool is_permanent_press = false;
   floor::State floor = floor::State::idle;
   NodeId talker = NodeId::none;
   Route route;
-  bool is_ending_soon = false;
   /// What came of the last press: "granted", "queued", "denied" and so on, or why the spurt ended.
   std::string last_press;
   std::optional<mac::cell::DenyReason> refusal;
   int presses_answered = 0;
+  int messages_sent = 0;
 
   floor::PermanentState permanent;
-  bool is_permanent_press = false;
   /// Of the user's own orders.
   int orders_judged = 0;
   mac::Verdict last_verdict = mac::Verdict::delivered;
@@ -44,7 +45,6 @@ struct NodeStatus {
   /// The latest few.
   std::deque<SentMessage> sent;
   std::deque<mac::Letter> received;
-  int messages_sent = 0;
 
   /// At a control node, by group and identity.
   std::set<std::pair<int, NodeId>> members;

@@ -5,8 +5,7 @@
 #include <array>
 #include <memory>
 #include "core/mailbox.hpp"
-#include "phy/received_burst.hpp"
-#include "radio/radio.hpp"
+#include "flowgraphs/receiver_watcher.hpp"
 
 struct fftplan_s;
 
@@ -22,14 +21,14 @@ struct Trace {
 };
 
 /// Watches a receiver from the radio's thread. It costs nothing while nobody is looking.
-class Scope {
+class Scope : public ReceiverWatcher {
  public:
   static constexpr std::size_t bins = 128;
 
   Scope();
 
-  void handle_samples(const radio::SampleBlock& packet);
-  void handle_burst(const phy::ReceivedBurst& burst);
+  void handle_samples(const radio::SampleBlock& packet) override;
+  void handle_burst(const phy::ReceivedBurst& burst) override;
 
   std::atomic<bool> is_watched = false;
   Mailbox<Trace> traces{4};

@@ -19,6 +19,10 @@ struct Tap {
   Mailbox<bool> power{16};
 };
 
+// A node without a web service has a null tap.
+inline Scope* scope_of(Tap* tap) { return tap != nullptr ? &tap->scope : nullptr; }
+inline wire::Wire* wire_of(Tap* tap) { return tap != nullptr && tap->wire ? &*tap->wire : nullptr; }
+
 /// The same for a whole scenario.
 struct Stage {
   explicit Stage(std::size_t node_count) : taps(node_count) {}

@@ -85,6 +85,7 @@ struct NodeReport {
   int overflows = 0;
   int underflows = 0;
   int restarts = 0;
+  double airtime_s = 0;
 };
 
 struct ExpectationResult {

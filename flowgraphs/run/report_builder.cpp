@@ -44,8 +44,7 @@ ReportBuilder::ReportBuilder(const Scenario& scenario)
   }
 }
 
-void ReportBuilder::add(std::string_view line) {
-  const auto event = nlohmann::json::parse(line);
+void ReportBuilder::add(const nlohmann::json& event) {
   const auto kind = event.at("event").get<std::string>();
   const auto node = event.at("node").get<std::string>();
   picture_.add(event);
@@ -140,7 +139,12 @@ ReportBuilder::OpenSpurt* ReportBuilder::spurt_of(const nlohmann::json& event) {
 void ReportBuilder::add_sent(const std::string& node, const nlohmann::json& event) {
   NodeReport& counts = report_.nodes.at(node);
   ++counts.bursts_sent;
-  if (event.at("message") != "voice" && event.at("message") != "speech") {
+  const bool is_speech = event.at("message") == "voice" || event.at("message") == "speech";
+  const phy::Profile& phy = scenario_.profile->phy;
+  const phy::BurstFormat& format =
+      is_speech || event.at("message") == "test" ? phy.voice : phy.signalling;
+  counts.airtime_s += to_seconds(phy.burst_samples(format) * sample_period);
+  if (!is_speech) {
     return;
   }
   if (event.at("origin") != node) {

@@ -16,7 +16,7 @@ class ReportBuilder {
   explicit ReportBuilder(const Scenario& scenario);
 
   /// In order of time.
-  void add(std::string_view line);
+  void add(const nlohmann::json& event);
 
   /// Also checks the scenario's expectations.
   Report finish(double emulated_s);

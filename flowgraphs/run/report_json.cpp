@@ -82,7 +82,8 @@ Json json_of(const NodeReport& node) {
   return {{"bursts_sent", node.bursts_sent},         {"bursts_heard", node.bursts_heard},
           {"bursts_rejected", node.bursts_rejected}, {"frames_relayed", node.frames_relayed},
           {"late_bursts", node.late_bursts},         {"overflows", node.overflows},
-          {"underflows", node.underflows},           {"restarts", node.restarts}};
+          {"underflows", node.underflows},           {"restarts", node.restarts},
+          {"airtime_s", rounded(node.airtime_s, 4)}};
 }
 
 }  // namespace

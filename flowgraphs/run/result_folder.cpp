@@ -6,6 +6,7 @@
 #include "core/error.hpp"
 #include "core/files.hpp"
 #include "flowgraphs/event_json.hpp"
+#include "flowgraphs/run/air_capture.hpp"
 #include "flowgraphs/run/report_builder.hpp"
 #include "flowgraphs/run/report_json.hpp"
 
@@ -17,15 +18,7 @@ namespace fs = std::filesystem;
 constexpr std::string_view report_name = "report.json";
 constexpr std::string_view events_name = "events.jsonl";
 
-/// Whether the folder is new.
-bool make_folder(const fs::path& folder) {
-  std::error_code error;
-  const bool is_new = fs::create_directories(folder, error);
-  if (error) {
-    throw InputError("cannot make the folder {}: {}", folder.string(), error.message());
-  }
-  return is_new;
-}
+constexpr std::string_view air_capture_name = "air.pcapng";
 
 }  // namespace
 
@@ -33,16 +26,9 @@ ResultFolder ResultFolder::claim(const fs::path& folder, const Scenario& scenari
                                  bool overwrites) {
   ResultFolder claimed(folder);
   if (overwrites) {
-    claimed.remove_earlier_result();
+    claimed.remove_earlier_result(scenario.names);
   } else {
-    refuse_to_overwrite(folder / report_name);
-    refuse_to_overwrite(folder / events_name);
-    refuse_to_overwrite(claimed.floor_capture());
-    refuse_to_overwrite(claimed.page());
-    for (const std::string& name : scenario.names) {
-      refuse_to_overwrite(claimed.audio_of(name));
-      refuse_to_overwrite(claimed.survey_of(name));
-    }
+    std::ranges::for_each(claimed.files_of(scenario.names), refuse_to_overwrite);
   }
   make_folder(folder / "audio");
   return claimed;
@@ -58,20 +44,31 @@ ResultFolder ResultFolder::claim_fresh(const Scenario& scenario) {
   }
 }
 
-// Only the audio that the earlier report names goes, since the folder may hold the user's own.
-void ResultFolder::remove_earlier_result() const {
-  const auto earlier = nlohmann::json::parse(std::ifstream(path_ / report_name), nullptr, false);
-  std::error_code ignored;
-  if (earlier.is_object() && earlier.contains("nodes")) {
-    for (const auto& node : earlier.at("nodes").items()) {
-      fs::remove(audio_of(fs::path(node.key()).filename()), ignored);
-      fs::remove(survey_of(fs::path(node.key()).filename()), ignored);
+std::vector<fs::path> ResultFolder::files_of(const std::vector<std::string>& nodes) const {
+  std::vector<fs::path> files{path_ / report_name, path_ / events_name, path_ / air_capture_name,
+                              page(), floor_capture()};
+  for (const std::string& node : nodes) {
+    files.insert(files.end(), {audio_of(node), survey_of(node)});
+    for (const char* suffix : {".sigmf-data", ".sigmf-meta", ".key"}) {
+      files.push_back(recording_of(node) += suffix);
     }
   }
-  fs::remove(path_ / report_name, ignored);
-  fs::remove(path_ / events_name, ignored);
-  fs::remove(floor_capture(), ignored);
-  fs::remove(page(), ignored);
+  return files;
+}
+
+// Only the files of these nodes and of the earlier report's go, since the folder may hold the
+// user's own.
+void ResultFolder::remove_earlier_result(std::vector<std::string> nodes) const {
+  const auto earlier = nlohmann::json::parse(std::ifstream(path_ / report_name), nullptr, false);
+  if (earlier.is_object() && earlier.contains("nodes")) {
+    for (const auto& node : earlier.at("nodes").items()) {
+      nodes.push_back(fs::path(node.key()).filename());
+    }
+  }
+  std::error_code ignored;
+  for (const fs::path& file : files_of(nodes)) {
+    fs::remove(file, ignored);
+  }
 }
 
 fs::path ResultFolder::audio_of(const std::string& node) const {
@@ -104,14 +101,18 @@ Report ResultFolder::merge_events(const Scenario& scenario, double emulated_s) c
   OutputFile merged(path_ / events_name);
   merged.write(events_header());
   ReportBuilder builder(scenario);
+  AirCapture capture(path_ / air_capture_name, scenario);
   while (!heads.empty()) {
     const auto [time_s, part, line] = heads.top();
     heads.pop();
     merged.write(line + '\n');
-    builder.add(line);
+    const auto event = nlohmann::json::parse(line);
+    builder.add(event);
+    capture.add(event);
     advance(part);
   }
   merged.flush();
+  capture.flush();
   for (const std::string& name : scenario.names) {
     fs::remove(event_part_of(name));
   }
@@ -119,9 +120,7 @@ Report ResultFolder::merge_events(const Scenario& scenario, double emulated_s) c
 }
 
 void ResultFolder::write_report(const Scenario& scenario, const Report& report) const {
-  OutputFile file(path_ / report_name);
-  file.write(report_json(scenario, report, path_));
-  file.flush();
+  replace_file(path_ / report_name, report_json(scenario, report, path_));
 }
 
 }  // namespace talkaround::flowgraphs

@@ -18,6 +18,10 @@ class ResultFolder {
   const std::filesystem::path& path() const { return path_; }
   std::filesystem::path audio_of(const std::string& node) const;
   std::filesystem::path survey_of(const std::string& node) const;
+  /// Without its suffixes.
+  std::filesystem::path recording_of(const std::string& node) const {
+    return path_ / "recordings" / node;
+  }
   std::filesystem::path page() const { return path_ / "report.html"; }
   std::filesystem::path floor_capture() const { return path_ / "floor.pcap"; }
 
@@ -32,7 +36,8 @@ class ResultFolder {
  private:
   explicit ResultFolder(std::filesystem::path folder) : path_(std::move(folder)) {}
 
-  void remove_earlier_result() const;
+  std::vector<std::filesystem::path> files_of(const std::vector<std::string>& nodes) const;
+  void remove_earlier_result(std::vector<std::string> nodes) const;
 
   std::filesystem::path path_;
 };

@@ -3,6 +3,8 @@
 #include "core/files.hpp"
 #include "flowgraphs/control/floor_capture.hpp"
 #include "flowgraphs/event_json.hpp"
+#include "flowgraphs/recordings/recorder.hpp"
+#include "flowgraphs/settings/key_file.hpp"
 #include "flowgraphs/survey/survey_log.hpp"
 #include "voice/speech_file.hpp"
 #include "voice/wav_track.hpp"
@@ -24,6 +26,12 @@ class Operator : private voice::Speaker {
                [this](Instant time) { return clock_.time_s_of(time); }},
         events_(folder.event_part_of(scenario.names[index])),
         track_(folder.audio_of(scenario.names[index]), scenario.profile->codec.rate_hz) {
+    if (script_.is_recorded) {
+      const std::filesystem::path name = folder.recording_of(scenario.names[index]);
+      recorder_ = std::make_unique<Recorder>(name, script_.settings);
+      replace_private_file(name.string() + ".key",
+                           KeyFile{script_.settings.groups.front().key}.text());
+    }
     if (scenario.control == index) {
       floor_capture_.emplace(folder.floor_capture(), lines_);
     }
@@ -49,6 +57,11 @@ class Operator : private voice::Speaker {
         node_->handle_samples(*packet);
       } else if (surveyor_) {
         surveyor_->handle_samples(*packet);
+      } else if (recorder_) {
+        recorder_->handle_samples(*packet);
+      }
+      if (recorder_) {
+        recorder_->service();
       }
     }
     power_off(floor::Ending::end_of_run);
@@ -56,6 +69,9 @@ class Operator : private voice::Speaker {
     events_.flush();
     if (floor_capture_) {
       floor_capture_->flush();
+    }
+    if (recorder_) {
+      recorder_->finish();
     }
     track_.end_at(time_s);
   }
@@ -133,9 +149,7 @@ class Operator : private voice::Speaker {
     tap_->power.collect([&](bool is_on) {
       perform({clock_.time_s_of(time_of_sample(packet.first)), is_on ? Power::on : Power::off});
     });
-    if (surveyor_) {
-      tap_->scope.handle_samples(packet);
-    }
+
     if (!node_ && tap_->wire) {
       tap_->wire->turn_all_away();
     }
@@ -172,11 +186,15 @@ class Operator : private voice::Speaker {
     if (script_.survey && !surveyor_) {
       surveyor_.emplace(script_.settings, *script_.survey, memory_.counters, radio_,
                         std::bind_front(&Operator::log_survey, this));
+      surveyor_->set_watchers({scope_of(tap_), recorder_.get()});
     } else if (!script_.survey && !node_) {
       node_ = Node::create(script_.settings, memory_, Random(random_()),
-                           {radio_, microphone_, *this, std::bind_front(&Operator::log, this),
-                            tap_ != nullptr ? &tap_->scope : nullptr,
-                            tap_ != nullptr && tap_->wire ? &*tap_->wire : nullptr});
+                           {radio_,
+                            microphone_,
+                            *this,
+                            std::bind_front(&Operator::log, this),
+                            {scope_of(tap_), recorder_.get()},
+                            wire_of(tap_)});
     }
   }
 
@@ -205,6 +223,7 @@ class Operator : private voice::Speaker {
   /// Stands for a live node's state files.
   NodeMemory memory_;
   std::optional<FloorCapture> floor_capture_;
+  std::unique_ptr<Recorder> recorder_;
   std::optional<SurveyLog> survey_log_;
   std::unique_ptr<Node> node_;
   std::optional<Surveyor> surveyor_;

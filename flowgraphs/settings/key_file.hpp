@@ -17,6 +17,10 @@ struct KeyFile {
   static KeyFile generate();
   static KeyFile read(const std::filesystem::path& file);
 
+  /// For the connections between an `air` and its radios, from which the key itself cannot be
+  /// found.
+  std::array<std::uint8_t, 32> air_key() const { return key.derive(10).bytes; }
+
   std::string text() const;
 };
 

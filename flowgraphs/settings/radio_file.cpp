@@ -60,6 +60,9 @@ std::string read_device_args(TableReader& table) {
 void read_radio(TableReader& table, RadioFile& file) {
   file.uses_loopback = table.one_of("driver", {"uhd", "loopback"}, 0) == 1;
   file.loopback.address = table.text("air", file.loopback.address);
+  if (table.has("air_key_file")) {
+    file.loopback.key = KeyFile::read(table.path("air_key_file")).air_key();
+  }
   radio::UhdSettings& uhd = file.uhd;
   uhd.args = read_device_args(table);
   const radio::UsrpModel& model = model_of(uhd.args);

@@ -35,6 +35,7 @@ struct ScenarioNode {
   std::map<double, Speech> permanent_speech;
   /// Set if the node surveys instead of carrying voice.
   std::optional<SurveySettings> survey;
+  bool is_recorded = false;
   /// These two matter only on the virtual USRP.
   std::string_view usrp_model;
   std::vector<radio::TimedFault> faults;

@@ -90,7 +90,7 @@ void require_known_groups(const WebSettings& web, const std::vector<std::string>
   for (const User& user : web.users) {
     for (const std::string& group : user.groups.empty() ? user.attach : user.groups) {
       if (std::ranges::count(groups, group) == 0) {
-        throw InputError("{}: {} names the group \"{}\", and there is only \"{}\"", user.where,
+        throw InputError(R"({}: {} names the group "{}", and there is only "{}")", user.where,
                          user.name, group, fmt::join(groups, "\", \""));
       }
     }

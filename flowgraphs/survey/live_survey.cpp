@@ -38,13 +38,12 @@ LiveSurvey::LiveSurvey(const RadioFile& file, const LiveSurveySettings& settings
       surveyor_(radio_.settings(), settings.survey, radio_.counters_at_start(), radio_.radio(),
                 [this](const Observation& observation) { observations_.post(observation); }) {
   surveyor_.set_position(position_);
+  surveyor_.set_watchers({scope_of(tap_)});
   radio_.start(
       [this](const radio::SampleBlock& packet) {
         positions_.collect([this](const auto& position) { surveyor_.set_position(position); });
         surveyor_.handle_samples(packet);
-        if (tap_ != nullptr) {
-          tap_->scope.handle_samples(packet);
-        }
+
         return !is_stopping_;
       },
       surveyor_.counters());

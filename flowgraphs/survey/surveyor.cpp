@@ -23,6 +23,7 @@ void Surveyor::handle_samples(const radio::SampleBlock& packet) {
   if (!std::exchange(has_begun_, true)) {
     begin(now);
   }
+  watchers_.handle_samples(packet);
   receiver_.push(packet.first, packet.samples);
   if (std::exchange(next_sample_, packet.end()) != packet.first) {
     skip_deaf_time(time_of_sample(packet.first));
@@ -42,6 +43,7 @@ void Surveyor::begin(Instant now) {
 }
 
 void Surveyor::handle_burst(const phy::ReceivedBurst& burst) {
+  watchers_.handle_burst(burst);
   const auto result = security_.open(burst.payload);
   const auto* opened = std::get_if<mac::Opened>(&result);
   const std::optional<mac::Beacon> beacon =

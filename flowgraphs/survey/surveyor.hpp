@@ -46,6 +46,7 @@ class Surveyor {
   Surveyor(const Surveyor&) = delete;
   Surveyor& operator=(const Surveyor&) = delete;
 
+  void set_watchers(ReceiverWatchers watchers) { watchers_ = std::move(watchers); }
   void handle_samples(const radio::SampleBlock& packet);
   void set_position(std::optional<GeoPoint> position) { position_ = position; }
 
@@ -76,6 +77,7 @@ class Surveyor {
   radio::Radio& radio_;
   std::function<void(const Observation&)> on_observation_;
   mac::Security security_;
+  ReceiverWatchers watchers_;
   phy::Receiver receiver_;
   phy::Modulator modulator_;
   bool has_begun_ = false;

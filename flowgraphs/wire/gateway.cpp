@@ -12,12 +12,13 @@ constexpr std::string_view floor_taken = mac::cell::deny_reason_names[0].name;
 Gateway::Gateway(const NodeSettings& settings, const NodeMemory& memory, Random random,
                  NodePorts ports)
     : self_(settings.id),
+      floor_(settings.floor),
       rate_hz_(settings.profile->codec.rate_hz),
       ports_(std::move(ports)),
       local_(settings.floor, 1),
       terminal_(Node::create(settings, memory, random,
                              {ports_.radio, *this, *this,
-                              std::bind_front(&Gateway::handle_event, this), ports_.scope})) {}
+                              std::bind_front(&Gateway::handle_event, this), ports_.watchers})) {}
 
 void Gateway::report(NodeId node, const decltype(Report::content)& content) const {
   ports_.wire->reports.post({0, node, content});
@@ -33,12 +34,25 @@ void Gateway::handle_samples(const radio::SampleBlock& packet) {
 
 // The key serves one person at a time.
 void Gateway::handle_command(Instant at, const Command& command) {
-  const auto* press = std::get_if<command::Press>(&command);
-  if (turn_ && press != nullptr) {
-    ports_.on_event(at, IgnoredPress{{.group = press->group, .callee = press->callee}});
-  } else if (!turn_ || !std::holds_alternative<command::Release>(command)) {
-    terminal_->handle_command(at, command);
+  if (const auto* press = std::get_if<command::Press>(&command)) {
+    if (turn_ && !floor::interrupts(floor_.priority, open_presses_.at(turn_->user), false)) {
+      ports_.on_event(at, IgnoredPress{{floor_.priority, press->group, press->callee}});
+      return;
+    }
+    is_operator_pressing_ = true;
+    if (turn_) {
+      turn_->cut_by = floor::Ending::pre_empted;
+      settle();
+    }
+  } else if (std::holds_alternative<command::Release>(command) &&
+             !std::exchange(is_operator_pressing_, false) && turn_) {
+    return;
   }
+  terminal_->handle_command(at, command);
+}
+
+bool Gateway::outranks_operator(NodeId user) const {
+  return floor::interrupts(open_presses_.at(user), floor_.priority, false);
 }
 
 void Gateway::handle_shutdown(Instant at, floor::Ending reason) {
@@ -77,6 +91,9 @@ void Gateway::handle_local_report(const Report& local) {
   }
   if (std::holds_alternative<Granted>(local.content)) {
     next_user_ = local.node;
+    if (is_operator_pressing_ && floor_.queues && !outranks_operator(local.node)) {
+      report(local.node, Queued{1});
+    }
   } else if (released != nullptr && turn_ && turn_->user == local.node) {
     turn_->cut_by = released->by;
   } else {
@@ -99,6 +116,13 @@ void Gateway::settle() {
   if (turn_ || next_user_ == NodeId::none) {
     return;
   }
+  if (is_operator_pressing_ && outranks_operator(next_user_)) {
+    is_operator_pressing_ = false;
+    is_operator_cut_ = true;
+    terminal_->handle_command(now_, command::Release());
+  } else if (is_operator_pressing_ && floor_.queues) {
+    return;
+  }
   turn_.emplace(Turn{std::exchange(next_user_, NodeId::none), voice::JitterMicrophone(rate_hz_)});
   if (is_operator_pressing_) {
     close_turn(Rejected{floor_taken});
@@ -119,11 +143,26 @@ void Gateway::close_turn(const decltype(Report::content)& verdict) {
   }
 }
 
+// To the terminal, a spurt that the gateway cut short looks released.
+NodeEvent Gateway::with_true_ending(const NodeEvent& event) {
+  const auto* floor_event = std::get_if<floor::Event>(&event);
+  const auto* ended = std::get_if<floor::Ended>(floor_event);
+  if (ended == nullptr && std::get_if<floor::Answer>(floor_event) == nullptr) {
+    return event;
+  }
+  const std::optional<floor::Ending> cut_by =
+      std::exchange(is_operator_cut_, false)
+          ? floor::Ending::pre_empted
+          : (turn_ && turn_->is_granted ? turn_->cut_by : std::nullopt);
+  return ended != nullptr && !ended->is_test && cut_by ? floor::Event(floor::Ended{*cut_by})
+                                                       : event;
+}
+
 void Gateway::handle_event(Instant time, const NodeEvent& event) {
-  ports_.on_event(time, event);
+  ports_.on_event(time, with_true_ending(event));
   if (const auto* intent = std::get_if<floor::Intent>(&event)) {
     is_for_group_ = intent->group == 0 && intent->callee == NodeId::none;
-    is_operator_pressing_ = !turn_ && !intent->is_permanent;
+    was_last_press_keyed_ = !intent->is_permanent;
     if (turn_) {
       turn_->has_pressed = true;
     }
@@ -140,14 +179,27 @@ void Gateway::handle_event(Instant time, const NodeEvent& event) {
   }
 }
 
+void Gateway::follow_operator(const floor::Event& event) {
+  const auto* answer = std::get_if<floor::Answer>(&event);
+  const auto* ended = std::get_if<floor::Ended>(&event);
+  if (const auto* granted = std::get_if<floor::Granted>(&event);
+      granted != nullptr && !granted->is_test) {
+    is_operator_pressing_ = was_last_press_keyed_;
+  } else if ((answer != nullptr && *answer != floor::Answer::queued) ||
+             (ended != nullptr && !ended->is_test)) {
+    is_operator_pressing_ = false;
+  }
+}
+
 void Gateway::handle_floor_event(const floor::Event& event) {
   const auto* answer = std::get_if<floor::Answer>(&event);
   const auto* ended = std::get_if<floor::Ended>(&event);
   const auto* granted = std::get_if<floor::Granted>(&event);
   const bool is_turned_away = answer != nullptr && *answer != floor::Answer::queued;
   const bool has_ended = ended != nullptr && !ended->is_test;
-  is_operator_pressing_ = is_operator_pressing_ && !is_turned_away && !has_ended;
-
+  if (!turn_) {
+    follow_operator(event);
+  }
   if (const auto* changed = std::get_if<floor::StateChanged>(&event)) {
     report(changed->talker == self_ && turn_ && turn_->is_granted ? turn_->user : changed->talker,
            Talker());

@@ -35,23 +35,30 @@ class Gateway : public Node, private voice::Microphone, private voice::Speaker {
   void play(Instant due, std::span<const std::int16_t> pcm) override;
 
   void handle_request(const Request& request);
-  void handle_local_report(const Report& report);
+  void handle_local_report(const Report& local);
   void handle_event(Instant time, const NodeEvent& event);
   void handle_floor_event(const floor::Event& event);
+  void follow_operator(const floor::Event& event);
   void close_turn(const decltype(Report::content)& verdict);
   void settle();
   void report(NodeId node, const decltype(Report::content)& content) const;
 
+  bool outranks_operator(NodeId user) const;
+  NodeEvent with_true_ending(const NodeEvent& event);
+
   NodeId self_;
+  floor::Settings floor_;
   int rate_hz_;
   NodePorts ports_;
   LocalFloors local_;
   NoteTokens tokens_;
   std::map<NodeId, mac::Priority> open_presses_;
   std::optional<Turn> turn_;
-  /// Granted locally, while the last user's spurt is still ending.
+  /// Granted locally, while the operator or the last user still has the key.
   NodeId next_user_ = NodeId::none;
   bool is_operator_pressing_ = false;
+  bool is_operator_cut_ = false;
+  bool was_last_press_keyed_ = false;
   /// Whether the terminal's latest press is one that its users may hear.
   bool is_for_group_ = false;
   voice::Pcm last_played_;

@@ -26,7 +26,10 @@ class NoteTokens {
         },
         [&](const mac::NoteReceived& received) {
           const mac::Letter& letter = received.letter;
-          wire.reports.post({letter.group, letter.source, Received{letter.datagram.note}});
+          // What is addressed to this node is for its operator alone.
+          if (letter.datagram.destination == NodeId::none) {
+            wire.reports.post({letter.group, letter.source, Received{letter.datagram.note}});
+          }
         },
         [&](const mac::NoteReported& reported) { report(reported.serial, reported.by); },
         [&](const mac::NoteFailed& failed) { report(failed.serial, NodeId::none); }};

@@ -10,6 +10,7 @@
 #include "core/hex.hpp"
 #include "core/scratch_folder.hpp"
 #include "radio/loopback_radio.hpp"
+#include "radio/zmq_sockets.hpp"
 
 namespace talkaround::air {
 namespace {
@@ -193,6 +194,29 @@ TEST(HubFrame, DamageIsNamed) {
   expect_refusal(8, 40, "249872 samples a second");
   expect_refusal(31, 40, "impossible sample time");
   expect_refusal(39, 37, "whole number of samples");
+}
+
+TEST(SamplePort, WhatAStalledListenerDoesNotGetIsCounted) {
+  radio::SamplePublisher port("inproc://port");
+  const auto context = radio::shared_zmq_context();
+  zmq::socket_t listener(*context, zmq::socket_type::sub);
+  listener.set(zmq::sockopt::subscribe, "");
+  listener.connect("inproc://port");
+  const std::vector<Sample> block(100);
+  zmq::message_t message;
+  // Nothing is sent, or lost, until the subscription has arrived.
+  do {
+    port.send(block);
+  } while (!listener.recv(message, zmq::recv_flags::dontwait));
+  for (int count = 0; count < 5000; ++count) {
+    port.send(block);
+  }
+  std::int64_t received = 0;
+  while (listener.recv(message, zmq::recv_flags::dontwait)) {
+    received += static_cast<std::int64_t>(message.size() / sizeof(Sample));
+  }
+  EXPECT_GT(port.dropped_samples(), 0);
+  EXPECT_EQ(received + port.dropped_samples(), 500'000);
 }
 
 }  // namespace

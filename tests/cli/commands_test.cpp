@@ -132,6 +132,7 @@ TEST_F(Command, KeygenMakesPrivateDistinctKeysAndKeepsOldOnes) {
 }
 
 TEST_F(Command, BadArgumentsGiveStatusTwoAndTheCause) {
+  desk.write("x.sigmf-data", "");
   desk.write("x.sigmf-meta",
              R"({"global": {"core:datatype": "rf32_le", "core:sample_rate": 250000}})");
   expect_refusal("dmeo", "did you mean demo?");
@@ -152,6 +153,35 @@ TEST_F(Command, TheIncludeCheckCatchesAWrongDirection) {
   const Outcome outcome = desk.run(check);
   EXPECT_EQ(outcome.status, 1);
   EXPECT_THAT(outcome.err, HasSubstr("floor/ may not include mac/station.hpp"));
+}
+
+TEST_F(Command, JunitHasACaseForEachExpectation) {
+  EXPECT_EQ(desk.run("talkaround demo --set expect.1.received_percent=5 --junit ci/a.xml").status,
+            1);
+  const auto found = [&](const std::string& path) {
+    return desk.run("xmllint --xpath '" + path + "' ci/a.xml").out;
+  };
+  EXPECT_EQ(
+      found(
+          "concat(count(//testcase), //testsuite/@tests, count(//failure), //testsuite/@failures)"),
+      "3311\n");
+  EXPECT_THAT(found("string(//testcase[2]/failure/@message)"),
+              HasSubstr("received_percent = 5, found 100"));
+}
+
+TEST_F(Command, WhatIsBeyondALimitIsRefusedAtOnce) {
+  desk.run_script(R"(
+    { echo duration_s = 1; for n in $(seq 257); do echo "[[node]]"; echo "name = 'n$n'"; done; } > many.toml
+    truncate -s 1G large.toml
+    { printf 'duration_s = '; printf '[%.0s' $(seq 100000); } > deep.toml
+    { printf 'a.%.0s' $(seq 100000); echo a = 1; } > dotted.toml
+    { printf '['; printf 'a.%.0s' $(seq 100000); echo 'a]'; } > header.toml)");
+  expect_refusal("check many.toml", "at most 256 nodes");
+  expect_refusal("demo --set duration_s=86401", "to 86400");
+  expect_refusal("check large.toml", "larger than 64 MB");
+  for (const std::string name : {"deep", "dotted", "header"}) {
+    expect_refusal("check " + name + ".toml", "256");
+  }
 }
 
 }  // namespace

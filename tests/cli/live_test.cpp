@@ -6,13 +6,10 @@
 #include <csignal>
 #include <nlohmann/json.hpp>
 #include <numeric>
-#include <thread>
 
 #include "core/descriptor.hpp"
 #include "tests/support/audio.hpp"
-#include "tests/support/private_network.hpp"
-#include "tests/support/program.hpp"
-#include "tests/support/story.hpp"
+#include "tests/support/live.hpp"
 
 namespace talkaround::test {
 namespace {
@@ -20,55 +17,8 @@ namespace {
 using nlohmann::json;
 using testing::HasSubstr;
 
-const std::string configs = (source_folder / "hw-configs").string();
-const std::string loopback = " --hw " + configs + "/loopback.toml";
-const std::string virtual_usrp = " --hw " + configs + "/virtual-usrp.toml";
 const std::string with_module = "env UHD_MODULE_PATH=" TALKAROUND_UHD_MODULES " ";
 const std::string uhd_examples = "/usr/libexec/uhd/examples/";
-
-/// Programs started by hand, on an air with sites a, b and c in a row.
-class Live : public InPrivateNetwork {
- protected:
-  void SetUp() override {
-    InPrivateNetwork::SetUp();
-    ASSERT_FALSE(HasFatalFailure());
-    desk.write("air.toml", chain + "duration_s = 200");
-    desk.run("talkaround keygen --out group.key");
-    air.emplace("talkaround air air.toml --patience-s 30", desk / "");
-    ASSERT_TRUE(air->prints("The air is at"));
-  }
-
-  static std::string member(const std::string& name) {
-    return fmt::format(" --key group.key --name {} --id {} ", name, name[0] - 'a' + 1);
-  }
-
-  static std::string node(const std::string& name,
-                          const std::string& more = "--mic none --speaker none",
-                          const std::string& radio = loopback) {
-    return "talkaround node" + radio + member(name) + more;
-  }
-
-  json status(const std::string& name) const {
-    return json::parse(desk.run("talkaround ctl status --json --node " + name).out);
-  }
-
-  static bool eventually(const std::function<bool()>& holds) {
-    for (int attempt = 0; attempt < 1200; ++attempt) {
-      if (holds()) {
-        return true;
-      }
-      std::this_thread::sleep_for(50ms);
-    }
-    return false;
-  }
-
-  bool plays(const std::string& name, int frames) const {
-    return eventually([&] { return status(name).at("frames_played") >= frames; });
-  }
-
-  Desk desk;
-  std::optional<Process> air;
-};
 
 TEST_F(Live, NodesOnEitherRadioCarryACallAndStopCleanly) {
   Process a =

@@ -97,6 +97,9 @@ TEST(Beacon, KeepsItsFormat) {
   const mac::Beacon beacon{5, 100, true, GeoPoint{-33.8567844, 151.2152967}, NodeId{7}, 12.3};
   EXPECT_EQ(to_hex(mac::encode_beacon(beacon, 22)), "200000a0326ae375eb98ad6e30e00f37c00000000000");
   EXPECT_EQ(mac::decode_beacon(mac::encode_beacon(beacon, 22)), beacon);
+  mac::Beacon wrapped = beacon;
+  wrapped.sequence += 1 << 24;
+  EXPECT_EQ(mac::decode_beacon(mac::encode_beacon(wrapped, 22)), beacon);
 }
 
 }  // namespace

@@ -164,7 +164,7 @@ TEST_P(Stream, NoPayloadClipsTheTransmitter) {
 // These files pin the air format. A change that fails here would cut released radios off.
 TEST_P(Stream, TheStoredRecordingIsDecodedAndReproduced) {
   const auto name = test::source_folder / "tests/data" / GetParam();
-  radio::RecordingReader recording(radio::read_sigmf_metadata(name),
+  radio::RecordingReader recording(radio::open_recording(name),
                                    [](const std::string& warning) { FAIL() << warning; });
   while (const auto block = recording.read()) {
     samples.insert(samples.end(), block->samples.begin(), block->samples.end());

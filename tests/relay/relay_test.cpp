@@ -10,7 +10,7 @@ using testing::ElementsAre;
 using testing::IsEmpty;
 
 int choice(const std::vector<Path>& paths, Policy policy) {
-  return static_cast<int>(choose_path(paths, policy, 10).value().sender);
+  return static_cast<int>(choose_path(paths, {.policy = policy}).value().sender);
 }
 
 TEST(PathChoice, FollowsEachPolicysOrder) {
@@ -27,7 +27,7 @@ TEST(PathChoice, FollowsEachPolicysOrder) {
   EXPECT_EQ(choice({near, near_and_strong}, Policy::most_served), 4);
   EXPECT_EQ(choice({weaker_direct, weak_shared, weak_direct}, Policy::fewest_hops), 5);
   EXPECT_EQ(choice({weaker_direct, weak_direct, weak_shared}, Policy::most_served), 6);
-  EXPECT_FALSE(choose_path({}, Policy::fewest_hops, 10));
+  EXPECT_FALSE(choose_path({}, {}));
 }
 
 /// Talker 1 reaches listener 4 through 2, or less well through 3.

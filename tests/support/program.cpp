@@ -76,6 +76,11 @@ void Desk::write(const std::string& name, std::string_view text) const {
   OutputFile(*this / name).write(text);
 }
 
+Outcome Desk::run_script(const std::string& script) const {
+  write(".script", script);
+  return run("bash -e -o pipefail .script");
+}
+
 std::string Desk::read(const std::string& name) const { return contents(*this / name); }
 
 }  // namespace talkaround::test

@@ -27,6 +27,7 @@ class Process {
   bool prints(const std::string& text, int times = 1) const;
 
   void signal(int number) const;
+  pid_t pid() const { return pid_; }
   Outcome finish();
 
  private:
@@ -44,6 +45,8 @@ class Desk {
 
   Process start(const std::string& command) const { return {command, folder_.path()}; }
   Outcome run(const std::string& command) const { return start(command).finish(); }
+  /// For pipelines and lists of commands.
+  Outcome run_script(const std::string& script) const;
 
  private:
   ScratchFolder folder_;

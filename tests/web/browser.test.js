@@ -73,7 +73,7 @@ test("the page queues, talks hands-free, lets go when it loses focus, and reconn
 
   await page.check("#hands-free");
   await ben.ask({ type: "request", group: "default" }, "granted");
-  await page.tap("#key");
+  await page.keyboard.press("Space");
   await page.getByText("Number 1 in the queue").waitFor();
   ben.speech = [];
   ben.ask({ type: "release" });

@@ -15,6 +15,7 @@ const CONFIG = `${USERS}
   name = "police"
   password = "secret"
   groups = ["charlie"]
+${Array.from({ length: 50 }, (_, index) => `[[user]]\nname = "u${index}"\npassword = "secret"`).join("\n")}
 `;
 
 async function service(t, options = "") {
@@ -139,6 +140,34 @@ test("Expect gets 4xx when rejected, nothing while queued, and 5xx on interrupti
   }
 });
 
+test("an upload that leaves while it is queued gives up its place", async (t) => {
+  const { desk, url, connect } = await service(t, "--set floor.queue=true");
+  const [ana, ben] = [await connect("ana"), await connect("ben")];
+  await ana.ask(request, "granted");
+  const upload = desk.start(`exec curl -s --expect100-timeout 60 -H 'Authorization: Bearer ${ben.session}' -X POST -T - ${url}/groups/alpha < /dev/zero`);
+  await ben.next("queued");
+  upload.kill("SIGINT");
+  await ben.next("released");
+  assert.ok(!ben.events.some((event) => event.type === "granted"));
+});
+
+test("a new press brings no new speech allowance, and a user's oldest session makes room", async (t) => {
+  const { url, connect } = await service(t);
+  const ana = await connect("ana");
+  for (let spurt = 0; spurt < 10; spurt += 1) {
+    await ana.ask(request, "granted");
+    ana.socket.send(ramp(16_000));
+    await ana.ask({ type: "release" }, "released");
+  }
+  assert.match((await ana.next("error")).error, /faster than real time/);
+  ana.socket.terminate();
+  await sleep(300);
+  for (let count = 0; count < 64; count += 1) {
+    await logIn(url, "ana");
+  }
+  assert.equal((await fetch(`${url}/events`, { headers: { Authorization: `Bearer ${ana.session}` } })).status, 401);
+});
+
 test("a login cannot be replayed, and failures are slowed", async (t) => {
   const { url } = await service(t);
   const challenge = await fetch(`${url}/session`);
@@ -205,14 +234,15 @@ test("bad events, floods and oversized items are refused with their cause", asyn
 
 test("a client that stops reading is dropped, and the others lose nothing", async (t) => {
   const { connect } = await service(t, "--set web.rate_hz=48000");
-  const [ana, ben, slow] = [await connect("ana"), await connect("ben"), await connect("chief")];
+  const [ben, slow] = [await connect("ben"), await connect("chief")];
   slow.socket.pause();
   for (let spurt = 0; spurt < 50; spurt += 1) {
-    await ana.ask(request, "granted");
+    const talker = await connect(`u${spurt}`);
+    await talker.ask(request, "granted");
     for (let item = 0; item < 5; item += 1) {
-      ana.socket.send(ramp(16_000));
+      talker.socket.send(ramp(16_000));
     }
-    await ana.ask({ type: "release" }, "released");
+    await talker.ask({ type: "teardown" }, "teardown");
     await ben.next("idle");
     await sleep(10);
   }

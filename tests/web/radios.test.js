@@ -20,7 +20,7 @@ async function served(t, scenario) {
     await server.done;
     return JSON.parse(readFileSync(desk.path("out/report.json")));
   };
-  return { desk, connect, finish };
+  return { desk, url: server.url, connect, finish };
 }
 
 const CELL = `node = [{name = "base", role = "control"}, {name = "r1"}, {name = "r2"}]
@@ -57,6 +57,43 @@ for (const [through, nodes] of [["a control node", CELL], ["a gateway", ROW]]) {
     assert.match(readFileSync(desk.path("out/events.jsonl"), "utf8"), /"node":"r2","event":"message-received".*"text":"ana: hello"/);
   });
 }
+
+test("a gateway's operator and its users share its key by priority", async (t) => {
+  const talk = (atS, forS) => `{at_s = ${atS}, node = "gate", do = "talk", for_s = ${forS}}`;
+  const { connect, finish } = await served(t, `${ROW}\nevent = [${talk(0, 0.3)}, ${talk(0.3, 100)}]`);
+  const [ana, chief] = [await connect("ana"), await connect("chief")];
+  await eventually(() => ana.speech.length > 20);
+  assert.equal((await ana.ask(request, "rejected")).reason, "floor-taken");
+  await chief.ask(request, "granted");
+  await chief.ask({ type: "release" }, "released");
+  await ana.ask(request, "granted");
+  assert.deepEqual((await finish()).spurts.map((spurt) => spurt.ended_by), ["release", "pre-empted", "release", "end-of-run"]);
+});
+
+test("a gateway's operator pre-empts a user, who then waits its turn and sees no private text", async (t) => {
+  const { connect } = await served(t, `${ROW.replace('name = "gate"', 'name = "gate", priority = 3')}
+    floor.queue = true
+    event = [{at_s = 2.5, node = "gate", do = "talk", for_s = 2}, {at_s = 2, node = "r1", do = "text", to = "gate", text = "private"},
+             {at_s = 3, node = "r1", do = "text", text = "public"}]`);
+  const ana = await connect("ana");
+  await ana.ask(request, "granted");
+  assert.equal((await ana.next("released")).reason, "pre-empted");
+  await ana.ask(request, "queued");
+  await ana.next("granted");
+  assert.equal((await ana.next("message")).text, "public");
+});
+
+test("a download has a spurt's last frames too", async (t) => {
+  const { desk, url, connect } = await served(t, CELL);
+  const [ana, ben] = [await connect("ana"), await connect("ben")];
+  await ana.ask(request, "granted");
+  const download = desk.start(`curl -sN -H 'Authorization: Bearer ${ben.session}' ${url}/groups/default -o heard.raw`);
+  await ana.speak(speech.slice(0, 12_000));
+  ana.ask({ type: "release" });
+  await download.done;
+  await ben.ask({ type: "unwatch", id: 1 }, "ack");
+  assert.deepEqual(readFileSync(desk.path("heard.raw")), Buffer.concat(ben.speech));
+});
 
 test("only a user who may steer moves a node or switches it off, and the route follows", async (t) => {
   const { connect } = await served(t, `

@@ -70,8 +70,6 @@ export class ConsoleView {
     if (hasCalls) {
       this.#showCalls(view);
     }
-    this.constellation.root.hidden = !hasCalls;
-    this.spectrum.root.className = `card ${hasCalls ? "major" : "full"}`;
     this.spectrum.show((width) => spectrum(trace, width));
     this.constellation.show((width) => constellation(trace, width));
   }

@@ -6,9 +6,13 @@ export class Groups {
   #rows = new Map();
   #user = "";
 
-  /** @param {(event: ClientEvent) => void} send */
-  constructor(send) {
+  /**
+   * @param {(event: ClientEvent) => void} send
+   * @param {() => void} onSelect
+   */
+  constructor(send, onSelect) {
     this.send = send;
+    this.onSelect = onSelect;
   }
 
   /** The one to talk in. */
@@ -53,6 +57,7 @@ export class Groups {
       talks.checked = name === selected;
       listens.checked = earlier.get(name)?.listens.checked ?? (attached.length === 0 || attached.includes(name));
       talks.onchange = listens.onchange = () => this.#attach();
+      talks.oninput = this.onSelect;
       this.#rows.set(name, { talks, listens, label, talker: "" });
       return html("div", { class: "group" }, html("label", { class: "check" }, talks, name), label,
         html("label", { class: "check muted" }, listens, "Listen"));

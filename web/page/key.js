@@ -61,6 +61,7 @@ export class Key {
     this.#handsFree.addEventListener("change", () => {
       this.release();
       this.#show(this.#state);
+      this.focus();
     });
     this.#show("offline");
   }

@@ -3,6 +3,8 @@
 // The server sends something every 10 s.
 const SILENCE_MS = 25_000;
 const UPGRADE_MS = 5000;
+// A browser allows six connections to one host, and the events and the requests need theirs.
+const MOST_DOWNLOADS = 4;
 
 /**
  * @param {string} session
@@ -112,7 +114,7 @@ export class HttpLink {
         if (event.type === "hello") {
           this.#hello = event;
         } else if (event.type === "taken" && event.talker !== this.#hello?.user) {
-          this.#download(event.group).catch(() => {});
+          this.#follow(event.group);
         }
         this.handlers.onEvent(event);
       }
@@ -120,15 +122,28 @@ export class HttpLink {
   }
 
   /**
-   * Only while someone talks, since a browser allows few connections to one host.
+   * Only while someone talks, to spare connections.
    * @param {string} name
    */
-  async #download(name) {
-    this.#downloads.get(name)?.abort();
+  async #follow(name) {
     const own = new AbortController();
-    this.#downloads.set(name, own);
+    this.#downloads.get(name)?.abort();
+    if (this.#downloads.has(name) || this.#downloads.size < MOST_DOWNLOADS) {
+      this.#downloads.set(name, own);
+      await this.#download(name, own.signal).catch(() => {});
+    }
+    if (this.#downloads.get(name) === own) {
+      this.#downloads.delete(name);
+    }
+  }
+
+  /**
+   * @param {string} name
+   * @param {AbortSignal} signal
+   */
+  async #download(name, signal) {
     const number = this.#hello?.groups.find((group) => group.name === name)?.number ?? 0;
-    const response = await call(this.session, `${pathOf(name)}?now`, { signal: own.signal });
+    const response = await call(this.session, `${pathOf(name)}?now`, { signal });
     let odd = new Uint8Array();
     for await (const chunk of response.ok ? chunksOf(response) : []) {
       const bytes = Uint8Array.of(...odd, ...chunk);

@@ -18,7 +18,7 @@ let isOnline = false;
 /** @type {(event: ClientEvent) => void} */
 const send = (event) => connection.send(event);
 const sound = new Sound((pcm) => key.isSpeaking && connection.speak(pcm));
-const groups = new Groups(send);
+const groups = new Groups(send, () => key.release());
 const key = new Key(sound, send, chooseGroupToTalkIn);
 const messages = new Messages(send, () => (isOnline ? groups.selected : null));
 const consoleView = new ConsoleView(byId("console", HTMLElement), send);

@@ -48,7 +48,11 @@ export class Messages {
 
   /** @param {ServerEvent} event */
   handle(event) {
-    if (event.type === "message") {
+    if (event.type === "hello") {
+      // The server may be a new one, whose numbers start again.
+      this.#unnumbered.forEach((line) => { line.textContent = "Not confirmed"; });
+      [this.#unnumbered, this.#numbered, this.#reports].forEach((each) => each.clear());
+    } else if (event.type === "message") {
       this.#add("", `${event.from} in ${event.group}${event.to ? ", to you" : ""}`, event);
       this.send({ type: "ack", of: event.id });
     } else if (event.type === "delivery") {

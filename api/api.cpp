@@ -1,0 +1,100 @@
+#include <talkaround/talkaround.hpp>
+
+#include "core/files.hpp"
+#include "flowgraphs/run/report_json.hpp"
+#include "flowgraphs/run/scenario_run.hpp"
+#include "phy/modulator.hpp"
+#include "web/report_page.hpp"
+
+namespace talkaround {
+namespace {
+
+RelayPath public_path(const relay::Path& path) {
+  return {static_cast<int>(path.sender), path.hops, path.quantity, path.value_db};
+}
+
+}  // namespace
+
+struct Modem::Parts {
+  explicit Parts(const phy::Profile& chosen)
+      : profile(chosen),
+        modulator(chosen),
+        receiver(chosen, [this](const phy::ReceivedBurst& burst) {
+          found.push_back({{burst.payload.begin(), burst.payload.end()},
+                           burst.start_sample,
+                           burst.snr_db,
+                           burst.margin_db,
+                           burst.cfo_hz});
+        }) {}
+
+  const phy::Profile& profile;
+  phy::Modulator modulator;
+  phy::Receiver receiver;
+  std::vector<Burst> found;
+  SampleIndex next_sample = 0;
+};
+
+Modem::Modem(const std::string& profile) try
+    : parts_(std::make_unique<Parts>(flowgraphs::find_profile(profile).phy)) {
+} catch (const InputError& error) {
+  throw std::invalid_argument(error.what());
+}
+
+Modem::Modem(Modem&& other) noexcept = default;
+Modem& Modem::operator=(Modem&& other) noexcept = default;
+Modem::~Modem() = default;
+
+std::size_t Modem::voice_payload_bytes() const { return parts_->profile.voice.payload_bytes; }
+
+std::size_t Modem::signalling_payload_bytes() const {
+  return parts_->profile.signalling.payload_bytes;
+}
+
+std::vector<Sample> Modem::modulate(std::span<const std::uint8_t> payload) {
+  if (payload.size() != voice_payload_bytes() && payload.size() != signalling_payload_bytes()) {
+    throw std::invalid_argument(fmt::format("a payload has {} or {} bytes, and not {}",
+                                            voice_payload_bytes(), signalling_payload_bytes(),
+                                            payload.size()));
+  }
+  const std::span<const Sample> samples = parts_->modulator.modulate(payload);
+  return {samples.begin(), samples.end()};
+}
+
+std::vector<Burst> Modem::receive(std::span<const Sample> samples) {
+  parts_->receiver.push(parts_->next_sample, samples);
+  parts_->next_sample += std::ssize(samples);
+  return std::exchange(parts_->found, {});
+}
+
+std::vector<Burst> Modem::flush() {
+  parts_->receiver.flush();
+  return std::exchange(parts_->found, {});
+}
+
+RunResult v1::run(const std::filesystem::path& scenario, const std::filesystem::path& folder,
+                  const std::vector<std::string>& overrides, const RelayPolicy& policy) try {
+  flowgraphs::Setting root = flowgraphs::read_settings(scenario);
+  for (const std::string& assignment : overrides) {
+    flowgraphs::override_setting(root, assignment);
+  }
+  flowgraphs::Scenario read = flowgraphs::read_scenario(root, scenario);
+  require_suitable(read, flowgraphs::RadioKind::loopback);
+  for (flowgraphs::ScenarioNode& node : read.nodes) {
+    if (policy) {
+      node.settings.relay.is_better = [&policy](const relay::Path& first,
+                                                const relay::Path& second) {
+        return policy(public_path(first), public_path(second));
+      };
+    }
+  }
+  const auto results = flowgraphs::ResultFolder::claim(folder, read, false);
+  const flowgraphs::Report report = run_scenario(read, results, {});
+  web::write_run_page(read, report, results);
+  return {std::ranges::all_of(report.expectations,
+                              [](const auto& each) { return each.failures.empty(); }),
+          report_json(read, report, results.path())};
+} catch (const InputError& error) {
+  throw std::invalid_argument(error.what());
+}
+
+}  // namespace talkaround

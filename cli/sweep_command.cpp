@@ -1,0 +1,150 @@
+#include <fmt/format.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <set>
+#include <thread>
+
+#include "cli/commands.hpp"
+#include "cli/terminal.hpp"
+#include "core/error.hpp"
+#include "core/files.hpp"
+#include "flowgraphs/sweep/results.hpp"
+
+namespace talkaround::cli {
+namespace {
+
+namespace sweep = flowgraphs::sweep;
+
+constexpr Duration child_poll = 10ms;
+constexpr std::size_t most_named_jobs = 20;
+constexpr std::size_t shown_metrics = 4;
+
+std::filesystem::path this_program() { return std::filesystem::read_symlink("/proc/self/exe"); }
+
+sweep::Folder folder_for(const SweepArguments& arguments) {
+  if (arguments.scenario.empty()) {
+    return sweep::Folder(arguments.out);
+  }
+  sweep::Plan plan{std::filesystem::absolute(arguments.scenario).lexically_normal(),
+                   read_text_file(arguments.scenario),
+                   arguments.overrides,
+                   {},
+                   arguments.seeds};
+  std::ranges::transform(arguments.axes, std::back_inserter(plan.axes), sweep::Axis::parse);
+  return sweep::Folder::claim(arguments.out, plan, this_program());
+}
+
+/// The same command as in the job lists, so that a job that crashes takes no other with it.
+pid_t start_job(const sweep::Folder& folder, int job) {
+  const std::string number = std::to_string(job);
+  const pid_t child = fork();
+  if (child < 0) {
+    throw RunError("cannot start job {}: {}", job, std::strerror(errno));
+  }
+  if (child == 0) {
+    prctl(PR_SET_PDEATHSIG, SIGTERM);
+    // Ctrl-C then reaches it once, through its parent.
+    setpgid(0, 0);
+    sigset_t none{};
+    sigprocmask(SIG_SETMASK, &none, nullptr);
+    execl("/proc/self/exe", "talkaround", "sweep", "--out", folder.path().c_str(), "--job",
+          number.c_str(), nullptr);
+    _exit(exit_failed);
+  }
+  return child;
+}
+
+void run_missing_jobs(const sweep::Folder& folder, std::size_t parallel,
+                      const std::stop_token& stop) {
+  const int jobs = folder.plan().job_count();
+  StatusLine status;
+  std::set<pid_t> running;
+  for (int next = 0; (next < jobs || !running.empty()) && !stop.stop_requested();) {
+    if (next < jobs && running.size() < parallel) {
+      if (!read_result(folder, next)) {
+        running.insert(start_job(folder, next));
+      }
+      ++next;
+    } else if (running.erase(waitpid(-1, nullptr, WNOHANG)) == 0) {
+      std::this_thread::sleep_for(child_poll);
+    }
+    if (status.is_due()) {
+      status.show(fmt::format("{} of {} jobs", next - std::ssize(running), jobs));
+    }
+  }
+  for (const pid_t child : running) {
+    kill(child, SIGTERM);
+    waitpid(child, nullptr, 0);
+  }
+}
+
+void print_summary(const sweep::Plan& plan, const sweep::Summary& summary) {
+  std::vector<std::vector<std::string>> rows(1);
+  std::ranges::transform(plan.axes, std::back_inserter(rows[0]), &sweep::Axis::key);
+  rows[0].emplace_back("runs");
+  for (const sweep::Metric& metric : std::span(sweep::metrics).first(shown_metrics)) {
+    rows[0].emplace_back(metric.name);
+  }
+  for (int point = 0; point < plan.point_count(); ++point) {
+    std::vector<std::string>& row = rows.emplace_back(plan.values_at(point));
+    row.push_back(std::to_string(summary.points[point].runs));
+    for (const auto& estimate : std::span(summary.points[point].estimates).first(shown_metrics)) {
+      row.push_back(estimate ? fmt::format("{:.1f}", estimate->mean) : "-");
+      row.back() +=
+          estimate && estimate->half_width ? fmt::format(" +-{:.1f}", *estimate->half_width) : "";
+    }
+  }
+  fmt::print("{}", format_table(rows, std::string(plan.axes.size(), '<') +
+                                          std::string(1 + shown_metrics, '>')));
+}
+
+void name_missing(const sweep::Folder& folder, const std::vector<int>& jobs) {
+  const sweep::Plan& plan = folder.plan();
+  for (const int job : std::span(jobs).first(std::min(jobs.size(), most_named_jobs))) {
+    print_notice(fmt::format("job {} is missing: {} seed {}", job,
+                             fmt::join(plan.values_at(job / plan.seeds), " "),
+                             job % plan.seeds + 1));
+  }
+  throw RunError(
+      "{} of {} jobs are missing, as missing.txt lists; `talkaround sweep --out {}` runs them",
+      jobs.size(), plan.job_count(), folder.path().string());
+}
+
+}  // namespace
+
+int run_sweep(const SweepArguments& arguments) {
+  const std::stop_token stop = stop_on_signals();
+  const sweep::Folder folder = folder_for(arguments);
+  if (arguments.job) {
+    run_job(folder, *arguments.job, stop);
+    return exit_done;
+  }
+  if (arguments.only_prepares) {
+    fmt::print(
+        "Wrote {1} jobs. Run `parallel < {0}/jobs.txt` or `sbatch {0}/slurm.sh`, and then\n"
+        "`talkaround sweep --out {0} --merge`.\n",
+        arguments.out.string(), folder.plan().job_count());
+    return exit_done;
+  }
+  if (!arguments.only_merges) {
+    run_missing_jobs(folder,
+                     arguments.parallel.value_or(std::max(std::thread::hardware_concurrency(), 1U)),
+                     stop);
+  }
+  const sweep::Summary summary = merge(folder);
+  print_summary(folder.plan(), summary);
+  flush_results();
+  const std::filesystem::path missing_list = folder.path() / "missing.txt";
+  std::filesystem::remove(missing_list);
+  if (!summary.missing_jobs.empty()) {
+    replace_file(missing_list, fmt::format("{}\n", fmt::join(summary.missing_jobs, "\n")));
+    name_missing(folder, summary.missing_jobs);
+  }
+  fmt::print("The CSV files and the plots are in {}\n", arguments.out.string());
+  return exit_done;
+}
+
+}  // namespace talkaround::cli

@@ -1,0 +1,34 @@
+include(GNUInstallDirs)
+include(CMakePackageConfigHelpers)
+
+set(data ${CMAKE_INSTALL_DATADIR}/talkaround)
+install(TARGETS talkaround)
+install(TARGETS talkaround_virtual_usrp LIBRARY DESTINATION ${CMAKE_INSTALL_DATADIR}/uhd/modules)
+install(DIRECTORY hw-configs scenarios flowgraphs/gnuradio flowgraphs/wireshark api/example
+  DESTINATION ${data})
+install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/talkaround)
+install(FILES README.md LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/talkaround)
+install(FILES cli/talkaround.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(FILES cli/completion.bash RENAME talkaround
+  DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+
+set(package ${CMAKE_INSTALL_LIBDIR}/cmake/Talkaround)
+install(TARGETS talkaround_api EXPORT Talkaround)
+install(DIRECTORY api/include/ TYPE INCLUDE)
+install(EXPORT Talkaround NAMESPACE Talkaround:: FILE TalkaroundConfig.cmake DESTINATION ${package})
+write_basic_package_version_file(TalkaroundConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES ${PROJECT_BINARY_DIR}/TalkaroundConfigVersion.cmake DESTINATION ${package})
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_NAME talkaround)
+set(CPACK_PACKAGE_CONTACT "The Talkaround project")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "software-defined-radio testbed for push-to-talk")
+set(CPACK_PACKAGE_DESCRIPTION "Its own PHY and MAC carry a group's voice through relays or a control node,
+on USRPs or on an emulated channel. Browsers can join.")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION hamradio)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gnuradio, gpsd, parallel, uhd-host, wireshark")
+include(CPack)

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "radio/recording.hpp"
+
+namespace talkaround::radio {
+
+/// I in the first channel and Q in the second, in any encoding that libsndfile reads.
+Recording open_iq_wav(const std::string& name, ByteStream stream);
+
+}  // namespace talkaround::radio

@@ -1,0 +1,12 @@
+add_library(fuzz_entry OBJECT entry.cpp)
+target_include_directories(fuzz_entry PRIVATE ${PROJECT_SOURCE_DIR})
+
+add_custom_target(fuzzers)
+foreach(name IN ITEMS air_messages hub_frames recordings typed_files web_events)
+  add_executable(fuzz_${name} ${name}.cpp)
+  target_link_libraries(fuzz_${name} PRIVATE fuzz_entry talkaround_web)
+  target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+  add_dependencies(fuzzers fuzz_${name})
+  add_test(NAME Fuzz.${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/run $<TARGET_FILE:fuzz_${name}>)
+  set_tests_properties(Fuzz.${name} PROPERTIES LABELS protocol)
+endforeach()

@@ -1,0 +1,55 @@
+#include "flowgraphs/terminal/direct_protocol.hpp"
+#include "mac/beacon.hpp"
+#include "mac/courier.hpp"
+#include "mac/datagram_format.hpp"
+#include "mac/keyring.hpp"
+#include "tests/fuzz/fuzz.hpp"
+
+namespace talkaround::fuzz {
+namespace {
+
+constexpr mac::FrameShape frame{40ms, 3, 12};
+constexpr std::size_t voice_body_bytes = 22;
+
+/// The tag would keep the fuzzer out, so these bodies are taken as authentic, one after another.
+void hear_all(std::span<const std::uint8_t> bytes) {
+  flowgraphs::DirectProtocol protocol(NodeId{1}, {}, {}, frame, Random(1));
+  mac::Courier courier(NodeId{1}, frame, Random(1));
+  for (Instant now{100s}; bytes.size() > voice_body_bytes;) {
+    const std::uint8_t choices = bytes[0];
+    const auto encoded =
+        bytes.subspan(1, choices % 2 == 0 ? mac::signalling_body_bytes : voice_body_bytes);
+    bytes = bytes.subspan(1 + encoded.size());
+    now += (choices >> 5) * 15ms;
+    const std::optional<mac::Body> body = mac::decode_body(encoded);
+    if (!body) {
+      continue;
+    }
+    require(mac::decode_body(mac::encode_body(*body)).has_value());
+    if (const auto* message = std::get_if<mac::Message>(&*body)) {
+      protocol.handle_heard(
+          now, {static_cast<NodeId>(2 + choices / 2 % 4), *message, 15, choices / 8 % 4});
+    } else if (const auto* fragment = std::get_if<mac::Fragment>(&*body)) {
+      courier.handle_fragment(now, {0, *fragment});
+    }
+    protocol.handle_tick(now);
+    courier.handle_timeout(now);
+    while (const std::optional<mac::Outgoing> answer = protocol.poll_outgoing(now)) {
+      mac::encode_body(answer->message);
+    }
+  }
+}
+
+}  // namespace
+
+void try_input(std::span<const std::uint8_t> bytes) {
+  static const mac::GroupKey key = mac::GroupKey::from_seed(1, "");
+  mac::Keyring(NodeId{1}, {&key, 1}, true, {}).open(bytes);
+  mac::decode_beacon(bytes);
+  if (const std::optional<mac::Datagram> datagram = mac::decode_datagram(bytes)) {
+    require(mac::decode_datagram(mac::encode_datagram(*datagram)) == datagram);
+  }
+  hear_all(bytes);
+}
+
+}  // namespace talkaround::fuzz

@@ -1,0 +1,30 @@
+#include "core/error.hpp"
+#include "core/files.hpp"
+#include "core/scratch_folder.hpp"
+#include "flowgraphs/settings/radio_file.hpp"
+#include "flowgraphs/settings/scenario.hpp"
+#include "flowgraphs/survey/survey_file.hpp"
+#include "tests/fuzz/fuzz.hpp"
+
+namespace talkaround::fuzz {
+namespace {
+
+void may_refuse(const std::function<void()>& read) try { read(); } catch (const InputError&) {
+}
+
+}  // namespace
+
+void try_input(std::span<const std::uint8_t> bytes) {
+  static const ScratchFolder folder;
+  const std::filesystem::path file = folder.path() / "input";
+  OutputFile(file).write(as_text(bytes));
+  may_refuse([&] { flowgraphs::read_survey(file, [](const std::string&) {}); });
+  may_refuse([&] {
+    const flowgraphs::Setting root = flowgraphs::read_settings(file);
+    may_refuse([&] { flowgraphs::read_scenario(root, file); });
+    may_refuse([&] { flowgraphs::read_radio_file(root); });
+    flowgraphs::read_service_file(root);
+  });
+}
+
+}  // namespace talkaround::fuzz

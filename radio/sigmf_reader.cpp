@@ -83,7 +83,9 @@ class Archive {
     std::size_t filled = 0;
     for (la_ssize_t count = 1; count > 0 && filled < target.size();
          filled += std::max<la_ssize_t>(count, 0)) {
-      count = archive_read_data(archive_.get(), &target[filled], target.size() - filled);
+      // In small pieces, since the one in which a truncated archive ends is lost.
+      count = archive_read_data(archive_.get(), &target[filled],
+                                std::min<std::size_t>(target.size() - filled, 512));
     }
     return filled;
   }

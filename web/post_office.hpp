@@ -1,6 +1,6 @@
 #pragma once
 
-#include "mac/datagram_messages.hpp"
+#include "flowgraphs/wire/wire.hpp"
 #include "web/session.hpp"
 
 namespace talkaround::web {

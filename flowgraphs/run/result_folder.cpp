@@ -67,7 +67,9 @@ void ResultFolder::remove_earlier_result(std::vector<std::string> nodes) const {
   }
   std::error_code ignored;
   for (const fs::path& file : files_of(nodes)) {
-    fs::remove(file, ignored);
+    if (!fs::is_directory(file, ignored)) {
+      fs::remove(file, ignored);
+    }
   }
 }
 

@@ -54,6 +54,26 @@ Setting convert(const toml::node& node, std::string key, const Source& source) {
   return setting;
 }
 
+/// toml++ limits the nesting of brackets, but overflows its stack on a key with enough dots.
+void refuse_deep_keys(std::string_view text, const std::string& name) {
+  constexpr int most_key_parts = 32;
+  int parts = 1;
+  // What ends the string or the comment that it is in.
+  char closer = 0;
+  for (const char letter : text) {
+    if (letter == '\n' || (closer == 0 && (letter == ',' || letter == '='))) {
+      parts = 1;
+      closer = 0;
+    } else if (closer != 0) {
+      closer = letter == closer ? '\0' : closer;
+    } else if (letter == '"' || letter == '\'' || letter == '#') {
+      closer = letter == '#' ? '\n' : letter;
+    } else if (letter == '.' && ++parts > most_key_parts) {
+      throw InputError("{}: a key is nested more than {} deep", name, most_key_parts);
+    }
+  }
+}
+
 std::string line_of(std::string_view text, std::size_t number) {
   std::vector<std::string> lines;
   boost::split(lines, text, [](char letter) { return letter == '\n'; });
@@ -114,6 +134,7 @@ std::string Setting::shown() const {
 }
 
 Setting parse_settings(std::string_view toml, const std::filesystem::path& file) {
+  refuse_deep_keys(toml, file.string());
   try {
     return convert(toml::parse(toml), "", {file.string(), true, file.parent_path()});
   } catch (const toml::parse_error& error) {
@@ -144,6 +165,7 @@ void overlay(Setting& base, Setting top) {
 
 void override_setting(Setting& root, std::string_view assignment, std::string_view option) {
   const Source source{fmt::format("{} {}", option, assignment), false, {}};
+  refuse_deep_keys(assignment, std::string(option));
   const std::size_t equals = assignment.find('=');
   if (equals == std::string_view::npos || equals == 0) {
     throw InputError("{}: expected key=value, as in relay.policy=off", source.name);

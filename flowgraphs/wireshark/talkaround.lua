@@ -91,13 +91,16 @@ local function add_body(tree, body, kind, position)
   for name, width in kind[2]:gmatch("([%w_]+):(%d+)") do
     local value = body:bitfield(position, tonumber(width))
     if name == "relay_value_db" then
-      value = (value - 100) / 10
+      -- The highest value is a talker's own, and no margin.
+      value = value < 1023 and (value - 100) / 10
     elseif name == "reason" then
       value = reasons[kind[1]][value + 1] or tostring(value)
     end
     local first = math.floor(position / 8)
     position = position + width
-    tree:add(fields[name], body:range(first, math.ceil(position / 8) - first), value)
+    if value then
+      tree:add(fields[name], body:range(first, math.ceil(position / 8) - first), value)
+    end
   end
 end
 

@@ -179,9 +179,9 @@ TEST_F(Command, WhatIsBeyondALimitIsRefusedAtOnce) {
   expect_refusal("check many.toml", "at most 256 nodes");
   expect_refusal("demo --set duration_s=86401", "to 86400");
   expect_refusal("check large.toml", "larger than 64 MB");
-  for (const std::string name : {"deep", "dotted", "header"}) {
-    expect_refusal("check " + name + ".toml", "256");
-  }
+  expect_refusal("check deep.toml", "depth of 256");
+  expect_refusal("check dotted.toml", "nested more than 32 deep");
+  expect_refusal("check header.toml", "nested more than 32 deep");
 }
 
 }  // namespace

@@ -22,7 +22,7 @@ class Fault : public Live {
   }
 };
 
-TEST_F(Fault, ACallGoesOnAfterTheHubIsKilledAndStartedAgain) {
+TEST_F(Fault, AKilledHubEndsTheSpurtAndTheNextPressIsHeardThroughTheNewOne) {
   const Process a = desk.start(node("a"));
   const Process b = desk.start(node("b", "--mic none --speaker none", virtual_usrp));
   ASSERT_TRUE(air->prints("joined", 2));
@@ -30,10 +30,11 @@ TEST_F(Fault, ACallGoesOnAfterTheHubIsKilledAndStartedAgain) {
   ASSERT_TRUE(b_hears_more());
   start_air();
   ASSERT_TRUE(air->prints("joined", 2));
+  EXPECT_TRUE(eventually([&] {
+    return status("a").at("last_press") == "no-ack" && status("b").at("floor") == "idle";
+  }));
+  EXPECT_EQ(desk.run("talkaround ctl press --node a").out, "granted\n");
   EXPECT_TRUE(b_hears_more());
-  desk.run("talkaround ctl release --node a");
-  EXPECT_TRUE(eventually([&] { return desk.run("talkaround ctl press --node b").status == 0; }));
-  EXPECT_TRUE(plays("a", 10));
 }
 
 TEST_F(Fault, AKilledListenersFilesStayReadable) {
@@ -48,7 +49,7 @@ TEST_F(Fault, AKilledListenersFilesStayReadable) {
   EXPECT_GT(read_wav(desk / "b.wav").peak(), 1000);
   EXPECT_THAT(desk.read("b.jsonl"), HasSubstr(R"("event":"played")"));
   EXPECT_GT(nlohmann::json::parse(desk.read("b.sigmf-meta")).at("annotations").size(), 20);
-  EXPECT_THAT(desk.run("talkaround rx b --key group.key").out, HasSubstr("voice origin=1"));
+  EXPECT_THAT(desk.run("talkaround rx b --key group.key").out, HasSubstr("voice sender=1"));
 }
 
 TEST_F(Fault, ARunWhoseNodeIsKilledEndsAndNamesIt) {

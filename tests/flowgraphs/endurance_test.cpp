@@ -69,19 +69,14 @@ TEST(Endurance, AnHourOfMovingAndRestartingLeavesNothingStuck) {
   EXPECT_GT(network.frames_heard(7, 1), 60);
 }
 
-/// One spurt of over 1,024 frames, then 18 more spurts, and 260 statuses through it all.
-std::string past_every_wrap(const std::string& talker, const std::string& listener) {
+/// One spurt of over 1,024 frames, and then 18 more spurts.
+std::string past_both_wraps(const std::string& talker) {
   std::string events = fmt::format("{{at_s = 1, node = '{}', do = 'talk', for_s = 44}}", talker);
   for (int spurt = 0; spurt < 18; ++spurt) {
-    events += fmt::format(", {{at_s = {}, node = '{}', do = 'talk', for_s = 0.8}}", 46 + 2 * spurt,
-                          talker);
-  }
-  for (int status = 0; status < 260; ++status) {
     events +=
-        fmt::format(", {{at_s = {}, node = '{}', to = '{}', do = 'status-message', status = {}}}",
-                    2 + 0.3 * status, listener, talker, status);
+        fmt::format(", {{at_s = {}, node = '{}', do = 'talk', for_s = 0.5}}", 46 + spurt, talker);
   }
-  return fmt::format("duration_s = 90\nevent = [{}]", events);
+  return fmt::format("duration_s = 65\nevent = [{}]", events);
 }
 
 void expect_nothing_lost_at_a_wrap(const Story& story, const std::string& listener) {
@@ -93,18 +88,31 @@ void expect_nothing_lost_at_a_wrap(const Story& story, const std::string& listen
     EXPECT_EQ(story.heard(spurt, listener).frames_received, story.spurt(spurt).frames_sent)
         << spurt;
   }
-  EXPECT_THAT(story.report().messages,
-              testing::AllOf(
-                  testing::SizeIs(260),
-                  testing::Each(testing::Field(&flowgraphs::MessageReport::outcome, "delivered"))));
 }
 
-TEST(Endurance, FrameSpurtAndMessageNumbersWrapThroughARelay) {
-  expect_nothing_lost_at_a_wrap(Story(chain + past_every_wrap("a", "c")), "c");
+TEST(Endurance, FrameAndSpurtNumbersWrapThroughARelay) {
+  expect_nothing_lost_at_a_wrap(Story(chain + past_both_wraps("a")), "c");
 }
 
-TEST(Endurance, FrameSpurtAndMessageNumbersWrapInACell) {
-  expect_nothing_lost_at_a_wrap(Story(cell({2}) + past_every_wrap("a1", "a2")), "a2");
+TEST(Endurance, FrameAndSpurtNumbersWrapInACell) {
+  expect_nothing_lost_at_a_wrap(Story(cell({2}) + past_both_wraps("a1")), "a2");
+}
+
+TEST(Endurance, MessageNumbersWrap) {
+  std::string toml =
+      "duration_s = 68\nnode = [{name = 'a'}, {name = 'b'}]\nlink = [{between = ['a', 'b'], "
+      "margin_db = 20}]\n";
+  for (int status = 0; status < 260; ++status) {
+    toml += fmt::format(
+        "[[event]]\nat_s = {}\nnode = 'a'\nto = 'b'\ndo = 'status-message'\nstatus = {}\n",
+        0.25 * status, status);
+  }
+  const Story story(toml);
+  ASSERT_EQ(story.report().messages.size(), 260);
+  for (const flowgraphs::MessageReport& message : story.report().messages) {
+    EXPECT_EQ(message.outcome, "delivered") << *message.status;
+    EXPECT_GT(message.recipients.at("b").received_s, message.sent_s);
+  }
 }
 
 }  // namespace

@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "core/error.hpp"
 #include "radio/hub_frame.hpp"
 #include "tests/fuzz/fuzz.hpp"

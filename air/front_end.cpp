@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "air/noise.hpp"
 #include "core/time.hpp"
 
 namespace talkaround::air {
@@ -16,7 +17,7 @@ void FrontEnd::apply(std::span<Sample> samples) {
   if (settings_.phase_noise_hz > 0) {
     add_phase_noise(samples);
   }
-  random_.add_noise(samples, db_to_power(noise_dbfs));
+  add_receiver_noise(random_, samples, db_to_power(noise_dbfs));
   const Sample quadrature_axis = static_cast<float>(db_to_amplitude(settings_.iq_gain_error_db)) *
                                  phasor(settings_.iq_phase_error_deg / 360);
   for (Sample& sample : samples) {

@@ -1,10 +1,10 @@
 #include "air/interpolation.hpp"
 
-#include <volk/volk.h>
-
 #include <algorithm>
-#include <volk/volk_alloc.hh>
 
+#include <array>
+#include <cmath>
+#include <vector>
 #include "core/liquid.hpp"
 
 namespace talkaround::air {
@@ -13,12 +13,12 @@ namespace {
 constexpr int taps = 2 * interpolation_reach;
 constexpr int phases = 1024;
 constexpr float stop_band_db = 80;
+constexpr std::size_t block_samples = 16;
 
-// Aligned, because VOLK 2.5 needs that of the taps even in its unaligned dot product.
-volk::vector<float> design_taps_by_phase() {
+std::vector<float> design_taps_by_phase() {
   std::vector<float> fine(taps * phases + 1);
   liquid_firdes_kaiser(taps * phases + 1, 0.5f / phases, stop_band_db, 0, fine.data());
-  volk::vector<float> by_phase;
+  std::vector<float> by_phase;
   for (int phase = 0; phase < phases; ++phase) {
     for (int tap = 1; tap <= taps; ++tap) {
       by_phase.push_back(fine[tap * phases - phase]);
@@ -27,23 +27,45 @@ volk::vector<float> design_taps_by_phase() {
   return by_phase;
 }
 
+/// A real filter on interleaved values, in blocks that the compiler can keep in registers.
+void filter(const float* input, const float* weights, std::span<Sample> output) {
+  for (std::size_t first = 0; first < output.size(); first += block_samples) {
+    std::array<float, 2 * block_samples> sums{};
+    for (int tap = 0; tap < taps; ++tap) {
+      for (std::size_t i = 0; i < sums.size(); ++i) {
+        sums[i] += weights[tap] * input[2 * (first + tap) + i];
+      }
+    }
+    std::copy_n(sums.begin(), 2 * std::min(block_samples, output.size() - first),
+                reinterpret_cast<float*>(&output[first]));
+  }
+}
+
 }  // namespace
 
 void interpolate(std::span<const Sample> samples, double first, double step,
                  std::span<Sample> output) {
-  static const volk::vector<float> taps_by_phase = design_taps_by_phase();
-  std::vector<Sample> padded(samples.size() + 2 * taps);
+  static const std::vector<float> taps_by_phase = design_taps_by_phase();
+  std::vector<Sample> padded(samples.size() + 2 * taps + block_samples);
   std::ranges::copy(samples, padded.begin() + taps);
-  for (std::ptrdiff_t i = 0; i < std::ssize(output); ++i) {
-    const double position = first + static_cast<double>(i) * step;
-    const auto fine = static_cast<std::ptrdiff_t>(std::floor(position * phases + 0.5));
+  // Two clocks are so alike that one set of taps serves for many samples in a row.
+  const double drift = (step - 1) * phases;
+  for (std::ptrdiff_t i = 0, run = 0; i < std::ssize(output); i += run) {
+    const double exact = (first + static_cast<double>(i) * step) * phases + 0.5;
+    const auto fine = static_cast<std::ptrdiff_t>(std::floor(exact));
     const std::ptrdiff_t phase = (fine % phases + phases) % phases;
     const std::ptrdiff_t from = (fine - phase) / phases - interpolation_reach + 1;
-    output[i] = 0;
-    if (from > -taps && from < std::ssize(samples)) {
-      volk_32fc_32f_dot_prod_32fc_u(&output[i], &padded[from + taps], &taps_by_phase[phase * taps],
-                                    taps);
+    if (from <= -taps || from >= std::ssize(samples)) {
+      output[i] = 0;
+      run = 1;
+      continue;
     }
+    const double room = std::abs(std::floor(exact) + (drift > 0 ? 1 : 0) - exact);
+    const std::ptrdiff_t left = std::min(std::ssize(output) - i, std::ssize(samples) - from);
+    run = 1 + static_cast<std::ptrdiff_t>(
+                  std::min(static_cast<double>(left - 1), room / std::abs(drift)));
+    filter(reinterpret_cast<const float*>(&padded[from + taps]), &taps_by_phase[phase * taps],
+           output.subspan(i, run));
   }
 }
 

@@ -10,6 +10,8 @@ endif()
 if(TALKAROUND_SANITIZE)
   add_compile_options(-fsanitize=${TALKAROUND_SANITIZE} -fno-sanitize-recover=all -gline-tables-only
                       -D_GLIBCXX_ASSERTIONS)
+  add_compile_options(-fsanitize-ignorelist=${PROJECT_SOURCE_DIR}/tools/sanitize.ignore
+                      -fsanitize-coverage-ignorelist=${PROJECT_SOURCE_DIR}/tools/sanitize.ignore)
   add_link_options(-fsanitize=${TALKAROUND_SANITIZE})
 endif()
 

@@ -12,6 +12,14 @@ namespace {
 constexpr double carrier_reach_cycles_per_symbol = 0.01;
 
 constexpr int short_list = 8;
+// A list costs far more than the fit before it, and in a busy network most candidates are
+// collisions that nothing decodes. So each list is tried only if the fit explains this share of the
+// energy, as it does for nearly all the bursts that the list saves. At sensitivity the share is
+// about 0.6.
+constexpr float least_share_for_short_list = 0.48f;
+constexpr float least_share_for_long_list = 0.52f;
+constexpr float least_share_in_fade = 0.55f;
+constexpr float least_share_equalised = 0.63f;
 
 // A fainter preamble is drowned in noise, not in echoes, or is noise itself.
 constexpr float least_score_to_equalise = 0.4f;
@@ -96,7 +104,9 @@ bool Demodulator::decode_steady_channel() {
   move_start(channel_.late_symbols(received_));
   channel_.refine(received_, 1);
   const std::span<const Sample> symbols = matched_to_gain();
-  return decode_with(symbols, short_list) || decode_with(symbols, longest_list);
+  const float share = explained_share();
+  return (share >= least_share_for_short_list && decode_with(symbols, short_list)) ||
+         (share >= least_share_for_long_list && decode_with(symbols, longest_list));
 }
 
 // A preamble that falls in a fade turns as if the carrier were off, so the pilots decide instead.
@@ -105,7 +115,7 @@ bool Demodulator::decode_fading_channel() {
   filter_symbols();
   channel_.follow_pilots(received_);
   channel_.refine(received_, profile_.fading_order);
-  return decode_with(matched_to_gain(), short_list);
+  return explained_share() >= least_share_in_fade && decode_with(matched_to_gain(), short_list);
 }
 
 bool Demodulator::decode_echoing_channel() {
@@ -116,7 +126,13 @@ bool Demodulator::decode_echoing_channel() {
   matched_filter_.apply(block_, candidate_.start - Equaliser::reach * half_symbol, half_symbol,
                         equaliser_.input());
   shift_frequency(equaliser_.input(), -cycles_per_symbol_ / 2, equaliser_.input());
-  return decode_with(equaliser_.equalise(), short_list);
+  const std::span<const Sample> symbols = equaliser_.equalise();
+  return energy(symbols) >= least_share_equalised * static_cast<float>(symbols.size()) &&
+         decode_with(symbols, short_list);
+}
+
+float Demodulator::explained_share() const {
+  return energy(channel_.gain()) / (energy(received_) + least_energy);
 }
 
 std::span<const Sample> Demodulator::matched_to_gain() {

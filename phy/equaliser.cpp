@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
-#include "core/liquid.hpp"
+#include <numeric>
+
+#include <utility>
 #include "phy/kernels.hpp"
 #include "phy/vectors.hpp"
 
@@ -15,6 +17,24 @@ constexpr int decision_rounds = 8;
 constexpr float ridge = 3e-3f;
 
 constexpr float decision_steepness = 4;
+
+/// Gauss-Jordan in place. A positive definite matrix needs no search for pivots, which makes this
+/// many times faster than liquid's.
+void invert(std::span<Sample> matrix, int size) {
+  for (int pivot = 0; pivot < size; ++pivot) {
+    const std::span<Sample> pivot_row = matrix.subspan(pivot * size, size);
+    const float scale = 1 / std::exchange(pivot_row[pivot], 1).real();
+    for (Sample& value : pivot_row) {
+      value *= scale;
+    }
+    for (int row = 0; row < size; ++row) {
+      if (row != pivot) {
+        const std::span<Sample> other = matrix.subspan(row * size, size);
+        kernels().accumulate(other, pivot_row, -std::exchange(other[pivot], 0));
+      }
+    }
+  }
+}
 
 }  // namespace
 
@@ -45,9 +65,9 @@ std::span<const Sample> Equaliser::equalise() {
   for (const auto& [index, value] : known_) {
     decisions_[index] = 1;
   }
-  const Matrix over_known = correlations(decisions_);
+  const Matrix over_known = inverse_correlations(decisions_);
   std::ranges::fill(decisions_, Sample(1));
-  const Matrix over_all = correlations(decisions_);
+  const Matrix over_all = inverse_correlations(decisions_);
 
   std::ranges::fill(decisions_, Sample());
   fit_to_decisions(over_known);
@@ -60,7 +80,7 @@ std::span<const Sample> Equaliser::equalise() {
   return output_;
 }
 
-Equaliser::Matrix Equaliser::correlations(std::span<const Sample> weights) {
+Equaliser::Matrix Equaliser::inverse_correlations(std::span<const Sample> weights) {
   Matrix matrix;
   float trace = least_energy;
   for (int column = 0; column < unknowns; ++column) {
@@ -74,10 +94,11 @@ Equaliser::Matrix Equaliser::correlations(std::span<const Sample> weights) {
   for (int i = 0; i < unknowns; ++i) {
     matrix[i * unknowns + i] += ridge * trace / unknowns;
   }
+  invert(matrix, unknowns);
   return matrix;
 }
 
-void Equaliser::fit_to_decisions(Matrix correlations) {
+void Equaliser::fit_to_decisions(const Matrix& inverse) {
   for (const auto& [index, value] : known_) {
     decisions_[index] = value;
   }
@@ -85,11 +106,11 @@ void Equaliser::fit_to_decisions(Matrix correlations) {
   for (int row = 0; row < unknowns; ++row) {
     wanted[row] = correlate(decisions_, regressor(row));
   }
-  std::array<Sample, unknowns> taps;
-  matrixcf_linsolve(correlations.data(), unknowns, wanted.data(), taps.data(), nullptr);
   std::ranges::fill(output_, Sample());
   for (int unknown = 0; unknown < unknowns; ++unknown) {
-    kernels().accumulate(output_, regressor(unknown), taps[unknown]);
+    const Sample tap =
+        std::inner_product(wanted.begin(), wanted.end(), &inverse[unknown * unknowns], Sample());
+    kernels().accumulate(output_, regressor(unknown), tap);
   }
 }
 

@@ -29,8 +29,8 @@ class Equaliser {
   using Matrix = std::array<Sample, unknowns * unknowns>;
 
   std::span<Sample> regressor(int unknown);
-  Matrix correlations(std::span<const Sample> weights);
-  void fit_to_decisions(Matrix correlations);
+  Matrix inverse_correlations(std::span<const Sample> weights);
+  void fit_to_decisions(const Matrix& inverse);
 
   std::vector<BurstCode::KnownSymbol> known_;
   std::size_t symbols_;

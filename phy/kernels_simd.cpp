@@ -43,6 +43,27 @@ void sanitise(std::span<const float> input, std::span<float> output) {
 }
 
 void filter(std::span<const float> input, std::span<const float> taps, std::span<float> output) {
+  // Four sums at once, since each step of one has to wait for the step before.
+  const Wide wide;
+  const std::size_t lanes = Lanes(wide);
+  for (; output.size() >= 4 * lanes;
+       output = output.subspan(4 * lanes), input = input.subspan(4 * lanes)) {
+    auto first = Zero(wide);
+    auto second = first;
+    auto third = first;
+    auto fourth = first;
+    for (std::size_t k = 0; k < taps.size(); ++k) {
+      const auto tap = Set(wide, taps[k]);
+      first = MulAdd(tap, LoadU(wide, &input[2 * k]), first);
+      second = MulAdd(tap, LoadU(wide, &input[2 * k + lanes]), second);
+      third = MulAdd(tap, LoadU(wide, &input[2 * k + 2 * lanes]), third);
+      fourth = MulAdd(tap, LoadU(wide, &input[2 * k + 3 * lanes]), fourth);
+    }
+    StoreU(first, wide, output.data());
+    StoreU(second, wide, &output[lanes]);
+    StoreU(third, wide, &output[2 * lanes]);
+    StoreU(fourth, wide, &output[3 * lanes]);
+  }
   for_each_vector(output.size(), [=](auto d, std::size_t i) HWY_ATTR {
     auto sum = Zero(d);
     for (std::size_t k = 0; k < taps.size(); ++k) {
@@ -130,16 +151,32 @@ void believe_second(std::span<const float> beliefs, std::span<const float> xor_s
   });
 }
 
+// Shuffles within registers, since gathering from memory is slow on many processors.
 void reorder_rows(std::span<float> rows, std::span<const std::int32_t> origins) {
-  std::array<float, longest_row> reordered{};
+  const hn::CappedTag<float, 8> d;
+  const hn::RebindToSigned<decltype(d)> whole;
+  const std::size_t lanes = Lanes(d);
+  if (origins.size() % lanes != 0) {
+    plain_kernels().reorder_rows(rows, origins);
+    return;
+  }
+  const auto lane_bits = Set(whole, static_cast<std::int32_t>(lanes - 1));
+  std::array<float, longest_row> former{};
   for (std::size_t start = 0; start < rows.size(); start += origins.size()) {
-    for_each_vector(origins.size(), [&](auto d, std::size_t i) HWY_ATTR {
-      const auto indices = LoadU(hn::RebindToSigned<decltype(d)>(), &origins[i]);
-      StoreU(GatherIndex(d, &rows[start], indices), d, &reordered[i]);
-    });
-    for_each_vector(origins.size(), [&](auto d, std::size_t i) HWY_ATTR {
-      StoreU(LoadU(d, &reordered[i]), d, &rows[start + i]);
-    });
+    for (std::size_t i = 0; i < origins.size(); i += lanes) {
+      StoreU(LoadU(d, &rows[start + i]), d, &former[i]);
+    }
+    for (std::size_t i = 0; i < origins.size(); i += lanes) {
+      const auto indices = LoadU(whole, &origins[i]);
+      const auto within = IndicesFromVec(d, And(indices, lane_bits));
+      auto values = TableLookupLanes(LoadU(d, former.data()), within);
+      for (std::size_t from = lanes; from < origins.size(); from += lanes) {
+        const auto is_here_or_later = Gt(indices, Set(whole, static_cast<std::int32_t>(from - 1)));
+        values = IfThenElse(RebindMask(d, is_here_or_later),
+                            TableLookupLanes(LoadU(d, &former[from]), within), values);
+      }
+      StoreU(values, d, &rows[start + i]);
+    }
   }
 }
 

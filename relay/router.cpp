@@ -6,6 +6,7 @@ namespace talkaround::relay {
 namespace {
 
 constexpr Duration neighbour_lifetime = 30s;
+constexpr Duration census_interval = 1s;
 
 }  // namespace
 
@@ -14,8 +15,11 @@ Router::Router(NodeId self, Settings settings, mac::FrameShape frame, Random ran
 
 void Router::note_neighbour(Instant now, NodeId sender) {
   last_heard_[sender] = now;
-  std::erase_if(last_heard_,
-                [now](const auto& each) { return now - each.second > neighbour_lifetime; });
+  if (now >= next_census_) {
+    next_census_ = now + census_interval;
+    std::erase_if(last_heard_,
+                  [now](const auto& each) { return now - each.second > neighbour_lifetime; });
+  }
   shared_.neighbours = static_cast<int>(last_heard_.size());
 }
 

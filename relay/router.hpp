@@ -39,6 +39,7 @@ class Router {
   Flooder flooder_;
   std::map<NodeId, Origin> origins_;
   std::map<NodeId, Instant> last_heard_;
+  Instant next_census_{};
 };
 
 }  // namespace talkaround::relay

@@ -1,5 +1,6 @@
 #include "flowgraphs/run/scenario_run.hpp"
 
+#include <sched.h>
 #include <sys/resource.h>
 
 #include <atomic>
@@ -54,6 +55,11 @@ Report run_scenario(const Scenario& scenario, const ResultFolder& folder,
                                   : fmt::format("inproc://air-{}", ++runs);
 
   const Crew::Job run_node = [&](std::size_t index, const std::stop_token& stop) {
+    if (!options.keeps_wall_time) {
+      // A node that is woken then leaves the hub its core, to finish the step.
+      const sched_param priority{};
+      sched_setscheduler(0, SCHED_BATCH, &priority);
+    }
     run_scripted_node(scenario, index,
                       *open_scripted_radio(scenario, index, options.radio, address, stop), folder,
                       options.stage != nullptr ? &options.stage->taps[index] : nullptr);

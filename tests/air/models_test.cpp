@@ -136,6 +136,26 @@ TEST(FrontEnd, ImbalanceGivesTheImageThatTheoryPredicts) {
   EXPECT_NEAR(power_to_db(std::norm(tone_in(samples, 0))), -30, 0.05);
 }
 
+TEST(FrontEnd, ItsNoiseIsWhiteCircularAndGaussianFarIntoTheTail) {
+  std::vector<Sample> samples(2'000'003);
+  FrontEnd({}, Random(1)).apply(samples);
+  const auto count = static_cast<double>(samples.size());
+  const double power = db_to_power(noise_dbfs);
+  for (const double times : {0.01, 0.5, 1.0, 3.0, 6.0, 10.0}) {
+    const auto above = std::ranges::count_if(
+        samples, [&](Sample each) { return std::norm(each) > times * power; });
+    const double expected = count * std::exp(-times);
+    EXPECT_NEAR(static_cast<double>(above), expected, 4 * std::sqrt(expected)) << times;
+  }
+  for (const std::size_t lag : {0, 1, 8, 64}) {
+    std::complex<double> echo = 0;
+    for (std::size_t i = lag; i < samples.size(); ++i) {
+      echo += samples[i] * (lag == 0 ? samples[i] : std::conj(samples[i - lag]));
+    }
+    EXPECT_LT(std::abs(echo) / count / power, 0.003) << lag;
+  }
+}
+
 TEST(FrontEnd, PhaseNoiseHasItsLineWidth) {
   std::vector<Sample> samples = tone(400'000, 0);
   FrontEnd({.phase_noise_hz = 500}, Random(1)).apply(samples);

@@ -1,0 +1,66 @@
+// Highway compiles this file once for each instruction set and picks one when the program runs.
+#include "air/noise.hpp"
+
+#include <algorithm>
+#include <array>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "air/noise.cpp"
+// clang-format off
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+#include <hwy/contrib/math/math-inl.h>
+// clang-format on
+
+HWY_BEFORE_NAMESPACE();
+namespace talkaround::air::HWY_NAMESPACE {
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+constexpr std::size_t block_samples = 64;
+
+/// Box and Muller's method: a Rayleigh magnitude at a uniform angle.
+void add_noise(Random& random, std::span<Sample> samples, float power) {
+  const hn::CappedTag<float, 16> d;
+  const hn::RebindToSigned<decltype(d)> whole;
+  const auto step = Set(d, 0x1p-31f);
+  std::array<std::int32_t, block_samples> sizes{};
+  std::array<std::int32_t, block_samples> turns{};
+  std::array<float, block_samples> in_phase{};
+  std::array<float, block_samples> quadrature{};
+  for (std::size_t first = 0; first < samples.size(); first += block_samples) {
+    for (std::size_t i = 0; i < block_samples; ++i) {
+      const std::uint64_t bits = random();
+      sizes[i] = static_cast<std::int32_t>(bits >> 33 | 1);
+      turns[i] = static_cast<std::int32_t>(bits);
+    }
+    for (std::size_t i = 0; i < block_samples; i += Lanes(d)) {
+      const auto uniform = Mul(ConvertTo(d, LoadU(whole, &sizes[i])), step);
+      const auto magnitude = Sqrt(Mul(Set(d, power), Abs(hn::Log(d, uniform))));
+      const auto angle =
+          Mul(Mul(ConvertTo(d, LoadU(whole, &turns[i])), step), Set(d, std::numbers::pi_v<float>));
+      StoreU(Mul(magnitude, hn::Cos(d, angle)), d, &in_phase[i]);
+      StoreU(Mul(magnitude, hn::Sin(d, angle)), d, &quadrature[i]);
+    }
+    for (std::size_t i = 0; i < std::min(block_samples, samples.size() - first); ++i) {
+      samples[first + i] += Sample(in_phase[i], quadrature[i]);
+    }
+  }
+}
+
+}  // namespace
+}  // namespace talkaround::air::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace talkaround::air {
+
+HWY_EXPORT(add_noise);
+
+void add_receiver_noise(Random& random, std::span<Sample> samples, double power) {
+  HWY_DYNAMIC_DISPATCH(add_noise)(random, samples, static_cast<float>(power));
+}
+
+}  // namespace talkaround::air
+#endif

@@ -36,8 +36,10 @@ void OpenPorts::report_losses(const World& world, const NoticeHandler& on_notice
                           monitor.dropped_samples()));
   }
   for (const auto& [site, injector] : injectors_) {
-    on_notice(fmt::format("the injector at {} was short of {} samples", world.sites[site].name,
-                          injector.port.missing_samples()));
+    on_notice(fmt::format("the injector at {} {}", world.sites[site].name,
+                          injector.port.has_had_any() ? fmt::format("was short of {} samples",
+                                                                    injector.port.missing_samples())
+                                                      : "sent nothing"));
   }
 }
 

@@ -233,6 +233,7 @@ class Program {
     add_shorthand(parser, arguments.radio, "--role", "node.role", "terminal or control");
     parser.add_option("--record", arguments.recording, "Save what it receives, as SigMF")
         ->type_name("NAME");
+    parser.add_flag("--overwrite", arguments.overwrites, "Replace an earlier recording or capture");
     parser.add_option("--floor-pcap", arguments.floor_capture, "A control node's floor exchange")
         ->type_name("FILE");
   }

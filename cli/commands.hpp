@@ -75,6 +75,7 @@ struct NodeArguments {
   std::filesystem::path events;
   std::filesystem::path floor_capture;
   std::filesystem::path recording;
+  bool overwrites = false;
   std::optional<std::string> serves_at;
   std::filesystem::path socket;
 };

@@ -83,6 +83,10 @@ int rx(const RxArguments& arguments) {
       named.empty() ? flowgraphs::wide : flowgraphs::find_profile(named);
   std::optional<flowgraphs::Eavesdropper> eavesdropper;
   if (!arguments.key_file.empty()) {
+    for (const std::filesystem::path& input :
+         {arguments.file, arguments.key_file, std::filesystem::path(recording.name)}) {
+      refuse_to_write_over_input(arguments.speech, input);
+    }
     if (!arguments.overwrites) {
       refuse_to_overwrite(arguments.speech);
     }
@@ -109,6 +113,10 @@ int rx(const RxArguments& arguments) {
   }
   flush_results();
   print_notice(fmt::format("{} {} bursts in {} samples", bursts, profile.phy.name, samples));
+  if (bursts == 0 && named.empty()) {
+    print_notice(
+        "the recording names no profile; if it is not wide, give --profile narrow or wide-opus");
+  }
   return exit_done;
 }
 

@@ -18,8 +18,10 @@ class Console {
   Console(const flowgraphs::RadioFile& file, const NodeArguments& arguments, flowgraphs::Tap* tap)
       : server_(arguments.socket.empty() ? flowgraphs::control_socket_of(file.name)
                                          : arguments.socket),
-        node_(file, {arguments.events, arguments.floor_capture, arguments.recording}, tap,
-              [this](const std::string& notice) { status_line_.interrupt(notice); }) {
+        node_(
+            file,
+            {arguments.events, arguments.floor_capture, arguments.recording, arguments.overwrites},
+            tap, [this](const std::string& notice) { status_line_.interrupt(notice); }) {
     print_notice(fmt::format("node {} (#{}) is on. {}", file.name, static_cast<int>(file.node.id),
                              instructions()));
   }

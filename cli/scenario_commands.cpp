@@ -59,6 +59,25 @@ std::vector<air::PortSetting> ports_of(const flowgraphs::Scenario& scenario,
   return ports;
 }
 
+void write_junit(const std::filesystem::path& file, const flowgraphs::Scenario& scenario,
+                 const flowgraphs::Report& report) {
+  OutputFile output(file);
+  output.write(junit_xml(scenario.file.stem(), scenario.duration_s, report));
+  output.flush();
+}
+
+/// It first says that the run did not end, so that a crash cannot leave an earlier pass standing.
+void begin_junit(const std::filesystem::path& file, const flowgraphs::Scenario& scenario) {
+  refuse_to_write_over_input(file, scenario.file);
+  if (std::filesystem::is_directory(file)) {
+    throw InputError("--junit: {} is a folder", file.string());
+  }
+  make_folder(std::filesystem::absolute(file).parent_path());
+  if (!std::filesystem::exists(file) || std::filesystem::is_regular_file(file)) {
+    write_junit(file, scenario, {});
+  }
+}
+
 /// Whether all were met.
 bool print_expectations(const flowgraphs::Report& report) {
   std::size_t met = 0;
@@ -82,12 +101,12 @@ int run(const RunArguments& arguments) {
   for (const std::string& name : arguments.recorded) {
     scenario.nodes[node_named(scenario, name, "--record")].is_recorded = true;
   }
-  if (arguments.junit.has_parent_path()) {
-    make_folder(arguments.junit.parent_path());
-  }
   const auto radio = arguments.radio == "loopback" ? flowgraphs::RadioKind::loopback
                                                    : flowgraphs::RadioKind::virtual_usrp;
   require_suitable(scenario, radio);
+  if (!arguments.junit.empty()) {
+    begin_junit(arguments.junit, scenario);
+  }
   const std::stop_token stop = stop_on_signals();
   std::optional<flowgraphs::Stage> stage;
   std::optional<web::Service> service;
@@ -116,7 +135,7 @@ int run(const RunArguments& arguments) {
   service.reset();
   web::write_run_page(scenario, report, folder);
   if (!arguments.junit.empty()) {
-    replace_file(arguments.junit, junit_xml(scenario.file.stem(), scenario.duration_s, report));
+    write_junit(arguments.junit, scenario, report);
   }
 
   fmt::print("{}", format_report(report));

@@ -8,6 +8,11 @@ install(DIRECTORY hw-configs scenarios flowgraphs/gnuradio flowgraphs/wireshark 
   DESTINATION ${data})
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/talkaround)
 install(FILES README.md LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/talkaround)
+# For the manual's links.
+foreach(folder IN ITEMS hw-configs scenarios)
+  file(CREATE_LINK ../../talkaround/${folder} ${PROJECT_BINARY_DIR}/${folder} SYMBOLIC)
+  install(FILES ${PROJECT_BINARY_DIR}/${folder} DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/talkaround)
+endforeach()
 install(FILES cli/talkaround.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES cli/completion.bash RENAME talkaround
   DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)

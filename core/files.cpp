@@ -24,24 +24,6 @@ std::string from_utf16(std::string_view bytes, bool is_big_endian) {
   return boost::locale::conv::utf_to_utf<char>(units);
 }
 
-std::string to_utf8(std::string_view bytes) {
-  if (bytes.starts_with("\xff\xfe") || bytes.starts_with("\xfe\xff")) {
-    return from_utf16(bytes.substr(2), bytes[0] == '\xfe');
-  }
-  if (bytes.size() >= 2 && (bytes[0] == '\0') != (bytes[1] == '\0')) {
-    return from_utf16(bytes, bytes[0] == '\0');
-  }
-  std::string text(bytes.substr(bytes.starts_with("\xef\xbb\xbf") ? 3 : 0));
-  if (boost::locale::conv::utf_to_utf<char>(text) == text) {
-    return text;
-  }
-  std::u16string latin;
-  for (const char byte : text) {
-    latin.push_back(static_cast<unsigned char>(byte));
-  }
-  return boost::locale::conv::utf_to_utf<char>(latin);
-}
-
 void replace(const std::filesystem::path& path, std::string_view text, mode_t mode) {
   const std::string draft = fmt::format("{}.{:x}", path.string(), Random::from_entropy()());
   const int file = ::open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL, mode);
@@ -67,6 +49,24 @@ void replace(const std::filesystem::path& path, std::string_view text, mode_t mo
 }
 
 }  // namespace
+
+std::string to_utf8(std::string_view bytes) {
+  if (bytes.starts_with("\xff\xfe") || bytes.starts_with("\xfe\xff")) {
+    return from_utf16(bytes.substr(2), bytes[0] == '\xfe');
+  }
+  if (bytes.size() >= 2 && (bytes[0] == '\0') != (bytes[1] == '\0')) {
+    return from_utf16(bytes, bytes[0] == '\0');
+  }
+  std::string text(bytes.substr(bytes.starts_with("\xef\xbb\xbf") ? 3 : 0));
+  if (boost::locale::conv::utf_to_utf<char>(text) == text) {
+    return text;
+  }
+  std::u16string latin;
+  for (const char byte : text) {
+    latin.push_back(static_cast<unsigned char>(byte));
+  }
+  return boost::locale::conv::utf_to_utf<char>(latin);
+}
 
 std::ifstream open_input(const std::filesystem::path& path) {
   std::error_code ignored;
@@ -135,6 +135,13 @@ void replace_private_file(const std::filesystem::path& path, std::string_view te
 void refuse_to_overwrite(const std::filesystem::path& path) {
   if (std::filesystem::exists(path)) {
     throw InputError("{} already exists; choose another name, or add --overwrite", path.string());
+  }
+}
+
+void refuse_to_write_over_input(const std::filesystem::path& output,
+                                const std::filesystem::path& input) {
+  if (std::error_code ignored; std::filesystem::equivalent(output, input, ignored)) {
+    throw InputError("{} is also an input; choose another name", output.string());
   }
 }
 

@@ -10,6 +10,9 @@ namespace talkaround {
 /// InputError that names the cause.
 std::string read_text_file(const std::filesystem::path& path, std::size_t largest_mb = 64);
 
+/// Its bytes if they are UTF-8, or else as Latin-1 or UTF-16 turned into that.
+std::string to_utf8(std::string_view bytes);
+
 std::ifstream open_input(const std::filesystem::path& path);
 
 /// A file being written. Every failure, a full disk included, is a RunError that names it.
@@ -38,6 +41,10 @@ void replace_private_file(const std::filesystem::path& path, std::string_view te
 
 /// Throws an InputError if the file exists, so that an earlier result is never lost unasked.
 void refuse_to_overwrite(const std::filesystem::path& path);
+
+/// Not even when asked to overwrite.
+void refuse_to_write_over_input(const std::filesystem::path& output,
+                                const std::filesystem::path& input);
 
 /// Each node and each client needs a few, and the usual soft limit is only 1,024.
 void allow_many_open_files();

@@ -47,9 +47,13 @@ ByteStream without_tail(ByteStream stream, std::size_t count) {
 Recording open_recording(const std::filesystem::path& file, const std::string& raw_datatype) {
   const std::string name = file == "-" ? "standard input" : file.string();
   if (!raw_datatype.empty()) {
-    return {name, open_byte_stream(file), lower_case(raw_datatype)};
+    return {name,
+            open_byte_stream(
+                file.extension() == sigmf_meta_suffix ? sigmf_file(file, sigmf_data_suffix) : file),
+            lower_case(raw_datatype)};
   }
-  if (file != "-" && (is_sigmf_pair(file) || !std::filesystem::exists(file))) {
+  if (file != "-" &&
+      (is_sigmf_pair(file) || (!file.has_extension() && !std::filesystem::exists(file)))) {
     return open_sigmf_pair(file);
   }
   ByteStream stream = open_byte_stream(file);
@@ -58,8 +62,11 @@ Recording open_recording(const std::filesystem::path& file, const std::string& r
   if (start.starts_with("RIFF") || start.starts_with("RIFX") || start.starts_with("RF64")) {
     return open_iq_wav(name, std::move(stream));
   }
-  if (start.find("ustar") != std::string::npos || name.find(".sigmf") != std::string::npos) {
-    const bool can_reopen = std::filesystem::is_regular_file(file) && file != "-";
+  const bool is_compressed = start.starts_with("\x1f\x8b") || start.starts_with(
+                                                                  "\xfd"
+                                                                  "7zXZ");
+  if (is_compressed || start.find("ustar") != std::string::npos || file.extension() == ".sigmf") {
+    const bool can_reopen = std::filesystem::is_regular_file(file == "-" ? "/dev/stdin" : file);
     return open_sigmf_archive(name, std::move(stream),
                               can_reopen ? open_byte_stream(file) : nullptr);
   }
@@ -81,6 +88,11 @@ RecordingReader::RecordingReader(Recording recording, NoticeHandler on_warning)
   }
   if (recording_.trailing_bytes < 0 || recording_.trailing_bytes > most_trailing_bytes) {
     throw InputError("{} can have at most {} trailing bytes", recording_.name, most_trailing_bytes);
+  }
+  if (recording_.trailing_bytes == 0 && recording_.header_bytes.empty()) {
+    recording_.promised_samples =
+        std::max(recording_.promised_samples,
+                 recording_.promised_bytes / static_cast<std::int64_t>(sample_bytes_));
   }
   if (recording_.trailing_bytes > 0) {
     recording_.data = without_tail(std::move(recording_.data), recording_.trailing_bytes);

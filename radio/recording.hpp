@@ -24,8 +24,9 @@ struct Recording {
   /// How many other bytes come before each of these samples, and after the last.
   std::map<SampleIndex, std::int64_t> header_bytes;
   std::int64_t trailing_bytes = 0;
-  /// It should have at least this many.
+  /// It should have at least this many of each.
   SampleIndex promised_samples = 0;
+  std::int64_t promised_bytes = 0;
 };
 
 /// SigMF by the name of either file or the part that they share, a SigMF archive or an IQ WAV file.

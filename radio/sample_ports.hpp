@@ -43,6 +43,7 @@ class SamplePuller {
   /// As many of these as have come.
   std::vector<Sample> take(std::size_t count);
 
+  bool has_had_any() const { return short_by_.has_value(); }
   /// Those that had not come, between the first and the last that did.
   std::int64_t missing_samples() const { return missing_samples_; }
 

@@ -35,8 +35,16 @@ Json parse_without_annotations(std::istream& metadata, SampleIndex& last_start) 
   });
 }
 
+double number_in(const Json& object, const char* key, double fallback = 0) {
+  const Json value = object.value(key, Json());
+  if (!value.is_null() && !value.is_number()) {
+    throw InputError("{} must be a number, without quotes", key);
+  }
+  return value.is_null() ? fallback : value.get<double>();
+}
+
 std::int64_t count_in(const Json& object, const char* key, std::int64_t fallback = 0) {
-  const double count = object.value(key, static_cast<double>(fallback));
+  const double count = number_in(object, key, static_cast<double>(fallback));
   if (!(count >= 0 && count < 1e18)) {
     throw InputError("{} is {}", key, count);
   }
@@ -72,12 +80,15 @@ class Archive {
     if (status != ARCHIVE_OK && status != ARCHIVE_WARN) {
       return std::nullopt;
     }
+    member_bytes_ = archive_entry_size(entry);
     const char* path = archive_entry_pathname(entry);
     // macOS adds a hidden twin of each file.
     return path == nullptr || std::filesystem::path(path).filename().string().starts_with("._")
                ? ""
                : path;
   }
+
+  std::int64_t member_bytes() const { return member_bytes_; }
 
   std::size_t read(std::span<char> target) {
     std::size_t filled = 0;
@@ -98,6 +109,7 @@ class Archive {
   }
 
   ByteStream stream_;
+  std::int64_t member_bytes_ = 0;
   std::array<char, 16'384> block_{};
   std::unique_ptr<archive, int (*)(archive*)> archive_{archive_read_new(), archive_read_free};
 };
@@ -141,14 +153,14 @@ Recording read_sigmf_metadata(const std::string& name, std::istream& metadata) t
   const std::int64_t offset = count_in(global, "core:offset");
   Recording recording{.name = global.value("core:dataset", ""),
                       .datatype = global.at("core:datatype"),
-                      .rate_hz = global.value("core:sample_rate", 0.0),
+                      .rate_hz = number_in(global, "core:sample_rate"),
                       .profile = global.value("talkaround:profile", ""),
                       .trailing_bytes = count_in(global, "core:trailing_bytes"),
                       .promised_samples = last_start - offset};
   // The first drafts had "capture", and gave the rate there.
   for (const Json& capture : root.value("captures", root.value("capture", Json::array()))) {
     if (recording.rate_hz == 0) {
-      recording.rate_hz = capture.value("core:sample_rate", 0.0);
+      recording.rate_hz = number_in(capture, "core:sample_rate");
     }
     const SampleIndex start =
         std::max<SampleIndex>(count_in(capture, "core:sample_start") - offset, 0);
@@ -194,6 +206,7 @@ Recording open_sigmf_archive(const std::string& name, ByteStream stream, ByteStr
   }
   recording.name = name;
   recording.data = member_of(archive);
+  recording.promised_bytes = archive->member_bytes();
   return recording;
 }
 

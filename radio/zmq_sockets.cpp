@@ -2,6 +2,7 @@
 
 #include <arpa/inet.h>
 
+#include <boost/algorithm/string/replace.hpp>
 #include <mutex>
 
 #include "radio/hub_frame.hpp"
@@ -28,6 +29,9 @@ bool is_on_this_machine(const std::string& address) {
     throw InputError("the address \"{}\" must start with tcp://, ipc:// or inproc://, as in {}",
                      address, default_hub_address);
   }
+  if (address.find('[') != std::string::npos) {
+    throw InputError("the address {} is IPv6, and the air takes only IPv4", address);
+  }
   const std::string host =
       address.substr(0, address.rfind(':')).substr(std::min(tcp.size(), address.rfind(':')));
   in_addr parsed{};
@@ -37,7 +41,9 @@ bool is_on_this_machine(const std::string& address) {
 }
 
 void attach(zmq::socket_t& socket, const std::string& address, bool binds) try {
-  binds ? socket.bind(address) : socket.connect(address);
+  // ZeroMQ looks names up only when it connects.
+  binds ? socket.bind(boost::replace_first_copy(address, "tcp://localhost:", "tcp://127.0.0.1:"))
+        : socket.connect(address);
 } catch (const zmq::error_t& error) {
   const std::string message =
       fmt::format("cannot {} {}: {}", binds ? "listen on" : "connect to", address, error.what());

@@ -11,7 +11,8 @@ namespace talkaround::relay {
 /// The relay's side, for one talker: whom it forwards for, and in which slot.
 class RelayDuty {
  public:
-  RelayDuty(Settings settings, mac::FrameShape frame) : settings_(settings), frame_(frame) {}
+  RelayDuty(Settings settings, mac::FrameShape frame)
+      : settings_(std::move(settings)), frame_(frame) {}
 
   /// Takes on a listener or renews it.
   void serve(Instant now, NodeId listener, mac::SlotMask busy_slots);

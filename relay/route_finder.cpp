@@ -23,7 +23,7 @@ constexpr std::pair settling_frames{12.0, 24.0};
 }  // namespace
 
 RouteFinder::RouteFinder(NodeId self, Settings settings, mac::FrameShape frame)
-    : self_(self), settings_(settings), frame_(frame), around_(frame) {}
+    : self_(self), settings_(std::move(settings)), frame_(frame), around_(frame) {}
 
 void RouteFinder::handle_new_spurt(Instant now, Duration pause) {
   around_.skip(pause);

@@ -11,7 +11,8 @@ constexpr Duration census_interval = 1s;
 }  // namespace
 
 Router::Router(NodeId self, Settings settings, mac::FrameShape frame, Random random)
-    : shared_{self, settings, frame, random}, flooder_(self, frame, random.fork("flood")) {}
+    : shared_{self, std::move(settings), frame, random},
+      flooder_(self, frame, random.fork("flood")) {}
 
 void Router::note_neighbour(Instant now, NodeId sender) {
   last_heard_[sender] = now;

@@ -13,7 +13,9 @@ const RadioFile& checked(const RadioFile& file, const LiveLogs& logs) {
     if (file.node.role != Role::control) {
       throw InputError("only a control node has a floor exchange to capture");
     }
-    refuse_to_overwrite(logs.floor_capture);
+    if (!logs.overwrites) {
+      refuse_to_overwrite(logs.floor_capture);
+    }
   }
   return file;
 }
@@ -28,12 +30,13 @@ LiveNode::LiveNode(const RadioFile& file, const LiveLogs& logs, Tap* tap, Notice
       lines_{file.node.id, settings().groups,
              [web = file.web](NodeId id) { return name_of_user_or_number(web, id); },
              [](Instant time) { return to_seconds(time.time_since_epoch()); }},
-      recorder_(logs.recording.empty() ? nullptr
-                                       : std::make_unique<Recorder>(logs.recording, settings())),
       microphone_(voice::open_microphone(
           file.may_transmit() ? file.microphone : voice::AudioPort{voice::AudioPort::Kind::none},
           file.node.profile->codec.rate_hz)),
       speaker_(voice::open_speaker(file.speaker, file.node.profile->codec.rate_hz)),
+      recorder_(logs.recording.empty()
+                    ? nullptr
+                    : std::make_unique<Recorder>(logs.recording, settings(), logs.overwrites)),
       status_{file.name, file.node.id, file.may_transmit(), file.node.role},
       node_(create_node()) {
   if (!logs.events.empty()) {

@@ -15,6 +15,7 @@ struct LiveLogs {
   std::filesystem::path events;
   std::filesystem::path floor_capture;
   std::filesystem::path recording;
+  bool overwrites = false;
 };
 
 /// A Node on a live radio, with its microphone and speaker. Its owner's thread does all that may
@@ -53,9 +54,9 @@ class LiveNode {
   EventLines lines_;
   std::optional<OutputFile> log_;
   std::optional<FloorCapture> floor_capture_;
-  std::unique_ptr<Recorder> recorder_;
   std::unique_ptr<voice::LiveMicrophone> microphone_;
   std::unique_ptr<voice::LiveSpeaker> speaker_;
+  std::unique_ptr<Recorder> recorder_;
   NodeStatus status_;
   Mailbox<Command> commands_{64};
   int commands_posted_ = 0;

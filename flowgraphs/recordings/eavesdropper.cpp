@@ -9,7 +9,7 @@ constexpr double playout_frames = 3;
 }  // namespace
 
 Eavesdropper::Eavesdropper(const Profile& profile, const mac::GroupKey& key,
-                           const std::filesystem::path& speech_file)
+                           std::filesystem::path speech_file)
     : profile_(profile),
       keyrings_{mac::Keyring(NodeId::none, {&key, 1}, true, {}),
                 mac::Keyring(NodeId::none, {&key, 1}, false, {})},
@@ -18,11 +18,8 @@ Eavesdropper::Eavesdropper(const Profile& profile, const mac::GroupKey& key,
              {{}},
              [](NodeId id) { return std::to_string(static_cast<int>(id)); },
              [](Instant time) { return to_seconds(time.time_since_epoch()); }},
-      listening_(profile.codec, profile.frame) {
-  if (!speech_file.empty()) {
-    track_.emplace(speech_file, profile.codec.rate_hz);
-  }
-}
+      listening_(profile.codec, profile.frame),
+      speech_file_(std::move(speech_file)) {}
 
 std::string Eavesdropper::handle_burst(double time_s, const phy::ReceivedBurst& burst) {
   const Instant now(from_seconds(time_s));
@@ -63,6 +60,9 @@ void Eavesdropper::handle_parcel(Instant now, const mac::SignedParcel& heard) {
 }
 
 void Eavesdropper::play_until(Instant now) {
+  if (!track_ && !speech_file_.empty()) {
+    track_.emplace(speech_file_, profile_.codec.rate_hz);
+  }
   while (const std::optional<voice::PlayedFrame> frame = listening_.poll_frame(now)) {
     if (track_) {
       track_->write(to_seconds(frame->due.time_since_epoch()), frame->pcm);

@@ -10,9 +10,8 @@ namespace talkaround::flowgraphs {
 /// Opens a recording's bursts with a group's key, whether or not they are encrypted.
 class Eavesdropper {
  public:
-  /// An empty `speech_file` means none.
-  Eavesdropper(const Profile& profile, const mac::GroupKey& key,
-               const std::filesystem::path& speech_file);
+  /// An empty `speech_file` means none. It is not made before the first burst.
+  Eavesdropper(const Profile& profile, const mac::GroupKey& key, std::filesystem::path speech_file);
 
   /// The line that events.jsonl would have of it.
   std::string handle_burst(double time_s, const phy::ReceivedBurst& burst);
@@ -29,6 +28,7 @@ class Eavesdropper {
   mac::Membership membership_;
   EventLines lines_;
   Listening listening_;
+  std::filesystem::path speech_file_;
   std::optional<voice::WavTrack> track_;
 };
 

@@ -13,8 +13,8 @@ namespace talkaround::flowgraphs {
 /// kept.
 class Recorder : public ReceiverWatcher {
  public:
-  Recorder(const std::filesystem::path& name, const NodeSettings& node)
-      : writer_(name, node.profile->phy.name, false, static_cast<double>(node.frequency_hz)) {}
+  Recorder(const std::filesystem::path& name, const NodeSettings& node, bool overwrites = false)
+      : writer_(name, node.profile->phy.name, overwrites, static_cast<double>(node.frequency_hz)) {}
 
   void handle_samples(const radio::SampleBlock& packet) override;
   void handle_burst(const phy::ReceivedBurst& burst) override;

@@ -1,12 +1,13 @@
 #include "flowgraphs/run/junit.hpp"
 
 #include <fmt/format.h>
+#include "core/files.hpp"
 
 namespace talkaround::flowgraphs {
 
 std::string xml_escaped(std::string_view text) {
   std::string escaped;
-  for (const char letter : text) {
+  for (const char letter : to_utf8(text)) {
     if (std::string_view("<>&\"'\n").find(letter) != std::string_view::npos) {
       escaped += fmt::format("&#{};", static_cast<int>(letter));
     } else {
@@ -21,7 +22,7 @@ std::string junit_xml(const std::string& suite, double duration_s, const Report&
   ExpectationResult& ending = cases.emplace_back(ExpectationResult{"the run comes to its end"});
   if (report.emulated_s < duration_s) {
     ending.failures = {
-        fmt::format("interrupted after {:g} of {:g} s", report.emulated_s, duration_s)};
+        fmt::format("its report covers {:g} of {:g} s", report.emulated_s, duration_s)};
   }
   std::string body;
   int failed = 0;

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 #include <toml++/toml.h>
+#include <boost/algorithm/string/join.hpp>
+#include <regex>
 
 #include <boost/algorithm/string/split.hpp>
 #include <boost/algorithm/string/trim.hpp>
@@ -74,6 +76,21 @@ void refuse_deep_keys(std::string_view text, const std::string& name) {
   }
 }
 
+/// TOML has no units, but people write `frequency_hz = 446.1 MHz`.
+std::string with_frequencies_quoted(std::string_view text) {
+  static const std::regex frequency(R"(^(\s*[\w.]+_hz\s*=\s*)([-+.\d]+ ?[kmg]?hz)\b)",
+                                    std::regex::icase);
+  constexpr std::size_t longest_line = 200;
+  std::vector<std::string> lines;
+  boost::split(lines, text, [](char letter) { return letter == '\n'; });
+  for (std::string& line : lines) {
+    if (line.size() < longest_line) {
+      line = std::regex_replace(line, frequency, "$1'$2'");
+    }
+  }
+  return boost::join(lines, "\n");
+}
+
 std::string line_of(std::string_view text, std::size_t number) {
   std::vector<std::string> lines;
   boost::split(lines, text, [](char letter) { return letter == '\n'; });
@@ -136,7 +153,8 @@ std::string Setting::shown() const {
 Setting parse_settings(std::string_view toml, const std::filesystem::path& file) {
   refuse_deep_keys(toml, file.string());
   try {
-    return convert(toml::parse(toml), "", {file.string(), true, file.parent_path()});
+    return convert(toml::parse(with_frequencies_quoted(toml)), "",
+                   {file.string(), true, file.parent_path()});
   } catch (const toml::parse_error& error) {
     const auto number = error.source().begin.line;
     const std::string line = line_of(toml, number);

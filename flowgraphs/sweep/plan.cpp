@@ -6,6 +6,7 @@
 
 #include "core/error.hpp"
 #include "core/files.hpp"
+#include "flowgraphs/run/scripted_radio.hpp"
 
 namespace talkaround::flowgraphs::sweep {
 namespace {
@@ -85,8 +86,15 @@ void Plan::check() const {
   double jobs = seeds;
   for (const Axis& axis : axes) {
     jobs *= static_cast<double>(axis.values.size());
-    if (lower_case(axis.key) == "seed" || std::ranges::count(axes, axis.key, &Axis::key) > 1) {
+    if (lower_case(axis.key) == "seed" ||
+        std::ranges::count(axes, lower_case(axis.key),
+                           [](const Axis& each) { return lower_case(each.key); }) > 1) {
       throw InputError("--vary {}: each key is varied once, and the seed by --seeds", axis.key);
+    }
+  }
+  for (const std::string& assignment : overrides) {
+    if (lower_case(boost::trim_copy(assignment.substr(0, assignment.find('=')))) == "seed") {
+      throw InputError("--set {}: a sweep's seeds come from --seeds", assignment);
     }
   }
   if (jobs < 1 || jobs > most_jobs) {
@@ -98,7 +106,12 @@ Folder Folder::claim(const std::filesystem::path& path, const Plan& plan,
                      const std::filesystem::path& program) {
   plan.check();
   for (int point = 0; point < plan.point_count(); ++point) {
-    plan.scenario_of(point * plan.seeds);
+    require_suitable(plan.scenario_of(point * plan.seeds), RadioKind::loopback);
+  }
+  if (const std::string text =
+          nlohmann::json(plan).dump(-1, ' ', false, nlohmann::json::error_handler_t::ignore);
+      nlohmann::json::parse(text).get<Plan>() != plan) {
+    throw InputError("a sweep needs its scenario's path and its options in UTF-8");
   }
   if (!std::filesystem::exists(path / "plan.json")) {
     if (std::filesystem::exists(path) && !std::filesystem::is_empty(path)) {

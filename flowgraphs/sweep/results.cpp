@@ -128,7 +128,6 @@ void run_job(const Folder& folder, int job, const std::stop_token& stop) {
     return;
   }
   const Scenario scenario = folder.plan().scenario_of(job);
-  require_suitable(scenario, RadioKind::loopback);
   const ScratchFolder scratch;
   const Report report =
       run_scenario(scenario, ResultFolder::claim(scratch.path(), scenario, false), {.stop = stop});

@@ -11,7 +11,7 @@ struct DirectProtocol {
                  mac::FrameShape frame, const Random& random)
       : self(self_id),
         floor(self, floor_settings, frame, random.fork("floor")),
-        router(self, relay_settings, frame, random.fork("relay")) {}
+        router(self, std::move(relay_settings), frame, random.fork("relay")) {}
 
   void handle_heard(Instant now, const mac::Heard& heard) {
     floor.handle_heard(now, heard);

@@ -53,12 +53,15 @@ TEST_F(Fault, AKilledListenersFilesStayReadable) {
 }
 
 TEST_F(Fault, ARunWhoseNodeIsKilledEndsAndNamesIt) {
-  Process run = desk.start("talkaround demo --processes --realtime --set duration_s=600 --out r");
+  desk.write("ci.xml", "an earlier pass");
+  Process run =
+      desk.start("talkaround demo --processes --realtime --set duration_s=600 --junit ci.xml");
   ASSERT_TRUE(run.prints("of 600 s"));
   kill(std::stoi(desk.run(fmt::format("cat /proc/{0}/task/{0}/children", run.pid())).out), SIGKILL);
   const Outcome outcome = run.finish();
   EXPECT_EQ(outcome.status, 1);
   EXPECT_THAT(outcome.err, HasSubstr("the process of node base died"));
+  EXPECT_THAT(desk.read("ci.xml"), HasSubstr(R"(failures="1")"));
 }
 
 TEST_F(Fault, AFullDiskEndsEveryWriterWithTheCauseAndLeavesItsFilesReadable) {

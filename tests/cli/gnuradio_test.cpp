@@ -49,7 +49,7 @@ TEST_F(GnuRadio, TheInterfererLowersTheMarginByItsPower) {
 
 TEST_F(GnuRadio, AStalledMonitorLosesCountedSamplesAndTheAirGoesOn) {
   const Process monitor = desk.start(compile("monitor"));
-  start_air("--monitor b=tcp://127.0.0.1:5601");
+  start_air("--monitor b=tcp://localhost:5601");
   ASSERT_TRUE(connects_to(5601));
   monitor.signal(SIGSTOP);
   EXPECT_EQ(desk.run(node("b", "--mic none --speaker none --duration-s 6")).status, 0);

@@ -113,13 +113,30 @@ TEST_F(SavedSamples, IqWavReadsFromAFileOrAPipe) {
   expect_bursts("cat sent.sigmf-data | sox -t f32 -c 2 -r 250000 - -t wav - | talkaround rx -");
 }
 
+TEST_F(SavedSamples, AWavIsReadToItsEndWhenItsHeaderCannotKnowTheLength) {
+  convert("-b 16 -e signed iq.wav");
+  std::string wav = desk.read("iq.wav");
+  desk.write("killed.wav", wav.replace(wav.find("data") + 4, 4, 4, '\0'));
+  const Outcome killed = desk.run("talkaround rx killed.wav");
+  EXPECT_THAT(killed.err, testing::AllOf(HasSubstr("truncated"), HasSubstr("6 wide bursts")));
+
+  const std::string wide = "sox -t f32 -c 2 -r 250000 - -b 64 -e float -t wav -";
+  const Outcome piped = desk.run_script(
+      fmt::format("{{ true | {0} 2>/dev/null | head -c 58; head -c 2200000000 /dev/zero; sox -t "
+                  "f32 -c 2 -r 250000 sent.sigmf-data -t f64 -; }} | talkaround rx - --offset-hz 0",
+                  wide));
+  EXPECT_THAT(piped.err,
+              testing::AllOf(HasSubstr("6 wide bursts"), testing::Not(HasSubstr("truncated"))));
+}
+
 TEST_F(SavedSamples, AnArchiveReadsInEitherOrder) {
   desk.run_script(R"(mkdir take && cp sent.* take
     tar -cf first.sigmf take/sent.sigmf-meta take/sent.sigmf-data
     tar -czf second.sigmf.gz take/sent.sigmf-data take/sent.sigmf-meta)");
   expect_bursts("talkaround rx first.sigmf");
   expect_bursts("talkaround rx second.sigmf.gz");
-  expect_bursts("cat first.sigmf | talkaround rx -");
+  expect_bursts("gzip < first.sigmf | talkaround rx -");
+  expect_bursts("< second.sigmf.gz talkaround rx -");
 }
 
 TEST_F(SavedSamples, HeadersBetweenTheSamplesAndOldMetadataAreUnderstood) {
@@ -140,11 +157,13 @@ TEST_F(SavedSamples, HeadersBetweenTheSamplesAndOldMetadataAreUnderstood) {
 TEST_F(SavedSamples, ATruncatedFileGivesWhatItHoldsWithAWarning) {
   const int kept_bytes = 8 * meta.at("annotations").at(4).at("core:sample_start").get<int>();
   convert("iq.wav");
-  desk.run_script(fmt::format(R"(tar -cf cut.sigmf sent.sigmf-meta sent.sigmf-data
-    truncate -s $(({0} + 1024 + ($(stat -c %s sent.sigmf-meta) + 511) / 512 * 512)) cut.sigmf
+  describe("plain", {{"annotations", json::array()}});
+  desk.run_script(fmt::format(
+      R"(cp sent.sigmf-data plain.sigmf-data; tar -cf cut.sigmf plain.sigmf-meta plain.sigmf-data
+    truncate -s $(({0} + 1024 + ($(stat -c %s plain.sigmf-meta) + 511) / 512 * 512)) cut.sigmf
     truncate -s {0} iq.wav sent.sigmf-data
     head -c -3 sent.sigmf-data > torn.raw)",
-                              kept_bytes));
+      kept_bytes));
   for (const std::string file :
        {"sent", "cut.sigmf", "iq.wav", "torn.raw --format cf32 --rate 250e3"}) {
     expect_bursts("talkaround rx " + file, 250e3, 4);
@@ -166,6 +185,12 @@ TEST_F(SavedSamples, WhatCannotBeReadIsNamed) {
   convert("-t f32 bare.raw");
   expect_refusal("bare.raw", "give --format and --rate");
   expect_refusal("bare.raw --format cf32", "--rate");
+  expect_refusal("gone.wav", "cannot read gone.wav");
+  convert("iq.wav");
+  desk.run("talkaround keygen --out k.key");
+  expect_refusal("iq.wav --key k.key --speech ./iq.wav --overwrite", "also an input");
+  describe("sent", {{"global", {{"core:sample_rate", "250000"}}}});
+  expect_refusal("sent", "core:sample_rate must be a number");
 }
 
 TEST(Record, AnnotatesEachBurstOnEitherRadioAndRxGivesItsMessagesAndSpeech) {

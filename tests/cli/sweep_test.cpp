@@ -91,6 +91,11 @@ TEST_F(Sweep, ABadGridOrAnotherSweepsFolderIsRefusedBeforeAnyJob) {
   EXPECT_EQ(bad.status, 2);
   EXPECT_THAT(bad.err, HasSubstr("did you mean \"flood\""));
   EXPECT_FALSE(std::filesystem::exists(desk / "grid"));
+  for (const std::string options :
+       {"--vary Relay.Policy=flood", "--set seed=5", "--set node.a.group=$(printf '\\374')",
+        "--set \"event=[{at_s=1, node='a', do='radio-fault', fault='gap'}]\""}) {
+    EXPECT_EQ(desk.run(sweep + "--prepare --out grid " + options).status, 2) << options;
+  }
   desk.run(sweep + "--prepare --out grid");
   EXPECT_THAT(desk.run(sweep + "--set duration_s=3 --out grid").err,
               HasSubstr("another scenario or grid"));

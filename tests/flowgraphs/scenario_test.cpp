@@ -91,6 +91,14 @@ TEST(Scenario, AFileReadsAlikeHoweverItWasSaved) {
   EXPECT_EQ(settings_of(utf16), settings_of(clean));
 }
 
+TEST(Scenario, AFrequencyReadsHoweverItIsWritten) {
+  for (const std::string text :
+       {"446.1 MHz", "446100kHz # licensed", "'446.1 mhz'", "446.1e6", "446_100_000"}) {
+    EXPECT_EQ(read(start + "[radio]\nfrequency_hz = " + text + "\r\n").world.frequency_hz, 446.1e6)
+        << text;
+  }
+}
+
 TEST(Scenario, APasswordStaysOutOfTheReport) {
   EXPECT_THAT(read(start + "[[user]]\nname = 'u'\npassword = 'hunter2'").settings,
               testing::Not(HasSubstr("hunter2")));

@@ -16,6 +16,8 @@ constexpr double highest_rate_hz = 1e9;
 constexpr std::int64_t most_trailing_bytes = 1 << 20;
 // Enough to see a tar file's mark.
 constexpr std::size_t sniffed_bytes = 512;
+constexpr std::string_view gzip_mark = "\037\213";
+constexpr std::string_view xz_mark = "\3757zXZ";
 
 template <typename Part>
 void convert(std::span<const char> bytes, std::span<Sample> samples) {
@@ -47,10 +49,10 @@ ByteStream without_tail(ByteStream stream, std::size_t count) {
 Recording open_recording(const std::filesystem::path& file, const std::string& raw_datatype) {
   const std::string name = file == "-" ? "standard input" : file.string();
   if (!raw_datatype.empty()) {
-    return {name,
-            open_byte_stream(
-                file.extension() == sigmf_meta_suffix ? sigmf_file(file, sigmf_data_suffix) : file),
-            lower_case(raw_datatype)};
+    Recording bare{.name = name, .datatype = lower_case(raw_datatype)};
+    bare.data = open_byte_stream(
+        file.extension() == sigmf_meta_suffix ? sigmf_file(file, sigmf_data_suffix) : file);
+    return bare;
   }
   if (file != "-" &&
       (is_sigmf_pair(file) || (!file.has_extension() && !std::filesystem::exists(file)))) {
@@ -62,9 +64,7 @@ Recording open_recording(const std::filesystem::path& file, const std::string& r
   if (start.starts_with("RIFF") || start.starts_with("RIFX") || start.starts_with("RF64")) {
     return open_iq_wav(name, std::move(stream));
   }
-  const bool is_compressed = start.starts_with("\x1f\x8b") || start.starts_with(
-                                                                  "\xfd"
-                                                                  "7zXZ");
+  const bool is_compressed = start.starts_with(gzip_mark) || start.starts_with(xz_mark);
   if (is_compressed || start.find("ustar") != std::string::npos || file.extension() == ".sigmf") {
     const bool can_reopen = std::filesystem::is_regular_file(file == "-" ? "/dev/stdin" : file);
     return open_sigmf_archive(name, std::move(stream),

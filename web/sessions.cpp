@@ -39,7 +39,7 @@ std::shared_ptr<Session> Switchboard::open_session(Instant now, const flowgraphs
     }
     end_session(now, *oldest->second, "replaced");
   }
-  const auto session = std::make_shared<Session>(
+  auto session = std::make_shared<Session>(
       Session{random_hex(32), user, now + site_.web.session_lifetime, now});
   sessions_[session->id] = session;
   if (!user.attach.empty() && !site_.groups.empty()) {

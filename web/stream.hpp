@@ -5,6 +5,7 @@
 #include <utility>
 // clang-format on
 
+#include <algorithm>
 #include <boost/asio/ip/tcp.hpp>
 #include <functional>
 #include <memory>
@@ -43,10 +44,9 @@ class Stream {
   template <typename Buffers, typename Handler>
   void async_read_some(const Buffers& buffers, Handler&& handler) {
     boost::asio::mutable_buffer first;
-    for (auto each = boost::asio::buffer_sequence_begin(buffers);
-         first.size() == 0 && each != boost::asio::buffer_sequence_end(buffers); ++each) {
-      first = *each;
-    }
+    std::for_each(
+        boost::asio::buffer_sequence_begin(buffers), boost::asio::buffer_sequence_end(buffers),
+        [&](boost::asio::mutable_buffer each) { first = first.size() == 0 ? each : first; });
     read(first, copyable(std::forward<Handler>(handler)));
   }
 

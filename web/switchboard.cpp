@@ -61,7 +61,7 @@ std::shared_ptr<Press> Switchboard::press(Instant now, Session& session, int gro
   if (!line.empty() && line.back().press->is_held()) {
     throw Refusal(409, "this user is already asking for a floor, or has one");
   }
-  const auto press = std::make_shared<Press>(Press{.group = group, .last_active = now});
+  auto press = std::make_shared<Press>(Press{.group = group, .last_active = now});
   session.press = press;
   line.push_back({sessions_.at(session.id), press});
   if (line.size() == 1) {

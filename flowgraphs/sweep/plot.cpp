@@ -80,8 +80,8 @@ std::optional<std::string> plot_svg(const Plan& plan, const Summary& summary, st
       label((left_px + right_px) / 2, bottom_px + 2 * line_px, across.key, centred);
   for (int tick = 0; tick <= std::lround((scale.high - scale.low) / scale.step); ++tick) {
     const double value = scale.low + tick * scale.step;
-    body += fmt::format("<path d=\"M{} {:.1f}H{}\" stroke=\"#d9dee6\"/>", left_px,
-                        scale.y_px(value), right_px) +
+    body += fmt::format(R"(<path d="M{} {:.1f}H{}" stroke="#d9dee6"/>)", left_px, scale.y_px(value),
+                        right_px) +
             label(left_px - 6, scale.y_px(value) + 4, fmt::format("{:g}", rounded(value, 6)),
                   R"(text-anchor="end")");
   }

@@ -57,7 +57,7 @@ TEST_F(Sweep, GoesOnAfterAnInterruptionAndKeepsWhatItHad) {
   first.signal(SIGINT);
   EXPECT_THAT(first.finish().err, HasSubstr("job 7 is missing"));
   const auto written = std::filesystem::last_write_time(desk / "broken/results/0.json");
-  desk.write("broken/results/6.json", "{\"job\": 6, \"deliv");
+  desk.write("broken/results/6.json", R"({"job": 6, "deliv)");
   ASSERT_EQ(desk.run("talkaround sweep --out broken").status, 0);
   EXPECT_EQ(std::filesystem::last_write_time(desk / "broken/results/0.json"), written);
   desk.run(longer + "--out whole");

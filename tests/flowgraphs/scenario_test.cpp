@@ -94,7 +94,8 @@ TEST(Scenario, AFileReadsAlikeHoweverItWasSaved) {
 TEST(Scenario, AFrequencyReadsHoweverItIsWritten) {
   for (const std::string text :
        {"446.1 MHz", "446100kHz # licensed", "'446.1 mhz'", "446.1e6", "446_100_000"}) {
-    EXPECT_EQ(read(start + "[radio]\nfrequency_hz = " + text + "\r\n").world.frequency_hz, 446.1e6)
+    EXPECT_EQ(read(fmt::format("{}[radio]\nfrequency_hz = {}\r\n", start, text)).world.frequency_hz,
+              446.1e6)
         << text;
   }
 }

@@ -20,7 +20,10 @@ class Mailbox {
 
   template <typename Handler>
   void collect(const Handler& handle) {
-    queue_.consume_all(handle);
+    // After a handler has thrown, `consume_all` would destroy the earlier items a second time.
+    for (std::size_t left = queue_.read_available(); left > 0; --left) {
+      queue_.consume_one(handle);
+    }
   }
 
   int dropped() const { return dropped_; }

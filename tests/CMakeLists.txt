@@ -35,7 +35,7 @@ if(TALKAROUND_SANITIZE MATCHES fuzzer)
   return()
 endif()
 
-talkaround_tests(talkaround_tests LABEL system FOLDERS air cli flowgraphs phy radio voice)
+talkaround_tests(talkaround_tests LABEL system FOLDERS air cli core flowgraphs phy radio voice)
 target_link_libraries(talkaround_tests PRIVATE PkgConfig::hwy PkgConfig::zmq uhd::uhd)
 add_dependencies(talkaround_tests talkaround talkaround_virtual_usrp)
 

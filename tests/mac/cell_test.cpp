@@ -27,6 +27,30 @@ TEST_P(CellLayout, SlotsFitTheFrameAndTheHeader) {
   EXPECT_GE(flowgraphs::wide.cell_voice_slots(), 8);
 }
 
+std::string offsets_in_samples(const FrameLayout& layout) {
+  std::string text;
+  for (const Slot& slot : layout.slots()) {
+    text +=
+        fmt::format(fmt::runtime(slot.voice_slot ? "[{}]" : " {} "), slot.offset / sample_period);
+  }
+  return text;
+}
+
+TEST(Slots, KeepTheirOffsets) {
+  using flowgraphs::narrow, flowgraphs::wide, flowgraphs::wide_opus;
+  EXPECT_EQ(offsets_in_samples(wide.layout()),
+            "[0] 778  1352  1926 [2500] 3278  3852  4426 [5000] 5778  6352  6926 [7500] 8278  8852 "
+            " 9426 ");
+  EXPECT_EQ(offsets_in_samples(wide_opus.layout()),
+            "[0] 1195  1778  2361  2944 [3527] 4722  5305  5888  6471 [7054] 8249  8832  9415 ");
+  EXPECT_EQ(offsets_in_samples(narrow.layout()), "[0] 5952 [10000] 15952 [20000] 25952 ");
+  EXPECT_EQ(offsets_in_samples(wide.cell_layout()),
+            "[0] 801 [1398] 2199 [2796] 3597 [4194] 4995 [5592] 6393 [6990] 7791 [8388][9189]");
+  EXPECT_EQ(offsets_in_samples(wide_opus.cell_layout()),
+            "[0] 1242  1872 [2502] 3744 [4374] 5616 [6246] 7488 [8118] 9360 ");
+  EXPECT_EQ(offsets_in_samples(narrow.cell_layout()), "[0] 5952 [10000] 15952 [20000] 25952 ");
+}
+
 TEST(CellMessages, KeepTheirFormat) {
   const SpurtId id{NodeId{0xabc}, 9};
   const NodeId other{0x123};

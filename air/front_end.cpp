@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "air/noise.hpp"
+#include "air/kernels.hpp"
 #include "core/time.hpp"
 
 namespace talkaround::air {
@@ -20,8 +20,10 @@ void FrontEnd::apply(std::span<Sample> samples) {
   add_receiver_noise(random_, samples, db_to_power(noise_dbfs));
   const Sample quadrature_axis = static_cast<float>(db_to_amplitude(settings_.iq_gain_error_db)) *
                                  phasor(settings_.iq_phase_error_deg / 360);
-  for (Sample& sample : samples) {
-    sample = Sample(sample.real(), (sample * quadrature_axis).imag()) + dc_offset_;
+  if (quadrature_axis != Sample(1) || dc_offset_ != Sample()) {
+    for (Sample& sample : samples) {
+      sample = Sample(sample.real(), (sample * quadrature_axis).imag()) + dc_offset_;
+    }
   }
   if (settings_.adc_bits > 0 || std::isfinite(settings_.clip_dbfs)) {
     convert(samples);

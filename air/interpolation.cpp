@@ -1,10 +1,10 @@
 #include "air/interpolation.hpp"
 
 #include <algorithm>
-
-#include <array>
 #include <cmath>
 #include <vector>
+
+#include "air/kernels.hpp"
 #include "core/liquid.hpp"
 
 namespace talkaround::air {
@@ -13,7 +13,6 @@ namespace {
 constexpr int taps = 2 * interpolation_reach;
 constexpr int phases = 1024;
 constexpr float stop_band_db = 80;
-constexpr std::size_t block_samples = 16;
 
 std::vector<float> design_taps_by_phase() {
   std::vector<float> fine(taps * phases + 1);
@@ -27,26 +26,12 @@ std::vector<float> design_taps_by_phase() {
   return by_phase;
 }
 
-/// A real filter on interleaved values, in blocks that the compiler can keep in registers.
-void filter(const float* input, const float* weights, std::span<Sample> output) {
-  for (std::size_t first = 0; first < output.size(); first += block_samples) {
-    std::array<float, 2 * block_samples> sums{};
-    for (int tap = 0; tap < taps; ++tap) {
-      for (std::size_t i = 0; i < sums.size(); ++i) {
-        sums[i] += weights[tap] * input[2 * (first + tap) + i];
-      }
-    }
-    std::copy_n(sums.begin(), 2 * std::min(block_samples, output.size() - first),
-                reinterpret_cast<float*>(&output[first]));
-  }
-}
-
 }  // namespace
 
 void interpolate(std::span<const Sample> samples, double first, double step,
                  std::span<Sample> output) {
   static const std::vector<float> taps_by_phase = design_taps_by_phase();
-  std::vector<Sample> padded(samples.size() + 2 * taps + block_samples);
+  std::vector<Sample> padded(samples.size() + 2 * taps + filter_overreach);
   std::ranges::copy(samples, padded.begin() + taps);
   // Two clocks are so alike that one set of taps serves for many samples in a row.
   const double drift = (step - 1) * phases;
@@ -64,8 +49,8 @@ void interpolate(std::span<const Sample> samples, double first, double step,
     const std::ptrdiff_t left = std::min(std::ssize(output) - i, std::ssize(samples) - from);
     run = 1 + static_cast<std::ptrdiff_t>(
                   std::min(static_cast<double>(left - 1), room / std::abs(drift)));
-    filter(reinterpret_cast<const float*>(&padded[from + taps]), &taps_by_phase[phase * taps],
-           output.subspan(i, run));
+    filter(std::span(padded).subspan(from + taps),
+           std::span(taps_by_phase).subspan(phase * taps, taps), output.subspan(i, run));
   }
 }
 

@@ -4,6 +4,5 @@ add_executable(talkaround
   sweep_command.cpp terminal.cpp web_commands.cpp)
 target_link_libraries(talkaround PRIVATE talkaround_web CLI11::CLI11 nlohmann_json::nlohmann_json)
 talkaround_embed(talkaround demo_scenario ${PROJECT_SOURCE_DIR}/scenarios/demo.toml)
+# No less, even for CLI11: the linker keeps the first copy of each template, and these come first.
 target_compile_options(talkaround PRIVATE ${lightly_optimised})
-# It only parses arguments, and optimising CLI11 would double its compile time.
-set_source_files_properties(command_line.cpp PROPERTIES COMPILE_OPTIONS -O0)

@@ -10,7 +10,8 @@ talkaround_folder(flowgraphs
     picture/picture.cpp picture/scope.cpp picture/survey_picture.cpp
     recordings/eavesdropper.cpp recordings/recorder.cpp recordings/scan.cpp
     recordings/tuned_receiver.cpp
-    run/air_capture.cpp run/junit.cpp run/crew.cpp run/report_builder.cpp run/report_json.cpp run/result_folder.cpp
+    run/air_capture.cpp run/crew.cpp run/event_merge.cpp run/junit.cpp run/report_builder.cpp
+    run/report_json.cpp run/result_folder.cpp
     run/scenario_run.cpp run/scripted_node.cpp run/scripted_radio.cpp run/tallies.cpp
     settings/conversation.cpp settings/expectation.cpp settings/key_file.cpp settings/node_names.cpp
     settings/node_keys.cpp settings/radio_file.cpp settings/scenario.cpp settings/setting.cpp

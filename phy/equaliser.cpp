@@ -1,10 +1,9 @@
 #include "phy/equaliser.hpp"
 
 #include <algorithm>
-
 #include <numeric>
-
 #include <utility>
+
 #include "phy/kernels.hpp"
 #include "phy/vectors.hpp"
 
@@ -53,11 +52,11 @@ std::span<Sample> Equaliser::regressor(int unknown) {
 std::span<const Sample> Equaliser::equalise() {
   // Each tap has one value at the burst's start and one at its end.
   const float scale = 1 / std::sqrt(energy(input_) + least_energy);
-  for (int tap = 0; tap <= 2 * reach; ++tap) {
-    for (std::size_t k = 0; k < symbols_; ++k) {
-      const float progress = static_cast<float>(k) / static_cast<float>(symbols_);
-      regressor(2 * tap)[k] = scale * (1 - progress) * input_[2 * k + tap];
-      regressor(2 * tap + 1)[k] = scale * progress * input_[2 * k + tap];
+  for (std::size_t k = 0; k < symbols_; ++k) {
+    const float late = scale * static_cast<float>(k) / static_cast<float>(symbols_);
+    for (int tap = 0; tap <= 2 * reach; ++tap) {
+      regressor(2 * tap)[k] = (scale - late) * input_[2 * k + tap];
+      regressor(2 * tap + 1)[k] = late * input_[2 * k + tap];
     }
   }
 
@@ -106,12 +105,12 @@ void Equaliser::fit_to_decisions(const Matrix& inverse) {
   for (int row = 0; row < unknowns; ++row) {
     wanted[row] = correlate(decisions_, regressor(row));
   }
-  std::ranges::fill(output_, Sample());
+  std::array<Sample, unknowns> taps;
   for (int unknown = 0; unknown < unknowns; ++unknown) {
-    const Sample tap =
+    taps[unknown] =
         std::inner_product(wanted.begin(), wanted.end(), &inverse[unknown * unknowns], Sample());
-    kernels().accumulate(output_, regressor(unknown), tap);
   }
+  kernels().combine(regressors_, taps, output_);
 }
 
 }  // namespace talkaround::phy

@@ -37,6 +37,10 @@ struct Kernels {
   /// sum += scale * term.
   void (*accumulate)(std::span<Sample> sum, std::span<const Sample> term, Sample scale);
 
+  /// sum = the sum over k of scales[k] times row k, where each row is as long as `sum`.
+  void (*combine)(std::span<const Sample> rows, std::span<const Sample> scales,
+                  std::span<Sample> sum);
+
   /// For each position in a signal at two values a symbol, the share of the energy there, from 0 to
   /// 1, that the preamble explains at the best trial offset.
   void (*score_preamble)(std::span<const float> in_phase, std::span<const float> quadrature,

@@ -27,6 +27,13 @@ void accumulate(std::span<Sample> sum, std::span<const Sample> term, Sample scal
   }
 }
 
+void combine(std::span<const Sample> rows, std::span<const Sample> scales, std::span<Sample> sum) {
+  std::ranges::fill(sum, Sample());
+  for (std::size_t k = 0; k < scales.size(); ++k) {
+    accumulate(sum, rows.subspan(k * sum.size()), scales[k]);
+  }
+}
+
 void score_preamble(std::span<const float> in_phase, std::span<const float> quadrature,
                     const SegmentTurns& turns, std::span<float> scores) {
   for (std::size_t i = 0; i < scores.size(); ++i) {
@@ -80,7 +87,7 @@ void reorder_rows(std::span<float> rows, std::span<const std::int32_t> origins) 
 }  // namespace
 
 const Kernels& plain_kernels() {
-  static const Kernels plain{sanitise,   filter,      accumulate,     score_preamble,
+  static const Kernels plain{sanitise,   filter,      accumulate,     combine,     score_preamble,
                              soft_limit, believe_xor, believe_second, reorder_rows};
   return plain;
 }

@@ -88,6 +88,31 @@ void accumulate(std::span<Sample> sum, std::span<const Sample> term, Sample scal
   plain_kernels().accumulate(sum.subspan(done), term.subspan(done), scale);
 }
 
+void combine(std::span<const Sample> rows, std::span<const Sample> scales, std::span<Sample> sum) {
+#if HWY_TARGET == HWY_SCALAR
+  plain_kernels().combine(rows, scales, sum);
+#else
+  const auto step = [=](auto d, std::size_t i) HWY_ATTR {
+    auto by_real = Zero(d);
+    auto by_imaginary = by_real;
+    for (std::size_t k = 0; k < scales.size(); ++k) {
+      const auto value = LoadU(d, &components(rows)[2 * (k * sum.size() + i)]);
+      by_real = MulAdd(Set(d, scales[k].real()), value, by_real);
+      by_imaginary = MulAdd(Set(d, scales[k].imag()), value, by_imaginary);
+    }
+    const auto turned = Reverse2(d, by_imaginary);
+    StoreU(Add(by_real, OddEven(turned, Neg(turned))), d, &components(sum)[2 * i]);
+  };
+  std::size_t i = 0;
+  for (; i + Lanes(Wide()) / 2 <= sum.size(); i += Lanes(Wide()) / 2) {
+    step(Wide(), i);
+  }
+  for (; i < sum.size(); ++i) {
+    step(hn::CappedTag<float, 2>(), i);
+  }
+#endif
+}
+
 void score_preamble(std::span<const float> in_phase, std::span<const float> quadrature,
                     const SegmentTurns& turns, std::span<float> scores) {
   for_each_vector(scores.size(), [&](auto d, std::size_t i) HWY_ATTR {
@@ -181,7 +206,7 @@ void reorder_rows(std::span<float> rows, std::span<const std::int32_t> origins) 
 }
 
 Kernels table() {
-  return {sanitise,   filter,      accumulate,     score_preamble,
+  return {sanitise,   filter,      accumulate,     combine,     score_preamble,
           soft_limit, believe_xor, believe_second, reorder_rows};
 }
 

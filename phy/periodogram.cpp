@@ -35,11 +35,7 @@ Periodogram::Periodogram(std::span<const BurstCode::KnownSymbol> known,
 }
 
 Periodogram::Peak Periodogram::find_peak(std::span<const Sample> received) {
-  std::ranges::fill(spectrum_, Sample());
-  const auto accumulate = kernels().accumulate;
-  for (std::size_t k = 0; k < known_count_; ++k) {
-    accumulate(spectrum_, std::span(turns_by_symbol_).subspan(k * spectrum_.size()), received[k]);
-  }
+  kernels().combine(turns_by_symbol_, received.first(known_count_), spectrum_);
   const auto power = [](Sample value) { return std::norm(value); };
   const auto peak = std::ranges::max_element(spectrum_.begin() + 1, spectrum_.end() - 1, {}, power);
   const double step = static_cast<double>(peak - spectrum_.begin() - steps_each_way_) +

@@ -66,7 +66,12 @@ PolarCode::PolarCode(int message_bits, int coded_bits)
     }
   }
   message_positions = sent_positions;
-  std::ranges::sort(message_positions, std::greater(), polarization_weight);
+  std::vector<double> weights(length);
+  for (const int position : sent_positions) {
+    weights[position] = polarization_weight(position);
+  }
+  std::ranges::sort(message_positions, std::greater(),
+                    [&](int position) { return weights[position]; });
   message_positions.resize(message_bits);
   std::ranges::sort(message_positions);
 }

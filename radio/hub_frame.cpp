@@ -39,7 +39,8 @@ Bytes encode(const HubFrame& frame) {
                                                 : std::as_bytes(std::span(frame.text));
   Bytes bytes(sizeof header + body.size());
   std::memcpy(bytes.data(), &header, sizeof header);
-  std::ranges::copy(body, std::as_writable_bytes(std::span(bytes)).begin() + sizeof header);
+  std::copy_n(body.data(), body.size(),
+              std::as_writable_bytes(std::span(bytes)).data() + sizeof header);
   return bytes;
 }
 
@@ -71,8 +72,7 @@ HubFrame decode_hub_frame(std::span<const std::uint8_t> bytes) {
     frame.text.assign(body.begin(), body.end());
   } else if (body.size() % sizeof(Sample) == 0) {
     frame.samples.resize(body.size() / sizeof(Sample));
-    std::ranges::copy(std::as_bytes(body),
-                      std::as_writable_bytes(std::span(frame.samples)).begin());
+    std::copy_n(body.data(), body.size(), reinterpret_cast<std::uint8_t*>(frame.samples.data()));
   } else {
     throw RunError("a loopback frame's {} bytes are not a whole number of samples", body.size());
   }

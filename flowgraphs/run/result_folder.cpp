@@ -1,12 +1,12 @@
 #include "flowgraphs/run/result_folder.hpp"
 
 #include <nlohmann/json.hpp>
-#include <queue>
 
 #include "core/error.hpp"
 #include "core/files.hpp"
 #include "flowgraphs/event_json.hpp"
 #include "flowgraphs/run/air_capture.hpp"
+#include "flowgraphs/run/event_merge.hpp"
 #include "flowgraphs/run/report_builder.hpp"
 #include "flowgraphs/run/report_json.hpp"
 
@@ -86,37 +86,22 @@ fs::path ResultFolder::event_part_of(const std::string& node) const {
 }
 
 Report ResultFolder::merge_events(const Scenario& scenario, double emulated_s) const {
-  using Head = std::tuple<double, std::size_t, std::string>;
-  std::priority_queue<Head, std::vector<Head>, std::greater<>> heads;
-  std::vector<std::ifstream> parts;
-  const auto advance = [&](std::size_t part) {
-    if (std::string line; std::getline(parts[part], line)) {
-      const double time_s = std::stod(line.substr(line.find(':') + 1, 24));
-      heads.emplace(time_s, part, std::move(line));
-    }
-  };
-  for (const std::string& name : scenario.names) {
-    parts.push_back(open_input(event_part_of(name)));
-    advance(parts.size() - 1);
-  }
-
+  std::vector<fs::path> parts(scenario.names.size());
+  std::ranges::transform(scenario.names, parts.begin(),
+                         std::bind_front(&ResultFolder::event_part_of, this));
   OutputFile merged(path_ / events_name);
   merged.write(events_header());
   ReportBuilder builder(scenario);
   AirCapture capture(path_ / air_capture_name, scenario);
-  while (!heads.empty()) {
-    const auto [time_s, part, line] = heads.top();
-    heads.pop();
+  merge_event_files(parts, [&](const std::string& line, const nlohmann::json& event) {
     merged.write(line + '\n');
-    const auto event = nlohmann::json::parse(line);
     builder.add(event);
     capture.add(event);
-    advance(part);
-  }
+  });
   merged.flush();
   capture.flush();
-  for (const std::string& name : scenario.names) {
-    fs::remove(event_part_of(name));
+  for (const fs::path& part : parts) {
+    fs::remove(part);
   }
   return builder.finish(emulated_s);
 }

@@ -67,6 +67,19 @@ TEST(Kernels, Accumulate) {
   });
 }
 
+TEST(Kernels, Combine) {
+  expect_same([](const Kernels& kernels, Random random, std::size_t length) {
+    std::vector<Sample> scales(3);
+    std::vector<Sample> rows(scales.size() * length);
+    std::vector<Sample> sum(length, 9);
+    random.add_noise(scales, 1);
+    random.add_noise(rows, 1);
+    kernels.combine(rows, scales, sum);
+    const auto parts = components(std::span(sum));
+    return Values(parts.begin(), parts.end());
+  });
+}
+
 TEST(Kernels, ScorePreamble) {
   expect_same([](const Kernels& kernels, Random random, std::size_t length) {
     SegmentTurns turns{};

@@ -10,9 +10,13 @@ endif()
 if(TALKAROUND_SANITIZE)
   add_compile_options(-fsanitize=${TALKAROUND_SANITIZE} -fno-sanitize-recover=all -gline-tables-only
                       -D_GLIBCXX_ASSERTIONS)
-  add_compile_options(-fsanitize-ignorelist=${PROJECT_SOURCE_DIR}/tools/sanitize.ignore
-                      -fsanitize-coverage-ignorelist=${PROJECT_SOURCE_DIR}/tools/sanitize.ignore)
+  add_compile_options(-fsanitize-ignorelist=${PROJECT_SOURCE_DIR}/tools/sanitize.ignore)
+  if(TALKAROUND_SANITIZE MATCHES fuzzer)
+    add_compile_options(-fsanitize-coverage-ignorelist=${PROJECT_SOURCE_DIR}/tools/sanitize.ignore)
+  endif()
   add_link_options(-fsanitize=${TALKAROUND_SANITIZE})
+  # Where the kernel randomises 32 bits of an address, a program can land on clang 14's ASan heap.
+  string(APPEND CMAKE_EXE_LINKER_FLAGS " -no-pie")
 endif()
 
 # For code that no sample passes through: full optimisation would double its compile time.

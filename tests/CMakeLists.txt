@@ -35,7 +35,12 @@ if(TALKAROUND_SANITIZE MATCHES fuzzer)
   return()
 endif()
 
-talkaround_tests(talkaround_tests LABEL system FOLDERS air cli core flowgraphs phy radio voice)
+set(system_folders air cli core flowgraphs radio voice)
+# The PHY's tests count allocations with a malloc of their own, which a sanitizer cannot start with.
+if(NOT TALKAROUND_SANITIZE)
+  list(APPEND system_folders phy)
+endif()
+talkaround_tests(talkaround_tests LABEL system FOLDERS ${system_folders})
 target_link_libraries(talkaround_tests PRIVATE PkgConfig::hwy PkgConfig::zmq uhd::uhd)
 add_dependencies(talkaround_tests talkaround talkaround_virtual_usrp)
 

@@ -14,6 +14,8 @@ constexpr int steps = 120;
 constexpr std::size_t most_links = 600;
 constexpr std::size_t most_series = 12;
 constexpr std::size_t most_turns = 2000;
+// A link's margin is the median of this many last steps, since a collision dips a single one.
+constexpr std::size_t margin_steps = 5;
 // A talker that is only heard has stopped after this long.
 constexpr double pause_s = 0.5;
 
@@ -161,17 +163,20 @@ Json Picture::links_json() const {
   const auto mean_of = [](const Step& step) { return rounded(step.sum_db / step.count, 1); };
   Json links = Json::array();
   for (const auto& [count, link] : ranked) {
-    const auto& [last_index, last_step] = *link->second.rbegin();
+    std::vector<double> means_db;
     Json series = Json::array();
     for (const auto& [index, step] : link->second) {
+      means_db.push_back(mean_of(step));
       if (links.size() < most_series) {
         series.push_back({time_of(index), mean_of(step)});
       }
     }
+    const auto latest_db = std::span(means_db).last(std::min(means_db.size(), margin_steps));
+    std::ranges::sort(latest_db);
     links.push_back({{"from", link->first.first},
                      {"to", link->first.second},
-                     {"margin_db", mean_of(last_step)},
-                     {"heard_s", time_of(last_index)},
+                     {"margin_db", latest_db[latest_db.size() / 2]},
+                     {"heard_s", time_of(link->second.rbegin()->first)},
                      {"series", series}});
   }
   return links;

@@ -55,7 +55,7 @@ function addNetwork({ report, picture }) {
   choice.hidden = spurts.length === 0;
   const card = new Card(page, "The network", "", choice);
   const view = new NetworkView(card.body);
-  card.root.append(remark("Routes at the spurt's end, and each link's last margin. Moving nodes are shown where they start."));
+  card.root.append(remark("Routes at the spurt's end, and the links' margins at the run's end. Moving nodes are shown where they start."));
   const control = picture.nodes.find((node) => node.is_control)?.name ?? null;
   const draw = () => {
     const spurt = spurts.at(choice.selectedIndex);
@@ -88,9 +88,9 @@ function showRun(run) {
   }
   addHeadlines(run);
   addNetwork(run);
-  addChart("Floor", "", (width) => floorTimeline(picture, width));
-  new Card(page, "Who heard what", "full").show(() => whoHeardWhat(report.spurts));
   addChart("Margins", "", (width) => marginsOverTime(picture, width));
+  new Card(page, "Who heard what", "full").show(() => whoHeardWhat(report.spurts));
+  addChart("Floor", "", (width) => floorTimeline(picture, width));
   addChart("Slots", "", (width) => slotUse(picture, width));
 
   const listeners = Object.entries(run.delays_ms);

@@ -122,6 +122,9 @@ void CellFloor::handle(Instant now, CallKey call, const cell::Granted& granted) 
     own_->confirmed = now;
   } else if (!own_ && press_ && press_->spurt == granted.spurt) {
     own_ = {press_->intent, granted.spurt, granted.uplink_slot, now};
+    if (!own_->intent.is_permanent) {
+      own_->talks_over = interrupter_of(own_->intent);
+    }
     if (granted.limit_s != cell::unlimited_s) {
       own_->warns_at = now + granted.limit_s * 1s - settings_.talk_warning;
     }
@@ -275,7 +278,7 @@ void CellFloor::settle(Instant now) {
     }
   }
   std::erase_if(farewells_, [](const Farewell& each) { return each.tries == farewell_tries; });
-  if (own_ && !own_->stops_at && must_yield(own_->intent)) {
+  if (own_ && !own_->stops_at && must_yield()) {
     own_->stops_at = now;
     own_->stopped_by = Ending::pre_empted;
   }
@@ -301,15 +304,26 @@ std::optional<Instant> CellFloor::poll_deadline() const {
   return calls_.all().empty() ? std::nullopt : std::optional(last_settled_ + frame_.duration);
 }
 
-// A terminal cannot listen while it talks, so this holds for a talker in any of its calls.
-bool CellFloor::must_yield(const Intent& intent) const {
+// A terminal cannot listen while it talks, so a talker in another of its calls interrupts it too.
+std::optional<mac::SpurtId> CellFloor::interrupter_of(const Intent& intent) const {
   const std::optional<CallKey> other = calls_.followed();
-  return intent.is_permanent && other && calls_.find(*other)->talker->priority > intent.priority;
+  if (!other || *other == call_of(intent)) {
+    return std::nullopt;
+  }
+  const ConnectedCalls::Talker& talker = *calls_.find(*other)->talker;
+  return interrupts(talker.priority, intent.priority, intent.is_permanent)
+             ? std::optional(talker.spurt)
+             : std::nullopt;
+}
+
+bool CellFloor::must_yield() const {
+  const std::optional<mac::SpurtId> interrupter = interrupter_of(own_->intent);
+  return interrupter && interrupter != own_->talks_over;
 }
 
 bool CellFloor::is_open_to(const Intent& intent) const {
   const ConnectedCalls::Call* call = calls_.find(call_of(intent));
-  return !own_ && !press_ && !must_yield(intent) &&
+  return !own_ && !press_ && !interrupter_of(intent) &&
          (call == nullptr || !call->talker ||
           interrupts(intent.priority, call->talker->priority, call->talker->is_permanent));
 }

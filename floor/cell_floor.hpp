@@ -59,6 +59,8 @@ class CellFloor {
     /// Set by a Revoke.
     std::optional<Instant> stops_at;
     Ending stopped_by = Ending::release;
+    /// What the user was hearing in another call, and chose to leave by pressing the key.
+    std::optional<mac::SpurtId> talks_over;
   };
 
   /// A Release that is repeated until the floor is seen to have moved on.
@@ -87,7 +89,8 @@ class CellFloor {
   void end_spurt(Ending reason);
   void send(CallKey call, mac::cell::Content content, int voice_slot = 0);
   bool is_connected(const Intent& intent) const;
-  bool must_yield(const Intent& intent) const;
+  std::optional<mac::SpurtId> interrupter_of(const Intent& intent) const;
+  bool must_yield() const;
 
   NodeId self_;
   Settings settings_;

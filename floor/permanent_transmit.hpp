@@ -50,6 +50,8 @@ class PermanentTransmit {
 
   const PermanentState& state() const { return state_; }
   bool is_pressing() const { return is_pressing_; }
+  /// Whether an order holds that the node's own user may not end.
+  bool binds_user() const { return verdict_on(NodeId::none, {}) != mac::Verdict::delivered; }
   /// The place in the node's list of the group that it talks to.
   int group() const;
 

@@ -1,7 +1,7 @@
 talkaround_folder(radio
   SOURCES byte_stream.cpp hub_frame.cpp hub_socket.cpp iq_wav.cpp loopback_radio.cpp recording.cpp
-          sample_ports.cpp sigmf_reader.cpp sigmf_writer.cpp uhd_radio.cpp usrp_model.cpp
-          usrp_setup.cpp virtual_board.cpp virtual_faults.cpp virtual_receiver.cpp
+          sample_ports.cpp sigmf_reader.cpp sigmf_writer.cpp uhd_radio.cpp uhd_settings.cpp
+          usrp_model.cpp usrp_setup.cpp virtual_board.cpp virtual_faults.cpp virtual_receiver.cpp
           virtual_transmitter.cpp virtual_usrp.cpp zmq_sockets.cpp
   USES core
   LINKS Boost::headers nlohmann_json::nlohmann_json PkgConfig::archive PkgConfig::sndfile

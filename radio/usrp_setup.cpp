@@ -88,14 +88,6 @@ uhd::stream_args_t float_samples() { return {"fc32", "sc16"}; }
 
 }  // namespace
 
-std::string device_argument(const std::string& args, const std::string& key) {
-  try {
-    return uhd::device_addr_t(args).get(key, "");
-  } catch (const uhd::exception&) {
-    return "";
-  }
-}
-
 Usrp::Usrp(UhdSettings settings, NoticeHandler on_notice)
     : settings_(std::move(settings)), on_notice_(std::move(on_notice)) {
   find();

@@ -15,6 +15,10 @@ constexpr double connect_interval_frames = 4;
 // Each of an individual call's takes two bursts, and a full cell has few to spare.
 constexpr double individual_connect_interval_frames = 8;
 
+bool can_interrupt(mac::Priority priority, const cell::Request& holder) {
+  return floor::interrupts(priority, holder.priority, holder.is_permanent);
+}
+
 }  // namespace
 
 CallControl::CallControl(const NodeSettings& settings, int epoch)
@@ -77,11 +81,18 @@ void CallControl::handle_request(Instant now, int group, const cell::Request& re
     deny(cell::DenyReason::retry_after);
     return;
   }
+  const CallParties parties{group, is_individual ? caller : NodeId::none, request.callee};
+  const mac::Priority priority = std::min(request.priority, highest);
   Call* call = find_call(group, caller, is_individual);
-  if (call == nullptr || call->parties.peer_of(caller) != request.callee) {
-    const CallParties parties{group, is_individual ? caller : NodeId::none, request.callee};
-    if (const std::optional<cell::DenyReason> reason =
-            set_up(now, parties, std::min(request.priority, highest))) {
+  const bool is_new = call == nullptr || call->parties.peer_of(caller) != request.callee;
+  // A repeat of a request that has had its grant must not be denied.
+  if ((is_new || call->arbiter.holder() == nullptr) &&
+      is_callee_talking_to_group(parties, priority)) {
+    deny(cell::DenyReason::callee_busy);
+    return;
+  }
+  if (is_new) {
+    if (const std::optional<cell::DenyReason> reason = set_up(now, parties, priority)) {
       deny(*reason);
       return;
     }
@@ -119,7 +130,17 @@ void CallControl::handle_in_call(Instant now, NodeId sender, Call& call,
              content);
 }
 
-// A call that is only waiting out its hang time gives way to a new one, and after those a
+// A callee that would be interrupted stops by itself, when it hears the call.
+bool CallControl::is_callee_talking_to_group(const CallParties& parties,
+                                             mac::Priority priority) const {
+  return parties.is_individual() && std::ranges::any_of(calls_, [&](const auto& each) {
+           const cell::Request* holder = each.second.arbiter.holder();
+           return !each.second.parties.is_individual() && holder != nullptr &&
+                  holder->spurt.origin == parties.callee && !can_interrupt(priority, *holder);
+         });
+}
+
+// A call that is only waiting out its hang time gives its slots to a new one, and after those a
 // permanent transmission of lower priority.
 std::optional<cell::DenyReason> CallControl::set_up(Instant now, const CallParties& parties,
                                                     mac::Priority priority) {
@@ -131,13 +152,19 @@ std::optional<cell::DenyReason> CallControl::set_up(Instant now, const CallParti
            (call.parties.has(parties.caller) || call.parties.has(parties.callee));
   };
   std::vector<const Call*> yielding;
+  mac::ChannelPool at_best = pool_;
   for (const auto& [id, call] : calls_) {
     const cell::Request* holder = call.arbiter.holder();
-    if (holder == nullptr || (holder->is_permanent && holder->priority < priority)) {
+    if (holder == nullptr ||
+        ((holder->is_permanent || is_in_the_way(call)) && can_interrupt(priority, *holder))) {
       yielding.push_back(&call);
+      at_best.end_call(id);
     } else if (is_in_the_way(call)) {
       return cell::DenyReason::callee_busy;
     }
+  }
+  if (!at_best.has_room_for(need_of(parties))) {
+    return cell::DenyReason::no_channel;
   }
   std::ranges::sort(yielding, {}, [&](const Call* call) {
     return std::tuple(!is_in_the_way(*call), call->arbiter.holder() != nullptr, call->last_busy);
@@ -146,9 +173,6 @@ std::optional<cell::DenyReason> CallControl::set_up(Instant now, const CallParti
     if (is_in_the_way(*call) || !pool_.has_room_for(need_of(parties))) {
       end_call(call->id);
     }
-  }
-  if (!pool_.has_room_for(need_of(parties))) {
-    return cell::DenyReason::no_channel;
   }
   const int id = next_call_id_++;
   calls_.emplace(id, Call{id, parties, {settings_.floor, frame_}, now});

@@ -57,6 +57,7 @@ class CallControl {
   // In call_control.cpp.
   void handle_request(Instant now, int group, const mac::cell::Request& request, bool wants_floor);
   void handle_in_call(Instant now, NodeId sender, Call& call, const mac::cell::Content& content);
+  bool is_callee_talking_to_group(const CallParties& parties, mac::Priority priority) const;
   std::optional<mac::cell::DenyReason> set_up(Instant now, const CallParties& parties,
                                               mac::Priority priority);
   void end_call(int id);

@@ -123,10 +123,13 @@ void LiveNode::handle_event(Instant time, const NodeEvent& event) {
   if (const std::string notice = notice_of(event); !notice.empty()) {
     on_notice_(notice);
   }
-  // Also for an order that changes nothing, which mends a damaged file.
+  // An order that changes nothing is saved too, which mends a damaged file. What `at_start`
+  // switches on is not, so that the microphone stays shut once that setting has gone.
   const auto* judged = std::get_if<OrderJudged>(&event);
-  if (std::holds_alternative<floor::PermanentState>(event) ||
-      (judged != nullptr && judged->verdict == mac::Verdict::delivered)) {
+  const bool is_order = judged != nullptr && judged->verdict == mac::Verdict::delivered;
+  has_had_order_ = has_had_order_ || is_order;
+  if (is_order || (std::holds_alternative<floor::PermanentState>(event) &&
+                   (has_had_order_ || !status_.permanent.is_on))) {
     write_permanent_state(permanent_file_, status_.permanent);
   }
   if (log_) {

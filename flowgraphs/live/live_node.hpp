@@ -51,6 +51,7 @@ class LiveNode {
   Tap* tap_;
   LiveRadio radio_;
   std::filesystem::path permanent_file_;
+  bool has_had_order_ = false;
   EventLines lines_;
   std::optional<OutputFile> log_;
   std::optional<FloorCapture> floor_capture_;

@@ -30,15 +30,19 @@ Setting settings_of(const std::string& line) {
   return root;
 }
 
-NodeId read_identity(TableReader& table, std::string_view key) {
-  return static_cast<NodeId>(table.integer(key, {1, max_node_id}));
-}
-
 /// Nothing for a request that only asks for the status.
 std::optional<Command> read_request(TableReader& table, const NodeSettings& node) {
   std::vector<std::string> words{"press", "release", "status"};
   std::ranges::copy(command_words(), std::back_inserter(words));
   const std::string word = words[table.one_of("request", words)];
+  const auto read_identity = [&node](TableReader& keys, std::string_view key) {
+    const auto id = static_cast<NodeId>(keys.integer(key, {1, max_node_id}));
+    // An order for another node may well name this one as the destination.
+    if (id == node.id && (key == "at" || !keys.has("at"))) {
+      keys.fail(key, "is this node itself");
+    }
+    return id;
+  };
   const Addressing addressing{node.groups, read_identity};
   if (word == "status") {
     return std::nullopt;
@@ -104,8 +108,10 @@ void carry_out(const Command& command, LiveNode& node) {
     }
     throw RunError("the radio is not delivering samples");
   }
-  if (std::holds_alternative<command::Permanent>(command) &&
-      node.status().last_verdict != mac::Verdict::delivered) {
+  const bool is_judged = std::holds_alternative<command::Permanent>(command) ||
+                         (std::holds_alternative<command::Tune>(command) &&
+                          node.status().orders_judged > before.orders_judged);
+  if (is_judged && node.status().last_verdict != mac::Verdict::delivered) {
     throw InputError("refused: {}", name_in(verdict_names, node.status().last_verdict));
   }
 }

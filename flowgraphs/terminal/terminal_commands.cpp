@@ -53,6 +53,11 @@ void Terminal::perform(const command::Permanent& permanent) {
 }
 
 void Terminal::perform(const command::Tune& tune) {
+  // It would take the transmission away from the only one who can end it.
+  if (permanent_.binds_user()) {
+    ports_.on_event(now_, OrderJudged{NodeId::none, mac::Verdict::ordered_by_another});
+    return;
+  }
   chosen_frequency_hz_ = tune.frequency_hz;
   retunes_at_ = now_;
 }

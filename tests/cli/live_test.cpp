@@ -74,7 +74,8 @@ TEST_F(Live, AControlNodeCarriesACallAndMessagesAndCapturesItsFloor) {
 TEST_F(Live, PermanentTransmitSurvivesAKillAndADamagedStateLeavesTheRadioSilent) {
   const Process b = desk.start(node("b"));
   const std::string plain = "--mic none --speaker none ";
-  const std::string obedient = plain + "--set node.permanent.orders_from=[2] ";
+  const std::string obedient =
+      plain + "--set node.permanent.orders_from=[2] --set node.permanent.frequencies_hz=[451e6] ";
   const std::string order = "talkaround ctl permanent-on --node b --at 1";
   {
     const Process a = desk.start(node("a", plain));
@@ -90,6 +91,10 @@ TEST_F(Live, PermanentTransmitSurvivesAKillAndADamagedStateLeavesTheRadioSilent)
     EXPECT_EQ(desk.run(order).out, "delivered\n");
     EXPECT_THAT(desk.run("talkaround ctl permanent-off --node a").err,
                 HasSubstr("ordered-by-another"));
+    EXPECT_THAT(desk.run("talkaround ctl tune --frequency 451e6 --node a").err,
+                HasSubstr("ordered-by-another"));
+    EXPECT_THAT(desk.run("talkaround ctl text hello --to 1 --node a").err,
+                HasSubstr("is this node itself"));
     EXPECT_EQ(status("a").at("ordered_by"), 2);
     a.signal(SIGKILL);
   }
@@ -99,6 +104,17 @@ TEST_F(Live, PermanentTransmitSurvivesAKillAndADamagedStateLeavesTheRadioSilent)
   EXPECT_THAT(a.finish().err,
               HasSubstr("permanent transmit stays off, because its state is damaged"));
   EXPECT_THAT(desk.read("a.jsonl"), testing::Not(HasSubstr(R"("event":"sent")")));
+}
+
+TEST_F(Live, PermanentTransmitAtStartEndsWithItsSetting) {
+  const Process b = desk.start(node("b"));
+  for (const bool at_start : {true, false}) {
+    Process a = desk.start(node(
+        "a",
+        std::string("--mic none --speaker none --duration-s 0.5 --set node.permanent.at_start=") +
+            (at_start ? "true" : "false")));
+    EXPECT_EQ(a.finish().err.find("PERMANENT TRANSMIT is on") != std::string::npos, at_start);
+  }
 }
 
 TEST_F(Live, ANodeKilledInMidCallComesBackAndIsNotTakenForAReplay) {

@@ -1,3 +1,4 @@
+#include <fmt/core.h>
 #include <gmock/gmock.h>
 
 #include "core/files.hpp"
@@ -215,6 +216,36 @@ TEST(IndividualCall, ReachesOnlyItsCalleeOnTheNetwork) {
   expect_whole(story, 2, "a1", "unicast");
   EXPECT_EQ(story.spurt(3).reason, "callee-absent");
   EXPECT_EQ(story.audio("a3").peak(), 0);
+}
+
+TEST(IndividualCall, PriorityThreeInterruptsATalkerInAnotherCall) {
+  for (const auto& [first, urgent] :
+       {std::pair("", ", to = 'a1'"), std::pair(", to = 'a2'", ", to = 'a1'"),
+        std::pair(", to = 'a2'", "")}) {
+    const Story story(cell({3}) + fmt::format(R"(
+      duration_s = 3.5
+      event = [{{at_s = 1, node = "a1", do = "talk", for_s = 2.4{}}}, {{at_s = 2, node = "a3", do = "talk", for_s = 1{}}}])",
+                                              first, urgent),
+                      {"node.a3.priority=3"});
+    EXPECT_EQ(story.spurt(0).ended_by, "pre-empted") << first << urgent;
+    EXPECT_GT(story.heard(1, "a1").frames_received, 20) << first << urgent;
+  }
+}
+
+TEST(IndividualCall, IsDeniedWhileItsCalleeTalksToTheGroup) {
+  const Story story(cell({3}) + R"(
+    duration_s = 3
+    event = [{at_s = 1, node = "a1", do = "talk", for_s = 1.5}, {at_s = 1.5, node = "a2", do = "talk", for_s = 0.5, to = "a1"}])");
+  EXPECT_EQ(story.spurt(1).reason, "callee-busy");
+  expect_whole(story, 0, "a2", "broadcast");
+}
+
+TEST(IndividualCall, MayBeginOverAnUrgentCallThatItsCallerHears) {
+  const Story story(cell({3}) + R"(
+    duration_s = 3
+    event = [{at_s = 1, node = "a3", do = "talk", for_s = 1.9}, {at_s = 1.5, node = "a1", do = "talk", for_s = 1, to = "a2"}])",
+                    {"node.a3.priority=3"});
+  EXPECT_EQ(story.spurt(1).ended_by, "release");
 }
 
 TEST(IndividualCall, CrossesARelayThatDoesNotPlayItAndEndsWhenNobodyAnswers) {

@@ -132,6 +132,15 @@ TEST_P(Permanent, AnOrderLowersThePowerAndMovesTheFrequency) {
   EXPECT_GT(story.heard(1, "a1").frames_received, 10);
 }
 
+TEST_P(Permanent, TheUserCannotTuneAwayFromAnOrder) {
+  const Story story = tell(R"(
+    duration_s = 5
+    event = [{at_s = 1, node = "a1", do = "permanent-on", from = "a2"}, {at_s = 2.5, node = "a1", do = "tune", frequency_hz = 451e6},
+             {at_s = 3, node = "a1", do = "permanent-off", from = "a2"}])",
+                           {"node.a1.permanent.frequencies_hz=['451 MHz']"});
+  EXPECT_THAT(verdicts(story), ElementsAre("delivered", "ordered-by-another", "delivered"));
+}
+
 TEST(PermanentTransmit, IsSetUpAgainWhenTheModeChanges) {
   const Story story(cell({3}, everyone_hears) + R"(
     duration_s = 10
@@ -165,6 +174,25 @@ TEST(PermanentTransmit, YieldsToOtherCallsAndGivesUpItsSlots) {
     EXPECT_GT(story.heard(1, is_full ? "b2" : "a1").frames_received, 20) << other;
     EXPECT_EQ(story.report().spurts.back().ended_by, "end-of-run") << other;
   }
+}
+
+TEST(PermanentTransmit, KeepsItsSlotsFromACallThatWouldNotFitAnyway) {
+  const Story story(cell({2, 7}) + R"(
+    duration_s = 4
+    event = [{at_s = 2, node = "a1", do = "permanent-on"}, {at_s = 3, node = "b1", do = "talk", for_s = 0.5}])",
+                    {"infrastructure.bearer=false"});
+  EXPECT_EQ(story.spurt(1).reason, "no-channel");
+  EXPECT_EQ(story.spurt(0).ended_by, "end-of-run");
+}
+
+TEST(PermanentTransmit, KeepsTheFloorThatItGetsFromTheQueue) {
+  const Story story(cell({3}) + R"(
+    duration_s = 3
+    event = [{at_s = 1, node = "a2", do = "talk", for_s = 1}, {at_s = 1.02, node = "a1", do = "permanent-on"}])",
+                    {"floor.queue=true"});
+  ASSERT_EQ(story.report().spurts.size(), 2);
+  EXPECT_EQ(story.spurt(1).outcome, "queued");
+  EXPECT_EQ(story.spurt(1).ended_by, "end-of-run");
 }
 
 TEST(PermanentTransmit, IsOrderedAndEndedThroughARelay) {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <vector>
 
+#include "core/median.hpp"
+
 namespace talkaround::relay {
 namespace {
 
@@ -15,9 +17,7 @@ double typical_value_db(std::deque<double>& recent_db, double newest_db) {
   if (recent_db.size() > 3) {
     recent_db.pop_front();
   }
-  std::vector<double> sorted(recent_db.begin(), recent_db.end());
-  std::ranges::sort(sorted);
-  return sorted[sorted.size() / 2];
+  return median(recent_db);
 }
 
 }  // namespace

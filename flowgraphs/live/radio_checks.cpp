@@ -1,5 +1,6 @@
 #include "flowgraphs/live/radio_checks.hpp"
 
+#include "core/median.hpp"
 #include "phy/modulator.hpp"
 #include "phy/receiver.hpp"
 
@@ -19,12 +20,6 @@ constexpr int packets_per_clock_reading = 4;
 
 constexpr int calibration_bursts = 21;
 constexpr Duration calibration_interval = 50ms;
-
-template <typename Value>
-Value median(std::vector<Value> values) {
-  std::ranges::sort(values);
-  return values.at(values.size() / 2);
-}
 
 radio::SampleBlock next_packet(radio::UhdRadio& radio, const std::stop_token& stop) {
   if (stop.stop_requested()) {

@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "core/median.hpp"
 #include "flowgraphs/settings/scenario.hpp"
 #include "mac/cell_station.hpp"
 
@@ -172,10 +173,9 @@ Json Picture::links_json() const {
       }
     }
     const auto latest_db = std::span(means_db).last(std::min(means_db.size(), margin_steps));
-    std::ranges::sort(latest_db);
     links.push_back({{"from", link->first.first},
                      {"to", link->first.second},
-                     {"margin_db", latest_db[latest_db.size() / 2]},
+                     {"margin_db", median(latest_db)},
                      {"heard_s", time_of(link->second.rbegin()->first)},
                      {"series", series}});
   }

@@ -1,10 +1,10 @@
 #include <talkaround/talkaround.hpp>
 
 #include "core/files.hpp"
-#include "flowgraphs/run/report_json.hpp"
-#include "flowgraphs/run/scenario_run.hpp"
+#include "experiment/report/report_json.hpp"
+#include "experiment/run/scenario_run.hpp"
 #include "phy/modulator.hpp"
-#include "web/report_page.hpp"
+#include "pages/report_page.hpp"
 
 namespace talkaround {
 namespace {

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/scratch_folder.hpp"
-#include "flowgraphs/run/scenario_run.hpp"
+#include "experiment/run/scenario_run.hpp"
 
 namespace talkaround::bench {
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "flowgraphs/run/report.hpp"
+#include "experiment/report/report.hpp"
 
 namespace talkaround::bench {
 

@@ -9,8 +9,8 @@
 #include "core/frequency.hpp"
 #include "core/names.hpp"
 #include "core/version.hpp"
-#include "flowgraphs/settings/command_keys.hpp"
-#include "flowgraphs/survey/surveyor.hpp"
+#include "settings/command_keys.hpp"
+#include "flowgraphs/surveyor/surveyor.hpp"
 #include "radio/hub_frame.hpp"
 
 namespace talkaround::cli {

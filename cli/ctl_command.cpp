@@ -4,7 +4,7 @@
 #include "cli/commands.hpp"
 #include "cli/terminal.hpp"
 #include "core/error.hpp"
-#include "flowgraphs/live/control_socket.hpp"
+#include "live/control_socket.hpp"
 
 namespace talkaround::cli {
 namespace {

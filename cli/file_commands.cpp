@@ -1,7 +1,7 @@
 #include "cli/live_arguments.hpp"
 #include "core/error.hpp"
 #include "core/files.hpp"
-#include "flowgraphs/settings/key_file.hpp"
+#include "settings/key_file.hpp"
 
 namespace talkaround::cli {
 

@@ -2,7 +2,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/terminal.hpp"
-#include "flowgraphs/settings/radio_file.hpp"
+#include "settings/radio_file.hpp"
 
 namespace talkaround::cli {
 

@@ -3,8 +3,8 @@
 
 #include "cli/keyboard.hpp"
 #include "cli/live_arguments.hpp"
-#include "flowgraphs/live/control_socket.hpp"
-#include "flowgraphs/live/requests.hpp"
+#include "live/control_socket.hpp"
+#include "live/requests.hpp"
 #include "web/service.hpp"
 
 namespace talkaround::cli {

@@ -1,6 +1,6 @@
 #include "cli/live_arguments.hpp"
 #include "core/files.hpp"
-#include "flowgraphs/live/radio_checks.hpp"
+#include "live/radio_checks.hpp"
 
 namespace talkaround::cli {
 namespace {

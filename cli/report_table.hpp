@@ -1,6 +1,6 @@
 #pragma once
 
-#include "flowgraphs/run/report.hpp"
+#include "experiment/report/report.hpp"
 
 namespace talkaround::cli {
 

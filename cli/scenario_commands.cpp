@@ -4,10 +4,10 @@
 #include "cli/terminal.hpp"
 #include "core/error.hpp"
 #include "core/files.hpp"
-#include "flowgraphs/run/junit.hpp"
-#include "flowgraphs/run/scenario_run.hpp"
-#include "flowgraphs/settings/key_file.hpp"
-#include "web/report_page.hpp"
+#include "experiment/report/junit.hpp"
+#include "experiment/run/scenario_run.hpp"
+#include "settings/key_file.hpp"
+#include "pages/report_page.hpp"
 #include "web/service.hpp"
 
 namespace talkaround::embedded {

@@ -4,10 +4,10 @@
 
 #include "cli/live_arguments.hpp"
 #include "core/files.hpp"
-#include "flowgraphs/survey/live_survey.hpp"
-#include "flowgraphs/survey/survey_file.hpp"
-#include "flowgraphs/survey/survey_report.hpp"
-#include "web/report_page.hpp"
+#include "live/live_survey.hpp"
+#include "survey/survey_file.hpp"
+#include "survey/survey_report.hpp"
+#include "pages/report_page.hpp"
 #include "web/service.hpp"
 
 namespace talkaround::cli {

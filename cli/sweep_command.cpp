@@ -11,7 +11,7 @@
 #include "cli/terminal.hpp"
 #include "core/error.hpp"
 #include "core/files.hpp"
-#include "flowgraphs/sweep/results.hpp"
+#include "experiment/sweep/results.hpp"
 
 namespace talkaround::cli {
 namespace {

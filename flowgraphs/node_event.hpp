@@ -4,7 +4,7 @@
 
 #include "floor/events.hpp"
 #include "floor/permanent_transmit.hpp"
-#include "flowgraphs/control/events.hpp"
+#include "flowgraphs/control_events.hpp"
 #include "mac/courier.hpp"
 #include "mac/keyring.hpp"
 #include "phy/received_burst.hpp"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "flowgraphs/picture/survey_picture.hpp"
+#include "survey/survey_picture.hpp"
 #include "web/switchboard.hpp"
 
 namespace talkaround::web {

@@ -2,7 +2,7 @@
 
 #include <variant>
 
-#include "flowgraphs/settings/web_settings.hpp"
+#include "settings/web_settings.hpp"
 #include "web/http.hpp"
 
 namespace talkaround::web {

@@ -7,7 +7,7 @@
 #include "core/error.hpp"
 #include "core/files.hpp"
 #include "core/hex.hpp"
-#include "flowgraphs/settings/table_reader.hpp"
+#include "settings/table_reader.hpp"
 
 namespace talkaround::web {
 

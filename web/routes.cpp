@@ -5,7 +5,7 @@
 #include <boost/algorithm/string/split.hpp>
 #include <nlohmann/json.hpp>
 
-#include "web/page_files.hpp"
+#include "pages/page_files.hpp"
 #include "web/upload.hpp"
 #include "web/url.hpp"
 

@@ -5,7 +5,7 @@
 
 #include <algorithm>
 #include <utility>
-#include "flowgraphs/settings/web_settings.hpp"
+#include "settings/web_settings.hpp"
 #include "web/limits.hpp"
 #include "web/outlet.hpp"
 

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "flowgraphs/picture/picture.hpp"
-#include "flowgraphs/picture/tap.hpp"
-#include "flowgraphs/settings/radio_file.hpp"
-#include "flowgraphs/settings/scenario.hpp"
+#include "observe/picture/picture.hpp"
+#include "live/tap.hpp"
+#include "settings/radio_file.hpp"
+#include "experiment/scenario/scenario.hpp"
 
 namespace talkaround::web {
 

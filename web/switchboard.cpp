@@ -6,7 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "core/variants.hpp"
-#include "flowgraphs/event_json.hpp"
+#include "observe/event_json.hpp"
 #include "web/http.hpp"
 
 namespace talkaround::web {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "flowgraphs/control/events.hpp"
+#include "flowgraphs/control_events.hpp"
 #include "flowgraphs/node_settings.hpp"
 
 namespace talkaround::flowgraphs {

@@ -4,7 +4,7 @@
 #include "flowgraphs/node.hpp"
 #include "flowgraphs/transceiver.hpp"
 #include "flowgraphs/wire/note_tokens.hpp"
-#include "flowgraphs/wire/wired_members.hpp"
+#include "flowgraphs/control/wired_members.hpp"
 #include "mac/cell_station.hpp"
 
 namespace talkaround::flowgraphs {

@@ -6,7 +6,7 @@
 #include <regex>
 #include <sstream>
 
-#include "flowgraphs/settings/key_file.hpp"
+#include "settings/key_file.hpp"
 #include "tests/support/audio.hpp"
 #include "tests/support/program.hpp"
 

@@ -1,9 +1,9 @@
 #include "core/error.hpp"
 #include "core/files.hpp"
 #include "core/scratch_folder.hpp"
-#include "flowgraphs/settings/radio_file.hpp"
-#include "flowgraphs/settings/scenario.hpp"
-#include "flowgraphs/survey/survey_file.hpp"
+#include "settings/radio_file.hpp"
+#include "experiment/scenario/scenario.hpp"
+#include "survey/survey_file.hpp"
 #include "tests/fuzz/fuzz.hpp"
 
 namespace talkaround::fuzz {

@@ -4,7 +4,7 @@
 #include <uhd/stream.hpp>
 
 #include "air/hub.hpp"
-#include "flowgraphs/survey/survey_file.hpp"
+#include "survey/survey_file.hpp"
 #include "radio/uhd_radio.hpp"
 #include "radio/usrp_model.hpp"
 #include "tests/support/private_network.hpp"

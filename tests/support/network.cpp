@@ -1,7 +1,7 @@
 #include "tests/support/network.hpp"
 
 #include "core/variants.hpp"
-#include "flowgraphs/event_json.hpp"
+#include "observe/event_json.hpp"
 
 namespace talkaround::test {
 namespace {

@@ -1,7 +1,7 @@
 #include "tests/support/story.hpp"
 
 #include <fstream>
-#include "flowgraphs/run/scenario_run.hpp"
+#include "experiment/run/scenario_run.hpp"
 
 namespace talkaround::test {
 

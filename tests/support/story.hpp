@@ -2,8 +2,8 @@
 
 #include <nlohmann/json.hpp>
 #include "core/scratch_folder.hpp"
-#include "flowgraphs/run/report.hpp"
-#include "flowgraphs/run/scripted_radio.hpp"
+#include "experiment/report/report.hpp"
+#include "experiment/run/scripted_radio.hpp"
 #include "tests/support/audio.hpp"
 
 namespace talkaround::test {

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import test from "node:test";
-import { Resampler } from "../../web/page/resampler.js";
+import { Resampler } from "../../pages/browser/resampler.js";
 import { keyShows, logInAs, openPage, proxyWithoutUpgrade } from "./browser_support.js";
 import { Client, Desk, REAL_SPEECH, SOURCE, USERS, assertIsRealSpeech, eventually, readWav } from "./support.js";
 

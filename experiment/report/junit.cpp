@@ -1,0 +1,48 @@
+#include "experiment/report/junit.hpp"
+
+#include <fmt/format.h>
+#include "core/files.hpp"
+
+namespace talkaround::flowgraphs {
+
+std::string xml_escaped(std::string_view text) {
+  std::string escaped;
+  for (const char letter : to_utf8(text)) {
+    if (std::string_view("<>&\"'\n").find(letter) != std::string_view::npos) {
+      escaped += fmt::format("&#{};", static_cast<int>(letter));
+    } else {
+      escaped += static_cast<unsigned char>(letter) < ' ' ? ' ' : letter;
+    }
+  }
+  return escaped;
+}
+
+std::string junit_xml(const std::string& suite, double duration_s, const Report& report) {
+  std::vector<ExpectationResult> cases = report.expectations;
+  ExpectationResult& ending = cases.emplace_back(ExpectationResult{"the run comes to its end"});
+  if (report.emulated_s < duration_s) {
+    ending.failures = {
+        fmt::format("its report covers {:g} of {:g} s", report.emulated_s, duration_s)};
+  }
+  std::string body;
+  int failed = 0;
+  for (const auto& [where, failures] : cases) {
+    body += fmt::format(R"(    <testcase classname="{}" name="{}">)", xml_escaped(suite),
+                        xml_escaped(where));
+    if (!failures.empty()) {
+      ++failed;
+      body += fmt::format(R"(<failure message="{}">{}</failure>)", xml_escaped(failures.front()),
+                          xml_escaped(fmt::to_string(fmt::join(failures, "\n"))));
+    }
+    body += "</testcase>\n";
+  }
+  return fmt::format(R"(<?xml version="1.0" encoding="UTF-8"?>
+<testsuites>
+  <testsuite name="{}" tests="{}" failures="{}" errors="0" time="{:.3f}">
+{}  </testsuite>
+</testsuites>
+)",
+                     xml_escaped(suite), cases.size(), failed, report.wall_s, body);
+}
+
+}  // namespace talkaround::flowgraphs

@@ -1,0 +1,223 @@
+#include "experiment/report/report_builder.hpp"
+
+#include <nlohmann/json.hpp>
+
+namespace talkaround::flowgraphs {
+namespace {
+
+constexpr int time_decimals = 4;
+
+double median_ms(const std::map<std::int64_t, int>& counts_by_tenth) {
+  int remaining = 0;
+  for (const auto& [tenths, count] : counts_by_tenth) {
+    remaining += count;
+  }
+  remaining /= 2;
+  auto middle = counts_by_tenth.begin();
+  while ((remaining -= middle->second) >= 0) {
+    ++middle;
+  }
+  return static_cast<double>(middle->first) / 10;
+}
+
+double number(const nlohmann::json& event, const char* field) {
+  return event.at(field).get<double>();
+}
+
+void count_frame(SpurtReport& spurt, double time_s) {
+  if (spurt.frames_sent++ == 0) {
+    spurt.access_ms = rounded(1e3 * (time_s - spurt.pressed_s), 1);
+  }
+}
+
+}  // namespace
+
+ReportBuilder::ReportBuilder(const Scenario& scenario)
+    : scenario_(scenario), picture_(picture_of(scenario, scenario.duration_s)) {
+  for (const std::string& name : scenario.names) {
+    report_.nodes[name] = {};
+  }
+  if (scenario.control) {
+    const NodeSettings& control = scenario.nodes[*scenario.control].settings;
+    cell_.emplace(scenario.profile->cell_voice_slots(), control.infrastructure.streams,
+                  static_cast<int>(control.groups.size()));
+  }
+}
+
+void ReportBuilder::add(const nlohmann::json& event) {
+  const auto kind = event.at("event").get<std::string>();
+  const auto node = event.at("node").get<std::string>();
+  picture_.add(event);
+  // A wired user gets an entry too, which the report leaves out.
+  NodeReport& counts = report_.nodes[node];
+  if (cell_ && node == scenario_.names[*scenario_.control]) {
+    cell_->add(kind, event);
+  }
+  if (kind == "heard") {
+    ++counts.bursts_heard;
+  } else if (kind == "rejected") {
+    ++counts.bursts_rejected;
+  } else if (kind == "sent") {
+    add_sent(node, event);
+  } else if (kind == "played" || kind == "concealed") {
+    add_played(node, event);
+  } else if (kind == "spoken") {
+    OpenSpurt& open = *spurt_of(event);
+    open.spoken_s[event.at("frame").get<int>()] = number(event, "spoken_s");
+    ++open.frames_spoken;
+    if (std::ranges::count(scenario_.names, node) == 0) {
+      count_frame(report_.spurts[open.index], number(event, "t_s"));
+    }
+  } else if (kind == "press") {
+    add_press(node, event);
+  } else if (kind.starts_with("message-")) {
+    messages_.add(node, kind, event);
+  } else if (kind == "radio-counters") {
+    event.at("late_bursts").get_to(counts.late_bursts);
+    event.at("overflows").get_to(counts.overflows);
+    event.at("underflows").get_to(counts.underflows);
+    event.at("restarts").get_to(counts.restarts);
+  } else {
+    add_floor_event(node, kind, event);
+  }
+}
+
+void ReportBuilder::add_press(const std::string& node, const nlohmann::json& event) {
+  if (!event.contains("in_vain")) {
+    last_press_[node] = report_.spurts.size();
+  }
+  SpurtReport& spurt = report_.spurts.emplace_back(SpurtReport{node, number(event, "t_s")});
+  spurt.group = event.at("group");
+  spurt.is_permanent = event.at("permanent");
+  if (!event.at("callee").is_null()) {
+    spurt.callee = event.at("callee");
+  }
+  for (std::size_t other = 0; other < scenario_.nodes.size(); ++other) {
+    if (scenario_.names[other] != node && scenario_.nodes[other].carries_voice() &&
+        scenario_.nodes[other].is_in(spurt.group)) {
+      spurt.listeners.push_back({scenario_.names[other]});
+    }
+  }
+}
+
+void ReportBuilder::add_floor_event(const std::string& node, const std::string& kind,
+                                    const nlohmann::json& event) {
+  const double time_s = number(event, "t_s");
+  if (kind == "queued" || kind == "denied" || kind == "abandoned" || kind == "failed") {
+    report_.spurts[last_press_.at(node)].outcome = kind;
+  } else if (kind == "refused") {
+    report_.spurts[last_press_.at(node)].reason = event.at("reason");
+  } else if (kind == "mode" && event.at("mode") == "network") {
+    on_network_.insert(node);
+  } else if (kind == "mode" || kind == "power-off") {
+    on_network_.erase(node);
+  } else if (kind == "granted") {
+    const std::size_t index = last_grant_[node] = last_press_.at(node);
+    SpurtReport& spurt = report_.spurts[index];
+    spurt.outcome = spurt.outcome == "queued" ? "queued" : "granted";
+    spurt.mode = on_network_.contains(node) ? "network" : "direct";
+    spurt.speech_s = time_s - spurt.pressed_s > to_seconds(sample_period)
+                         ? rounded(time_s, time_decimals)
+                         : spurt.pressed_s;
+    if (const OpenSpurt* earlier = spurt_of(event)) {
+      close(*earlier);
+    }
+    open_[{node, event.at("spurt").get<int>()}] = {index};
+  } else if (kind == "ended") {
+    SpurtReport& spurt = report_.spurts[last_grant_.at(node)];
+    spurt.ended_s = rounded(time_s, time_decimals);
+    spurt.ended_by = event.at("by").get<std::string>();
+  }
+}
+
+ReportBuilder::OpenSpurt* ReportBuilder::spurt_of(const nlohmann::json& event) {
+  const auto found =
+      open_.find({event.at("origin").get<std::string>(), event.at("spurt").get<int>()});
+  return found == open_.end() ? nullptr : &found->second;
+}
+
+void ReportBuilder::add_sent(const std::string& node, const nlohmann::json& event) {
+  NodeReport& counts = report_.nodes.at(node);
+  ++counts.bursts_sent;
+  const bool is_speech = event.at("message") == "voice" || event.at("message") == "speech";
+  const phy::Profile& phy = scenario_.profile->phy;
+  const phy::BurstFormat& format =
+      is_speech || event.at("message") == "test" ? phy.voice : phy.signalling;
+  counts.airtime_s += to_seconds(phy.burst_samples(format) * sample_period);
+  if (!is_speech) {
+    return;
+  }
+  if (event.at("origin") != node) {
+    ++counts.frames_relayed;
+    if (const OpenSpurt* open = spurt_of(event)) {
+      ++report_.spurts[open->index].frames_relayed;
+    }
+    return;
+  }
+  count_frame(report_.spurts[spurt_of(event)->index], number(event, "on_air_s"));
+}
+
+void ReportBuilder::add_played(const std::string& node, const nlohmann::json& event) {
+  OpenSpurt* open = spurt_of(event);
+  if (open == nullptr) {
+    return;
+  }
+  std::vector<ListenerReport>& listeners = report_.spurts[open->index].listeners;
+  const auto listener = std::ranges::find(listeners, node, &ListenerReport::name);
+  if (listener == listeners.end()) {
+    return;
+  }
+  if (event.at("event") == "concealed") {
+    ++listener->frames_concealed;
+    return;
+  }
+  const double due_s = number(event, "due_s");
+  if (const auto [last, is_first] = open->last_played_s.try_emplace(node, due_s); !is_first) {
+    const double gap_s =
+        due_s - std::exchange(last->second, due_s) - to_seconds(scenario_.profile->frame.duration);
+    listener->longest_gap_ms = std::max(listener->longest_gap_ms, rounded(1e3 * gap_s, 0));
+  }
+  if (listener->frames_received++ == 0) {
+    listener->frames_missed_at_start = open->frames_before(event.at("frame").get<int>());
+    listener->first_audio_s = rounded(due_s, time_decimals);
+  }
+  const double delay_s = due_s - open->spoken_s.at(event.at("frame").get<int>()) +
+                         to_seconds(scenario_.profile->codec.delay);
+  ++open->delays[node][std::llround(1e4 * delay_s)];
+  ++report_.delays_ms[node][static_cast<int>(std::lround(1e3 * delay_s))];
+  if (event.contains("delivery")) {
+    listener->delivery = event.at("delivery");
+  } else if (event.contains("hops")) {
+    listener->hops = event.at("hops").get<int>();
+    listener->delivery = listener->hops > 1 ? "relay" : "direct";
+    listener->via =
+        listener->hops > 1 ? std::optional(event.at("via").get<std::string>()) : std::nullopt;
+    listener->relay_value_db = number(event, "relay_value_db");
+  }
+}
+
+void ReportBuilder::close(const OpenSpurt& spurt) {
+  for (ListenerReport& listener : report_.spurts[spurt.index].listeners) {
+    if (const auto delays = spurt.delays.find(listener.name); delays != spurt.delays.end()) {
+      listener.mouth_to_ear_ms = median_ms(delays->second);
+    }
+  }
+}
+
+Report ReportBuilder::finish(double emulated_s) {
+  report_.emulated_s = emulated_s;
+  report_.picture = picture_.json().dump();
+  report_.messages = messages_.messages();
+  if (cell_) {
+    report_.infrastructure = cell_->finish(emulated_s);
+  }
+  for (const auto& [id, spurt] : open_) {
+    close(spurt);
+  }
+  for (const Expectation& expectation : scenario_.expectations) {
+    report_.expectations.push_back(check(expectation, report_));
+  }
+  return report_;
+}
+
+}  // namespace talkaround::flowgraphs

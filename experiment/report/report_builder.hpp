@@ -1,0 +1,61 @@
+#pragma once
+
+#include <nlohmann/json_fwd.hpp>
+
+#include <set>
+#include "observe/picture/picture.hpp"
+#include "experiment/report/report.hpp"
+#include "experiment/report/tallies.hpp"
+#include "experiment/scenario/scenario.hpp"
+
+namespace talkaround::flowgraphs {
+
+/// Derives the report from the lines of events.jsonl, so that every figure can be traced to them.
+class ReportBuilder {
+ public:
+  explicit ReportBuilder(const Scenario& scenario);
+
+  /// In order of time.
+  void add(const nlohmann::json& event);
+
+  /// Also checks the scenario's expectations.
+  Report finish(double emulated_s);
+
+ private:
+  /// How often each delay occurred, in tenths of a millisecond.
+  using Delays = std::map<std::int64_t, int>;
+
+  /// A spurt whose number is still in use on the air.
+  struct OpenSpurt {
+    std::size_t index;
+    std::map<int, double> spoken_s;
+    std::map<std::string, Delays> delays;
+    std::map<std::string, double> last_played_s;
+    int frames_spoken = 0;
+
+    /// Undoes the wrap of a recent frame's number.
+    int frames_before(int number) const {
+      return frames_spoken - 1 - (frames_spoken - 1 - number) % (1 << mac::frame_number_bits);
+    }
+  };
+
+  void add_press(const std::string& node, const nlohmann::json& event);
+  void add_floor_event(const std::string& node, const std::string& kind,
+                       const nlohmann::json& event);
+  void add_sent(const std::string& node, const nlohmann::json& event);
+  void add_played(const std::string& node, const nlohmann::json& event);
+  OpenSpurt* spurt_of(const nlohmann::json& event);
+  void close(const OpenSpurt& spurt);
+
+  const Scenario& scenario_;
+  Report report_;
+  Picture picture_;
+  MessageTally messages_;
+  std::optional<CellTally> cell_;
+  std::set<std::string> on_network_;
+  std::map<std::string, std::size_t> last_press_;
+  std::map<std::string, std::size_t> last_grant_;
+  std::map<std::pair<std::string, int>, OpenSpurt> open_;
+};
+
+}  // namespace talkaround::flowgraphs

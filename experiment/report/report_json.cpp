@@ -1,0 +1,124 @@
+#include "experiment/report/report_json.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "core/version.hpp"
+
+namespace talkaround::flowgraphs {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+template <typename Value>
+Json or_null(const std::optional<Value>& value) {
+  return value ? Json(*value) : Json();
+}
+
+Json json_of(const ListenerReport& listener) {
+  return {{"frames_received", listener.frames_received},
+          {"frames_concealed", listener.frames_concealed},
+          {"frames_missed_at_start", or_null(listener.frames_missed_at_start)},
+          {"longest_gap_ms", listener.longest_gap_ms},
+          {"first_audio_s", or_null(listener.first_audio_s)},
+          {"mouth_to_ear_ms", or_null(listener.mouth_to_ear_ms)},
+          {"delivery", or_null(listener.delivery)},
+          {"via", or_null(listener.via)},
+          {"hops", or_null(listener.hops)},
+          {"relay_value_db", or_null(listener.relay_value_db)}};
+}
+
+Json json_of(const SpurtReport& spurt) {
+  Json listeners = Json::object();
+  for (const ListenerReport& listener : spurt.listeners) {
+    listeners[listener.name] = json_of(listener);
+  }
+  return {{"talker", spurt.talker},
+          {"pressed_s", spurt.pressed_s},
+          {"group", spurt.group},
+          {"callee", or_null(spurt.callee)},
+          {"permanent", spurt.is_permanent},
+          {"outcome", spurt.outcome},
+          {"reason", or_null(spurt.reason)},
+          {"mode", or_null(spurt.mode)},
+          {"speech_s", or_null(spurt.speech_s)},
+          {"access_ms", or_null(spurt.access_ms)},
+          {"ended_s", or_null(spurt.ended_s)},
+          {"ended_by", or_null(spurt.ended_by)},
+          {"frames_sent", spurt.frames_sent},
+          {"frames_relayed", spurt.frames_relayed},
+          {"listeners", listeners}};
+}
+
+Json json_of(const MessageReport& message) {
+  Json recipients = Json::object();
+  for (const auto& [name, recipient] : message.recipients) {
+    recipients[name] = {{"received_s", or_null(recipient.received_s)},
+                        {"reported_s", or_null(recipient.reported_s)},
+                        {"verdict", or_null(recipient.verdict)}};
+  }
+  return {{"from", message.from},
+          {"to", or_null(message.to)},
+          {"group", message.group},
+          {"sent_s", message.sent_s},
+          {"text", or_null(message.text)},
+          {"status", or_null(message.status)},
+          {"order", or_null(message.order)},
+          {"outcome", message.outcome},
+          {"recipients", recipients}};
+}
+
+Json json_of(const InfrastructureReport& cell) {
+  return {{"voice_slots", cell.voice_slots},
+          {"streams", cell.streams},
+          {"groups", cell.groups},
+          {"peak_calls", cell.peak_calls},
+          {"peak_slots_used", cell.peak_slots_used},
+          {"mean_slots_used", cell.mean_slots_used},
+          {"peak_slots_reserved", cell.peak_slots_reserved},
+          {"slots_with_bearer_per_group", cell.slots_with_bearer_per_group()}};
+}
+
+Json json_of(const NodeReport& node) {
+  return {{"bursts_sent", node.bursts_sent},         {"bursts_heard", node.bursts_heard},
+          {"bursts_rejected", node.bursts_rejected}, {"frames_relayed", node.frames_relayed},
+          {"late_bursts", node.late_bursts},         {"overflows", node.overflows},
+          {"underflows", node.underflows},           {"restarts", node.restarts},
+          {"airtime_s", rounded(node.airtime_s, 4)}};
+}
+
+}  // namespace
+
+std::string report_json(const Scenario& scenario, const Report& report,
+                        const std::filesystem::path& folder) {
+  Json json{{"format", report_format},
+            {"version", version()},
+            {"seed", scenario.world.seed},
+            {"emulated_s", report.emulated_s},
+            {"spurts", Json::array()},
+            {"messages", Json::array()},
+            {"infrastructure", report.infrastructure ? json_of(*report.infrastructure) : Json()},
+            {"nodes", Json::object()},
+            {"expectations", Json::array()},
+            {"settings", Json::parse(scenario.settings)},
+            {"host",
+             {{"wall_s", rounded(report.wall_s, 3)},
+              {"peak_memory_mb", rounded(report.peak_memory_mb, 1)},
+              {"scenario", scenario.file.string()},
+              {"out", folder.string()}}}};
+  for (const SpurtReport& spurt : report.spurts) {
+    json["spurts"].push_back(json_of(spurt));
+  }
+  for (const MessageReport& message : report.messages) {
+    json["messages"].push_back(json_of(message));
+  }
+  for (const std::string& name : scenario.names) {
+    json["nodes"][name] = json_of(report.nodes.at(name));
+  }
+  for (const ExpectationResult& result : report.expectations) {
+    json["expectations"].push_back(
+        {{"met", result.failures.empty()}, {"failures", result.failures}});
+  }
+  return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+
+}  // namespace talkaround::flowgraphs

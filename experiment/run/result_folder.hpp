@@ -1,0 +1,45 @@
+#pragma once
+
+#include "experiment/report/report.hpp"
+#include "experiment/scenario/scenario.hpp"
+
+namespace talkaround::flowgraphs {
+
+/// The files that one run leaves.
+class ResultFolder {
+ public:
+  /// Refuses a folder that holds a result, unless `overwrites`.
+  static ResultFolder claim(const std::filesystem::path& folder, const Scenario& scenario,
+                            bool overwrites);
+
+  /// The first free one of runs/NAME-1, runs/NAME-2 and so on.
+  static ResultFolder claim_fresh(const Scenario& scenario);
+
+  const std::filesystem::path& path() const { return path_; }
+  std::filesystem::path audio_of(const std::string& node) const;
+  std::filesystem::path survey_of(const std::string& node) const;
+  /// Without its suffixes.
+  std::filesystem::path recording_of(const std::string& node) const {
+    return path_ / "recordings" / node;
+  }
+  std::filesystem::path page() const { return path_ / "report.html"; }
+  std::filesystem::path floor_capture() const { return path_ / "floor.pcap"; }
+
+  /// Each node logs alone, and the logs are merged at the end.
+  std::filesystem::path event_part_of(const std::string& node) const;
+
+  /// Merges the nodes' logs into events.jsonl, and returns what they show.
+  Report merge_events(const Scenario& scenario, double emulated_s) const;
+
+  void write_report(const Scenario& scenario, const Report& report) const;
+
+ private:
+  explicit ResultFolder(std::filesystem::path folder) : path_(std::move(folder)) {}
+
+  std::vector<std::filesystem::path> files_of(const std::vector<std::string>& nodes) const;
+  void remove_earlier_result(std::vector<std::string> nodes) const;
+
+  std::filesystem::path path_;
+};
+
+}  // namespace talkaround::flowgraphs

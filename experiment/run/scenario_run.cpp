@@ -1,0 +1,90 @@
+#include "experiment/run/scenario_run.hpp"
+
+#include <sched.h>
+#include <sys/resource.h>
+
+#include <atomic>
+
+#include "air/hub.hpp"
+#include "core/error.hpp"
+#include "core/files.hpp"
+#include "core/scratch_folder.hpp"
+#include "experiment/run/crew.hpp"
+#include "experiment/run/scripted_node.hpp"
+
+namespace talkaround::flowgraphs {
+namespace {
+
+void ignore_notice(const std::string& /*notice*/) {}
+
+double peak_memory_mb() {
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return static_cast<double>(usage.ru_maxrss) / 1024;
+}
+
+double run_air(const Scenario& scenario, const std::string& address, Crew& crew,
+               const RunOptions& options) {
+  air::Hub hub(scenario.world,
+               {.address = address,
+                .duration_s = scenario.duration_s,
+                .transmit_lead = scenario.transmit_lead,
+                .keeps_wall_time = options.keeps_wall_time,
+                .needs_everyone = true,
+                .patience = run_patience},
+               ignore_notice);
+  return hub.run(options.stop, [&](double time_s) {
+    crew.check();
+    if (options.stage != nullptr) {
+      options.stage->moves.collect([&](const auto& move) { hub.move(move.first, move.second); });
+    }
+    options.on_progress(time_s);
+  });
+}
+
+}  // namespace
+
+Report run_scenario(const Scenario& scenario, const ResultFolder& folder,
+                    const RunOptions& options) {
+  const auto began = std::chrono::steady_clock::now();
+  allow_many_open_files();
+  static std::atomic<int> runs = 0;
+  std::optional<ScratchFolder> sockets;
+  const std::string address = options.uses_processes
+                                  ? fmt::format("ipc://{}/air", sockets.emplace().path().string())
+                                  : fmt::format("inproc://air-{}", ++runs);
+
+  const Crew::Job run_node = [&](std::size_t index, const std::stop_token& stop) {
+    if (!options.keeps_wall_time) {
+      // A node that is woken then leaves the hub its core, to finish the step.
+      const sched_param priority{};
+      sched_setscheduler(0, SCHED_BATCH, &priority);
+    }
+    run_scripted_node(scenario, index,
+                      *open_scripted_radio(scenario, index, options.radio, address, stop), folder,
+                      options.stage != nullptr ? &options.stage->taps[index] : nullptr);
+  };
+  const std::unique_ptr<Crew> crew = options.uses_processes
+                                         ? Crew::in_processes(scenario.names, run_node)
+                                         : Crew::in_threads(scenario.names, run_node);
+  double emulated_s = 0;
+  try {
+    emulated_s = run_air(scenario, address, *crew, options);
+  } catch (const radio::RadioLost&) {
+    // The node that left knows why.
+    crew->finish();
+    throw;
+  }
+  if (emulated_s == 0) {
+    throw RunError("interrupted before the run began");
+  }
+  crew->finish();
+
+  Report report = folder.merge_events(scenario, emulated_s);
+  report.wall_s = to_seconds(std::chrono::steady_clock::now() - began);
+  report.peak_memory_mb = peak_memory_mb();
+  folder.write_report(scenario, report);
+  return report;
+}
+
+}  // namespace talkaround::flowgraphs

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <stop_token>
+
+#include "live/tap.hpp"
+#include "experiment/run/result_folder.hpp"
+#include "experiment/run/scripted_radio.hpp"
+
+namespace talkaround::flowgraphs {
+
+struct RunOptions {
+  RadioKind radio = RadioKind::loopback;
+  bool uses_processes = false;
+  bool keeps_wall_time = false;
+  /// Set for a web service, which needs the nodes in this process.
+  Stage* stage = nullptr;
+  /// Ends the run early. What happened until then is still reported.
+  std::stop_token stop;
+  /// Gets the emulated seconds so far.
+  std::function<void(double)> on_progress = [](double) {};
+};
+
+/// Runs the air and every node, and fills the folder.
+Report run_scenario(const Scenario& scenario, const ResultFolder& folder,
+                    const RunOptions& options);
+
+}  // namespace talkaround::flowgraphs

@@ -1,0 +1,39 @@
+#include "experiment/run/scripted_radio.hpp"
+
+#include "radio/loopback_radio.hpp"
+#include "radio/uhd_radio.hpp"
+#include "radio/virtual_usrp.hpp"
+
+namespace talkaround::flowgraphs {
+
+void require_suitable(const Scenario& scenario, RadioKind kind) {
+  const auto has_faults = [](const ScenarioNode& node) { return !node.faults.empty(); };
+  if (kind == RadioKind::loopback && std::ranges::any_of(scenario.nodes, has_faults)) {
+    throw InputError("{} has radio-fault events, which need --radio virtual-usrp",
+                     scenario.file.string());
+  }
+}
+
+std::unique_ptr<radio::Radio> open_scripted_radio(const Scenario& scenario, std::size_t index,
+                                                  RadioKind kind, const std::string& address,
+                                                  const std::stop_token& stop) {
+  const std::string& name = scenario.names[index];
+  const auto ignore = [](const std::string& /*notice*/) {};
+  if (kind == RadioKind::loopback) {
+    return std::make_unique<radio::LoopbackRadio>(
+        radio::LoopbackSettings{address, name, scenario.transmit_lead, run_patience}, ignore, stop);
+  }
+  const ScenarioNode& node = scenario.nodes[index];
+  const std::string args = fmt::format(
+      "type=virtual,air={},node={},model={},lead_ms={},faults={}", address, name, node.usrp_model,
+      1e3 * to_seconds(scenario.transmit_lead), radio::format_faults(node.faults));
+  return std::make_unique<radio::UhdRadio>(
+      radio::UhdSettings{.args = args,
+                         .frequency_hz = scenario.world.frequency_hz,
+                         .may_transmit = true,
+                         .transmit_lead = scenario.transmit_lead,
+                         .pipeline_delay = radio::virtual_pipeline_delay},
+      ignore);
+}
+
+}  // namespace talkaround::flowgraphs

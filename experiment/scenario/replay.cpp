@@ -1,0 +1,58 @@
+#include "experiment/scenario/replay.hpp"
+
+#include <fmt/format.h>
+
+#include <set>
+
+#include "survey/survey_file.hpp"
+#include "flowgraphs/surveyor/surveyor.hpp"
+
+namespace talkaround::flowgraphs {
+namespace {
+
+// A longer gap between rows is where the survey was stopped and later continued.
+constexpr double longest_gap_s = 1.1e-3 * longest_beacon_interval_ms;
+
+std::vector<SurveyRow> read_one_peer(TableReader& table, const NoticeHandler& on_warning) {
+  const std::filesystem::path file = table.path("survey");
+  std::vector<SurveyRow> rows;
+  try {
+    rows = read_survey(file, on_warning);
+  } catch (const InputError& error) {
+    table.fail("survey", error.what());
+  }
+  std::set<int> peers;
+  for (const SurveyRow& row : rows) {
+    peers.insert(row.peer);
+  }
+  const auto peer =
+      table.integer("survey_peer", {1, max_node_id}, peers.size() == 1 ? *peers.begin() : 0);
+  if (std::erase_if(rows, [peer](const SurveyRow& row) { return row.peer != peer; });
+      rows.empty()) {
+    table.fail("survey_peer",
+               fmt::format("must be one of the survey's peers: {}", fmt::join(peers, ", ")));
+  }
+  return rows;
+}
+
+}  // namespace
+
+std::vector<air::LinkSetting> read_replay(TableReader& table, air::LinkSetting link,
+                                          const NoticeHandler& on_warning) {
+  const std::vector<SurveyRow> rows = read_one_peer(table, on_warning);
+  link.from_s = -table.number("survey_from_s", {0, 1e7}, 0);
+  std::vector<air::LinkSetting> changes;
+  double previous_s = rows.front().time_s;
+  for (const SurveyRow& row : rows) {
+    const double gap_s = row.time_s - std::exchange(previous_s, row.time_s);
+    link.from_s += gap_s > longest_gap_s ? 0 : gap_s;
+    link.margin_db = row.margin_db.value_or(-std::numeric_limits<double>::infinity());
+    changes.push_back(link);
+  }
+  if (link.from_s < 0) {
+    table.fail("survey_from_s", fmt::format("the survey ends {:.1f} s before that", -link.from_s));
+  }
+  return changes;
+}
+
+}  // namespace talkaround::flowgraphs

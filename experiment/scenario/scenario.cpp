@@ -1,0 +1,273 @@
+#include "experiment/scenario/scenario.hpp"
+
+#include <nlohmann/json.hpp>
+#include <set>
+
+#include "core/error.hpp"
+#include "settings/node_keys.hpp"
+#include "settings/node_names.hpp"
+#include "experiment/scenario/script.hpp"
+#include "experiment/scenario/world_settings.hpp"
+#include "experiment/scenario/replay.hpp"
+#include "radio/usrp_model.hpp"
+
+namespace talkaround::flowgraphs {
+namespace {
+
+constexpr std::size_t most_nodes = 256;
+// Makes a bearer key from the seed, by way of a group key.
+constexpr std::uint64_t bearer_purpose = 100;
+
+// Whole numbers up to here survive every JSON reader.
+constexpr double largest_seed = 9'007'199'254'740'991;
+
+std::optional<SurveySettings> read_survey_role(TableReader& node) {
+  if (!node.has("survey")) {
+    return std::nullopt;
+  }
+  SurveySettings survey{node.choice("survey", survey_role_names)};
+  survey.interval_ms = static_cast<int>(
+      node.integer("interval_ms", {shortest_beacon_interval_ms, longest_beacon_interval_ms},
+                   survey.interval_ms));
+  return survey;
+}
+
+std::string_view read_usrp_model(TableReader& node) {
+  std::vector<std::string> names;
+  names.reserve(radio::usrp_models.size());
+  for (const radio::UsrpModel& model : radio::usrp_models) {
+    names.emplace_back(model.name);
+  }
+  return radio::usrp_models[node.one_of("usrp_model", names, 0)].name;
+}
+
+class ScenarioReader {
+ public:
+  explicit ScenarioReader(Scenario& scenario) : scenario_(scenario), world_(scenario.world) {}
+
+  void read(TableReader& file) {
+    scenario_.duration_s = file.number("duration_s", {0.001, time_range_s.high});
+    world_.seed = file.integer("seed", {0, largest_seed}, 1);
+    read_protocol_settings(file, common_);
+    file.table("radio", std::bind_front(&ScenarioReader::read_radio, this));
+    scenario_.profile = common_.profile;
+    scenario_.transmit_lead = common_.transmit_lead;
+    world_.waveform = common_.profile->waveform();
+    file.table("channel", [this](TableReader& table) { world_.channel = read_channel(table, {}); });
+    file.table("propagation",
+               [this](TableReader& table) { world_.propagation = read_propagation(table); });
+    file.table("front_end", [this](TableReader& table) { front_end_ = read_front_end(table, {}); });
+
+    file.table("infrastructure",
+               [this](TableReader& table) { read_infrastructure_settings(table, common_); });
+    file.require("node");
+    file.each_table("node", std::bind_front(&ScenarioReader::read_one_node, this));
+    if (scenario_.nodes.empty()) {
+      file.fail("node", "a scenario needs at least one node");
+    }
+    resolve_order_givers();
+    provision_control_node();
+    file.each_table("link", std::bind_front(&ScenarioReader::read_one_link, this));
+    file.each_table("interferer", [this](TableReader& table) {
+      read_interferer(table, scenario_.names, world_);
+    });
+    ScriptReader(scenario_).read(file);
+    file.each_table("expect", [this](TableReader& table) {
+      scenario_.expectations.push_back(read_expectation(table, scenario_.names));
+    });
+    read_web(file);
+  }
+
+ private:
+  /// They may be nodes that come later in the file.
+  struct OrderGivers {
+    std::size_t node;
+    std::vector<std::string> names;
+    std::string where;
+  };
+
+  void read_radio(TableReader& radio) {
+    world_.frequency_hz = radio.number("frequency_hz", frequency_range_hz, world_.frequency_hz);
+    tolerance_ppm_ = radio.number("clock_tolerance_ppm", {0, 100}, 2.5);
+    common_.frequency_hz = std::llround(world_.frequency_hz);
+    read_timing_settings(radio, world_.frequency_hz, tolerance_ppm_, common_);
+  }
+
+  void read_one_node(TableReader& table) {
+    const std::string name = read_new_name(table, scenario_.names);
+    if (scenario_.nodes.size() == most_nodes) {
+      table.fail("name", fmt::format("a scenario has at most {} nodes", most_nodes));
+    }
+    ScenarioNode node{common_};
+    node.settings.id = static_cast<NodeId>(scenario_.nodes.size() + 1);
+    node.settings.groups = read_groups(table);
+    read_node_settings(table, node.settings);
+    table.table("permanent",
+                [&](TableReader& permanent) { read_permanent(permanent, node.settings); });
+    node.survey = read_survey_role(table);
+    if (node.settings.role == Role::control) {
+      if (scenario_.control || node.survey) {
+        table.fail("role", "a scenario has at most one control node, which cannot survey");
+      }
+      scenario_.control = scenario_.nodes.size();
+    }
+    node.usrp_model = read_usrp_model(table);
+    const air::Site site =
+        read_site(table, world_, {.name = name, .front_end = front_end_}, tolerance_ppm_);
+    warn_of_carrier_offsets(table, site);
+    world_.sites.push_back(site);
+    scenario_.names.push_back(name);
+    scenario_.nodes.push_back(std::move(node));
+  }
+
+  std::vector<Group> read_groups(TableReader& table) const {
+    std::vector<std::string> names{table.text("group", "")};
+    if (table.has("more_groups")) {
+      std::ranges::copy(table.texts("more_groups"), std::back_inserter(names));
+    }
+    std::vector<Group> groups;
+    for (const std::string& name : names) {
+      if (std::ranges::count(names, name) > 1) {
+        table.fail("more_groups", fmt::format("the node is in \"{}\" twice", name));
+      }
+      groups.push_back({name, mac::GroupKey::from_seed(world_.seed, name)});
+    }
+    return groups;
+  }
+
+  // No microphone is at stake here, so a node that lists nobody takes anyone's orders.
+  void read_permanent(TableReader& table, NodeSettings& settings) {
+    read_permanent_settings(table, frequency_range_hz, settings);
+    settings.permanent.takes_any_order = !table.has("orders_from");
+    if (table.has("orders_from")) {
+      order_givers_.push_back(
+          {scenario_.nodes.size(), table.texts("orders_from"), table.where("orders_from")});
+    }
+  }
+
+  void resolve_order_givers() {
+    for (const auto& [node, names, where] : order_givers_) {
+      for (const std::string& name : names) {
+        const auto found = std::ranges::find(scenario_.names, name);
+        if (found == scenario_.names.end()) {
+          throw InputError("{}: orders_from: there is no node \"{}\"{}", where, name,
+                           suggestion(name, scenario_.names));
+        }
+        scenario_.nodes[node].settings.permanent.orders_from.insert(
+            scenario_.nodes[found - scenario_.names.begin()].settings.id);
+      }
+    }
+  }
+
+  /// With what its radio file would list: every group's key, and each terminal's priority.
+  void provision_control_node() {
+    if (!scenario_.control) {
+      return;
+    }
+    ScenarioNode& control = scenario_.nodes[*scenario_.control];
+    const std::vector<Group> own = std::exchange(control.settings.groups, {});
+    for (const ScenarioNode& node : scenario_.nodes) {
+      control.settings.infrastructure.priorities[node.settings.id] = node.settings.floor.priority;
+      std::ranges::copy_if(node.settings.groups, std::back_inserter(control.settings.groups),
+                           [&](const Group& group) { return !control.is_in(group.name); });
+    }
+    if (control.settings.groups.empty()) {
+      control.settings.groups = own;
+    }
+    if (control.settings.groups.size() > most_groups) {
+      throw InputError("{}: a control node serves at most {} groups", scenario_.file.string(),
+                       most_groups);
+    }
+    control.settings.infrastructure.bearer_key = own.front().key.derive(bearer_purpose);
+  }
+
+  void warn_of_carrier_offsets(const TableReader& table, const air::Site& site) {
+    for (const air::Site& other : world_.sites) {
+      const double apart_hz = std::abs(site.clock.carrier_error_hz - other.clock.carrier_error_hz);
+      if (apart_hz > std::max(common_.carrier_search_hz, 1.0)) {
+        scenario_.warnings.push_back(fmt::format(
+            "{}: the carriers of {} and {} are {:.0f} Hz apart, beyond radio.carrier_search_hz = "
+            "{}",
+            table.where(""), site.name, other.name, apart_hz, common_.carrier_search_hz));
+        return;
+      }
+    }
+  }
+
+  void read_one_link(TableReader& table) {
+    air::LinkSetting link = read_link(table, scenario_.names);
+    if (!linked_.emplace(link.first, link.second).second) {
+      table.fail("between", "an earlier [[link]] already joins these two");
+    }
+    link.channel = read_channel(table, world_.channel);
+    if (!table.has("survey")) {
+      link.margin_db = read_margin(table);
+      world_.links.push_back(link);
+      return;
+    }
+    const auto warn = [this](const std::string& warning) { scenario_.warnings.push_back(warning); };
+    std::ranges::copy(read_replay(table, link, warn), std::back_inserter(world_.links));
+  }
+
+  void read_web(TableReader& file) {
+    scenario_.web =
+        read_web_settings(file, std::bind_front(&ScenarioReader::choose_gateways, this));
+    std::vector<std::string> groups;
+    for (const std::size_t gateway : scenario_.gateways) {
+      for (const Group& group : wired_groups_of(scenario_.nodes[gateway].settings)) {
+        groups.push_back(web_name_of(group.name));
+      }
+    }
+    require_known_groups(scenario_.web, groups);
+    for (const User& user : scenario_.web.users) {
+      if (std::ranges::count(scenario_.names, user.name) > 0 ||
+          static_cast<std::size_t>(user.id) <= scenario_.nodes.size()) {
+        throw InputError("{}: a node has the same name or identity as the user {}", user.where,
+                         user.name);
+      }
+    }
+  }
+
+  // Those that are listed come first, and each group gets the first that it can.
+  void choose_gateways(TableReader& web) {
+    std::vector<std::size_t> candidates;
+    if (web.has("gateways")) {
+      candidates = read_nodes(web, "gateways", scenario_.names);
+    }
+    if (scenario_.control) {
+      scenario_.gateways = {*scenario_.control};
+      return;
+    }
+    for (std::size_t node = 0; node < scenario_.nodes.size(); ++node) {
+      candidates.push_back(node);
+    }
+    std::set<std::string> served;
+    for (const std::size_t index : candidates) {
+      const ScenarioNode& node = scenario_.nodes[index];
+      if (node.carries_voice() && served.insert(node.settings.groups.front().name).second) {
+        scenario_.gateways.push_back(index);
+      }
+    }
+  }
+
+  Scenario& scenario_;
+  air::World& world_;
+  NodeSettings common_;
+  air::FrontEndSettings front_end_;
+  double tolerance_ppm_ = 0;
+  std::set<std::pair<std::size_t, std::size_t>> linked_;
+  std::vector<OrderGivers> order_givers_;
+};
+
+}  // namespace
+
+Scenario read_scenario(const Setting& root, const std::filesystem::path& file) {
+  Scenario scenario{.file = file};
+  nlohmann::json record;
+  TableReader::read_file(root, scenario_format, record,
+                         [&](TableReader& table) { ScenarioReader(scenario).read(table); });
+  scenario.settings = record.dump();
+  return scenario;
+}
+
+}  // namespace talkaround::flowgraphs

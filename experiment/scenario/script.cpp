@@ -1,0 +1,179 @@
+#include "experiment/scenario/script.hpp"
+
+#include "core/error.hpp"
+#include "settings/node_names.hpp"
+#include "experiment/scenario/world_settings.hpp"
+#include "voice/speech_file.hpp"
+
+namespace talkaround::flowgraphs {
+namespace {
+
+// Sums of times are rounded to this, so that 0.1 + 0.2 is not after 0.3.
+constexpr int time_decimals = 9;
+
+/// At one instant a key is let go first, then the power is switched off and on, then the rest.
+std::pair<double, int> order_of(const Action& action) {
+  if (const auto* power = std::get_if<Power>(&action.deed)) {
+    return {action.at_s, *power == Power::off ? 1 : 2};
+  }
+  return {action.at_s,
+          std::holds_alternative<command::Release>(std::get<Command>(action.deed)) ? 0 : 3};
+}
+
+}  // namespace
+
+void ScriptReader::read(TableReader& file) {
+  file.each_table("event", std::bind_front(&ScriptReader::read_event, this));
+  file.each_table("conversation", std::bind_front(&ScriptReader::read_one_conversation, this));
+  for (ScenarioNode& node : scenario_.nodes) {
+    std::ranges::stable_sort(node.actions, {}, order_of);
+    if (node.settings.permanent.is_on_at_start) {
+      node.permanent_speech.try_emplace(0, Speech{built_in_speech(), true});
+    }
+  }
+}
+
+void ScriptReader::read_event(TableReader& table) {
+  const double at_s = table.number("at_s", time_range_s);
+  if (at_s >= scenario_.duration_s) {
+    scenario_.warnings.push_back(fmt::format("{}: the event at {} s comes after the end, at {} s",
+                                             table.where("at_s"), at_s, scenario_.duration_s));
+  }
+  std::vector<std::string> words{"talk", "power-off", "power-on", "set-link", "radio-fault"};
+  std::ranges::copy(command_words(), std::back_inserter(words));
+  const std::string word = words[table.one_of("do", words)];
+  if (word == "set-link") {
+    air::LinkSetting& link = scenario_.world.links.emplace_back(read_link(table, scenario_.names));
+    link.from_s = at_s;
+    link.margin_db = read_margin(table);
+    return;
+  }
+  const std::size_t node = read_node(table, "node", scenario_.names);
+  if (word == "talk") {
+    read_talk(table, node, at_s);
+  } else if (word == "radio-fault") {
+    scenario_.nodes[node].faults.push_back({table.choice("fault", radio::fault_names), at_s});
+  } else if (word.starts_with("power")) {
+    scenario_.nodes[node].actions.push_back({at_s, word == "power-on" ? Power::on : Power::off});
+  } else {
+    read_other_command(table, word, node, at_s);
+  }
+}
+
+void ScriptReader::read_talk(TableReader& table, std::size_t node, double at_s) {
+  require_able(table, "node", node, command::Press());
+  const Turn turn{node, at_s, table.number("for_s", {0.001, time_range_s.high})};
+  if (const Press* other = add_press(table, turn, read_press(table, addressing_of(table, node)))) {
+    table.fail("at_s",
+               fmt::format("{} also holds the key from {} to {} s ({})", scenario_.names[node],
+                           other->from_s, other->until_s, other->where));
+  }
+}
+
+void ScriptReader::read_other_command(TableReader& table, const std::string& word, std::size_t node,
+                                      double at_s) {
+  Command command = read_command(table, word, addressing_of(table, node));
+  require_able(table, "node", node, command);
+  std::size_t actor = node;
+  if (const auto* permanent = std::get_if<command::Permanent>(&command)) {
+    ScenarioNode& target = scenario_.nodes[node];
+    if (permanent->order.action != mac::Switch::off) {
+      target.permanent_speech[at_s] = speech_of(table);
+    }
+    if (table.has("from")) {
+      actor = static_cast<std::size_t>(addressing_of(table, node).read_node(table, "from")) - 1;
+      const NodeId id = target.settings.id;
+      command = command::Send{addressing_of(table, actor).usual_group(id), id, permanent->order};
+      require_able(table, "from", actor, command);
+    }
+  }
+  scenario_.nodes[actor].actions.push_back({at_s, command});
+}
+
+// A turn is passed over if its node has the key down already, or carries no voice.
+void ScriptReader::read_one_conversation(TableReader& table) {
+  Random random =
+      Random(scenario_.world.seed).fork("conversation").fork(std::to_string(++conversations_));
+  speech_of(table);
+  for (const Turn& turn : read_conversation(table, scenario_.names, scenario_.duration_s, random)) {
+    if (scenario_.nodes[turn.node].carries_voice()) {
+      add_press(table, turn, {});
+    }
+  }
+}
+
+/// Returns the earlier press that is in the way, if one is.
+const ScriptReader::Press* ScriptReader::add_press(TableReader& table, const Turn& turn,
+                                                   const command::Press& press) {
+  const Press held{rounded(turn.at_s, time_decimals),
+                   rounded(turn.at_s + turn.for_s, time_decimals), table.where("at_s")};
+  for (const Press& other : presses_[turn.node]) {
+    if (held.from_s < other.until_s && other.from_s < held.until_s) {
+      return &other;
+    }
+  }
+  presses_[turn.node].push_back(held);
+  std::vector<Action>& actions = scenario_.nodes[turn.node].actions;
+  actions.push_back({held.from_s, press, speech_of(table)});
+  actions.push_back({held.until_s, command::Release()});
+  return nullptr;
+}
+
+void ScriptReader::require_able(TableReader& table, std::string_view key, std::size_t node,
+                                const Command& command) const {
+  if (scenario_.nodes[node].survey) {
+    table.fail(key, "a node that surveys cannot talk or send messages");
+  }
+  if (const auto objection = objection_to(command, scenario_.nodes[node].settings.role)) {
+    table.fail(key, *objection);
+  }
+}
+
+Addressing ScriptReader::addressing_of(TableReader& table, std::size_t node) const {
+  const auto read_other = [this, node](TableReader& keys, std::string_view key) {
+    const std::size_t other = read_node(keys, key, scenario_.names);
+    if (other == node) {
+      keys.fail(key, "must name another node");
+    }
+    return scenario_.nodes[other].settings.id;
+  };
+  const auto shared_group = [this, node, &table](NodeId id) {
+    const std::size_t other = static_cast<std::size_t>(id) - 1;
+    const std::vector<Group>& groups = scenario_.nodes[node].settings.groups;
+    const auto shared = std::ranges::find_if(
+        groups, [&](const Group& each) { return scenario_.nodes[other].is_in(each.name); });
+    if (shared == groups.end()) {
+      table.fail("node", fmt::format("{} and {} share no group, and so no key",
+                                     scenario_.names[node], scenario_.names[other]));
+    }
+    return static_cast<int>(shared - groups.begin());
+  };
+  return {scenario_.nodes[node].settings.groups, read_other, shared_group};
+}
+
+std::shared_ptr<const voice::Pcm> ScriptReader::built_in_speech() {
+  if (!built_in_) {
+    built_in_ =
+        std::make_shared<voice::Pcm>(voice::built_in_speech(scenario_.profile->codec.rate_hz));
+  }
+  return built_in_;
+}
+
+Speech ScriptReader::speech_of(TableReader& table) {
+  const bool repeats = table.flag("repeat", !table.has("audio"));
+  if (!table.has("audio")) {
+    return {built_in_speech(), repeats};
+  }
+  const std::filesystem::path file = table.path("audio");
+  try {
+    if (!recordings_.contains(file)) {
+      recordings_[file] =
+          std::make_shared<voice::Pcm>(voice::read_speech(file, scenario_.profile->codec.rate_hz));
+    }
+  } catch (const InputError& error) {
+    table.fail("audio", error.what());
+  }
+  return {recordings_.at(file), repeats};
+}
+
+}  // namespace talkaround::flowgraphs

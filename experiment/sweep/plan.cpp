@@ -1,0 +1,174 @@
+#include "experiment/sweep/plan.hpp"
+
+#include <boost/algorithm/string/replace.hpp>
+#include <boost/algorithm/string/trim.hpp>
+#include <nlohmann/json.hpp>
+
+#include "core/error.hpp"
+#include "core/files.hpp"
+#include "experiment/run/scripted_radio.hpp"
+
+namespace talkaround::flowgraphs::sweep {
+namespace {
+
+constexpr double most_jobs = 100'000;
+// Slurm's default limit on an array. Beyond it, each task takes several jobs.
+constexpr int most_array_tasks = 1000;
+
+std::string for_shell(const std::filesystem::path& path) {
+  return '\'' + boost::replace_all_copy(path.string(), "'", R"('\'')") + '\'';
+}
+
+}  // namespace
+
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Axis, key, values)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Plan, scenario_file, scenario_text, overrides, axes, seeds)
+
+Axis Axis::parse(const std::string& text) {
+  const std::size_t equals = text.find('=');
+  Axis axis{boost::trim_copy(text.substr(0, equals)), {""}};
+  int depth = 0;
+  char quote = 0;
+  for (const char letter : text.substr(std::min(equals, text.size() - 1) + 1)) {
+    if (letter == '"' || letter == '\'') {
+      quote = quote == 0 ? letter : (quote == letter ? '\0' : quote);
+    } else if (quote == 0) {
+      depth += static_cast<int>(letter == '[' || letter == '{') -
+               static_cast<int>(letter == ']' || letter == '}');
+    }
+    if (letter == ',' && depth == 0 && quote == 0) {
+      axis.values.emplace_back();
+    } else {
+      axis.values.back() += letter;
+    }
+  }
+  for (std::string& value : axis.values) {
+    boost::trim(value);
+    if (value.empty() || axis.key.empty()) {
+      throw InputError("--vary {}: expected KEY=A,B,C, as in relay.policy=off,flood", text);
+    }
+  }
+  return axis;
+}
+
+int Plan::point_count() const {
+  int count = 1;
+  for (const Axis& axis : axes) {
+    count *= static_cast<int>(axis.values.size());
+  }
+  return count;
+}
+
+std::vector<std::string> Plan::values_at(int point) const {
+  std::vector<std::string> values(axes.size());
+  for (std::size_t index = axes.size(); index-- > 0;) {
+    const auto count = static_cast<int>(axes[index].values.size());
+    values[index] = axes[index].values[point % count];
+    point /= count;
+  }
+  return values;
+}
+
+Scenario Plan::scenario_of(int job) const {
+  Setting root = parse_settings(scenario_text, scenario_file);
+  for (const std::string& assignment : overrides) {
+    override_setting(root, assignment);
+  }
+  const std::vector<std::string> values = values_at(job / seeds);
+  for (std::size_t index = 0; index < axes.size(); ++index) {
+    override_setting(root, axes[index].key + '=' + values[index], "--vary");
+  }
+  override_setting(root, fmt::format("seed={}", job % seeds + 1), "--seeds");
+  return read_scenario(root, scenario_file);
+}
+
+void Plan::check() const {
+  double jobs = seeds;
+  for (const Axis& axis : axes) {
+    jobs *= static_cast<double>(axis.values.size());
+    if (lower_case(axis.key) == "seed" ||
+        std::ranges::count(axes, lower_case(axis.key),
+                           [](const Axis& each) { return lower_case(each.key); }) > 1) {
+      throw InputError("--vary {}: each key is varied once, and the seed by --seeds", axis.key);
+    }
+  }
+  for (const std::string& assignment : overrides) {
+    if (lower_case(boost::trim_copy(assignment.substr(0, assignment.find('=')))) == "seed") {
+      throw InputError("--set {}: a sweep's seeds come from --seeds", assignment);
+    }
+  }
+  if (jobs < 1 || jobs > most_jobs) {
+    throw InputError("the sweep has {} jobs, and can have from 1 to {}", jobs, most_jobs);
+  }
+}
+
+Folder Folder::claim(const std::filesystem::path& path, const Plan& plan,
+                     const std::filesystem::path& program) {
+  plan.check();
+  for (int point = 0; point < plan.point_count(); ++point) {
+    require_suitable(plan.scenario_of(point * plan.seeds), RadioKind::loopback);
+  }
+  if (const std::string text =
+          nlohmann::json(plan).dump(-1, ' ', false, nlohmann::json::error_handler_t::ignore);
+      nlohmann::json::parse(text).get<Plan>() != plan) {
+    throw InputError("a sweep needs its scenario's path and its options in UTF-8");
+  }
+  if (!std::filesystem::exists(path / "plan.json")) {
+    if (std::filesystem::exists(path) && !std::filesystem::is_empty(path)) {
+      throw InputError("{} holds other files; give a sweep a folder of its own", path.string());
+    }
+    make_folder(path);
+    nlohmann::json json = plan;
+    json["format"] = sweep_format;
+    replace_file(path / "plan.json", json.dump(2) + '\n');
+  }
+  Folder folder(path);
+  if (folder.plan() != plan) {
+    throw InputError(
+        "{} holds a sweep of another scenario or grid; choose another --out, or give "
+        "only --out to go on with that one",
+        path.string());
+  }
+  folder.write_job_lists(program);
+  return folder;
+}
+
+Folder::Folder(const std::filesystem::path& path) try : path_(std::filesystem::absolute(path)) {
+  const auto json = nlohmann::json::parse(open_input(path / "plan.json"));
+  if (json.at("format") > sweep_format) {
+    throw InputError("{} is a sweep of a later version of Talkaround", path.string());
+  }
+  plan_ = json;
+  plan_.check();
+  make_folder(path / "results");
+} catch (const nlohmann::json::exception& error) {
+  throw InputError("{} is damaged: {}", (path / "plan.json").string(), error.what());
+}
+
+std::filesystem::path Folder::result_of(int job) const {
+  return path_ / "results" / fmt::format("{}.json", job);
+}
+
+void Folder::write_job_lists(const std::filesystem::path& program) const {
+  const std::string command =
+      fmt::format("{} sweep --out {} --job", for_shell(program), for_shell(path_));
+  const int jobs = plan_.job_count();
+  std::string lines;
+  for (int job = 0; job < jobs; ++job) {
+    lines += fmt::format("{} {}\n", command, job);
+  }
+  replace_file(path_ / "jobs.txt", lines);
+  const int tasks = std::min(jobs, most_array_tasks);
+  replace_file(path_ / "slurm.sh", fmt::format(R"(#!/bin/sh
+#SBATCH --job-name=talkaround
+#SBATCH --array=0-{}
+status=0
+for job in $(seq "$SLURM_ARRAY_TASK_ID" {} {}); do
+  {} "$job" || status=1
+done
+exit "$status"
+)",
+                                               tasks - 1, tasks, jobs - 1, command));
+}
+
+}  // namespace talkaround::flowgraphs::sweep

@@ -1,0 +1,63 @@
+#pragma once
+
+#include "experiment/scenario/scenario.hpp"
+
+namespace talkaround::flowgraphs::sweep {
+
+inline constexpr int sweep_format = 1;
+
+struct Axis {
+  std::string key;
+  std::vector<std::string> values;
+
+  /// From "KEY=A,B,C". A comma inside brackets or quotes belongs to its value.
+  static Axis parse(const std::string& text);
+
+  bool operator==(const Axis&) const = default;
+};
+
+/// A grid of settings, each point of which is run with the seeds from 1. Jobs count from 0, through
+/// the seeds first.
+struct Plan {
+  std::filesystem::path scenario_file;
+  /// So that an edit of the file cannot change a sweep that is under way.
+  std::string scenario_text;
+  std::vector<std::string> overrides;
+  std::vector<Axis> axes;
+  int seeds = 1;
+
+  bool operator==(const Plan&) const = default;
+
+  int point_count() const;
+  int job_count() const { return point_count() * seeds; }
+
+  /// One for each axis.
+  std::vector<std::string> values_at(int point) const;
+  Scenario scenario_of(int job) const;
+
+  /// Throws an InputError if it is too large, or varies a key twice.
+  void check() const;
+};
+
+/// The files of one sweep.
+class Folder {
+ public:
+  /// Starts a sweep there, or takes up the same one. `program` goes into the job lists.
+  static Folder claim(const std::filesystem::path& path, const Plan& plan,
+                      const std::filesystem::path& program);
+
+  /// One that has been claimed before.
+  explicit Folder(const std::filesystem::path& path);
+
+  const Plan& plan() const { return plan_; }
+  const std::filesystem::path& path() const { return path_; }
+  std::filesystem::path result_of(int job) const;
+
+ private:
+  void write_job_lists(const std::filesystem::path& program) const;
+
+  std::filesystem::path path_;
+  Plan plan_;
+};
+
+}  // namespace talkaround::flowgraphs::sweep

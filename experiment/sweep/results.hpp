@@ -1,0 +1,52 @@
+#pragma once
+
+#include <stop_token>
+
+#include "experiment/sweep/plan.hpp"
+
+namespace talkaround::flowgraphs::sweep {
+
+struct Metric {
+  std::string_view name;
+  std::string_view label;
+};
+
+inline constexpr std::array<Metric, 6> metrics{
+    {{"delivered_percent", "Frames delivered, %"},
+     {"mouth_to_ear_ms", "Mouth to ear, mean, ms"},
+     {"airtime_percent", "Airtime of all radios, % of the run"},
+     {"access_ms", "Access, mean, ms"},
+     {"granted_percent", "Presses granted, %"},
+     {"expectations_met_percent", "Expectations met, %"}}};
+
+/// One run's, in the order of `metrics`. One is missing if the run had nothing to measure it on.
+using Figures = std::array<std::optional<double>, metrics.size()>;
+
+/// Does nothing if its result is there already. A job that is interrupted leaves none.
+void run_job(const Folder& folder, int job, const std::stop_token& stop);
+
+/// Nothing if it is missing or damaged.
+std::optional<Figures> read_result(const Folder& folder, int job);
+
+struct Estimate {
+  double mean;
+  /// Of the 95% confidence interval, by Student's t over the seeds. It needs two.
+  std::optional<double> half_width;
+};
+
+std::optional<Estimate> estimate_from(std::span<const double> values);
+
+struct PointSummary {
+  int runs = 0;
+  std::array<std::optional<Estimate>, metrics.size()> estimates;
+};
+
+struct Summary {
+  std::vector<PointSummary> points;
+  std::vector<int> missing_jobs;
+};
+
+/// Writes runs.csv, summary.csv and the plots, from the results that there are.
+Summary merge(const Folder& folder);
+
+}  // namespace talkaround::flowgraphs::sweep

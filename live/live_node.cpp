@@ -1,0 +1,159 @@
+#include "live/live_node.hpp"
+
+#include "live/permanent_store.hpp"
+
+namespace talkaround::flowgraphs {
+namespace {
+
+const RadioFile& checked(const RadioFile& file, const LiveLogs& logs) {
+  if (file.node.role == Role::control || file.node.permanent.is_on_at_start) {
+    file.require_transmitter();
+  }
+  if (!logs.floor_capture.empty()) {
+    if (file.node.role != Role::control) {
+      throw InputError("only a control node has a floor exchange to capture");
+    }
+    if (!logs.overwrites) {
+      refuse_to_overwrite(logs.floor_capture);
+    }
+  }
+  return file;
+}
+
+}  // namespace
+
+LiveNode::LiveNode(const RadioFile& file, const LiveLogs& logs, Tap* tap, NoticeHandler on_notice)
+    : on_notice_(std::move(on_notice)),
+      tap_(tap),
+      radio_(checked(file, logs), on_notice_),
+      permanent_file_(radio_.state_file().replace_extension("permanent.toml")),
+      lines_{file.node.id, settings().groups,
+             [web = file.web](NodeId id) { return name_of_user_or_number(web, id); },
+             [](Instant time) { return to_seconds(time.time_since_epoch()); }},
+      microphone_(voice::open_microphone(
+          file.may_transmit() ? file.microphone : voice::AudioPort{voice::AudioPort::Kind::none},
+          file.node.profile->codec.rate_hz)),
+      speaker_(voice::open_speaker(file.speaker, file.node.profile->codec.rate_hz)),
+      recorder_(logs.recording.empty()
+                    ? nullptr
+                    : std::make_unique<Recorder>(logs.recording, settings(), logs.overwrites)),
+      status_{file.name, file.node.id, file.may_transmit(), file.node.role},
+      node_(create_node()) {
+  if (!logs.events.empty()) {
+    log_.emplace(logs.events, std::ios::app).write(events_header());
+  }
+  if (!logs.floor_capture.empty()) {
+    floor_capture_.emplace(logs.floor_capture, lines_);
+  }
+  radio_.start(std::bind_front(&LiveNode::handle_packet, this), node_->counters());
+}
+
+LiveNode::~LiveNode() { radio_.abort(); }
+
+std::unique_ptr<Node> LiveNode::create_node() {
+  NodeSettings chosen = settings();
+  std::optional<floor::PermanentState> permanent =
+      read_permanent_state(permanent_file_, on_notice_);
+  if (!status_.may_transmit) {
+    chosen.permanent.orders_from.clear();
+    permanent.reset();
+  }
+  chosen.permanent.is_on_at_start = chosen.permanent.is_on_at_start && permanent;
+  return Node::create(chosen,
+                      {radio_.counters_at_start(), permanent.value_or(floor::PermanentState())},
+                      Random::from_entropy(),
+                      {radio_.radio(),
+                       *microphone_,
+                       *speaker_,
+                       [this](Instant time, const NodeEvent& event) {
+                         events_.post({time, event});
+                       },
+                       {scope_of(tap_), recorder_.get()},
+                       wire_of(tap_)});
+}
+
+void LiveNode::post(const Command& command) {
+  const int dropped = commands_.dropped();
+  commands_.post(command);
+  commands_posted_ += static_cast<int>(commands_.dropped() == dropped);
+}
+
+bool LiveNode::handle_packet(const radio::SampleBlock& packet) {
+  const Instant now = time_of_sample(packet.first);
+  if (is_stopping_ && !stops_at_) {
+    node_->handle_shutdown(now, floor::Ending::power_off);
+    // Long enough for a release to find its slot and leave.
+    stops_at_ = now + 2 * settings().profile->frame.duration;
+  }
+  commands_.collect([&](const Command& command) {
+    node_->handle_command(now, command);
+    ++commands_done_;
+  });
+  node_->handle_samples(packet);
+  return !is_due(stops_at_, now);
+}
+
+bool LiveNode::service() {
+  const bool is_running = radio_.service();
+  microphone_->service();
+  if (recorder_) {
+    recorder_->service();
+  }
+  collect_events();
+  return is_running;
+}
+
+void LiveNode::collect_events() {
+  speaker_->service();
+  const int commands_done = commands_done_;
+  events_.collect([this](const auto& timed) { handle_event(timed.first, timed.second); });
+  commands_reflected_ = commands_done;
+  if (log_) {
+    log_->flush();
+  }
+  if (floor_capture_) {
+    floor_capture_->flush();
+  }
+  status_.forget_old_margins();
+  status_.radio = radio_.radio_counters();
+}
+
+void LiveNode::handle_event(Instant time, const NodeEvent& event) {
+  status_.update(event);
+  if (const std::string notice = notice_of(event); !notice.empty()) {
+    on_notice_(notice);
+  }
+  // An order that changes nothing is saved too, which mends a damaged file. What `at_start`
+  // switches on is not, so that the microphone stays shut once that setting has gone.
+  const auto* judged = std::get_if<OrderJudged>(&event);
+  const bool is_order = judged != nullptr && judged->verdict == mac::Verdict::delivered;
+  has_had_order_ = has_had_order_ || is_order;
+  if (is_order || (std::holds_alternative<floor::PermanentState>(event) &&
+                   (has_had_order_ || !status_.permanent.is_on))) {
+    write_permanent_state(permanent_file_, status_.permanent);
+  }
+  if (log_) {
+    log_->write(lines_.of(time, event));
+  }
+  if (tap_ != nullptr) {
+    tap_->lines.post(lines_.of(time, event));
+  }
+  if (floor_capture_) {
+    floor_capture_->handle_event(time, event);
+  }
+}
+
+void LiveNode::finish() {
+  is_stopping_ = true;
+  radio_.finish();
+  collect_events();
+  if (recorder_) {
+    recorder_->finish();
+  }
+  if (events_.dropped() > 0) {
+    throw RunError("{} events were lost, because they could not be written in time",
+                   events_.dropped());
+  }
+}
+
+}  // namespace talkaround::flowgraphs

@@ -1,0 +1,72 @@
+#pragma once
+
+#include "core/files.hpp"
+#include "observe/wireshark/floor_capture.hpp"
+#include "live/live_radio.hpp"
+#include "live/node_status.hpp"
+#include "flowgraphs/node.hpp"
+#include "live/tap.hpp"
+#include "observe/recordings/recorder.hpp"
+
+namespace talkaround::flowgraphs {
+
+/// An empty path means no such file.
+struct LiveLogs {
+  std::filesystem::path events;
+  std::filesystem::path floor_capture;
+  std::filesystem::path recording;
+  bool overwrites = false;
+};
+
+/// A Node on a live radio, with its microphone and speaker. Its owner's thread does all that may
+/// wait, by calling `service` every few milliseconds.
+class LiveNode {
+ public:
+  /// `tap` is null without a web service.
+  LiveNode(const RadioFile& file, const LiveLogs& logs, Tap* tap, NoticeHandler on_notice);
+  ~LiveNode();
+
+  void post(const Command& command);
+
+  /// Whether the status, and the state on disk, reflect every command so far.
+  bool is_up_to_date() const { return commands_reflected_ == commands_posted_; }
+
+  /// False once the radio has stopped.
+  bool service();
+
+  /// Gives up the floor and stops the radio. Throws whatever stopped it before.
+  void finish();
+
+  const NodeSettings& settings() const { return radio_.settings(); }
+  const NodeStatus& status() const { return status_; }
+  Duration elapsed() const { return radio_.elapsed(); }
+
+ private:
+  std::unique_ptr<Node> create_node();
+  bool handle_packet(const radio::SampleBlock& packet);
+  void collect_events();
+  void handle_event(Instant time, const NodeEvent& event);
+
+  NoticeHandler on_notice_;
+  Tap* tap_;
+  LiveRadio radio_;
+  std::filesystem::path permanent_file_;
+  bool has_had_order_ = false;
+  EventLines lines_;
+  std::optional<OutputFile> log_;
+  std::optional<FloorCapture> floor_capture_;
+  std::unique_ptr<voice::LiveMicrophone> microphone_;
+  std::unique_ptr<voice::LiveSpeaker> speaker_;
+  std::unique_ptr<Recorder> recorder_;
+  NodeStatus status_;
+  Mailbox<Command> commands_{64};
+  int commands_posted_ = 0;
+  std::atomic<int> commands_done_ = 0;
+  int commands_reflected_ = 0;
+  Mailbox<std::pair<Instant, NodeEvent>> events_{16'384};
+  std::atomic<bool> is_stopping_ = false;
+  std::optional<Instant> stops_at_;
+  std::unique_ptr<Node> node_;
+};
+
+}  // namespace talkaround::flowgraphs

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <future>
+
+#include "live/counter_store.hpp"
+#include "settings/radio_file.hpp"
+
+namespace talkaround::flowgraphs {
+
+/// How often the owner of a live radio does its work.
+inline constexpr Duration service_interval = 5ms;
+
+/// A member of a group on the air in real time: its key, its counters, its radio, and the thread
+/// that serves that radio and waits for nothing else.
+class LiveRadio {
+ public:
+  /// Gets each packet on the radio's thread, and returns false to end.
+  using PacketHandler = std::function<bool(const radio::SampleBlock&)>;
+
+  LiveRadio(const RadioFile& file, NoticeHandler on_notice);
+  ~LiveRadio() { abort(); }
+
+  /// With the keys filled in.
+  const NodeSettings& settings() const { return settings_; }
+  const mac::Counters& counters_at_start() const { return store_.at_start(); }
+  std::filesystem::path state_file() const { return store_.file(); }
+  radio::Radio& radio() { return *radio_; }
+
+  /// `counters` belongs to the handler, and is saved as it changes.
+  void start(PacketHandler on_packet, const mac::Counters& counters);
+
+  /// Does the work that may wait. False once the radio's thread has ended.
+  bool service();
+
+  /// Gives the handler a moment to end by itself, then ends it. Throws whatever stopped the thread.
+  void finish();
+
+  /// Ends the thread at once. Whatever the handler uses must outlive this.
+  void abort();
+
+  radio::RadioCounters radio_counters() const { return radio_counters_; }
+  /// By the radio's clock, since its first sample.
+  Duration elapsed() const { return elapsed_; }
+
+ private:
+  LiveRadio(const RadioFile& file, const std::vector<KeyFile>& keys, NoticeHandler on_notice);
+
+  void serve_radio(const PacketHandler& on_packet);
+
+  NodeSettings settings_;
+  bool wants_real_time_priority_;
+  NoticeHandler on_notice_;
+  CounterStore store_;
+  const mac::Counters* counters_ = nullptr;
+  Mailbox<std::string> notices_{64};
+  Mailbox<radio::RadioCounters> changed_counters_{256};
+  radio::RadioCounters radio_counters_;
+  std::atomic<Duration> elapsed_{};
+  std::stop_source abort_;
+  std::unique_ptr<radio::Radio> radio_;
+  std::future<void> thread_;
+};
+
+}  // namespace talkaround::flowgraphs

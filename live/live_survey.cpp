@@ -1,0 +1,111 @@
+#include "live/live_survey.hpp"
+
+#include "observe/event_json.hpp"
+
+namespace talkaround::flowgraphs {
+namespace {
+
+constexpr Duration sync_interval = 500ms;
+constexpr std::size_t recent_beacons = 50;
+
+std::string line_of(const std::deque<SurveyRow>& rows) {
+  const SurveyRow& last = rows.back();
+  const auto missed =
+      std::ranges::count_if(rows, [](const SurveyRow& row) { return !row.margin_db; });
+  std::string text = fmt::format("#{} loss {:3}%  ", last.peer, 100 * missed / std::ssize(rows));
+  text +=
+      last.margin_db
+          ? fmt::format("margin {:4.1f} dB  level {:.1f}  noise {:.1f} {}  offset {:+.0f} Hz",
+                        *last.margin_db, *last.level, *last.noise, last.level_unit, *last.cfo_hz)
+          : "missed";
+  if (last.reverse_received) {
+    text += last.reverse_margin_db ? fmt::format("  back {:.1f} dB", *last.reverse_margin_db)
+                                   : "  back missed";
+  }
+  return last.distance_m ? fmt::format("{}  {:.0f} m", text, *last.distance_m) : text;
+}
+
+}  // namespace
+
+LiveSurvey::LiveSurvey(const RadioFile& file, const LiveSurveySettings& settings,
+                       const NoticeHandler& on_notice)
+    : tap_(settings.tap),
+      levels_(file.levels),
+      gps_(settings.gpsd.empty() ? nullptr : std::make_unique<Gps>(settings.gpsd)),
+      position_(settings.fixed_position),
+      radio_(file, on_notice),
+      log_(settings.out, file.node.profile->phy.name, file.uhd.frequency_hz),
+      surveyor_(radio_.settings(), settings.survey, radio_.counters_at_start(), radio_.radio(),
+                [this](const Observation& observation) { observations_.post(observation); }) {
+  surveyor_.set_position(position_);
+  surveyor_.set_watchers({scope_of(tap_)});
+  radio_.start(
+      [this](const radio::SampleBlock& packet) {
+        positions_.collect([this](const auto& position) { surveyor_.set_position(position); });
+        surveyor_.handle_samples(packet);
+
+        return !is_stopping_;
+      },
+      surveyor_.counters());
+}
+
+bool LiveSurvey::service() {
+  const bool is_running = radio_.service();
+  if (const std::optional<GeoPoint> position = gps_ ? gps_->position() : position_;
+      position != position_) {
+    positions_.post(position_ = position);
+  }
+  write_rows();
+  if (std::chrono::steady_clock::now() >= next_sync_) {
+    next_sync_ = std::chrono::steady_clock::now() + sync_interval;
+    log_.sync();
+  }
+  return is_running;
+}
+
+// Rows are timed by the radio's clock, which a step of the host's cannot disturb.
+void LiveSurvey::write_rows() {
+  observations_.collect([this](const Observation& observation) {
+    const double radio_s = to_seconds(observation.time.time_since_epoch());
+    const double unix_s = to_seconds(std::chrono::system_clock::now().time_since_epoch());
+    unix_less_radio_s_ = unix_less_radio_s_.value_or(unix_s - radio_s);
+    std::deque<SurveyRow>& rows = recent_[static_cast<int>(observation.peer)];
+    rows.push_back(row_of(observation, radio_.settings().id, radio_s + *unix_less_radio_s_,
+                          position_, levels_));
+    log_.append(rows.back());
+    ++rows_written_;
+    if (tap_ != nullptr) {
+      tap_->survey_rows.post(rows.back());
+    }
+    if (rows.size() > recent_beacons) {
+      rows.pop_front();
+    }
+  });
+}
+
+void LiveSurvey::finish() {
+  is_stopping_ = true;
+  radio_.finish();
+  write_rows();
+  log_.sync();
+}
+
+std::vector<std::string> LiveSurvey::status_lines() const {
+  const radio::RadioCounters counters = radio_.radio_counters();
+  std::vector<std::string> lines{fmt::format(
+      "{} rows, {} sent | late {} overflow {} | {}", rows_written_, surveyor_.beacons_sent(),
+      counters.late_bursts, counters.overflows,
+      position_ ? fmt::format("{:.5f}, {:.5f}", position_->latitude_deg, position_->longitude_deg)
+                : "no position")};
+  if (surveyor_.bursts_rejected() > 0) {
+    lines.push_back(fmt::format("{} bursts were heard but rejected, the last as {}",
+                                surveyor_.bursts_rejected(),
+                                name_in(rejection_names, surveyor_.last_rejection())));
+  }
+  for (const auto& [peer, rows] : recent_) {
+    lines.push_back(line_of(rows));
+  }
+  return lines;
+}
+
+}  // namespace talkaround::flowgraphs

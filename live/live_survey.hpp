@@ -1,0 +1,58 @@
+#pragma once
+
+#include <deque>
+
+#include "live/live_radio.hpp"
+#include "live/tap.hpp"
+#include "live/gps.hpp"
+#include "survey/survey_log.hpp"
+
+namespace talkaround::flowgraphs {
+
+struct LiveSurveySettings {
+  SurveySettings survey;
+  std::filesystem::path out;
+  /// Empty for none.
+  std::string gpsd;
+  std::optional<GeoPoint> fixed_position;
+  /// Set for a web service.
+  Tap* tap = nullptr;
+};
+
+/// A Surveyor on a live radio, with its position and its log.
+class LiveSurvey {
+ public:
+  LiveSurvey(const RadioFile& file, const LiveSurveySettings& settings,
+             const NoticeHandler& on_notice);
+  ~LiveSurvey() { radio_.abort(); }
+
+  /// Call every few milliseconds. False once the radio has stopped.
+  bool service();
+  void finish();
+
+  /// Each peer's last few seconds.
+  std::vector<std::string> status_lines() const;
+
+  Duration elapsed() const { return radio_.elapsed(); }
+  int rows_written() const { return rows_written_; }
+
+ private:
+  void write_rows();
+
+  Tap* tap_;
+  LevelScale levels_;
+  std::unique_ptr<Gps> gps_;
+  std::optional<GeoPoint> position_;
+  LiveRadio radio_;
+  SurveyLog log_;
+  Mailbox<Observation> observations_{65'536};
+  Mailbox<std::optional<GeoPoint>> positions_{64};
+  std::atomic<bool> is_stopping_ = false;
+  Surveyor surveyor_;
+  std::optional<double> unix_less_radio_s_;
+  std::chrono::steady_clock::time_point next_sync_;
+  std::map<int, std::deque<SurveyRow>> recent_;
+  int rows_written_ = 0;
+};
+
+}  // namespace talkaround::flowgraphs

@@ -1,0 +1,137 @@
+#include "live/requests.hpp"
+
+#include <nlohmann/json.hpp>
+#include <thread>
+
+#include "core/variants.hpp"
+#include "observe/event_json.hpp"
+#include "settings/command_keys.hpp"
+
+namespace talkaround::flowgraphs {
+namespace {
+
+constexpr Duration longest_wait = 8s;
+constexpr int request_format = 1;
+
+Setting settings_of(const std::string& line) {
+  auto request = nlohmann::json::parse(line, nullptr, false);
+  if (!request.is_object()) {
+    request = {{"request", line}};
+  }
+  Setting root{.where = "the request"};
+  for (const auto& [key, value] : request.items()) {
+    Setting& child = root.children.emplace_back(Setting{Setting::Other(), key, root.where});
+    if (value.is_string()) {
+      child.value = value.get<std::string>();
+    } else if (value.is_number()) {
+      child.value = value.get<double>();
+    }
+  }
+  return root;
+}
+
+/// Nothing for a request that only asks for the status.
+std::optional<Command> read_request(TableReader& table, const NodeSettings& node) {
+  std::vector<std::string> words{"press", "release", "status"};
+  std::ranges::copy(command_words(), std::back_inserter(words));
+  const std::string word = words[table.one_of("request", words)];
+  const auto read_identity = [&node](TableReader& keys, std::string_view key) {
+    const auto id = static_cast<NodeId>(keys.integer(key, {1, max_node_id}));
+    // An order for another node may well name this one as the destination.
+    if (id == node.id && (key == "at" || !keys.has("at"))) {
+      keys.fail(key, "is this node itself");
+    }
+    return id;
+  };
+  const Addressing addressing{node.groups, read_identity};
+  if (word == "status") {
+    return std::nullopt;
+  }
+  if (word == "press") {
+    return read_press(table, addressing);
+  }
+  if (word == "release") {
+    return command::Release();
+  }
+  const Command command = read_command(table, word, addressing);
+  const auto* permanent = std::get_if<command::Permanent>(&command);
+  if (permanent != nullptr && table.has("at")) {
+    return command::Send{read_group(table, "over", node.groups, 0), read_identity(table, "at"),
+                         permanent->order};
+  }
+  return command;
+}
+
+void require_allowed(const Command& command, const LiveNode& node) {
+  const NodeSettings& settings = node.settings();
+  if (const std::optional<std::string_view> objection = objection_to(command, settings.role)) {
+    throw InputError("{}", *objection);
+  }
+  if (const auto* tune = std::get_if<command::Tune>(&command)) {
+    if (!settings.permanent.frequencies_hz.contains(tune->frequency_hz)) {
+      throw InputError("{} Hz is not in node.permanent.frequencies_hz", tune->frequency_hz);
+    }
+  } else if (!node.status().may_transmit && !std::holds_alternative<command::Release>(command)) {
+    throw InputError("this node was started without --transmit");
+  }
+}
+
+/// Whether the node's status shows that it has acted.
+bool has_acted(const Command& command, const NodeStatus& before, const NodeStatus& now) {
+  return std::visit(
+      Overloaded{
+          [&](const command::Press&) { return now.presses_answered > before.presses_answered; },
+          [&](const command::Release&) { return !now.holds_key(); },
+          [&](const command::Send&) { return now.messages_sent > before.messages_sent; },
+          [&](const command::Permanent&) { return now.orders_judged > before.orders_judged; },
+          [](const auto&) { return true; }},
+      command);
+}
+
+void carry_out(const Command& command, LiveNode& node) {
+  const NodeStatus before = node.status();
+  const bool is_press = std::holds_alternative<command::Press>(command);
+  if (is_press && before.holds_key()) {
+    return;
+  }
+  node.post(command);
+  const auto deadline = std::chrono::steady_clock::now() + longest_wait;
+  const auto is_done = [&] {
+    return node.is_up_to_date() && has_acted(command, before, node.status());
+  };
+  while (node.service() && !is_done() && std::chrono::steady_clock::now() < deadline) {
+    std::this_thread::sleep_for(service_interval);
+  }
+  if (!is_done()) {
+    if (is_press) {
+      node.post(command::Release());
+    }
+    throw RunError("the radio is not delivering samples");
+  }
+  const bool is_judged = std::holds_alternative<command::Permanent>(command) ||
+                         (std::holds_alternative<command::Tune>(command) &&
+                          node.status().orders_judged > before.orders_judged);
+  if (is_judged && node.status().last_verdict != mac::Verdict::delivered) {
+    throw InputError("refused: {}", name_in(verdict_names, node.status().last_verdict));
+  }
+}
+
+}  // namespace
+
+std::string answer_request(LiveNode& node, const std::string& line) try {
+  std::optional<Command> command;
+  nlohmann::json record;
+  TableReader::read_file(settings_of(line), request_format, record, [&](TableReader& table) {
+    command = read_request(table, node.settings());
+  });
+  if (command) {
+    require_allowed(*command, node);
+    carry_out(*command, node);
+  }
+  return node.status().json();
+} catch (const Error& error) {
+  const nlohmann::json answer{{"format", status_format}, {"error", error.what()}};
+  return answer.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
+}
+
+}  // namespace talkaround::flowgraphs

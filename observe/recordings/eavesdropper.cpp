@@ -1,0 +1,81 @@
+#include "observe/recordings/eavesdropper.hpp"
+
+namespace talkaround::flowgraphs {
+namespace {
+
+// Long enough for a copy through several relays to arrive.
+constexpr double playout_frames = 3;
+
+}  // namespace
+
+Eavesdropper::Eavesdropper(const Profile& profile, const mac::GroupKey& key,
+                           std::filesystem::path speech_file)
+    : profile_(profile),
+      keyrings_{mac::Keyring(NodeId::none, {&key, 1}, true, {}),
+                mac::Keyring(NodeId::none, {&key, 1}, false, {})},
+      membership_(NodeId::none, 1, profile.codec_number, profile.cell_frame, Random(0)),
+      lines_{NodeId::none,
+             {{}},
+             [](NodeId id) { return std::to_string(static_cast<int>(id)); },
+             [](Instant time) { return to_seconds(time.time_since_epoch()); }},
+      listening_(profile.codec, profile.frame),
+      speech_file_(std::move(speech_file)) {}
+
+std::string Eavesdropper::handle_burst(double time_s, const phy::ReceivedBurst& burst) {
+  const Instant now(from_seconds(time_s));
+  play_until(now);
+  auto result = keyrings_[0].open(burst.payload);
+  if (const auto* reason = std::get_if<mac::Rejection>(&result);
+      reason != nullptr && *reason == mac::Rejection::other_encryption) {
+    result = keyrings_[1].open(burst.payload);
+  }
+  const auto* heard = std::get_if<mac::SignedParcel>(&result);
+  if (heard == nullptr) {
+    return lines_.of(now, BurstRejected{std::get<mac::Rejection>(result), measurement_of(burst)});
+  }
+  handle_parcel(now, *heard);
+  return lines_.of(now, BurstHeard{heard->sender, heard->parcel, measurement_of(burst)});
+}
+
+void Eavesdropper::handle_parcel(Instant now, const mac::SignedParcel& heard) {
+  const auto listen = [&](const auto& speech) {
+    listening_.handle_frame(now, {{speech.spurt},
+                                  {now + profile_.frame.frames(playout_frames), speech.frame,
+                                   speech.speech, speech.is_last}});
+  };
+  if (const auto* voice = std::get_if<mac::Voice>(std::get_if<mac::Message>(&heard.parcel.body));
+      voice != nullptr && !voice->is_test) {
+    listen(*voice);
+  } else if (const auto* message = std::get_if<mac::cell::Message>(&heard.parcel.body)) {
+    if (const auto* speech = std::get_if<mac::cell::Speech>(&message->content)) {
+      listen(*speech);
+    }
+    membership_.handle_message(now, heard.sender, 0, *message);
+    if (const std::optional<mac::GroupKey> key = membership_.poll_bearer_key()) {
+      for (mac::Keyring& keyring : keyrings_) {
+        keyring.set_bearer_key(*key);
+      }
+    }
+  }
+}
+
+void Eavesdropper::play_until(Instant now) {
+  if (!track_ && !speech_file_.empty()) {
+    track_.emplace(speech_file_, profile_.codec.rate_hz);
+  }
+  while (const std::optional<voice::PlayedFrame> frame = listening_.poll_frame(now)) {
+    if (track_) {
+      track_->write(to_seconds(frame->due.time_since_epoch()), frame->pcm);
+    }
+  }
+}
+
+void Eavesdropper::finish(double end_s) {
+  const Instant end = Instant(from_seconds(end_s)) + profile_.frame.frames(playout_frames + 1);
+  play_until(end);
+  if (track_) {
+    track_->end_at(to_seconds(end.time_since_epoch()));
+  }
+}
+
+}  // namespace talkaround::flowgraphs

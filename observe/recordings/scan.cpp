@@ -1,0 +1,149 @@
+#include "observe/recordings/scan.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include <bit>
+#include "core/liquid.hpp"
+#include "observe/recordings/tuned_receiver.hpp"
+
+namespace talkaround::flowgraphs {
+namespace {
+
+// Until a burst has been found, this much is kept, to be decoded again at another offset.
+constexpr std::size_t stretch_samples = 1 << 21;
+// Bins across the signal's width, and at least this many looks at the shortest burst.
+constexpr double bins_per_signal = 16;
+constexpr double looks_per_burst = 2;
+constexpr double least_rise_db = 0.6;
+constexpr int most_candidates = 4;
+
+std::vector<double> spectrum_db(std::span<const Sample> samples, std::size_t bins,
+                                std::size_t hop) {
+  std::vector<Sample> input(bins);
+  std::vector<Sample> output(bins);
+  std::vector<float> window(bins);
+  for (unsigned index = 0; index < bins; ++index) {
+    window[index] = liquid_hann(index, static_cast<unsigned>(bins));
+  }
+  const std::unique_ptr<fftplan_s, int (*)(fftplan)> plan(
+      fft_create_plan(static_cast<unsigned>(bins), input.data(), output.data(), LIQUID_FFT_FORWARD,
+                      0),
+      fft_destroy_plan);
+  std::vector<double> powers(bins, std::numeric_limits<float>::min());
+  for (std::size_t first = 0; first + bins <= samples.size(); first += hop) {
+    std::ranges::transform(samples.subspan(first, bins), window, input.begin(), std::multiplies());
+    fft_execute(plan.get());
+    for (std::size_t bin = 0; bin < bins && std::isfinite(std::norm(output[bin])); ++bin) {
+      powers[bin] += std::norm(output[bin]);
+    }
+  }
+  std::ranges::transform(powers, powers.begin(), power_to_db);
+  return powers;
+}
+
+/// Where bands of the signal's width stand out, the clearest first. Averaging in dB keeps a carrier
+/// or a DC spike from passing for one.
+std::vector<double> likely_offsets_hz(std::span<const Sample> samples, double rate_hz,
+                                      const phy::Profile& profile) {
+  const double samples_per_symbol = rate_hz / sample_rate_hz * profile.pulse.samples_per_symbol;
+  const std::size_t bins =
+      std::bit_ceil(static_cast<std::size_t>(std::max(bins_per_signal * samples_per_symbol, 32.0)));
+  const auto hop =
+      static_cast<std::size_t>(profile.signalling.symbols() * samples_per_symbol / looks_per_burst);
+  const std::vector<double> levels_db = spectrum_db(samples, bins, std::max(hop, bins));
+  const auto reach = static_cast<std::size_t>(static_cast<double>(bins) / samples_per_symbol / 2);
+  std::vector<double> bands_db(bins);
+  for (std::size_t bin = 0; bin < bins; ++bin) {
+    for (std::size_t near = 0; near <= 2 * reach; ++near) {
+      bands_db[(bin + reach) % bins] +=
+          levels_db[(bin + near) % bins] / static_cast<double>(2 * reach + 1);
+    }
+  }
+  const double floor_db = std::ranges::min(bands_db);
+  std::vector<double> offsets_hz;
+  while (std::ssize(offsets_hz) < most_candidates &&
+         std::ranges::max(bands_db) > floor_db + least_rise_db) {
+    const std::size_t peak = std::ranges::max_element(bands_db) - bands_db.begin();
+    offsets_hz.push_back(rate_hz *
+                         std::remainder(static_cast<double>(peak) / static_cast<double>(bins), 1));
+    for (std::size_t near = 0; near <= 2 * reach; ++near) {
+      bands_db[(peak + near + bins - reach % bins) % bins] = floor_db;
+    }
+  }
+  return offsets_hz;
+}
+
+/// The carrier of a burst that really decodes.
+std::optional<double> find_channel_hz(std::span<const Sample> samples, double rate_hz,
+                                      const phy::Profile& profile) {
+  for (const double offset_hz : likely_offsets_hz(samples, rate_hz, profile)) {
+    std::optional<double> found_hz;
+    TunedReceiver trial({profile, rate_hz, offset_hz, phy::widest_carrier_search_hz},
+                        [&](const phy::ReceivedBurst& burst) {
+                          found_hz = found_hz.value_or(offset_hz + burst.cfo_hz);
+                        });
+    trial.push(samples);
+    trial.flush();
+    if (found_hz) {
+      return found_hz;
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+SampleIndex scan_recording(radio::Recording recording, const ScanSettings& settings,
+                           const phy::Receiver::BurstHandler& on_burst,
+                           const NoticeHandler& on_warning) {
+  const double rate_hz = recording.rate_hz;
+  radio::RecordingReader reader(std::move(recording), on_warning);
+  if (std::abs(settings.offset_hz.value_or(0)) > rate_hz / 2) {
+    throw InputError("an offset of {} Hz is outside the recording's band of {} Hz",
+                     *settings.offset_hz, rate_hz);
+  }
+  bool has_channel = settings.offset_hz.has_value();
+  std::optional<TunedReceiver> receiver;
+  const auto tune = [&](double offset_hz, SampleIndex from) {
+    receiver.emplace(
+        TunedReceiver::Settings{settings.profile, rate_hz, offset_hz, settings.carrier_search_hz},
+        [&, offset_hz, from](phy::ReceivedBurst burst) {
+          has_channel = true;
+          burst.start_sample += static_cast<double>(from);
+          burst.cfo_hz += offset_hz - settings.offset_hz.value_or(0);
+          on_burst(burst);
+        });
+  };
+  tune(settings.offset_hz.value_or(0), 0);
+
+  SampleIndex samples = 0;
+  std::vector<Sample> stretch;
+  const auto search = [&] {
+    if (const std::optional<double> found_hz =
+            find_channel_hz(stretch, rate_hz, settings.profile)) {
+      tune(*found_hz, samples - std::ssize(stretch));
+      receiver->push(stretch);
+    }
+    // The end stays, since a burst may have begun in it.
+    stretch.erase(stretch.begin(), stretch.end() - std::ssize(stretch) / 8);
+  };
+  while (const std::optional<radio::SampleBlock> block = reader.read()) {
+    samples = block->end();
+    receiver->push(block->samples);
+    if (!has_channel) {
+      stretch.insert(stretch.end(), block->samples.begin(), block->samples.end());
+    }
+    if (!has_channel && stretch.size() >= stretch_samples) {
+      search();
+    }
+  }
+  receiver->flush();
+  if (!has_channel) {
+    search();
+    receiver->flush();
+  }
+  return samples;
+}
+
+}  // namespace talkaround::flowgraphs

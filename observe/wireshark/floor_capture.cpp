@@ -1,0 +1,154 @@
+#include "observe/wireshark/floor_capture.hpp"
+
+#include "mac/cell_fields.hpp"
+
+namespace talkaround::flowgraphs {
+namespace {
+
+namespace cell = mac::cell;
+
+// The port on which Wireshark expects RTCP.
+constexpr std::uint16_t rtcp_port = 5005;
+// The addresses are made up: a loopback one for each identity, and a multicast one for each group.
+constexpr std::uint32_t node_addresses = 0x7f010000;
+constexpr std::uint32_t group_addresses = 0xef000001;
+
+enum Subtype {
+  request_type = 0,
+  granted_type = 1,
+  taken_type = 2,
+  deny_type = 3,
+  release_type = 4,
+  idle_type = 5,
+  revoke_type = 6,
+  ack_type = 7,
+  queue_request_type = 8,
+  queue_response_type = 9,
+  disconnect_type = 11,
+  connect_type = 15,
+  taken_with_ack_type = 18,
+};
+
+struct Packet {
+  Subtype subtype;
+  Bytes body;
+
+  Packet& number(std::uint64_t value, int byte_count) {
+    put_big_endian(body, value, byte_count);
+    return *this;
+  }
+
+  Packet& text(std::string_view value) {
+    number(value.size(), 1);
+    body.insert(body.end(), value.begin(), value.end());
+    return *this;
+  }
+};
+
+/// Gives nothing for a message that TBCP has no word for.
+struct Translator {
+  using Result = std::optional<Packet>;
+
+  const EventLines& names;
+  bool is_uplink;
+  bool is_individual;
+
+  Result operator()(const cell::Request& request) const {
+    return Packet{request_type}.number(0x6602, 2).number(static_cast<int>(request.priority), 2);
+  }
+  Result operator()(const cell::CallSetup& setup) const {
+    return setup.asks_for_floor ? (*this)(setup.request) : std::nullopt;
+  }
+  Result operator()(const cell::Granted& granted) const {
+    return Packet{granted_type}.number(0x6502, 2).number(granted.limit_s, 2);
+  }
+  Result operator()(const cell::Taken& taken) const {
+    const auto id = static_cast<int>(taken.spurt.origin);
+    return Packet{taken.needs_ack ? taken_with_ack_type : taken_type}
+        .number(id, 4)
+        .number(1, 1)
+        .text(fmt::format("sip:{}@talkaround.invalid", id))
+        .number(2, 1)
+        .text(names.name_of(taken.spurt.origin));
+  }
+  Result operator()(const cell::Deny& deny) const {
+    // In the order of DenyReason. The phrase says what the code cannot.
+    constexpr std::array codes{1, 2, 3, 4, 1};
+    return Packet{deny_type}
+        .number(codes.at(static_cast<int>(deny.reason)), 1)
+        .text(name_in(cell::deny_reason_names, deny.reason));
+  }
+  Result operator()(const cell::Release& release) const {
+    return Packet{release_type}
+        .number(release.last_frame, 2)
+        .number(release.names_last_frame ? 0 : 0x8000, 2);
+  }
+  Result operator()(const cell::Idle& /*idle*/) const { return Packet{idle_type}; }
+  Result operator()(const cell::Revoke& revoke) const {
+    constexpr std::array codes{3, 2, 4};
+    return Packet{revoke_type}
+        .number(codes.at(static_cast<int>(revoke.reason)), 2)
+        .number(revoke.retry_after_s, 2);
+  }
+  Result operator()(const cell::Ack& /*ack*/) const {
+    return Packet{ack_type}.number((is_uplink ? taken_with_ack_type : request_type) << 27, 4);
+  }
+  Result operator()(const cell::QueueRequest& /*request*/) const {
+    return Packet{queue_request_type};
+  }
+  Result operator()(const cell::QueueStatus& status) const {
+    return Packet{queue_response_type}
+        .number(static_cast<int>(status.priority), 1)
+        .number(status.position, 2);
+  }
+  Result operator()(const cell::Connect& /*connect*/) const {
+    constexpr int one_to_one = 1;
+    constexpr int pre_arranged = 3;
+    return Packet{connect_type}.number(0, 2).number(is_individual ? one_to_one : pre_arranged, 1);
+  }
+  Result operator()(const cell::Disconnect& /*disconnect*/) const {
+    return Packet{disconnect_type};
+  }
+  Result operator()(const auto& /*other*/) const { return std::nullopt; }
+};
+
+Bytes as_rtcp(Packet packet, NodeId sender) {
+  constexpr int application_defined = 0xcc;
+  constexpr std::uint32_t name = 0x506f4331;  // "PoC1"
+  packet.body.resize((packet.body.size() + 3) / 4 * 4);
+  Packet whole{packet.subtype};
+  whole.number(0x80 | packet.subtype, 1).number(application_defined, 1);
+  whole.number(2 + packet.body.size() / 4, 2).number(static_cast<int>(sender), 4).number(name, 4);
+  whole.body.insert(whole.body.end(), packet.body.begin(), packet.body.end());
+  return whole.body;
+}
+
+}  // namespace
+
+void FloorCapture::handle_event(Instant time, const NodeEvent& event) {
+  if (const auto* heard = std::get_if<BurstHeard>(&event)) {
+    write(time, heard->sender, heard->parcel.group, heard->parcel.body);
+  } else if (const auto* sent = std::get_if<BurstSent>(&event)) {
+    write(time, names_.node, sent->parcel.group, sent->parcel.body);
+  } else if (const auto* wired = std::get_if<WiredMessage>(&event)) {
+    write(time, wired->user, wired->group, wired->message);
+  }
+}
+
+void FloorCapture::write(Instant time, NodeId from, int group, const mac::Body& body) {
+  const auto* message = std::get_if<cell::Message>(&body);
+  const bool is_uplink = from != names_.node;
+  const std::optional<Packet> packet =
+      message == nullptr
+          ? std::nullopt
+          : std::visit(Translator{names_, is_uplink, message->is_individual}, message->content);
+  if (!packet) {
+    return;
+  }
+  const NodeId to = is_uplink ? names_.node : message->to;
+  file_.write(names_.seconds_of(time), node_addresses + static_cast<int>(from),
+              to == NodeId::none ? group_addresses + group : node_addresses + static_cast<int>(to),
+              rtcp_port, as_rtcp(*packet, from));
+}
+
+}  // namespace talkaround::flowgraphs

@@ -1,0 +1,101 @@
+#include "settings/command_keys.hpp"
+
+#include <fmt/format.h>
+#include "core/error.hpp"
+#include "settings/node_keys.hpp"
+
+namespace talkaround::flowgraphs {
+namespace {
+
+constexpr std::array<Named<mac::Switch>, 3> permanent_words{
+    {{"permanent-on", mac::Switch::on},
+     {"permanent-off", mac::Switch::off},
+     {"permanent-toggle", mac::Switch::toggle}}};
+
+mac::Note read_text(TableReader& table) {
+  const std::string text = table.text("text");
+  if (text.empty() || text.size() > mac::longest_text_bytes) {
+    table.fail("text", fmt::format("takes {} bytes, and must take from 1 to {}", text.size(),
+                                   mac::longest_text_bytes));
+  }
+  return mac::Text{text};
+}
+
+mac::Terms read_terms(TableReader& table, const Addressing& addressing) {
+  const command::Press destination = read_press(table, addressing);
+  mac::Terms terms{.callee = destination.callee,
+                   .back_off_db = static_cast<int>(table.integer("back_off_db", {0, 60}, 0))};
+  if (table.has("group") || destination.group != 0) {
+    terms.group_tag = addressing.groups[destination.group].key.tag();
+  }
+  if (table.has("frequency_hz")) {
+    terms.frequency_hz = std::llround(table.number("frequency_hz", frequency_range_hz));
+  }
+  return terms;
+}
+
+}  // namespace
+
+std::vector<std::string> command_words() {
+  return {"permanent-on",   "permanent-off", "permanent-toggle", "clear-call", "text",
+          "status-message", "tune",          "bearer-on",        "bearer-off"};
+}
+
+int read_group(TableReader& table, std::string_view key, const std::vector<Group>& groups,
+               int fallback) {
+  if (!table.has(key)) {
+    return fallback;
+  }
+  const std::string name = table.text(key);
+  const auto found = std::ranges::find(groups, name, &Group::name);
+  if (found == groups.end()) {
+    std::vector<std::string> names(groups.size());
+    std::ranges::transform(groups, names.begin(), &Group::name);
+    table.fail(key, fmt::format(R"(the node has no group "{}", only "{}")", name,
+                                fmt::join(names, R"(", ")")));
+  }
+  return static_cast<int>(found - groups.begin());
+}
+
+command::Press read_press(TableReader& table, const Addressing& addressing) {
+  const NodeId to = table.has("to") ? addressing.read_node(table, "to") : NodeId::none;
+  const bool needs_usual = to != NodeId::none && !table.has("group");
+  return {
+      read_group(table, "group", addressing.groups, needs_usual ? addressing.usual_group(to) : 0),
+      to};
+}
+
+Command read_command(TableReader& table, std::string_view word, const Addressing& addressing) {
+  if (const auto* action = std::ranges::find(permanent_words, word, &Named<mac::Switch>::name);
+      action != permanent_words.end()) {
+    return command::Permanent{{action->value, action->value == mac::Switch::off
+                                                  ? mac::Terms()
+                                                  : read_terms(table, addressing)}};
+  }
+  if (word == "text" || word == "status-message") {
+    const command::Press destination = read_press(table, addressing);
+    return command::Send{
+        destination.group, destination.callee,
+        word == "text"
+            ? read_text(table)
+            : mac::Status{static_cast<std::uint16_t>(table.integer("status", {0, 65'535}))}};
+  }
+  if (word == "tune") {
+    return command::Tune{std::llround(table.number("frequency_hz", frequency_range_hz))};
+  }
+  if (word == "clear-call") {
+    return command::ClearCall();
+  }
+  return command::SetBearer{word == "bearer-on"};
+}
+
+std::optional<std::string_view> objection_to(const Command& command, Role role) {
+  const bool is_for_control = std::holds_alternative<command::SetBearer>(command);
+  if (std::holds_alternative<command::Send>(command) || is_for_control == (role == Role::control)) {
+    return std::nullopt;
+  }
+  return is_for_control ? "only a control node has a bearer"
+                        : "a control node can only send messages and orders, and switch its bearer";
+}
+
+}  // namespace talkaround::flowgraphs

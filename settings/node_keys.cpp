@@ -1,0 +1,95 @@
+#include "settings/node_keys.hpp"
+
+namespace talkaround::flowgraphs {
+namespace {
+
+constexpr std::array<Named<relay::Policy>, 4> policy_names{
+    {{"fewest-hops", relay::Policy::fewest_hops},
+     {"most-served", relay::Policy::most_served},
+     {"flood", relay::Policy::flood},
+     {"off", relay::Policy::off}}};
+
+constexpr std::array<Named<relay::Handshake>, 2> handshake_names{
+    {{"direct", relay::Handshake::direct}, {"poll", relay::Handshake::poll}}};
+
+void update_seconds(TableReader& table, std::string_view key, Range range, Duration& span) {
+  span = from_seconds(table.number(key, range, to_seconds(span)));
+}
+
+void read_relay(TableReader& table, relay::Settings& relay) {
+  relay.policy = table.choice("policy", policy_names, relay.policy);
+  relay.handshake = table.choice("handshake", handshake_names, relay.handshake);
+  relay.threshold_db = table.number("threshold_db", {-10, 90}, relay.threshold_db);
+  relay.hysteresis_db = table.number("hysteresis_db", {0.5, 30}, relay.hysteresis_db);
+  relay.max_hops = static_cast<int>(table.integer("max_hops", {1, 15}, relay.max_hops));
+  relay.missed_confirmations = static_cast<int>(
+      table.integer("missed_confirmations", {2, 1000}, relay.missed_confirmations));
+  update_seconds(table, "lifetime_s", {2, 86'400}, relay.lifetime);
+}
+
+}  // namespace
+
+void read_floor_settings(TableReader& table, floor::Settings& floor) {
+  floor.queues = table.flag("queue", floor.queues);
+  update_seconds(table, "talk_limit_s", {1, 86'400}, floor.talk_limit);
+  update_seconds(table, "talk_warning_s", {0, 86'400}, floor.talk_warning);
+  update_seconds(table, "talk_rest_s", {0, 3600}, floor.talk_rest);
+  update_seconds(table, "keep_alive_s", {0, 86'400}, floor.keep_alive);
+  floor.grace =
+      from_seconds(table.number("grace_ms", {0, 60'000}, 1e3 * to_seconds(floor.grace)) / 1e3);
+  floor.combines_setup = table.one_of("call_setup", {"combined", "separate"}, 0) == 0;
+}
+
+void read_protocol_settings(TableReader& file, NodeSettings& settings) {
+  settings.profile = file.choice("profile", profiles, settings.profile);
+  settings.encrypts = file.flag("encrypt", settings.encrypts);
+  file.table("relay", [&](TableReader& table) { read_relay(table, settings.relay); });
+  file.table("floor", [&](TableReader& table) { read_floor_settings(table, settings.floor); });
+}
+
+void read_timing_settings(TableReader& radio, double frequency_hz, double tolerance_ppm,
+                          NodeSettings& settings) {
+  const double lead_ms =
+      radio.number("transmit_lead_ms", {2, 25}, 1e3 * to_seconds(settings.transmit_lead));
+  settings.transmit_lead = std::lround(lead_ms * sample_rate_hz / 1e3) * sample_period;
+  const double worst_offset_hz =
+      std::clamp(2e-6 * tolerance_ppm * frequency_hz, phy::default_carrier_search_hz,
+                 phy::widest_carrier_search_hz);
+  settings.carrier_search_hz =
+      radio.number("carrier_search_hz", {0, phy::widest_carrier_search_hz}, worst_offset_hz);
+}
+
+void read_node_settings(TableReader& node, NodeSettings& settings) {
+  settings.role = node.choice("role", role_names, Role::terminal);
+  settings.floor.priority = read_priority(node, mac::Priority::normal);
+  settings.relay.is_willing = node.flag("relays", true);
+}
+
+void read_permanent_settings(TableReader& table, Range tuning_range_hz, NodeSettings& settings) {
+  floor::PermanentSettings& permanent = settings.permanent;
+  permanent.is_on_at_start = table.flag("at_start", permanent.is_on_at_start);
+  permanent.priority = read_priority(table, permanent.priority);
+  permanent.user_may_end_orders = table.flag("user_may_end_orders", permanent.user_may_end_orders);
+  permanent.frequencies_hz = {settings.frequency_hz};
+  if (table.has("frequencies_hz")) {
+    const std::vector<std::int64_t> listed = table.integers("frequencies_hz", tuning_range_hz);
+    permanent.frequencies_hz.insert(listed.begin(), listed.end());
+  }
+}
+
+void read_infrastructure_settings(TableReader& table, NodeSettings& settings) {
+  InfrastructureSettings& cell = settings.infrastructure;
+  // One voice slot has to be left for an uplink.
+  const double most_streams = settings.profile->cell_voice_slots() - 1;
+  cell.streams = static_cast<int>(table.integer("streams", {0, most_streams}, cell.streams));
+  cell.starts_with_bearer = table.flag("bearer", cell.starts_with_bearer);
+  cell.broadcast_listeners = static_cast<int>(
+      table.integer("broadcast_listeners", {1, max_node_id}, cell.broadcast_listeners));
+  update_seconds(table, "hang_s", {0.5, 3600}, cell.hang_time);
+}
+
+mac::Priority read_priority(TableReader& table, mac::Priority fallback) {
+  return static_cast<mac::Priority>(table.integer("priority", {0, 3}, static_cast<int>(fallback)));
+}
+
+}  // namespace talkaround::flowgraphs

@@ -1,0 +1,55 @@
+#pragma once
+
+#include "flowgraphs/node_settings.hpp"
+#include "settings/key_file.hpp"
+#include "settings/setting.hpp"
+#include "settings/web_settings.hpp"
+#include "radio/loopback_radio.hpp"
+#include "radio/uhd_settings.hpp"
+#include "voice/live_audio.hpp"
+
+namespace talkaround::flowgraphs {
+
+inline constexpr int radio_file_format = 1;
+
+/// Turns levels in dBFS into what the user is shown.
+struct LevelScale {
+  double offset_db = 0;
+  std::string_view unit = "dBFS";
+};
+
+/// One or more radio files, stacked and checked. Any key may be missing until a command needs it.
+struct RadioFile {
+  bool uses_loopback = false;
+  radio::UhdSettings uhd;
+  radio::LoopbackSettings loopback;
+  LevelScale levels;
+
+  /// All but the keys.
+  NodeSettings node;
+  std::string name;
+  /// One for each group, which is named after it. The node's own comes first.
+  std::vector<std::filesystem::path> key_files;
+  std::filesystem::path state_folder;
+  voice::AudioPort microphone;
+  voice::AudioPort speaker;
+  WebSettings web;
+
+  std::vector<std::string> warnings;
+
+  bool may_transmit() const { return uses_loopback || uhd.may_transmit; }
+
+  std::vector<KeyFile> read_keys() const;
+
+  // Each throws an InputError that says what to add.
+  void require_radio() const;
+  void require_transmitter() const;
+  void require_identity() const;
+};
+
+RadioFile read_radio_file(const Setting& root);
+
+/// Later files override earlier ones.
+Setting stack_files(const std::vector<std::filesystem::path>& files);
+
+}  // namespace talkaround::flowgraphs

@@ -1,0 +1,97 @@
+#pragma once
+
+#include <functional>
+#include <nlohmann/json_fwd.hpp>
+#include <optional>
+
+#include "core/names.hpp"
+#include "settings/setting.hpp"
+
+namespace talkaround::flowgraphs {
+
+/// Both ends are allowed.
+struct Range {
+  double low;
+  double high;
+};
+
+/// Reads the keys of one table, checks each against its rule, and refuses any that nobody asked
+/// for. Every error is an InputError with the place, the bad value and the rule. What was read,
+/// defaults included, is copied into a JSON record of the settings in effect.
+class TableReader {
+ public:
+  using Visitor = std::function<void(TableReader&)>;
+
+  /// Also refuses a file whose `format` is newer than `newest_format`.
+  static void read_file(const Setting& root, int newest_format, nlohmann::json& record,
+                        const Visitor& visit);
+
+  /// A missing table is read as an empty one.
+  void table(std::string_view key, const Visitor& visit);
+  void each_table(std::string_view key, const Visitor& visit);
+
+  /// Asking also makes the key a known one.
+  bool has(std::string_view key);
+
+  const Setting& require(std::string_view key);
+
+  /// Happens by itself when a table has been read.
+  void refuse_unknown_keys() const;
+
+  // Without a fallback, the key is required.
+  double number(std::string_view key, Range range, std::optional<double> fallback = {});
+  std::int64_t integer(std::string_view key, Range range,
+                       std::optional<std::int64_t> fallback = {});
+  bool flag(std::string_view key, bool fallback);
+  std::string text(std::string_view key, const std::optional<std::string>& fallback = {});
+  /// Left out of the record and of error messages.
+  std::string secret(std::string_view key);
+  std::filesystem::path path(std::string_view key);
+  std::vector<double> numbers(std::string_view key, std::size_t count, Range range);
+  /// A list of any length.
+  std::vector<std::int64_t> integers(std::string_view key, Range range);
+  /// A list of such lists.
+  std::vector<std::vector<double>> rows(std::string_view key, std::size_t count, Range range);
+  std::vector<std::string> texts(std::string_view key);
+
+  /// The index of the word, in any letter case.
+  std::size_t one_of(std::string_view key, const std::vector<std::string>& words,
+                     std::optional<std::size_t> fallback = {});
+
+  template <typename Value, std::size_t Count>
+  Value choice(std::string_view key, const std::array<Named<Value>, Count>& names,
+               std::optional<std::type_identity_t<Value>> fallback = {}) {
+    std::vector<std::string> words;
+    std::optional<std::size_t> fallback_index;
+    for (const Named<Value>& named : names) {
+      fallback_index = named.value == fallback ? words.size() : fallback_index;
+      words.emplace_back(named.name);
+    }
+    return names[one_of(key, words, fallback_index)].value;
+  }
+
+  /// Of the key, or of the table if the key is missing.
+  const std::string& where(std::string_view key) const;
+
+  [[noreturn]] void fail(std::string_view key, std::string_view rule) const;
+
+ private:
+  TableReader(const Setting& table, std::string prefix, nlohmann::json& record);
+
+  void visit_fully(const Visitor& visit);
+  const Setting* find(std::string_view key) const;
+  double checked_number(std::string_view key, const Setting& setting, Range range) const;
+  std::vector<double> checked_numbers(std::string_view key, const Setting& list, std::size_t count,
+                                      Range range) const;
+  [[noreturn]] void fail_unknown(const Setting& setting, const std::string& meant) const;
+
+  const Setting& table_;
+  std::string prefix_;
+  nlohmann::json& record_;
+  std::vector<std::string> known_keys_;
+};
+
+/// "; did you mean ...?", or nothing if no known name is near.
+std::string suggestion(std::string_view typed, std::span<const std::string> known);
+
+}  // namespace talkaround::flowgraphs

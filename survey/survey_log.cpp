@@ -1,0 +1,105 @@
+#include "survey/survey_log.hpp"
+
+#include <fcntl.h>
+#include <sys/file.h>
+
+#include <cstring>
+#include <fstream>
+
+namespace talkaround::flowgraphs {
+namespace {
+
+// The version comes last, so that a row which a power cut tore short is known by its absence.
+constexpr std::string_view header =
+    "time_unix_s,node,peer,received,margin_db,level,noise,level_unit,cfo_hz,reverse_received,"
+    "reverse_margin_db,latitude_deg,longitude_deg,distance_m,profile,frequency_hz,format\n";
+
+std::string cell(std::optional<double> value, int decimals) {
+  return value ? fmt::format("{:.{}f}", rounded(*value, decimals), decimals) : "";
+}
+
+std::string first_row(const std::filesystem::path& path) {
+  std::ifstream file(path);
+  std::string line;
+  std::getline(std::getline(file, line), line);
+  return std::ranges::count(line, ',') == std::ranges::count(header, ',') ? line : "";
+}
+
+}  // namespace
+
+SurveyRow row_of(const Observation& observation, NodeId self, double time_s,
+                 std::optional<GeoPoint> position, LevelScale levels) {
+  SurveyRow row{.time_s = time_s,
+                .node = static_cast<int>(self),
+                .peer = static_cast<int>(observation.peer),
+                .level_unit = std::string(levels.unit),
+                .position = position};
+  if (const std::optional<Measurement>& measured = observation.measurement) {
+    row.margin_db = measured->margin_db;
+    row.level = measured->level_dbfs + levels.offset_db;
+    row.noise = *row.level - measured->snr_db;
+    row.cfo_hz = measured->cfo_hz;
+  }
+  if (observation.beacon && observation.beacon->reported_peer == self) {
+    row.reverse_margin_db = observation.beacon->reported_margin_db;
+    row.reverse_received = row.reverse_margin_db.has_value();
+  }
+  if (position && observation.peer_position) {
+    row.distance_m = distance_m(*position, *observation.peer_position);
+  }
+  return row;
+}
+
+SurveyLog::SurveyLog(std::filesystem::path file, std::string_view profile, double frequency_hz)
+    : path_(std::move(file)),
+      fixed_cells_(fmt::format("{},{},{}", profile, frequency_hz > 0 ? cell(frequency_hz, 0) : "",
+                               survey_format)),
+      file_(::open(path_.c_str(), O_RDWR | O_CREAT | O_APPEND, 0666)) {
+  if (!file_.is_open()) {
+    throw InputError("cannot write {}: {}", path_.string(), std::strerror(errno));
+  }
+  if (::flock(file_.number(), LOCK_EX | LOCK_NB) != 0) {
+    throw InputError("another survey is writing {}", path_.string());
+  }
+  const off_t size = ::lseek(file_.number(), 0, SEEK_END);
+  std::string start(header.size(), '\0');
+  char last = '\n';
+  if (size == 0) {
+    write(header);
+  } else if (::pread(file_.number(), start.data(), start.size(), 0) < 0 || start != header) {
+    throw InputError(
+        "{} exists, and is not a survey as this version writes them; choose another --out",
+        path_.string());
+  } else if (const std::string row = first_row(path_);
+             row.ends_with(fmt::format(",{}", survey_format)) && !row.ends_with(fixed_cells_)) {
+    throw InputError("{} was surveyed with another profile or frequency; choose another --out",
+                     path_.string());
+  } else if (::pread(file_.number(), &last, 1, size - 1) == 1 && last != '\n') {
+    write("\n");
+  }
+}
+
+void SurveyLog::append(const SurveyRow& row) {
+  const std::string place = row.position ? fmt::format("{:.7f},{:.7f}", row.position->latitude_deg,
+                                                       row.position->longitude_deg)
+                                         : ",";
+  write(fmt::format("{:.3f},{},{},{:d},{},{},{},{},{},{},{},{},{},{}\n", row.time_s, row.node,
+                    row.peer, row.margin_db.has_value(), cell(row.margin_db, 1), cell(row.level, 1),
+                    cell(row.noise, 1), row.level_unit, cell(row.cfo_hz, 0),
+                    cell(row.reverse_received, 0), cell(row.reverse_margin_db, 1), place,
+                    cell(row.distance_m, 1), fixed_cells_));
+}
+
+void SurveyLog::write(std::string_view text) const {
+  while (!text.empty()) {
+    const ssize_t count = ::write(file_.number(), text.data(), text.size());
+    if (count < 0) {
+      throw RunError("cannot write {}: {}", path_.string(), std::strerror(errno));
+    }
+    text.remove_prefix(count);
+  }
+}
+
+void SurveyLog::sync() const { ::fdatasync(file_.number()); }
+
+}  // namespace talkaround::flowgraphs

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <filesystem>
+
+#include "core/descriptor.hpp"
+#include "settings/radio_file.hpp"
+#include "survey/survey_row.hpp"
+#include "flowgraphs/surveyor/surveyor.hpp"
+
+namespace talkaround::flowgraphs {
+
+SurveyRow row_of(const Observation& observation, NodeId self, double time_s,
+                 std::optional<GeoPoint> position, LevelScale levels);
+
+/// Appends rows to a survey's CSV file as they come. An existing survey is continued.
+class SurveyLog {
+ public:
+  SurveyLog(std::filesystem::path file, std::string_view profile, double frequency_hz);
+
+  void append(const SurveyRow& row);
+
+  /// Waits until the rows so far would survive a power cut.
+  void sync() const;
+
+ private:
+  void write(std::string_view text) const;
+
+  std::filesystem::path path_;
+  std::string fixed_cells_;
+  Descriptor file_;
+};
+
+}  // namespace talkaround::flowgraphs

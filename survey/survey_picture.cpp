@@ -1,0 +1,60 @@
+#include "survey/survey_picture.hpp"
+
+#include <nlohmann/json.hpp>
+
+namespace talkaround::flowgraphs {
+namespace {
+
+using Json = nlohmann::json;
+
+constexpr std::size_t most_points = 400;
+
+}  // namespace
+
+void SurveyPicture::add(const SurveyRow& row) {
+  start_s_ = start_s_.value_or(row.time_s);
+  Link& link = links_[{row.node, row.peer}];
+  std::vector<Point>& points = link.points;
+  if (points.size() == most_points && points.back().beacons == link.beacons_per_point) {
+    for (std::size_t index = 0; index < most_points; index += 2) {
+      Point merged = points[index];
+      merged.sum_db += points[index + 1].sum_db;
+      merged.heard += points[index + 1].heard;
+      merged.beacons += points[index + 1].beacons;
+      points[index / 2] = merged;
+    }
+    points.resize(most_points / 2);
+    link.beacons_per_point *= 2;
+  }
+  if (points.empty() || points.back().beacons == link.beacons_per_point) {
+    points.push_back({row.time_s - *start_s_, row.position});
+  }
+  points.back().sum_db += row.margin_db.value_or(0);
+  points.back().heard += static_cast<int>(row.margin_db.has_value());
+  ++points.back().beacons;
+  link.latest_db = row.margin_db;
+}
+
+Json SurveyPicture::json() const {
+  Json links = Json::array();
+  for (const auto& [ends, link] : links_) {
+    Json points = Json::array();
+    for (const Point& point : link.points) {
+      points.push_back(
+          {{"time_s", rounded(point.time_s, 2)},
+           {"margin_db", point.heard > 0 ? Json(rounded(point.sum_db / point.heard, 1)) : Json()},
+           {"heard", point.heard},
+           {"beacons", point.beacons},
+           {"position_deg", point.position ? Json{rounded(point.position->latitude_deg, 6),
+                                                  rounded(point.position->longitude_deg, 6)}
+                                           : Json()}});
+    }
+    links.push_back({{"node", ends.first},
+                     {"peer", ends.second},
+                     {"latest_db", link.latest_db ? Json(*link.latest_db) : Json()},
+                     {"points", points}});
+  }
+  return links;
+}
+
+}  // namespace talkaround::flowgraphs

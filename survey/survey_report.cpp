@@ -1,0 +1,175 @@
+#include "survey/survey_report.hpp"
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+namespace talkaround::flowgraphs {
+namespace {
+
+using Json = nlohmann::ordered_json;
+using Rows = std::vector<const SurveyRow*>;
+
+// Nearer than this, a GPS error outweighs the distance. Higher than this, the margin reads low.
+constexpr double nearest_fitted_m = 10;
+constexpr double highest_fitted_db = 40;
+
+Reading reading_of(std::optional<double> margin_db) {
+  return {margin_db.value_or(missed_below_db), !margin_db};
+}
+
+std::vector<Reading> margins_of(const Rows& rows) {
+  std::vector<Reading> margins(rows.size());
+  std::ranges::transform(rows, margins.begin(),
+                         [](const SurveyRow* row) { return reading_of(row->margin_db); });
+  return margins;
+}
+
+/// Every missed beacon ranks below every heard one, even one heard with a margin under the bound.
+std::optional<double> margin_percentile(std::vector<Reading> margins, double share) {
+  for (Reading& each : margins) {
+    each.db = each.is_bound ? -std::numeric_limits<double>::infinity() : each.db;
+  }
+  return percentile(std::move(margins), share);
+}
+
+std::vector<double> distances_of(const Rows& rows) {
+  std::vector<double> distances_m(rows.size());
+  std::ranges::transform(rows, distances_m.begin(),
+                         [](const SurveyRow* row) { return *row->distance_m; });
+  return distances_m;
+}
+
+/// By distance and not by margin, since leaving out the high readings alone would tilt the line.
+Rows rows_to_fit(Rows rows) {
+  std::erase_if(
+      rows, [](const SurveyRow* row) { return row->distance_m.value_or(0) < nearest_fitted_m; });
+  std::ranges::stable_sort(rows, {}, &SurveyRow::distance_m);
+  const auto too_strong = std::ranges::count_if(
+      rows, [](const SurveyRow* row) { return row->margin_db > highest_fitted_db; });
+  rows.erase(rows.begin(), rows.begin() + too_strong);
+  return rows;
+}
+
+void add_fading(LinkSummary& link, const Rows& rows) {
+  const Rows fitted = rows_to_fit(rows);
+  link.path_loss = fit_path_loss(margins_of(fitted), distances_of(fitted));
+  // On a walk, what distance explains is not fading.
+  std::vector<Reading> swings = margins_of(link.path_loss ? fitted : rows);
+  for (std::size_t i = 0; link.path_loss && i < swings.size(); ++i) {
+    swings[i].db -= link.path_loss->margin_db(*fitted[i]->distance_m);
+  }
+  const auto rank = link.path_loss ? percentile : margin_percentile;
+  const std::optional<double> median = rank(swings, 0.5);
+  for (const int percent : {90, 99}) {
+    const std::optional<double> low = rank(swings, 1 - percent / 100.0);
+    link.fade_margins_db[percent] = median && low ? std::optional(*median - *low) : std::nullopt;
+  }
+}
+
+LinkSummary summarise_link(const Rows& rows) {
+  LinkSummary link{rows[0]->node, rows[0]->peer, static_cast<int>(rows.size())};
+  std::vector<Reading> reverse;
+  for (const SurveyRow* row : rows) {
+    link.missed += static_cast<int>(!row->margin_db);
+    if (row->reverse_received) {
+      reverse.push_back(reading_of(row->reverse_margin_db));
+      link.reverse_missed += static_cast<int>(reverse.back().is_bound);
+    }
+  }
+  link.reverse_reports = static_cast<int>(reverse.size());
+  link.reverse_median_db = margin_percentile(reverse, 0.5);
+  for (const int percent : {1, 10, 50, 90}) {
+    link.percentiles_db[percent] = margin_percentile(margins_of(rows), percent / 100.0);
+  }
+  add_fading(link, rows);
+  return link;
+}
+
+Json json_of(std::optional<double> db) { return db ? Json(rounded(*db, 1)) : Json(); }
+
+Json json_of(const std::map<int, std::optional<double>>& by_percent) {
+  Json json;
+  for (const auto& [percent, db] : by_percent) {
+    json[std::to_string(percent)] = json_of(db);
+  }
+  return json;
+}
+
+const char* colour_of(std::optional<double> margin_db) {
+  if (!margin_db) {
+    return "#d7191c";
+  }
+  return *margin_db < 10 ? "#fdae61" : "#2c7bb6";
+}
+
+}  // namespace
+
+std::vector<LinkSummary> summarise(std::span<const SurveyRow> rows) {
+  std::map<std::pair<int, int>, Rows> by_link;
+  for (const SurveyRow& row : rows) {
+    by_link[{row.node, row.peer}].push_back(&row);
+  }
+  std::vector<LinkSummary> links;
+  links.reserve(by_link.size());
+  for (const auto& [ends, link_rows] : by_link) {
+    links.push_back(summarise_link(link_rows));
+  }
+  return links;
+}
+
+std::string summaries_json(std::span<const LinkSummary> links) {
+  Json json{{"format", survey_format}, {"links", Json::array()}};
+  for (const LinkSummary& link : links) {
+    Json fit;
+    if (link.path_loss) {
+      fit = {{"exponent", rounded(link.path_loss->exponent, 2)},
+             {"margin_at_100_m_db", rounded(link.path_loss->margin_at_100_m_db, 1)},
+             {"deviation_db", rounded(link.path_loss->deviation_db, 1)}};
+    }
+    json["links"].push_back({{"node", link.node},
+                             {"peer", link.peer},
+                             {"beacons", link.beacons},
+                             {"missed", link.missed},
+                             {"margin_percentiles_db", json_of(link.percentiles_db)},
+                             {"fade_margins_db", json_of(link.fade_margins_db)},
+                             {"path_loss", fit},
+                             {"reverse_reports", link.reverse_reports},
+                             {"reverse_missed", link.reverse_missed},
+                             {"reverse_median_db", json_of(link.reverse_median_db)}});
+  }
+  return json.dump(2) + '\n';
+}
+
+std::string survey_geojson(std::span<const SurveyRow> rows) {
+  std::map<std::tuple<int, int, std::int64_t>, Rows> by_second;
+  for (const SurveyRow& row : rows) {
+    if (row.position) {
+      by_second[{row.node, row.peer, std::llround(std::floor(row.time_s))}].push_back(&row);
+    }
+  }
+  Json features = Json::array();
+  for (const auto& [key, second] : by_second) {
+    const SurveyRow& middle = *second[second.size() / 2];
+    const std::vector<Reading> margins = margins_of(second);
+    const std::optional<double> median_db = margin_percentile(margins, 0.5);
+    features.push_back(
+        {{"type", "Feature"},
+         {"geometry",
+          {{"type", "Point"},
+           {"coordinates", {middle.position->longitude_deg, middle.position->latitude_deg}}}},
+         {"properties",
+          {{"time_unix_s", std::get<2>(key)},
+           {"node", middle.node},
+           {"peer", middle.peer},
+           {"beacons", second.size()},
+           {"missed", std::ranges::count(margins, true, &Reading::is_bound)},
+           {"median_margin_db", json_of(median_db)},
+           {"distance_m", json_of(middle.distance_m)},
+           {"marker-color", colour_of(median_db)}}}});
+  }
+  return Json{{"type", "FeatureCollection"}, {"format", survey_format}, {"features", features}}
+             .dump() +
+         '\n';
+}
+
+}  // namespace talkaround::flowgraphs

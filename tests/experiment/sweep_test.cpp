@@ -1,0 +1,105 @@
+#include <gmock/gmock.h>
+
+#include <csignal>
+#include <nlohmann/json.hpp>
+#include <thread>
+
+#include "experiment/sweep/results.hpp"
+#include "tests/support/program.hpp"
+#include "tests/support/story.hpp"
+
+namespace talkaround::test {
+namespace {
+
+using testing::HasSubstr;
+
+class Sweep : public testing::Test {
+ protected:
+  Sweep() {
+    desk.write(
+        "s.toml",
+        chain + "duration_s = 2\nevent = [{at_s = 0.1, node = 'a', do = 'talk', for_s = 1.5}]");
+  }
+
+  const std::string sweep =
+      "talkaround sweep s.toml --vary relay.policy=off,fewest-hops --seeds 3 ";
+  Desk desk;
+};
+
+TEST_F(Sweep, AJobsFiguresAreThoseOfTheSameRun) {
+  ASSERT_EQ(desk.run(sweep + "--out grid").status, 0);
+  desk.run("talkaround run s.toml --seed 2 --out single");
+  const auto spurt = nlohmann::json::parse(desk.read("single/report.json")).at("spurts").at(0);
+  double received = 0;
+  for (const auto& listener : spurt.at("listeners")) {
+    received += listener.at("frames_received").get<double>();
+  }
+  EXPECT_NEAR(std::stod(desk.run("awk -F, /^fewest-hops,2,/{print\\$4} grid/runs.csv").out),
+              50 * received / spurt.at("frames_sent").get<double>(), 0.001);
+  // Without a relay, one listener of the two hears all and the other nothing.
+  EXPECT_THAT(desk.read("grid/summary.csv"), HasSubstr("\noff,3,50,0,"));
+  EXPECT_EQ(desk.run("xmllint --xpath 'count(//*[@r])' grid/delivered_percent.svg").out, "2\n");
+}
+
+TEST_F(Sweep, TheIntervalIsStudents) {
+  const auto estimate = flowgraphs::sweep::estimate_from(std::array{2.0, 4.0, 6.0, 8.0}).value();
+  EXPECT_DOUBLE_EQ(estimate.mean, 5);
+  EXPECT_NEAR(estimate.half_width.value(), 3.182 * 2.582 / 2, 0.002);
+  EXPECT_FALSE(flowgraphs::sweep::estimate_from(std::array{2.0}).value().half_width);
+}
+
+TEST_F(Sweep, GoesOnAfterAnInterruptionAndKeepsWhatItHad) {
+  const std::string longer = "talkaround sweep s.toml --set duration_s=8 --seeds 8 ";
+  Process first = desk.start(longer + "--parallel 1 --out broken");
+  for (int wait = 0; wait < 60'000 && desk.read("broken/results/0.json").empty(); ++wait) {
+    std::this_thread::sleep_for(1ms);
+  }
+  first.signal(SIGINT);
+  EXPECT_THAT(first.finish().err, HasSubstr("job 7 is missing"));
+  const auto written = std::filesystem::last_write_time(desk / "broken/results/0.json");
+  desk.write("broken/results/6.json", R"({"job": 6, "deliv)");
+  ASSERT_EQ(desk.run("talkaround sweep --out broken").status, 0);
+  EXPECT_EQ(std::filesystem::last_write_time(desk / "broken/results/0.json"), written);
+  desk.run(longer + "--out whole");
+  EXPECT_EQ(desk.read("broken/runs.csv"), desk.read("whole/runs.csv"));
+}
+
+TEST_F(Sweep, ParallelAndSlurmRunTheSameJobsAndAMissingOneIsNamed) {
+  desk.run(sweep + "--out here");
+  ASSERT_EQ(desk.run(sweep + "--prepare --out \"it's there\"").status, 0);
+  ASSERT_EQ(desk.run_script("sed 5d it*/jobs.txt | HOME=$PWD parallel").status, 0);
+  const Outcome partial = desk.run("talkaround sweep --merge --out it*");
+  EXPECT_EQ(partial.status, 1);
+  EXPECT_THAT(partial.err, HasSubstr("job 4 is missing: fewest-hops seed 2"));
+  EXPECT_EQ(desk.read("it's there/missing.txt"), "4\n");
+  desk.run("env SLURM_ARRAY_TASK_ID=4 sh it*/slurm.sh");
+  EXPECT_EQ(desk.run("talkaround sweep --merge --out it*").status, 0);
+  EXPECT_EQ(desk.read("it's there/summary.csv"), desk.read("here/summary.csv"));
+}
+
+TEST_F(Sweep, NoValueBecomesAFormula) {
+  ASSERT_EQ(desk.run("talkaround sweep s.toml --seeds 1 --out grid --vary \"node.c.group==1+1,@x\" "
+                     "--vary link.0.margin_db=-3")
+                .status,
+            0);
+  EXPECT_THAT(desk.read("grid/summary.csv"),
+              testing::AllOf(HasSubstr("\n'=1+1,-3,"), HasSubstr("\n'@x,-3,")));
+}
+
+TEST_F(Sweep, ABadGridOrAnotherSweepsFolderIsRefusedBeforeAnyJob) {
+  const Outcome bad = desk.run("talkaround sweep s.toml --vary relay.policy=off,flod --out grid");
+  EXPECT_EQ(bad.status, 2);
+  EXPECT_THAT(bad.err, HasSubstr("did you mean \"flood\""));
+  EXPECT_FALSE(std::filesystem::exists(desk / "grid"));
+  for (const std::string options :
+       {"--vary Relay.Policy=flood", "--set seed=5", "--set node.a.group=$(printf '\\374')",
+        "--set \"event=[{at_s=1, node='a', do='radio-fault', fault='gap'}]\""}) {
+    EXPECT_EQ(desk.run(sweep + "--prepare --out grid " + options).status, 2) << options;
+  }
+  desk.run(sweep + "--prepare --out grid");
+  EXPECT_THAT(desk.run(sweep + "--set duration_s=3 --out grid").err,
+              HasSubstr("another scenario or grid"));
+}
+
+}  // namespace
+}  // namespace talkaround::test

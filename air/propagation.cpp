@@ -6,8 +6,6 @@
 
 namespace talkaround::air {
 
-double distance_m(Position a, Position b) { return std::hypot(a.x_m - b.x_m, a.y_m - b.y_m); }
-
 Propagation::Propagation(const PropagationSettings& settings, double frequency_hz, Random random)
     : settings_(settings), frequency_hz_(frequency_hz) {
   // Drawn from the spectrum of Gudmundson's exponential autocorrelation.

@@ -2,16 +2,10 @@
 
 #include <array>
 
+#include "core/geo.hpp"
 #include "core/random.hpp"
 
 namespace talkaround::air {
-
-struct Position {
-  double x_m = 0;
-  double y_m = 0;
-};
-
-double distance_m(Position a, Position b);
 
 struct PropagationSettings {
   double transmit_power_dbm = 20;

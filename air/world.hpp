@@ -10,6 +10,7 @@
 #include "air/propagation.hpp"
 #include "air/radio_clock.hpp"
 #include "air/track.hpp"
+#include "core/frequency.hpp"
 
 namespace talkaround::air {
 
@@ -42,7 +43,7 @@ struct Waveform {
 /// The emulator's truth. No node ever sees it.
 struct World {
   std::uint64_t seed = 1;
-  double frequency_hz = 450e6;
+  double frequency_hz = default_frequency_hz;
   Waveform waveform;
   ChannelSettings channel;
   PropagationSettings propagation;

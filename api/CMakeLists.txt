@@ -4,7 +4,7 @@ target_include_directories(talkaround_api PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
 target_compile_features(talkaround_api PUBLIC cxx_std_20)
 target_compile_options(talkaround_api PRIVATE ${lightly_optimised})
-target_link_libraries(talkaround_api PRIVATE talkaround_web)
+target_link_libraries(talkaround_api PRIVATE talkaround_pages)
 target_link_options(talkaround_api PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 set_target_properties(talkaround_api PROPERTIES
   OUTPUT_NAME talkaround EXPORT_NAME talkaround VERSION ${PROJECT_VERSION} SOVERSION 0)

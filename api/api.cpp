@@ -2,9 +2,9 @@
 
 #include "core/files.hpp"
 #include "experiment/report/report_json.hpp"
-#include "experiment/run/scenario_run.hpp"
-#include "phy/modulator.hpp"
+#include "experiment/report/run_scenario.hpp"
 #include "pages/report_page.hpp"
+#include "phy/modulator.hpp"
 
 namespace talkaround {
 namespace {
@@ -73,13 +73,13 @@ std::vector<Burst> Modem::flush() {
 
 RunResult v1::run(const std::filesystem::path& scenario, const std::filesystem::path& folder,
                   const std::vector<std::string>& overrides, const RelayPolicy& policy) try {
-  flowgraphs::Setting root = flowgraphs::read_settings(scenario);
+  settings::Setting root = settings::read_settings(scenario);
   for (const std::string& assignment : overrides) {
-    flowgraphs::override_setting(root, assignment);
+    settings::override_setting(root, assignment);
   }
-  flowgraphs::Scenario read = flowgraphs::read_scenario(root, scenario);
-  require_suitable(read, flowgraphs::RadioKind::loopback);
-  for (flowgraphs::ScenarioNode& node : read.nodes) {
+  experiment::Scenario read = experiment::read_scenario(root, scenario);
+  require_suitable(read, experiment::RadioKind::loopback);
+  for (experiment::ScenarioNode& node : read.nodes) {
     if (policy) {
       node.settings.relay.is_better = [&policy](const relay::Path& first,
                                                 const relay::Path& second) {
@@ -87,9 +87,9 @@ RunResult v1::run(const std::filesystem::path& scenario, const std::filesystem::
       };
     }
   }
-  const auto results = flowgraphs::ResultFolder::claim(folder, read, false);
-  const flowgraphs::Report report = run_scenario(read, results, {});
-  web::write_run_page(read, report, results);
+  const auto results = experiment::ResultFolder::claim(folder, read, false);
+  const experiment::Report report = run_scenario(read, results, {});
+  pages::write_run_page(read, report, results);
   return {std::ranges::all_of(report.expectations,
                               [](const auto& each) { return each.failures.empty(); }),
           report_json(read, report, results.path())};

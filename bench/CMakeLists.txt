@@ -8,10 +8,10 @@ add_executable(bench_sensitivity sensitivity.cpp)
 target_link_libraries(bench_sensitivity PRIVATE measuring)
 
 add_executable(bench_node node_load.cpp)
-target_link_libraries(bench_node PRIVATE talkaround_flowgraphs)
+target_link_libraries(bench_node PRIVATE talkaround_experiment)
 
 add_library(figures STATIC figures.cpp)
-target_link_libraries(figures PUBLIC talkaround_flowgraphs)
+target_link_libraries(figures PUBLIC talkaround_experiment)
 
 add_executable(bench_network network.cpp)
 target_link_libraries(bench_network PRIVATE figures)

@@ -8,8 +8,8 @@
 namespace talkaround::bench {
 namespace {
 
-using flowgraphs::Report;
-using flowgraphs::SpurtReport;
+using experiment::Report;
+using experiment::SpurtReport;
 
 class CellTrials {
  public:

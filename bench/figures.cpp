@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/scratch_folder.hpp"
-#include "experiment/run/scenario_run.hpp"
+#include "experiment/report/run_scenario.hpp"
 
 namespace talkaround::bench {
 
@@ -34,18 +34,18 @@ void Script::event(int node, double at_s, std::string_view action) {
   events.push_back(fmt::format("{{at_s = {}, node = 'n{}', do = '{}'}}", at_s, node, action));
 }
 
-flowgraphs::Report Script::run(int seed, double duration_s,
+experiment::Report Script::run(int seed, double duration_s,
                                const std::vector<std::string>& overrides) const {
-  flowgraphs::Setting root = flowgraphs::parse_settings(
+  settings::Setting root = settings::parse_settings(
       fmt::format("seed = {}\nduration_s = {}\nnode = [{}]\nlink = [{}]\nevent = [{}]", seed,
                   duration_s, fmt::join(nodes, ","), fmt::join(links, ","), fmt::join(events, ",")),
       "bench.toml");
   for (const std::string& assignment : overrides) {
-    flowgraphs::override_setting(root, assignment);
+    settings::override_setting(root, assignment);
   }
-  const flowgraphs::Scenario scenario = flowgraphs::read_scenario(root, "bench.toml");
+  const experiment::Scenario scenario = experiment::read_scenario(root, "bench.toml");
   const ScratchFolder folder;
-  return run_scenario(scenario, flowgraphs::ResultFolder::claim(folder.path(), scenario, false),
+  return run_scenario(scenario, experiment::ResultFolder::claim(folder.path(), scenario, false),
                       {});
 }
 

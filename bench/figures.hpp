@@ -25,7 +25,7 @@ struct Script {
   void event(int node, double at_s, std::string_view action);
 
   /// Through the IQ path.
-  flowgraphs::Report run(int seed, double duration_s,
+  experiment::Report run(int seed, double duration_s,
                          const std::vector<std::string>& overrides) const;
 };
 

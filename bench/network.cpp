@@ -13,7 +13,7 @@
 namespace talkaround::bench {
 namespace {
 
-using flowgraphs::Report;
+using experiment::Report;
 
 constexpr int network_size = 16;
 constexpr double threshold_db = 10;
@@ -138,8 +138,8 @@ class NetworkTrials {
   /// Nodes scattered over a square, with a range of 0.45 of its side and an exponent of 3.5.
   Margins connected_margins() {
     while (true) {
-      std::array<air::Position, network_size> places{};
-      for (air::Position& place : places) {
+      std::array<Position, network_size> places{};
+      for (Position& place : places) {
         place = {random_.uniform(0, 1), random_.uniform(0, 1)};
       }
       Margins margins{};
@@ -169,9 +169,9 @@ class NetworkTrials {
     }
     script.talk(0, 0.1, 4.7);
     script.talk(0, 5.5, 4.7);
-    const flowgraphs::SpurtReport spurt = run(script, 10.5).spurts[1];
+    const experiment::SpurtReport spurt = run(script, 10.5).spurts[1];
     double received = 0;
-    for (const flowgraphs::ListenerReport& listener : spurt.listeners) {
+    for (const experiment::ListenerReport& listener : spurt.listeners) {
       received += spurt.received_percent(listener) / (network_size - 1);
     }
     const double relays = static_cast<double>(spurt.frames_relayed) / spurt.frames_sent;

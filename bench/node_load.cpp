@@ -5,6 +5,8 @@
 #include <algorithm>
 
 #include "air/medium.hpp"
+#include "experiment/scenario/world_settings.hpp"
+#include "flowgraphs/factory/create_node.hpp"
 #include "flowgraphs/node.hpp"
 #include "voice/speech_file.hpp"
 
@@ -21,7 +23,7 @@ class Bench : public radio::Radio, public voice::Speaker {
   Bench(air::Medium& medium, std::size_t site, const flowgraphs::Profile& profile)
       : medium_(medium),
         site_(site),
-        node_(flowgraphs::Node::create(
+        node_(flowgraphs::create_node(
             {.id = static_cast<NodeId>(site + 1), .profile = &profile, .floor = {.talk_limit = 1h}},
             {}, Random(site), {*this, microphone_, *this, std::bind_front(&Bench::note, this)})) {
     microphone_.load(std::make_shared<voice::Pcm>(voice::built_in_speech(profile.codec.rate_hz)),
@@ -78,7 +80,7 @@ class Bench : public radio::Radio, public voice::Speaker {
 
 void measure(const flowgraphs::Profile& profile, double margin_db) {
   air::Medium medium(
-      {.waveform = profile.waveform(),
+      {.waveform = experiment::waveform_of(profile.phy),
        .sites = {{"a", {1000.3, 2, 900}}, {"b", {5000.6, -1, -450}}, {"c", {70.1, 1, 450}}},
        .links = {{0, 1, 0, margin_db}, {1, 2, 0, margin_db}}});
   Bench talker(medium, 0, profile);

@@ -9,9 +9,9 @@
 #include "core/frequency.hpp"
 #include "core/names.hpp"
 #include "core/version.hpp"
-#include "settings/command_keys.hpp"
 #include "flowgraphs/surveyor/surveyor.hpp"
 #include "radio/hub_frame.hpp"
+#include "settings/command_keys.hpp"
 
 namespace talkaround::cli {
 namespace {
@@ -248,7 +248,7 @@ class Program {
 
   void add_ctl_command() {
     auto [ctl_parser, control] = add("ctl", "Control a running node", ctl);
-    std::vector<std::string> requests = flowgraphs::command_words();
+    std::vector<std::string> requests = settings::command_words();
     requests.insert(requests.begin(), {"press", "release", "status"});
     ctl_parser.add_option("REQUEST", control.request)->required()->check(CLI::IsMember(requests));
     add_key(ctl_parser, "TEXT", "text", control.texts, "For text");

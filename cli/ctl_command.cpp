@@ -15,7 +15,7 @@ constexpr std::chrono::milliseconds report_poll{50};
 
 Json ask(const std::filesystem::path& socket, const Json& request) {
   Json answer = Json::parse(
-      flowgraphs::ask_node(socket, request.dump(-1, ' ', false, Json::error_handler_t::replace)));
+      live::ask_node(socket, request.dump(-1, ' ', false, Json::error_handler_t::replace)));
   if (answer.contains("error")) {
     throw RunError("{}", answer.at("error").get<std::string>());
   }
@@ -66,8 +66,8 @@ std::string await_report(const std::filesystem::path& socket, Json& status) {
 int ctl(const CtlArguments& arguments) {
   std::filesystem::path socket = arguments.socket;
   if (socket.empty()) {
-    socket = arguments.node.empty() ? flowgraphs::only_control_socket()
-                                    : flowgraphs::control_socket_of(arguments.node);
+    socket = arguments.node.empty() ? live::only_control_socket()
+                                    : live::control_socket_of(arguments.node);
   }
   const std::string& request = arguments.request;
   Json status = ask(socket, request_of(arguments));

@@ -8,15 +8,15 @@ namespace talkaround::cli {
 namespace {
 
 void check_radio_files(const RadioArguments& arguments) {
-  const flowgraphs::RadioFile file = load_radio_file(arguments);
+  const settings::RadioFile file = load_radio_file(arguments);
   file.read_keys();
   if (file.microphone.kind == voice::AudioPort::Kind::file) {
     voice::open_microphone(file.microphone, file.node.profile->codec.rate_hz);
   }
   fmt::print("{}: a valid radio file\n", arguments.files.back().string());
   for (const auto need :
-       {&flowgraphs::RadioFile::require_radio, &flowgraphs::RadioFile::require_identity,
-        &flowgraphs::RadioFile::require_transmitter}) {
+       {&settings::RadioFile::require_radio, &settings::RadioFile::require_identity,
+        &settings::RadioFile::require_transmitter}) {
     try {
       (file.*need)();
     } catch (const InputError& lack) {
@@ -26,18 +26,18 @@ void check_radio_files(const RadioArguments& arguments) {
 }
 
 void check_file(const std::filesystem::path& file, const std::vector<std::string>& overrides) {
-  const std::vector<flowgraphs::Setting> keys = flowgraphs::read_settings(file).children;
+  const std::vector<settings::Setting> keys = settings::read_settings(file).children;
   // Only a scenario has a duration, or lists of tables other than users.
-  const auto marks_scenario = [](const flowgraphs::Setting& key) {
+  const auto marks_scenario = [](const settings::Setting& key) {
     return (key.is_list() && key.key != "user") || key.key.starts_with("dur");
   };
   if (file.extension() == ".key" ||
-      std::ranges::count(keys, "secret", &flowgraphs::Setting::key) > 0) {
+      std::ranges::count(keys, "secret", &settings::Setting::key) > 0) {
     fmt::print("{}: a valid group key, {}\n", file.string(),
-               flowgraphs::KeyFile::read(file).key.fingerprint());
+               settings::KeyFile::read(file).key.fingerprint());
   } else if (keys.empty() || std::ranges::any_of(keys, marks_scenario)) {
     check_scenario({.file = file, .overrides = overrides});
-  } else if (std::ranges::count(keys, "user", &flowgraphs::Setting::key) > 0 &&
+  } else if (std::ranges::count(keys, "user", &settings::Setting::key) > 0 &&
              std::ranges::none_of(
                  keys, [](const auto& key) { return key.key == "radio" || key.key == "node"; })) {
     check_service_file({file, overrides});
@@ -62,7 +62,7 @@ int check(const CheckArguments& arguments) {
 }
 
 int keygen(const KeygenArguments& arguments) {
-  const auto key = flowgraphs::KeyFile::generate();
+  const auto key = settings::KeyFile::generate();
   if (arguments.out.empty()) {
     fmt::print("{}", key.text());
     return exit_done;

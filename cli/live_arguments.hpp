@@ -7,6 +7,6 @@
 namespace talkaround::cli {
 
 /// Stacks the files, then applies the options, and prints any warnings.
-flowgraphs::RadioFile load_radio_file(const RadioArguments& arguments);
+settings::RadioFile load_radio_file(const RadioArguments& arguments);
 
 }  // namespace talkaround::cli

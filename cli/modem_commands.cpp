@@ -6,10 +6,10 @@
 #include "flowgraphs/profile.hpp"
 #include "observe/recordings/eavesdropper.hpp"
 #include "observe/recordings/scan.hpp"
-#include "settings/key_file.hpp"
 #include "phy/modulator.hpp"
 #include "phy/receiver.hpp"
 #include "radio/sigmf.hpp"
+#include "settings/key_file.hpp"
 
 namespace talkaround::cli {
 namespace {
@@ -81,7 +81,7 @@ int rx(const RxArguments& arguments) {
   const std::string named = arguments.profile.empty() ? recording.profile : arguments.profile;
   const flowgraphs::Profile& profile =
       named.empty() ? flowgraphs::wide : flowgraphs::find_profile(named);
-  std::optional<flowgraphs::Eavesdropper> eavesdropper;
+  std::optional<observe::Eavesdropper> eavesdropper;
   if (!arguments.key_file.empty()) {
     for (const std::filesystem::path& input :
          {arguments.file, arguments.key_file, std::filesystem::path(recording.name)}) {
@@ -90,7 +90,7 @@ int rx(const RxArguments& arguments) {
     if (!arguments.overwrites) {
       refuse_to_overwrite(arguments.speech);
     }
-    eavesdropper.emplace(profile, flowgraphs::KeyFile::read(arguments.key_file).key,
+    eavesdropper.emplace(profile, settings::KeyFile::read(arguments.key_file).key,
                          arguments.speech);
   }
 
@@ -103,7 +103,7 @@ int rx(const RxArguments& arguments) {
     arguments.prints_json ? print_json(burst, message) : print_row(burst, message, bursts == 0);
     ++bursts;
   };
-  const SampleIndex samples = flowgraphs::scan_recording(
+  const SampleIndex samples = observe::scan_recording(
       std::move(recording),
       {profile.phy, arguments.carrier_search_hz.value_or(phy::default_carrier_search_hz),
        arguments.offset_hz},

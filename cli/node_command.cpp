@@ -15,9 +15,8 @@ namespace command = flowgraphs::command;
 /// The person at a live node: the keyboard, the control socket and the status line.
 class Console {
  public:
-  Console(const flowgraphs::RadioFile& file, const NodeArguments& arguments, flowgraphs::Tap* tap)
-      : server_(arguments.socket.empty() ? flowgraphs::control_socket_of(file.name)
-                                         : arguments.socket),
+  Console(const settings::RadioFile& file, const NodeArguments& arguments, live::Tap* tap)
+      : server_(arguments.socket.empty() ? live::control_socket_of(file.name) : arguments.socket),
         node_(
             file,
             {arguments.events, arguments.floor_capture, arguments.recording, arguments.overwrites},
@@ -29,11 +28,11 @@ class Console {
   void run(const std::stop_token& stop, std::optional<double> duration_s) {
     while (!stop.stop_requested() && node_.service() && handle_keys() &&
            to_seconds(node_.elapsed()) < duration_s.value_or(INFINITY)) {
-      server_.service(std::bind_front(flowgraphs::answer_request, std::ref(node_)));
+      server_.service(std::bind_front(live::answer_request, std::ref(node_)));
       if (status_line_.is_due()) {
         status_line_.show(node_.status().line());
       }
-      std::this_thread::sleep_for(flowgraphs::service_interval);
+      std::this_thread::sleep_for(live::service_interval);
     }
     status_line_.clear();
     node_.finish();
@@ -68,8 +67,8 @@ class Console {
   }
 
   StatusLine status_line_;
-  flowgraphs::ControlServer server_;
-  flowgraphs::LiveNode node_;
+  live::ControlServer server_;
+  live::LiveNode node_;
   Keyboard keyboard_;
 };
 
@@ -78,8 +77,8 @@ class Console {
 int node(const NodeArguments& arguments) {
   const std::stop_token stop = stop_on_signals();
   std::signal(SIGPIPE, SIG_IGN);
-  const flowgraphs::RadioFile file = load_radio_file(arguments.radio);
-  flowgraphs::Tap tap;
+  const settings::RadioFile file = load_radio_file(arguments.radio);
+  live::Tap tap;
   std::optional<web::Service> service;
   if (arguments.serves_at) {
     service.emplace(web::site_of(file, tap, true), *arguments.serves_at, print_notice);

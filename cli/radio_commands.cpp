@@ -12,7 +12,7 @@ constexpr double clipping_peak = 0.98;
 
 double milliseconds(Duration span) { return 1e3 * to_seconds(span); }
 
-radio::UhdSettings usrp_settings(const flowgraphs::RadioFile& file) {
+radio::UhdSettings usrp_settings(const settings::RadioFile& file) {
   if (file.uses_loopback) {
     throw InputError(
         "this command is for a USRP; to try it without one, use hw-configs/virtual-usrp.toml");
@@ -21,12 +21,12 @@ radio::UhdSettings usrp_settings(const flowgraphs::RadioFile& file) {
   return file.uhd;
 }
 
-std::string calibrate_delay(const flowgraphs::RadioFile& file, const std::stop_token& stop) {
+std::string calibrate_delay(const settings::RadioFile& file, const std::stop_token& stop) {
   radio::UhdSettings settings = usrp_settings(file);
   file.require_transmitter();
   settings.rx_antenna = "RX2";
   radio::UhdRadio usrp(settings, print_notice);
-  const auto measured = flowgraphs::measure_pipeline_delay(usrp, *file.node.profile, stop);
+  const auto measured = live::measure_pipeline_delay(usrp, *file.node.profile, stop);
   return fmt::format(
       "# {} of {} bursts came back, with {:.1f} dB of margin.\n[radio]\npipeline_delay_us = "
       "{:.1f}\n",
@@ -34,12 +34,12 @@ std::string calibrate_delay(const flowgraphs::RadioFile& file, const std::stop_t
       1e3 * milliseconds(measured.pipeline_delay));
 }
 
-std::string calibrate_level(const flowgraphs::RadioFile& file, double level_dbm,
+std::string calibrate_level(const settings::RadioFile& file, double level_dbm,
                             const std::stop_token& stop) {
   radio::UhdSettings settings = usrp_settings(file);
   settings.may_transmit = false;
   radio::UhdRadio usrp(settings, print_notice);
-  const flowgraphs::StreamCheck check = flowgraphs::check_stream(usrp, 1s, stop);
+  const live::StreamCheck check = live::check_stream(usrp, 1s, stop);
   if (check.peak > clipping_peak) {
     throw RunError("the receiver clips; lower the generator's level");
   }
@@ -61,7 +61,7 @@ std::string calibrate_level(const flowgraphs::RadioFile& file, double level_dbm,
 
 int probe(const ProbeArguments& arguments) {
   const std::stop_token stop = stop_on_signals();
-  flowgraphs::RadioFile file = load_radio_file(arguments.radio);
+  settings::RadioFile file = load_radio_file(arguments.radio);
   file.uhd.may_transmit = false;
   if (file.uhd.frequency_hz == 0) {
     file.uhd.frequency_hz = probing_frequency_hz;
@@ -70,8 +70,8 @@ int probe(const ProbeArguments& arguments) {
   fmt::print("{}\n", format_table(usrp.usrp().describe(), "<<"));
   flush_results();
 
-  const flowgraphs::StreamCheck check =
-      flowgraphs::check_stream(usrp, from_seconds(arguments.duration_s), stop);
+  const live::StreamCheck check =
+      live::check_stream(usrp, from_seconds(arguments.duration_s), stop);
   fmt::print(
       "{}",
       format_table(
@@ -100,9 +100,9 @@ int calibrate(const CalibrateArguments& arguments) {
   if (!arguments.out.empty() && !arguments.overwrites) {
     refuse_to_overwrite(arguments.out);
   }
-  const flowgraphs::RadioFile file = load_radio_file(arguments.radio);
+  const settings::RadioFile file = load_radio_file(arguments.radio);
   const std::string text =
-      fmt::format("format = {}\n\n{}", flowgraphs::radio_file_format,
+      fmt::format("format = {}\n\n{}", settings::radio_file_format,
                   arguments.level_dbm ? calibrate_level(file, *arguments.level_dbm, stop)
                                       : calibrate_delay(file, stop));
   fmt::print("{}", text);

@@ -10,8 +10,8 @@
 namespace talkaround::cli {
 namespace {
 
-using flowgraphs::ListenerReport;
-using flowgraphs::SpurtReport;
+using experiment::ListenerReport;
+using experiment::SpurtReport;
 
 std::string headline(const SpurtReport& spurt) {
   std::string text = fmt::format("{}{}{} at {:.2f} s: {}{}", spurt.talker,
@@ -39,7 +39,7 @@ std::vector<std::string> row_of(const SpurtReport& spurt, const ListenerReport& 
           fmt::format("{:.0f} ms", *listener.mouth_to_ear_ms)};
 }
 
-std::string line_of(const flowgraphs::MessageReport& message) {
+std::string line_of(const experiment::MessageReport& message) {
   std::vector<std::string> reports;
   for (const auto& [name, recipient] : message.recipients) {
     if (recipient.reported_s) {
@@ -53,7 +53,7 @@ std::string line_of(const flowgraphs::MessageReport& message) {
                      message.outcome, fmt::join(reports, ""));
 }
 
-std::string line_of(const flowgraphs::InfrastructureReport& cell) {
+std::string line_of(const experiment::InfrastructureReport& cell) {
   return fmt::format(
       "The cell reserved at most {} of its {} voice slots, and calls used {:.1f} on average. A "
       "bearer for each group would take {}.\n",
@@ -63,7 +63,7 @@ std::string line_of(const flowgraphs::InfrastructureReport& cell) {
 
 }  // namespace
 
-std::string format_report(const flowgraphs::Report& report) {
+std::string format_report(const experiment::Report& report) {
   std::string text = report.spurts.empty() ? "Nobody pressed a key.\n" : "";
   for (const SpurtReport& spurt : report.spurts) {
     text += headline(spurt);
@@ -76,7 +76,7 @@ std::string format_report(const flowgraphs::Report& report) {
       text += format_table(rows, "<<>>>", "  ");
     }
   }
-  for (const flowgraphs::MessageReport& message : report.messages) {
+  for (const experiment::MessageReport& message : report.messages) {
     text += line_of(message);
   }
   return report.infrastructure ? text + line_of(*report.infrastructure) : text;

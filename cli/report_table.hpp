@@ -5,6 +5,6 @@
 namespace talkaround::cli {
 
 /// Each spurt, and under it how each listener heard it.
-std::string format_report(const flowgraphs::Report& report);
+std::string format_report(const experiment::Report& report);
 
 }  // namespace talkaround::cli

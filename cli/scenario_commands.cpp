@@ -5,9 +5,9 @@
 #include "core/error.hpp"
 #include "core/files.hpp"
 #include "experiment/report/junit.hpp"
-#include "experiment/run/scenario_run.hpp"
-#include "settings/key_file.hpp"
+#include "experiment/report/run_scenario.hpp"
 #include "pages/report_page.hpp"
+#include "settings/key_file.hpp"
 #include "web/service.hpp"
 
 namespace talkaround::embedded {
@@ -17,33 +17,33 @@ std::string_view demo_scenario();
 namespace talkaround::cli {
 namespace {
 
-flowgraphs::Scenario load(const ScenarioArguments& arguments) {
+experiment::Scenario load_scenario(const ScenarioArguments& arguments) {
   const std::filesystem::path file = arguments.file.empty() ? "demo.toml" : arguments.file;
-  flowgraphs::Setting root = arguments.file.empty()
-                                 ? flowgraphs::parse_settings(embedded::demo_scenario(), file)
-                                 : flowgraphs::read_settings(file);
+  settings::Setting root = arguments.file.empty()
+                               ? settings::parse_settings(embedded::demo_scenario(), file)
+                               : settings::read_settings(file);
   for (const std::string& assignment : arguments.overrides) {
-    flowgraphs::override_setting(root, assignment);
+    settings::override_setting(root, assignment);
   }
   if (arguments.seed) {
-    flowgraphs::override_setting(root, "seed=" + *arguments.seed, "--seed");
+    settings::override_setting(root, "seed=" + *arguments.seed, "--seed");
   }
-  flowgraphs::Scenario scenario = flowgraphs::read_scenario(root, file);
+  experiment::Scenario scenario = experiment::read_scenario(root, file);
   std::ranges::for_each(scenario.warnings, print_warning);
   return scenario;
 }
 
-std::size_t node_named(const flowgraphs::Scenario& scenario, const std::string& name,
+std::size_t node_named(const experiment::Scenario& scenario, const std::string& name,
                        std::string_view option) {
   const auto found = std::ranges::find(scenario.names, name);
   if (found == scenario.names.end()) {
     throw InputError("{}: there is no node \"{}\"{}", option, name,
-                     flowgraphs::suggestion(name, scenario.names));
+                     settings::suggestion(name, scenario.names));
   }
   return found - scenario.names.begin();
 }
 
-std::vector<air::PortSetting> ports_of(const flowgraphs::Scenario& scenario,
+std::vector<air::PortSetting> ports_of(const experiment::Scenario& scenario,
                                        const std::vector<std::string>& assignments,
                                        std::string_view option) {
   std::vector<air::PortSetting> ports;
@@ -59,15 +59,15 @@ std::vector<air::PortSetting> ports_of(const flowgraphs::Scenario& scenario,
   return ports;
 }
 
-void write_junit(const std::filesystem::path& file, const flowgraphs::Scenario& scenario,
-                 const flowgraphs::Report& report) {
+void write_junit(const std::filesystem::path& file, const experiment::Scenario& scenario,
+                 const experiment::Report& report) {
   OutputFile output(file);
   output.write(junit_xml(scenario.file.stem(), scenario.duration_s, report));
   output.flush();
 }
 
 /// It first says that the run did not end, so that a crash cannot leave an earlier pass standing.
-void begin_junit(const std::filesystem::path& file, const flowgraphs::Scenario& scenario) {
+void begin_junit(const std::filesystem::path& file, const experiment::Scenario& scenario) {
   refuse_to_write_over_input(file, scenario.file);
   if (std::filesystem::is_directory(file)) {
     throw InputError("--junit: {} is a folder", file.string());
@@ -79,9 +79,9 @@ void begin_junit(const std::filesystem::path& file, const flowgraphs::Scenario& 
 }
 
 /// Whether all were met.
-bool print_expectations(const flowgraphs::Report& report) {
+bool print_expectations(const experiment::Report& report) {
   std::size_t met = 0;
-  for (const flowgraphs::ExpectationResult& result : report.expectations) {
+  for (const experiment::ExpectationResult& result : report.expectations) {
     met += static_cast<std::size_t>(result.failures.empty());
     for (const std::string& failure : result.failures) {
       print_notice(fmt::format("{}: not met: {}", result.where, failure));
@@ -96,19 +96,19 @@ bool print_expectations(const flowgraphs::Report& report) {
 }  // namespace
 
 int run(const RunArguments& arguments) {
-  using flowgraphs::ResultFolder;
-  flowgraphs::Scenario scenario = load(arguments.scenario);
+  using experiment::ResultFolder;
+  experiment::Scenario scenario = load_scenario(arguments.scenario);
   for (const std::string& name : arguments.recorded) {
     scenario.nodes[node_named(scenario, name, "--record")].is_recorded = true;
   }
-  const auto radio = arguments.radio == "loopback" ? flowgraphs::RadioKind::loopback
-                                                   : flowgraphs::RadioKind::virtual_usrp;
+  const auto radio = arguments.radio == "loopback" ? experiment::RadioKind::loopback
+                                                   : experiment::RadioKind::virtual_usrp;
   require_suitable(scenario, radio);
   if (!arguments.junit.empty()) {
     begin_junit(arguments.junit, scenario);
   }
   const std::stop_token stop = stop_on_signals();
-  std::optional<flowgraphs::Stage> stage;
+  std::optional<experiment::Stage> stage;
   std::optional<web::Service> service;
   if (arguments.serves_at) {
     service.emplace(web::site_of(scenario, stage.emplace(scenario.nodes.size())),
@@ -123,7 +123,7 @@ int run(const RunArguments& arguments) {
       status.show(fmt::format("{:.1f} of {:g} s", time_s, scenario.duration_s));
     }
   };
-  const flowgraphs::Report report =
+  const experiment::Report report =
       run_scenario(scenario, folder,
                    {.radio = radio,
                     .uses_processes = arguments.uses_processes,
@@ -133,7 +133,7 @@ int run(const RunArguments& arguments) {
                     .on_progress = show_progress});
   status.clear();
   service.reset();
-  web::write_run_page(scenario, report, folder);
+  pages::write_run_page(scenario, report, folder);
   if (!arguments.junit.empty()) {
     write_junit(arguments.junit, scenario, report);
   }
@@ -150,7 +150,7 @@ int run(const RunArguments& arguments) {
 }
 
 int air(const AirArguments& arguments) {
-  const flowgraphs::Scenario scenario = load(arguments.scenario);
+  const experiment::Scenario scenario = load_scenario(arguments.scenario);
   const std::stop_token stop = stop_on_signals();
   const double default_patience_s = arguments.waits_for_all ? 60 : 2;
   air::Hub hub(scenario.world,
@@ -163,7 +163,7 @@ int air(const AirArguments& arguments) {
                 .patience = from_seconds(arguments.patience_s.value_or(default_patience_s)),
                 .key = arguments.key_file.empty()
                            ? std::nullopt
-                           : std::optional(flowgraphs::KeyFile::read(arguments.key_file).air_key()),
+                           : std::optional(settings::KeyFile::read(arguments.key_file).air_key()),
                 .monitors = ports_of(scenario, arguments.monitors, "--monitor"),
                 .injectors = ports_of(scenario, arguments.injectors, "--inject")},
                print_notice);
@@ -175,7 +175,7 @@ int air(const AirArguments& arguments) {
 }
 
 void check_scenario(const ScenarioArguments& arguments) {
-  const flowgraphs::Scenario scenario = load(arguments);
+  const experiment::Scenario scenario = load_scenario(arguments);
   fmt::print("{}: a valid scenario of {} nodes and {:g} s\n", scenario.file.string(),
              scenario.nodes.size(), scenario.duration_s);
 }

@@ -5,19 +5,19 @@
 #include "cli/live_arguments.hpp"
 #include "core/files.hpp"
 #include "live/live_survey.hpp"
+#include "pages/report_page.hpp"
 #include "survey/survey_file.hpp"
 #include "survey/survey_report.hpp"
-#include "pages/report_page.hpp"
 #include "web/service.hpp"
 
 namespace talkaround::cli {
 namespace {
 
-flowgraphs::LiveSurveySettings settings_of(const SurveyArguments& arguments) {
+live::LiveSurveySettings settings_of(const SurveyArguments& arguments) {
   using flowgraphs::survey_role_names;
   const auto* role =
       std::ranges::find(survey_role_names, arguments.role, &Named<flowgraphs::SurveyRole>::name);
-  flowgraphs::LiveSurveySettings settings{
+  live::LiveSurveySettings settings{
       {role->value, arguments.interval_ms}, arguments.out, arguments.gpsd};
   for (const int peer : arguments.peers) {
     settings.survey.expected_peers.push_back(static_cast<NodeId>(peer));
@@ -43,11 +43,11 @@ std::string listed(const std::map<int, std::optional<double>>& by_percent,
   return fmt::format("{}", fmt::join(parts, "   "));
 }
 
-void print_link(const flowgraphs::LinkSummary& link) {
+void print_link(const survey::LinkSummary& link) {
   const auto missed = [](int count, int total) {
     return fmt::format("{} of {} missed ({:.1f}%)", count, total, 100.0 * count / total);
   };
-  const std::optional<flowgraphs::PathLossFit>& fit = link.path_loss;
+  const std::optional<survey::PathLossFit>& fit = link.path_loss;
   std::vector<std::vector<std::string>> rows{
       {"beacons", missed(link.missed, link.beacons)},
       {"margin percentiles", listed(link.percentiles_db, "missed")},
@@ -68,13 +68,13 @@ void print_link(const flowgraphs::LinkSummary& link) {
 
 // Unless a page was asked for, the summary matters more than that one could be written.
 void write_page(const SurveyReportArguments& arguments,
-                std::span<const flowgraphs::SurveyRow> rows) try {
+                std::span<const survey::SurveyRow> rows) try {
   const std::filesystem::path page =
       arguments.page.empty() ? arguments.file.parent_path() / "report.html" : arguments.page;
-  if (!arguments.overwrites && !web::is_survey_page(page)) {
+  if (!arguments.overwrites && !pages::is_survey_page(page)) {
     refuse_to_overwrite(page);
   }
-  web::write_survey_page(page, arguments.file.filename(), rows);
+  pages::write_survey_page(page, arguments.file.filename(), rows);
   print_notice(fmt::format("wrote {}", page.string()));
 } catch (const Error& error) {
   if (!arguments.page.empty()) {
@@ -87,29 +87,29 @@ void write_page(const SurveyReportArguments& arguments,
 
 int survey(const SurveyArguments& arguments) {
   const std::stop_token stop = stop_on_signals();
-  flowgraphs::LiveSurveySettings settings = settings_of(arguments);
-  flowgraphs::RadioFile file = load_radio_file(arguments.radio);
+  live::LiveSurveySettings settings = settings_of(arguments);
+  settings::RadioFile file = load_radio_file(arguments.radio);
   if (settings.survey.role == flowgraphs::SurveyRole::listen) {
     file.uhd.may_transmit = false;
   } else {
     file.require_transmitter();
   }
-  flowgraphs::Tap tap;
+  live::Tap tap;
   std::optional<web::Service> service;
   if (arguments.serves_at) {
     service.emplace(web::site_of(file, tap, false), *arguments.serves_at, print_notice);
     settings.tap = &tap;
   }
   StatusLine status;
-  flowgraphs::LiveSurvey live(file, settings,
-                              [&](const std::string& notice) { status.interrupt(notice); });
+  live::LiveSurvey live(file, settings,
+                        [&](const std::string& notice) { status.interrupt(notice); });
   print_notice(fmt::format("surveying into {}; Ctrl-C stops", arguments.out.string()));
   while (!stop.stop_requested() && live.service() &&
          to_seconds(live.elapsed()) < arguments.duration_s.value_or(INFINITY)) {
     if (status.is_due()) {
       status.show(fmt::format("{}", fmt::join(live.status_lines(), "\n")));
     }
-    std::this_thread::sleep_for(flowgraphs::service_interval);
+    std::this_thread::sleep_for(live::service_interval);
   }
   status.clear();
   live.finish();
@@ -118,8 +118,7 @@ int survey(const SurveyArguments& arguments) {
 }
 
 int survey_report(const SurveyReportArguments& arguments) {
-  const std::vector<flowgraphs::SurveyRow> rows =
-      flowgraphs::read_survey(arguments.file, print_warning);
+  const std::vector<survey::SurveyRow> rows = survey::read_survey(arguments.file, print_warning);
   if (!arguments.geojson.empty()) {
     if (std::ranges::none_of(rows, [](const auto& row) { return row.position.has_value(); })) {
       throw InputError("{} has no positions to put on a map", arguments.file.string());
@@ -128,13 +127,13 @@ int survey_report(const SurveyReportArguments& arguments) {
       refuse_to_overwrite(arguments.geojson);
     }
     OutputFile map(arguments.geojson);
-    map.write(flowgraphs::survey_geojson(rows));
+    map.write(survey::survey_geojson(rows));
     map.flush();
   }
   write_page(arguments, rows);
-  const std::vector<flowgraphs::LinkSummary> links = flowgraphs::summarise(rows);
+  const std::vector<survey::LinkSummary> links = survey::summarise(rows);
   if (arguments.prints_json) {
-    fmt::print("{}", flowgraphs::summaries_json(links));
+    fmt::print("{}", survey::summaries_json(links));
   } else {
     std::ranges::for_each(links, print_link);
   }

@@ -16,7 +16,7 @@
 namespace talkaround::cli {
 namespace {
 
-namespace sweep = flowgraphs::sweep;
+namespace sweep = experiment::sweep;
 
 constexpr Duration child_poll = 10ms;
 constexpr std::size_t most_named_jobs = 20;

@@ -17,12 +17,12 @@ namespace {
 
 constexpr Duration stop_poll = 50ms;
 
-flowgraphs::ServiceFile load(const ServeArguments& arguments) {
-  flowgraphs::Setting root = flowgraphs::read_settings(arguments.file);
+settings::ServiceFile load_service_file(const ServeArguments& arguments) {
+  settings::Setting root = settings::read_settings(arguments.file);
   for (const std::string& assignment : arguments.overrides) {
-    flowgraphs::override_setting(root, assignment);
+    settings::override_setting(root, assignment);
   }
-  flowgraphs::ServiceFile file = flowgraphs::read_service_file(root);
+  settings::ServiceFile file = settings::read_service_file(root);
   file.web.listen = arguments.listen.value_or(file.web.listen);
   return file;
 }
@@ -49,7 +49,7 @@ std::string read_secret(std::string_view prompt) {
 
 int serve(const ServeArguments& arguments) {
   const std::stop_token stop = stop_on_signals();
-  const flowgraphs::ServiceFile file = load(arguments);
+  const settings::ServiceFile file = load_service_file(arguments);
   const web::Service service(web::site_of(file), file.web.listen, print_notice);
   while (!stop.stop_requested()) {
     std::this_thread::sleep_for(stop_poll);
@@ -58,7 +58,7 @@ int serve(const ServeArguments& arguments) {
 }
 
 void check_service_file(const ServeArguments& arguments) {
-  const flowgraphs::ServiceFile file = load(arguments);
+  const settings::ServiceFile file = load_service_file(arguments);
   web::check_service(file.web);
   fmt::print("{}: a valid service of {} users and {} groups\n", arguments.file.string(),
              file.web.users.size(), file.groups.size());

@@ -21,12 +21,37 @@ endif()
 
 # For code that no sample passes through: full optimisation would double its compile time.
 set(lightly_optimised $<$<CONFIG:Release>:-O1>)
+# For code that runs for each burst, but has no loops to vectorise.
+set(moderately_optimised $<$<CONFIG:Release>:-O2>)
 
-# One library for the current folder. USES names the folders it may include, LINKS outside libraries.
+# Compiles the sources of each of a target's folders as one unit. Most of a file's compile time goes
+# into library templates, which a unit expands once. So the files of a folder cannot share a local name.
+function(talkaround_unite target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    cmake_path(ABSOLUTE_PATH source)
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME group)
+    # Highway includes such a file once for each instruction set.
+    if(NOT source MATCHES "_simd.cpp$")
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+    endif()
+  endforeach()
+endfunction()
+
+# One library for the current folder: of all its sources, unless SOURCES lists some. USES names the
+# folders it may include, LINKS outside libraries.
 function(talkaround_folder name)
   cmake_parse_arguments(PARSE_ARGV 1 folder "" "" "SOURCES;USES;LINKS")
   list(TRANSFORM folder_USES PREPEND talkaround_)
-  add_library(talkaround_${name} STATIC ${folder_SOURCES})
+  if(folder_SOURCES)
+    add_library(talkaround_${name} STATIC ${folder_SOURCES})
+  else()
+    file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+    add_library(talkaround_${name} STATIC ${sources})
+    talkaround_unite(talkaround_${name})
+  endif()
   target_include_directories(talkaround_${name} PUBLIC ${PROJECT_SOURCE_DIR})
   target_link_libraries(talkaround_${name} PUBLIC ${folder_USES} PRIVATE ${folder_LINKS})
 endfunction()

@@ -4,6 +4,16 @@
 
 namespace talkaround {
 
+/// East and north of some origin, on flat ground.
+struct Position {
+  double x_m = 0;
+  double y_m = 0;
+};
+
+inline double distance_m(Position a, Position b) {
+  return std::hypot(a.x_m - b.x_m, a.y_m - b.y_m);
+}
+
 struct GeoPoint {
   double latitude_deg = 0;
   double longitude_deg = 0;

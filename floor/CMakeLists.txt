@@ -1,4 +1,3 @@
 talkaround_folder(floor
-  SOURCES arbiter.cpp cell_floor.cpp connected_calls.cpp direct_floor.cpp heard_calls.cpp
-          own_spurt.cpp permanent_transmit.cpp waiting_press.cpp
   USES core)
+target_compile_options(talkaround_floor PRIVATE ${moderately_optimised})

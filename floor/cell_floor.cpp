@@ -5,7 +5,7 @@ namespace {
 
 namespace cell = mac::cell;
 
-constexpr double tick_frames = 0.25;
+constexpr double cell_tick_frames = 0.25;
 // An answer is back within the first. The spread parts requests that collided.
 constexpr double least_repeat_frames = 1.5;
 constexpr double most_repeat_frames = 3;
@@ -299,7 +299,7 @@ void CellFloor::settle(Instant now) {
 
 std::optional<Instant> CellFloor::poll_deadline() const {
   if (own_ || press_ || !farewells_.empty()) {
-    return last_settled_ + frame_.frames(tick_frames);
+    return last_settled_ + frame_.frames(cell_tick_frames);
   }
   return calls_.all().empty() ? std::nullopt : std::optional(last_settled_ + frame_.duration);
 }

@@ -35,9 +35,6 @@ struct NodeMemory {
 /// `handle_samples`, the time included.
 class Node {
  public:
-  static std::unique_ptr<Node> create(const NodeSettings& settings, const NodeMemory& memory,
-                                      Random random, NodePorts ports);
-
   Node() = default;
   Node(const Node&) = delete;
   Node& operator=(const Node&) = delete;

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include "core/error.hpp"
-#include "phy/modulator.hpp"
 
 namespace talkaround::flowgraphs {
 
@@ -19,10 +18,6 @@ mac::FrameLayout layout_of(const phy::Profile& phy, mac::FrameShape frame) {
 mac::FrameLayout Profile::layout() const { return layout_of(phy, frame); }
 
 mac::FrameLayout Profile::cell_layout() const { return layout_of(phy, cell_frame); }
-
-air::Waveform Profile::waveform() const {
-  return {phy::transmit_power, phy.sensitivity_db - power_to_db(phy.pulse.samples_per_symbol)};
-}
 
 const Profile& find_profile(std::string_view name) {
   std::vector<std::string_view> names;

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "air/world.hpp"
 #include "core/names.hpp"
 #include "mac/frame_layout.hpp"
 #include "phy/profile.hpp"
@@ -20,7 +19,6 @@ struct Profile {
   mac::FrameLayout layout() const;
   mac::FrameLayout cell_layout() const;
   int cell_voice_slots() const { return 1 + cell_frame.relay_slots; }
-  air::Waveform waveform() const;
 };
 
 inline constexpr Profile wide{phy::wide, {40ms, 3, 12}, {40ms, 7, 6}, voice::codec2_3200, 0};

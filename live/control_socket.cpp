@@ -11,7 +11,7 @@
 
 #include "core/error.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::live {
 namespace {
 
 namespace fs = std::filesystem;
@@ -121,4 +121,4 @@ std::string ask_node(const fs::path& socket, const std::string& request) {
   return answer;
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::live

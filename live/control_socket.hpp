@@ -6,7 +6,7 @@
 
 #include "core/descriptor.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::live {
 
 /// Where the node of this name listens, in a folder that only this user can open.
 std::filesystem::path control_socket_of(const std::string& name);
@@ -32,4 +32,4 @@ class ControlServer {
 
 std::string ask_node(const std::filesystem::path& socket, const std::string& request);
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::live

@@ -10,7 +10,7 @@
 #include "core/files.hpp"
 #include "settings/table_reader.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::live {
 namespace {
 
 // More than a terminal sends in the long run. A key then lasts eight years.
@@ -22,14 +22,15 @@ constexpr std::uint64_t most_bursts_a_packet = 16;
 
 constexpr Duration copy_interval = 2s;
 
-std::uint64_t count_by_wall_clock(const KeyFile& key) {
+std::uint64_t count_by_wall_clock(const settings::KeyFile& key) {
   const auto age = std::chrono::system_clock::now() - key.created;
   return std::max<std::int64_t>(0, static_cast<std::int64_t>(to_seconds(age) * counts_per_second));
 }
 
 }  // namespace
 
-CounterStore::CounterStore(const std::filesystem::path& folder, const KeyFile& key, NodeId id)
+CounterStore::CounterStore(const std::filesystem::path& folder, const settings::KeyFile& key,
+                           NodeId id)
     : file_(folder / fmt::format("{}-{}.toml", key.key.fingerprint(), static_cast<int>(id))) {
   std::error_code ignored;
   std::filesystem::create_directories(folder, ignored);
@@ -52,15 +53,16 @@ CounterStore::CounterStore(const std::filesystem::path& folder, const KeyFile& k
 }
 
 void CounterStore::load() try {
-  constexpr Range counts{0, static_cast<double>(mac::counter_end)};
+  constexpr settings::Range counts{0, static_cast<double>(mac::counter_end)};
   nlohmann::json record;
-  TableReader::read_file(read_settings(file_), state_format, record, [&](TableReader& state) {
-    saved_.next_to_send = state.integer("unused_from", counts);
-    state.each_table("heard", [&](TableReader& heard) {
-      const auto id = static_cast<NodeId>(heard.integer("id", {0, max_node_id}));
-      saved_.last_heard[id] = heard.integer("counter", counts);
-    });
-  });
+  settings::TableReader::read_file(
+      settings::read_settings(file_), state_format, record, [&](settings::TableReader& state) {
+        saved_.next_to_send = state.integer("unused_from", counts);
+        state.each_table("heard", [&](settings::TableReader& heard) {
+          const auto id = static_cast<NodeId>(heard.integer("id", {0, max_node_id}));
+          saved_.last_heard[id] = heard.integer("counter", counts);
+        });
+      });
 } catch (const InputError& error) {
   throw InputError(
       "the node's state is damaged: {}\nDelete that file to count on from the wall clock.",
@@ -96,4 +98,4 @@ void CounterStore::service() {
   });
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::live

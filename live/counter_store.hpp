@@ -3,10 +3,10 @@
 #include "core/descriptor.hpp"
 #include "core/mailbox.hpp"
 #include "core/time.hpp"
-#include "settings/key_file.hpp"
 #include "mac/security.hpp"
+#include "settings/key_file.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::live {
 
 inline constexpr int state_format = 1;
 
@@ -16,7 +16,7 @@ inline constexpr int state_format = 1;
 class CounterStore {
  public:
   /// Only one process can hold an identity's state.
-  CounterStore(const std::filesystem::path& folder, const KeyFile& key, NodeId id);
+  CounterStore(const std::filesystem::path& folder, const settings::KeyFile& key, NodeId id);
 
   const std::filesystem::path& file() const { return file_; }
   const mac::Counters& at_start() const { return saved_; }
@@ -42,4 +42,4 @@ class CounterStore {
   Mailbox<mac::Counters> copies_{4};
 };
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::live

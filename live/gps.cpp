@@ -5,7 +5,7 @@
 #include "core/error.hpp"
 #include "core/time.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::live {
 namespace {
 
 // A walker is 4 m on by then, a car 80 m.
@@ -58,4 +58,4 @@ std::optional<GeoPoint> Gps::position() {
   return Wall::now() - fixed_at_ < fix_lifetime ? fix_ : std::nullopt;
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::live

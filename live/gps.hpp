@@ -9,7 +9,7 @@
 
 struct gps_data_t;
 
-namespace talkaround::flowgraphs {
+namespace talkaround::live {
 
 /// The position from gpsd.
 class Gps {
@@ -35,4 +35,4 @@ class Gps {
   Wall::time_point fixed_at_;
 };
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::live

@@ -1,16 +1,17 @@
 #include "live/live_node.hpp"
 
+#include "flowgraphs/factory/create_node.hpp"
 #include "live/permanent_store.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::live {
 namespace {
 
-const RadioFile& checked(const RadioFile& file, const LiveLogs& logs) {
-  if (file.node.role == Role::control || file.node.permanent.is_on_at_start) {
+const settings::RadioFile& checked(const settings::RadioFile& file, const LiveLogs& logs) {
+  if (file.node.role == flowgraphs::Role::control || file.node.permanent.is_on_at_start) {
     file.require_transmitter();
   }
   if (!logs.floor_capture.empty()) {
-    if (file.node.role != Role::control) {
+    if (file.node.role != flowgraphs::Role::control) {
       throw InputError("only a control node has a floor exchange to capture");
     }
     if (!logs.overwrites) {
@@ -22,25 +23,26 @@ const RadioFile& checked(const RadioFile& file, const LiveLogs& logs) {
 
 }  // namespace
 
-LiveNode::LiveNode(const RadioFile& file, const LiveLogs& logs, Tap* tap, NoticeHandler on_notice)
+LiveNode::LiveNode(const settings::RadioFile& file, const LiveLogs& logs, Tap* tap,
+                   NoticeHandler on_notice)
     : on_notice_(std::move(on_notice)),
       tap_(tap),
       radio_(checked(file, logs), on_notice_),
       permanent_file_(radio_.state_file().replace_extension("permanent.toml")),
       lines_{file.node.id, settings().groups,
-             [web = file.web](NodeId id) { return name_of_user_or_number(web, id); },
+             [web = file.web](NodeId id) { return settings::name_of_user_or_number(web, id); },
              [](Instant time) { return to_seconds(time.time_since_epoch()); }},
       microphone_(voice::open_microphone(
           file.may_transmit() ? file.microphone : voice::AudioPort{voice::AudioPort::Kind::none},
           file.node.profile->codec.rate_hz)),
       speaker_(voice::open_speaker(file.speaker, file.node.profile->codec.rate_hz)),
-      recorder_(logs.recording.empty()
-                    ? nullptr
-                    : std::make_unique<Recorder>(logs.recording, settings(), logs.overwrites)),
+      recorder_(logs.recording.empty() ? nullptr
+                                       : std::make_unique<observe::Recorder>(
+                                             logs.recording, settings(), logs.overwrites)),
       status_{file.name, file.node.id, file.may_transmit(), file.node.role},
       node_(create_node()) {
   if (!logs.events.empty()) {
-    log_.emplace(logs.events, std::ios::app).write(events_header());
+    log_.emplace(logs.events, std::ios::app).write(observe::events_header());
   }
   if (!logs.floor_capture.empty()) {
     floor_capture_.emplace(logs.floor_capture, lines_);
@@ -50,8 +52,8 @@ LiveNode::LiveNode(const RadioFile& file, const LiveLogs& logs, Tap* tap, Notice
 
 LiveNode::~LiveNode() { radio_.abort(); }
 
-std::unique_ptr<Node> LiveNode::create_node() {
-  NodeSettings chosen = settings();
+std::unique_ptr<flowgraphs::Node> LiveNode::create_node() {
+  flowgraphs::NodeSettings chosen = settings();
   std::optional<floor::PermanentState> permanent =
       read_permanent_state(permanent_file_, on_notice_);
   if (!status_.may_transmit) {
@@ -59,20 +61,20 @@ std::unique_ptr<Node> LiveNode::create_node() {
     permanent.reset();
   }
   chosen.permanent.is_on_at_start = chosen.permanent.is_on_at_start && permanent;
-  return Node::create(chosen,
-                      {radio_.counters_at_start(), permanent.value_or(floor::PermanentState())},
-                      Random::from_entropy(),
-                      {radio_.radio(),
-                       *microphone_,
-                       *speaker_,
-                       [this](Instant time, const NodeEvent& event) {
-                         events_.post({time, event});
-                       },
-                       {scope_of(tap_), recorder_.get()},
-                       wire_of(tap_)});
+  return flowgraphs::create_node(
+      chosen, {radio_.counters_at_start(), permanent.value_or(floor::PermanentState())},
+      Random::from_entropy(),
+      {radio_.radio(),
+       *microphone_,
+       *speaker_,
+       [this](Instant time, const flowgraphs::NodeEvent& event) {
+         events_.post({time, event});
+       },
+       {scope_of(tap_), recorder_.get()},
+       wire_of(tap_)});
 }
 
-void LiveNode::post(const Command& command) {
+void LiveNode::post(const flowgraphs::Command& command) {
   const int dropped = commands_.dropped();
   commands_.post(command);
   commands_posted_ += static_cast<int>(commands_.dropped() == dropped);
@@ -85,7 +87,7 @@ bool LiveNode::handle_packet(const radio::SampleBlock& packet) {
     // Long enough for a release to find its slot and leave.
     stops_at_ = now + 2 * settings().profile->frame.duration;
   }
-  commands_.collect([&](const Command& command) {
+  commands_.collect([&](const flowgraphs::Command& command) {
     node_->handle_command(now, command);
     ++commands_done_;
   });
@@ -118,14 +120,14 @@ void LiveNode::collect_events() {
   status_.radio = radio_.radio_counters();
 }
 
-void LiveNode::handle_event(Instant time, const NodeEvent& event) {
+void LiveNode::handle_event(Instant time, const flowgraphs::NodeEvent& event) {
   status_.update(event);
   if (const std::string notice = notice_of(event); !notice.empty()) {
     on_notice_(notice);
   }
   // An order that changes nothing is saved too, which mends a damaged file. What `at_start`
   // switches on is not, so that the microphone stays shut once that setting has gone.
-  const auto* judged = std::get_if<OrderJudged>(&event);
+  const auto* judged = std::get_if<flowgraphs::OrderJudged>(&event);
   const bool is_order = judged != nullptr && judged->verdict == mac::Verdict::delivered;
   has_had_order_ = has_had_order_ || is_order;
   if (is_order || (std::holds_alternative<floor::PermanentState>(event) &&
@@ -156,4 +158,4 @@ void LiveNode::finish() {
   }
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::live

@@ -1,14 +1,14 @@
 #pragma once
 
 #include "core/files.hpp"
-#include "observe/wireshark/floor_capture.hpp"
+#include "flowgraphs/node.hpp"
 #include "live/live_radio.hpp"
 #include "live/node_status.hpp"
-#include "flowgraphs/node.hpp"
 #include "live/tap.hpp"
 #include "observe/recordings/recorder.hpp"
+#include "observe/wireshark/floor_capture.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::live {
 
 /// An empty path means no such file.
 struct LiveLogs {
@@ -23,10 +23,11 @@ struct LiveLogs {
 class LiveNode {
  public:
   /// `tap` is null without a web service.
-  LiveNode(const RadioFile& file, const LiveLogs& logs, Tap* tap, NoticeHandler on_notice);
+  LiveNode(const settings::RadioFile& file, const LiveLogs& logs, Tap* tap,
+           NoticeHandler on_notice);
   ~LiveNode();
 
-  void post(const Command& command);
+  void post(const flowgraphs::Command& command);
 
   /// Whether the status, and the state on disk, reflect every command so far.
   bool is_up_to_date() const { return commands_reflected_ == commands_posted_; }
@@ -37,36 +38,36 @@ class LiveNode {
   /// Gives up the floor and stops the radio. Throws whatever stopped it before.
   void finish();
 
-  const NodeSettings& settings() const { return radio_.settings(); }
+  const flowgraphs::NodeSettings& settings() const { return radio_.settings(); }
   const NodeStatus& status() const { return status_; }
   Duration elapsed() const { return radio_.elapsed(); }
 
  private:
-  std::unique_ptr<Node> create_node();
+  std::unique_ptr<flowgraphs::Node> create_node();
   bool handle_packet(const radio::SampleBlock& packet);
   void collect_events();
-  void handle_event(Instant time, const NodeEvent& event);
+  void handle_event(Instant time, const flowgraphs::NodeEvent& event);
 
   NoticeHandler on_notice_;
   Tap* tap_;
   LiveRadio radio_;
   std::filesystem::path permanent_file_;
   bool has_had_order_ = false;
-  EventLines lines_;
+  observe::EventLines lines_;
   std::optional<OutputFile> log_;
-  std::optional<FloorCapture> floor_capture_;
+  std::optional<observe::FloorCapture> floor_capture_;
   std::unique_ptr<voice::LiveMicrophone> microphone_;
   std::unique_ptr<voice::LiveSpeaker> speaker_;
-  std::unique_ptr<Recorder> recorder_;
+  std::unique_ptr<observe::Recorder> recorder_;
   NodeStatus status_;
-  Mailbox<Command> commands_{64};
+  Mailbox<flowgraphs::Command> commands_{64};
   int commands_posted_ = 0;
   std::atomic<int> commands_done_ = 0;
   int commands_reflected_ = 0;
-  Mailbox<std::pair<Instant, NodeEvent>> events_{16'384};
+  Mailbox<std::pair<Instant, flowgraphs::NodeEvent>> events_{16'384};
   std::atomic<bool> is_stopping_ = false;
   std::optional<Instant> stops_at_;
-  std::unique_ptr<Node> node_;
+  std::unique_ptr<flowgraphs::Node> node_;
 };
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::live

@@ -4,7 +4,10 @@
 
 #include "radio/uhd_radio.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::live {
+
+using settings::KeyFile;
+
 namespace {
 
 // Below the kernel's interrupt threads at 50, which deliver the very packets that it waits for.
@@ -12,7 +15,7 @@ constexpr int real_time_priority = 40;
 
 constexpr Duration longest_farewell = 1s;
 
-std::vector<KeyFile> keys_for(const RadioFile& file) {
+std::vector<KeyFile> keys_for(const settings::RadioFile& file) {
   file.require_radio();
   file.require_identity();
   return file.read_keys();
@@ -25,10 +28,10 @@ KeyFile key_of_state(const std::vector<KeyFile>& keys) {
 
 }  // namespace
 
-LiveRadio::LiveRadio(const RadioFile& file, NoticeHandler on_notice)
+LiveRadio::LiveRadio(const settings::RadioFile& file, NoticeHandler on_notice)
     : LiveRadio(file, keys_for(file), std::move(on_notice)) {}
 
-LiveRadio::LiveRadio(const RadioFile& file, const std::vector<KeyFile>& keys,
+LiveRadio::LiveRadio(const settings::RadioFile& file, const std::vector<KeyFile>& keys,
                      NoticeHandler on_notice)
     : settings_(file.node),
       wants_real_time_priority_(!file.uses_loopback),
@@ -104,4 +107,4 @@ void LiveRadio::finish() {
   thread_.get();
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::live

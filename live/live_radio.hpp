@@ -5,7 +5,7 @@
 #include "live/counter_store.hpp"
 #include "settings/radio_file.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::live {
 
 /// How often the owner of a live radio does its work.
 inline constexpr Duration service_interval = 5ms;
@@ -17,11 +17,11 @@ class LiveRadio {
   /// Gets each packet on the radio's thread, and returns false to end.
   using PacketHandler = std::function<bool(const radio::SampleBlock&)>;
 
-  LiveRadio(const RadioFile& file, NoticeHandler on_notice);
+  LiveRadio(const settings::RadioFile& file, NoticeHandler on_notice);
   ~LiveRadio() { abort(); }
 
   /// With the keys filled in.
-  const NodeSettings& settings() const { return settings_; }
+  const flowgraphs::NodeSettings& settings() const { return settings_; }
   const mac::Counters& counters_at_start() const { return store_.at_start(); }
   std::filesystem::path state_file() const { return store_.file(); }
   radio::Radio& radio() { return *radio_; }
@@ -43,11 +43,12 @@ class LiveRadio {
   Duration elapsed() const { return elapsed_; }
 
  private:
-  LiveRadio(const RadioFile& file, const std::vector<KeyFile>& keys, NoticeHandler on_notice);
+  LiveRadio(const settings::RadioFile& file, const std::vector<settings::KeyFile>& keys,
+            NoticeHandler on_notice);
 
   void serve_radio(const PacketHandler& on_packet);
 
-  NodeSettings settings_;
+  flowgraphs::NodeSettings settings_;
   bool wants_real_time_priority_;
   NoticeHandler on_notice_;
   CounterStore store_;
@@ -61,4 +62,4 @@ class LiveRadio {
   std::future<void> thread_;
 };
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::live

@@ -2,7 +2,10 @@
 
 #include "observe/event_json.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::live {
+
+using survey::SurveyRow;
+
 namespace {
 
 constexpr Duration sync_interval = 500ms;
@@ -27,7 +30,7 @@ std::string line_of(const std::deque<SurveyRow>& rows) {
 
 }  // namespace
 
-LiveSurvey::LiveSurvey(const RadioFile& file, const LiveSurveySettings& settings,
+LiveSurvey::LiveSurvey(const settings::RadioFile& file, const LiveSurveySettings& settings,
                        const NoticeHandler& on_notice)
     : tap_(settings.tap),
       levels_(file.levels),
@@ -35,8 +38,9 @@ LiveSurvey::LiveSurvey(const RadioFile& file, const LiveSurveySettings& settings
       position_(settings.fixed_position),
       radio_(file, on_notice),
       log_(settings.out, file.node.profile->phy.name, file.uhd.frequency_hz),
-      surveyor_(radio_.settings(), settings.survey, radio_.counters_at_start(), radio_.radio(),
-                [this](const Observation& observation) { observations_.post(observation); }) {
+      surveyor_(
+          radio_.settings(), settings.survey, radio_.counters_at_start(), radio_.radio(),
+          [this](const flowgraphs::Observation& observation) { observations_.post(observation); }) {
   surveyor_.set_position(position_);
   surveyor_.set_watchers({scope_of(tap_)});
   radio_.start(
@@ -65,13 +69,13 @@ bool LiveSurvey::service() {
 
 // Rows are timed by the radio's clock, which a step of the host's cannot disturb.
 void LiveSurvey::write_rows() {
-  observations_.collect([this](const Observation& observation) {
+  observations_.collect([this](const flowgraphs::Observation& observation) {
     const double radio_s = to_seconds(observation.time.time_since_epoch());
     const double unix_s = to_seconds(std::chrono::system_clock::now().time_since_epoch());
     unix_less_radio_s_ = unix_less_radio_s_.value_or(unix_s - radio_s);
     std::deque<SurveyRow>& rows = recent_[static_cast<int>(observation.peer)];
-    rows.push_back(row_of(observation, radio_.settings().id, radio_s + *unix_less_radio_s_,
-                          position_, levels_));
+    rows.push_back(survey::row_of(observation, radio_.settings().id, radio_s + *unix_less_radio_s_,
+                                  position_, levels_));
     log_.append(rows.back());
     ++rows_written_;
     if (tap_ != nullptr) {
@@ -100,7 +104,7 @@ std::vector<std::string> LiveSurvey::status_lines() const {
   if (surveyor_.bursts_rejected() > 0) {
     lines.push_back(fmt::format("{} bursts were heard but rejected, the last as {}",
                                 surveyor_.bursts_rejected(),
-                                name_in(rejection_names, surveyor_.last_rejection())));
+                                name_in(observe::rejection_names, surveyor_.last_rejection())));
   }
   for (const auto& [peer, rows] : recent_) {
     lines.push_back(line_of(rows));
@@ -108,4 +112,4 @@ std::vector<std::string> LiveSurvey::status_lines() const {
   return lines;
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::live

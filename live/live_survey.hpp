@@ -2,15 +2,15 @@
 
 #include <deque>
 
+#include "live/gps.hpp"
 #include "live/live_radio.hpp"
 #include "live/tap.hpp"
-#include "live/gps.hpp"
 #include "survey/survey_log.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::live {
 
 struct LiveSurveySettings {
-  SurveySettings survey;
+  flowgraphs::SurveySettings survey;
   std::filesystem::path out;
   /// Empty for none.
   std::string gpsd;
@@ -22,7 +22,7 @@ struct LiveSurveySettings {
 /// A Surveyor on a live radio, with its position and its log.
 class LiveSurvey {
  public:
-  LiveSurvey(const RadioFile& file, const LiveSurveySettings& settings,
+  LiveSurvey(const settings::RadioFile& file, const LiveSurveySettings& settings,
              const NoticeHandler& on_notice);
   ~LiveSurvey() { radio_.abort(); }
 
@@ -40,19 +40,19 @@ class LiveSurvey {
   void write_rows();
 
   Tap* tap_;
-  LevelScale levels_;
+  settings::LevelScale levels_;
   std::unique_ptr<Gps> gps_;
   std::optional<GeoPoint> position_;
   LiveRadio radio_;
-  SurveyLog log_;
-  Mailbox<Observation> observations_{65'536};
+  survey::SurveyLog log_;
+  Mailbox<flowgraphs::Observation> observations_{65'536};
   Mailbox<std::optional<GeoPoint>> positions_{64};
   std::atomic<bool> is_stopping_ = false;
-  Surveyor surveyor_;
+  flowgraphs::Surveyor surveyor_;
   std::optional<double> unix_less_radio_s_;
   std::chrono::steady_clock::time_point next_sync_;
-  std::map<int, std::deque<SurveyRow>> recent_;
+  std::map<int, std::deque<survey::SurveyRow>> recent_;
   int rows_written_ = 0;
 };
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::live

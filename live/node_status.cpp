@@ -3,10 +3,10 @@
 #include <nlohmann/json.hpp>
 
 #include "core/variants.hpp"
-#include "observe/event_json.hpp"
 #include "mac/cell_fields.hpp"
+#include "observe/event_json.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::live {
 namespace {
 
 using Json = nlohmann::ordered_json;
@@ -55,30 +55,32 @@ struct Updater {
       answer("granted");
     }
   }
-  void operator()(floor::Answer each) const { answer(name_in(answer_names, each)); }
+  void operator()(floor::Answer each) const { answer(name_in(observe::answer_names, each)); }
   void operator()(const floor::Refused& refused) const { status.refusal = refused.reason; }
   void operator()(const floor::Ended& ended) const {
-    status.last_press = ended.is_test ? status.last_press : name_in(ending_names, ended.by);
+    status.last_press =
+        ended.is_test ? status.last_press : name_in(observe::ending_names, ended.by);
   }
   void operator()(const floor::TimeWarning& /*warning*/) const { status.is_ending_soon = true; }
-  void operator()(const ModeChanged& changed) const {
+  void operator()(const flowgraphs::ModeChanged& changed) const {
     status.is_on_network = changed.is_on_network;
   }
   void operator()(const floor::PermanentState& state) const { status.permanent = state; }
-  void operator()(const OrderJudged& judged) const {
+  void operator()(const flowgraphs::OrderJudged& judged) const {
     if (judged.from == NodeId::none) {
       status.last_verdict = judged.verdict;
       ++status.orders_judged;
     }
   }
-  void operator()(const BurstHeard& heard) const {
+  void operator()(const flowgraphs::BurstHeard& heard) const {
     status.margins_db[heard.sender] = heard.measurement.margin_db;
     status.last_heard[heard.sender] = std::chrono::steady_clock::now();
   }
-  void operator()(const BurstRejected& burst) const { ++status.rejected[burst.reason]; }
-  void operator()(const FramePlayed& played) const {
+  void operator()(const flowgraphs::BurstRejected& burst) const { ++status.rejected[burst.reason]; }
+  void operator()(const flowgraphs::FramePlayed& played) const {
     status.frames_played += static_cast<int>(!played.is_concealed);
-    status.route = played.source.spurt.origin == status.talker ? played.source.route : Route();
+    status.route =
+        played.source.spurt.origin == status.talker ? played.source.route : flowgraphs::Route();
   }
   void operator()(const mac::NoteSent& sent) const {
     remember(status.sent, {sent.letter.datagram.serial});
@@ -99,14 +101,14 @@ struct Updater {
       message->has_failed = true;
     }
   }
-  void operator()(const MemberChanged& changed) const {
+  void operator()(const flowgraphs::MemberChanged& changed) const {
     if (changed.is_attached) {
       status.members.emplace(changed.group, changed.member);
     } else {
       status.members.erase({changed.group, changed.member});
     }
   }
-  void operator()(const SlotUse& use) const { status.slots = use; }
+  void operator()(const flowgraphs::SlotUse& use) const { status.slots = use; }
 
   void answer(std::string_view outcome) const {
     status.last_press = outcome;
@@ -131,22 +133,22 @@ Json json_of(const NodeStatus::SentMessage& message) {
   Json json{
       {"serial", message.serial}, {"failed", message.has_failed}, {"reports", Json::object()}};
   for (const auto& [by, verdict] : message.reports) {
-    json["reports"][std::to_string(number(by))] = name_in(verdict_names, verdict);
+    json["reports"][std::to_string(number(by))] = name_in(observe::verdict_names, verdict);
   }
   return json;
 }
 
 std::string floor_text(const NodeStatus& status) {
   std::string text = status.is_on_network ? "on network, " : "";
-  text += name_in(state_names, status.floor);
+  text += name_in(observe::state_names, status.floor);
   if (status.floor == floor::State::listening) {
     text += fmt::format(" to #{}", number(status.talker));
   }
   if (const auto* path = std::get_if<relay::Path>(&status.route)) {
     text += path->hops > 1 ? fmt::format(" via #{}", number(path->sender)) : " direct";
     text += fmt::format(" {:.1f} dB", path->value_db);
-  } else if (const auto* delivery = std::get_if<Delivery>(&status.route)) {
-    text += fmt::format(" by {}", name_in(delivery_names, *delivery));
+  } else if (const auto* delivery = std::get_if<flowgraphs::Delivery>(&status.route)) {
+    text += fmt::format(" by {}", name_in(observe::delivery_names, *delivery));
   }
   if (status.is_ending_soon) {
     text += ", TIME NEARLY UP";
@@ -160,7 +162,7 @@ std::string floor_text(const NodeStatus& status) {
 
 }  // namespace
 
-void NodeStatus::update(const NodeEvent& event) { Updater{*this}(event); }
+void NodeStatus::update(const flowgraphs::NodeEvent& event) { Updater{*this}(event); }
 
 void NodeStatus::forget_old_margins() {
   const auto oldest = std::chrono::steady_clock::now() - margin_lifetime;
@@ -169,12 +171,12 @@ void NodeStatus::forget_old_margins() {
 
 std::string NodeStatus::line() const {
   std::string text = permanent.is_on ? "PERMANENT TRANSMIT | " : "";
-  text += role == Role::control ? fmt::format("{} attached, {} calls in {} slots", members.size(),
-                                              slots.calls, slots.slots)
-                                : floor_text(*this);
+  text += role == flowgraphs::Role::control ? fmt::format("{} attached, {} calls in {} slots",
+                                                          members.size(), slots.calls, slots.slots)
+                                            : floor_text(*this);
   text += fmt::format(" | late {} overflow {}", radio.late_bursts, radio.overflows);
   for (const auto& [reason, count] : rejected) {
-    text += fmt::format(" {} {}", name_in(rejection_names, reason), count);
+    text += fmt::format(" {} {}", name_in(observe::rejection_names, reason), count);
   }
   text += margins_db.empty() ? " | nobody heard" : " | margins";
   for (const auto& [neighbour, margin_db] : margins_db) {
@@ -185,19 +187,20 @@ std::string NodeStatus::line() const {
 
 std::string NodeStatus::json() const {
   const auto* path = std::get_if<relay::Path>(&route);
-  const auto* delivery = std::get_if<Delivery>(&route);
+  const auto* delivery = std::get_if<flowgraphs::Delivery>(&route);
   Json status{{"format", status_format},
               {"name", name},
               {"id", number(id)},
               {"may_transmit", may_transmit},
-              {"role", name_in(role_names, role)},
-              {"mode", is_on_network || role == Role::control ? "network" : "direct"},
-              {"floor", name_in(state_names, floor)},
+              {"role", name_in(flowgraphs::role_names, role)},
+              {"mode", is_on_network || role == flowgraphs::Role::control ? "network" : "direct"},
+              {"floor", name_in(observe::state_names, floor)},
               {"talker", or_null(talker)},
               {"via", path != nullptr && path->hops > 1 ? Json(number(path->sender)) : Json()},
               {"hops", path != nullptr ? Json(path->hops) : Json()},
               {"relay_value_db", path != nullptr ? Json(path->value_db) : Json()},
-              {"delivery", delivery != nullptr ? Json(name_in(delivery_names, *delivery)) : Json()},
+              {"delivery",
+               delivery != nullptr ? Json(name_in(observe::delivery_names, *delivery)) : Json()},
               {"ending_soon", is_ending_soon},
               {"last_press", last_press.empty() ? Json() : Json(last_press)},
               {"reason", refusal ? Json(name_in(mac::cell::deny_reason_names, *refusal)) : Json()},
@@ -212,7 +215,7 @@ std::string NodeStatus::json() const {
               {"overflows", radio.overflows},
               {"underflows", radio.underflows},
               {"restarts", radio.restarts}};
-  if (role == Role::control) {
+  if (role == flowgraphs::Role::control) {
     status.update({{"attached", members.size()},
                    {"calls", slots.calls},
                    {"slots", slots.slots},
@@ -228,13 +231,13 @@ std::string NodeStatus::json() const {
     status["margins_db"][std::to_string(number(neighbour))] = margin_db;
   }
   for (const auto& [reason, count] : rejected) {
-    status["rejected"][name_in(rejection_names, reason)] = count;
+    status["rejected"][name_in(observe::rejection_names, reason)] = count;
   }
   return dumped(status);
 }
 
 // As JSON, so that no text can send control codes to the terminal.
-std::string notice_of(const NodeEvent& event) {
+std::string notice_of(const flowgraphs::NodeEvent& event) {
   const auto* received = std::get_if<mac::NoteReceived>(std::get_if<mac::CourierEvent>(&event));
   if (received != nullptr && !std::holds_alternative<mac::Order>(received->letter.datagram.note)) {
     return "message: " + dumped(json_of(received->letter));
@@ -248,13 +251,13 @@ std::string notice_of(const NodeEvent& event) {
                : fmt::format("PERMANENT TRANSMIT is on by order of #{}: the microphone is open",
                              number(state->ordered_by));
   }
-  const auto* judged = std::get_if<OrderJudged>(&event);
+  const auto* judged = std::get_if<flowgraphs::OrderJudged>(&event);
   if (judged != nullptr && judged->from != NodeId::none &&
       judged->verdict != mac::Verdict::delivered) {
     return fmt::format("refused an order from #{}: {}", number(judged->from),
-                       name_in(verdict_names, judged->verdict));
+                       name_in(observe::verdict_names, judged->verdict));
   }
   return "";
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::live

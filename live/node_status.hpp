@@ -8,7 +8,7 @@
 #include "flowgraphs/node_event.hpp"
 #include "flowgraphs/node_settings.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::live {
 
 inline constexpr int status_format = 1;
 
@@ -23,14 +23,14 @@ struct NodeStatus {
   std::string name;
   NodeId id = NodeId::none;
   bool may_transmit = false;
-  Role role = Role::terminal;
+  flowgraphs::Role role = flowgraphs::Role::terminal;
 
   bool is_on_network = false;
   bool is_ending_soon = false;
   bool is_permanent_press = false;
   floor::State floor = floor::State::idle;
   NodeId talker = NodeId::none;
-  Route route;
+  flowgraphs::Route route;
   /// What came of the last press: "granted", "queued", "denied" and so on, or why the spurt ended.
   std::string last_press;
   std::optional<mac::cell::DenyReason> refusal;
@@ -48,7 +48,7 @@ struct NodeStatus {
 
   /// At a control node, by group and identity.
   std::set<std::pair<int, NodeId>> members;
-  SlotUse slots;
+  flowgraphs::SlotUse slots;
 
   /// Of each neighbour's last burst, unless that is old.
   std::map<NodeId, double> margins_db;
@@ -61,7 +61,7 @@ struct NodeStatus {
     return !is_permanent_press && (floor == floor::State::talking || last_press == "queued");
   }
 
-  void update(const NodeEvent& event);
+  void update(const flowgraphs::NodeEvent& event);
   void forget_old_margins();
 
   std::string line() const;
@@ -69,6 +69,6 @@ struct NodeStatus {
 };
 
 /// A line for the operator about a message that has come, or an order. Empty for other events.
-std::string notice_of(const NodeEvent& event);
+std::string notice_of(const flowgraphs::NodeEvent& event);
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::live

@@ -6,7 +6,7 @@
 #include "core/files.hpp"
 #include "settings/node_keys.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::live {
 
 std::optional<floor::PermanentState> read_permanent_state(const std::filesystem::path& file,
                                                           const NoticeHandler& on_warning) try {
@@ -15,19 +15,21 @@ std::optional<floor::PermanentState> read_permanent_state(const std::filesystem:
     return state;
   }
   nlohmann::json record;
-  TableReader::read_file(read_settings(file), permanent_format, record, [&](TableReader& table) {
-    state.ordered_by = static_cast<NodeId>(table.integer("ordered_by", {0, max_node_id}));
-    state.terms.callee = static_cast<NodeId>(table.integer("callee", {0, max_node_id}));
-    state.terms.back_off_db = static_cast<int>(table.integer("back_off_db", {0, 63}));
-    if (table.has("group_tag")) {
-      state.terms.group_tag = static_cast<std::uint16_t>(table.integer("group_tag", {0, 65'535}));
-    }
-    if (table.has("frequency_hz")) {
-      state.terms.frequency_hz = table.integer("frequency_hz", frequency_range_hz);
-    }
-    table.require("on");
-    state.is_on = table.flag("on", false);
-  });
+  settings::TableReader::read_file(
+      settings::read_settings(file), permanent_format, record, [&](settings::TableReader& table) {
+        state.ordered_by = static_cast<NodeId>(table.integer("ordered_by", {0, max_node_id}));
+        state.terms.callee = static_cast<NodeId>(table.integer("callee", {0, max_node_id}));
+        state.terms.back_off_db = static_cast<int>(table.integer("back_off_db", {0, 63}));
+        if (table.has("group_tag")) {
+          state.terms.group_tag =
+              static_cast<std::uint16_t>(table.integer("group_tag", {0, 65'535}));
+        }
+        if (table.has("frequency_hz")) {
+          state.terms.frequency_hz = table.integer("frequency_hz", settings::frequency_range_hz);
+        }
+        table.require("on");
+        state.is_on = table.flag("on", false);
+      });
   return state;
 } catch (const InputError& error) {
   on_warning(fmt::format("warning: permanent transmit stays off, because its state is damaged: {}",
@@ -50,4 +52,4 @@ void write_permanent_state(const std::filesystem::path& file, const floor::Perma
   replace_private_file(file, text + fmt::format("on = {}\n", state.is_on));
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::live

@@ -5,7 +5,7 @@
 #include "core/notices.hpp"
 #include "floor/permanent_transmit.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::live {
 
 inline constexpr int permanent_format = 1;
 
@@ -16,4 +16,4 @@ std::optional<floor::PermanentState> read_permanent_state(const std::filesystem:
 /// After a crash the file holds either the old state or the new.
 void write_permanent_state(const std::filesystem::path& file, const floor::PermanentState& state);
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::live

@@ -4,7 +4,7 @@
 #include "phy/modulator.hpp"
 #include "phy/receiver.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::live {
 namespace {
 
 // Filters and gain stages settle in this time.
@@ -68,7 +68,7 @@ StreamCheck check_stream(radio::UhdRadio& radio, Duration duration, const std::s
           .peak = peak};
 }
 
-DelayMeasurement measure_pipeline_delay(radio::UhdRadio& radio, const Profile& profile,
+DelayMeasurement measure_pipeline_delay(radio::UhdRadio& radio, const flowgraphs::Profile& profile,
                                         const std::stop_token& stop) {
   const radio::UhdSettings& settings = radio.usrp().settings();
   Bytes payload;
@@ -105,4 +105,4 @@ DelayMeasurement measure_pipeline_delay(radio::UhdRadio& radio, const Profile& p
           compensated + from_seconds(median(delays_samples) / sample_rate_hz), median(margins_db)};
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::live

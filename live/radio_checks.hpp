@@ -5,7 +5,7 @@
 #include "flowgraphs/profile.hpp"
 #include "radio/uhd_radio.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::live {
 
 struct StreamCheck {
   /// How far the radio's clock was beyond a packet by the time a command from the host reached it.
@@ -28,7 +28,7 @@ struct DelayMeasurement {
 };
 
 /// Sends bursts and times them in the same radio's receiver, which a cable must lead them to.
-DelayMeasurement measure_pipeline_delay(radio::UhdRadio& radio, const Profile& profile,
+DelayMeasurement measure_pipeline_delay(radio::UhdRadio& radio, const flowgraphs::Profile& profile,
                                         const std::stop_token& stop);
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::live

@@ -7,7 +7,13 @@
 #include "observe/event_json.hpp"
 #include "settings/command_keys.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::live {
+
+using flowgraphs::Command;
+namespace command = flowgraphs::command;
+using settings::Setting;
+using settings::TableReader;
+
 namespace {
 
 constexpr Duration longest_wait = 8s;
@@ -31,9 +37,9 @@ Setting settings_of(const std::string& line) {
 }
 
 /// Nothing for a request that only asks for the status.
-std::optional<Command> read_request(TableReader& table, const NodeSettings& node) {
+std::optional<Command> read_request(TableReader& table, const flowgraphs::NodeSettings& node) {
   std::vector<std::string> words{"press", "release", "status"};
-  std::ranges::copy(command_words(), std::back_inserter(words));
+  std::ranges::copy(settings::command_words(), std::back_inserter(words));
   const std::string word = words[table.one_of("request", words)];
   const auto read_identity = [&node](TableReader& keys, std::string_view key) {
     const auto id = static_cast<NodeId>(keys.integer(key, {1, max_node_id}));
@@ -43,28 +49,29 @@ std::optional<Command> read_request(TableReader& table, const NodeSettings& node
     }
     return id;
   };
-  const Addressing addressing{node.groups, read_identity};
+  const settings::Addressing addressing{node.groups, read_identity};
   if (word == "status") {
     return std::nullopt;
   }
   if (word == "press") {
-    return read_press(table, addressing);
+    return settings::read_press(table, addressing);
   }
   if (word == "release") {
     return command::Release();
   }
-  const Command command = read_command(table, word, addressing);
+  const Command command = settings::read_command(table, word, addressing);
   const auto* permanent = std::get_if<command::Permanent>(&command);
   if (permanent != nullptr && table.has("at")) {
-    return command::Send{read_group(table, "over", node.groups, 0), read_identity(table, "at"),
-                         permanent->order};
+    return command::Send{settings::read_group(table, "over", node.groups, 0),
+                         read_identity(table, "at"), permanent->order};
   }
   return command;
 }
 
 void require_allowed(const Command& command, const LiveNode& node) {
-  const NodeSettings& settings = node.settings();
-  if (const std::optional<std::string_view> objection = objection_to(command, settings.role)) {
+  const flowgraphs::NodeSettings& settings = node.settings();
+  if (const std::optional<std::string_view> objection =
+          settings::objection_to(command, settings.role)) {
     throw InputError("{}", *objection);
   }
   if (const auto* tune = std::get_if<command::Tune>(&command)) {
@@ -112,7 +119,7 @@ void carry_out(const Command& command, LiveNode& node) {
                          (std::holds_alternative<command::Tune>(command) &&
                           node.status().orders_judged > before.orders_judged);
   if (is_judged && node.status().last_verdict != mac::Verdict::delivered) {
-    throw InputError("refused: {}", name_in(verdict_names, node.status().last_verdict));
+    throw InputError("refused: {}", name_in(observe::verdict_names, node.status().last_verdict));
   }
 }
 
@@ -134,4 +141,4 @@ std::string answer_request(LiveNode& node, const std::string& line) try {
   return answer.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::live

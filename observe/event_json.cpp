@@ -6,7 +6,7 @@
 #include "core/version.hpp"
 #include "mac/cell_fields.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::observe {
 namespace {
 
 using Json = nlohmann::ordered_json;
@@ -45,13 +45,13 @@ class Line {
     json_["restarts"] = counters.restarts;
   }
 
-  void add(const BurstSent& sent) {
+  void add(const flowgraphs::BurstSent& sent) {
     add("sent");
     add_time("on_air_s", sent.start);
     add(sent.parcel);
   }
 
-  void add(const BurstHeard& heard) {
+  void add(const flowgraphs::BurstHeard& heard) {
     add("heard");
     add_node("sender", heard.sender);
     add(heard.parcel);
@@ -59,20 +59,20 @@ class Line {
     json_["body"] = to_hex(mac::encode_fields(heard.parcel.body));
   }
 
-  void add(const BurstRejected& rejected) {
+  void add(const flowgraphs::BurstRejected& rejected) {
     add("rejected");
     json_["reason"] = name_in(rejection_names, rejected.reason);
     add(rejected.measurement);
   }
 
-  void add(const FrameSpoken& spoken) {
+  void add(const flowgraphs::FrameSpoken& spoken) {
     add("spoken");
     add(spoken.spurt);
     json_["frame"] = spoken.frame;
     add_time("spoken_s", spoken.spoken);
   }
 
-  void add(const FramePlayed& played) {
+  void add(const flowgraphs::FramePlayed& played) {
     add(played.is_concealed ? "concealed" : "played");
     add(played.source.spurt);
     json_["frame"] = played.frame;
@@ -127,17 +127,17 @@ class Line {
     json_["permanent"] = intent.is_permanent;
   }
 
-  void add(const IgnoredPress& ignored) {
+  void add(const flowgraphs::IgnoredPress& ignored) {
     add(ignored.intent);
     json_["in_vain"] = true;
   }
 
-  void add(const UserEvent& wired) {
+  void add(const flowgraphs::UserEvent& wired) {
     add_node("node", wired.user);
     add(wired.event);
   }
 
-  void add(WiredMessage wired) {
+  void add(flowgraphs::WiredMessage wired) {
     add("wired");
     add_node("sender", wired.user);
     add_message(wired.message);
@@ -158,12 +158,12 @@ class Line {
     json_["by"] = name_in(ending_names, revoked.by);
   }
 
-  void add(const ModeChanged& changed) {
+  void add(const flowgraphs::ModeChanged& changed) {
     add("mode");
     json_["mode"] = changed.is_on_network ? "network" : "direct";
   }
 
-  void add(const OrderJudged& judged) {
+  void add(const flowgraphs::OrderJudged& judged) {
     add("order");
     add_node("from", judged.from);
     json_["verdict"] = name_in(verdict_names, judged.verdict);
@@ -177,7 +177,7 @@ class Line {
     }
   }
 
-  void add(const Tuned& tuned) {
+  void add(const flowgraphs::Tuned& tuned) {
     add("tuned");
     json_["frequency_hz"] = tuned.frequency_hz;
   }
@@ -197,30 +197,31 @@ class Line {
     json_["serial"] = failed.serial;
   }
 
-  void add(const MemberChanged& changed) {
+  void add(const flowgraphs::MemberChanged& changed) {
     add(changed.is_attached ? "attached" : "detached");
     add_group(changed.group);
     add_node("member", changed.member);
   }
 
-  void add(const CallChanged& changed) {
+  void add(const flowgraphs::CallChanged& changed) {
     add(changed.channels.slots.empty() ? "call-ended" : "call");
     add(changed.call);
     if (!changed.channels.slots.empty()) {
-      add(changed.channels.stream > 0 ? Delivery::broadcast : Delivery::unicast);
+      add(changed.channels.stream > 0 ? flowgraphs::Delivery::broadcast
+                                      : flowgraphs::Delivery::unicast);
       json_["stream"] = changed.channels.stream;
       json_["voice_slots"] = changed.channels.slots;
     }
   }
 
-  void add(const ArbiterChanged& changed) {
+  void add(const flowgraphs::ArbiterChanged& changed) {
     add("arbiter");
     add(changed.call);
     json_["state"] = name_in(arbiter_state_names, changed.state);
     add_node("talker", changed.talker);
   }
 
-  void add(const SlotUse& use) {
+  void add(const flowgraphs::SlotUse& use) {
     add("slots");
     json_["calls"] = use.calls;
     json_["slots"] = use.slots;
@@ -284,15 +285,16 @@ class Line {
   void add(const mac::Order& order) { json_["order"] = name_in(switch_names, order.action); }
 
   void add(const mac::Terms& terms) {
-    const auto group = std::ranges::find(names_.groups, terms.group_tag,
-                                         [](const Group& each) { return each.key.tag(); });
+    const auto group =
+        std::ranges::find(names_.groups, terms.group_tag,
+                          [](const flowgraphs::Group& each) { return each.key.tag(); });
     json_["group"] = (group == names_.groups.end() ? names_.groups.front() : *group).name;
     add_node("callee", terms.callee);
     json_["back_off_db"] = terms.back_off_db;
     json_["frequency_hz"] = terms.frequency_hz ? Json(*terms.frequency_hz) : Json();
   }
 
-  void add(const CallParties& call) {
+  void add(const flowgraphs::CallParties& call) {
     add_group(call.group);
     add_node("caller", call.caller);
     add_node("callee", call.callee);
@@ -300,9 +302,9 @@ class Line {
 
   void add_group(int group) { json_["group"] = names_.groups.at(group).name; }
   void add(std::monostate /*unknown*/) {}
-  void add(Delivery delivery) { json_["delivery"] = name_in(delivery_names, delivery); }
+  void add(flowgraphs::Delivery delivery) { json_["delivery"] = name_in(delivery_names, delivery); }
 
-  void add(const Measurement& measured) {
+  void add(const flowgraphs::Measurement& measured) {
     json_["margin_db"] = measured.margin_db;
     json_["snr_db"] = rounded(measured.snr_db, 1);
     json_["cfo_hz"] = std::lround(measured.cfo_hz);
@@ -341,7 +343,7 @@ std::string line_of(const EventLines& names, double time_s, const Content& conte
 
 }  // namespace
 
-std::string EventLines::of(Instant time, const NodeEvent& event) const {
+std::string EventLines::of(Instant time, const flowgraphs::NodeEvent& event) const {
   return line_of(*this, seconds_of(time), event);
 }
 
@@ -362,4 +364,4 @@ std::string events_header() {
   return header.dump() + '\n';
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::observe

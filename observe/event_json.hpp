@@ -8,7 +8,7 @@
 #include "flowgraphs/node_settings.hpp"
 #include "radio/radio.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::observe {
 
 inline constexpr int events_format = 1;
 
@@ -42,8 +42,8 @@ inline constexpr std::array<Named<mac::Rejection>, 7> rejection_names{
      {"own-identity", mac::Rejection::own_identity},
      {"unknown-message", mac::Rejection::unknown_message}}};
 
-inline constexpr std::array<Named<Delivery>, 2> delivery_names{
-    {{"broadcast", Delivery::broadcast}, {"unicast", Delivery::unicast}}};
+inline constexpr std::array<Named<flowgraphs::Delivery>, 2> delivery_names{
+    {{"broadcast", flowgraphs::Delivery::broadcast}, {"unicast", flowgraphs::Delivery::unicast}}};
 
 inline constexpr std::array<Named<mac::Verdict>, 4> verdict_names{
     {{"delivered", mac::Verdict::delivered},
@@ -57,11 +57,11 @@ inline constexpr std::array<Named<mac::Switch>, 3> switch_names{
 /// Writes one node's events as the lines of events.jsonl, each with its newline.
 struct EventLines {
   NodeId node;
-  std::vector<Group> groups;
+  std::vector<flowgraphs::Group> groups;
   std::function<std::string(NodeId)> name_of;
   std::function<double(Instant)> seconds_of;
 
-  std::string of(Instant time, const NodeEvent& event) const;
+  std::string of(Instant time, const flowgraphs::NodeEvent& event) const;
 
   /// For what the operator does, such as "press".
   std::string of_action(double time_s, std::string_view action) const;
@@ -72,4 +72,4 @@ struct EventLines {
 /// The first line of the file.
 std::string events_header();
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::observe

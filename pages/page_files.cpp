@@ -7,7 +7,7 @@ namespace talkaround::embedded {
 std::string_view page_files(std::string_view name);
 }  // namespace talkaround::embedded
 
-namespace talkaround::web {
+namespace talkaround::pages {
 
 std::optional<PageFile> find_page_file(std::string_view path) {
   constexpr std::array<Named<std::string_view>, 4> types{{{".css", "text/css; charset=utf-8"},
@@ -23,4 +23,4 @@ std::optional<PageFile> find_page_file(std::string_view path) {
   return std::nullopt;
 }
 
-}  // namespace talkaround::web
+}  // namespace talkaround::pages

@@ -8,15 +8,16 @@
 #include <sstream>
 
 #include "core/files.hpp"
-#include "survey/survey_picture.hpp"
 #include "experiment/report/report_json.hpp"
-#include "survey/survey_file.hpp"
-#include "survey/survey_report.hpp"
 #include "pages/page_files.hpp"
-#include "web/session.hpp"
+#include "survey/survey_file.hpp"
+#include "survey/survey_picture.hpp"
+#include "survey/survey_report.hpp"
 
-namespace talkaround::web {
+namespace talkaround::pages {
 namespace {
+
+using Json = nlohmann::json;
 
 // In the order in which they import each other.
 constexpr std::array scripts{"/dom.js",          "/chart.js",         "/network_layout.js",
@@ -40,7 +41,8 @@ std::string joined_scripts() {
 
 /// So that no name can end the script element.
 std::string inline_json(const Json& data) {
-  return boost::replace_all_copy(text_of(data), "<", "\\u003c");
+  return boost::replace_all_copy(data.dump(-1, ' ', false, Json::error_handler_t::replace), "<",
+                                 "\\u003c");
 }
 
 /// `write_more` may add fields, each after a comma.
@@ -101,8 +103,8 @@ void write_audio(OutputFile& page, const std::filesystem::path& file, std::size_
                          position < wav.frames()));
 }
 
-void write_all_audio(OutputFile& page, const flowgraphs::Scenario& scenario,
-                     const flowgraphs::ResultFolder& folder) {
+void write_all_audio(OutputFile& page, const experiment::Scenario& scenario,
+                     const experiment::ResultFolder& folder) {
   page.write(R"(,"audio":{)");
   std::string_view separator;
   for (std::size_t index = 0; index < scenario.nodes.size(); ++index) {
@@ -114,9 +116,8 @@ void write_all_audio(OutputFile& page, const flowgraphs::Scenario& scenario,
   page.write("}");
 }
 
-void add_survey(const std::filesystem::path& file, flowgraphs::SurveyPicture& picture) try {
-  for (const flowgraphs::SurveyRow& row :
-       flowgraphs::read_survey(file, [](const std::string&) {})) {
+void add_survey(const std::filesystem::path& file, survey::SurveyPicture& picture) try {
+  for (const survey::SurveyRow& row : survey::read_survey(file, [](const std::string&) {})) {
     picture.add(row);
   }
 } catch (const InputError&) {
@@ -125,9 +126,9 @@ void add_survey(const std::filesystem::path& file, flowgraphs::SurveyPicture& pi
 
 }  // namespace
 
-void write_run_page(const flowgraphs::Scenario& scenario, const flowgraphs::Report& report,
-                    const flowgraphs::ResultFolder& folder) {
-  Json figures = Json::parse(flowgraphs::report_json(scenario, report, folder.path()));
+void write_run_page(const experiment::Scenario& scenario, const experiment::Report& report,
+                    const experiment::ResultFolder& folder) {
+  Json figures = Json::parse(experiment::report_json(scenario, report, folder.path()));
   figures.erase("host");
   figures.erase("settings");
   Json data{{"title", scenario.file.stem().string()},
@@ -135,7 +136,7 @@ void write_run_page(const flowgraphs::Scenario& scenario, const flowgraphs::Repo
             {"report", std::move(figures)},
             {"picture", Json::parse(report.picture)},
             {"delays_ms", report.delays_ms}};
-  flowgraphs::SurveyPicture survey;
+  survey::SurveyPicture survey;
   for (std::size_t index = 0; index < scenario.nodes.size(); ++index) {
     if (scenario.nodes[index].survey) {
       add_survey(folder.survey_of(scenario.names[index]), survey);
@@ -147,15 +148,15 @@ void write_run_page(const flowgraphs::Scenario& scenario, const flowgraphs::Repo
 }
 
 void write_survey_page(const std::filesystem::path& page, const std::string& title,
-                       std::span<const flowgraphs::SurveyRow> rows) {
-  flowgraphs::SurveyPicture picture;
-  for (const flowgraphs::SurveyRow& row : rows) {
+                       std::span<const survey::SurveyRow> rows) {
+  survey::SurveyPicture picture;
+  for (const survey::SurveyRow& row : rows) {
     picture.add(row);
   }
   write_page(page, survey_mark,
              {{"title", title},
               {"survey", picture.json()},
-              {"summary", Json::parse(flowgraphs::summaries_json(flowgraphs::summarise(rows)))}},
+              {"summary", Json::parse(survey::summaries_json(survey::summarise(rows)))}},
              [](OutputFile& /*page*/) {});
 }
 
@@ -165,4 +166,4 @@ bool is_survey_page(const std::filesystem::path& file) {
   return page.read(start.data(), std::ssize(start)) && start == survey_mark;
 }
 
-}  // namespace talkaround::web
+}  // namespace talkaround::pages

@@ -4,7 +4,10 @@
 #include "core/error.hpp"
 #include "settings/node_keys.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::settings {
+
+namespace command = flowgraphs::command;
+
 namespace {
 
 constexpr std::array<Named<mac::Switch>, 3> permanent_words{
@@ -41,16 +44,16 @@ std::vector<std::string> command_words() {
           "status-message", "tune",          "bearer-on",        "bearer-off"};
 }
 
-int read_group(TableReader& table, std::string_view key, const std::vector<Group>& groups,
-               int fallback) {
+int read_group(TableReader& table, std::string_view key,
+               const std::vector<flowgraphs::Group>& groups, int fallback) {
   if (!table.has(key)) {
     return fallback;
   }
   const std::string name = table.text(key);
-  const auto found = std::ranges::find(groups, name, &Group::name);
+  const auto found = std::ranges::find(groups, name, &flowgraphs::Group::name);
   if (found == groups.end()) {
     std::vector<std::string> names(groups.size());
-    std::ranges::transform(groups, names.begin(), &Group::name);
+    std::ranges::transform(groups, names.begin(), &flowgraphs::Group::name);
     table.fail(key, fmt::format(R"(the node has no group "{}", only "{}")", name,
                                 fmt::join(names, R"(", ")")));
   }
@@ -65,7 +68,8 @@ command::Press read_press(TableReader& table, const Addressing& addressing) {
       to};
 }
 
-Command read_command(TableReader& table, std::string_view word, const Addressing& addressing) {
+flowgraphs::Command read_command(TableReader& table, std::string_view word,
+                                 const Addressing& addressing) {
   if (const auto* action = std::ranges::find(permanent_words, word, &Named<mac::Switch>::name);
       action != permanent_words.end()) {
     return command::Permanent{{action->value, action->value == mac::Switch::off
@@ -89,13 +93,15 @@ Command read_command(TableReader& table, std::string_view word, const Addressing
   return command::SetBearer{word == "bearer-on"};
 }
 
-std::optional<std::string_view> objection_to(const Command& command, Role role) {
+std::optional<std::string_view> objection_to(const flowgraphs::Command& command,
+                                             flowgraphs::Role role) {
   const bool is_for_control = std::holds_alternative<command::SetBearer>(command);
-  if (std::holds_alternative<command::Send>(command) || is_for_control == (role == Role::control)) {
+  if (std::holds_alternative<command::Send>(command) ||
+      is_for_control == (role == flowgraphs::Role::control)) {
     return std::nullopt;
   }
   return is_for_control ? "only a control node has a bearer"
                         : "a control node can only send messages and orders, and switch its bearer";
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::settings

@@ -4,14 +4,14 @@
 #include "flowgraphs/node_settings.hpp"
 #include "settings/table_reader.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::settings {
 
 // The keys that mean the same in a scenario's event and in a request to a live node.
 
 /// How the nodes and groups that a command names are found.
 struct Addressing {
   /// Those of the node that carries the command out.
-  const std::vector<Group>& groups;
+  const std::vector<flowgraphs::Group>& groups;
   std::function<NodeId(TableReader&, std::string_view key)> read_node;
   /// The group to use for reaching a node, unless one is named.
   std::function<int(NodeId)> usual_group = [](NodeId) { return 0; };
@@ -21,16 +21,18 @@ struct Addressing {
 std::vector<std::string> command_words();
 
 /// `to` and `group`.
-command::Press read_press(TableReader& table, const Addressing& addressing);
+flowgraphs::command::Press read_press(TableReader& table, const Addressing& addressing);
 
 /// Permanent transmit is switched at the node itself.
-Command read_command(TableReader& table, std::string_view word, const Addressing& addressing);
+flowgraphs::Command read_command(TableReader& table, std::string_view word,
+                                 const Addressing& addressing);
 
 /// A group's place in the list, or the fallback if the key is missing.
-int read_group(TableReader& table, std::string_view key, const std::vector<Group>& groups,
-               int fallback);
+int read_group(TableReader& table, std::string_view key,
+               const std::vector<flowgraphs::Group>& groups, int fallback);
 
 /// Why a node of this role cannot do this, or nothing.
-std::optional<std::string_view> objection_to(const Command& command, Role role);
+std::optional<std::string_view> objection_to(const flowgraphs::Command& command,
+                                             flowgraphs::Role role);
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::settings

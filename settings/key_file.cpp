@@ -6,7 +6,7 @@
 #include "core/hex.hpp"
 #include "settings/table_reader.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::settings {
 
 KeyFile KeyFile::generate() {
   return {mac::GroupKey::generate(),
@@ -34,4 +34,4 @@ std::string KeyFile::text() const {
       key_format, to_hex(key.bytes), created.time_since_epoch().count());
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::settings

@@ -5,7 +5,7 @@
 
 #include "mac/group_key.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::settings {
 
 inline constexpr int key_format = 1;
 
@@ -24,4 +24,4 @@ struct KeyFile {
   std::string text() const;
 };
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::settings

@@ -1,6 +1,9 @@
 #include "settings/node_keys.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::settings {
+
+using flowgraphs::NodeSettings;
+
 namespace {
 
 constexpr std::array<Named<relay::Policy>, 4> policy_names{
@@ -41,7 +44,7 @@ void read_floor_settings(TableReader& table, floor::Settings& floor) {
 }
 
 void read_protocol_settings(TableReader& file, NodeSettings& settings) {
-  settings.profile = file.choice("profile", profiles, settings.profile);
+  settings.profile = file.choice("profile", flowgraphs::profiles, settings.profile);
   settings.encrypts = file.flag("encrypt", settings.encrypts);
   file.table("relay", [&](TableReader& table) { read_relay(table, settings.relay); });
   file.table("floor", [&](TableReader& table) { read_floor_settings(table, settings.floor); });
@@ -60,7 +63,7 @@ void read_timing_settings(TableReader& radio, double frequency_hz, double tolera
 }
 
 void read_node_settings(TableReader& node, NodeSettings& settings) {
-  settings.role = node.choice("role", role_names, Role::terminal);
+  settings.role = node.choice("role", flowgraphs::role_names, flowgraphs::Role::terminal);
   settings.floor.priority = read_priority(node, mac::Priority::normal);
   settings.relay.is_willing = node.flag("relays", true);
 }
@@ -78,7 +81,7 @@ void read_permanent_settings(TableReader& table, Range tuning_range_hz, NodeSett
 }
 
 void read_infrastructure_settings(TableReader& table, NodeSettings& settings) {
-  InfrastructureSettings& cell = settings.infrastructure;
+  flowgraphs::InfrastructureSettings& cell = settings.infrastructure;
   // One voice slot has to be left for an uplink.
   const double most_streams = settings.profile->cell_voice_slots() - 1;
   cell.streams = static_cast<int>(table.integer("streams", {0, most_streams}, cell.streams));
@@ -92,4 +95,4 @@ mac::Priority read_priority(TableReader& table, mac::Priority fallback) {
   return static_cast<mac::Priority>(table.integer("priority", {0, 3}, static_cast<int>(fallback)));
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::settings

@@ -4,7 +4,7 @@
 
 #include <numeric>
 
-namespace talkaround::flowgraphs {
+namespace talkaround::settings {
 namespace {
 
 constexpr std::size_t longest_name_bytes = 64;
@@ -61,4 +61,4 @@ std::vector<std::size_t> read_nodes_or_all(TableReader& table,
   return table.has("nodes") ? read_nodes(table, "nodes", names) : all;
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::settings

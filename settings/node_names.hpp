@@ -2,7 +2,7 @@
 
 #include "settings/table_reader.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::settings {
 
 /// Reads a new node's name. It has to be safe as a file name, and unlike those before it.
 std::string read_new_name(TableReader& table, const std::vector<std::string>& names);
@@ -18,4 +18,4 @@ std::vector<std::size_t> read_nodes(TableReader& table, std::string_view key,
 std::vector<std::size_t> read_nodes_or_all(TableReader& table,
                                            const std::vector<std::string>& names);
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::settings

@@ -2,13 +2,14 @@
 
 #include <nlohmann/json.hpp>
 
-#include "settings/node_keys.hpp"
-#include "settings/node_names.hpp"
+#include "core/frequency.hpp"
 #include "radio/usrp_model.hpp"
 #include "radio/virtual_faults.hpp"
 #include "radio/virtual_usrp.hpp"
+#include "settings/node_keys.hpp"
+#include "settings/node_names.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::settings {
 namespace {
 
 constexpr std::array<Named<radio::Reference>, 3> reference_names{
@@ -68,7 +69,7 @@ void read_radio(TableReader& table, RadioFile& file) {
   const radio::UsrpModel& model = model_of(uhd.args);
   // Defaults and not keys in its file, which a real radio's file stacked on top would inherit.
   if (radio::device_argument(uhd.args, "type") == "virtual") {
-    uhd.frequency_hz = air::World().frequency_hz;
+    uhd.frequency_hz = default_frequency_hz;
     uhd.may_transmit = true;
     uhd.pipeline_delay = radio::virtual_pipeline_delay;
   }
@@ -78,7 +79,7 @@ void read_radio(TableReader& table, RadioFile& file) {
   uhd.frequency_hz = table.number(
       "frequency_hz", {model.lowest_frequency_hz, model.highest_frequency_hz}, uhd.frequency_hz);
   file.node.frequency_hz =
-      std::llround(uhd.frequency_hz > 0 ? uhd.frequency_hz : air::World().frequency_hz);
+      std::llround(uhd.frequency_hz > 0 ? uhd.frequency_hz : default_frequency_hz);
   uhd.lo_offset_hz = table.number("lo_offset_hz", {-20e6, 20e6}, uhd.lo_offset_hz);
   uhd.rx_gain_db = table.number("rx_gain_db", {0, model.highest_rx_gain_db}, 0);
   uhd.tx_gain_db = table.number("tx_gain_db", {0, model.highest_tx_gain_db}, 0);
@@ -136,8 +137,9 @@ void read_key_files(TableReader& table, RadioFile& file) {
     }
     file.key_files.push_back(path);
   }
-  if (file.key_files.size() > most_groups) {
-    table.fail("more_key_files", fmt::format("a node has at most {} groups", most_groups));
+  if (file.key_files.size() > flowgraphs::most_groups) {
+    table.fail("more_key_files",
+               fmt::format("a node has at most {} groups", flowgraphs::most_groups));
   }
 }
 
@@ -152,7 +154,7 @@ void read_permanent(TableReader& table, RadioFile& file) {
   }
 }
 
-void read_infrastructure(TableReader& table, NodeSettings& node) {
+void read_infrastructure(TableReader& table, flowgraphs::NodeSettings& node) {
   read_infrastructure_settings(table, node);
   table.each_table("terminal", [&](TableReader& terminal) {
     node.infrastructure.priorities[static_cast<NodeId>(terminal.integer("id", {1, max_node_id}))] =
@@ -171,9 +173,9 @@ void read_identity(TableReader& table, RadioFile& file) {
       table.has("state_folder") ? table.path("state_folder") : default_state_folder();
 }
 
-voice::AudioPort read_audio_port(TableReader& table, std::string_view key, Role role) {
+voice::AudioPort read_audio_port(TableReader& table, std::string_view key, flowgraphs::Role role) {
   using Kind = voice::AudioPort::Kind;
-  const std::string text = table.text(key, role == Role::control ? "none" : "default");
+  const std::string text = table.text(key, role == flowgraphs::Role::control ? "none" : "default");
   const std::string kind = lower_case(text.substr(0, text.find(':')));
   const std::string name = text.substr(std::min(text.size(), kind.size() + 1));
   if ((kind == "default" || kind == "none") && name.empty()) {
@@ -198,7 +200,7 @@ void name_groups(RadioFile& file) {
     file.node.groups.push_back({key_file.stem()});
   }
   std::vector<std::string> names;
-  for (const Group& group : wired_groups_of(file.node)) {
+  for (const flowgraphs::Group& group : flowgraphs::wired_groups_of(file.node)) {
     names.push_back(group.name);
   }
   require_known_groups(file.web, names);
@@ -294,4 +296,4 @@ void RadioFile::require_identity() const {
   }
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::settings

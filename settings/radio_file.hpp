@@ -1,14 +1,14 @@
 #pragma once
 
 #include "flowgraphs/node_settings.hpp"
+#include "radio/loopback_radio.hpp"
+#include "radio/uhd_settings.hpp"
 #include "settings/key_file.hpp"
 #include "settings/setting.hpp"
 #include "settings/web_settings.hpp"
-#include "radio/loopback_radio.hpp"
-#include "radio/uhd_settings.hpp"
 #include "voice/live_audio.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::settings {
 
 inline constexpr int radio_file_format = 1;
 
@@ -26,7 +26,7 @@ struct RadioFile {
   LevelScale levels;
 
   /// All but the keys.
-  NodeSettings node;
+  flowgraphs::NodeSettings node;
   std::string name;
   /// One for each group, which is named after it. The node's own comes first.
   std::vector<std::filesystem::path> key_files;
@@ -52,4 +52,4 @@ RadioFile read_radio_file(const Setting& root);
 /// Later files override earlier ones.
 Setting stack_files(const std::vector<std::filesystem::path>& files);
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::settings

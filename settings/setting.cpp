@@ -13,7 +13,7 @@
 #include "core/names.hpp"
 #include "core/variants.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::settings {
 namespace {
 
 constexpr std::size_t longest_shown = 60;
@@ -204,4 +204,4 @@ void override_setting(Setting& root, std::string_view assignment, std::string_vi
   }
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::settings

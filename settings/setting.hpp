@@ -6,7 +6,7 @@
 #include <variant>
 #include <vector>
 
-namespace talkaround::flowgraphs {
+namespace talkaround::settings {
 
 /// One value of a TOML file, with where it was written so that an error can point there.
 struct Setting {
@@ -42,4 +42,4 @@ void overlay(Setting& base, Setting top);
 void override_setting(Setting& root, std::string_view assignment,
                       std::string_view option = "--set");
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::settings

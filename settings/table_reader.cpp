@@ -7,7 +7,7 @@
 #include "core/error.hpp"
 #include "core/frequency.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::settings {
 
 std::string suggestion(std::string_view typed, std::span<const std::string> known) {
   const std::string nearest = nearest_name(typed, known);
@@ -259,4 +259,4 @@ std::size_t TableReader::one_of(std::string_view key, const std::vector<std::str
   return found - words.begin();
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::settings

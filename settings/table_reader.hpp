@@ -7,7 +7,7 @@
 #include "core/names.hpp"
 #include "settings/setting.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::settings {
 
 /// Both ends are allowed.
 struct Range {
@@ -94,4 +94,4 @@ class TableReader {
 /// "; did you mean ...?", or nothing if no known name is near.
 std::string suggestion(std::string_view typed, std::span<const std::string> known);
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::settings

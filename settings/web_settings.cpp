@@ -7,7 +7,7 @@
 #include "settings/node_keys.hpp"
 #include "settings/node_names.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::settings {
 namespace {
 
 constexpr std::size_t most_users = 2000;
@@ -119,4 +119,4 @@ ServiceFile read_service_file(const Setting& root) {
   return service;
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::settings

@@ -7,7 +7,7 @@
 #include "floor/settings.hpp"
 #include "settings/table_reader.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::settings {
 
 inline constexpr int service_format = 1;
 
@@ -61,4 +61,4 @@ void require_known_groups(const WebSettings& web, const std::vector<std::string>
 
 ServiceFile read_service_file(const Setting& root);
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::settings

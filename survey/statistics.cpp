@@ -6,7 +6,7 @@
 
 #include "core/units.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::survey {
 namespace {
 
 constexpr int least_readings_heard = 10;
@@ -105,4 +105,4 @@ std::optional<PathLossFit> fit_path_loss(std::span<const Reading> margins,
   return fit;
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::survey

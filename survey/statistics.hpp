@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-namespace talkaround::flowgraphs {
+namespace talkaround::survey {
 
 /// A missed beacon is a measurement too: its margin was below this, where half of all are lost.
 inline constexpr double missed_below_db = -1;
@@ -33,4 +33,4 @@ struct PathLossFit {
 std::optional<PathLossFit> fit_path_loss(std::span<const Reading> margins,
                                          std::span<const double> distances_m);
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::survey

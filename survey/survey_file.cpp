@@ -10,7 +10,7 @@
 #include "core/files.hpp"
 #include "core/names.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::survey {
 namespace {
 
 // Over a day with ten peers.
@@ -151,4 +151,4 @@ std::vector<SurveyRow> read_survey(const std::filesystem::path& file,
   return rows;
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::survey

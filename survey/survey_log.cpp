@@ -6,7 +6,7 @@
 #include <cstring>
 #include <fstream>
 
-namespace talkaround::flowgraphs {
+namespace talkaround::survey {
 namespace {
 
 // The version comes last, so that a row which a power cut tore short is known by its absence.
@@ -27,14 +27,14 @@ std::string first_row(const std::filesystem::path& path) {
 
 }  // namespace
 
-SurveyRow row_of(const Observation& observation, NodeId self, double time_s,
-                 std::optional<GeoPoint> position, LevelScale levels) {
+SurveyRow row_of(const flowgraphs::Observation& observation, NodeId self, double time_s,
+                 std::optional<GeoPoint> position, settings::LevelScale levels) {
   SurveyRow row{.time_s = time_s,
                 .node = static_cast<int>(self),
                 .peer = static_cast<int>(observation.peer),
                 .level_unit = std::string(levels.unit),
                 .position = position};
-  if (const std::optional<Measurement>& measured = observation.measurement) {
+  if (const std::optional<flowgraphs::Measurement>& measured = observation.measurement) {
     row.margin_db = measured->margin_db;
     row.level = measured->level_dbfs + levels.offset_db;
     row.noise = *row.level - measured->snr_db;
@@ -102,4 +102,4 @@ void SurveyLog::write(std::string_view text) const {
 
 void SurveyLog::sync() const { ::fdatasync(file_.number()); }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::survey

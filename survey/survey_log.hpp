@@ -3,14 +3,14 @@
 #include <filesystem>
 
 #include "core/descriptor.hpp"
+#include "flowgraphs/surveyor/surveyor.hpp"
 #include "settings/radio_file.hpp"
 #include "survey/survey_row.hpp"
-#include "flowgraphs/surveyor/surveyor.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::survey {
 
-SurveyRow row_of(const Observation& observation, NodeId self, double time_s,
-                 std::optional<GeoPoint> position, LevelScale levels);
+SurveyRow row_of(const flowgraphs::Observation& observation, NodeId self, double time_s,
+                 std::optional<GeoPoint> position, settings::LevelScale levels);
 
 /// Appends rows to a survey's CSV file as they come. An existing survey is continued.
 class SurveyLog {
@@ -30,4 +30,4 @@ class SurveyLog {
   Descriptor file_;
 };
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::survey

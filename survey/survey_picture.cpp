@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
-namespace talkaround::flowgraphs {
+namespace talkaround::survey {
 namespace {
 
 using Json = nlohmann::json;
@@ -57,4 +57,4 @@ Json SurveyPicture::json() const {
   return links;
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::survey

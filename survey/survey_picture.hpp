@@ -6,7 +6,7 @@
 
 #include "survey/survey_row.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::survey {
 
 /// What is drawn of a survey. Each link keeps a bounded number of points, which merge as it goes
 /// on.
@@ -37,4 +37,4 @@ class SurveyPicture {
   std::map<std::pair<int, int>, Link> links_;
 };
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::survey

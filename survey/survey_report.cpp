@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
-namespace talkaround::flowgraphs {
+namespace talkaround::survey {
 namespace {
 
-using Json = nlohmann::ordered_json;
+using OrderedJson = nlohmann::ordered_json;
 using Rows = std::vector<const SurveyRow*>;
 
 // Nearer than this, a GPS error outweighs the distance. Higher than this, the margin reads low.
@@ -85,10 +85,12 @@ LinkSummary summarise_link(const Rows& rows) {
   return link;
 }
 
-Json json_of(std::optional<double> db) { return db ? Json(rounded(*db, 1)) : Json(); }
+OrderedJson json_of(std::optional<double> db) {
+  return db ? OrderedJson(rounded(*db, 1)) : OrderedJson();
+}
 
-Json json_of(const std::map<int, std::optional<double>>& by_percent) {
-  Json json;
+OrderedJson json_of(const std::map<int, std::optional<double>>& by_percent) {
+  OrderedJson json;
   for (const auto& [percent, db] : by_percent) {
     json[std::to_string(percent)] = json_of(db);
   }
@@ -118,9 +120,9 @@ std::vector<LinkSummary> summarise(std::span<const SurveyRow> rows) {
 }
 
 std::string summaries_json(std::span<const LinkSummary> links) {
-  Json json{{"format", survey_format}, {"links", Json::array()}};
+  OrderedJson json{{"format", survey_format}, {"links", OrderedJson::array()}};
   for (const LinkSummary& link : links) {
-    Json fit;
+    OrderedJson fit;
     if (link.path_loss) {
       fit = {{"exponent", rounded(link.path_loss->exponent, 2)},
              {"margin_at_100_m_db", rounded(link.path_loss->margin_at_100_m_db, 1)},
@@ -147,7 +149,7 @@ std::string survey_geojson(std::span<const SurveyRow> rows) {
       by_second[{row.node, row.peer, std::llround(std::floor(row.time_s))}].push_back(&row);
     }
   }
-  Json features = Json::array();
+  OrderedJson features = OrderedJson::array();
   for (const auto& [key, second] : by_second) {
     const SurveyRow& middle = *second[second.size() / 2];
     const std::vector<Reading> margins = margins_of(second);
@@ -167,9 +169,10 @@ std::string survey_geojson(std::span<const SurveyRow> rows) {
            {"distance_m", json_of(middle.distance_m)},
            {"marker-color", colour_of(median_db)}}}});
   }
-  return Json{{"type", "FeatureCollection"}, {"format", survey_format}, {"features", features}}
+  return OrderedJson{
+             {"type", "FeatureCollection"}, {"format", survey_format}, {"features", features}}
              .dump() +
          '\n';
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::survey

@@ -5,7 +5,7 @@
 #include "survey/statistics.hpp"
 #include "survey/survey_row.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::survey {
 
 /// How one node heard one peer. Missed beacons count in every figure.
 struct LinkSummary {
@@ -30,4 +30,4 @@ std::string summaries_json(std::span<const LinkSummary> links);
 /// A point for each second of each link that has a position, coloured by its margin.
 std::string survey_geojson(std::span<const SurveyRow> rows);
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::survey

@@ -5,7 +5,7 @@
 
 #include "core/geo.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::survey {
 
 inline constexpr int survey_format = 1;
 
@@ -27,4 +27,4 @@ struct SurveyRow {
   std::optional<double> distance_m;
 };
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::survey

@@ -6,8 +6,9 @@ find_file(REAL_SPEECH ve9qrp.wav PATHS /usr/share/codec2/wav DOC "From Debian's 
 
 add_library(test_support STATIC
   support/audio.cpp support/network.cpp support/private_network.cpp support/program.cpp support/story.cpp)
+talkaround_unite(test_support)
 target_link_libraries(test_support PUBLIC
-  measuring talkaround_flowgraphs GTest::gmock nlohmann_json::nlohmann_json rapidcheck
+  measuring talkaround_experiment GTest::gmock nlohmann_json::nlohmann_json rapidcheck
   PkgConfig::sndfile)
 target_compile_definitions(test_support PUBLIC
   TALKAROUND_PROGRAM="$<TARGET_FILE:talkaround>"
@@ -23,6 +24,7 @@ function(talkaround_tests name)
   list(TRANSFORM tests_FOLDERS APPEND /*_test.cpp)
   file(GLOB sources CONFIGURE_DEPENDS ${tests_FOLDERS})
   add_executable(${name} ${sources})
+  talkaround_unite(${name})
   target_link_libraries(${name} PRIVATE test_support GTest::gmock_main)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
     PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1" LABELS ${tests_LABEL})
@@ -35,7 +37,8 @@ if(TALKAROUND_SANITIZE MATCHES fuzzer)
   return()
 endif()
 
-set(system_folders air cli core flowgraphs radio voice)
+set(system_folders air cli core experiment flowgraphs live observe radio settings survey
+                   virtual_usrp voice)
 # The PHY's tests count allocations with a malloc of their own, which a sanitizer cannot start with.
 if(NOT TALKAROUND_SANITIZE)
   list(APPEND system_folders phy)

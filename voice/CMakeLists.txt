@@ -1,6 +1,4 @@
 talkaround_folder(voice
-  SOURCES capture.cpp codec2_codec.cpp live_audio.cpp opus_codec.cpp playout.cpp sound_card.cpp
-          speech_file.cpp wav_track.cpp
   USES core
   LINKS Boost::headers PkgConfig::codec2 PkgConfig::opus PkgConfig::portaudio
         PkgConfig::sndfile PkgConfig::soxr)

@@ -47,10 +47,10 @@ class Opus : public Codec {
   std::unique_ptr<OpusDecoder, decltype(&opus_decoder_destroy)> decoder_;
 };
 
-std::unique_ptr<Codec> create(const CodecMode& mode) { return std::make_unique<Opus>(mode); }
+std::unique_ptr<Codec> create_opus(const CodecMode& mode) { return std::make_unique<Opus>(mode); }
 
 }  // namespace
 
-const CodecMode opus_12k{"Opus 12 kbit/s", 16000, 40ms, 60, 6500us, create};
+const CodecMode opus_12k{"Opus 12 kbit/s", 16000, 40ms, 60, 6500us, create_opus};
 
 }  // namespace talkaround::voice

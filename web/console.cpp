@@ -18,7 +18,7 @@ Json in_tenths(const std::vector<float>& values) {
   return list;
 }
 
-Json json_of(const flowgraphs::Trace& trace) {
+Json json_of(const observe::Trace& trace) {
   Json symbols = Json::array();
   for (const Sample symbol : trace.symbols) {
     symbols.push_back({rounded(symbol.real(), 2), rounded(symbol.imag(), 2)});
@@ -40,14 +40,14 @@ std::size_t Console::receiver_named(const std::string& name) const {
 }
 
 void Console::watch(Session& session, const std::string& receiver) const {
-  if (session.user.console == flowgraphs::ConsoleRight::none || !picture_) {
+  if (session.user.console == settings::ConsoleRight::none || !picture_) {
     throw Refusal(403, "this user has no console");
   }
   session.watched = receiver.empty() ? 0 : receiver_named(receiver);
 }
 
 bool Console::may_steer(const Session& session) const {
-  return session.user.console == flowgraphs::ConsoleRight::steer && site_.stage != nullptr;
+  return session.user.console == settings::ConsoleRight::steer && site_.stage != nullptr;
 }
 
 std::size_t Console::steered_node(const Session& session, const std::string& name) const {
@@ -73,10 +73,10 @@ void Console::switch_power(const Session& session, const std::string& node, bool
 
 void Console::gather() {
   for (std::size_t index = 0; index < site_.receivers.size(); ++index) {
-    flowgraphs::Tap& tap = *site_.receivers[index].tap;
+    live::Tap& tap = *site_.receivers[index].tap;
     tap.lines.collect([this](const std::string& line) { picture_->add(Json::parse(line)); });
-    tap.survey_rows.collect([this](const flowgraphs::SurveyRow& row) { survey_.add(row); });
-    tap.scope.traces.collect([&](flowgraphs::Trace trace) {
+    tap.survey_rows.collect([this](const survey::SurveyRow& row) { survey_.add(row); });
+    tap.scope.traces.collect([&](observe::Trace trace) {
       if (trace.symbols.empty()) {
         trace.symbols = traces_[index].symbols;
       }

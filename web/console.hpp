@@ -25,9 +25,9 @@ class Console {
   Json view_from(std::size_t receiver);
 
   const Site& site_;
-  std::optional<flowgraphs::Picture> picture_;
-  flowgraphs::SurveyPicture survey_;
-  std::map<std::size_t, flowgraphs::Trace> traces_;
+  std::optional<observe::Picture> picture_;
+  survey::SurveyPicture survey_;
+  std::map<std::size_t, observe::Trace> traces_;
   /// They no longer follow their waypoints.
   std::set<std::size_t> moved_;
   Instant next_view_{};

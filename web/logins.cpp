@@ -62,12 +62,12 @@ std::map<std::string, std::string> parse_digest(std::string_view header) {
   return fields;
 }
 
-Logins::Logins(const flowgraphs::WebSettings& settings) : secret_(random_hex(32)) {
+Logins::Logins(const settings::WebSettings& settings) : secret_(random_hex(32)) {
   std::map<std::string, std::string> stored;
   if (!settings.password_file.empty()) {
     stored = read_passwords(settings.password_file);
   }
-  for (const flowgraphs::User& user : settings.users) {
+  for (const settings::User& user : settings.users) {
     if (user.password.empty() && !stored.contains(user.name)) {
       throw InputError(
           "{}: {} has no password; store one with `talkaround passwd {} --file FILE`, and name "
@@ -121,7 +121,7 @@ void Logins::note_failure(Instant now, const std::string& address) {
   failures_[address] = {failures_[address].count + 1, now};
 }
 
-std::variant<const flowgraphs::User*, Response> Logins::check(Instant now, const Request& request) {
+std::variant<const settings::User*, Response> Logins::check(Instant now, const Request& request) {
   std::map<std::string, std::string> fields = parse_digest(request.header("authorization"));
   if (fields.empty()) {
     return challenge(now, false);

@@ -11,10 +11,10 @@ namespace talkaround::web {
 class Logins {
  public:
   /// Throws an InputError for a user who has no password.
-  explicit Logins(const flowgraphs::WebSettings& settings);
+  explicit Logins(const settings::WebSettings& settings);
 
   /// The user, or else the challenge or refusal to send.
-  std::variant<const flowgraphs::User*, Response> check(Instant now, const Request& request);
+  std::variant<const settings::User*, Response> check(Instant now, const Request& request);
 
  private:
   struct Failures {
@@ -33,7 +33,7 @@ class Logins {
   void note_failure(Instant now, const std::string& address);
 
   /// By name: the user and the password's hash.
-  std::map<std::string, std::pair<const flowgraphs::User*, std::string>> accounts_;
+  std::map<std::string, std::pair<const settings::User*, std::string>> accounts_;
   std::string secret_;
   std::map<std::string, NonceUse> used_nonces_;
   std::map<std::string, Failures> failures_;

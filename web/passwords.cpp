@@ -31,11 +31,11 @@ std::string password_hash(std::string_view user, std::string_view password) {
 }
 
 std::map<std::string, std::string> read_passwords(const std::filesystem::path& file) {
-  using flowgraphs::TableReader;
+  using settings::TableReader;
   std::map<std::string, std::string> hashes;
   nlohmann::json record;
   TableReader::read_file(
-      flowgraphs::read_settings(file), password_format, record, [&](TableReader& top) {
+      settings::read_settings(file), password_format, record, [&](TableReader& top) {
         top.each_table("password", [&](TableReader& entry) {
           const std::optional<Bytes> hash = from_hex(entry.secret("secret"));
           if (!hash || hash->size() != crypto_hash_sha256_BYTES) {

@@ -65,7 +65,7 @@ void PostOffice::handle_radio_report(std::int64_t number, const std::string& nam
   }
 }
 
-Json PostOffice::report_of(std::int64_t number, const flowgraphs::User& user) const {
+Json PostOffice::report_of(std::int64_t number, const settings::User& user) const {
   const auto found = records_.find(number);
   if (found == records_.end() || found->second.from != user.name) {
     throw Refusal(404, "there is no such message, or no longer");

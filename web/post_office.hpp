@@ -27,7 +27,7 @@ class PostOffice {
   void handle_radio_report(std::int64_t number, const std::string& name);
 
   /// Only its sender may see it.
-  Json report_of(std::int64_t number, const flowgraphs::User& user) const;
+  Json report_of(std::int64_t number, const settings::User& user) const;
 
  private:
   struct Record {

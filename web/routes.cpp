@@ -72,7 +72,8 @@ void Routes::check_origin(const Request& request) const {
 void Routes::route(const std::shared_ptr<Exchange>& exchange, const std::string& path) {
   const Request& request = exchange->request();
   const bool reads = request.method == "GET" || request.method == "HEAD";
-  if (const std::optional<PageFile> file = find_page_file(path == "/" ? "/index.html" : path);
+  if (const std::optional<pages::PageFile> file =
+          pages::find_page_file(path == "/" ? "/index.html" : path);
       file && reads) {
     exchange->respond({200, std::string(file->bytes), {}, std::string(file->content_type)});
   } else if (path == "/session" && request.method == "GET") {
@@ -123,7 +124,7 @@ Response Routes::log_in(const Request& request) {
     return *response;
   }
   const std::string id =
-      desk_.switchboard.open_session(steady_now(), *std::get<const flowgraphs::User*>(result))->id;
+      desk_.switchboard.open_session(steady_now(), *std::get<const settings::User*>(result))->id;
   return {200,
           text_of({{"session", id}, {"rate_hz", site_.rate_hz}}),
           {{"Set-Cookie", fmt::format("session={}; Path=/; HttpOnly; SameSite=Strict{}", id,

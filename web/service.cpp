@@ -27,7 +27,7 @@ constexpr Duration tick_interval = 4ms;
 constexpr Duration farewell = 100ms;
 constexpr Duration pause_after_failed_accept = 100ms;
 
-Endpoint endpoint_of(const flowgraphs::WebSettings& web) {
+Endpoint endpoint_of(const settings::WebSettings& web) {
   const bool is_bare_port = web.listen.find(':') == std::string::npos;
   const auto [host, port] = split_authority(is_bare_port ? ':' + web.listen : web.listen);
   ErrorCode error;
@@ -142,7 +142,7 @@ Service::Service(Site site, const std::string& address, const NoticeHandler& on_
     site.web.users.push_back({.name = "guest",
                               .id = static_cast<NodeId>(max_node_id),
                               .password = random_hex(6),
-                              .console = flowgraphs::ConsoleRight::steer});
+                              .console = settings::ConsoleRight::steer});
     guest = fmt::format(" Log in as guest, with the password {}", site.web.users[0].password);
   }
   allow_many_open_files();
@@ -152,7 +152,7 @@ Service::Service(Site site, const std::string& address, const NoticeHandler& on_
 
 Service::~Service() = default;
 
-void check_service(const flowgraphs::WebSettings& settings) {
+void check_service(const settings::WebSettings& settings) {
   endpoint_of(settings);
   make_tls_context(settings.certificate_file, settings.key_file);
   const Logins logins(settings);

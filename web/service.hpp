@@ -22,6 +22,6 @@ class Service {
 };
 
 /// Throws the InputError that starting the service would, short of listening.
-void check_service(const flowgraphs::WebSettings& settings);
+void check_service(const settings::WebSettings& settings);
 
 }  // namespace talkaround::web

@@ -51,7 +51,7 @@ struct Press {
 /// One login. It outlasts its connections.
 struct Session {
   std::string id;
-  const flowgraphs::User& user;
+  const settings::User& user;
   Instant expires;
   Instant last_seen;
   std::set<int> groups;

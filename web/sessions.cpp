@@ -26,7 +26,7 @@ Payload make_event(std::string_view type, Json fields) {
   return std::make_shared<std::string>(text_of(fields) + '\n');
 }
 
-std::shared_ptr<Session> Switchboard::open_session(Instant now, const flowgraphs::User& user) {
+std::shared_ptr<Session> Switchboard::open_session(Instant now, const settings::User& user) {
   const auto own_count = std::ranges::count_if(
       sessions_, [&](const auto& each) { return &each.second->user == &user; });
   if (sessions_.size() >= limits::sessions || own_count >= limits::sessions_of_user) {
@@ -57,7 +57,7 @@ std::shared_ptr<Session> Switchboard::find_session(Instant now, const std::strin
   return found->second;
 }
 
-bool Switchboard::may_use(const flowgraphs::User& user, int group) const {
+bool Switchboard::may_use(const settings::User& user, int group) const {
   return user.groups.empty() || std::ranges::count(user.groups, site_.groups[group].name) > 0;
 }
 
@@ -87,7 +87,7 @@ void Switchboard::connect(Instant now, Session& session, std::shared_ptr<Outlet>
     }
   }
   const bool has_console =
-      session.user.console != flowgraphs::ConsoleRight::none && site_.picture.has_value();
+      session.user.console != settings::ConsoleRight::none && site_.picture.has_value();
   session.tell(make_event("hello", {{"version", protocol_version},
                                     {"user", session.user.name},
                                     {"priority", session.user.priority},

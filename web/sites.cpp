@@ -1,5 +1,7 @@
 #include "web/sites.hpp"
 
+#include "experiment/scenario/first_picture.hpp"
+
 namespace talkaround::web {
 namespace {
 
@@ -7,17 +9,17 @@ using flowgraphs::Role;
 
 constexpr double console_window_s = 30;
 
-void add_groups(Site& site, const flowgraphs::NodeSettings& node, flowgraphs::Tap& tap) {
+void add_groups(Site& site, const flowgraphs::NodeSettings& node, live::Tap& tap) {
   tap.wire.emplace();
   int place = 0;
   for (const flowgraphs::Group& group : wired_groups_of(node)) {
-    site.groups.push_back({flowgraphs::web_name_of(group.name), &*tap.wire, place++});
+    site.groups.push_back({settings::web_name_of(group.name), &*tap.wire, place++});
   }
 }
 
 }  // namespace
 
-Site site_of(const flowgraphs::ServiceFile& file) {
+Site site_of(const settings::ServiceFile& file) {
   Site site{.web = file.web, .rate_hz = file.rate_hz, .floor = file.floor};
   for (const std::string& name : file.groups) {
     site.groups.push_back({name});
@@ -25,10 +27,10 @@ Site site_of(const flowgraphs::ServiceFile& file) {
   return site;
 }
 
-Site site_of(const flowgraphs::Scenario& scenario, flowgraphs::Stage& stage) {
+Site site_of(const experiment::Scenario& scenario, experiment::Stage& stage) {
   Site site{.web = scenario.web,
             .rate_hz = scenario.profile->codec.rate_hz,
-            .picture = flowgraphs::picture_of(scenario, console_window_s),
+            .picture = experiment::picture_of(scenario, console_window_s),
             .scenario = &scenario,
             .stage = &stage};
   for (std::size_t index = 0; index < scenario.nodes.size(); ++index) {
@@ -41,13 +43,13 @@ Site site_of(const flowgraphs::Scenario& scenario, flowgraphs::Stage& stage) {
   return site;
 }
 
-Site site_of(const flowgraphs::RadioFile& file, flowgraphs::Tap& tap, bool carries_voice) {
+Site site_of(const settings::RadioFile& file, live::Tap& tap, bool carries_voice) {
   file.require_identity();
   const std::string name = std::to_string(static_cast<int>(file.node.id));
   Site site{.web = file.web,
             .rate_hz = file.node.profile->codec.rate_hz,
             .receivers = {{name, &tap}},
-            .picture = flowgraphs::Picture(*file.node.profile, console_window_s)};
+            .picture = observe::Picture(*file.node.profile, console_window_s)};
   site.is_emulated =
       file.uses_loopback || radio::device_argument(file.uhd.args, "type") == "virtual";
   if (carries_voice) {

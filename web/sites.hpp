@@ -1,9 +1,9 @@
 #pragma once
 
-#include "observe/picture/picture.hpp"
-#include "live/tap.hpp"
-#include "settings/radio_file.hpp"
+#include "experiment/run/stage.hpp"
 #include "experiment/scenario/scenario.hpp"
+#include "observe/picture/picture.hpp"
+#include "settings/radio_file.hpp"
 
 namespace talkaround::web {
 
@@ -19,10 +19,10 @@ struct Site {
 
   struct Receiver {
     std::string name;
-    flowgraphs::Tap* tap;
+    live::Tap* tap;
   };
 
-  flowgraphs::WebSettings web;
+  settings::WebSettings web;
   std::vector<Group> groups;
   int rate_hz = 8000;
   /// For the groups that have no radios.
@@ -31,19 +31,19 @@ struct Site {
 
   /// For the console.
   std::vector<Receiver> receivers;
-  std::optional<flowgraphs::Picture> picture;
-  const flowgraphs::Scenario* scenario = nullptr;
-  flowgraphs::Stage* stage = nullptr;
+  std::optional<observe::Picture> picture;
+  const experiment::Scenario* scenario = nullptr;
+  experiment::Stage* stage = nullptr;
   bool is_emulated = true;
   bool may_transmit = true;
 };
 
-Site site_of(const flowgraphs::ServiceFile& file);
+Site site_of(const settings::ServiceFile& file);
 
 /// Gives the control node a wire, or else one gateway for each group.
-Site site_of(const flowgraphs::Scenario& scenario, flowgraphs::Stage& stage);
+Site site_of(const experiment::Scenario& scenario, experiment::Stage& stage);
 
 /// Gives the tap a wire, if the node `carries_voice`.
-Site site_of(const flowgraphs::RadioFile& file, flowgraphs::Tap& tap, bool carries_voice);
+Site site_of(const settings::RadioFile& file, live::Tap& tap, bool carries_voice);
 
 }  // namespace talkaround::web

@@ -32,7 +32,7 @@ Switchboard::Switchboard(const Site& site)
       local_floors_(site.floor, site.groups.size()),
       names_(site.node_names),
       channels_(site.groups.size()) {
-  for (const flowgraphs::User& user : site.web.users) {
+  for (const settings::User& user : site.web.users) {
     names_[user.id] = user.name;
     // A little over real time allows for the talker's clock.
     speech_allowances_.try_emplace(user.id, 1.01, to_seconds(limits::speech_lead));
@@ -137,7 +137,7 @@ std::optional<NodeId> Switchboard::radio_named(const std::string& name) const {
 
 std::int64_t Switchboard::send_note(Instant now, Session& session, int group, const std::string& to,
                                     const mac::Note& note) {
-  const bool is_for_user = std::ranges::count(site_.web.users, to, &flowgraphs::User::name) > 0;
+  const bool is_for_user = std::ranges::count(site_.web.users, to, &settings::User::name) > 0;
   const bool has_radios = site_.groups[group].wire != nullptr && site_.may_transmit;
   const std::optional<NodeId> radio = to.empty() ? NodeId::none : radio_named(to);
   const bool goes_on_air = has_radios && !is_for_user && radio;
@@ -266,8 +266,7 @@ void Switchboard::handle_answer(Instant now, const wire::Report& report) {
         if (released.by != floor::Ending::release && !press.is_interrupted) {
           advance(press.stage, "interrupt", {{"grace_ms", 0}});
         }
-        finish_press(now, report.node, Stage::ended,
-                     name_in(flowgraphs::ending_names, released.by));
+        finish_press(now, report.node, Stage::ended, name_in(observe::ending_names, released.by));
       },
       [](const auto&) {}};
   std::visit(handle, report.content);

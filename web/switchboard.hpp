@@ -17,7 +17,7 @@ class Switchboard {
   explicit Switchboard(const Site& site);
 
   // In sessions.cpp.
-  std::shared_ptr<Session> open_session(Instant now, const flowgraphs::User& user);
+  std::shared_ptr<Session> open_session(Instant now, const settings::User& user);
   /// Null if there is no such session, or no longer.
   std::shared_ptr<Session> find_session(Instant now, const std::string& id);
   void connect(Instant now, Session& session, std::shared_ptr<Outlet> outlet, bool is_websocket);
@@ -73,7 +73,7 @@ class Switchboard {
   };
 
   // In sessions.cpp.
-  bool may_use(const flowgraphs::User& user, int group) const;
+  bool may_use(const settings::User& user, int group) const;
   void set_groups(Instant now, Session& session, const std::set<int>& groups);
   void tend_sessions(Instant now);
 

@@ -6,7 +6,7 @@
 
 #include "core/files.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::experiment {
 namespace {
 
 constexpr std::size_t batch_events = 512;
@@ -65,4 +65,4 @@ void merge_event_files(std::span<const std::filesystem::path> files,
   } while (!parsed.empty());
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::experiment

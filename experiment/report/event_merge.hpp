@@ -5,7 +5,7 @@
 #include <nlohmann/json_fwd.hpp>
 #include <span>
 
-namespace talkaround::flowgraphs {
+namespace talkaround::experiment {
 
 using MergedEventHandler =
     std::function<void(const std::string& line, const nlohmann::json& event)>;
@@ -15,4 +15,4 @@ using MergedEventHandler =
 void merge_event_files(std::span<const std::filesystem::path> files,
                        const MergedEventHandler& on_event);
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::experiment

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 #include "core/files.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::experiment {
 
 std::string xml_escaped(std::string_view text) {
   std::string escaped;
@@ -45,4 +45,4 @@ std::string junit_xml(const std::string& suite, double duration_s, const Report&
                      xml_escaped(suite), cases.size(), failed, report.wall_s, body);
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::experiment

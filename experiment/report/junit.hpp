@@ -2,7 +2,7 @@
 
 #include "experiment/report/report.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::experiment {
 
 /// A test case for each `[[expect]]`, and one for the run's coming to its end.
 std::string junit_xml(const std::string& suite, double duration_s, const Report& report);
@@ -10,4 +10,4 @@ std::string junit_xml(const std::string& suite, double duration_s, const Report&
 /// Safe in XML text and attributes.
 std::string xml_escaped(std::string_view text);
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::experiment

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-namespace talkaround::flowgraphs {
+namespace talkaround::experiment {
 
 // The fields are those of report.json, which docs/results.md describes.
 
@@ -109,4 +109,4 @@ struct Report {
   double peak_memory_mb = 0;
 };
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::experiment

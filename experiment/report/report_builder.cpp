@@ -2,7 +2,10 @@
 
 #include <nlohmann/json.hpp>
 
-namespace talkaround::flowgraphs {
+#include "experiment/report/checks.hpp"
+#include "experiment/scenario/first_picture.hpp"
+
+namespace talkaround::experiment {
 namespace {
 
 constexpr int time_decimals = 4;
@@ -38,7 +41,7 @@ ReportBuilder::ReportBuilder(const Scenario& scenario)
     report_.nodes[name] = {};
   }
   if (scenario.control) {
-    const NodeSettings& control = scenario.nodes[*scenario.control].settings;
+    const flowgraphs::NodeSettings& control = scenario.nodes[*scenario.control].settings;
     cell_.emplace(scenario.profile->cell_voice_slots(), control.infrastructure.streams,
                   static_cast<int>(control.groups.size()));
   }
@@ -220,4 +223,4 @@ Report ReportBuilder::finish(double emulated_s) {
   return report_;
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::experiment

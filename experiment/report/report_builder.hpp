@@ -3,12 +3,12 @@
 #include <nlohmann/json_fwd.hpp>
 
 #include <set>
-#include "observe/picture/picture.hpp"
 #include "experiment/report/report.hpp"
 #include "experiment/report/tallies.hpp"
 #include "experiment/scenario/scenario.hpp"
+#include "observe/picture/picture.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::experiment {
 
 /// Derives the report from the lines of events.jsonl, so that every figure can be traced to them.
 class ReportBuilder {
@@ -49,7 +49,7 @@ class ReportBuilder {
 
   const Scenario& scenario_;
   Report report_;
-  Picture picture_;
+  observe::Picture picture_;
   MessageTally messages_;
   std::optional<CellTally> cell_;
   std::set<std::string> on_network_;
@@ -58,4 +58,4 @@ class ReportBuilder {
   std::map<std::pair<std::string, int>, OpenSpurt> open_;
 };
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::experiment

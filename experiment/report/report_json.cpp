@@ -4,17 +4,17 @@
 
 #include "core/version.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::experiment {
 namespace {
 
-using Json = nlohmann::ordered_json;
+using OrderedJson = nlohmann::ordered_json;
 
 template <typename Value>
-Json or_null(const std::optional<Value>& value) {
-  return value ? Json(*value) : Json();
+OrderedJson or_null(const std::optional<Value>& value) {
+  return value ? OrderedJson(*value) : OrderedJson();
 }
 
-Json json_of(const ListenerReport& listener) {
+OrderedJson json_of(const ListenerReport& listener) {
   return {{"frames_received", listener.frames_received},
           {"frames_concealed", listener.frames_concealed},
           {"frames_missed_at_start", or_null(listener.frames_missed_at_start)},
@@ -27,8 +27,8 @@ Json json_of(const ListenerReport& listener) {
           {"relay_value_db", or_null(listener.relay_value_db)}};
 }
 
-Json json_of(const SpurtReport& spurt) {
-  Json listeners = Json::object();
+OrderedJson json_of(const SpurtReport& spurt) {
+  OrderedJson listeners = OrderedJson::object();
   for (const ListenerReport& listener : spurt.listeners) {
     listeners[listener.name] = json_of(listener);
   }
@@ -49,8 +49,8 @@ Json json_of(const SpurtReport& spurt) {
           {"listeners", listeners}};
 }
 
-Json json_of(const MessageReport& message) {
-  Json recipients = Json::object();
+OrderedJson json_of(const MessageReport& message) {
+  OrderedJson recipients = OrderedJson::object();
   for (const auto& [name, recipient] : message.recipients) {
     recipients[name] = {{"received_s", or_null(recipient.received_s)},
                         {"reported_s", or_null(recipient.reported_s)},
@@ -67,7 +67,7 @@ Json json_of(const MessageReport& message) {
           {"recipients", recipients}};
 }
 
-Json json_of(const InfrastructureReport& cell) {
+OrderedJson json_of(const InfrastructureReport& cell) {
   return {{"voice_slots", cell.voice_slots},
           {"streams", cell.streams},
           {"groups", cell.groups},
@@ -78,7 +78,7 @@ Json json_of(const InfrastructureReport& cell) {
           {"slots_with_bearer_per_group", cell.slots_with_bearer_per_group()}};
 }
 
-Json json_of(const NodeReport& node) {
+OrderedJson json_of(const NodeReport& node) {
   return {{"bursts_sent", node.bursts_sent},         {"bursts_heard", node.bursts_heard},
           {"bursts_rejected", node.bursts_rejected}, {"frames_relayed", node.frames_relayed},
           {"late_bursts", node.late_bursts},         {"overflows", node.overflows},
@@ -90,21 +90,22 @@ Json json_of(const NodeReport& node) {
 
 std::string report_json(const Scenario& scenario, const Report& report,
                         const std::filesystem::path& folder) {
-  Json json{{"format", report_format},
-            {"version", version()},
-            {"seed", scenario.world.seed},
-            {"emulated_s", report.emulated_s},
-            {"spurts", Json::array()},
-            {"messages", Json::array()},
-            {"infrastructure", report.infrastructure ? json_of(*report.infrastructure) : Json()},
-            {"nodes", Json::object()},
-            {"expectations", Json::array()},
-            {"settings", Json::parse(scenario.settings)},
-            {"host",
-             {{"wall_s", rounded(report.wall_s, 3)},
-              {"peak_memory_mb", rounded(report.peak_memory_mb, 1)},
-              {"scenario", scenario.file.string()},
-              {"out", folder.string()}}}};
+  OrderedJson json{
+      {"format", report_format},
+      {"version", version()},
+      {"seed", scenario.world.seed},
+      {"emulated_s", report.emulated_s},
+      {"spurts", OrderedJson::array()},
+      {"messages", OrderedJson::array()},
+      {"infrastructure", report.infrastructure ? json_of(*report.infrastructure) : OrderedJson()},
+      {"nodes", OrderedJson::object()},
+      {"expectations", OrderedJson::array()},
+      {"settings", OrderedJson::parse(scenario.settings)},
+      {"host",
+       {{"wall_s", rounded(report.wall_s, 3)},
+        {"peak_memory_mb", rounded(report.peak_memory_mb, 1)},
+        {"scenario", scenario.file.string()},
+        {"out", folder.string()}}}};
   for (const SpurtReport& spurt : report.spurts) {
     json["spurts"].push_back(json_of(spurt));
   }
@@ -118,7 +119,7 @@ std::string report_json(const Scenario& scenario, const Report& report,
     json["expectations"].push_back(
         {{"met", result.failures.empty()}, {"failures", result.failures}});
   }
-  return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+  return json.dump(2, ' ', false, OrderedJson::error_handler_t::replace) + '\n';
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::experiment

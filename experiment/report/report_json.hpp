@@ -3,7 +3,7 @@
 #include "experiment/report/report.hpp"
 #include "experiment/scenario/scenario.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::experiment {
 
 inline constexpr int report_format = 1;
 
@@ -11,4 +11,4 @@ inline constexpr int report_format = 1;
 std::string report_json(const Scenario& scenario, const Report& report,
                         const std::filesystem::path& folder);
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::experiment

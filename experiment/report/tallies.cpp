@@ -4,7 +4,7 @@
 
 #include "core/units.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::experiment {
 namespace {
 
 template <typename Value>
@@ -60,4 +60,4 @@ InfrastructureReport CellTally::finish(double end_s) const {
   return report;
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::experiment

@@ -4,7 +4,7 @@
 
 #include "experiment/report/report.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::experiment {
 
 // The parts of a report that are not about spurts. Each takes the lines of events.jsonl in order.
 
@@ -35,4 +35,4 @@ class CellTally {
   double slot_seconds_ = 0;
 };
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::experiment

@@ -12,7 +12,7 @@
 
 #include "core/error.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::experiment {
 namespace {
 
 constexpr std::chrono::seconds longest_farewell{30};
@@ -151,4 +151,4 @@ std::unique_ptr<Crew> Crew::in_processes(const std::vector<std::string>& names, 
   return std::make_unique<Processes>(names, job);
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::experiment

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-namespace talkaround::flowgraphs {
+namespace talkaround::experiment {
 
 /// One worker for each node of a run. Those still running when it is destroyed are stopped.
 class Crew {
@@ -27,4 +27,4 @@ class Crew {
   virtual void finish() = 0;
 };
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::experiment

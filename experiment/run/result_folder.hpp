@@ -1,9 +1,8 @@
 #pragma once
 
-#include "experiment/report/report.hpp"
 #include "experiment/scenario/scenario.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::experiment {
 
 /// The files that one run leaves.
 class ResultFolder {
@@ -22,16 +21,14 @@ class ResultFolder {
   std::filesystem::path recording_of(const std::string& node) const {
     return path_ / "recordings" / node;
   }
+  std::filesystem::path report() const { return path_ / "report.json"; }
+  std::filesystem::path events() const { return path_ / "events.jsonl"; }
+  std::filesystem::path air_capture() const { return path_ / "air.pcapng"; }
   std::filesystem::path page() const { return path_ / "report.html"; }
   std::filesystem::path floor_capture() const { return path_ / "floor.pcap"; }
 
   /// Each node logs alone, and the logs are merged at the end.
   std::filesystem::path event_part_of(const std::string& node) const;
-
-  /// Merges the nodes' logs into events.jsonl, and returns what they show.
-  Report merge_events(const Scenario& scenario, double emulated_s) const;
-
-  void write_report(const Scenario& scenario, const Report& report) const;
 
  private:
   explicit ResultFolder(std::filesystem::path folder) : path_(std::move(folder)) {}
@@ -42,4 +39,4 @@ class ResultFolder {
   std::filesystem::path path_;
 };
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::experiment

@@ -1,21 +1,22 @@
 #include "experiment/run/scripted_node.hpp"
 
 #include "core/files.hpp"
-#include "observe/wireshark/floor_capture.hpp"
+#include "flowgraphs/factory/create_node.hpp"
 #include "observe/event_json.hpp"
 #include "observe/recordings/recorder.hpp"
+#include "observe/wireshark/floor_capture.hpp"
 #include "settings/key_file.hpp"
 #include "survey/survey_log.hpp"
 #include "voice/speech_file.hpp"
 #include "voice/wav_track.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::experiment {
 namespace {
 
 class Operator : private voice::Speaker {
  public:
   Operator(const Scenario& scenario, std::size_t index, radio::Radio& radio,
-           const ResultFolder& folder, Tap* tap)
+           const ResultFolder& folder, live::Tap* tap)
       : scenario_(scenario),
         tap_(tap),
         script_(scenario.nodes[index]),
@@ -28,9 +29,9 @@ class Operator : private voice::Speaker {
         track_(folder.audio_of(scenario.names[index]), scenario.profile->codec.rate_hz) {
     if (script_.is_recorded) {
       const std::filesystem::path name = folder.recording_of(scenario.names[index]);
-      recorder_ = std::make_unique<Recorder>(name, script_.settings);
+      recorder_ = std::make_unique<observe::Recorder>(name, script_.settings);
       replace_private_file(name.string() + ".key",
-                           KeyFile{script_.settings.groups.front().key}.text());
+                           settings::KeyFile{script_.settings.groups.front().key}.text());
     }
     if (scenario.control == index) {
       floor_capture_.emplace(folder.floor_capture(), lines_);
@@ -95,11 +96,11 @@ class Operator : private voice::Speaker {
   }
 
   // The operator notes the positions, as from a map. They never reach the radio.
-  void log_survey(Observation observation) {
+  void log_survey(flowgraphs::Observation observation) {
     const double time_s = clock_.time_s_of(observation.time);
     observation.peer_position = position_of(observation.peer, time_s);
-    const SurveyRow row = row_of(observation, script_.settings.id, time_s,
-                                 position_of(script_.settings.id, time_s), {});
+    const survey::SurveyRow row = survey::row_of(observation, script_.settings.id, time_s,
+                                                 position_of(script_.settings.id, time_s), {});
     survey_log_->append(row);
     if (tap_ != nullptr) {
       tap_->survey_rows.post(row);
@@ -109,7 +110,7 @@ class Operator : private voice::Speaker {
   std::string name_of(NodeId id) const {
     const std::size_t index = static_cast<std::size_t>(id) - 1;
     return index < scenario_.names.size() ? scenario_.names[index]
-                                          : name_of_user_or_number(scenario_.web, id);
+                                          : settings::name_of_user_or_number(scenario_.web, id);
   }
 
   void play(Instant due, std::span<const std::int16_t> pcm) override {
@@ -123,8 +124,8 @@ class Operator : private voice::Speaker {
       *power == Power::on ? power_on() : power_off(floor::Ending::power_off, at);
       return;
     }
-    const auto& command = std::get<Command>(action.deed);
-    if (std::holds_alternative<command::Release>(command)) {
+    const auto& command = std::get<flowgraphs::Command>(action.deed);
+    if (std::holds_alternative<flowgraphs::command::Release>(command)) {
       events_.write(lines_.of_action(action.at_s, "release"));
     }
     if (action.speech.recording) {
@@ -134,10 +135,11 @@ class Operator : private voice::Speaker {
   }
 
   /// What is tried on a radio that is off still belongs in the report.
-  void log_in_vain(Instant at, const Command& command) {
-    if (const auto* press = std::get_if<command::Press>(&command)) {
-      log(at, IgnoredPress{{script_.settings.floor.priority, press->group, press->callee}});
-    } else if (const auto* send = std::get_if<command::Send>(&command)) {
+  void log_in_vain(Instant at, const flowgraphs::Command& command) {
+    if (const auto* press = std::get_if<flowgraphs::command::Press>(&command)) {
+      log(at,
+          flowgraphs::IgnoredPress{{script_.settings.floor.priority, press->group, press->callee}});
+    } else if (const auto* send = std::get_if<flowgraphs::command::Send>(&command)) {
       constexpr int no_serial = -1;
       log(at,
           mac::NoteSent{{send->group, lines_.node, {send->destination, no_serial, send->note}}});
@@ -162,7 +164,7 @@ class Operator : private voice::Speaker {
     }
   }
 
-  void log(Instant time, const NodeEvent& event) {
+  void log(Instant time, const flowgraphs::NodeEvent& event) {
     write(lines_.of(time, event));
     if (floor_capture_) {
       floor_capture_->handle_event(time, event);
@@ -186,15 +188,15 @@ class Operator : private voice::Speaker {
     if (script_.survey && !surveyor_) {
       surveyor_.emplace(script_.settings, *script_.survey, memory_.counters, radio_,
                         std::bind_front(&Operator::log_survey, this));
-      surveyor_->set_watchers({scope_of(tap_), recorder_.get()});
+      surveyor_->set_watchers({live::scope_of(tap_), recorder_.get()});
     } else if (!script_.survey && !node_) {
-      node_ = Node::create(script_.settings, memory_, Random(random_()),
-                           {radio_,
-                            microphone_,
-                            *this,
-                            std::bind_front(&Operator::log, this),
-                            {scope_of(tap_), recorder_.get()},
-                            wire_of(tap_)});
+      node_ = flowgraphs::create_node(script_.settings, memory_, Random(random_()),
+                                      {radio_,
+                                       microphone_,
+                                       *this,
+                                       std::bind_front(&Operator::log, this),
+                                       {live::scope_of(tap_), recorder_.get()},
+                                       live::wire_of(tap_)});
     }
   }
 
@@ -211,29 +213,29 @@ class Operator : private voice::Speaker {
 
   const Scenario& scenario_;
   /// Null without a web service.
-  Tap* tap_;
+  live::Tap* tap_;
   const ScenarioNode& script_;
   air::RadioClock clock_;
   radio::Radio& radio_;
   Random random_;
-  EventLines lines_;
+  observe::EventLines lines_;
   OutputFile events_;
   voice::WavTrack track_;
   voice::RecordedMicrophone microphone_;
   /// Stands for a live node's state files.
-  NodeMemory memory_;
-  std::optional<FloorCapture> floor_capture_;
-  std::unique_ptr<Recorder> recorder_;
-  std::optional<SurveyLog> survey_log_;
-  std::unique_ptr<Node> node_;
-  std::optional<Surveyor> surveyor_;
+  flowgraphs::NodeMemory memory_;
+  std::optional<observe::FloorCapture> floor_capture_;
+  std::unique_ptr<observe::Recorder> recorder_;
+  std::optional<survey::SurveyLog> survey_log_;
+  std::unique_ptr<flowgraphs::Node> node_;
+  std::optional<flowgraphs::Surveyor> surveyor_;
 };
 
 }  // namespace
 
 void run_scripted_node(const Scenario& scenario, std::size_t index, radio::Radio& radio,
-                       const ResultFolder& folder, Tap* tap) {
+                       const ResultFolder& folder, live::Tap* tap) {
   Operator(scenario, index, radio, folder, tap).run();
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::experiment

@@ -4,7 +4,7 @@
 #include "radio/uhd_radio.hpp"
 #include "radio/virtual_usrp.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::experiment {
 
 void require_suitable(const Scenario& scenario, RadioKind kind) {
   const auto has_faults = [](const ScenarioNode& node) { return !node.faults.empty(); };
@@ -36,4 +36,4 @@ std::unique_ptr<radio::Radio> open_scripted_radio(const Scenario& scenario, std:
       ignore);
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::experiment

@@ -4,7 +4,7 @@
 
 #include "experiment/scenario/scenario.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::experiment {
 
 enum class RadioKind { loopback, virtual_usrp };
 
@@ -19,4 +19,4 @@ std::unique_ptr<radio::Radio> open_scripted_radio(const Scenario& scenario, std:
                                                   RadioKind kind, const std::string& address,
                                                   const std::stop_token& stop);
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::experiment

@@ -1,9 +1,9 @@
 #include "experiment/scenario/conversation.hpp"
 
-#include "settings/node_names.hpp"
 #include "experiment/scenario/world_settings.hpp"
+#include "settings/node_names.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::experiment {
 namespace {
 
 // The mean press in NIST's model of public-safety traffic.
@@ -14,9 +14,10 @@ constexpr double shortest_s = 0.3;
 
 }  // namespace
 
-std::vector<Turn> read_conversation(TableReader& table, const std::vector<std::string>& names,
-                                    double duration_s, Random& random) {
-  const std::vector<std::size_t> nodes = read_nodes_or_all(table, names);
+std::vector<Turn> read_conversation(settings::TableReader& table,
+                                    const std::vector<std::string>& names, double duration_s,
+                                    Random& random) {
+  const std::vector<std::size_t> nodes = settings::read_nodes_or_all(table, names);
   if (nodes.empty()) {
     table.fail("nodes", "must name at least one node");
   }
@@ -38,4 +39,4 @@ std::vector<Turn> read_conversation(TableReader& table, const std::vector<std::s
   return turns;
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::experiment

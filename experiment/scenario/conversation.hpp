@@ -3,7 +3,7 @@
 #include "core/random.hpp"
 #include "settings/table_reader.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::experiment {
 
 struct Turn {
   std::size_t node;
@@ -12,7 +12,8 @@ struct Turn {
 };
 
 /// A `[[conversation]]`: its nodes take turns at random, with exponential presses and pauses.
-std::vector<Turn> read_conversation(TableReader& table, const std::vector<std::string>& names,
-                                    double duration_s, Random& random);
+std::vector<Turn> read_conversation(settings::TableReader& table,
+                                    const std::vector<std::string>& names, double duration_s,
+                                    Random& random);
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::experiment

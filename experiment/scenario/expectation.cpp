@@ -1,98 +1,18 @@
 #include "experiment/scenario/expectation.hpp"
 
-#include <fmt/format.h>
-
 #include "core/error.hpp"
-#include "core/units.hpp"
 #include "observe/event_json.hpp"
 #include "settings/node_names.hpp"
 
-namespace talkaround::flowgraphs {
-namespace {
+namespace talkaround::experiment {
 
-constexpr std::string_view none = "none";
-
-/// What one spurt or one listener showed, by the names that expectations use.
-struct Findings {
-  std::map<std::string, std::optional<std::string>> words;
-  std::map<std::string, std::optional<double>> figures;
-};
-
-Findings findings_of(const SpurtReport& spurt) {
-  return {{{"outcome", spurt.outcome}, {"ended_by", spurt.ended_by}},
-          {{"access_ms", spurt.access_ms}}};
-}
-
-Findings findings_of(const SpurtReport& spurt, const ListenerReport& listener) {
-  return {{{"delivery", listener.delivery}, {"via", listener.via}},
-          {{"hops", listener.hops},
-           {"received_percent", spurt.received_percent(listener)},
-           {"mouth_to_ear_ms", listener.mouth_to_ear_ms},
-           {"relay_value_db", listener.relay_value_db}}};
-}
-
-bool concerns(const Expectation& expectation, const Findings& findings) {
-  const auto is_limited = [&](const auto& figure) {
-    return std::ranges::any_of(
-        expectation.limits, [&](const auto& limit) { return limit.first.ends_with(figure.first); });
-  };
-  const auto is_stated = [&](const auto& word) { return expectation.words.contains(word.first); };
-  return std::ranges::any_of(findings.figures, is_limited) ||
-         std::ranges::any_of(findings.words, is_stated);
-}
-
-bool holds(std::string_view key, double limit, double found) {
-  if (key.starts_with("min_")) {
-    return found >= limit;
-  }
-  return key.starts_with("max_") ? found <= limit : found == limit;
-}
-
-void compare(const Expectation& expectation, const Findings& findings, const std::string& subject,
-             std::vector<std::string>& failures) {
-  for (const auto& [key, found] : findings.words) {
-    const auto wanted = expectation.words.find(key);
-    if (const std::string word = found.value_or(std::string(none));
-        wanted != expectation.words.end() && wanted->second != word) {
-      failures.push_back(
-          fmt::format(R"({}: expected {} = "{}", found "{}")", subject, key, wanted->second, word));
-    }
-  }
-  for (const auto& [name, found] : findings.figures) {
-    for (const auto& [key, limit] : expectation.limits) {
-      if (key.ends_with(name) && !(found && holds(key, limit, *found))) {
-        failures.push_back(fmt::format("{}: expected {} = {}, found {}", subject, key, limit,
-                                       found ? fmt::to_string(rounded(*found, 2)) : none));
-      }
-    }
-  }
-}
-
-void check_spurt(const Expectation& expectation, const SpurtReport& spurt,
-                 std::vector<std::string>& failures) {
-  const std::string subject = fmt::format("{}'s spurt at {:g} s", spurt.talker, spurt.pressed_s);
-  compare(expectation, findings_of(spurt), subject, failures);
-  bool has_listener = false;
-  for (const ListenerReport& listener : spurt.listeners) {
-    if (expectation.listener.value_or(listener.name) == listener.name) {
-      has_listener = true;
-      compare(expectation, findings_of(spurt, listener),
-              fmt::format("{}, heard by {}", subject, listener.name), failures);
-    }
-  }
-  if (!has_listener && concerns(expectation, findings_of(spurt, {}))) {
-    failures.push_back(fmt::format("{} has no such listener in its group", subject));
-  }
-}
-
-}  // namespace
-
-Expectation read_expectation(TableReader& table, const std::vector<std::string>& node_names) {
+Expectation read_expectation(settings::TableReader& table,
+                             const std::vector<std::string>& node_names) {
   Expectation expectation{.where = table.where("")};
   for (auto [key, name] :
        {std::pair("talker", &expectation.talker), std::pair("listener", &expectation.listener)}) {
     if (table.has(key)) {
-      *name = node_names[read_node(table, key, node_names)];
+      *name = node_names[settings::read_node(table, key, node_names)];
     }
   }
   if (table.has("spurt")) {
@@ -104,23 +24,23 @@ Expectation read_expectation(TableReader& table, const std::vector<std::string>&
       {"ended_by", {}},
       {"delivery", {"direct", "relay", "broadcast", "unicast"}},
       {"via", node_names}};
-  for (const auto& ending : ending_names) {
+  for (const auto& ending : observe::ending_names) {
     choices["ended_by"].emplace_back(ending.name);
   }
   for (auto& [key, words] : choices) {
     if (key != "outcome") {
-      words.emplace_back(none);
+      words.emplace_back(no_word);
     }
     if (table.has(key)) {
       expectation.words[key] = words[table.one_of(key, words)];
     }
   }
 
-  const std::map<std::string, Range> figures{{"access_ms", {0, 1e6}},
-                                             {"hops", {1, 15}},
-                                             {"received_percent", {0, 100}},
-                                             {"mouth_to_ear_ms", {0, 1e6}},
-                                             {"relay_value_db", {-100, 100}}};
+  const std::map<std::string, settings::Range> figures{{"access_ms", {0, 1e6}},
+                                                       {"hops", {1, 15}},
+                                                       {"received_percent", {0, 100}},
+                                                       {"mouth_to_ear_ms", {0, 1e6}},
+                                                       {"relay_value_db", {-100, 100}}};
   for (const auto& [name, range] : figures) {
     for (const std::string& key : {name, "min_" + name, "max_" + name}) {
       if (table.has(key)) {
@@ -137,25 +57,4 @@ Expectation read_expectation(TableReader& table, const std::vector<std::string>&
   return expectation;
 }
 
-ExpectationResult check(const Expectation& expectation, const Report& report) {
-  ExpectationResult result{expectation.where};
-  std::int64_t count = 0;
-  bool has_match = false;
-  for (const SpurtReport& spurt : report.spurts) {
-    if (expectation.talker.value_or(spurt.talker) != spurt.talker) {
-      continue;
-    }
-    ++count;
-    const bool is_own = !expectation.talker && expectation.listener == spurt.talker;
-    if (expectation.spurt.value_or(count) == count && !is_own) {
-      has_match = true;
-      check_spurt(expectation, spurt, result.failures);
-    }
-  }
-  if (!has_match) {
-    result.failures.emplace_back("no spurt matches it");
-  }
-  return result;
-}
-
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::experiment

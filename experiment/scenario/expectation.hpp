@@ -1,9 +1,13 @@
 #pragma once
 
-#include "experiment/report/report.hpp"
+#include <map>
+
 #include "settings/table_reader.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::experiment {
+
+/// What an expectation says for a field that is null.
+inline constexpr std::string_view no_word = "none";
 
 /// One `[[expect]]` entry: which spurts and listeners it is about, and what must hold for each.
 struct Expectation {
@@ -17,9 +21,7 @@ struct Expectation {
   std::map<std::string, double> limits;
 };
 
-Expectation read_expectation(TableReader& table, const std::vector<std::string>& node_names);
+Expectation read_expectation(settings::TableReader& table,
+                             const std::vector<std::string>& node_names);
 
-/// One that matches no spurt or no listener fails, since it would otherwise check nothing.
-ExpectationResult check(const Expectation& expectation, const Report& report);
-
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::experiment

@@ -4,20 +4,24 @@
 
 #include <set>
 
-#include "survey/survey_file.hpp"
 #include "flowgraphs/surveyor/surveyor.hpp"
+#include "survey/survey_file.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::experiment {
+
+using survey::SurveyRow;
+
 namespace {
 
 // A longer gap between rows is where the survey was stopped and later continued.
-constexpr double longest_gap_s = 1.1e-3 * longest_beacon_interval_ms;
+constexpr double longest_gap_s = 1.1e-3 * flowgraphs::longest_beacon_interval_ms;
 
-std::vector<SurveyRow> read_one_peer(TableReader& table, const NoticeHandler& on_warning) {
+std::vector<SurveyRow> read_one_peer(settings::TableReader& table,
+                                     const NoticeHandler& on_warning) {
   const std::filesystem::path file = table.path("survey");
   std::vector<SurveyRow> rows;
   try {
-    rows = read_survey(file, on_warning);
+    rows = survey::read_survey(file, on_warning);
   } catch (const InputError& error) {
     table.fail("survey", error.what());
   }
@@ -37,7 +41,7 @@ std::vector<SurveyRow> read_one_peer(TableReader& table, const NoticeHandler& on
 
 }  // namespace
 
-std::vector<air::LinkSetting> read_replay(TableReader& table, air::LinkSetting link,
+std::vector<air::LinkSetting> read_replay(settings::TableReader& table, air::LinkSetting link,
                                           const NoticeHandler& on_warning) {
   const std::vector<SurveyRow> rows = read_one_peer(table, on_warning);
   link.from_s = -table.number("survey_from_s", {0, 1e7}, 0);
@@ -55,4 +59,4 @@ std::vector<air::LinkSetting> read_replay(TableReader& table, air::LinkSetting l
   return changes;
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::experiment

@@ -4,10 +4,10 @@
 #include "core/notices.hpp"
 #include "settings/table_reader.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::experiment {
 
 /// A `[[link]]` with a `survey` key: one change of `link` for each beacon of that survey.
-std::vector<air::LinkSetting> read_replay(TableReader& table, air::LinkSetting link,
+std::vector<air::LinkSetting> read_replay(settings::TableReader& table, air::LinkSetting link,
                                           const NoticeHandler& on_warning);
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::experiment

@@ -4,14 +4,18 @@
 #include <set>
 
 #include "core/error.hpp"
-#include "settings/node_keys.hpp"
-#include "settings/node_names.hpp"
+#include "experiment/scenario/replay.hpp"
 #include "experiment/scenario/script.hpp"
 #include "experiment/scenario/world_settings.hpp"
-#include "experiment/scenario/replay.hpp"
 #include "radio/usrp_model.hpp"
+#include "settings/node_keys.hpp"
+#include "settings/node_names.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::experiment {
+
+using flowgraphs::Group;
+using settings::TableReader;
+
 namespace {
 
 constexpr std::size_t most_nodes = 256;
@@ -21,14 +25,15 @@ constexpr std::uint64_t bearer_purpose = 100;
 // Whole numbers up to here survive every JSON reader.
 constexpr double largest_seed = 9'007'199'254'740'991;
 
-std::optional<SurveySettings> read_survey_role(TableReader& node) {
+std::optional<flowgraphs::SurveySettings> read_survey_role(TableReader& node) {
   if (!node.has("survey")) {
     return std::nullopt;
   }
-  SurveySettings survey{node.choice("survey", survey_role_names)};
-  survey.interval_ms = static_cast<int>(
-      node.integer("interval_ms", {shortest_beacon_interval_ms, longest_beacon_interval_ms},
-                   survey.interval_ms));
+  flowgraphs::SurveySettings survey{node.choice("survey", flowgraphs::survey_role_names)};
+  survey.interval_ms = static_cast<int>(node.integer(
+      "interval_ms",
+      {flowgraphs::shortest_beacon_interval_ms, flowgraphs::longest_beacon_interval_ms},
+      survey.interval_ms));
   return survey;
 }
 
@@ -48,18 +53,19 @@ class ScenarioReader {
   void read(TableReader& file) {
     scenario_.duration_s = file.number("duration_s", {0.001, time_range_s.high});
     world_.seed = file.integer("seed", {0, largest_seed}, 1);
-    read_protocol_settings(file, common_);
+    settings::read_protocol_settings(file, common_);
     file.table("radio", std::bind_front(&ScenarioReader::read_radio, this));
     scenario_.profile = common_.profile;
     scenario_.transmit_lead = common_.transmit_lead;
-    world_.waveform = common_.profile->waveform();
+    world_.waveform = waveform_of(common_.profile->phy);
     file.table("channel", [this](TableReader& table) { world_.channel = read_channel(table, {}); });
     file.table("propagation",
                [this](TableReader& table) { world_.propagation = read_propagation(table); });
     file.table("front_end", [this](TableReader& table) { front_end_ = read_front_end(table, {}); });
 
-    file.table("infrastructure",
-               [this](TableReader& table) { read_infrastructure_settings(table, common_); });
+    file.table("infrastructure", [this](TableReader& table) {
+      settings::read_infrastructure_settings(table, common_);
+    });
     file.require("node");
     file.each_table("node", std::bind_front(&ScenarioReader::read_one_node, this));
     if (scenario_.nodes.empty()) {
@@ -87,25 +93,26 @@ class ScenarioReader {
   };
 
   void read_radio(TableReader& radio) {
-    world_.frequency_hz = radio.number("frequency_hz", frequency_range_hz, world_.frequency_hz);
+    world_.frequency_hz =
+        radio.number("frequency_hz", settings::frequency_range_hz, world_.frequency_hz);
     tolerance_ppm_ = radio.number("clock_tolerance_ppm", {0, 100}, 2.5);
     common_.frequency_hz = std::llround(world_.frequency_hz);
-    read_timing_settings(radio, world_.frequency_hz, tolerance_ppm_, common_);
+    settings::read_timing_settings(radio, world_.frequency_hz, tolerance_ppm_, common_);
   }
 
   void read_one_node(TableReader& table) {
-    const std::string name = read_new_name(table, scenario_.names);
+    const std::string name = settings::read_new_name(table, scenario_.names);
     if (scenario_.nodes.size() == most_nodes) {
       table.fail("name", fmt::format("a scenario has at most {} nodes", most_nodes));
     }
     ScenarioNode node{common_};
     node.settings.id = static_cast<NodeId>(scenario_.nodes.size() + 1);
     node.settings.groups = read_groups(table);
-    read_node_settings(table, node.settings);
+    settings::read_node_settings(table, node.settings);
     table.table("permanent",
                 [&](TableReader& permanent) { read_permanent(permanent, node.settings); });
     node.survey = read_survey_role(table);
-    if (node.settings.role == Role::control) {
+    if (node.settings.role == flowgraphs::Role::control) {
       if (scenario_.control || node.survey) {
         table.fail("role", "a scenario has at most one control node, which cannot survey");
       }
@@ -136,8 +143,8 @@ class ScenarioReader {
   }
 
   // No microphone is at stake here, so a node that lists nobody takes anyone's orders.
-  void read_permanent(TableReader& table, NodeSettings& settings) {
-    read_permanent_settings(table, frequency_range_hz, settings);
+  void read_permanent(TableReader& table, flowgraphs::NodeSettings& settings) {
+    settings::read_permanent_settings(table, settings::frequency_range_hz, settings);
     settings.permanent.takes_any_order = !table.has("orders_from");
     if (table.has("orders_from")) {
       order_givers_.push_back(
@@ -151,7 +158,7 @@ class ScenarioReader {
         const auto found = std::ranges::find(scenario_.names, name);
         if (found == scenario_.names.end()) {
           throw InputError("{}: orders_from: there is no node \"{}\"{}", where, name,
-                           suggestion(name, scenario_.names));
+                           settings::suggestion(name, scenario_.names));
         }
         scenario_.nodes[node].settings.permanent.orders_from.insert(
             scenario_.nodes[found - scenario_.names.begin()].settings.id);
@@ -174,9 +181,9 @@ class ScenarioReader {
     if (control.settings.groups.empty()) {
       control.settings.groups = own;
     }
-    if (control.settings.groups.size() > most_groups) {
+    if (control.settings.groups.size() > flowgraphs::most_groups) {
       throw InputError("{}: a control node serves at most {} groups", scenario_.file.string(),
-                       most_groups);
+                       flowgraphs::most_groups);
     }
     control.settings.infrastructure.bearer_key = own.front().key.derive(bearer_purpose);
   }
@@ -211,15 +218,15 @@ class ScenarioReader {
 
   void read_web(TableReader& file) {
     scenario_.web =
-        read_web_settings(file, std::bind_front(&ScenarioReader::choose_gateways, this));
+        settings::read_web_settings(file, std::bind_front(&ScenarioReader::choose_gateways, this));
     std::vector<std::string> groups;
     for (const std::size_t gateway : scenario_.gateways) {
-      for (const Group& group : wired_groups_of(scenario_.nodes[gateway].settings)) {
-        groups.push_back(web_name_of(group.name));
+      for (const Group& group : flowgraphs::wired_groups_of(scenario_.nodes[gateway].settings)) {
+        groups.push_back(settings::web_name_of(group.name));
       }
     }
-    require_known_groups(scenario_.web, groups);
-    for (const User& user : scenario_.web.users) {
+    settings::require_known_groups(scenario_.web, groups);
+    for (const settings::User& user : scenario_.web.users) {
       if (std::ranges::count(scenario_.names, user.name) > 0 ||
           static_cast<std::size_t>(user.id) <= scenario_.nodes.size()) {
         throw InputError("{}: a node has the same name or identity as the user {}", user.where,
@@ -232,7 +239,7 @@ class ScenarioReader {
   void choose_gateways(TableReader& web) {
     std::vector<std::size_t> candidates;
     if (web.has("gateways")) {
-      candidates = read_nodes(web, "gateways", scenario_.names);
+      candidates = settings::read_nodes(web, "gateways", scenario_.names);
     }
     if (scenario_.control) {
       scenario_.gateways = {*scenario_.control};
@@ -252,7 +259,7 @@ class ScenarioReader {
 
   Scenario& scenario_;
   air::World& world_;
-  NodeSettings common_;
+  flowgraphs::NodeSettings common_;
   air::FrontEndSettings front_end_;
   double tolerance_ppm_ = 0;
   std::set<std::pair<std::size_t, std::size_t>> linked_;
@@ -261,7 +268,7 @@ class ScenarioReader {
 
 }  // namespace
 
-Scenario read_scenario(const Setting& root, const std::filesystem::path& file) {
+Scenario read_scenario(const settings::Setting& root, const std::filesystem::path& file) {
   Scenario scenario{.file = file};
   nlohmann::json record;
   TableReader::read_file(root, scenario_format, record,
@@ -270,4 +277,4 @@ Scenario read_scenario(const Setting& root, const std::filesystem::path& file) {
   return scenario;
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::experiment

@@ -4,11 +4,11 @@
 
 #include "air/world.hpp"
 #include "experiment/scenario/expectation.hpp"
-#include "settings/web_settings.hpp"
 #include "flowgraphs/surveyor/surveyor.hpp"
 #include "radio/virtual_faults.hpp"
+#include "settings/web_settings.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::experiment {
 
 inline constexpr int scenario_format = 1;
 
@@ -22,27 +22,27 @@ enum class Power { off, on };
 /// Something that a node's operator does, in true time.
 struct Action {
   double at_s;
-  std::variant<Command, Power> deed;
+  std::variant<flowgraphs::Command, Power> deed;
   /// What is said after a press.
   Speech speech;
 };
 
 struct ScenarioNode {
-  NodeSettings settings;
+  flowgraphs::NodeSettings settings;
   /// In order of time.
   std::vector<Action> actions;
   /// What its microphone picks up in a permanent transmission, from each time on.
   std::map<double, Speech> permanent_speech;
   /// Set if the node surveys instead of carrying voice.
-  std::optional<SurveySettings> survey;
+  std::optional<flowgraphs::SurveySettings> survey;
   bool is_recorded = false;
   /// These two matter only on the virtual USRP.
   std::string_view usrp_model;
   std::vector<radio::TimedFault> faults;
 
-  bool carries_voice() const { return !survey && settings.role == Role::terminal; }
+  bool carries_voice() const { return !survey && settings.role == flowgraphs::Role::terminal; }
   bool is_in(const std::string& group) const {
-    return std::ranges::count(settings.groups, group, &Group::name) > 0;
+    return std::ranges::count(settings.groups, group, &flowgraphs::Group::name) > 0;
   }
 };
 
@@ -50,7 +50,7 @@ struct ScenarioNode {
 struct Scenario {
   std::filesystem::path file;
   double duration_s = 0;
-  const Profile* profile = &wide;
+  const flowgraphs::Profile* profile = &flowgraphs::wide;
   Duration transmit_lead{};
   /// Node n stands at site n of the world, and has the identity n + 1.
   std::vector<std::string> names;
@@ -58,7 +58,7 @@ struct Scenario {
   std::optional<std::size_t> control;
   air::World world;
   std::vector<Expectation> expectations;
-  WebSettings web;
+  settings::WebSettings web;
   /// The nodes through which browsers talk: the control node, or one terminal for each group.
   std::vector<std::size_t> gateways;
   /// The settings in effect, as JSON text.
@@ -67,6 +67,6 @@ struct Scenario {
   std::vector<std::string> warnings;
 };
 
-Scenario read_scenario(const Setting& root, const std::filesystem::path& file);
+Scenario read_scenario(const settings::Setting& root, const std::filesystem::path& file);
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::experiment

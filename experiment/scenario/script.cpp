@@ -1,11 +1,15 @@
 #include "experiment/scenario/script.hpp"
 
 #include "core/error.hpp"
-#include "settings/node_names.hpp"
 #include "experiment/scenario/world_settings.hpp"
+#include "settings/node_names.hpp"
 #include "voice/speech_file.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::experiment {
+
+namespace command = flowgraphs::command;
+using settings::TableReader;
+
 namespace {
 
 // Sums of times are rounded to this, so that 0.1 + 0.2 is not after 0.3.
@@ -16,8 +20,9 @@ std::pair<double, int> order_of(const Action& action) {
   if (const auto* power = std::get_if<Power>(&action.deed)) {
     return {action.at_s, *power == Power::off ? 1 : 2};
   }
-  return {action.at_s,
-          std::holds_alternative<command::Release>(std::get<Command>(action.deed)) ? 0 : 3};
+  return {
+      action.at_s,
+      std::holds_alternative<command::Release>(std::get<flowgraphs::Command>(action.deed)) ? 0 : 3};
 }
 
 }  // namespace
@@ -40,7 +45,7 @@ void ScriptReader::read_event(TableReader& table) {
                                              table.where("at_s"), at_s, scenario_.duration_s));
   }
   std::vector<std::string> words{"talk", "power-off", "power-on", "set-link", "radio-fault"};
-  std::ranges::copy(command_words(), std::back_inserter(words));
+  std::ranges::copy(settings::command_words(), std::back_inserter(words));
   const std::string word = words[table.one_of("do", words)];
   if (word == "set-link") {
     air::LinkSetting& link = scenario_.world.links.emplace_back(read_link(table, scenario_.names));
@@ -48,7 +53,7 @@ void ScriptReader::read_event(TableReader& table) {
     link.margin_db = read_margin(table);
     return;
   }
-  const std::size_t node = read_node(table, "node", scenario_.names);
+  const std::size_t node = settings::read_node(table, "node", scenario_.names);
   if (word == "talk") {
     read_talk(table, node, at_s);
   } else if (word == "radio-fault") {
@@ -63,7 +68,8 @@ void ScriptReader::read_event(TableReader& table) {
 void ScriptReader::read_talk(TableReader& table, std::size_t node, double at_s) {
   require_able(table, "node", node, command::Press());
   const Turn turn{node, at_s, table.number("for_s", {0.001, time_range_s.high})};
-  if (const Press* other = add_press(table, turn, read_press(table, addressing_of(table, node)))) {
+  if (const Press* other =
+          add_press(table, turn, settings::read_press(table, addressing_of(table, node)))) {
     table.fail("at_s",
                fmt::format("{} also holds the key from {} to {} s ({})", scenario_.names[node],
                            other->from_s, other->until_s, other->where));
@@ -72,7 +78,7 @@ void ScriptReader::read_talk(TableReader& table, std::size_t node, double at_s) 
 
 void ScriptReader::read_other_command(TableReader& table, const std::string& word, std::size_t node,
                                       double at_s) {
-  Command command = read_command(table, word, addressing_of(table, node));
+  flowgraphs::Command command = settings::read_command(table, word, addressing_of(table, node));
   require_able(table, "node", node, command);
   std::size_t actor = node;
   if (const auto* permanent = std::get_if<command::Permanent>(&command)) {
@@ -120,18 +126,18 @@ const ScriptReader::Press* ScriptReader::add_press(TableReader& table, const Tur
 }
 
 void ScriptReader::require_able(TableReader& table, std::string_view key, std::size_t node,
-                                const Command& command) const {
+                                const flowgraphs::Command& command) const {
   if (scenario_.nodes[node].survey) {
     table.fail(key, "a node that surveys cannot talk or send messages");
   }
-  if (const auto objection = objection_to(command, scenario_.nodes[node].settings.role)) {
+  if (const auto objection = settings::objection_to(command, scenario_.nodes[node].settings.role)) {
     table.fail(key, *objection);
   }
 }
 
-Addressing ScriptReader::addressing_of(TableReader& table, std::size_t node) const {
+settings::Addressing ScriptReader::addressing_of(TableReader& table, std::size_t node) const {
   const auto read_other = [this, node](TableReader& keys, std::string_view key) {
-    const std::size_t other = read_node(keys, key, scenario_.names);
+    const std::size_t other = settings::read_node(keys, key, scenario_.names);
     if (other == node) {
       keys.fail(key, "must name another node");
     }
@@ -139,9 +145,10 @@ Addressing ScriptReader::addressing_of(TableReader& table, std::size_t node) con
   };
   const auto shared_group = [this, node, &table](NodeId id) {
     const std::size_t other = static_cast<std::size_t>(id) - 1;
-    const std::vector<Group>& groups = scenario_.nodes[node].settings.groups;
-    const auto shared = std::ranges::find_if(
-        groups, [&](const Group& each) { return scenario_.nodes[other].is_in(each.name); });
+    const std::vector<flowgraphs::Group>& groups = scenario_.nodes[node].settings.groups;
+    const auto shared = std::ranges::find_if(groups, [&](const flowgraphs::Group& each) {
+      return scenario_.nodes[other].is_in(each.name);
+    });
     if (shared == groups.end()) {
       table.fail("node", fmt::format("{} and {} share no group, and so no key",
                                      scenario_.names[node], scenario_.names[other]));
@@ -176,4 +183,4 @@ Speech ScriptReader::speech_of(TableReader& table) {
   return {recordings_.at(file), repeats};
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::experiment

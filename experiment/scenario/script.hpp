@@ -1,10 +1,10 @@
 #pragma once
 
-#include "settings/command_keys.hpp"
 #include "experiment/scenario/conversation.hpp"
 #include "experiment/scenario/scenario.hpp"
+#include "settings/command_keys.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::experiment {
 
 /// Reads what happens in a scenario, once its nodes are known.
 class ScriptReader {
@@ -12,7 +12,7 @@ class ScriptReader {
   explicit ScriptReader(Scenario& scenario) : scenario_(scenario) {}
 
   /// Every `[[event]]` and `[[conversation]]`.
-  void read(TableReader& file);
+  void read(settings::TableReader& file);
 
  private:
   struct Press {
@@ -21,16 +21,17 @@ class ScriptReader {
     std::string where;
   };
 
-  void read_event(TableReader& table);
-  void read_talk(TableReader& table, std::size_t node, double at_s);
-  void read_other_command(TableReader& table, const std::string& word, std::size_t node,
+  void read_event(settings::TableReader& table);
+  void read_talk(settings::TableReader& table, std::size_t node, double at_s);
+  void read_other_command(settings::TableReader& table, const std::string& word, std::size_t node,
                           double at_s);
-  void read_one_conversation(TableReader& table);
-  const Press* add_press(TableReader& table, const Turn& turn, const command::Press& press);
-  void require_able(TableReader& table, std::string_view key, std::size_t node,
-                    const Command& command) const;
-  Addressing addressing_of(TableReader& table, std::size_t node) const;
-  Speech speech_of(TableReader& table);
+  void read_one_conversation(settings::TableReader& table);
+  const Press* add_press(settings::TableReader& table, const Turn& turn,
+                         const flowgraphs::command::Press& press);
+  void require_able(settings::TableReader& table, std::string_view key, std::size_t node,
+                    const flowgraphs::Command& command) const;
+  settings::Addressing addressing_of(settings::TableReader& table, std::size_t node) const;
+  Speech speech_of(settings::TableReader& table);
   std::shared_ptr<const voice::Pcm> built_in_speech();
 
   Scenario& scenario_;
@@ -40,4 +41,4 @@ class ScriptReader {
   std::map<std::filesystem::path, std::shared_ptr<const voice::Pcm>> recordings_;
 };
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::experiment

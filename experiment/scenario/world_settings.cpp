@@ -1,13 +1,17 @@
 #include "experiment/scenario/world_settings.hpp"
 
+#include "phy/modulator.hpp"
 #include "settings/node_names.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::experiment {
+
+using settings::TableReader;
+
 namespace {
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
 constexpr double longest_uptime_s = 1000;
-constexpr Range coordinate_range_m{-1e6, 1e6};
+constexpr settings::Range coordinate_range_m{-1e6, 1e6};
 
 constexpr std::array<Named<air::Fading>, 4> fading_names{
     {{"none", air::Fading::none},
@@ -19,15 +23,15 @@ constexpr std::array<Named<air::Interference>, 2> interference_names{
     {{"tone", air::Interference::tone}, {"noise", air::Interference::noise}}};
 
 /// Overrides a value if the key is there.
-void update(TableReader& table, std::string_view key, Range range, double& value) {
+void update(TableReader& table, std::string_view key, settings::Range range, double& value) {
   value = table.number(key, range, value);
 }
 
-air::Track read_track(TableReader& node, air::Position start) {
+air::Track read_track(TableReader& node, Position start) {
   if (!node.has("waypoints_m")) {
     return {start};
   }
-  std::vector<air::Position> waypoints;
+  std::vector<Position> waypoints;
   for (const std::vector<double>& point : node.rows("waypoints_m", 2, coordinate_range_m)) {
     waypoints.push_back({point[0], point[1]});
   }
@@ -36,6 +40,11 @@ air::Track read_track(TableReader& node, air::Position start) {
 }
 
 }  // namespace
+
+air::Waveform waveform_of(const phy::Profile& profile) {
+  return {phy::transmit_power,
+          profile.sensitivity_db - power_to_db(profile.pulse.samples_per_symbol)};
+}
 
 air::ChannelSettings read_channel(TableReader& table, air::ChannelSettings channel) {
   channel.fading = table.choice("fading", fading_names, channel.fading);
@@ -89,7 +98,7 @@ air::Site read_site(TableReader& node, const air::World& world, air::Site site,
 }
 
 air::LinkSetting read_link(TableReader& table, const std::vector<std::string>& names) {
-  const std::vector<std::size_t> ends = read_nodes(table, "between", names);
+  const std::vector<std::size_t> ends = settings::read_nodes(table, "between", names);
   if (ends.size() != 2 || ends[0] == ends[1]) {
     table.fail("between", "must name two different nodes");
   }
@@ -106,9 +115,9 @@ void read_interferer(TableReader& table, const std::vector<std::string>& names, 
   }
   interferer.from_s = table.number("at_s", time_range_s, 0);
   interferer.until_s = interferer.from_s + table.number("for_s", {0, infinity}, infinity);
-  for (const std::size_t site : read_nodes_or_all(table, names)) {
+  for (const std::size_t site : settings::read_nodes_or_all(table, names)) {
     world.sites[site].interferers.push_back(interferer);
   }
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::experiment

@@ -8,7 +8,7 @@
 #include "core/files.hpp"
 #include "experiment/run/scripted_radio.hpp"
 
-namespace talkaround::flowgraphs::sweep {
+namespace talkaround::experiment::sweep {
 namespace {
 
 constexpr double most_jobs = 100'000;
@@ -70,15 +70,15 @@ std::vector<std::string> Plan::values_at(int point) const {
 }
 
 Scenario Plan::scenario_of(int job) const {
-  Setting root = parse_settings(scenario_text, scenario_file);
+  settings::Setting root = settings::parse_settings(scenario_text, scenario_file);
   for (const std::string& assignment : overrides) {
-    override_setting(root, assignment);
+    settings::override_setting(root, assignment);
   }
   const std::vector<std::string> values = values_at(job / seeds);
   for (std::size_t index = 0; index < axes.size(); ++index) {
-    override_setting(root, axes[index].key + '=' + values[index], "--vary");
+    settings::override_setting(root, axes[index].key + '=' + values[index], "--vary");
   }
-  override_setting(root, fmt::format("seed={}", job % seeds + 1), "--seeds");
+  settings::override_setting(root, fmt::format("seed={}", job % seeds + 1), "--seeds");
   return read_scenario(root, scenario_file);
 }
 
@@ -171,4 +171,4 @@ exit "$status"
                                                tasks - 1, tasks, jobs - 1, command));
 }
 
-}  // namespace talkaround::flowgraphs::sweep
+}  // namespace talkaround::experiment::sweep

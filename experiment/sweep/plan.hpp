@@ -2,7 +2,7 @@
 
 #include "experiment/scenario/scenario.hpp"
 
-namespace talkaround::flowgraphs::sweep {
+namespace talkaround::experiment::sweep {
 
 inline constexpr int sweep_format = 1;
 
@@ -60,4 +60,4 @@ class Folder {
   Plan plan_;
 };
 
-}  // namespace talkaround::flowgraphs::sweep
+}  // namespace talkaround::experiment::sweep

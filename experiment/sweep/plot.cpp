@@ -4,7 +4,7 @@
 
 #include "experiment/report/junit.hpp"
 
-namespace talkaround::flowgraphs::sweep {
+namespace talkaround::experiment::sweep {
 namespace {
 
 constexpr std::array colours{"#1f62d0", "#d9730d", "#15803d", "#a23bb5", "#0e8c9c", "#c62864"};
@@ -110,4 +110,4 @@ std::optional<std::string> plot_svg(const Plan& plan, const Summary& summary, st
       right_px + 14, bottom_px + (2.6 + (series > 1 ? series : 0)) * line_px, body);
 }
 
-}  // namespace talkaround::flowgraphs::sweep
+}  // namespace talkaround::experiment::sweep

@@ -9,10 +9,10 @@
 #include "core/files.hpp"
 #include "core/scratch_folder.hpp"
 #include "core/version.hpp"
-#include "experiment/run/scenario_run.hpp"
+#include "experiment/report/run_scenario.hpp"
 #include "experiment/sweep/plot.hpp"
 
-namespace talkaround::flowgraphs::sweep {
+namespace talkaround::experiment::sweep {
 namespace {
 
 /// A weighted mean.
@@ -197,4 +197,4 @@ Summary merge(const Folder& folder) {
   return summary;
 }
 
-}  // namespace talkaround::flowgraphs::sweep
+}  // namespace talkaround::experiment::sweep

@@ -4,7 +4,7 @@
 
 #include "experiment/sweep/plan.hpp"
 
-namespace talkaround::flowgraphs::sweep {
+namespace talkaround::experiment::sweep {
 
 struct Metric {
   std::string_view name;
@@ -49,4 +49,4 @@ struct Summary {
 /// Writes runs.csv, summary.csv and the plots, from the results that there are.
 Summary merge(const Folder& folder);
 
-}  // namespace talkaround::flowgraphs::sweep
+}  // namespace talkaround::experiment::sweep

@@ -1,10 +1,10 @@
 #pragma once
 
 #include "flowgraphs/control/call_control.hpp"
+#include "flowgraphs/control/wired_members.hpp"
 #include "flowgraphs/node.hpp"
 #include "flowgraphs/transceiver.hpp"
 #include "flowgraphs/wire/note_tokens.hpp"
-#include "flowgraphs/control/wired_members.hpp"
 #include "mac/cell_station.hpp"
 
 namespace talkaround::flowgraphs {
@@ -32,7 +32,7 @@ class ControlNode : public Node {
   mac::CellStation station_;
   CallControl control_;
   mac::Courier courier_;
-  std::optional<wire::WiredMembers> wired_;
+  std::optional<WiredMembers> wired_;
   wire::NoteTokens tokens_;
   Instant now_{};
 };

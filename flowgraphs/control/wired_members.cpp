@@ -2,11 +2,11 @@
 
 #include "core/variants.hpp"
 
-namespace talkaround::flowgraphs::wire {
+namespace talkaround::flowgraphs {
 
 namespace cell = mac::cell;
 
-WiredMembers::WiredMembers(const NodeSettings& settings, CallControl& control, Wire& wire,
+WiredMembers::WiredMembers(const NodeSettings& settings, CallControl& control, wire::Wire& wire,
                            NodeEventHandler on_event)
     : settings_(settings), control_(control), wire_(wire), on_event_(std::move(on_event)) {}
 
@@ -15,16 +15,16 @@ void WiredMembers::tell_arbiter(Instant now, int group, NodeId user, const cell:
   control_.handle_message(now, user, group, {content});
 }
 
-void WiredMembers::handle_request(Instant now, const Request& request) {
+void WiredMembers::handle_request(Instant now, const wire::Request& request) {
   const auto [group, user] = std::pair(request.group, request.user);
   const auto speaking = speaking_.find(user);
-  if (const auto* press = std::get_if<Press>(&request.content)) {
+  if (const auto* press = std::get_if<wire::Press>(&request.content)) {
     on_event_(now, UserEvent{user, floor::Intent{press->priority, group}});
     control_.attach_wired(now, group, user, press->priority);
     const cell::Request asked = participants_.press(group, user, press->priority);
     spurts_[user] = asked.spurt;
     tell_arbiter(now, group, user, asked);
-  } else if (const auto* speech = std::get_if<Speech>(&request.content)) {
+  } else if (const auto* speech = std::get_if<wire::Speech>(&request.content)) {
     if (speaking != speaking_.end()) {
       speaking->second.microphone.feed(speech->pcm);
     }
@@ -67,7 +67,8 @@ void WiredMembers::handle_tick(Instant now) {
   }
   for (auto& [group, listening] : listening_) {
     while (std::optional<voice::PlayedFrame> frame = listening.poll_frame(now)) {
-      wire_.reports.post({group, listening.source().spurt.origin, Speech{std::move(frame->pcm)}});
+      wire_.reports.post(
+          {group, listening.source().spurt.origin, wire::Speech{std::move(frame->pcm)}});
     }
   }
 }
@@ -97,27 +98,27 @@ void WiredMembers::handle_shutdown(Instant now, floor::Ending reason) {
 }
 
 void WiredMembers::collect(Instant now) {
-  while (const std::optional<Report> report = participants_.poll_report()) {
+  while (const std::optional<wire::Report> report = participants_.poll_report()) {
     log(now, *report);
-    if (std::holds_alternative<Granted>(report->content)) {
+    if (std::holds_alternative<wire::Granted>(report->content)) {
       speaking_.try_emplace(report->node, settings_.profile->codec, report->group, now);
-    } else if (std::holds_alternative<Released>(report->content)) {
+    } else if (std::holds_alternative<wire::Released>(report->content)) {
       speaking_.erase(report->node);
     }
     wire_.reports.post(*report);
   }
 }
 
-void WiredMembers::log(Instant now, const Report& report) {
+void WiredMembers::log(Instant now, const wire::Report& report) {
   const auto note = [&](const floor::Event& event) {
     on_event_(now, UserEvent{report.node, event});
   };
-  const Overloaded handle{[&](const Granted&) {
+  const Overloaded handle{[&](const wire::Granted&) {
                             note(floor::Granted{spurts_.at(report.node), now});
                           },
-                          [&](const Queued&) { note(floor::Answer::queued); },
-                          [&](const Rejected&) { note(floor::Answer::denied); },
-                          [&](const Released& released) {
+                          [&](const wire::Queued&) { note(floor::Answer::queued); },
+                          [&](const wire::Rejected&) { note(floor::Answer::denied); },
+                          [&](const wire::Released& released) {
                             note(speaking_.contains(report.node)
                                      ? floor::Event(floor::Ended{released.by})
                                      : floor::Answer::abandoned);
@@ -126,4 +127,4 @@ void WiredMembers::log(Instant now, const Report& report) {
   std::visit(handle, report.content);
 }
 
-}  // namespace talkaround::flowgraphs::wire
+}  // namespace talkaround::flowgraphs

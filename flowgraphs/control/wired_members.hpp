@@ -6,17 +6,17 @@
 #include "flowgraphs/wire/participants.hpp"
 #include "voice/jitter_microphone.hpp"
 
-namespace talkaround::flowgraphs::wire {
+namespace talkaround::flowgraphs {
 
 /// Wired users at a control node. Each asks its call's arbiter as a terminal would, and their
 /// speech is coded and decoded here.
 class WiredMembers {
  public:
-  WiredMembers(const NodeSettings& settings, CallControl& control, Wire& wire,
+  WiredMembers(const NodeSettings& settings, CallControl& control, wire::Wire& wire,
                NodeEventHandler on_event);
 
   /// All but a Send.
-  void handle_request(Instant now, const Request& request);
+  void handle_request(Instant now, const wire::Request& request);
 
   /// Everything that the control node says.
   void handle_outgoing(Instant now, const mac::cell::Outgoing& outgoing);
@@ -37,16 +37,16 @@ class WiredMembers {
   void release(Instant now, int group, NodeId user);
   void tell_arbiter(Instant now, int group, NodeId user, const mac::cell::Content& content);
   void collect(Instant now);
-  void log(Instant now, const Report& report);
+  void log(Instant now, const wire::Report& report);
 
   const NodeSettings& settings_;
   CallControl& control_;
-  Wire& wire_;
+  wire::Wire& wire_;
   NodeEventHandler on_event_;
-  Participants participants_;
+  wire::Participants participants_;
   std::map<NodeId, mac::SpurtId> spurts_;
   std::map<NodeId, Speaking> speaking_;
   std::map<int, Listening> listening_;
 };
 
-}  // namespace talkaround::flowgraphs::wire
+}  // namespace talkaround::flowgraphs

@@ -1,11 +1,13 @@
+#include "flowgraphs/factory/create_node.hpp"
+
 #include "flowgraphs/control/control_node.hpp"
 #include "flowgraphs/terminal/terminal.hpp"
 #include "flowgraphs/wire/gateway.hpp"
 
 namespace talkaround::flowgraphs {
 
-std::unique_ptr<Node> Node::create(const NodeSettings& settings, const NodeMemory& memory,
-                                   Random random, NodePorts ports) {
+std::unique_ptr<Node> create_node(const NodeSettings& settings, const NodeMemory& memory,
+                                  Random random, NodePorts ports) {
   if (settings.role == Role::control) {
     return std::make_unique<ControlNode>(settings, memory.counters, random, std::move(ports));
   }

@@ -16,9 +16,9 @@ Gateway::Gateway(const NodeSettings& settings, const NodeMemory& memory, Random 
       rate_hz_(settings.profile->codec.rate_hz),
       ports_(std::move(ports)),
       local_(settings.floor, 1),
-      terminal_(Node::create(settings, memory, random,
-                             {ports_.radio, *this, *this,
-                              std::bind_front(&Gateway::handle_event, this), ports_.watchers})) {}
+      terminal_(settings, memory, random,
+                {ports_.radio, *this, *this, std::bind_front(&Gateway::handle_event, this),
+                 ports_.watchers}) {}
 
 void Gateway::report(NodeId node, const decltype(Report::content)& content) const {
   ports_.wire->reports.post({0, node, content});
@@ -29,7 +29,7 @@ void Gateway::handle_samples(const radio::SampleBlock& packet) {
   ports_.wire->requests.collect(std::bind_front(&Gateway::handle_request, this));
   local_.handle_tick(now_);
   settle();
-  terminal_->handle_samples(packet);
+  terminal_.handle_samples(packet);
 }
 
 // The key serves one person at a time.
@@ -48,7 +48,7 @@ void Gateway::handle_command(Instant at, const Command& command) {
              !std::exchange(is_operator_pressing_, false) && turn_) {
     return;
   }
-  terminal_->handle_command(at, command);
+  terminal_.handle_command(at, command);
 }
 
 bool Gateway::outranks_operator(NodeId user) const {
@@ -56,7 +56,7 @@ bool Gateway::outranks_operator(NodeId user) const {
 }
 
 void Gateway::handle_shutdown(Instant at, floor::Ending reason) {
-  terminal_->handle_shutdown(at, reason);
+  terminal_.handle_shutdown(at, reason);
   for (const auto& [user, priority] : std::exchange(open_presses_, {})) {
     report(user, Released{reason});
   }
@@ -67,7 +67,7 @@ void Gateway::handle_request(const Request& request) {
   const bool has_turn = turn_ && turn_->user == request.user;
   if (const auto* send = std::get_if<Send>(&request.content)) {
     tokens_.expect(send->token);
-    terminal_->handle_command(now_, command::Send{0, send->destination, send->note});
+    terminal_.handle_command(now_, command::Send{0, send->destination, send->note});
   } else if (const auto* speech = std::get_if<Speech>(&request.content)) {
     if (has_turn && turn_->is_granted) {
       turn_->microphone.feed(speech->pcm);
@@ -111,7 +111,7 @@ void Gateway::settle() {
   }
   if (turn_ && (turn_->cut_by || turn_->microphone.is_spent()) &&
       !std::exchange(turn_->has_let_go, true)) {
-    terminal_->handle_command(now_, command::Release());
+    terminal_.handle_command(now_, command::Release());
   }
   if (turn_ || next_user_ == NodeId::none) {
     return;
@@ -119,7 +119,7 @@ void Gateway::settle() {
   if (is_operator_pressing_ && outranks_operator(next_user_)) {
     is_operator_pressing_ = false;
     is_operator_cut_ = true;
-    terminal_->handle_command(now_, command::Release());
+    terminal_.handle_command(now_, command::Release());
   } else if (is_operator_pressing_ && floor_.queues) {
     return;
   }
@@ -127,7 +127,7 @@ void Gateway::settle() {
   if (is_operator_pressing_) {
     close_turn(Rejected{floor_taken});
   } else {
-    terminal_->handle_command(now_, command::Press{.priority = open_presses_.at(turn_->user)});
+    terminal_.handle_command(now_, command::Press{.priority = open_presses_.at(turn_->user)});
   }
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "flowgraphs/node.hpp"
+#include "flowgraphs/terminal/terminal.hpp"
 #include "flowgraphs/wire/local_floors.hpp"
 #include "flowgraphs/wire/note_tokens.hpp"
 #include "voice/jitter_microphone.hpp"
@@ -16,7 +16,7 @@ class Gateway : public Node, private voice::Microphone, private voice::Speaker {
   void handle_samples(const radio::SampleBlock& packet) override;
   void handle_command(Instant at, const Command& command) override;
   void handle_shutdown(Instant at, floor::Ending reason) override;
-  const mac::Counters& counters() const override { return terminal_->counters(); }
+  const mac::Counters& counters() const override { return terminal_.counters(); }
 
  private:
   /// The user for whom the terminal's key is down.
@@ -63,7 +63,7 @@ class Gateway : public Node, private voice::Microphone, private voice::Speaker {
   bool is_for_group_ = false;
   voice::Pcm last_played_;
   Instant now_{};
-  std::unique_ptr<Node> terminal_;
+  Terminal terminal_;
 };
 
 }  // namespace talkaround::flowgraphs::wire

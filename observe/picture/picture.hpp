@@ -6,16 +6,17 @@
 #include <optional>
 #include <string>
 
-#include "air/propagation.hpp"
+#include "core/geo.hpp"
 #include "flowgraphs/profile.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::observe {
 
 /// What the console and the report page draw, gathered from the lines of events.jsonl. It keeps one
 /// window of time in a fixed number of steps.
 class Picture {
  public:
-  Picture(const Profile& profile, double window_s) : profile_(profile), window_s_(window_s) {}
+  Picture(const flowgraphs::Profile& profile, double window_s)
+      : profile_(profile), window_s_(window_s) {}
 
   struct Node {
     std::string group;
@@ -23,7 +24,7 @@ class Picture {
     /// Whether it is only known from what others hear.
     bool is_remote = true;
     bool is_on = true;
-    std::optional<air::Position> position;
+    std::optional<Position> position;
     /// For each talker, from whom it last had the speech.
     std::map<std::string, std::string> sources;
   };
@@ -59,7 +60,7 @@ class Picture {
   nlohmann::json links_json() const;
   nlohmann::json slots_json() const;
 
-  const Profile& profile_;
+  const flowgraphs::Profile& profile_;
   double window_s_;
   double time_s_ = 0;
   std::vector<std::string> names_;
@@ -72,9 +73,4 @@ class Picture {
   std::deque<Turn> turns_;
 };
 
-struct Scenario;
-
-/// With its nodes where they start.
-Picture picture_of(const Scenario& scenario, double window_s);
-
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::observe

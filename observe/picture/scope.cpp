@@ -5,7 +5,7 @@
 
 #include "core/liquid.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::observe {
 namespace {
 
 constexpr int packets_per_trace = 250;
@@ -65,4 +65,4 @@ void Scope::handle_burst(const phy::ReceivedBurst& burst) {
                          [gain](Sample each) { return each / gain; });
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::observe

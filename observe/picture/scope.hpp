@@ -9,7 +9,7 @@
 
 struct fftplan_s;
 
-namespace talkaround::flowgraphs {
+namespace talkaround::observe {
 
 /// What a node's receiver saw in a fraction of a second.
 struct Trace {
@@ -21,7 +21,7 @@ struct Trace {
 };
 
 /// Watches a receiver from the radio's thread. It costs nothing while nobody is looking.
-class Scope : public ReceiverWatcher {
+class Scope : public flowgraphs::ReceiverWatcher {
  public:
   static constexpr std::size_t bins = 128;
 
@@ -43,4 +43,4 @@ class Scope : public ReceiverWatcher {
   std::vector<Sample> symbols_;
 };
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::observe

@@ -1,6 +1,6 @@
 #include "observe/recordings/eavesdropper.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::observe {
 namespace {
 
 // Long enough for a copy through several relays to arrive.
@@ -8,7 +8,7 @@ constexpr double playout_frames = 3;
 
 }  // namespace
 
-Eavesdropper::Eavesdropper(const Profile& profile, const mac::GroupKey& key,
+Eavesdropper::Eavesdropper(const flowgraphs::Profile& profile, const mac::GroupKey& key,
                            std::filesystem::path speech_file)
     : profile_(profile),
       keyrings_{mac::Keyring(NodeId::none, {&key, 1}, true, {}),
@@ -31,10 +31,12 @@ std::string Eavesdropper::handle_burst(double time_s, const phy::ReceivedBurst& 
   }
   const auto* heard = std::get_if<mac::SignedParcel>(&result);
   if (heard == nullptr) {
-    return lines_.of(now, BurstRejected{std::get<mac::Rejection>(result), measurement_of(burst)});
+    return lines_.of(now, flowgraphs::BurstRejected{std::get<mac::Rejection>(result),
+                                                    flowgraphs::measurement_of(burst)});
   }
   handle_parcel(now, *heard);
-  return lines_.of(now, BurstHeard{heard->sender, heard->parcel, measurement_of(burst)});
+  return lines_.of(
+      now, flowgraphs::BurstHeard{heard->sender, heard->parcel, flowgraphs::measurement_of(burst)});
 }
 
 void Eavesdropper::handle_parcel(Instant now, const mac::SignedParcel& heard) {
@@ -78,4 +80,4 @@ void Eavesdropper::finish(double end_s) {
   }
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::observe

@@ -1,17 +1,18 @@
 #pragma once
 
-#include "observe/event_json.hpp"
 #include "flowgraphs/voice_path.hpp"
 #include "mac/membership.hpp"
+#include "observe/event_json.hpp"
 #include "voice/wav_track.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::observe {
 
 /// Opens a recording's bursts with a group's key, whether or not they are encrypted.
 class Eavesdropper {
  public:
   /// An empty `speech_file` means none. It is not made before the first burst.
-  Eavesdropper(const Profile& profile, const mac::GroupKey& key, std::filesystem::path speech_file);
+  Eavesdropper(const flowgraphs::Profile& profile, const mac::GroupKey& key,
+               std::filesystem::path speech_file);
 
   /// The line that events.jsonl would have of it.
   std::string handle_burst(double time_s, const phy::ReceivedBurst& burst);
@@ -22,14 +23,14 @@ class Eavesdropper {
   void handle_parcel(Instant now, const mac::SignedParcel& heard);
   void play_until(Instant now);
 
-  const Profile& profile_;
+  const flowgraphs::Profile& profile_;
   std::array<mac::Keyring, 2> keyrings_;
   /// It only gathers the bearer's key.
   mac::Membership membership_;
   EventLines lines_;
-  Listening listening_;
+  flowgraphs::Listening listening_;
   std::filesystem::path speech_file_;
   std::optional<voice::WavTrack> track_;
 };
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::observe

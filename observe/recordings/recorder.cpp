@@ -1,6 +1,6 @@
 #include "observe/recordings/recorder.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::observe {
 namespace {
 
 constexpr SampleIndex flush_interval_samples = sample_rate_hz / 4;
@@ -52,4 +52,4 @@ void Recorder::finish() {
   }
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::observe

@@ -7,13 +7,14 @@
 #include "flowgraphs/receiver_watcher.hpp"
 #include "radio/sigmf.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::observe {
 
 /// Saves what a node receives as SigMF. Samples that never reached it become zeros, so time is
 /// kept.
-class Recorder : public ReceiverWatcher {
+class Recorder : public flowgraphs::ReceiverWatcher {
  public:
-  Recorder(const std::filesystem::path& name, const NodeSettings& node, bool overwrites = false)
+  Recorder(const std::filesystem::path& name, const flowgraphs::NodeSettings& node,
+           bool overwrites = false)
       : writer_(name, node.profile->phy.name, overwrites, static_cast<double>(node.frequency_hz)) {}
 
   void handle_samples(const radio::SampleBlock& packet) override;
@@ -48,4 +49,4 @@ class Recorder : public ReceiverWatcher {
   SampleIndex flushed_ = 0;
 };
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::observe

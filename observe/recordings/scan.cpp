@@ -7,7 +7,7 @@
 #include "core/liquid.hpp"
 #include "observe/recordings/tuned_receiver.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::observe {
 namespace {
 
 // Until a burst has been found, this much is kept, to be decoded again at another offset.
@@ -146,4 +146,4 @@ SampleIndex scan_recording(radio::Recording recording, const ScanSettings& setti
   return samples;
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::observe

@@ -3,7 +3,7 @@
 #include "phy/receiver.hpp"
 #include "radio/recording.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::observe {
 
 struct ScanSettings {
   const phy::Profile& profile;
@@ -18,4 +18,4 @@ SampleIndex scan_recording(radio::Recording recording, const ScanSettings& setti
                            const phy::Receiver::BurstHandler& on_burst,
                            const NoticeHandler& on_warning);
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::observe

@@ -5,7 +5,7 @@
 #include "core/error.hpp"
 #include "phy/vectors.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::observe {
 namespace {
 
 constexpr std::size_t block_samples = 8192;
@@ -75,4 +75,4 @@ void TunedReceiver::flush() {
   receiver_.flush();
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::observe

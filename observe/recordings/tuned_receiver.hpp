@@ -7,7 +7,7 @@
 
 struct soxr;
 
-namespace talkaround::flowgraphs {
+namespace talkaround::observe {
 
 /// A receiver for samples at any rate, with the channel anywhere in their band.
 class TunedReceiver {
@@ -41,4 +41,4 @@ class TunedReceiver {
   SampleIndex received_ = 0;
 };
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::observe

@@ -4,7 +4,7 @@
 
 #include "core/hex.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::observe {
 namespace {
 
 constexpr int first_private_link_type = 147;
@@ -12,9 +12,9 @@ constexpr int capture_format = 1;
 
 }  // namespace
 
-AirCapture::AirCapture(const std::filesystem::path& file, const Scenario& scenario)
-    : file_(file, first_private_link_type, scenario.names) {
-  for (const std::string& name : scenario.names) {
+AirCapture::AirCapture(const std::filesystem::path& file, const std::vector<std::string>& nodes)
+    : file_(file, first_private_link_type, nodes) {
+  for (const std::string& name : nodes) {
     identities_.emplace(name, identities_.size() + 1);
   }
 }
@@ -40,4 +40,4 @@ void AirCapture::add(const nlohmann::json& event) {
   file_.write(receiver - 1, event.at("t_s"), packet);
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::observe

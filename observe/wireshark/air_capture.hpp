@@ -1,17 +1,17 @@
 #pragma once
 
+#include <map>
 #include <nlohmann/json_fwd.hpp>
 
 #include "core/pcap.hpp"
-#include "experiment/scenario/scenario.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::observe {
 
 /// Writes every message that a node decoded to air.pcapng, with an interface for each node.
 /// docs/wireshark.md has the layout.
 class AirCapture {
  public:
-  AirCapture(const std::filesystem::path& file, const Scenario& scenario);
+  AirCapture(const std::filesystem::path& file, const std::vector<std::string>& nodes);
 
   /// Takes the lines of events.jsonl.
   void add(const nlohmann::json& event);
@@ -22,4 +22,4 @@ class AirCapture {
   std::map<std::string, int> identities_;
 };
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::observe

@@ -2,7 +2,7 @@
 
 #include "mac/cell_fields.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::observe {
 namespace {
 
 namespace cell = mac::cell;
@@ -125,12 +125,12 @@ Bytes as_rtcp(Packet packet, NodeId sender) {
 
 }  // namespace
 
-void FloorCapture::handle_event(Instant time, const NodeEvent& event) {
-  if (const auto* heard = std::get_if<BurstHeard>(&event)) {
+void FloorCapture::handle_event(Instant time, const flowgraphs::NodeEvent& event) {
+  if (const auto* heard = std::get_if<flowgraphs::BurstHeard>(&event)) {
     write(time, heard->sender, heard->parcel.group, heard->parcel.body);
-  } else if (const auto* sent = std::get_if<BurstSent>(&event)) {
+  } else if (const auto* sent = std::get_if<flowgraphs::BurstSent>(&event)) {
     write(time, names_.node, sent->parcel.group, sent->parcel.body);
-  } else if (const auto* wired = std::get_if<WiredMessage>(&event)) {
+  } else if (const auto* wired = std::get_if<flowgraphs::WiredMessage>(&event)) {
     write(time, wired->user, wired->group, wired->message);
   }
 }
@@ -151,4 +151,4 @@ void FloorCapture::write(Instant time, NodeId from, int group, const mac::Body& 
               rtcp_port, as_rtcp(*packet, from));
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::observe

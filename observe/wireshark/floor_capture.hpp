@@ -3,7 +3,7 @@
 #include "core/pcap.hpp"
 #include "observe/event_json.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::observe {
 
 /// Writes the floor messages among a control node's events to a pcap file, as TBCP over RTCP.
 class FloorCapture {
@@ -11,7 +11,7 @@ class FloorCapture {
   FloorCapture(const std::filesystem::path& file, EventLines names)
       : file_(file), names_(std::move(names)) {}
 
-  void handle_event(Instant time, const NodeEvent& event);
+  void handle_event(Instant time, const flowgraphs::NodeEvent& event);
   void flush() { file_.flush(); }
 
  private:
@@ -21,4 +21,4 @@ class FloorCapture {
   EventLines names_;
 };
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::observe

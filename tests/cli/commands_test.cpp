@@ -125,8 +125,8 @@ TEST_F(Command, RxFindsWhatTxAnnotated) {
 TEST_F(Command, KeygenMakesPrivateDistinctKeysAndKeepsOldOnes) {
   desk.run("talkaround keygen --out a.key");
   desk.write("b.key", desk.run("talkaround keygen").out);
-  EXPECT_NE(flowgraphs::KeyFile::read(desk / "a.key").key.bytes,
-            flowgraphs::KeyFile::read(desk / "b.key").key.bytes);
+  EXPECT_NE(settings::KeyFile::read(desk / "a.key").key.bytes,
+            settings::KeyFile::read(desk / "b.key").key.bytes);
   EXPECT_EQ(desk.run("stat -c %a a.key").out, "600\n");
   expect_refusal("keygen --out a.key", "never overwritten");
 }
@@ -153,6 +153,19 @@ TEST_F(Command, TheIncludeCheckCatchesAWrongDirection) {
   const Outcome outcome = desk.run(check);
   EXPECT_EQ(outcome.status, 1);
   EXPECT_THAT(outcome.err, HasSubstr("floor/ may not include mac/station.hpp"));
+}
+
+TEST_F(Command, TheIncludeCheckCatchesACircleOfSubfolders) {
+  const std::string check = source_folder.string() + "/tools/check-includes .";
+  desk.write("flowgraphs/wire/a.cpp", "#include \"flowgraphs/control/b.hpp\"\n");
+  desk.write("flowgraphs/control/b.hpp", "#include \"flowgraphs/c.hpp\"\n");
+  EXPECT_EQ(desk.run(check).status, 0);
+  desk.write("flowgraphs/c.hpp", "#include \"flowgraphs/wire/a.hpp\"\n");
+  desk.write("experiment/run/d.cpp", "#include \"experiment/report/report.hpp\"\n");
+  const Outcome outcome = desk.run(check);
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_THAT(outcome.err, HasSubstr("circle: flowgraphs/ flowgraphs/control/ flowgraphs/wire/"));
+  EXPECT_THAT(outcome.err, HasSubstr("experiment/run/ may not include experiment/report/"));
 }
 
 TEST_F(Command, JunitHasACaseForEachExpectation) {

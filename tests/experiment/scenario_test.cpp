@@ -1,11 +1,12 @@
 #include "experiment/scenario/scenario.hpp"
+#include "experiment/report/checks.hpp"
 
 #include <gmock/gmock.h>
 
 #include "core/error.hpp"
 #include "tests/support/program.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::experiment {
 namespace {
 
 using testing::ElementsAre;
@@ -14,8 +15,8 @@ using testing::HasSubstr;
 const std::string start = "duration_s = 5\nnode = [{name = \"ue1\"}, {name = \"ue2\"}]\n";
 
 Scenario read(const std::string& toml, const std::string& assignment = "seed=1") {
-  Setting root = parse_settings(toml, "s.toml");
-  override_setting(root, assignment);
+  settings::Setting root = settings::parse_settings(toml, "s.toml");
+  settings::override_setting(root, assignment);
   return read_scenario(root, "s.toml");
 }
 
@@ -77,7 +78,7 @@ TEST(Scenario, AFileReadsAlikeHoweverItWasSaved) {
   const test::Desk desk;
   const auto settings_of = [&](const std::string& bytes) {
     desk.write("s.toml", bytes);
-    return read_scenario(read_settings(desk / "s.toml"), "s.toml").settings;
+    return read_scenario(settings::read_settings(desk / "s.toml"), "s.toml").settings;
   };
   const std::string latin =
       "Duration_S = 5.0\r\nprofile = 'Wide'\r\nnode = [{name = 'Zo\xeb'}]\r\n";
@@ -130,4 +131,4 @@ TEST(Expectation, FailsWhenItIsWrongOrMatchesNothing) {
 }
 
 }  // namespace
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::experiment

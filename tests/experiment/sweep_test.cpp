@@ -42,10 +42,10 @@ TEST_F(Sweep, AJobsFiguresAreThoseOfTheSameRun) {
 }
 
 TEST_F(Sweep, TheIntervalIsStudents) {
-  const auto estimate = flowgraphs::sweep::estimate_from(std::array{2.0, 4.0, 6.0, 8.0}).value();
+  const auto estimate = experiment::sweep::estimate_from(std::array{2.0, 4.0, 6.0, 8.0}).value();
   EXPECT_DOUBLE_EQ(estimate.mean, 5);
   EXPECT_NEAR(estimate.half_width.value(), 3.182 * 2.582 / 2, 0.002);
-  EXPECT_FALSE(flowgraphs::sweep::estimate_from(std::array{2.0}).value().half_width);
+  EXPECT_FALSE(experiment::sweep::estimate_from(std::array{2.0}).value().half_width);
 }
 
 TEST_F(Sweep, GoesOnAfterAnInterruptionAndKeepsWhatItHad) {

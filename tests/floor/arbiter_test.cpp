@@ -12,7 +12,6 @@ namespace {
 
 namespace cell = mac::cell;
 using mac::Priority;
-using State = Arbiter::State;
 using testing::Contains;
 using testing::ElementsAre;
 using testing::Not;
@@ -62,7 +61,7 @@ class Arbitration : public testing::Test {
     said();
     request(2, 3);
     ASSERT_THAT(said(), ElementsAre("revoke>1", "floor-ack>2"));
-    ASSERT_EQ(arbiter.state(), State::pending_pre_emption);
+    ASSERT_EQ(arbiter.state(), Arbiter::State::pending_pre_emption);
   }
 
   Instant now{10s};
@@ -87,9 +86,9 @@ TEST_F(Arbitration, AReleaseWaitsForItsLastFrameAcrossTheWrap) {
   request(1);
   speak(1, 1023);
   release(1, 0);
-  EXPECT_EQ(arbiter.state(), State::taken);
+  EXPECT_EQ(arbiter.state(), Arbiter::State::taken);
   EXPECT_TRUE(speak(1, 0));
-  EXPECT_EQ(arbiter.state(), State::idle);
+  EXPECT_EQ(arbiter.state(), Arbiter::State::idle);
 }
 
 TEST_F(Arbitration, PreEmptionHandsOverOnTheLastFrameAndNeverThroughIdle) {
@@ -119,17 +118,17 @@ TEST_F(Arbitration, AReleaseThatNamesNoLastFrameLeavesTheGraceTimerRunning) {
 TEST_F(Arbitration, LevelThreeDoesNotInterruptLevelThree) {
   request(1, 3);
   request(2, 3);
-  EXPECT_EQ(arbiter.state(), State::taken);
+  EXPECT_EQ(arbiter.state(), Arbiter::State::taken);
   EXPECT_EQ(latest<cell::Deny>().spurt, spurt(2));
 }
 
 TEST_F(Arbitration, ARequesterThatLetsGoLeavesTheFloorFree) {
   begin_pre_emption();
   release(2);
-  EXPECT_EQ(arbiter.state(), State::pending_revoke);
+  EXPECT_EQ(arbiter.state(), Arbiter::State::pending_revoke);
   request(2, 3);
   wait(200ms);
-  EXPECT_EQ(arbiter.state(), State::idle);
+  EXPECT_EQ(arbiter.state(), Arbiter::State::idle);
   EXPECT_THAT(said(), Not(Contains("granted>2")));
 }
 
@@ -138,13 +137,13 @@ TEST_F(Arbitration, ARequesterThatVanishesLeavesTheFloorFree) {
   wait(200ms);
   EXPECT_EQ(holder(), 2);
   wait(1s);
-  EXPECT_EQ(arbiter.state(), State::idle);
+  EXPECT_EQ(arbiter.state(), Arbiter::State::idle);
 }
 
 TEST_F(Arbitration, NobodyGetsMoreThanTheirConfiguredPriority) {
   request(1);
   arbiter.handle_request(now, {spurt(2), {}, Priority::pre_emptive}, Priority::high);
-  EXPECT_EQ(arbiter.state(), State::taken);
+  EXPECT_EQ(arbiter.state(), Arbiter::State::taken);
   EXPECT_THAT(said(), Contains("deny>2"));
 }
 
@@ -156,16 +155,16 @@ TEST_F(Arbitration, APermanentTalkerHasNoLimitAndYieldsToAnyHigherPriority) {
     ASSERT_TRUE(speak(1, number));
   }
   request(2, 1);
-  EXPECT_EQ(arbiter.state(), State::taken);
+  EXPECT_EQ(arbiter.state(), Arbiter::State::taken);
   request(3, 2);
-  EXPECT_EQ(arbiter.state(), State::pending_pre_emption);
+  EXPECT_EQ(arbiter.state(), Arbiter::State::pending_pre_emption);
 }
 
 TEST_F(Arbitration, WhoTalksTooLongIsRevokedAndMustWait) {
   arbiter = Arbiter({.talk_limit = 500ms}, frame);
   request(1);
   wait(500ms);
-  EXPECT_EQ(arbiter.state(), State::pending_revoke);
+  EXPECT_EQ(arbiter.state(), Arbiter::State::pending_revoke);
   EXPECT_EQ(latest<cell::Revoke>(), (cell::Revoke{spurt(1), cell::RevokeReason::too_long, 200, 2}));
   wait(2199ms);
   request(1, 1, 1);

@@ -109,7 +109,7 @@ TEST(Endurance, MessageNumbersWrap) {
   }
   const Story story(toml);
   ASSERT_EQ(story.report().messages.size(), 260);
-  for (const flowgraphs::MessageReport& message : story.report().messages) {
+  for (const experiment::MessageReport& message : story.report().messages) {
     EXPECT_EQ(message.outcome, "delivered") << *message.status;
     EXPECT_GT(message.recipients.at("b").received_s, message.sent_s);
   }

@@ -28,8 +28,8 @@ TEST(Network, EightRadiosEndEachSpurtWithTheRoutesThatTheExampleLists) {
                                                    {"ue7", "123"}, {"ue8", "1234"}};
   const Story story(example("eight-radios.toml"));
   ASSERT_EQ(story.report().spurts.size(), 8);
-  for (const flowgraphs::SpurtReport& spurt : story.report().spurts) {
-    for (const flowgraphs::ListenerReport& listener : spurt.listeners) {
+  for (const experiment::SpurtReport& spurt : story.report().spurts) {
+    for (const experiment::ListenerReport& listener : spurt.listeners) {
       const bool is_relayed =
           relayed.at(spurt.talker).find(listener.name.back()) != std::string::npos;
       EXPECT_EQ(listener.via.value_or("direct"), is_relayed ? "ue5" : "direct")
@@ -108,9 +108,9 @@ TEST(Network, AMovingGroupKeepsItsSpeechWithLessAirtimeThanFlooding) {
     double received = 0;
     double due = 0;
     int relayed = 0;
-    for (const flowgraphs::SpurtReport& spurt : story.report().spurts) {
+    for (const experiment::SpurtReport& spurt : story.report().spurts) {
       relayed += spurt.frames_relayed;
-      for (const flowgraphs::ListenerReport& listener : spurt.listeners) {
+      for (const experiment::ListenerReport& listener : spurt.listeners) {
         received += listener.frames_received;
         due += spurt.frames_sent;
       }

@@ -18,11 +18,9 @@ function(leave_out target)
   set_source_files_properties(${sources} TARGET_DIRECTORY ${target} PROPERTIES HEADER_FILE_ONLY ON)
 endfunction()
 
-leave_out(talkaround_flowgraphs flowgraphs/control/control_node.cpp
-  flowgraphs/control/floor_capture.cpp flowgraphs/live/* flowgraphs/recordings/* flowgraphs/run/*
-  flowgraphs/sweep/* flowgraphs/terminal/* flowgraphs/wire/gateway.cpp
-  flowgraphs/wire/wired_members.cpp flowgraphs/survey/live_survey.cpp)
-leave_out(talkaround_web web/*_connection.cpp web/report_page.cpp web/routes.cpp web/service.cpp
-  web/stream.cpp web/upload.cpp)
+leave_out(talkaround_flowgraphs flowgraphs/control/* flowgraphs/terminal/* flowgraphs/wire/gateway.cpp)
+leave_out(talkaround_live live/*)
+leave_out(talkaround_web web/*_connection.cpp web/routes.cpp web/service.cpp web/stream.cpp
+  web/upload.cpp)
 leave_out(talkaround_radio radio/uhd_radio.cpp radio/usrp_setup.cpp radio/virtual_*er.cpp
   radio/virtual_usrp.cpp)

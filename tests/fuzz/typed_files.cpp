@@ -1,8 +1,8 @@
 #include "core/error.hpp"
 #include "core/files.hpp"
 #include "core/scratch_folder.hpp"
-#include "settings/radio_file.hpp"
 #include "experiment/scenario/scenario.hpp"
+#include "settings/radio_file.hpp"
 #include "survey/survey_file.hpp"
 #include "tests/fuzz/fuzz.hpp"
 
@@ -18,12 +18,12 @@ void try_input(std::span<const std::uint8_t> bytes) {
   static const ScratchFolder folder;
   const std::filesystem::path file = folder.path() / "input";
   OutputFile(file).write(as_text(bytes));
-  may_refuse([&] { flowgraphs::read_survey(file, [](const std::string&) {}); });
+  may_refuse([&] { survey::read_survey(file, [](const std::string&) {}); });
   may_refuse([&] {
-    const flowgraphs::Setting root = flowgraphs::read_settings(file);
-    may_refuse([&] { flowgraphs::read_scenario(root, file); });
-    may_refuse([&] { flowgraphs::read_radio_file(root); });
-    flowgraphs::read_service_file(root);
+    const settings::Setting root = settings::read_settings(file);
+    may_refuse([&] { experiment::read_scenario(root, file); });
+    may_refuse([&] { settings::read_radio_file(root); });
+    settings::read_service_file(root);
   });
 }
 

@@ -9,11 +9,10 @@ namespace talkaround::fuzz {
 
 // Each line is an event of one of two users, or speech.
 void try_input(std::span<const std::uint8_t> bytes) {
-  static const web::Site site =
-      web::site_of(flowgraphs::read_service_file(flowgraphs::parse_settings(
-          R"(floor.queue = true
+  static const web::Site site = web::site_of(settings::read_service_file(settings::parse_settings(
+      R"(floor.queue = true
          user = [{name = "a", password = "x", groups = ["g", "h"]}, {name = "b", password = "x", groups = ["g"], priority = 3}])",
-          "fuzz.toml")));
+      "fuzz.toml")));
   web::parse_digest(as_text(bytes));
   web::percent_decoded(as_text(bytes));
   web::split_authority(as_text(bytes));

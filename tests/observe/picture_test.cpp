@@ -4,11 +4,11 @@
 
 #include <nlohmann/json.hpp>
 
-namespace talkaround::flowgraphs {
+namespace talkaround::observe {
 namespace {
 
 double shown_margin_db(const std::vector<double>& margins_db) {
-  Picture picture(wide, 30);
+  Picture picture(flowgraphs::wide, 30);
   double time_s = 0;
   for (const double margin_db : margins_db) {
     picture.add({{"t_s", time_s++},
@@ -29,4 +29,4 @@ TEST(Picture, ALinksMarginFollowsAChangeButNotACollision) {
 }
 
 }  // namespace
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::observe

@@ -4,16 +4,16 @@
 #include <uhd/stream.hpp>
 
 #include "air/hub.hpp"
-#include "survey/survey_file.hpp"
 #include "radio/uhd_radio.hpp"
 #include "radio/usrp_model.hpp"
+#include "survey/survey_file.hpp"
 #include "tests/support/private_network.hpp"
 #include "tests/support/story.hpp"
 
 namespace talkaround::radio {
 namespace {
 
-using flowgraphs::RadioKind;
+using experiment::RadioKind;
 using test::Story;
 using testing::ElementsAre;
 using testing::HasSubstr;
@@ -77,7 +77,7 @@ TEST_F(Uhd, TheRelayCallPassesThroughLibuhdWholeAndOnTime) {
 }
 
 TEST_F(Uhd, TheCallRecoversFromEachFaultAndCountsIt) {
-  using Report = flowgraphs::NodeReport;
+  using Report = experiment::NodeReport;
   const std::vector<std::pair<std::string, int Report::*>> faults{
       {"overflow", &Report::overflows}, {"gap", &Report::overflows},
       {"stall", &Report::restarts},     {"bad-packet", &Report::overflows},
@@ -101,7 +101,7 @@ TEST_F(Uhd, ASurveyDoesNotBlameTheLinkForItsOwnLostSamples) {
     link = [{between = ["a", "b"], margin_db = 20}]
     event = [{at_s = 0.95, node = "b", do = "radio-fault", fault = "stall"}])",
                     {}, RadioKind::virtual_usrp);
-  const auto rows = flowgraphs::read_survey(story.file("survey-b.csv"), ignore);
+  const auto rows = survey::read_survey(story.file("survey-b.csv"), ignore);
   EXPECT_EQ(rows.size(), 19);
   EXPECT_TRUE(std::ranges::all_of(rows, [](const auto& row) { return row.margin_db.has_value(); }));
 }

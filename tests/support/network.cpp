@@ -114,11 +114,11 @@ void Network::note(Node& node, const floor::Event& event) {
                           }
                         },
                         [&](floor::Answer answer) {
-                          node.outcomes.emplace_back(name_in(flowgraphs::answer_names, answer));
+                          node.outcomes.emplace_back(name_in(observe::answer_names, answer));
                         },
                         [&](const floor::Ended& ended) {
                           if (!ended.is_test) {
-                            node.outcomes.emplace_back(name_in(flowgraphs::ending_names, ended.by));
+                            node.outcomes.emplace_back(name_in(observe::ending_names, ended.by));
                             node.next_frame.reset();
                           }
                         },

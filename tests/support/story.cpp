@@ -1,7 +1,7 @@
 #include "tests/support/story.hpp"
 
 #include <fstream>
-#include "experiment/run/scenario_run.hpp"
+#include "experiment/report/run_scenario.hpp"
 
 namespace talkaround::test {
 
@@ -20,20 +20,20 @@ std::string cell(const std::vector<int>& group_sizes, const std::string& more_li
 }
 
 Story::Story(const std::string& toml, const std::vector<std::string>& overrides,
-             flowgraphs::RadioKind radio) {
-  flowgraphs::Setting root = flowgraphs::parse_settings(toml, "story.toml");
+             experiment::RadioKind radio) {
+  settings::Setting root = settings::parse_settings(toml, "story.toml");
   for (const std::string& assignment : overrides) {
-    flowgraphs::override_setting(root, assignment);
+    settings::override_setting(root, assignment);
   }
-  const flowgraphs::Scenario scenario = flowgraphs::read_scenario(root, "story.toml");
-  report_ = run_scenario(scenario, flowgraphs::ResultFolder::claim(folder_.path(), scenario, false),
+  const experiment::Scenario scenario = experiment::read_scenario(root, "story.toml");
+  report_ = run_scenario(scenario, experiment::ResultFolder::claim(folder_.path(), scenario, false),
                          {.radio = radio});
 }
 
-const flowgraphs::ListenerReport& Story::heard(std::size_t index,
+const experiment::ListenerReport& Story::heard(std::size_t index,
                                                const std::string& listener) const {
   const auto& listeners = spurt(index).listeners;
-  return listeners.at(std::ranges::find(listeners, listener, &flowgraphs::ListenerReport::name) -
+  return listeners.at(std::ranges::find(listeners, listener, &experiment::ListenerReport::name) -
                       listeners.begin());
 }
 

@@ -22,12 +22,12 @@ std::string cell(const std::vector<int>& group_sizes, const std::string& more_li
 class Story {
  public:
   explicit Story(const std::string& toml, const std::vector<std::string>& overrides = {},
-                 flowgraphs::RadioKind radio = flowgraphs::RadioKind::loopback);
+                 experiment::RadioKind radio = experiment::RadioKind::loopback);
 
-  const flowgraphs::Report& report() const { return report_; }
-  const flowgraphs::SpurtReport& spurt(std::size_t index) const { return report_.spurts.at(index); }
-  const flowgraphs::ListenerReport& heard(std::size_t index, const std::string& listener) const;
-  const flowgraphs::NodeReport& node(const std::string& name) const {
+  const experiment::Report& report() const { return report_; }
+  const experiment::SpurtReport& spurt(std::size_t index) const { return report_.spurts.at(index); }
+  const experiment::ListenerReport& heard(std::size_t index, const std::string& listener) const;
+  const experiment::NodeReport& node(const std::string& name) const {
     return report_.nodes.at(name);
   }
   std::filesystem::path file(const std::string& name) const { return folder_.path() / name; }
@@ -36,7 +36,7 @@ class Story {
 
  private:
   ScratchFolder folder_;
-  flowgraphs::Report report_;
+  experiment::Report report_;
 };
 
 }  // namespace talkaround::test

@@ -7,7 +7,7 @@
 #include "tests/support/program.hpp"
 #include "tests/support/story.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::survey {
 namespace {
 
 using test::Story;
@@ -103,4 +103,4 @@ TEST(Beacon, KeepsItsFormat) {
 }
 
 }  // namespace
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::survey

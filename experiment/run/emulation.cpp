@@ -1,7 +1,6 @@
-#include "experiment/run/scenario_run.hpp"
+#include "experiment/run/emulation.hpp"
 
 #include <sched.h>
-#include <sys/resource.h>
 
 #include <atomic>
 
@@ -12,16 +11,10 @@
 #include "experiment/run/crew.hpp"
 #include "experiment/run/scripted_node.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::experiment {
 namespace {
 
 void ignore_notice(const std::string& /*notice*/) {}
-
-double peak_memory_mb() {
-  rusage usage{};
-  getrusage(RUSAGE_SELF, &usage);
-  return static_cast<double>(usage.ru_maxrss) / 1024;
-}
 
 double run_air(const Scenario& scenario, const std::string& address, Crew& crew,
                const RunOptions& options) {
@@ -44,9 +37,7 @@ double run_air(const Scenario& scenario, const std::string& address, Crew& crew,
 
 }  // namespace
 
-Report run_scenario(const Scenario& scenario, const ResultFolder& folder,
-                    const RunOptions& options) {
-  const auto began = std::chrono::steady_clock::now();
+double emulate(const Scenario& scenario, const ResultFolder& folder, const RunOptions& options) {
   allow_many_open_files();
   static std::atomic<int> runs = 0;
   std::optional<ScratchFolder> sockets;
@@ -80,11 +71,7 @@ Report run_scenario(const Scenario& scenario, const ResultFolder& folder,
   }
   crew->finish();
 
-  Report report = folder.merge_events(scenario, emulated_s);
-  report.wall_s = to_seconds(std::chrono::steady_clock::now() - began);
-  report.peak_memory_mb = peak_memory_mb();
-  folder.write_report(scenario, report);
-  return report;
+  return emulated_s;
 }
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::experiment

@@ -2,11 +2,11 @@
 
 #include <stop_token>
 
-#include "live/tap.hpp"
 #include "experiment/run/result_folder.hpp"
 #include "experiment/run/scripted_radio.hpp"
+#include "experiment/run/stage.hpp"
 
-namespace talkaround::flowgraphs {
+namespace talkaround::experiment {
 
 struct RunOptions {
   RadioKind radio = RadioKind::loopback;
@@ -20,8 +20,8 @@ struct RunOptions {
   std::function<void(double)> on_progress = [](double) {};
 };
 
-/// Runs the air and every node, and fills the folder.
-Report run_scenario(const Scenario& scenario, const ResultFolder& folder,
-                    const RunOptions& options);
+/// Runs the air and every node, which leave their logs and their audio in the folder. Returns the
+/// seconds that were emulated.
+double emulate(const Scenario& scenario, const ResultFolder& folder, const RunOptions& options);
 
-}  // namespace talkaround::flowgraphs
+}  // namespace talkaround::experiment

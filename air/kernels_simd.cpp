@@ -5,7 +5,7 @@
 #include <array>
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "air/kernels.cpp"
+#define HWY_TARGET_INCLUDE "air/kernels_simd.cpp"
 // clang-format off
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>

@@ -1,0 +1,108 @@
+#include "experiment/report/checks.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/units.hpp"
+
+namespace talkaround::experiment {
+namespace {
+
+/// What one spurt or one listener showed, by the names that expectations use.
+struct Findings {
+  std::map<std::string, std::optional<std::string>> words;
+  std::map<std::string, std::optional<double>> figures;
+};
+
+Findings findings_of(const SpurtReport& spurt) {
+  return {{{"outcome", spurt.outcome}, {"ended_by", spurt.ended_by}},
+          {{"access_ms", spurt.access_ms}}};
+}
+
+Findings findings_of(const SpurtReport& spurt, const ListenerReport& listener) {
+  return {{{"delivery", listener.delivery}, {"via", listener.via}},
+          {{"hops", listener.hops},
+           {"received_percent", spurt.received_percent(listener)},
+           {"mouth_to_ear_ms", listener.mouth_to_ear_ms},
+           {"relay_value_db", listener.relay_value_db}}};
+}
+
+bool concerns(const Expectation& expectation, const Findings& findings) {
+  const auto is_limited = [&](const auto& figure) {
+    return std::ranges::any_of(
+        expectation.limits, [&](const auto& limit) { return limit.first.ends_with(figure.first); });
+  };
+  const auto is_stated = [&](const auto& word) { return expectation.words.contains(word.first); };
+  return std::ranges::any_of(findings.figures, is_limited) ||
+         std::ranges::any_of(findings.words, is_stated);
+}
+
+bool holds(std::string_view key, double limit, double found) {
+  if (key.starts_with("min_")) {
+    return found >= limit;
+  }
+  return key.starts_with("max_") ? found <= limit : found == limit;
+}
+
+void compare(const Expectation& expectation, const Findings& findings, const std::string& subject,
+             std::vector<std::string>& failures) {
+  for (const auto& [key, found] : findings.words) {
+    const auto wanted = expectation.words.find(key);
+    if (const std::string word = found.value_or(std::string(no_word));
+        wanted != expectation.words.end() && wanted->second != word) {
+      failures.push_back(
+          fmt::format(R"({}: expected {} = "{}", found "{}")", subject, key, wanted->second, word));
+    }
+  }
+  for (const auto& [name, found] : findings.figures) {
+    for (const auto& [key, limit] : expectation.limits) {
+      if (key.ends_with(name) && !(found && holds(key, limit, *found))) {
+        failures.push_back(fmt::format("{}: expected {} = {}, found {}", subject, key, limit,
+                                       found ? fmt::to_string(rounded(*found, 2)) : no_word));
+      }
+    }
+  }
+}
+
+void check_spurt(const Expectation& expectation, const SpurtReport& spurt,
+                 std::vector<std::string>& failures) {
+  const std::string subject = fmt::format("{}'s spurt at {:g} s", spurt.talker, spurt.pressed_s);
+  compare(expectation, findings_of(spurt), subject, failures);
+  bool has_listener = false;
+  for (const ListenerReport& listener : spurt.listeners) {
+    if (expectation.listener.value_or(listener.name) == listener.name) {
+      has_listener = true;
+      compare(expectation, findings_of(spurt, listener),
+              fmt::format("{}, heard by {}", subject, listener.name), failures);
+    }
+  }
+  if (!has_listener && concerns(expectation, findings_of(spurt, {}))) {
+    failures.push_back(fmt::format("{} has no such listener in its group", subject));
+  }
+}
+
+}  // namespace
+
+ExpectationResult check(const Expectation& expectation, const Report& report) {
+  ExpectationResult result{expectation.where};
+  std::int64_t count = 0;
+  bool has_match = false;
+  for (const SpurtReport& spurt : report.spurts) {
+    if (expectation.talker.value_or(spurt.talker) != spurt.talker) {
+      continue;
+    }
+    ++count;
+    const bool is_own = !expectation.talker && expectation.listener == spurt.talker;
+    if (expectation.spurt.value_or(count) == count && !is_own) {
+      has_match = true;
+      check_spurt(expectation, spurt, result.failures);
+    }
+  }
+  if (!has_match) {
+    result.failures.emplace_back("no spurt matches it");
+  }
+  return result;
+}
+
+}  // namespace talkaround::experiment

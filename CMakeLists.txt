@@ -13,14 +13,14 @@ set(TALKAROUND_SANITIZE "" CACHE STRING "What to give -fsanitize=, if anything")
 include(cmake/dependencies.cmake)
 include(cmake/folder.cmake)
 
-foreach(folder IN ITEMS core phy mac floor relay voice radio air flowgraphs settings observe survey
-                        live experiment pages web cli api)
+foreach(folder IN ITEMS core phy mac floor relay voice radio virtual_usrp air flowgraphs settings
+                        observe survey live experiment pages web cli api)
   add_subdirectory(${folder})
 endforeach()
 
 # The sanitizers' builds are not optimised, but the samples must keep up with the wall clock.
 if(TALKAROUND_SANITIZE STREQUAL thread)
-  foreach(folder IN ITEMS core phy voice radio air)
+  foreach(folder IN ITEMS core phy voice radio virtual_usrp air)
     target_compile_options(talkaround_${folder} PRIVATE -O2)
   endforeach()
 endif()

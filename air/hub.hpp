@@ -6,7 +6,7 @@
 #include "air/medium.hpp"
 #include "air/open_ports.hpp"
 #include "core/notices.hpp"
-#include "radio/hub_socket.hpp"
+#include "radio/loopback/hub_socket.hpp"
 
 namespace talkaround::air {
 

@@ -4,7 +4,7 @@
 
 #include "air/medium.hpp"
 #include "core/notices.hpp"
-#include "radio/sample_ports.hpp"
+#include "radio/loopback/sample_ports.hpp"
 
 namespace talkaround::air {
 

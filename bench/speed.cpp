@@ -11,7 +11,7 @@
 #include "core/scratch_folder.hpp"
 #include "phy/modulator.hpp"
 #include "phy/receiver.hpp"
-#include "radio/sigmf.hpp"
+#include "radio/recording/sigmf.hpp"
 
 namespace talkaround::bench {
 namespace {

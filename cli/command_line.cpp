@@ -10,7 +10,7 @@
 #include "core/names.hpp"
 #include "core/version.hpp"
 #include "flowgraphs/surveyor/surveyor.hpp"
-#include "radio/hub_frame.hpp"
+#include "radio/loopback/hub_frame.hpp"
 #include "settings/command_keys.hpp"
 
 namespace talkaround::cli {

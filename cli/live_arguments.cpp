@@ -1,5 +1,7 @@
 #include "cli/live_arguments.hpp"
 
+#include "virtual_usrp/device.hpp"
+
 namespace talkaround::cli {
 
 settings::RadioFile load_radio_file(const RadioArguments& arguments) {
@@ -12,6 +14,7 @@ settings::RadioFile load_radio_file(const RadioArguments& arguments) {
   }
   settings::RadioFile file = settings::read_radio_file(root);
   std::ranges::for_each(file.warnings, print_warning);
+  radio::register_virtual_usrp();
   file.uhd.stop = stop_on_signals();
   return file;
 }

@@ -8,7 +8,7 @@
 #include "observe/recordings/scan.hpp"
 #include "phy/modulator.hpp"
 #include "phy/receiver.hpp"
-#include "radio/sigmf.hpp"
+#include "radio/recording/sigmf.hpp"
 #include "settings/key_file.hpp"
 
 namespace talkaround::cli {

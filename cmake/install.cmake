@@ -3,7 +3,7 @@ include(CMakePackageConfigHelpers)
 
 set(data ${CMAKE_INSTALL_DATADIR}/talkaround)
 install(TARGETS talkaround)
-install(TARGETS talkaround_virtual_usrp LIBRARY DESTINATION ${CMAKE_INSTALL_DATADIR}/uhd/modules)
+install(TARGETS talkaround_uhd_module LIBRARY DESTINATION ${CMAKE_INSTALL_DATADIR}/uhd/modules)
 install(DIRECTORY hw-configs scenarios flowgraphs/gnuradio observe/wireshark api/example
   DESTINATION ${data})
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/talkaround)

@@ -2,7 +2,7 @@
 
 #include <pthread.h>
 
-#include "radio/uhd_radio.hpp"
+#include "radio/uhd/uhd_radio.hpp"
 
 namespace talkaround::live {
 

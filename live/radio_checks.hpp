@@ -3,7 +3,7 @@
 #include <stop_token>
 
 #include "flowgraphs/profile.hpp"
-#include "radio/uhd_radio.hpp"
+#include "radio/uhd/uhd_radio.hpp"
 
 namespace talkaround::live {
 

@@ -3,11 +3,11 @@
 #include <nlohmann/json.hpp>
 
 #include "core/frequency.hpp"
-#include "radio/usrp_model.hpp"
-#include "radio/virtual_faults.hpp"
-#include "radio/virtual_usrp.hpp"
+#include "radio/uhd/usrp_model.hpp"
 #include "settings/node_keys.hpp"
 #include "settings/node_names.hpp"
+#include "virtual_usrp/device.hpp"
+#include "virtual_usrp/faults.hpp"
 
 namespace talkaround::settings {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "flowgraphs/node_settings.hpp"
-#include "radio/loopback_radio.hpp"
-#include "radio/uhd_settings.hpp"
+#include "radio/loopback/loopback_radio.hpp"
+#include "radio/uhd/uhd_settings.hpp"
 #include "settings/key_file.hpp"
 #include "settings/setting.hpp"
 #include "settings/web_settings.hpp"

@@ -12,7 +12,7 @@ target_link_libraries(test_support PUBLIC
   PkgConfig::sndfile)
 target_compile_definitions(test_support PUBLIC
   TALKAROUND_PROGRAM="$<TARGET_FILE:talkaround>"
-  TALKAROUND_UHD_MODULES="$<TARGET_FILE_DIR:talkaround_virtual_usrp>"
+  TALKAROUND_UHD_MODULES="$<TARGET_FILE_DIR:talkaround_uhd_module>"
   TALKAROUND_SOURCE="${PROJECT_SOURCE_DIR}"
   TALKAROUND_REAL_SPEECH="${REAL_SPEECH}")
 
@@ -45,7 +45,7 @@ if(NOT TALKAROUND_SANITIZE)
 endif()
 talkaround_tests(talkaround_tests LABEL system FOLDERS ${system_folders})
 target_link_libraries(talkaround_tests PRIVATE PkgConfig::hwy PkgConfig::zmq uhd::uhd)
-add_dependencies(talkaround_tests talkaround talkaround_virtual_usrp)
+add_dependencies(talkaround_tests talkaround talkaround_uhd_module)
 
 add_test(NAME Install.package COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/package ${PROJECT_BINARY_DIR})
 

@@ -1,8 +1,8 @@
 #include "experiment/run/scripted_radio.hpp"
 
-#include "radio/loopback_radio.hpp"
-#include "radio/uhd_radio.hpp"
-#include "radio/virtual_usrp.hpp"
+#include "radio/loopback/loopback_radio.hpp"
+#include "radio/uhd/uhd_radio.hpp"
+#include "virtual_usrp/device.hpp"
 
 namespace talkaround::experiment {
 
@@ -23,6 +23,7 @@ std::unique_ptr<radio::Radio> open_scripted_radio(const Scenario& scenario, std:
     return std::make_unique<radio::LoopbackRadio>(
         radio::LoopbackSettings{address, name, scenario.transmit_lead, run_patience}, ignore, stop);
   }
+  radio::register_virtual_usrp();
   const ScenarioNode& node = scenario.nodes[index];
   const std::string args = fmt::format(
       "type=virtual,air={},node={},model={},lead_ms={},faults={}", address, name, node.usrp_model,

@@ -7,7 +7,7 @@
 #include "experiment/scenario/replay.hpp"
 #include "experiment/scenario/script.hpp"
 #include "experiment/scenario/world_settings.hpp"
-#include "radio/usrp_model.hpp"
+#include "radio/uhd/usrp_model.hpp"
 #include "settings/node_keys.hpp"
 #include "settings/node_names.hpp"
 

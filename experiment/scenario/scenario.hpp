@@ -5,8 +5,8 @@
 #include "air/world.hpp"
 #include "experiment/scenario/expectation.hpp"
 #include "flowgraphs/surveyor/surveyor.hpp"
-#include "radio/virtual_faults.hpp"
 #include "settings/web_settings.hpp"
+#include "virtual_usrp/faults.hpp"
 
 namespace talkaround::experiment {
 

@@ -5,7 +5,7 @@
 #include "core/mailbox.hpp"
 #include "flowgraphs/node_settings.hpp"
 #include "flowgraphs/receiver_watcher.hpp"
-#include "radio/sigmf.hpp"
+#include "radio/recording/sigmf.hpp"
 
 namespace talkaround::observe {
 

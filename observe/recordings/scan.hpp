@@ -1,7 +1,7 @@
 #pragma once
 
 #include "phy/receiver.hpp"
-#include "radio/recording.hpp"
+#include "radio/recording/recording.hpp"
 
 namespace talkaround::observe {
 

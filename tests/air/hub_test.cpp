@@ -9,8 +9,8 @@
 #include "core/error.hpp"
 #include "core/hex.hpp"
 #include "core/scratch_folder.hpp"
-#include "radio/loopback_radio.hpp"
-#include "radio/zmq_sockets.hpp"
+#include "radio/loopback/loopback_radio.hpp"
+#include "radio/loopback/zmq_sockets.hpp"
 
 namespace talkaround::air {
 namespace {

@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include "core/error.hpp"
-#include "radio/hub_frame.hpp"
+#include "radio/loopback/hub_frame.hpp"
 #include "tests/fuzz/fuzz.hpp"
 
 namespace talkaround::fuzz {

@@ -1,7 +1,7 @@
 #include <sstream>
 
-#include "radio/iq_wav.hpp"
-#include "radio/sigmf.hpp"
+#include "radio/recording/iq_wav.hpp"
+#include "radio/recording/sigmf.hpp"
 #include "tests/fuzz/fuzz.hpp"
 
 namespace talkaround::fuzz {

@@ -6,7 +6,7 @@
 
 #include "core/hex.hpp"
 #include "phy/modulator.hpp"
-#include "radio/sigmf.hpp"
+#include "radio/recording/sigmf.hpp"
 #include "tests/support/profiles.hpp"
 #include "tests/support/program.hpp"
 

@@ -4,11 +4,12 @@
 #include <uhd/stream.hpp>
 
 #include "air/hub.hpp"
-#include "radio/uhd_radio.hpp"
-#include "radio/usrp_model.hpp"
+#include "radio/uhd/uhd_radio.hpp"
+#include "radio/uhd/usrp_model.hpp"
 #include "survey/survey_file.hpp"
 #include "tests/support/private_network.hpp"
 #include "tests/support/story.hpp"
+#include "virtual_usrp/device.hpp"
 
 namespace talkaround::radio {
 namespace {
@@ -22,6 +23,7 @@ using testing::ThrowsMessage;
 void ignore(const std::string& /*notice*/) {}
 
 UhdSettings virtual_usrp(const std::string& args = "") {
+  register_virtual_usrp();
   return {.args = "type=virtual,air=inproc://uhd,node=a," + args,
           .frequency_hz = 446.1003e6,
           .may_transmit = true};

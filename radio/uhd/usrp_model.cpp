@@ -1,4 +1,4 @@
-#include "radio/usrp_model.hpp"
+#include "radio/uhd/usrp_model.hpp"
 
 #include <cmath>
 

@@ -1,9 +1,9 @@
-#include "radio/hub_socket.hpp"
+#include "radio/loopback/hub_socket.hpp"
 
 #include <zmq.hpp>
 
 #include "core/error.hpp"
-#include "radio/zmq_sockets.hpp"
+#include "radio/loopback/zmq_sockets.hpp"
 
 namespace talkaround::radio {
 namespace {

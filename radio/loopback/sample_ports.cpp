@@ -1,9 +1,9 @@
-#include "radio/sample_ports.hpp"
+#include "radio/loopback/sample_ports.hpp"
 
 #include <cstring>
 
 #include <utility>
-#include "radio/zmq_sockets.hpp"
+#include "radio/loopback/zmq_sockets.hpp"
 
 namespace talkaround::radio {
 namespace {

@@ -3,8 +3,8 @@
 #include <deque>
 #include <mutex>
 
-#include "radio/loopback_radio.hpp"
-#include "radio/virtual_faults.hpp"
+#include "radio/loopback/loopback_radio.hpp"
+#include "virtual_usrp/faults.hpp"
 
 namespace talkaround::radio {
 

@@ -2,7 +2,7 @@
 
 #include "core/descriptor.hpp"
 #include "core/files.hpp"
-#include "radio/recording.hpp"
+#include "radio/recording/recording.hpp"
 
 namespace talkaround::radio {
 

@@ -1,4 +1,4 @@
-#include "radio/usrp_setup.hpp"
+#include "radio/uhd/usrp_setup.hpp"
 
 #include <fmt/format.h>
 
@@ -6,8 +6,6 @@
 #include <thread>
 #include <uhd/exception.hpp>
 #include <uhd/usrp/multi_usrp.hpp>
-
-#include "radio/virtual_usrp.hpp"
 
 namespace talkaround::radio {
 namespace {
@@ -111,7 +109,6 @@ void Usrp::find() {
   if (type.empty()) {
     throw InputError(R"(radio.args = "{}": must give a type, as in "type=b200")", settings_.args);
   }
-  register_virtual_usrp();
   try {
     usrp_ = uhd::usrp::multi_usrp::make(settings_.args);
   } catch (const uhd::key_error&) {

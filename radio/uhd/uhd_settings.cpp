@@ -1,4 +1,4 @@
-#include "radio/uhd_settings.hpp"
+#include "radio/uhd/uhd_settings.hpp"
 
 #include <uhd/exception.hpp>
 #include <uhd/types/device_addr.hpp>

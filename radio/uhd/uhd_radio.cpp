@@ -1,4 +1,4 @@
-#include "radio/uhd_radio.hpp"
+#include "radio/uhd/uhd_radio.hpp"
 
 #include <algorithm>
 #include <uhd/exception.hpp>

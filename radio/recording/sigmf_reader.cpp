@@ -4,7 +4,7 @@
 #include <boost/iostreams/stream.hpp>
 #include <nlohmann/json.hpp>
 
-#include "radio/sigmf.hpp"
+#include "radio/recording/sigmf.hpp"
 
 namespace talkaround::radio {
 namespace {

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "core/notices.hpp"
-#include "radio/hub_socket.hpp"
+#include "radio/loopback/hub_socket.hpp"
 #include "radio/radio.hpp"
 
 namespace talkaround::radio {

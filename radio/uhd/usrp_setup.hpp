@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "core/notices.hpp"
-#include "radio/uhd_settings.hpp"
+#include "radio/uhd/uhd_settings.hpp"
 
 namespace uhd {
 class rx_streamer;

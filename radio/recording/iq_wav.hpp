@@ -1,6 +1,6 @@
 #pragma once
 
-#include "radio/recording.hpp"
+#include "radio/recording/recording.hpp"
 
 namespace talkaround::radio {
 

@@ -1,4 +1,4 @@
-#include "radio/iq_wav.hpp"
+#include "radio/recording/iq_wav.hpp"
 
 #include <cstring>
 #include <sndfile.hh>

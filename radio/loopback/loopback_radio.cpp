@@ -1,4 +1,4 @@
-#include "radio/loopback_radio.hpp"
+#include "radio/loopback/loopback_radio.hpp"
 
 #include "core/error.hpp"
 

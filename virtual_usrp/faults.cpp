@@ -1,4 +1,4 @@
-#include "radio/virtual_faults.hpp"
+#include "virtual_usrp/faults.hpp"
 
 #include <charconv>
 #include <sstream>

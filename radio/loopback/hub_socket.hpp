@@ -5,7 +5,7 @@
 #include <string>
 
 #include <array>
-#include "radio/hub_frame.hpp"
+#include "radio/loopback/hub_frame.hpp"
 
 namespace zmq {
 class context_t;

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "radio/usrp_setup.hpp"
+#include "radio/uhd/usrp_setup.hpp"
 
 namespace talkaround::radio {
 

@@ -1,11 +1,11 @@
-#include "radio/recording.hpp"
+#include "radio/recording/recording.hpp"
 
 #include <algorithm>
 #include <cstring>
 
 #include "core/names.hpp"
-#include "radio/iq_wav.hpp"
-#include "radio/sigmf.hpp"
+#include "radio/recording/iq_wav.hpp"
+#include "radio/recording/sigmf.hpp"
 
 namespace talkaround::radio {
 namespace {

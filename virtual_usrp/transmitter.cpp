@@ -2,7 +2,7 @@
 #include <uhd/exception.hpp>
 #include <uhd/version.hpp>
 
-#include "radio/virtual_streams.hpp"
+#include "virtual_usrp/streams.hpp"
 
 namespace talkaround::radio {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "core/hex.hpp"
 #include "core/version.hpp"
-#include "radio/sigmf.hpp"
+#include "radio/recording/sigmf.hpp"
 
 namespace talkaround::radio {
 namespace {

@@ -3,7 +3,7 @@
 #include <memory>
 #include <uhd/stream.hpp>
 
-#include "radio/virtual_board.hpp"
+#include "virtual_usrp/board.hpp"
 
 namespace talkaround::radio {
 

@@ -4,7 +4,7 @@
 #include <uhd/version.hpp>
 
 #include "core/random.hpp"
-#include "radio/virtual_streams.hpp"
+#include "virtual_usrp/streams.hpp"
 
 namespace talkaround::radio {
 namespace {

@@ -1,11 +1,11 @@
-#include "radio/zmq_sockets.hpp"
+#include "radio/loopback/zmq_sockets.hpp"
 
 #include <arpa/inet.h>
 
 #include <boost/algorithm/string/replace.hpp>
 #include <mutex>
 
-#include "radio/hub_frame.hpp"
+#include "radio/loopback/hub_frame.hpp"
 
 namespace talkaround::radio {
 

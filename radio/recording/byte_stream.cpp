@@ -1,4 +1,4 @@
-#include "radio/byte_stream.hpp"
+#include "radio/recording/byte_stream.hpp"
 
 #include "core/error.hpp"
 #include "core/files.hpp"

@@ -1,4 +1,4 @@
-#include "radio/virtual_board.hpp"
+#include "virtual_usrp/board.hpp"
 
 namespace talkaround::radio {
 

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "core/notices.hpp"
-#include "radio/byte_stream.hpp"
 #include "radio/radio.hpp"
+#include "radio/recording/byte_stream.hpp"
 
 namespace talkaround::radio {
 

@@ -1,4 +1,4 @@
-#include "radio/hub_frame.hpp"
+#include "radio/loopback/hub_frame.hpp"
 
 #include <algorithm>
 #include <bit>

@@ -1,4 +1,4 @@
-#include "radio/virtual_usrp.hpp"
+#include "virtual_usrp/device.hpp"
 
 #include <uhd/device.hpp>
 #include <uhd/exception.hpp>
@@ -7,8 +7,8 @@
 #include <uhd/usrp/mboard_eeprom.hpp>
 #include <uhd/usrp/subdev_spec.hpp>
 
-#include "radio/usrp_model.hpp"
-#include "radio/virtual_streams.hpp"
+#include "radio/uhd/usrp_model.hpp"
+#include "virtual_usrp/streams.hpp"
 
 namespace talkaround::radio {
 namespace {

@@ -2,6 +2,6 @@
 
 #include <uhd/utils/static.hpp>
 
-#include "radio/virtual_usrp.hpp"
+#include "virtual_usrp/device.hpp"
 
 UHD_STATIC_BLOCK(register_talkaround_device) { talkaround::radio::register_virtual_usrp(); }

@@ -198,9 +198,13 @@ void Hub::handle_hello(const std::string& peer, const HubFrame& hello) {
                    1e3 * to_seconds(settings_.transmit_lead));
   }
   Seat& seat = seats_[site - sites.begin()];
-  if (seat.peer == peer) {
-    socket_.send({.type = HubFrameType::waiting, .session = session_, .text = missing_names()},
-                 peer);
+  const bool has_joined = seat.peer == peer;
+  socket_.send({.type = HubFrameType::waiting,
+                .session = session_,
+                .sample = std::llround(medium_.world().frequency_hz),
+                .text = has_joined ? missing_names() : ""},
+               peer);
+  if (has_joined) {
     return;
   }
   // The newcomer wins, because the usual cause is a radio that crashed and was started again.

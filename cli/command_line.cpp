@@ -220,7 +220,7 @@ class Program {
   }
 
   void add_node_command() {
-    auto [parser, arguments] = add("node", "Be one live radio, on a USRP or on the loopback", node);
+    auto [parser, arguments] = add("node", "Be one live radio, on hardware or on the loopback", node);
     add_member_options(parser, arguments.radio, arguments.duration_s);
     add_shorthand(parser, arguments.radio, "--mic", "audio.microphone",
                   "default, none, device:NAME, file:PATH or pipe:PATH");
@@ -269,13 +269,13 @@ class Program {
 
   void add_radio_commands() {
     auto [probe_parser, probed] =
-        add("probe", "Show what a USRP offers, and recommend a transmit lead", probe);
+        add("probe", "Show what a radio offers, and recommend a transmit lead", probe);
     add_radio_options(probe_parser, probed.radio);
     probe_parser.add_option("--duration-s", probed.duration_s, "How long to receive")
         ->check(CLI::Range(0.1, 3600.0));
 
     auto [parser, arguments] =
-        add("calibrate", "Measure a USRP's pipeline delay or its level in dBm", calibrate);
+        add("calibrate", "Measure a radio's pipeline delay or its level in dBm", calibrate);
     parser
         .add_option("QUANTITY", arguments.quantity,
                     "delay (the default) needs a cable loop, level a generator")

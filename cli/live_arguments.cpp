@@ -14,8 +14,8 @@ settings::RadioFile load_radio_file(const RadioArguments& arguments) {
   }
   settings::RadioFile file = settings::read_radio_file(root);
   std::ranges::for_each(file.warnings, print_warning);
-  radio::register_virtual_usrp();
-  file.uhd.stop = stop_on_signals();
+  virtual_usrp::register_device();
+  file.radio.stop = stop_on_signals();
   return file;
 }
 

@@ -1,6 +1,7 @@
 #include "cli/live_arguments.hpp"
 #include "core/files.hpp"
 #include "live/radio_checks.hpp"
+#include "live/real_time.hpp"
 
 namespace talkaround::cli {
 namespace {
@@ -12,21 +13,40 @@ constexpr double clipping_peak = 0.98;
 
 double milliseconds(Duration span) { return 1e3 * to_seconds(span); }
 
-radio::UhdSettings usrp_settings(const settings::RadioFile& file) {
-  if (file.uses_loopback) {
+void require_device(const settings::RadioFile& file) {
+  if (!file.has_device()) {
     throw InputError(
-        "this command is for a USRP; to try it without one, use hw-configs/virtual-usrp.toml");
+        "this command is for a USRP or another real radio; to try it without one, use "
+        "hw-configs/virtual-usrp.toml");
   }
   file.require_radio();
-  return file.uhd;
 }
 
-std::string calibrate_delay(const settings::RadioFile& file, const std::stop_token& stop) {
-  radio::UhdSettings settings = usrp_settings(file);
+/// A radio at the priority that a node would give it, so that it is measured as it will be used.
+class RadioUnderTest {
+ public:
+  explicit RadioUnderTest(const radio::RadioSettings& chosen)
+      : radio_(radio::driver_of(chosen).open_device(chosen, print_notice), chosen) {
+    if (!priority_.is_granted()) {
+      print_notice(std::string(live::no_real_time_notice));
+    }
+  }
+
+  radio::DeviceRadio& radio() { return radio_; }
+
+ private:
+  live::RealTimePriority priority_;
+  radio::DeviceRadio radio_;
+};
+
+std::string calibrate_delay(settings::RadioFile file, const std::stop_token& stop) {
+  require_device(file);
   file.require_transmitter();
-  settings.rx_antenna = "RX2";
-  radio::UhdRadio usrp(settings, print_notice);
-  const auto measured = live::measure_pipeline_delay(usrp, *file.node.profile, stop);
+  if (!file.traits.receive_only_antenna.empty()) {
+    file.radio.rx_antenna = file.traits.receive_only_antenna;
+  }
+  RadioUnderTest tested(file.radio);
+  const auto measured = live::measure_pipeline_delay(tested.radio(), *file.node.profile, stop);
   return fmt::format(
       "# {} of {} bursts came back, with {:.1f} dB of margin.\n[radio]\npipeline_delay_us = "
       "{:.1f}\n",
@@ -34,12 +54,11 @@ std::string calibrate_delay(const settings::RadioFile& file, const std::stop_tok
       1e3 * milliseconds(measured.pipeline_delay));
 }
 
-std::string calibrate_level(const settings::RadioFile& file, double level_dbm,
+std::string calibrate_level(settings::RadioFile file, double level_dbm,
                             const std::stop_token& stop) {
-  radio::UhdSettings settings = usrp_settings(file);
-  settings.may_transmit = false;
-  radio::UhdRadio usrp(settings, print_notice);
-  const live::StreamCheck check = live::check_stream(usrp, 1s, stop);
+  require_device(file);
+  file.radio.may_transmit = false;
+  const live::StreamCheck check = live::check_stream(RadioUnderTest(file.radio).radio(), 1s, stop);
   if (check.peak > clipping_peak) {
     throw RunError("the receiver clips; lower the generator's level");
   }
@@ -53,8 +72,8 @@ std::string calibrate_level(const settings::RadioFile& file, double level_dbm,
   return fmt::format(
       "# {:g} dBm read as {:.2f} dBFS.\n[calibration]\nfull_scale_dbm = {:.2f}\nrx_gain_db = "
       "{}\nfrequency_hz = {}\n",
-      level_dbm, check.level_dbfs, level_dbm - check.level_dbfs, settings.rx_gain_db,
-      settings.frequency_hz);
+      level_dbm, check.level_dbfs, level_dbm - check.level_dbfs, file.radio.rx_gain_db,
+      file.radio.frequency_hz);
 }
 
 }  // namespace
@@ -62,32 +81,34 @@ std::string calibrate_level(const settings::RadioFile& file, double level_dbm,
 int probe(const ProbeArguments& arguments) {
   const std::stop_token stop = stop_on_signals();
   settings::RadioFile file = load_radio_file(arguments.radio);
-  file.uhd.may_transmit = false;
-  if (file.uhd.frequency_hz == 0) {
-    file.uhd.frequency_hz = probing_frequency_hz;
+  file.radio.may_transmit = false;
+  if (file.radio.frequency_hz == 0) {
+    file.radio.frequency_hz = probing_frequency_hz;
   }
-  radio::UhdRadio usrp(usrp_settings(file), print_notice);
-  fmt::print("{}\n", format_table(usrp.usrp().describe(), "<<"));
+  require_device(file);
+  RadioUnderTest tested(file.radio);
+  fmt::print("{}\n", format_table(tested.radio().device().describe(), "<<"));
   flush_results();
 
   const live::StreamCheck check =
-      live::check_stream(usrp, from_seconds(arguments.duration_s), stop);
-  fmt::print(
-      "{}",
-      format_table(
-          {{"received",
-            fmt::format("{:g} s at {:g} MHz", arguments.duration_s, file.uhd.frequency_hz / 1e6)},
-           {"level",
-            fmt::format("{:.1f} {}{}", check.level_dbfs + file.levels.offset_db, file.levels.unit,
-                        check.peak > clipping_peak ? ", clipping: lower rx_gain_db" : "")},
-           {"overflows", std::to_string(usrp.counters().overflows)},
-           {"restarts", std::to_string(usrp.counters().restarts)},
-           {"lag", fmt::format("{:.2f} ms as a rule, {:.2f} ms at worst",
-                               milliseconds(check.usual_lag), milliseconds(check.worst_lag))},
-           {"recommended", fmt::format("transmit_lead_ms = {:g} (it is {:g})",
-                                       milliseconds(check.recommended_lead),
-                                       milliseconds(file.uhd.transmit_lead))}},
-          "<<"));
+      live::check_stream(tested.radio(), from_seconds(arguments.duration_s), stop);
+  radio::Description rows{
+      {"received",
+       fmt::format("{:g} s at {:g} MHz", arguments.duration_s, file.radio.frequency_hz / 1e6)},
+      {"level",
+       fmt::format("{:.1f} {}{}", check.level_dbfs + file.levels.offset_db, file.levels.unit,
+                   check.peak > clipping_peak ? ", clipping: lower rx_gain_db" : "")},
+      {"overflows", std::to_string(tested.radio().counters().overflows)},
+      {"restarts", std::to_string(tested.radio().counters().restarts)}};
+  if (check.lag) {
+    rows.push_back(
+        {"lag", fmt::format("{:.2f} ms as a rule, {:.2f} ms at worst",
+                            milliseconds(check.lag->usual), milliseconds(check.lag->worst))});
+    rows.push_back({"recommended", fmt::format("transmit_lead_ms = {:g} (it is {:g})",
+                                               milliseconds(check.lag->recommended_lead),
+                                               milliseconds(file.radio.transmit_lead))});
+  }
+  fmt::print("{}", format_table(rows, "<<"));
   return exit_done;
 }
 

@@ -90,7 +90,7 @@ int survey(const SurveyArguments& arguments) {
   live::LiveSurveySettings settings = settings_of(arguments);
   settings::RadioFile file = load_radio_file(arguments.radio);
   if (settings.survey.role == flowgraphs::SurveyRole::listen) {
-    file.uhd.may_transmit = false;
+    file.radio.may_transmit = false;
   } else {
     file.require_transmitter();
   }

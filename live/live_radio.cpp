@@ -1,17 +1,13 @@
 #include "live/live_radio.hpp"
 
-#include <pthread.h>
-
-#include "radio/uhd/uhd_radio.hpp"
+#include "live/real_time.hpp"
+#include "radio/drivers/reconnecting_radio.hpp"
 
 namespace talkaround::live {
 
 using settings::KeyFile;
 
 namespace {
-
-// Below the kernel's interrupt threads at 50, which deliver the very packets that it waits for.
-constexpr int real_time_priority = 40;
 
 constexpr Duration longest_farewell = 1s;
 
@@ -34,20 +30,40 @@ LiveRadio::LiveRadio(const settings::RadioFile& file, NoticeHandler on_notice)
 LiveRadio::LiveRadio(const settings::RadioFile& file, const std::vector<KeyFile>& keys,
                      NoticeHandler on_notice)
     : settings_(file.node),
-      wants_real_time_priority_(!file.uses_loopback),
+      wants_real_time_priority_(file.has_device()),
       on_notice_(std::move(on_notice)),
       store_(file.state_folder, key_of_state(keys), file.node.id) {
   for (std::size_t index = 0; index < keys.size(); ++index) {
     settings_.groups[index].key = keys[index].key;
   }
   settings_.infrastructure.bearer_key = mac::GroupKey::generate();
-  if (file.uses_loopback) {
-    radio_ = std::make_unique<radio::LoopbackRadio>(
-        file.loopback, [this](const std::string& notice) { notices_.post(notice); },
-        abort_.get_token());
-  } else {
-    radio_ = std::make_unique<radio::UhdRadio>(file.uhd, on_notice_);
+  open_radio(file.radio);
+}
+
+void LiveRadio::open_radio(const radio::RadioSettings& chosen) {
+  std::optional<RealTimePriority> priority;
+  if (wants_real_time_priority_ && !priority.emplace().is_granted()) {
+    on_notice_(std::string(no_real_time_notice));
   }
+  // Once the radio is open, the user's stop must leave the node time for its farewell.
+  const std::stop_callback interruption(chosen.stop, [this] { abort_.request_stop(); });
+  const NoticeHandler notify = std::bind_front(&LiveRadio::notify, this);
+  const auto open = [chosen, notify](const std::stop_token& stop) {
+    radio::RadioSettings stoppable = chosen;
+    stoppable.stop = stop;
+    return radio::open_radio(stoppable, notify);
+  };
+  radio_ = std::make_unique<radio::ReconnectingRadio>(open, notify, abort_.get_token());
+}
+
+void LiveRadio::notify(const std::string& notice) {
+  if (std::this_thread::get_id() == owner_) {
+    on_notice_(notice);
+    return;
+  }
+  // The mailbox takes one sender at a time, and a reconnection has a thread of its own.
+  const std::scoped_lock lock(notices_mutex_);
+  notices_.post(notice);
 }
 
 void LiveRadio::abort() {
@@ -63,19 +79,16 @@ void LiveRadio::start(PacketHandler on_packet, const mac::Counters& counters) {
 }
 
 void LiveRadio::serve_radio(const PacketHandler& on_packet) {
-  const sched_param priority{real_time_priority};
-  if (wants_real_time_priority_ &&
-      pthread_setschedparam(pthread_self(), SCHED_FIFO, &priority) != 0) {
-    notices_.post(
-        "running without real-time priority, so bursts may be late; to allow it, add "
-        "\"@usrp - rtprio 99\" to /etc/security/limits.conf, join that group and log in again");
+  std::optional<RealTimePriority> priority;
+  if (wants_real_time_priority_) {
+    priority.emplace();
   }
   std::optional<Instant> began;
   radio::RadioCounters posted;
   while (!abort_.stop_requested()) {
     const std::optional<radio::SampleBlock> packet = radio_->receive();
     if (!packet && !abort_.stop_requested()) {
-      notices_.post("the air has ended");
+      notify("the air has ended");
     }
     if (!packet || !on_packet(*packet)) {
       return;

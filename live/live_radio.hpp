@@ -1,6 +1,8 @@
 #pragma once
 
 #include <future>
+#include <mutex>
+#include <thread>
 
 #include "live/counter_store.hpp"
 #include "settings/radio_file.hpp"
@@ -46,6 +48,8 @@ class LiveRadio {
   LiveRadio(const settings::RadioFile& file, const std::vector<settings::KeyFile>& keys,
             NoticeHandler on_notice);
 
+  void open_radio(const radio::RadioSettings& chosen);
+  void notify(const std::string& notice);
   void serve_radio(const PacketHandler& on_packet);
 
   flowgraphs::NodeSettings settings_;
@@ -53,6 +57,8 @@ class LiveRadio {
   NoticeHandler on_notice_;
   CounterStore store_;
   const mac::Counters* counters_ = nullptr;
+  std::thread::id owner_ = std::this_thread::get_id();
+  std::mutex notices_mutex_;
   Mailbox<std::string> notices_{64};
   Mailbox<radio::RadioCounters> changed_counters_{256};
   radio::RadioCounters radio_counters_;

@@ -37,7 +37,7 @@ LiveSurvey::LiveSurvey(const settings::RadioFile& file, const LiveSurveySettings
       gps_(settings.gpsd.empty() ? nullptr : std::make_unique<Gps>(settings.gpsd)),
       position_(settings.fixed_position),
       radio_(file, on_notice),
-      log_(settings.out, file.node.profile->phy.name, file.uhd.frequency_hz),
+      log_(settings.out, file.node.profile->phy.name, file.radio.frequency_hz),
       surveyor_(
           radio_.settings(), settings.survey, radio_.counters_at_start(), radio_.radio(),
           [this](const flowgraphs::Observation& observation) { observations_.post(observation); }) {

@@ -21,7 +21,7 @@ constexpr int packets_per_clock_reading = 4;
 constexpr int calibration_bursts = 21;
 constexpr Duration calibration_interval = 50ms;
 
-radio::SampleBlock next_packet(radio::UhdRadio& radio, const std::stop_token& stop) {
+radio::SampleBlock next_packet(radio::DeviceRadio& radio, const std::stop_token& stop) {
   if (stop.stop_requested()) {
     throw RunError("interrupted");
   }
@@ -29,16 +29,28 @@ radio::SampleBlock next_packet(radio::UhdRadio& radio, const std::stop_token& st
 }
 
 /// Returns the time at which the radio is ready.
-Instant settle(radio::UhdRadio& radio, const std::stop_token& stop) {
+Instant settle(radio::DeviceRadio& radio, const std::stop_token& stop) {
   const Instant ready = time_of_sample(next_packet(radio, stop).end()) + settling_time;
   while (time_of_sample(next_packet(radio, stop).end()) < ready) {
   }
   return ready;
 }
 
+std::optional<StreamLag> lag_of(const std::vector<Duration>& lags,
+                                const radio::RadioSettings& settings) {
+  if (lags.empty()) {
+    return std::nullopt;
+  }
+  const Duration worst = std::ranges::max(lags);
+  const Duration needed = worst + processing_allowance + settings.padding + settings.pipeline_delay;
+  return StreamLag{median(lags), worst,
+                   std::max(shortest_lead, (needed + lead_step - 1ns) / lead_step * lead_step)};
+}
+
 }  // namespace
 
-StreamCheck check_stream(radio::UhdRadio& radio, Duration duration, const std::stop_token& stop) {
+StreamCheck check_stream(radio::DeviceRadio& radio, Duration duration,
+                         const std::stop_token& stop) {
   const Instant end = settle(radio, stop) + duration;
   std::vector<Duration> lags;
   double energy = 0;
@@ -48,8 +60,9 @@ StreamCheck check_stream(radio::UhdRadio& radio, Duration duration, const std::s
   for (int packets = 0; now < end; ++packets) {
     const radio::SampleBlock packet = next_packet(radio, stop);
     now = time_of_sample(packet.end());
-    if (packets % packets_per_clock_reading == 0) {
-      lags.push_back(radio.usrp().time_now() - now);
+    if (const std::optional<Instant> clock =
+            packets % packets_per_clock_reading == 0 ? radio.device().time_now() : std::nullopt) {
+      lags.push_back(*clock - now);
     }
     for (const Sample sample : packet.samples) {
       energy += std::norm(sample);
@@ -57,20 +70,15 @@ StreamCheck check_stream(radio::UhdRadio& radio, Duration duration, const std::s
       ++count;
     }
   }
-  const radio::UhdSettings& settings = radio.usrp().settings();
-  const Duration worst = std::ranges::max(lags);
-  const Duration needed = worst + processing_allowance + settings.padding + settings.pipeline_delay;
-  return {.usual_lag = median(lags),
-          .worst_lag = worst,
-          .recommended_lead =
-              std::max(shortest_lead, (needed + lead_step - 1ns) / lead_step * lead_step),
+  return {.lag = lag_of(lags, radio.settings()),
           .level_dbfs = power_to_db(energy / count),
           .peak = peak};
 }
 
-DelayMeasurement measure_pipeline_delay(radio::UhdRadio& radio, const flowgraphs::Profile& profile,
+DelayMeasurement measure_pipeline_delay(radio::DeviceRadio& radio,
+                                        const flowgraphs::Profile& profile,
                                         const std::stop_token& stop) {
-  const radio::UhdSettings& settings = radio.usrp().settings();
+  const radio::RadioSettings& settings = radio.settings();
   Bytes payload;
   SampleIndex sent_at = 0;
   std::vector<double> delays_samples;
@@ -96,9 +104,11 @@ DelayMeasurement measure_pipeline_delay(radio::UhdRadio& radio, const flowgraphs
   }
   if (2 * delays_samples.size() < calibration_bursts) {
     throw RunError(
-        "only {} of {} bursts came back, and {} were late. Join TX/RX to RX2 through 40 dB "
+        "only {} of {} bursts came back, and {} were late. Join {} to {} through 40 dB "
         "of attenuation, then raise the gains a little at a time",
-        delays_samples.size(), calibration_bursts, radio.counters().late_bursts);
+        delays_samples.size(), calibration_bursts, radio.counters().late_bursts,
+        settings.tx_antenna.empty() ? "the transmitter" : settings.tx_antenna,
+        settings.rx_antenna.empty() ? "the receiver" : settings.rx_antenna);
   }
   const Duration compensated = nearest_sample(Instant{settings.pipeline_delay}) * sample_period;
   return {calibration_bursts, static_cast<int>(delays_samples.size()),

@@ -3,22 +3,27 @@
 #include <stop_token>
 
 #include "flowgraphs/profile.hpp"
-#include "radio/uhd/uhd_radio.hpp"
+#include "radio/device/device_radio.hpp"
 
 namespace talkaround::live {
 
-struct StreamCheck {
-  /// How far the radio's clock was beyond a packet by the time a command from the host reached it.
-  Duration usual_lag;
-  Duration worst_lag;
+/// How far the radio's clock was beyond a packet by the time a command from the host reached it.
+struct StreamLag {
+  Duration usual;
+  Duration worst;
   Duration recommended_lead;
+};
+
+struct StreamCheck {
+  /// Nothing for a radio with no clock.
+  std::optional<StreamLag> lag;
   double level_dbfs;
   /// The largest component, where 1 is full scale.
   double peak;
 };
 
 /// Only receives.
-StreamCheck check_stream(radio::UhdRadio& radio, Duration duration, const std::stop_token& stop);
+StreamCheck check_stream(radio::DeviceRadio& radio, Duration duration, const std::stop_token& stop);
 
 struct DelayMeasurement {
   int bursts_sent;
@@ -28,7 +33,8 @@ struct DelayMeasurement {
 };
 
 /// Sends bursts and times them in the same radio's receiver, which a cable must lead them to.
-DelayMeasurement measure_pipeline_delay(radio::UhdRadio& radio, const flowgraphs::Profile& profile,
+DelayMeasurement measure_pipeline_delay(radio::DeviceRadio& radio,
+                                        const flowgraphs::Profile& profile,
                                         const std::stop_token& stop);
 
 }  // namespace talkaround::live

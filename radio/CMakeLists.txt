@@ -1,5 +1,4 @@
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-talkaround_folder(radio SOURCES ${sources}
+talkaround_folder(radio
   USES core
   LINKS Boost::headers nlohmann_json::nlohmann_json PkgConfig::archive PkgConfig::sndfile
-        PkgConfig::zmq uhd::uhd)
+        PkgConfig::soapy PkgConfig::volk PkgConfig::zmq Threads::Threads uhd::uhd)

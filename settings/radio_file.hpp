@@ -1,8 +1,7 @@
 #pragma once
 
 #include "flowgraphs/node_settings.hpp"
-#include "radio/loopback/loopback_radio.hpp"
-#include "radio/uhd/uhd_settings.hpp"
+#include "radio/drivers/drivers.hpp"
 #include "settings/key_file.hpp"
 #include "settings/setting.hpp"
 #include "settings/web_settings.hpp"
@@ -20,9 +19,8 @@ struct LevelScale {
 
 /// One or more radio files, stacked and checked. Any key may be missing until a command needs it.
 struct RadioFile {
-  bool uses_loopback = false;
-  radio::UhdSettings uhd;
-  radio::LoopbackSettings loopback;
+  radio::RadioSettings radio;
+  radio::RadioTraits traits;
   LevelScale levels;
 
   /// All but the keys.
@@ -37,7 +35,9 @@ struct RadioFile {
 
   std::vector<std::string> warnings;
 
-  bool may_transmit() const { return uses_loopback || uhd.may_transmit; }
+  /// A radio with no device, as the loopback, needs neither a frequency nor leave to transmit.
+  bool has_device() const { return radio::driver_of(radio).has_device(); }
+  bool may_transmit() const { return !has_device() || radio.may_transmit; }
 
   std::vector<KeyFile> read_keys() const;
 

@@ -46,6 +46,7 @@ endif()
 talkaround_tests(talkaround_tests LABEL system FOLDERS ${system_folders})
 target_link_libraries(talkaround_tests PRIVATE PkgConfig::hwy PkgConfig::zmq uhd::uhd)
 add_dependencies(talkaround_tests talkaround talkaround_uhd_module)
+include(radio/radio.cmake)
 
 add_test(NAME Install.package COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/package ${PROJECT_BINARY_DIR})
 

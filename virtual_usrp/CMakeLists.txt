@@ -1,7 +1,5 @@
-talkaround_folder(virtual_usrp
-  SOURCES board.cpp device.cpp faults.cpp receiver.cpp transmitter.cpp
-  USES radio
-  LINKS Boost::headers Threads::Threads uhd::uhd)
+talkaround_folder(virtual_usrp USES radio LINKS Boost::headers Threads::Threads uhd::uhd)
+set_source_files_properties(module.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 # In a folder of its own, because libuhd loads every file that it finds on its module path.
 add_library(talkaround_uhd_module MODULE module.cpp)

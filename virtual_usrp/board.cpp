@@ -1,10 +1,26 @@
 #include "virtual_usrp/board.hpp"
 
-namespace talkaround::radio {
+#include <uhd/utils/log.hpp>
 
-VirtualBoard::VirtualBoard(VirtualBoardSettings settings) : settings_(std::move(settings)) {}
+#include "core/frequency.hpp"
 
-SampleIndex VirtualBoard::ticks() {
+namespace talkaround::virtual_usrp {
+namespace {
+
+constexpr double widest_signal_hz = 200e3;
+
+}  // namespace
+
+bool Chain::reaches(double frequency_hz) const {
+  return 2 * std::abs(frequency_hz - centre_hz()) + widest_signal_hz <=
+         std::max<double>(rate_hz, sample_rate_hz);
+}
+
+Board::Board(BoardSettings settings) : settings_(std::move(settings)) {}
+
+Board::~Board() { hand_over_unsent(); }
+
+SampleIndex Board::ticks() {
   const SampleIndex count =
       has_joined()
           ? next_air_sample_ + ticks_less_air_ + settings_.antenna.transmit_lead / sample_period
@@ -12,38 +28,44 @@ SampleIndex VirtualBoard::ticks() {
   if (pulse_ticks_and_time_ && count >= pulse_ticks_and_time_->first) {
     time_less_ticks_ = pulse_ticks_and_time_->second - pulse_ticks_and_time_->first;
     pulse_ticks_and_time_.reset();
+    busy_until.reset();
   }
   return count;
 }
 
-SampleIndex VirtualBoard::now() {
+SampleIndex Board::now() {
   was_time_read_ = true;
   const SampleIndex count = ticks();
   return count + time_less_ticks_.value_or(0);
 }
 
-SampleIndex VirtualBoard::last_pulse() {
+SampleIndex Board::last_pulse() {
   const SampleIndex pulse = settings_.has_pulses ? ticks() / sample_rate_hz * sample_rate_hz : 0;
   return pulse + time_less_ticks_.value_or(0);
 }
 
-void VirtualBoard::set_time(SampleIndex time) { time_less_ticks_ = time - ticks(); }
+void Board::set_time(SampleIndex time) {
+  time_less_ticks_ = time - ticks();
+  busy_until.reset();
+}
 
-void VirtualBoard::set_time_at_next_pulse(SampleIndex time) {
+void Board::set_time_at_next_pulse(SampleIndex time) {
   if (settings_.has_pulses) {
     pulse_ticks_and_time_ = {(ticks() / sample_rate_hz + 1) * sample_rate_hz, time};
   }
 }
 
-SampleBlock VirtualBoard::pull() {
+radio::SampleBlock Board::pull(std::size_t most) {
   const SampleIndex ticks_before = ticks();
   if (!antenna_) {
     antenna_.emplace(settings_.antenna, [](const std::string& /*notice*/) {});
   }
-  const std::optional<SampleBlock> block = antenna_->receive();
+  hand_over_unsent();
+  const std::optional<radio::SampleBlock> block = antenna_->receive_up_to(most);
   if (!block) {
-    throw RadioLost("the air has ended");
+    throw radio::RadioLost("the air has ended");
   }
+  follow_tuning();
   if (!has_joined()) {
     first_air_sample_ = block->first;
     // A clock that nobody has seen yet can take the air's count, which makes a run repeatable.
@@ -57,7 +79,30 @@ SampleBlock VirtualBoard::pull() {
   return {block->first + ticks_less_air_ + time_less_ticks_.value_or(0), packet_};
 }
 
-void VirtualBoard::add_own_bursts(SampleIndex air_sample) {
+double Board::air_frequency_hz() const {
+  return settings_.air_frequency_hz.value_or(
+      antenna_ ? antenna_->air_frequency_hz().value_or(default_frequency_hz)
+               : default_frequency_hz);
+}
+
+// The hub carries one band for each site, and joins only the sites that are tuned alike.
+void Board::follow_tuning() {
+  const Chain& chain = rx.has_stream ? rx : tx;
+  const std::int64_t offset_hz =
+      chain.reaches(air_frequency_hz()) ? 0 : std::llround(chain.centre_hz() - air_frequency_hz());
+  if (std::exchange(channel_offset_hz_, offset_hz) == offset_hz) {
+    return;
+  }
+  antenna_->tune(offset_hz);
+  if (!has_joined()) {
+    UHD_LOG_WARNING("VIRTUAL",
+                    fmt::format("Tuned to {:.4f} MHz, but the air is at {:.4f} MHz. Only radios "
+                                "that are tuned alike will be heard.",
+                                chain.centre_hz() / 1e6, air_frequency_hz() / 1e6));
+  }
+}
+
+void Board::add_own_bursts(SampleIndex air_sample) {
   const auto gain = static_cast<float>(db_to_amplitude(-settings_.loop_loss_db));
   for (const auto& [first, samples] : own_bursts_) {
     const SampleIndex end = std::min(next_air_sample_, first + std::ssize(samples));
@@ -70,14 +115,34 @@ void VirtualBoard::add_own_bursts(SampleIndex air_sample) {
   });
 }
 
-void VirtualBoard::radiate(SampleIndex time, std::vector<Sample> samples) {
-  const SampleIndex first =
-      time - time_less_ticks_.value_or(0) - ticks_less_air_ + settings_.pipeline_delay_samples;
-  antenna_->transmit({first, samples});
-  own_bursts_.emplace_back(first, std::move(samples));
+void Board::radiate(const radio::SampleBlock& block) {
+  if (is_receiving && rx.antenna != model().traits.receive_only_antenna &&
+      !model().traits.switches_antenna) {
+    return;
+  }
+  const SampleIndex delayed = block.first + settings_.pipeline_delay_samples;
+  const SampleIndex past = std::clamp<SampleIndex>(now() - delayed, 0, std::ssize(block.samples));
+  const std::span<const Sample> samples = block.samples.subspan(past);
+  const SampleIndex first = delayed + past - time_less_ticks_.value_or(0) - ticks_less_air_;
+  if (first < unsent_from_ || first > unsent_from_ + std::ssize(unsent_)) {
+    hand_over_unsent();
+    unsent_from_ = first;
+  }
+  const auto offset = static_cast<std::size_t>(first - unsent_from_);
+  unsent_.resize(std::max(unsent_.size(), offset + samples.size()));
+  for (std::size_t index = 0; index < samples.size(); ++index) {
+    unsent_[offset + index] += samples[index];
+  }
 }
 
-bool VirtualBoard::take_fault(Fault fault) {
+void Board::hand_over_unsent() {
+  if (!unsent_.empty()) {
+    antenna_->transmit({unsent_from_, unsent_});
+    own_bursts_.emplace_back(unsent_from_, std::exchange(unsent_, {}));
+  }
+}
+
+bool Board::take_fault(Fault fault) {
   const double elapsed_s =
       has_joined() ? to_seconds((next_air_sample_ - *first_air_sample_) * sample_period) : -1;
   const auto found = std::ranges::find_if(settings_.faults, [&](const TimedFault& each) {
@@ -90,4 +155,4 @@ bool VirtualBoard::take_fault(Fault fault) {
   return true;
 }
 
-}  // namespace talkaround::radio
+}  // namespace talkaround::virtual_usrp

@@ -5,7 +5,7 @@
 
 #include "core/error.hpp"
 
-namespace talkaround::radio {
+namespace talkaround::virtual_usrp {
 
 std::string format_faults(const std::vector<TimedFault>& faults) {
   std::string text;
@@ -32,4 +32,4 @@ std::vector<TimedFault> parse_faults(const std::string& text) {
   return faults;
 }
 
-}  // namespace talkaround::radio
+}  // namespace talkaround::virtual_usrp

@@ -4,7 +4,7 @@
 
 #include "core/names.hpp"
 
-namespace talkaround::radio {
+namespace talkaround::virtual_usrp {
 
 enum class Fault {
   /// 20 ms of samples are lost, and the loss is flagged.
@@ -40,4 +40,4 @@ struct TimedFault {
 std::string format_faults(const std::vector<TimedFault>& faults);
 std::vector<TimedFault> parse_faults(const std::string& text);
 
-}  // namespace talkaround::radio
+}  // namespace talkaround::virtual_usrp

@@ -4,4 +4,4 @@
 
 #include "virtual_usrp/device.hpp"
 
-UHD_STATIC_BLOCK(register_talkaround_device) { talkaround::radio::register_virtual_usrp(); }
+UHD_STATIC_BLOCK(register_talkaround_device) { talkaround::virtual_usrp::register_device(); }

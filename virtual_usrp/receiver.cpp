@@ -1,25 +1,36 @@
-#include <algorithm>
 #include <thread>
 #include <uhd/exception.hpp>
 #include <uhd/version.hpp>
 
 #include "core/random.hpp"
+#include "radio/device/rate_converter.hpp"
+#include "virtual_usrp/stream_info.hpp"
 #include "virtual_usrp/streams.hpp"
 
-namespace talkaround::radio {
+namespace talkaround::virtual_usrp {
 namespace {
 
 using Metadata = uhd::rx_metadata_t;
 
-constexpr SampleIndex overflow_samples = 20ms / sample_period;
-constexpr int reads_per_short_read = 8;
+constexpr Duration overflow_loss = 20ms;
+constexpr int packets_per_short_packet = 8;
 
-class VirtualReceiver : public uhd::rx_streamer {
+// An RFNoC radio takes its packet length from `set_rx_spp` alone. Here libuhd passes that call on
+// as an `spp` argument of a stream that names its channel, so any other `spp` is ignored.
+std::size_t packet_samples_of(const radio::UsrpModel& model, const uhd::stream_args_t& args) {
+  if (model.has_rfnoc && args.channels.empty()) {
+    return model.packet_samples;
+  }
+  return std::clamp<std::size_t>(args.args.cast<std::size_t>("spp", model.packet_samples), 1,
+                                 model.packet_samples);
+}
+
+class Receiver : public WithStreamInfo<uhd::rx_streamer> {
  public:
-  VirtualReceiver(std::shared_ptr<VirtualBoard> board, const uhd::stream_args_t& args)
+  Receiver(std::shared_ptr<Board> board, const uhd::stream_args_t& args)
       : board_(std::move(board)),
         uses_integers_(uses_integers(args)),
-        packet_samples_(args.args.cast<std::size_t>("spp", default_packet_samples)) {}
+        packet_samples_(packet_samples_of(board_->model(), args)) {}
 
   std::size_t get_num_channels() const override { return 1; }
   std::size_t get_max_num_samps() const override { return packet_samples_; }
@@ -32,9 +43,8 @@ class VirtualReceiver : public uhd::rx_streamer {
     const bool is_continuous =
         command.stream_mode == uhd::stream_cmd_t::STREAM_MODE_START_CONTINUOUS;
     samples_left_ = is_continuous ? std::numeric_limits<std::size_t>::max() : command.num_samps;
-    wanted_from_ = command.stream_now ? std::numeric_limits<SampleIndex>::min()
-                                      : command.time_spec.to_ticks(sample_rate_hz);
-    if (board_->is_receiving && !command.stream_now && wanted_from_ < board_->now()) {
+    wanted_from_ = command.stream_now ? std::nullopt : std::optional(instant_of(command.time_spec));
+    if (board_->is_receiving && wanted_from_ && *wanted_from_ < time_of_sample(board_->now())) {
       error_ = Metadata::ERROR_CODE_LATE_COMMAND;
       board_->is_receiving = false;
     }
@@ -50,12 +60,13 @@ class VirtualReceiver : public uhd::rx_streamer {
       metadata.error_code = Metadata::ERROR_CODE_TIMEOUT;
       return 0;
     }
-    wanted = std::min({wanted, samples_left_, one_packet ? packet_samples_ : wanted});
-    if (one_packet && wanted > 1 && random_.integer(1, reads_per_short_read) == 1) {
-      wanted = random_.integer(1, static_cast<int>(wanted) - 1);
+    if (rate_hz_ != board_->rx.rate_hz) {
+      rate_hz_ = board_->rx.rate_hz;
+      converter_ = radio::RateConverter(sample_rate_hz, rate_hz_);
+      held_.clear();
     }
     try {
-      return read(buffers[0], wanted, metadata, timeout_s, one_packet);
+      return read(buffers[0], std::min(wanted, samples_left_), metadata, timeout_s, one_packet);
     } catch (const Error& error) {
       throw uhd::io_error(error.what());
     }
@@ -73,10 +84,11 @@ class VirtualReceiver : public uhd::rx_streamer {
   std::size_t read(void* buffer, std::size_t wanted, Metadata& metadata, double timeout_s,
                    bool one_packet) {
     std::size_t count = 0;
-    while (count < wanted && !(one_packet && count > 0) && (!held_.empty() || refill(timeout_s))) {
+    while (count < wanted && !(one_packet && count > 0) &&
+           (!held_.empty() || fill_packet(timeout_s))) {
       if (count == 0) {
         metadata.has_time_spec = true;
-        metadata.time_spec = uhd::time_spec_t::from_ticks(held_from_, sample_rate_hz);
+        metadata.time_spec = time_spec_of(radio::time_of_tick(held_from_, rate_hz_));
       }
       const std::size_t taken = std::min(wanted - count, held_.size());
       hand_over(taken, buffer, count);
@@ -86,71 +98,104 @@ class VirtualReceiver : public uhd::rx_streamer {
       metadata.error_code = std::exchange(error_, Metadata::ERROR_CODE_NONE);
     }
     samples_left_ -= count;
+    metadata.more_fragments = !held_.empty();
     metadata.end_of_burst = samples_left_ == 0;
     board_->is_receiving = board_->is_receiving && samples_left_ > 0;
     return count;
   }
 
-  // The timeout runs on the air's time, so that a slow machine changes nothing.
-  bool refill(double timeout_s) {
-    SampleIndex waited = 0;
-    while (error_ == Metadata::ERROR_CODE_NONE) {
-      const SampleBlock packet = board_->pull();
-      inject_faults(packet);
-      if (!is_stalled_ && packet.end() > wanted_from_) {
-        held_from_ = std::max(packet.first, wanted_from_);
-        held_.assign(packet.samples.begin() + (held_from_ - packet.first), packet.samples.end());
-        return true;
+  // The host gets none of a packet until the last of it has come from the air. The timeout runs on
+  // the air's time too, so that a slow machine changes nothing.
+  bool fill_packet(double timeout_s) {
+    const std::size_t size = random_.integer(1, packets_per_short_packet) == 1
+                                 ? random_.integer(1, static_cast<int>(packet_samples_))
+                                 : packet_samples_;
+    SampleIndex unwanted = 0;
+    while (error_ == Metadata::ERROR_CODE_NONE && held_.size() < size) {
+      const radio::SampleBlock block = converter_.pull(size - held_.size());
+      if (block.samples.empty()) {
+        listen(size - held_.size());
+        continue;
       }
-      waited += std::ssize(packet.samples);
-      if (error_ == Metadata::ERROR_CODE_NONE && to_seconds(waited * sample_period) >= timeout_s) {
+      const SampleIndex first = first_wanted_of(block);
+      if (first != held_from_ + std::ssize(held_) || held_.empty()) {
+        held_.clear();
+        held_from_ = first;
+      }
+      held_.insert(held_.end(), block.samples.begin() + (first - block.first), block.samples.end());
+      unwanted += first - block.first;
+      if (held_.empty() && static_cast<double>(unwanted) >= timeout_s * rate_hz_) {
         error_ = Metadata::ERROR_CODE_TIMEOUT;
       }
     }
-    return false;
+    if (error_ != Metadata::ERROR_CODE_NONE) {
+      held_.clear();
+    }
+    return !held_.empty();
   }
 
-  void inject_faults(const SampleBlock& packet) {
+  SampleIndex first_wanted_of(const radio::SampleBlock& block) const {
+    if (is_stalled_) {
+      return block.end();
+    }
+    return wanted_from_
+               ? std::clamp(radio::nearest_tick(*wanted_from_, rate_hz_), block.first, block.end())
+               : block.first;
+  }
+
+  /// For as long as this many of the stream's samples take.
+  void listen(std::size_t count) {
+    const radio::SampleBlock heard = board_->pull(static_cast<std::size_t>(
+        std::ceil(static_cast<double>(count) * sample_rate_hz / rate_hz_)));
+    inject_faults(heard);
+    converter_.set_shift(board_->channel_hz() - board_->rx.centre_hz());
+    converter_.push(time_of_sample(heard.first), heard.samples);
+  }
+
+  void inject_faults(const radio::SampleBlock& heard) {
     if (board_->take_fault(Fault::overflow)) {
       error_ = Metadata::ERROR_CODE_OVERFLOW;
-      wanted_from_ = packet.first + overflow_samples;
+      wanted_from_ = time_of_sample(heard.first) + overflow_loss;
     } else if (board_->take_fault(Fault::gap)) {
-      wanted_from_ = packet.first + overflow_samples;
+      wanted_from_ = time_of_sample(heard.first) + overflow_loss;
     } else if (board_->take_fault(Fault::bad_packet)) {
       error_ = Metadata::ERROR_CODE_BAD_PACKET;
-      wanted_from_ = packet.end();
+      wanted_from_ = time_of_sample(heard.end());
     } else if (board_->take_fault(Fault::stall)) {
       is_stalled_ = true;
     }
   }
 
   void hand_over(std::size_t taken, void* buffer, std::size_t offset) {
-    const auto end = held_.begin() + static_cast<std::ptrdiff_t>(taken);
+    const auto gain = static_cast<float>(db_to_amplitude(board_->rx.gain_db));
     const auto to_integer = [](float value) {
-      return static_cast<std::int16_t>(
-          std::lround(std::clamp(value, -1.0f, 1.0f) * integer_full_scale));
+      return static_cast<std::int16_t>(std::lround(value * integer_full_scale));
     };
-    if (uses_integers_) {
-      auto* parts = static_cast<std::int16_t*>(buffer) + 2 * offset;
-      for (auto sample = held_.begin(); sample != end; ++sample) {
-        *parts++ = to_integer(sample->real());
-        *parts++ = to_integer(sample->imag());
+    for (std::size_t index = 0; index < taken; ++index) {
+      const Sample sample = clipped(gain * held_[index]);
+      if (uses_integers_) {
+        auto* parts = static_cast<std::int16_t*>(buffer) + 2 * (offset + index);
+        parts[0] = to_integer(sample.real());
+        parts[1] = to_integer(sample.imag());
+      } else {
+        static_cast<Sample*>(buffer)[offset + index] = sample;
       }
-    } else {
-      std::copy(held_.begin(), end, static_cast<Sample*>(buffer) + offset);
     }
-    held_.erase(held_.begin(), end);
+    held_.erase(held_.begin(), held_.begin() + static_cast<std::ptrdiff_t>(taken));
     held_from_ += static_cast<SampleIndex>(taken);
   }
 
-  std::shared_ptr<VirtualBoard> board_;
+  std::shared_ptr<Board> board_;
   bool uses_integers_;
   std::size_t packet_samples_;
+  double rate_hz_ = sample_rate_hz;
+  radio::RateConverter converter_{sample_rate_hz, sample_rate_hz};
   Random random_{1};
   std::size_t samples_left_ = 0;
-  SampleIndex wanted_from_ = 0;
+  std::optional<Instant> wanted_from_;
   bool is_stalled_ = false;
   Metadata::error_code_t error_ = Metadata::ERROR_CODE_NONE;
+  /// What is left of one packet, and its place in the stream.
   std::vector<Sample> held_;
   SampleIndex held_from_ = 0;
 };
@@ -164,9 +209,8 @@ bool uses_integers(const uhd::stream_args_t& args) {
   return args.cpu_format == "sc16";
 }
 
-uhd::rx_streamer::sptr make_virtual_receiver(std::shared_ptr<VirtualBoard> board,
-                                             const uhd::stream_args_t& args) {
-  return std::make_shared<VirtualReceiver>(std::move(board), args);
+uhd::rx_streamer::sptr make_receiver(std::shared_ptr<Board> board, const uhd::stream_args_t& args) {
+  return std::make_shared<Receiver>(std::move(board), args);
 }
 
-}  // namespace talkaround::radio
+}  // namespace talkaround::virtual_usrp

@@ -2,26 +2,31 @@
 #include <uhd/exception.hpp>
 #include <uhd/version.hpp>
 
+#include "radio/device/rate_converter.hpp"
+#include "virtual_usrp/stream_info.hpp"
 #include "virtual_usrp/streams.hpp"
 
-namespace talkaround::radio {
+namespace talkaround::virtual_usrp {
 namespace {
 
 using Report = uhd::async_metadata_t;
 using Wall = std::chrono::steady_clock;
 
 // How far ahead of its time a packet fits into the device.
-constexpr SampleIndex queue_samples = 100ms / sample_period;
-constexpr SampleIndex late_fault_samples = 100ms / sample_period;
+constexpr Duration queue_length = 100ms;
+constexpr Duration late_fault_length = 100ms;
 constexpr std::size_t most_unread_reports = 1000;
 
-class VirtualTransmitter : public uhd::tx_streamer {
+class Transmitter : public WithStreamInfo<uhd::tx_streamer> {
  public:
-  VirtualTransmitter(std::shared_ptr<VirtualBoard> board, const uhd::stream_args_t& args)
-      : board_(std::move(board)), uses_integers_(uses_integers(args)) {}
+  Transmitter(std::shared_ptr<Board> board, const uhd::stream_args_t& args)
+      : board_(std::move(board)),
+        uses_integers_(uses_integers(args)),
+        drops_whole_bursts_(!board_->model().has_rfnoc &&
+                            args.args.get("underflow_policy", "") == "next_burst") {}
 
   std::size_t get_num_channels() const override { return 1; }
-  std::size_t get_max_num_samps() const override { return default_packet_samples; }
+  std::size_t get_max_num_samps() const override { return board_->model().packet_samples; }
 
   std::size_t send(const buffs_type& buffers, std::size_t count, const uhd::tx_metadata_t& metadata,
                    double timeout_s) override try {
@@ -29,23 +34,26 @@ class VirtualTransmitter : public uhd::tx_streamer {
     if (!board_->has_joined()) {
       board_->pull();
     }
+    if (rate_hz_ != board_->tx.rate_hz) {
+      rate_hz_ = board_->tx.rate_hz;
+      converter_ = radio::RateConverter(rate_hz_, sample_rate_hz);
+    }
     const std::size_t accepted =
         count > 1 && board_->take_fault(Fault::short_write) ? count / 2 : count;
-    const std::optional<SampleIndex> time =
-        metadata.has_time_spec ? std::optional(metadata.time_spec.to_ticks(sample_rate_hz))
-                               : std::nullopt;
     std::size_t sent = 0;
     while (sent < accepted) {
-      const SampleIndex stamp = time ? *time + static_cast<SampleIndex>(sent) : untimed_start();
-      if (!wait_for_room(lock, stamp, timeout_s)) {
+      const SampleIndex tick = metadata.has_time_spec ? tick_at(instant_of(metadata.time_spec)) +
+                                                            static_cast<SampleIndex>(sent)
+                                                      : untimed_start();
+      if (!wait_for_room(lock, time_at(tick), timeout_s)) {
         break;
       }
-      const std::size_t size = std::min(default_packet_samples, accepted - sent);
-      send_packet(stamp, samples_of(buffers[0], sent, size));
+      const std::size_t size = std::min(get_max_num_samps(), accepted - sent);
+      send_packet(tick, samples_of(buffers[0], sent, size));
       sent += size;
     }
-    if (metadata.end_of_burst && sent == count && burst_end_) {
-      report(Report::EVENT_CODE_BURST_ACK, *std::exchange(burst_end_, std::nullopt));
+    if (metadata.end_of_burst && sent == count) {
+      end_burst();
     }
     return sent;
   } catch (const Error& error) {
@@ -57,8 +65,7 @@ class VirtualTransmitter : public uhd::tx_streamer {
     std::unique_lock lock(board_->mutex);
     do {
       report_underflow_if_starved();
-      if (!reports_.empty() &&
-          reports_.front().time_spec.to_ticks(sample_rate_hz) <= board_->now()) {
+      if (!reports_.empty() && instant_of(reports_.front().time_spec) <= now()) {
         message = reports_.front();
         reports_.pop_front();
         return true;
@@ -75,9 +82,17 @@ class VirtualTransmitter : public uhd::tx_streamer {
 #endif
 
  private:
+  Instant now() const { return time_of_sample(board_->now()); }
+  Instant time_at(SampleIndex tick) const { return radio::time_of_tick(tick, rate_hz_); }
+  SampleIndex tick_at(Instant time) const { return radio::nearest_tick(time, rate_hz_); }
+
   SampleIndex untimed_start() {
     report_underflow_if_starved();
-    return burst_end_.value_or(board_->now());
+    if (burst_end_) {
+      return tick_at(*burst_end_);
+    }
+    const Instant soonest = now();
+    return tick_at(std::max(soonest, board_->busy_until.value_or(soonest))) + 1;
   }
 
   /// False once the air has ended.
@@ -86,7 +101,7 @@ class VirtualTransmitter : public uhd::tx_streamer {
       board_->pull();
     } else {
       lock.unlock();
-      std::this_thread::sleep_for(longest_packet);
+      std::this_thread::sleep_for(radio::longest_packet);
       lock.lock();
     }
     return true;
@@ -94,14 +109,14 @@ class VirtualTransmitter : public uhd::tx_streamer {
     return false;
   }
 
-  bool wait_for_room(std::unique_lock<std::mutex>& lock, SampleIndex stamp, double timeout_s) {
+  bool wait_for_room(std::unique_lock<std::mutex>& lock, Instant stamp, double timeout_s) {
     const Wall::time_point deadline = Wall::now() + from_seconds(timeout_s);
-    while (stamp > board_->now() + queue_samples) {
+    while (stamp > now() + queue_length) {
       if (Wall::now() > deadline) {
         return false;
       }
       if (!let_time_pass(lock)) {
-        throw RadioLost("the air has ended");
+        throw radio::RadioLost("the air has ended");
       }
     }
     return true;
@@ -120,51 +135,91 @@ class VirtualTransmitter : public uhd::tx_streamer {
     return samples;
   }
 
-  // As on hardware, a late packet is dropped alone, and those after it still go out.
-  void send_packet(SampleIndex stamp, std::vector<Sample> samples) {
-    const SampleIndex now = board_->now();
+  /// When the device finds that a packet's time has passed. It looks at a packet only once the one
+  /// before has gone, so a burst that overlaps or even touches the last is late.
+  std::optional<Instant> found_late_at(SampleIndex tick) {
+    const Instant present = now();
     if (board_->take_fault(Fault::late)) {
-      late_until_ = now + late_fault_samples;
+      late_until_ = present + late_fault_length;
     }
-    if (stamp < now || now < late_until_) {
-      report(Report::EVENT_CODE_TIME_ERROR, now);
-      burst_end_.reset();
+    if (time_at(tick) < present || present < late_until_) {
+      return present;
+    }
+    const std::optional<Instant> busy_until = board_->busy_until;
+    const bool overlaps = busy_until && tick < tick_at(*busy_until) + (burst_end_ ? 0 : 1);
+    return overlaps ? busy_until : std::nullopt;
+  }
+
+  // As on hardware, a late packet is dropped alone unless the stream's policy says otherwise.
+  void send_packet(SampleIndex tick, std::vector<Sample> samples) {
+    if (is_dropping_burst_) {
       return;
     }
-    burst_end_ = stamp + std::ssize(samples);
+    if (const std::optional<Instant> time = found_late_at(tick)) {
+      report(Report::EVENT_CODE_TIME_ERROR, *time);
+      burst_end_.reset();
+      is_dropping_burst_ = drops_whole_bursts_;
+      return;
+    }
+    board_->busy_until = burst_end_ = time_at(tick + std::ssize(samples));
     if (board_->take_fault(Fault::underflow)) {
       samples.resize(samples.size() / 2);
-      report(Report::EVENT_CODE_UNDERFLOW, stamp + std::ssize(samples));
+      report(Report::EVENT_CODE_UNDERFLOW, time_at(tick + std::ssize(samples)));
     }
-    board_->radiate(stamp, std::move(samples));
+    if (board_->tx.reaches(board_->channel_hz())) {
+      radiate(tick, std::move(samples));
+    }
+  }
+
+  // Each packet is converted with its filter's tails, which add up to the whole burst's.
+  void radiate(SampleIndex tick, std::vector<Sample> samples) {
+    const auto gain = static_cast<float>(db_to_amplitude(board_->tx.gain_db));
+    for (Sample& sample : samples) {
+      sample = gain * clipped(sample);
+    }
+    samples.insert(samples.begin(), converter_.reach(), Sample());
+    samples.insert(samples.end(), converter_.reach(), Sample());
+    converter_.set_shift(board_->tx.centre_hz() - board_->channel_hz());
+    board_->radiate(converter_.convert_burst(time_at(tick - converter_.reach()), samples));
+  }
+
+  void end_burst() {
+    is_dropping_burst_ = false;
+    if (burst_end_) {
+      report(Report::EVENT_CODE_BURST_ACK, *std::exchange(burst_end_, std::nullopt));
+    }
   }
 
   void report_underflow_if_starved() {
-    if (burst_end_ && *burst_end_ < board_->now()) {
+    if (burst_end_ && *burst_end_ < now()) {
       report(Report::EVENT_CODE_UNDERFLOW, *std::exchange(burst_end_, std::nullopt));
     }
   }
 
-  void report(Report::event_code_t code, SampleIndex time) {
+  void report(Report::event_code_t code, Instant time) {
     if (reports_.size() == most_unread_reports) {
       reports_.pop_front();
     }
-    reports_.push_back({0, true, uhd::time_spec_t::from_ticks(time, sample_rate_hz), code, {}});
+    reports_.push_back({0, true, time_spec_of(time), code, {}});
   }
 
-  std::shared_ptr<VirtualBoard> board_;
+  std::shared_ptr<Board> board_;
   bool uses_integers_;
+  bool drops_whole_bursts_;
+  double rate_hz_ = sample_rate_hz;
+  radio::RateConverter converter_{sample_rate_hz, sample_rate_hz};
   /// Set while a burst is open.
-  std::optional<SampleIndex> burst_end_;
-  SampleIndex late_until_ = std::numeric_limits<SampleIndex>::min();
+  std::optional<Instant> burst_end_;
+  bool is_dropping_burst_ = false;
+  Instant late_until_ = Instant::min();
   std::deque<Report> reports_;
 };
 
 }  // namespace
 
-uhd::tx_streamer::sptr make_virtual_transmitter(std::shared_ptr<VirtualBoard> board,
-                                                const uhd::stream_args_t& args) {
-  return std::make_shared<VirtualTransmitter>(std::move(board), args);
+uhd::tx_streamer::sptr make_transmitter(std::shared_ptr<Board> board,
+                                        const uhd::stream_args_t& args) {
+  return std::make_shared<Transmitter>(std::move(board), args);
 }
 
-}  // namespace talkaround::radio
+}  // namespace talkaround::virtual_usrp

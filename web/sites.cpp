@@ -50,8 +50,7 @@ Site site_of(const settings::RadioFile& file, live::Tap& tap, bool carries_voice
             .rate_hz = file.node.profile->codec.rate_hz,
             .receivers = {{name, &tap}},
             .picture = observe::Picture(*file.node.profile, console_window_s)};
-  site.is_emulated =
-      file.uses_loopback || radio::device_argument(file.uhd.args, "type") == "virtual";
+  site.is_emulated = file.traits.is_emulated;
   if (carries_voice) {
     site.picture->node(name) = {.is_control = file.node.role == Role::control, .is_remote = false};
     add_groups(site, file.node, tap);

@@ -1,7 +1,8 @@
 #include "experiment/run/scripted_radio.hpp"
 
+#include "radio/drivers/drivers.hpp"
 #include "radio/loopback/loopback_radio.hpp"
-#include "radio/uhd/uhd_radio.hpp"
+#include "settings/radio_keys.hpp"
 #include "virtual_usrp/device.hpp"
 
 namespace talkaround::experiment {
@@ -23,18 +24,18 @@ std::unique_ptr<radio::Radio> open_scripted_radio(const Scenario& scenario, std:
     return std::make_unique<radio::LoopbackRadio>(
         radio::LoopbackSettings{address, name, scenario.transmit_lead, run_patience}, ignore, stop);
   }
-  radio::register_virtual_usrp();
+  virtual_usrp::register_device();
   const ScenarioNode& node = scenario.nodes[index];
   const std::string args = fmt::format(
       "type=virtual,air={},node={},model={},lead_ms={},faults={}", address, name, node.usrp_model,
-      1e3 * to_seconds(scenario.transmit_lead), radio::format_faults(node.faults));
-  return std::make_unique<radio::UhdRadio>(
-      radio::UhdSettings{.args = args,
-                         .frequency_hz = scenario.world.frequency_hz,
-                         .may_transmit = true,
-                         .transmit_lead = scenario.transmit_lead,
-                         .pipeline_delay = radio::virtual_pipeline_delay},
-      ignore);
+      1e3 * to_seconds(scenario.transmit_lead), virtual_usrp::format_faults(node.faults));
+  return radio::open_radio({.args = args,
+                            .frequency_hz = scenario.world.frequency_hz,
+                            .may_transmit = true,
+                            .transmit_lead = scenario.transmit_lead,
+                            .pipeline_delay = virtual_usrp::default_pipeline_delay,
+                            .slot_guard = settings::shortest_guard_of(*scenario.profile)},
+                           ignore);
 }
 
 }  // namespace talkaround::experiment

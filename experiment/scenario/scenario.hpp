@@ -38,7 +38,7 @@ struct ScenarioNode {
   bool is_recorded = false;
   /// These two matter only on the virtual USRP.
   std::string_view usrp_model;
-  std::vector<radio::TimedFault> faults;
+  std::vector<virtual_usrp::TimedFault> faults;
 
   bool carries_voice() const { return !survey && settings.role == flowgraphs::Role::terminal; }
   bool is_in(const std::string& group) const {

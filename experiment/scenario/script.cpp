@@ -57,7 +57,8 @@ void ScriptReader::read_event(TableReader& table) {
   if (word == "talk") {
     read_talk(table, node, at_s);
   } else if (word == "radio-fault") {
-    scenario_.nodes[node].faults.push_back({table.choice("fault", radio::fault_names), at_s});
+    scenario_.nodes[node].faults.push_back(
+        {table.choice("fault", virtual_usrp::fault_names), at_s});
   } else if (word.starts_with("power")) {
     scenario_.nodes[node].actions.push_back({at_s, word == "power-on" ? Power::on : Power::off});
   } else {

@@ -29,7 +29,7 @@ enum class HubFrameType : std::uint16_t {
   goodbye = 4,
   // From the hub.
   received = 5,  ///< `samples` from `sample` on
-  waiting = 6,   ///< `text` names the radios that hold the air up
+  waiting = 6,   ///< `text` names those that hold the air up, `sample` is its frequency
   refused = 7,   ///< `text` says why
   end = 8,
   // To the hub.

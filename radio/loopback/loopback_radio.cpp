@@ -19,14 +19,13 @@ LoopbackRadio::~LoopbackRadio() {
   }
 }
 
-std::optional<SampleBlock> LoopbackRadio::receive() {
+std::optional<SampleBlock> LoopbackRadio::receive_up_to(std::size_t most) {
   while (undelivered_.samples.empty()) {
     if (has_ended_ || !fetch_samples()) {
       return std::nullopt;
     }
   }
-  const auto count =
-      std::min<std::size_t>(undelivered_.samples.size(), longest_packet / sample_period);
+  const std::size_t count = std::min(undelivered_.samples.size(), most);
   const SampleBlock packet{undelivered_.first, undelivered_.samples.first(count)};
   undelivered_ = {packet.end(), undelivered_.samples.subspan(count)};
   return packet;
@@ -69,7 +68,7 @@ bool LoopbackRadio::fetch_samples() {
     const std::optional<HubSocket::Message> message = socket_.receive(hello_interval);
     if (!message) {
       if (Wall::now() - last_heard > settings_.patience) {
-        throw RunError(
+        throw RadioLost(
             "{}: no answer from the air at {} for {:g} s; is `talkaround air` running, with the "
             "same key or none?",
             settings_.name, settings_.address, to_seconds(settings_.patience));
@@ -89,6 +88,9 @@ bool LoopbackRadio::fetch_samples() {
     }
     if (frame.type == HubFrameType::refused) {
       throw RunError("the air at {} refused {}: {}", settings_.address, settings_.name, frame.text);
+    }
+    if (frame.type == HubFrameType::waiting && frame.sample > 0) {
+      air_frequency_hz_ = static_cast<double>(frame.sample);
     }
     if (frame.type == HubFrameType::waiting && !frame.text.empty() && frame.text != last_awaited) {
       last_awaited = frame.text;

@@ -26,10 +26,17 @@ class LoopbackRadio : public Radio {
   LoopbackRadio(LoopbackSettings settings, NoticeHandler on_notice, std::stop_token stop = {});
   ~LoopbackRadio() override;
 
-  std::optional<SampleBlock> receive() override;
+  std::optional<SampleBlock> receive() override {
+    return receive_up_to(longest_packet / sample_period);
+  }
   void transmit(const SampleBlock& burst) override;
   void tune(std::int64_t offset_hz) override;
   RadioCounters counters() const override { return counters_; }
+
+  std::optional<SampleBlock> receive_up_to(std::size_t most);
+
+  /// Known once it has joined, unless the hub is too old to say.
+  std::optional<double> air_frequency_hz() const { return air_frequency_hz_; }
 
  private:
   bool fetch_samples();
@@ -48,6 +55,7 @@ class LoopbackRadio : public Radio {
   SampleIndex session_offset_ = 0;
   bool has_ended_ = false;
   std::int64_t offset_hz_ = 0;
+  std::optional<double> air_frequency_hz_;
 };
 
 }  // namespace talkaround::radio

@@ -2,6 +2,9 @@
 
 #include <cmath>
 
+#include "core/names.hpp"
+#include "radio/device/set_up.hpp"
+
 namespace talkaround::radio {
 namespace {
 
@@ -11,7 +14,44 @@ bool can_divide_by(int factor, int cic_limit) {
          (factor % 4 == 0 && factor <= 4 * cic_limit);
 }
 
+RadioTraits with_ubx(const std::string& name) {
+  return {name, {10e6, 6e9}, {0, 31.5}, {0, 31.5}, {"TX/RX", "RX2", "CAL"}, {"TX/RX", "CAL"},
+          "RX2"};
+}
+
+RadioTraits with_any_daughterboard(const std::string& name) {
+  return {.name = name,
+          .rx_antennas = {"TX/RX", "RX2", "CAL", "RX1", "RX", "A", "B", "AB", "BA", "J1", "J2",
+                          "J3", "J100", "J140"},
+          .tx_antennas = {"TX/RX", "CAL", "A", "B", "AB", "BA", "J1", "J2"},
+          .receive_only_antenna = "RX2"};
+}
+
+bool is_product_name(const std::string& type) {
+  return contains({"b210", "b200mini", "b205mini", "n200", "n210", "x310", "n300", "n310", "e310",
+                   "e320", "x410"},
+                  lower_case(type));
+}
+
 }  // namespace
+
+// clang-format off
+const std::array<UsrpModel, 6> usrp_models{{
+    {"b200", "b200", 0, false, 2040, false,
+     {"a B2xx", {70e6, 6e9}, {0, 76}, {0, 89.75}, {"TX/RX", "RX2"}, {"TX/RX"}, "RX2"}},
+    {"n210", "usrp2", 100e6, false, 363, true, with_ubx("an N2xx")},
+    {"x310", "x300", 200e6, true, 1996, true, with_ubx("an X3xx")},
+    {"n310", "n3xx", 125e6, true, 1996, false,
+     {"an N3xx", {10e6, 6e9}, {0, 75}, {0, 65}, {"TX/RX", "RX2", "CAL", "LOCAL"}, {"TX/RX"},
+      "RX2"}},
+    // While it both receives and sends, UHD gives its antenna switch both settings at once.
+    {"e320", "e3xx", 16e6, true, 1996, false,
+     {"an E3xx", {70e6, 6e9}, {0, 76}, {0, 89.75}, {"TX/RX", "RX2"}, {"TX/RX"}, "RX2", false}},
+    {"x410", "x4xx", 245.76e6, true, 1996, false,
+     {"an X4xx", {1e6, 8e9}, {0, 60}, {0, 60}, {"TX/RX0", "RX1", "CAL_LOOPBACK", "TERMINATION"},
+      {"TX/RX0", "CAL_LOOPBACK"}, "RX1"}},
+}};
+// clang-format on
 
 double UsrpModel::coerced_rate_hz(double wanted_hz, double clock_hz) const {
   const int cic_limit = has_rfnoc ? 255 : 128;
@@ -23,6 +63,39 @@ double UsrpModel::coerced_rate_hz(double wanted_hz, double clock_hz) const {
     }
   }
   return nearest_hz;
+}
+
+const UsrpModel& find_usrp_model(std::string_view name) {
+  Names names;
+  for (const UsrpModel& model : usrp_models) {
+    if (model.name == name) {
+      return model;
+    }
+    names.emplace_back(model.name);
+  }
+  throw InputError("the virtual USRP has no model \"{}\", only {}", name, listed(names));
+}
+
+RadioTraits usrp_traits(const std::string& args) {
+  const std::string type = device_argument(args, "type");
+  if (type.empty()) {
+    throw InputError("must give a type, as in \"type=b200\", or UHD would search by broadcast");
+  }
+  if (is_product_name(type)) {
+    throw InputError(
+        "UHD's type names a family: b200, usrp2 (N200, N210), x300, n3xx, e3xx or x4xx");
+  }
+  if (type == "virtual") {
+    const std::string name = device_argument(args, "model");
+    RadioTraits traits = find_usrp_model(name.empty() ? usrp_models.front().name : name).traits;
+    traits.is_emulated = true;
+    return traits;
+  }
+  const auto* model = std::ranges::find(usrp_models, type, &UsrpModel::type);
+  if (model == usrp_models.end()) {
+    return {.receive_only_antenna = "RX2"};
+  }
+  return model->has_daughterboard ? with_any_daughterboard(model->traits.name) : model->traits;
 }
 
 }  // namespace talkaround::radio

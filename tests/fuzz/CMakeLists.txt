@@ -22,5 +22,5 @@ leave_out(talkaround_flowgraphs flowgraphs/control/* flowgraphs/terminal/* flowg
 leave_out(talkaround_live live/*)
 leave_out(talkaround_web web/*_connection.cpp web/routes.cpp web/service.cpp web/stream.cpp
   web/upload.cpp)
-leave_out(talkaround_radio radio/uhd/uhd_radio.cpp radio/uhd/usrp_setup.cpp radio/virtual_*er.cpp
+leave_out(talkaround_virtual_usrp virtual_usrp/*er.cpp virtual_usrp/board.cpp
   virtual_usrp/device.cpp)

@@ -217,7 +217,7 @@ TEST_F(Live, AKnownLevelTurnsDbfsIntoDbmAtThatGainOnly) {
   const std::string probe =
       "talkaround probe --name a --duration-s 0.1" + virtual_usrp + " --hw level.toml";
   EXPECT_THAT(desk.run(probe).out, HasSubstr("-70.0 dBm"));
-  EXPECT_THAT(desk.run(probe + " --set radio.rx_gain_db=5").out, HasSubstr("-20.0 dBFS"));
+  EXPECT_THAT(desk.run(probe + " --set radio.rx_gain_db=5").out, HasSubstr("-15.0 dBFS"));
 }
 
 TEST_F(Live, ARealRadioNeedsAFrequencyAKeyAndLeaveToTransmit) {

@@ -1,15 +1,11 @@
 #include <gmock/gmock.h>
 
-#include <thread>
-#include <uhd/stream.hpp>
-
-#include "air/hub.hpp"
-#include "radio/uhd/uhd_radio.hpp"
+#include "radio/device/device_radio.hpp"
+#include "radio/uhd/uhd_device.hpp"
 #include "radio/uhd/usrp_model.hpp"
 #include "survey/survey_file.hpp"
-#include "tests/support/private_network.hpp"
+#include "tests/support/lone_usrp.hpp"
 #include "tests/support/story.hpp"
-#include "virtual_usrp/device.hpp"
 
 namespace talkaround::radio {
 namespace {
@@ -20,31 +16,37 @@ using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::ThrowsMessage;
 
-void ignore(const std::string& /*notice*/) {}
-
-UhdSettings virtual_usrp(const std::string& args = "") {
-  register_virtual_usrp();
-  return {.args = "type=virtual,air=inproc://uhd,node=a," + args,
-          .frequency_hz = 446.1003e6,
-          .may_transmit = true};
-}
-
-class Uhd : public test::InPrivateNetwork {
+class Uhd : public test::LoneUsrp {
  protected:
-  void start_air() {
-    hub_.emplace(air::World{.sites = {{"a", {1'000'000}}}},
-                 air::HubSettings{.address = "inproc://uhd",
-                                  .duration_s = INFINITY,
-                                  .keeps_wall_time = true,
-                                  .patience = 60s},
-                 ignore);
-    thread_ = std::jthread([this](const std::stop_token& stop) { hub_->run(stop, [](double) {}); });
+  static RadioSettings virtual_usrp(const std::string& args = "") {
+    return {.args = args_with(args), .frequency_hz = air_hz, .may_transmit = true};
+  }
+
+  static DeviceRadio open(const RadioSettings& settings, const NoticeHandler& on_notice = ignore) {
+    return {open_usrp(settings, on_notice), settings};
   }
 
   template <typename Failure>
-  static void expect_refusal(const UhdSettings& settings, const std::string& cause) {
-    EXPECT_THAT([&] { const UhdRadio radio(settings, ignore); },
-                ThrowsMessage<Failure>(HasSubstr(cause)));
+  static void expect_refusal(const RadioSettings& settings, const std::string& cause) {
+    EXPECT_THAT([&] { open(settings); }, ThrowsMessage<Failure>(HasSubstr(cause)));
+  }
+
+  /// The next 20 ms or so.
+  static std::vector<Sample> listen(Radio& radio) {
+    std::vector<Sample> heard;
+    while (std::ssize(heard) < 20ms / sample_period) {
+      const SampleBlock block = radio.receive().value();
+      heard.insert(heard.end(), block.samples.begin(), block.samples.end());
+    }
+    return heard;
+  }
+
+  static void expect_no_faults(const Story& story, const std::string& which) {
+    for (const auto& [name, node] : story.report().nodes) {
+      EXPECT_EQ(node.late_bursts, 0) << name << " in " << which;
+      EXPECT_EQ(node.overflows + node.underflows + node.restarts + node.bursts_rejected, 0)
+          << name << " in " << which;
+    }
   }
 
   static Story call(const std::string& more_events,
@@ -56,10 +58,6 @@ class Uhd : public test::InPrivateNetwork {
                      more_events + "]",
                  overrides, RadioKind::virtual_usrp);
   }
-
- private:
-  std::optional<air::Hub> hub_;
-  std::jthread thread_;
 };
 
 TEST_F(Uhd, TheRelayCallPassesThroughLibuhdWholeAndOnTime) {
@@ -69,12 +67,83 @@ TEST_F(Uhd, TheRelayCallPassesThroughLibuhdWholeAndOnTime) {
     EXPECT_EQ(story.heard(1, "c").frames_received, story.spurt(1).frames_sent);
     EXPECT_EQ(story.heard(1, "c").via, "b");
     EXPECT_GT(story.audio("c").peak(), 3000);
-    for (const auto& [name, node] : story.report().nodes) {
-      EXPECT_EQ(node.late_bursts + node.overflows + node.underflows + node.restarts +
-                    node.bursts_rejected,
-                0)
-          << name;
+    expect_no_faults(story, profile);
+  }
+}
+
+TEST_F(Uhd, TwoCallsThroughAControlNodeLoseNothingAndSendNothingLate) {
+  for (const std::string model : {"b200", "n210", "x410"}) {
+    const Story story(test::cell({2, 2}) + R"(
+      duration_s = 4
+      event = [{at_s = 1, node = "a1", do = "talk", for_s = 2.5},
+               {at_s = 1.2, node = "b1", do = "talk", for_s = 2.3}])",
+                      {"node.base.usrp_model=" + model, "node.a1.usrp_model=x310",
+                       "node.b1.usrp_model=e320", "node.b2.usrp_model=n310"},
+                      RadioKind::virtual_usrp);
+    for (const auto& [spurt, listener] : {std::pair(0, "a2"), std::pair(1, "b2")}) {
+      EXPECT_EQ(story.spurt(spurt).mode, "network");
+      EXPECT_GT(story.spurt(spurt).frames_sent, 45) << model;
+      EXPECT_EQ(story.heard(spurt, listener).frames_received, story.spurt(spurt).frames_sent)
+          << model;
     }
+    expect_no_faults(story, model);
+  }
+}
+
+TEST_F(Uhd, BurstsNeverOverlapHoweverCloseTheyComeOrMuchTheyArePadded) {
+  start_air();
+  for (const std::string model : {"b200", "x410"}) {
+    for (const SampleIndex gap : {0, 1, 10, 30, 60}) {
+      RadioSettings settings = virtual_usrp("loop_db=0,model=" + model);
+      settings.padding = 400us;
+      settings.slot_guard = 120us;
+      DeviceRadio radio = open(settings);
+      const std::vector<Sample> burst(500, 0.5f);
+      const SampleIndex first = radio.receive().value().end() + 1500;
+      radio.transmit({first, burst});
+      radio.transmit({first + 500 + gap, burst});
+      const auto sent =
+          std::ranges::count_if(listen(radio), [](Sample each) { return std::abs(each) > 0.25; });
+      // Only a burst that starts within the guard gives up any of itself.
+      EXPECT_LE(std::abs(1000 - std::max<SampleIndex>(30 - gap, 0) - sent), 2)
+          << model << " " << gap;
+      EXPECT_EQ(radio.counters(), RadioCounters()) << model << " " << gap;
+    }
+  }
+}
+
+TEST_F(Uhd, EveryModelsSamplesComeInTimeForTheLead) {
+  start_air();
+  for (const UsrpModel& model : usrp_models) {
+    DeviceRadio radio = open(virtual_usrp(fmt::format("model={}", model.name)));
+    for (int packet = 0; packet < 30; ++packet) {
+      const Instant end = time_of_sample(radio.receive().value().end());
+      ASSERT_LT(radio.device().time_now().value() - end, 4ms) << model.name;
+    }
+  }
+}
+
+TEST_F(Uhd, ARadioWithAnotherRateIsResampledAndKeepsItsTimestamps) {
+  start_air();
+  for (const double rate_hz : {0.0, 1e6}) {
+    RadioSettings settings = virtual_usrp("model=n310,master_clock_rate=122.88e6,loop_db=0");
+    settings.device_rate_hz = rate_hz;
+    settings.pipeline_delay = virtual_usrp::default_pipeline_delay;
+    std::vector<std::string> notices;
+    DeviceRadio radio = open(settings, [&](const std::string& text) { notices.push_back(text); });
+    EXPECT_THAT(notices, ElementsAre(HasSubstr(rate_hz == 0 ? "249756.10" : "999024.39")));
+
+    // A tone at 60 kHz turns by a quarter of a cycle for each sample of error.
+    std::vector<Sample> burst(1000);
+    for (std::size_t index = 0; index < burst.size(); ++index) {
+      burst[index] = 0.5f * phasor(0.24 * static_cast<double>(index));
+    }
+    radio.transmit({radio.receive().value().end() + 1500, burst});
+    const std::vector<Sample> heard = listen(radio);
+    for (std::size_t index = 50; index < 950; ++index) {
+      ASSERT_LT(std::abs(heard[1500 + index] - burst[index]), 0.01) << index << " at " << rate_hz;
+    }
+    EXPECT_EQ(radio.counters(), RadioCounters());
   }
 }
 
@@ -116,9 +185,7 @@ TEST_F(Uhd, AShortWriteIsContinuedAndCostsNothing) {
 
 TEST_F(Uhd, WhatTheRadioCannotDoIsRefusedByName) {
   expect_refusal<InputError>({.args = "addr=127.0.0.1"}, "must give a type");
-  expect_refusal<InputError>(virtual_usrp("model=n310,master_clock_rate=122.88e6"),
-                             "into 249756.10");
-  UhdSettings settings = virtual_usrp("model=x310");
+  RadioSettings settings = virtual_usrp("model=x310");
   settings.tx_gain_db = 40;
   expect_refusal<InputError>(settings, "radio.tx_gain_db = 40: this radio offers 0 to 31.5");
   settings = virtual_usrp();
@@ -130,10 +197,10 @@ TEST_F(Uhd, WhatTheRadioCannotDoIsRefusedByName) {
 }
 
 TEST_F(Uhd, ARoundedGainIsReported) {
-  UhdSettings settings = virtual_usrp();
+  RadioSettings settings = virtual_usrp();
   settings.rx_gain_db = 20.4;
   std::vector<std::string> notices;
-  const UhdRadio radio(settings, [&](const std::string& notice) { notices.push_back(notice); });
+  open(settings, [&](const std::string& notice) { notices.push_back(notice); });
   EXPECT_THAT(notices, ElementsAre("the radio rounded rx_gain_db from 20.4 to 20"));
 }
 
@@ -143,7 +210,7 @@ TEST_F(Uhd, EveryWaitForALockEnds) {
                                                                {"gps", "a GPS lock"},
                                                                {"pps", "PPS input"}};
   for (const auto& [part, cause] : parts) {
-    UhdSettings settings = virtual_usrp("broken=" + part);
+    RadioSettings settings = virtual_usrp("broken=" + part);
     settings.clock_source = settings.time_source = Reference::gpsdo;
     settings.lock_timeout = 30ms;
     expect_refusal<RunError>(settings, cause);
@@ -156,9 +223,9 @@ TEST_F(Uhd, EveryWaitForALockEnds) {
 
 TEST_F(Uhd, ThePulseProcedureSetsTheTimeOfDay) {
   start_air();
-  UhdSettings settings = virtual_usrp();
+  RadioSettings settings = virtual_usrp();
   settings.clock_source = settings.time_source = Reference::gpsdo;
-  UhdRadio radio(settings, ignore);
+  DeviceRadio radio = open(settings);
   const double radio_s = static_cast<double>(radio.receive().value().first) / sample_rate_hz;
   const double host_s = to_seconds(std::chrono::system_clock::now().time_since_epoch());
   EXPECT_NEAR(std::remainder(radio_s - host_s, 86'400), 0, 30);
@@ -167,40 +234,13 @@ TEST_F(Uhd, ThePulseProcedureSetsTheTimeOfDay) {
 TEST_F(Uhd, NothingIsSentUnlessTransmittingIsOn) {
   start_air();
   for (const bool may_transmit : {false, true}) {
-    UhdSettings settings = virtual_usrp("loop_db=0");
+    RadioSettings settings = virtual_usrp("loop_db=0");
     settings.may_transmit = may_transmit;
-    UhdRadio radio(settings, ignore);
+    DeviceRadio radio = open(settings);
     radio.transmit({radio.receive().value().end() + 1250, std::vector<Sample>(100, 0.5f)});
-    float peak = 0;
-    for (int packet = 0; packet < 20; ++packet) {
-      const SampleBlock block = radio.receive().value();
-      for (const Sample sample : block.samples) {
-        peak = std::max(peak, std::abs(sample));
-      }
-    }
-    EXPECT_EQ(peak > 0.4, may_transmit);
+    const auto is_strong = [](Sample sample) { return std::abs(sample) > 0.4; };
+    EXPECT_EQ(std::ranges::any_of(listen(radio), is_strong), may_transmit);
   }
-}
-
-TEST_F(Uhd, TheVirtualDeviceDropsLatePacketsOneByOne) {
-  start_air();
-  Usrp usrp(virtual_usrp(), ignore);
-  const auto transmitter = usrp.open_transmitter();
-  const std::vector<Sample> burst(4 * transmitter->get_max_num_samps());
-  uhd::tx_metadata_t metadata;
-  transmitter->send(burst.data(), 0, metadata);
-  metadata.has_time_spec = metadata.end_of_burst = true;
-  metadata.time_spec =
-      uhd::time_spec_t::from_ticks(nearest_sample(usrp.time_now()) - 3000, sample_rate_hz);
-  EXPECT_EQ(transmitter->send(burst.data(), burst.size(), metadata, 30), burst.size());
-
-  using Report = uhd::async_metadata_t;
-  std::vector<Report::event_code_t> codes;
-  for (Report report{}; codes.size() < 3 && transmitter->recv_async_msg(report, 30);) {
-    codes.push_back(report.event_code);
-  }
-  EXPECT_THAT(codes, ElementsAre(Report::EVENT_CODE_TIME_ERROR, Report::EVENT_CODE_TIME_ERROR,
-                                 Report::EVENT_CODE_BURST_ACK));
 }
 
 TEST(UsrpModel, RatesAreCoercedToWhatTheFiltersDivideBy) {

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <memory>
+
+#include "radio/device/device.hpp"
+#include "radio/device/rate_converter.hpp"
+#include "radio/radio_settings.hpp"
+
+namespace talkaround::radio {
+
+/// What every kind of hardware needs to be a `Radio`: our rate, a time that never runs backwards,
+/// bursts that never overlap, and a stream that is started again when it stops. It has run against
+/// the virtual USRP, and never against hardware.
+class DeviceRadio : public Radio {
+ public:
+  DeviceRadio(std::unique_ptr<Device> device, RadioSettings settings);
+
+  /// Stops the stream. No burst can be left open, since `transmit` closes each before it returns.
+  ~DeviceRadio() override;
+
+  std::optional<SampleBlock> receive() override;
+  void transmit(const SampleBlock& burst) override;
+  void tune(std::int64_t offset_hz) override;
+  RadioCounters counters() const override { return counters_; }
+
+  const RadioSettings& settings() const { return settings_; }
+  Device& device() { return *device_; }
+
+ private:
+  void follow_tuning();
+  void read_packet();
+  SampleBlock on_our_clock(SampleBlock packet);
+  void restart_stream();
+  SampleBlock padded(const SampleBlock& burst);
+  void send(const SampleBlock& ticks);
+  void drain_reports();
+
+  std::unique_ptr<Device> device_;
+  RadioSettings settings_;
+  double transmit_rate_hz_;
+  RateConverter from_device_;
+  RateConverter to_device_;
+  std::vector<Sample> received_;
+  std::vector<Sample> padded_;
+  RadioCounters counters_;
+  bool is_streaming_ = false;
+  bool has_counted_late_burst_ = false;
+  std::optional<SampleIndex> next_sample_;
+  /// The soonest that the next burst's zeros may begin.
+  SampleIndex free_from_ = std::numeric_limits<SampleIndex>::min();
+  /// Added to the device's time, so that ours runs on even if the device's is set back.
+  SampleIndex time_offset_ = 0;
+};
+
+}  // namespace talkaround::radio

@@ -1,0 +1,46 @@
+#include "radio/soapy/soapy_traits.hpp"
+
+#include <map>
+
+#include "radio/radio_settings.hpp"
+#include "radio/uhd/usrp_model.hpp"
+
+namespace talkaround::radio {
+namespace {
+
+/// By the name of its SoapySDR module, and from that module's source.
+RadioTraits traits_of_module(const std::string& module) {
+  const std::map<std::string, RadioTraits> known{
+      {"lime",
+       {.name = "a LimeSDR",
+        .rx_antennas = {"LNAH", "LNAL", "LNAW", "LB1", "LB2", "NONE", "Auto"},
+        .tx_antennas = {"BAND1", "BAND2", "NONE", "Auto"}}},
+      {"bladerf", {.name = "a bladeRF", .rx_antennas = {"RX"}, .tx_antennas = {"TX"}}},
+      {"plutosdr", {.name = "a Pluto", .has_hardware_time = false}},
+      {"hackrf", {.name = "a HackRF", .has_hardware_time = false}},
+      // Its module claims a clock, but only counts the samples that reach the host.
+      {"rtlsdr", {.name = "an RTL-SDR", .has_hardware_time = false}}};
+  const auto found = known.find(module);
+  return found != known.end() ? found->second
+                              : RadioTraits{fmt::format("the \"{}\" radio", module)};
+}
+
+}  // namespace
+
+RadioTraits soapy_traits(const std::string& args) {
+  const std::string module = device_argument(args, "driver");
+  if (module.empty()) {
+    throw InputError(
+        "must name a SoapySDR driver, as in \"driver=lime\", or SoapySDR would search by "
+        "broadcast");
+  }
+  if (module == "uhd") {
+    return usrp_traits(args);
+  }
+  RadioTraits traits = traits_of_module(module);
+  // A module's gain is the sum of its stages, some of which attenuate.
+  traits.rx_gain_db = traits.tx_gain_db = {-100, 120};
+  return traits;
+}
+
+}  // namespace talkaround::radio

@@ -3,7 +3,15 @@ include(CMakePackageConfigHelpers)
 
 set(data ${CMAKE_INSTALL_DATADIR}/talkaround)
 install(TARGETS talkaround)
-install(TARGETS talkaround_uhd_module LIBRARY DESTINATION ${CMAKE_INSTALL_DATADIR}/uhd/modules)
+
+# libuhd looks for modules in uhd/modules beside itself. The link serves those who name the folder
+# under share in UHD_MODULE_PATH.
+cmake_path(SET uhd_modules NORMALIZE lib/${CMAKE_LIBRARY_ARCHITECTURE}/uhd/modules)
+install(TARGETS talkaround_uhd_module LIBRARY DESTINATION ${uhd_modules})
+set(module libtalkaround_virtual_usrp.so)
+file(CREATE_LINK ../../../${uhd_modules}/${module} ${PROJECT_BINARY_DIR}/${module} SYMBOLIC)
+install(FILES ${PROJECT_BINARY_DIR}/${module} DESTINATION ${CMAKE_INSTALL_DATADIR}/uhd/modules)
+
 install(DIRECTORY hw-configs scenarios flowgraphs/gnuradio observe/wireshark api/example
   DESTINATION ${data})
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/talkaround)
@@ -29,10 +37,10 @@ set(CPACK_PACKAGE_NAME talkaround)
 set(CPACK_PACKAGE_CONTACT "The Talkaround project")
 set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "software-defined-radio testbed for push-to-talk")
 set(CPACK_PACKAGE_DESCRIPTION "Its own PHY and MAC carry a group's voice through relays or a control node,
-on USRPs or on an emulated channel. Browsers can join.")
+on USRPs, on SoapySDR radios or on an emulated channel. Browsers can join.")
 set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION hamradio)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gnuradio, gpsd, parallel, uhd-host, wireshark")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gnuradio, gpsd, parallel, soapysdr-module-all, uhd-host, wireshark")
 include(CPack)

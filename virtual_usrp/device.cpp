@@ -56,9 +56,9 @@ std::jthread start_usb_thread() {
 }
 
 /// The property tree that `multi_usrp` reads and writes, and the streams behind it.
-class VirtualUsrp : public uhd::device {
+class VirtualDevice : public uhd::device {
  public:
-  explicit VirtualUsrp(const uhd::device_addr_t& args)
+  explicit VirtualDevice(const uhd::device_addr_t& args)
       : board_(std::make_shared<Board>(board_settings(args))),
         model_(board_->model()),
         broken_(args.get("broken", "")),
@@ -119,7 +119,9 @@ class VirtualUsrp : public uhd::device {
     });
   }
 
-  void add_clipped(const uhd::fs_path& path, const uhd::meta_range_t& range, double value) {
+  void add_clipped(const uhd::fs_path& path, const uhd::range_t& span, double value) {
+    // Not in braces, which UHD 4.10 takes for a list of single values.
+    const uhd::meta_range_t range(span.start(), span.stop(), span.step());
     add(path / "range", range);
     _tree->create<double>(path / "value")
         .set_coercer([range](double wanted) { return range.clip(wanted, range.step() > 0); })
@@ -252,7 +254,7 @@ void register_device() {
   static std::once_flag once;
   std::call_once(once, [] {
     uhd::device::register_device(
-        find, [](const uhd::device_addr_t& args) { return std::make_shared<VirtualUsrp>(args); },
+        find, [](const uhd::device_addr_t& args) { return std::make_shared<VirtualDevice>(args); },
         uhd::device::USRP);
   });
 }

@@ -1,6 +1,7 @@
 #include "live/radio_checks.hpp"
 
 #include "core/median.hpp"
+#include "core/random.hpp"
 #include "phy/modulator.hpp"
 #include "phy/receiver.hpp"
 

@@ -172,7 +172,7 @@ class Receiver : public WithStreamInfo<uhd::rx_streamer> {
       return static_cast<std::int16_t>(std::lround(value * integer_full_scale));
     };
     for (std::size_t index = 0; index < taken; ++index) {
-      const Sample sample = clipped(gain * held_[index]);
+      const Sample sample = radio::clipped(gain * held_[index]);
       if (uses_integers_) {
         auto* parts = static_cast<std::int16_t*>(buffer) + 2 * (offset + index);
         parts[0] = to_integer(sample.real());

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <memory>
 #include <uhd/stream.hpp>
 
@@ -19,11 +18,6 @@ uhd::tx_streamer::sptr make_transmitter(std::shared_ptr<Board> board,
 bool uses_integers(const uhd::stream_args_t& args);
 
 inline constexpr float integer_full_scale = 32767;
-
-/// A converter ends at full scale, in I and in Q.
-inline Sample clipped(Sample sample) {
-  return {std::clamp(sample.real(), -1.0f, 1.0f), std::clamp(sample.imag(), -1.0f, 1.0f)};
-}
 
 inline Instant instant_of(const uhd::time_spec_t& time) {
   return Instant{Duration{time.to_ticks(1e9)}};

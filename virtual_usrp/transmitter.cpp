@@ -175,7 +175,7 @@ class Transmitter : public WithStreamInfo<uhd::tx_streamer> {
   void radiate(SampleIndex tick, std::vector<Sample> samples) {
     const auto gain = static_cast<float>(db_to_amplitude(board_->tx.gain_db));
     for (Sample& sample : samples) {
-      sample = gain * clipped(sample);
+      sample = gain * radio::clipped(sample);
     }
     samples.insert(samples.begin(), converter_.reach(), Sample());
     samples.insert(samples.end(), converter_.reach(), Sample());

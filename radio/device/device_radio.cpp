@@ -61,7 +61,10 @@ std::optional<SampleBlock> DeviceRadio::receive() {
          ++reads) {
       const SampleBlock packet = from_device_.pull(longest_packet / sample_period);
       if (!packet.samples.empty()) {
-        return on_our_clock(packet);
+        // The filter rounds an overload's flat tops off, and by those an overload is recognised.
+        delivered_.resize(packet.samples.size());
+        std::ranges::transform(packet.samples, delivered_.begin(), clipped);
+        return on_our_clock({packet.first, delivered_});
       }
       read_packet();
     }

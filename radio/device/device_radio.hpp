@@ -41,6 +41,7 @@ class DeviceRadio : public Radio {
   RateConverter from_device_;
   RateConverter to_device_;
   std::vector<Sample> received_;
+  std::vector<Sample> delivered_;
   std::vector<Sample> padded_;
   RadioCounters counters_;
   bool is_streaming_ = false;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "radio/radio.hpp"
@@ -9,6 +10,11 @@ namespace talkaround::radio {
 // A stream at any rate counts its samples from time zero.
 Instant time_of_tick(SampleIndex tick, double rate_hz);
 SampleIndex nearest_tick(Instant time, double rate_hz);
+
+/// A stream ends at full scale, in I and in Q.
+inline Sample clipped(Sample sample) {
+  return {std::clamp(sample.real(), -1.0f, 1.0f), std::clamp(sample.imag(), -1.0f, 1.0f)};
+}
 
 /// Changes the rate of timed samples, and shifts their frequency. Each sample that comes out is the
 /// signal's value at that sample's own time, so the filter adds nothing to a timestamp. It is flat

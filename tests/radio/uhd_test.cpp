@@ -147,6 +147,18 @@ TEST_F(Uhd, ARadioWithAnotherRateIsResampledAndKeepsItsTimestamps) {
   }
 }
 
+TEST_F(Uhd, AnOverloadStillShowsAtFullScaleAfterResampling) {
+  start_air({{.over_noise_db = 40, .offset_hz = 21e3}});
+  RadioSettings settings = virtual_usrp();
+  settings.device_rate_hz = 2e6;
+  settings.rx_gain_db = 26;
+  DeviceRadio radio = open(settings);
+  const std::vector<Sample> heard = listen(radio);
+  const auto in_phase = [](Sample each) { return std::abs(each.real()); };
+  EXPECT_EQ(in_phase(std::ranges::max(heard, {}, in_phase)), 1);
+  EXPECT_GT(std::ranges::count(heard, 1.0f, in_phase), std::ssize(heard) / 10);
+}
+
 TEST_F(Uhd, TheCallRecoversFromEachFaultAndCountsIt) {
   using Report = experiment::NodeReport;
   const std::vector<std::pair<std::string, int Report::*>> faults{

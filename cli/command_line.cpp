@@ -220,7 +220,8 @@ class Program {
   }
 
   void add_node_command() {
-    auto [parser, arguments] = add("node", "Be one live radio, on hardware or on the loopback", node);
+    auto [parser, arguments] =
+        add("node", "Be one live radio, on hardware or on the loopback", node);
     add_member_options(parser, arguments.radio, arguments.duration_s);
     add_shorthand(parser, arguments.radio, "--mic", "audio.microphone",
                   "default, none, device:NAME, file:PATH or pipe:PATH");

@@ -8,6 +8,8 @@
 #include <sndfile.hh>
 
 #include "core/error.hpp"
+#include "core/files.hpp"
+#include "core/wav_header.hpp"
 
 namespace talkaround::embedded {
 std::string_view speech();
@@ -72,15 +74,56 @@ struct MemoryFile {
     of(self).position += static_cast<sf_count_t>(copied);
     return static_cast<sf_count_t>(copied);
   }
+
+  SndfileHandle open() {
+    SF_VIRTUAL_IO access{length, seek, read, nullptr, tell};
+    return {access, this};
+  }
 };
+
+std::string read_part(std::ifstream& stream, std::uint64_t from, std::size_t count) {
+  std::string bytes(count, '\0');
+  stream.clear();
+  stream.seekg(static_cast<std::streamoff>(from)).read(bytes.data(), std::ssize(bytes));
+  bytes.resize(stream.gcount());
+  return bytes;
+}
+
+/// The whole file with its length put right, if it is a WAV file that holds more than it claims.
+std::optional<std::string> with_mended_length(const std::filesystem::path& file) {
+  if (!std::filesystem::is_regular_file(file)) {
+    return std::nullopt;
+  }
+  std::ifstream stream = open_input(file);
+  const auto header = WavHeader::parse(read_part(stream, 0, WavHeader::look_ahead_bytes));
+  const std::uint64_t held = header ? std::filesystem::file_size(file) - header->size() : 0;
+  if (!header || held <= header->claimed_bytes() ||
+      header->ends_samples(header->claimed_bytes(),
+                           read_part(stream, header->size() + header->claimed_bytes(),
+                                     WavHeader::look_ahead_bytes))) {
+    return std::nullopt;
+  }
+  if (held > std::numeric_limits<std::int32_t>::max()) {
+    throw InputError("{} holds more than its header claims, and over 2 GB, the limit for speech",
+                     file.string());
+  }
+  return header->claiming(static_cast<std::uint32_t>(held)) +
+         read_part(stream, header->size(), held);
+}
 
 }  // namespace
 
-Pcm read_speech(const std::filesystem::path& file, int rate_hz) {
+Pcm read_speech(const std::filesystem::path& file, int rate_hz, const NoticeHandler& on_warning) {
   if (!std::filesystem::exists(file)) {
     throw InputError("there is no audio file {}", file.string());
   }
-  const SndfileHandle handle(file.string());
+  const std::optional<std::string> mended = with_mended_length(file);
+  MemoryFile in_memory{mended ? std::string_view(*mended) : ""};
+  const SndfileHandle handle = mended ? in_memory.open() : SndfileHandle(file.string());
+  if (mended && on_warning) {
+    on_warning(stale_length_warning(file.string(), SndfileHandle(file.string()).frames(),
+                                    handle.frames()));
+  }
   if (handle.error() != SF_ERR_NO_ERROR) {
     throw InputError("cannot read {} as audio: {}", file.string(), handle.strError());
   }
@@ -97,10 +140,8 @@ Pcm read_speech(const std::filesystem::path& file, int rate_hz) {
 }
 
 Pcm built_in_speech(int rate_hz) {
-  SF_VIRTUAL_IO access{MemoryFile::length, MemoryFile::seek, MemoryFile::read, nullptr,
-                       MemoryFile::tell};
   MemoryFile file{embedded::speech()};
-  return read_resampled(SndfileHandle(access, &file), rate_hz);
+  return read_resampled(file.open(), rate_hz);
 }
 
 void RecordedMicrophone::load(std::shared_ptr<const Pcm> recording, bool repeats) {

@@ -3,12 +3,15 @@
 #include <filesystem>
 #include <memory>
 
+#include "core/notices.hpp"
 #include "voice/audio.hpp"
 
 namespace talkaround::voice {
 
 /// Any file that libsndfile reads, mixed to mono and resampled. Throws an InputError otherwise.
-Pcm read_speech(const std::filesystem::path& file, int rate_hz);
+/// A WAV file that holds more than its header claims is read to its end, with a warning.
+Pcm read_speech(const std::filesystem::path& file, int rate_hz,
+                const NoticeHandler& on_warning = {});
 
 Pcm built_in_speech(int rate_hz);
 

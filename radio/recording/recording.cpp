@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "core/names.hpp"
+#include "core/wav_header.hpp"
 #include "radio/recording/iq_wav.hpp"
 #include "radio/recording/sigmf.hpp"
 
@@ -145,6 +146,9 @@ std::optional<SampleBlock> RecordingReader::read() {
     if (is_torn_ || position_ < recording_.promised_samples) {
       on_warning_(fmt::format("{} is truncated: it ends {}after {} samples", recording_.name,
                               is_torn_ ? "in the middle of a sample, " : "", position_));
+    }
+    if (position_ > recording_.claimed_samples.value_or(position_)) {
+      on_warning_(stale_length_warning(recording_.name, *recording_.claimed_samples, position_));
     }
     return std::nullopt;
   }

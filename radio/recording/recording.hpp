@@ -27,6 +27,8 @@ struct Recording {
   /// It should have at least this many of each.
   SampleIndex promised_samples = 0;
   std::int64_t promised_bytes = 0;
+  /// It should have no more than this.
+  std::optional<SampleIndex> claimed_samples;
 };
 
 /// SigMF by the name of either file or the part that they share, a SigMF archive or an IQ WAV file.

@@ -142,6 +142,18 @@ TEST(WavTrack, AudioStaysAtItsTimeUnderClockDriftWithNoHoles) {
   }
 }
 
+TEST(SpeechFile, OneThatHoldsMoreThanItClaimsIsReadWholeWithAWarning) {
+  const ScratchFolder folder;
+  const std::filesystem::path file = folder.path() / "killed.wav";
+  WavTrack(file, 8000).write(0, Pcm(100, 1000));
+  std::vector<std::string> warnings;
+  const auto warn = [&](const std::string& warning) { warnings.push_back(warning); };
+  EXPECT_EQ(read_speech(file, 8000, warn).size(), 100);
+  std::filesystem::resize_file(file, std::filesystem::file_size(file) + 600);
+  EXPECT_EQ(read_speech(file, 8000, warn).size(), 400);
+  EXPECT_THAT(warnings, ElementsAre(testing::HasSubstr("claims 100 samples, but it holds 400")));
+}
+
 TEST(SpeechFile, AnyRateDepthAndChannelCountGivesTheSameSound) {
   const ScratchFolder folder;
   const std::string file = folder.path() / "stereo.flac";

@@ -1,6 +1,6 @@
 talkaround_folder(voice
   USES core
-  LINKS Boost::headers PkgConfig::codec2 PkgConfig::opus PkgConfig::portaudio
+  LINKS Boost::headers liquid::liquid PkgConfig::codec2 PkgConfig::opus PkgConfig::portaudio
         PkgConfig::sndfile PkgConfig::soxr)
 
 find_program(ESPEAK espeak-ng REQUIRED)

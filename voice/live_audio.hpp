@@ -3,6 +3,7 @@
 #include <memory>
 #include <string>
 
+#include "core/notices.hpp"
 #include "voice/audio.hpp"
 
 namespace talkaround::voice {
@@ -18,7 +19,8 @@ struct AudioPort {
 };
 
 // The radio's thread reads and plays, and never waits. Another calls `service` every few
-// milliseconds to do what might.
+// milliseconds to do the rest. It warns of a card, a pipe or a file that stalls or vanishes, which
+// is taken up again when it is back.
 
 class LiveMicrophone : public Microphone {
  public:
@@ -31,7 +33,9 @@ class LiveSpeaker : public Speaker {
 };
 
 /// A pipe carries 16-bit mono samples at the codec's rate, with no header.
-std::unique_ptr<LiveMicrophone> open_microphone(const AudioPort& port, int rate_hz);
-std::unique_ptr<LiveSpeaker> open_speaker(const AudioPort& port, int rate_hz);
+std::unique_ptr<LiveMicrophone> open_microphone(const AudioPort& port, int rate_hz,
+                                                const NoticeHandler& on_notice = {});
+std::unique_ptr<LiveSpeaker> open_speaker(const AudioPort& port, int rate_hz,
+                                          const NoticeHandler& on_notice = {});
 
 }  // namespace talkaround::voice

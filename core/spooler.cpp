@@ -1,0 +1,163 @@
+#include "core/spooler.hpp"
+
+#include <poll.h>
+#include <unistd.h>
+
+#include <condition_variable>
+#include <csignal>
+#include <cstring>
+#include <deque>
+#include <mutex>
+#include <thread>
+
+#include "core/error.hpp"
+#include "core/time.hpp"
+
+namespace talkaround {
+namespace {
+
+using Wall = std::chrono::steady_clock;
+
+// A slow memory card can take a second over one write.
+constexpr Duration patience = 2s;
+constexpr Duration retry_interval = 500ms;
+
+}  // namespace
+
+struct Spooler::Shared {
+  std::size_t capacity;
+  std::mutex mutex;
+  std::condition_variable changed;
+  /// The first is the one being done.
+  std::deque<Job> jobs;
+  Wall::time_point first_began;
+  std::size_t done = 0;
+  std::size_t dropped = 0;
+  /// Why the first job failed, if it has.
+  std::string trouble;
+  bool is_disk_full = false;
+  bool is_over = false;
+  std::thread thread;
+
+  bool is_stalled() const { return !jobs.empty() && Wall::now() - first_began >= patience; }
+};
+
+Spooler::Spooler(std::string name, std::size_t capacity, NoticeHandler on_notice)
+    : name_(std::move(name)), on_notice_(std::move(on_notice)), shared_(new Shared{capacity}) {
+  shared_->thread = std::thread(work, shared_);
+}
+
+Spooler::~Spooler() { wind_up(); }
+
+void Spooler::work(const std::shared_ptr<Shared>& shared) {
+  // A reader that has left must be an error here, and not the end of the program.
+  sigset_t signals;
+  sigfillset(&signals);
+  pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+  std::unique_lock lock(shared->mutex);
+  while (!shared->is_disk_full) {
+    shared->changed.wait(lock, [&] { return shared->is_over || !shared->jobs.empty(); });
+    if (shared->is_over) {
+      return;
+    }
+    const Job& job = shared->jobs.front();
+    lock.unlock();
+    try {
+      errno = 0;
+      job();
+      lock.lock();
+      shared->jobs.pop_front();
+      shared->first_began = Wall::now();
+      shared->trouble.clear();
+      ++shared->done;
+      shared->changed.notify_all();
+    } catch (const std::exception& error) {
+      const int cause = errno;
+      lock.lock();
+      shared->trouble = error.what();
+      shared->is_disk_full = cause == ENOSPC || cause == EDQUOT;
+      shared->changed.notify_all();
+      shared->changed.wait_for(lock, retry_interval, [&] { return shared->is_over; });
+    }
+  }
+}
+
+void Spooler::post(Job job) {
+  const std::scoped_lock lock(shared_->mutex);
+  if (shared_->jobs.size() >= shared_->capacity) {
+    ++shared_->dropped;
+    return;
+  }
+  if (shared_->jobs.empty()) {
+    shared_->first_began = Wall::now();
+  }
+  shared_->jobs.push_back(std::move(job));
+  shared_->changed.notify_all();
+}
+
+bool Spooler::is_idle() const {
+  const std::scoped_lock lock(shared_->mutex);
+  return shared_->jobs.empty();
+}
+
+void Spooler::service() {
+  std::string notice;
+  {
+    const std::scoped_lock lock(shared_->mutex);
+    if (shared_->is_disk_full) {
+      throw RunError("{}", shared_->trouble);
+    }
+    if (warned_at_ && shared_->done > *warned_at_) {
+      warned_at_.reset();
+      const std::size_t lost = shared_->dropped - std::exchange(losses_told_, shared_->dropped);
+      notice = fmt::format("{} works again{}", name_,
+                           lost > 0 ? fmt::format(", after {} writes were lost", lost) : "");
+    } else if (!warned_at_ && (!shared_->trouble.empty() || shared_->is_stalled())) {
+      warned_at_ = shared_->done;
+      notice = fmt::format("warning: going on without {} until it works again: {}", name_,
+                           shared_->trouble.empty() ? "it has stalled" : shared_->trouble);
+    }
+  }
+  if (!notice.empty() && on_notice_) {
+    on_notice_(notice);
+  }
+}
+
+void Spooler::wind_up() {
+  std::unique_lock lock(shared_->mutex);
+  // A reader that takes a line now and then must not hold up the end for ever.
+  const Wall::time_point latest = Wall::now() + 2 * patience;
+  while (!shared_->is_over && !shared_->jobs.empty() && shared_->trouble.empty() &&
+         !shared_->is_stalled() && Wall::now() < latest) {
+    shared_->changed.wait_until(lock, std::min(latest, shared_->first_began + patience));
+  }
+  if (!std::exchange(shared_->is_over, true)) {
+    const bool is_stuck = !shared_->jobs.empty();
+    shared_->changed.notify_all();
+    lock.unlock();
+    is_stuck ? shared_->thread.detach() : shared_->thread.join();
+  }
+}
+
+std::size_t Spooler::finish() {
+  wind_up();
+  service();
+  const std::scoped_lock lock(shared_->mutex);
+  return shared_->dropped + shared_->jobs.size();
+}
+
+void write_fully(int descriptor, std::string_view bytes, std::string_view name) {
+  while (!bytes.empty()) {
+    const ssize_t count = ::write(descriptor, bytes.data(), bytes.size());
+    if (count >= 0) {
+      bytes.remove_prefix(count);
+    } else if (errno == EAGAIN || errno == EINTR) {
+      pollfd watched{descriptor, POLLOUT, 0};
+      ::poll(&watched, 1, -1);
+    } else {
+      throw RunError("cannot write {}: {}", name, std::strerror(errno));
+    }
+  }
+}
+
+}  // namespace talkaround

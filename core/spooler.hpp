@@ -1,0 +1,54 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "core/notices.hpp"
+
+namespace talkaround {
+
+/// Does the work for one file, pipe or device on a thread of its own, so that its owner goes on
+/// when that stalls or vanishes. A job that throws is tried again until it succeeds.
+class Spooler {
+ public:
+  /// It must own all that it uses, because one that is stuck outlives the spooler.
+  using Job = std::function<void()>;
+
+  /// `name` is for warnings. Jobs beyond `capacity` are dropped and counted.
+  Spooler(std::string name, std::size_t capacity, NoticeHandler on_notice);
+  Spooler(const Spooler&) = delete;
+  Spooler& operator=(const Spooler&) = delete;
+  ~Spooler();
+
+  /// From any thread that may take a lock.
+  void post(Job job);
+
+  bool is_idle() const;
+
+  /// Call it often. It warns once when the work stalls or fails, and says when it goes on. It
+  /// throws for a full disk, which no waiting mends.
+  void service();
+
+  /// Waits for the jobs while they make headway, and returns how many were never done. It throws as
+  /// `service` does.
+  std::size_t finish();
+
+ private:
+  struct Shared;
+
+  static void work(const std::shared_ptr<Shared>& shared);
+  void wind_up();
+
+  std::string name_;
+  NoticeHandler on_notice_;
+  std::shared_ptr<Shared> shared_;
+  /// How many jobs had been done when it warned of the present trouble.
+  std::optional<std::size_t> warned_at_;
+  std::size_t losses_told_ = 0;
+};
+
+/// Writes all the bytes, however long that takes. Throws a RunError that calls the file `name`.
+void write_fully(int descriptor, std::string_view bytes, std::string_view name);
+
+}  // namespace talkaround

@@ -11,7 +11,7 @@ void check_radio_files(const RadioArguments& arguments) {
   const settings::RadioFile file = load_radio_file(arguments);
   file.read_keys();
   if (file.microphone.kind == voice::AudioPort::Kind::file) {
-    voice::open_microphone(file.microphone, file.node.profile->codec.rate_hz);
+    voice::open_microphone(file.microphone, file.node.profile->codec.rate_hz, print_notice);
   }
   fmt::print("{}: a valid radio file\n", arguments.files.back().string());
   for (const auto need :

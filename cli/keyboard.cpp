@@ -19,7 +19,9 @@ Keyboard::~Keyboard() {
 
 std::optional<char> Keyboard::poll() const {
   char key = 0;
-  const bool has_key = is_present() && input_.can_read() && read(input_.number(), &key, 1) == 1;
+  // A program that was put in the background would be stopped for reading.
+  const bool has_key = is_present() && tcgetpgrp(input_.number()) == getpgrp() &&
+                       input_.can_read() && read(input_.number(), &key, 1) == 1;
   return has_key ? std::optional(key) : std::nullopt;
 }
 

@@ -25,17 +25,18 @@ nlohmann::ordered_json message_of(const std::string& line) {
                                    : nlohmann::ordered_json{{"rejected", event.at("reason")}};
 }
 
-void print_json(const phy::ReceivedBurst& burst, const nlohmann::ordered_json& message) {
+void print_json(const phy::ReceivedBurst& burst, bool is_clipped,
+                const nlohmann::ordered_json& message) {
   fmt::print(R"({{"sample": {}, "payload": "{}", "snr_db": {:.2f}, "margin_db": {:.1f}, )"
-             R"("cfo_hz": {:.1f}, "level_dbfs": {:.1f}{})"
+             R"("cfo_hz": {:.1f}, "level_dbfs": {:.1f}{}{})"
              "\n",
              std::llround(burst.start_sample), to_hex(burst.payload), burst.snr_db, burst.margin_db,
-             rounded(burst.cfo_hz, 1), burst.level_dbfs,
+             rounded(burst.cfo_hz, 1), burst.level_dbfs, is_clipped ? R"(, "clipped": true)" : "",
              message.is_null() ? "}" : ", " + message.dump().substr(1));
 }
 
-void print_row(const phy::ReceivedBurst& burst, const nlohmann::ordered_json& message,
-               bool is_first) {
+void print_row(const phy::ReceivedBurst& burst, bool is_clipped,
+               const nlohmann::ordered_json& message, bool is_first) {
   if (is_first) {
     fmt::print("{:>10}  {:>6}  {:>9}  {:>7}  {}\n", "sample", "snr_db", "margin_db", "cfo_hz",
                message.is_null() ? "payload" : "message");
@@ -47,8 +48,24 @@ void print_row(const phy::ReceivedBurst& burst, const nlohmann::ordered_json& me
           fmt::format(" {}={}", name, value.is_string() ? value.get<std::string>() : value.dump());
     }
   }
-  fmt::print("{:>10}  {:>6.1f}  {:>9.1f}  {:>7}  {}\n", std::llround(burst.start_sample),
-             burst.snr_db, burst.margin_db, std::lround(burst.cfo_hz), content);
+  fmt::print("{:>10}  {:>6.1f}  {:>9.1f}  {:>7}  {}{}\n", std::llround(burst.start_sample),
+             burst.snr_db, burst.margin_db, std::lround(burst.cfo_hz), content,
+             is_clipped ? "  clipped" : "");
+}
+
+void warn_of_faults(const observe::ScanResult& scan) {
+  if (scan.is_mirrored) {
+    print_warning(
+        "I and Q were swapped in this recording, so its mirrored spectrum was decoded; for a radio "
+        "that swaps them, set swap_iq = true under [radio]");
+  }
+  if (scan.clipped_samples > 0) {
+    print_warning(fmt::format(
+        "{} samples ({:.2g}%) are clipped, so the margins marked as clipped are not to be trusted; "
+        "lower the gain",
+        scan.clipped_samples,
+        100 * static_cast<double>(scan.clipped_samples) / static_cast<double>(scan.samples)));
+  }
 }
 
 }  // namespace
@@ -95,24 +112,26 @@ int rx(const RxArguments& arguments) {
   }
 
   std::int64_t bursts = 0;
-  const auto print = [&](const phy::ReceivedBurst& burst) {
+  const auto print = [&](const phy::ReceivedBurst& burst, bool is_clipped) {
     nlohmann::ordered_json message;
     if (eavesdropper) {
       message = message_of(eavesdropper->handle_burst(burst.start_sample / rate_hz, burst));
     }
-    arguments.prints_json ? print_json(burst, message) : print_row(burst, message, bursts == 0);
+    arguments.prints_json ? print_json(burst, is_clipped, message)
+                          : print_row(burst, is_clipped, message, bursts == 0);
     ++bursts;
   };
-  const SampleIndex samples = observe::scan_recording(
+  const observe::ScanResult scan = observe::scan_recording(
       std::move(recording),
       {profile.phy, arguments.carrier_search_hz.value_or(phy::default_carrier_search_hz),
        arguments.offset_hz},
       print, print_warning);
   if (eavesdropper) {
-    eavesdropper->finish(static_cast<double>(samples) / rate_hz);
+    eavesdropper->finish(static_cast<double>(scan.samples) / rate_hz);
   }
   flush_results();
-  print_notice(fmt::format("{} {} bursts in {} samples", bursts, profile.phy.name, samples));
+  warn_of_faults(scan);
+  print_notice(fmt::format("{} {} bursts in {} samples", bursts, profile.phy.name, scan.samples));
   if (bursts == 0 && named.empty()) {
     print_notice(
         "the recording names no profile; if it is not wide, give --profile narrow or wide-opus");

@@ -1,4 +1,3 @@
-#include <csignal>
 #include <thread>
 
 #include "cli/keyboard.hpp"
@@ -76,7 +75,7 @@ class Console {
 
 int node(const NodeArguments& arguments) {
   const std::stop_token stop = stop_on_signals();
-  std::signal(SIGPIPE, SIG_IGN);
+  never_wait_for_readers();
   const settings::RadioFile file = load_radio_file(arguments.radio);
   live::Tap tap;
   std::optional<web::Service> service;

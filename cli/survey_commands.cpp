@@ -56,6 +56,11 @@ void print_link(const survey::LinkSummary& link) {
        fit ? fmt::format("exponent {:.2f}, {:.1f} dB of margin at 100 m, deviation {:.1f} dB",
                          fit->exponent, fit->margin_at_100_m_db, fit->deviation_db)
            : "no fit: it needs both positions, and distances a factor of two apart"}};
+  if (link.clipped > 0) {
+    rows.push_back({"clipped", fmt::format("{} beacons overloaded the receiver, and their margins "
+                                           "are not to be trusted; lower the gain",
+                                           link.clipped)});
+  }
   if (link.reverse_reports > 0) {
     rows.push_back(
         {"other direction",
@@ -87,6 +92,7 @@ void write_page(const SurveyReportArguments& arguments,
 
 int survey(const SurveyArguments& arguments) {
   const std::stop_token stop = stop_on_signals();
+  never_wait_for_readers();
   live::LiveSurveySettings settings = settings_of(arguments);
   settings::RadioFile file = load_radio_file(arguments.radio);
   if (settings.survey.role == flowgraphs::SurveyRole::listen) {
@@ -113,7 +119,7 @@ int survey(const SurveyArguments& arguments) {
   }
   status.clear();
   live.finish();
-  fmt::print("{}\n", fmt::join(live.status_lines(), "\n"));
+  print_last_words(fmt::format("{}\n", fmt::join(live.status_lines(), "\n")));
   return exit_done;
 }
 

@@ -11,6 +11,7 @@
 #include <thread>
 
 #include "core/error.hpp"
+#include "core/spooler.hpp"
 
 namespace talkaround::cli {
 namespace {
@@ -20,18 +21,56 @@ using namespace std::chrono_literals;
 constexpr auto first_status_after = 1s;
 constexpr auto terminal_interval = 200ms;
 constexpr auto log_interval = 5s;
+constexpr std::size_t most_waiting_notices = 4096;
 
 std::size_t letters_in(const std::string& utf8) {
   return std::ranges::count_if(utf8, [](char byte) { return (byte & 0xc0) != 0x80; });
 }
 
+/// Null until `never_wait_for_readers`. At the program's end it waits a little for what is left.
+std::unique_ptr<Spooler> error_spooler;
+
+void write_to_standard_error(const std::string& text) {
+  if (!error_spooler) {
+    std::fputs(text.c_str(), stderr);
+    return;
+  }
+  error_spooler->post([text] { write_fully(STDERR_FILENO, text, "standard error"); });
+}
+
+/// Whether all that was printed has been taken.
+bool is_standard_error_read() try {
+  if (error_spooler) {
+    error_spooler->service();
+  }
+  return !error_spooler || error_spooler->is_idle();
+} catch (const RunError&) {
+  // Its disk is full, and there is nowhere to say so.
+  return false;
+}
+
 }  // namespace
 
-void print_notice(const std::string& text) { std::fprintf(stderr, "%s\n", text.c_str()); }
+void print_notice(const std::string& text) { write_to_standard_error(text + '\n'); }
 
 void print_warning(const std::string& text) { print_notice("talkaround: warning: " + text); }
 
-void print_error(const char* text) noexcept { std::fprintf(stderr, "talkaround: %s\n", text); }
+void print_error(const char* text) noexcept { print_notice(fmt::format("talkaround: {}", text)); }
+
+void never_wait_for_readers() {
+  std::signal(SIGPIPE, SIG_IGN);
+  error_spooler = std::make_unique<Spooler>("standard error", most_waiting_notices, print_notice);
+}
+
+void print_last_words(const std::string& text) {
+  // On a terminal, the status line must be gone first.
+  for (int wait = 0; wait < 20 && !is_standard_error_read(); ++wait) {
+    std::this_thread::sleep_for(10ms);
+  }
+  Spooler output("standard output", 1, print_notice);
+  output.post([text] { write_fully(STDOUT_FILENO, text, "standard output"); });
+  output.finish();
+}
 
 void flush_results() {
   if (std::fflush(stdout) != 0) {
@@ -64,6 +103,9 @@ StatusLine::StatusLine()
       next_(std::chrono::steady_clock::now() + first_status_after) {}
 
 void StatusLine::show(const std::string& text) {
+  if (!is_standard_error_read()) {
+    return;
+  }
   next_ = std::chrono::steady_clock::now() + (is_terminal_ ? terminal_interval : log_interval);
   if (!is_terminal_) {
     print_notice(text);
@@ -76,13 +118,13 @@ void StatusLine::show(const std::string& text) {
   clear();
   std::istringstream lines(text);
   for (std::string line; std::getline(lines, line); ++lines_shown_) {
-    std::fprintf(stderr, "%s%.*s", lines_shown_ > 0 ? "\n" : "", columns - 1, line.c_str());
+    write_to_standard_error((lines_shown_ > 0 ? "\n" : "") + line.substr(0, columns - 1));
   }
 }
 
 void StatusLine::clear() {
   for (; lines_shown_ > 0; --lines_shown_) {
-    std::fputs(lines_shown_ > 1 ? "\r\033[K\033[A" : "\r\033[K", stderr);
+    write_to_standard_error(lines_shown_ > 1 ? "\r\033[K\033[A" : "\r\033[K");
   }
 }
 

@@ -12,6 +12,13 @@ void print_notice(const std::string& text);
 void print_warning(const std::string& text);
 void print_error(const char* text) noexcept;
 
+/// From now on standard error is written by a thread of its own, and a pipe that has lost its
+/// reader ends nothing. For a program that must go on while its terminal is paused.
+void never_wait_for_readers();
+
+/// To standard output, unless that stalls.
+void print_last_words(const std::string& text);
+
 /// Throws if standard output could not take the results.
 void flush_results();
 

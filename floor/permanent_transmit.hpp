@@ -13,6 +13,8 @@ struct PermanentSettings {
   /// Who may open this node's microphone over the air.
   std::set<NodeId> orders_from;
   bool takes_any_order = false;
+  /// Off for a sender that cannot answer a challenge. A recorded order then opens the microphone.
+  bool challenges_orders = true;
   bool user_may_end_orders = false;
   /// Where an order may move it, besides its own frequency.
   std::set<std::int64_t> frequencies_hz;

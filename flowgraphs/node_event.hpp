@@ -22,10 +22,12 @@ struct Measurement {
   double snr_db;
   double cfo_hz;
   double level_dbfs;
+  /// The receiver was overloaded, so none of these can be trusted.
+  bool is_clipped = false;
 };
 
-inline Measurement measurement_of(const phy::ReceivedBurst& burst) {
-  return {burst.margin_db, burst.snr_db, burst.cfo_hz, burst.level_dbfs};
+inline Measurement measurement_of(const phy::ReceivedBurst& burst, bool is_clipped = false) {
+  return {burst.margin_db, burst.snr_db, burst.cfo_hz, burst.level_dbfs, is_clipped};
 }
 
 inline Instant start_of(const phy::ReceivedBurst& burst) {
@@ -41,6 +43,12 @@ struct BurstHeard {
 struct BurstRejected {
   mac::Rejection reason;
   Measurement measurement;
+};
+
+/// The receiver is overloaded. It comes at most once a second.
+struct Clipped {
+  /// Since the node was switched on.
+  std::int64_t samples;
 };
 
 struct FrameSpoken {
@@ -105,7 +113,7 @@ struct WiredMessage {
 using NodeEvent =
     std::variant<BurstSent, BurstHeard, BurstRejected, FrameSpoken, FramePlayed, floor::Intent,
                  floor::Event, relay::Event, ModeChanged, OrderJudged, floor::PermanentState, Tuned,
-                 mac::CourierEvent, ControlEvent, IgnoredPress, UserEvent, WiredMessage>;
+                 mac::CourierEvent, ControlEvent, IgnoredPress, UserEvent, WiredMessage, Clipped>;
 
 /// Called on the radio's thread, so it must not wait.
 using NodeEventHandler = std::function<void(Instant, const NodeEvent&)>;

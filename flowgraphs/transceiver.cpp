@@ -28,6 +28,12 @@ Transceiver::Transceiver(const NodeSettings& settings, mac::Counters counters,
 void Transceiver::handle_samples(const radio::SampleBlock& packet) {
   received_until_ = time_of_sample(packet.end());
   ports_.watchers.handle_samples(packet);
+  clipping_.handle_samples(packet);
+  if (clipping_.count() > clipped_reported_ && received_until_ >= next_clipping_report_) {
+    clipped_reported_ = clipping_.count();
+    next_clipping_report_ = received_until_ + 1s;
+    ports_.on_event(received_until_, Clipped{clipped_reported_});
+  }
   receiver_.push(packet.first, packet.samples);
 }
 
@@ -39,10 +45,10 @@ void Transceiver::handle_burst(const phy::ReceivedBurst& burst) {
   Arrival arrival{start_of(burst), mac::claimed_slot(burst.payload), is_signalling,
                   rounded(burst.margin_db + passing_db, 1)};
 
+  const Measurement measured = measurement_of(burst, clipping_.has_clipped(burst));
   auto result = keyring_.open(burst.payload);
   if (auto* heard = std::get_if<mac::SignedParcel>(&result)) {
-    ports_.on_event(received_until_,
-                    BurstHeard{heard->sender, heard->parcel, measurement_of(burst)});
+    ports_.on_event(received_until_, BurstHeard{heard->sender, heard->parcel, measured});
     arrival.heard = std::move(*heard);
   } else if (const auto reason = std::get<mac::Rejection>(result);
              reason == mac::Rejection::own_echo) {
@@ -50,7 +56,7 @@ void Transceiver::handle_burst(const phy::ReceivedBurst& burst) {
   } else if (reason != mac::Rejection::other_key || arrival.claimed_slot < mac::first_cell_slot ||
              arrival.claimed_slot == mac::beacon_slot) {
     // A cell is full of other groups' bursts, which are no fault.
-    ports_.on_event(received_until_, BurstRejected{reason, measurement_of(burst)});
+    ports_.on_event(received_until_, BurstRejected{reason, measured});
   }
   on_arrival_(arrival);
 }
@@ -62,7 +68,9 @@ void Transceiver::transmit(Instant now, mac::Transmission burst) {
     std::ranges::transform(samples, scaled_.begin(), [this](Sample each) { return each * gain_; });
     samples = scaled_;
   }
-  ports_.radio.transmit({nearest_sample(burst.start), samples});
+  const radio::SampleBlock block{nearest_sample(burst.start), samples};
+  ports_.radio.transmit(block);
+  clipping_.excuse(block);
   sending_until_ = burst.start + std::ssize(samples) * sample_period;
   ports_.on_event(now, BurstSent{burst.start, std::move(burst.parcel)});
 }

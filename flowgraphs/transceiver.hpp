@@ -1,5 +1,6 @@
 #pragma once
 
+#include "flowgraphs/clip_counter.hpp"
 #include "flowgraphs/node.hpp"
 #include "mac/noise_floor.hpp"
 #include "phy/modulator.hpp"
@@ -62,6 +63,9 @@ class Transceiver {
   phy::Modulator modulator_;
   mac::Keyring keyring_;
   mac::NoiseFloor noise_floor_;
+  ClipCounter clipping_{ClipCounter::Source::radio, sample_rate_hz};
+  std::int64_t clipped_reported_ = 0;
+  Instant next_clipping_report_{};
   float gain_ = 1;
   std::vector<Sample> scaled_;
   Instant received_until_{};

@@ -16,7 +16,9 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr int request_wait_ms = 100;
+// A request need not end with a newline.
+constexpr std::chrono::milliseconds request_wait{100};
+constexpr std::size_t most_callers = 64;
 constexpr int answer_wait_ms = 20'000;
 constexpr std::size_t longest_line = 1 << 17;
 
@@ -50,10 +52,10 @@ Descriptor attach(const fs::path& path, int (*action)(int, const sockaddr*, sock
   return succeeded ? std::move(socket) : Descriptor();
 }
 
-std::string read_line(const Descriptor& socket, int wait_ms) {
+std::string read_answer(const Descriptor& socket) {
   std::string line;
   char letter = 0;
-  while (line.size() < longest_line && socket.can_read(wait_ms) &&
+  while (line.size() < longest_line && socket.can_read(answer_wait_ms) &&
          ::read(socket.number(), &letter, 1) == 1 && letter != '\n') {
     line += letter;
   }
@@ -102,9 +104,31 @@ ControlServer::ControlServer(fs::path path) : path_(std::move(path)) {
 
 ControlServer::~ControlServer() { ::unlink(path_.c_str()); }
 
-void ControlServer::service(const std::function<std::string(const std::string&)>& answer) const {
-  if (const Descriptor caller(::accept(socket_.number(), nullptr, nullptr)); caller.is_open()) {
-    write_line(caller, answer(read_line(caller, request_wait_ms)));
+bool ControlServer::Caller::listen() {
+  std::array<char, 4096> block{};
+  const ssize_t count = ::recv(socket.number(), block.data(), block.size(), MSG_DONTWAIT);
+  if (count < 0) {
+    return std::chrono::steady_clock::now() - last_heard > request_wait;
+  }
+  last_heard = std::chrono::steady_clock::now();
+  const std::string_view got(block.data(), count);
+  line += got.substr(0, got.find('\n'));
+  return got.empty() || got.find('\n') != std::string_view::npos || line.size() >= longest_line;
+}
+
+void ControlServer::service(const std::function<std::string(const std::string&)>& answer) {
+  if (callers_.size() < most_callers) {
+    if (Descriptor caller(::accept(socket_.number(), nullptr, nullptr)); caller.is_open()) {
+      callers_.push_back({std::move(caller), "", std::chrono::steady_clock::now()});
+    }
+  }
+  for (auto caller = callers_.begin(); caller != callers_.end();) {
+    if (caller->listen()) {
+      write_line(caller->socket, answer(caller->line));
+      caller = callers_.erase(caller);
+    } else {
+      ++caller;
+    }
   }
 }
 
@@ -114,7 +138,7 @@ std::string ask_node(const fs::path& socket, const std::string& request) {
     throw RunError("no node answers at {}: {}", socket.string(), std::strerror(errno));
   }
   write_line(node, request);
-  std::string answer = read_line(node, answer_wait_ms);
+  std::string answer = read_answer(node);
   if (answer.empty()) {
     throw RunError("the node at {} gave no answer", socket.string());
   }

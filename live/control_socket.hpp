@@ -1,8 +1,10 @@
 #pragma once
 
+#include <chrono>
 #include <filesystem>
 #include <functional>
 #include <string>
+#include <vector>
 
 #include "core/descriptor.hpp"
 
@@ -22,12 +24,22 @@ class ControlServer {
   ControlServer& operator=(const ControlServer&) = delete;
   ~ControlServer();
 
-  /// Serves one caller, if one is waiting.
-  void service(const std::function<std::string(const std::string&)>& answer) const;
+  /// Answers the callers whose lines have come, and waits for none.
+  void service(const std::function<std::string(const std::string&)>& answer);
 
  private:
+  struct Caller {
+    Descriptor socket;
+    std::string line;
+    std::chrono::steady_clock::time_point last_heard;
+
+    /// Whether its line is whole, or as much of it as will come.
+    bool listen();
+  };
+
   std::filesystem::path path_;
   Descriptor socket_;
+  std::vector<Caller> callers_;
 };
 
 std::string ask_node(const std::filesystem::path& socket, const std::string& request);

@@ -1,25 +1,25 @@
 #pragma once
 
-#include "core/descriptor.hpp"
 #include "core/mailbox.hpp"
+#include "core/spooler.hpp"
 #include "core/time.hpp"
-#include "mac/security.hpp"
+#include "live/key_state.hpp"
 #include "settings/key_file.hpp"
 
 namespace talkaround::live {
 
-inline constexpr int state_format = 1;
-
-/// Keeps a live node's counters across restarts. The file always promises more than has been sent,
-/// so a crash skips some counts and repeats none. If the file is lost, the wall clock still gives a
-/// start beyond those of the past.
+/// Keeps a live node's counters across restarts, in a file for each of its keys, so that keys can
+/// come and go in any order. Every file promises more than has been sent, so a crash skips some
+/// counts and repeats none. If they are lost, the wall clock still gives a start beyond the past.
 class CounterStore {
  public:
-  /// Only one process can hold an identity's state.
-  CounterStore(const std::filesystem::path& folder, const settings::KeyFile& key, NodeId id);
+  /// Only one process can hold an identity's state under a key.
+  CounterStore(const std::filesystem::path& folder, std::span<const settings::KeyFile> keys,
+               NodeId id, NoticeHandler on_notice);
 
-  const std::filesystem::path& file() const { return file_; }
-  const mac::Counters& at_start() const { return saved_; }
+  /// The first key's.
+  const std::filesystem::path& file() const { return first_file_; }
+  const mac::Counters& at_start() const { return at_start_; }
 
   /// From the radio's thread, after each packet. Throws rather than let the promise be broken.
   void watch(Instant now, const mac::Counters& counters);
@@ -28,16 +28,15 @@ class CounterStore {
   void service();
 
   /// When the radio has stopped.
-  void close(const mac::Counters& counters) { save(counters, counters.next_to_send); }
+  void close(const mac::Counters& counters);
 
  private:
-  void load();
-  void save(const mac::Counters& counters, std::uint64_t unused_from);
+  struct Files;
 
-  std::filesystem::path file_;
-  Descriptor lock_;
-  mac::Counters saved_;
-  std::atomic<std::uint64_t> unused_from_ = 0;
+  std::filesystem::path first_file_;
+  mac::Counters at_start_;
+  std::shared_ptr<Files> files_;
+  Spooler saves_;
   Instant next_copy_{};
   Mailbox<mac::Counters> copies_{4};
 };

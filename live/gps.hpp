@@ -1,38 +1,26 @@
 #pragma once
 
-#include <chrono>
-#include <memory>
-#include <optional>
-#include <string>
-
 #include "core/geo.hpp"
-
-struct gps_data_t;
+#include "core/spooler.hpp"
 
 namespace talkaround::live {
 
-/// The position from gpsd.
+/// The position from gpsd. It warns when there is none, and connects again when gpsd has restarted
+/// or gone silent.
 class Gps {
  public:
-  /// `address` is HOST or HOST:PORT. Throws if gpsd is not there.
-  explicit Gps(const std::string& address);
+  /// `address` is HOST or HOST:PORT. Throws if nothing listens there.
+  Gps(const std::string& address, NoticeHandler on_notice);
   ~Gps();
 
-  /// Nothing without a recent fix. It never waits for one, and connects again if gpsd restarts.
+  /// Call it often. Nothing without a recent fix. It never waits.
   std::optional<GeoPoint> position();
 
  private:
-  using Wall = std::chrono::steady_clock;
+  class Session;
 
-  void connect();
-
-  std::string host_;
-  std::string port_;
-  std::unique_ptr<gps_data_t> session_;
-  bool is_connected_ = false;
-  Wall::time_point next_attempt_;
-  std::optional<GeoPoint> fix_;
-  Wall::time_point fixed_at_;
+  std::shared_ptr<Session> session_;
+  Spooler reader_;
 };
 
 }  // namespace talkaround::live

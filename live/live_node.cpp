@@ -10,15 +10,12 @@ const settings::RadioFile& checked(const settings::RadioFile& file, const LiveLo
   if (file.node.role == flowgraphs::Role::control || file.node.permanent.is_on_at_start) {
     file.require_transmitter();
   }
-  if (!logs.floor_capture.empty()) {
-    if (file.node.role != flowgraphs::Role::control) {
-      throw InputError("only a control node has a floor exchange to capture");
-    }
-    if (!logs.overwrites) {
-      refuse_to_overwrite(logs.floor_capture);
-    }
-  }
+  logs.check(file.node.role);
   return file;
+}
+
+std::filesystem::path permanent_file_of(std::filesystem::path state_file) {
+  return state_file.replace_extension("permanent.toml");
 }
 
 }  // namespace
@@ -28,25 +25,17 @@ LiveNode::LiveNode(const settings::RadioFile& file, const LiveLogs& logs, Tap* t
     : on_notice_(std::move(on_notice)),
       tap_(tap),
       radio_(checked(file, logs), on_notice_),
-      permanent_file_(radio_.state_file().replace_extension("permanent.toml")),
+      permanent_file_(permanent_file_of(radio_.state_file())),
       lines_{file.node.id, settings().groups,
              [web = file.web](NodeId id) { return settings::name_of_user_or_number(web, id); },
              [](Instant time) { return to_seconds(time.time_since_epoch()); }},
       microphone_(voice::open_microphone(
           file.may_transmit() ? file.microphone : voice::AudioPort{voice::AudioPort::Kind::none},
-          file.node.profile->codec.rate_hz)),
-      speaker_(voice::open_speaker(file.speaker, file.node.profile->codec.rate_hz)),
-      recorder_(logs.recording.empty() ? nullptr
-                                       : std::make_unique<observe::Recorder>(
-                                             logs.recording, settings(), logs.overwrites)),
+          file.node.profile->codec.rate_hz, on_notice_)),
+      speaker_(voice::open_speaker(file.speaker, file.node.profile->codec.rate_hz, on_notice_)),
+      logs_(logs, settings(), lines_, on_notice_),
       status_{file.name, file.node.id, file.may_transmit(), file.node.role},
       node_(create_node()) {
-  if (!logs.events.empty()) {
-    log_.emplace(logs.events, std::ios::app).write(observe::events_header());
-  }
-  if (!logs.floor_capture.empty()) {
-    floor_capture_.emplace(logs.floor_capture, lines_);
-  }
   radio_.start(std::bind_front(&LiveNode::handle_packet, this), node_->counters());
 }
 
@@ -70,7 +59,7 @@ std::unique_ptr<flowgraphs::Node> LiveNode::create_node() {
        [this](Instant time, const flowgraphs::NodeEvent& event) {
          events_.post({time, event});
        },
-       {scope_of(tap_), recorder_.get()},
+       {scope_of(tap_), logs_.watcher()},
        wire_of(tap_)});
 }
 
@@ -98,9 +87,6 @@ bool LiveNode::handle_packet(const radio::SampleBlock& packet) {
 bool LiveNode::service() {
   const bool is_running = radio_.service();
   microphone_->service();
-  if (recorder_) {
-    recorder_->service();
-  }
   collect_events();
   return is_running;
 }
@@ -110,17 +96,15 @@ void LiveNode::collect_events() {
   const int commands_done = commands_done_;
   events_.collect([this](const auto& timed) { handle_event(timed.first, timed.second); });
   commands_reflected_ = commands_done;
-  if (log_) {
-    log_->flush();
-  }
-  if (floor_capture_) {
-    floor_capture_->flush();
-  }
+  logs_.service();
   status_.forget_old_margins();
   status_.radio = radio_.radio_counters();
 }
 
 void LiveNode::handle_event(Instant time, const flowgraphs::NodeEvent& event) {
+  if (std::holds_alternative<flowgraphs::Clipped>(event) && status_.clipped_samples == 0) {
+    on_notice_(std::string(overload_warning));
+  }
   status_.update(event);
   if (const std::string notice = notice_of(event); !notice.empty()) {
     on_notice_(notice);
@@ -132,16 +116,23 @@ void LiveNode::handle_event(Instant time, const flowgraphs::NodeEvent& event) {
   has_had_order_ = has_had_order_ || is_order;
   if (is_order || (std::holds_alternative<floor::PermanentState>(event) &&
                    (has_had_order_ || !status_.permanent.is_on))) {
-    write_permanent_state(permanent_file_, status_.permanent);
+    save_permanent_state();
   }
-  if (log_) {
-    log_->write(lines_.of(time, event));
-  }
+  logs_.handle_event(time, event);
   if (tap_ != nullptr) {
     tap_->lines.post(lines_.of(time, event));
   }
-  if (floor_capture_) {
-    floor_capture_->handle_event(time, event);
+}
+
+// Under another key an old order may be stored, which would revive if that key came first again.
+void LiveNode::save_permanent_state() const {
+  write_permanent_state(permanent_file_, status_.permanent);
+  for (const flowgraphs::Group& group : settings().groups) {
+    const std::filesystem::path file =
+        permanent_file_of(state_file_of(permanent_file_.parent_path(), group.key, status_.id));
+    if (file != permanent_file_) {
+      std::filesystem::remove(file);
+    }
   }
 }
 
@@ -149,9 +140,7 @@ void LiveNode::finish() {
   is_stopping_ = true;
   radio_.finish();
   collect_events();
-  if (recorder_) {
-    recorder_->finish();
-  }
+  logs_.finish();
   if (events_.dropped() > 0) {
     throw RunError("{} events were lost, because they could not be written in time",
                    events_.dropped());

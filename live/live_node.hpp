@@ -1,25 +1,15 @@
 #pragma once
 
-#include "core/files.hpp"
 #include "flowgraphs/node.hpp"
 #include "live/live_radio.hpp"
+#include "live/node_logs.hpp"
 #include "live/node_status.hpp"
 #include "live/tap.hpp"
-#include "observe/recordings/recorder.hpp"
-#include "observe/wireshark/floor_capture.hpp"
 
 namespace talkaround::live {
 
-/// An empty path means no such file.
-struct LiveLogs {
-  std::filesystem::path events;
-  std::filesystem::path floor_capture;
-  std::filesystem::path recording;
-  bool overwrites = false;
-};
-
-/// A Node on a live radio, with its microphone and speaker. Its owner's thread does all that may
-/// wait, by calling `service` every few milliseconds.
+/// A Node on a live radio, with its microphone and speaker. Its owner's thread does the rest of the
+/// work, by calling `service` every few milliseconds.
 class LiveNode {
  public:
   /// `tap` is null without a web service.
@@ -46,6 +36,7 @@ class LiveNode {
   std::unique_ptr<flowgraphs::Node> create_node();
   bool handle_packet(const radio::SampleBlock& packet);
   void collect_events();
+  void save_permanent_state() const;
   void handle_event(Instant time, const flowgraphs::NodeEvent& event);
 
   NoticeHandler on_notice_;
@@ -54,11 +45,9 @@ class LiveNode {
   std::filesystem::path permanent_file_;
   bool has_had_order_ = false;
   observe::EventLines lines_;
-  std::optional<OutputFile> log_;
-  std::optional<observe::FloorCapture> floor_capture_;
   std::unique_ptr<voice::LiveMicrophone> microphone_;
   std::unique_ptr<voice::LiveSpeaker> speaker_;
-  std::unique_ptr<observe::Recorder> recorder_;
+  NodeLogs logs_;
   NodeStatus status_;
   Mailbox<flowgraphs::Command> commands_{64};
   int commands_posted_ = 0;

@@ -17,11 +17,6 @@ std::vector<KeyFile> keys_for(const settings::RadioFile& file) {
   return file.read_keys();
 }
 
-/// One count serves all of a node's groups, so it starts from the age of the oldest key.
-KeyFile key_of_state(const std::vector<KeyFile>& keys) {
-  return {keys.front().key, std::ranges::min(keys, {}, &KeyFile::created).created};
-}
-
 }  // namespace
 
 LiveRadio::LiveRadio(const settings::RadioFile& file, NoticeHandler on_notice)
@@ -32,7 +27,7 @@ LiveRadio::LiveRadio(const settings::RadioFile& file, const std::vector<KeyFile>
     : settings_(file.node),
       wants_real_time_priority_(file.has_device()),
       on_notice_(std::move(on_notice)),
-      store_(file.state_folder, key_of_state(keys), file.node.id) {
+      store_(file.state_folder, keys, file.node.id, on_notice_) {
   for (std::size_t index = 0; index < keys.size(); ++index) {
     settings_.groups[index].key = keys[index].key;
   }

@@ -1,5 +1,6 @@
 #include "live/live_survey.hpp"
 
+#include "live/node_status.hpp"
 #include "observe/event_json.hpp"
 
 namespace talkaround::live {
@@ -10,6 +11,8 @@ namespace {
 
 constexpr Duration sync_interval = 500ms;
 constexpr std::size_t recent_beacons = 50;
+// Over half an hour with ten peers, for a disk that is away.
+constexpr std::size_t most_waiting_rows = 1 << 18;
 
 std::string line_of(const std::deque<SurveyRow>& rows) {
   const SurveyRow& last = rows.back();
@@ -21,6 +24,7 @@ std::string line_of(const std::deque<SurveyRow>& rows) {
           ? fmt::format("margin {:4.1f} dB  level {:.1f}  noise {:.1f} {}  offset {:+.0f} Hz",
                         *last.margin_db, *last.level, *last.noise, last.level_unit, *last.cfo_hz)
           : "missed";
+  text += last.is_clipped ? "  CLIPPED" : "";
   if (last.reverse_received) {
     text += last.reverse_margin_db ? fmt::format("  back {:.1f} dB", *last.reverse_margin_db)
                                    : "  back missed";
@@ -32,15 +36,28 @@ std::string line_of(const std::deque<SurveyRow>& rows) {
 
 LiveSurvey::LiveSurvey(const settings::RadioFile& file, const LiveSurveySettings& settings,
                        const NoticeHandler& on_notice)
-    : tap_(settings.tap),
+    : on_notice_(on_notice),
+      tap_(settings.tap),
       levels_(file.levels),
-      gps_(settings.gpsd.empty() ? nullptr : std::make_unique<Gps>(settings.gpsd)),
+      gps_(settings.gpsd.empty() ? nullptr : std::make_unique<Gps>(settings.gpsd, on_notice)),
       position_(settings.fixed_position),
       radio_(file, on_notice),
-      log_(settings.out, file.node.profile->phy.name, file.radio.frequency_hz),
+      log_(
+          settings.out, Resumption::same_file,
+          [profile = file.node.profile->phy.name,
+           frequency_hz = file.radio.frequency_hz](const std::filesystem::path& path) {
+            return std::make_unique<survey::SurveyLog>(path, profile, frequency_hz);
+          },
+          most_waiting_rows, on_notice),
       surveyor_(
           radio_.settings(), settings.survey, radio_.counters_at_start(), radio_.radio(),
           [this](const flowgraphs::Observation& observation) { observations_.post(observation); }) {
+  if (!survey::marks_clipping(settings.out)) {
+    on_notice(
+        fmt::format("warning: {} was begun without the column \"clipped\", so its new rows cannot "
+                    "be marked either",
+                    settings.out.string()));
+  }
   surveyor_.set_position(position_);
   surveyor_.set_watchers({scope_of(tap_)});
   radio_.start(
@@ -62,7 +79,11 @@ bool LiveSurvey::service() {
   write_rows();
   if (std::chrono::steady_clock::now() >= next_sync_) {
     next_sync_ = std::chrono::steady_clock::now() + sync_interval;
-    log_.sync();
+    log_.post(&survey::SurveyLog::sync);
+  }
+  log_.service();
+  if (surveyor_.samples_clipped() > 0 && !std::exchange(has_warned_of_overload_, true)) {
+    on_notice_(std::string(overload_warning));
   }
   return is_running;
 }
@@ -76,7 +97,7 @@ void LiveSurvey::write_rows() {
     std::deque<SurveyRow>& rows = recent_[static_cast<int>(observation.peer)];
     rows.push_back(survey::row_of(observation, radio_.settings().id, radio_s + *unix_less_radio_s_,
                                   position_, levels_));
-    log_.append(rows.back());
+    log_.post([row = rows.back()](survey::SurveyLog& log) { log.append(row); });
     ++rows_written_;
     if (tap_ != nullptr) {
       tap_->survey_rows.post(rows.back());
@@ -91,7 +112,8 @@ void LiveSurvey::finish() {
   is_stopping_ = true;
   radio_.finish();
   write_rows();
-  log_.sync();
+  log_.post(&survey::SurveyLog::sync);
+  log_.finish();
 }
 
 std::vector<std::string> LiveSurvey::status_lines() const {
@@ -101,6 +123,10 @@ std::vector<std::string> LiveSurvey::status_lines() const {
       counters.late_bursts, counters.overflows,
       position_ ? fmt::format("{:.5f}, {:.5f}", position_->latitude_deg, position_->longitude_deg)
                 : "no position")};
+  if (surveyor_.samples_clipped() > 0) {
+    lines.push_back(
+        fmt::format("{} samples were clipped: lower the gain", surveyor_.samples_clipped()));
+  }
   if (surveyor_.bursts_rejected() > 0) {
     lines.push_back(fmt::format("{} bursts were heard but rejected, the last as {}",
                                 surveyor_.bursts_rejected(),

@@ -2,6 +2,7 @@
 
 #include <deque>
 
+#include "core/spooled_file.hpp"
 #include "live/gps.hpp"
 #include "live/live_radio.hpp"
 #include "live/tap.hpp"
@@ -39,12 +40,13 @@ class LiveSurvey {
  private:
   void write_rows();
 
+  NoticeHandler on_notice_;
   Tap* tap_;
   settings::LevelScale levels_;
   std::unique_ptr<Gps> gps_;
   std::optional<GeoPoint> position_;
   LiveRadio radio_;
-  survey::SurveyLog log_;
+  SpooledFile<survey::SurveyLog> log_;
   Mailbox<flowgraphs::Observation> observations_{65'536};
   Mailbox<std::optional<GeoPoint>> positions_{64};
   std::atomic<bool> is_stopping_ = false;
@@ -53,6 +55,7 @@ class LiveSurvey {
   std::chrono::steady_clock::time_point next_sync_;
   std::map<int, std::deque<survey::SurveyRow>> recent_;
   int rows_written_ = 0;
+  bool has_warned_of_overload_ = false;
 };
 
 }  // namespace talkaround::live

@@ -75,6 +75,13 @@ struct Updater {
   void operator()(const flowgraphs::BurstHeard& heard) const {
     status.margins_db[heard.sender] = heard.measurement.margin_db;
     status.last_heard[heard.sender] = std::chrono::steady_clock::now();
+    status.clipped_margins.erase(heard.sender);
+    if (heard.measurement.is_clipped) {
+      status.clipped_margins.insert(heard.sender);
+    }
+  }
+  void operator()(const flowgraphs::Clipped& clipped) const {
+    status.clipped_samples = clipped.samples;
   }
   void operator()(const flowgraphs::BurstRejected& burst) const { ++status.rejected[burst.reason]; }
   void operator()(const flowgraphs::FramePlayed& played) const {
@@ -175,12 +182,14 @@ std::string NodeStatus::line() const {
                                                           members.size(), slots.calls, slots.slots)
                                             : floor_text(*this);
   text += fmt::format(" | late {} overflow {}", radio.late_bursts, radio.overflows);
+  text += clipped_samples > 0 ? fmt::format(" clipped {}", clipped_samples) : "";
   for (const auto& [reason, count] : rejected) {
     text += fmt::format(" {} {}", name_in(observe::rejection_names, reason), count);
   }
   text += margins_db.empty() ? " | nobody heard" : " | margins";
   for (const auto& [neighbour, margin_db] : margins_db) {
-    text += fmt::format(" #{} {:.1f}", number(neighbour), margin_db);
+    text += fmt::format(" #{} {:.1f}{}", number(neighbour), margin_db,
+                        clipped_margins.contains(neighbour) ? " (clipped)" : "");
   }
   return text;
 }
@@ -210,6 +219,8 @@ std::string NodeStatus::json() const {
               {"sent", Json::array()},
               {"received", Json::array()},
               {"margins_db", Json::object()},
+              {"clipped_margins", Json::array()},
+              {"clipped_samples", clipped_samples},
               {"rejected", Json::object()},
               {"late_bursts", radio.late_bursts},
               {"overflows", radio.overflows},
@@ -229,6 +240,9 @@ std::string NodeStatus::json() const {
   }
   for (const auto& [neighbour, margin_db] : margins_db) {
     status["margins_db"][std::to_string(number(neighbour))] = margin_db;
+    if (clipped_margins.contains(neighbour)) {
+      status["clipped_margins"].push_back(number(neighbour));
+    }
   }
   for (const auto& [reason, count] : rejected) {
     status["rejected"][name_in(observe::rejection_names, reason)] = count;
@@ -250,6 +264,13 @@ std::string notice_of(const flowgraphs::NodeEvent& event) {
                ? "PERMANENT TRANSMIT is on: the microphone is open"
                : fmt::format("PERMANENT TRANSMIT is on by order of #{}: the microphone is open",
                              number(state->ordered_by));
+  }
+  if (const auto* order =
+          std::get_if<mac::OrderUnconfirmed>(std::get_if<mac::CourierEvent>(&event))) {
+    return fmt::format(
+        "refused an order from #{}, which did not answer the challenge: it was a recording, the "
+        "link is poor, or that radio's release knows no challenges",
+        number(order->source));
   }
   const auto* judged = std::get_if<flowgraphs::OrderJudged>(&event);
   if (judged != nullptr && judged->from != NodeId::none &&

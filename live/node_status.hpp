@@ -12,6 +12,10 @@ namespace talkaround::live {
 
 inline constexpr int status_format = 1;
 
+inline constexpr std::string_view overload_warning =
+    "warning: the receiver is overloaded and samples are clipped, so margins marked as clipped are "
+    "not to be trusted; lower the gain (radio.rx_gain_db), or move the radios apart";
+
 /// What a live node's operator wants to know, gathered from its events.
 struct NodeStatus {
   struct SentMessage {
@@ -53,6 +57,9 @@ struct NodeStatus {
   /// Of each neighbour's last burst, unless that is old.
   std::map<NodeId, double> margins_db;
   std::map<NodeId, std::chrono::steady_clock::time_point> last_heard;
+  /// Those whose last burst was clipped.
+  std::set<NodeId> clipped_margins;
+  std::int64_t clipped_samples = 0;
   int frames_played = 0;
   std::map<mac::Rejection, int> rejected;
   radio::RadioCounters radio;

@@ -14,10 +14,16 @@ constexpr int least_group_attempts = 2;
 // Slow enough that a fragment is some hops away before the next one starts.
 constexpr double fragment_interval_frames = 2;
 constexpr double receipt_wait_frames = 25;
+// A challenge and its answer add fragments to an order, so the loss of one must cost less time.
+constexpr double early_repeat_frames = 8;
 // A whole group must not report at one instant.
 constexpr double group_receipt_spread_frames = 20;
 // Longer than all the attempts at the longest text.
 constexpr double memory_frames = 750;
+// As long as all the attempts at answering one.
+constexpr double challenge_lifetime_frames = 250;
+// A recipient that has restarted, or whose challenge ran out, asks again.
+constexpr std::size_t most_challenges_answered = 3;
 
 Fragment with_data(Fragment fragment, const Bytes& bytes) {
   const std::size_t first = fragment.index * sizeof(Octets);
@@ -28,10 +34,12 @@ Fragment with_data(Fragment fragment, const Bytes& bytes) {
 
 }  // namespace
 
-Courier::Courier(NodeId self, FrameShape frame, Random random)
+Courier::Courier(NodeId self, FrameShape frame, Random random, bool challenges_orders)
     : self_(self),
       frame_(frame),
       random_(random),
+      challenges_orders_(challenges_orders),
+      challenges_(frame.frames(challenge_lifetime_frames), random.fork("challenges")),
       next_serial_(random_.integer(0, serial_count - 1)),
       next_id_(random_.integer(0, (1 << fragment_id_bits) - 1)) {}
 
@@ -51,8 +59,11 @@ void Courier::handle_note(Instant now, int group, NodeId destination, Note note)
 }
 
 void Courier::handle_timeout(Instant now) {
-  while (!receipts_.empty() && receipts_.begin()->first <= now) {
-    outgoing_.push(receipts_.extract(receipts_.begin()).mapped());
+  while (const std::optional<NodeId> source = challenges_.poll_unanswered(now)) {
+    events_.push(OrderUnconfirmed{*source});
+  }
+  while (!replies_.empty() && replies_.begin()->first <= now) {
+    outgoing_.push(replies_.extract(replies_.begin()).mapped().fragment);
   }
   while (!queue_.empty() && now >= next_fragment_) {
     send_next_fragment(now);
@@ -80,9 +91,10 @@ void Courier::send_next_fragment(Instant now) {
   outgoing_.push({sending.group, fragment});
   next.index = fragment.is_last ? 0 : next.index + 1;
   next.attempt += static_cast<int>(fragment.is_last);
-  next_fragment_ =
-      now + frame_.frames((fragment.is_last ? receipt_wait_frames : fragment_interval_frames) *
-                          random_.uniform(0.75, 1.25));
+  const bool is_first_answer = !sending.challenges_answered.empty() && fragment.attempt == 0;
+  const double wait_frames = is_first_answer ? early_repeat_frames : receipt_wait_frames;
+  next_fragment_ = now + frame_.frames((fragment.is_last ? wait_frames : fragment_interval_frames) *
+                                       random_.uniform(0.75, 1.25));
 }
 
 void Courier::handle_fragment(Instant now, const GroupFragment& heard) {
@@ -95,11 +107,16 @@ void Courier::handle_fragment(Instant now, const GroupFragment& heard) {
   });
   // An id comes round again only after those half-way round, which thus end its old use.
   constexpr int id_count = 1 << fragment_id_bits;
-  assemblies_.erase({fragment.source, (fragment.id + id_count / 2) % id_count});
-  Assembly& assembly = assemblies_[{fragment.source, fragment.id}];
+  assemblies_.erase({heard.group, fragment.source, (fragment.id + id_count / 2) % id_count});
+  Assembly& assembly = assemblies_[{heard.group, fragment.source, fragment.id}];
   const auto known = assembly.parts.find(fragment.index);
   if (known != assembly.parts.end() && known->second != fragment.data) {
     assembly = {};
+  }
+  if (assembly.parts.empty()) {
+    // The second copy of a challenge would only collide with the answer.
+    std::erase_if(replies_,
+                  [&](const auto& each) { return each.second.unless_heard == fragment.source; });
   }
   assembly.parts[fragment.index] = fragment.data;
   assembly.last_heard = now;
@@ -108,8 +125,8 @@ void Courier::handle_fragment(Instant now, const GroupFragment& heard) {
   }
   const bool is_repeat = fragment.attempt > assembly.attempt;
   assembly.attempt = std::max(assembly.attempt, fragment.attempt);
-  if (assembly.verdict && is_repeat) {
-    send_receipt(now, *assembly.letter, *assembly.verdict);
+  if (assembly.reply && is_repeat) {
+    send_reply(now, *assembly.letter, *assembly.reply);
   } else if (!assembly.letter && assembly.count == std::ssize(assembly.parts) &&
              assembly.count == assembly.parts.rbegin()->first + 1) {
     complete(now, heard, assembly);
@@ -129,10 +146,40 @@ void Courier::complete(Instant now, const GroupFragment& heard, Assembly& assemb
   if (datagram->destination != self_ && datagram->destination != NodeId::none) {
     return;
   }
-  if (const auto* receipt = std::get_if<Receipt>(&datagram->note)) {
-    handle_receipt(now, heard.fragment.source, *receipt);
+  const Letter& letter = *assembly.letter;
+  const auto* receipt = std::get_if<Receipt>(&datagram->note);
+  if (receipt != nullptr && datagram->token) {
+    answer_challenge(now, letter);
+  } else if (receipt != nullptr) {
+    handle_receipt(now, letter.source, *receipt);
+  } else if (challenges_orders_ && std::holds_alternative<Order>(datagram->note) &&
+             datagram->destination == self_ &&
+             !challenges_.accept(now, letter.group, letter.source, *datagram)) {
+    // To a sender that knows no challenges, this is a refusal.
+    assembly.reply = {letter.source, 0, Receipt{datagram->serial, Verdict::not_authorised},
+                      challenges_.issue(now, letter.group, letter.source)};
+    send_reply(now, letter, *assembly.reply);
   } else {
-    events_.push(NoteReceived{*assembly.letter});
+    events_.push(NoteReceived{letter});
+  }
+}
+
+// Only for the order that is being sent now, so a recording of an earlier one gets no answer.
+void Courier::answer_challenge(Instant now, const Letter& challenge) {
+  if (queue_.empty()) {
+    return;
+  }
+  Sending& sending = queue_.front();
+  Datagram order = sending.datagram;
+  if (std::holds_alternative<Order>(order.note) && order.destination == challenge.source &&
+      sending.group == challenge.group &&
+      order.serial == std::get<Receipt>(challenge.datagram.note).serial &&
+      sending.challenges_answered.size() < most_challenges_answered &&
+      sending.challenges_answered.insert(*challenge.datagram.token).second) {
+    order.token = answer_to(*challenge.datagram.token, order);
+    sending.bytes = encode_datagram(order);
+    sending.fragment = {self_};
+    next_fragment_ = now;
   }
 }
 
@@ -150,31 +197,41 @@ void Courier::handle_receipt(Instant now, NodeId by, const Receipt& receipt) {
 }
 
 void Courier::confirm(Instant now, const Letter& letter, Verdict verdict) {
+  const Datagram reply{letter.source, 0, Receipt{letter.datagram.serial, verdict}};
   for (auto& [key, assembly] : assemblies_) {
-    if (key.first == letter.source && assembly.letter &&
-        assembly.letter->datagram == letter.datagram) {
-      assembly.verdict = verdict;
+    if (assembly.letter == letter) {
+      assembly.reply = reply;
     }
   }
-  send_receipt(now, letter, verdict);
+  send_reply(now, letter, reply);
 }
 
-// The answer to an order goes twice, since the order may move this node out of earshot.
-void Courier::send_receipt(Instant now, const Letter& letter, Verdict verdict) {
+// The reply to an order goes twice, since the order may move this node out of earshot.
+void Courier::send_reply(Instant now, const Letter& letter, const Datagram& reply) {
   const Datagram& asked = letter.datagram;
-  const Bytes bytes = encode_datagram({letter.source, 0, Receipt{asked.serial, verdict}});
+  const Bytes bytes = encode_datagram(reply);
+  const auto count = static_cast<int>(bytes.size() / sizeof(Octets));
   const double spread_frames = asked.destination == NodeId::none ? group_receipt_spread_frames : 1;
-  Fragment fragment = with_data({self_, new_id()}, bytes);
+  Fragment fragment{self_, new_id()};
   for (; fragment.attempt < (std::holds_alternative<Order>(asked.note) ? 2 : 1);
        ++fragment.attempt) {
-    const double wait_frames = 3 * fragment.attempt + random_.uniform(0, spread_frames);
-    receipts_.emplace(now + frame_.frames(wait_frames), GroupFragment{letter.group, fragment});
+    for (fragment.index = 0; fragment.index < count; ++fragment.index) {
+      const double wait_frames = (reply.token ? early_repeat_frames : 3) * fragment.attempt +
+                                 fragment_interval_frames * fragment.index +
+                                 random_.uniform(0, spread_frames);
+      replies_.emplace(
+          now + frame_.frames(wait_frames),
+          Reply{{letter.group, with_data(fragment, bytes)},
+                reply.token && fragment.attempt > 0 ? std::optional(letter.source) : std::nullopt});
+    }
   }
 }
 
 std::optional<Instant> Courier::poll_deadline() const {
-  return earliest(queue_.empty() ? std::nullopt : std::optional(next_fragment_),
-                  receipts_.empty() ? std::nullopt : std::optional(receipts_.begin()->first));
+  return earliest(
+      earliest(queue_.empty() ? std::nullopt : std::optional(next_fragment_),
+               replies_.empty() ? std::nullopt : std::optional(replies_.begin()->first)),
+      challenges_.poll_deadline());
 }
 
 }  // namespace talkaround::mac

@@ -6,7 +6,7 @@
 
 #include "core/outbox.hpp"
 #include "core/random.hpp"
-#include "mac/datagram_messages.hpp"
+#include "mac/challenges.hpp"
 
 namespace talkaround::mac {
 
@@ -15,6 +15,8 @@ struct Letter {
   int group = 0;
   NodeId source = NodeId::none;
   Datagram datagram;
+
+  bool operator==(const Letter&) const = default;
 };
 
 struct NoteSent {
@@ -37,15 +39,22 @@ struct NoteFailed {
   int serial;
 };
 
-using CourierEvent = std::variant<NoteSent, NoteReceived, NoteReported, NoteFailed>;
+/// An order came, but no answer to its challenge. It may have been a recording.
+struct OrderUnconfirmed {
+  NodeId source;
+};
+
+using CourierEvent =
+    std::variant<NoteSent, NoteReceived, NoteReported, NoteFailed, OrderUnconfirmed>;
 
 /// Carries datagrams end to end, as fragments, and repeats them until their delivery is reported.
+/// It hands over an order for this node only once the sender has answered a challenge.
 class Courier {
  public:
   /// How many notes may wait their turn. One more fails at once.
   static constexpr std::size_t longest_queue = 32;
 
-  Courier(NodeId self, FrameShape frame, Random random);
+  Courier(NodeId self, FrameShape frame, Random random, bool challenges_orders = true);
 
   void handle_note(Instant now, int group, NodeId destination, Note note);
   void handle_fragment(Instant now, const GroupFragment& heard);
@@ -63,6 +72,7 @@ class Courier {
     Bytes bytes;
     /// The next to go.
     Fragment fragment;
+    std::set<Octets> challenges_answered;
   };
 
   struct Assembly {
@@ -72,7 +82,13 @@ class Courier {
     int attempt = 0;
     /// Set once it is whole, and then once it is answered.
     std::optional<Letter> letter;
-    std::optional<Verdict> verdict;
+    std::optional<Datagram> reply;
+  };
+
+  struct Reply {
+    GroupFragment fragment;
+    /// It need not go if this node begins another datagram first.
+    std::optional<NodeId> unless_heard;
   };
 
   struct Reports {
@@ -83,19 +99,23 @@ class Courier {
   void send_next_fragment(Instant now);
   void complete(Instant now, const GroupFragment& heard, Assembly& assembly);
   void handle_receipt(Instant now, NodeId by, const Receipt& receipt);
-  void send_receipt(Instant now, const Letter& letter, Verdict verdict);
+  void answer_challenge(Instant now, const Letter& challenge);
+  void send_reply(Instant now, const Letter& letter, const Datagram& reply);
   int new_id();
 
   NodeId self_;
   FrameShape frame_;
   Random random_;
+  bool challenges_orders_;
+  Challenges challenges_;
   int next_serial_;
   int next_id_;
   std::deque<Sending> queue_;
   Instant next_fragment_{};
   std::map<int, Reports> reports_;
-  std::map<std::pair<NodeId, int>, Assembly> assemblies_;
-  std::multimap<Instant, GroupFragment> receipts_;
+  /// By group, source and id.
+  std::map<std::tuple<int, NodeId, int>, Assembly> assemblies_;
+  std::multimap<Instant, Reply> replies_;
   Outbox<GroupFragment> outgoing_;
   Outbox<CourierEvent> events_;
 };

@@ -1,5 +1,7 @@
 #include "mac/datagram_format.hpp"
 
+#include <sodium.h>
+
 #include "mac/bit_fields.hpp"
 
 namespace talkaround::mac {
@@ -55,13 +57,32 @@ void lay_out(auto& fields, Datagram& datagram) {
   std::visit([&](auto& note) { lay_out(fields, note); }, datagram.note);
 }
 
+std::size_t in_whole_fragments(std::size_t bits) {
+  constexpr std::size_t fragment_bits = 8 * sizeof(Octets);
+  return (bits + fragment_bits - 1) / fragment_bits * sizeof(Octets);
+}
+
 }  // namespace
 
+// A token is one more fragment at the end, where a radio that knows of none passes over it.
 Bytes encode_datagram(Datagram datagram) {
   FieldWriter fields;
   lay_out(fields, datagram);
-  constexpr std::size_t fragment_bits = 8 * sizeof(Octets);
-  return fields.padded_to((fields.position() + fragment_bits - 1) / fragment_bits * sizeof(Octets));
+  Bytes bytes = fields.padded_to(in_whole_fragments(fields.position()));
+  if (datagram.token) {
+    bytes.insert(bytes.end(), datagram.token->begin(), datagram.token->end());
+  }
+  return bytes;
+}
+
+Octets answer_to(const Octets& challenge, Datagram order) {
+  order.token = challenge;
+  const Bytes bytes = encode_datagram(std::move(order));
+  std::array<std::uint8_t, crypto_generichash_BYTES_MIN> hash{};
+  crypto_generichash(hash.data(), hash.size(), bytes.data(), bytes.size(), nullptr, 0);
+  Octets answer;
+  std::copy_n(hash.begin(), answer.size(), answer.begin());
+  return answer;
 }
 
 std::optional<Datagram> decode_datagram(std::span<const std::uint8_t> bytes) {
@@ -71,6 +92,11 @@ std::optional<Datagram> decode_datagram(std::span<const std::uint8_t> bytes) {
   Datagram datagram;
   lay_out(fields, datagram);
   const auto* order = std::get_if<Order>(&datagram.note);
+  const std::size_t length = in_whole_fragments(fields.position());
+  if ((order != nullptr || std::holds_alternative<Receipt>(datagram.note)) &&
+      bytes.size() >= length + sizeof(Octets)) {
+    std::copy_n(&bytes[length], sizeof(Octets), datagram.token.emplace().begin());
+  }
   const bool is_known = order == nullptr || order->action <= Switch::toggle;
   return is_known && fields.position() <= 8 * bytes.size() ? std::optional(datagram) : std::nullopt;
 }

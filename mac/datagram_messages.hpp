@@ -42,7 +42,14 @@ struct Order {
   bool operator==(const Order&) const = default;
 };
 
-enum class Verdict { delivered, not_authorised, not_allowed, ordered_by_another };
+enum class Verdict {
+  delivered,
+  not_authorised,
+  not_allowed,
+  ordered_by_another,
+  /// Its sender never answered the challenge, so this one is never sent.
+  unconfirmed,
+};
 
 /// A delivery report.
 struct Receipt {
@@ -62,6 +69,8 @@ struct Datagram {
   /// Wraps at 8 bits.
   int serial = 0;
   Note note;
+  /// A receipt that has this is a challenge to an order, and an order that has it is the answer.
+  std::optional<Octets> token;
 
   bool operator==(const Datagram&) const = default;
 };

@@ -16,8 +16,8 @@ Keyring::Keyring(NodeId self, std::span<const GroupKey> groups, bool encrypts, C
     security_.set_key(group, groups[group], encrypts);
   }
   // A session carries a key, so it is encrypted even where speech is not.
-  for (std::size_t group = 0; group < group_count_; ++group) {
-    security_.set_key(group_count_ + group, groups[group].derive(session_purpose), true);
+  for (const GroupKey& group : groups) {
+    security_.add_derived_key(group, session_purpose);
   }
 }
 

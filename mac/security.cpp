@@ -3,6 +3,7 @@
 #include <sodium.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "core/error.hpp"
 #include "mac/bit_fields.hpp"
@@ -50,7 +51,17 @@ Security::Security(NodeId self, const GroupKey& key, bool encrypts, Counters cou
 
 void Security::set_key(std::size_t number, const GroupKey& key, bool encrypts) {
   keys_.resize(std::max(keys_.size(), number + 1));
-  keys_[number] = {key.derive(tag_purpose), key.derive(cipher_purpose), encrypts};
+  const Key replaced = std::exchange(
+      keys_[number],
+      {key.derive(tag_purpose), key.derive(cipher_purpose), encrypts, key.fingerprint()});
+  if (std::ranges::count(keys_, replaced.counted_under, &Key::counted_under) == 0) {
+    counters_.last_heard.erase(replaced.counted_under);
+  }
+}
+
+void Security::add_derived_key(const GroupKey& parent, std::uint64_t purpose) {
+  set_key(keys_.size(), parent.derive(purpose), true);
+  keys_.back().counted_under = parent.fingerprint();
 }
 
 Security::Tag Security::Key::tag_of(std::span<const std::uint8_t> header,
@@ -121,7 +132,8 @@ std::variant<Opened, Rejection> Security::open(std::span<const std::uint8_t> pay
     return bursts_ago >= 1 && bursts_ago <= most_bursts_in_flight ? Rejection::own_echo
                                                                   : Rejection::own_identity;
   }
-  const auto [last, is_first] = counters_.last_heard.try_emplace(header.sender, header.counter);
+  const auto [last, is_first] =
+      counters_.last_heard[key->counted_under].try_emplace(header.sender, header.counter);
   if (!is_first && header.counter <= last->second) {
     return Rejection::replayed;
   }

@@ -18,10 +18,16 @@ inline constexpr std::size_t envelope_bytes = 11;
 inline constexpr int counter_bits = 35;
 inline constexpr std::uint64_t counter_end = std::uint64_t{1} << counter_bits;
 
+/// The counter of the last burst from each sender.
+using LastHeard = std::map<NodeId, std::uint64_t>;
+
 /// What has to outlive a restart, for a nonce never to repeat and a burst never to be played twice.
 struct Counters {
+  /// One count serves all of a node's keys.
   std::uint64_t next_to_send = 0;
-  std::map<NodeId, std::uint64_t> last_heard;
+  /// By the key's fingerprint. An identity is unique only within a group, and a burst proves only
+  /// that its sender holds that one key, so nothing heard under one key counts under another.
+  std::map<std::string, LastHeard> last_heard;
 
   bool operator==(const Counters&) const = default;
 };
@@ -58,6 +64,9 @@ class Security {
   /// The first key has the number 0. This replaces a key, or adds the next.
   void set_key(std::size_t number, const GroupKey& key, bool encrypts);
 
+  /// Adds a key that is derived from another, and shares its counters. It always encrypts.
+  void add_derived_key(const GroupKey& parent, std::uint64_t purpose);
+
   /// Bursts must go on the air in the order in which they were sealed.
   Bytes seal(int slot, std::span<const std::uint8_t> body, std::size_t key = 0);
 
@@ -72,6 +81,7 @@ class Security {
     GroupKey for_tag;
     GroupKey for_cipher;
     bool encrypts;
+    std::string counted_under;
 
     Tag tag_of(std::span<const std::uint8_t> header, std::span<const std::uint8_t> body) const;
     void apply_cipher(std::span<const std::uint8_t> envelope, std::span<std::uint8_t> body) const;

@@ -177,6 +177,15 @@ class Line {
     }
   }
 
+  void add(const mac::OrderUnconfirmed& order) {
+    add(flowgraphs::OrderJudged{order.source, mac::Verdict::unconfirmed});
+  }
+
+  void add(const flowgraphs::Clipped& clipped) {
+    add("clipped");
+    json_["samples"] = clipped.samples;
+  }
+
   void add(const flowgraphs::Tuned& tuned) {
     add("tuned");
     json_["frequency_hz"] = tuned.frequency_hz;
@@ -309,6 +318,9 @@ class Line {
     json_["snr_db"] = rounded(measured.snr_db, 1);
     json_["cfo_hz"] = std::lround(measured.cfo_hz);
     json_["level_dbfs"] = rounded(measured.level_dbfs, 1);
+    if (measured.is_clipped) {
+      json_["clipped"] = true;
+    }
   }
 
   void add(const relay::Path& route) {

@@ -45,11 +45,12 @@ inline constexpr std::array<Named<mac::Rejection>, 7> rejection_names{
 inline constexpr std::array<Named<flowgraphs::Delivery>, 2> delivery_names{
     {{"broadcast", flowgraphs::Delivery::broadcast}, {"unicast", flowgraphs::Delivery::unicast}}};
 
-inline constexpr std::array<Named<mac::Verdict>, 4> verdict_names{
+inline constexpr std::array<Named<mac::Verdict>, 5> verdict_names{
     {{"delivered", mac::Verdict::delivered},
      {"not-authorised", mac::Verdict::not_authorised},
      {"not-allowed", mac::Verdict::not_allowed},
-     {"ordered-by-another", mac::Verdict::ordered_by_another}}};
+     {"ordered-by-another", mac::Verdict::ordered_by_another},
+     {"unconfirmed", mac::Verdict::unconfirmed}}};
 
 inline constexpr std::array<Named<mac::Switch>, 3> switch_names{
     {{"off", mac::Switch::off}, {"on", mac::Switch::on}, {"toggle", mac::Switch::toggle}}};

@@ -73,6 +73,7 @@ void read_permanent_settings(TableReader& table, Range tuning_range_hz, NodeSett
   permanent.is_on_at_start = table.flag("at_start", permanent.is_on_at_start);
   permanent.priority = read_priority(table, permanent.priority);
   permanent.user_may_end_orders = table.flag("user_may_end_orders", permanent.user_may_end_orders);
+  permanent.challenges_orders = table.flag("challenge_orders", permanent.challenges_orders);
   permanent.frequencies_hz = {settings.frequency_hz};
   if (table.has("frequencies_hz")) {
     const std::vector<std::int64_t> listed = table.integers("frequencies_hz", tuning_range_hz);

@@ -97,7 +97,8 @@ SurveyRow read_row(const Columns& cells) {
                 .cfo_hz = cells.number("cfo_hz"),
                 .level_unit = cells.text("level_unit"),
                 .reverse_margin_db = cells.number("reverse_margin_db", -30, 120),
-                .distance_m = cells.number("distance_m", 0, 1e8)};
+                .distance_m = cells.number("distance_m", 0, 1e8),
+                .is_clipped = cells.number("clipped", 0, 1) > 0};
   if (cells.required("received", 0, 1) > 0) {
     row.margin_db = cells.required("margin_db", -30, 120);
   }
@@ -128,7 +129,12 @@ std::vector<SurveyRow> read_survey(const std::filesystem::path& file,
       continue;
     }
     columns->load(line);
-    if (columns->is_blank() || columns->is_header()) {
+    if (columns->is_header()) {
+      // Files that were joined end to end may not have the same columns.
+      columns = Columns::from_header(line).value_or(*columns);
+      continue;
+    }
+    if (columns->is_blank()) {
       continue;
     }
     if (columns->has("format") && columns->text("format").empty()) {

@@ -6,23 +6,20 @@
 #include <cstring>
 #include <fstream>
 
+#include "core/spooler.hpp"
+
 namespace talkaround::survey {
 namespace {
 
-// The version comes last, so that a row which a power cut tore short is known by its absence.
-constexpr std::string_view header =
+// The version ends these, so that a row which a power cut tore short is known by its absence. Later
+// columns follow it, and so move none that a script may count on.
+constexpr std::string_view first_columns =
     "time_unix_s,node,peer,received,margin_db,level,noise,level_unit,cfo_hz,reverse_received,"
-    "reverse_margin_db,latitude_deg,longitude_deg,distance_m,profile,frequency_hz,format\n";
+    "reverse_margin_db,latitude_deg,longitude_deg,distance_m,profile,frequency_hz,format";
+constexpr std::string_view later_columns = ",clipped";
 
 std::string cell(std::optional<double> value, int decimals) {
   return value ? fmt::format("{:.{}f}", rounded(*value, decimals), decimals) : "";
-}
-
-std::string first_row(const std::filesystem::path& path) {
-  std::ifstream file(path);
-  std::string line;
-  std::getline(std::getline(file, line), line);
-  return std::ranges::count(line, ',') == std::ranges::count(header, ',') ? line : "";
 }
 
 }  // namespace
@@ -39,6 +36,7 @@ SurveyRow row_of(const flowgraphs::Observation& observation, NodeId self, double
     row.level = measured->level_dbfs + levels.offset_db;
     row.noise = *row.level - measured->snr_db;
     row.cfo_hz = measured->cfo_hz;
+    row.is_clipped = measured->is_clipped;
   }
   if (observation.beacon && observation.beacon->reported_peer == self) {
     row.reverse_margin_db = observation.beacon->reported_margin_db;
@@ -50,31 +48,53 @@ SurveyRow row_of(const flowgraphs::Observation& observation, NodeId self, double
   return row;
 }
 
+bool marks_clipping(const std::filesystem::path& file) {
+  std::string header;
+  if (std::filesystem::is_regular_file(file)) {
+    std::getline(std::ifstream(file, std::ios::binary), header);
+  }
+  return header != first_columns;
+}
+
 SurveyLog::SurveyLog(std::filesystem::path file, std::string_view profile, double frequency_hz)
     : path_(std::move(file)),
       fixed_cells_(fmt::format("{},{},{}", profile, frequency_hz > 0 ? cell(frequency_hz, 0) : "",
                                survey_format)),
-      file_(::open(path_.c_str(), O_RDWR | O_CREAT | O_APPEND, 0666)) {
+      file_(::open(path_.c_str(), O_WRONLY | O_CREAT | O_APPEND, 0666)) {
   if (!file_.is_open()) {
     throw InputError("cannot write {}: {}", path_.string(), std::strerror(errno));
   }
   if (::flock(file_.number(), LOCK_EX | LOCK_NB) != 0) {
     throw InputError("another survey is writing {}", path_.string());
   }
-  const off_t size = ::lseek(file_.number(), 0, SEEK_END);
-  std::string start(header.size(), '\0');
-  char last = '\n';
-  if (size == 0) {
-    write(header);
-  } else if (::pread(file_.number(), start.data(), start.size(), 0) < 0 || start != header) {
+  // A pipe has no size.
+  if (const off_t size = ::lseek(file_.number(), 0, SEEK_END); size > 0) {
+    continue_from(size);
+  } else {
+    write(fmt::format("{}{}\n", first_columns, later_columns));
+  }
+}
+
+void SurveyLog::continue_from(off_t size) {
+  std::ifstream file(path_, std::ios::binary);
+  std::string header;
+  std::string row;
+  std::getline(std::getline(file, header), row);
+  marks_clipping_ = marks_clipping(path_);
+  if (marks_clipping_ && header != fmt::format("{}{}", first_columns, later_columns)) {
     throw InputError(
         "{} exists, and is not a survey as this version writes them; choose another --out",
         path_.string());
-  } else if (const std::string row = first_row(path_);
-             row.ends_with(fmt::format(",{}", survey_format)) && !row.ends_with(fixed_cells_)) {
+  }
+  const bool is_whole = std::ranges::count(row, ',') == std::ranges::count(header, ',');
+  row = row.substr(0, marks_clipping_ ? row.rfind(',') : row.size());
+  if (is_whole && row.ends_with(fmt::format(",{}", survey_format)) &&
+      !row.ends_with(fixed_cells_)) {
     throw InputError("{} was surveyed with another profile or frequency; choose another --out",
                      path_.string());
-  } else if (::pread(file_.number(), &last, 1, size - 1) == 1 && last != '\n') {
+  }
+  file.clear();
+  if (file.seekg(size - 1).get() != '\n') {
     write("\n");
   }
 }
@@ -83,21 +103,16 @@ void SurveyLog::append(const SurveyRow& row) {
   const std::string place = row.position ? fmt::format("{:.7f},{:.7f}", row.position->latitude_deg,
                                                        row.position->longitude_deg)
                                          : ",";
-  write(fmt::format("{:.3f},{},{},{:d},{},{},{},{},{},{},{},{},{},{}\n", row.time_s, row.node,
+  write(fmt::format("{:.3f},{},{},{:d},{},{},{},{},{},{},{},{},{},{}{}\n", row.time_s, row.node,
                     row.peer, row.margin_db.has_value(), cell(row.margin_db, 1), cell(row.level, 1),
                     cell(row.noise, 1), row.level_unit, cell(row.cfo_hz, 0),
                     cell(row.reverse_received, 0), cell(row.reverse_margin_db, 1), place,
-                    cell(row.distance_m, 1), fixed_cells_));
+                    cell(row.distance_m, 1), fixed_cells_,
+                    marks_clipping_ ? fmt::format(",{:d}", row.is_clipped) : ""));
 }
 
 void SurveyLog::write(std::string_view text) const {
-  while (!text.empty()) {
-    const ssize_t count = ::write(file_.number(), text.data(), text.size());
-    if (count < 0) {
-      throw RunError("cannot write {}: {}", path_.string(), std::strerror(errno));
-    }
-    text.remove_prefix(count);
-  }
+  write_fully(file_.number(), text, path_.string());
 }
 
 void SurveyLog::sync() const { ::fdatasync(file_.number()); }

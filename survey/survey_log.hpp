@@ -12,6 +12,9 @@ namespace talkaround::survey {
 SurveyRow row_of(const flowgraphs::Observation& observation, NodeId self, double time_s,
                  std::optional<GeoPoint> position, settings::LevelScale levels);
 
+/// False for a survey that was begun without the column "clipped". It is continued as it is.
+bool marks_clipping(const std::filesystem::path& file);
+
 /// Appends rows to a survey's CSV file as they come. An existing survey is continued.
 class SurveyLog {
  public:
@@ -24,10 +27,12 @@ class SurveyLog {
 
  private:
   void write(std::string_view text) const;
+  void continue_from(off_t size);
 
   std::filesystem::path path_;
   std::string fixed_cells_;
   Descriptor file_;
+  bool marks_clipping_ = true;
 };
 
 }  // namespace talkaround::survey

@@ -44,8 +44,9 @@ Rows rows_to_fit(Rows rows) {
   std::erase_if(
       rows, [](const SurveyRow* row) { return row->distance_m.value_or(0) < nearest_fitted_m; });
   std::ranges::stable_sort(rows, {}, &SurveyRow::distance_m);
-  const auto too_strong = std::ranges::count_if(
-      rows, [](const SurveyRow* row) { return row->margin_db > highest_fitted_db; });
+  const auto too_strong = std::ranges::count_if(rows, [](const SurveyRow* row) {
+    return row->margin_db > highest_fitted_db || row->is_clipped;
+  });
   rows.erase(rows.begin(), rows.begin() + too_strong);
   return rows;
 }
@@ -71,6 +72,7 @@ LinkSummary summarise_link(const Rows& rows) {
   std::vector<Reading> reverse;
   for (const SurveyRow* row : rows) {
     link.missed += static_cast<int>(!row->margin_db);
+    link.clipped += static_cast<int>(row->is_clipped);
     if (row->reverse_received) {
       reverse.push_back(reading_of(row->reverse_margin_db));
       link.reverse_missed += static_cast<int>(reverse.back().is_bound);
@@ -132,6 +134,7 @@ std::string summaries_json(std::span<const LinkSummary> links) {
                              {"peer", link.peer},
                              {"beacons", link.beacons},
                              {"missed", link.missed},
+                             {"clipped", link.clipped},
                              {"margin_percentiles_db", json_of(link.percentiles_db)},
                              {"fade_margins_db", json_of(link.fade_margins_db)},
                              {"path_loss", fit},
@@ -165,6 +168,7 @@ std::string survey_geojson(std::span<const SurveyRow> rows) {
            {"peer", middle.peer},
            {"beacons", second.size()},
            {"missed", std::ranges::count(margins, true, &Reading::is_bound)},
+           {"clipped", std::ranges::count(second, true, &SurveyRow::is_clipped)},
            {"median_margin_db", json_of(median_db)},
            {"distance_m", json_of(middle.distance_m)},
            {"marker-color", colour_of(median_db)}}}});

@@ -21,6 +21,8 @@ struct LinkSummary {
   int reverse_reports = 0;
   int reverse_missed = 0;
   std::optional<double> reverse_median_db;
+  /// Beacons that overloaded the receiver. Their margins read too low.
+  int clipped = 0;
 };
 
 std::vector<LinkSummary> summarise(std::span<const SurveyRow> rows);

@@ -25,6 +25,8 @@ struct SurveyRow {
   std::optional<double> reverse_margin_db;
   std::optional<GeoPoint> position;
   std::optional<double> distance_m;
+  /// The receiver was overloaded, so the margin, level and noise are not to be trusted.
+  bool is_clipped = false;
 };
 
 }  // namespace talkaround::survey

@@ -62,3 +62,11 @@ foreach(name IN ITEMS protocol radios browser)
   set_tests_properties(Web.${name} PROPERTIES
     RUN_SERIAL ON ENVIRONMENT TALKAROUND_PROGRAM=$<TARGET_FILE:talkaround>)
 endforeach()
+
+pkg_check_modules(alsa REQUIRED IMPORTED_TARGET alsa)
+add_library(headset_plugin MODULE support/headset_plugin.cpp)
+target_compile_definitions(headset_plugin PRIVATE PIC)
+target_link_libraries(headset_plugin PRIVATE PkgConfig::alsa)
+target_compile_definitions(talkaround_tests PRIVATE
+  TALKAROUND_HEADSET_PLUGIN="$<TARGET_FILE:headset_plugin>")
+add_dependencies(talkaround_tests headset_plugin)

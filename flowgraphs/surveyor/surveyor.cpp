@@ -24,6 +24,8 @@ void Surveyor::handle_samples(const radio::SampleBlock& packet) {
     begin(now);
   }
   watchers_.handle_samples(packet);
+  clipping_.handle_samples(packet);
+  clipped_ = clipping_.count();
   receiver_.push(packet.first, packet.samples);
   if (std::exchange(next_sample_, packet.end()) != packet.first) {
     skip_deaf_time(time_of_sample(packet.first));
@@ -59,7 +61,8 @@ void Surveyor::handle_burst(const phy::ReceivedBurst& burst) {
   const Instant start = start_of(burst);
   const Duration interval = beacon->interval_ms * 1ms;
   peers_[opened->sender] = {start + interval, interval, beacon->position, burst.margin_db};
-  on_observation_({start, opened->sender, beacon, measurement_of(burst), beacon->position});
+  on_observation_({start, opened->sender, beacon,
+                   measurement_of(burst, clipping_.has_clipped(burst)), beacon->position});
   if (settings_.role == SurveyRole::answer && !beacon->is_answer) {
     answer_after(start, beacon->interval_ms);
   }
@@ -112,8 +115,10 @@ void Surveyor::send_if_due(Instant now) {
   }
   const Bytes body =
       mac::encode_beacon(beacon, node_.profile->phy.voice.payload_bytes - mac::envelope_bytes);
-  radio_.transmit(
-      {nearest_sample(start), modulator_.modulate(security_.seal(mac::beacon_slot, body))});
+  const radio::SampleBlock burst{nearest_sample(start),
+                                 modulator_.modulate(security_.seal(mac::beacon_slot, body))};
+  radio_.transmit(burst);
+  clipping_.excuse(burst);
 }
 
 }  // namespace talkaround::flowgraphs

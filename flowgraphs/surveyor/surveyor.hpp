@@ -2,6 +2,7 @@
 
 #include <atomic>
 
+#include "flowgraphs/clip_counter.hpp"
 #include "flowgraphs/node.hpp"
 #include "mac/beacon.hpp"
 #include "mac/frame_clock.hpp"
@@ -52,8 +53,9 @@ class Surveyor {
 
   const mac::Counters& counters() const { return security_.counters(); }
 
-  // Any thread may read these three.
+  // Any thread may read these four.
   int beacons_sent() const { return sequence_; }
+  std::int64_t samples_clipped() const { return clipped_; }
   int bursts_rejected() const { return rejected_; }
   mac::Rejection last_rejection() const { return last_rejection_; }
 
@@ -80,6 +82,7 @@ class Surveyor {
   ReceiverWatchers watchers_;
   phy::Receiver receiver_;
   phy::Modulator modulator_;
+  ClipCounter clipping_{ClipCounter::Source::radio, sample_rate_hz};
   bool has_begun_ = false;
   std::optional<GeoPoint> position_;
   std::map<NodeId, Peer> peers_;
@@ -88,6 +91,7 @@ class Surveyor {
   Instant not_before_{};
   SampleIndex next_sample_ = 0;
   std::atomic<int> sequence_ = 0;
+  std::atomic<std::int64_t> clipped_ = 0;
   std::atomic<int> rejected_ = 0;
   std::atomic<mac::Rejection> last_rejection_{};
   NodeId last_reported_ = NodeId::none;

@@ -22,7 +22,8 @@ Terminal::Terminal(NodeSettings settings, const NodeMemory& memory, Random rando
                    std::bind_front(&Terminal::handle_arrival, this)),
       direct_(std::make_unique<DirectMode>(settings_, transceiver_.latency(), random)),
       cell_(settings_, transceiver_, random),
-      courier_(settings_.id, settings_.profile->frame, random.fork("courier")),
+      courier_(settings_.id, settings_.profile->frame, random.fork("courier"),
+               settings_.permanent.challenges_orders),
       permanent_(settings_.permanent, tags_of(settings_.groups), memory.permanent),
       listening_(settings_.profile->codec, settings_.profile->frame),
       // A stored order that no longer holds is then reported as ended.

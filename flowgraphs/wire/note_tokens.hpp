@@ -32,7 +32,8 @@ class NoteTokens {
           }
         },
         [&](const mac::NoteReported& reported) { report(reported.serial, reported.by); },
-        [&](const mac::NoteFailed& failed) { report(failed.serial, NodeId::none); }};
+        [&](const mac::NoteFailed& failed) { report(failed.serial, NodeId::none); },
+        [](const mac::OrderUnconfirmed& /*for_the_operator*/) {}};
     std::visit(handle, event);
   }
 

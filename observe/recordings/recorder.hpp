@@ -9,24 +9,9 @@
 
 namespace talkaround::observe {
 
-/// Saves what a node receives as SigMF. Samples that never reached it become zeros, so time is
-/// kept.
-class Recorder : public flowgraphs::ReceiverWatcher {
+/// What a node has received, as SigMF. Samples that never reached it become zeros, so time is kept.
+class RecordingTrack {
  public:
-  Recorder(const std::filesystem::path& name, const flowgraphs::NodeSettings& node,
-           bool overwrites = false)
-      : writer_(name, node.profile->phy.name, overwrites, static_cast<double>(node.frequency_hz)) {}
-
-  void handle_samples(const radio::SampleBlock& packet) override;
-  void handle_burst(const phy::ReceivedBurst& burst) override;
-
-  /// Does the writing, on any one thread.
-  void service();
-
-  /// Throws if the disk was too slow for some of it.
-  void finish();
-
- private:
   struct Packet {
     SampleIndex first;
     std::vector<Sample> samples;
@@ -39,14 +24,50 @@ class Recorder : public flowgraphs::ReceiverWatcher {
     double margin_db;
   };
 
+  RecordingTrack(const std::filesystem::path& name, const flowgraphs::NodeSettings& node,
+                 bool overwrites)
+      : writer_(name, node.profile->phy.name, overwrites, static_cast<double>(node.frequency_hz)) {}
+
   void write(const Packet& packet);
   void write(const Burst& burst);
+  void flush() { writer_.flush(); }
 
+  const std::filesystem::path& data_path() const { return writer_.data_path(); }
+
+ private:
   radio::SigmfWriter writer_;
-  /// Several seconds of packets.
-  Mailbox<std::variant<Packet, Burst>> unwritten_{8192};
   std::optional<SampleIndex> first_sample_;
   SampleIndex flushed_ = 0;
+};
+
+/// Holds several seconds of what a receiver gets, for any one other thread to write.
+class RecorderInbox : public flowgraphs::ReceiverWatcher {
+ public:
+  void handle_samples(const radio::SampleBlock& packet) override;
+  void handle_burst(const phy::ReceivedBurst& burst) override;
+
+  void empty_into(RecordingTrack& track);
+
+  /// While it was full.
+  int dropped() const { return unwritten_.dropped(); }
+
+ private:
+  Mailbox<std::variant<RecordingTrack::Packet, RecordingTrack::Burst>> unwritten_{8192};
+};
+
+/// Both as one, for an owner that may wait for the disk.
+class Recorder : public RecorderInbox {
+ public:
+  Recorder(const std::filesystem::path& name, const flowgraphs::NodeSettings& node)
+      : track_(name, node, false) {}
+
+  void service() { empty_into(track_); }
+
+  /// Throws if it was not serviced in time for some of it.
+  void finish();
+
+ private:
+  RecordingTrack track_;
 };
 
 }  // namespace talkaround::observe

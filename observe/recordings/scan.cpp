@@ -5,6 +5,7 @@
 
 #include <bit>
 #include "core/liquid.hpp"
+#include "flowgraphs/clip_counter.hpp"
 #include "observe/recordings/tuned_receiver.hpp"
 
 namespace talkaround::observe {
@@ -74,62 +75,83 @@ std::vector<double> likely_offsets_hz(std::span<const Sample> samples, double ra
   return offsets_hz;
 }
 
-/// The carrier of a burst that really decodes.
-std::optional<double> find_channel_hz(std::span<const Sample> samples, double rate_hz,
-                                      const phy::Profile& profile) {
-  for (const double offset_hz : likely_offsets_hz(samples, rate_hz, profile)) {
-    std::optional<double> found_hz;
-    TunedReceiver trial({profile, rate_hz, offset_hz, phy::widest_carrier_search_hz},
-                        [&](const phy::ReceivedBurst& burst) {
-                          found_hz = found_hz.value_or(offset_hz + burst.cfo_hz);
-                        });
-    trial.push(samples);
-    trial.flush();
-    if (found_hz) {
-      return found_hz;
+/// The carrier of the first burst that really decodes.
+std::optional<double> try_channel(const TunedReceiver::Settings& channel,
+                                  std::span<const Sample> samples) {
+  std::optional<double> found_hz;
+  TunedReceiver trial(channel, [&](const phy::ReceivedBurst& burst) {
+    found_hz = found_hz.value_or(channel.offset_hz + burst.cfo_hz);
+  });
+  trial.push(samples);
+  trial.flush();
+  return found_hz;
+}
+
+/// Where else to listen, when nothing has decoded on the `usual` channel.
+std::optional<TunedReceiver::Settings> find_channel(std::span<const Sample> samples,
+                                                    TunedReceiver::Settings usual, bool is_given) {
+  const std::vector<double> seen_at_hz =
+      is_given ? std::vector<double>() : likely_offsets_hz(samples, usual.rate_hz, usual.profile);
+  for (const bool is_mirrored : {false, true}) {
+    usual.is_mirrored = is_mirrored;
+    if (is_mirrored && try_channel(usual, samples)) {
+      return usual;
+    }
+    for (const double offset_hz : seen_at_hz) {
+      if (const std::optional<double> found_hz =
+              try_channel({usual.profile, usual.rate_hz, is_mirrored ? -offset_hz : offset_hz,
+                           phy::widest_carrier_search_hz, is_mirrored},
+                          samples)) {
+        usual.offset_hz = *found_hz;
+        return usual;
+      }
     }
   }
-  return std::nullopt;
+  // The offset may have been read off the mirrored spectrum.
+  usual.offset_hz = -usual.offset_hz;
+  return usual.offset_hz != 0 && try_channel(usual, samples) ? std::optional(usual) : std::nullopt;
 }
 
 }  // namespace
 
-SampleIndex scan_recording(radio::Recording recording, const ScanSettings& settings,
-                           const phy::Receiver::BurstHandler& on_burst,
-                           const NoticeHandler& on_warning) {
-  const double rate_hz = recording.rate_hz;
+ScanResult scan_recording(radio::Recording recording, const ScanSettings& settings,
+                          const ScannedBurstHandler& on_burst, const NoticeHandler& on_warning) {
+  const TunedReceiver::Settings usual{settings.profile, recording.rate_hz,
+                                      settings.offset_hz.value_or(0), settings.carrier_search_hz};
   radio::RecordingReader reader(std::move(recording), on_warning);
-  if (std::abs(settings.offset_hz.value_or(0)) > rate_hz / 2) {
-    throw InputError("an offset of {} Hz is outside the recording's band of {} Hz",
-                     *settings.offset_hz, rate_hz);
+  if (std::abs(usual.offset_hz) > usual.rate_hz / 2) {
+    throw InputError("an offset of {} Hz is outside the recording's band of {} Hz", usual.offset_hz,
+                     usual.rate_hz);
   }
-  bool has_channel = settings.offset_hz.has_value();
+  ScanResult result;
+  flowgraphs::ClipCounter clipping(flowgraphs::ClipCounter::Source::recording,
+                                   2 * stretch_samples + std::llround(usual.rate_hz));
+  bool has_channel = false;
   std::optional<TunedReceiver> receiver;
-  const auto tune = [&](double offset_hz, SampleIndex from) {
-    receiver.emplace(
-        TunedReceiver::Settings{settings.profile, rate_hz, offset_hz, settings.carrier_search_hz},
-        [&, offset_hz, from](phy::ReceivedBurst burst) {
-          has_channel = true;
-          burst.start_sample += static_cast<double>(from);
-          burst.cfo_hz += offset_hz - settings.offset_hz.value_or(0);
-          on_burst(burst);
-        });
+  const auto tune = [&](const TunedReceiver::Settings& channel, SampleIndex from) {
+    result.is_mirrored = channel.is_mirrored;
+    const double from_centre_hz = settings.offset_hz ? 0 : channel.offset_hz;
+    receiver.emplace(channel, [&, from_centre_hz, from](phy::ReceivedBurst burst) {
+      has_channel = true;
+      burst.start_sample += static_cast<double>(from);
+      burst.cfo_hz += from_centre_hz;
+      on_burst(burst, clipping.has_clipped(burst));
+    });
   };
-  tune(settings.offset_hz.value_or(0), 0);
+  tune(usual, 0);
 
-  SampleIndex samples = 0;
   std::vector<Sample> stretch;
   const auto search = [&] {
-    if (const std::optional<double> found_hz =
-            find_channel_hz(stretch, rate_hz, settings.profile)) {
-      tune(*found_hz, samples - std::ssize(stretch));
+    if (const auto found = find_channel(stretch, usual, settings.offset_hz.has_value())) {
+      tune(*found, result.samples - std::ssize(stretch));
       receiver->push(stretch);
     }
     // The end stays, since a burst may have begun in it.
     stretch.erase(stretch.begin(), stretch.end() - std::ssize(stretch) / 8);
   };
   while (const std::optional<radio::SampleBlock> block = reader.read()) {
-    samples = block->end();
+    result.samples = block->end();
+    clipping.handle_samples(*block);
     receiver->push(block->samples);
     if (!has_channel) {
       stretch.insert(stretch.end(), block->samples.begin(), block->samples.end());
@@ -143,7 +165,8 @@ SampleIndex scan_recording(radio::Recording recording, const ScanSettings& setti
     search();
     receiver->flush();
   }
-  return samples;
+  result.clipped_samples = clipping.count();
+  return result;
 }
 
 }  // namespace talkaround::observe

@@ -12,10 +12,18 @@ struct ScanSettings {
   std::optional<double> offset_hz;
 };
 
-/// Decodes a whole recording in constant memory, and returns how many samples it had. Each burst's
-/// start counts those samples, and its carrier offset is from `offset_hz` or else the centre.
-SampleIndex scan_recording(radio::Recording recording, const ScanSettings& settings,
-                           const phy::Receiver::BurstHandler& on_burst,
-                           const NoticeHandler& on_warning);
+struct ScanResult {
+  SampleIndex samples = 0;
+  std::int64_t clipped_samples = 0;
+  /// Its bursts decoded only with I and Q swapped back.
+  bool is_mirrored = false;
+};
+
+using ScannedBurstHandler = std::function<void(const phy::ReceivedBurst&, bool is_clipped)>;
+
+/// Decodes a whole recording in constant memory. Each burst's start counts the recording's samples,
+/// and its carrier offset is from `offset_hz` or else the centre.
+ScanResult scan_recording(radio::Recording recording, const ScanSettings& settings,
+                          const ScannedBurstHandler& on_burst, const NoticeHandler& on_warning);
 
 }  // namespace talkaround::observe

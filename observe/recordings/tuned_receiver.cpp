@@ -13,11 +13,13 @@ constexpr std::size_t block_samples = 8192;
 }  // namespace
 
 TunedReceiver::TunedReceiver(const Settings& settings, const phy::Receiver::BurstHandler& on_burst)
-    : cycles_per_sample_(-settings.offset_hz / settings.rate_hz),
+    : cycles_per_sample_((settings.is_mirrored ? 1 : -1) * settings.offset_hz / settings.rate_hz),
+      is_mirrored_(settings.is_mirrored),
       receiver_(
           settings.profile,
           [on_burst, ratio = settings.rate_hz / sample_rate_hz](phy::ReceivedBurst burst) {
             burst.start_sample *= ratio;
+            burst.sample_count = static_cast<int>(burst.sample_count * ratio);
             on_burst(burst);
           },
           settings.carrier_search_hz),
@@ -36,7 +38,7 @@ TunedReceiver::TunedReceiver(const Settings& settings, const phy::Receiver::Burs
 }
 
 void TunedReceiver::push(std::span<const Sample> samples) {
-  if (!resampler_ && cycles_per_sample_ == 0) {
+  if (!resampler_ && cycles_per_sample_ == 0 && !is_mirrored_) {
     receive(samples);
     return;
   }
@@ -47,6 +49,7 @@ void TunedReceiver::push(std::span<const Sample> samples) {
     for (Sample& sample : block) {
       // One value that is not a number would otherwise spoil a whole block of the resampler's.
       sample = std::isfinite(std::norm(sample)) ? sample * phase : Sample();
+      sample = is_mirrored_ ? std::conj(sample) : sample;
     }
     pushed_ += std::ssize(block);
     resampler_ ? resample(block) : receive(block);

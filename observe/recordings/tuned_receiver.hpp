@@ -17,6 +17,8 @@ class TunedReceiver {
     double rate_hz;
     double offset_hz;
     double carrier_search_hz;
+    /// I and Q are swapped. The offset is that of the channel once they are put right.
+    bool is_mirrored = false;
   };
 
   /// A burst's start counts the samples as they were given, from the first. Its carrier offset is
@@ -32,6 +34,7 @@ class TunedReceiver {
   void receive(std::span<const Sample> samples);
 
   double cycles_per_sample_;
+  bool is_mirrored_;
   phy::Receiver receiver_;
   /// Null at the receiver's own rate.
   std::shared_ptr<soxr> resampler_;

@@ -15,6 +15,8 @@ constexpr std::size_t voice_body_bytes = 22;
 void hear_all(std::span<const std::uint8_t> bytes) {
   flowgraphs::DirectProtocol protocol(NodeId{1}, {}, {}, frame, Random(1));
   mac::Courier courier(NodeId{1}, frame, Random(1));
+  // So that there is an order for a challenge to name.
+  courier.handle_note(Instant{100s}, 0, NodeId{2}, mac::Order{mac::Switch::on});
   for (Instant now{100s}; bytes.size() > voice_body_bytes;) {
     const std::uint8_t choices = bytes[0];
     const auto encoded =
@@ -34,6 +36,12 @@ void hear_all(std::span<const std::uint8_t> bytes) {
     }
     protocol.handle_tick(now);
     courier.handle_timeout(now);
+    while (const std::optional<mac::CourierEvent> event = courier.poll_event()) {
+      const auto* received = std::get_if<mac::NoteReceived>(&*event);
+      require(received == nullptr || received->letter.datagram.destination == NodeId::none ||
+              !std::holds_alternative<mac::Order>(received->letter.datagram.note) ||
+              received->letter.datagram.token.has_value());
+    }
     while (const std::optional<mac::Outgoing> answer = protocol.poll_outgoing(now)) {
       mac::encode_body(answer->message);
     }

@@ -6,6 +6,7 @@
 
 #include "core/error.hpp"
 #include "core/hex.hpp"
+#include "mac/keyring.hpp"
 
 namespace talkaround::mac {
 namespace {
@@ -66,6 +67,33 @@ TEST(Security, ABurstIsAcceptedOnceEvenAcrossARestart) {
   Security restarted = member(2, true, listener.counters());
   EXPECT_THAT(restarted.open(first), VariantWith<Rejection>(Rejection::replayed));
   EXPECT_TRUE(std::holds_alternative<Opened>(restarted.open(second)));
+}
+
+/// A node in the groups alpha and `second`.
+Keyring in_two_groups(const char* second, Counters counters = {}) {
+  const std::array keys{GroupKey::from_seed(1, "alpha"), GroupKey::from_seed(1, second)};
+  return {NodeId{2}, keys, true, std::move(counters)};
+}
+
+Bytes burst_of(int id, const char* group, std::uint64_t counter) {
+  return member(id, true, {counter}, group).seal(0, encode_body(Fragment()));
+}
+
+TEST(Security, AMemberOfOneGroupCannotSilenceAnIdentityInAnother) {
+  Keyring node = in_two_groups("bravo");
+  ASSERT_TRUE(
+      std::holds_alternative<SignedParcel>(node.open(burst_of(1, "bravo", counter_end - 1))));
+  EXPECT_TRUE(std::holds_alternative<SignedParcel>(node.open(burst_of(1, "alpha", 5))));
+  EXPECT_THAT(node.open(burst_of(1, "alpha", 5)), VariantWith<Rejection>(Rejection::replayed));
+}
+
+TEST(Security, ANewKeyStartsItsSendersAfreshAndAnOldOneForgetsNothing) {
+  Keyring before = in_two_groups("bravo");
+  ASSERT_TRUE(std::holds_alternative<SignedParcel>(before.open(burst_of(1, "bravo", 1'000'000))));
+  Keyring changed = in_two_groups("charlie", before.counters());
+  EXPECT_TRUE(std::holds_alternative<SignedParcel>(changed.open(burst_of(1, "charlie", 5))));
+  EXPECT_THAT(in_two_groups("bravo", changed.counters()).open(burst_of(1, "bravo", 1'000'000)),
+              VariantWith<Rejection>(Rejection::replayed));
 }
 
 TEST(Security, NoKeyStreamRepeatsAcrossSendersAndRestarts) {

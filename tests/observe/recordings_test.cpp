@@ -4,7 +4,9 @@
 #include <cstring>
 #include <nlohmann/json.hpp>
 
+#include "core/files.hpp"
 #include "core/random.hpp"
+#include "radio/recording/recording.hpp"
 #include "tests/support/audio.hpp"
 #include "tests/support/program.hpp"
 #include "tests/support/story.hpp"
@@ -127,6 +129,116 @@ TEST_F(SavedSamples, AWavIsReadToItsEndWhenItsHeaderCannotKnowTheLength) {
                   wide));
   EXPECT_THAT(piped.err,
               testing::AllOf(HasSubstr("6 wide bursts"), testing::Not(HasSubstr("truncated"))));
+}
+
+std::string little_endian(std::uint64_t value, int bytes = 4) {
+  return {reinterpret_cast<const char*>(&value), static_cast<std::size_t>(bytes)};
+}
+
+TEST_F(SavedSamples, AWavThatHoldsMoreThanItClaimsIsReadWholeWithAWarning) {
+  for (const std::string encoding : {"-b 8 -e unsigned", "-b 16 -e signed", "-b 16 -e signed -B",
+                                     "-b 24 -e signed", "-b 32 -e float", "-e ms-adpcm"}) {
+    convert(encoding + " -r 1000000 iq.wav");
+    const std::string wav = desk.read("iq.wav");
+    EXPECT_THAT(expect_bursts("talkaround rx iq.wav", 1e6).err, testing::Not(HasSubstr("warning")));
+    // With the whole file's length stale too, or right. The second is no whole number of samples.
+    for (const std::size_t claimed : {6144, 1001}) {
+      std::string length = little_endian(claimed);
+      if (wav.starts_with("RIFX")) {
+        std::ranges::reverse(length);
+      }
+      std::string stale = std::string(wav).replace(wav.find("data") + 4, 4, length);
+      desk.write("stale.wav", claimed == 1001 ? stale : stale.replace(4, 4, length));
+      for (const std::string rx : {"talkaround rx stale.wav", "cat stale.wav | talkaround rx -"}) {
+        EXPECT_THAT(expect_bursts(rx, 1e6).err, HasSubstr("and all were read")) << encoding;
+      }
+    }
+  }
+}
+
+TEST_F(SavedSamples, AnRf64WavIsReadWholeAndMetadataAfterTheSamplesIsNotTakenForMore) {
+  convert("-b 16 -e signed iq.wav");
+  const std::string wav = desk.read("iq.wav");
+  const std::string count = fmt::format(" in {} samples", (wav.size() - 44) / 4);
+  for (const std::string& tail :
+       {"LIST" + little_endian(5) + "INFO!" + '\0' + "auxi" + little_endian(0),
+        "TAG" + std::string(125, ' '),
+        "junk" + little_endian(2'000'000) + std::string(2'000'000, 'x')}) {
+    std::string tagged = wav + tail;
+    desk.write("tagged.wav",
+               tail.size() < 200 ? tagged : tagged.replace(4, 4, little_endian(tagged.size() - 8)));
+    EXPECT_THAT(expect_bursts("talkaround rx tagged.wav").err,
+                testing::AllOf(HasSubstr(count), testing::Not(HasSubstr("warning"))));
+  }
+  for (const std::size_t claimed : {wav.size() - 44, std::size_t{4000}}) {
+    desk.write("rf64.wav", "RF64" + little_endian(-1) + "WAVEds64" + little_endian(28) +
+                               little_endian(claimed + 72, 8) + little_endian(claimed, 8) +
+                               little_endian(claimed / 4, 8) + little_endian(0) +
+                               wav.substr(12, 28) + little_endian(-1) + wav.substr(44));
+    const std::string said = expect_bursts("talkaround rx rf64.wav").err;
+    EXPECT_THAT(said, HasSubstr(count));
+    EXPECT_EQ(said.find("claims 1000 samples") != std::string::npos, claimed == 4000);
+  }
+}
+
+TEST_F(SavedSamples, AWavWhoseLengthWrappedAt4GbIsReadUpToItsMetadata) {
+  convert("-b 64 -e float iq.wav");
+  const std::string wav = desk.read("iq.wav");
+  const std::size_t header_bytes = wav.find("data") + 8;
+  const SampleIndex samples = (std::ssize(wav) - header_bytes + (1LL << 32)) / 16;
+  desk.write("wrapped.wav", wav);
+  std::filesystem::resize_file(desk / "wrapped.wav", wav.size() + (1ULL << 32));
+  OutputFile(desk / "wrapped.wav", std::ios::app)
+      .write("LIST" + little_endian(24) + std::string(24, 'x'));
+  std::vector<std::string> warnings;
+  radio::RecordingReader reader(radio::open_recording(desk / "wrapped.wav"),
+                                [&](const std::string& warning) { warnings.push_back(warning); });
+  while (reader.read()) {
+  }
+  EXPECT_THAT(warnings, testing::ElementsAre(HasSubstr(fmt::format("but it holds {},", samples))));
+}
+
+TEST_F(SavedSamples, SwappedIAndQAreDecodedAndNamedOnCentreOrOff) {
+  convert("swapped.wav remix 2 1");
+  EXPECT_THAT(expect_bursts("talkaround rx swapped.wav").err,
+              testing::AllOf(HasSubstr("I and Q were swapped"), HasSubstr("swap_iq")));
+  EXPECT_THAT(expect_bursts("talkaround rx sent").err, testing::Not(HasSubstr("swapped")));
+
+  convert("-t f32 -r 1000000 other.raw");
+  std::string bytes = desk.read("other.raw");
+  const std::span samples(reinterpret_cast<Sample*>(bytes.data()), bytes.size() / sizeof(Sample));
+  for (std::size_t index = 0; index < samples.size(); ++index) {
+    const Sample shifted = samples[index] * phasor(0.2 * static_cast<double>(index));
+    samples[index] = {shifted.imag(), shifted.real()};
+  }
+  Random(1).add_noise(samples, 0.003);
+  desk.write("other.raw", bytes);
+  for (const std::string offset : {"", "--offset-hz 200k", "--offset-hz -200k"}) {
+    const Outcome found =
+        expect_bursts("talkaround rx other.raw --format cf32 --rate 1e6 " + offset, 1e6);
+    EXPECT_THAT(found.err, HasSubstr("I and Q were swapped"));
+    EXPECT_NEAR(lines_of(found.out).at(0).at("cfo_hz"), offset.empty() ? 200e3 : 0, 20);
+  }
+}
+
+TEST_F(SavedSamples, ClippedSamplesAreCountedAndTheirBurstsMarked) {
+  const auto marked = [](const Outcome& outcome) {
+    return std::ranges::count_if(lines_of(outcome.out),
+                                 [](const json& burst) { return burst.contains("clipped"); });
+  };
+  convert("-b 16 -e signed -D loud.wav gain 14");
+  desk.run("sox -D loud.wav -b 8 -e unsigned eight.wav");
+  desk.run("sox -D loud.wav twelve.wav vol 0.0625");
+  desk.run("sox -D loud.wav -r 250000 -e float float.wav");
+  for (const std::string file : {"loud.wav", "eight.wav", "twelve.wav", "float.wav"}) {
+    const Outcome outcome = expect_bursts("talkaround rx " + file);
+    EXPECT_THAT(outcome.err, HasSubstr("not to be trusted; lower the gain")) << file;
+    EXPECT_EQ(marked(outcome), 6) << file;
+  }
+  convert("-b 16 -e signed full.wav norm -0.01");
+  EXPECT_THAT(expect_bursts("talkaround rx full.wav").err, testing::Not(HasSubstr("clipped")));
+  desk.run("sox -D full.wav loud.wav full.wav mixed.wav");
+  EXPECT_EQ(marked(desk.run("talkaround rx mixed.wav --json")), 6);
 }
 
 TEST_F(SavedSamples, AnArchiveReadsInEitherOrder) {

@@ -1,0 +1,105 @@
+#include "live/node_logs.hpp"
+
+namespace talkaround::live {
+namespace {
+
+// Over a minute of a busy node.
+constexpr std::size_t most_waiting_writes = 16'384;
+
+}  // namespace
+
+void LiveLogs::check(flowgraphs::Role role) const {
+  if (!floor_capture.empty() && role != flowgraphs::Role::control) {
+    throw InputError("only a control node has a floor exchange to capture");
+  }
+  if (!overwrites) {
+    refuse_to_overwrite(floor_capture);
+  }
+  if (!overwrites && !recording.empty()) {
+    refuse_to_overwrite(radio::sigmf_file(recording, radio::sigmf_data_suffix));
+    refuse_to_overwrite(radio::sigmf_file(recording, radio::sigmf_meta_suffix));
+  }
+}
+
+NodeLogs::NodeLogs(const LiveLogs& logs, const flowgraphs::NodeSettings& node,
+                   observe::EventLines lines, const NoticeHandler& on_notice)
+    : lines_(std::move(lines)) {
+  using std::filesystem::path;
+  if (!logs.recording.empty()) {
+    unrecorded_ = std::make_shared<observe::RecorderInbox>();
+    const auto open = [node](const path& file) {
+      return std::make_unique<observe::RecordingTrack>(file, node, true);
+    };
+    recording_.emplace(radio::sigmf_file(logs.recording, radio::sigmf_data_suffix),
+                       Resumption::next_file, open, 2, on_notice);
+  }
+  if (!logs.events.empty()) {
+    const auto open = [](const path& file) {
+      auto log = std::make_unique<OutputFile>(file, std::ios::app);
+      log->write(observe::events_header());
+      return log;
+    };
+    events_.emplace(logs.events, Resumption::same_file, open, most_waiting_writes, on_notice);
+    events_->post(&OutputFile::flush);
+  }
+  if (!logs.floor_capture.empty()) {
+    const auto open = [names = lines_](const path& file) {
+      return std::make_unique<observe::FloorCapture>(file, names);
+    };
+    floor_capture_.emplace(logs.floor_capture, Resumption::next_file, open, most_waiting_writes,
+                           on_notice);
+    floor_capture_->post(&observe::FloorCapture::flush);
+  }
+}
+
+void NodeLogs::handle_event(Instant time, const flowgraphs::NodeEvent& event) {
+  if (events_) {
+    unwritten_lines_ += lines_.of(time, event);
+  }
+  if (floor_capture_) {
+    floor_capture_->post([time, event](observe::FloorCapture& capture) {
+      capture.handle_event(time, event);
+      capture.flush();
+    });
+  }
+}
+
+void NodeLogs::service() {
+  if (!unwritten_lines_.empty()) {
+    events_->post([lines = std::exchange(unwritten_lines_, "")](OutputFile& log) {
+      log.write(lines);
+      log.flush();
+    });
+  }
+  if (events_) {
+    events_->service();
+  }
+  if (floor_capture_) {
+    floor_capture_->service();
+  }
+  if (recording_) {
+    if (recording_->is_idle()) {
+      recording_->post(std::bind_front(&observe::RecorderInbox::empty_into, unrecorded_));
+    }
+    recording_->service();
+  }
+}
+
+void NodeLogs::finish() {
+  service();
+  if (recording_) {
+    recording_->post([inbox = unrecorded_](observe::RecordingTrack& track) {
+      inbox->empty_into(track);
+      track.flush();
+    });
+    recording_->finish(unrecorded_->dropped());
+  }
+  if (events_) {
+    events_->finish();
+  }
+  if (floor_capture_) {
+    floor_capture_->finish();
+  }
+}
+
+}  // namespace talkaround::live

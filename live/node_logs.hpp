@@ -1,0 +1,46 @@
+#pragma once
+
+#include "core/spooled_file.hpp"
+#include "observe/recordings/recorder.hpp"
+#include "observe/wireshark/floor_capture.hpp"
+
+namespace talkaround::live {
+
+/// An empty path means no such file.
+struct LiveLogs {
+  std::filesystem::path events;
+  std::filesystem::path floor_capture;
+  std::filesystem::path recording;
+  bool overwrites = false;
+
+  /// Throws an InputError if they cannot serve this node, or would replace earlier ones unasked.
+  void check(flowgraphs::Role role) const;
+};
+
+/// The files and pipes to which a live node writes what it hears and does. None can hold it up.
+class NodeLogs {
+ public:
+  NodeLogs(const LiveLogs& logs, const flowgraphs::NodeSettings& node, observe::EventLines lines,
+           const NoticeHandler& on_notice);
+
+  /// Null without a recording.
+  flowgraphs::ReceiverWatcher* watcher() const { return unrecorded_.get(); }
+
+  void handle_event(Instant time, const flowgraphs::NodeEvent& event);
+
+  /// Call every few milliseconds.
+  void service();
+
+  /// Throws if a file is not whole.
+  void finish();
+
+ private:
+  observe::EventLines lines_;
+  std::string unwritten_lines_;
+  std::optional<SpooledFile<OutputFile>> events_;
+  std::optional<SpooledFile<observe::FloorCapture>> floor_capture_;
+  std::shared_ptr<observe::RecorderInbox> unrecorded_;
+  std::optional<SpooledFile<observe::RecordingTrack>> recording_;
+};
+
+}  // namespace talkaround::live

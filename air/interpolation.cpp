@@ -4,7 +4,7 @@
 #include <cmath>
 #include <vector>
 
-#include "air/kernels.hpp"
+#include "core/filter.hpp"
 #include "core/liquid.hpp"
 
 namespace talkaround::air {
@@ -31,7 +31,7 @@ std::vector<float> design_taps_by_phase() {
 void interpolate(std::span<const Sample> samples, double first, double step,
                  std::span<Sample> output) {
   static const std::vector<float> taps_by_phase = design_taps_by_phase();
-  std::vector<Sample> padded(samples.size() + 2 * taps + filter_overreach);
+  std::vector<Sample> padded(samples.size() + 2 * taps);
   std::ranges::copy(samples, padded.begin() + taps);
   // Two clocks are so alike that one set of taps serves for many samples in a row.
   const double drift = (step - 1) * phases;

@@ -49,30 +49,6 @@ void add_noise(Random& random, std::span<Sample> samples, float power) {
   }
 }
 
-void filter_blocks(std::span<const Sample> input, std::span<const float> taps,
-                   std::span<Sample> output) {
-  const hn::CappedTag<float, filter_overreach> d;
-  const std::size_t lanes = Lanes(d);
-  std::array<Sample, filter_overreach> last;
-  // Two vectors at once, which hold as many samples as one has lanes.
-  for (std::size_t first = 0; first < output.size(); first += lanes) {
-    auto early = Zero(d);
-    auto late = early;
-    for (std::size_t k = 0; k < taps.size(); ++k) {
-      const auto* values = reinterpret_cast<const float*>(&input[first + k]);
-      early = MulAdd(Set(d, taps[k]), LoadU(d, values), early);
-      late = MulAdd(Set(d, taps[k]), LoadU(d, values + lanes), late);
-    }
-    const bool fits = first + lanes <= output.size();
-    auto* target = reinterpret_cast<float*>(fits ? &output[first] : last.data());
-    StoreU(early, d, target);
-    StoreU(late, d, target + lanes);
-    if (!fits) {
-      std::copy_n(last.begin(), output.size() - first, &output[first]);
-    }
-  }
-}
-
 }  // namespace
 }  // namespace talkaround::air::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -81,14 +57,9 @@ HWY_AFTER_NAMESPACE();
 namespace talkaround::air {
 
 HWY_EXPORT(add_noise);
-HWY_EXPORT(filter_blocks);
 
 void add_receiver_noise(Random& random, std::span<Sample> samples, double power) {
   HWY_DYNAMIC_DISPATCH(add_noise)(random, samples, static_cast<float>(power));
-}
-
-void filter(std::span<const Sample> input, std::span<const float> taps, std::span<Sample> output) {
-  HWY_DYNAMIC_DISPATCH(filter_blocks)(input, taps, output);
 }
 
 }  // namespace talkaround::air

@@ -30,10 +30,6 @@ struct Kernels {
   /// Replaces NaN, infinities and anything beyond `largest_component` by zero.
   void (*sanitise)(std::span<const float> input, std::span<float> output);
 
-  /// output[i] = the sum over k of taps[k] * input[i + 2 k]: a real filter on interleaved samples.
-  void (*filter)(std::span<const float> input, std::span<const float> taps,
-                 std::span<float> output);
-
   /// sum += scale * term.
   void (*accumulate)(std::span<Sample> sum, std::span<const Sample> term, Sample scale);
 

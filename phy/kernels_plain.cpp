@@ -1,6 +1,6 @@
 #include <algorithm>
-#include <cstdlib>
 
+#include "core/filter.hpp"
 #include "phy/kernels.hpp"
 
 namespace talkaround::phy {
@@ -9,15 +9,6 @@ namespace {
 void sanitise(std::span<const float> input, std::span<float> output) {
   for (std::size_t i = 0; i < output.size(); ++i) {
     output[i] = std::abs(input[i]) < largest_component ? input[i] : 0;
-  }
-}
-
-void filter(std::span<const float> input, std::span<const float> taps, std::span<float> output) {
-  for (std::size_t i = 0; i < output.size(); ++i) {
-    output[i] = 0;
-    for (std::size_t k = 0; k < taps.size(); ++k) {
-      output[i] += taps[k] * input[i + 2 * k];
-    }
   }
 }
 
@@ -87,14 +78,13 @@ void reorder_rows(std::span<float> rows, std::span<const std::int32_t> origins) 
 }  // namespace
 
 const Kernels& plain_kernels() {
-  static const Kernels plain{sanitise,   filter,      accumulate,     combine,     score_preamble,
+  static const Kernels plain{sanitise,   accumulate,  combine,        score_preamble,
                              soft_limit, believe_xor, believe_second, reorder_rows};
   return plain;
 }
 
 const Kernels& kernels() {
-  static const Kernels chosen =
-      std::getenv("TALKAROUND_PLAIN_KERNELS") != nullptr ? plain_kernels() : simd_kernels();
+  static const Kernels chosen = wants_plain_kernels() ? plain_kernels() : simd_kernels();
   return chosen;
 }
 

@@ -8,68 +8,23 @@
 // clang-format off
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
+#include "core/vector_loop.hpp"
 // clang-format on
 
 HWY_BEFORE_NAMESPACE();
 namespace talkaround::phy::HWY_NAMESPACE {
 namespace {
 
+using talkaround::HWY_NAMESPACE::for_each_vector;
+using talkaround::HWY_NAMESPACE::most_lanes;
+using talkaround::HWY_NAMESPACE::Wide;
+
 namespace hn = hwy::HWY_NAMESPACE;
-
-constexpr std::size_t most_lanes = 16;
-using Wide = hn::CappedTag<float, most_lanes>;
-
-/// Calls `step(lanes, index)` over `count` values: whole vectors, then fours, then single values.
-template <typename Step>
-HWY_INLINE void for_each_vector(std::size_t count, Step step) {
-  const hn::CappedTag<float, 4> four;
-  std::size_t i = 0;
-  for (; i + Lanes(Wide()) <= count; i += Lanes(Wide())) {
-    step(Wide(), i);
-  }
-  for (; i + Lanes(four) <= count; i += Lanes(four)) {
-    step(four, i);
-  }
-  for (; i < count; ++i) {
-    step(hn::CappedTag<float, 1>(), i);
-  }
-}
 
 void sanitise(std::span<const float> input, std::span<float> output) {
   for_each_vector(output.size(), [=](auto d, std::size_t i) HWY_ATTR {
     const auto value = LoadU(d, &input[i]);
     StoreU(IfThenElseZero(Lt(Abs(value), Set(d, largest_component)), value), d, &output[i]);
-  });
-}
-
-void filter(std::span<const float> input, std::span<const float> taps, std::span<float> output) {
-  // Four sums at once, since each step of one has to wait for the step before.
-  const Wide wide;
-  const std::size_t lanes = Lanes(wide);
-  for (; output.size() >= 4 * lanes;
-       output = output.subspan(4 * lanes), input = input.subspan(4 * lanes)) {
-    auto first = Zero(wide);
-    auto second = first;
-    auto third = first;
-    auto fourth = first;
-    for (std::size_t k = 0; k < taps.size(); ++k) {
-      const auto tap = Set(wide, taps[k]);
-      first = MulAdd(tap, LoadU(wide, &input[2 * k]), first);
-      second = MulAdd(tap, LoadU(wide, &input[2 * k + lanes]), second);
-      third = MulAdd(tap, LoadU(wide, &input[2 * k + 2 * lanes]), third);
-      fourth = MulAdd(tap, LoadU(wide, &input[2 * k + 3 * lanes]), fourth);
-    }
-    StoreU(first, wide, output.data());
-    StoreU(second, wide, &output[lanes]);
-    StoreU(third, wide, &output[2 * lanes]);
-    StoreU(fourth, wide, &output[3 * lanes]);
-  }
-  for_each_vector(output.size(), [=](auto d, std::size_t i) HWY_ATTR {
-    auto sum = Zero(d);
-    for (std::size_t k = 0; k < taps.size(); ++k) {
-      sum = MulAdd(Set(d, taps[k]), LoadU(d, &input[i + 2 * k]), sum);
-    }
-    StoreU(sum, d, &output[i]);
   });
 }
 
@@ -206,7 +161,7 @@ void reorder_rows(std::span<float> rows, std::span<const std::int32_t> origins) 
 }
 
 Kernels table() {
-  return {sanitise,   filter,      accumulate,     combine,     score_preamble,
+  return {sanitise,   accumulate,  combine,        score_preamble,
           soft_limit, believe_xor, believe_second, reorder_rows};
 }
 

@@ -1,7 +1,7 @@
 #include "phy/modulator.hpp"
 
 #include "core/error.hpp"
-#include "phy/kernels.hpp"
+#include "core/filter.hpp"
 #include "phy/pulse.hpp"
 #include "phy/vectors.hpp"
 
@@ -46,8 +46,7 @@ std::span<const Sample> Modulator::modulate(std::span<const std::uint8_t> payloa
   const std::size_t phases = taps_by_phase_.size();
   const auto filtered = std::span(one_phase_).first(symbols + padding);
   for (std::size_t phase = 0; phase < phases; ++phase) {
-    kernels().filter(components(std::span(padded_symbols_)), taps_by_phase_[phase],
-                     components(filtered));
+    filter(padded_symbols_, taps_by_phase_[phase], filtered);
     for (std::size_t i = 0; i < filtered.size(); ++i) {
       samples_[i * phases + phase] = filtered[i];
     }

@@ -88,7 +88,7 @@ void PreambleSearch::score(std::span<const Sample> block, Branch& branch) {
     block = shifted_;
   }
   if (stride_samples_ == 1) {
-    kernels().filter(components(block), taps_, components(std::span(branch.filtered)));
+    filter(block, taps_, branch.filtered);
   } else {
     matched_filter_.apply(block, 0, stride_samples_, branch.filtered);
   }

@@ -7,6 +7,7 @@
 
 #include <span>
 
+#include "core/filter.hpp"
 #include "core/units.hpp"
 
 namespace talkaround::phy {
@@ -14,15 +15,6 @@ namespace talkaround::phy {
 template <typename Element>
 unsigned points(std::span<Element> values) {
   return static_cast<unsigned>(values.size());
-}
-
-/// Samples as alternating in-phase and quadrature values.
-inline std::span<float> components(std::span<Sample> samples) {
-  return {reinterpret_cast<float*>(samples.data()), 2 * samples.size()};
-}
-
-inline std::span<const float> components(std::span<const Sample> samples) {
-  return {reinterpret_cast<const float*>(samples.data()), 2 * samples.size()};
 }
 
 /// VOLK 2.5 needs the weights aligned even in this variant.

@@ -50,7 +50,8 @@ TEST(Kernels, Filter) {
   expect_same([](const Kernels& kernels, Random random, std::size_t length) {
     const Values taps = random_values(random, 13);
     Values output(length);
-    kernels.filter(random_values(random, length + 24), taps, output);
+    (&kernels == &plain_kernels() ? plain_filter : simd_filter)(random_values(random, length + 24),
+                                                                taps, output);
     return output;
   });
 }

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <span>
+
+#include "core/units.hpp"
+
+namespace talkaround {
+
+/// Samples as alternating in-phase and quadrature values.
+inline std::span<float> components(std::span<Sample> samples) {
+  return {reinterpret_cast<float*>(samples.data()), 2 * samples.size()};
+}
+
+inline std::span<const float> components(std::span<const Sample> samples) {
+  return {reinterpret_cast<const float*>(samples.data()), 2 * samples.size()};
+}
+
+/// Whether TALKAROUND_PLAIN_KERNELS is set in the environment.
+bool wants_plain_kernels();
+
+/// output[i] = the sum over k of taps[k] * input[i + k].
+void filter(std::span<const Sample> input, std::span<const float> taps, std::span<Sample> output);
+
+// What `filter` chooses between. They take the samples' components.
+void plain_filter(std::span<const float> input, std::span<const float> taps,
+                  std::span<float> output);
+void simd_filter(std::span<const float> input, std::span<const float> taps,
+                 std::span<float> output);
+
+}  // namespace talkaround

@@ -1,7 +1,8 @@
-# The only headers that are installed, and the only symbols that the library exports.
+# The library exports only what its installed header declares.
 add_library(talkaround_api SHARED api.cpp)
 target_include_directories(talkaround_api PUBLIC
-  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/plugins/include> $<INSTALL_INTERFACE:include>)
 target_compile_features(talkaround_api PUBLIC cxx_std_20)
 target_compile_options(talkaround_api PRIVATE ${lightly_optimised})
 target_link_libraries(talkaround_api PRIVATE talkaround_pages)

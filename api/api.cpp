@@ -5,15 +5,9 @@
 #include "experiment/report/run_scenario.hpp"
 #include "pages/report_page.hpp"
 #include "phy/modulator.hpp"
+#include "plugins/relay_plugin.hpp"
 
 namespace talkaround {
-namespace {
-
-RelayPath public_path(const relay::Path& path) {
-  return {static_cast<int>(path.sender), path.hops, path.quantity, path.value_db};
-}
-
-}  // namespace
 
 struct Modem::Parts {
   explicit Parts(const phy::Profile& chosen)
@@ -81,10 +75,8 @@ RunResult v1::run(const std::filesystem::path& scenario, const std::filesystem::
   require_suitable(read, experiment::RadioKind::loopback);
   for (experiment::ScenarioNode& node : read.nodes) {
     if (policy) {
-      node.settings.relay.is_better = [&policy](const relay::Path& first,
-                                                const relay::Path& second) {
-        return policy(public_path(first), public_path(second));
-      };
+      node.settings.relay.policy =
+          plugins::reordered(node.settings.relay.policy, std::cref(policy));
     }
   }
   const auto results = experiment::ResultFolder::claim(folder, read, false);

@@ -1,4 +1,5 @@
 #include "cli/live_arguments.hpp"
+#include "cli/terminal.hpp"
 #include "core/error.hpp"
 #include "core/files.hpp"
 #include "settings/key_file.hpp"
@@ -14,6 +15,7 @@ void check_radio_files(const RadioArguments& arguments) {
     voice::open_microphone(file.microphone, file.node.profile->codec.rate_hz, print_notice);
   }
   fmt::print("{}: a valid radio file\n", arguments.files.back().string());
+  print_plugins(file.node.plugin_files);
   for (const auto need :
        {&settings::RadioFile::require_radio, &settings::RadioFile::require_identity,
         &settings::RadioFile::require_transmitter}) {

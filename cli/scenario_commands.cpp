@@ -178,6 +178,7 @@ void check_scenario(const ScenarioArguments& arguments) {
   const experiment::Scenario scenario = load_scenario(arguments);
   fmt::print("{}: a valid scenario of {} nodes and {:g} s\n", scenario.file.string(),
              scenario.nodes.size(), scenario.duration_s);
+  print_plugins(scenario.nodes.front().settings.plugin_files);
 }
 
 }  // namespace talkaround::cli

@@ -163,4 +163,10 @@ std::stop_token stop_on_signals() {
   return token;
 }
 
+void print_plugins(const std::vector<std::filesystem::path>& files) {
+  for (const std::filesystem::path& file : files) {
+    fmt::print("  it names the plug-in {}, whose code will run with your rights\n", file.string());
+  }
+}
+
 }  // namespace talkaround::cli

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <filesystem>
 #include <stop_token>
 #include <string>
 #include <vector>
@@ -49,5 +50,8 @@ class StatusLine {
 /// From the first call on, Ctrl-C, SIGTERM and SIGHUP ask for a stop, and a second one ends the
 /// program. Call it before any thread starts.
 std::stop_token stop_on_signals();
+
+/// For `check`, which loads none of them.
+void print_plugins(const std::vector<std::filesystem::path>& files);
 
 }  // namespace talkaround::cli

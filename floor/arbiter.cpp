@@ -271,7 +271,8 @@ void Arbiter::send_granted(Instant now) {
   const std::optional<Instant> limit = timers_[stop_talking];
   const mac::SpurtId spurt = turn_->request.spurt;
   messages_.push(
-      {Granted{spurt, limit ? std::min(whole_seconds(*limit - now), unlimited_s) : unlimited_s},
+      {mac::cell::Granted{spurt,
+                          limit ? std::min(whole_seconds(*limit - now), unlimited_s) : unlimited_s},
        spurt.origin});
 }
 

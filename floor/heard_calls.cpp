@@ -1,6 +1,7 @@
 #include "floor/heard_calls.hpp"
 
 #include "core/variants.hpp"
+#include "floor/timers.hpp"
 
 namespace talkaround::floor {
 namespace {
@@ -23,6 +24,21 @@ Call* HeardCalls::note(Instant now, mac::SpurtId spurt, mac::Priority priority) 
   return &call;
 }
 
+bool ends_spurt(const mac::Message& message) {
+  const auto* voice = std::get_if<mac::Voice>(&message);
+  return voice != nullptr ? voice->is_last : std::holds_alternative<mac::Release>(message);
+}
+
+void HeardCalls::handle_heard(Instant now, const mac::Heard& heard) {
+  const auto* calling = std::get_if<mac::Calling>(&heard.message);
+  if (calling != nullptr && calling->callee == self_) {
+    called_by_ = calling->spurt;
+    called_until_ = now + rule_of(Timer::called).length(frame_);
+  }
+  ends_spurt(heard.message) ? handle_end(now, spurt_of(heard.message)) : handle_sign(now, heard);
+}
+
+// Speech, an Ack or a Taken. Other messages show only that their sender believes in a call.
 void HeardCalls::handle_sign(Instant now, const mac::Heard& heard) {
   const mac::SpurtId spurt = spurt_of(heard.message);
   const auto known = calls_.find(spurt.origin);
@@ -83,6 +99,15 @@ std::optional<Instant> HeardCalls::deadline() const {
 const Call* HeardCalls::followed() const {
   const auto found = calls_.find(followed_);
   return found == calls_.end() ? nullptr : &found->second;
+}
+
+bool HeardCalls::is_to_be_played(Instant now, const mac::Voice& voice) const {
+  if (voice.is_individual && (voice.spurt != called_by_ || now >= called_until_)) {
+    return false;
+  }
+  const Call* call = followed();
+  return !voice.is_test && voice.spurt.origin != self_ &&
+         (call == nullptr || call->spurt == voice.spurt || !call->last_speech);
 }
 
 bool HeardCalls::has_ended(Instant now, mac::SpurtId spurt) const {

@@ -26,19 +26,24 @@ struct Call {
   }
 };
 
+/// Whether it is a last frame or a Release.
+bool ends_spurt(const mac::Message& message);
+
 /// The spurts of other talkers that a node knows to be going on, and the one that it follows.
 class HeardCalls {
  public:
-  explicit HeardCalls(mac::FrameShape frame) : frame_(frame) {}
+  HeardCalls(NodeId self, mac::FrameShape frame) : self_(self), frame_(frame) {}
 
-  /// From speech, an Ack or a Taken. Other messages show only that their sender believes in a call.
-  void handle_sign(Instant now, const mac::Heard& heard);
+  /// Any message about another node's spurt.
+  void handle_heard(Instant now, const mac::Heard& heard);
   void handle_report(Instant now, const Call& call);
-  void handle_end(Instant now, mac::SpurtId spurt);
   void handle_timeout(Instant now);
 
   std::optional<Instant> deadline() const;
   const Call* followed() const;
+  /// Whether this speech is for a node that is not talking itself. A last frame has just freed the
+  /// floor, and is.
+  bool is_to_be_played(Instant now, const mac::Voice& voice) const;
   bool has_ended(Instant now, mac::SpurtId spurt) const;
 
   /// The calls that have certainly been going on at the same time as this one. One that has just
@@ -52,12 +57,18 @@ class HeardCalls {
   };
 
   Call* note(Instant now, mac::SpurtId spurt, mac::Priority priority);
+  void handle_sign(Instant now, const mac::Heard& heard);
+  void handle_end(Instant now, mac::SpurtId spurt);
   void choose(Instant now);
 
+  NodeId self_;
   mac::FrameShape frame_;
   std::map<NodeId, Call> calls_;
   std::map<NodeId, End> ends_;
   NodeId followed_ = NodeId::none;
+  /// The individual call that is for this node, and until when.
+  mac::SpurtId called_by_;
+  Instant called_until_{};
 };
 
 }  // namespace talkaround::floor

@@ -2,14 +2,12 @@
 
 #include <map>
 
-#include "mac/messages.hpp"
+#include "floor/timers.hpp"
 
 namespace talkaround::floor {
 
-/// A waiting node repeats its request this often, so the queue needs no handing on between talkers.
-inline constexpr int queue_refresh_frames = 12;
-
-/// The requests that have reached a talker.
+/// The requests that have reached a talker. A waiting node repeats its own, so the queue needs no
+/// handing on between talkers.
 class RequestQueue {
  public:
   explicit RequestQueue(mac::FrameShape frame) : frame_(frame) {}
@@ -29,7 +27,7 @@ class RequestQueue {
     std::pair<mac::Priority, Duration> best{mac::Priority::background, Duration::min()};
     for (const auto& [node, entry] : waiting_) {
       const std::pair merit(entry.priority, now - entry.pressed);
-      if (now - entry.refreshed < frame_.frames(3.5 * queue_refresh_frames) && merit > best) {
+      if (now - entry.refreshed < rule_of(Timer::queue_entry).length(frame_) && merit > best) {
         chosen = node;
         best = merit;
       }

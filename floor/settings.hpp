@@ -1,6 +1,6 @@
 #pragma once
 
-#include "mac/messages.hpp"
+#include "floor/protocols.hpp"
 
 namespace talkaround::floor {
 
@@ -19,12 +19,9 @@ struct Settings {
   Duration grace = 200ms;
   /// Whether a Call Setup also asks for the floor.
   bool combines_setup = true;
+  /// For direct mode.
+  FloorMaker protocol = protocols().front().value;
 };
-
-/// Long enough for a lone listener's Acks to be lost several times in a row.
-constexpr Duration ack_timeout(const mac::FrameShape& frame) {
-  return std::max<Duration>(1s, 16 * frame.duration);
-}
 
 /// Level 3 interrupts 0 to 2. Any higher level interrupts 0, or a permanent transmission.
 constexpr bool interrupts(mac::Priority asking, mac::Priority holding, bool is_permanent) {

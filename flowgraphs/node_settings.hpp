@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <map>
 
 #include "floor/permanent_transmit.hpp"
@@ -46,6 +47,8 @@ struct NodeSettings {
   floor::Settings floor;
   floor::PermanentSettings permanent;
   relay::Settings relay;
+  /// Those whose code the floor and the relay will load.
+  std::vector<std::filesystem::path> plugin_files;
   InfrastructureSettings infrastructure;
   std::int64_t frequency_hz = 0;
   Duration transmit_lead = radio::default_transmit_lead;

@@ -12,7 +12,8 @@ namespace talkaround::mac {
 inline constexpr std::array<std::string_view, std::variant_size_v<Message>> message_names{
     "voice",          "ack",           "release",      "relay-request",    "relay-poll",
     "relay-response", "relay-reject",  "relay-accept", "relay-deactivate", "deactivate-complete",
-    "taken",          "forwarded-ack", "collision",    "floor-request",    "calling"};
+    "taken",          "forwarded-ack", "collision",    "floor-request",    "calling",
+    "floor-note"};
 
 inline constexpr std::array<Named<Refusal>, 3> refusal_names{
     {{"relaying-disabled", Refusal::relaying_disabled},
@@ -49,7 +50,8 @@ void visit_own_fields(auto& fields, Ack& ack) {
 
 void visit_own_fields(auto& fields, Release& release) { fields.node("next", release.next); }
 
-void visit_own_fields(auto& fields, RelayRequest& request) {
+template <RelayStep Step>
+void visit_own_fields(auto& fields, RelayChoice<Step>& request) {
   fields.node("relay", request.relay);
   fields.number("busy_slots", request.busy_slots, slot_mask_bits);
 }
@@ -70,11 +72,6 @@ void visit_own_fields(auto& fields, RelayResponse& response) {
 void visit_own_fields(auto& fields, RelayReject& reject) {
   fields.node("requester", reject.requester);
   fields.word("reason", reject.reason, refusal_names, 3);
-}
-
-void visit_own_fields(auto& fields, RelayAccept& accept) {
-  fields.node("relay", accept.relay);
-  fields.number("busy_slots", accept.busy_slots, slot_mask_bits);
 }
 
 void visit_own_fields(auto& fields, RelayDeactivate& deactivate) {
@@ -112,6 +109,13 @@ void visit_own_fields(auto& fields, FloorRequest& request) {
 }
 
 void visit_own_fields(auto& fields, Calling& calling) { fields.node("callee", calling.callee); }
+
+void visit_own_fields(auto& fields, FloorNote& note) {
+  fields.number("serial", note.serial, floor_note_serial_bits);
+  fields.number("repeats", note.repeats, hop_bits);
+  fields.number("note_kind", note.kind, floor_note_kind_bits);
+  fields.number("note_value", note.value, floor_note_value_bits);
+}
 
 void visit_spurt(auto& fields, SpurtId& spurt) {
   fields.node("origin", spurt.origin);

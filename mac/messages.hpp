@@ -85,6 +85,25 @@ struct Calling {
   bool operator==(const Calling&) const = default;
 };
 
+// From any node, and repeated once by each that hears it.
+
+inline constexpr int floor_note_kind_bits = 6;
+inline constexpr int floor_note_value_bits = 24;
+inline constexpr int floor_note_serial_bits = 8;
+
+/// A message of a floor plug-in, which alone knows its meaning. The origin is the node that wrote
+/// it.
+struct FloorNote {
+  SpurtId spurt;
+  int serial = 0;
+  /// How many more times in a row it may be repeated.
+  int repeats = 0;
+  int kind = 0;
+  int value = 0;
+
+  bool operator==(const FloorNote&) const = default;
+};
+
 // Between neighbours, and never forwarded.
 
 /// Shows a talker whose voice bursts fall exactly on another's.
@@ -116,14 +135,22 @@ struct Ack {
   bool operator==(const Ack&) const = default;
 };
 
-/// The `direct` handshake's request, which speech itself answers.
-struct RelayRequest {
+/// Asks a relay to forward. The two steps differ only in their kind on the air.
+enum class RelayStep { request, accept };
+
+template <RelayStep Step>
+struct RelayChoice {
   SpurtId spurt;
   NodeId relay = NodeId::none;
   SlotMask busy_slots = 0;
 
-  bool operator==(const RelayRequest&) const = default;
+  bool operator==(const RelayChoice&) const = default;
 };
+
+/// The `direct` handshake's request, which speech itself answers.
+using RelayRequest = RelayChoice<RelayStep::request>;
+/// Takes up a response, or joins a relay that is already sending.
+using RelayAccept = RelayChoice<RelayStep::accept>;
 
 /// The `poll` handshake's request.
 struct RelayPoll {
@@ -151,15 +178,6 @@ struct RelayReject {
   Refusal reason = Refusal::relaying_disabled;
 
   bool operator==(const RelayReject&) const = default;
-};
-
-/// Takes up a response, or joins a relay that is already sending.
-struct RelayAccept {
-  SpurtId spurt;
-  NodeId relay = NodeId::none;
-  SlotMask busy_slots = 0;
-
-  bool operator==(const RelayAccept&) const = default;
 };
 
 struct RelayDeactivate {
@@ -218,7 +236,7 @@ concept Upstream = requires(Kind message) {
 /// A signalling message's place in this list is its kind on the air, so new ones go at the end.
 using Message = std::variant<Voice, Ack, Release, RelayRequest, RelayPoll, RelayResponse,
                              RelayReject, RelayAccept, RelayDeactivate, DeactivateComplete, Taken,
-                             ForwardedAck, Collision, FloorRequest, Calling>;
+                             ForwardedAck, Collision, FloorRequest, Calling, FloorNote>;
 
 inline SpurtId spurt_of(const Message& message) {
   return std::visit([](const auto& each) { return each.spurt; }, message);
@@ -240,6 +258,9 @@ struct Heard {
   int voice_slot = main_slot;
 };
 
+inline constexpr int call_timeout_frames = 6;
+inline constexpr Duration least_call_timeout = 400ms;
+
 /// What the protocols above the MAC know of its frame. In a cell, all voice slots are alike.
 struct FrameShape {
   Duration duration;
@@ -254,7 +275,9 @@ struct FrameShape {
   constexpr Duration speech_timeout() const { return frames(3.25); }
 
   /// A spurt that leaves no trace for this long is over, although its release was not heard.
-  constexpr Duration call_timeout() const { return std::max<Duration>(400ms, 6 * duration); }
+  constexpr Duration call_timeout() const {
+    return std::max(least_call_timeout, call_timeout_frames * duration);
+  }
 };
 
 }  // namespace talkaround::mac

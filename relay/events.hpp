@@ -3,7 +3,7 @@
 #include <variant>
 #include <vector>
 
-#include "relay/path_choice.hpp"
+#include "relay/policy.hpp"
 
 namespace talkaround::relay {
 

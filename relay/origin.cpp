@@ -30,11 +30,12 @@ bool shows_speech(const mac::Message& message) {
 
 Origin::Origin(NodeId id, Shared& shared)
     : shared_(shared),
-      finder_(shared.self, shared.settings, shared.frame),
+      finder_(shared.self, shared.settings, *shared.policy, shared.frame),
       duty_(shared.settings, shared.frame),
       announced_duty_{id} {}
 
 RouteFinder::Context Origin::context(Instant now) {
+  shared_.policy->handle_time(now);
   return {now, spurt_.id, duty_, shared_.random, shared_.outgoing};
 }
 
@@ -63,6 +64,7 @@ void Origin::note_spurt(Instant now, const mac::Message& message) {
 }
 
 void Origin::handle_heard(Instant now, const mac::Heard& heard) {
+  shared_.policy->handle_time(now);
   note_spurt(now, heard.message);
   finder_.handle_heard(now, heard);
   duty_.drop_expired(now);
@@ -110,13 +112,19 @@ void Origin::forward(const mac::Heard& heard, mac::Voice voice) {
       Path{heard.sender, voice.hops + 1, 0, std::min(voice.value_db, heard.margin_db)});
   voice.hops = path.hops;
   voice.value_db = path.value_db;
-  if (duty_.slot()) {
+  const bool is_requested = duty_.slot().has_value();
+  const bool is_able = is_requested || (settings.is_willing && path.hops < settings.max_hops);
+  if (!is_able ||
+      !shared_.policy->forwards({voice.spurt.origin, voice.frame, path, is_requested})) {
+    return;
+  }
+  if (is_requested) {
     // If its route's copies wait for the next frame anyway, an early copy must not overtake one.
     const bool takes_turn = *duty_.slot() < heard_slot() + settings.turnaround_slots;
     shared_.outgoing.push({std::move(voice), *duty_.slot(), takes_turn});
     duty_.count_frame();
-  } else if (settings.policy == Policy::flood && settings.is_willing &&
-             path.hops < settings.max_hops) {
+  } else {
+    spurt_.has_volunteered = true;
     // Any slot but the one that it listens in, and another each frame so that no collision lasts.
     const int slot = shared_.random.integer(
         1, shared_.frame.relay_slots - static_cast<int>(heard.voice_slot > 0));
@@ -130,7 +138,7 @@ void Origin::handle(Instant now, const mac::Heard& heard, const mac::Ack& ack) {
     duty_.handle_other_route(heard.sender);
     return;
   }
-  if (shared_.settings.uses_requests() && shared_.settings.is_willing) {
+  if (shared_.policy->uses_requests() && shared_.settings.is_willing) {
     take_on(now, heard.sender, ack.busy_slots, false);
   }
   if (has_speech(now) && !spurt_.has_ended && now >= spurt_.next_forwarded_ack) {
@@ -170,12 +178,12 @@ void Origin::handle(Instant /*now*/, const mac::Heard& heard, const mac::Calling
 }
 
 bool Origin::forwards() const {
-  return duty_.is_active() ||
-         (shared_.settings.policy == Policy::flood && shared_.settings.is_willing);
+  return duty_.is_active() || spurt_.has_volunteered ||
+         (shared_.policy->relaying() == Relaying::unasked && shared_.settings.is_willing);
 }
 
 std::optional<mac::Refusal> Origin::refusal(Instant now) const {
-  if (!shared_.settings.is_willing || !shared_.settings.uses_requests()) {
+  if (!shared_.settings.is_willing || !shared_.policy->uses_requests()) {
     return mac::Refusal::relaying_disabled;
   }
   if (!has_speech(now)) {
@@ -185,7 +193,8 @@ std::optional<mac::Refusal> Origin::refusal(Instant now) const {
                                                     : std::nullopt;
 }
 
-void Origin::handle(Instant now, const mac::Heard& heard, const mac::RelayRequest& request) {
+template <mac::RelayStep Step>
+void Origin::handle(Instant now, const mac::Heard& heard, const mac::RelayChoice<Step>& request) {
   if (request.relay != shared_.self) {
     return;
   }
@@ -194,10 +203,6 @@ void Origin::handle(Instant now, const mac::Heard& heard, const mac::RelayReques
   } else {
     take_on(now, heard.sender, request.busy_slots, duty_.is_starving(heard.sender));
   }
-}
-
-void Origin::handle(Instant now, const mac::Heard& heard, const mac::RelayAccept& accept) {
-  handle(now, heard, mac::RelayRequest{accept.spurt, accept.relay, accept.busy_slots});
 }
 
 void Origin::handle(Instant now, const mac::Heard& heard, const mac::RelayPoll& poll) {

@@ -11,6 +11,7 @@ struct Shared {
   Settings settings;
   mac::FrameShape frame;
   Random random;
+  std::unique_ptr<Policy> policy;
   /// How many nodes it has lately heard, and so shares the signalling slots with.
   int neighbours = 0;
   Outbox<mac::Outgoing> outgoing;
@@ -42,6 +43,8 @@ class Origin {
     Instant alive_until{};
     bool has_ended = false;
     bool has_forwarded_release = false;
+    /// Whether it has forwarded a frame that nobody asked for.
+    bool has_volunteered = false;
     std::optional<Instant> last_speech;
     std::optional<int> newest_frame;
     std::optional<Instant> next_ack;
@@ -52,9 +55,9 @@ class Origin {
   void handle(Instant now, const mac::Heard& heard, const mac::Ack& ack);
   void handle(Instant now, const mac::Heard& heard, const mac::Release& release);
   void handle(Instant now, const mac::Heard& heard, const mac::Calling& calling);
-  void handle(Instant now, const mac::Heard& heard, const mac::RelayRequest& request);
+  template <mac::RelayStep Step>
+  void handle(Instant now, const mac::Heard& heard, const mac::RelayChoice<Step>& request);
   void handle(Instant now, const mac::Heard& heard, const mac::RelayPoll& poll);
-  void handle(Instant now, const mac::Heard& heard, const mac::RelayAccept& accept);
   void handle(Instant now, const mac::Heard& heard, const mac::RelayDeactivate& deactivate);
   void handle(Instant now, const mac::Heard& heard, const mac::Upstream auto& message);
   /// The rest concern only the route finder.

@@ -1,26 +1,14 @@
-#include "relay/path_choice.hpp"
+#include "relay/policy.hpp"
 
 #include <algorithm>
-#include <array>
-#include "relay/settings.hpp"
 
 namespace talkaround::relay {
 
-std::optional<Path> choose_path(std::span<const Path> paths, const Settings& settings) {
-  const auto merit = [&](const Path& path) {
-    const double nearness = -path.hops;
-    const double sharing = path.quantity;
-    const auto [first, second] = settings.policy == Policy::most_served
-                                     ? std::pair(sharing, nearness)
-                                     : std::pair(nearness, sharing);
-    return path.value_db >= settings.threshold_db ? std::array{1.0, first, second, path.value_db}
-                                                  : std::array{0.0, path.value_db, first, second};
-  };
+std::optional<Path> Policy::best_of(std::span<const Path> paths) {
   if (paths.empty()) {
     return std::nullopt;
   }
-  return settings.is_better ? std::ranges::min(paths, settings.is_better)
-                            : std::ranges::max(paths, {}, merit);
+  return std::ranges::min(paths, std::bind_front(&Policy::is_better, this));
 }
 
 }  // namespace talkaround::relay

@@ -1,13 +1,14 @@
 #pragma once
 
+#include <functional>
+#include <memory>
 #include <optional>
 #include <span>
 
-#include "core/node_id.hpp"
+#include "core/random.hpp"
+#include "mac/messages.hpp"
 
 namespace talkaround::relay {
-
-enum class Policy { fewest_hops, most_served, flood, off };
 
 /// One way to hear a talker.
 struct Path {
@@ -20,9 +21,46 @@ struct Path {
   double value_db = 0;
 };
 
-struct Settings;
+/// The first copy of a frame, at a node that is able to pass it on.
+struct Offer {
+  NodeId talker;
+  int frame;
+  /// How this node hears the talker.
+  Path path;
+  /// Whether some listener has asked this node to forward.
+  bool is_requested;
+};
 
-/// The best path under a policy, or nothing if there is none. To add a policy, add its order here.
-std::optional<Path> choose_path(std::span<const Path> paths, const Settings& settings);
+enum class Relaying { on_request, unasked, never };
+
+/// Decides whom one node asks to relay for it, and what it forwards itself.
+class Policy {
+ public:
+  virtual ~Policy() = default;
+
+  /// Comes before the questions that belong to that instant.
+  virtual void handle_time(Instant /*now*/) {}
+
+  virtual Relaying relaying() const { return Relaying::on_request; }
+  /// A strict weak order.
+  virtual bool is_better(const Path& first, const Path& second) = 0;
+  virtual bool forwards(const Offer& offer) {
+    return offer.is_requested || relaying() == Relaying::unasked;
+  }
+
+  bool uses_requests() const { return relaying() == Relaying::on_request; }
+  /// Of several that are equally good, the first.
+  std::optional<Path> best_of(std::span<const Path> paths);
+};
+
+struct PolicySetup {
+  NodeId self;
+  double threshold_db;
+  mac::FrameShape frame;
+  Random random;
+};
+
+/// Each node gets a policy of its own.
+using PolicyMaker = std::function<std::unique_ptr<Policy>(const PolicySetup&)>;
 
 }  // namespace talkaround::relay

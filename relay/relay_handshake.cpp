@@ -60,7 +60,7 @@ void RouteFinder::adopt(const Context& context, const Path& path) {
   for (auto& [relay, each] : engaged_) {
     each.release_at = context.now + frame_.frames(proving_frames);
   }
-  if (path.hops > 1 && settings_.uses_requests()) {
+  if (path.hops > 1 && policy_.uses_requests()) {
     engaged_[path.sender] = {};
     if (!knows_of_us) {
       context.outgoing.push(
@@ -121,7 +121,7 @@ void RouteFinder::start_poll(const Context& context) {
   std::vector<Path> left = paths(context, Among::known);
   std::erase_if(left, [&](const Path& path) { return around_.carries(context.now, path.sender); });
   for (NodeId& candidate : message.candidates) {
-    if (const std::optional<Path> best = choose_path(left, settings_)) {
+    if (const std::optional<Path> best = policy_.best_of(left)) {
       poll_->awaited.insert(candidate = best->sender);
       std::erase_if(left, [&](const Path& path) { return path.sender == candidate; });
     }

@@ -22,8 +22,8 @@ constexpr std::pair settling_frames{12.0, 24.0};
 
 }  // namespace
 
-RouteFinder::RouteFinder(NodeId self, Settings settings, mac::FrameShape frame)
-    : self_(self), settings_(std::move(settings)), frame_(frame), around_(frame) {}
+RouteFinder::RouteFinder(NodeId self, Settings settings, Policy& policy, mac::FrameShape frame)
+    : self_(self), settings_(std::move(settings)), policy_(policy), frame_(frame), around_(frame) {}
 
 void RouteFinder::handle_new_spurt(Instant now, Duration pause) {
   around_.skip(pause);
@@ -69,7 +69,7 @@ std::vector<Path> RouteFinder::paths(const Context& context, Among among) const 
   std::vector<Path> found;
   for (const auto& [sender, neighbour] : around_.all()) {
     const bool carries = context.now < neighbour.carries_until;
-    const bool can_be_asked = settings_.uses_requests() && neighbour.path.hops > 1 &&
+    const bool can_be_asked = policy_.uses_requests() && neighbour.path.hops > 1 &&
                               context.now < neighbour.known_until &&
                               context.now >= neighbour.refuses_until &&
                               (context.now >= neighbour.shunned_until || among != Among::known);
@@ -85,7 +85,7 @@ std::vector<Path> RouteFinder::paths(const Context& context, Among among) const 
 }
 
 std::optional<Path> RouteFinder::best_path(const Context& context, Among among) const {
-  const std::optional<Path> best = choose_path(paths(context, among), settings_);
+  const std::optional<Path> best = policy_.best_of(paths(context, among));
   return best ? std::optional(around_.all().at(best->sender).path) : std::nullopt;
 }
 
@@ -104,7 +104,7 @@ void RouteFinder::reconsider(const Context& context) {
     adopt(context, *wanted);
     settled_until_ = context.now + frame_.frames(context.random.uniform(settling_frames.first,
                                                                         settling_frames.second));
-  } else if (settings_.uses_requests()) {
+  } else if (policy_.uses_requests()) {
     // With nobody else to ask, silence may mean only that the slots are crowded.
     ask(context, wanted ? wanted : best_path(context, Among::shunned_too));
   }

@@ -19,7 +19,7 @@ class RouteFinder {
     Outbox<mac::Outgoing>& outgoing;
   };
 
-  RouteFinder(NodeId self, Settings settings, mac::FrameShape frame);
+  RouteFinder(NodeId self, Settings settings, Policy& policy, mac::FrameShape frame);
 
   void handle_new_spurt(Instant now, Duration pause);
   void handle_heard(Instant now, const mac::Heard& heard);
@@ -72,6 +72,7 @@ class RouteFinder {
 
   NodeId self_;
   Settings settings_;
+  Policy& policy_;
   mac::FrameShape frame_;
   Neighbourhood around_;
   std::optional<Path> route_;

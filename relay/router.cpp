@@ -7,11 +7,14 @@ namespace {
 
 constexpr Duration neighbour_lifetime = 30s;
 constexpr Duration census_interval = 1s;
+// As long as a note can be under way: a frame for each of its repeats.
+constexpr double floor_note_memory_frames = 16;
 
 }  // namespace
 
-Router::Router(NodeId self, Settings settings, mac::FrameShape frame, Random random)
-    : shared_{self, std::move(settings), frame, random},
+Router::Router(NodeId self, const Settings& settings, mac::FrameShape frame, Random random)
+    : shared_{self, settings, frame, random,
+              settings.policy({self, settings.threshold_db, frame, random.fork("policy")})},
       flooder_(self, frame, random.fork("flood")) {}
 
 void Router::note_neighbour(Instant now, NodeId sender) {
@@ -24,9 +27,27 @@ void Router::note_neighbour(Instant now, NodeId sender) {
   shared_.neighbours = static_cast<int>(last_heard_.size());
 }
 
+bool Router::repeats_for_all() const {
+  return shared_.settings.is_willing && shared_.policy->relaying() != Relaying::never;
+}
+
+bool Router::handle_floor_note(Instant now, NodeId sender, mac::FloorNote note) {
+  note_neighbour(now, sender);
+  std::erase_if(floor_notes_, [now](const auto& each) { return now >= each.second; });
+  const Instant forgotten = now + shared_.frame.frames(floor_note_memory_frames);
+  if (note.spurt.origin == shared_.self ||
+      !floor_notes_.try_emplace({note.spurt.origin, note.serial}, forgotten).second) {
+    return false;
+  }
+  if (note.repeats-- > 0 && repeats_for_all()) {
+    shared_.outgoing.push({note});
+  }
+  return true;
+}
+
 void Router::handle_fragment(Instant now, NodeId sender, const mac::GroupFragment& heard) {
   note_neighbour(now, sender);
-  if (shared_.settings.is_willing && shared_.settings.policy != Policy::off) {
+  if (repeats_for_all()) {
     flooder_.handle_fragment(now, heard, shared_.neighbours);
   }
 }

@@ -8,13 +8,15 @@ namespace talkaround::relay {
 /// One node's part in relaying, for every talker that it knows of.
 class Router {
  public:
-  Router(NodeId self, Settings settings, mac::FrameShape frame, Random random);
+  Router(NodeId self, const Settings& settings, mac::FrameShape frame, Random random);
   Router(const Router&) = delete;
   Router& operator=(const Router&) = delete;
 
   void handle_heard(Instant now, const mac::Heard& heard);
   void handle_fragment(Instant now, NodeId sender, const mac::GroupFragment& heard);
 
+  /// Repeats it if it is new, and says whether it is.
+  bool handle_floor_note(Instant now, NodeId sender, mac::FloorNote note);
   /// Takes a message of the node's own, and names the next hop if it is one for a talker.
   void handle_own(Instant now, mac::Outgoing outgoing);
 
@@ -32,6 +34,7 @@ class Router {
   bool has_empty_tables() const { return origins_.empty(); }
 
  private:
+  bool repeats_for_all() const;
   void note_neighbour(Instant now, NodeId sender);
   void note_collision(Instant now, const mac::Message& message);
 
@@ -39,6 +42,8 @@ class Router {
   Flooder flooder_;
   std::map<NodeId, Origin> origins_;
   std::map<NodeId, Instant> last_heard_;
+  /// When to forget each, by its origin and serial number.
+  std::map<std::pair<NodeId, int>, Instant> floor_notes_;
   Instant next_census_{};
 };
 

@@ -2,14 +2,14 @@
 
 #include <functional>
 #include "mac/messages.hpp"
-#include "relay/path_choice.hpp"
+#include "relay/policies.hpp"
 
 namespace talkaround::relay {
 
 enum class Handshake { direct, poll };
 
 struct Settings {
-  Policy policy = Policy::fewest_hops;
+  PolicyMaker policy = policies().front().value;
   Handshake handshake = Handshake::direct;
   double threshold_db = 10;
   /// The route in use counts as this much better, so that measurement noise does not move it.
@@ -23,11 +23,6 @@ struct Settings {
   bool is_willing = true;
   /// How many voice slots on it can first send what it has just heard, given its transmit lead.
   int turnaround_slots = 1;
-
-  /// If it is set, it orders paths in place of the policy.
-  std::function<bool(const Path&, const Path&)> is_better;
-
-  bool uses_requests() const { return policy != Policy::off && policy != Policy::flood; }
 };
 
 /// A sender this much weaker than another does not spoil the slot that they share.

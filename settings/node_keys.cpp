@@ -1,16 +1,14 @@
 #include "settings/node_keys.hpp"
 
+#include "core/error.hpp"
+#include "plugins/floor_plugin.hpp"
+#include "plugins/relay_plugin.hpp"
+
 namespace talkaround::settings {
 
 using flowgraphs::NodeSettings;
 
 namespace {
-
-constexpr std::array<Named<relay::Policy>, 4> policy_names{
-    {{"fewest-hops", relay::Policy::fewest_hops},
-     {"most-served", relay::Policy::most_served},
-     {"flood", relay::Policy::flood},
-     {"off", relay::Policy::off}}};
 
 constexpr std::array<Named<relay::Handshake>, 2> handshake_names{
     {{"direct", relay::Handshake::direct}, {"poll", relay::Handshake::poll}}};
@@ -19,8 +17,26 @@ void update_seconds(TableReader& table, std::string_view key, Range range, Durat
   span = from_seconds(table.number(key, range, to_seconds(span)));
 }
 
+/// A built-in entry of a seam by its name, or a plug-in by its file's.
+template <typename Maker>
+Maker read_seam(TableReader& table, std::string_view key, std::span<const Named<Maker>> built_in,
+                Maker (*plugin)(const std::filesystem::path&),
+                std::vector<std::filesystem::path>& plugin_files) {
+  const auto* typed =
+      table.has(key) ? std::get_if<std::string>(&table.require(key).value) : nullptr;
+  if (typed == nullptr || !typed->ends_with(".so")) {
+    std::vector<std::string> names(built_in.size());
+    std::ranges::transform(built_in, names.begin(), &Named<Maker>::name);
+    return built_in[table.one_of(key, names, 0)].value;
+  }
+  try {
+    return plugin(plugin_files.emplace_back(table.path(key)));
+  } catch (const InputError& error) {
+    table.fail(key, error.what());
+  }
+}
+
 void read_relay(TableReader& table, relay::Settings& relay) {
-  relay.policy = table.choice("policy", policy_names, relay.policy);
   relay.handshake = table.choice("handshake", handshake_names, relay.handshake);
   relay.threshold_db = table.number("threshold_db", {-10, 90}, relay.threshold_db);
   relay.hysteresis_db = table.number("hysteresis_db", {0.5, 30}, relay.hysteresis_db);
@@ -46,8 +62,18 @@ void read_floor_settings(TableReader& table, floor::Settings& floor) {
 void read_protocol_settings(TableReader& file, NodeSettings& settings) {
   settings.profile = file.choice("profile", flowgraphs::profiles, settings.profile);
   settings.encrypts = file.flag("encrypt", settings.encrypts);
-  file.table("relay", [&](TableReader& table) { read_relay(table, settings.relay); });
-  file.table("floor", [&](TableReader& table) { read_floor_settings(table, settings.floor); });
+  file.table("relay", [&](TableReader& table) {
+    settings.relay.policy =
+        read_seam(table, "policy", relay::policies(), plugins::relay_plugin, settings.plugin_files);
+    read_relay(table, settings.relay);
+  });
+  file.table("floor", [&](TableReader& table) {
+    if (table.has("protocol")) {
+      settings.floor.protocol = read_seam(table, "protocol", floor::protocols(),
+                                          plugins::floor_plugin, settings.plugin_files);
+    }
+    read_floor_settings(table, settings.floor);
+  });
 }
 
 void read_timing_settings(TableReader& radio, double frequency_hz, double tolerance_ppm,

@@ -13,6 +13,7 @@ target_link_libraries(test_support PUBLIC
 target_compile_definitions(test_support PUBLIC
   TALKAROUND_PROGRAM="$<TARGET_FILE:talkaround>"
   TALKAROUND_UHD_MODULES="$<TARGET_FILE_DIR:talkaround_uhd_module>"
+  TALKAROUND_PLUGINS="${PROJECT_BINARY_DIR}/plugin-examples"
   TALKAROUND_SOURCE="${PROJECT_SOURCE_DIR}"
   TALKAROUND_REAL_SPEECH="${REAL_SPEECH}")
 
@@ -37,7 +38,7 @@ if(TALKAROUND_SANITIZE MATCHES fuzzer)
   return()
 endif()
 
-set(system_folders air cli core experiment flowgraphs live observe radio settings survey
+set(system_folders air cli core experiment flowgraphs live observe plugins radio settings survey
                    virtual_usrp voice)
 # The PHY's tests count allocations with a malloc of their own, which a sanitizer cannot start with.
 if(NOT TALKAROUND_SANITIZE)
@@ -47,6 +48,16 @@ talkaround_tests(talkaround_tests LABEL system FOLDERS ${system_folders})
 target_link_libraries(talkaround_tests PRIVATE PkgConfig::hwy PkgConfig::zmq uhd::uhd)
 add_dependencies(talkaround_tests talkaround talkaround_uhd_module)
 include(radio/radio.cmake)
+
+foreach(source IN ITEMS ../api/example/relay_plugin.cpp ../api/example/floor_plugin.cpp
+                        plugins/contrary_plugin.cpp)
+  cmake_path(GET source STEM name)
+  add_library(${name} MODULE ${source})
+  target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR}/plugins/include)
+  set_target_properties(${name} PROPERTIES
+    PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/plugin-examples)
+  add_dependencies(talkaround_tests ${name})
+endforeach()
 
 add_test(NAME Install.package COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/package ${PROJECT_BINARY_DIR})
 

@@ -1,5 +1,6 @@
 #include "flowgraphs/terminal/direct_mode.hpp"
 
+#include "core/variants.hpp"
 #include "mac/cell_station.hpp"
 
 namespace talkaround::flowgraphs {
@@ -38,9 +39,9 @@ void DirectMode::handle_arrival(Instant now, const Arrival& arrival) {
   const std::optional<Instant> frame_start =
       is_ours ? station_.handle_burst(arrival.start, *arrival.heard) : std::nullopt;
   if (!frame_start) {
-    protocol_.floor.handle_foreign_burst(now);
+    protocol_.handle_foreign_burst(now);
   } else if (fragment != nullptr) {
-    protocol_.router.handle_fragment(now, arrival.heard->sender, {parcel->group, *fragment});
+    protocol_.handle_fragment(now, arrival.heard->sender, {parcel->group, *fragment});
     output(mac::GroupFragment{parcel->group, *fragment});
   } else {
     handle_message(now, arrival, *frame_start);
@@ -55,8 +56,8 @@ void DirectMode::handle_message(Instant now, const Arrival& arrival, Instant fra
   protocol_.handle_heard(now, heard);
   collect(now);
   const auto* voice = std::get_if<mac::Voice>(&heard.message);
-  if (voice != nullptr && protocol_.floor.lets_through(now, *voice)) {
-    const std::optional<relay::Path> route = protocol_.router.route_to(voice->spurt.origin);
+  if (voice != nullptr && protocol_.floor().lets_through(now, *voice)) {
+    const std::optional<relay::Path> route = protocol_.router().route_to(voice->spurt.origin);
     output(
         ArrivedSpeech{{voice->spurt, group_, voice->is_individual, route ? Route(*route) : Route()},
                       {frame_start + playout_offset_, voice->frame, voice->speech, voice->is_last,
@@ -72,18 +73,18 @@ void DirectMode::handle_tick(Instant now) {
 void DirectMode::handle_press(Instant now, const floor::Intent& intent) {
   select(intent.group);
   collect(now);
-  protocol_.floor.handle_press(now, intent);
+  protocol_.handle_press(now, intent);
   collect(now);
 }
 
 // With no network, a call is no more than its spurt.
 void DirectMode::handle_release(Instant now, bool /*clears_call*/) {
-  protocol_.floor.handle_release(now);
+  protocol_.handle_release(now);
   collect(now);
 }
 
 void DirectMode::handle_speech(Instant now, Bytes speech, bool is_last) {
-  protocol_.floor.handle_speech(now, std::move(speech), is_last);
+  protocol_.handle_speech(now, std::move(speech), is_last);
   collect(now);
 }
 
@@ -92,46 +93,49 @@ void DirectMode::handle_fragment(const mac::GroupFragment& outgoing) {
 }
 
 void DirectMode::handle_shutdown(Instant now, floor::Ending reason) {
-  protocol_.floor.handle_shutdown(now, reason);
-  protocol_.router.handle_shutdown(now);
+  protocol_.handle_shutdown(now, reason);
   collect(now);
+}
+
+void DirectMode::follow_floor(const floor::Event& event) {
+  if (const auto* granted = std::get_if<floor::Granted>(&event)) {
+    // The main slot comes just as each frame of speech can be handed to the radio.
+    station_.clock().hold(granted->from - granted->lead_in + radio::longest_packet +
+                          settings_.transmit_lead);
+  } else if (const auto* ended = std::get_if<floor::Ended>(&event)) {
+    station_.clock().let_go();
+    if (ended->by == floor::Ending::collision) {
+      station_.discard_waiting();
+    }
+  }
 }
 
 void DirectMode::collect(Instant now) {
   bool has_ended = false;
-  while (const std::optional<floor::Event> event = protocol_.floor.poll_event()) {
-    if (const auto* granted = std::get_if<floor::Granted>(&*event)) {
-      // The main slot comes just as each frame of speech can be handed to the radio.
-      station_.clock().hold(granted->from - granted->lead_in + radio::longest_packet +
-                            settings_.transmit_lead);
-    } else if (const auto* ended = std::get_if<floor::Ended>(&*event)) {
-      has_ended = true;
-      station_.clock().let_go();
-      if (ended->by == floor::Ending::collision) {
-        station_.discard_waiting();
-      }
-    }
-    output(*event);
+  const Overloaded handle{
+      [&](floor::Event& event) {
+        has_ended = has_ended || std::holds_alternative<floor::Ended>(event);
+        follow_floor(event);
+        output(event);
+      },
+      [this](relay::Event& event) { output(std::move(event)); },
+      [this](mac::Outgoing& outgoing) {
+        if (auto* voice = std::get_if<mac::Voice>(&outgoing.message)) {
+          voice->speech.resize(settings_.profile->codec.frame_bytes);
+        }
+        station_.handle_outgoing(std::move(outgoing), group_);
+      },
+      [this](mac::GroupFragment& fragment) { station_.handle_outgoing(fragment); }};
+  while (std::optional<DirectProtocol::Output> next = protocol_.poll_output(now)) {
+    std::visit(handle, *next);
   }
-  while (const std::optional<relay::Event> event = protocol_.router.poll_event()) {
-    output(*event);
-  }
-  while (std::optional<mac::Outgoing> outgoing = protocol_.poll_outgoing(now)) {
-    if (auto* voice = std::get_if<mac::Voice>(&outgoing->message)) {
-      voice->speech.resize(settings_.profile->codec.frame_bytes);
-    }
-    station_.handle_outgoing(std::move(*outgoing), group_);
-  }
-  while (const std::optional<mac::GroupFragment> fragment = protocol_.router.poll_fragment()) {
-    station_.handle_outgoing(*fragment);
-  }
-  if (has_ended || !protocol_.floor.has_floor()) {
+  if (has_ended || !protocol_.floor().has_floor()) {
     group_ = next_group_;
   }
 }
 
 bool DirectMode::is_open_to(Instant now, const floor::Intent& intent) const {
-  return protocol_.floor.is_open_to(now, intent);
+  return protocol_.floor().is_open_to(now, intent);
 }
 
 }  // namespace talkaround::flowgraphs

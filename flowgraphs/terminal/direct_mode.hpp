@@ -23,14 +23,15 @@ class DirectMode : public Mode {
   void handle_fragment(const mac::GroupFragment& outgoing) override;
   void handle_shutdown(Instant now, floor::Ending reason) override;
 
-  int next_frame() const override { return protocol_.floor.next_frame(); }
+  int next_frame() const override { return protocol_.floor().next_frame(); }
   bool is_open_to(Instant now, const floor::Intent& intent) const override;
 
-  bool is_in_keyed_call(Instant now) const { return protocol_.floor.is_in_keyed_call(now); }
+  bool is_in_keyed_call(Instant now) const { return protocol_.floor().is_in_keyed_call(now); }
   mac::Station& station() { return station_; }
 
  private:
   void handle_message(Instant now, const Arrival& arrival, Instant frame_start);
+  void follow_floor(const floor::Event& event);
   void collect(Instant now);
 
   const NodeSettings& settings_;

@@ -1,47 +1,41 @@
 #pragma once
 
-#include "floor/direct_floor.hpp"
+#include "floor/settings.hpp"
 #include "relay/router.hpp"
 
 namespace talkaround::flowgraphs {
 
-/// The floor and the relay of one node in direct mode, joined up.
-struct DirectProtocol {
-  DirectProtocol(NodeId self_id, floor::Settings floor_settings, relay::Settings relay_settings,
-                 mac::FrameShape frame, const Random& random)
-      : self(self_id),
-        floor(self, floor_settings, frame, random.fork("floor")),
-        router(self, std::move(relay_settings), frame, random.fork("relay")) {}
+/// The floor and the relay of one node in direct mode, joined up. It does no I/O.
+class DirectProtocol {
+ public:
+  using Output = std::variant<floor::Event, relay::Event, mac::Outgoing, mac::GroupFragment>;
 
-  void handle_heard(Instant now, const mac::Heard& heard) {
-    floor.handle_heard(now, heard);
-    router.handle_heard(now, heard);
+  DirectProtocol(NodeId self, const floor::Settings& floor, const relay::Settings& relay,
+                 mac::FrameShape frame, const Random& random);
+
+  void handle_press(Instant now, const floor::Intent& intent) { floor_->handle_press(now, intent); }
+  void handle_release(Instant now) { floor_->handle_release(now); }
+  void handle_speech(Instant now, Bytes speech, bool is_last) {
+    floor_->handle_speech(now, std::move(speech), is_last);
   }
-
-  void handle_tick(Instant now) {
-    if (is_due(earliest(floor.poll_deadline(), router.poll_deadline()), now)) {
-      floor.handle_timeout(now);
-      router.handle_timeout(now);
-    }
+  void handle_heard(Instant now, const mac::Heard& heard);
+  void handle_fragment(Instant now, NodeId sender, const mac::GroupFragment& heard) {
+    router_.handle_fragment(now, sender, heard);
   }
+  void handle_foreign_burst(Instant now) { floor_->handle_foreign_burst(now); }
+  void handle_tick(Instant now);
+  void handle_shutdown(Instant now, floor::Ending reason);
 
-  std::optional<mac::Outgoing> poll_outgoing(Instant now) {
-    while (std::optional<mac::Outgoing> own = floor.poll_outgoing()) {
-      router.handle_own(now, std::move(*own));
-    }
-    while (std::optional<mac::Outgoing> outgoing = router.poll_outgoing()) {
-      const auto* voice = std::get_if<mac::Voice>(&outgoing->message);
-      // A talker's frame timing is its own, so it cannot relay another's speech.
-      if (voice == nullptr || !floor.has_floor() || voice->spurt.origin == self) {
-        return outgoing;
-      }
-    }
-    return std::nullopt;
-  }
+  /// Events come before the messages that follow from them.
+  std::optional<Output> poll_output(Instant now);
 
-  NodeId self;
-  floor::DirectFloor floor;
-  relay::Router router;
+  const floor::Floor& floor() const { return *floor_; }
+  const relay::Router& router() const { return router_; }
+
+ private:
+  NodeId self_;
+  std::unique_ptr<floor::Floor> floor_;
+  relay::Router router_;
 };
 
 }  // namespace talkaround::flowgraphs

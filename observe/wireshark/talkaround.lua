@@ -35,6 +35,7 @@ local signalling_kinds = {
   [12] = { "collision", SPURT .. "next_hop:12 winner:12 winner_spurt:4 winner_priority:2" },
   [13] = { "floor-request", SPURT .. "next_hop:12 requester:12 priority:2 withdrawn:1 waited_frames:14" },
   [14] = { "calling", SPURT .. "callee:12" },
+  [15] = { "floor-note", SPURT .. "serial:8 repeats:4 note_kind:6 note_value:24" },
   [32] = { "fragment", "source:12 id:4 attempt:3 index:6 last:1" },
   [33] = { "register", CELL .. "leaving:1" },
   [34] = { "registered", CELL .. "group_number:8 epoch:16 priority:2" },

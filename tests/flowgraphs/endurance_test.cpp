@@ -61,7 +61,7 @@ TEST(Endurance, AnHourOfMovingAndRestartingLeavesNothingStuck) {
   for (int node = 1; node <= network.size(); ++node) {
     EXPECT_GT(network[node].outcomes.size(), 100);
     EXPECT_EQ(network[node].state, floor::State::idle);
-    EXPECT_TRUE(network[node].protocol->router.has_empty_tables());
+    EXPECT_TRUE(network[node].protocol->router().has_empty_tables());
     network[node].frames.clear();
   }
   network.press(1);

@@ -14,7 +14,7 @@ int any_below(int end) { return *rc::gen::resize(100, rc::gen::inRange(0, end));
 Network any_network() {
   const int size = 2 + any_below(8);
   Network network(size, any_below(1'000'000));
-  const Settings settings{.policy = static_cast<Policy>(any_below(3)),
+  const Settings settings{.policy = policies()[any_below(3)].value,
                           .handshake = static_cast<Handshake>(any_below(2))};
   const bool queues = any_below(2) == 1;
   for (int node = 1; node <= size; ++node) {
@@ -51,7 +51,7 @@ void stir(Network& network) {
 std::vector<int> talkers(Network& network) {
   std::vector<int> found;
   for (int node = 1; node <= network.size(); ++node) {
-    if (network[node].protocol && network[node].protocol->floor.has_floor()) {
+    if (network[node].protocol && network[node].protocol->floor().has_floor()) {
       found.push_back(node);
     }
   }
@@ -59,26 +59,36 @@ std::vector<int> talkers(Network& network) {
 }
 
 TEST(Property, OneTalkerRemainsAndEveryRouteLeadsToItWithoutALoop) {
-  EXPECT_TRUE(rc::check([] {
+  int relayed_cases = 0;
+  EXPECT_TRUE(rc::check([&] {
     Network network = any_network();
     stir(network);
-    network.press(1);
-    network.run(8s);
-    RC_ASSERT(talkers(network).size() <= 1U);
-    for (const int talker : talkers(network)) {
-      for (int node = 1; node <= network.size(); ++node) {
-        int hop = node;
-        for (int hops = 0; hops < network.size() && hop != talker && hop != 0; ++hops) {
-          hop = network.via(hop, talker);
-        }
-        RC_ASSERT(hop == talker);
-      }
+    // A key may be down whose press was denied, or whose spurt has ended. It is pressed afresh.
+    for (int attempt = 0; attempt < 3 && talkers(network).empty(); ++attempt) {
+      network.release(1);
+      network.press(1);
+      network.run(1s);
     }
+    network.run(8s);
+    RC_ASSERT(talkers(network).size() == 1U);
+    const int talker = talkers(network).front();
+    bool is_relayed = false;
+    for (int node = 1; node <= network.size(); ++node) {
+      int hop = node;
+      for (int hops = 0; hops < network.size() && hop != talker && hop != 0; ++hops) {
+        hop = network.via(hop, talker);
+        is_relayed = is_relayed || hop != talker;
+      }
+      RC_ASSERT(hop == talker);
+    }
+    relayed_cases += static_cast<int>(is_relayed);
   }));
+  EXPECT_GT(relayed_cases, 30);
 }
 
 TEST(Property, NoNodeSendsAFrameTwice) {
-  EXPECT_TRUE(rc::check([] {
+  int relayed_cases = 0;
+  EXPECT_TRUE(rc::check([&] {
     Network network = any_network();
     network.loss = any_below(40) / 100.0;
     network.jitter = any_below(150) * 1ms;
@@ -87,12 +97,18 @@ TEST(Property, NoNodeSendsAFrameTwice) {
     network.press(network.size());
     network.run(3s);
     std::set<std::tuple<int, NodeId, int>> frames;
+    bool is_relayed = false;
     for (const Network::Sent& sent : network.sent) {
       if (const auto* voice = std::get_if<mac::Voice>(&sent.message)) {
         RC_ASSERT(frames.emplace(sent.sender, voice->spurt.origin, voice->frame).second);
+        is_relayed = is_relayed || voice->hops > 0;
       }
     }
+    // A second of speech, even if no Ack got through.
+    RC_ASSERT(frames.size() >= 24U);
+    relayed_cases += static_cast<int>(is_relayed);
   }));
+  EXPECT_GT(relayed_cases, 30);
 }
 
 TEST(Property, OnceEveryKeyIsUpTheAirFallsSilentAndTheTablesEmpty) {
@@ -102,6 +118,11 @@ TEST(Property, OnceEveryKeyIsUpTheAirFallsSilentAndTheTablesEmpty) {
       network[node].relay_settings.lifetime = 5s;
     }
     stir(network);
+    network.release(1);
+    network.press(1);
+    network.run(1s);
+    RC_ASSERT(!network[1].protocol->router().has_empty_tables() ||
+              !network[2].protocol->router().has_empty_tables());
     for (int node = 1; node <= network.size(); ++node) {
       network.release(node);
     }
@@ -111,7 +132,7 @@ TEST(Property, OnceEveryKeyIsUpTheAirFallsSilentAndTheTablesEmpty) {
     RC_ASSERT(network.sent.size() == messages);
     for (int node = 1; node <= network.size(); ++node) {
       RC_ASSERT(network[node].state == floor::State::idle);
-      RC_ASSERT(network[node].protocol->router.has_empty_tables());
+      RC_ASSERT(network[node].protocol->router().has_empty_tables());
     }
   }));
 }

@@ -9,8 +9,10 @@ using test::Network;
 using testing::ElementsAre;
 using testing::IsEmpty;
 
-int choice(const std::vector<Path>& paths, Policy policy) {
-  return static_cast<int>(choose_path(paths, {.policy = policy}).value().sender);
+int choice(const std::vector<Path>& paths, std::string_view name) {
+  const PolicyMaker make = std::ranges::find(policies(), name, &Named<PolicyMaker>::name)->value;
+  const std::optional<Path> best = make({.threshold_db = 10, .random = Random(1)})->best_of(paths);
+  return best ? static_cast<int>(best->sender) : 0;
 }
 
 TEST(PathChoice, FollowsEachPolicysOrder) {
@@ -21,13 +23,13 @@ TEST(PathChoice, FollowsEachPolicysOrder) {
   const Path weak_direct{NodeId{5}, 1, 0, 9.9};
   const Path weak_shared{NodeId{6}, 4, 2, 9.9};
   const Path weaker_direct{NodeId{7}, 1, 9, 9.8};
-  EXPECT_EQ(choice({weak_direct, shared, near}, Policy::fewest_hops), 1);
-  EXPECT_EQ(choice({weak_direct, shared, near}, Policy::most_served), 2);
-  EXPECT_EQ(choice({near_and_strong, near_and_shared}, Policy::fewest_hops), 3);
-  EXPECT_EQ(choice({near, near_and_strong}, Policy::most_served), 4);
-  EXPECT_EQ(choice({weaker_direct, weak_shared, weak_direct}, Policy::fewest_hops), 5);
-  EXPECT_EQ(choice({weaker_direct, weak_direct, weak_shared}, Policy::most_served), 6);
-  EXPECT_FALSE(choose_path({}, {}));
+  EXPECT_EQ(choice({weak_direct, shared, near}, "fewest-hops"), 1);
+  EXPECT_EQ(choice({weak_direct, shared, near}, "most-served"), 2);
+  EXPECT_EQ(choice({near_and_strong, near_and_shared}, "fewest-hops"), 3);
+  EXPECT_EQ(choice({near, near_and_strong}, "most-served"), 4);
+  EXPECT_EQ(choice({weaker_direct, weak_shared, weak_direct}, "fewest-hops"), 5);
+  EXPECT_EQ(choice({weaker_direct, weak_direct, weak_shared}, "most-served"), 6);
+  EXPECT_EQ(choice({}, "fewest-hops"), 0);
 }
 
 /// Talker 1 reaches listener 4 through 2, or less well through 3.

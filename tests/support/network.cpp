@@ -50,7 +50,7 @@ Network::Node& Network::started(int node) {
 }
 
 void Network::leave(int node) {
-  started(node).protocol->router.handle_shutdown(now_);
+  started(node).protocol->handle_shutdown(now_, floor::Ending::power_off);
   collect(node);
   for (int other = 1; other <= size(); ++other) {
     cut(node, other);
@@ -59,19 +59,19 @@ void Network::leave(int node) {
 
 void Network::press(int node) {
   started(node).is_key_down = true;
-  started(node).protocol->floor.handle_press(now_, {(*this)[node].floor_settings.priority});
+  started(node).protocol->handle_press(now_, {(*this)[node].floor_settings.priority});
   collect(node);
 }
 
 void Network::release(int node) {
   started(node).is_key_down = false;
-  started(node).protocol->floor.handle_release(now_);
+  started(node).protocol->handle_release(now_);
   collect(node);
 }
 
 int Network::via(int node, int talker) {
   const std::optional<relay::Path> route =
-      started(node).protocol->router.route_to(static_cast<NodeId>(talker));
+      started(node).protocol->router().route_to(static_cast<NodeId>(talker));
   return route ? static_cast<int>(route->sender) : 0;
 }
 
@@ -82,7 +82,7 @@ void Network::run(Duration span) {
       Node& self = started(node);
       self.protocol->handle_heard(now_, heard);
       if (const auto* voice = std::get_if<mac::Voice>(&heard.message);
-          voice != nullptr && self.protocol->floor.lets_through(now_, *voice)) {
+          voice != nullptr && self.protocol->floor().lets_through(now_, *voice)) {
         self.frames[static_cast<int>(voice->spurt.origin)].emplace(voice->spurt.number,
                                                                    voice->frame);
       }
@@ -100,7 +100,7 @@ void Network::step(int node) {
   collect(node);
   if (is_due(self.next_frame, now_)) {
     *self.next_frame += frame.duration;
-    self.protocol->floor.handle_speech(now_, {}, self.state == floor::State::finishing);
+    self.protocol->handle_speech(now_, {}, self.state == floor::State::finishing);
     collect(node);
   }
 }
@@ -128,16 +128,16 @@ void Network::note(Node& node, const floor::Event& event) {
 
 void Network::collect(int node) {
   Node& self = (*this)[node];
-  while (const std::optional<floor::Event> event = self.protocol->floor.poll_event()) {
-    note(self, *event);
-  }
-  while (const std::optional<relay::Event> event = self.protocol->router.poll_event()) {
-    if (const auto* duty = std::get_if<relay::DutyChanged>(&*event)) {
-      self.duties.insert_or_assign(static_cast<int>(duty->origin), *duty);
-    }
-  }
-  while (const std::optional<mac::Outgoing> outgoing = self.protocol->poll_outgoing(now_)) {
-    broadcast(node, *outgoing);
+  const Overloaded handle{[&](const floor::Event& event) { note(self, event); },
+                          [&](const relay::Event& event) {
+                            if (const auto* duty = std::get_if<relay::DutyChanged>(&event)) {
+                              self.duties.insert_or_assign(static_cast<int>(duty->origin), *duty);
+                            }
+                          },
+                          [&](const mac::Outgoing& outgoing) { broadcast(node, outgoing); },
+                          [](const mac::GroupFragment&) {}};
+  while (const auto output = self.protocol->poll_output(now_)) {
+    std::visit(handle, *output);
   }
 }
 

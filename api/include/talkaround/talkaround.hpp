@@ -12,6 +12,8 @@
 #include <string>
 #include <vector>
 
+#include "talkaround/plugin.hpp"
+
 namespace talkaround {
 inline namespace v1 {
 
@@ -52,18 +54,6 @@ class Modem {
   struct Parts;
 
   std::unique_ptr<Parts> parts_;
-};
-
-/// One way in which a node could hear a talker, as that node has measured it.
-struct RelayPath {
-  /// The identity of the last sender on it. A scenario's nodes count from 1.
-  int sender;
-  /// The direct path has 1.
-  int hops;
-  /// How many other nodes that sender relays this talker for.
-  int quantity;
-  /// The smallest link margin along it. The path in use has `relay.hysteresis_db` added.
-  double value_db;
 };
 
 /// Whether the first path is better than the second. Every node calls it, each from its own thread.

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "core/names.hpp"
+#include "floor/floor.hpp"
+
+namespace talkaround::floor {
+
+/// The built-in floors of direct mode, by the names that users give. The first is the default.
+std::span<const Named<FloorMaker>> protocols();
+
+}  // namespace talkaround::floor

@@ -56,6 +56,12 @@ TEST(FloorManual, EveryTransitionOccurs) {
   Random random(1);
   for (int step = 0; step < 1500; ++step) {
     network.loss = step % 100 < 10 ? 1 : 0.1;
+    // For a while, 2 can hear a talker that cannot hear it.
+    network.link(2, 3, 20);
+    if (step % 100 >= 50) {
+      network.cut(2, 3);
+      network.link_one_way(3, 2, 20);
+    }
     const int node = random.integer(1, network.size());
     const bool was_down = network[node].is_key_down;
     network.release(node);

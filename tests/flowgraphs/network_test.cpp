@@ -29,6 +29,7 @@ TEST(Network, EightRadiosEndEachSpurtWithTheRoutesThatTheExampleLists) {
   const Story story(example("eight-radios.toml"));
   ASSERT_EQ(story.report().spurts.size(), 8);
   for (const experiment::SpurtReport& spurt : story.report().spurts) {
+    ASSERT_EQ(spurt.listeners.size(), 7);
     for (const experiment::ListenerReport& listener : spurt.listeners) {
       const bool is_relayed =
           relayed.at(spurt.talker).find(listener.name.back()) != std::string::npos;

@@ -17,6 +17,8 @@ INSTANTIATE_TEST_SUITE_P(Mac, CellLayout, CellLayout::all(), CellLayout::name);
 TEST_P(CellLayout, SlotsFitTheFrameAndTheHeader) {
   Duration free_from{};
   const FrameLayout layout = profile().cell_layout();
+  ASSERT_EQ(layout.slots().size(),
+            profile().cell_voice_slots() + profile().cell_frame.signalling_slots);
   for (const Slot& slot : layout.slots()) {
     EXPECT_GE(slot.offset, free_from);
     free_from = slot.offset + slot.burst_duration + 100us;

@@ -39,6 +39,7 @@ TEST(Security, KeepsItsFormat) {
 TEST(Security, NoBitCanBeChanged) {
   for (const bool encrypts : {true, false}) {
     const Bytes payload = member(1, encrypts).seal(9, body);
+    ASSERT_TRUE(std::holds_alternative<Opened>(member(2, encrypts).open(payload)));
     for (std::size_t bit = 0; bit < 8 * payload.size(); ++bit) {
       Bytes changed = payload;
       changed[bit / 8] ^= static_cast<std::uint8_t>(1 << bit % 8);

@@ -77,6 +77,7 @@ TEST_P(Diamond, ALostRequestOrAcceptIsRepeated) {
   network.lose<mac::RelayPoll>(1);
   network.lose<mac::RelayAccept>(1);
   talk(2s);
+  EXPECT_GE(network.count_sent<mac::RelayRequest>(4) + network.count_sent<mac::RelayAccept>(4), 2);
   EXPECT_EQ(network.via(4, 1), 2);
   EXPECT_LT(frames_missed(), 15);
 }
@@ -114,6 +115,7 @@ TEST_P(Diamond, ABetterPathIsMadeBeforeTheOldIsBrokenAndASlightlyBetterOneIsIgno
 
 TEST_P(Diamond, ALostDeactivateIsRepeatedOnceAndTheRelayStopsEvenIfBothAreLost) {
   talk(1s);
+  ASSERT_THAT(served_by(2), ElementsAre(NodeId{4}));
   network.lose<mac::RelayDeactivate>(99);
   network.link(1, 4, 20);
   network.run(2s);
@@ -124,6 +126,7 @@ TEST_P(Diamond, ALostDeactivateIsRepeatedOnceAndTheRelayStopsEvenIfBothAreLost) 
 
 TEST_P(Diamond, AListenerThatLeavesIsDroppedAtOnceAndOneThatVanishesSoon) {
   talk(1s);
+  ASSERT_THAT(served_by(2), ElementsAre(NodeId{4}));
   network.leave(4);
   network.run(100ms);
   EXPECT_THAT(served_by(2), IsEmpty());

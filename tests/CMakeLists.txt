@@ -61,6 +61,8 @@ endforeach()
 
 add_test(NAME Install.package COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/package ${PROJECT_BINARY_DIR})
 
+add_test(NAME Install.guide COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/guide ${PROJECT_BINARY_DIR})
+
 add_test(NAME PlainKernels.DecodeTheStoredRecordings
   COMMAND talkaround_tests --gtest_filter=*Recording*)
 set_tests_properties(PlainKernels.DecodeTheStoredRecordings PROPERTIES

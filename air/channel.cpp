@@ -81,6 +81,14 @@ void Channel::carry(std::span<const Sample> burst, const Arrival& arrival,
   }
 }
 
+Sample Channel::gain_at(double time_s) const {
+  Sample gain = 0;
+  for (const Path& path : paths_) {
+    gain += path.amplitude * (path.fading ? path.fading->at(time_s) : 1);
+  }
+  return gain;
+}
+
 void Channel::fade(const FadingGain& fading, double time_s, std::span<Sample> samples) const {
   const double straight_samples = std::clamp(straight_cycles * sample_rate_hz / doppler_hz_, 1.0,
                                              static_cast<double>(samples.size()));

@@ -53,6 +53,9 @@ class Channel {
 
   void carry(std::span<const Sample> burst, const Arrival& arrival, SampleSum& receiver) const;
 
+  /// The paths' gains added up, as the centre of the band meets them. Its mean power is 1.
+  Sample gain_at(double time_s) const;
+
  private:
   struct Path {
     double delay_s;

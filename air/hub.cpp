@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <numeric>
 
 #include "core/error.hpp"
 
@@ -115,11 +116,37 @@ void Hub::give_up_on_missing() {
   }
 }
 
+void Hub::transmit(std::size_t site, const radio::HubFrame& burst) {
+  medium_.transmit(site, burst.sample, burst.samples);
+  if (settings_.witness == nullptr || burst.samples.empty()) {
+    return;
+  }
+  const World& world = medium_.world();
+  const auto count = static_cast<double>(burst.samples.size());
+  const double from_s = world.sites[site].clock.time_s_of(static_cast<double>(burst.sample));
+  const double energy =
+      std::transform_reduce(burst.samples.begin(), burst.samples.end(), 0.0, std::plus(),
+                            [](Sample sample) { return std::norm(sample); });
+  if (energy > 0) {
+    settings_.witness->handle_emission(
+        time_s_, site,
+        {from_s, from_s + count / sample_rate_hz,
+         power_to_db(energy / count / world.waveform.transmit_power)});
+  }
+}
+
+void Hub::tune(std::size_t site, std::int64_t offset_hz) {
+  medium_.tune(site, offset_hz);
+  if (settings_.witness != nullptr) {
+    settings_.witness->handle_tuning(time_s_, site, offset_hz);
+  }
+}
+
 void Hub::advance_to(double time_s) {
   // In the order of the sites, not of arrival, so that the sums round alike in every run.
   for (std::size_t site = 0; site < seats_.size(); ++site) {
     for (const HubFrame& burst : seats_[site].bursts) {
-      medium_.transmit(site, burst.sample, burst.samples);
+      transmit(site, burst);
     }
     seats_[site].bursts.clear();
   }
@@ -175,7 +202,7 @@ void Hub::handle_frame(const std::string& peer, HubFrame frame) {
   } else if (frame.type == HubFrameType::ready && frame.sample == seat->awaited) {
     seat->awaited.reset();
   } else if (frame.type == HubFrameType::tune) {
-    medium_.tune(site, std::strtoll(frame.text.c_str(), nullptr, 10));
+    tune(site, std::strtoll(frame.text.c_str(), nullptr, 10));
   } else if (frame.type == HubFrameType::goodbye) {
     on_notice_(fmt::format("{} left at {:.3f} s", name_of(site), time_s_));
     departed_ = name_of(site);
@@ -216,7 +243,7 @@ void Hub::handle_hello(const std::string& peer, const HubFrame& hello) {
   }
   on_notice_(fmt::format("{} joined at {:.3f} s", hello.text, time_s_));
   seat = {.peer = peer};
-  medium_.tune(site - sites.begin(), 0);
+  tune(site - sites.begin(), 0);
 }
 
 void Hub::handle_burst(std::size_t site, HubFrame burst) {

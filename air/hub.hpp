@@ -10,6 +10,22 @@
 
 namespace talkaround::air {
 
+/// A burst that a radio has really put on the air.
+struct Emission {
+  double from_s;
+  double until_s;
+  /// Its mean power, over that of a burst at full power.
+  double level_db;
+};
+
+/// Sees the emulator's truth, at the air's present time. It must never reach a node.
+class Witness {
+ public:
+  virtual ~Witness() = default;
+  virtual void handle_emission(double time_s, std::size_t site, const Emission& emission) = 0;
+  virtual void handle_tuning(double time_s, std::size_t site, std::int64_t offset_hz) = 0;
+};
+
 struct HubSettings {
   std::string address{radio::default_hub_address};
   /// May be infinite.
@@ -25,6 +41,7 @@ struct HubSettings {
   std::optional<radio::AirKey> key;
   std::vector<PortSetting> monitors;
   std::vector<PortSetting> injectors;
+  Witness* witness = nullptr;
 };
 
 /// Serves a Medium to radios over ZeroMQ, in lockstep: the air moves on when every radio that has
@@ -57,6 +74,8 @@ class Hub {
 
   void wait_for_radios(const std::stop_token& stop, const std::function<void()>& on_wait);
   void give_up_on_missing();
+  void transmit(std::size_t site, const radio::HubFrame& burst);
+  void tune(std::size_t site, std::int64_t offset_hz);
   void advance_to(double time_s);
   void serve(Duration longest_wait);
   void handle_frame(const std::string& peer, radio::HubFrame frame);

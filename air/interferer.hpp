@@ -19,6 +19,9 @@ struct Interferer {
   double from_s = 0;
   double until_s = std::numeric_limits<double>::infinity();
 
+  /// Its mean power over a span of time in a band around the centre, over the noise in that band.
+  double power_in_band(double band_hz, double start_s, double end_s) const;
+
   /// Adds it to samples of which the first is taken at `time_s`.
   void add_to(std::span<Sample> samples, double time_s, Random& random) const;
 };

@@ -80,7 +80,13 @@ RunResult v1::run(const std::filesystem::path& scenario, const std::filesystem::
     }
   }
   const auto results = experiment::ResultFolder::claim(folder, read, false);
-  const experiment::Report report = run_scenario(read, results, {});
+  experiment::Report report;
+  try {
+    report = run_scenario(read, results, {});
+  } catch (const experiment::RunFailed& failed) {
+    pages::write_run_page(read, failed.report(), results);
+    throw;
+  }
   pages::write_run_page(read, report, results);
   return {std::ranges::all_of(report.expectations,
                               [](const auto& each) { return each.failures.empty(); }),

@@ -16,6 +16,9 @@ target_link_libraries(figures PUBLIC talkaround_experiment)
 add_executable(bench_network network.cpp)
 target_link_libraries(bench_network PRIVATE figures)
 
+add_executable(bench_field field.cpp)
+target_link_libraries(bench_field PRIVATE figures)
+
 add_executable(bench_cell cell.cpp)
 target_link_libraries(bench_cell PRIVATE figures)
 

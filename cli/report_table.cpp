@@ -6,6 +6,7 @@
 
 #include <fmt/format.h>
 #include "cli/terminal.hpp"
+#include "experiment/report/summary.hpp"
 
 namespace talkaround::cli {
 namespace {
@@ -20,7 +21,10 @@ std::string headline(const SpurtReport& spurt) {
                                  spurt.outcome, spurt.reason ? " (" + *spurt.reason + ")" : "");
   if (spurt.access_ms) {
     text +=
-        fmt::format(", on the air in {:.0f} ms, {} frames", *spurt.access_ms, spurt.frames_sent);
+        fmt::format(", on the air in {:.0f} ms, {} frames", *spurt.access_ms, spurt.frames_said);
+    text += spurt.frames_sent < spurt.frames_said
+                ? fmt::format(" said and {} sent", spurt.frames_sent)
+                : "";
   }
   if (spurt.ended_by) {
     text += fmt::format(", ended by {}", *spurt.ended_by);
@@ -30,13 +34,28 @@ std::string headline(const SpurtReport& spurt) {
 
 std::vector<std::string> row_of(const SpurtReport& spurt, const ListenerReport& listener) {
   // Rounded down, so that 100% means every frame.
-  const std::string share = fmt::format("{:.0f}%", std::floor(spurt.received_percent(listener)));
+  const std::string share =
+      fmt::format("{:.0f}%", std::floor(spurt.heard_percent(listener).value()));
   if (!listener.mouth_to_ear_ms || !listener.delivery) {
-    return {listener.name, "none", "-", share, "-"};
+    return {listener.name, share, "none", "-", "-"};
   }
-  return {listener.name, listener.via ? "via " + *listener.via : *listener.delivery,
-          listener.relay_value_db ? fmt::format("{:.1f} dB", *listener.relay_value_db) : "-", share,
+  return {listener.name, share, listener.via ? "via " + *listener.via : *listener.delivery,
+          listener.relay_value_db ? fmt::format("{:.1f} dB", *listener.relay_value_db) : "-",
           fmt::format("{:.0f} ms", *listener.mouth_to_ear_ms)};
+}
+
+std::string listeners_of(const SpurtReport& spurt) {
+  std::vector<std::vector<std::string>> rows{{"listener", "heard", "route", "margin", "delay"}};
+  std::string losses;
+  for (const ListenerReport& listener : spurt.listeners) {
+    if (listener.is_addressed) {
+      rows.push_back(row_of(spurt, listener));
+    }
+    for (const std::string& line : describe_losses(listener)) {
+      losses += "  " + line + '\n';
+    }
+  }
+  return rows.size() > 1 ? format_table(rows, "<><>>", "  ") + losses : "";
 }
 
 std::string line_of(const experiment::MessageReport& message) {
@@ -64,17 +83,11 @@ std::string line_of(const experiment::InfrastructureReport& cell) {
 }  // namespace
 
 std::string format_report(const experiment::Report& report) {
-  std::string text = report.spurts.empty() ? "Nobody pressed a key.\n" : "";
+  std::string text =
+      report.spurts.empty() ? "Nobody pressed a key.\n" : describe(report.summary) + ".\n";
   for (const SpurtReport& spurt : report.spurts) {
     text += headline(spurt);
-    if (spurt.frames_sent > 0 && !spurt.listeners.empty()) {
-      std::vector<std::vector<std::string>> rows{
-          {"listener", "route", "margin", "received", "delay"}};
-      for (const ListenerReport& listener : spurt.listeners) {
-        rows.push_back(row_of(spurt, listener));
-      }
-      text += format_table(rows, "<<>>>", "  ");
-    }
+    text += spurt.frames_said > 0 ? listeners_of(spurt) : "";
   }
   for (const experiment::MessageReport& message : report.messages) {
     text += line_of(message);

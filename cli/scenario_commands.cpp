@@ -123,14 +123,18 @@ int run(const RunArguments& arguments) {
       status.show(fmt::format("{:.1f} of {:g} s", time_s, scenario.duration_s));
     }
   };
-  const experiment::Report report =
-      run_scenario(scenario, folder,
-                   {.radio = radio,
-                    .uses_processes = arguments.uses_processes,
-                    .keeps_wall_time = arguments.keeps_wall_time || service,
-                    .stage = stage ? &*stage : nullptr,
-                    .stop = stop,
-                    .on_progress = show_progress});
+  experiment::Report report;
+  try {
+    report = run_scenario(scenario, folder,
+                          {.radio = radio,
+                           .uses_processes = arguments.uses_processes,
+                           .keeps_wall_time = arguments.keeps_wall_time || service,
+                           .stage = stage ? &*stage : nullptr,
+                           .stop = stop,
+                           .on_progress = show_progress});
+  } catch (const experiment::RunFailed& failed) {
+    report = failed.report();
+  }
   status.clear();
   service.reset();
   pages::write_run_page(scenario, report, folder);
@@ -143,6 +147,9 @@ int run(const RunArguments& arguments) {
   const bool are_met = print_expectations(report);
   fmt::print("Emulated {:g} s in {:.1f} s. The report and the audio are in {}\n", report.emulated_s,
              report.wall_s, folder.path().string());
+  if (report.failure) {
+    throw RunError("{}", *report.failure);
+  }
   if (report.emulated_s < scenario.duration_s) {
     throw RunError("interrupted after {:g} of {:g} s", report.emulated_s, scenario.duration_s);
   }

@@ -20,7 +20,8 @@ namespace sweep = experiment::sweep;
 
 constexpr Duration child_poll = 10ms;
 constexpr std::size_t most_named_jobs = 20;
-constexpr std::size_t shown_metrics = 4;
+constexpr std::array<std::string_view, 5> shown_metrics{
+    "heard_percent", "whole_percent", "bursts_per_frame", "mouth_to_ear_ms", "access_ms"};
 
 std::filesystem::path this_program() { return std::filesystem::read_symlink("/proc/self/exe"); }
 
@@ -32,7 +33,8 @@ sweep::Folder folder_for(const SweepArguments& arguments) {
                    read_text_file(arguments.scenario),
                    arguments.overrides,
                    {},
-                   arguments.seeds};
+                   arguments.seeds,
+                   std::filesystem::current_path()};
   std::ranges::transform(arguments.axes, std::back_inserter(plan.axes), sweep::Axis::parse);
   return sweep::Folder::claim(arguments.out, plan, this_program());
 }
@@ -85,20 +87,20 @@ void print_summary(const sweep::Plan& plan, const sweep::Summary& summary) {
   std::vector<std::vector<std::string>> rows(1);
   std::ranges::transform(plan.axes, std::back_inserter(rows[0]), &sweep::Axis::key);
   rows[0].emplace_back("runs");
-  for (const sweep::Metric& metric : std::span(sweep::metrics).first(shown_metrics)) {
-    rows[0].emplace_back(metric.name);
-  }
+  rows[0].insert(rows[0].end(), shown_metrics.begin(), shown_metrics.end());
   for (int point = 0; point < plan.point_count(); ++point) {
     std::vector<std::string>& row = rows.emplace_back(plan.values_at(point));
     row.push_back(std::to_string(summary.points[point].runs));
-    for (const auto& estimate : std::span(summary.points[point].estimates).first(shown_metrics)) {
+    for (const std::string_view name : shown_metrics) {
+      const auto* metric = std::ranges::find(sweep::metrics, name, &sweep::Metric::name);
+      const auto& estimate = summary.points[point].estimates.at(metric - sweep::metrics.begin());
       row.push_back(estimate ? fmt::format("{:.1f}", estimate->mean) : "-");
       row.back() +=
           estimate && estimate->half_width ? fmt::format(" +-{:.1f}", *estimate->half_width) : "";
     }
   }
   fmt::print("{}", format_table(rows, std::string(plan.axes.size(), '<') +
-                                          std::string(1 + shown_metrics, '>')));
+                                          std::string(1 + shown_metrics.size(), '>')));
 }
 
 void name_missing(const sweep::Folder& folder, const std::vector<int>& jobs) {
@@ -118,6 +120,11 @@ void name_missing(const sweep::Folder& folder, const std::vector<int>& jobs) {
 int run_sweep(const SweepArguments& arguments) {
   const std::stop_token stop = stop_on_signals();
   const sweep::Folder folder = folder_for(arguments);
+  if (!arguments.only_merges && !folder.check_inputs(this_program()) && !arguments.job) {
+    print_warning(
+        "this sweep was begun by a version that did not note its inputs, so a change in them "
+        "cannot be seen");
+  }
   if (arguments.job) {
     run_job(folder, *arguments.job, stop);
     return exit_done;

@@ -90,6 +90,7 @@ class DirectFloor : public Floor {
   bool is_turn_to_talk(Instant now) const;
   void ask_talker(Instant now, const Call& call);
   void answer(Answer answer);
+  void deny(mac::cell::DenyReason reason);
 
   NodeId self_;
   Settings settings_;

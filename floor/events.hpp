@@ -55,12 +55,12 @@ struct TimeWarning {
   NodeId talker;
 };
 
-// These three come only from an arbiter.
-
 /// Goes just before the denial that it explains.
 struct Refused {
   mac::cell::DenyReason reason;
 };
+
+// These two come only from an arbiter.
 
 struct QueuePosition {
   int position;

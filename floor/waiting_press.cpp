@@ -5,6 +5,8 @@
 
 namespace talkaround::floor {
 
+using mac::cell::DenyReason;
+
 void DirectFloor::handle_press(Instant now, const Intent& intent) {
   const bool is_held =
       state_ == DirectState::talking || (state_ == DirectState::finishing && !own_->is_released);
@@ -38,10 +40,15 @@ void DirectFloor::answer(Answer answer) {
   }
 }
 
+void DirectFloor::deny(DenyReason reason) {
+  report(Refused{reason});
+  answer(Answer::denied);
+}
+
 void DirectFloor::serve_press(Instant now) {
   const Intent intent = press_->intent;
   if (!intent.is_permanent && talk_time_left(now) < frame_.duration) {
-    answer(Answer::denied);
+    deny(DenyReason::retry_after);
     return;
   }
   const Call* call = calls_.followed();
@@ -58,8 +65,11 @@ void DirectFloor::serve_press(Instant now) {
   const bool may_wait = settings_.queues || press_->is_interrupting ||
                         (call == nullptr && !timers_.is_running(Timer::foreign, now) &&
                          intent.priority == mac::Priority::pre_emptive);
+  const DenyReason obstacle = call == nullptr && timers_.is_running(Timer::foreign, now)
+                                  ? DenyReason::no_channel
+                                  : DenyReason::floor_taken;
   if (!may_wait) {
-    answer(Answer::denied);
+    deny(obstacle);
     return;
   }
   if (settings_.queues && !press_->is_interrupting && !std::exchange(press_->is_queued, true)) {
@@ -68,7 +78,7 @@ void DirectFloor::serve_press(Instant now) {
   if (call != nullptr) {
     ask_talker(now, *call);
   } else if (!settings_.queues && now - press_->at > timers_.length(Timer::interruption_patience)) {
-    answer(Answer::denied);
+    deny(obstacle);
   }
 }
 

@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "core/hex.hpp"
+#include "core/variants.hpp"
 #include "core/version.hpp"
 #include "mac/cell_fields.hpp"
 
@@ -140,6 +141,7 @@ class Line {
   void add(flowgraphs::WiredMessage wired) {
     add("wired");
     add_node("sender", wired.user);
+    json_["message"] = message_name_of(wired.message);
     add_message(wired.message);
   }
 
@@ -238,6 +240,17 @@ class Line {
     json_["active_streams"] = use.active_streams;
   }
 
+  void add_dropped(const flowgraphs::BurstSent& burst) {
+    add("dropped");
+    add_time("on_air_s", burst.start);
+    json_["message"] = message_name_of(burst.parcel.body);
+  }
+
+  void add_gap(double from_s) {
+    add("samples-lost");
+    json_["from_s"] = rounded(from_s, time_decimals);
+  }
+
   // These six take a message's fields.
   void number(const char* field, auto value, int /*bits*/) {
     json_[field] = static_cast<int>(value);
@@ -255,13 +268,12 @@ class Line {
  private:
   void add(const mac::Parcel& parcel) {
     json_["slot"] = parcel.slot;
+    json_["message"] = message_name_of(parcel.body);
     std::visit([this](auto message) { this->add_message(message); }, parcel.body);
   }
 
   void add_message(mac::Message& message) {
     const auto* voice = std::get_if<mac::Voice>(&message);
-    json_["message"] =
-        voice != nullptr && voice->is_test ? "test" : mac::message_names[message.index()];
     visit_fields(*this, message);
     if (voice != nullptr) {
       flag("permanent", voice->is_permanent);
@@ -269,15 +281,9 @@ class Line {
     }
   }
 
-  void add_message(mac::Fragment& fragment) {
-    json_["message"] = "fragment";
-    visit_fields(*this, fragment);
-  }
+  void add_message(mac::Fragment& fragment) { visit_fields(*this, fragment); }
 
-  void add_message(mac::cell::Message& message) {
-    json_["message"] = mac::cell::message_names[message.content.index()];
-    visit_fields(*this, message);
-  }
+  void add_message(mac::cell::Message& message) { visit_fields(*this, message); }
 
   void add_letter(std::string_view event, const mac::Letter& letter) {
     add(event);
@@ -355,12 +361,44 @@ std::string line_of(const EventLines& names, double time_s, const Content& conte
 
 }  // namespace
 
+std::string_view message_name_of(const mac::Body& body) {
+  const Overloaded name{
+      [](const mac::Message& message) {
+        const auto* voice = std::get_if<mac::Voice>(&message);
+        return voice != nullptr && voice->is_test ? "test" : mac::message_names.at(message.index());
+      },
+      [](const mac::Fragment& /*fragment*/) { return std::string_view("fragment"); },
+      [](const mac::cell::Message& message) {
+        return mac::cell::message_names.at(message.content.index());
+      }};
+  return std::visit(name, body);
+}
+
+std::vector<std::string> message_names() {
+  std::vector<std::string> names(mac::message_names.begin(), mac::message_names.end());
+  names.insert(names.end(), {"test", "fragment"});
+  names.insert(names.end(), mac::cell::message_names.begin(), mac::cell::message_names.end());
+  return names;
+}
+
 std::string EventLines::of(Instant time, const flowgraphs::NodeEvent& event) const {
   return line_of(*this, seconds_of(time), event);
 }
 
 std::string EventLines::of_action(double time_s, std::string_view action) const {
   return line_of(*this, time_s, action);
+}
+
+std::string EventLines::of_dropped(double time_s, const flowgraphs::BurstSent& burst) const {
+  Line line(*this, time_s);
+  line.add_dropped(burst);
+  return line.text();
+}
+
+std::string EventLines::of_gap(double from_s, double until_s) const {
+  Line line(*this, until_s);
+  line.add_gap(from_s);
+  return line.text();
 }
 
 std::string EventLines::of_counters(double time_s, const radio::RadioCounters& counters) const {

@@ -55,6 +55,10 @@ inline constexpr std::array<Named<mac::Verdict>, 5> verdict_names{
 inline constexpr std::array<Named<mac::Switch>, 3> switch_names{
     {{"off", mac::Switch::off}, {"on", mac::Switch::on}, {"toggle", mac::Switch::toggle}}};
 
+/// What events call a message, and all that they can call one.
+std::string_view message_name_of(const mac::Body& body);
+std::vector<std::string> message_names();
+
 /// Writes one node's events as the lines of events.jsonl, each with its newline.
 struct EventLines {
   NodeId node;
@@ -67,6 +71,9 @@ struct EventLines {
   /// For what the operator does, such as "press".
   std::string of_action(double time_s, std::string_view action) const;
 
+  std::string of_dropped(double time_s, const flowgraphs::BurstSent& burst) const;
+  /// For samples that never reached the node.
+  std::string of_gap(double from_s, double until_s) const;
   std::string of_counters(double time_s, const radio::RadioCounters& counters) const;
 };
 

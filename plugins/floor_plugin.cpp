@@ -199,6 +199,9 @@ class PluggedFloor final : public floor::Floor, private NodeFacts<FloorNode> {
 
   void deny() override {
     if (is_waiting()) {
+      using mac::cell::DenyReason;
+      report(floor::Refused{talker() == 0 && hears_strangers() ? DenyReason::no_channel
+                                                               : DenyReason::floor_taken});
       answer(Answer::denied);
     }
   }

@@ -68,10 +68,8 @@ void read_protocol_settings(TableReader& file, NodeSettings& settings) {
     read_relay(table, settings.relay);
   });
   file.table("floor", [&](TableReader& table) {
-    if (table.has("protocol")) {
-      settings.floor.protocol = read_seam(table, "protocol", floor::protocols(),
-                                          plugins::floor_plugin, settings.plugin_files);
-    }
+    settings.floor.protocol = read_seam(table, "protocol", floor::protocols(),
+                                        plugins::floor_plugin, settings.plugin_files);
     read_floor_settings(table, settings.floor);
   });
 }

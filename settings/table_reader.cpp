@@ -14,19 +14,23 @@ std::string suggestion(std::string_view typed, std::span<const std::string> know
   return nearest.empty() ? "" : fmt::format("; did you mean \"{}\"?", nearest);
 }
 
-TableReader::TableReader(const Setting& table, std::string prefix, nlohmann::json& record)
-    : table_(table), prefix_(std::move(prefix)), record_(record) {
+TableReader::TableReader(const Setting& table, std::string prefix, nlohmann::json& record,
+                         std::vector<std::filesystem::path>& named_files)
+    : table_(table), prefix_(std::move(prefix)), record_(record), named_files_(named_files) {
   record_ = nlohmann::json::object();
 }
 
-void TableReader::read_file(const Setting& root, int newest_format, nlohmann::json& record,
-                            const Visitor& visit) {
-  TableReader(root, "", record).visit_fully([&](TableReader& file) {
+std::vector<std::filesystem::path> TableReader::read_file(const Setting& root, int newest_format,
+                                                          nlohmann::json& record,
+                                                          const Visitor& visit) {
+  std::vector<std::filesystem::path> named_files;
+  TableReader(root, "", record, named_files).visit_fully([&](TableReader& file) {
     if (file.integer("format", {1, 1e6}, 1) > newest_format) {
       file.fail("format", fmt::format("this version reads up to format {}", newest_format));
     }
     visit(file);
   });
+  return named_files;
 }
 
 void TableReader::visit_fully(const Visitor& visit) {
@@ -54,7 +58,8 @@ void TableReader::table(std::string_view key, const Visitor& visit) {
   if (!child.is_table()) {
     fail(key, fmt::format("must be one table, written [{}{}]", prefix_, key));
   }
-  TableReader(child, fmt::format("{}{}.", prefix_, key), record_[key]).visit_fully(visit);
+  TableReader(child, fmt::format("{}{}.", prefix_, key), record_[key], named_files_)
+      .visit_fully(visit);
 }
 
 void TableReader::each_table(std::string_view key, const Visitor& visit) {
@@ -66,7 +71,8 @@ void TableReader::each_table(std::string_view key, const Visitor& visit) {
     fail(key, fmt::format("must be a list of tables, each written [[{}{}]]", prefix_, key));
   }
   for (const Setting& entry : list.children) {
-    TableReader(entry, fmt::format("{}{}.", prefix_, key), record_[key].emplace_back())
+    TableReader(entry, fmt::format("{}{}.", prefix_, key), record_[key].emplace_back(),
+                named_files_)
         .visit_fully(visit);
   }
 }
@@ -178,7 +184,7 @@ std::string TableReader::text(std::string_view key, const std::optional<std::str
 
 std::filesystem::path TableReader::path(std::string_view key) {
   const std::string written = text(key);
-  return find(key)->folder / written;
+  return named_files_.emplace_back(find(key)->folder / written);
 }
 
 std::vector<double> TableReader::checked_numbers(std::string_view key, const Setting& list,

@@ -22,9 +22,10 @@ class TableReader {
  public:
   using Visitor = std::function<void(TableReader&)>;
 
-  /// Also refuses a file whose `format` is newer than `newest_format`.
-  static void read_file(const Setting& root, int newest_format, nlohmann::json& record,
-                        const Visitor& visit);
+  /// Also refuses a file whose `format` is newer than `newest_format`. Returns the files that it
+  /// names.
+  static std::vector<std::filesystem::path> read_file(const Setting& root, int newest_format,
+                                                      nlohmann::json& record, const Visitor& visit);
 
   /// A missing table is read as an empty one.
   void table(std::string_view key, const Visitor& visit);
@@ -47,6 +48,8 @@ class TableReader {
   /// Left out of the record and of error messages.
   std::string secret(std::string_view key);
   std::filesystem::path path(std::string_view key);
+  /// For a file that a named one leads to.
+  void note_file(const std::filesystem::path& file) { named_files_.push_back(file); }
   std::vector<double> numbers(std::string_view key, std::size_t count, Range range);
   /// A list of any length.
   std::vector<std::int64_t> integers(std::string_view key, Range range);
@@ -76,7 +79,8 @@ class TableReader {
   [[noreturn]] void fail(std::string_view key, std::string_view rule) const;
 
  private:
-  TableReader(const Setting& table, std::string prefix, nlohmann::json& record);
+  TableReader(const Setting& table, std::string prefix, nlohmann::json& record,
+              std::vector<std::filesystem::path>& named_files);
 
   void visit_fully(const Visitor& visit);
   const Setting* find(std::string_view key) const;
@@ -88,6 +92,7 @@ class TableReader {
   const Setting& table_;
   std::string prefix_;
   nlohmann::json& record_;
+  std::vector<std::filesystem::path>& named_files_;
   std::vector<std::string> known_keys_;
 };
 

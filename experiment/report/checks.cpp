@@ -16,13 +16,15 @@ struct Findings {
 };
 
 Findings findings_of(const SpurtReport& spurt) {
-  return {{{"outcome", spurt.outcome}, {"ended_by", spurt.ended_by}},
-          {{"access_ms", spurt.access_ms}}};
+  return {
+      {{"outcome", spurt.outcome}, {"ended_by", spurt.ended_by}, {"reason", spurt.reason}},
+      {{"access_ms", spurt.access_ms}, {"speech_s", spurt.speech_s}, {"ended_s", spurt.ended_s}}};
 }
 
 Findings findings_of(const SpurtReport& spurt, const ListenerReport& listener) {
   return {{{"delivery", listener.delivery}, {"via", listener.via}},
           {{"hops", listener.hops},
+           {"heard_percent", spurt.heard_percent(listener)},
            {"received_percent", spurt.received_percent(listener)},
            {"mouth_to_ear_ms", listener.mouth_to_ear_ms},
            {"relay_value_db", listener.relay_value_db}}};

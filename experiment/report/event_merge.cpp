@@ -37,7 +37,8 @@ class MergedFiles {
   using Head = std::tuple<double, std::size_t, std::string>;
 
   void advance(std::size_t file) {
-    if (std::string line; std::getline(files_[file], line)) {
+    // A line without its end was cut short when its node was killed.
+    if (std::string line; std::getline(files_[file], line) && !files_[file].eof()) {
       const double time_s = std::stod(line.substr(line.find(':') + 1, 24));
       heads_.emplace(time_s, file, std::move(line));
     }

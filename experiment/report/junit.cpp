@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include "core/files.hpp"
+#include "experiment/report/summary.hpp"
 
 namespace talkaround::experiment {
 
@@ -17,14 +18,43 @@ std::string xml_escaped(std::string_view text) {
   return escaped;
 }
 
+namespace {
+
+std::string junit_properties(const RunSummary& summary) {
+  std::string xml;
+  for (const auto& [name, value] : {std::pair("heard_percent", summary.heard_percent),
+                                    std::pair("whole_percent", summary.whole_percent),
+                                    std::pair("bursts_per_frame", summary.bursts_per_frame)}) {
+    xml +=
+        value ? fmt::format("      <property name=\"{}\" value=\"{:.3f}\"/>\n", name, *value) : "";
+  }
+  return "    <properties>\n" + xml + "    </properties>\n";
+}
+
+std::string junit_output(const Report& report) {
+  std::string text = describe(report.summary) + '\n';
+  for (const SpurtReport& spurt : report.spurts) {
+    for (const ListenerReport& listener : spurt.listeners) {
+      for (const std::string& line : describe_losses(listener)) {
+        text += fmt::format("{} at {:.2f} s: {}\n", spurt.talker, spurt.pressed_s, line);
+      }
+    }
+  }
+  return "    <system-out>" + xml_escaped(text) + "</system-out>\n";
+}
+
+}  // namespace
+
 std::string junit_xml(const std::string& suite, double duration_s, const Report& report) {
   std::vector<ExpectationResult> cases = report.expectations;
   ExpectationResult& ending = cases.emplace_back(ExpectationResult{"the run comes to its end"});
-  if (report.emulated_s < duration_s) {
+  if (report.failure) {
+    ending.failures = {*report.failure};
+  } else if (report.emulated_s < duration_s) {
     ending.failures = {
         fmt::format("its report covers {:g} of {:g} s", report.emulated_s, duration_s)};
   }
-  std::string body;
+  std::string body = junit_properties(report.summary);
   int failed = 0;
   for (const auto& [where, failures] : cases) {
     body += fmt::format(R"(    <testcase classname="{}" name="{}">)", xml_escaped(suite),
@@ -42,7 +72,8 @@ std::string junit_xml(const std::string& suite, double duration_s, const Report&
 {}  </testsuite>
 </testsuites>
 )",
-                     xml_escaped(suite), cases.size(), failed, report.wall_s, body);
+                     xml_escaped(suite), cases.size(), failed, report.wall_s,
+                     body + junit_output(report));
 }
 
 }  // namespace talkaround::experiment

@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "experiment/report/loss.hpp"
+
 namespace talkaround::experiment {
 
 // The fields are those of report.json, which docs/results.md describes.
@@ -21,7 +23,21 @@ struct ListenerReport {
   std::optional<std::string> via;
   std::optional<int> hops;
   std::optional<double> relay_value_db;
+  /// False for all but the callee of an individual call. Only those addressed are scored.
+  bool is_addressed = true;
+  std::vector<Loss> losses;
+
+  int frames_lost_to(Cause cause) const {
+    int frames = 0;
+    for (const Loss& loss : losses) {
+      frames += loss.blame.cause == cause ? loss.frames : 0;
+    }
+    return frames;
+  }
 };
+
+/// A listener that heard this much of a spurt heard it whole.
+inline constexpr double whole_percent = 98;
 
 struct SpurtReport {
   std::string talker;
@@ -39,6 +55,16 @@ struct SpurtReport {
   bool is_permanent = false;
   std::optional<std::string> mode;
   std::optional<std::string> reason;
+  int frames_said = 0;
+
+  std::optional<double> heard_percent(const ListenerReport& listener) const {
+    return frames_said == 0 ? std::nullopt
+                            : std::optional(100.0 * listener.frames_received / frames_said);
+  }
+
+  bool is_whole(const ListenerReport& listener) const {
+    return heard_percent(listener) >= whole_percent;
+  }
 
   double received_percent(const ListenerReport& listener) const {
     return frames_sent == 0 ? 0 : 100.0 * listener.frames_received / frames_sent;
@@ -94,7 +120,24 @@ struct ExpectationResult {
   std::vector<std::string> failures;
 };
 
+/// Over every spurt in which something was said, and every listener that it was for. The shares are
+/// missing where there is nothing to score.
+struct RunSummary {
+  std::optional<double> heard_percent;
+  std::optional<double> whole_percent;
+  std::optional<double> bursts_per_frame;
+  int pairs = 0;
+  int whole_pairs = 0;
+  /// Presses that never got the floor, and so said nothing.
+  int unserved_presses = 0;
+  /// In the order of `Cause`.
+  std::array<std::int64_t, cause_names.size()> lost{};
+};
+
 struct Report {
+  RunSummary summary;
+  /// Why the run broke off, if it did.
+  std::optional<std::string> failure;
   std::vector<SpurtReport> spurts;
   std::vector<MessageReport> messages;
   std::optional<InfrastructureReport> infrastructure;

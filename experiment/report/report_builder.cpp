@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "experiment/report/checks.hpp"
+#include "experiment/report/summary.hpp"
 #include "experiment/scenario/first_picture.hpp"
 
 namespace talkaround::experiment {
@@ -27,6 +28,17 @@ double number(const nlohmann::json& event, const char* field) {
   return event.at(field).get<double>();
 }
 
+/// As opposed to one that a gateway makes for a browser.
+bool is_scripted_press(const Scenario& scenario, const std::string& node, double time_s) {
+  const std::size_t site = std::ranges::find(scenario.names, node) - scenario.names.begin();
+  return site < scenario.nodes.size() &&
+         std::ranges::any_of(scenario.nodes[site].actions, [&](const Action& action) {
+           return std::get_if<flowgraphs::command::Press>(
+                      std::get_if<flowgraphs::Command>(&action.deed)) != nullptr &&
+                  std::abs(action.at_s - time_s) < to_seconds(radio::longest_packet);
+         });
+}
+
 void count_frame(SpurtReport& spurt, double time_s) {
   if (spurt.frames_sent++ == 0) {
     spurt.access_ms = rounded(1e3 * (time_s - spurt.pressed_s), 1);
@@ -36,7 +48,9 @@ void count_frame(SpurtReport& spurt, double time_s) {
 }  // namespace
 
 ReportBuilder::ReportBuilder(const Scenario& scenario)
-    : scenario_(scenario), picture_(picture_of(scenario, scenario.duration_s)) {
+    : scenario_(scenario),
+      picture_(picture_of(scenario, scenario.duration_s)),
+      tracer_(scenario, report_.spurts) {
   for (const std::string& name : scenario.names) {
     report_.nodes[name] = {};
   }
@@ -65,12 +79,7 @@ void ReportBuilder::add(const nlohmann::json& event) {
   } else if (kind == "played" || kind == "concealed") {
     add_played(node, event);
   } else if (kind == "spoken") {
-    OpenSpurt& open = *spurt_of(event);
-    open.spoken_s[event.at("frame").get<int>()] = number(event, "spoken_s");
-    ++open.frames_spoken;
-    if (std::ranges::count(scenario_.names, node) == 0) {
-      count_frame(report_.spurts[open.index], number(event, "t_s"));
-    }
+    add_spoken(node, event);
   } else if (kind == "press") {
     add_press(node, event);
   } else if (kind.starts_with("message-")) {
@@ -83,6 +92,50 @@ void ReportBuilder::add(const nlohmann::json& event) {
   } else {
     add_floor_event(node, kind, event);
   }
+  follow_key(node, kind, event);
+  tracer_.add(node, kind, event, frame_of(event));
+}
+
+void ReportBuilder::add_spoken(const std::string& node, const nlohmann::json& event) {
+  OpenSpurt& open = *spurt_of(event);
+  SpurtReport& spurt = report_.spurts[open.index];
+  open.spoken_s[event.at("frame").get<int>()] = number(event, "spoken_s");
+  spoken_until_s_[open.index] =
+      number(event, "spoken_s") + to_seconds(scenario_.profile->frame.duration);
+  spurt.frames_said = ++open.frames_spoken;
+  if (std::ranges::count(scenario_.names, node) == 0) {
+    count_frame(spurt, number(event, "t_s"));
+  }
+}
+
+// What a user says after the node has lost its listeners still counts as said.
+void ReportBuilder::follow_key(const std::string& node, const std::string& kind,
+                               const nlohmann::json& event) {
+  const bool is_press = kind == "press" && !event.contains("in_vain");
+  if (is_press || kind == "release" || kind == "power-off" || kind == "permanent-off") {
+    keys_down_.erase(node);
+    if (const auto stopped = stopped_.extract(node)) {
+      said_until_s_[stopped.mapped()] = number(event, "t_s");
+    }
+  }
+  if (is_press &&
+      (event.at("permanent") == true || is_scripted_press(scenario_, node, number(event, "t_s")))) {
+    keys_down_.insert(node);
+  } else if (kind == "ended" && event.at("by") == "no-ack" && keys_down_.contains(node)) {
+    stopped_[node] = last_grant_.at(node);
+  }
+}
+
+std::optional<FrameKey> ReportBuilder::frame_of(const nlohmann::json& event) {
+  const auto frame = event.find("frame");
+  if (frame == event.end() || event.value("message", "") == "test") {
+    return std::nullopt;
+  }
+  const OpenSpurt* open = spurt_of(event);
+  if (open == nullptr || !open->spoken_s.contains(*frame)) {
+    return std::nullopt;
+  }
+  return FrameKey{open->index, open->frames_before(*frame)};
 }
 
 void ReportBuilder::add_press(const std::string& node, const nlohmann::json& event) {
@@ -90,6 +143,9 @@ void ReportBuilder::add_press(const std::string& node, const nlohmann::json& eve
     last_press_[node] = report_.spurts.size();
   }
   SpurtReport& spurt = report_.spurts.emplace_back(SpurtReport{node, number(event, "t_s")});
+  if (event.contains("in_vain")) {
+    spurt.reason = switched_off_.contains(node) ? "radio-off" : "key-in-use";
+  }
   spurt.group = event.at("group");
   spurt.is_permanent = event.at("permanent");
   if (!event.at("callee").is_null()) {
@@ -98,7 +154,9 @@ void ReportBuilder::add_press(const std::string& node, const nlohmann::json& eve
   for (std::size_t other = 0; other < scenario_.nodes.size(); ++other) {
     if (scenario_.names[other] != node && scenario_.nodes[other].carries_voice() &&
         scenario_.nodes[other].is_in(spurt.group)) {
-      spurt.listeners.push_back({scenario_.names[other]});
+      const std::string& name = scenario_.names[other];
+      spurt.listeners.push_back(
+          {.name = name, .is_addressed = spurt.callee.value_or(name) == name});
     }
   }
 }
@@ -108,12 +166,20 @@ void ReportBuilder::add_floor_event(const std::string& node, const std::string& 
   const double time_s = number(event, "t_s");
   if (kind == "queued" || kind == "denied" || kind == "abandoned" || kind == "failed") {
     report_.spurts[last_press_.at(node)].outcome = kind;
+    if (kind == "failed") {
+      report_.spurts[last_press_.at(node)].reason = "no-answer";
+    }
   } else if (kind == "refused") {
     report_.spurts[last_press_.at(node)].reason = event.at("reason");
   } else if (kind == "mode" && event.at("mode") == "network") {
     on_network_.insert(node);
-  } else if (kind == "mode" || kind == "power-off") {
+  } else if (kind == "mode") {
     on_network_.erase(node);
+  } else if (kind == "power-off") {
+    on_network_.erase(node);
+    switched_off_.insert(node);
+  } else if (kind == "power-on") {
+    switched_off_.erase(node);
   } else if (kind == "granted") {
     const std::size_t index = last_grant_[node] = last_press_.at(node);
     SpurtReport& spurt = report_.spurts[index];
@@ -174,6 +240,9 @@ void ReportBuilder::add_played(const std::string& node, const nlohmann::json& ev
     ++listener->frames_concealed;
     return;
   }
+  if (const std::optional<FrameKey> key = frame_of(event); !key || tracer_.has_played(*key, node)) {
+    return;
+  }
   const double due_s = number(event, "due_s");
   if (const auto [last, is_first] = open->last_played_s.try_emplace(node, due_s); !is_first) {
     const double gap_s =
@@ -217,6 +286,18 @@ Report ReportBuilder::finish(double emulated_s) {
   for (const auto& [id, spurt] : open_) {
     close(spurt);
   }
+  tracer_.finish(emulated_s);
+  for (const auto& [node, index] : stopped_) {
+    said_until_s_[index] = emulated_s;
+  }
+  for (const auto& [index, until_s] : said_until_s_) {
+    SpurtReport& spurt = report_.spurts[index];
+    const double from_s = spoken_until_s_.try_emplace(index, *spurt.speech_s).first->second;
+    const double frames =
+        std::ceil((until_s - from_s) / to_seconds(scenario_.profile->frame.duration));
+    LossTracer::add_unspoken(spurt, static_cast<int>(frames), from_s);
+  }
+  report_.summary = summary_of(report_);
   for (const Expectation& expectation : scenario_.expectations) {
     report_.expectations.push_back(check(expectation, report_));
   }

@@ -3,6 +3,7 @@
 #include <nlohmann/json_fwd.hpp>
 
 #include <set>
+#include "experiment/report/loss_tracer.hpp"
 #include "experiment/report/report.hpp"
 #include "experiment/report/tallies.hpp"
 #include "experiment/scenario/scenario.hpp"
@@ -14,6 +15,8 @@ namespace talkaround::experiment {
 class ReportBuilder {
  public:
   explicit ReportBuilder(const Scenario& scenario);
+  ReportBuilder(const ReportBuilder&) = delete;
+  ReportBuilder& operator=(const ReportBuilder&) = delete;
 
   /// In order of time.
   void add(const nlohmann::json& event);
@@ -45,14 +48,27 @@ class ReportBuilder {
   void add_sent(const std::string& node, const nlohmann::json& event);
   void add_played(const std::string& node, const nlohmann::json& event);
   OpenSpurt* spurt_of(const nlohmann::json& event);
+  std::optional<FrameKey> frame_of(const nlohmann::json& event);
+  void add_spoken(const std::string& node, const nlohmann::json& event);
   void close(const OpenSpurt& spurt);
+  void follow_key(const std::string& node, const std::string& kind, const nlohmann::json& event);
 
   const Scenario& scenario_;
   Report report_;
   observe::Picture picture_;
+  LossTracer tracer_;
   MessageTally messages_;
   std::optional<CellTally> cell_;
   std::set<std::string> on_network_;
+  std::set<std::string> switched_off_;
+  /// The nodes whose key a script or a permanent transmission holds down.
+  std::set<std::string> keys_down_;
+  /// By the talker: a spurt that its node gave up, while its user speaks on.
+  std::map<std::string, std::size_t> stopped_;
+  /// For each such spurt, when its user stopped too.
+  std::map<std::size_t, double> said_until_s_;
+  /// For each spurt, the end of the last frame that its node took from the microphone.
+  std::map<std::size_t, double> spoken_until_s_;
   std::map<std::string, std::size_t> last_press_;
   std::map<std::string, std::size_t> last_grant_;
   std::map<std::pair<std::string, int>, OpenSpurt> open_;

@@ -14,8 +14,57 @@ OrderedJson or_null(const std::optional<Value>& value) {
   return value ? OrderedJson(*value) : OrderedJson();
 }
 
-OrderedJson json_of(const ListenerReport& listener) {
-  return {{"frames_received", listener.frames_received},
+OrderedJson share_json(std::optional<double> value) {
+  return value ? OrderedJson(rounded(*value, 3)) : OrderedJson();
+}
+
+OrderedJson name_or_null(const std::string& name) {
+  return name.empty() ? OrderedJson() : OrderedJson(name);
+}
+
+OrderedJson by_cause(const auto& frames_of) {
+  OrderedJson counts;
+  for (const auto& [name, cause] : cause_names) {
+    counts[std::string(name)] = frames_of(cause);
+  }
+  return counts;
+}
+
+OrderedJson json_of(const RunSummary& summary) {
+  return {{"heard_percent", share_json(summary.heard_percent)},
+          {"whole_percent", share_json(summary.whole_percent)},
+          {"bursts_per_frame", share_json(summary.bursts_per_frame)},
+          {"pairs", summary.pairs},
+          {"whole_pairs", summary.whole_pairs},
+          {"unserved_presses", summary.unserved_presses},
+          {"lost", by_cause([&](Cause cause) {
+             return summary.lost.at(static_cast<std::size_t>(cause));
+           })}};
+}
+
+OrderedJson json_of(const Loss& loss) {
+  const Blame& blame = loss.blame;
+  return {
+      {"first_frame", loss.first_frame},
+      {"frames", loss.frames},
+      {"from_s", rounded(loss.from_s, 4)},
+      {"cause", name_in(cause_names, blame.cause)},
+      {"from", name_or_null(blame.from)},
+      {"to", name_or_null(blame.to)},
+      {"margin_db", blame.margin_db ? OrderedJson(rounded(*blame.margin_db, 1)) : OrderedJson()},
+      {"why", blame.why}};
+}
+
+OrderedJson json_of(const SpurtReport& spurt, const ListenerReport& listener) {
+  OrderedJson losses = OrderedJson::array();
+  for (const Loss& loss : listener.losses) {
+    losses.push_back(json_of(loss));
+  }
+  return {{"heard_percent", share_json(spurt.heard_percent(listener))},
+          {"addressed", listener.is_addressed},
+          {"lost", by_cause(std::bind_front(&ListenerReport::frames_lost_to, &listener))},
+          {"losses", std::move(losses)},
+          {"frames_received", listener.frames_received},
           {"frames_concealed", listener.frames_concealed},
           {"frames_missed_at_start", or_null(listener.frames_missed_at_start)},
           {"longest_gap_ms", listener.longest_gap_ms},
@@ -30,7 +79,7 @@ OrderedJson json_of(const ListenerReport& listener) {
 OrderedJson json_of(const SpurtReport& spurt) {
   OrderedJson listeners = OrderedJson::object();
   for (const ListenerReport& listener : spurt.listeners) {
-    listeners[listener.name] = json_of(listener);
+    listeners[listener.name] = json_of(spurt, listener);
   }
   return {{"talker", spurt.talker},
           {"pressed_s", spurt.pressed_s},
@@ -44,6 +93,7 @@ OrderedJson json_of(const SpurtReport& spurt) {
           {"access_ms", or_null(spurt.access_ms)},
           {"ended_s", or_null(spurt.ended_s)},
           {"ended_by", or_null(spurt.ended_by)},
+          {"frames_said", spurt.frames_said},
           {"frames_sent", spurt.frames_sent},
           {"frames_relayed", spurt.frames_relayed},
           {"listeners", listeners}};
@@ -95,6 +145,8 @@ std::string report_json(const Scenario& scenario, const Report& report,
       {"version", version()},
       {"seed", scenario.world.seed},
       {"emulated_s", report.emulated_s},
+      {"failure", or_null(report.failure)},
+      {"summary", json_of(report.summary)},
       {"spurts", OrderedJson::array()},
       {"messages", OrderedJson::array()},
       {"infrastructure", report.infrastructure ? json_of(*report.infrastructure) : OrderedJson()},

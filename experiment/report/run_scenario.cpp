@@ -25,6 +25,9 @@ Report merge_events(const Scenario& scenario, const ResultFolder& folder, double
   std::vector<std::filesystem::path> parts(scenario.names.size());
   std::ranges::transform(scenario.names, parts.begin(),
                          std::bind_front(&ResultFolder::event_part_of, &folder));
+  parts.push_back(folder.air_event_part());
+  // A node may have failed before it began its log.
+  std::erase_if(parts, [](const auto& part) { return !std::filesystem::is_regular_file(part); });
   OutputFile merged(folder.events());
   merged.write(observe::events_header());
   ReportBuilder builder(scenario);
@@ -47,11 +50,30 @@ Report merge_events(const Scenario& scenario, const ResultFolder& folder, double
 Report run_scenario(const Scenario& scenario, const ResultFolder& folder,
                     const RunOptions& options) {
   const auto began = std::chrono::steady_clock::now();
-  Report report = merge_events(scenario, folder, emulate(scenario, folder, options));
-  report.wall_s = to_seconds(std::chrono::steady_clock::now() - began);
-  report.peak_memory_mb = peak_memory_mb();
-  replace_file(folder.report(), report_json(scenario, report, folder.path()));
-  return report;
+  double emulated_s = 0;
+  const auto write_report = [&](std::optional<std::string> failure) {
+    Report report = merge_events(scenario, folder, emulated_s);
+    report.failure = std::move(failure);
+    report.wall_s = to_seconds(std::chrono::steady_clock::now() - began);
+    report.peak_memory_mb = peak_memory_mb();
+    replace_file(folder.report(), report_json(scenario, report, folder.path()));
+    return report;
+  };
+  RunOptions watched = options;
+  watched.on_progress = [&](double time_s) { options.on_progress(emulated_s = time_s); };
+  try {
+    emulated_s = emulate(scenario, folder, watched);
+  } catch (const RunError& failure) {
+    std::optional<Report> partial;
+    try {
+      partial = write_report(failure.what());
+    } catch (const RunError&) {
+      // As on a full disk. The nodes' logs stay, and the first failure is the one to tell.
+      throw failure;
+    }
+    throw RunFailed(std::move(*partial));
+  }
+  return write_report(std::nullopt);
 }
 
 }  // namespace talkaround::experiment

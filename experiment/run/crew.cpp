@@ -16,6 +16,7 @@ namespace talkaround::experiment {
 namespace {
 
 constexpr std::chrono::seconds longest_farewell{30};
+constexpr std::chrono::seconds brief_farewell{2};
 constexpr std::chrono::milliseconds farewell_poll{2};
 
 class Threads : public Crew {
@@ -90,24 +91,27 @@ class Child {
 
   const std::string& name() const { return name_; }
 
-  /// Throws if it has ended badly.
   bool is_running() {
-    int status = 0;
-    if (pid_ > 0 && waitpid(pid_, &status, WNOHANG) != 0) {
+    if (pid_ > 0 && waitpid(pid_, &status_, WNOHANG) != 0) {
       pid_ = 0;
     }
-    if (WIFSIGNALED(status)) {
-      throw RunError("the process of node {} died: {}", name_, strsignal(WTERMSIG(status)));
+    return pid_ > 0;
+  }
+
+  /// Throws if it has ended badly.
+  void check() {
+    if (!is_running() && WIFSIGNALED(status_)) {
+      throw RunError("the process of node {} died: {}", name_, strsignal(WTERMSIG(status_)));
     }
-    if (status != 0) {
+    if (status_ != 0) {
       throw RunError("node {} failed", name_);
     }
-    return pid_ > 0;
   }
 
  private:
   std::string name_;
   pid_t pid_;
+  int status_ = 0;
 };
 
 class Processes : public Crew {
@@ -120,24 +124,36 @@ class Processes : public Crew {
 
   void check() override {
     for (const auto& child : children_) {
-      child->is_running();
+      child->check();
     }
   }
 
+  void wait_briefly() override { wait_for_all(brief_farewell); }
+
   void finish() override {
-    const auto deadline = std::chrono::steady_clock::now() + longest_farewell;
-    for (const auto& child : children_) {
-      while (child->is_running()) {
-        if (std::chrono::steady_clock::now() > deadline) {
-          throw RunError("node {} has not finished {} s after the run's end", child->name(),
-                         longest_farewell.count());
-        }
-        std::this_thread::sleep_for(farewell_poll);
-      }
+    const Child* straggler = wait_for_all(longest_farewell);
+    check();
+    if (straggler != nullptr) {
+      throw RunError("node {} has not finished {} s after the run's end", straggler->name(),
+                     longest_farewell.count());
     }
   }
 
  private:
+  /// Returns one that is still running, or null.
+  const Child* wait_for_all(std::chrono::seconds patience) {
+    const auto deadline = std::chrono::steady_clock::now() + patience;
+    for (const auto& child : children_) {
+      while (child->is_running()) {
+        if (std::chrono::steady_clock::now() > deadline) {
+          return child.get();
+        }
+        std::this_thread::sleep_for(farewell_poll);
+      }
+    }
+    return nullptr;
+  }
+
   std::vector<std::unique_ptr<Child>> children_;
 };
 

@@ -23,6 +23,9 @@ class Crew {
   /// Throws a RunError with the name and the reason if a worker has failed.
   virtual void check() = 0;
 
+  /// After a failure, gives the others a moment to close their files.
+  virtual void wait_briefly() {}
+
   /// Waits for all, then checks.
   virtual void finish() = 0;
 };

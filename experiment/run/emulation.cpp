@@ -8,6 +8,7 @@
 #include "core/error.hpp"
 #include "core/files.hpp"
 #include "core/scratch_folder.hpp"
+#include "experiment/run/air_log.hpp"
 #include "experiment/run/crew.hpp"
 #include "experiment/run/scripted_node.hpp"
 
@@ -16,7 +17,7 @@ namespace {
 
 void ignore_notice(const std::string& /*notice*/) {}
 
-double run_air(const Scenario& scenario, const std::string& address, Crew& crew,
+double run_air(const Scenario& scenario, const std::string& address, Crew& crew, AirLog& log,
                const RunOptions& options) {
   air::Hub hub(scenario.world,
                {.address = address,
@@ -24,12 +25,16 @@ double run_air(const Scenario& scenario, const std::string& address, Crew& crew,
                 .transmit_lead = scenario.transmit_lead,
                 .keeps_wall_time = options.keeps_wall_time,
                 .needs_everyone = true,
-                .patience = run_patience},
+                .patience = run_patience,
+                .witness = &log},
                ignore_notice);
   return hub.run(options.stop, [&](double time_s) {
     crew.check();
     if (options.stage != nullptr) {
-      options.stage->moves.collect([&](const auto& move) { hub.move(move.first, move.second); });
+      options.stage->moves.collect([&](const auto& move) {
+        hub.move(move.first, move.second);
+        log.handle_move(time_s, move.first, move.second);
+      });
     }
     options.on_progress(time_s);
   });
@@ -60,10 +65,15 @@ double emulate(const Scenario& scenario, const ResultFolder& folder, const RunOp
                                          : Crew::in_threads(scenario.names, run_node);
   double emulated_s = 0;
   try {
-    emulated_s = run_air(scenario, address, *crew, options);
+    AirLog log(folder.air_event_part(), scenario.names);
+    emulated_s = run_air(scenario, address, *crew, log, options);
+    log.finish();
   } catch (const radio::RadioLost&) {
     // The node that left knows why.
     crew->finish();
+    throw;
+  } catch (const Error&) {
+    crew->wait_briefly();
     throw;
   }
   if (emulated_s == 0) {

@@ -1,6 +1,7 @@
 #include "experiment/run/scripted_node.hpp"
 
 #include "core/files.hpp"
+#include "experiment/run/dropping_radio.hpp"
 #include "flowgraphs/factory/create_node.hpp"
 #include "observe/event_json.hpp"
 #include "observe/recordings/recorder.hpp"
@@ -12,6 +13,9 @@
 
 namespace talkaround::experiment {
 namespace {
+
+// A node that is killed then leaves a log that is nearly whole.
+constexpr double flush_interval_s = 0.1;
 
 class Operator : private voice::Speaker {
  public:
@@ -51,6 +55,7 @@ class Operator : private voice::Speaker {
       for (; action != script_.actions.end() && action->at_s < time_s; ++action) {
         perform(*action);
       }
+      keep_log(*packet, time_s);
       if (tap_ != nullptr) {
         serve_tap(*packet);
       }
@@ -83,6 +88,17 @@ class Operator : private voice::Speaker {
     return radio_.receive();
   } catch (const radio::RadioLost&) {
     return std::nullopt;
+  }
+
+  void keep_log(const radio::SampleBlock& packet, double time_s) {
+    if (const auto expected = std::exchange(next_sample_, packet.end());
+        expected && packet.first > *expected) {
+      events_.write(lines_.of_gap(clock_.time_s_of(time_of_sample(*expected)), time_s));
+    }
+    if (time_s >= next_flush_s_) {
+      events_.flush();
+      next_flush_s_ = time_s + flush_interval_s;
+    }
   }
 
   /// Metres east and north of where the equator meets the prime meridian.
@@ -119,6 +135,10 @@ class Operator : private voice::Speaker {
 
   void perform(const Action& action) {
     const Instant at = clock_.instant_at(action.at_s);
+    if (const auto* drop = std::get_if<Drop>(&action.deed)) {
+      radio_.drop(drop->message, drop->count);
+      return;
+    }
     if (const auto* power = std::get_if<Power>(&action.deed)) {
       write(lines_.of_action(action.at_s, *power == Power::on ? "power-on" : "power-off"));
       *power == Power::on ? power_on() : power_off(floor::Ending::power_off, at);
@@ -166,6 +186,10 @@ class Operator : private voice::Speaker {
 
   void log(Instant time, const flowgraphs::NodeEvent& event) {
     write(lines_.of(time, event));
+    if (const auto* sent = std::get_if<flowgraphs::BurstSent>(&event);
+        sent != nullptr && radio_.settle_burst(observe::message_name_of(sent->parcel.body))) {
+      write(lines_.of_dropped(clock_.time_s_of(time), *sent));
+    }
     if (floor_capture_) {
       floor_capture_->handle_event(time, event);
     }
@@ -216,10 +240,12 @@ class Operator : private voice::Speaker {
   live::Tap* tap_;
   const ScenarioNode& script_;
   air::RadioClock clock_;
-  radio::Radio& radio_;
+  DroppingRadio radio_;
   Random random_;
   observe::EventLines lines_;
   OutputFile events_;
+  double next_flush_s_ = 0;
+  std::optional<SampleIndex> next_sample_;
   voice::WavTrack track_;
   voice::RecordedMicrophone microphone_;
   /// Stands for a live node's state files.

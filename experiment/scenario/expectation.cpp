@@ -1,6 +1,8 @@
 #include "experiment/scenario/expectation.hpp"
 
 #include "core/error.hpp"
+#include "experiment/scenario/world_settings.hpp"
+#include "mac/cell_fields.hpp"
 #include "observe/event_json.hpp"
 #include "settings/node_names.hpp"
 
@@ -22,10 +24,14 @@ Expectation read_expectation(settings::TableReader& table,
   std::map<std::string, std::vector<std::string>> choices{
       {"outcome", {"granted", "queued", "denied", "abandoned", "failed"}},
       {"ended_by", {}},
+      {"reason", {"no-answer", "radio-off", "key-in-use"}},
       {"delivery", {"direct", "relay", "broadcast", "unicast"}},
       {"via", node_names}};
   for (const auto& ending : observe::ending_names) {
     choices["ended_by"].emplace_back(ending.name);
+  }
+  for (const auto& reason : mac::cell::deny_reason_names) {
+    choices["reason"].emplace_back(reason.name);
   }
   for (auto& [key, words] : choices) {
     if (key != "outcome") {
@@ -36,11 +42,11 @@ Expectation read_expectation(settings::TableReader& table,
     }
   }
 
-  const std::map<std::string, settings::Range> figures{{"access_ms", {0, 1e6}},
-                                                       {"hops", {1, 15}},
-                                                       {"received_percent", {0, 100}},
-                                                       {"mouth_to_ear_ms", {0, 1e6}},
-                                                       {"relay_value_db", {-100, 100}}};
+  const std::map<std::string, settings::Range> figures{
+      {"access_ms", {0, 1e6}},       {"speech_s", time_range_s},
+      {"ended_s", time_range_s},     {"hops", {1, 15}},
+      {"heard_percent", {0, 100}},   {"received_percent", {0, 100}},
+      {"mouth_to_ear_ms", {0, 1e6}}, {"relay_value_db", {-100, 100}}};
   for (const auto& [name, range] : figures) {
     for (const std::string& key : {name, "min_" + name, "max_" + name}) {
       if (table.has(key)) {

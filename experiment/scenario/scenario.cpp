@@ -271,8 +271,9 @@ class ScenarioReader {
 Scenario read_scenario(const settings::Setting& root, const std::filesystem::path& file) {
   Scenario scenario{.file = file};
   nlohmann::json record;
-  TableReader::read_file(root, scenario_format, record,
-                         [&](TableReader& table) { ScenarioReader(scenario).read(table); });
+  scenario.input_files =
+      TableReader::read_file(root, scenario_format, record,
+                             [&](TableReader& table) { ScenarioReader(scenario).read(table); });
   scenario.settings = record.dump();
   return scenario;
 }

@@ -19,10 +19,16 @@ struct Speech {
 
 enum class Power { off, on };
 
+/// Keeps a node's next bursts of one kind off the air.
+struct Drop {
+  std::string message;
+  int count;
+};
+
 /// Something that a node's operator does, in true time.
 struct Action {
   double at_s;
-  std::variant<flowgraphs::Command, Power> deed;
+  std::variant<flowgraphs::Command, Power, Drop> deed;
   /// What is said after a press.
   Speech speech;
 };
@@ -61,6 +67,9 @@ struct Scenario {
   settings::WebSettings web;
   /// The nodes through which browsers talk: the control node, or one terminal for each group.
   std::vector<std::size_t> gateways;
+  /// All that it names, and so depends on.
+  std::vector<std::filesystem::path> input_files;
+
   /// The settings in effect, as JSON text.
   std::string settings;
   /// What is allowed but probably not meant.

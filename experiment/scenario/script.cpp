@@ -2,6 +2,7 @@
 
 #include "core/error.hpp"
 #include "experiment/scenario/world_settings.hpp"
+#include "observe/event_json.hpp"
 #include "settings/node_names.hpp"
 #include "voice/speech_file.hpp"
 
@@ -15,8 +16,12 @@ namespace {
 // Sums of times are rounded to this, so that 0.1 + 0.2 is not after 0.3.
 constexpr int time_decimals = 9;
 
-/// At one instant a key is let go first, then the power is switched off and on, then the rest.
+/// At one instant a key is let go first, then the power is switched off and on, then the rest. A
+/// drop comes before them all.
 std::pair<double, int> order_of(const Action& action) {
+  if (std::holds_alternative<Drop>(action.deed)) {
+    return {action.at_s, -1};
+  }
   if (const auto* power = std::get_if<Power>(&action.deed)) {
     return {action.at_s, *power == Power::off ? 1 : 2};
   }
@@ -44,7 +49,8 @@ void ScriptReader::read_event(TableReader& table) {
     scenario_.warnings.push_back(fmt::format("{}: the event at {} s comes after the end, at {} s",
                                              table.where("at_s"), at_s, scenario_.duration_s));
   }
-  std::vector<std::string> words{"talk", "power-off", "power-on", "set-link", "radio-fault"};
+  std::vector<std::string> words{"talk",     "power-off",   "power-on",
+                                 "set-link", "radio-fault", "drop"};
   std::ranges::copy(settings::command_words(), std::back_inserter(words));
   const std::string word = words[table.one_of("do", words)];
   if (word == "set-link") {
@@ -59,11 +65,23 @@ void ScriptReader::read_event(TableReader& table) {
   } else if (word == "radio-fault") {
     scenario_.nodes[node].faults.push_back(
         {table.choice("fault", virtual_usrp::fault_names), at_s});
+  } else if (word == "drop") {
+    read_drop(table, node, at_s);
   } else if (word.starts_with("power")) {
     scenario_.nodes[node].actions.push_back({at_s, word == "power-on" ? Power::on : Power::off});
   } else {
     read_other_command(table, word, node, at_s);
   }
+}
+
+void ScriptReader::read_drop(TableReader& table, std::size_t node, double at_s) {
+  if (scenario_.nodes[node].survey) {
+    table.fail("node", "a node that surveys sends no messages to drop");
+  }
+  const std::vector<std::string> messages = observe::message_names();
+  scenario_.nodes[node].actions.push_back(
+      {at_s, Drop{messages[table.one_of("message", messages)],
+                  static_cast<int>(table.integer("count", {1, 1e6}, 1))}});
 }
 
 void ScriptReader::read_talk(TableReader& table, std::size_t node, double at_s) {

@@ -22,6 +22,7 @@ class ScriptReader {
   };
 
   void read_event(settings::TableReader& table);
+  void read_drop(settings::TableReader& table, std::size_t node, double at_s);
   void read_talk(settings::TableReader& table, std::size_t node, double at_s);
   void read_other_command(settings::TableReader& table, const std::string& word, std::size_t node,
                           double at_s);

@@ -1,5 +1,6 @@
 #include "experiment/sweep/plan.hpp"
 
+#include <fmt/format.h>
 #include <boost/algorithm/string/replace.hpp>
 #include <boost/algorithm/string/trim.hpp>
 #include <nlohmann/json.hpp>
@@ -19,8 +20,19 @@ std::string for_shell(const std::filesystem::path& path) {
   return '\'' + boost::replace_all_copy(path.string(), "'", R"('\'')") + '\'';
 }
 
+/// Values from the command line belong to no file, and so have no folder of their own.
+void anchor_paths(settings::Setting& setting, const std::filesystem::path& folder) {
+  if (setting.folder.empty()) {
+    setting.folder = folder;
+  }
+  for (settings::Setting& child : setting.children) {
+    anchor_paths(child, folder);
+  }
+}
+
 }  // namespace
 
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Inputs, program, files)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Axis, key, values)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Plan, scenario_file, scenario_text, overrides, axes, seeds)
 
@@ -51,6 +63,12 @@ Axis Axis::parse(const std::string& text) {
   return axis;
 }
 
+bool Plan::is_same_grid(const Plan& other) const {
+  return std::tie(scenario_file, scenario_text, overrides, axes, seeds) ==
+         std::tie(other.scenario_file, other.scenario_text, other.overrides, other.axes,
+                  other.seeds);
+}
+
 int Plan::point_count() const {
   int count = 1;
   for (const Axis& axis : axes) {
@@ -79,6 +97,7 @@ Scenario Plan::scenario_of(int job) const {
     settings::override_setting(root, axes[index].key + '=' + values[index], "--vary");
   }
   settings::override_setting(root, fmt::format("seed={}", job % seeds + 1), "--seeds");
+  anchor_paths(root, working_folder);
   return read_scenario(root, scenario_file);
 }
 
@@ -105,12 +124,15 @@ void Plan::check() const {
 Folder Folder::claim(const std::filesystem::path& path, const Plan& plan,
                      const std::filesystem::path& program) {
   plan.check();
+  std::set<std::filesystem::path> files;
   for (int point = 0; point < plan.point_count(); ++point) {
-    require_suitable(plan.scenario_of(point * plan.seeds), RadioKind::loopback);
+    const Scenario scenario = plan.scenario_of(point * plan.seeds);
+    require_suitable(scenario, RadioKind::loopback);
+    files.insert(scenario.input_files.begin(), scenario.input_files.end());
   }
   if (const std::string text =
           nlohmann::json(plan).dump(-1, ' ', false, nlohmann::json::error_handler_t::ignore);
-      nlohmann::json::parse(text).get<Plan>() != plan) {
+      !nlohmann::json::parse(text).get<Plan>().is_same_grid(plan)) {
     throw InputError("a sweep needs its scenario's path and its options in UTF-8");
   }
   if (!std::filesystem::exists(path / "plan.json")) {
@@ -120,10 +142,13 @@ Folder Folder::claim(const std::filesystem::path& path, const Plan& plan,
     make_folder(path);
     nlohmann::json json = plan;
     json["format"] = sweep_format;
-    replace_file(path / "plan.json", json.dump(2) + '\n');
+    json["working_folder"] = plan.working_folder;
+    json["inputs"] = Inputs::of(program, files);
+    replace_file(path / "plan.json",
+                 json.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + '\n');
   }
   Folder folder(path);
-  if (folder.plan() != plan) {
+  if (!folder.plan().is_same_grid(plan)) {
     throw InputError(
         "{} holds a sweep of another scenario or grid; choose another --out, or give "
         "only --out to go on with that one",
@@ -139,10 +164,25 @@ Folder::Folder(const std::filesystem::path& path) try : path_(std::filesystem::a
     throw InputError("{} is a sweep of a later version of Talkaround", path.string());
   }
   plan_ = json;
+  plan_.working_folder = json.value("working_folder", "");
+  if (json.contains("inputs")) {
+    inputs_ = json.at("inputs").get<Inputs>();
+  }
   plan_.check();
   make_folder(path / "results");
 } catch (const nlohmann::json::exception& error) {
   throw InputError("{} is damaged: {}", (path / "plan.json").string(), error.what());
+}
+
+bool Folder::check_inputs(const std::filesystem::path& program) const {
+  if (const auto changes = inputs_.value_or(Inputs()).changes(program);
+      inputs_ && !changes.empty()) {
+    throw InputError(
+        "{} changed after the sweep in {} began, so its results would not be comparable; "
+        "choose another --out, or give --merge to see the old results",
+        fmt::join(changes, " and "), path_.string());
+  }
+  return inputs_.has_value();
 }
 
 std::filesystem::path Folder::result_of(int job) const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "experiment/scenario/scenario.hpp"
+#include "experiment/sweep/inputs.hpp"
 
 namespace talkaround::experiment::sweep {
 
@@ -25,8 +26,10 @@ struct Plan {
   std::vector<std::string> overrides;
   std::vector<Axis> axes;
   int seeds = 1;
+  /// What the paths in `overrides` and `axes` are relative to. Empty for the present one.
+  std::filesystem::path working_folder;
 
-  bool operator==(const Plan&) const = default;
+  bool is_same_grid(const Plan& other) const;
 
   int point_count() const;
   int job_count() const { return point_count() * seeds; }
@@ -49,6 +52,10 @@ class Folder {
   /// One that has been claimed before.
   explicit Folder(const std::filesystem::path& path);
 
+  /// Throws an InputError if the program, or a file that the scenario reads, is not as it was at
+  /// the start, since old and new results would be mixed. False if the start was not noted.
+  bool check_inputs(const std::filesystem::path& program) const;
+
   const Plan& plan() const { return plan_; }
   const std::filesystem::path& path() const { return path_; }
   std::filesystem::path result_of(int job) const;
@@ -58,6 +65,7 @@ class Folder {
 
   std::filesystem::path path_;
   Plan plan_;
+  std::optional<Inputs> inputs_;
 };
 
 }  // namespace talkaround::experiment::sweep

@@ -31,7 +31,12 @@ struct Ratio {
 
 Figures figures_of(const Report& report) {
   std::array<Ratio, metrics.size()> ratios;
-  auto& [delivered, delay, airtime, access, granted, met] = ratios;
+  auto& [delivered, delay, airtime, access, granted, met, heard, whole, bursts] = ratios;
+  for (const auto& [ratio, value] : {std::pair(&heard, report.summary.heard_percent),
+                                     std::pair(&whole, report.summary.whole_percent),
+                                     std::pair(&bursts, report.summary.bursts_per_frame)}) {
+    ratio->add(value.value_or(0), value ? 1 : 0);
+  }
   for (const SpurtReport& spurt : report.spurts) {
     granted.add(spurt.ended_by ? 100 : 0, 1);
     access.add(spurt.access_ms.value_or(0), spurt.access_ms ? 1 : 0);

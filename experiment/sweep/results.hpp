@@ -11,13 +11,17 @@ struct Metric {
   std::string_view label;
 };
 
-inline constexpr std::array<Metric, 6> metrics{
+/// In the order of the CSV files' columns, so new ones go at the end.
+inline constexpr std::array<Metric, 9> metrics{
     {{"delivered_percent", "Frames delivered, %"},
      {"mouth_to_ear_ms", "Mouth to ear, mean, ms"},
      {"airtime_percent", "Airtime of all radios, % of the run"},
      {"access_ms", "Access, mean, ms"},
      {"granted_percent", "Presses granted, %"},
-     {"expectations_met_percent", "Expectations met, %"}}};
+     {"expectations_met_percent", "Expectations met, %"},
+     {"heard_percent", "Heard, % of what was said"},
+     {"whole_percent", "Whole, % of spurts at listeners"},
+     {"bursts_per_frame", "Bursts a frame"}}};
 
 /// One run's, in the order of `metrics`. One is missing if the run had nothing to measure it on.
 using Figures = std::array<std::optional<double>, metrics.size()>;

@@ -1,6 +1,7 @@
 #include "flowgraphs/control/wired_members.hpp"
 
 #include "core/variants.hpp"
+#include "mac/cell_fields.hpp"
 
 namespace talkaround::flowgraphs {
 
@@ -113,17 +114,24 @@ void WiredMembers::log(Instant now, const wire::Report& report) {
   const auto note = [&](const floor::Event& event) {
     on_event_(now, UserEvent{report.node, event});
   };
-  const Overloaded handle{[&](const wire::Granted&) {
-                            note(floor::Granted{spurts_.at(report.node), now});
-                          },
-                          [&](const wire::Queued&) { note(floor::Answer::queued); },
-                          [&](const wire::Rejected&) { note(floor::Answer::denied); },
-                          [&](const wire::Released& released) {
-                            note(speaking_.contains(report.node)
-                                     ? floor::Event(floor::Ended{released.by})
-                                     : floor::Answer::abandoned);
-                          },
-                          [](const auto&) {}};
+  const Overloaded handle{
+      [&](const wire::Granted&) {
+        note(floor::Granted{spurts_.at(report.node), now});
+      },
+      [&](const wire::Queued&) { note(floor::Answer::queued); },
+      [&](const wire::Rejected& rejected) {
+        const auto* named = std::ranges::find(mac::cell::deny_reason_names, rejected.reason,
+                                              &Named<cell::DenyReason>::name);
+        if (named != mac::cell::deny_reason_names.end()) {
+          note(floor::Refused{named->value});
+        }
+        note(floor::Answer::denied);
+      },
+      [&](const wire::Released& released) {
+        note(speaking_.contains(report.node) ? floor::Event(floor::Ended{released.by})
+                                             : floor::Answer::abandoned);
+      },
+      [](const auto&) {}};
   std::visit(handle, report.content);
 }
 

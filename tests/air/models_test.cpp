@@ -207,8 +207,8 @@ TEST(Medium, ARadioIsDeafWhileItSendsAndOthersHearTheSum) {
 
 TEST(Medium, ALinkChangesAtItsTime) {
   const Medium medium(pair_of_sites());
-  EXPECT_EQ(medium.margin_db(1, 0, 1.99), 40);
-  EXPECT_EQ(medium.margin_db(1, 0, 2.0), -INFINITY);
+  EXPECT_EQ(Links(medium.world()).margin_db(1, 0, 1.99), 40);
+  EXPECT_EQ(Links(medium.world()).margin_db(1, 0, 2.0), -INFINITY);
 }
 
 }  // namespace

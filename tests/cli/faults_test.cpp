@@ -54,14 +54,20 @@ TEST_F(Fault, AKilledListenersFilesStayReadable) {
 
 TEST_F(Fault, ARunWhoseNodeIsKilledEndsAndNamesIt) {
   desk.write("ci.xml", "an earlier pass");
-  Process run =
-      desk.start("talkaround demo --processes --realtime --set duration_s=600 --junit ci.xml");
+  Process run = desk.start(
+      "talkaround demo --processes --realtime --set duration_s=600 --junit ci.xml --out r");
   ASSERT_TRUE(run.prints("of 600 s"));
+  ASSERT_TRUE(eventually(
+      [&] { return desk.read("r/events.base.part").find("played") != std::string::npos; }));
   kill(std::stoi(desk.run(fmt::format("cat /proc/{0}/task/{0}/children", run.pid())).out), SIGKILL);
   const Outcome outcome = run.finish();
   EXPECT_EQ(outcome.status, 1);
   EXPECT_THAT(outcome.err, HasSubstr("the process of node base died"));
-  EXPECT_THAT(desk.read("ci.xml"), HasSubstr(R"(failures="1")"));
+  EXPECT_THAT(desk.read("ci.xml"), HasSubstr("the process of node base died"));
+  const auto report = nlohmann::json::parse(desk.read("r/report.json"));
+  EXPECT_THAT(report.at("failure").get<std::string>(), HasSubstr("base died"));
+  EXPECT_GT(report.at("spurts").at(0).at("listeners").at("hill").at("frames_received"), 0);
+  EXPECT_TRUE(std::filesystem::exists(desk / "r/report.html"));
 }
 
 TEST_F(Fault, AFullDiskEndsEveryWriterWithTheCauseAndLeavesItsFilesReadable) {

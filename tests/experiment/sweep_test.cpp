@@ -77,6 +77,39 @@ TEST_F(Sweep, ParallelAndSlurmRunTheSameJobsAndAMissingOneIsNamed) {
   EXPECT_EQ(desk.read("it's there/summary.csv"), desk.read("here/summary.csv"));
 }
 
+TEST_F(Sweep, NoticesThatAFileOrTheProgramHasChanged) {
+  desk.run("sox -n -r 8000 words.wav synth 1 sine 300");
+  ASSERT_EQ(desk.run(sweep + "--set event.0.audio=words.wav --prepare --out grid").status, 0);
+  ASSERT_EQ(desk.run_script("cd grid && talkaround sweep --out . --job 0").status, 0);
+
+  desk.run_script("cp $(command -v talkaround) rebuilt && echo >> rebuilt");
+  EXPECT_THAT(desk.run("./rebuilt sweep --out grid").err, HasSubstr("the program changed after"));
+  desk.run("sox -n -r 8000 words.wav synth 1 sine 400");
+  for (const std::string more : {"", " --job 1"}) {
+    const Outcome resumed = desk.run("talkaround sweep --out grid" + more);
+    EXPECT_EQ(resumed.status, 2);
+    EXPECT_THAT(resumed.err, HasSubstr("/words.wav changed after"));
+  }
+  EXPECT_THAT(desk.run("./rebuilt sweep --out grid --merge").out,
+              testing::ContainsRegex("off +1 +50.0 +50.0 +1.0"));
+}
+
+TEST_F(Sweep, OneFromTheFirstReleaseGoesOnWithAWarning) {
+  desk.write("old/plan.json", nlohmann::json{{"format", 1},
+                                             {"scenario_file", (desk / "s.toml").string()},
+                                             {"scenario_text", desk.read("s.toml")},
+                                             {"overrides", nlohmann::json::array()},
+                                             {"axes", nlohmann::json::array()},
+                                             {"seeds", 2}}
+                                  .dump());
+  desk.write("old/results/0.json",
+             R"({"format": 1, "version": "0.1.0", "job": 0, "delivered_percent": 12.5})");
+  const Outcome outcome = desk.run("talkaround sweep --out old");
+  EXPECT_EQ(outcome.status, 0);
+  EXPECT_THAT(outcome.err, HasSubstr("did not note its inputs"));
+  EXPECT_THAT(desk.read("old/runs.csv"), testing::ContainsRegex("\n1,0,12.5,,,,,,,,\n2,1,9"));
+}
+
 TEST_F(Sweep, NoValueBecomesAFormula) {
   ASSERT_EQ(desk.run("talkaround sweep s.toml --seeds 1 --out grid --vary \"node.c.group==1+1,@x\" "
                      "--vary link.0.margin_db=-3")

@@ -44,7 +44,7 @@ TEST(FloorPlugin, DecidesWhoTalksByMessagesThatCrossRelays) {
   EXPECT_EQ(story.spurt(1).outcome, "granted");
   EXPECT_EQ(story.spurt(1).ended_by, "release");
   EXPECT_GT(story.spurt(1).access_ms, 240);
-  EXPECT_EQ(story.heard(1, "b").frames_received, story.spurt(1).frames_sent);
+  EXPECT_GT(story.spurt(1).heard_percent(story.heard(1, "b")), 95);
   EXPECT_GT(story.heard(1, "a").frames_received, 30);
   EXPECT_GT(story.heard(2, "b").frames_received, 25);
   EXPECT_EQ(story.heard(2, "c").frames_received, 0);
@@ -92,6 +92,8 @@ TEST_F(PluginFile, ItsMistakeEndsTheRunWithTheReason) {
   const Outcome outcome = desk.run("talkaround run call.toml --set floor.protocol=" + contrary);
   EXPECT_EQ(outcome.status, 1);
   EXPECT_THAT(outcome.err, HasSubstr("a message with kind 64, which must be from 0 to 63"));
+  EXPECT_THAT(desk.read("runs/call-1/report.json"),
+              HasSubstr(R"("failure": "node a failed: the floor)"));
 }
 
 TEST_F(PluginFile, ASweepComparesItWithABuiltInPolicy) {

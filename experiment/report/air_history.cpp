@@ -1,0 +1,191 @@
+#include "experiment/report/air_history.hpp"
+
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+
+namespace talkaround::experiment {
+namespace {
+
+// A disturbance this far under the noise costs half a decibel, and explains no loss.
+constexpr double least_disturbance = 0.12;
+// In white noise, fewer than one burst in 100,000 is lost with this much margin throughout.
+constexpr double safe_margin_db = 3;
+// A fade is looked at in this many places across a burst.
+constexpr int looks_per_burst = 5;
+// Bursts of neighbouring slots can touch in their ramps, which carry nothing.
+constexpr double least_overlap_share = 0.02;
+// A receiver needs a burst's last samples, and a moment to decode it.
+constexpr double decoding_s = 0.003;
+
+double overlap_s(double from_s, double until_s, double other_from_s, double other_until_s) {
+  return std::min(until_s, other_until_s) - std::max(from_s, other_from_s);
+}
+
+}  // namespace
+
+AirHistory::AirHistory(const Scenario& scenario)
+    : scenario_(scenario),
+      links_(scenario.world),
+      burst_s_(to_seconds(scenario.profile->phy.burst_samples(scenario.profile->phy.voice) *
+                          sample_period)),
+      sites_(scenario.nodes.size()) {}
+
+void AirHistory::add(std::size_t site, const std::string& kind, const nlohmann::json& event) {
+  const double time_s = event.at("t_s");
+  if (kind == "on-air") {
+    const Burst burst{site, event.at("from_s"), event.at("until_s"), event.at("level_db")};
+    longest_burst_s_ = std::max(longest_burst_s_, burst.until_s - burst.from_s);
+    bursts_.insert(std::ranges::upper_bound(bursts_, burst.from_s, {}, &Burst::from_s), burst);
+    if (constexpr double kept_s = History<bool>::kept_s;
+        bursts_.front().from_s < time_s - 2 * kept_s) {
+      bursts_.erase(bursts_.begin(),
+                    std::ranges::lower_bound(bursts_, time_s - kept_s, {}, &Burst::from_s));
+    }
+  } else if (kind == "power-on" || kind == "power-off") {
+    sites_[site].is_on.set(time_s, kind == "power-on");
+  } else if (kind == "samples-lost" && !was_off(site, event.at("from_s"), time_s)) {
+    sites_[site].is_on.set(event.at("from_s"), false);
+    sites_[site].is_on.set(time_s, true);
+  } else if (kind == "antenna-tuned") {
+    sites_[site].offset_hz.set(time_s, event.at("offset_hz"));
+  } else if (kind == "moved") {
+    sites_[site].moved_to.set(time_s,
+                              Position{event.at("position_m").at(0), event.at("position_m").at(1)});
+  }
+}
+
+bool AirHistory::was_off(std::size_t site, double from_s, double until_s) const {
+  return sites_[site].is_on.was(false, from_s, until_s);
+}
+
+double AirHistory::mean_margin_db(std::size_t from, std::size_t to, double time_s) {
+  for (const std::size_t site : {from, to}) {
+    if (const std::optional<Position>& position = sites_[site].moved_to.at(time_s)) {
+      links_.move(site, *position);
+    }
+  }
+  return links_.margin_db(from, to, time_s);
+}
+
+std::span<const AirHistory::Burst> AirHistory::bursts_near(double time_s) const {
+  return {std::ranges::lower_bound(bursts_, time_s - longest_burst_s_, {}, &Burst::from_s),
+          std::ranges::upper_bound(bursts_, time_s + burst_s_, {}, &Burst::from_s)};
+}
+
+const AirHistory::Burst* AirHistory::emission_of(const Copy& copy) const {
+  const double middle_s = copy.from_s + burst_s_ / 2;
+  for (const Burst& burst : bursts_near(copy.from_s)) {
+    if (burst.sender == copy.sender && burst.from_s <= middle_s && middle_s < burst.until_s) {
+      return &burst;
+    }
+  }
+  return nullptr;
+}
+
+double AirHistory::faded_margin_db(const Burst& burst, std::size_t receiver, double time_s) {
+  const double mean_db = mean_margin_db(burst.sender, receiver, burst.from_s) + burst.level_db;
+  return std::isfinite(mean_db)
+             ? mean_db + power_to_db(std::norm(
+                             links_.channel_between(burst.sender, receiver).gain_at(time_s)))
+             : mean_db;
+}
+
+bool AirHistory::was_sending(std::size_t site, double from_s, double until_s) const {
+  return std::ranges::any_of(bursts_near(from_s), [&](const Burst& burst) {
+    return burst.sender == site &&
+           overlap_s(from_s, until_s, burst.from_s, burst.until_s) > least_overlap_share * burst_s_;
+  });
+}
+
+AirHistory::Disturbance AirHistory::other_bursts(const Copy& copy, std::size_t receiver) {
+  Disturbance all;
+  double strongest = 0;
+  for (const Burst& other : bursts_near(copy.from_s)) {
+    const double share =
+        overlap_s(copy.from_s, copy.from_s + burst_s_, other.from_s, other.until_s) / burst_s_;
+    if (share < least_overlap_share || other.sender == copy.sender || other.sender == receiver ||
+        sites_[other.sender].offset_hz.at(copy.from_s) !=
+            sites_[receiver].offset_hz.at(copy.from_s)) {
+      continue;
+    }
+    const double power =
+        share * db_to_power(faded_margin_db(other, receiver, std::max(copy.from_s, other.from_s)) +
+                            scenario_.profile->phy.sensitivity_db);
+    all.power += power;
+    if (power > strongest) {
+      strongest = power;
+      all.source = other.sender;
+    }
+  }
+  return all;
+}
+
+double AirHistory::interferers(const Copy& copy, std::size_t receiver) const {
+  const double band_hz = 1.0 * sample_rate_hz / scenario_.profile->phy.pulse.samples_per_symbol;
+  double power = 0;
+  for (const air::Interferer& interferer : scenario_.world.sites[receiver].interferers) {
+    power += interferer.power_in_band(band_hz, copy.from_s, copy.from_s + burst_s_);
+  }
+  return power;
+}
+
+Blame AirHistory::judge(const Copy& copy, std::size_t receiver) {
+  const std::string& from = scenario_.names[copy.sender];
+  const std::string& to = scenario_.names[receiver];
+  const Burst* burst = emission_of(copy);
+  if (was_off(receiver, copy.from_s, copy.from_s + burst_s_ + decoding_s)) {
+    return {Cause::radio_off, from, to, to + "'s radio was off"};
+  }
+  if (burst == nullptr) {
+    return copy.is_dropped
+               ? Blame{Cause::no_route, from, to, from + "'s copy was dropped by the scenario"}
+               : Blame{Cause::late, from, to, from + "'s copy reached its radio too late"};
+  }
+  if (sites_[copy.sender].offset_hz.at(copy.from_s) != sites_[receiver].offset_hz.at(copy.from_s)) {
+    return {Cause::no_route, from, to,
+            fmt::format("{} and {} were on different frequencies", from, to)};
+  }
+  if (mean_margin_db(copy.sender, receiver, copy.from_s) < out_of_range_db) {
+    return {Cause::no_route, from, to,
+            fmt::format("no route, as {} was out of {}'s range", to, from)};
+  }
+  return judge_signal(copy, *burst, receiver);
+}
+
+// A signal that was too weak on its own is blamed first, since nothing else would have saved it.
+Blame AirHistory::judge_signal(const Copy& copy, const Burst& burst, std::size_t receiver) {
+  const std::string& from = scenario_.names[copy.sender];
+  const std::string& to = scenario_.names[receiver];
+  const auto blame = [&](Cause cause, std::string_view what, std::optional<double> margin_db = {}) {
+    return Blame{cause, from, to, fmt::format("{} on {} to {}", what, from, to), margin_db};
+  };
+  double power = 0;
+  double deepest_db = std::numeric_limits<double>::infinity();
+  for (int look = 0; look < looks_per_burst; ++look) {
+    const double look_db =
+        faded_margin_db(burst, receiver, copy.from_s + burst_s_ * look / (looks_per_burst - 1));
+    power += db_to_power(look_db) / looks_per_burst;
+    deepest_db = std::min(deepest_db, look_db);
+  }
+  const double margin_db = power_to_db(power);
+  if (margin_db < -1) {
+    return blame(Cause::weak_signal, "weak signal", margin_db);
+  }
+  if (was_sending(receiver, copy.from_s, copy.from_s + burst_s_)) {
+    return {Cause::own_transmission, from, to,
+            fmt::format("{} was sending while {} was", to, from)};
+  }
+  const Disturbance bursts = other_bursts(copy, receiver);
+  const double interference = interferers(copy, receiver);
+  if (std::max(bursts.power, interference) >= least_disturbance) {
+    return bursts.power >= interference
+               ? blame(Cause::collision, "collision with " + scenario_.names[bursts.source])
+               : blame(Cause::interference, "interference");
+  }
+  return deepest_db < safe_margin_db
+             ? blame(Cause::weak_signal, "weak signal", margin_db)
+             : blame(Cause::interference, "distortion by echoes, carrier error or the front end");
+}
+
+}  // namespace talkaround::experiment

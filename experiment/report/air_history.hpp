@@ -1,0 +1,77 @@
+#pragma once
+
+#include <nlohmann/json_fwd.hpp>
+
+#include "air/links.hpp"
+#include "experiment/report/history.hpp"
+#include "experiment/report/loss.hpp"
+#include "experiment/scenario/scenario.hpp"
+
+namespace talkaround::experiment {
+
+/// A voice burst that a node handed to its radio.
+struct Copy {
+  std::size_t sender;
+  double from_s;
+  /// Set if it was for one terminal of a cell.
+  std::optional<std::size_t> addressee;
+  bool is_dropped = false;
+};
+
+/// The last seconds of the emulator's truth, which tell why a burst was not decoded.
+class AirHistory {
+ public:
+  explicit AirHistory(const Scenario& scenario);
+
+  /// Takes the lines of events.jsonl, in order.
+  void add(std::size_t site, const std::string& kind, const nlohmann::json& event);
+
+  bool is_on_air(const Copy& copy) const { return emission_of(copy) != nullptr; }
+  bool was_off(std::size_t site, double from_s, double until_s) const;
+  double mean_margin_db(std::size_t from, std::size_t to, double time_s);
+
+  /// For a copy that the receiver did not decode.
+  Blame judge(const Copy& copy, std::size_t receiver);
+
+ private:
+  struct Burst {
+    std::size_t sender;
+    double from_s;
+    double until_s;
+    double level_db;
+  };
+
+  struct Site {
+    History<bool> is_on{true};
+    History<std::int64_t> offset_hz;
+    /// Where the console has put it.
+    History<std::optional<Position>> moved_to;
+  };
+
+  /// A power, over the receiver's noise in the signal's band, and whose it mostly is.
+  struct Disturbance {
+    double power = 0;
+    std::size_t source = 0;
+  };
+
+  const Burst* emission_of(const Copy& copy) const;
+  std::span<const Burst> bursts_near(double time_s) const;
+  double faded_margin_db(const Burst& burst, std::size_t receiver, double time_s);
+  bool was_sending(std::size_t site, double from_s, double until_s) const;
+  Disturbance other_bursts(const Copy& copy, std::size_t receiver);
+  double interferers(const Copy& copy, std::size_t receiver) const;
+  Blame judge_signal(const Copy& copy, const Burst& burst, std::size_t receiver);
+
+  const Scenario& scenario_;
+  air::Links links_;
+  double burst_s_;
+  std::vector<Site> sites_;
+  /// In order of their starts.
+  std::vector<Burst> bursts_;
+  double longest_burst_s_ = 0;
+};
+
+/// A link whose mean margin is below this does not count as one.
+inline constexpr double out_of_range_db = -20;
+
+}  // namespace talkaround::experiment

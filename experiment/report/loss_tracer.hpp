@@ -1,0 +1,93 @@
+#pragma once
+
+#include <set>
+
+#include "experiment/report/air_history.hpp"
+#include "experiment/report/report.hpp"
+
+namespace talkaround::experiment {
+
+/// A spurt's place in the report, and a frame's in that spurt.
+struct FrameKey {
+  std::size_t spurt;
+  int frame;
+
+  auto operator<=>(const FrameKey&) const = default;
+};
+
+/// Follows each frame from the microphone to every listener, and gives each one that was not played
+/// its cause. A frame is settled and forgotten a few seconds after it was spoken.
+class LossTracer {
+ public:
+  /// It adds to the spurts' lists of losses.
+  LossTracer(const Scenario& scenario, std::vector<SpurtReport>& spurts);
+
+  /// Takes every line of events.jsonl in order, with its frame if it is about one.
+  void add(const std::string& node, const std::string& kind, const nlohmann::json& event,
+           std::optional<FrameKey> key);
+
+  bool has_played(FrameKey key, const std::string& node) const;
+
+  void finish(double end_s);
+
+  /// For frames that were said after the talker's node had stopped.
+  static void add_unspoken(SpurtReport& spurt, int frames, double from_s);
+
+ private:
+  struct Frame {
+    double spoken_s;
+    std::vector<Copy> copies;
+    /// When each site first decoded a copy that it could use.
+    std::map<std::size_t, double> decoded_s;
+    std::set<std::size_t> played;
+  };
+
+  /// What a node believed, as its events showed.
+  struct Beliefs {
+    History<std::string> talker;
+    History<bool> is_on_network;
+    /// For each talker, the last sender of its route.
+    std::map<std::string, History<std::optional<std::size_t>>> sources;
+    /// Until when it has followed each talker.
+    std::map<std::string, double> followed_s;
+  };
+
+  /// One frame under examination.
+  struct Inquiry {
+    const SpurtReport& spurt;
+    const Frame& frame;
+    /// When the first copy was sent.
+    double sent_s;
+    /// Why each site that has been asked about did not decode it.
+    std::map<std::size_t, Blame> blames;
+  };
+
+  std::optional<std::size_t> site_of(const std::string& node) const;
+  void note_belief(std::size_t site, const std::string& kind, const nlohmann::json& event);
+  void note_progress(std::size_t site, const std::string& kind, const nlohmann::json& event,
+                     FrameKey key);
+  void settle_until(double spoken_s);
+  void settle(FrameKey key, const Frame& frame);
+
+  Blame why_not_played(Inquiry& inquiry, const ListenerReport& listener);
+  Blame why_decoded_in_vain(const Inquiry& inquiry, std::size_t site) const;
+  Blame why_not_decoded(Inquiry& inquiry, std::size_t site);
+  Blame why_without_route(const Inquiry& inquiry, std::size_t site);
+  std::optional<std::size_t> source_of(const Inquiry& inquiry, std::size_t site) const;
+  bool is_cut_off_by_end(double time_s) const;
+
+  const Scenario& scenario_;
+  std::vector<SpurtReport>& spurts_;
+  double frame_s_;
+  std::map<std::string, std::size_t> sites_;
+  AirHistory air_;
+  std::vector<Beliefs> beliefs_;
+  std::map<FrameKey, Frame> frames_;
+  /// In the order in which they were spoken.
+  std::deque<FrameKey> unsettled_;
+  /// The frame of each site's last burst, if that carried one.
+  std::vector<std::optional<FrameKey>> last_sent_;
+  std::optional<double> end_s_;
+};
+
+}  // namespace talkaround::experiment

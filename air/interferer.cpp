@@ -12,7 +12,11 @@ double Interferer::power_in_band(double band_hz, double start_s, double end_s) c
       std::max(0.0, std::min(end_s, until_s) - std::max(start_s, from_s)) / (end_s - start_s);
   // A receiver's filter reaches beyond the band that counts for its noise.
   const double gathered = std::abs(offset_hz) < band_hz ? sample_rate_hz / band_hz : 0;
-  return share * db_to_power(over_noise_db) * (kind == Interference::noise ? 1 : gathered);
+  const double power = share * db_to_power(over_noise_db);
+  if (kind == Interference::impulses) {
+    return power * std::max(impulses_per_s * impulse_s, impulse_s / (end_s - start_s));
+  }
+  return kind == Interference::tone || kind == Interference::fm ? power * gathered : power;
 }
 
 void Interferer::add_to(std::span<Sample> samples, double time_s, Random& random) const {
@@ -28,10 +32,22 @@ void Interferer::add_to(std::span<Sample> samples, double time_s, Random& random
     return;
   }
   const auto amplitude = static_cast<float>(std::sqrt(power));
+  const auto played = static_cast<std::size_t>(std::llround((time_s - from_s) * sample_rate_hz));
   for (std::size_t i = first; i < end; ++i) {
-    samples[i] +=
-        amplitude * phasor(offset_hz * (time_s + static_cast<double>(i) / sample_rate_hz));
+    const double at_s = time_s + static_cast<double>(i) / sample_rate_hz;
+    if (kind != Interference::impulses) {
+      const Sample carrier = amplitude * phasor(offset_hz * at_s);
+      samples[i] += waveform ? carrier * (*waveform)[(played + i) % waveform->size()] : carrier;
+    } else if (has_impulse_at(at_s)) {
+      random.add_noise(samples.subspan(i, 1), power);
+    }
   }
+}
+
+// Time is cut into stretches of an impulse's length, each of which has one by chance.
+bool Interferer::has_impulse_at(double time_s) const {
+  Random chance(Random(seed + static_cast<std::uint64_t>(time_s / impulse_s))());
+  return chance.uniform(0, 1) < impulses_per_s * impulse_s;
 }
 
 }  // namespace talkaround::air

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 
 #include "air/world.hpp"
 
@@ -26,7 +27,10 @@ class Links {
 
   World world_;
   Propagation propagation_;
+  /// By the sender and the receiver.
   std::map<Pair, std::vector<LinkSetting>> settings_;
+  /// The pairs of sites whose two directions have settings of their own.
+  std::set<Pair> uneven_;
   std::map<Pair, Channel> channels_;
 };
 

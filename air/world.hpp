@@ -21,6 +21,7 @@ struct Site {
   std::optional<Track> track;
   FrontEndSettings front_end;
   std::vector<Interferer> interferers;
+  Equipment equipment;
 };
 
 /// From `from_s` on, two sites hear each other with this mean margin. Minus infinity cuts the link.
@@ -31,6 +32,8 @@ struct LinkSetting {
   double margin_db = 0;
   /// In place of the world's.
   std::optional<ChannelSettings> channel;
+  /// Whether it is only about the second hearing the first.
+  bool is_one_way = false;
 };
 
 /// What the emulator must know of the waveform to turn a margin into a level.
@@ -38,6 +41,12 @@ struct Waveform {
   double transmit_power = 1;
   /// The received power at sensitivity, over the noise in the whole sampled band.
   double sensitivity_over_noise_db = 0;
+
+  double sensitivity_dbm(double noise_figure_db) const {
+    constexpr double thermal_noise_dbm_per_hz = -174;
+    return thermal_noise_dbm_per_hz + power_to_db(sample_rate_hz) + noise_figure_db +
+           sensitivity_over_noise_db;
+  }
 };
 
 /// The emulator's truth. No node ever sees it.
@@ -47,6 +56,8 @@ struct World {
   Waveform waveform;
   ChannelSettings channel;
   PropagationSettings propagation;
+  /// Set if positions lie somewhere on earth.
+  std::optional<LocalFrame> frame;
   std::vector<Site> sites;
   std::vector<LinkSetting> links;
 };

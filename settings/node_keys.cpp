@@ -1,6 +1,5 @@
 #include "settings/node_keys.hpp"
 
-#include "core/error.hpp"
 #include "plugins/floor_plugin.hpp"
 #include "plugins/relay_plugin.hpp"
 
@@ -29,11 +28,7 @@ Maker read_seam(TableReader& table, std::string_view key, std::span<const Named<
     std::ranges::transform(built_in, names.begin(), &Named<Maker>::name);
     return built_in[table.one_of(key, names, 0)].value;
   }
-  try {
-    return plugin(plugin_files.emplace_back(table.path(key)));
-  } catch (const InputError& error) {
-    table.fail(key, error.what());
-  }
+  return table.load(key, [&](const auto& file) { return plugin(plugin_files.emplace_back(file)); });
 }
 
 void read_relay(TableReader& table, relay::Settings& relay) {

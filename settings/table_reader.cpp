@@ -46,6 +46,15 @@ void TableReader::refuse_unknown_keys() const {
   }
 }
 
+void TableReader::refuse_without(std::initializer_list<std::string_view> keys,
+                                 std::string_view missing) const {
+  for (const std::string_view key : keys) {
+    if (find(key) != nullptr) {
+      fail(key, fmt::format("needs {}", missing));
+    }
+  }
+}
+
 void TableReader::fail_unknown(const Setting& setting, const std::string& meant) const {
   throw InputError("{}: unknown key {}{}; {}", setting.where, prefix_, setting.key,
                    meant.empty() ? fmt::format("the keys here are {}", fmt::join(known_keys_, ", "))

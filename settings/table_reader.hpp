@@ -4,6 +4,7 @@
 #include <nlohmann/json_fwd.hpp>
 #include <optional>
 
+#include "core/error.hpp"
 #include "core/names.hpp"
 #include "settings/setting.hpp"
 
@@ -36,6 +37,9 @@ class TableReader {
 
   const Setting& require(std::string_view key);
 
+  /// For keys that mean nothing unless something else is given, which `missing` names.
+  void refuse_without(std::initializer_list<std::string_view> keys, std::string_view missing) const;
+
   /// Happens by itself when a table has been read.
   void refuse_unknown_keys() const;
 
@@ -48,6 +52,16 @@ class TableReader {
   /// Left out of the record and of error messages.
   std::string secret(std::string_view key);
   std::filesystem::path path(std::string_view key);
+  /// What `read` makes of the file that the key names. Its InputError gains the key's place.
+  template <typename Reader>
+  auto load(std::string_view key, const Reader& read) {
+    const std::filesystem::path file = path(key);
+    try {
+      return read(file);
+    } catch (const InputError& error) {
+      fail(key, error.what());
+    }
+  }
   /// For a file that a named one leads to.
   void note_file(const std::filesystem::path& file) { named_files_.push_back(file); }
   std::vector<double> numbers(std::string_view key, std::size_t count, Range range);

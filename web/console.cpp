@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "air/terrain.hpp"
 #include "web/http.hpp"
 
 namespace talkaround::web {
@@ -61,6 +62,11 @@ void Console::move(const Session& session, const std::string& node, double x_m, 
   const std::size_t index = steered_node(session, node);
   if (!site_.scenario->world.sites[index].track || !(std::hypot(x_m, y_m) <= furthest_m)) {
     throw Refusal(409, "only a node with a position can be moved, by at most {:g} m", furthest_m);
+  }
+  if (const auto& terrain = site_.scenario->world.propagation.terrain) {
+    if (const std::optional<std::string> objection = terrain->objection_to({x_m, y_m})) {
+      throw Refusal(409, "{} at {}", node, *objection);
+    }
   }
   site_.stage->moves.post({index, {x_m, y_m}});
   moved_.insert(index);

@@ -164,8 +164,10 @@ std::string report_json(const Scenario& scenario, const Report& report,
   for (const MessageReport& message : report.messages) {
     json["messages"].push_back(json_of(message));
   }
-  for (const std::string& name : scenario.names) {
-    json["nodes"][name] = json_of(report.nodes.at(name));
+  for (const air::Site& site : scenario.world.sites) {
+    OrderedJson& node = json["nodes"][site.name] = json_of(report.nodes.at(site.name));
+    node["sensitivity_dbm"] =
+        rounded(scenario.world.waveform.sensitivity_dbm(site.equipment.noise_figure_db), 1);
   }
   for (const ExpectationResult& result : report.expectations) {
     json["expectations"].push_back(

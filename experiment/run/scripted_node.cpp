@@ -101,11 +101,14 @@ class Operator : private voice::Speaker {
     }
   }
 
-  /// Metres east and north of where the equator meets the prime meridian.
+  /// A world that is nowhere on earth lies where the equator meets the prime meridian.
   std::optional<GeoPoint> position_of(NodeId id, double time_s) const {
     const auto& track = scenario_.world.sites.at(static_cast<std::size_t>(id) - 1).track;
     if (!track) {
       return std::nullopt;
+    }
+    if (scenario_.world.frame) {
+      return scenario_.world.frame->point_of(track->at(time_s));
     }
     return GeoPoint{track->at(time_s).y_m / metres_per_degree,
                     track->at(time_s).x_m / metres_per_degree};

@@ -18,13 +18,8 @@ constexpr double longest_gap_s = 1.1e-3 * flowgraphs::longest_beacon_interval_ms
 
 std::vector<SurveyRow> read_one_peer(settings::TableReader& table,
                                      const NoticeHandler& on_warning) {
-  const std::filesystem::path file = table.path("survey");
-  std::vector<SurveyRow> rows;
-  try {
-    rows = survey::read_survey(file, on_warning);
-  } catch (const InputError& error) {
-    table.fail("survey", error.what());
-  }
+  auto rows =
+      table.load("survey", [&](const auto& file) { return survey::read_survey(file, on_warning); });
   std::set<int> peers;
   for (const SurveyRow& row : rows) {
     peers.insert(row.peer);

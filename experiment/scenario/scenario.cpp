@@ -4,6 +4,8 @@
 #include <set>
 
 #include "core/error.hpp"
+#include "experiment/scenario/geography.hpp"
+#include "experiment/scenario/interferers.hpp"
 #include "experiment/scenario/replay.hpp"
 #include "experiment/scenario/script.hpp"
 #include "experiment/scenario/world_settings.hpp"
@@ -27,6 +29,7 @@ constexpr double largest_seed = 9'007'199'254'740'991;
 
 std::optional<flowgraphs::SurveySettings> read_survey_role(TableReader& node) {
   if (!node.has("survey")) {
+    node.refuse_without({"interval_ms"}, "survey, since it is the time between beacons");
     return std::nullopt;
   }
   flowgraphs::SurveySettings survey{node.choice("survey", flowgraphs::survey_role_names)};
@@ -48,7 +51,10 @@ std::string_view read_usrp_model(TableReader& node) {
 
 class ScenarioReader {
  public:
-  explicit ScenarioReader(Scenario& scenario) : scenario_(scenario), world_(scenario.world) {}
+  explicit ScenarioReader(Scenario& scenario)
+      : scenario_(scenario),
+        world_(scenario.world),
+        geography_(world_, std::bind_front(&ScenarioReader::warn, this)) {}
 
   void read(TableReader& file) {
     scenario_.duration_s = file.number("duration_s", {0.001, time_range_s.high});
@@ -59,8 +65,11 @@ class ScenarioReader {
     scenario_.transmit_lead = common_.transmit_lead;
     world_.waveform = waveform_of(common_.profile->phy);
     file.table("channel", [this](TableReader& table) { world_.channel = read_channel(table, {}); });
-    file.table("propagation",
-               [this](TableReader& table) { world_.propagation = read_propagation(table); });
+    file.table("propagation", [this](TableReader& table) {
+      equipment_ = read_equipment(table, {});
+      world_.propagation = read_propagation(table);
+      geography_.read_ground(table);
+    });
     file.table("front_end", [this](TableReader& table) { front_end_ = read_front_end(table, {}); });
 
     file.table("infrastructure", [this](TableReader& table) {
@@ -71,12 +80,14 @@ class ScenarioReader {
     if (scenario_.nodes.empty()) {
       file.fail("node", "a scenario needs at least one node");
     }
+    file.each_table("wall", std::bind_front(&GeographyReader::read_wall, &geography_));
+    geography_.finish();
     resolve_order_givers();
     provision_control_node();
     file.each_table("link", std::bind_front(&ScenarioReader::read_one_link, this));
-    file.each_table("interferer", [this](TableReader& table) {
-      read_interferer(table, scenario_.names, world_);
-    });
+    int interferers = 0;
+    file.each_table("interferer",
+                    [&](TableReader& table) { read_interferer(table, ++interferers, scenario_); });
     ScriptReader(scenario_).read(file);
     file.each_table("expect", [this](TableReader& table) {
       scenario_.expectations.push_back(read_expectation(table, scenario_.names));
@@ -91,6 +102,8 @@ class ScenarioReader {
     std::vector<std::string> names;
     std::string where;
   };
+
+  void warn(const std::string& warning) { scenario_.warnings.push_back(warning); }
 
   void read_radio(TableReader& radio) {
     world_.frequency_hz =
@@ -119,8 +132,10 @@ class ScenarioReader {
       scenario_.control = scenario_.nodes.size();
     }
     node.usrp_model = read_usrp_model(table);
-    const air::Site site =
-        read_site(table, world_, {.name = name, .front_end = front_end_}, tolerance_ppm_);
+    air::Site site =
+        read_site(table, world_, {.name = name, .front_end = front_end_, .equipment = equipment_},
+                  tolerance_ppm_);
+    geography_.read_node(table, site);
     warn_of_carrier_offsets(table, site);
     world_.sites.push_back(site);
     scenario_.names.push_back(name);
@@ -203,17 +218,20 @@ class ScenarioReader {
 
   void read_one_link(TableReader& table) {
     air::LinkSetting link = read_link(table, scenario_.names);
-    if (!linked_.emplace(link.first, link.second).second) {
-      table.fail("between", "an earlier [[link]] already joins these two");
+    if (!linked_.emplace(link.first, link.second).second ||
+        (!link.is_one_way && !linked_.emplace(link.second, link.first).second)) {
+      table.fail(link.is_one_way ? "from" : "between",
+                 "an earlier [[link]] already joins these two");
     }
     link.channel = read_channel(table, world_.channel);
     if (!table.has("survey")) {
+      table.refuse_without({"survey_peer", "survey_from_s"}, "a survey to replay");
       link.margin_db = read_margin(table);
       world_.links.push_back(link);
       return;
     }
-    const auto warn = [this](const std::string& warning) { scenario_.warnings.push_back(warning); };
-    std::ranges::copy(read_replay(table, link, warn), std::back_inserter(world_.links));
+    std::ranges::copy(read_replay(table, link, std::bind_front(&ScenarioReader::warn, this)),
+                      std::back_inserter(world_.links));
   }
 
   void read_web(TableReader& file) {
@@ -259,6 +277,8 @@ class ScenarioReader {
 
   Scenario& scenario_;
   air::World& world_;
+  GeographyReader geography_;
+  air::Equipment equipment_;
   flowgraphs::NodeSettings common_;
   air::FrontEndSettings front_end_;
   double tolerance_ppm_ = 0;

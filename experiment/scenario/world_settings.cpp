@@ -11,7 +11,6 @@ namespace {
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
 constexpr double longest_uptime_s = 1000;
-constexpr settings::Range coordinate_range_m{-1e6, 1e6};
 
 constexpr std::array<Named<air::Fading>, 4> fading_names{
     {{"none", air::Fading::none},
@@ -19,24 +18,9 @@ constexpr std::array<Named<air::Fading>, 4> fading_names{
      {"rician", air::Fading::rician},
      {"typical-urban", air::Fading::typical_urban}}};
 
-constexpr std::array<Named<air::Interference>, 2> interference_names{
-    {{"tone", air::Interference::tone}, {"noise", air::Interference::noise}}};
-
 /// Overrides a value if the key is there.
 void update(TableReader& table, std::string_view key, settings::Range range, double& value) {
   value = table.number(key, range, value);
-}
-
-air::Track read_track(TableReader& node, Position start) {
-  if (!node.has("waypoints_m")) {
-    return {start};
-  }
-  std::vector<Position> waypoints;
-  for (const std::vector<double>& point : node.rows("waypoints_m", 2, coordinate_range_m)) {
-    waypoints.push_back({point[0], point[1]});
-  }
-  const double speed_kmh = node.number("speed_kmh", {0.01, 1e4});
-  return {start, waypoints, speed_kmh / 3.6, node.number("departs_s", time_range_s, 0)};
 }
 
 }  // namespace
@@ -65,23 +49,24 @@ air::FrontEndSettings read_front_end(TableReader& table, air::FrontEndSettings f
 
 air::PropagationSettings read_propagation(TableReader& table) {
   air::PropagationSettings propagation;
-  update(table, "transmit_power_dbm", {-60, 60}, propagation.transmit_power_dbm);
-  update(table, "noise_figure_db", {0, 60}, propagation.noise_figure_db);
   update(table, "reference_m", {0.1, 1e5}, propagation.reference_m);
   update(table, "exponent", {1, 8}, propagation.exponent);
   update(table, "shadowing_db", {0, 20}, propagation.shadowing_db);
   update(table, "shadowing_distance_m", {0.1, 1e5}, propagation.shadowing_distance_m);
+  update(table, "height_gain_db", {0, 40}, propagation.height_gain_db);
   return propagation;
+}
+
+air::Equipment read_equipment(TableReader& table, air::Equipment equipment) {
+  update(table, "transmit_power_dbm", {-60, 60}, equipment.transmit_power_dbm);
+  update(table, "noise_figure_db", {0, 60}, equipment.noise_figure_db);
+  update(table, "antenna_gain_db", {-60, 60}, equipment.antenna_gain_db);
+  update(table, "antenna_height_m", {0.1, 2e4}, equipment.antenna_height_m);
+  return equipment;
 }
 
 air::Site read_site(TableReader& node, const air::World& world, air::Site site,
                     double tolerance_ppm) {
-  if (node.has("position_m")) {
-    const std::vector<double> position = node.numbers("position_m", 2, coordinate_range_m);
-    site.track = read_track(node, {position[0], position[1]});
-  } else if (node.has("waypoints_m")) {
-    node.fail("waypoints_m", "a node that moves needs a position_m to start from");
-  }
   Random random = Random(world.seed).fork("clock").fork(site.name);
   air::RadioClock& clock = site.clock;
   clock.start_sample = random.uniform(1, longest_uptime_s) * sample_rate_hz;
@@ -98,6 +83,18 @@ air::Site read_site(TableReader& node, const air::World& world, air::Site site,
 }
 
 air::LinkSetting read_link(TableReader& table, const std::vector<std::string>& names) {
+  if (table.has("from") || table.has("to")) {
+    if (table.has("between")) {
+      table.fail("between", "give either this, for both directions, or from and to, for one");
+    }
+    const air::LinkSetting link{.first = settings::read_node(table, "from", names),
+                                .second = settings::read_node(table, "to", names),
+                                .is_one_way = true};
+    if (link.first == link.second) {
+      table.fail("to", "must name another node");
+    }
+    return link;
+  }
   const std::vector<std::size_t> ends = settings::read_nodes(table, "between", names);
   if (ends.size() != 2 || ends[0] == ends[1]) {
     table.fail("between", "must name two different nodes");
@@ -106,18 +103,5 @@ air::LinkSetting read_link(TableReader& table, const std::vector<std::string>& n
 }
 
 double read_margin(TableReader& table) { return table.number("margin_db", {-infinity, 120}); }
-
-void read_interferer(TableReader& table, const std::vector<std::string>& names, air::World& world) {
-  air::Interferer interferer{.kind = table.choice("kind", interference_names),
-                             .over_noise_db = table.number("over_noise_db", {-40, 100})};
-  if (interferer.kind == air::Interference::tone) {
-    update(table, "offset_hz", {-sample_rate_hz / 2.0, sample_rate_hz / 2.0}, interferer.offset_hz);
-  }
-  interferer.from_s = table.number("at_s", time_range_s, 0);
-  interferer.until_s = interferer.from_s + table.number("for_s", {0, infinity}, infinity);
-  for (const std::size_t site : settings::read_nodes_or_all(table, names)) {
-    world.sites[site].interferers.push_back(interferer);
-  }
-}
 
 }  // namespace talkaround::experiment

@@ -16,15 +16,14 @@ air::ChannelSettings read_channel(settings::TableReader& table, air::ChannelSett
 air::FrontEndSettings read_front_end(settings::TableReader& table, air::FrontEndSettings front_end);
 air::PropagationSettings read_propagation(settings::TableReader& table);
 
-/// A node's position, clocks and receiver. Its clock errors are drawn unless they are given.
+air::Equipment read_equipment(settings::TableReader& table, air::Equipment equipment);
+
+/// A node's clocks and receiver. Its clock errors are drawn unless they are given.
 air::Site read_site(settings::TableReader& node, const air::World& world, air::Site site,
                     double tolerance_ppm);
 
-/// Only `between`.
+/// Only its ends: `between`, or `from` and `to`.
 air::LinkSetting read_link(settings::TableReader& table, const std::vector<std::string>& names);
 double read_margin(settings::TableReader& table);
-
-void read_interferer(settings::TableReader& table, const std::vector<std::string>& names,
-                     air::World& world);
 
 }  // namespace talkaround::experiment

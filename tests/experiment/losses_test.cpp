@@ -140,7 +140,7 @@ TEST(Loss, AHiddenTalkerCollides) {
 }
 
 TEST(Loss, AnInterfererIsInterference) {
-  for (const std::string kind : {"tone", "noise"}) {
+  for (const std::string kind : {"tone", "noise", "fm"}) {
     const Story story(two_radios + a_talks() + "interferer = [{kind = '" + kind +
                       "', over_noise_db = 45, at_s = 1, for_s = 0.5, nodes = ['b']}]");
     // Of the 13 frames that it meets, a tone lets a few through.
@@ -148,6 +148,13 @@ TEST(Loss, AnInterfererIsInterference) {
                 testing::AllOf(testing::Ge(9), testing::Le(13)))
         << kind;
   }
+}
+
+TEST(Loss, ImpulsesAreInterference) {
+  const Story story(
+      two_radios + a_talks() +
+      "interferer = [{kind = 'impulses', over_noise_db = 60, per_s = 2000, nodes = ['b']}]");
+  EXPECT_GT(only_loss(story, "b", Cause::interference).frames, 5);
 }
 
 TEST(Loss, AListenerThatTalksTooIsDeaf) {

@@ -1,0 +1,154 @@
+#include "air/raster.hpp"
+
+#include <algorithm>
+
+#include "air/gdal.hpp"
+#include "core/error.hpp"
+#include "core/files.hpp"
+#include "core/names.hpp"
+
+namespace talkaround::air {
+namespace {
+
+// Beyond these, a number is some format's mark for a void that the file has not declared.
+constexpr float lowest_ground_m = -1000;
+constexpr float highest_ground_m = 9000;
+constexpr std::size_t most_tiles = 1024;
+
+double metres_per_unit(const std::string& unit) {
+  return unit == "ft" || unit.find("foot") != std::string::npos ||
+                 unit.find("feet") != std::string::npos
+             ? 0.3048
+             : 1;
+}
+
+}  // namespace
+
+Raster::Raster(const std::filesystem::path& file) : files_{file} {
+  if (!std::filesystem::is_directory(file)) {
+    open_input(file);
+  }
+  const Gdal& gdal = Gdal::library();
+  const std::string path = std::filesystem::absolute(file);
+  // GDAL opens few formats through gzip by itself.
+  for (const std::string& name : {path, "/vsigzip/" + path}) {
+    if (!dataset_ && (name == path || file.extension() == ".gz")) {
+      if (void* opened =
+              gdal.open(name.c_str(), Gdal::open_raster_and_explain, nullptr, nullptr, nullptr)) {
+        dataset_.reset(opened, gdal.close);
+      }
+    }
+  }
+  if (!dataset_ || gdal.band_count(dataset_.get()) == 0) {
+    throw InputError("GDAL finds no heights in {}: {}", file.string(),
+                     dataset_ ? "it has no band" : gdal.last_error());
+  }
+  columns_ = gdal.width(dataset_.get());
+  rows_ = gdal.height(dataset_.get());
+  place_on_earth(file);
+  const std::shared_ptr<char*> names(gdal.file_list(dataset_.get()), gdal.free_list);
+  for (char** name = names.get(); name != nullptr && *name != nullptr; ++name) {
+    files_.emplace_back(*name);
+  }
+}
+
+void Raster::place_on_earth(const std::string& name) {
+  const Gdal& gdal = Gdal::library();
+  std::array<double, 6> from_cells{};
+  if (gdal.geo_transform(dataset_.get(), from_cells.data()) != 0 ||
+      gdal.invert_geo_transform(from_cells.data(), to_cells_.data()) == 0) {
+    throw InputError("{} does not say where on earth it lies", name);
+  }
+  void* own = gdal.spatial_reference(dataset_.get());
+  if (own == nullptr) {
+    const double far_x = from_cells[0] + columns_ * from_cells[1];
+    const double far_y = from_cells[3] + rows_ * from_cells[5];
+    if (std::max(std::abs(from_cells[0]), std::abs(far_x)) > 181 ||
+        std::max(std::abs(from_cells[3]), std::abs(far_y)) > 91) {
+      throw InputError(
+          "{} names no projection, and is not in degrees; give it one with `gdal_translate -a_srs`",
+          name);
+    }
+    return;
+  }
+  const std::shared_ptr<void> earth(gdal.new_reference(nullptr), gdal.release_reference);
+  gdal.set_well_known(earth.get(), "WGS84");
+  gdal.set_axis_order(earth.get(), Gdal::longitude_first);
+  void* projection = gdal.new_transformation(earth.get(), own);
+  if (projection == nullptr) {
+    throw InputError("cannot turn latitude and longitude into the projection of {}: {}", name,
+                     gdal.last_error());
+  }
+  projection_.reset(projection, gdal.destroy_transformation);
+}
+
+std::optional<Cell> Raster::cell_of(GeoPoint point) const {
+  double x = point.longitude_deg;
+  double y = point.latitude_deg;
+  const std::scoped_lock lock(mutex_);
+  if (projection_ && Gdal::library().transform(projection_.get(), 1, &x, &y, nullptr) == 0) {
+    return std::nullopt;
+  }
+  const double column = to_cells_[0] + x * to_cells_[1] + y * to_cells_[2];
+  const double row = to_cells_[3] + x * to_cells_[4] + y * to_cells_[5];
+  const bool is_inside = column >= 0 && column <= columns_ && row >= 0 && row <= rows_;
+  return is_inside ? std::optional(Cell{column - 0.5, row - 0.5}) : std::nullopt;
+}
+
+std::vector<float> Raster::read_tile(int first_column, int first_row) const {
+  const Gdal& gdal = Gdal::library();
+  void* band = gdal.band(dataset_.get(), 1);
+  const int columns = std::min(tile_cells, columns_ - first_column);
+  const int rows = std::min(tile_cells, rows_ - first_row);
+  const auto read = [&](void* source) {
+    std::vector<float> values(tile_cells * tile_cells);
+    if (gdal.read(source, 0, first_column, first_row, columns, rows, values.data(), columns, rows,
+                  Gdal::float_32, 0, tile_cells * sizeof(float)) != 0) {
+      throw InputError("cannot read {}: {}", files_.front().string(), gdal.last_error());
+    }
+    return values;
+  };
+  const double unit_m = metres_per_unit(lower_case(gdal.unit(band)));
+  const double scale = gdal.scale(band, nullptr);
+  const double offset = gdal.offset(band, nullptr);
+  std::vector<float> heights_m = read(band);
+  std::ranges::transform(
+      heights_m, read(gdal.mask(band)), heights_m.begin(), [&](float value, float validity) {
+        const auto height_m = static_cast<float>((value * scale + offset) * unit_m);
+        return validity > 0 && height_m > lowest_ground_m && height_m < highest_ground_m ? height_m
+                                                                                         : NAN;
+      });
+  return heights_m;
+}
+
+float Raster::value_at(int column, int row) const {
+  column = std::clamp(column, 0, columns_ - 1);
+  row = std::clamp(row, 0, rows_ - 1);
+  const std::pair corner(column - column % tile_cells, row - row % tile_cells);
+  auto tile = tiles_.find(corner);
+  if (tile == tiles_.end()) {
+    if (tiles_.size() == most_tiles) {
+      tiles_.clear();
+    }
+    tile = tiles_.emplace(corner, read_tile(corner.first, corner.second)).first;
+  }
+  return tile->second[row % tile_cells * tile_cells + column % tile_cells];
+}
+
+std::optional<double> Raster::height_m(Cell cell) const {
+  const std::scoped_lock lock(mutex_);
+  const int left = static_cast<int>(std::floor(cell.column));
+  const int top = static_cast<int>(std::floor(cell.row));
+  const auto along_row = [&](int row) {
+    return std::lerp(value_at(left, row), value_at(left + 1, row), cell.column - left);
+  };
+  double height_m = along_row(top) + (along_row(top + 1) - along_row(top)) * (cell.row - top);
+  // Beside a void, the cell's own value has to do.
+  if (std::isnan(height_m)) {
+    height_m = value_at(static_cast<int>(std::lround(cell.column)),
+                        static_cast<int>(std::lround(cell.row)));
+  }
+  return std::isnan(height_m) ? std::nullopt : std::optional(height_m);
+}
+
+}  // namespace talkaround::air

@@ -1,0 +1,183 @@
+#include "experiment/scenario/geography.hpp"
+
+#include "core/error.hpp"
+#include "experiment/scenario/world_settings.hpp"
+
+namespace talkaround::experiment {
+namespace {
+
+constexpr settings::Range coordinate_range_m{-1e6, 1e6};
+constexpr settings::Range coordinate_range_deg{-180, 180};
+
+settings::Range range_of(std::string_view key) {
+  return key.ends_with("_deg") ? coordinate_range_deg : coordinate_range_m;
+}
+
+/// Of the two spellings of a key, the one that is there.
+std::optional<std::string> key_with_unit(settings::TableReader& table, const std::string& stem) {
+  const bool has_metres = table.has(stem + "_m");
+  const bool has_degrees = table.has(stem + "_deg");
+  if (has_metres && has_degrees) {
+    table.fail(stem + "_deg", fmt::format("give either this or {}_m", stem));
+  }
+  return has_metres || has_degrees ? std::optional(stem + (has_metres ? "_m" : "_deg"))
+                                   : std::nullopt;
+}
+
+GeoPoint point_of(const settings::TableReader& table, std::string_view key,
+                  const std::vector<double>& pair) {
+  if (std::abs(pair[0]) > 90) {
+    table.fail(key, "the latitude comes first, and is from -90 to 90");
+  }
+  return {pair[0], pair[1]};
+}
+
+}  // namespace
+
+using settings::TableReader;
+
+void GeographyReader::read_ground(TableReader& propagation) {
+  has_given_origin_ = propagation.has("origin_deg");
+  if (has_given_origin_) {
+    world_.frame = {point_of(propagation, "origin_deg",
+                             propagation.numbers("origin_deg", 2, coordinate_range_deg))};
+  }
+  if (!propagation.has("terrain")) {
+    return;
+  }
+  raster_ = propagation.load("terrain",
+                             [](const auto& file) { return std::make_shared<air::Raster>(file); });
+  terrain_where_ = propagation.where("terrain");
+  for (const std::filesystem::path& part : raster_->files()) {
+    propagation.note_file(part);
+  }
+}
+
+Position GeographyReader::place(TableReader& table, std::string_view key,
+                                const std::vector<double>& pair) {
+  if (key.ends_with("_m")) {
+    return {pair[0], pair[1]};
+  }
+  const GeoPoint point = point_of(table, key, pair);
+  world_.frame = world_.frame.value_or(LocalFrame{point});
+  return world_.frame->position_of(point);
+}
+
+std::optional<Position> GeographyReader::read_place(TableReader& table, const std::string& stem) {
+  const std::optional<std::string> key = key_with_unit(table, stem);
+  return key ? std::optional(place(table, *key, table.numbers(*key, 2, range_of(*key))))
+             : std::nullopt;
+}
+
+void GeographyReader::check_units(TableReader& node, std::string_view key) {
+  has_metres_ = has_metres_ || key.ends_with("_m");
+  if (has_metres_ && !has_given_origin_ && (world_.frame || raster_)) {
+    node.fail(key, raster_ ? "terrain needs positions in degrees, or propagation.origin_deg to say "
+                             "where the metres count from"
+                           : "positions in both metres and degrees need propagation.origin_deg to "
+                             "say where the metres count from");
+  }
+}
+
+void GeographyReader::require_ground(TableReader& node, std::string_view key,
+                                     const std::string& name, Position position) {
+  check_units(node, key);
+  if (!raster_) {
+    return;
+  }
+  std::shared_ptr<const air::Terrain>& terrain = world_.propagation.terrain;
+  if (!terrain) {
+    terrain = std::make_shared<air::Terrain>(raster_, *world_.frame);
+  }
+  if (const std::optional<std::string> objection = terrain->objection_to(position)) {
+    node.fail(key, fmt::format("{} at {}", name, *objection));
+  }
+}
+
+void GeographyReader::read_way(TableReader& node, const std::string& name, air::Track& track) {
+  const std::optional<std::string> key = key_with_unit(node, "waypoints");
+  if (!key) {
+    node.refuse_without(
+        {"speed_kmh", "departs_s"},
+        "waypoints_m or waypoints_deg to move through; the speed of fading is channel.speed_kmh");
+    return;
+  }
+  for (const std::vector<double>& pair : node.rows(*key, 2, range_of(*key))) {
+    const Position from = track.waypoints.empty() ? track.start : track.waypoints.back();
+    const Position to = track.waypoints.emplace_back(place(node, *key, pair));
+    require_ground(node, *key, name, to);
+    if (raster_ && world_.propagation.terrain->has_void_between(from, to)) {
+      node.fail(*key, fmt::format("{} would cross a void in {}", name,
+                                  raster_->files().front().string()));
+    }
+  }
+  track.speed_m_per_s = node.number("speed_kmh", {0.01, 1e4}) / 3.6;
+  track.departs_s = node.number("departs_s", time_range_s, 0);
+}
+
+void GeographyReader::read_node(TableReader& node, air::Site& site) {
+  const std::optional<Position> start = read_place(node, "position");
+  if (!start) {
+    node.refuse_without({"waypoints_m", "waypoints_deg"},
+                        "a position_m or position_deg to start from");
+    node.refuse_without(
+        {"speed_kmh", "departs_s"},
+        "a position_m and waypoints_m to move through; the speed of fading is channel.speed_kmh");
+  } else {
+    require_ground(node, *key_with_unit(node, "position"), site.name, *start);
+    read_way(node, site.name, site.track.emplace(air::Track{*start}));
+  }
+  site.equipment = read_equipment(node, site.equipment);
+  for (const char* key :
+       {"transmit_power_dbm", "noise_figure_db", "antenna_gain_db", "antenna_height_m"}) {
+    if (!start && node.has(key)) {
+      on_warning_(
+          fmt::format("{}: {} changes nothing, as {} has no position and a listed margin is final",
+                      node.where(key), key, site.name));
+    }
+  }
+  if (start && node.has("antenna_height_m") && !raster_ && world_.propagation.height_gain_db == 0) {
+    on_warning_(node.where("antenna_height_m") +
+                ": antenna_height_m changes nothing without propagation.terrain or "
+                "propagation.height_gain_db");
+  }
+}
+
+void GeographyReader::read_wall(TableReader& wall) {
+  const bool has_frame = world_.frame.has_value();
+  const std::optional<Position> from = read_place(wall, "from");
+  const std::optional<Position> to = read_place(wall, "to");
+  if (!from || !to) {
+    wall.require(from ? "to_m" : "from_m");
+  }
+  if (world_.frame && !has_frame) {
+    wall.fail(wall.has("from_deg") ? "from_deg" : "to_deg",
+              "needs nodes in degrees, or propagation.origin_deg");
+  }
+  if (has_frame && !has_given_origin_ && (wall.has("from_m") || wall.has("to_m"))) {
+    on_warning_(wall.where("") +
+                ": this wall's metres count from the first node in degrees, unless "
+                "propagation.origin_deg is given");
+  }
+  world_.propagation.walls.push_back({from.value(), to.value(), wall.number("loss_db", {0, 300})});
+}
+
+void GeographyReader::finish() const {
+  if (raster_ && !world_.propagation.terrain) {
+    throw InputError("{}: terrain needs nodes with a position_deg", terrain_where_);
+  }
+  const std::vector<air::Site>& sites = world_.sites;
+  for (auto first = sites.begin(); raster_ && first != sites.end(); ++first) {
+    const auto second = std::find_if(first + 1, sites.end(), [&](const air::Site& other) {
+      return first->track && other.track &&
+             world_.propagation.terrain->has_void_between(first->track->start, other.track->start);
+    });
+    if (second != sites.end()) {
+      on_warning_(fmt::format("{}: a void lies between {} and {}, and counts as no obstacle",
+                              terrain_where_, first->name, second->name));
+      return;
+    }
+  }
+}
+
+}  // namespace talkaround::experiment

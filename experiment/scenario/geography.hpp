@@ -1,0 +1,44 @@
+#pragma once
+
+#include "air/terrain.hpp"
+#include "air/world.hpp"
+#include "core/notices.hpp"
+#include "settings/table_reader.hpp"
+
+namespace talkaround::experiment {
+
+/// Reads where things are, in metres or in degrees, and the ground that they stand on.
+class GeographyReader {
+ public:
+  GeographyReader(air::World& world, NoticeHandler on_warning)
+      : world_(world), on_warning_(std::move(on_warning)) {}
+
+  /// `origin_deg` and `terrain`, once the rest of `[propagation]` has been read.
+  void read_ground(settings::TableReader& propagation);
+
+  /// Its position, its way and its equipment, of which `site` has the defaults.
+  void read_node(settings::TableReader& node, air::Site& site);
+
+  void read_wall(settings::TableReader& wall);
+
+  /// When every node is known.
+  void finish() const;
+
+ private:
+  Position place(settings::TableReader& table, std::string_view key,
+                 const std::vector<double>& pair);
+  std::optional<Position> read_place(settings::TableReader& table, const std::string& stem);
+  void read_way(settings::TableReader& node, const std::string& name, air::Track& track);
+  void check_units(settings::TableReader& node, std::string_view key);
+  void require_ground(settings::TableReader& node, std::string_view key, const std::string& name,
+                      Position position);
+
+  air::World& world_;
+  NoticeHandler on_warning_;
+  std::shared_ptr<const air::Raster> raster_;
+  std::string terrain_where_;
+  bool has_given_origin_ = false;
+  bool has_metres_ = false;
+};
+
+}  // namespace talkaround::experiment

@@ -19,9 +19,13 @@ foreach(folder IN ITEMS core phy mac floor relay plugins voice radio virtual_usr
 endforeach()
 
 # The sanitizers' builds are not optimised, but the samples must keep up with the wall clock.
-if(TALKAROUND_SANITIZE STREQUAL thread)
-  foreach(folder IN ITEMS core phy voice radio virtual_usrp air)
+if(TALKAROUND_SANITIZE)
+  foreach(folder IN ITEMS core phy voice radio air)
     target_compile_options(talkaround_${folder} PRIVATE -O2)
+  endforeach()
+  # Loops over samples would spend their time on the fuzzers' counters.
+  foreach(folder IN ITEMS phy voice air)
+    target_compile_options(talkaround_${folder} PRIVATE -fno-sanitize=fuzzer-no-link)
   endforeach()
 endif()
 

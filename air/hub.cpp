@@ -12,7 +12,7 @@ namespace {
 
 using radio::HubFrame;
 using radio::HubFrameType;
-using Wall = std::chrono::steady_clock;
+using WallClock = std::chrono::steady_clock;
 
 // A step ends this far short of the earliest burst that is not yet known, which leaves room for the
 // interpolator's reach and for clock errors.
@@ -47,14 +47,14 @@ double Hub::run(const std::stop_token& stop, const std::function<void(double)>& 
   const auto report_progress = [&] { on_progress(time_s_); };
   const Duration step = settings_.transmit_lead - radio::lead_allowance - step_clearance;
   wait_for_radios(stop, report_progress);
-  Wall::time_point due = Wall::now();
+  WallClock::time_point due = WallClock::now();
   for (Duration elapsed = step; time_s_ < settings_.duration_s && !stop.stop_requested();
        elapsed += step) {
     // After a long hold-up the air carries on from the present, and does not rush to catch up.
-    due = std::max(due + step, Wall::now() - radio::hello_interval);
+    due = std::max(due + step, WallClock::now() - radio::hello_interval);
     do {
-      serve(settings_.keeps_wall_time ? due - Wall::now() : Duration::zero());
-    } while (settings_.keeps_wall_time && Wall::now() < due);
+      serve(settings_.keeps_wall_time ? due - WallClock::now() : Duration::zero());
+    } while (settings_.keeps_wall_time && WallClock::now() < due);
     advance_to(std::min(to_seconds(elapsed), settings_.duration_s));
     if (time_s_ < settings_.duration_s) {
       wait_for_radios(stop, report_progress);
@@ -81,11 +81,11 @@ std::string Hub::missing_names() const {
 }
 
 void Hub::wait_for_radios(const std::stop_token& stop, const std::function<void()>& on_wait) {
-  const Wall::time_point began = Wall::now();
+  const WallClock::time_point began = WallClock::now();
   while (std::ranges::any_of(seats_, [this](const Seat& seat) { return is_missing(seat); }) &&
          !stop.stop_requested()) {
     serve(longest_single_wait);
-    const Duration waited = Wall::now() - began;
+    const Duration waited = WallClock::now() - began;
     if (waited > longest_single_wait) {
       on_wait();
     }

@@ -3,27 +3,8 @@
 #include <algorithm>
 
 #include "air/fading.hpp"
-#include "air/terrain.hpp"
 
 namespace talkaround::air {
-namespace {
-
-bool is_left_of(Position from, Position to, Position point) {
-  return (to.x_m - from.x_m) * (point.y_m - from.y_m) >
-         (to.y_m - from.y_m) * (point.x_m - from.x_m);
-}
-
-// A point on a line counts as right of it, so a path through the joint of two walls meets only one.
-// The path is always taken the same way round, so that both directions meet the same.
-bool stands_between(const Wall& wall, Position a, Position b) {
-  if (std::pair(a.x_m, a.y_m) > std::pair(b.x_m, b.y_m)) {
-    std::swap(a, b);
-  }
-  return is_left_of(a, b, wall.from) != is_left_of(a, b, wall.to) &&
-         is_left_of(wall.from, wall.to, a) != is_left_of(wall.from, wall.to, b);
-}
-
-}  // namespace
 
 Propagation::Propagation(const PropagationSettings& settings, double frequency_hz, Random random)
     : settings_(settings), frequency_hz_(frequency_hz) {
@@ -39,7 +20,9 @@ Propagation::Propagation(const PropagationSettings& settings, double frequency_h
   }
 }
 
-double Propagation::loss_db(Position a, Position b, double a_height_m, double b_height_m) const {
+double Propagation::loss_db(PathEnd first, PathEnd second) const {
+  const Position a = first.position;
+  const Position b = second.position;
   const double wavelength_m = speed_of_light_m_per_s / frequency_hz_;
   const double distance = std::max(distance_m(a, b), wavelength_m);
   const double free_m = std::min(distance, settings_.reference_m);
@@ -48,14 +31,11 @@ double Propagation::loss_db(Position a, Position b, double a_height_m, double b_
                    settings_.exponent * beyond_db + shadowing_db(a, b);
 
   const double decades =
-      std::log10(a_height_m * b_height_m / std::pow(Equipment::hand_height_m, 2));
+      std::log10(first.height_m * second.height_m / std::pow(PathEnd::hand_height_m, 2));
   loss_db -= std::min(settings_.height_gain_db * decades,
                       std::max(0.0, settings_.exponent - 2) * beyond_db);
-  for (const Wall& wall : settings_.walls) {
-    loss_db += stands_between(wall, a, b) ? wall.loss_db : 0;
-  }
-  if (settings_.terrain) {
-    loss_db += settings_.terrain->diffraction_loss_db(a, a_height_m, b, b_height_m, wavelength_m);
+  for (const auto& obstacle : settings_.obstacles) {
+    loss_db += obstacle->loss_db(first, second, wavelength_m);
   }
   return loss_db;
 }

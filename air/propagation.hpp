@@ -4,7 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "core/geo.hpp"
+#include "air/obstacle.hpp"
 #include "core/random.hpp"
 
 namespace talkaround::air {
@@ -13,20 +13,11 @@ class Terrain;
 
 /// What a site brings to its links. Its antenna is alike in all directions.
 struct Equipment {
-  static constexpr double hand_height_m = 1.5;
-
   double transmit_power_dbm = 20;
   double noise_figure_db = 8;
   double antenna_gain_db = 0;
   /// Above the ground.
-  double antenna_height_m = hand_height_m;
-};
-
-/// It stands higher than any antenna.
-struct Wall {
-  Position from;
-  Position to;
-  double loss_db;
+  double antenna_height_m = PathEnd::hand_height_m;
 };
 
 struct PropagationSettings {
@@ -38,19 +29,18 @@ struct PropagationSettings {
   double shadowing_distance_m = 50;
   /// What each tenfold of either antenna's height wins back of the loss beyond free space.
   double height_gain_db = 0;
-  std::vector<Wall> walls;
-  /// Null for flat ground.
+  std::vector<std::shared_ptr<const Obstacle>> obstacles;
+  /// One of the obstacles, or null for flat ground.
   std::shared_ptr<const Terrain> terrain;
 };
 
-/// Log-distance path loss with log-normal shadowing, walls and terrain. The shadowing is one fixed
+/// Log-distance path loss with log-normal shadowing and obstacles. The shadowing is one fixed
 /// landscape, so links between nearby places are alike, and a link is the same in both directions.
 class Propagation {
  public:
   Propagation(const PropagationSettings& settings, double frequency_hz, Random random);
 
-  double loss_db(Position a, Position b, double a_height_m = Equipment::hand_height_m,
-                 double b_height_m = Equipment::hand_height_m) const;
+  double loss_db(PathEnd first, PathEnd second) const;
 
  private:
   /// A plane wave over the positions of both ends, in radians a metre.

@@ -71,8 +71,9 @@ bool Terrain::has_void_between(Position from, Position to) const {
                              [](ProfilePoint point) { return std::isnan(point.height_m); });
 }
 
-double Terrain::diffraction_loss_db(Position from, double from_height_m, Position to,
-                                    double to_height_m, double wavelength_m) const {
+double Terrain::loss_db(PathEnd a, PathEnd b, double wavelength_m) const {
+  const auto [from, from_height_m] = a;
+  const auto [to, to_height_m] = b;
   const double length_m = distance_m(from, to);
   const std::optional<double> from_ground_m = ground_m(from);
   const std::optional<double> to_ground_m = ground_m(to);

@@ -2,11 +2,12 @@
 
 #include "air/diffraction.hpp"
 #include "air/raster.hpp"
+#include "air/obstacle.hpp"
 
 namespace talkaround::air {
 
 /// The ground under a world's positions.
-class Terrain {
+class Terrain : public Obstacle {
  public:
   Terrain(std::shared_ptr<const Raster> raster, LocalFrame frame)
       : raster_(std::move(raster)), frame_(frame) {}
@@ -17,9 +18,8 @@ class Terrain {
   /// Whether a void lies on the straight way between two positions that have no objection.
   bool has_void_between(Position from, Position to) const;
 
-  /// Heights are above the ground. Voids on the way are left out of the profile.
-  double diffraction_loss_db(Position from, double from_height_m, Position to, double to_height_m,
-                             double wavelength_m) const;
+  /// Diffraction. Voids on the way are left out of the profile.
+  double loss_db(PathEnd a, PathEnd b, double wavelength_m) const override;
 
  private:
   std::optional<double> ground_m(Position position) const;

@@ -9,7 +9,7 @@ endif()
 
 if(TALKAROUND_SANITIZE)
   add_compile_options(-fsanitize=${TALKAROUND_SANITIZE} -fno-sanitize-recover=all -gline-tables-only
-                      -D_GLIBCXX_ASSERTIONS)
+                      -D_GLIBCXX_ASSERTIONS -DTALKAROUND_SANITIZED)
   add_compile_options(-fsanitize-ignorelist=${PROJECT_SOURCE_DIR}/tools/sanitize.ignore)
   if(TALKAROUND_SANITIZE MATCHES fuzzer)
     add_compile_options(-fsanitize-coverage-ignorelist=${PROJECT_SOURCE_DIR}/tools/sanitize.ignore)

@@ -33,16 +33,11 @@ endfunction()
 
 talkaround_tests(protocol_tests LABEL protocol FOLDERS floor mac relay)
 
+set(system_folders phy radio virtual_usrp)
 if(TALKAROUND_SANITIZE MATCHES fuzzer)
   add_subdirectory(fuzz)
-  return()
-endif()
-
-set(system_folders air cli core experiment flowgraphs live observe plugins radio settings survey
-                   virtual_usrp voice)
-# The PHY's tests count allocations with a malloc of their own, which a sanitizer cannot start with.
-if(NOT TALKAROUND_SANITIZE)
-  list(APPEND system_folders phy)
+else()
+  list(APPEND system_folders air cli core experiment flowgraphs live observe plugins settings survey voice)
 endif()
 talkaround_tests(talkaround_tests LABEL system FOLDERS ${system_folders})
 target_link_libraries(talkaround_tests PRIVATE PkgConfig::hwy PkgConfig::zmq uhd::uhd)

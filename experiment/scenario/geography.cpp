@@ -2,6 +2,7 @@
 
 #include "core/error.hpp"
 #include "experiment/scenario/world_settings.hpp"
+#include "air/wall.hpp"
 
 namespace talkaround::experiment {
 namespace {
@@ -88,6 +89,7 @@ void GeographyReader::require_ground(TableReader& node, std::string_view key,
   std::shared_ptr<const air::Terrain>& terrain = world_.propagation.terrain;
   if (!terrain) {
     terrain = std::make_shared<air::Terrain>(raster_, *world_.frame);
+    world_.propagation.obstacles.push_back(terrain);
   }
   if (const std::optional<std::string> objection = terrain->objection_to(position)) {
     node.fail(key, fmt::format("{} at {}", name, *objection));
@@ -159,7 +161,7 @@ void GeographyReader::read_wall(TableReader& wall) {
                 ": this wall's metres count from the first node in degrees, unless "
                 "propagation.origin_deg is given");
   }
-  world_.propagation.walls.push_back({from.value(), to.value(), wall.number("loss_db", {0, 300})});
+  world_.propagation.obstacles.push_back(std::make_shared<air::Wall>(from.value(), to.value(), wall.number("loss_db", {0, 300})));
 }
 
 void GeographyReader::finish() const {

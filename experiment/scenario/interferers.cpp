@@ -6,7 +6,7 @@
 
 #include "core/error.hpp"
 #include "experiment/scenario/world_settings.hpp"
-#include "radio/recording.hpp"
+#include "radio/recording/recording.hpp"
 #include "settings/node_names.hpp"
 #include "voice/speech_file.hpp"
 

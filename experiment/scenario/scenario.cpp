@@ -49,6 +49,18 @@ std::string_view read_usrp_model(TableReader& node) {
   return radio::usrp_models[node.one_of("usrp_model", names, 0)].name;
 }
 
+/// Gives a listed link its margin, as one setting for each time that it changes.
+using MarginSource = std::vector<air::LinkSetting> (*)(TableReader&, air::LinkSetting, const NoticeHandler&);
+
+std::vector<air::LinkSetting> read_given_margin(TableReader& table, air::LinkSetting link, const NoticeHandler& /*on_warning*/) {
+  table.refuse_without({"survey_peer", "survey_from_s"}, "a survey to replay");
+  link.margin_db = read_margin(table);
+  return {link};
+}
+
+/// By the key of `[[link]]` that chooses each. The last is asked for if there is none.
+constexpr std::array<Named<MarginSource>, 2> margin_sources{{{"survey", read_replay}, {"margin_db", read_given_margin}}};
+
 class ScenarioReader {
  public:
   explicit ScenarioReader(Scenario& scenario)
@@ -224,14 +236,9 @@ class ScenarioReader {
                  "an earlier [[link]] already joins these two");
     }
     link.channel = read_channel(table, world_.channel);
-    if (!table.has("survey")) {
-      table.refuse_without({"survey_peer", "survey_from_s"}, "a survey to replay");
-      link.margin_db = read_margin(table);
-      world_.links.push_back(link);
-      return;
-    }
-    std::ranges::copy(read_replay(table, link, std::bind_front(&ScenarioReader::warn, this)),
-                      std::back_inserter(world_.links));
+    const auto* source = std::ranges::find_if(margin_sources, [&](const auto& each) { return table.has(each.name); });
+    const MarginSource read_changes = (source == margin_sources.end() ? margin_sources.back() : *source).value;
+    std::ranges::copy(read_changes(table, link, std::bind_front(&ScenarioReader::warn, this)), std::back_inserter(world_.links));
   }
 
   void read_web(TableReader& file) {

@@ -105,9 +105,9 @@ TEST(Interpolation, DelaysAndStretchesWithErrorsSixtyDecibelsDown) {
 
 TEST(Propagation, LossIsFreeSpaceAndThenFollowsTheExponent) {
   const Propagation model({.reference_m = 100, .exponent = 3}, 450e6, Random(1));
-  EXPECT_NEAR(model.loss_db({0, 0}, {60, 80}), 65.5, 0.05);
-  EXPECT_NEAR(model.loss_db({0, 0}, {10, 0}), 45.5, 0.05);
-  EXPECT_NEAR(model.loss_db({0, 0}, {0, 1000}), 95.5, 0.05);
+  EXPECT_NEAR(model.loss_db({{0, 0}}, {{60, 80}}), 65.5, 0.05);
+  EXPECT_NEAR(model.loss_db({{0, 0}}, {{10, 0}}), 45.5, 0.05);
+  EXPECT_NEAR(model.loss_db({{0, 0}}, {{0, 1000}}), 95.5, 0.05);
 }
 
 TEST(Propagation, ShadowingIsReciprocalAndExponentiallyCorrelated) {
@@ -117,10 +117,10 @@ TEST(Propagation, ShadowingIsReciprocalAndExponentiallyCorrelated) {
     for (int seed = 0; seed < 3000; ++seed) {
       const Propagation model({.shadowing_db = 8, .shadowing_distance_m = 50}, 450e6, Random(seed));
       const auto shadow = [&](Position b) {
-        return model.loss_db({0, 0}, b) - clear.loss_db({0, 0}, b);
+        return model.loss_db({{0, 0}}, {b}) - clear.loss_db({{0, 0}}, {b});
       };
       product += shadow({900, 0}) * shadow({900, step_m}) / 3000;
-      ASSERT_NEAR(model.loss_db({1, 2}, {900, 0}), model.loss_db({900, 0}, {1, 2}), 1e-9);
+      ASSERT_NEAR(model.loss_db({{1, 2}}, {{900, 0}}), model.loss_db({{900, 0}}, {{1, 2}}), 1e-9);
     }
     EXPECT_NEAR(product / 64, std::exp(-step_m / 50), 0.07);
   }

@@ -14,10 +14,14 @@ namespace {
 thread_local std::size_t allocations = 0;
 }
 
-// glibc's own entry point, so that every allocation is counted, in C libraries too.
+// Every allocation is counted, in C libraries too.
+#ifdef TALKAROUND_SANITIZED
+extern "C" void __sanitizer_malloc_hook(const volatile void* /*block*/, std::size_t /*size*/) {  // NOLINT
+  ++allocations;
+}
+#else
 extern "C" void* __libc_malloc(std::size_t size);  // NOLINT
-#ifndef __SANITIZE_ADDRESS__
-extern "C" void* malloc(std::size_t size) {  // NOLINT
+extern "C" void* malloc(std::size_t size) {        // NOLINT
   ++allocations;
   return __libc_malloc(size);
 }

@@ -20,9 +20,12 @@ namespace {
 using Json = nlohmann::json;
 
 // In the order in which they import each other.
-constexpr std::array scripts{"/dom.js",          "/chart.js",         "/network_layout.js",
-                             "/network_view.js", "/picture_views.js", "/survey_view.js",
-                             "/report_views.js", "/report.js"};
+constexpr std::array scripts{"/dom.js",         "/chart.js",        "/network_layout.js",
+                             "/name_places.js", "/network_view.js", "/picture_views.js",
+                             "/survey_view.js", "/report_views.js", "/report_audio.js",
+                             "/run_history.js", "/time_line.js",    "/moment_views.js",
+                             "/explorer.js",    "/report.js"};
+
 constexpr std::size_t most_audio_bytes = 24'000'000;
 constexpr int audio_blocks_per_s = 10;
 constexpr std::string_view survey_mark = "<!doctype html><!-- Talkaround survey report -->";
@@ -53,7 +56,7 @@ void write_page(const std::filesystem::path& path, std::string_view first_line, 
       R"({}
 <html lang="en"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; media-src blob:">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; media-src blob: file: 'self'">
 <title>Talkaround report</title><style>{}</style></head>
 <body><main id="report" class="report"></main>
 <script id="data" type="application/json">)",
@@ -143,8 +146,10 @@ void write_run_page(const experiment::Scenario& scenario, const experiment::Repo
     }
   }
   data["survey_links"] = survey.json();
-  write_page(folder.page(), "<!doctype html>", data,
-             [&](OutputFile& page) { write_all_audio(page, scenario, folder); });
+  write_page(folder.page(), "<!doctype html>", data, [&](OutputFile& page) {
+    page.write(R"(,"chronicle":)" + boost::replace_all_copy(report.chronicle, "<", "\\u003c"));
+    write_all_audio(page, scenario, folder);
+  });
 }
 
 void write_survey_page(const std::filesystem::path& page, const std::string& title,

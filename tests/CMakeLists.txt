@@ -64,7 +64,7 @@ set_tests_properties(PlainKernels.DecodeTheStoredRecordings PROPERTIES
   ENVIRONMENT TALKAROUND_PLAIN_KERNELS=1)
 
 # They run in real time, so they have the machine to themselves.
-foreach(name IN ITEMS protocol radios browser)
+foreach(name IN ITEMS protocol radios browser report)
   add_test(NAME Web.${name}
     COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/web/run ${CMAKE_CURRENT_SOURCE_DIR}/web/${name}.test.js)
   set_tests_properties(Web.${name} PROPERTIES

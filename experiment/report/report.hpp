@@ -143,9 +143,11 @@ struct Report {
   std::optional<InfrastructureReport> infrastructure;
   std::map<std::string, NodeReport> nodes;
   std::vector<ExpectationResult> expectations;
-  /// For report.html: how many frames each listener had with each delay, and a Picture's JSON.
+  /// For report.html: how many frames each listener had with each delay, and the JSON of a Picture
+  /// and a Chronicle.
   std::map<std::string, std::map<int, int>> delays_ms;
   std::string picture;
+  std::string chronicle;
   /// Short of the scenario's duration if the run was interrupted.
   double emulated_s = 0;
   double wall_s = 0;

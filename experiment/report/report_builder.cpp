@@ -50,6 +50,7 @@ void count_frame(SpurtReport& spurt, double time_s) {
 ReportBuilder::ReportBuilder(const Scenario& scenario)
     : scenario_(scenario),
       picture_(picture_of(scenario, scenario.duration_s)),
+      chronicle_(scenario),
       tracer_(scenario, report_.spurts) {
   for (const std::string& name : scenario.names) {
     report_.nodes[name] = {};
@@ -65,6 +66,7 @@ void ReportBuilder::add(const nlohmann::json& event) {
   const auto kind = event.at("event").get<std::string>();
   const auto node = event.at("node").get<std::string>();
   picture_.add(event);
+  chronicle_.add(node, kind, event);
   // A wired user gets an entry too, which the report leaves out.
   NodeReport& counts = report_.nodes[node];
   if (cell_ && node == scenario_.names[*scenario_.control]) {
@@ -279,6 +281,7 @@ void ReportBuilder::close(const OpenSpurt& spurt) {
 Report ReportBuilder::finish(double emulated_s) {
   report_.emulated_s = emulated_s;
   report_.picture = picture_.json().dump();
+  report_.chronicle = chronicle_.finish(emulated_s);
   report_.messages = messages_.messages();
   if (cell_) {
     report_.infrastructure = cell_->finish(emulated_s);

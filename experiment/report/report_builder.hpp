@@ -3,6 +3,7 @@
 #include <nlohmann/json_fwd.hpp>
 
 #include <set>
+#include "experiment/report/chronicle.hpp"
 #include "experiment/report/loss_tracer.hpp"
 #include "experiment/report/report.hpp"
 #include "experiment/report/tallies.hpp"
@@ -56,6 +57,7 @@ class ReportBuilder {
   const Scenario& scenario_;
   Report report_;
   observe::Picture picture_;
+  Chronicle chronicle_;
   LossTracer tracer_;
   MessageTally messages_;
   std::optional<CellTally> cell_;

@@ -1,10 +1,10 @@
 import { extent } from "./chart.js";
 
-/** @typedef {{a: string, b: string, margin_db: number}} Edge */
+/** @typedef {{a: string, b: string, margin_db: number, best_db: number}} Edge */
 
 /**
- * Both directions of a link as one edge, with the lesser margin.
- * @param {PictureLink[]} links
+ * Both directions of a link as one edge, with the lesser margin and the greater.
+ * @param {MapLink[]} links
  * @returns {Edge[]}
  */
 export function edgesOf(links) {
@@ -13,7 +13,8 @@ export function edgesOf(links) {
   for (const { from, to, margin_db } of links) {
     const [a, b] = [from, to].sort();
     const key = JSON.stringify([a, b]);
-    edges.set(key, { a, b, margin_db: Math.min(margin_db, edges.get(key)?.margin_db ?? Infinity) });
+    const other_db = edges.get(key)?.margin_db ?? margin_db;
+    edges.set(key, { a, b, margin_db: Math.min(margin_db, other_db), best_db: Math.max(margin_db, other_db) });
   }
   return [...edges.values()];
 }
@@ -21,7 +22,7 @@ export function edgesOf(links) {
 /**
  * Hops between all nodes. Those with no path count as a little further than the furthest.
  * @param {string[]} names
- * @param {Edge[]} edges
+ * @param {{a: string, b: string}[]} edges
  */
 function hopsBetween(names, edges) {
   const hops = names.map((_, row) => names.map((__, column) => (row === column ? 0 : Infinity)));
@@ -39,7 +40,7 @@ function hopsBetween(names, edges) {
 /**
  * Places nodes so that their distances follow their hops (stress majorisation), long side across.
  * @param {string[]} names
- * @param {Edge[]} edges
+ * @param {{a: string, b: string}[]} edges
  * @returns {Pair[]}
  */
 export function placeByLinks(names, edges) {

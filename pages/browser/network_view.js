@@ -1,11 +1,13 @@
 import { MARGIN_LEGEND, legend, marginClass, shortened, ticks } from "./chart.js";
 import { svg } from "./dom.js";
+import { Room } from "./name_places.js";
 import { edgesOf, fitted, placeByLinks } from "./network_layout.js";
 
 const MOST_LABELLED_EDGES = 16;
-// Where along a link its label may go, and how much room that needs.
+// Where along a link its label may go.
 const LABEL_PLACES = [0.5, 0.36, 0.64, 0.24, 0.76];
-const LABEL_ROOM_PX = [42, 17];
+// Directions that differ by less than this are shown as one.
+const UNEVEN_DB = 4;
 const MOST_LABELLED_NODES = 32;
 const KEY_STEP_PX = 12;
 /** @type {Record<string, Pair | undefined>} */
@@ -26,20 +28,28 @@ export function scaleBar(pixelsPerMetre, height) {
 /**
  * @param {Pair} from
  * @param {Pair} to
+ * @param {number} size
  */
-function routeArrow([x1, y1], [x2, y2]) {
-  const length = Math.hypot(x2 - x1, y2 - y1);
+function routeArrow([x1, y1], [x2, y2], size) {
+  const length = Math.hypot(x2 - x1, y2 - y1) / size;
   const degrees = (Math.atan2(y2 - y1, x2 - x1) * 180) / Math.PI;
-  return svg("g", { class: "accent", transform: `translate(${x1} ${y1}) rotate(${degrees})` },
+  return svg("g", { class: "accent", transform: `translate(${x1} ${y1}) rotate(${degrees}) scale(${size})` },
     svg("line", { class: "route", x2: Math.max(0, length - 20) }),
     svg("path", { class: "fill", d: `M${length - 11} 0l-11 -5.5v11z` }));
+}
+
+/** @param {import("./network_layout.js").Edge} edge */
+function marginText({ margin_db, best_db }) {
+  const lesser = Number.isFinite(margin_db) ? Math.round(margin_db) : "none";
+  return best_db - margin_db < UNEVEN_DB ? `${lesser} dB` : `${Math.round(best_db)} dB / ${lesser}`;
 }
 
 /** Nodes, the links between them, and the tree along which a talker is heard. */
 export class NetworkView {
   #lines = svg("g");
   #marks = svg("g");
-  #root = svg("svg", { role: "group", "aria-label": "The network" }, this.#lines, this.#marks);
+  #names = svg("g", { class: "names" });
+  #root = svg("svg", { role: "group", "aria-label": "The network" }, this.#lines, this.#marks, this.#names);
   /** @type {Map<string, {mark: SVGGElement, at: Pair}>} */
   #nodes = new Map();
   /** @type {{key: string, places: Pair[]}} */
@@ -51,6 +61,10 @@ export class NetworkView {
   #dragged = "";
   /** @type {((name: string, position_m: Pair) => void) | null} */
   onMove = null;
+  /** @type {((name: string) => void) | null} */
+  onNode = null;
+  /** @type {((a: string, b: string) => void) | null} */
+  onLink = null;
 
   /** @param {HTMLElement} parent */
   constructor(parent) {
@@ -59,35 +73,57 @@ export class NetworkView {
   }
 
   /**
-   * @param {PictureNode[]} nodes
-   * @param {PictureLink[]} links
+   * @param {MapNode[]} nodes
+   * @param {MapLink[]} links
    * @param {string} talker
+   * @param {Scenery} [scenery]
    */
-  show(nodes, links, talker) {
+  show(nodes, links, talker, scenery) {
     const width = this.parent.clientWidth;
-    const height = Math.min(400, Math.max(260, 0.55 * width));
+    const isSparse = nodes.length <= MOST_LABELLED_NODES;
+    const height = isSparse ? Math.min(400, Math.max(260, 0.55 * width)) : Math.min(640, width);
     const edges = edgesOf(links);
     const positions = nodes.flatMap(({ position_m }) => (position_m ? [position_m] : []));
     const isMap = positions.length === nodes.length;
-    const places = isMap ? positions : this.#placed(nodes, edges);
+    const places = isMap ? positions : (scenery?.places ?? this.#placed(nodes, edges));
     if (!this.#dragged) {
-      this.#frame = fitted(places, width, height, width < 500 ? 32 : 50);
+      this.#frame = fitted(scenery?.bounds ?? places, width, height, width < 500 || !isSparse ? 32 : 50);
     }
     this.#root.setAttribute("width", String(width));
     this.#root.setAttribute("height", String(height));
     const relays = new Set(nodes.map((node) => node.source));
-    nodes.forEach((node, index) => {
-      const role = node.name === talker ? "talker" : relays.has(node.name) ? "relay" : "";
-      this.#showNode(node, this.#frame.toScreen(places[index]), role, isMap, nodes.length <= MOST_LABELLED_NODES);
-    });
-    this.#showLines(nodes, edges);
+    const roles = nodes.map(({ name }) => [
+      name === talker || scenery?.talkers.includes(name) ? "talker" : relays.has(name) ? "relay" : "",
+      name === scenery?.chosen ? "chosen" : ""].join(" ").trim());
+    const radius = isSparse ? 9 : 5;
+    nodes.forEach((node, index) => this.#showNode(node, this.#frame.toScreen(places[index]), roles[index], isMap, radius));
+
+    const room = new Room([...this.#nodes.values()].map(({ at }) => at), radius + 1, [width, height]);
+    const rank = (/** @type {number} */ index) => (/talker|chosen/.test(roles[index]) ? 0 : roles[index] ? 1 : 2);
+    this.#names.replaceChildren(...nodes.map((_, index) => index).sort((a, b) => rank(a) - rank(b))
+      .flatMap((index) => this.#nameOf(nodes[index].name, room, isSparse || rank(index) === 0)));
+    this.#showLines(nodes, edges, room, isSparse);
     if (isMap && nodes.length > 1) {
+      const path = (/** @type {string} */ kind, /** @type {Pair[]} */ points) =>
+        svg("polyline", { class: kind, points: points.map(this.#frame.toScreen).join(" ") });
+      this.#lines.prepend(...scenery?.trails.map((trail) => path("trail", trail)) ?? [], ...scenery?.walls.map((wall) => path("wall", wall)) ?? []);
       this.#lines.append(scaleBar(this.#frame.scale, height));
     }
   }
 
   /**
-   * @param {PictureNode[]} nodes
+   * Nothing if there is no room. The node's tooltip still has it.
+   * @param {string} name
+   * @param {Room} room
+   * @param {boolean} isNeeded
+   */
+  #nameOf(name, room, isNeeded) {
+    const place = room.takeBeside(shortened(name), this.#nodes.get(name)?.at ?? [0, 0], isNeeded);
+    return place ? [svg("text", { class: "halo", x: place[0], y: place[1] + 4 }, shortened(name))] : [];
+  }
+
+  /**
+   * @param {MapNode[]} nodes
    * @param {import("./network_layout.js").Edge[]} edges
    */
   #placed(nodes, edges) {
@@ -96,23 +132,22 @@ export class NetworkView {
     const key = `${nodes.length} ${pairs.size}`;
     if (key !== this.#layout.key) {
       this.#knownPairs = pairs;
-      const known = [...pairs].map((pair) => JSON.parse(pair)).map(([a, b]) => ({ a, b, margin_db: 0 }));
+      const known = [...pairs].map((pair) => JSON.parse(pair)).map(([a, b]) => ({ a, b }));
       this.#layout = { key, places: placeByLinks(nodes.map((node) => node.name), known) };
     }
     return this.#layout.places;
   }
 
   /**
-   * @param {PictureNode} node
+   * @param {MapNode} node
    * @param {Pair} at
    * @param {string} role
    * @param {boolean} isMap
-   * @param {boolean} isLabelled
+   * @param {number} radius
    */
-  #showNode(node, at, role, isMap, isLabelled) {
+  #showNode(node, at, role, isMap, radius) {
     const shown = this.#nodes.get(node.name) ?? this.#addNode(node.name);
     const isMovable = isMap && this.onMove !== null;
-    const radius = isLabelled ? 9 : 6;
     shown.mark.setAttribute("class", `node ${role} ${node.is_on ? "" : "off"} ${isMovable ? "movable" : ""}`);
     if (isMovable) {
       shown.mark.setAttribute("tabindex", "0");
@@ -120,9 +155,8 @@ export class NetworkView {
     if (node.name !== this.#dragged) {
       shown.mark.replaceChildren(
         node.is_control ? svg("rect", { x: -10, y: -10, width: 20, height: 20, rx: 3 }) : svg("circle", { r: radius }),
-        svg("circle", { class: "reach", r: 20 }),
-        svg("title", {}, node.name),
-        svg("text", { class: "halo", y: 25 }, isLabelled || role ? shortened(node.name) : ""));
+        svg("circle", { class: "reach", r: 2.2 * radius }),
+        svg("title", {}, node.name));
       this.#place(shown, at);
     }
   }
@@ -173,43 +207,45 @@ export class NetworkView {
         report();
       }
     });
+    mark.addEventListener("click", () => this.onNode?.(name));
     this.#marks.append(mark);
     this.#nodes.set(name, shown);
     return shown;
   }
 
   /**
-   * @param {PictureNode[]} nodes
+   * @param {MapNode[]} nodes
    * @param {import("./network_layout.js").Edge[]} edges
+   * @param {Room} room
+   * @param {boolean} isSparse
    */
-  #showLines(nodes, edges) {
+  #showLines(nodes, edges, room, isSparse) {
     const at = (/** @type {string | null} */ name) => this.#nodes.get(name ?? "")?.at;
     const sources = new Map(nodes.map((node) => [node.name, node.source]));
     /** @type {[SVGElement[], SVGElement[]]} */
     const [lines, labels] = [[], []];
     const isRoute = (/** @type {import("./network_layout.js").Edge} */ { a, b }) => sources.get(a) === b || sources.get(b) === a;
-    const taken = [...this.#nodes.values()].flatMap(({ at: [x, y] }) => [[x, y], [x, y + 20]]);
-    const isFree = (/** @type {number[]} */ place) =>
-      taken.every((other) => LABEL_ROOM_PX.some((room, axis) => Math.abs(other[axis] - place[axis]) > room));
     for (const edge of edges.toSorted((first, second) => Number(isRoute(second)) - Number(isRoute(first)))) {
       const { a, b, margin_db } = edge;
       const [from, to] = [at(a), at(b)];
       if (!from || !to) {
         continue;
       }
-      lines.push(svg("line", { class: `link ${marginClass(margin_db)}`, x1: from[0], y1: from[1], x2: to[0], y2: to[1] },
-        svg("title", {}, `${a} and ${b}: ${margin_db} dB`)));
-      const place = (edges.length <= MOST_LABELLED_EDGES || isRoute(edge)) &&
-        LABEL_PLACES.map((share) => from.map((start, axis) => start + share * (to[axis] - start))).find(isFree);
+      const ends = { x1: from[0], y1: from[1], x2: to[0], y2: to[1] };
+      const text = marginText(edge);
+      const reach = svg("line", { class: "link-reach", ...ends }, svg("title", {}, `${a} and ${b}: ${text}`));
+      reach.addEventListener("click", () => this.onLink?.(a, b));
+      lines.push(svg("line", { class: `link ${marginClass(margin_db)} ${text.includes("/") ? "uneven" : ""}`, ...ends }), reach);
+      const place = isSparse && (edges.length <= MOST_LABELLED_EDGES || isRoute(edge)) &&
+        room.take(text, LABEL_PLACES.map((share) => [from[0] + share * (to[0] - from[0]), from[1] + share * (to[1] - from[1])]));
       if (place) {
-        taken.push(place);
-        labels.push(svg("text", { class: "halo", x: place[0], y: place[1] + 4 }, `${Math.round(margin_db)} dB`));
+        labels.push(svg("text", { class: "halo", x: place[0], y: place[1] + 4 }, text));
       }
     }
     for (const node of nodes) {
       const [from, to] = [at(node.source), at(node.name)];
       if (from && to && from !== to) {
-        lines.push(routeArrow(from, to));
+        lines.push(routeArrow(from, to, isSparse ? 1 : 0.5));
       }
     }
     this.#lines.replaceChildren(...lines, ...labels);

@@ -1,9 +1,14 @@
 import { SERIES_COLOURS } from "./chart.js";
 import { Card, byId, figure, html, remark, table } from "./dom.js";
-import { NetworkView } from "./network_view.js";
-import { floorTimeline, marginsOverTime, slotUse } from "./picture_views.js";
-import { audienceOf, delayDistribution, players, spurtName, whoHeardWhat } from "./report_views.js";
+import { Explorer } from "./explorer.js";
+import { slotUse } from "./picture_views.js";
+import { players } from "./report_audio.js";
+import { costliestFaults, delayDistribution, percentText, whoHeardWhat } from "./report_views.js";
+import { RunHistory } from "./run_history.js";
 import { surveyLinkName, surveyMargins, surveyTrack } from "./survey_view.js";
+
+// Beyond this many seconds of audio in all, making a player for every node would slow the page.
+const MOST_WHOLE_AUDIO_S = 1000;
 
 const page = byId("report", HTMLElement);
 
@@ -32,47 +37,23 @@ function medianOf(counts) {
 }
 
 /** @param {RunPage} run */
-function addHeadlines({ report: { spurts, expectations }, delays_ms }) {
-  const heard = spurts.flatMap((spurt) => audienceOf(spurt).map(([, each]) => [each.frames_received, spurt.frames_sent]));
-  const [received, due] = heard.reduce((sum, each) => [sum[0] + each[0], sum[1] + each[1]], [0, 0]);
+function addHeadlines({ report: { summary, failure, spurts, expectations }, delays_ms }) {
   const delay = medianOf(Object.values(delays_ms).flat());
   const met = expectations.filter((each) => each.met).length;
   page.append(html("div", { class: "figures full" },
-    figure(`${spurts.filter((spurt) => spurt.ended_by).length} of ${spurts.length}`, "presses got the floor"),
-    figure(due > 0 ? `${Math.floor((1000 * received) / due) / 10}%` : "none", "of frames reached their listeners"),
+    figure(percentText(summary.heard_percent), "of what was said was heard"),
+    figure(percentText(summary.whole_percent), `whole: ${summary.whole_pairs} of ${summary.pairs} got 98% of a spurt`),
+    figure(summary.bursts_per_frame?.toFixed(1) ?? "none", "bursts a frame"),
+    figure(`${spurts.filter((spurt) => spurt.speech_s !== null).length} of ${spurts.length}`, "presses got the floor"),
     figure(delay === undefined ? "none" : `${delay} ms`, "mouth to ear, median"),
     expectations.length > 0 ? figure(`${met} of ${expectations.length}`, "expectations met") : ""));
+  if (failure) {
+    new Card(page, "The run broke off", "full").show(() => [html("p", { class: "error" }, failure)]);
+  }
   if (met < expectations.length) {
     new Card(page, "Not met", "full").show(() =>
-      expectations.flatMap((each) => each.failures).slice(0, 50).map((failure) => html("p", { class: "error" }, failure)));
+      expectations.flatMap((each) => each.failures).slice(0, 50).map((text) => html("p", { class: "error" }, text)));
   }
-}
-
-/** @param {RunPage} run */
-function addNetwork({ report, picture }) {
-  const spurts = report.spurts.filter((spurt) => spurt.frames_sent > 0);
-  const choice = html("select", { "aria-label": "Spurt" }, ...spurts.map((spurt) => html("option", {}, spurtName(spurt))));
-  choice.hidden = spurts.length === 0;
-  const card = new Card(page, "The network", "", choice);
-  const view = new NetworkView(card.body);
-  card.root.append(remark("Routes at the spurt's end, and the links' margins at the run's end. Moving nodes are shown where they start."));
-  const control = picture.nodes.find((node) => node.is_control)?.name ?? null;
-  const draw = () => {
-    const spurt = spurts.at(choice.selectedIndex);
-    const listeners = new Map(Object.entries(spurt?.listeners ?? {}));
-    const isFromControl = (/** @type {ListenerReport} */ each) => each.delivery?.endsWith("cast");
-    const sourceOf = (/** @type {string} */ name) => {
-      const listener = listeners.get(name);
-      if (!spurt || !listener?.delivery) {
-        return name === control && [...listeners.values()].some(isFromControl) ? (spurt?.talker ?? null) : null;
-      }
-      return isFromControl(listener) ? control : (listener.via ?? spurt.talker);
-    };
-    view.show(picture.nodes.map((node) => ({ ...node, is_on: true, source: sourceOf(node.name) })), picture.links, spurt?.talker ?? "");
-  };
-  draw();
-  choice.addEventListener("change", draw);
-  addEventListener("resize", draw);
 }
 
 /** @param {RunPage} run */
@@ -87,11 +68,11 @@ function showRun(run) {
     }
   }
   addHeadlines(run);
-  addNetwork(run);
-  addChart("Margins", "", (width) => marginsOverTime(picture, width));
-  new Card(page, "Who heard what", "full").show(() => whoHeardWhat(report.spurts));
-  addChart("Floor", "", (width) => floorTimeline(picture, width));
-  addChart("Slots", "", (width) => slotUse(picture, width));
+  const faults = new Card(page, "Where speech was lost", "full");
+  const explorer = new Explorer(page, new RunHistory(run), run.audio);
+  faults.show(() => costliestFaults(report.spurts, explorer.visit.bind(explorer)));
+  new Card(page, "Who heard what", "full").show(() => whoHeardWhat(report.spurts, explorer.visit.bind(explorer)));
+  addChart("Slots", "full", (width) => slotUse(picture, width));
 
   const listeners = Object.entries(run.delays_ms);
   /** @type {[string, Pair[]][]} */
@@ -105,7 +86,9 @@ function showRun(run) {
       report.messages.map((each) => [`${each.sent_s} s`, each.from, each.to ?? "the group",
         each.text ?? (each.order ? `permanent transmit ${each.order}` : `status ${each.status}`), each.outcome])))]);
   }
-  new Card(page, "What each node heard", "full").show(() => players(run.audio));
+  if (Object.keys(run.audio).length * report.emulated_s <= MOST_WHOLE_AUDIO_S) {
+    new Card(page, "What each node heard", "full").show(() => players(run.audio));
+  }
 }
 
 /** @param {SurveyPage} survey */

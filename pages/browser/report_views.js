@@ -3,6 +3,9 @@ import { html, remark, table } from "./dom.js";
 
 const MOST_ROWS = 500;
 const MOST_COLUMNS = 16;
+const MOST_FAULTS = 6;
+const WORST_SHOWN = 6;
+const WHOLE_PERCENT = 98;
 
 /** @param {SpurtReport} spurt */
 export function spurtName({ talker, callee, pressed_s }) {
@@ -10,44 +13,100 @@ export function spurtName({ talker, callee, pressed_s }) {
 }
 
 /**
- * Those that it was meant for.
+ * Those that it was meant for, the worst served first.
  * @param {SpurtReport} spurt
  */
-export function audienceOf({ listeners, callee }) {
-  return Object.entries(listeners).filter(([name]) => (callee ?? name) === name);
+export function audienceOf({ listeners }) {
+  return Object.entries(listeners).filter(([, listener]) => listener.addressed)
+    .sort(([, a], [, b]) => (a.heard_percent ?? 0) - (b.heard_percent ?? 0));
 }
+
+/**
+ * Rounded down, so that 100% means every one.
+ * @param {number | null} percent
+ */
+export function percentText(percent) {
+  return percent === null ? "none" : `${Math.floor(10 * percent + 1e-6) / 10}%`;
+}
+
+/**
+ * @param {string} text
+ * @param {() => void} onClick
+ * @param {string} [colour]
+ */
+export function linkButton(text, onClick, colour = "accent") {
+  const button = html("button", { class: `as-link ${colour}` }, text);
+  button.addEventListener("click", onClick);
+  return button;
+}
+
+/** @typedef {(spurt: SpurtReport, listener: string) => void} SpurtChoice */
 
 /**
  * @param {SpurtReport} spurt
  * @param {string} name
  * @param {boolean} isNamed
+ * @param {SpurtChoice} onChoice
  */
-function hearing(spurt, name, isNamed) {
-  const listener = audienceOf(spurt).find(([each]) => each === name)?.[1];
-  if (!listener || spurt.frames_sent === 0) {
+function hearing(spurt, name, isNamed, onChoice) {
+  const listener = Object.hasOwn(spurt.listeners, name) ? spurt.listeners[name] : null;
+  if (!listener?.addressed || listener.heard_percent === null) {
     return "";
   }
-  // Rounded down, so that 100% means every frame.
-  const percent = Math.floor((100 * listener.frames_received) / spurt.frames_sent);
-  const colour = percent >= 98 ? "good" : percent >= 80 ? "fair" : "bad";
-  return html("div", {}, isNamed ? `${name} ` : "", html("b", { class: colour }, `${percent}%`),
+  const percent = Math.floor(listener.heard_percent);
+  const colour = percent >= WHOLE_PERCENT ? "good" : percent >= 80 ? "fair" : "bad";
+  return html("div", {}, isNamed ? `${name} ` : "", linkButton(`${percent}%`, () => onChoice(spurt, name), colour),
     html("small", {}, listener.via ? `via ${listener.via}` : (listener.delivery ?? "nothing")));
 }
 
-/** @param {SpurtReport[]} all */
-export function whoHeardWhat(all) {
+/**
+ * @param {SpurtReport[]} all
+ * @param {SpurtChoice} onChoice
+ */
+export function whoHeardWhat(all, onChoice) {
   const spurts = all.slice(0, MOST_ROWS);
   const names = [...new Set(spurts.flatMap((spurt) => Object.keys(spurt.listeners)))]
     .sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
   const isMatrix = names.length <= MOST_COLUMNS;
-  const rows = spurts.map((spurt) => [
-    html("div", {}, spurtName(spurt),
-      html("small", {}, [spurt.outcome, spurt.reason ?? spurt.ended_by].filter(Boolean).join(", "))),
-    spurt.access_ms === null ? "" : `${Math.round(spurt.access_ms)} ms`,
-    ...(isMatrix ? names : Object.keys(spurt.listeners)).map((name) => hearing(spurt, name, !isMatrix)),
-  ]);
-  const shown = html("div", { class: "scroll", tabindex: 0 }, table(["Spurt", "Access", ...(isMatrix ? names : ["Listeners"])], rows));
-  return all.length > MOST_ROWS ? [shown, remark(`The first ${MOST_ROWS}. report.json has them all.`)] : [shown];
+  const rows = spurts.map((spurt) => {
+    const audience = audienceOf(spurt);
+    const whole = audience.filter(([, each]) => (each.heard_percent ?? 0) >= WHOLE_PERCENT);
+    return [
+      html("div", {}, spurtName(spurt), html("small", {}, [spurt.outcome, spurt.reason ?? spurt.ended_by].filter(Boolean).join(", "))),
+      spurt.access_ms === null ? "" : `${Math.round(spurt.access_ms)} ms`,
+      spurt.frames_said > 0 ? `${whole.length} of ${audience.length}` : "",
+      ...(isMatrix ? names : audience.slice(0, WORST_SHOWN).map(([name]) => name)).map((name) => hearing(spurt, name, !isMatrix, onChoice)),
+    ];
+  });
+  const shown = html("div", { class: "scroll", tabindex: 0 }, table(["Spurt", "Access", "Whole", ...(isMatrix ? names : ["Worst served"])], rows));
+  return all.length > MOST_ROWS ? [shown, remark(`The first ${MOST_ROWS}. The time line and report.json have them all.`)] : [shown];
+}
+
+/**
+ * The reasons that cost most frames. Each leads to its longest loss.
+ * @param {SpurtReport[]} spurts
+ * @param {(spurt: SpurtReport, listener: string, loss: Loss) => void} onChoice
+ */
+export function costliestFaults(spurts, onChoice) {
+  /** @type {Map<string, {frames: number, listeners: Set<string>, longest: [SpurtReport, string, Loss]}>} */
+  const faults = new Map();
+  for (const spurt of spurts) {
+    for (const [name, { losses }] of audienceOf(spurt)) {
+      for (const loss of losses) {
+        const fault = faults.get(loss.why) ?? { frames: 0, listeners: new Set(), longest: [spurt, name, loss] };
+        fault.frames += loss.frames;
+        fault.listeners.add(name);
+        fault.longest = loss.frames > fault.longest[2].frames ? [spurt, name, loss] : fault.longest;
+        faults.set(loss.why, fault);
+      }
+    }
+  }
+  const rows = [...faults.values()].sort((a, b) => b.frames - a.frames).slice(0, MOST_FAULTS).map(({ frames, listeners, longest }) => [
+    String(frames), legend([[longest[2].cause, longest[2].cause]]), linkButton(longest[2].why, () => onChoice(...longest)),
+    listeners.size > 3 ? `${listeners.size} listeners` : [...listeners].join(", "), `${longest[2].from_s.toFixed(1)} s`]);
+  return rows.length === 0 ? [remark("Every frame that was said was played.")] : [
+    html("div", { class: "scroll", tabindex: 0 }, table(["Frames", "Cause", "Why", "Lost by", "Longest from"], rows)),
+    ...(faults.size > MOST_FAULTS ? [remark(`The ${MOST_FAULTS} costliest of ${faults.size}.`)] : [])];
 }
 
 /**
@@ -74,30 +133,4 @@ export function delayDistribution(series, title, yLabel, width) {
     plot.line([...points, [x[1], 100]], `series-${index % SERIES_COLOURS}`);
   });
   return series.length > 1 ? [plot.root, legend(series.map(([name], index) => [`series-${index}`, name]))] : [plot.root];
-}
-
-/** @param {Recording} recording */
-function wavOf({ rate_hz, samples, blocks }) {
-  const pcm = new Int16Array(samples);
-  for (const [first, text] of blocks) {
-    [...atob(text)].forEach((letter, index) => {
-      const level = (letter.charCodeAt(0) - 128) / 127;
-      pcm[first + index] = 32_767 * level * Math.abs(level);
-    });
-  }
-  const word = (/** @type {number} */ value) => Uint32Array.of(value);
-  const format = [word(16), Uint16Array.of(1, 1), word(rate_hz), word(2 * rate_hz), Uint16Array.of(2, 16)];
-  return new Blob(["RIFF", word(36 + pcm.byteLength), "WAVEfmt ", ...format, "data", word(pcm.byteLength), pcm], { type: "audio/wav" });
-}
-
-/** @param {Record<string, Recording>} audio */
-export function players(audio) {
-  const shown = Object.entries(audio).map(([name, recording]) => {
-    if (recording.blocks.length === 0) {
-      return html("div", {}, name, remark("Heard nothing."));
-    }
-    const player = html("audio", { controls: "", "aria-label": name, src: URL.createObjectURL(wavOf(recording)) });
-    return html("div", {}, name, player, recording.is_cut ? remark("Only the start fits in this page.") : "");
-  });
-  return [html("div", { class: "players" }, ...shown), remark("At 8 bits a sample. The folder audio has the originals.")];
 }

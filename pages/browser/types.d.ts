@@ -2,18 +2,20 @@
 
 type Pair = [number, number];
 
-interface PictureNode {
+interface MapNode {
   name: string;
-  group: string;
   is_control: boolean;
-  is_remote: boolean;
   is_on: boolean;
   position_m: Pair | null;
   /** From whom it had the current talker's speech. */
   source: string | null;
 }
 
-interface PictureLink { from: string; to: string; margin_db: number; heard_s: number; series: Pair[] }
+interface PictureNode extends MapNode { group: string; is_remote: boolean }
+
+interface MapLink { from: string; to: string; margin_db: number }
+
+interface PictureLink extends MapLink { heard_s: number; series: Pair[] }
 
 interface Picture {
   time_s: number;
@@ -84,9 +86,21 @@ interface Link {
   close(): void;
 }
 
+interface Loss {
+  first_frame: number;
+  frames: number;
+  from_s: number;
+  cause: string;
+  from: string | null;
+  to: string | null;
+  margin_db: number | null;
+  why: string;
+}
+
 interface ListenerReport {
-  frames_received: number;
-  mouth_to_ear_ms: number | null;
+  heard_percent: number | null;
+  addressed: boolean;
+  losses: Loss[];
   delivery: string | null;
   via: string | null;
 }
@@ -95,12 +109,56 @@ interface SpurtReport {
   talker: string;
   callee: string | null;
   pressed_s: number;
+  speech_s: number | null;
   outcome: string;
   reason: string | null;
+  mode: string | null;
   access_ms: number | null;
   ended_by: string | null;
-  frames_sent: number;
+  frames_said: number;
   listeners: Record<string, ListenerReport>;
+}
+
+/** A value from each time on. */
+type Changes<Value> = [number, Value][];
+
+interface ChronicleNode {
+  name: string;
+  is_control: boolean;
+  /** The time, x and y of each corner. */
+  way: [number, number, number][] | null;
+  power: Changes<boolean>;
+  /** By the talker. Empty text is no route. */
+  sources: Record<string, Changes<string> | undefined>;
+}
+
+interface Chronicle {
+  frame_s: number;
+  step_s: number;
+  nodes: ChronicleNode[];
+  /** Its sender and its receiver; its true mean margin; and steps in turn with the margins measured in them. */
+  links: [number, number, Changes<number | null>, number[]][];
+  walls: [Pair, Pair][];
+}
+
+/** What the views of a run are showing. */
+interface Focus {
+  time_s: number;
+  window_s: Pair;
+  spurt: SpurtReport | undefined;
+  listener: string;
+  link: [string, string];
+}
+
+/** What a map of a run shows besides nodes and links. */
+interface Scenery {
+  places: Pair[];
+  /** All that the map must have room for. */
+  bounds: Pair[];
+  trails: Pair[][];
+  walls: [Pair, Pair][];
+  talkers: string[];
+  chosen: string;
 }
 
 interface Recording { rate_hz: number; samples: number; is_cut: boolean; blocks: [number, string][] }
@@ -112,11 +170,14 @@ interface RunPage {
     version: string;
     seed: number;
     emulated_s: number;
+    failure: string | null;
+    summary: { heard_percent: number | null; whole_percent: number | null; bursts_per_frame: number | null; pairs: number; whole_pairs: number };
     spurts: SpurtReport[];
     messages: { from: string; to: string | null; sent_s: number; text: string | null; status: number | null; order: string | null; outcome: string }[];
     expectations: { met: boolean; failures: string[] }[];
   };
   picture: Picture;
+  chronicle: Chronicle;
   delays_ms: Record<string, Pair[]>;
   audio: Record<string, Recording>;
   survey_links: SurveyLink[];

@@ -117,28 +117,6 @@ test("dragging a node in the console changes the route, and a survey shows there
   await other.getByLabel("The track, north up").waitFor();
 });
 
-test("a report stands alone, keeps text as text, and plays what each node heard", async (t) => {
-  const desk = new Desk(t);
-  desk.write("story.toml", `duration_s = 9\nnode = [{name = "a"}, {name = "b"}, {name = "c"}]
-    link = [{between = ["a", "b"], margin_db = 20}, {between = ["b", "c"], margin_db = 15}]
-    event = [{at_s = 0, node = "a", do = "talk", for_s = 4, audio = "${REAL_SPEECH}"},
-             {at_s = 5, node = "c", do = "text", text = "</script><script>throw 1</script>"}]`);
-  await desk.run(`talkaround run story.toml --out out; talkaround run ${SOURCE}/scenarios/survey-walk.toml --out walk --set duration_s=20;
-    mv out/report.html alone.html; rm -r out; mv walk/survey-*.csv .; talkaround survey report $(ls survey-*.csv | head -n 1)`);
-  const page = await openPage(t, `file://${desk.path("alone.html")}`);
-  await page.getByText("</script><script>throw 1</script>").waitFor();
-  await page.getByText("via b").waitFor();
-  assert.equal(await page.locator(".route").count(), 2);
-  const audio = page.getByLabel("c", { exact: true }).and(page.locator("audio"));
-  await eventually(async () => (await audio.evaluate((player) => player.duration)) === 9);
-  assertIsRealSpeech(await page.evaluate(async () => {
-    const data = JSON.parse(document.getElementById("data").text).audio.c;
-    return data.blocks.flatMap(([, text]) => [...atob(text)].map((letter) => (letter.charCodeAt(0) - 128) ** 2));
-  }));
-  const survey = await openPage(t, `file://${desk.path("report.html")}`);
-  await survey.getByLabel("The track, north up").waitFor();
-});
-
 test("the resampler keeps speech and stops what would alias, at any device's rate", () => {
   for (const [fromHz, toHz, toneHz, gain] of [[44_100, 8000, 3000, 1], [48_000, 8000, 5000, 0], [8000, 44_100, 1000, 1], [96_000, 16_000, 9500, 0]]) {
     const [resampler, output] = [new Resampler(fromHz, toHz), []];

@@ -1,0 +1,214 @@
+#include "experiment/report/chronicle.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "air/wall.hpp"
+#include "experiment/report/air_history.hpp"
+
+namespace talkaround::experiment {
+namespace {
+
+constexpr double most_steps_a_link = 4000;
+constexpr std::size_t most_steps = 300'000;
+// How often a moving link is looked at, and all of them together.
+constexpr double most_looks_a_link = 600;
+constexpr double most_looks = 300'000;
+
+/// Where it is at each corner of its way, and so at every time between.
+nlohmann::json way_json(const air::Track& track,
+                        const std::vector<std::pair<double, Position>>& moves) {
+  nlohmann::json way = nlohmann::json::array();
+  const auto add = [&](double time_s, Position at) {
+    way.push_back({rounded(time_s, 3), rounded(at.x_m, 1), rounded(at.y_m, 1)});
+  };
+  const double until_s =
+      moves.empty() ? std::numeric_limits<double>::infinity() : moves.front().first;
+  double time_s = std::min(track.departs_s, until_s);
+  Position last = track.start;
+  add(time_s, last);
+  for (const Position& next : track.waypoints) {
+    time_s = std::min(until_s, time_s + distance_m(last, next) / track.speed_m_per_s);
+    add(time_s, last = track.at(time_s));
+  }
+  for (const auto& [moved_s, position] : moves) {
+    add(moved_s, last);
+    add(moved_s, last = position);
+  }
+  return way;
+}
+
+}  // namespace
+
+Chronicle::Chronicle(const Scenario& scenario)
+    : scenario_(scenario),
+      sites_(scenario.nodes.size()),
+      step_s_(std::max(to_seconds(scenario.profile->frame.duration),
+                       scenario.duration_s / most_steps_a_link)) {
+  for (const std::string& name : scenario.names) {
+    indices_.emplace(name, indices_.size());
+  }
+}
+
+void Chronicle::add(const std::string& node, const std::string& kind, const nlohmann::json& event) {
+  const auto index = indices_.find(node);
+  if (index == indices_.end()) {
+    return;
+  }
+  Site& site = sites_[index->second];
+  const double time_s = event.at("t_s");
+  if (kind == "heard") {
+    add_margin({indices_.at(event.at("sender")), index->second}, time_s, event.at("margin_db"));
+  } else if (kind == "route") {
+    site.sources[event.at("origin")].emplace_back(
+        rounded(time_s, 3), event.at(event.at("via").is_null() ? "origin" : "via"));
+  } else if (kind == "moved") {
+    site.moves.emplace_back(time_s,
+                            Position{event.at("position_m").at(0), event.at("position_m").at(1)});
+  } else if (kind == "power-on") {
+    site.power.emplace_back(time_s, true);
+  } else if (kind == "power-off") {
+    site.power.emplace_back(time_s, false);
+    for (auto& [talker, sources] : site.sources) {
+      sources.emplace_back(time_s, "");
+    }
+  }
+}
+
+void Chronicle::add_margin(Pair link, double time_s, double margin_db) {
+  std::vector<Step>& steps = measured_[link];
+  const auto index = static_cast<int>(time_s / step_s_);
+  if (steps.empty() || steps.back().index != index) {
+    steps.push_back({index, 0, 0});
+    ++step_count_;
+  }
+  ++steps.back().count;
+  steps.back().sum_db += static_cast<float>(margin_db);
+  if (step_count_ > most_steps) {
+    lengthen_steps();
+  }
+}
+
+void Chronicle::lengthen_steps() {
+  step_s_ *= 2;
+  step_count_ = 0;
+  for (auto& [link, steps] : measured_) {
+    std::vector<Step> longer;
+    for (const auto& [index, count, sum_db] : steps) {
+      if (longer.empty() || longer.back().index != index / 2) {
+        longer.push_back({index / 2, 0, 0});
+      }
+      longer.back().count += count;
+      longer.back().sum_db += sum_db;
+    }
+    step_count_ += longer.size();
+    steps = std::move(longer);
+  }
+}
+
+std::map<Chronicle::Pair, std::vector<double>> Chronicle::times_of_change(double end_s) const {
+  const std::vector<air::Site>& sites = scenario_.world.sites;
+  const auto moves = [&](std::size_t site) {
+    return !sites[site].track->waypoints.empty() || !sites_[site].moves.empty();
+  };
+  std::map<Pair, std::vector<double>> times_s;
+  std::vector<Pair> moving;
+  for (std::size_t from = 0; from < sites.size(); ++from) {
+    for (std::size_t to = 0; to < sites.size(); ++to) {
+      if (from != to && sites[from].track && sites[to].track) {
+        times_s[{from, to}] = {0};
+        if (moves(from) || moves(to)) {
+          moving.emplace_back(from, to);
+        }
+      }
+    }
+  }
+  for (const Pair& link : moving) {
+    const double looks =
+        std::min(most_looks_a_link, std::ceil(most_looks / static_cast<double>(moving.size())));
+    for (int look = 1; look <= looks; ++look) {
+      times_s[link].push_back(end_s * look / looks);
+    }
+  }
+  for (const air::LinkSetting& link : scenario_.world.links) {
+    if (link.from_s <= end_s) {
+      times_s[{link.first, link.second}].push_back(std::max(0.0, link.from_s));
+      times_s[{link.second, link.first}].push_back(std::max(0.0, link.from_s));
+    }
+  }
+  for (const auto& [link, steps] : measured_) {
+    times_s.try_emplace(link, 1, 0.0);
+  }
+  return times_s;
+}
+
+nlohmann::json Chronicle::links_json(double end_s) const {
+  air::Links truth(scenario_.world);
+  const auto margin_at = [&](Pair link, double time_s) {
+    for (const std::size_t site : {link.first, link.second}) {
+      const auto& moves = sites_[site].moves;
+      const auto later =
+          std::ranges::upper_bound(moves, time_s, {}, &std::pair<double, Position>::first);
+      if (!moves.empty()) {
+        truth.move(site, later == moves.begin() ? scenario_.world.sites[site].track->at(time_s)
+                                                : std::prev(later)->second);
+      }
+    }
+    const double margin_db = truth.margin_db(link.first, link.second, time_s);
+    return margin_db < out_of_range_db ? nlohmann::json()
+                                       : nlohmann::json(std::round(2 * margin_db) / 2);
+  };
+
+  nlohmann::json links = nlohmann::json::array();
+  for (auto& [link, times_s] : times_of_change(end_s)) {
+    std::ranges::sort(times_s);
+    nlohmann::json means = nlohmann::json::array();
+    nlohmann::json last;
+    for (const double time_s : times_s) {
+      if (nlohmann::json margin = margin_at(link, time_s); margin != last) {
+        means.push_back({rounded(time_s, 3), last = std::move(margin)});
+      }
+    }
+    // One flat list of steps and margins takes far less memory than a list of pairs.
+    nlohmann::json measured = nlohmann::json::array();
+    if (const auto found = measured_.find(link); found != measured_.end()) {
+      for (const auto& [index, count, sum_db] : found->second) {
+        measured.push_back(index);
+        measured.push_back(rounded(1.0 * sum_db / count, 1));
+      }
+    }
+    if (!means.empty() || !measured.empty()) {
+      links.push_back(
+          nlohmann::json::array({link.first, link.second, std::move(means), std::move(measured)}));
+    }
+  }
+  return links;
+}
+
+nlohmann::json Chronicle::node_json(std::size_t site) const {
+  const std::optional<air::Track>& track = scenario_.world.sites[site].track;
+  return {{"name", scenario_.names[site]},
+          {"is_control", scenario_.control == site},
+          {"way", track ? way_json(*track, sites_[site].moves) : nlohmann::json()},
+          {"power", sites_[site].power},
+          {"sources", sites_[site].sources}};
+}
+
+std::string Chronicle::finish(double end_s) const {
+  nlohmann::json json{{"frame_s", to_seconds(scenario_.profile->frame.duration)},
+                      {"step_s", step_s_},
+                      {"nodes", nlohmann::json::array()},
+                      {"links", links_json(end_s)},
+                      {"walls", nlohmann::json::array()}};
+  for (std::size_t site = 0; site < sites_.size(); ++site) {
+    json["nodes"].push_back(node_json(site));
+  }
+  for (const auto& obstacle : scenario_.world.propagation.obstacles) {
+    if (const auto* wall = dynamic_cast<const air::Wall*>(obstacle.get())) {
+      json["walls"].push_back(
+          {{wall->from().x_m, wall->from().y_m}, {wall->to().x_m, wall->to().y_m}});
+    }
+  }
+  return json.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
+}
+
+}  // namespace talkaround::experiment

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <nlohmann/json_fwd.hpp>
+
+#include "air/links.hpp"
+#include "experiment/scenario/scenario.hpp"
+
+namespace talkaround::experiment {
+
+/// What the report page needs to show any moment of a run: places, power, routes and margins. Its
+/// size is bounded, since the margins' steps grow longer when there are too many.
+class Chronicle {
+ public:
+  explicit Chronicle(const Scenario& scenario);
+
+  /// Takes the lines of events.jsonl, in order.
+  void add(const std::string& node, const std::string& kind, const nlohmann::json& event);
+
+  /// As JSON text, in the shape that pages/browser/types.d.ts gives.
+  std::string finish(double end_s) const;
+
+ private:
+  using Pair = std::pair<std::size_t, std::size_t>;
+
+  struct Step {
+    int index;
+    int count;
+    float sum_db;
+  };
+
+  struct Site {
+    std::vector<std::pair<double, bool>> power;
+    std::vector<std::pair<double, Position>> moves;
+    /// For each talker, the last sender of its route, from each time on.
+    std::map<std::string, std::vector<std::pair<double, std::string>>> sources;
+  };
+
+  void add_margin(Pair link, double time_s, double margin_db);
+  void lengthen_steps();
+  nlohmann::json node_json(std::size_t site) const;
+  std::map<Pair, std::vector<double>> times_of_change(double end_s) const;
+  nlohmann::json links_json(double end_s) const;
+
+  const Scenario& scenario_;
+  std::map<std::string, std::size_t> indices_;
+  std::vector<Site> sites_;
+  double step_s_;
+  std::map<Pair, std::vector<Step>> measured_;
+  std::size_t step_count_ = 0;
+};
+
+}  // namespace talkaround::experiment

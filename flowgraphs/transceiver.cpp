@@ -20,32 +20,22 @@ Transceiver::Transceiver(const NodeSettings& settings, mac::Counters counters,
       transmit_lead_(settings.transmit_lead),
       ports_(ports),
       on_arrival_(std::move(on_arrival)),
-      receiver_(profile_.phy, std::bind_front(&Transceiver::handle_burst, this),
-                settings.carrier_search_hz),
-      modulator_(profile_.phy),
+      path_(engines.at(settings.engine)
+                .value(settings, ports, std::bind_front(&Transceiver::handle_burst, this))),
       keyring_(settings.id, keys_of(settings.groups), settings.encrypts, std::move(counters)) {}
 
 void Transceiver::handle_samples(const radio::SampleBlock& packet) {
   received_until_ = time_of_sample(packet.end());
-  ports_.watchers.handle_samples(packet);
-  clipping_.handle_samples(packet);
-  if (clipping_.count() > clipped_reported_ && received_until_ >= next_clipping_report_) {
-    clipped_reported_ = clipping_.count();
-    next_clipping_report_ = received_until_ + 1s;
-    ports_.on_event(received_until_, Clipped{clipped_reported_});
-  }
-  receiver_.push(packet.first, packet.samples);
+  path_->handle_samples(packet);
 }
 
-void Transceiver::handle_burst(const phy::ReceivedBurst& burst) {
-  ports_.watchers.handle_burst(burst);
+void Transceiver::handle_burst(const phy::ReceivedBurst& burst, const Measurement& measured) {
   const bool is_signalling = std::ssize(burst.payload) == profile_.phy.signalling.payload_bytes;
   const double passing_db =
       is_signalling ? noise_floor_.excess_db(burst.level_dbfs - burst.snr_db) : 0;
   Arrival arrival{start_of(burst), mac::claimed_slot(burst.payload), is_signalling,
                   rounded(burst.margin_db + passing_db, 1)};
 
-  const Measurement measured = measurement_of(burst, clipping_.has_clipped(burst));
   auto result = keyring_.open(burst.payload);
   if (auto* heard = std::get_if<mac::SignedParcel>(&result)) {
     ports_.on_event(received_until_, BurstHeard{heard->sender, heard->parcel, measured});
@@ -62,16 +52,8 @@ void Transceiver::handle_burst(const phy::ReceivedBurst& burst) {
 }
 
 void Transceiver::transmit(Instant now, mac::Transmission burst) {
-  std::span<const Sample> samples = modulator_.modulate(keyring_.seal(burst.parcel));
-  if (gain_ != 1) {
-    scaled_.resize(samples.size());
-    std::ranges::transform(samples, scaled_.begin(), [this](Sample each) { return each * gain_; });
-    samples = scaled_;
-  }
-  const radio::SampleBlock block{nearest_sample(burst.start), samples};
-  ports_.radio.transmit(block);
-  clipping_.excuse(block);
-  sending_until_ = burst.start + std::ssize(samples) * sample_period;
+  sending_until_ =
+      burst.start + path_->transmit(burst.start, keyring_.seal(burst.parcel), back_off_db_);
   ports_.on_event(now, BurstSent{burst.start, std::move(burst.parcel)});
 }
 

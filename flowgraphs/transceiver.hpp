@@ -1,9 +1,7 @@
 #pragma once
 
-#include "flowgraphs/clip_counter.hpp"
-#include "flowgraphs/node.hpp"
+#include "flowgraphs/burst_path.hpp"
 #include "mac/noise_floor.hpp"
-#include "phy/modulator.hpp"
 
 namespace talkaround::flowgraphs {
 
@@ -17,7 +15,7 @@ struct Arrival {
   std::optional<mac::SignedParcel> heard;
 };
 
-/// The path between messages and a radio's samples, and the log of all that takes it.
+/// Seals messages for the air and opens those that come, and logs them all.
 class Transceiver {
  public:
   using ArrivalHandler = std::function<void(const Arrival&)>;
@@ -39,35 +37,26 @@ class Transceiver {
     }
   }
 
-  void set_back_off(double back_off_db) {
-    gain_ = static_cast<float>(db_to_amplitude(-back_off_db));
-  }
+  void set_back_off(double back_off_db) { back_off_db_ = back_off_db; }
 
   mac::Keyring& keyring() { return keyring_; }
   const mac::Counters& counters() const { return keyring_.counters(); }
 
   /// The longest from the start of a burst on the air to its arrival.
-  Duration latency() const {
-    return receiver_.latency_samples() * sample_period + radio::longest_packet;
-  }
+  Duration latency() const { return path_->latency(); }
 
  private:
-  void handle_burst(const phy::ReceivedBurst& burst);
+  void handle_burst(const phy::ReceivedBurst& burst, const Measurement& measured);
   void transmit(Instant now, mac::Transmission burst);
 
   const Profile& profile_;
   Duration transmit_lead_;
   const NodePorts& ports_;
   ArrivalHandler on_arrival_;
-  phy::Receiver receiver_;
-  phy::Modulator modulator_;
+  std::unique_ptr<BurstPath> path_;
   mac::Keyring keyring_;
   mac::NoiseFloor noise_floor_;
-  ClipCounter clipping_{ClipCounter::Source::radio, sample_rate_hz};
-  std::int64_t clipped_reported_ = 0;
-  Instant next_clipping_report_{};
-  float gain_ = 1;
-  std::vector<Sample> scaled_;
+  double back_off_db_ = 0;
   Instant received_until_{};
   Instant sending_until_{};
 };

@@ -9,6 +9,7 @@
 #include "experiment/scenario/replay.hpp"
 #include "experiment/scenario/script.hpp"
 #include "experiment/scenario/world_settings.hpp"
+#include "flowgraphs/burst_path.hpp"
 #include "radio/uhd/usrp_model.hpp"
 #include "settings/node_keys.hpp"
 #include "settings/node_names.hpp"
@@ -50,16 +51,19 @@ std::string_view read_usrp_model(TableReader& node) {
 }
 
 /// Gives a listed link its margin, as one setting for each time that it changes.
-using MarginSource = std::vector<air::LinkSetting> (*)(TableReader&, air::LinkSetting, const NoticeHandler&);
+using MarginSource = std::vector<air::LinkSetting> (*)(TableReader&, air::LinkSetting,
+                                                       const NoticeHandler&);
 
-std::vector<air::LinkSetting> read_given_margin(TableReader& table, air::LinkSetting link, const NoticeHandler& /*on_warning*/) {
+std::vector<air::LinkSetting> read_given_margin(TableReader& table, air::LinkSetting link,
+                                                const NoticeHandler& /*on_warning*/) {
   table.refuse_without({"survey_peer", "survey_from_s"}, "a survey to replay");
   link.margin_db = read_margin(table);
   return {link};
 }
 
 /// By the key of `[[link]]` that chooses each. The last is asked for if there is none.
-constexpr std::array<Named<MarginSource>, 2> margin_sources{{{"survey", read_replay}, {"margin_db", read_given_margin}}};
+constexpr std::array<Named<MarginSource>, 2> margin_sources{
+    {{"survey", read_replay}, {"margin_db", read_given_margin}}};
 
 class ScenarioReader {
  public:
@@ -71,7 +75,10 @@ class ScenarioReader {
   void read(TableReader& file) {
     scenario_.duration_s = file.number("duration_s", {0.001, time_range_s.high});
     world_.seed = file.integer("seed", {0, largest_seed}, 1);
-    settings::read_protocol_settings(file, common_);
+    settings::std::vector<std::string> engines(flowgraphs::engines.size());
+    std::ranges::transform(flowgraphs::engines, engines.begin(), &Named<flowgraphs::Engine>::name);
+    common_.engine = file.one_of("engine", engines, 0);
+    read_protocol_settings(file, common_);
     file.table("radio", std::bind_front(&ScenarioReader::read_radio, this));
     scenario_.profile = common_.profile;
     scenario_.transmit_lead = common_.transmit_lead;
@@ -236,9 +243,12 @@ class ScenarioReader {
                  "an earlier [[link]] already joins these two");
     }
     link.channel = read_channel(table, world_.channel);
-    const auto* source = std::ranges::find_if(margin_sources, [&](const auto& each) { return table.has(each.name); });
-    const MarginSource read_changes = (source == margin_sources.end() ? margin_sources.back() : *source).value;
-    std::ranges::copy(read_changes(table, link, std::bind_front(&ScenarioReader::warn, this)), std::back_inserter(world_.links));
+    const auto* source = std::ranges::find_if(
+        margin_sources, [&](const auto& each) { return table.has(each.name); });
+    const MarginSource read_changes =
+        (source == margin_sources.end() ? margin_sources.back() : *source).value;
+    std::ranges::copy(read_changes(table, link, std::bind_front(&ScenarioReader::warn, this)),
+                      std::back_inserter(world_.links));
   }
 
   void read_web(TableReader& file) {

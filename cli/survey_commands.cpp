@@ -71,11 +71,19 @@ void print_link(const survey::LinkSummary& link) {
   fmt::print("#{} heard by #{}\n{}", link.peer, link.node, format_table(rows, "<<", "  "));
 }
 
+// In a run's folder, report.html is the run's own.
+std::filesystem::path usual_page_of(std::filesystem::path survey) {
+  std::filesystem::path page = survey.parent_path() / "report.html";
+  return std::filesystem::exists(page) && !pages::is_survey_page(page)
+             ? survey.replace_extension(".html")
+             : page;
+}
+
 // Unless a page was asked for, the summary matters more than that one could be written.
 void write_page(const SurveyReportArguments& arguments,
                 std::span<const survey::SurveyRow> rows) try {
   const std::filesystem::path page =
-      arguments.page.empty() ? arguments.file.parent_path() / "report.html" : arguments.page;
+      arguments.page.empty() ? usual_page_of(arguments.file) : arguments.page;
   if (!arguments.overwrites && !pages::is_survey_page(page)) {
     refuse_to_overwrite(page);
   }

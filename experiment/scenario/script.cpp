@@ -190,16 +190,14 @@ Speech ScriptReader::speech_of(TableReader& table) {
   if (!table.has("audio")) {
     return {built_in_speech(), repeats};
   }
-  const std::filesystem::path file = table.path("audio");
-  try {
+  const auto warn = [this](const std::string& warning) { scenario_.warnings.push_back(warning); };
+  return table.load("audio", [&](const std::filesystem::path& file) {
     if (!recordings_.contains(file)) {
-      recordings_[file] =
-          std::make_shared<voice::Pcm>(voice::read_speech(file, scenario_.profile->codec.rate_hz));
+      recordings_[file] = std::make_shared<voice::Pcm>(
+          voice::read_speech(file, scenario_.profile->codec.rate_hz, warn));
     }
-  } catch (const InputError& error) {
-    table.fail("audio", error.what());
-  }
-  return {recordings_.at(file), repeats};
+    return Speech{recordings_.at(file), repeats};
+  });
 }
 
 }  // namespace talkaround::experiment

@@ -168,6 +168,13 @@ TEST_F(Command, TheIncludeCheckCatchesACircleOfSubfolders) {
   EXPECT_THAT(outcome.err, HasSubstr("experiment/run/ may not include experiment/report/"));
 }
 
+TEST_F(Command, TheSurveyExamplesOwnCommandsWriteItsPage) {
+  std::filesystem::copy(source_folder / "scenarios/survey-walk.toml", desk / "survey-walk.toml");
+  EXPECT_EQ(desk.run_script("sed -n 's/^#   //p' survey-walk.toml | sh -e").status, 0);
+  EXPECT_THAT(desk.read("walk/survey-car.html"), HasSubstr("Talkaround survey report"));
+  EXPECT_THAT(desk.read("walk/report.html"), HasSubstr(R"("chronicle")"));
+}
+
 TEST_F(Command, JunitHasACaseForEachExpectation) {
   EXPECT_EQ(desk.run("talkaround demo --set expect.1.received_percent=5 --junit ci/a.xml").status,
             1);

@@ -4,6 +4,11 @@ namespace talkaround::flowgraphs {
 namespace {
 
 constexpr Duration answer_guard = 1ms;
+constexpr int beacons_before_side_step = 10;
+
+Duration turn_of(const phy::Profile& phy) {
+  return phy.burst_samples(phy.voice) * sample_period + answer_guard;
+}
 
 }  // namespace
 
@@ -60,6 +65,7 @@ void Surveyor::handle_burst(const phy::ReceivedBurst& burst) {
   }
   const Instant start = start_of(burst);
   const Duration interval = beacon->interval_ms * 1ms;
+  has_heard_ = true;
   peers_[opened->sender] = {start + interval, interval, beacon->position, burst.margin_db};
   on_observation_({start, opened->sender, beacon,
                    measurement_of(burst, clipping_.has_clipped(burst)), beacon->position});
@@ -70,8 +76,7 @@ void Surveyor::handle_burst(const phy::ReceivedBurst& burst) {
 
 // The time between two beacons is cut into turns, and the identity picks one.
 void Surveyor::answer_after(Instant beacon_start, int interval_ms) {
-  const phy::Profile& phy = node_.profile->phy;
-  const Duration turn = phy.burst_samples(phy.voice) * sample_period + answer_guard;
+  const Duration turn = turn_of(node_.profile->phy);
   const auto turns = std::max<std::int64_t>(1, interval_ms * 1ms / turn - 1);
   settings_.interval_ms = interval_ms;
   rhythm_.emplace(interval_ms * 1ms)
@@ -119,6 +124,12 @@ void Surveyor::send_if_due(Instant now) {
                                  modulator_.modulate(security_.seal(mac::beacon_slot, body))};
   radio_.transmit(burst);
   clipping_.excuse(burst);
+  // A beacon that is started again can land on an answer to its former self, and then each radio is
+  // deaf whenever the other sends. One step aside ends that.
+  if (sequence_ == beacons_before_side_step && !has_heard_) {
+    const Duration interval = settings_.interval_ms * 1ms;
+    rhythm_->hold(start + std::min(2 * turn_of(node_.profile->phy), interval * 9 / 20));
+  }
 }
 
 }  // namespace talkaround::flowgraphs

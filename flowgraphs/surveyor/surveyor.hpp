@@ -84,6 +84,7 @@ class Surveyor {
   phy::Modulator modulator_;
   ClipCounter clipping_{ClipCounter::Source::radio, sample_rate_hz};
   bool has_begun_ = false;
+  bool has_heard_ = false;
   std::optional<GeoPoint> position_;
   std::map<NodeId, Peer> peers_;
   /// When the node's own beacons go. None until it may send.

@@ -102,5 +102,17 @@ TEST(Beacon, KeepsItsFormat) {
   EXPECT_EQ(mac::decode_beacon(mac::encode_beacon(wrapped, 22)), beacon);
 }
 
+TEST(Survey, ABeaconThatRestartsOnItsAnswersTimeIsHeardAgain) {
+  // b answers 12 ms after each beacon.
+  const test::Story story(R"(
+    duration_s = 3.5
+    node = [{name = "a", survey = "beacon"}, {name = "b", survey = "answer"}]
+    link = [{between = ["a", "b"], margin_db = 20}]
+    event = [{at_s = 0.95, node = "a", do = "power-off"}, {at_s = 1.0125, node = "a", do = "power-on"}])");
+  const auto rows = read_survey(story.file("survey-b.csv"), [](const std::string&) {});
+  ASSERT_FALSE(rows.at(15).margin_db);
+  EXPECT_TRUE(rows.back().margin_db);
+}
+
 }  // namespace
 }  // namespace talkaround::survey

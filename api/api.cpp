@@ -75,8 +75,10 @@ RunResult v1::run(const std::filesystem::path& scenario, const std::filesystem::
   require_suitable(read, experiment::RadioKind::loopback);
   for (experiment::ScenarioNode& node : read.nodes) {
     if (policy) {
-      node.settings.relay.policy =
-          plugins::reordered(node.settings.relay.policy, std::cref(policy));
+      node.settings.relay.policy = plugins::reordered(
+          node.settings.relay.policy, [&policy](const RelayPath& first, const RelayPath& second) {
+            return policy(first, second);
+          });
     }
   }
   const auto results = experiment::ResultFolder::claim(folder, read, false);

@@ -75,10 +75,10 @@ class ScenarioReader {
   void read(TableReader& file) {
     scenario_.duration_s = file.number("duration_s", {0.001, time_range_s.high});
     world_.seed = file.integer("seed", {0, largest_seed}, 1);
-    settings::std::vector<std::string> engines(flowgraphs::engines.size());
+    std::vector<std::string> engines(flowgraphs::engines.size());
     std::ranges::transform(flowgraphs::engines, engines.begin(), &Named<flowgraphs::Engine>::name);
     common_.engine = file.one_of("engine", engines, 0);
-    read_protocol_settings(file, common_);
+    settings::read_protocol_settings(file, common_);
     file.table("radio", std::bind_front(&ScenarioReader::read_radio, this));
     scenario_.profile = common_.profile;
     scenario_.transmit_lead = common_.transmit_lead;

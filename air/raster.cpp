@@ -139,10 +139,14 @@ std::optional<double> Raster::height_m(Cell cell) const {
   const std::scoped_lock lock(mutex_);
   const int left = static_cast<int>(std::floor(cell.column));
   const int top = static_cast<int>(std::floor(cell.row));
-  const auto along_row = [&](int row) {
-    return std::lerp(value_at(left, row), value_at(left + 1, row), cell.column - left);
+  // Unlike std::lerp, it passes a void on.
+  const auto between = [](double from, double to, double share) {
+    return from + (to - from) * share;
   };
-  double height_m = along_row(top) + (along_row(top + 1) - along_row(top)) * (cell.row - top);
+  const auto along_row = [&](int row) {
+    return between(value_at(left, row), value_at(left + 1, row), cell.column - left);
+  };
+  double height_m = between(along_row(top), along_row(top + 1), cell.row - top);
   // Beside a void, the cell's own value has to do.
   if (std::isnan(height_m)) {
     height_m = value_at(static_cast<int>(std::lround(cell.column)),

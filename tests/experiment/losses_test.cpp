@@ -151,9 +151,9 @@ TEST(Loss, AnInterfererIsInterference) {
 }
 
 TEST(Loss, ImpulsesAreInterference) {
-  const Story story(
-      two_radios + a_talks() +
-      "interferer = [{kind = 'impulses', over_noise_db = 60, per_s = 2000, nodes = ['b']}]");
+  const Story story(two_radios + a_talks() +
+                    "interferer = [{kind = 'impulses', over_noise_db = 60, per_s = 2000, at_s = 1, "
+                    "for_s = 0.6, nodes = ['b']}]");
   EXPECT_GT(only_loss(story, "b", Cause::interference).frames, 5);
 }
 

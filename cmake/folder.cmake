@@ -40,18 +40,14 @@ function(talkaround_unite target)
   endforeach()
 endfunction()
 
-# One library for the current folder: of all its sources, unless SOURCES lists some. USES names the
-# folders it may include, LINKS outside libraries.
+# One library of all the current folder's sources. USES names the folders it may include, LINKS outside
+# libraries.
 function(talkaround_folder name)
-  cmake_parse_arguments(PARSE_ARGV 1 folder "" "" "SOURCES;USES;LINKS")
+  cmake_parse_arguments(PARSE_ARGV 1 folder "" "" "USES;LINKS")
   list(TRANSFORM folder_USES PREPEND talkaround_)
-  if(folder_SOURCES)
-    add_library(talkaround_${name} STATIC ${folder_SOURCES})
-  else()
-    file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-    add_library(talkaround_${name} STATIC ${sources})
-    talkaround_unite(talkaround_${name})
-  endif()
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  add_library(talkaround_${name} STATIC ${sources})
+  talkaround_unite(talkaround_${name})
   target_include_directories(talkaround_${name} PUBLIC ${PROJECT_SOURCE_DIR})
   target_link_libraries(talkaround_${name} PUBLIC ${folder_USES} PRIVATE ${folder_LINKS})
 endfunction()

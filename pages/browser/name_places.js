@@ -1,4 +1,4 @@
-const LETTER_PX = 7.5;
+const LETTER_PX = 8.4;
 const LINE_PX = 14;
 const MARK_PX = 10;
 

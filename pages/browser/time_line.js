@@ -131,7 +131,7 @@ export class TimeLine {
       const [left, right] = [this.#xOf(Math.max(span_s[0], from_s)), this.#xOf(Math.min(span_s[1], until_s))];
       const top = SHARED_CAUSES.includes(colour) ? 0.5 : 0.14;
       pen.fillStyle = colours[colour];
-      pen.fillRect(left, (row + top) * this.rowPx, Math.max(colour === "refused" ? 4 : 1, right - left), (0.86 - top) * this.rowPx);
+      pen.fillRect(left, (row + top) * this.rowPx, Math.max(colour === "refused" ? 4 : THINNEST_MARK_PX, right - left), (0.86 - top) * this.rowPx);
     }
   }
 

@@ -7,18 +7,6 @@
 
 namespace talkaround::air {
 
-double Interferer::power_in_band(double band_hz, double start_s, double end_s) const {
-  const double share =
-      std::max(0.0, std::min(end_s, until_s) - std::max(start_s, from_s)) / (end_s - start_s);
-  // A receiver's filter reaches beyond the band that counts for its noise.
-  const double gathered = std::abs(offset_hz) < band_hz ? sample_rate_hz / band_hz : 0;
-  const double power = share * db_to_power(over_noise_db);
-  if (kind == Interference::impulses) {
-    return power * std::max(impulses_per_s * impulse_s, impulse_s / (end_s - start_s));
-  }
-  return kind == Interference::tone || kind == Interference::fm ? power * gathered : power;
-}
-
 void Interferer::add_to(std::span<Sample> samples, double time_s, Random& random) const {
   const auto index_at = [&](double edge_s) {
     return static_cast<std::size_t>(

@@ -29,8 +29,8 @@ struct Interferer {
   /// Times the impulses, which all receivers share.
   std::uint64_t seed = 0;
 
-  /// Its mean power over a span of time in a band around the centre, over the noise in that band.
-  double power_in_band(double band_hz, double start_s, double end_s) const;
+  /// What a receiver's filter leaves of it, over what it leaves of the noise. Only reports use it.
+  double filtered_power = 0;
 
   /// Adds it to samples of which the first is taken at `time_s`.
   void add_to(std::span<Sample> samples, double time_s, Random& random) const;

@@ -63,7 +63,8 @@ void Raster::place_on_earth(const std::string& name) {
   if (own == nullptr) {
     const double far_x = from_cells[0] + columns_ * from_cells[1];
     const double far_y = from_cells[3] + rows_ * from_cells[5];
-    if (std::max(std::abs(from_cells[0]), std::abs(far_x)) > 181 ||
+    western_edge_deg_ = std::min(from_cells[0], far_x);
+    if (western_edge_deg_ < -181 || std::max(from_cells[0], far_x) > 361 ||
         std::max(std::abs(from_cells[3]), std::abs(far_y)) > 91) {
       throw InputError(
           "{} names no projection, and is not in degrees; give it one with `gdal_translate -a_srs`",
@@ -83,7 +84,8 @@ void Raster::place_on_earth(const std::string& name) {
 }
 
 std::optional<Cell> Raster::cell_of(GeoPoint point) const {
-  double x = point.longitude_deg;
+  // Some grids count longitude from 0 to 360.
+  double x = point.longitude_deg + (point.longitude_deg < western_edge_deg_ ? 360 : 0);
   double y = point.latitude_deg;
   const std::scoped_lock lock(mutex_);
   if (projection_ && Gdal::library().transform(projection_.get(), 1, &x, &y, nullptr) == 0) {

@@ -46,6 +46,7 @@ class Raster {
   /// From longitude and latitude. Null if the raster is in those.
   std::shared_ptr<void> projection_;
   std::array<double, 6> to_cells_{};
+  double western_edge_deg_ = -180;
   int columns_ = 0;
   int rows_ = 0;
   std::vector<std::filesystem::path> files_;

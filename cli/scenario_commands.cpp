@@ -142,6 +142,7 @@ int run(const RunArguments& arguments) {
     write_junit(arguments.junit, scenario, report);
   }
 
+  std::ranges::for_each(report.warnings, print_warning);
   fmt::print("{}", format_report(report));
   flush_results();
   const bool are_met = print_expectations(report);

@@ -27,7 +27,14 @@ std::filesystem::path this_program() { return std::filesystem::read_symlink("/pr
 
 sweep::Folder folder_for(const SweepArguments& arguments) {
   if (arguments.scenario.empty()) {
-    return sweep::Folder(arguments.out);
+    sweep::Folder folder(arguments.out);
+    const sweep::Plan& plan = folder.plan();
+    if (!arguments.job && std::filesystem::is_regular_file(plan.scenario_file) &&
+        read_text_file(plan.scenario_file) != plan.scenario_text) {
+      print_warning(fmt::format("{} has changed, and the sweep goes on with its own earlier copy",
+                                plan.scenario_file.string()));
+    }
+    return folder;
   }
   sweep::Plan plan{std::filesystem::absolute(arguments.scenario).lexically_normal(),
                    read_text_file(arguments.scenario),
@@ -123,7 +130,7 @@ int run_sweep(const SweepArguments& arguments) {
   if (!arguments.only_merges && !folder.check_inputs(this_program()) && !arguments.job) {
     print_warning(
         "this sweep was begun by a version that did not note its inputs, so a change in them "
-        "cannot be seen");
+        "cannot be seen, and its earlier jobs count in none of the newer figures");
   }
   if (arguments.job) {
     run_job(folder, *arguments.job, stop);

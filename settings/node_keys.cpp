@@ -23,6 +23,10 @@ Maker read_seam(TableReader& table, std::string_view key, std::span<const Named<
                 std::vector<std::filesystem::path>& plugin_files) {
   const auto* typed =
       table.has(key) ? std::get_if<std::string>(&table.require(key).value) : nullptr;
+  if (typed != nullptr && std::ranges::count(built_in, *typed, &Named<Maker>::name) == 0 &&
+      std::filesystem::exists(table.require(key).folder / (*typed + ".so"))) {
+    table.fail(key, "a plug-in is named with its .so");
+  }
   if (typed == nullptr || !typed->ends_with(".so")) {
     std::vector<std::string> names(built_in.size());
     std::ranges::transform(built_in, names.begin(), &Named<Maker>::name);

@@ -64,9 +64,10 @@ set_tests_properties(PlainKernels.DecodeTheStoredRecordings PROPERTIES
   ENVIRONMENT TALKAROUND_PLAIN_KERNELS=1)
 
 # They run in real time, so they have the machine to themselves.
-foreach(name IN ITEMS protocol radios browser report)
+foreach(file IN ITEMS web/protocol web/radios web/browser pages/report)
+  cmake_path(GET file FILENAME name)
   add_test(NAME Web.${name}
-    COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/web/run ${CMAKE_CURRENT_SOURCE_DIR}/web/${name}.test.js)
+    COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/web/run ${CMAKE_CURRENT_SOURCE_DIR}/${file}.test.js)
   set_tests_properties(Web.${name} PROPERTIES
     RUN_SERIAL ON ENVIRONMENT TALKAROUND_PROGRAM=$<TARGET_FILE:talkaround>)
 endforeach()

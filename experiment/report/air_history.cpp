@@ -7,9 +7,11 @@
 namespace talkaround::experiment {
 namespace {
 
-// A disturbance this far under the noise costs half a decibel, and explains no loss.
-constexpr double least_disturbance = 0.12;
-// In white noise, fewer than one burst in 100,000 is lost with this much margin throughout.
+// A disturbance this far under the noise costs one decibel. Less explains no loss.
+constexpr double least_disturbance = 0.26;
+// Half of all bursts are lost here.
+constexpr double hopeless_margin_db = -1;
+// In white noise, next to no burst is lost with this much margin throughout.
 constexpr double safe_margin_db = 3;
 // A fade is looked at in this many places across a burst.
 constexpr int looks_per_burst = 5;
@@ -121,36 +123,66 @@ AirHistory::Disturbance AirHistory::other_bursts(const Copy& copy, std::size_t r
   return all;
 }
 
-double AirHistory::interferers(const Copy& copy, std::size_t receiver) const {
-  const double band_hz = 1.0 * sample_rate_hz / scenario_.profile->phy.pulse.samples_per_symbol;
+double AirHistory::interferers(std::size_t receiver, double from_s) const {
   double power = 0;
   for (const air::Interferer& interferer : scenario_.world.sites[receiver].interferers) {
-    power += interferer.power_in_band(band_hz, copy.from_s, copy.from_s + burst_s_);
+    if (overlap_s(from_s, from_s + burst_s_, interferer.from_s, interferer.until_s) > 0) {
+      power += interferer.filtered_power;
+    }
   }
   return power;
 }
 
+Blame AirHistory::blame_hop(Cause cause, std::string_view what, std::size_t from, std::size_t to,
+                            std::optional<double> margin_db) const {
+  const std::vector<std::string>& names = scenario_.names;
+  return {cause, names[from], names[to],
+          fmt::format("{} on {} to {}", what, names[from], names[to]), margin_db};
+}
+
+std::optional<Blame> AirHistory::lack_of_link(std::size_t from, std::size_t to, double time_s) {
+  const std::string& sender = scenario_.names[from];
+  const std::string& receiver = scenario_.names[to];
+  if (was_off(to, time_s, time_s + burst_s_ + decoding_s)) {
+    return Blame{Cause::radio_off, sender, receiver, receiver + "'s radio was off"};
+  }
+  if (sites_[from].offset_hz.at(time_s) != sites_[to].offset_hz.at(time_s)) {
+    return Blame{Cause::no_route, sender, receiver,
+                 fmt::format("{} and {} were on different frequencies", sender, receiver)};
+  }
+  if (mean_margin_db(from, to, time_s) < out_of_range_db) {
+    return Blame{Cause::no_route, sender, receiver,
+                 fmt::format("no link from {} to {}", sender, receiver)};
+  }
+  return std::nullopt;
+}
+
+std::optional<Blame> AirHistory::lasting_fault(std::size_t from, std::size_t to, double time_s) {
+  if (std::optional<Blame> lack = lack_of_link(from, to, time_s)) {
+    return lack;
+  }
+  const double margin_db = mean_margin_db(from, to, time_s);
+  if (margin_db < hopeless_margin_db) {
+    return blame_hop(Cause::weak_signal, "weak signal", from, to, margin_db);
+  }
+  if (margin_db - power_to_db(1 + interferers(to, time_s)) < hopeless_margin_db) {
+    return blame_hop(Cause::interference, "interference", from, to);
+  }
+  return std::nullopt;
+}
+
 Blame AirHistory::judge(const Copy& copy, std::size_t receiver) {
+  if (const std::optional<Blame> lack = lack_of_link(copy.sender, receiver, copy.from_s)) {
+    return *lack;
+  }
+  if (const Burst* burst = emission_of(copy)) {
+    return judge_signal(copy, *burst, receiver);
+  }
   const std::string& from = scenario_.names[copy.sender];
   const std::string& to = scenario_.names[receiver];
-  const Burst* burst = emission_of(copy);
-  if (was_off(receiver, copy.from_s, copy.from_s + burst_s_ + decoding_s)) {
-    return {Cause::radio_off, from, to, to + "'s radio was off"};
-  }
-  if (burst == nullptr) {
-    return copy.is_dropped
-               ? Blame{Cause::no_route, from, to, from + "'s copy was dropped by the scenario"}
-               : Blame{Cause::late, from, to, from + "'s copy reached its radio too late"};
-  }
-  if (sites_[copy.sender].offset_hz.at(copy.from_s) != sites_[receiver].offset_hz.at(copy.from_s)) {
-    return {Cause::no_route, from, to,
-            fmt::format("{} and {} were on different frequencies", from, to)};
-  }
-  if (mean_margin_db(copy.sender, receiver, copy.from_s) < out_of_range_db) {
-    return {Cause::no_route, from, to,
-            fmt::format("no route, as {} was out of {}'s range", to, from)};
-  }
-  return judge_signal(copy, *burst, receiver);
+  return copy.is_dropped
+             ? Blame{Cause::no_route, from, to, from + "'s copy was dropped by the scenario"}
+             : Blame{Cause::late, from, to, from + "'s copy reached its radio too late"};
 }
 
 // A signal that was too weak on its own is blamed first, since nothing else would have saved it.
@@ -158,7 +190,7 @@ Blame AirHistory::judge_signal(const Copy& copy, const Burst& burst, std::size_t
   const std::string& from = scenario_.names[copy.sender];
   const std::string& to = scenario_.names[receiver];
   const auto blame = [&](Cause cause, std::string_view what, std::optional<double> margin_db = {}) {
-    return Blame{cause, from, to, fmt::format("{} on {} to {}", what, from, to), margin_db};
+    return blame_hop(cause, what, copy.sender, receiver, margin_db);
   };
   double power = 0;
   double deepest_db = std::numeric_limits<double>::infinity();
@@ -169,7 +201,7 @@ Blame AirHistory::judge_signal(const Copy& copy, const Burst& burst, std::size_t
     deepest_db = std::min(deepest_db, look_db);
   }
   const double margin_db = power_to_db(power);
-  if (margin_db < -1) {
+  if (margin_db < hopeless_margin_db) {
     return blame(Cause::weak_signal, "weak signal", margin_db);
   }
   if (was_sending(receiver, copy.from_s, copy.from_s + burst_s_)) {
@@ -177,7 +209,7 @@ Blame AirHistory::judge_signal(const Copy& copy, const Burst& burst, std::size_t
             fmt::format("{} was sending while {} was", to, from)};
   }
   const Disturbance bursts = other_bursts(copy, receiver);
-  const double interference = interferers(copy, receiver);
+  const double interference = interferers(receiver, copy.from_s);
   if (std::max(bursts.power, interference) >= least_disturbance) {
     return bursts.power >= interference
                ? blame(Cause::collision, "collision with " + scenario_.names[bursts.source])

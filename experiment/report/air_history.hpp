@@ -30,6 +30,9 @@ class AirHistory {
   bool was_off(std::size_t site, double from_s, double until_s) const;
   double mean_margin_db(std::size_t from, std::size_t to, double time_s);
 
+  /// What would have spoilt any burst on this hop, fading and collisions aside.
+  std::optional<Blame> lasting_fault(std::size_t from, std::size_t to, double time_s);
+
   /// For a copy that the receiver did not decode.
   Blame judge(const Copy& copy, std::size_t receiver);
 
@@ -59,7 +62,10 @@ class AirHistory {
   double faded_margin_db(const Burst& burst, std::size_t receiver, double time_s);
   bool was_sending(std::size_t site, double from_s, double until_s) const;
   Disturbance other_bursts(const Copy& copy, std::size_t receiver);
-  double interferers(const Copy& copy, std::size_t receiver) const;
+  double interferers(std::size_t receiver, double from_s) const;
+  std::optional<Blame> lack_of_link(std::size_t from, std::size_t to, double time_s);
+  Blame blame_hop(Cause cause, std::string_view what, std::size_t from, std::size_t to,
+                  std::optional<double> margin_db = {}) const;
   Blame judge_signal(const Copy& copy, const Burst& burst, std::size_t receiver);
 
   const Scenario& scenario_;

@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "experiment/report/air_history.hpp"
+#include "experiment/report/best_ways.hpp"
 #include "experiment/report/report.hpp"
 
 namespace talkaround::experiment {
@@ -31,7 +31,7 @@ class LossTracer {
   void finish(double end_s);
 
   /// For frames that were said after the talker's node had stopped.
-  static void add_unspoken(SpurtReport& spurt, int frames, double from_s);
+  void add_unspoken(std::size_t index, int frames, double from_s);
 
  private:
   struct Frame {
@@ -66,13 +66,18 @@ class LossTracer {
   void note_belief(std::size_t site, const std::string& kind, const nlohmann::json& event);
   void note_progress(std::size_t site, const std::string& kind, const nlohmann::json& event,
                      FrameKey key);
+  void note_stop(std::size_t talker, double time_s);
   void settle_until(double spoken_s);
   void settle(FrameKey key, const Frame& frame);
 
+  // In loss_causes.cpp.
+  Blame why_unacknowledged(const SpurtReport& spurt, std::size_t talker, double time_s);
   Blame why_not_played(Inquiry& inquiry, const ListenerReport& listener);
-  Blame why_decoded_in_vain(const Inquiry& inquiry, std::size_t site) const;
+  Blame why_decoded_in_vain(const Inquiry& inquiry, const ListenerReport& listener) const;
   Blame why_not_decoded(Inquiry& inquiry, std::size_t site);
-  Blame why_without_route(const Inquiry& inquiry, std::size_t site);
+  Blame why_without_route(Inquiry& inquiry, std::size_t site);
+  Blame why_not_from(Inquiry& inquiry, std::size_t source, std::size_t site);
+  Blame why_not_passed_on(std::size_t holder, std::size_t site, double time_s);
   std::optional<std::size_t> source_of(const Inquiry& inquiry, std::size_t site) const;
   bool is_cut_off_by_end(double time_s) const;
 
@@ -81,12 +86,17 @@ class LossTracer {
   double frame_s_;
   std::map<std::string, std::size_t> sites_;
   AirHistory air_;
+  BestWays ways_;
   std::vector<Beliefs> beliefs_;
   std::map<FrameKey, Frame> frames_;
   /// In the order in which they were spoken.
   std::deque<FrameKey> unsettled_;
   /// The frame of each site's last burst, if that carried one.
   std::vector<std::optional<FrameKey>> last_sent_;
+  /// Why a spurt got no Ack, by its talker and the time of its press.
+  std::map<std::pair<std::string, double>, Blame> stops_;
+  /// Of a signalling message, by the scenario.
+  std::optional<double> last_dropped_s_;
   std::optional<double> end_s_;
 };
 

@@ -138,6 +138,8 @@ struct Report {
   RunSummary summary;
   /// Why the run broke off, if it did.
   std::optional<std::string> failure;
+  /// What the scenario asked for in vain.
+  std::vector<std::string> warnings;
   std::vector<SpurtReport> spurts;
   std::vector<MessageReport> messages;
   std::optional<InfrastructureReport> infrastructure;

@@ -10,6 +10,8 @@ namespace talkaround::experiment {
 namespace {
 
 constexpr int time_decimals = 4;
+// An answer that has not come by then is not on its way.
+constexpr double longest_answer_frames = 20;
 
 double median_ms(const std::map<std::int64_t, int>& counts_by_tenth) {
   int remaining = 0;
@@ -51,6 +53,7 @@ ReportBuilder::ReportBuilder(const Scenario& scenario)
     : scenario_(scenario),
       picture_(picture_of(scenario, scenario.duration_s)),
       chronicle_(scenario),
+      drops_(scenario),
       tracer_(scenario, report_.spurts) {
   for (const std::string& name : scenario.names) {
     report_.nodes[name] = {};
@@ -67,6 +70,7 @@ void ReportBuilder::add(const nlohmann::json& event) {
   const auto node = event.at("node").get<std::string>();
   picture_.add(event);
   chronicle_.add(node, kind, event);
+  drops_.add(node, kind, event);
   // A wired user gets an entry too, which the report leaves out.
   NodeReport& counts = report_.nodes[node];
   if (cell_ && node == scenario_.names[*scenario_.control]) {
@@ -167,10 +171,13 @@ void ReportBuilder::add_floor_event(const std::string& node, const std::string& 
                                     const nlohmann::json& event) {
   const double time_s = number(event, "t_s");
   if (kind == "queued" || kind == "denied" || kind == "abandoned" || kind == "failed") {
-    report_.spurts[last_press_.at(node)].outcome = kind;
-    if (kind == "failed") {
-      report_.spurts[last_press_.at(node)].reason = "no-answer";
+    SpurtReport& spurt = report_.spurts[last_press_.at(node)];
+    const double waited_frames =
+        (time_s - spurt.pressed_s) / to_seconds(scenario_.profile->frame.duration);
+    if (kind == "abandoned" && spurt.outcome != "queued" && waited_frames > longest_answer_frames) {
+      spurt.reason = "no-answer";
     }
+    spurt.outcome = kind;
   } else if (kind == "refused") {
     report_.spurts[last_press_.at(node)].reason = event.at("reason");
   } else if (kind == "mode" && event.at("mode") == "network") {
@@ -294,12 +301,24 @@ Report ReportBuilder::finish(double emulated_s) {
     said_until_s_[index] = emulated_s;
   }
   for (const auto& [index, until_s] : said_until_s_) {
-    SpurtReport& spurt = report_.spurts[index];
+    const SpurtReport& spurt = report_.spurts[index];
     const double from_s = spoken_until_s_.try_emplace(index, *spurt.speech_s).first->second;
     const double frames =
         std::ceil((until_s - from_s) / to_seconds(scenario_.profile->frame.duration));
-    LossTracer::add_unspoken(spurt, static_cast<int>(frames), from_s);
+    if (frames > 0) {
+      tracer_.add_unspoken(index, static_cast<int>(frames), from_s);
+    }
   }
+  // A node that failed has left its last press open.
+  for (SpurtReport& spurt : report_.spurts) {
+    if (spurt.speech_s && !spurt.ended_by) {
+      spurt.ended_s = rounded(emulated_s, time_decimals);
+      spurt.ended_by = "end-of-run";
+    } else if (spurt.outcome == "failed") {
+      spurt.reason = spurt.reason.value_or("no-answer");
+    }
+  }
+  report_.warnings = drops_.warnings();
   report_.summary = summary_of(report_);
   for (const Expectation& expectation : scenario_.expectations) {
     report_.expectations.push_back(check(expectation, report_));

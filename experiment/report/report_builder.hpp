@@ -58,6 +58,7 @@ class ReportBuilder {
   Report report_;
   observe::Picture picture_;
   Chronicle chronicle_;
+  DropTally drops_;
   LossTracer tracer_;
   MessageTally messages_;
   std::optional<CellTally> cell_;

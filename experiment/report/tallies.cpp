@@ -1,5 +1,6 @@
 #include "experiment/report/tallies.hpp"
 
+#include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
 #include "core/units.hpp"
@@ -39,6 +40,31 @@ void MessageTally::add(const std::string& node, const std::string& kind,
   } else {
     message.outcome = "failed";
   }
+}
+
+DropTally::DropTally(const Scenario& scenario) {
+  for (std::size_t node = 0; node < scenario.nodes.size(); ++node) {
+    for (const Action& action : scenario.nodes[node].actions) {
+      if (const auto* drop = std::get_if<Drop>(&action.deed)) {
+        unmet_.emplace(scenario.names[node], drop->message);
+      }
+    }
+  }
+}
+
+void DropTally::add(const std::string& node, const std::string& kind, const nlohmann::json& event) {
+  if (kind == "dropped") {
+    unmet_.erase({node, event.at("message")});
+  }
+}
+
+std::vector<std::string> DropTally::warnings() const {
+  std::vector<std::string> lines;
+  lines.reserve(unmet_.size());
+  for (const auto& [node, message] : unmet_) {
+    lines.push_back(fmt::format("{} sent no \"{}\" that could be dropped", node, message));
+  }
+  return lines;
 }
 
 void CellTally::add(const std::string& kind, const nlohmann::json& event) {

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <nlohmann/json_fwd.hpp>
+#include <set>
 
 #include "experiment/report/report.hpp"
+#include "experiment/scenario/scenario.hpp"
 
 namespace talkaround::experiment {
 
@@ -17,6 +19,19 @@ class MessageTally {
   std::vector<MessageReport> messages_;
   /// By the sender and the serial number, which wraps.
   std::map<std::pair<std::string, int>, std::size_t> latest_;
+};
+
+/// Notices a `drop` that never met its message, which would otherwise pass for a protocol that
+/// coped.
+class DropTally {
+ public:
+  explicit DropTally(const Scenario& scenario);
+  void add(const std::string& node, const std::string& kind, const nlohmann::json& event);
+  std::vector<std::string> warnings() const;
+
+ private:
+  /// By the node and the message.
+  std::set<std::pair<std::string, std::string>> unmet_;
 };
 
 class CellTally {

@@ -4,6 +4,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <sys/mman.h>
 #include <csignal>
 #include <cstring>
 #include <mutex>
@@ -60,11 +61,23 @@ class Threads : public Crew {
   std::vector<std::jthread> threads_;
 };
 
+constexpr std::size_t longest_complaint_bytes = 4096;
+
+/// Zeros, which a process shares with those that it forks.
+std::shared_ptr<char> shared_text() {
+  void* memory = mmap(nullptr, longest_complaint_bytes, PROT_READ | PROT_WRITE,
+                      MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+  if (memory == MAP_FAILED) {
+    throw RunError("cannot share memory with a node: {}", std::strerror(errno));
+  }
+  return {static_cast<char*>(memory), [](char* text) { munmap(text, longest_complaint_bytes); }};
+}
+
 /// A forked worker, killed if it is still running when this is destroyed.
 class Child {
  public:
   Child(std::string name, const std::function<void()>& work)
-      : name_(std::move(name)), pid_(fork()) {
+      : name_(std::move(name)), complaint_(shared_text()), pid_(fork()) {
     if (pid_ < 0) {
       throw RunError("cannot start a process for node {}: {}", name_, std::strerror(errno));
     }
@@ -74,7 +87,7 @@ class Child {
         work();
         _exit(0);
       } catch (const std::exception& error) {
-        fmt::print(stderr, "talkaround: node {}: {}\n", name_, error.what());
+        std::strncpy(complaint_.get(), error.what(), longest_complaint_bytes - 1);
         _exit(1);
       }
     }
@@ -104,12 +117,13 @@ class Child {
       throw RunError("the process of node {} died: {}", name_, strsignal(WTERMSIG(status_)));
     }
     if (status_ != 0) {
-      throw RunError("node {} failed", name_);
+      throw RunError("node {} failed: {}", name_, complaint_.get());
     }
   }
 
  private:
   std::string name_;
+  std::shared_ptr<char> complaint_;
   pid_t pid_;
   int status_ = 0;
 };

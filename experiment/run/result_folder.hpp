@@ -29,8 +29,7 @@ class ResultFolder {
 
   /// Each node logs alone, and the logs are merged at the end.
   std::filesystem::path event_part_of(const std::string& node) const;
-  /// No node's name is empty.
-  std::filesystem::path air_event_part() const { return event_part_of(""); }
+  std::filesystem::path air_event_part() const { return path_ / "air-events.part"; }
 
  private:
   explicit ResultFolder(std::filesystem::path folder) : path_(std::move(folder)) {}

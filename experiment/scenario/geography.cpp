@@ -1,8 +1,8 @@
 #include "experiment/scenario/geography.hpp"
 
+#include "air/wall.hpp"
 #include "core/error.hpp"
 #include "experiment/scenario/world_settings.hpp"
-#include "air/wall.hpp"
 
 namespace talkaround::experiment {
 namespace {
@@ -156,12 +156,19 @@ void GeographyReader::read_wall(TableReader& wall) {
     wall.fail(wall.has("from_deg") ? "from_deg" : "to_deg",
               "needs nodes in degrees, or propagation.origin_deg");
   }
+  if (distance_m(*from, *to) == 0 || std::ranges::none_of(world_.sites, [](const air::Site& site) {
+        return site.track.has_value();
+      })) {
+    on_warning_(wall.where("") +
+                ": this wall changes nothing, as it has no length or no node has a position");
+  }
   if (has_frame && !has_given_origin_ && (wall.has("from_m") || wall.has("to_m"))) {
     on_warning_(wall.where("") +
                 ": this wall's metres count from the first node in degrees, unless "
                 "propagation.origin_deg is given");
   }
-  world_.propagation.obstacles.push_back(std::make_shared<air::Wall>(from.value(), to.value(), wall.number("loss_db", {0, 300})));
+  world_.propagation.obstacles.push_back(
+      std::make_shared<air::Wall>(from.value(), to.value(), wall.number("loss_db", {0, 300})));
 }
 
 void GeographyReader::finish() const {

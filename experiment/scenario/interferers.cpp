@@ -5,8 +5,11 @@
 #include <numeric>
 
 #include "core/error.hpp"
+#include "core/filter.hpp"
 #include "experiment/scenario/world_settings.hpp"
+#include "phy/pulse.hpp"
 #include "radio/recording/recording.hpp"
+#include "radio/recording/sigmf.hpp"
 #include "settings/node_names.hpp"
 #include "voice/speech_file.hpp"
 
@@ -26,6 +29,11 @@ constexpr int fm_audio_rate_hz = 8000;
 // A waveform is held in memory, at 2 MB a second, and repeats.
 constexpr double longest_fm_s = 10;
 constexpr double longest_recording_s = 120;
+
+double energy_of(const Waveform& waveform) {
+  return std::transform_reduce(waveform.begin(), waveform.end(), 0.0, std::plus(),
+                               [](Sample sample) { return 1.0 * std::norm(sample); });
+}
 
 /// Resamples a stream to the air's rate.
 class WaveformBuilder {
@@ -113,9 +121,7 @@ Waveform waveform_from(radio::Recording recording, double needed_s,
     }
   }
   Waveform waveform = builder.finish();
-  const double energy =
-      std::transform_reduce(waveform.begin(), waveform.end(), 0.0, std::plus(),
-                            [](Sample sample) { return 1.0 * std::norm(sample); });
+  const double energy = energy_of(waveform);
   if (!(energy > 0)) {
     throw InputError("{} has no signal in the air's band", name);
   }
@@ -134,9 +140,24 @@ Waveform read_recording(settings::TableReader& table, double needed_s,
   return table.load("file", [&](const std::filesystem::path& file) {
     radio::Recording recording = radio::open_recording(std::filesystem::absolute(file), datatype);
     table.note_file(recording.name);
+    table.note_file(
+        std::filesystem::path(recording.name).replace_extension(radio::sigmf_meta_suffix));
     recording.rate_hz = rate_hz.value_or(recording.rate_hz);
     return waveform_from(std::move(recording), needed_s, on_warning);
   });
+}
+
+double filtered_power_of(air::Interferer interferer, const phy::Pulse& pulse) {
+  const std::vector<float> taps = phy::pulse_taps(pulse);
+  // Of a long recording, only the start is looked at.
+  Waveform samples(sample_rate_hz + taps.size());
+  interferer.from_s = 0;
+  interferer.until_s = 2;
+  Random random(0);
+  interferer.add_to(samples, 0, random);
+  Waveform filtered(sample_rate_hz);
+  filter(samples, taps, filtered);
+  return energy_of(filtered) / sample_rate_hz / db_to_power(air::noise_dbfs);
 }
 
 void refuse_keys_of_other_kinds(const settings::TableReader& table, air::Interference kind) {
@@ -181,7 +202,12 @@ void read_interferer(settings::TableReader& table, int number, Scenario& scenari
         std::make_shared<Waveform>(kind == fm ? read_fm(table, scenario.duration_s)
                                               : read_recording(table, scenario.duration_s, warn));
   }
-  for (const std::size_t site : settings::read_nodes_or_all(table, scenario.names)) {
+  interferer.filtered_power = filtered_power_of(interferer, scenario.profile->phy.pulse);
+  const std::vector<std::size_t> sites = settings::read_nodes_or_all(table, scenario.names);
+  if (sites.empty()) {
+    scenario.warnings.push_back(table.where("nodes") + ": no node hears this interferer");
+  }
+  for (const std::size_t site : sites) {
     scenario.world.sites[site].interferers.push_back(interferer);
   }
 }

@@ -240,7 +240,8 @@ class ScenarioReader {
     if (!linked_.emplace(link.first, link.second).second ||
         (!link.is_one_way && !linked_.emplace(link.second, link.first).second)) {
       table.fail(link.is_one_way ? "from" : "between",
-                 "an earlier [[link]] already joins these two");
+                 "an earlier [[link]] already joins these two; for two margins, give each "
+                 "direction its own entry");
     }
     link.channel = read_channel(table, world_.channel);
     const auto* source = std::ranges::find_if(

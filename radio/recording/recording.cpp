@@ -71,7 +71,10 @@ Recording open_recording(const std::filesystem::path& file, const std::string& r
     return open_sigmf_archive(name, std::move(stream),
                               can_reopen ? open_byte_stream(file) : nullptr);
   }
-  throw InputError("{} is neither SigMF nor WAV; for bare samples, give --format and --rate", name);
+  throw InputError(
+      "{} is neither SigMF nor WAV; for bare samples, give --format and --rate, or in a scenario "
+      "format and rate_hz",
+      name);
 }
 
 RecordingReader::RecordingReader(Recording recording, NoticeHandler on_warning)

@@ -178,7 +178,10 @@ Recording read_sigmf_metadata(const std::string& name, std::istream& metadata) t
 Recording open_sigmf_pair(const std::filesystem::path& name) {
   const std::filesystem::path meta = sigmf_file(name, sigmf_meta_suffix);
   if (!std::filesystem::exists(meta)) {
-    throw InputError("there is no {}; for bare samples, give --format and --rate", meta.string());
+    throw InputError(
+        "there is no {}; for bare samples, give --format and --rate, or in a scenario format and "
+        "rate_hz",
+        meta.string());
   }
   std::ifstream metadata = open_input(meta);
   Recording recording = read_sigmf_metadata(meta.string(), metadata);

@@ -78,6 +78,9 @@ const UsrpModel& find_usrp_model(std::string_view name) {
 
 RadioTraits usrp_traits(const std::string& args) {
   const std::string type = device_argument(args, "type");
+  if (type.empty() && !device_argument(args, "driver").empty()) {
+    throw InputError(R"(these are arguments for SoapySDR, which needs driver = "soapy")");
+  }
   if (type.empty()) {
     throw InputError("must give a type, as in \"type=b200\", or UHD would search by broadcast");
   }

@@ -76,6 +76,8 @@ TEST(Loss, WhatIsSaidAfterTheNodeHasGivenUpIsNotSent) {
             spurt.frames_said - spurt.frames_sent);
   EXPECT_NEAR(*story.report().summary.heard_percent, 100 * 0.5 / 11, 1);
   EXPECT_EQ(story.report().summary.whole_percent, 0);
+  EXPECT_EQ(story.heard(0, "b").losses.back().blame.why,
+            "not sent, as a gave up for want of an Ack: weak signal on a to b");
 }
 
 TEST(Loss, NothingIsSaidAfterTheFloorIsRightlyTaken) {
@@ -179,9 +181,55 @@ TEST(Loss, ARelaysBurstThatMissesItsTimeIsLate) {
   EXPECT_EQ(loss.blame.from, "b");
 }
 
-TEST(Loss, AFrameUnderWayAtTheEndIsLate) {
+TEST(Loss, AFrameWhoseFateTheRunDidNotSeeIsNotScored) {
   const Story story(two_radios + a_talks(), {"duration_s=1.02"});
-  EXPECT_EQ(only_loss(story, "b", Cause::late).frames, 1);
+  EXPECT_EQ(story.spurt(0).frames_said, story.spurt(0).frames_sent - 1);
+  EXPECT_THAT(story.heard(0, "b").losses, testing::IsEmpty());
+}
+
+TEST(Loss, AFaultThatKeepsARouteFromFormingIsNamed) {
+  const std::string row =
+      "node = [{name = 'a'}, {name = 'b'}, {name = 'c'}, {name = 'd'}]\nlink = [{between = ['a', "
+      "'b'], margin_db = 20}, "
+      "{from = 'b', to = 'c', margin_db = 20}, {from = 'c', to = 'b', margin_db = 20}, {between = "
+      "['c', 'd'], margin_db = 20}]\n";
+  const std::vector<std::tuple<std::string, std::string, Cause, std::string>> faults{
+      {"", "link.1.margin_db=-5", Cause::weak_signal, "weak signal on b to c"},
+      {"", "link.2.margin_db=-inf", Cause::no_route, "no link from c to b"},
+      {"", "interferer=[{kind = 'noise', over_noise_db = 40, nodes = ['c']}]", Cause::interference,
+       "interference on b to c"},
+      {"{at_s = 0, node = 'c', do = 'tune', frequency_hz = 451e6}", "seed=1", Cause::no_route,
+       "b and c were on different frequencies"},
+      {"{at_s = 0, node = 'c', do = 'power-off'}", "seed=1", Cause::radio_off,
+       "d's relay, c, was off"}};
+  for (const auto& [event, assignment, cause, why] : faults) {
+    const Story story(row + a_talks(event), {assignment, "duration_s=1"});
+    const Loss loss = only_loss(story, "d", cause);
+    EXPECT_EQ(loss.frames, story.spurt(0).frames_said);
+    EXPECT_THAT(loss.blame.why, HasSubstr(why));
+  }
+}
+
+TEST(Loss, ATalkerThatGivesUpIsToldWhy) {
+  const Story one_way(
+      "node = [{name = 'a'}, {name = 'b'}]\nlink = [{from = 'a', to = 'b', margin_db = 20}]\n" +
+      a_talks());
+  EXPECT_THAT(only_loss(one_way, "b", Cause::not_sent).blame.why,
+              testing::EndsWith("no link from b to a"));
+  const Story dropped(two_radios +
+                      a_talks("{at_s = 0, node = 'b', do = 'drop', message = 'ack', count = 99}, "
+                              "{at_s = 0, node = 'a', do = 'drop', message = 'speech'}"));
+  EXPECT_THAT(only_loss(dropped, "b", Cause::not_sent).blame.why,
+              testing::EndsWith("dropping messages"));
+  EXPECT_THAT(dropped.report().warnings,
+              testing::ElementsAre(R"(a sent no "speech" that could be dropped)"));
+}
+
+TEST(Loss, AnInterfererThatTheFilterStopsIsNotBlamed) {
+  const Story story(two_radios + a_talks() +
+                        "interferer = [{kind = 'fm', over_noise_db = 20, offset_hz = 100e3}]",
+                    {"profile=narrow", "link.0.margin_db=-0.7"});
+  EXPECT_GT(only_loss(story, "b", Cause::weak_signal).frames, 0);
 }
 
 TEST(Loss, ARadioThatIsOffHearsNothingAndRelaysNothing) {

@@ -96,6 +96,11 @@ TEST_F(PluginFile, ItsMistakeEndsTheRunWithTheReason) {
               HasSubstr(R"("failure": "node a failed: the floor)"));
 }
 
+TEST_F(PluginFile, ItsMistakeIsReportedFromAnotherProcessToo) {
+  desk.run("talkaround run call.toml --processes --out r --set floor.protocol=" + contrary);
+  EXPECT_THAT(desk.read("r/report.json"), HasSubstr(R"("failure": "node a failed: the floor)"));
+}
+
 TEST_F(PluginFile, ASweepComparesItWithABuiltInPolicy) {
   std::filesystem::copy(eager, desk / "mine.so");
   const Outcome outcome =

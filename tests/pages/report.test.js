@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { openPage } from "./browser_support.js";
-import { Desk, REAL_SPEECH, SOURCE, assertIsRealSpeech, eventually } from "./support.js";
+import { openPage } from "../web/browser_support.js";
+import { Desk, REAL_SPEECH, SOURCE, assertIsRealSpeech, eventually } from "../web/support.js";
 
 async function reportOf(t, toml) {
   const desk = new Desk(t);

@@ -16,7 +16,8 @@ class Arbiter {
 
   static constexpr std::size_t longest_queue = 64;
 
-  Arbiter(Settings settings, mac::FrameShape frame) : settings_(settings), frame_(frame) {}
+  Arbiter(Settings settings, mac::FrameShape frame)
+      : settings_(std::move(settings)), frame_(frame) {}
 
   /// `highest` is the requester's configured priority.
   void handle_request(Instant now, mac::cell::Request request, mac::Priority highest);

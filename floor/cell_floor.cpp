@@ -22,7 +22,7 @@ CallKey call_of(const Intent& intent) { return {intent.group, intent.callee != N
 
 CellFloor::CellFloor(NodeId self, Settings settings, mac::FrameShape frame, Random random)
     : self_(self),
-      settings_(settings),
+      settings_(std::move(settings)),
       frame_(frame),
       random_(random),
       calls_(self, frame),

@@ -148,12 +148,13 @@ void LossTracer::settle_until(double spoken_s) {
 void LossTracer::finish(double end_s) {
   end_s_ = end_s;
   // The fate of a spurt's last frames is unknown if the run ended first, so they are not scored.
-  for (auto last = frames_.rbegin(); last != frames_.rend(); ++last) {
-    SpurtReport& spurt = spurts_[last->first.spurt];
-    if (last->first.frame == spurt.frames_said - 1 && last->second.played.empty() &&
-        is_cut_off_by_end(last->second.spoken_s + frame_s_)) {
+  for (const FrameKey key : std::vector(unsettled_.rbegin(), unsettled_.rend())) {
+    const Frame& frame = frames_.at(key);
+    SpurtReport& spurt = spurts_[key.spurt];
+    if (key.frame == spurt.frames_said - 1 && frame.played.empty() &&
+        is_cut_off_by_end(frame.spoken_s + frame_s_)) {
       --spurt.frames_said;
-      std::erase(unsettled_, last->first);
+      std::erase(unsettled_, key);
     }
   }
   settle_until(std::numeric_limits<double>::infinity());

@@ -12,7 +12,10 @@ struct FrameKey {
   std::size_t spurt;
   int frame;
 
-  auto operator<=>(const FrameKey&) const = default;
+  bool operator==(const FrameKey&) const = default;
+  bool operator<(const FrameKey& other) const {
+    return std::pair(spurt, frame) < std::pair(other.spurt, other.frame);
+  }
 };
 
 /// Follows each frame from the microphone to every listener, and gives each one that was not played

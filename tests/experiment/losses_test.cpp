@@ -143,8 +143,10 @@ TEST(Loss, AHiddenTalkerCollides) {
 
 TEST(Loss, AnInterfererIsInterference) {
   for (const std::string kind : {"tone", "noise", "fm"}) {
-    const Story story(two_radios + a_talks() + "interferer = [{kind = '" + kind +
-                      "', over_noise_db = 45, at_s = 1, for_s = 0.5, nodes = ['b']}]");
+    const Story story(two_radios + a_talks(),
+                      {fmt::format("interferer=[{{kind = '{}', over_noise_db = 45, at_s = 1, for_s "
+                                   "= 0.5, nodes = ['b']}}]",
+                                   kind)});
     // Of the 13 frames that it meets, a tone lets a few through.
     EXPECT_THAT(only_loss(story, "b", Cause::interference).frames,
                 testing::AllOf(testing::Ge(9), testing::Le(13)))

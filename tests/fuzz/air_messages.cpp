@@ -42,8 +42,10 @@ void hear_all(std::span<const std::uint8_t> bytes) {
               !std::holds_alternative<mac::Order>(received->letter.datagram.note) ||
               received->letter.datagram.token.has_value());
     }
-    while (const std::optional<mac::Outgoing> answer = protocol.poll_outgoing(now)) {
-      mac::encode_body(answer->message);
+    while (const auto output = protocol.poll_output(now)) {
+      if (const auto* answer = std::get_if<mac::Outgoing>(&*output)) {
+        mac::encode_body(answer->message);
+      }
     }
   }
 }

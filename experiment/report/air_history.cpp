@@ -215,9 +215,13 @@ Blame AirHistory::judge_signal(const Copy& copy, const Burst& burst, std::size_t
                ? blame(Cause::collision, "collision with " + scenario_.names[bursts.source])
                : blame(Cause::interference, "interference");
   }
-  return deepest_db < safe_margin_db
-             ? blame(Cause::weak_signal, "weak signal", margin_db)
-             : blame(Cause::interference, "distortion by echoes, carrier error or the front end");
+  if (deepest_db < safe_margin_db) {
+    return blame(Cause::weak_signal, "weak signal", margin_db);
+  }
+  // A very strong interferer does harm even from outside the filter.
+  return blame(Cause::interference, interference > 0
+                                        ? "interference"
+                                        : "distortion by echoes, carrier error or the front end");
 }
 
 }  // namespace talkaround::experiment

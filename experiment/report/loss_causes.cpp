@@ -1,8 +1,6 @@
 // Why a frame was not played. docs/results.md gives the same rules in words.
 #include <fmt/core.h>
 
-#include <ranges>
-
 #include "experiment/report/loss_tracer.hpp"
 
 namespace talkaround::experiment {
@@ -178,7 +176,9 @@ Blame LossTracer::why_without_route(Inquiry& inquiry, std::size_t site) {
   }
   if (!inquiry.frame.decoded_s.empty()) {
     const std::size_t holder =
-        std::ranges::max(inquiry.frame.decoded_s | std::views::keys, {}, margin_from);
+        std::ranges::max_element(inquiry.frame.decoded_s, {}, [&](const auto& each) {
+          return margin_from(each.first);
+        })->first;
     if (margin_from(holder) >= 0) {
       return why_not_from(inquiry, holder, site);
     }

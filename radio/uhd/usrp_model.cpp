@@ -78,7 +78,8 @@ const UsrpModel& find_usrp_model(std::string_view name) {
 
 RadioTraits usrp_traits(const std::string& args) {
   const std::string type = device_argument(args, "type");
-  if (type.empty() && !device_argument(args, "driver").empty()) {
+  if (const std::string driver = device_argument(args, "driver");
+      type.empty() && !driver.empty() && driver != "uhd") {
     throw InputError(R"(these are arguments for SoapySDR, which needs driver = "soapy")");
   }
   if (type.empty()) {

@@ -63,13 +63,15 @@ TEST(Property, OneTalkerRemainsAndEveryRouteLeadsToItWithoutALoop) {
   EXPECT_TRUE(rc::check([&] {
     Network network = any_network();
     stir(network);
+    network.press(1);
+    network.run(2s);
     // A key may be down whose press was denied, or whose spurt has ended. It is pressed afresh.
     for (int attempt = 0; attempt < 3 && talkers(network).empty(); ++attempt) {
       network.release(1);
       network.press(1);
       network.run(1s);
     }
-    network.run(8s);
+    network.run(6s);
     RC_ASSERT(talkers(network).size() == 1U);
     const int talker = talkers(network).front();
     bool is_relayed = false;

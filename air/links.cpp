@@ -31,7 +31,8 @@ double Links::margin_db(std::size_t from, std::size_t to, double time_s) const {
     return -std::numeric_limits<double>::infinity();
   }
   const double loss_db =
-      propagation_.loss_db({sender.track->at(time_s), sender.equipment.antenna_height_m}, {receiver.track->at(time_s), receiver.equipment.antenna_height_m});
+      propagation_.loss_db({sender.track->at(time_s), sender.equipment.antenna_height_m},
+                           {receiver.track->at(time_s), receiver.equipment.antenna_height_m});
   return sender.equipment.transmit_power_dbm + sender.equipment.antenna_gain_db +
          receiver.equipment.antenna_gain_db - loss_db -
          world_.waveform.sensitivity_dbm(receiver.equipment.noise_figure_db);

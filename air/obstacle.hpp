@@ -13,7 +13,8 @@ struct PathEnd {
   double height_m = hand_height_m;
 };
 
-/// Something that adds to the loss which distance alone would give. It is the same in both directions.
+/// Something that adds to the loss which distance alone would give. It is the same in both
+/// directions.
 class Obstacle {
  public:
   virtual ~Obstacle() = default;

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "air/diffraction.hpp"
-#include "air/raster.hpp"
 #include "air/obstacle.hpp"
+#include "air/raster.hpp"
 
 namespace talkaround::air {
 

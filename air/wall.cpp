@@ -1,13 +1,14 @@
 #include "air/wall.hpp"
 
-#include <utility>
 #include <algorithm>
+#include <utility>
 
 namespace talkaround::air {
 namespace {
 
 bool is_left_of(Position from, Position to, Position point) {
-  return (to.x_m - from.x_m) * (point.y_m - from.y_m) > (to.y_m - from.y_m) * (point.x_m - from.x_m);
+  return (to.x_m - from.x_m) * (point.y_m - from.y_m) >
+         (to.y_m - from.y_m) * (point.x_m - from.x_m);
 }
 
 }  // namespace

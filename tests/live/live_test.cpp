@@ -41,7 +41,9 @@ TEST_F(Live, NodesOnEitherRadioCarryACallAndStopCleanly) {
   EXPECT_EQ(a.finish().status, 0);
   EXPECT_TRUE(eventually([&] { return status("c").at("floor") == "idle"; }));
   // A Release is sent once, and now and then meets an Ack in its slot on the way.
-  for (int again = 0; again < 4 && desk.read("c.jsonl").find(R"("message":"release")") == std::string::npos; ++again) {
+  for (int again = 0;
+       again < 4 && desk.read("c.jsonl").find(R"("message":"release")") == std::string::npos;
+       ++again) {
     Process talker = desk.start(node("a"));
     ASSERT_TRUE(air->prints("a joined", 2 + again));
     desk.run("talkaround ctl press --node a");

@@ -16,7 +16,8 @@ thread_local std::size_t allocations = 0;
 
 // Every allocation is counted, in C libraries too.
 #ifdef TALKAROUND_SANITIZED
-extern "C" void __sanitizer_malloc_hook(const volatile void* /*block*/, std::size_t /*size*/) {  // NOLINT
+// NOLINTNEXTLINE: the sanitizer chooses the name
+extern "C" void __sanitizer_malloc_hook(const volatile void* /*block*/, std::size_t /*size*/) {
   ++allocations;
 }
 #else

@@ -64,7 +64,7 @@ Blame LossTracer::why_not_played(Inquiry& inquiry, const ListenerReport& listene
     return is_cut_off_by_end(decoded->second) ? under_way : why_decoded_in_vain(inquiry, listener);
   }
   // A listener that nothing could have reached is told that, whatever else it was doing.
-  const Blame on_the_way = why_not_decoded(inquiry, site);
+  Blame on_the_way = why_not_decoded(inquiry, site);
   if (on_the_way.cause == Cause::no_route && on_the_way.from.empty()) {
     return on_the_way;
   }

@@ -70,8 +70,14 @@ TEST_P(Drift, AnHourNeitherGainsDelayNorDropsOut) {
   EXPECT_LT(most_ms, is_microphone ? 60 : 100);
 }
 
+struct Rates {
+  int from_hz;
+  int to_hz;
+};
+
 /// The amplitude at `heard_hz` after a tone of amplitude 10,000 has crossed, in dB.
-double response_db(int from_hz, int to_hz, double tone_hz, double heard_hz) {
+double response_db(Rates rates, double tone_hz, double heard_hz) {
+  const auto [from_hz, to_hz] = rates;
   ClockBridge bridge(from_hz, to_hz);
   Pcm tone(from_hz / 2);
   for (std::size_t index = 0; index < tone.size(); ++index) {
@@ -94,11 +100,11 @@ TEST(ClockBridge, KeepsTheSpeechBandAndAddsNoAliasOrImage) {
   for (const int card_hz : {16'000, 44'100, 48'000, 192'000}) {
     SCOPED_TRACE(card_hz);
     for (const double tone_hz : {300, 3400}) {
-      EXPECT_NEAR(response_db(card_hz, 8000, tone_hz, tone_hz), 0, 0.2);
-      EXPECT_NEAR(response_db(8000, card_hz, tone_hz, tone_hz), 0, 0.2);
+      EXPECT_NEAR(response_db({card_hz, 8000}, tone_hz, tone_hz), 0, 0.2);
+      EXPECT_NEAR(response_db({8000, card_hz}, tone_hz, tone_hz), 0, 0.2);
     }
-    EXPECT_LT(response_db(card_hz, 8000, 5000, 3000), -55);
-    EXPECT_LT(response_db(8000, card_hz, 3000, 5000), -55);
+    EXPECT_LT(response_db({card_hz, 8000}, 5000, 3000), -55);
+    EXPECT_LT(response_db({8000, card_hz}, 3000, 5000), -55);
   }
 }
 

@@ -40,7 +40,7 @@ void SampleSum::take(SampleIndex end, std::vector<Sample>& taken) {
 }
 
 Channel::Channel(const ChannelSettings& settings, double frequency_hz, Random random)
-    : doppler_hz_(doppler_hz(settings.speed_kmh, frequency_hz)) {
+    : doppler_hz_(air::doppler_hz(settings.speed_kmh, frequency_hz)) {
   if (settings.fading == Fading::none) {
     paths_.push_back({0, 1, std::nullopt});
   } else if (settings.fading == Fading::typical_urban) {
@@ -81,10 +81,11 @@ void Channel::carry(std::span<const Sample> burst, const Arrival& arrival,
   }
 }
 
-Sample Channel::gain_at(double time_s) const {
+Sample Channel::gain_at(double time_s, double offset_hz) const {
   Sample gain = 0;
   for (const Path& path : paths_) {
-    gain += path.amplitude * (path.fading ? path.fading->at(time_s) : 1);
+    const Sample turn = offset_hz == 0 ? 1 : phasor(-offset_hz * path.delay_s);
+    gain += path.amplitude * turn * (path.fading ? path.fading->at(time_s) : 1);
   }
   return gain;
 }

@@ -53,8 +53,13 @@ class Channel {
 
   void carry(std::span<const Sample> burst, const Arrival& arrival, SampleSum& receiver) const;
 
-  /// The paths' gains added up, as the centre of the band meets them. Its mean power is 1.
-  Sample gain_at(double time_s) const;
+  /// The paths' gains added up, as a frequency this far from the centre meets them. Its mean power
+  /// is 1.
+  Sample gain_at(double time_s, double offset_hz = 0) const;
+
+  bool has_echoes() const { return paths_.size() > 1; }
+  /// Zero without fading.
+  double doppler_hz() const { return paths_.front().fading ? doppler_hz_ : 0; }
 
  private:
   struct Path {

@@ -22,14 +22,13 @@ class FadingGain {
   Sample at(double time_s) const;
 
  private:
-  struct Wave {
-    float amplitude;
-    double doppler_hz;
-    double phase_cycles;
-  };
+  static constexpr std::size_t scattered_waves = 32;
+  static constexpr std::size_t direct_wave = scattered_waves;
 
-  static constexpr int scattered_waves = 32;
-  std::array<Wave, scattered_waves + 1> waves_{};
+  std::array<double, scattered_waves + 1> doppler_hz_{};
+  std::array<double, scattered_waves + 1> phase_cycles_{};
+  float scattered_amplitude_;
+  float direct_amplitude_;
 };
 
 }  // namespace talkaround::air

@@ -20,6 +20,8 @@ struct FrontEndSettings {
   double clip_dbfs = std::numeric_limits<double>::infinity();
   /// Zero leaves the samples as floats. A converter also clips at full scale.
   int adc_bits = 0;
+
+  bool operator==(const FrontEndSettings&) const = default;
 };
 
 /// What a receiver does to the signal between its antenna and its samples.

@@ -24,12 +24,13 @@ struct Interferer {
 
   /// What an FM carrier or a recording repeats, at a mean power of 1.
   std::shared_ptr<const std::vector<Sample>> waveform;
+  double deviation_hz = 0;
   double impulses_per_s = 0;
   double impulse_s = 0;
   /// Times the impulses, which all receivers share.
   std::uint64_t seed = 0;
 
-  /// What a receiver's filter leaves of it, over what it leaves of the noise. Only reports use it.
+  /// What a receiver's filter leaves of it, over what it leaves of the noise. No node learns it.
   double filtered_power = 0;
 
   /// Adds it to samples of which the first is taken at `time_s`.

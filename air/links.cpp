@@ -3,12 +3,21 @@
 #include <algorithm>
 
 namespace talkaround::air {
+namespace {
+
+// The seed fixes a channel, so one that was forgotten comes back the same.
+constexpr std::size_t most_channels_kept = 70'000;
+constexpr double no_link_db = -std::numeric_limits<double>::infinity();
+
+}  // namespace
 
 Links::Links(World world)
     : world_(std::move(world)),
-      propagation_(world_.propagation, world_.frequency_hz, Random(world_.seed).fork("shadowing")) {
+      propagation_(world_.propagation, world_.frequency_hz, Random(world_.seed).fork("shadowing")),
+      fixed_margins_db_(world_.sites.size()) {
   std::ranges::stable_sort(world_.links, {}, &LinkSetting::from_s);
   for (const LinkSetting& link : world_.links) {
+    changes_s_.insert(link.from_s);
     settings_[{link.first, link.second}].push_back(link);
     if (link.is_one_way) {
       uneven_.insert(std::minmax(link.first, link.second));
@@ -16,19 +25,52 @@ Links::Links(World world)
       settings_[{link.second, link.first}].push_back(link);
     }
   }
+  for (const Partition& partition : world_.partitions) {
+    changes_s_.insert({partition.from_s, partition.until_s});
+  }
+  for (const Site& site : world_.sites) {
+    is_fixed_.push_back(!site.track || site.track->waypoints.empty());
+  }
+}
+
+void Links::move(std::size_t site, Position position) {
+  world_.sites[site].track = Track{position};
+  is_fixed_[site] = false;
+}
+
+double Links::next_change_s(double time_s) const {
+  const auto next = changes_s_.upper_bound(time_s);
+  return next == changes_s_.end() ? std::numeric_limits<double>::infinity() : *next;
 }
 
 double Links::margin_db(std::size_t from, std::size_t to, double time_s) const {
+  for (const auto& [from_s, until_s, sides] : world_.partitions) {
+    if (time_s >= from_s && time_s < until_s && sides[from] != sides[to]) {
+      return no_link_db;
+    }
+  }
   if (const auto found = settings_.find({from, to}); found != settings_.end()) {
     const auto later = std::ranges::upper_bound(found->second, time_s, {}, &LinkSetting::from_s);
     if (later != found->second.begin()) {
       return std::prev(later)->margin_db;
     }
   }
+  if (!is_fixed_[from] || !is_fixed_[to]) {
+    return margin_by_position_db(from, to, time_s);
+  }
+  std::vector<float>& known_db = fixed_margins_db_[from];
+  known_db.resize(world_.sites.size(), std::numeric_limits<float>::quiet_NaN());
+  if (std::isnan(known_db[to])) {
+    known_db[to] = static_cast<float>(margin_by_position_db(from, to, time_s));
+  }
+  return known_db[to];
+}
+
+double Links::margin_by_position_db(std::size_t from, std::size_t to, double time_s) const {
   const Site& sender = world_.sites[from];
   const Site& receiver = world_.sites[to];
   if (!sender.track || !receiver.track) {
-    return -std::numeric_limits<double>::infinity();
+    return no_link_db;
   }
   const double loss_db =
       propagation_.loss_db({sender.track->at(time_s), sender.equipment.antenna_height_m},
@@ -41,19 +83,25 @@ double Links::margin_db(std::size_t from, std::size_t to, double time_s) const {
 // Both directions draw the same paths, so they fade together unless their settings differ.
 const Channel& Links::channel_between(std::size_t from, std::size_t to) {
   const Pair ends = std::minmax(from, to);
-  const Pair key = uneven_.contains(ends) ? Pair(from, to) : ends;
-  if (!channels_.contains(key)) {
-    ChannelSettings settings = world_.channel;
-    for (const LinkSetting& link : settings_[key]) {
+  const Pair pair = uneven_.contains(ends) ? Pair(from, to) : ends;
+  const std::size_t key = pair.first * world_.sites.size() + pair.second;
+  if (const auto known = channels_.find(key); known != channels_.end()) {
+    return known->second;
+  }
+  if (channels_.size() == most_channels_kept) {
+    channels_.clear();
+  }
+  ChannelSettings settings = world_.channel;
+  if (const auto listed = settings_.find(pair); listed != settings_.end()) {
+    for (const LinkSetting& link : listed->second) {
       settings = link.channel.value_or(settings);
     }
-    const Random random = Random(world_.seed)
-                              .fork("fading")
-                              .fork(world_.sites[ends.first].name)
-                              .fork(world_.sites[ends.second].name);
-    channels_.try_emplace(key, settings, world_.frequency_hz, random);
   }
-  return channels_.at(key);
+  const Random random = Random(world_.seed)
+                            .fork("fading")
+                            .fork(world_.sites[ends.first].name)
+                            .fork(world_.sites[ends.second].name);
+  return channels_.try_emplace(key, settings, world_.frequency_hz, random).first->second;
 }
 
 }  // namespace talkaround::air

@@ -2,12 +2,16 @@
 
 #include <map>
 #include <set>
+#include <unordered_map>
 
 #include "air/world.hpp"
 
 namespace talkaround::air {
 
-/// How well each site's signal reaches each other site, at any time.
+/// Even at the top of a fade, a weaker signal would raise the noise by less than 0.05 dB.
+inline constexpr double faintest_margin_db = -35;
+
+/// How well each site's signal reaches each other site, at any time. One thread uses it.
 class Links {
  public:
   explicit Links(World world);
@@ -15,23 +19,33 @@ class Links {
   const World& world() const { return world_; }
 
   /// It stays there from now on.
-  void move(std::size_t site, Position position) { world_.sites[site].track = Track{position}; }
+  void move(std::size_t site, Position position);
 
   /// The mean margin, before fading and interference. Minus infinity where there is no link.
   double margin_db(std::size_t from, std::size_t to, double time_s) const;
 
+  /// The first time after this one at which a margin is set, or a partition begins or ends.
+  double next_change_s(double time_s) const;
+
+  /// It lasts until the next call.
   const Channel& channel_between(std::size_t from, std::size_t to);
 
  private:
   using Pair = std::pair<std::size_t, std::size_t>;
 
+  double margin_by_position_db(std::size_t from, std::size_t to, double time_s) const;
+
   World world_;
   Propagation propagation_;
   /// By the sender and the receiver.
   std::map<Pair, std::vector<LinkSetting>> settings_;
+  std::set<double> changes_s_;
   /// The pairs of sites whose two directions have settings of their own.
   std::set<Pair> uneven_;
-  std::map<Pair, Channel> channels_;
+  std::unordered_map<std::size_t, Channel> channels_;
+  std::vector<bool> is_fixed_;
+  /// Between sites that never move, by the sender and the receiver. Not a number until asked for.
+  mutable std::vector<std::vector<float>> fixed_margins_db_;
 };
 
 }  // namespace talkaround::air

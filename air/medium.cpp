@@ -3,12 +3,6 @@
 #include <algorithm>
 
 namespace talkaround::air {
-namespace {
-
-// Even at the top of a fade, a weaker signal would raise the noise by less than 0.05 dB.
-constexpr double faintest_margin_db = -35;
-
-}  // namespace
 
 Medium::Medium(World world) : links_(std::move(world)) {
   for (const Site& site : links_.world().sites) {

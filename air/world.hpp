@@ -36,6 +36,14 @@ struct LinkSetting {
   bool is_one_way = false;
 };
 
+/// For a while, no site hears one on the other side.
+struct Partition {
+  double from_s;
+  double until_s;
+  /// For each site.
+  std::vector<bool> sides;
+};
+
 /// What the emulator must know of the waveform to turn a margin into a level.
 struct Waveform {
   double transmit_power = 1;
@@ -60,6 +68,7 @@ struct World {
   std::optional<LocalFrame> frame;
   std::vector<Site> sites;
   std::vector<LinkSetting> links;
+  std::vector<Partition> partitions;
 };
 
 }  // namespace talkaround::air

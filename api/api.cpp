@@ -72,7 +72,7 @@ RunResult v1::run(const std::filesystem::path& scenario, const std::filesystem::
     settings::override_setting(root, assignment);
   }
   experiment::Scenario read = experiment::read_scenario(root, scenario);
-  require_suitable(read, experiment::RadioKind::loopback);
+  experiment::require_suitable(read, {});
   for (experiment::ScenarioNode& node : read.nodes) {
     if (policy) {
       node.settings.relay.policy = plugins::reordered(

@@ -1,11 +1,14 @@
 find_package(benchmark REQUIRED)
 
 # The tests measure with the same code as the benchmarks.
-add_library(measuring STATIC flexframe.cpp link_trial.cpp measures.cpp)
+add_library(measuring STATIC calibration.cpp flexframe.cpp link_trial.cpp measures.cpp)
 target_link_libraries(measuring PUBLIC talkaround_air talkaround_phy liquid::liquid)
 
 add_executable(bench_sensitivity sensitivity.cpp)
 target_link_libraries(bench_sensitivity PRIVATE measuring)
+
+add_executable(bench_curves curves.cpp)
+target_link_libraries(bench_curves PRIVATE measuring Threads::Threads)
 
 add_executable(bench_node node_load.cpp)
 target_link_libraries(bench_node PRIVATE talkaround_experiment)

@@ -8,6 +8,7 @@
 #include "experiment/scenario/world_settings.hpp"
 #include "flowgraphs/factory/create_node.hpp"
 #include "flowgraphs/node.hpp"
+#include "flowgraphs/sample_path.hpp"
 #include "voice/speech_file.hpp"
 
 namespace talkaround::bench {
@@ -25,7 +26,9 @@ class Bench : public radio::Radio, public voice::Speaker {
         site_(site),
         node_(flowgraphs::create_node(
             {.id = static_cast<NodeId>(site + 1), .profile = &profile, .floor = {.talk_limit = 1h}},
-            {}, Random(site), {*this, microphone_, *this, std::bind_front(&Bench::note, this)})) {
+            {}, Random(site),
+            {flowgraphs::through_samples(*this), microphone_, *this,
+             std::bind_front(&Bench::note, this)})) {
     microphone_.load(std::make_shared<voice::Pcm>(voice::built_in_speech(profile.codec.rate_hz)),
                      true);
   }

@@ -89,8 +89,16 @@ class Program {
     add_overrides(parser, scenario.overrides);
   }
 
+  static CLI::Option* add_engine_option(CLI::App& parser, std::optional<std::string>& engine) {
+    return parser.add_option("--engine", engine, "samples, or bursts for speed and large networks")
+        ->type_name("NAME");
+  }
+
   static void add_run_options(CLI::App& parser, RunArguments& arguments) {
     add_scenario_options(parser, arguments.scenario);
+    add_engine_option(parser, arguments.scenario.engine);
+    parser.add_flag("--audio", arguments.scenario.writes_audio,
+                    "Code speech and write each speaker, in the bursts engine too");
     parser.add_option("--out", arguments.out, "Where the results go (default: runs/NAME-N)")
         ->type_name("DIR");
     parser.add_flag("--overwrite", arguments.overwrites, "Replace an earlier result in DIR");
@@ -153,6 +161,10 @@ class Program {
             ->excludes(prepare);
     parser.add_option("--job", arguments.job, "Run only this job")
         ->excludes(prepare, merge, scenario);
+    parser.add_option("--count", arguments.job_count, "With --job: this many jobs in a row")
+        ->check(CLI::PositiveNumber)
+        ->needs("--job");
+    add_engine_option(parser, arguments.engine)->needs(scenario);
   }
 
   void add_air_command() {

@@ -19,6 +19,8 @@ struct ScenarioArguments {
   /// Empty for the built-in demo.
   std::filesystem::path file;
   std::optional<std::string> seed;
+  std::optional<std::string> engine;
+  bool writes_audio = false;
   std::vector<std::string> overrides;
 };
 
@@ -43,7 +45,9 @@ struct SweepArguments {
   std::vector<std::string> axes;
   int seeds = 10;
   std::optional<unsigned> parallel;
+  std::optional<std::string> engine;
   std::optional<int> job;
+  int job_count = 1;
   bool only_prepares = false;
   bool only_merges = false;
 };

@@ -89,6 +89,9 @@ std::string format_report(const experiment::Report& report) {
     text += headline(spurt);
     text += spurt.frames_said > 0 ? listeners_of(spurt) : "";
   }
+  for (const auto& [kind, at_s, why] : report.faults) {
+    text += fmt::format("Protocol fault at {:.2f} s, {}: {}\n", at_s, kind, why);
+  }
   for (const experiment::MessageReport& message : report.messages) {
     text += line_of(message);
   }

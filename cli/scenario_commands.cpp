@@ -28,6 +28,12 @@ experiment::Scenario load_scenario(const ScenarioArguments& arguments) {
   if (arguments.seed) {
     settings::override_setting(root, "seed=" + *arguments.seed, "--seed");
   }
+  if (arguments.engine) {
+    settings::override_setting(root, "engine=" + *arguments.engine, "--engine");
+  }
+  if (arguments.writes_audio) {
+    settings::override_setting(root, "write_audio=true", "--audio");
+  }
   experiment::Scenario scenario = experiment::read_scenario(root, file);
   std::ranges::for_each(scenario.warnings, print_warning);
   return scenario;
@@ -74,7 +80,7 @@ void begin_junit(const std::filesystem::path& file, const experiment::Scenario& 
   }
   make_folder(std::filesystem::absolute(file).parent_path());
   if (!std::filesystem::exists(file) || std::filesystem::is_regular_file(file)) {
-    write_junit(file, scenario, {});
+    write_junit(file, scenario, {.engine = std::string(scenario.engine.name)});
   }
 }
 
@@ -103,35 +109,33 @@ int run(const RunArguments& arguments) {
   }
   const auto radio = arguments.radio == "loopback" ? experiment::RadioKind::loopback
                                                    : experiment::RadioKind::virtual_usrp;
-  require_suitable(scenario, radio);
+  std::optional<experiment::Stage> stage;
+  experiment::RunOptions options{
+      .radio = radio,
+      .uses_processes = arguments.uses_processes,
+      .keeps_wall_time = arguments.keeps_wall_time || arguments.serves_at,
+      .stage = arguments.serves_at ? &stage.emplace(scenario.nodes.size()) : nullptr};
+  require_suitable(scenario, options);
   if (!arguments.junit.empty()) {
     begin_junit(arguments.junit, scenario);
   }
-  const std::stop_token stop = stop_on_signals();
-  std::optional<experiment::Stage> stage;
+  options.stop = stop_on_signals();
   std::optional<web::Service> service;
   if (arguments.serves_at) {
-    service.emplace(web::site_of(scenario, stage.emplace(scenario.nodes.size())),
-                    *arguments.serves_at, print_notice);
+    service.emplace(web::site_of(scenario, *stage), *arguments.serves_at, print_notice);
   }
   const ResultFolder folder =
       arguments.out.empty() ? ResultFolder::claim_fresh(scenario)
                             : ResultFolder::claim(arguments.out, scenario, arguments.overwrites);
   StatusLine status;
-  const auto show_progress = [&](double time_s) {
+  options.on_progress = [&](double time_s) {
     if (status.is_due()) {
       status.show(fmt::format("{:.1f} of {:g} s", time_s, scenario.duration_s));
     }
   };
   experiment::Report report;
   try {
-    report = run_scenario(scenario, folder,
-                          {.radio = radio,
-                           .uses_processes = arguments.uses_processes,
-                           .keeps_wall_time = arguments.keeps_wall_time || service,
-                           .stage = stage ? &*stage : nullptr,
-                           .stop = stop,
-                           .on_progress = show_progress});
+    report = run_scenario(scenario, folder, options);
   } catch (const experiment::RunFailed& failed) {
     report = failed.report();
   }
@@ -146,8 +150,9 @@ int run(const RunArguments& arguments) {
   fmt::print("{}", format_report(report));
   flush_results();
   const bool are_met = print_expectations(report);
-  fmt::print("Emulated {:g} s in {:.1f} s. The report and the audio are in {}\n", report.emulated_s,
-             report.wall_s, folder.path().string());
+  fmt::print("Emulated {:g} s in {:.1f} s, by the {} engine. The report {} in {}\n",
+             report.emulated_s, report.wall_s, report.engine,
+             scenario.codes_speech() ? "and the audio are" : "is", folder.path().string());
   if (report.failure) {
     throw RunError("{}", *report.failure);
   }
@@ -159,6 +164,10 @@ int run(const RunArguments& arguments) {
 
 int air(const AirArguments& arguments) {
   const experiment::Scenario scenario = load_scenario(arguments.scenario);
+  if (!scenario.engine.has_samples) {
+    throw InputError("{}: the air hub {}", scenario.file.string(),
+                     scenario.engine.lack_of_samples());
+  }
   const std::stop_token stop = stop_on_signals();
   const double default_patience_s = arguments.waits_for_all ? 60 : 2;
   air::Hub hub(scenario.world,
@@ -184,8 +193,9 @@ int air(const AirArguments& arguments) {
 
 void check_scenario(const ScenarioArguments& arguments) {
   const experiment::Scenario scenario = load_scenario(arguments);
-  fmt::print("{}: a valid scenario of {} nodes and {:g} s\n", scenario.file.string(),
-             scenario.nodes.size(), scenario.duration_s);
+  fmt::print("{}: a valid scenario of {} nodes and {:g} s, for the {} engine\n",
+             scenario.file.string(), scenario.nodes.size(), scenario.duration_s,
+             scenario.engine.name);
   print_plugins(scenario.nodes.front().settings.plugin_files);
 }
 

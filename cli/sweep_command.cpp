@@ -4,7 +4,7 @@
 #include <unistd.h>
 
 #include <csignal>
-#include <set>
+#include <deque>
 #include <thread>
 
 #include "cli/commands.hpp"
@@ -19,6 +19,10 @@ namespace {
 namespace sweep = experiment::sweep;
 
 constexpr Duration child_poll = 10ms;
+// Starting a process takes as long as a short job of the bursts engine.
+constexpr int most_jobs_a_process = 500;
+// So that the cores finish at about the same time.
+constexpr int least_processes_a_core = 16;
 constexpr std::size_t most_named_jobs = 20;
 constexpr std::array<std::string_view, 5> shown_metrics{
     "heard_percent", "whole_percent", "bursts_per_frame", "mouth_to_ear_ms", "access_ms"};
@@ -36,9 +40,13 @@ sweep::Folder folder_for(const SweepArguments& arguments) {
     }
     return folder;
   }
+  std::vector<std::string> overrides = arguments.overrides;
+  if (arguments.engine) {
+    overrides.push_back("engine=" + *arguments.engine);
+  }
   sweep::Plan plan{std::filesystem::absolute(arguments.scenario).lexically_normal(),
                    read_text_file(arguments.scenario),
-                   arguments.overrides,
+                   overrides,
                    {},
                    arguments.seeds,
                    std::filesystem::current_path()};
@@ -46,12 +54,18 @@ sweep::Folder folder_for(const SweepArguments& arguments) {
   return sweep::Folder::claim(arguments.out, plan, this_program());
 }
 
-/// The same command as in the job lists, so that a job that crashes takes no other with it.
-pid_t start_job(const sweep::Folder& folder, int job) {
-  const std::string number = std::to_string(job);
+struct Batch {
+  int first_job;
+  int jobs;
+};
+
+/// The same command as in the job lists, so that a job that crashes cannot end the sweep.
+pid_t start_batch(const sweep::Folder& folder, Batch batch) {
+  const std::string number = std::to_string(batch.first_job);
+  const std::string count = std::to_string(batch.jobs);
   const pid_t child = fork();
   if (child < 0) {
-    throw RunError("cannot start job {}: {}", job, std::strerror(errno));
+    throw RunError("cannot start job {}: {}", number, std::strerror(errno));
   }
   if (child == 0) {
     prctl(PR_SET_PDEATHSIG, SIGTERM);
@@ -60,31 +74,55 @@ pid_t start_job(const sweep::Folder& folder, int job) {
     sigset_t none{};
     sigprocmask(SIG_SETMASK, &none, nullptr);
     execl("/proc/self/exe", "talkaround", "sweep", "--out", folder.path().c_str(), "--job",
-          number.c_str(), nullptr);
+          number.c_str(), "--count", count.c_str(), nullptr);
     _exit(exit_failed);
   }
   return child;
 }
 
+std::optional<int> first_missing_job(const sweep::Folder& folder, Batch batch) {
+  for (int job = batch.first_job; job < batch.first_job + batch.jobs; ++job) {
+    if (!read_result(folder, job)) {
+      return job;
+    }
+  }
+  return std::nullopt;
+}
+
 void run_missing_jobs(const sweep::Folder& folder, std::size_t parallel,
                       const std::stop_token& stop) {
   const int jobs = folder.plan().job_count();
-  StatusLine status;
-  std::set<pid_t> running;
-  for (int next = 0; (next < jobs || !running.empty()) && !stop.stop_requested();) {
-    if (next < jobs && running.size() < parallel) {
-      if (!read_result(folder, next)) {
-        running.insert(start_job(folder, next));
-      }
-      ++next;
-    } else if (running.erase(waitpid(-1, nullptr, WNOHANG)) == 0) {
-      std::this_thread::sleep_for(child_poll);
-    }
-    if (status.is_due()) {
-      status.show(fmt::format("{} of {} jobs", next - std::ssize(running), jobs));
+  const int size = std::clamp(jobs / least_processes_a_core / static_cast<int>(parallel), 1,
+                              most_jobs_a_process);
+  std::deque<Batch> waiting;
+  for (int first = 0; first < jobs; first += size) {
+    if (const Batch batch{first, std::min(size, jobs - first)}; first_missing_job(folder, batch)) {
+      waiting.push_back(batch);
     }
   }
-  for (const pid_t child : running) {
+  StatusLine status;
+  std::map<pid_t, Batch> running;
+  int ending = 0;
+  while ((!waiting.empty() || !running.empty()) && !stop.stop_requested()) {
+    if (!waiting.empty() && running.size() < parallel) {
+      running[start_batch(folder, waiting.front())] = waiting.front();
+      waiting.pop_front();
+    } else if (const auto ended = running.extract(waitpid(-1, &ending, WNOHANG)); !ended) {
+      std::this_thread::sleep_for(child_poll);
+    } else if (const auto failed =
+                   ending == 0 ? std::nullopt : first_missing_job(folder, ended.mapped())) {
+      // The jobs after the one that failed have not had their turn.
+      const int left = ended.mapped().first_job + ended.mapped().jobs - *failed - 1;
+      waiting.insert(waiting.begin(), left > 0 ? 1 : 0, {*failed + 1, left});
+    }
+    if (status.is_due()) {
+      status.show(fmt::format("{} of {} jobs",
+                              std::max<std::ptrdiff_t>(0, jobs - size * std::ssize(waiting) -
+                                                              size * std::ssize(running)),
+                              jobs));
+    }
+  }
+  for (const auto& [child, batch] : running) {
     kill(child, SIGTERM);
     waitpid(child, nullptr, 0);
   }
@@ -133,7 +171,9 @@ int run_sweep(const SweepArguments& arguments) {
         "cannot be seen, and its earlier jobs count in none of the newer figures");
   }
   if (arguments.job) {
-    run_job(folder, *arguments.job, stop);
+    for (int done = 0; done < arguments.job_count; ++done) {
+      run_job(folder, *arguments.job + done, stop);
+    }
     return exit_done;
   }
   if (arguments.only_prepares) {
@@ -157,7 +197,12 @@ int run_sweep(const SweepArguments& arguments) {
     replace_file(missing_list, fmt::format("{}\n", fmt::join(summary.missing_jobs, "\n")));
     name_missing(folder, summary.missing_jobs);
   }
-  fmt::print("The CSV files and the plots are in {}\n", arguments.out.string());
+  if (summary.faults > 0) {
+    print_warning(
+        fmt::format("the protocols went wrong {} times, as faults.csv lists", summary.faults));
+  }
+  fmt::print("Emulated by {}. The CSV files and the plots are in {}\n", summary.engines(),
+             arguments.out.string());
   return exit_done;
 }
 

@@ -12,6 +12,7 @@ std::string to_hex(std::span<const std::uint8_t> bytes) {
 
 std::optional<Bytes> from_hex(std::string_view text) {
   Bytes bytes;
+  bytes.reserve(text.size() / 2);
   try {
     boost::algorithm::unhex(text.begin(), text.end(), std::back_inserter(bytes));
   } catch (const boost::algorithm::hex_decode_error&) {

@@ -6,6 +6,7 @@ namespace {
 constexpr int raw_ip_link = 101;
 constexpr std::size_t ip_header_bytes = 20;
 constexpr std::size_t udp_header_bytes = 8;
+constexpr std::size_t usual_block_bytes = 64;
 
 std::string_view as_text(std::span<const std::uint8_t> bytes) {
   return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
@@ -28,6 +29,16 @@ Bytes ip_header(std::size_t length, std::uint32_t from, std::uint32_t to) {
                             {to, 4}});
 }
 
+/// Ends a block's body with its one option.
+Bytes with_option(Bytes body, int code, std::string_view text) {
+  put_big_endian(body, code, 2);
+  put_big_endian(body, text.size(), 2);
+  body.insert(body.end(), text.begin(), text.end());
+  // Room for the option that ends the list.
+  body.resize(body.size() + 4);
+  return body;
+}
+
 }  // namespace
 
 void put_big_endian(Bytes& bytes, std::uint64_t value, int byte_count) {
@@ -38,6 +49,7 @@ void put_big_endian(Bytes& bytes, std::uint64_t value, int byte_count) {
 
 Bytes big_endian_fields(std::initializer_list<std::pair<std::uint64_t, int>> fields) {
   Bytes bytes;
+  bytes.reserve(usual_block_bytes);
   for (const auto& [value, byte_count] : fields) {
     put_big_endian(bytes, value, byte_count);
   }
@@ -62,18 +74,18 @@ void UdpCapture::write(double time_s, std::uint32_t from_address, std::uint32_t 
 }
 
 Pcapng::Pcapng(const std::filesystem::path& file, int link_type,
-               std::span<const std::string> interfaces)
+               std::span<const std::string> interfaces, std::string_view comment)
     : file_(file) {
   constexpr std::uint32_t section_block = 0x0a0d0d0a;
   constexpr std::uint32_t interface_block = 1;
+  constexpr int comment_option = 1;
   constexpr int name_option = 2;
-  write_block(section_block, big_endian_fields({{0x1a2b3c4d, 4}, {1, 2}, {0, 2}, {-1, 8}}));
+  write_block(section_block,
+              with_option(big_endian_fields({{0x1a2b3c4d, 4}, {1, 2}, {0, 2}, {-1, 8}}),
+                          comment_option, comment));
   for (const std::string& name : interfaces) {
-    Bytes body = big_endian_fields({{link_type, 2}, {0, 6}, {name_option, 2}, {name.size(), 2}});
-    body.insert(body.end(), name.begin(), name.end());
-    // Room for the option that ends the list.
-    body.resize(body.size() + 4);
-    write_block(interface_block, body);
+    write_block(interface_block,
+                with_option(big_endian_fields({{link_type, 2}, {0, 6}}), name_option, name));
   }
 }
 

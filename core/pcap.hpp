@@ -30,7 +30,8 @@ class UdpCapture {
 /// A pcapng file whose interfaces have one link type.
 class Pcapng {
  public:
-  Pcapng(const std::filesystem::path& file, int link_type, std::span<const std::string> interfaces);
+  Pcapng(const std::filesystem::path& file, int link_type, std::span<const std::string> interfaces,
+         std::string_view comment);
 
   void write(int interface, double time_s, std::span<const std::uint8_t> packet);
   void flush() { file_.flush(); }

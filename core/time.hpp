@@ -3,6 +3,7 @@
 #include <chrono>
 #include <cmath>
 #include <cstdint>
+#include <initializer_list>
 #include <optional>
 
 namespace talkaround {
@@ -36,6 +37,14 @@ inline Duration from_seconds(double seconds) { return Duration{std::llround(seco
 /// The earlier of two deadlines, where none means never.
 constexpr std::optional<Instant> earliest(std::optional<Instant> a, std::optional<Instant> b) {
   return a && (!b || *a < *b) ? a : b;
+}
+
+constexpr std::optional<Instant> earliest(std::initializer_list<std::optional<Instant>> deadlines) {
+  std::optional<Instant> first;
+  for (const std::optional<Instant>& deadline : deadlines) {
+    first = earliest(first, deadline);
+  }
+  return first;
 }
 
 /// Whether a deadline is set and has come.

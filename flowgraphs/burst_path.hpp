@@ -3,9 +3,16 @@
 #include <functional>
 #include <memory>
 
-#include "flowgraphs/node.hpp"
+#include "flowgraphs/node_event.hpp"
+#include "flowgraphs/node_settings.hpp"
 
 namespace talkaround::flowgraphs {
+
+struct OutgoingBurst {
+  Instant start;
+  Bytes payload;
+  double back_off_db = 0;
+};
 
 /// What lies between a node's MAC and the air. It takes sealed payloads, and gives those that
 /// arrive.
@@ -15,22 +22,18 @@ class BurstPath {
 
   virtual ~BurstPath() = default;
 
-  /// Hands over each burst that the packet completes.
+  /// Hands over each burst that has arrived by the packet's end.
   virtual void handle_samples(const radio::SampleBlock& packet) = 0;
-
-  /// Returns how long the burst lasts.
-  virtual Duration transmit(Instant start, std::span<const std::uint8_t> payload,
-                            double back_off_db) = 0;
+  virtual void transmit(OutgoingBurst burst) = 0;
+  /// Moves this far from the frequency that the node started on.
+  virtual void tune(std::int64_t offset_hz) = 0;
 
   /// The longest from the start of a burst on the air to its being handed over.
   virtual Duration latency() const = 0;
+  virtual std::int64_t samples_clipped() const = 0;
 };
 
-/// An engine is one kind of path.
-using Engine = std::unique_ptr<BurstPath> (*)(const NodeSettings&, const NodePorts&,
-                                              BurstPath::BurstHandler);
-
-/// By the names that users give. The first is the default.
-extern const std::array<Named<Engine>, 1> engines;
+using PathMaker =
+    std::function<std::unique_ptr<BurstPath>(const NodeSettings&, BurstPath::BurstHandler)>;
 
 }  // namespace talkaround::flowgraphs

@@ -2,10 +2,8 @@
 
 #include <memory>
 
+#include "flowgraphs/burst_path.hpp"
 #include "flowgraphs/command.hpp"
-#include "flowgraphs/node_event.hpp"
-#include "flowgraphs/node_settings.hpp"
-#include "flowgraphs/receiver_watcher.hpp"
 #include "voice/audio.hpp"
 
 namespace talkaround::flowgraphs {
@@ -16,11 +14,10 @@ struct Wire;
 
 /// What a node is plugged into.
 struct NodePorts {
-  radio::Radio& radio;
+  PathMaker make_path;
   voice::Microphone& microphone;
   voice::Speaker& speaker;
   NodeEventHandler on_event;
-  ReceiverWatchers watchers;
   /// Set if wired users talk through it.
   wire::Wire* wire = nullptr;
 };
@@ -41,6 +38,10 @@ class Node {
   virtual ~Node() = default;
 
   virtual void handle_samples(const radio::SampleBlock& packet) = 0;
+
+  /// Until then, a packet that brings no burst changes nothing, so an engine with no samples lets
+  /// the node sleep. It may be in the past.
+  virtual std::optional<Instant> poll_deadline() const = 0;
 
   /// These happen at a time after the last packet, and before the end of the next.
   virtual void handle_command(Instant at, const Command& command) = 0;

@@ -41,8 +41,8 @@ struct NodeSettings {
   NodeId id = NodeId::none;
   Role role = Role::terminal;
   const Profile* profile = &wide;
-  /// Its place in `engines`.
-  std::size_t engine = 0;
+  /// Without it, frames of speech are empty and cost nothing.
+  bool codes_speech = true;
   /// A terminal's own group comes first. A control node serves them all.
   std::vector<Group> groups{{}};
   bool encrypts = true;

@@ -1,44 +1,72 @@
 #include "flowgraphs/sample_path.hpp"
 
+#include "flowgraphs/clip_counter.hpp"
+#include "phy/modulator.hpp"
+
 namespace talkaround::flowgraphs {
+namespace {
 
-SamplePath::SamplePath(const NodeSettings& settings, const NodePorts& ports, BurstHandler on_burst)
-    : ports_(ports),
-      on_burst_(std::move(on_burst)),
-      receiver_(settings.profile->phy, std::bind_front(&SamplePath::handle_burst, this),
-                settings.carrier_search_hz),
-      modulator_(settings.profile->phy) {}
+class SamplePath : public BurstPath {
+ public:
+  SamplePath(const NodeSettings& settings, radio::Radio& radio, ReceiverWatchers watchers,
+             BurstHandler on_burst)
+      : radio_(radio),
+        watchers_(std::move(watchers)),
+        on_burst_(std::move(on_burst)),
+        receiver_(settings.profile->phy, std::bind_front(&SamplePath::handle_burst, this),
+                  settings.carrier_search_hz),
+        modulator_(settings.profile->phy) {}
+  SamplePath(const SamplePath&) = delete;
+  SamplePath& operator=(const SamplePath&) = delete;
 
-void SamplePath::handle_samples(const radio::SampleBlock& packet) {
-  const Instant now = time_of_sample(packet.end());
-  ports_.watchers.handle_samples(packet);
-  clipping_.handle_samples(packet);
-  if (clipping_.count() > clipped_reported_ && now >= next_clipping_report_) {
-    clipped_reported_ = clipping_.count();
-    next_clipping_report_ = now + 1s;
-    ports_.on_event(now, Clipped{clipped_reported_});
+  void handle_samples(const radio::SampleBlock& packet) override {
+    watchers_.handle_samples(packet);
+    clipping_.handle_samples(packet);
+    receiver_.push(packet.first, packet.samples);
   }
-  receiver_.push(packet.first, packet.samples);
-}
 
-void SamplePath::handle_burst(const phy::ReceivedBurst& burst) {
-  ports_.watchers.handle_burst(burst);
-  on_burst_(burst, measurement_of(burst, clipping_.has_clipped(burst)));
-}
-
-Duration SamplePath::transmit(Instant start, std::span<const std::uint8_t> payload,
-                              double back_off_db) {
-  std::span<const Sample> samples = modulator_.modulate(payload);
-  if (back_off_db != 0) {
-    const auto gain = static_cast<float>(db_to_amplitude(-back_off_db));
-    scaled_.resize(samples.size());
-    std::ranges::transform(samples, scaled_.begin(), [gain](Sample each) { return each * gain; });
-    samples = scaled_;
+  void transmit(OutgoingBurst burst) override {
+    std::span<const Sample> samples = modulator_.modulate(burst.payload);
+    if (burst.back_off_db != 0) {
+      const auto gain = static_cast<float>(db_to_amplitude(-burst.back_off_db));
+      scaled_.resize(samples.size());
+      std::ranges::transform(samples, scaled_.begin(), [gain](Sample each) { return each * gain; });
+      samples = scaled_;
+    }
+    const radio::SampleBlock block{nearest_sample(burst.start), samples};
+    radio_.transmit(block);
+    clipping_.excuse(block);
   }
-  const radio::SampleBlock block{nearest_sample(start), samples};
-  ports_.radio.transmit(block);
-  clipping_.excuse(block);
-  return std::ssize(samples) * sample_period;
+
+  void tune(std::int64_t offset_hz) override { radio_.tune(offset_hz); }
+
+  Duration latency() const override {
+    return receiver_.latency_samples() * sample_period + radio::longest_packet;
+  }
+
+  std::int64_t samples_clipped() const override { return clipping_.count(); }
+
+ private:
+  void handle_burst(const phy::ReceivedBurst& burst) {
+    watchers_.handle_burst(burst);
+    on_burst_(burst, measurement_of(burst, clipping_.has_clipped(burst)));
+  }
+
+  radio::Radio& radio_;
+  ReceiverWatchers watchers_;
+  BurstHandler on_burst_;
+  phy::Receiver receiver_;
+  phy::Modulator modulator_;
+  ClipCounter clipping_{ClipCounter::Source::radio, sample_rate_hz};
+  std::vector<Sample> scaled_;
+};
+
+}  // namespace
+
+PathMaker through_samples(radio::Radio& radio, const ReceiverWatchers& watchers) {
+  return [&radio, watchers](const NodeSettings& settings, BurstPath::BurstHandler on_burst) {
+    return std::make_unique<SamplePath>(settings, radio, watchers, std::move(on_burst));
+  };
 }
 
 }  // namespace talkaround::flowgraphs

@@ -20,13 +20,17 @@ Transceiver::Transceiver(const NodeSettings& settings, mac::Counters counters,
       transmit_lead_(settings.transmit_lead),
       ports_(ports),
       on_arrival_(std::move(on_arrival)),
-      path_(engines.at(settings.engine)
-                .value(settings, ports, std::bind_front(&Transceiver::handle_burst, this))),
+      path_(ports.make_path(settings, std::bind_front(&Transceiver::handle_burst, this))),
       keyring_(settings.id, keys_of(settings.groups), settings.encrypts, std::move(counters)) {}
 
 void Transceiver::handle_samples(const radio::SampleBlock& packet) {
   received_until_ = time_of_sample(packet.end());
   path_->handle_samples(packet);
+  if (path_->samples_clipped() > clipped_reported_ && received_until_ >= next_clipping_report_) {
+    clipped_reported_ = path_->samples_clipped();
+    next_clipping_report_ = received_until_ + 1s;
+    ports_.on_event(received_until_, Clipped{clipped_reported_});
+  }
 }
 
 void Transceiver::handle_burst(const phy::ReceivedBurst& burst, const Measurement& measured) {
@@ -52,8 +56,10 @@ void Transceiver::handle_burst(const phy::ReceivedBurst& burst, const Measuremen
 }
 
 void Transceiver::transmit(Instant now, mac::Transmission burst) {
-  sending_until_ =
-      burst.start + path_->transmit(burst.start, keyring_.seal(burst.parcel), back_off_db_);
+  Bytes payload = keyring_.seal(burst.parcel);
+  const phy::Profile& phy = profile_.phy;
+  sending_until_ = burst.start + phy.burst_samples(phy.format_of(payload.size())) * sample_period;
+  path_->transmit({burst.start, std::move(payload), back_off_db_});
   ports_.on_event(now, BurstSent{burst.start, std::move(burst.parcel)});
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "flowgraphs/burst_path.hpp"
+#include "flowgraphs/node.hpp"
 #include "mac/noise_floor.hpp"
 
 namespace talkaround::flowgraphs {
@@ -37,6 +37,14 @@ class Transceiver {
     }
   }
 
+  /// When `transmit_due` will next have a burst to take.
+  std::optional<Instant> deadline_of(Instant now, const auto& station) const {
+    const std::optional<Instant> start =
+        station.next_start(std::max(now + transmit_lead_, sending_until_));
+    return start ? std::optional(*start - transmit_lead_ - radio::longest_packet) : std::nullopt;
+  }
+
+  void tune(std::int64_t offset_hz) { path_->tune(offset_hz); }
   void set_back_off(double back_off_db) { back_off_db_ = back_off_db; }
 
   mac::Keyring& keyring() { return keyring_; }
@@ -59,6 +67,8 @@ class Transceiver {
   double back_off_db_ = 0;
   Instant received_until_{};
   Instant sending_until_{};
+  std::int64_t clipped_reported_ = 0;
+  Instant next_clipping_report_{};
 };
 
 }  // namespace talkaround::flowgraphs

@@ -28,10 +28,15 @@ class Listening {
 
   std::optional<voice::PlayedFrame> poll_frame(Instant now) {
     std::optional<voice::PlayedFrame> frame = playout_ ? playout_->poll_frame(now) : std::nullopt;
-    if (!frame && now - last_arrival_ > frame_.call_timeout()) {
+    if (!frame && now >= last_arrival_ + frame_.call_timeout()) {
       playout_.reset();
     }
     return frame;
+  }
+
+  std::optional<Instant> poll_deadline() const {
+    return playout_ ? earliest(playout_->poll_deadline(), last_arrival_ + frame_.call_timeout())
+                    : std::nullopt;
   }
 
   /// As of the latest frame to arrive.

@@ -1,6 +1,7 @@
 #include "live/live_node.hpp"
 
 #include "flowgraphs/factory/create_node.hpp"
+#include "flowgraphs/sample_path.hpp"
 #include "live/permanent_store.hpp"
 
 namespace talkaround::live {
@@ -53,13 +54,11 @@ std::unique_ptr<flowgraphs::Node> LiveNode::create_node() {
   return flowgraphs::create_node(
       chosen, {radio_.counters_at_start(), permanent.value_or(floor::PermanentState())},
       Random::from_entropy(),
-      {radio_.radio(),
-       *microphone_,
+      {flowgraphs::through_samples(radio_.radio(), {scope_of(tap_), logs_.watcher()}), *microphone_,
        *speaker_,
        [this](Instant time, const flowgraphs::NodeEvent& event) {
          events_.post({time, event});
        },
-       {scope_of(tap_), logs_.watcher()},
        wire_of(tap_)});
 }
 
@@ -120,7 +119,7 @@ void LiveNode::handle_event(Instant time, const flowgraphs::NodeEvent& event) {
   }
   logs_.handle_event(time, event);
   if (tap_ != nullptr) {
-    tap_->lines.post(lines_.of(time, event));
+    tap_->lines.post(lines_.of(time, event).line());
   }
 }
 

@@ -1,5 +1,6 @@
 #include "live/live_survey.hpp"
 
+#include "flowgraphs/sample_path.hpp"
 #include "live/node_status.hpp"
 #include "observe/event_json.hpp"
 
@@ -50,7 +51,8 @@ LiveSurvey::LiveSurvey(const settings::RadioFile& file, const LiveSurveySettings
           },
           most_waiting_rows, on_notice),
       surveyor_(
-          radio_.settings(), settings.survey, radio_.counters_at_start(), radio_.radio(),
+          radio_.settings(), settings.survey, radio_.counters_at_start(),
+          flowgraphs::through_samples(radio_.radio(), {scope_of(tap_)}),
           [this](const flowgraphs::Observation& observation) { observations_.post(observation); }) {
   if (!survey::marks_clipping(settings.out)) {
     on_notice(
@@ -59,7 +61,6 @@ LiveSurvey::LiveSurvey(const settings::RadioFile& file, const LiveSurveySettings
                     settings.out.string()));
   }
   surveyor_.set_position(position_);
-  surveyor_.set_watchers({scope_of(tap_)});
   radio_.start(
       [this](const radio::SampleBlock& packet) {
         positions_.collect([this](const auto& position) { surveyor_.set_position(position); });

@@ -54,7 +54,7 @@ NodeLogs::NodeLogs(const LiveLogs& logs, const flowgraphs::NodeSettings& node,
 
 void NodeLogs::handle_event(Instant time, const flowgraphs::NodeEvent& event) {
   if (events_) {
-    unwritten_lines_ += lines_.of(time, event);
+    unwritten_lines_ += lines_.of(time, event).line();
   }
   if (floor_capture_) {
     floor_capture_->post([time, event](observe::FloorCapture& capture) {

@@ -8,17 +8,29 @@
 
 namespace talkaround::mac {
 
+/// How many of a field's remaining bits lie in the byte at this position, and how many of that
+/// byte's bits follow them.
+inline std::pair<int, int> piece_at(std::size_t position, int bits) {
+  const int room = 8 - static_cast<int>(position % 8);
+  return {std::min(bits, room), std::max(room - bits, 0)};
+}
+
 // A layout is written once, as a function that is given either of these two classes.
 
 /// Packs fields, most significant bit first.
 class FieldWriter {
  public:
+  FieldWriter() { bytes_.reserve(usual_bytes); }
+
   template <typename Value>
   void field(const Value& value, int bits) {
-    while (bits-- > 0) {
-      bytes_.resize(position_ / 8 + 1);
-      const auto bit = static_cast<unsigned>(static_cast<std::uint64_t>(value) >> bits & 1);
-      bytes_.back() |= static_cast<std::uint8_t>(bit << (7 - position_++ % 8));
+    bytes_.resize((position_ + bits + 7) / 8);
+    while (bits > 0) {
+      const auto [taken, left_in_byte] = piece_at(position_, bits);
+      bits -= taken;
+      const std::uint64_t piece = static_cast<std::uint64_t>(value) >> bits & ((1U << taken) - 1);
+      bytes_[position_ / 8] |= static_cast<std::uint8_t>(piece << left_in_byte);
+      position_ += taken;
     }
   }
 
@@ -32,6 +44,8 @@ class FieldWriter {
   std::size_t position() const { return position_; }
 
  private:
+  static constexpr std::size_t usual_bytes = 16;
+
   Bytes bytes_;
   std::size_t position_ = 0;
 };
@@ -44,8 +58,11 @@ class FieldReader {
   template <typename Value>
   void field(Value& value, int bits) {
     std::uint64_t read = 0;
-    for (; bits > 0; --bits, ++position_) {
-      read = 2 * read + (bytes_[position_ / 8] >> (7 - position_ % 8) & 1);
+    while (bits > 0) {
+      const auto [taken, left_in_byte] = piece_at(position_, bits);
+      read = read << taken | (bytes_[position_ / 8] >> left_in_byte & ((1U << taken) - 1));
+      bits -= taken;
+      position_ += taken;
     }
     value = static_cast<Value>(read);
   }

@@ -90,8 +90,27 @@ std::deque<Parcel>* CellStation::queue_for(int slot) {
   return signalling_.empty() ? &fragments_ : &signalling_;
 }
 
+bool CellStation::is_idle() const {
+  return signalling_.empty() && fragments_.empty() &&
+         std::ranges::all_of(speech_, &std::deque<Parcel>::empty);
+}
+
+std::optional<Instant> CellStation::next_start(Instant from) const {
+  if (is_idle()) {
+    return std::nullopt;
+  }
+  std::optional<Instant> first;
+  for (const Slot& slot : layout_.slots()) {
+    first = earliest(first, clock_.next(slot.offset, from));
+  }
+  return first;
+}
+
 // The span is shorter than any slot, so at most one starts in it.
 std::optional<Transmission> CellStation::poll_transmission(Instant earliest, Instant latest) {
+  if (is_idle()) {
+    return std::nullopt;
+  }
   for (int slot = first_cell_slot; has_slot(slot); ++slot) {
     const Instant start = clock_.next(slot_numbered(slot)->offset, earliest);
     std::deque<Parcel>* queue = start <= latest ? queue_for(slot) : nullptr;

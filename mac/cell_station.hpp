@@ -35,11 +35,14 @@ class CellStation {
   void handle_outgoing(const GroupFragment& outgoing);
   void discard_waiting();
 
+  /// Of the next slot from this time on, if any burst waits.
+  std::optional<Instant> next_start(Instant from) const;
   /// The next burst that starts in this span of time.
   std::optional<Transmission> poll_transmission(Instant earliest, Instant latest);
 
  private:
   const Slot* slot_numbered(int slot) const;
+  bool is_idle() const;
   std::deque<Parcel>* queue_for(int slot);
 
   FrameLayout layout_;

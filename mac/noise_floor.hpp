@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <deque>
 
 namespace talkaround::mac {
@@ -15,9 +16,11 @@ class NoiseFloor {
     if (recent_db_.size() > remembered_bursts) {
       recent_db_.pop_front();
     }
-    std::deque<double> sorted = recent_db_;
-    std::ranges::sort(sorted);
-    const double excess = noise_db - sorted[sorted.size() / 4];
+    std::array<double, remembered_bursts> sorted{};
+    const auto end = std::ranges::copy(recent_db_, sorted.begin()).out;
+    const auto quartile = sorted.begin() + std::ssize(recent_db_) / 4;
+    std::nth_element(sorted.begin(), quartile, end);
+    const double excess = noise_db - *quartile;
     return excess > least_excess_db ? excess : 0;
   }
 

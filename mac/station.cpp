@@ -75,6 +75,14 @@ int Station::random_signalling_slot() {
   return free_slots[random_.integer(0, static_cast<int>(free_slots.size()) - 1)];
 }
 
+std::optional<Instant> Station::next_start(Instant from) const {
+  std::optional<Instant> first;
+  for (const Parcel& parcel : waiting_) {
+    first = earliest(first, clock_.next(layout_.slots()[parcel.slot].offset, from));
+  }
+  return first;
+}
+
 std::optional<Transmission> Station::poll_transmission(Instant earliest, Instant latest) {
   const auto start_of = [&](const Parcel& each) {
     return clock_.next(layout_.slots()[each.slot].offset, earliest);

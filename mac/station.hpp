@@ -22,6 +22,8 @@ class Station {
   void handle_outgoing(Outgoing outgoing, int group = 0);
   void handle_outgoing(const GroupFragment& outgoing);
 
+  /// Of the next burst, from this time on.
+  std::optional<Instant> next_start(Instant from) const;
   /// The next burst that starts in this span of time.
   std::optional<Transmission> poll_transmission(Instant earliest, Instant latest);
 

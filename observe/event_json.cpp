@@ -1,6 +1,6 @@
 #include "observe/event_json.hpp"
 
-#include <nlohmann/json.hpp>
+#include <fmt/core.h>
 
 #include "core/hex.hpp"
 #include "core/variants.hpp"
@@ -9,8 +9,6 @@
 
 namespace talkaround::observe {
 namespace {
-
-using Json = nlohmann::ordered_json;
 
 constexpr int time_decimals = 6;
 
@@ -23,27 +21,26 @@ constexpr std::array<Named<floor::Arbiter::State>, 4> arbiter_state_names{
 /// One line under construction. Each `add` knows one kind of event or message.
 class Line {
  public:
-  Line(const EventLines& names, double time_s)
-      : names_(names),
-        json_{{"t_s", rounded(time_s, time_decimals)}, {"node", names.name_of(names.node)}} {}
-
-  std::string text() const {
-    return json_.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n';
+  Line(const EventLines& names, double time_s) : names_(names) {
+    event_.time_s = rounded(time_s, time_decimals);
+    event_.node = names.name_of(names.node);
   }
+
+  Event finish() { return std::move(event_); }
 
   template <typename... Kinds>
   void add(const std::variant<Kinds...>& any) {
     std::visit([this](const auto& each) { this->add(each); }, any);
   }
 
-  void add(std::string_view event) { json_["event"] = event; }
+  void add(std::string_view event) { event_.kind = event; }
 
   void add(const radio::RadioCounters& counters) {
     add("radio-counters");
-    json_["late_bursts"] = counters.late_bursts;
-    json_["overflows"] = counters.overflows;
-    json_["underflows"] = counters.underflows;
-    json_["restarts"] = counters.restarts;
+    set("late_bursts", counters.late_bursts);
+    set("overflows", counters.overflows);
+    set("underflows", counters.underflows);
+    set("restarts", counters.restarts);
   }
 
   void add(const flowgraphs::BurstSent& sent) {
@@ -57,33 +54,33 @@ class Line {
     add_node("sender", heard.sender);
     add(heard.parcel);
     add(heard.measurement);
-    json_["body"] = to_hex(mac::encode_fields(heard.parcel.body));
+    set("body", to_hex(mac::encode_fields(heard.parcel.body)));
   }
 
   void add(const flowgraphs::BurstRejected& rejected) {
     add("rejected");
-    json_["reason"] = name_in(rejection_names, rejected.reason);
+    set("reason", name_in(rejection_names, rejected.reason));
     add(rejected.measurement);
   }
 
   void add(const flowgraphs::FrameSpoken& spoken) {
     add("spoken");
     add(spoken.spurt);
-    json_["frame"] = spoken.frame;
+    set("frame", spoken.frame);
     add_time("spoken_s", spoken.spoken);
   }
 
   void add(const flowgraphs::FramePlayed& played) {
     add(played.is_concealed ? "concealed" : "played");
     add(played.source.spurt);
-    json_["frame"] = played.frame;
+    set("frame", played.frame);
     add_time("due_s", played.due);
     add(played.source.route);
   }
 
   void add(const floor::StateChanged& changed) {
     add("floor");
-    json_["state"] = name_in(state_names, changed.state);
+    set("state", name_in(state_names, changed.state));
     add_node("talker", changed.talker);
   }
 
@@ -101,7 +98,7 @@ class Line {
 
   void add(const floor::Ended& ended) {
     add(ended.is_test ? "test-ended" : "ended");
-    json_["by"] = name_in(ending_names, ended.by);
+    set("by", name_in(ending_names, ended.by));
   }
 
   void add(const relay::RouteChanged& changed) {
@@ -113,62 +110,63 @@ class Line {
   void add(const relay::DutyChanged& changed) {
     add("relaying");
     add_node("origin", changed.origin);
-    json_["listeners"] = Json::array();
+    Event::List listeners;
     for (const NodeId listener : changed.listeners) {
-      json_["listeners"].push_back(names_.name_of(listener));
+      listeners.emplace_back(names_.name_of(listener));
     }
-    json_["relay_slot"] = changed.slot ? Json(*changed.slot) : Json();
+    set("listeners", std::move(listeners));
+    set("relay_slot", changed.slot);
   }
 
   void add(const floor::Intent& intent) {
     add("press");
     add_group(intent.group);
     add_node("callee", intent.callee);
-    json_["priority"] = intent.priority;
-    json_["permanent"] = intent.is_permanent;
+    set("priority", static_cast<int>(intent.priority));
+    set("permanent", intent.is_permanent);
   }
 
   void add(const flowgraphs::IgnoredPress& ignored) {
     add(ignored.intent);
-    json_["in_vain"] = true;
+    set("in_vain", true);
   }
 
   void add(const flowgraphs::UserEvent& wired) {
-    add_node("node", wired.user);
+    event_.node = names_.name_of(wired.user);
     add(wired.event);
   }
 
   void add(flowgraphs::WiredMessage wired) {
     add("wired");
     add_node("sender", wired.user);
-    json_["message"] = message_name_of(wired.message);
+    set("message", message_name_of(wired.message));
     add_message(wired.message);
   }
 
   void add(const floor::Refused& refused) {
     add("refused");
-    json_["reason"] = name_in(mac::cell::deny_reason_names, refused.reason);
+    set("reason", name_in(mac::cell::deny_reason_names, refused.reason));
   }
 
   void add(const floor::QueuePosition& queued) {
     add("queue-position");
-    json_["position"] = queued.position;
+    set("position", queued.position);
   }
 
   void add(const floor::Revoked& revoked) {
     add("revoked");
-    json_["by"] = name_in(ending_names, revoked.by);
+    set("by", name_in(ending_names, revoked.by));
   }
 
   void add(const flowgraphs::ModeChanged& changed) {
     add("mode");
-    json_["mode"] = changed.is_on_network ? "network" : "direct";
+    set("mode", changed.is_on_network ? "network" : "direct");
   }
 
   void add(const flowgraphs::OrderJudged& judged) {
     add("order");
     add_node("from", judged.from);
-    json_["verdict"] = name_in(verdict_names, judged.verdict);
+    set("verdict", name_in(verdict_names, judged.verdict));
   }
 
   void add(const floor::PermanentState& state) {
@@ -185,12 +183,12 @@ class Line {
 
   void add(const flowgraphs::Clipped& clipped) {
     add("clipped");
-    json_["samples"] = clipped.samples;
+    set("samples", clipped.samples);
   }
 
   void add(const flowgraphs::Tuned& tuned) {
     add("tuned");
-    json_["frequency_hz"] = tuned.frequency_hz;
+    set("frequency_hz", tuned.frequency_hz);
   }
 
   void add(const mac::NoteSent& sent) { add_letter("message-sent", sent.letter); }
@@ -198,14 +196,14 @@ class Line {
 
   void add(const mac::NoteReported& reported) {
     add("message-reported");
-    json_["serial"] = reported.serial;
+    set("serial", reported.serial);
     add_node("by", reported.by);
-    json_["verdict"] = name_in(verdict_names, reported.verdict);
+    set("verdict", name_in(verdict_names, reported.verdict));
   }
 
   void add(const mac::NoteFailed& failed) {
     add("message-failed");
-    json_["serial"] = failed.serial;
+    set("serial", failed.serial);
   }
 
   void add(const flowgraphs::MemberChanged& changed) {
@@ -220,55 +218,64 @@ class Line {
     if (!changed.channels.slots.empty()) {
       add(changed.channels.stream > 0 ? flowgraphs::Delivery::broadcast
                                       : flowgraphs::Delivery::unicast);
-      json_["stream"] = changed.channels.stream;
-      json_["voice_slots"] = changed.channels.slots;
+      set("stream", changed.channels.stream);
+      set("voice_slots", Event::List(changed.channels.slots.begin(), changed.channels.slots.end()));
     }
   }
 
   void add(const flowgraphs::ArbiterChanged& changed) {
     add("arbiter");
     add(changed.call);
-    json_["state"] = name_in(arbiter_state_names, changed.state);
+    set("state", name_in(arbiter_state_names, changed.state));
     add_node("talker", changed.talker);
   }
 
   void add(const flowgraphs::SlotUse& use) {
     add("slots");
-    json_["calls"] = use.calls;
-    json_["slots"] = use.slots;
-    json_["streams"] = use.streams;
-    json_["active_streams"] = use.active_streams;
+    set("calls", use.calls);
+    set("slots", use.slots);
+    set("streams", use.streams);
+    set("active_streams", use.active_streams);
   }
 
   void add_dropped(const flowgraphs::BurstSent& burst) {
     add("dropped");
     add_time("on_air_s", burst.start);
-    json_["message"] = message_name_of(burst.parcel.body);
+    set("message", message_name_of(burst.parcel.body));
   }
 
   void add_gap(double from_s) {
     add("samples-lost");
-    json_["from_s"] = rounded(from_s, time_decimals);
+    set("from_s", rounded(from_s, time_decimals));
   }
 
   // These six take a message's fields.
-  void number(const char* field, auto value, int /*bits*/) {
-    json_[field] = static_cast<int>(value);
+  void number(std::string_view field, auto value, int /*bits*/) {
+    set(field, static_cast<int>(value));
   }
-  void flag(const char* field, bool value) { json_[field] = value; }
-  void node(const char* field, NodeId id) { add_node(field, id); }
-  void decibels(const char* field, double value_db) {
-    json_[field] = value_db < mac::highest_value_db ? Json(value_db) : Json();
+  void flag(std::string_view field, bool value) { set(field, value); }
+  void node(std::string_view field, NodeId id) { add_node(field, id); }
+  void decibels(std::string_view field, double value_db) {
+    set(field, value_db < mac::highest_value_db ? std::optional(value_db) : std::nullopt);
   }
   void octets(const mac::Octets& /*secret*/) {}
-  void word(const char* field, auto value, const auto& words, int /*bits*/) {
-    json_[field] = name_in(words, value);
+  void word(std::string_view field, auto value, const auto& words, int /*bits*/) {
+    set(field, name_in(words, value));
   }
 
  private:
+  void set(std::string_view field, Event::Value value) { event_.add(field, std::move(value)); }
+  void set(std::string_view field, std::same_as<std::string_view> auto word) {
+    set(field, std::string(word));
+  }
+  template <typename Value>
+  void set(std::string_view field, const std::optional<Value>& value) {
+    set(field, value ? Event::Value(*value) : Event::Value());
+  }
+
   void add(const mac::Parcel& parcel) {
-    json_["slot"] = parcel.slot;
-    json_["message"] = message_name_of(parcel.body);
+    set("slot", parcel.slot);
+    set("message", message_name_of(parcel.body));
     std::visit([this](auto message) { this->add_message(message); }, parcel.body);
   }
 
@@ -290,23 +297,23 @@ class Line {
     add_node("from", letter.source);
     add_node("to", letter.datagram.destination);
     add_group(letter.group);
-    json_["serial"] = letter.datagram.serial;
+    set("serial", letter.datagram.serial);
     add(letter.datagram.note);
   }
 
-  void add(const mac::Text& note) { json_["text"] = note.text; }
-  void add(const mac::Status& status) { json_["status"] = status.code; }
+  void add(const mac::Text& note) { set("text", note.text); }
+  void add(const mac::Status& status) { set("status", status.code); }
   void add(const mac::Receipt& /*receipt*/) {}
-  void add(const mac::Order& order) { json_["order"] = name_in(switch_names, order.action); }
+  void add(const mac::Order& order) { set("order", name_in(switch_names, order.action)); }
 
   void add(const mac::Terms& terms) {
     const auto group =
         std::ranges::find(names_.groups, terms.group_tag,
                           [](const flowgraphs::Group& each) { return each.key.tag(); });
-    json_["group"] = (group == names_.groups.end() ? names_.groups.front() : *group).name;
+    set("group", (group == names_.groups.end() ? names_.groups.front() : *group).name);
     add_node("callee", terms.callee);
-    json_["back_off_db"] = terms.back_off_db;
-    json_["frequency_hz"] = terms.frequency_hz ? Json(*terms.frequency_hz) : Json();
+    set("back_off_db", terms.back_off_db);
+    set("frequency_hz", terms.frequency_hz);
   }
 
   void add(const flowgraphs::CallParties& call) {
@@ -315,48 +322,48 @@ class Line {
     add_node("callee", call.callee);
   }
 
-  void add_group(int group) { json_["group"] = names_.groups.at(group).name; }
+  void add_group(int group) { set("group", names_.groups.at(group).name); }
   void add(std::monostate /*unknown*/) {}
-  void add(flowgraphs::Delivery delivery) { json_["delivery"] = name_in(delivery_names, delivery); }
+  void add(flowgraphs::Delivery delivery) { set("delivery", name_in(delivery_names, delivery)); }
 
   void add(const flowgraphs::Measurement& measured) {
-    json_["margin_db"] = measured.margin_db;
-    json_["snr_db"] = rounded(measured.snr_db, 1);
-    json_["cfo_hz"] = std::lround(measured.cfo_hz);
-    json_["level_dbfs"] = rounded(measured.level_dbfs, 1);
+    set("margin_db", measured.margin_db);
+    set("snr_db", rounded(measured.snr_db, 1));
+    set("cfo_hz", std::lround(measured.cfo_hz));
+    set("level_dbfs", rounded(measured.level_dbfs, 1));
     if (measured.is_clipped) {
-      json_["clipped"] = true;
+      set("clipped", true);
     }
   }
 
   void add(const relay::Path& route) {
-    json_["hops"] = route.hops;
+    set("hops", route.hops);
     add_node("via", route.hops > 1 ? route.sender : NodeId::none);
-    json_["relay_value_db"] = route.value_db;
+    set("relay_value_db", route.value_db);
   }
 
   void add(const mac::SpurtId& spurt) {
     add_node("origin", spurt.origin);
-    json_["spurt"] = spurt.number;
+    set("spurt", spurt.number);
   }
 
-  void add_node(const char* field, NodeId node) {
-    json_[field] = node == NodeId::none ? Json() : Json(names_.name_of(node));
+  void add_node(std::string_view field, NodeId node) {
+    set(field, node == NodeId::none ? Event::Value() : names_.name_of(node));
   }
 
-  void add_time(const char* field, Instant time) {
-    json_[field] = rounded(names_.seconds_of(time), time_decimals);
+  void add_time(std::string_view field, Instant time) {
+    set(field, rounded(names_.seconds_of(time), time_decimals));
   }
 
   const EventLines& names_;
-  Json json_;
+  Event event_;
 };
 
 template <typename Content>
-std::string line_of(const EventLines& names, double time_s, const Content& content) {
+Event line_of(const EventLines& names, double time_s, const Content& content) {
   Line line(names, time_s);
   line.add(content);
-  return line.text();
+  return line.finish();
 }
 
 }  // namespace
@@ -381,37 +388,35 @@ std::vector<std::string> message_names() {
   return names;
 }
 
-std::string EventLines::of(Instant time, const flowgraphs::NodeEvent& event) const {
+Event EventLines::of(Instant time, const flowgraphs::NodeEvent& event) const {
   return line_of(*this, seconds_of(time), event);
 }
 
-std::string EventLines::of_action(double time_s, std::string_view action) const {
+Event EventLines::of_action(double time_s, std::string_view action) const {
   return line_of(*this, time_s, action);
 }
 
-std::string EventLines::of_dropped(double time_s, const flowgraphs::BurstSent& burst) const {
+Event EventLines::of_dropped(double time_s, const flowgraphs::BurstSent& burst) const {
   Line line(*this, time_s);
   line.add_dropped(burst);
-  return line.text();
+  return line.finish();
 }
 
-std::string EventLines::of_gap(double from_s, double until_s) const {
+Event EventLines::of_gap(double from_s, double until_s) const {
   Line line(*this, until_s);
   line.add_gap(from_s);
-  return line.text();
+  return line.finish();
 }
 
-std::string EventLines::of_counters(double time_s, const radio::RadioCounters& counters) const {
+Event EventLines::of_counters(double time_s, const radio::RadioCounters& counters) const {
   return line_of(*this, time_s, counters);
 }
 
-std::string events_header() {
-  const Json header{{"t_s", 0.0},
-                    {"node", nullptr},
-                    {"event", "start"},
-                    {"format", events_format},
-                    {"version", version()}};
-  return header.dump() + '\n';
+std::string events_header(std::string_view engine) {
+  return fmt::format(
+      R"({{"t_s":0.0,"node":null,"event":"start","format":{},"version":"{}","engine":"{}"}})"
+      "\n",
+      events_format, version(), engine);
 }
 
 }  // namespace talkaround::observe

@@ -6,6 +6,7 @@
 #include "core/names.hpp"
 #include "flowgraphs/node_event.hpp"
 #include "flowgraphs/node_settings.hpp"
+#include "observe/event.hpp"
 #include "radio/radio.hpp"
 
 namespace talkaround::observe {
@@ -59,25 +60,25 @@ inline constexpr std::array<Named<mac::Switch>, 3> switch_names{
 std::string_view message_name_of(const mac::Body& body);
 std::vector<std::string> message_names();
 
-/// Writes one node's events as the lines of events.jsonl, each with its newline.
+/// Turns one node's events into the lines of events.jsonl.
 struct EventLines {
   NodeId node;
   std::vector<flowgraphs::Group> groups;
   std::function<std::string(NodeId)> name_of;
   std::function<double(Instant)> seconds_of;
 
-  std::string of(Instant time, const flowgraphs::NodeEvent& event) const;
+  Event of(Instant time, const flowgraphs::NodeEvent& event) const;
 
   /// For what the operator does, such as "press".
-  std::string of_action(double time_s, std::string_view action) const;
+  Event of_action(double time_s, std::string_view action) const;
 
-  std::string of_dropped(double time_s, const flowgraphs::BurstSent& burst) const;
+  Event of_dropped(double time_s, const flowgraphs::BurstSent& burst) const;
   /// For samples that never reached the node.
-  std::string of_gap(double from_s, double until_s) const;
-  std::string of_counters(double time_s, const radio::RadioCounters& counters) const;
+  Event of_gap(double from_s, double until_s) const;
+  Event of_counters(double time_s, const radio::RadioCounters& counters) const;
 };
 
 /// The first line of the file.
-std::string events_header();
+std::string events_header(std::string_view engine = "samples");
 
 }  // namespace talkaround::observe

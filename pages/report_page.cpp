@@ -111,7 +111,8 @@ void write_all_audio(OutputFile& page, const experiment::Scenario& scenario,
   page.write(R"(,"audio":{)");
   std::string_view separator;
   for (std::size_t index = 0; index < scenario.nodes.size(); ++index) {
-    if (const std::string& name = scenario.names[index]; scenario.nodes[index].carries_voice()) {
+    if (const std::string& name = scenario.names[index];
+        scenario.nodes[index].carries_voice() && scenario.codes_speech()) {
       page.write(fmt::format("{}{}:", std::exchange(separator, ","), inline_json(name)));
       write_audio(page, folder.audio_of(name), most_audio_bytes / scenario.nodes.size());
     }
@@ -137,7 +138,6 @@ void write_run_page(const experiment::Scenario& scenario, const experiment::Repo
   Json data{{"title", scenario.file.stem().string()},
             {"profile", scenario.profile->phy.name},
             {"report", std::move(figures)},
-            {"picture", Json::parse(report.picture)},
             {"delays_ms", report.delays_ms}};
   survey::SurveyPicture survey;
   for (std::size_t index = 0; index < scenario.nodes.size(); ++index) {

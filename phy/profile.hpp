@@ -3,6 +3,7 @@
 #include <array>
 #include <cstdint>
 #include <string_view>
+#include <utility>
 
 namespace talkaround::phy {
 
@@ -49,6 +50,14 @@ struct Profile {
   double sensitivity_db;
   /// The polynomial order that follows the gain through one burst at vehicle speeds.
   int fading_order;
+
+  constexpr std::array<std::pair<std::string_view, BurstFormat>, 2> formats() const {
+    return {{{"voice", voice}, {"signalling", signalling}}};
+  }
+
+  constexpr const BurstFormat& format_of(std::size_t payload_bytes) const {
+    return static_cast<int>(payload_bytes) == voice.payload_bytes ? voice : signalling;
+  }
 
   /// From the start of the ramp up to the end of the ramp down.
   constexpr int burst_samples(const BurstFormat& format) const {

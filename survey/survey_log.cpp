@@ -56,10 +56,12 @@ bool marks_clipping(const std::filesystem::path& file) {
   return header != first_columns;
 }
 
-SurveyLog::SurveyLog(std::filesystem::path file, std::string_view profile, double frequency_hz)
+SurveyLog::SurveyLog(std::filesystem::path file, std::string_view profile, double frequency_hz,
+                     std::string_view engine)
     : path_(std::move(file)),
       fixed_cells_(fmt::format("{},{},{}", profile, frequency_hz > 0 ? cell(frequency_hz, 0) : "",
                                survey_format)),
+      engine_cell_(engine.empty() ? "" : fmt::format(",{}", engine)),
       file_(::open(path_.c_str(), O_WRONLY | O_CREAT | O_APPEND, 0666)) {
   if (!file_.is_open()) {
     throw InputError("cannot write {}: {}", path_.string(), std::strerror(errno));
@@ -71,7 +73,7 @@ SurveyLog::SurveyLog(std::filesystem::path file, std::string_view profile, doubl
   if (const off_t size = ::lseek(file_.number(), 0, SEEK_END); size > 0) {
     continue_from(size);
   } else {
-    write(fmt::format("{}{}\n", first_columns, later_columns));
+    write(fmt::format("{}{}{}\n", first_columns, later_columns, engine.empty() ? "" : ",engine"));
   }
 }
 
@@ -108,7 +110,7 @@ void SurveyLog::append(const SurveyRow& row) {
                     cell(row.noise, 1), row.level_unit, cell(row.cfo_hz, 0),
                     cell(row.reverse_received, 0), cell(row.reverse_margin_db, 1), place,
                     cell(row.distance_m, 1), fixed_cells_,
-                    marks_clipping_ ? fmt::format(",{:d}", row.is_clipped) : ""));
+                    marks_clipping_ ? fmt::format(",{:d}{}", row.is_clipped, engine_cell_) : ""));
 }
 
 void SurveyLog::write(std::string_view text) const {

@@ -18,7 +18,9 @@ bool marks_clipping(const std::filesystem::path& file);
 /// Appends rows to a survey's CSV file as they come. An existing survey is continued.
 class SurveyLog {
  public:
-  SurveyLog(std::filesystem::path file, std::string_view profile, double frequency_hz);
+  /// `engine` names one that stood in for the receiver, in a last column that only such files have.
+  SurveyLog(std::filesystem::path file, std::string_view profile, double frequency_hz,
+            std::string_view engine = "");
 
   void append(const SurveyRow& row);
 
@@ -31,6 +33,7 @@ class SurveyLog {
 
   std::filesystem::path path_;
   std::string fixed_cells_;
+  std::string engine_cell_;
   Descriptor file_;
   bool marks_clipping_ = true;
 };

@@ -24,6 +24,7 @@ class Capture {
 
   /// The next frame, once all of it has been spoken.
   std::optional<CapturedFrame> poll_frame(Instant now);
+  Instant poll_deadline() const { return next_frame_ + mode_.frame_duration; }
 
  private:
   const CodecMode& mode_;

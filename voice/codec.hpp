@@ -35,4 +35,7 @@ extern const CodecMode codec2_3200;
 extern const CodecMode codec2_1600;
 extern const CodecMode opus_12k;
 
+/// The same timing and frame size, but it codes zeros and decodes no samples at all.
+CodecMode without_sound(CodecMode mode);
+
 }  // namespace talkaround::voice

@@ -40,17 +40,25 @@ void Playout::handle_frame(Instant now, ArrivedFrame frame) {
   waiting_.try_emplace(place.index, std::move(frame));
 }
 
-std::optional<PlayedFrame> Playout::poll_frame(Instant now) {
-  if (concealments_left_ > 0 && !waiting_.contains(last_played_->index + 1)) {
-    const Place missing{last_played_->index + 1, last_played_->due + mode_.frame_duration};
-    if (now < missing.due) {
-      return std::nullopt;
-    }
-    --concealments_left_;
-    return play(missing, true, codec_->conceal());
+bool Playout::is_next_missing() const {
+  return concealments_left_ > 0 && !waiting_.contains(last_played_->index + 1);
+}
+
+std::optional<Instant> Playout::poll_deadline() const {
+  if (is_next_missing()) {
+    return last_played_->due + mode_.frame_duration;
   }
-  if (waiting_.empty() || now < waiting_.begin()->second.due) {
+  return waiting_.empty() ? std::nullopt : std::optional(waiting_.begin()->second.due);
+}
+
+std::optional<PlayedFrame> Playout::poll_frame(Instant now) {
+  const std::optional<Instant> due = poll_deadline();
+  if (!is_due(due, now)) {
     return std::nullopt;
+  }
+  if (is_next_missing()) {
+    --concealments_left_;
+    return play({last_played_->index + 1, *due}, true, codec_->conceal());
   }
   const auto next = waiting_.extract(waiting_.begin());
   const ArrivedFrame& frame = next.mapped();

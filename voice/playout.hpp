@@ -37,6 +37,7 @@ class Playout {
   void handle_frame(Instant now, ArrivedFrame frame);
 
   std::optional<PlayedFrame> poll_frame(Instant now);
+  std::optional<Instant> poll_deadline() const;
 
   /// Whether it has nothing to play or conceal until another frame arrives.
   bool is_silent() const { return waiting_.empty() && concealments_left_ == 0; }
@@ -49,6 +50,7 @@ class Playout {
   };
 
   Place place_of(int number, Instant due) const;
+  bool is_next_missing() const;
   PlayedFrame play(Place place, bool is_concealed, Pcm pcm);
 
   const CodecMode& mode_;

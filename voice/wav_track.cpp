@@ -8,13 +8,16 @@
 
 namespace talkaround::voice {
 
-WavTrack::WavTrack(std::filesystem::path file, int rate_hz)
+WavTrack::WavTrack(std::filesystem::path file, int rate_hz, const std::string& comment)
     : path_(std::move(file)),
       rate_hz_(rate_hz),
       file_(std::make_unique<SndfileHandle>(path_.string(), SFM_WRITE,
                                             SF_FORMAT_WAV | SF_FORMAT_PCM_16, 1, rate_hz)) {
   if (file_->error() != SF_ERR_NO_ERROR) {
     throw RunError("cannot write {}: {}", path_.string(), file_->strError());
+  }
+  if (!comment.empty()) {
+    file_->setString(SF_STR_COMMENT, comment.c_str());
   }
   // The file then plays even if the program is killed.
   file_->command(SFC_SET_UPDATE_HEADER_AUTO, nullptr, SF_TRUE);

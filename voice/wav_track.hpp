@@ -12,7 +12,7 @@ namespace talkaround::voice {
 /// A 16-bit mono WAV file in which audio lies at its time, with silence elsewhere.
 class WavTrack {
  public:
-  WavTrack(std::filesystem::path file, int rate_hz);
+  WavTrack(std::filesystem::path file, int rate_hz, const std::string& comment = "");
   ~WavTrack();
 
   /// In order of time. Audio that nearly joins the last is joined to it, and clock drift is taken

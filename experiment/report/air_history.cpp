@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <nlohmann/json.hpp>
-
 namespace talkaround::experiment {
 namespace {
 
@@ -26,6 +24,11 @@ double overlap_s(double from_s, double until_s, double other_from_s, double othe
 
 }  // namespace
 
+Position position_in(const Event& event) {
+  const std::vector<double> pair_m = event.numbers("position_m");
+  return {pair_m.at(0), pair_m.at(1)};
+}
+
 AirHistory::AirHistory(const Scenario& scenario)
     : scenario_(scenario),
       links_(scenario.world),
@@ -33,10 +36,11 @@ AirHistory::AirHistory(const Scenario& scenario)
                           sample_period)),
       sites_(scenario.nodes.size()) {}
 
-void AirHistory::add(std::size_t site, const std::string& kind, const nlohmann::json& event) {
-  const double time_s = event.at("t_s");
-  if (kind == "on-air") {
-    const Burst burst{site, event.at("from_s"), event.at("until_s"), event.at("level_db")};
+void AirHistory::add(std::size_t site, const Event& event) {
+  const double time_s = event.time_s;
+  if (event.kind == "on-air") {
+    const Burst burst{site, event.number("from_s"), event.number("until_s"),
+                      event.number("level_db")};
     longest_burst_s_ = std::max(longest_burst_s_, burst.until_s - burst.from_s);
     bursts_.insert(std::ranges::upper_bound(bursts_, burst.from_s, {}, &Burst::from_s), burst);
     if (constexpr double kept_s = History<bool>::kept_s;
@@ -44,16 +48,16 @@ void AirHistory::add(std::size_t site, const std::string& kind, const nlohmann::
       bursts_.erase(bursts_.begin(),
                     std::ranges::lower_bound(bursts_, time_s - kept_s, {}, &Burst::from_s));
     }
-  } else if (kind == "power-on" || kind == "power-off") {
-    sites_[site].is_on.set(time_s, kind == "power-on");
-  } else if (kind == "samples-lost" && !was_off(site, event.at("from_s"), time_s)) {
-    sites_[site].is_on.set(event.at("from_s"), false);
+  } else if (event.kind == "power-on" || event.kind == "power-off") {
+    sites_[site].is_on.set(time_s, event.kind == "power-on");
+  } else if (event.kind == "samples-lost" && !was_off(site, event.number("from_s"), time_s)) {
+    sites_[site].is_on.set(event.number("from_s"), false);
     sites_[site].is_on.set(time_s, true);
-  } else if (kind == "antenna-tuned") {
-    sites_[site].offset_hz.set(time_s, event.at("offset_hz"));
-  } else if (kind == "moved") {
-    sites_[site].moved_to.set(time_s,
-                              Position{event.at("position_m").at(0), event.at("position_m").at(1)});
+  } else if (event.kind == "antenna-tuned") {
+    sites_[site].offset_hz.set(time_s, std::llround(event.number("offset_hz")));
+  } else if (event.kind == "moved") {
+    has_moves_ = true;
+    sites_[site].moved_to.set(time_s, position_in(event));
   }
 }
 
@@ -63,11 +67,16 @@ bool AirHistory::was_off(std::size_t site, double from_s, double until_s) const 
 
 double AirHistory::mean_margin_db(std::size_t from, std::size_t to, double time_s) {
   for (const std::size_t site : {from, to}) {
-    if (const std::optional<Position>& position = sites_[site].moved_to.at(time_s)) {
-      links_.move(site, *position);
+    if (has_moves_ && sites_[site].moved_to.at(time_s)) {
+      links_.move(site, *sites_[site].moved_to.at(time_s));
     }
   }
   return links_.margin_db(from, to, time_s);
+}
+
+double AirHistory::steady_margin_db(std::size_t from, std::size_t to, double time_s) {
+  const double interference = interferers(to, time_s);
+  return mean_margin_db(from, to, time_s) - (interference > 0 ? power_to_db(1 + interference) : 0);
 }
 
 std::span<const AirHistory::Burst> AirHistory::bursts_near(double time_s) const {
@@ -165,7 +174,7 @@ std::optional<Blame> AirHistory::lasting_fault(std::size_t from, std::size_t to,
   if (margin_db < hopeless_margin_db) {
     return blame_hop(Cause::weak_signal, "weak signal", from, to, margin_db);
   }
-  if (margin_db - power_to_db(1 + interferers(to, time_s)) < hopeless_margin_db) {
+  if (steady_margin_db(from, to, time_s) < hopeless_margin_db) {
     return blame_hop(Cause::interference, "interference", from, to);
   }
   return std::nullopt;

@@ -1,13 +1,17 @@
 #pragma once
 
-#include <nlohmann/json_fwd.hpp>
-
 #include "air/links.hpp"
 #include "experiment/report/history.hpp"
 #include "experiment/report/loss.hpp"
 #include "experiment/scenario/scenario.hpp"
+#include "observe/event.hpp"
 
 namespace talkaround::experiment {
+
+using observe::Event;
+
+/// Of a "moved" event.
+Position position_in(const Event& event);
 
 /// A voice burst that a node handed to its radio.
 struct Copy {
@@ -24,11 +28,14 @@ class AirHistory {
   explicit AirHistory(const Scenario& scenario);
 
   /// Takes the lines of events.jsonl, in order.
-  void add(std::size_t site, const std::string& kind, const nlohmann::json& event);
+  void add(std::size_t site, const Event& event);
 
   bool is_on_air(const Copy& copy) const { return emission_of(copy) != nullptr; }
   bool was_off(std::size_t site, double from_s, double until_s) const;
   double mean_margin_db(std::size_t from, std::size_t to, double time_s);
+
+  /// With the interference that was there.
+  double steady_margin_db(std::size_t from, std::size_t to, double time_s);
 
   /// What would have spoilt any burst on this hop, fading and collisions aside.
   std::optional<Blame> lasting_fault(std::size_t from, std::size_t to, double time_s);
@@ -75,6 +82,7 @@ class AirHistory {
   /// In order of their starts.
   std::vector<Burst> bursts_;
   double longest_burst_s_ = 0;
+  bool has_moves_ = false;
 };
 
 /// A link whose mean margin is below this does not count as one.

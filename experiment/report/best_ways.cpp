@@ -14,6 +14,8 @@ constexpr double cost_of_silent_relay = 1000;
 /// One for a good hop, and ten times more for each 5 dB that a weak one lacks.
 double cost_of_hop(double margin_db) { return 1 + db_to_power(2 * (5 - margin_db)); }
 
+}  // namespace
+
 bool has_relays(const Scenario& scenario) {
   const flowgraphs::NodeSettings& node = scenario.nodes.front().settings;
   // A plug-in is not woken to be asked.
@@ -21,8 +23,6 @@ bool has_relays(const Scenario& scenario) {
          node.relay.policy({node.id, 0, node.profile->frame, Random(0)})->relaying() !=
              relay::Relaying::never;
 }
-
-}  // namespace
 
 BestWays::BestWays(const Scenario& scenario, AirHistory& air)
     : scenario_(scenario), air_(air), has_relays_(has_relays(scenario)) {}

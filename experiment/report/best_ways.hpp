@@ -5,6 +5,9 @@
 
 namespace talkaround::experiment {
 
+/// Whether the scenario's policy forwards at all.
+bool has_relays(const Scenario& scenario);
+
 /// The ways that speech could best take from a talker, by the true margins. They show where to look
 /// for the fault when a listener has no route of its own.
 class BestWays {

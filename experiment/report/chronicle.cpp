@@ -1,6 +1,7 @@
 #include "experiment/report/chronicle.hpp"
 
 #include <nlohmann/json.hpp>
+#include <ranges>
 
 #include "air/wall.hpp"
 #include "experiment/report/air_history.hpp"
@@ -13,6 +14,34 @@ constexpr std::size_t most_steps = 300'000;
 // How often a moving link is looked at, and all of them together.
 constexpr double most_looks_a_link = 600;
 constexpr double most_looks = 300'000;
+// All of them among 256 nodes. Among more, each node keeps those to its nearest neighbours.
+constexpr std::size_t most_links = 65'536;
+constexpr std::size_t most_links_of_many = 24'000;
+
+/// Where they start. Zero if either has no position.
+double squared_distance_m2(const air::Site& a, const air::Site& b) {
+  if (!a.track || !b.track) {
+    return 0;
+  }
+  const double east_m = a.track->start.x_m - b.track->start.x_m;
+  const double north_m = a.track->start.y_m - b.track->start.y_m;
+  return east_m * east_m + north_m * north_m;
+}
+
+std::vector<double> reaches_m2(const std::vector<air::Site>& sites) {
+  std::vector<double> reaches(sites.size(), std::numeric_limits<double>::infinity());
+  std::vector<double> distances_m2(sites.size());
+  for (std::size_t site = 0; site < sites.size() && sites.size() * sites.size() > most_links;
+       ++site) {
+    std::ranges::transform(sites, distances_m2.begin(),
+                           std::bind_front(squared_distance_m2, std::cref(sites[site])));
+    const auto last_kept =
+        distances_m2.begin() + static_cast<int>(most_links_of_many / sites.size());
+    std::ranges::nth_element(distances_m2, last_kept);
+    reaches[site] = *last_kept;
+  }
+  return reaches;
+}
 
 /// Where it is at each corner of its way, and so at every time between.
 nlohmann::json way_json(const air::Track& track,
@@ -41,32 +70,35 @@ nlohmann::json way_json(const air::Track& track,
 
 Chronicle::Chronicle(const Scenario& scenario)
     : scenario_(scenario),
+      slots_(*scenario.profile, scenario.duration_s),
       sites_(scenario.nodes.size()),
       step_s_(std::max(to_seconds(scenario.profile->frame.duration),
-                       scenario.duration_s / most_steps_a_link)) {
-  for (const std::string& name : scenario.names) {
-    indices_.emplace(name, indices_.size());
-  }
+                       scenario.duration_s / most_steps_a_link)),
+      measured_(sites_.size()),
+      reach_m2_(reaches_m2(scenario.world.sites)) {}
+
+bool Chronicle::is_kept(Pair link) const {
+  const std::vector<air::Site>& sites = scenario_.world.sites;
+  return squared_distance_m2(sites[link.first], sites[link.second]) <=
+         std::max(reach_m2_[link.first], reach_m2_[link.second]);
 }
 
-void Chronicle::add(const std::string& node, const std::string& kind, const nlohmann::json& event) {
-  const auto index = indices_.find(node);
-  if (index == indices_.end()) {
-    return;
-  }
-  Site& site = sites_[index->second];
-  const double time_s = event.at("t_s");
-  if (kind == "heard") {
-    add_margin({indices_.at(event.at("sender")), index->second}, time_s, event.at("margin_db"));
-  } else if (kind == "route") {
-    site.sources[event.at("origin")].emplace_back(
-        rounded(time_s, 3), event.at(event.at("via").is_null() ? "origin" : "via"));
-  } else if (kind == "moved") {
-    site.moves.emplace_back(time_s,
-                            Position{event.at("position_m").at(0), event.at("position_m").at(1)});
-  } else if (kind == "power-on") {
+void Chronicle::add(std::size_t index, const Event& event) {
+  Site& site = sites_[index];
+  const double time_s = event.time_s;
+  if (event.kind == "heard") {
+    add_margin({*scenario_.site_of(event.text("sender")), index}, time_s,
+               event.number("margin_db"));
+  } else if (event.kind == "sent") {
+    slots_.add(event.integer("slot"), time_s);
+  } else if (event.kind == "route") {
+    site.sources[event.text("origin")].emplace_back(
+        rounded(time_s, 3), event.text(event.has("via") ? "via" : "origin"));
+  } else if (event.kind == "moved") {
+    site.moves.emplace_back(time_s, position_in(event));
+  } else if (event.kind == "power-on") {
     site.power.emplace_back(time_s, true);
-  } else if (kind == "power-off") {
+  } else if (event.kind == "power-off") {
     site.power.emplace_back(time_s, false);
     for (auto& [talker, sources] : site.sources) {
       sources.emplace_back(time_s, "");
@@ -75,7 +107,10 @@ void Chronicle::add(const std::string& node, const std::string& kind, const nloh
 }
 
 void Chronicle::add_margin(Pair link, double time_s, double margin_db) {
-  std::vector<Step>& steps = measured_[link];
+  if (!is_kept(link)) {
+    return;
+  }
+  std::vector<Step>& steps = measured_[link.second][link.first];
   const auto index = static_cast<int>(time_s / step_s_);
   if (steps.empty() || steps.back().index != index) {
     steps.push_back({index, 0, 0});
@@ -91,7 +126,7 @@ void Chronicle::add_margin(Pair link, double time_s, double margin_db) {
 void Chronicle::lengthen_steps() {
   step_s_ *= 2;
   step_count_ = 0;
-  for (auto& [link, steps] : measured_) {
+  for (auto& [sender, steps] : measured_ | std::views::join) {
     std::vector<Step> longer;
     for (const auto& [index, count, sum_db] : steps) {
       if (longer.empty() || longer.back().index != index / 2) {
@@ -114,7 +149,7 @@ std::map<Chronicle::Pair, std::vector<double>> Chronicle::times_of_change(double
   std::vector<Pair> moving;
   for (std::size_t from = 0; from < sites.size(); ++from) {
     for (std::size_t to = 0; to < sites.size(); ++to) {
-      if (from != to && sites[from].track && sites[to].track) {
+      if (from != to && sites[from].track && sites[to].track && is_kept({from, to})) {
         times_s[{from, to}] = {0};
         if (moves(from) || moves(to)) {
           moving.emplace_back(from, to);
@@ -135,8 +170,17 @@ std::map<Chronicle::Pair, std::vector<double>> Chronicle::times_of_change(double
       times_s[{link.second, link.first}].push_back(std::max(0.0, link.from_s));
     }
   }
-  for (const auto& [link, steps] : measured_) {
-    times_s.try_emplace(link, 1, 0.0);
+  for (std::size_t receiver = 0; receiver < sites.size(); ++receiver) {
+    for (const auto& [sender, steps] : measured_[receiver]) {
+      times_s.try_emplace({sender, receiver}, 1, 0.0);
+    }
+  }
+  for (const auto& [from_s, until_s, sides] : scenario_.world.partitions) {
+    for (auto& [link, link_times_s] : times_s) {
+      if (sides[link.first] != sides[link.second]) {
+        link_times_s.insert(link_times_s.end(), {from_s, until_s});
+      }
+    }
   }
   return times_s;
 }
@@ -170,7 +214,8 @@ nlohmann::json Chronicle::links_json(double end_s) const {
     }
     // One flat list of steps and margins takes far less memory than a list of pairs.
     nlohmann::json measured = nlohmann::json::array();
-    if (const auto found = measured_.find(link); found != measured_.end()) {
+    if (const auto found = measured_[link.second].find(link.first);
+        found != measured_[link.second].end()) {
       for (const auto& [index, count, sum_db] : found->second) {
         measured.push_back(index);
         measured.push_back(rounded(1.0 * sum_db / count, 1));
@@ -196,6 +241,7 @@ nlohmann::json Chronicle::node_json(std::size_t site) const {
 std::string Chronicle::finish(double end_s) const {
   nlohmann::json json{{"frame_s", to_seconds(scenario_.profile->frame.duration)},
                       {"step_s", step_s_},
+                      {"slot_use", slots_.json(end_s)},
                       {"nodes", nlohmann::json::array()},
                       {"links", links_json(end_s)},
                       {"walls", nlohmann::json::array()}};

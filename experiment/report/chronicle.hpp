@@ -4,6 +4,8 @@
 
 #include "air/links.hpp"
 #include "experiment/scenario/scenario.hpp"
+#include "observe/event.hpp"
+#include "observe/picture/slot_use.hpp"
 
 namespace talkaround::experiment {
 
@@ -13,8 +15,8 @@ class Chronicle {
  public:
   explicit Chronicle(const Scenario& scenario);
 
-  /// Takes the lines of events.jsonl, in order.
-  void add(const std::string& node, const std::string& kind, const nlohmann::json& event);
+  /// Takes the lines of events.jsonl about this node, in order.
+  void add(std::size_t index, const observe::Event& event);
 
   /// As JSON text, in the shape that pages/browser/types.d.ts gives.
   std::string finish(double end_s) const;
@@ -37,15 +39,19 @@ class Chronicle {
 
   void add_margin(Pair link, double time_s, double margin_db);
   void lengthen_steps();
+  bool is_kept(Pair link) const;
   nlohmann::json node_json(std::size_t site) const;
   std::map<Pair, std::vector<double>> times_of_change(double end_s) const;
   nlohmann::json links_json(double end_s) const;
 
   const Scenario& scenario_;
-  std::map<std::string, std::size_t> indices_;
+  observe::SlotUse slots_;
   std::vector<Site> sites_;
   double step_s_;
-  std::map<Pair, std::vector<Step>> measured_;
+  /// By the receiver, and then the sender.
+  std::vector<std::unordered_map<std::size_t, std::vector<Step>>> measured_;
+  /// For each site, the square of the distance within which its links are kept.
+  std::vector<double> reach_m2_;
   std::size_t step_count_ = 0;
 };
 

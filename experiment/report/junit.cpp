@@ -20,8 +20,9 @@ std::string xml_escaped(std::string_view text) {
 
 namespace {
 
-std::string junit_properties(const RunSummary& summary) {
-  std::string xml;
+std::string junit_properties(const Report& report) {
+  const RunSummary& summary = report.summary;
+  std::string xml = fmt::format("      <property name=\"engine\" value=\"{}\"/>\n", report.engine);
   for (const auto& [name, value] : {std::pair("heard_percent", summary.heard_percent),
                                     std::pair("whole_percent", summary.whole_percent),
                                     std::pair("bursts_per_frame", summary.bursts_per_frame)}) {
@@ -54,7 +55,7 @@ std::string junit_xml(const std::string& suite, double duration_s, const Report&
     ending.failures = {
         fmt::format("its report covers {:g} of {:g} s", report.emulated_s, duration_s)};
   }
-  std::string body = junit_properties(report.summary);
+  std::string body = junit_properties(report);
   int failed = 0;
   for (const auto& [where, failures] : cases) {
     body += fmt::format(R"(    <testcase classname="{}" name="{}">)", xml_escaped(suite),

@@ -11,6 +11,10 @@ constexpr double playout_frames = 2;
 // A talker gives up after a second or more with no Ack, so the fault was there this long before.
 constexpr double unacknowledged_s = 0.5;
 
+Blame talking_too(const std::string& listener) {
+  return {Cause::own_transmission, "", listener, listener + " was talking too"};
+}
+
 }  // namespace
 
 bool LossTracer::is_cut_off_by_end(double time_s) const {
@@ -25,7 +29,7 @@ Blame LossTracer::why_unacknowledged(const SpurtReport& spurt, std::size_t talke
   std::vector<std::size_t> peers;
   for (const ListenerReport& listener : spurt.listeners) {
     if (listener.is_addressed) {
-      peers.push_back(spurt.mode == "network" ? *scenario_.control : sites_.at(listener.name));
+      peers.push_back(spurt.mode == "network" ? *scenario_.control : *site_of(listener.name));
     }
   }
   if (peers.empty()) {
@@ -48,7 +52,7 @@ Blame LossTracer::why_unacknowledged(const SpurtReport& spurt, std::size_t talke
 
 Blame LossTracer::why_not_played(Inquiry& inquiry, const ListenerReport& listener) {
   const auto& [spurt, frame, sent_s, blames] = inquiry;
-  const std::size_t site = sites_.at(listener.name);
+  const std::size_t site = *site_of(listener.name);
   if (frame.copies.empty() || (frame.copies.front().sender == site_of(spurt.talker) &&
                                !air_.is_on_air(frame.copies.front()))) {
     return {Cause::not_sent, spurt.talker, "", "not sent by " + spurt.talker};
@@ -69,7 +73,7 @@ Blame LossTracer::why_not_played(Inquiry& inquiry, const ListenerReport& listene
     return on_the_way;
   }
   if (beliefs_[site].talker.at(sent_s) == listener.name) {
-    return {Cause::own_transmission, "", listener.name, listener.name + " was talking too"};
+    return talking_too(listener.name);
   }
   return source_of(inquiry, site) && is_cut_off_by_end(frame.copies.back().from_s) ? under_way
                                                                                    : on_the_way;
@@ -79,12 +83,12 @@ Blame LossTracer::why_decoded_in_vain(const Inquiry& inquiry,
                                       const ListenerReport& listener) const {
   const SpurtReport& spurt = inquiry.spurt;
   const std::string& name = listener.name;
-  const Beliefs& beliefs = beliefs_[sites_.at(name)];
-  const double decoded_s = inquiry.frame.decoded_s.at(sites_.at(name));
+  const Beliefs& beliefs = beliefs_[*site_of(name)];
+  const double decoded_s = inquiry.frame.decoded_s.at(*site_of(name));
   const std::string& followed = beliefs.talker.at(decoded_s);
   const bool is_on_network = beliefs.is_on_network.at(decoded_s);
   if (followed == name || beliefs.talker.at(inquiry.sent_s) == name) {
-    return {Cause::own_transmission, "", name, name + " was talking too"};
+    return talking_too(name);
   }
   if (!followed.empty() && followed != spurt.talker) {
     return {Cause::other_call, "", name, fmt::format("{} was listening to {}", name, followed)};
@@ -185,7 +189,7 @@ Blame LossTracer::why_without_route(Inquiry& inquiry, std::size_t site) {
   }
   const std::string& name = scenario_.names[site];
   const auto source =
-      ways_.source_of(site, inquiry.spurt, sites_.at(inquiry.spurt.talker), inquiry.sent_s);
+      ways_.source_of(site, inquiry.spurt, *site_of(inquiry.spurt.talker), inquiry.sent_s);
   return source ? why_not_from(inquiry, *source, site)
                 : Blame{Cause::no_route, "", name,
                         fmt::format("no route, as nobody in {}'s range sent it", name)};

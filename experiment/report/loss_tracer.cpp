@@ -3,8 +3,6 @@
 
 #include <fmt/core.h>
 
-#include <nlohmann/json.hpp>
-
 namespace talkaround::experiment {
 namespace {
 
@@ -28,55 +26,45 @@ Blame not_addressed(const SpurtReport& spurt, const ListenerReport& listener) {
 
 }  // namespace
 
-LossTracer::LossTracer(const Scenario& scenario, std::vector<SpurtReport>& spurts)
+LossTracer::LossTracer(const Scenario& scenario, AirHistory& air, std::vector<SpurtReport>& spurts)
     : scenario_(scenario),
       spurts_(spurts),
       frame_s_(to_seconds(scenario.profile->frame.duration)),
-      air_(scenario),
+      air_(air),
       ways_(scenario, air_),
       beliefs_(scenario.nodes.size()),
-      last_sent_(scenario.nodes.size()) {
-  for (const std::string& name : scenario.names) {
-    sites_.emplace(name, sites_.size());
-  }
-}
+      last_sent_(scenario.nodes.size()) {}
 
-std::optional<std::size_t> LossTracer::site_of(const std::string& node) const {
-  const auto found = sites_.find(node);
-  return found == sites_.end() ? std::nullopt : std::optional(found->second);
-}
-
-void LossTracer::add(const std::string& node, const std::string& kind, const nlohmann::json& event,
+void LossTracer::add(std::optional<std::size_t> site, const Event& event,
                      std::optional<FrameKey> key) {
-  if (kind == "heard" && !key) {
+  if (event.kind == "heard" && !key) {
     return;
   }
-  settle_until(event.at("t_s").get<double>() - followed_s);
-  if (kind == "spoken" && key) {
-    frames_[*key] = {event.at("spoken_s")};
+  settle_until(event.time_s - followed_s);
+  if (event.kind == "spoken" && key) {
+    frames_[*key] = {event.number("spoken_s")};
     unsettled_.push_back(*key);
     return;
   }
-  const std::optional<std::size_t> site = site_of(node);
   if (!site) {
     return;
   }
   if (key && frames_.contains(*key)) {
-    note_progress(*site, kind, event, *key);
-  } else if (kind == "sent") {
+    note_progress(*site, event, *key);
+  } else if (event.kind == "sent") {
     last_sent_[*site].reset();
-  } else if (kind == "ended" && event.at("by") == "no-ack") {
-    note_stop(*site, event.at("t_s"));
-  } else if (kind == "dropped" && !last_sent_[*site]) {
-    last_dropped_s_ = event.at("t_s");
-  } else if (kind == "dropped") {
+  } else if (event.kind == "ended" && event.text("by") == "no-ack") {
+    note_stop(*site, event.time_s);
+  } else if (event.kind == "dropped" && !last_sent_[*site]) {
+    last_dropped_s_ = event.time_s;
+  } else if (event.kind == "dropped") {
     std::vector<Copy>& copies = frames_.at(*last_sent_[*site]).copies;
     std::find_if(copies.rbegin(), copies.rend(), [&](const Copy& copy) {
       return copy.sender == site;
     })->is_dropped = true;
   } else {
-    air_.add(*site, kind, event);
-    note_belief(*site, kind, event);
+    air_.add(*site, event);
+    note_belief(*site, event);
   }
 }
 
@@ -87,20 +75,18 @@ void LossTracer::note_stop(std::size_t talker, double time_s) {
   stops_[{spurt->talker, spurt->pressed_s}] = why_unacknowledged(*spurt, talker, time_s);
 }
 
-void LossTracer::note_belief(std::size_t site, const std::string& kind,
-                             const nlohmann::json& event) {
+void LossTracer::note_belief(std::size_t site, const Event& event) {
   Beliefs& beliefs = beliefs_[site];
-  const double time_s = event.at("t_s");
-  if (kind == "floor") {
+  const double time_s = event.time_s;
+  if (event.kind == "floor") {
     beliefs.followed_s[beliefs.talker.at(time_s)] = time_s;
-    beliefs.talker.set(time_s, event.at("talker").is_null() ? "" : event.at("talker"));
-  } else if (kind == "mode") {
-    beliefs.is_on_network.set(time_s, event.at("mode") == "network");
-  } else if (kind == "route") {
-    const std::string origin = event.at("origin");
-    beliefs.sources[origin].set(
-        time_s, site_of(event.at("via").is_null() ? origin : event.at("via").get<std::string>()));
-  } else if (kind == "power-off") {
+    beliefs.talker.set(time_s, event.text("talker"));
+  } else if (event.kind == "mode") {
+    beliefs.is_on_network.set(time_s, event.text("mode") == "network");
+  } else if (event.kind == "route") {
+    const std::string& origin = event.text("origin");
+    beliefs.sources[origin].set(time_s, site_of(event.has("via") ? event.text("via") : origin));
+  } else if (event.kind == "power-off") {
     beliefs.talker.set(time_s, "");
     beliefs.is_on_network.set(time_s, false);
     for (auto& [origin, source] : beliefs.sources) {
@@ -109,32 +95,31 @@ void LossTracer::note_belief(std::size_t site, const std::string& kind,
   }
 }
 
-void LossTracer::note_progress(std::size_t site, const std::string& kind,
-                               const nlohmann::json& event, FrameKey key) {
+void LossTracer::note_progress(std::size_t site, const Event& event, FrameKey key) {
   Frame& frame = frames_.at(key);
-  if (kind == "played") {
+  if (event.kind == "played") {
     frame.played.insert(site);
   }
-  if (kind != "sent" && kind != "heard") {
+  if (event.kind != "sent" && event.kind != "heard") {
     return;
   }
-  const bool is_in_cell = event.at("message") == "speech";
+  const bool is_in_cell = event.text("message") == "speech";
   const std::optional<std::size_t> addressee =
-      is_in_cell && !event.at("to").is_null() ? site_of(event.at("to")) : std::nullopt;
-  if (kind == "sent") {
-    frame.copies.push_back({site, event.at("on_air_s"), addressee});
+      is_in_cell && event.has("to") ? site_of(event.text("to")) : std::nullopt;
+  if (event.kind == "sent") {
+    frame.copies.push_back({site, event.number("on_air_s"), addressee});
     last_sent_[site] = key;
   } else if (!is_in_cell || site == scenario_.control ||
-             (site_of(event.at("sender")) == scenario_.control &&
+             (site_of(event.text("sender")) == scenario_.control &&
               addressee.value_or(site) == site)) {
-    frame.decoded_s.try_emplace(site, event.at("t_s"));
+    frame.decoded_s.try_emplace(site, event.time_s);
   }
 }
 
-bool LossTracer::has_played(FrameKey key, const std::string& node) const {
+bool LossTracer::has_played(FrameKey key, std::size_t site) const {
   const auto found = frames_.find(key);
   // One that is played after it was settled has been counted as lost.
-  return found == frames_.end() || found->second.played.contains(sites_.at(node));
+  return found == frames_.end() || found->second.played.contains(site);
 }
 
 void LossTracer::settle_until(double spoken_s) {
@@ -165,7 +150,7 @@ void LossTracer::settle(FrameKey key, const Frame& frame) {
   Inquiry inquiry{spurt, frame,
                   frame.copies.empty() ? frame.spoken_s : frame.copies.front().from_s};
   for (ListenerReport& listener : spurt.listeners) {
-    if (!frame.played.contains(sites_.at(listener.name))) {
+    if (!frame.played.contains(*site_of(listener.name))) {
       add_loss(listener, {key.frame, 1, std::max(frame.spoken_s, *spurt.speech_s),
                           listener.is_addressed ? why_not_played(inquiry, listener)
                                                 : not_addressed(spurt, listener)});

@@ -3,33 +3,22 @@
 #include <set>
 
 #include "experiment/report/best_ways.hpp"
+#include "experiment/report/frame_key.hpp"
 #include "experiment/report/report.hpp"
 
 namespace talkaround::experiment {
-
-/// A spurt's place in the report, and a frame's in that spurt.
-struct FrameKey {
-  std::size_t spurt;
-  int frame;
-
-  bool operator==(const FrameKey&) const = default;
-  bool operator<(const FrameKey& other) const {
-    return std::pair(spurt, frame) < std::pair(other.spurt, other.frame);
-  }
-};
 
 /// Follows each frame from the microphone to every listener, and gives each one that was not played
 /// its cause. A frame is settled and forgotten a few seconds after it was spoken.
 class LossTracer {
  public:
-  /// It adds to the spurts' lists of losses.
-  LossTracer(const Scenario& scenario, std::vector<SpurtReport>& spurts);
+  /// It feeds the air's history, and adds to the spurts' lists of losses.
+  LossTracer(const Scenario& scenario, AirHistory& air, std::vector<SpurtReport>& spurts);
 
   /// Takes every line of events.jsonl in order, with its frame if it is about one.
-  void add(const std::string& node, const std::string& kind, const nlohmann::json& event,
-           std::optional<FrameKey> key);
+  void add(std::optional<std::size_t> site, const Event& event, std::optional<FrameKey> key);
 
-  bool has_played(FrameKey key, const std::string& node) const;
+  bool has_played(FrameKey key, std::size_t site) const;
 
   void finish(double end_s);
 
@@ -65,10 +54,11 @@ class LossTracer {
     std::map<std::size_t, Blame> blames;
   };
 
-  std::optional<std::size_t> site_of(const std::string& node) const;
-  void note_belief(std::size_t site, const std::string& kind, const nlohmann::json& event);
-  void note_progress(std::size_t site, const std::string& kind, const nlohmann::json& event,
-                     FrameKey key);
+  std::optional<std::size_t> site_of(const std::string& node) const {
+    return scenario_.site_of(node);
+  }
+  void note_belief(std::size_t site, const Event& event);
+  void note_progress(std::size_t site, const Event& event, FrameKey key);
   void note_stop(std::size_t talker, double time_s);
   void settle_until(double spoken_s);
   void settle(FrameKey key, const Frame& frame);
@@ -87,8 +77,7 @@ class LossTracer {
   const Scenario& scenario_;
   std::vector<SpurtReport>& spurts_;
   double frame_s_;
-  std::map<std::string, std::size_t> sites_;
-  AirHistory air_;
+  AirHistory& air_;
   BestWays ways_;
   std::vector<Beliefs> beliefs_;
   std::map<FrameKey, Frame> frames_;

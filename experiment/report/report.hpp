@@ -134,21 +134,29 @@ struct RunSummary {
   std::array<std::int64_t, cause_names.size()> lost{};
 };
 
+/// Something that the protocols must never do, whatever the air does.
+struct ProtocolFault {
+  std::string kind;
+  double at_s;
+  std::string why;
+};
+
 struct Report {
+  std::string engine;
   RunSummary summary;
   /// Why the run broke off, if it did.
   std::optional<std::string> failure;
   /// What the scenario asked for in vain.
   std::vector<std::string> warnings;
+  std::vector<ProtocolFault> faults;
   std::vector<SpurtReport> spurts;
   std::vector<MessageReport> messages;
   std::optional<InfrastructureReport> infrastructure;
   std::map<std::string, NodeReport> nodes;
   std::vector<ExpectationResult> expectations;
-  /// For report.html: how many frames each listener had with each delay, and the JSON of a Picture
-  /// and a Chronicle.
+  /// For report.html: how many frames each listener had with each delay, and the JSON of a
+  /// Chronicle.
   std::map<std::string, std::map<int, int>> delays_ms;
-  std::string picture;
   std::string chronicle;
   /// Short of the scenario's duration if the run was interrupted.
   double emulated_s = 0;

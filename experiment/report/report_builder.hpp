@@ -1,14 +1,11 @@
 #pragma once
 
-#include <nlohmann/json_fwd.hpp>
-
 #include <set>
-#include "experiment/report/chronicle.hpp"
+#include "experiment/report/fault_watch.hpp"
 #include "experiment/report/loss_tracer.hpp"
 #include "experiment/report/report.hpp"
 #include "experiment/report/tallies.hpp"
 #include "experiment/scenario/scenario.hpp"
-#include "observe/picture/picture.hpp"
 
 namespace talkaround::experiment {
 
@@ -19,8 +16,8 @@ class ReportBuilder {
   ReportBuilder(const ReportBuilder&) = delete;
   ReportBuilder& operator=(const ReportBuilder&) = delete;
 
-  /// In order of time.
-  void add(const nlohmann::json& event);
+  /// In order of time. A wired user has no site.
+  void add(std::optional<std::size_t> site, const Event& event);
 
   /// Also checks the scenario's expectations.
   Report finish(double emulated_s);
@@ -29,12 +26,20 @@ class ReportBuilder {
   /// How often each delay occurred, in tenths of a millisecond.
   using Delays = std::map<std::int64_t, int>;
 
+  /// One listener of one spurt.
+  struct Ear {
+    /// Its place among the spurt's listeners.
+    std::size_t place;
+    Delays delays;
+    std::optional<double> last_played_s;
+  };
+
   /// A spurt whose number is still in use on the air.
   struct OpenSpurt {
     std::size_t index;
     std::map<int, double> spoken_s;
-    std::map<std::string, Delays> delays;
-    std::map<std::string, double> last_played_s;
+    /// By the site.
+    std::unordered_map<std::size_t, Ear> ears;
     int frames_spoken = 0;
 
     /// Undoes the wrap of a recent frame's number.
@@ -43,21 +48,23 @@ class ReportBuilder {
     }
   };
 
-  void add_press(const std::string& node, const nlohmann::json& event);
-  void add_floor_event(const std::string& node, const std::string& kind,
-                       const nlohmann::json& event);
-  void add_sent(const std::string& node, const nlohmann::json& event);
-  void add_played(const std::string& node, const nlohmann::json& event);
-  OpenSpurt* spurt_of(const nlohmann::json& event);
-  std::optional<FrameKey> frame_of(const nlohmann::json& event);
-  void add_spoken(const std::string& node, const nlohmann::json& event);
+  void add_press(const Event& event);
+  void add_count(std::size_t site, const Event& event);
+  void add_grant(const Event& event);
+  void add_floor_event(const Event& event);
+  void add_sent(NodeReport& counts, const Event& event);
+  void add_played(std::size_t site, const Event& event, std::optional<FrameKey> key);
+  OpenSpurt* spurt_of(const Event& event);
+  std::optional<FrameKey> frame_of(const Event& event);
+  void add_spoken(const Event& event);
   void close(const OpenSpurt& spurt);
-  void follow_key(const std::string& node, const std::string& kind, const nlohmann::json& event);
+  void follow_key(const Event& event);
 
   const Scenario& scenario_;
   Report report_;
-  observe::Picture picture_;
-  Chronicle chronicle_;
+  std::vector<NodeReport> counts_;
+  AirHistory air_;
+  FaultWatch faults_;
   DropTally drops_;
   LossTracer tracer_;
   MessageTally messages_;

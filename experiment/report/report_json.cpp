@@ -143,10 +143,12 @@ std::string report_json(const Scenario& scenario, const Report& report,
   OrderedJson json{
       {"format", report_format},
       {"version", version()},
+      {"engine", report.engine},
       {"seed", scenario.world.seed},
       {"emulated_s", report.emulated_s},
       {"failure", or_null(report.failure)},
       {"warnings", report.warnings},
+      {"faults", OrderedJson::array()},
       {"summary", json_of(report.summary)},
       {"spurts", OrderedJson::array()},
       {"messages", OrderedJson::array()},
@@ -159,6 +161,9 @@ std::string report_json(const Scenario& scenario, const Report& report,
         {"peak_memory_mb", rounded(report.peak_memory_mb, 1)},
         {"scenario", scenario.file.string()},
         {"out", folder.string()}}}};
+  for (const auto& [kind, at_s, why] : report.faults) {
+    json["faults"].push_back({{"kind", kind}, {"at_s", rounded(at_s, 4)}, {"why", why}});
+  }
   for (const SpurtReport& spurt : report.spurts) {
     json["spurts"].push_back(json_of(spurt));
   }

@@ -2,10 +2,8 @@
 
 #include <sys/resource.h>
 
-#include <nlohmann/json.hpp>
-
 #include "core/files.hpp"
-#include "experiment/report/event_merge.hpp"
+#include "experiment/report/chronicle.hpp"
 #include "experiment/report/report_builder.hpp"
 #include "experiment/report/report_json.hpp"
 #include "observe/event_json.hpp"
@@ -20,39 +18,54 @@ double peak_memory_mb() {
   return static_cast<double>(usage.ru_maxrss) / 1024;
 }
 
-/// Merges the nodes' logs into events.jsonl, and returns what they show.
-Report merge_events(const Scenario& scenario, const ResultFolder& folder, double emulated_s) {
-  std::vector<std::filesystem::path> parts(scenario.names.size());
-  std::ranges::transform(scenario.names, parts.begin(),
-                         std::bind_front(&ResultFolder::event_part_of, &folder));
-  parts.push_back(folder.air_event_part());
-  // A node may have failed before it began its log.
-  std::erase_if(parts, [](const auto& part) { return !std::filesystem::is_regular_file(part); });
-  OutputFile merged(folder.events());
-  merged.write(observe::events_header());
-  ReportBuilder builder(scenario);
-  observe::AirCapture capture(folder.air_capture(), scenario.names);
-  merge_event_files(parts, [&](const std::string& line, const nlohmann::json& event) {
-    merged.write(line + '\n');
-    builder.add(event);
-    capture.add(event);
-  });
-  merged.flush();
-  capture.flush();
-  for (const std::filesystem::path& part : parts) {
-    std::filesystem::remove(part);
+/// Takes a run's events into events.jsonl, air.pcapng and the report.
+class Minutes {
+ public:
+  Minutes(const Scenario& scenario, const ResultFolder& folder)
+      : scenario_(scenario),
+        lines_(folder.events()),
+        capture_(folder.air_capture(), scenario.names, scenario.engine.credit()),
+        builder_(scenario),
+        chronicle_(scenario) {
+    lines_.write(observe::events_header(scenario.engine.name));
   }
-  return builder.finish(emulated_s);
-}
+
+  void add(const Event& event, std::string_view line) {
+    lines_.write(line.empty() ? event.line() : line);
+    capture_.add(event);
+    const std::optional<std::size_t> site = scenario_.site_of(event.node);
+    builder_.add(site, event);
+    if (site) {
+      chronicle_.add(*site, event);
+    }
+  }
+
+  Report finish(double emulated_s) {
+    lines_.flush();
+    capture_.flush();
+    Report report = builder_.finish(emulated_s);
+    report.chronicle = chronicle_.finish(emulated_s);
+    return report;
+  }
+
+ private:
+  const Scenario& scenario_;
+  OutputFile lines_;
+  observe::AirCapture capture_;
+  ReportBuilder builder_;
+  Chronicle chronicle_;
+};
 
 }  // namespace
 
 Report run_scenario(const Scenario& scenario, const ResultFolder& folder,
                     const RunOptions& options) {
   const auto began = std::chrono::steady_clock::now();
+  Minutes minutes(scenario, folder);
   double emulated_s = 0;
   const auto write_report = [&](std::optional<std::string> failure) {
-    Report report = merge_events(scenario, folder, emulated_s);
+    Report report = minutes.finish(emulated_s);
+    folder.remove_event_parts(scenario.names);
     report.failure = std::move(failure);
     report.wall_s = to_seconds(std::chrono::steady_clock::now() - began);
     report.peak_memory_mb = peak_memory_mb();
@@ -62,7 +75,7 @@ Report run_scenario(const Scenario& scenario, const ResultFolder& folder,
   RunOptions watched = options;
   watched.on_progress = [&](double time_s) { options.on_progress(emulated_s = time_s); };
   try {
-    emulated_s = emulate(scenario, folder, watched);
+    emulated_s = emulate(scenario, folder, watched, std::bind_front(&Minutes::add, &minutes));
   } catch (const RunError& failure) {
     std::optional<Report> partial;
     try {
@@ -74,6 +87,15 @@ Report run_scenario(const Scenario& scenario, const ResultFolder& folder,
     throw RunFailed(std::move(*partial));
   }
   return write_report(std::nullopt);
+}
+
+Report score_scenario(const Scenario& scenario, const ResultFolder& folder,
+                      const RunOptions& options) {
+  ReportBuilder builder(scenario);
+  return builder.finish(
+      emulate(scenario, folder, options, [&](const Event& event, std::string_view /*line*/) {
+        builder.add(scenario.site_of(event.node), event);
+      }));
 }
 
 }  // namespace talkaround::experiment

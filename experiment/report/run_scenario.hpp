@@ -22,4 +22,8 @@ class RunFailed : public RunError {
 Report run_scenario(const Scenario& scenario, const ResultFolder& folder,
                     const RunOptions& options);
 
+/// Only the report, for when there will be thousands. The folder gets what the nodes write.
+Report score_scenario(const Scenario& scenario, const ResultFolder& folder,
+                      const RunOptions& options);
+
 }  // namespace talkaround::experiment

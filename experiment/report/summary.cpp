@@ -36,8 +36,7 @@ RunSummary summary_of(const Report& report) {
     summary.unserved_presses += static_cast<int>(!spurt.speech_s);
     frames_said += spurt.frames_said;
     // A wired user's frames reach the control node without a burst.
-    bursts += spurt.frames_relayed +
-              (report.nodes.at(spurt.talker).bursts_sent > 0 ? spurt.frames_sent : 0);
+    bursts += spurt.frames_relayed + (report.nodes.contains(spurt.talker) ? spurt.frames_sent : 0);
     for (const ListenerReport& listener : spurt.listeners) {
       if (listener.is_addressed && spurt.frames_said > 0) {
         add_pair(summary, spurt, listener);

@@ -1,41 +1,37 @@
 #include "experiment/report/tallies.hpp"
 
 #include <fmt/core.h>
-#include <nlohmann/json.hpp>
 
 #include "core/units.hpp"
 
 namespace talkaround::experiment {
 namespace {
 
-template <typename Value>
-std::optional<Value> optional_field(const nlohmann::json& event, const char* field) {
-  const auto found = event.find(field);
-  return found == event.end() || found->is_null() ? std::nullopt
-                                                  : std::optional(found->get<Value>());
+std::optional<std::string> text_if_any(const Event& event, std::string_view field) {
+  return event.has(field) ? std::optional(event.text(field)) : std::nullopt;
 }
 
 }  // namespace
 
-void MessageTally::add(const std::string& node, const std::string& kind,
-                       const nlohmann::json& event) {
-  const double time_s = rounded(event.at("t_s").get<double>(), 4);
-  const std::pair id(event.value("from", node), event.at("serial").get<int>());
-  if (kind == "message-sent") {
+void MessageTally::add(const Event& event) {
+  const double time_s = rounded(event.time_s, 4);
+  const std::string& node = event.node;
+  const std::pair id(text_if_any(event, "from").value_or(node), event.integer("serial"));
+  if (event.kind == "message-sent") {
     latest_[id] = messages_.size();
-    messages_.push_back({node, optional_field<std::string>(event, "to"), event.at("group"), time_s,
-                         optional_field<std::string>(event, "text"),
-                         optional_field<int>(event, "status"),
-                         optional_field<std::string>(event, "order")});
+    messages_.push_back(
+        {node, text_if_any(event, "to"), event.text("group"), time_s, text_if_any(event, "text"),
+         event.has("status") ? std::optional(event.integer("status")) : std::nullopt,
+         text_if_any(event, "order")});
     return;
   }
   MessageReport& message = messages_[latest_.at(id)];
-  if (kind == "message-received") {
+  if (event.kind == "message-received") {
     message.recipients.try_emplace(node, RecipientReport{time_s});
-  } else if (kind == "message-reported") {
-    RecipientReport& recipient = message.recipients[event.at("by")];
+  } else if (event.kind == "message-reported") {
+    RecipientReport& recipient = message.recipients[event.text("by")];
     recipient.reported_s = time_s;
-    recipient.verdict = event.at("verdict");
+    recipient.verdict = event.text("verdict");
     message.outcome = recipient.verdict == "delivered" ? "delivered" : "refused";
   } else {
     message.outcome = "failed";
@@ -45,16 +41,16 @@ void MessageTally::add(const std::string& node, const std::string& kind,
 DropTally::DropTally(const Scenario& scenario) {
   for (std::size_t node = 0; node < scenario.nodes.size(); ++node) {
     for (const Action& action : scenario.nodes[node].actions) {
-      if (const auto* drop = std::get_if<Drop>(&action.deed)) {
+      if (const auto* drop = std::get_if<Drop>(&action.deed); drop != nullptr && !drop->is_upset) {
         unmet_.emplace(scenario.names[node], drop->message);
       }
     }
   }
 }
 
-void DropTally::add(const std::string& node, const std::string& kind, const nlohmann::json& event) {
-  if (kind == "dropped") {
-    unmet_.erase({node, event.at("message")});
+void DropTally::add(const Event& event) {
+  if (event.kind == "dropped") {
+    unmet_.erase({event.node, event.text("message")});
   }
 }
 
@@ -67,17 +63,20 @@ std::vector<std::string> DropTally::warnings() const {
   return lines;
 }
 
-void CellTally::add(const std::string& kind, const nlohmann::json& event) {
-  if (kind != "slots" && kind != "power-off") {
+void CellTally::add(const Event& event) {
+  if (event.kind != "slots" && event.kind != "power-off") {
     return;
   }
-  const double time_s = event.at("t_s");
+  const double time_s = event.time_s;
   slot_seconds_ += slots_ * (time_s - std::exchange(since_s_, time_s));
-  slots_ = event.value("slots", 0);
-  report_.peak_calls = std::max(report_.peak_calls, event.value("calls", 0));
+  const auto count = [&](std::string_view field) {
+    return event.has(field) ? event.integer(field) : 0;
+  };
+  slots_ = count("slots");
+  report_.peak_calls = std::max(report_.peak_calls, count("calls"));
   report_.peak_slots_used = std::max(report_.peak_slots_used, slots_);
   report_.peak_slots_reserved =
-      std::max(report_.peak_slots_reserved, slots_ - event.value("streams", 0) + report_.streams);
+      std::max(report_.peak_slots_reserved, slots_ - count("streams") + report_.streams);
 }
 
 InfrastructureReport CellTally::finish(double end_s) const {

@@ -1,18 +1,20 @@
 #pragma once
 
-#include <nlohmann/json_fwd.hpp>
 #include <set>
 
 #include "experiment/report/report.hpp"
 #include "experiment/scenario/scenario.hpp"
+#include "observe/event.hpp"
 
 namespace talkaround::experiment {
+
+using observe::Event;
 
 // The parts of a report that are not about spurts. Each takes the lines of events.jsonl in order.
 
 class MessageTally {
  public:
-  void add(const std::string& node, const std::string& kind, const nlohmann::json& event);
+  void add(const Event& event);
   const std::vector<MessageReport>& messages() const { return messages_; }
 
  private:
@@ -26,7 +28,7 @@ class MessageTally {
 class DropTally {
  public:
   explicit DropTally(const Scenario& scenario);
-  void add(const std::string& node, const std::string& kind, const nlohmann::json& event);
+  void add(const Event& event);
   std::vector<std::string> warnings() const;
 
  private:
@@ -40,7 +42,7 @@ class CellTally {
       : report_{.voice_slots = voice_slots, .streams = streams, .groups = groups} {}
 
   /// Only the control node's.
-  void add(const std::string& kind, const nlohmann::json& event);
+  void add(const Event& event);
   InfrastructureReport finish(double end_s) const;
 
  private:

@@ -1,37 +1,35 @@
 #include "experiment/run/air_log.hpp"
 
-#include <fmt/core.h>
+#include <utility>
 
-#include <nlohmann/json.hpp>
+#include "core/units.hpp"
 
 namespace talkaround::experiment {
 
-AirLog::AirLog(const std::filesystem::path& file, const std::vector<std::string>& names)
-    : file_(file), offsets_hz_(names.size()) {
-  for (const std::string& name : names) {
-    quoted_names_.push_back(
-        nlohmann::json(name).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace));
+void AirLog::write(double time_s, std::size_t site, std::string_view kind,
+                   std::initializer_list<Field> fields) {
+  observe::Event event;
+  event.time_s = rounded(time_s, 6);
+  event.node = names_[site];
+  event.kind = kind;
+  for (const auto& [key, value] : fields) {
+    event.add(key, value);
   }
-}
-
-void AirLog::write(double time_s, std::size_t site, std::string_view event,
-                   const std::string& fields) {
-  file_.write(fmt::format(R"({{"t_s":{:.6f},"node":{},"event":"{}",{}}})"
-                          "\n",
-                          time_s, quoted_names_[site], event, fields));
+  on_event_(std::move(event));
 }
 
 void AirLog::write_tunings() {
   for (const auto& [when, offset_hz] : std::exchange(unwritten_tunings_, {})) {
-    write(when.first, when.second, "antenna-tuned", fmt::format(R"("offset_hz":{})", offset_hz));
+    write(when.first, when.second, "antenna-tuned", {{"offset_hz", offset_hz}});
   }
 }
 
 void AirLog::handle_emission(double time_s, std::size_t site, const air::Emission& emission) {
   write_tunings();
   write(time_s, site, "on-air",
-        fmt::format(R"("from_s":{:.6f},"until_s":{:.6f},"level_db":{:.1f})", emission.from_s,
-                    emission.until_s, emission.level_db));
+        {{"from_s", rounded(emission.from_s, 6)},
+         {"until_s", rounded(emission.until_s, 6)},
+         {"level_db", rounded(emission.level_db, 1)}});
 }
 
 void AirLog::handle_tuning(double time_s, std::size_t site, std::int64_t offset_hz) {
@@ -42,12 +40,7 @@ void AirLog::handle_tuning(double time_s, std::size_t site, std::int64_t offset_
 
 void AirLog::handle_move(double time_s, std::size_t site, Position position) {
   write_tunings();
-  write(time_s, site, "moved", fmt::format(R"("position_m":[{},{}])", position.x_m, position.y_m));
-}
-
-void AirLog::finish() {
-  write_tunings();
-  file_.flush();
+  write(time_s, site, "moved", {{"position_m", observe::Event::List{position.x_m, position.y_m}}});
 }
 
 }  // namespace talkaround::experiment

@@ -1,87 +1,30 @@
 #include "experiment/run/emulation.hpp"
 
-#include <sched.h>
-
-#include <atomic>
-
-#include "air/hub.hpp"
 #include "core/error.hpp"
-#include "core/files.hpp"
-#include "core/scratch_folder.hpp"
-#include "experiment/run/air_log.hpp"
-#include "experiment/run/crew.hpp"
-#include "experiment/run/scripted_node.hpp"
 
 namespace talkaround::experiment {
-namespace {
 
-void ignore_notice(const std::string& /*notice*/) {}
-
-double run_air(const Scenario& scenario, const std::string& address, Crew& crew, AirLog& log,
-               const RunOptions& options) {
-  air::Hub hub(scenario.world,
-               {.address = address,
-                .duration_s = scenario.duration_s,
-                .transmit_lead = scenario.transmit_lead,
-                .keeps_wall_time = options.keeps_wall_time,
-                .needs_everyone = true,
-                .patience = run_patience,
-                .witness = &log},
-               ignore_notice);
-  return hub.run(options.stop, [&](double time_s) {
-    crew.check();
-    if (options.stage != nullptr) {
-      options.stage->moves.collect([&](const auto& move) {
-        hub.move(move.first, move.second);
-        log.handle_move(time_s, move.first, move.second);
-      });
+void require_suitable(const Scenario& scenario, const RunOptions& options) {
+  const auto has_faults = [](const ScenarioNode& node) { return !node.faults.empty(); };
+  if (options.radio == RadioKind::loopback && std::ranges::any_of(scenario.nodes, has_faults)) {
+    throw InputError("{} has radio-fault events, which need --radio virtual-usrp",
+                     scenario.file.string());
+  }
+  for (const auto& [option, is_given] :
+       {std::pair("--record", std::ranges::any_of(scenario.nodes, &ScenarioNode::is_recorded)),
+        std::pair("--radio virtual-usrp", options.radio == RadioKind::virtual_usrp),
+        std::pair("--processes", options.uses_processes),
+        std::pair("--serve", options.stage != nullptr)}) {
+    if (is_given && !scenario.engine.has_samples) {
+      throw InputError("{} {}", option, scenario.engine.lack_of_samples());
     }
-    options.on_progress(time_s);
-  });
+  }
 }
 
-}  // namespace
-
-double emulate(const Scenario& scenario, const ResultFolder& folder, const RunOptions& options) {
-  allow_many_open_files();
-  static std::atomic<int> runs = 0;
-  std::optional<ScratchFolder> sockets;
-  const std::string address = options.uses_processes
-                                  ? fmt::format("ipc://{}/air", sockets.emplace().path().string())
-                                  : fmt::format("inproc://air-{}", ++runs);
-
-  const Crew::Job run_node = [&](std::size_t index, const std::stop_token& stop) {
-    if (!options.keeps_wall_time) {
-      // A node that is woken then leaves the hub its core, to finish the step.
-      const sched_param priority{};
-      sched_setscheduler(0, SCHED_BATCH, &priority);
-    }
-    run_scripted_node(scenario, index,
-                      *open_scripted_radio(scenario, index, options.radio, address, stop), folder,
-                      options.stage != nullptr ? &options.stage->taps[index] : nullptr);
-  };
-  const std::unique_ptr<Crew> crew = options.uses_processes
-                                         ? Crew::in_processes(scenario.names, run_node)
-                                         : Crew::in_threads(scenario.names, run_node);
-  double emulated_s = 0;
-  try {
-    AirLog log(folder.air_event_part(), scenario.names);
-    emulated_s = run_air(scenario, address, *crew, log, options);
-    log.finish();
-  } catch (const radio::RadioLost&) {
-    // The node that left knows why.
-    crew->finish();
-    throw;
-  } catch (const Error&) {
-    crew->wait_briefly();
-    throw;
-  }
-  if (emulated_s == 0) {
-    throw RunError("interrupted before the run began");
-  }
-  crew->finish();
-
-  return emulated_s;
+double emulate(const Scenario& scenario, const ResultFolder& folder, const RunOptions& options,
+               const RunEventHandler& on_event) {
+  return (scenario.engine.has_samples ? emulate_samples : emulate_bursts)(scenario, folder, options,
+                                                                          on_event);
 }
 
 }  // namespace talkaround::experiment

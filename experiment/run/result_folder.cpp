@@ -17,7 +17,7 @@ ResultFolder ResultFolder::claim(const fs::path& folder, const Scenario& scenari
   } else {
     std::ranges::for_each(claimed.files_of(scenario.names), refuse_to_overwrite);
   }
-  make_folder(folder / "audio");
+  make_folder(scenario.codes_speech() ? folder / "audio" : folder);
   return claimed;
 }
 
@@ -56,6 +56,19 @@ void ResultFolder::remove_earlier_result(std::vector<std::string> nodes) const {
     if (!fs::is_directory(file, ignored)) {
       fs::remove(file, ignored);
     }
+  }
+}
+
+void ResultFolder::remove_event_parts(const std::vector<std::string>& nodes) const {
+  std::error_code ignored;
+  const auto remove_part = [&](const fs::path& part) {
+    if (fs::is_regular_file(part, ignored)) {
+      fs::remove(part, ignored);
+    }
+  };
+  remove_part(air_event_part());
+  for (const std::string& node : nodes) {
+    remove_part(event_part_of(node));
   }
 }
 

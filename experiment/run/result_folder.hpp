@@ -30,6 +30,8 @@ class ResultFolder {
   /// Each node logs alone, and the logs are merged at the end.
   std::filesystem::path event_part_of(const std::string& node) const;
   std::filesystem::path air_event_part() const { return path_ / "air-events.part"; }
+  /// Once events.jsonl is safe.
+  void remove_event_parts(const std::vector<std::string>& nodes) const;
 
  private:
   explicit ResultFolder(std::filesystem::path folder) : path_(std::move(folder)) {}

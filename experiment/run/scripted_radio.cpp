@@ -7,14 +7,6 @@
 
 namespace talkaround::experiment {
 
-void require_suitable(const Scenario& scenario, RadioKind kind) {
-  const auto has_faults = [](const ScenarioNode& node) { return !node.faults.empty(); };
-  if (kind == RadioKind::loopback && std::ranges::any_of(scenario.nodes, has_faults)) {
-    throw InputError("{} has radio-fault events, which need --radio virtual-usrp",
-                     scenario.file.string());
-  }
-}
-
 std::unique_ptr<radio::Radio> open_scripted_radio(const Scenario& scenario, std::size_t index,
                                                   RadioKind kind, const std::string& address,
                                                   const std::stop_token& stop) {

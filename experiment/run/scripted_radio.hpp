@@ -12,9 +12,6 @@ enum class RadioKind { loopback, virtual_usrp };
 /// for a hang, on however slow a machine.
 inline constexpr Duration run_patience = 60s;
 
-/// Throws an InputError if the scenario asks for what this kind of radio cannot do.
-void require_suitable(const Scenario& scenario, RadioKind kind);
-
 std::unique_ptr<radio::Radio> open_scripted_radio(const Scenario& scenario, std::size_t index,
                                                   RadioKind kind, const std::string& address,
                                                   const std::stop_token& stop);

@@ -19,6 +19,9 @@ class GeographyReader {
   /// Its position, its way and its equipment, of which `site` has the defaults.
   void read_node(settings::TableReader& node, air::Site& site);
 
+  void require_ground(settings::TableReader& node, std::string_view key, const std::string& name,
+                      Position position);
+
   void read_wall(settings::TableReader& wall);
 
   /// When every node is known.
@@ -30,8 +33,6 @@ class GeographyReader {
   std::optional<Position> read_place(settings::TableReader& table, const std::string& stem);
   void read_way(settings::TableReader& node, const std::string& name, air::Track& track);
   void check_units(settings::TableReader& node, std::string_view key);
-  void require_ground(settings::TableReader& node, std::string_view key, const std::string& name,
-                      Position position);
 
   air::World& world_;
   NoticeHandler on_warning_;

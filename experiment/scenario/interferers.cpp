@@ -74,8 +74,7 @@ class WaveformBuilder {
 };
 
 /// The loudest sound of the speech swings the carrier by the deviation.
-Waveform read_fm(settings::TableReader& table, double needed_s) {
-  const double deviation_hz = table.number("deviation_hz", {0, 75e3}, 2500);
+Waveform read_fm(settings::TableReader& table, double deviation_hz, double needed_s) {
   voice::Pcm speech =
       table.has("audio")
           ? table.load("audio",
@@ -185,6 +184,9 @@ void read_interferer(settings::TableReader& table, int number, Scenario& scenari
                              .over_noise_db = table.number("over_noise_db", {-40, 100})};
   const air::Interference kind = interferer.kind;
   refuse_keys_of_other_kinds(table, kind);
+  if (kind == recording && !scenario.engine.has_samples) {
+    table.fail("kind", "a recording " + scenario.engine.lack_of_samples());
+  }
   interferer.from_s = table.number("at_s", time_range_s, 0);
   interferer.until_s = interferer.from_s + table.number("for_s", {0, for_ever_s}, for_ever_s);
   if (kind == impulses) {
@@ -196,11 +198,14 @@ void read_interferer(settings::TableReader& table, int number, Scenario& scenari
     interferer.offset_hz =
         table.number("offset_hz", {-sample_rate_hz / 2.0, sample_rate_hz / 2.0}, 0);
   }
+  if (kind == fm) {
+    interferer.deviation_hz = table.number("deviation_hz", {0, 75e3}, 2500);
+  }
   if (kind == fm || kind == recording) {
     const auto warn = [&](const std::string& warning) { scenario.warnings.push_back(warning); };
-    interferer.waveform =
-        std::make_shared<Waveform>(kind == fm ? read_fm(table, scenario.duration_s)
-                                              : read_recording(table, scenario.duration_s, warn));
+    interferer.waveform = std::make_shared<Waveform>(
+        kind == fm ? read_fm(table, interferer.deviation_hz, scenario.duration_s)
+                   : read_recording(table, scenario.duration_s, warn));
   }
   interferer.filtered_power = filtered_power_of(interferer, scenario.profile->phy.pulse);
   const std::vector<std::size_t> sites = settings::read_nodes_or_all(table, scenario.names);

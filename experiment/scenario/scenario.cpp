@@ -4,12 +4,13 @@
 #include <set>
 
 #include "core/error.hpp"
+#include "experiment/scenario/crowd.hpp"
 #include "experiment/scenario/geography.hpp"
 #include "experiment/scenario/interferers.hpp"
 #include "experiment/scenario/replay.hpp"
 #include "experiment/scenario/script.hpp"
+#include "experiment/scenario/upsets.hpp"
 #include "experiment/scenario/world_settings.hpp"
-#include "flowgraphs/burst_path.hpp"
 #include "radio/uhd/usrp_model.hpp"
 #include "settings/node_keys.hpp"
 #include "settings/node_names.hpp"
@@ -21,7 +22,6 @@ using settings::TableReader;
 
 namespace {
 
-constexpr std::size_t most_nodes = 256;
 // Makes a bearer key from the seed, by way of a group key.
 constexpr std::uint64_t bearer_purpose = 100;
 
@@ -75,9 +75,7 @@ class ScenarioReader {
   void read(TableReader& file) {
     scenario_.duration_s = file.number("duration_s", {0.001, time_range_s.high});
     world_.seed = file.integer("seed", {0, largest_seed}, 1);
-    std::vector<std::string> engines(flowgraphs::engines.size());
-    std::ranges::transform(flowgraphs::engines, engines.begin(), &Named<flowgraphs::Engine>::name);
-    common_.engine = file.one_of("engine", engines, 0);
+    read_engine(file);
     settings::read_protocol_settings(file, common_);
     file.table("radio", std::bind_front(&ScenarioReader::read_radio, this));
     scenario_.profile = common_.profile;
@@ -90,12 +88,16 @@ class ScenarioReader {
       geography_.read_ground(table);
     });
     file.table("front_end", [this](TableReader& table) { front_end_ = read_front_end(table, {}); });
+    refuse_faulty_front_end(file, front_end_);
 
     file.table("infrastructure", [this](TableReader& table) {
       settings::read_infrastructure_settings(table, common_);
     });
-    file.require("node");
+    if (!file.has("crowd")) {
+      file.require("node");
+    }
     file.each_table("node", std::bind_front(&ScenarioReader::read_one_node, this));
+    file.each_table("crowd", std::bind_front(&ScenarioReader::read_one_crowd, this));
     if (scenario_.nodes.empty()) {
       file.fail("node", "a scenario needs at least one node");
     }
@@ -107,6 +109,8 @@ class ScenarioReader {
     int interferers = 0;
     file.each_table("interferer",
                     [&](TableReader& table) { read_interferer(table, ++interferers, scenario_); });
+    int upsets = 0;
+    file.each_table("upsets", [&](TableReader& table) { read_upsets(table, ++upsets, scenario_); });
     ScriptReader(scenario_).read(file);
     file.each_table("expect", [this](TableReader& table) {
       scenario_.expectations.push_back(read_expectation(table, scenario_.names));
@@ -124,6 +128,20 @@ class ScenarioReader {
 
   void warn(const std::string& warning) { scenario_.warnings.push_back(warning); }
 
+  void read_engine(TableReader& file) {
+    std::vector<std::string> names(engines.size());
+    std::ranges::transform(engines, names.begin(), &Engine::name);
+    scenario_.engine = engines.at(file.one_of("engine", names, 0));
+    common_.codes_speech = file.flag("write_audio", scenario_.engine.has_samples);
+  }
+
+  void refuse_faulty_front_end(const TableReader& table,
+                               const air::FrontEndSettings& settings) const {
+    if (!scenario_.engine.has_samples && settings != air::FrontEndSettings()) {
+      table.fail("front_end", "a front-end fault " + scenario_.engine.lack_of_samples());
+    }
+  }
+
   void read_radio(TableReader& radio) {
     world_.frequency_hz =
         radio.number("frequency_hz", settings::frequency_range_hz, world_.frequency_hz);
@@ -134,11 +152,7 @@ class ScenarioReader {
 
   void read_one_node(TableReader& table) {
     const std::string name = settings::read_new_name(table, scenario_.names);
-    if (scenario_.nodes.size() == most_nodes) {
-      table.fail("name", fmt::format("a scenario has at most {} nodes", most_nodes));
-    }
-    ScenarioNode node{common_};
-    node.settings.id = static_cast<NodeId>(scenario_.nodes.size() + 1);
+    ScenarioNode node = next_node(table, "name");
     node.settings.groups = read_groups(table);
     settings::read_node_settings(table, node.settings);
     table.table("permanent",
@@ -155,9 +169,46 @@ class ScenarioReader {
         read_site(table, world_, {.name = name, .front_end = front_end_, .equipment = equipment_},
                   tolerance_ppm_);
     geography_.read_node(table, site);
+    refuse_faulty_front_end(table, site.front_end);
+    add_node(table, std::move(node), site);
+  }
+
+  void read_one_crowd(TableReader& table) {
+    const std::vector<Group> groups = read_groups(table);
+    for (const CrowdMember& member : read_crowd(table, scenario_)) {
+      ScenarioNode node = next_node(table, "count");
+      node.settings.groups = groups;
+      node.settings.floor.priority = member.priority;
+      node.usrp_model = radio::usrp_models.front().name;
+      geography_.require_ground(table, "count", member.name, member.position);
+      add_node(table, std::move(node),
+               {.name = member.name,
+                .clock = draw_clock(world_, member.name, tolerance_ppm_),
+                .track = air::Track{member.position},
+                .front_end = front_end_,
+                .equipment = equipment_});
+    }
+  }
+
+  ScenarioNode next_node(const TableReader& table, std::string_view key) const {
+    if (const Engine& engine = scenario_.engine; scenario_.nodes.size() == engine.most_nodes) {
+      const Engine& largest = *std::ranges::max_element(engines, {}, &Engine::most_nodes);
+      table.fail(key, fmt::format("a scenario has at most {} nodes{}", engine.most_nodes,
+                                  engine.name == largest.name
+                                      ? ""
+                                      : fmt::format(R"(, or {} with engine = "{}")",
+                                                    largest.most_nodes, largest.name)));
+    }
+    ScenarioNode node{common_};
+    node.settings.id = static_cast<NodeId>(scenario_.nodes.size() + 1);
+    return node;
+  }
+
+  void add_node(const TableReader& table, ScenarioNode node, const air::Site& site) {
     warn_of_carrier_offsets(table, site);
+    scenario_.sites_by_name[site.name] = world_.sites.size();
     world_.sites.push_back(site);
-    scenario_.names.push_back(name);
+    scenario_.names.push_back(site.name);
     scenario_.nodes.push_back(std::move(node));
   }
 

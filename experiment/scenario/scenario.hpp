@@ -1,8 +1,10 @@
 #pragma once
 
 #include <memory>
+#include <unordered_map>
 
 #include "air/world.hpp"
+#include "experiment/scenario/engine.hpp"
 #include "experiment/scenario/expectation.hpp"
 #include "flowgraphs/surveyor/surveyor.hpp"
 #include "settings/web_settings.hpp"
@@ -23,6 +25,8 @@ enum class Power { off, on };
 struct Drop {
   std::string message;
   int count;
+  /// Drawn by chance, so it may well never meet its message.
+  bool is_upset = false;
 };
 
 /// Something that a node's operator does, in true time.
@@ -56,11 +60,13 @@ struct ScenarioNode {
 struct Scenario {
   std::filesystem::path file;
   double duration_s = 0;
+  Engine engine = engines.front();
   const flowgraphs::Profile* profile = &flowgraphs::wide;
   Duration transmit_lead{};
   /// Node n stands at site n of the world, and has the identity n + 1.
   std::vector<std::string> names;
   std::vector<ScenarioNode> nodes;
+  std::unordered_map<std::string, std::size_t> sites_by_name;
   std::optional<std::size_t> control;
   air::World world;
   std::vector<Expectation> expectations;
@@ -74,6 +80,14 @@ struct Scenario {
   std::string settings;
   /// What is allowed but probably not meant.
   std::vector<std::string> warnings;
+
+  bool codes_speech() const { return nodes.front().settings.codes_speech; }
+
+  /// Nothing for a wired user.
+  std::optional<std::size_t> site_of(const std::string& name) const {
+    const auto found = sites_by_name.find(name);
+    return found == sites_by_name.end() ? std::nullopt : std::optional(found->second);
+  }
 };
 
 Scenario read_scenario(const settings::Setting& root, const std::filesystem::path& file);

@@ -63,6 +63,9 @@ void ScriptReader::read_event(TableReader& table) {
   if (word == "talk") {
     read_talk(table, node, at_s);
   } else if (word == "radio-fault") {
+    if (!scenario_.engine.has_samples) {
+      table.fail("do", "a fault of the virtual USRP " + scenario_.engine.lack_of_samples());
+    }
     scenario_.nodes[node].faults.push_back(
         {table.choice("fault", virtual_usrp::fault_names), at_s});
   } else if (word == "drop") {
@@ -179,8 +182,9 @@ settings::Addressing ScriptReader::addressing_of(TableReader& table, std::size_t
 
 std::shared_ptr<const voice::Pcm> ScriptReader::built_in_speech() {
   if (!built_in_) {
-    built_in_ =
-        std::make_shared<voice::Pcm>(voice::built_in_speech(scenario_.profile->codec.rate_hz));
+    built_in_ = std::make_shared<voice::Pcm>(
+        scenario_.codes_speech() ? voice::built_in_speech(scenario_.profile->codec.rate_hz)
+                                 : voice::Pcm());
   }
   return built_in_;
 }

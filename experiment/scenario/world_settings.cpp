@@ -18,6 +18,11 @@ constexpr std::array<Named<air::Fading>, 4> fading_names{
      {"rician", air::Fading::rician},
      {"typical-urban", air::Fading::typical_urban}}};
 
+/// One oscillator drives the carrier and the samples, as in a USRP.
+double carrier_error_hz(const air::World& world, double error_ppm) {
+  return rounded(error_ppm * 1e-6 * world.frequency_hz, 1);
+}
+
 /// Overrides a value if the key is there.
 void update(TableReader& table, std::string_view key, settings::Range range, double& value) {
   value = table.number(key, range, value);
@@ -65,16 +70,19 @@ air::Equipment read_equipment(TableReader& table, air::Equipment equipment) {
   return equipment;
 }
 
+air::RadioClock draw_clock(const air::World& world, const std::string& name, double tolerance_ppm) {
+  Random random = Random(world.seed).fork("clock").fork(name);
+  const double start_sample = random.uniform(1, longest_uptime_s) * sample_rate_hz;
+  const double error_ppm = rounded(tolerance_ppm * random.uniform(-1, 1), 3);
+  return {start_sample, error_ppm, carrier_error_hz(world, error_ppm)};
+}
+
 air::Site read_site(TableReader& node, const air::World& world, air::Site site,
                     double tolerance_ppm) {
-  Random random = Random(world.seed).fork("clock").fork(site.name);
-  air::RadioClock& clock = site.clock;
-  clock.start_sample = random.uniform(1, longest_uptime_s) * sample_rate_hz;
-  clock.error_ppm = node.number("clock_error_ppm", {-100, 100},
-                                rounded(tolerance_ppm * random.uniform(-1, 1), 3));
-  // One oscillator drives both, as in a USRP.
-  clock.carrier_error_hz = node.number("carrier_error_hz", {-50e3, 50e3},
-                                       rounded(clock.error_ppm * 1e-6 * world.frequency_hz, 1));
+  air::RadioClock& clock = site.clock = draw_clock(world, site.name, tolerance_ppm);
+  update(node, "clock_error_ppm", {-100, 100}, clock.error_ppm);
+  clock.carrier_error_hz =
+      node.number("carrier_error_hz", {-50e3, 50e3}, carrier_error_hz(world, clock.error_ppm));
   if (node.has("front_end")) {
     node.table("front_end",
                [&](TableReader& table) { site.front_end = read_front_end(table, site.front_end); });

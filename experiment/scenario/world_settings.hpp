@@ -10,6 +10,8 @@ namespace talkaround::experiment {
 
 inline constexpr settings::Range time_range_s{0, 86'400};
 
+air::RadioClock draw_clock(const air::World& world, const std::string& name, double tolerance_ppm);
+
 air::Waveform waveform_of(const phy::Profile& profile);
 
 air::ChannelSettings read_channel(settings::TableReader& table, air::ChannelSettings channel);

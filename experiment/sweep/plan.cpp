@@ -7,12 +7,12 @@
 
 #include "core/error.hpp"
 #include "core/files.hpp"
-#include "experiment/run/scripted_radio.hpp"
+#include "experiment/run/emulation.hpp"
 
 namespace talkaround::experiment::sweep {
 namespace {
 
-constexpr double most_jobs = 100'000;
+constexpr double most_jobs = 1'000'000;
 // Slurm's default limit on an array. Beyond it, each task takes several jobs.
 constexpr int most_array_tasks = 1000;
 
@@ -127,7 +127,7 @@ Folder Folder::claim(const std::filesystem::path& path, const Plan& plan,
   std::set<std::filesystem::path> files;
   for (int point = 0; point < plan.point_count(); ++point) {
     const Scenario scenario = plan.scenario_of(point * plan.seeds);
-    require_suitable(scenario, RadioKind::loopback);
+    require_suitable(scenario, {});
     files.insert(scenario.input_files.begin(), scenario.input_files.end());
   }
   if (const std::string text =

@@ -74,8 +74,8 @@ std::optional<std::string> plot_svg(const Plan& plan, const Summary& summary, st
   std::string body =
       label(8, 18, metrics.at(metric).label, R"(font-size="14" font-weight="bold")") +
       label(8, 34,
-            fmt::format("Emulated. Means of up to {} seeds, with 95% confidence intervals.",
-                        plan.seeds),
+            fmt::format("Emulated by {}. Means of up to {} seeds, 95% intervals.",
+                        summary.engines(), plan.seeds),
             R"(fill="#5b6777")") +
       label((left_px + right_px) / 2, bottom_px + 2 * line_px, across.key, centred);
   for (int tick = 0; tick <= std::lround((scale.high - scale.low) / scale.step); ++tick) {

@@ -1,5 +1,6 @@
 #include "experiment/sweep/results.hpp"
 
+#include <fmt/format.h>
 #include <boost/algorithm/string/replace.hpp>
 #include <boost/math/distributions/students_t.hpp>
 #include <nlohmann/json.hpp>
@@ -11,6 +12,10 @@
 #include "core/version.hpp"
 #include "experiment/report/run_scenario.hpp"
 #include "experiment/sweep/plot.hpp"
+
+namespace talkaround::experiment {
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ProtocolFault, kind, at_s, why)
+}
 
 namespace talkaround::experiment::sweep {
 namespace {
@@ -31,7 +36,8 @@ struct Ratio {
 
 Figures figures_of(const Report& report) {
   std::array<Ratio, metrics.size()> ratios;
-  auto& [delivered, delay, airtime, access, granted, met, heard, whole, bursts] = ratios;
+  auto& [delivered, delay, airtime, access, granted, met, heard, whole, bursts, faults] = ratios;
+  faults.add(static_cast<double>(report.faults.size()), 1);
   for (const auto& [ratio, value] : {std::pair(&heard, report.summary.heard_percent),
                                      std::pair(&whole, report.summary.whole_percent),
                                      std::pair(&bursts, report.summary.bursts_per_frame)}) {
@@ -94,34 +100,82 @@ std::string summary_cells(const PointSummary& point) {
                  ? fmt::format(",{},{}", cell_of(estimate->mean), cell_of(estimate->half_width))
                  : ",,";
   }
-  return cells + '\n';
+  return cells;
 }
 
-/// Adds its runs' rows, and notes the jobs that have none.
-PointSummary summarise_point(const Folder& folder, int point, std::string& rows,
-                             std::vector<int>& missing_jobs) {
-  const Plan& plan = folder.plan();
-  PointSummary summary;
-  std::array<std::vector<double>, metrics.size()> samples;
-  for (int job = point * plan.seeds; job < (point + 1) * plan.seeds; ++job) {
-    const std::optional<Figures> figures = read_result(folder, job);
-    if (!figures) {
-      missing_jobs.push_back(job);
-      continue;
+/// The CSV files' text, point by point.
+class Tables {
+ public:
+  explicit Tables(const Folder& folder) : folder_(folder), plan_(folder.plan()) {
+    std::vector<std::string> keys(plan_.axes.size());
+    std::ranges::transform(plan_.axes, keys.begin(), &Axis::key);
+    varies_engine_ = std::ranges::count(keys, "engine", lower_case) > 0;
+    runs_ = leading_cells(keys) + "seed,job";
+    faults_ = runs_ + ",kind,at_s,why" + row_end("engine");
+    points_ = leading_cells(keys) + "runs";
+    for (const Metric& metric : metrics) {
+      runs_ += fmt::format(",{}", metric.name);
+      points_ += fmt::format(",{0},{0}_ci95", metric.name);
     }
-    ++summary.runs;
-    rows += fmt::format("{}{},{}", leading_cells(plan.values_at(point)), job % plan.seeds + 1, job);
-    for (std::size_t metric = 0; metric < metrics.size(); ++metric) {
-      rows += ',' + cell_of(figures->at(metric));
-      if (figures->at(metric)) {
-        samples.at(metric).push_back(*figures->at(metric));
+    runs_ += row_end("engine");
+    points_ += row_end("engine");
+  }
+
+  void add_point(int point, Summary& summary) {
+    const std::string settings = leading_cells(plan_.values_at(point));
+    PointSummary& figures = summary.points.emplace_back();
+    std::array<std::vector<double>, metrics.size()> samples;
+    for (int job = point * plan_.seeds; job < (point + 1) * plan_.seeds; ++job) {
+      const std::optional<JobResult> result = read_result(folder_, job);
+      if (!result) {
+        summary.missing_jobs.push_back(job);
+        continue;
+      }
+      ++figures.runs;
+      figures.engine = result->engine;
+      summary.faults += result->faults.size();
+      add_run(fmt::format("{}{},{}", settings, job % plan_.seeds + 1, job), *result);
+      for (std::size_t metric = 0; metric < metrics.size(); ++metric) {
+        if (const std::optional<double> figure = result->figures.at(metric)) {
+          samples.at(metric).push_back(*figure);
+        }
       }
     }
-    rows += '\n';
+    std::ranges::transform(samples, figures.estimates.begin(), estimate_from);
+    points_ += settings + summary_cells(figures) + row_end(figures.engine);
   }
-  std::ranges::transform(samples, summary.estimates.begin(), estimate_from);
-  return summary;
-}
+
+  void write() const {
+    replace_file(folder_.path() / "runs.csv", runs_);
+    replace_file(folder_.path() / "summary.csv", points_);
+    replace_file(folder_.path() / "faults.csv", faults_);
+  }
+
+ private:
+  void add_run(const std::string& which, const JobResult& result) {
+    runs_ += which;
+    for (const std::optional<double>& figure : result.figures) {
+      runs_ += ',' + cell_of(figure);
+    }
+    runs_ += row_end(result.engine);
+    for (const auto& [kind, at_s, why] : result.faults) {
+      faults_ += fmt::format("{},{},{},{}{}", which, kind, cell_of(at_s), cell_of(why),
+                             row_end(result.engine));
+    }
+  }
+
+  /// The engine is the last column, unless it is an axis and so among the first.
+  std::string row_end(const std::string& engine) const {
+    return varies_engine_ ? "\n" : ',' + engine + '\n';
+  }
+
+  const Folder& folder_;
+  const Plan& plan_;
+  bool varies_engine_;
+  std::string runs_;
+  std::string points_;
+  std::string faults_;
+};
 
 }  // namespace
 
@@ -134,21 +188,28 @@ void run_job(const Folder& folder, int job, const std::stop_token& stop) {
   }
   const Scenario scenario = folder.plan().scenario_of(job);
   const ScratchFolder scratch;
-  const Report report =
-      run_scenario(scenario, ResultFolder::claim(scratch.path(), scenario, false), {.stop = stop});
+  const Report report = score_scenario(
+      scenario, ResultFolder::claim(scratch.path(), scenario, false), {.stop = stop});
   if (report.emulated_s < scenario.duration_s) {
     throw RunError("job {} was interrupted", job);
   }
-  nlohmann::json result{{"format", sweep_format}, {"version", version()}, {"job", job}};
+  nlohmann::json result{{"format", sweep_format},
+                        {"version", version()},
+                        {"job", job},
+                        {"engine", report.engine},
+                        {"faults", report.faults}};
   const Figures figures = figures_of(report);
   for (std::size_t metric = 0; metric < metrics.size(); ++metric) {
     result[metrics.at(metric).name] =
         figures.at(metric) ? nlohmann::json(*figures.at(metric)) : nullptr;
   }
-  replace_file(folder.result_of(job), result.dump(2) + '\n');
+  // A file that a power cut tears is seen to be damaged, so no job waits for the disk.
+  OutputFile file(folder.result_of(job));
+  file.write(result.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + '\n');
+  file.flush();
 }
 
-std::optional<Figures> read_result(const Folder& folder, int job) {
+std::optional<JobResult> read_result(const Folder& folder, int job) try {
   auto result = nlohmann::json::parse(std::ifstream(folder.result_of(job)), nullptr, false);
   if (!result.is_object() || result["job"] != job) {
     return std::nullopt;
@@ -158,7 +219,19 @@ std::optional<Figures> read_result(const Folder& folder, int job) {
     const nlohmann::json& value = result[metric.name];
     return value.is_number() ? std::optional(value.get<double>()) : std::nullopt;
   });
-  return figures;
+  return JobResult{result.value("engine", std::string(engines.front().name)), figures,
+                   result.value("faults", std::vector<ProtocolFault>())};
+} catch (const nlohmann::json::exception&) {
+  return std::nullopt;
+}
+
+std::string Summary::engines() const {
+  std::set<std::string> names;
+  for (const PointSummary& point : points) {
+    names.insert(point.engine);
+  }
+  names.erase("");
+  return fmt::format("the {} engine{}", fmt::join(names, " and "), names.size() > 1 ? "s" : "");
 }
 
 std::optional<Estimate> estimate_from(std::span<const double> values) {
@@ -177,23 +250,12 @@ std::optional<Estimate> estimate_from(std::span<const double> values) {
 
 Summary merge(const Folder& folder) {
   const Plan& plan = folder.plan();
-  std::vector<std::string> keys(plan.axes.size());
-  std::ranges::transform(plan.axes, keys.begin(), &Axis::key);
-  std::string runs = leading_cells(keys) + "seed,job";
-  std::string points = leading_cells(keys) + "runs";
-  for (const Metric& metric : metrics) {
-    runs += fmt::format(",{}", metric.name);
-    points += fmt::format(",{0},{0}_ci95", metric.name);
-  }
-  runs += '\n';
-  points += '\n';
+  Tables tables(folder);
   Summary summary;
   for (int point = 0; point < plan.point_count(); ++point) {
-    summary.points.push_back(summarise_point(folder, point, runs, summary.missing_jobs));
-    points += leading_cells(plan.values_at(point)) + summary_cells(summary.points.back());
+    tables.add_point(point, summary);
   }
-  replace_file(folder.path() / "runs.csv", runs);
-  replace_file(folder.path() / "summary.csv", points);
+  tables.write();
   for (std::size_t metric = 0; metric < metrics.size(); ++metric) {
     if (const std::optional<std::string> svg = plot_svg(plan, summary, metric)) {
       replace_file(folder.path() / fmt::format("{}.svg", metrics.at(metric).name), *svg);

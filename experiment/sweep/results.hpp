@@ -2,6 +2,7 @@
 
 #include <stop_token>
 
+#include "experiment/report/report.hpp"
 #include "experiment/sweep/plan.hpp"
 
 namespace talkaround::experiment::sweep {
@@ -12,7 +13,7 @@ struct Metric {
 };
 
 /// In the order of the CSV files' columns, so new ones go at the end.
-inline constexpr std::array<Metric, 9> metrics{
+inline constexpr std::array<Metric, 10> metrics{
     {{"delivered_percent", "Frames delivered, %"},
      {"mouth_to_ear_ms", "Mouth to ear, mean, ms"},
      {"airtime_percent", "Airtime of all radios, % of the run"},
@@ -21,16 +22,23 @@ inline constexpr std::array<Metric, 9> metrics{
      {"expectations_met_percent", "Expectations met, %"},
      {"heard_percent", "Heard, % of what was said"},
      {"whole_percent", "Whole, % of spurts at listeners"},
-     {"bursts_per_frame", "Bursts a frame"}}};
+     {"bursts_per_frame", "Bursts a frame"},
+     {"protocol_faults", "Protocol faults a run"}}};
 
 /// One run's, in the order of `metrics`. One is missing if the run had nothing to measure it on.
 using Figures = std::array<std::optional<double>, metrics.size()>;
+
+struct JobResult {
+  std::string engine;
+  Figures figures;
+  std::vector<ProtocolFault> faults;
+};
 
 /// Does nothing if its result is there already. A job that is interrupted leaves none.
 void run_job(const Folder& folder, int job, const std::stop_token& stop);
 
 /// Nothing if it is missing or damaged.
-std::optional<Figures> read_result(const Folder& folder, int job);
+std::optional<JobResult> read_result(const Folder& folder, int job);
 
 struct Estimate {
   double mean;
@@ -42,15 +50,20 @@ std::optional<Estimate> estimate_from(std::span<const double> values);
 
 struct PointSummary {
   int runs = 0;
+  std::string engine;
   std::array<std::optional<Estimate>, metrics.size()> estimates;
 };
 
 struct Summary {
   std::vector<PointSummary> points;
   std::vector<int> missing_jobs;
+  std::size_t faults = 0;
+
+  /// Such as "the bursts engine".
+  std::string engines() const;
 };
 
-/// Writes runs.csv, summary.csv and the plots, from the results that there are.
+/// Writes runs.csv, summary.csv, faults.csv and the plots, from the results that there are.
 Summary merge(const Folder& folder);
 
 }  // namespace talkaround::experiment::sweep

@@ -43,6 +43,13 @@ void ControlNode::handle_samples(const radio::SampleBlock& packet) {
   transceiver_.transmit_due(now_, station_);
 }
 
+std::optional<Instant> ControlNode::poll_deadline() const {
+  // A wired user's request may come at any time.
+  return wired_ ? now_
+                : earliest({control_.poll_deadline(), courier_.poll_deadline(),
+                            transceiver_.deadline_of(now_, station_)});
+}
+
 void ControlNode::handle_command(Instant at, const Command& command) {
   now_ = std::max(now_, at);
   if (const auto* send = std::get_if<command::Send>(&command)) {

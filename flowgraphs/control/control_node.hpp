@@ -16,6 +16,7 @@ class ControlNode : public Node {
   ControlNode(NodeSettings settings, mac::Counters counters, Random random, NodePorts ports);
 
   void handle_samples(const radio::SampleBlock& packet) override;
+  std::optional<Instant> poll_deadline() const override;
   void handle_command(Instant at, const Command& command) override;
   void handle_shutdown(Instant at, floor::Ending reason) override;
   const mac::Counters& counters() const override { return transceiver_.counters(); }

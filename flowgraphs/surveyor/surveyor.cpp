@@ -13,44 +13,51 @@ Duration turn_of(const phy::Profile& phy) {
 }  // namespace
 
 Surveyor::Surveyor(const NodeSettings& node, SurveySettings settings, mac::Counters counters,
-                   radio::Radio& radio, std::function<void(const Observation&)> on_observation)
+                   const PathMaker& make_path,
+                   std::function<void(const Observation&)> on_observation)
     : node_(node),
       settings_(std::move(settings)),
-      radio_(radio),
       on_observation_(std::move(on_observation)),
       security_(node.id, node.groups.front().key, node.encrypts, std::move(counters)),
-      receiver_(node.profile->phy, std::bind_front(&Surveyor::handle_burst, this),
-                node.carrier_search_hz),
-      modulator_(node.profile->phy) {}
+      path_(make_path(node, std::bind_front(&Surveyor::handle_burst, this))) {}
 
 void Surveyor::handle_samples(const radio::SampleBlock& packet) {
-  const Instant now = time_of_sample(packet.end());
-  if (!std::exchange(has_begun_, true)) {
-    begin(now);
+  const Instant before = std::exchange(now_, time_of_sample(packet.end()));
+  if (before == Instant{}) {
+    begin();
   }
-  watchers_.handle_samples(packet);
-  clipping_.handle_samples(packet);
-  clipped_ = clipping_.count();
-  receiver_.push(packet.first, packet.samples);
-  if (std::exchange(next_sample_, packet.end()) != packet.first) {
+  path_->handle_samples(packet);
+  clipped_ = path_->samples_clipped();
+  // A packet with no samples only tells the time.
+  if (!packet.samples.empty() && time_of_sample(packet.first) != before) {
     skip_deaf_time(time_of_sample(packet.first));
   }
-  count_missed(now);
-  send_if_due(now);
+  count_missed();
+  send_if_due();
 }
 
-void Surveyor::begin(Instant now) {
+std::optional<Instant> Surveyor::poll_deadline() const {
+  std::optional<Instant> deadline = next_start();
+  if (deadline) {
+    *deadline -= node_.transmit_lead + radio::longest_packet;
+  }
+  for (const auto& [id, peer] : peers_) {
+    deadline = earliest(deadline, missed_at(peer));
+  }
+  return deadline;
+}
+
+void Surveyor::begin() {
   const Duration interval = settings_.interval_ms * 1ms;
   if (settings_.role == SurveyRole::beacon) {
-    rhythm_.emplace(interval).hold(now + 2 * node_.transmit_lead);
+    rhythm_.emplace(interval).hold(now_ + 2 * node_.transmit_lead);
   }
   for (const NodeId peer : settings_.expected_peers) {
-    peers_[peer] = {now + 2 * interval, interval};
+    peers_[peer] = {now_ + 2 * interval, interval};
   }
 }
 
-void Surveyor::handle_burst(const phy::ReceivedBurst& burst) {
-  watchers_.handle_burst(burst);
+void Surveyor::handle_burst(const phy::ReceivedBurst& burst, const Measurement& measured) {
   const auto result = security_.open(burst.payload);
   const auto* opened = std::get_if<mac::Opened>(&result);
   const std::optional<mac::Beacon> beacon =
@@ -67,8 +74,7 @@ void Surveyor::handle_burst(const phy::ReceivedBurst& burst) {
   const Duration interval = beacon->interval_ms * 1ms;
   has_heard_ = true;
   peers_[opened->sender] = {start + interval, interval, beacon->position, burst.margin_db};
-  on_observation_({start, opened->sender, beacon,
-                   measurement_of(burst, clipping_.has_clipped(burst)), beacon->position});
+  on_observation_({start, opened->sender, beacon, measured, beacon->position});
   if (settings_.role == SurveyRole::answer && !beacon->is_answer) {
     answer_after(start, beacon->interval_ms);
   }
@@ -92,21 +98,27 @@ void Surveyor::skip_deaf_time(Instant until) {
   }
 }
 
-void Surveyor::count_missed(Instant now) {
-  const Duration latency = receiver_.latency_samples() * sample_period;
+Instant Surveyor::missed_at(const Peer& peer) const {
+  return peer.expected + path_->latency() + peer.interval / 2;
+}
+
+void Surveyor::count_missed() {
   for (auto& [id, peer] : peers_) {
-    for (; now > peer.expected + latency + peer.interval / 2; peer.expected += peer.interval) {
+    for (; now_ >= missed_at(peer); peer.expected += peer.interval) {
       peer.last_margin_db.reset();
       on_observation_({.time = peer.expected, .peer = id, .peer_position = peer.position});
     }
   }
 }
 
-void Surveyor::send_if_due(Instant now) {
-  const Instant soonest = now + node_.transmit_lead;
-  const Instant start =
-      rhythm_ ? rhythm_->next({}, std::max(soonest, not_before_)) : Instant::max();
-  if (start > soonest + radio::longest_packet) {
+std::optional<Instant> Surveyor::next_start() const {
+  const Instant soonest = std::max(now_ + node_.transmit_lead, not_before_);
+  return rhythm_ ? std::optional(rhythm_->next({}, soonest)) : std::nullopt;
+}
+
+void Surveyor::send_if_due() {
+  const Instant start = next_start().value_or(Instant::max());
+  if (start > now_ + node_.transmit_lead + radio::longest_packet) {
     return;
   }
   not_before_ = start + settings_.interval_ms * 1ms / 2;
@@ -120,10 +132,7 @@ void Surveyor::send_if_due(Instant now) {
   }
   const Bytes body =
       mac::encode_beacon(beacon, node_.profile->phy.voice.payload_bytes - mac::envelope_bytes);
-  const radio::SampleBlock burst{nearest_sample(start),
-                                 modulator_.modulate(security_.seal(mac::beacon_slot, body))};
-  radio_.transmit(burst);
-  clipping_.excuse(burst);
+  path_->transmit({start, security_.seal(mac::beacon_slot, body)});
   // A beacon that is started again can land on an answer to its former self, and then each radio is
   // deaf whenever the other sends. One step aside ends that.
   if (sequence_ == beacons_before_side_step && !has_heard_) {

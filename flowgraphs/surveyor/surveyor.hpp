@@ -2,11 +2,9 @@
 
 #include <atomic>
 
-#include "flowgraphs/clip_counter.hpp"
 #include "flowgraphs/node.hpp"
 #include "mac/beacon.hpp"
 #include "mac/frame_clock.hpp"
-#include "phy/modulator.hpp"
 
 namespace talkaround::flowgraphs {
 
@@ -43,12 +41,13 @@ struct Observation {
 class Surveyor {
  public:
   Surveyor(const NodeSettings& node, SurveySettings settings, mac::Counters counters,
-           radio::Radio& radio, std::function<void(const Observation&)> on_observation);
+           const PathMaker& make_path, std::function<void(const Observation&)> on_observation);
   Surveyor(const Surveyor&) = delete;
   Surveyor& operator=(const Surveyor&) = delete;
 
-  void set_watchers(ReceiverWatchers watchers) { watchers_ = std::move(watchers); }
   void handle_samples(const radio::SampleBlock& packet);
+  /// As for a Node.
+  std::optional<Instant> poll_deadline() const;
   void set_position(std::optional<GeoPoint> position) { position_ = position; }
 
   const mac::Counters& counters() const { return security_.counters(); }
@@ -67,30 +66,27 @@ class Surveyor {
     std::optional<double> last_margin_db;
   };
 
-  void begin(Instant now);
-  void handle_burst(const phy::ReceivedBurst& burst);
+  void begin();
+  void handle_burst(const phy::ReceivedBurst& burst, const Measurement& measured);
   void answer_after(Instant beacon_start, int interval_ms);
   void skip_deaf_time(Instant until);
-  void count_missed(Instant now);
-  void send_if_due(Instant now);
+  Instant missed_at(const Peer& peer) const;
+  void count_missed();
+  std::optional<Instant> next_start() const;
+  void send_if_due();
 
   NodeSettings node_;
   SurveySettings settings_;
-  radio::Radio& radio_;
   std::function<void(const Observation&)> on_observation_;
   mac::Security security_;
-  ReceiverWatchers watchers_;
-  phy::Receiver receiver_;
-  phy::Modulator modulator_;
-  ClipCounter clipping_{ClipCounter::Source::radio, sample_rate_hz};
-  bool has_begun_ = false;
+  std::unique_ptr<BurstPath> path_;
+  Instant now_{};
   bool has_heard_ = false;
   std::optional<GeoPoint> position_;
   std::map<NodeId, Peer> peers_;
   /// When the node's own beacons go. None until it may send.
   std::optional<mac::FrameClock> rhythm_;
   Instant not_before_{};
-  SampleIndex next_sample_ = 0;
   std::atomic<int> sequence_ = 0;
   std::atomic<std::int64_t> clipped_ = 0;
   std::atomic<int> rejected_ = 0;

@@ -88,7 +88,7 @@ void CellMode::handle_message(Instant now, const mac::Parcel& parcel, Instant fr
 }
 
 void CellMode::handle_tick(Instant now) {
-  if (is_due(earliest(membership_.poll_deadline(), floor_.poll_deadline()), now)) {
+  if (is_due(poll_deadline(), now)) {
     membership_.handle_timeout(now);
     floor_.handle_timeout(now);
   }

@@ -14,6 +14,9 @@ class CellMode : public Mode {
 
   void handle_arrival(Instant now, const Arrival& arrival, bool is_in_use);
   void handle_tick(Instant now);
+  std::optional<Instant> poll_deadline() const {
+    return earliest(membership_.poll_deadline(), floor_.poll_deadline());
+  }
 
   void handle_press(Instant now, const floor::Intent& intent) override;
   void handle_release(Instant now, bool clears_call) override;
@@ -26,7 +29,9 @@ class CellMode : public Mode {
 
   std::optional<floor::Intent> take_back_press() { return floor_.take_back_press(); }
   mac::Membership& membership() { return membership_; }
+  const mac::Membership& membership() const { return membership_; }
   mac::CellStation& station() { return station_; }
+  const mac::CellStation& station() const { return station_; }
 
  private:
   void handle_message(Instant now, const mac::Parcel& parcel, Instant frame_start);

@@ -15,6 +15,7 @@ class DirectMode : public Mode {
 
   void handle_arrival(Instant now, const Arrival& arrival);
   void handle_tick(Instant now);
+  std::optional<Instant> poll_deadline() const { return protocol_.poll_deadline(); }
   void select(int group) { next_group_ = group; }
 
   void handle_press(Instant now, const floor::Intent& intent) override;

@@ -20,7 +20,7 @@ void DirectProtocol::handle_heard(Instant now, const mac::Heard& heard) {
 }
 
 void DirectProtocol::handle_tick(Instant now) {
-  if (is_due(earliest(floor_->poll_deadline(), router_.poll_deadline()), now)) {
+  if (is_due(poll_deadline(), now)) {
     floor_->handle_timeout(now);
     router_.handle_timeout(now);
   }

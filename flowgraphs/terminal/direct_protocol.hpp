@@ -26,6 +26,10 @@ class DirectProtocol {
   void handle_tick(Instant now);
   void handle_shutdown(Instant now, floor::Ending reason);
 
+  std::optional<Instant> poll_deadline() const {
+    return earliest(floor_->poll_deadline(), router_.poll_deadline());
+  }
+
   /// Events come before the messages that follow from them.
   std::optional<Output> poll_output(Instant now);
 

@@ -17,6 +17,8 @@ std::vector<std::uint16_t> tags_of(const std::vector<Group>& groups) {
 Terminal::Terminal(NodeSettings settings, const NodeMemory& memory, Random random, NodePorts ports)
     : settings_(std::move(settings)),
       ports_(std::move(ports)),
+      codec_(settings_.codes_speech ? settings_.profile->codec
+                                    : voice::without_sound(settings_.profile->codec)),
       random_(random),
       transceiver_(settings_, memory.counters, ports_,
                    std::bind_front(&Terminal::handle_arrival, this)),
@@ -25,12 +27,12 @@ Terminal::Terminal(NodeSettings settings, const NodeMemory& memory, Random rando
       courier_(settings_.id, settings_.profile->frame, random.fork("courier"),
                settings_.permanent.challenges_orders),
       permanent_(settings_.permanent, tags_of(settings_.groups), memory.permanent),
-      listening_(settings_.profile->codec, settings_.profile->frame),
+      listening_(codec_, settings_.profile->frame),
       // A stored order that no longer holds is then reported as ended.
       followed_state_(permanent_.state().is_on ? floor::PermanentState() : memory.permanent),
       chosen_frequency_hz_(settings_.frequency_hz),
       frequency_hz_(permanent_.state().terms.frequency_hz.value_or(chosen_frequency_hz_)) {
-  ports_.radio.tune(frequency_hz_ - settings_.frequency_hz);
+  transceiver_.tune(frequency_hz_ - settings_.frequency_hz);
 }
 
 void Terminal::handle_samples(const radio::SampleBlock& packet) {
@@ -56,6 +58,19 @@ void Terminal::handle_samples(const radio::SampleBlock& packet) {
   speak();
   transmit();
   play();
+}
+
+std::optional<Instant> Terminal::poll_deadline() const {
+  // These wait for the floor or the cell to change, which they look for at every packet.
+  if (held_press_ || permanent_.wish(Instant::max()) ||
+      cell_.membership().is_joined() != is_on_network_) {
+    return now_;
+  }
+  return earliest({is_on_network_ ? std::nullopt : direct_->poll_deadline(), cell_.poll_deadline(),
+                   courier_.poll_deadline(), retunes_at_, listening_.poll_deadline(),
+                   talking_ ? std::optional(talking_->capture.poll_deadline()) : std::nullopt,
+                   transceiver_.deadline_of(now_, direct_->station()),
+                   transceiver_.deadline_of(now_, cell_.station())});
 }
 
 void Terminal::handle_shutdown(Instant at, floor::Ending reason) {
@@ -113,8 +128,7 @@ void Terminal::handle_floor_event(const floor::Event& event) {
   if (const auto* granted = std::get_if<floor::Granted>(&event);
       granted != nullptr && !granted->is_test) {
     talking_.emplace(
-        Talking{granted->spurt,
-                {settings_.profile->codec, ports_.microphone, granted->from, granted->lead_in}});
+        Talking{granted->spurt, {codec_, ports_.microphone, granted->from, granted->lead_in}});
   } else if (std::holds_alternative<floor::Ended>(event)) {
     talking_.reset();
   }

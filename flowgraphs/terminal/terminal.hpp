@@ -13,6 +13,7 @@ class Terminal : public Node {
   Terminal(NodeSettings settings, const NodeMemory& memory, Random random, NodePorts ports);
 
   void handle_samples(const radio::SampleBlock& packet) override;
+  std::optional<Instant> poll_deadline() const override;
   void handle_command(Instant at, const Command& command) override;
   void handle_shutdown(Instant at, floor::Ending reason) override;
   const mac::Counters& counters() const override { return transceiver_.counters(); }
@@ -45,6 +46,7 @@ class Terminal : public Node {
 
   NodeSettings settings_;
   NodePorts ports_;
+  voice::CodecMode codec_;
   Random random_;
   Transceiver transceiver_;
   std::unique_ptr<DirectMode> direct_;

@@ -142,7 +142,7 @@ void Terminal::follow_permanent_state() {
 
 void Terminal::retune(std::int64_t frequency_hz) {
   if (std::exchange(frequency_hz_, frequency_hz) != frequency_hz) {
-    ports_.radio.tune(frequency_hz - settings_.frequency_hz);
+    transceiver_.tune(frequency_hz - settings_.frequency_hz);
     cell_.membership().forget_control();
     ports_.on_event(now_, Tuned{frequency_hz});
   }

@@ -17,8 +17,7 @@ Gateway::Gateway(const NodeSettings& settings, const NodeMemory& memory, Random 
       ports_(std::move(ports)),
       local_(settings.floor, 1),
       terminal_(settings, memory, random,
-                {ports_.radio, *this, *this, std::bind_front(&Gateway::handle_event, this),
-                 ports_.watchers}) {}
+                {ports_.make_path, *this, *this, std::bind_front(&Gateway::handle_event, this)}) {}
 
 void Gateway::report(NodeId node, const decltype(Report::content)& content) const {
   ports_.wire->reports.post({0, node, content});

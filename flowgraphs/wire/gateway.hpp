@@ -14,6 +14,8 @@ class Gateway : public Node, private voice::Microphone, private voice::Speaker {
   Gateway(const NodeSettings& settings, const NodeMemory& memory, Random random, NodePorts ports);
 
   void handle_samples(const radio::SampleBlock& packet) override;
+  /// A wired user's request may come at any time.
+  std::optional<Instant> poll_deadline() const override { return now_; }
   void handle_command(Instant at, const Command& command) override;
   void handle_shutdown(Instant at, floor::Ending reason) override;
   const mac::Counters& counters() const override { return terminal_.counters(); }

@@ -3,14 +3,12 @@
 #include <nlohmann/json.hpp>
 
 #include "core/median.hpp"
-#include "mac/cell_station.hpp"
 
 namespace talkaround::observe {
 namespace {
 
 using Json = nlohmann::json;
 
-constexpr int steps = 120;
 constexpr std::size_t most_links = 600;
 constexpr std::size_t most_series = 12;
 constexpr std::size_t most_turns = 2000;
@@ -38,11 +36,10 @@ Picture::Node& Picture::node(const std::string& name) {
   return found->second;
 }
 
-int Picture::step_of(double time_s) const { return static_cast<int>(time_s / window_s_ * steps); }
-
 void Picture::add(const Json& event) {
   const double time_s = event.at("t_s");
-  if (step_of(std::exchange(time_s_, std::max(time_s_, time_s))) != step_of(time_s_)) {
+  if (slots_.step_of(std::exchange(time_s_, std::max(time_s_, time_s))) !=
+      slots_.step_of(time_s_)) {
     forget_old();
   }
   const auto& kind = event.at("event").get_ref<const std::string&>();
@@ -50,7 +47,7 @@ void Picture::add(const Json& event) {
   if (kind == "heard") {
     add_heard(name, event);
   } else if (kind == "sent") {
-    add_slot(event);
+    slots_.add(event.at("slot"), time_s);
   } else if (kind == "played") {
     talker_ = event.at("origin");
     std::string source = text_or_empty(event, "via");
@@ -72,12 +69,12 @@ void Picture::add_heard(const std::string& listener, const Json& event) {
   const auto& sender = event.at("sender").get_ref<const std::string&>();
   const std::string message = event.at("message");
   const double time_s = event.at("t_s");
-  Step& step = margins_[{sender, listener}][step_of(time_s)];
+  Step& step = margins_[{sender, listener}][slots_.step_of(time_s)];
   step.sum_db += event.at("margin_db").get<double>();
   ++step.count;
   node(sender).is_control = node(sender).is_control || message == "announcement";
   if (node(sender).is_remote) {
-    add_slot(event);
+    slots_.add(event.at("slot"), time_s);
   }
   if (message != "voice" && message != "speech") {
     return;
@@ -101,8 +98,6 @@ void Picture::add_remote_speech(const std::string& origin, double time_s) {
     last->ended_s = time_s;
   }
 }
-
-void Picture::add_slot(const Json& event) { ++bursts_[event.at("slot")][step_of(event.at("t_s"))]; }
 
 void Picture::add_to_timeline(const std::string& name, const std::string& kind, const Json& event) {
   const double time_s = event.at("t_s");
@@ -132,15 +127,9 @@ void Picture::add_to_timeline(const std::string& name, const std::string& kind, 
 }
 
 void Picture::forget_old() {
-  const int oldest = step_of(time_s_) - steps;
-  const auto trim = [oldest](auto& by_key) {
-    for (auto& [key, by_step] : by_key) {
-      by_step.erase(by_step.begin(), by_step.lower_bound(oldest));
-    }
-    std::erase_if(by_key, [](const auto& each) { return each.second.empty(); });
-  };
-  trim(margins_);
-  trim(bursts_);
+  const int oldest = slots_.step_of(time_s_) - SlotUse::steps;
+  forget_steps_before(oldest, margins_);
+  slots_.forget_before(oldest);
   while (turns_.size() > most_turns ||
          (!turns_.empty() && turns_.front().ended_s.value_or(time_s_) < time_s_ - window_s_)) {
     turns_.pop_front();
@@ -159,7 +148,9 @@ Json Picture::links_json() const {
   }
   std::ranges::stable_sort(ranked, std::greater(), &decltype(ranked)::value_type::first);
   ranked.resize(std::min(ranked.size(), most_links));
-  const auto time_of = [this](int step) { return rounded((step + 0.5) * window_s_ / steps, 2); };
+  const auto time_of = [this](int step) {
+    return rounded((step + 0.5) * window_s_ / SlotUse::steps, 2);
+  };
   const auto mean_of = [](const Step& step) { return rounded(step.sum_db / step.count, 1); };
   Json links = Json::array();
   for (const auto& [count, link] : ranked) {
@@ -181,32 +172,12 @@ Json Picture::links_json() const {
   return links;
 }
 
-Json Picture::slots_json() const {
-  Json slots = Json::array();
-  for (const auto& [first, layout] :
-       {std::pair(0, profile_.layout()), std::pair(mac::first_cell_slot, profile_.cell_layout())}) {
-    const int end = first + static_cast<int>(layout.slots().size());
-    const bool is_used = bursts_.lower_bound(first) != bursts_.lower_bound(end);
-    for (int slot = first; is_used && slot < end; ++slot) {
-      const auto found = bursts_.find(slot);
-      slots.push_back({{"slot", slot},
-                       {"is_voice", layout.slots()[slot - first].voice_slot.has_value()},
-                       {"bursts", found == bursts_.end() ? std::map<int, int>() : found->second}});
-    }
-  }
-  return slots;
-}
-
 Json Picture::json() const {
-  Json picture{{"time_s", rounded(time_s_, 2)},
-               {"window_s", window_s_},
-               {"step_s", window_s_ / steps},
-               {"frame_s", to_seconds(profile_.frame.duration)},
-               {"talker", talker_},
-               {"nodes", Json::array()},
-               {"links", links_json()},
-               {"slots", slots_json()},
-               {"turns", Json::array()}};
+  Json picture = slots_.json(time_s_);
+  picture.update({{"talker", talker_},
+                  {"nodes", Json::array()},
+                  {"links", links_json()},
+                  {"turns", Json::array()}});
   for (const std::string& name : names_) {
     const Node& each = nodes_.at(name);
     const auto source = each.sources.find(talker_);

@@ -7,16 +7,16 @@
 #include <string>
 
 #include "core/geo.hpp"
-#include "flowgraphs/profile.hpp"
+#include "observe/picture/slot_use.hpp"
 
 namespace talkaround::observe {
 
-/// What the console and the report page draw, gathered from the lines of events.jsonl. It keeps one
+/// What the console draws, gathered from the lines of events.jsonl. It keeps one
 /// window of time in a fixed number of steps.
 class Picture {
  public:
   Picture(const flowgraphs::Profile& profile, double window_s)
-      : profile_(profile), window_s_(window_s) {}
+      : slots_(profile, window_s), window_s_(window_s) {}
 
   struct Node {
     std::string group;
@@ -50,17 +50,14 @@ class Picture {
     std::string outcome;
   };
 
-  int step_of(double time_s) const;
   void add_heard(const std::string& listener, const nlohmann::json& event);
   void add_remote_speech(const std::string& origin, double time_s);
-  void add_slot(const nlohmann::json& event);
   void add_to_timeline(const std::string& name, const std::string& kind,
                        const nlohmann::json& event);
   void forget_old();
   nlohmann::json links_json() const;
-  nlohmann::json slots_json() const;
 
-  const flowgraphs::Profile& profile_;
+  SlotUse slots_;
   double window_s_;
   double time_s_ = 0;
   std::vector<std::string> names_;
@@ -68,8 +65,6 @@ class Picture {
   std::string talker_;
   /// By the sender and the listener.
   std::map<std::pair<std::string, std::string>, std::map<int, Step>> margins_;
-  /// Bursts by slot and step.
-  std::map<int, std::map<int, int>> bursts_;
   std::deque<Turn> turns_;
 };
 

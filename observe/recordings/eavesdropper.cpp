@@ -31,12 +31,16 @@ std::string Eavesdropper::handle_burst(double time_s, const phy::ReceivedBurst& 
   }
   const auto* heard = std::get_if<mac::SignedParcel>(&result);
   if (heard == nullptr) {
-    return lines_.of(now, flowgraphs::BurstRejected{std::get<mac::Rejection>(result),
-                                                    flowgraphs::measurement_of(burst)});
+    return lines_
+        .of(now, flowgraphs::BurstRejected{std::get<mac::Rejection>(result),
+                                           flowgraphs::measurement_of(burst)})
+        .line();
   }
   handle_parcel(now, *heard);
-  return lines_.of(
-      now, flowgraphs::BurstHeard{heard->sender, heard->parcel, flowgraphs::measurement_of(burst)});
+  return lines_
+      .of(now,
+          flowgraphs::BurstHeard{heard->sender, heard->parcel, flowgraphs::measurement_of(burst)})
+      .line();
 }
 
 void Eavesdropper::handle_parcel(Instant now, const mac::SignedParcel& heard) {

@@ -1,9 +1,9 @@
 #pragma once
 
-#include <map>
-#include <nlohmann/json_fwd.hpp>
+#include <unordered_map>
 
 #include "core/pcap.hpp"
+#include "observe/event.hpp"
 
 namespace talkaround::observe {
 
@@ -11,15 +11,16 @@ namespace talkaround::observe {
 /// docs/wireshark.md has the layout.
 class AirCapture {
  public:
-  AirCapture(const std::filesystem::path& file, const std::vector<std::string>& nodes);
+  AirCapture(const std::filesystem::path& file, const std::vector<std::string>& nodes,
+             std::string_view comment);
 
   /// Takes the lines of events.jsonl.
-  void add(const nlohmann::json& event);
+  void add(const Event& event);
   void flush() { file_.flush(); }
 
  private:
   Pcapng file_;
-  std::map<std::string, int> identities_;
+  std::unordered_map<std::string, int> identities_;
 };
 
 }  // namespace talkaround::observe

@@ -37,7 +37,7 @@ function medianOf(counts) {
 }
 
 /** @param {RunPage} run */
-function addHeadlines({ report: { summary, failure, spurts, expectations }, delays_ms }) {
+function addHeadlines({ report: { summary, failure, faults, spurts, expectations }, delays_ms }) {
   const delay = medianOf(Object.values(delays_ms).flat());
   const met = expectations.filter((each) => each.met).length;
   page.append(html("div", { class: "figures full" },
@@ -50,6 +50,10 @@ function addHeadlines({ report: { summary, failure, spurts, expectations }, dela
   if (failure) {
     new Card(page, "The run broke off", "full").show(() => [html("p", { class: "error" }, failure)]);
   }
+  if (faults.length > 0) {
+    new Card(page, "Protocol faults", "full").show(() =>
+      faults.slice(0, 50).map(({ kind, at_s, why }) => html("p", { class: "error" }, `${kind} at ${at_s.toFixed(2)} s: ${why}`)));
+  }
   if (met < expectations.length) {
     new Card(page, "Not met", "full").show(() =>
       expectations.flatMap((each) => each.failures).slice(0, 50).map((text) => html("p", { class: "error" }, text)));
@@ -58,9 +62,9 @@ function addHeadlines({ report: { summary, failure, spurts, expectations }, dela
 
 /** @param {RunPage} run */
 function showRun(run) {
-  const { report, picture } = run;
+  const { report, chronicle } = run;
   page.append(html("header", { class: "full" }, html("h1", {}, run.title),
-    remark(`Emulated, not measured on a radio. ${report.emulated_s} s, profile ${run.profile}, seed ${report.seed}, Talkaround ${report.version}.`)));
+    remark(`Emulated by the ${report.engine} engine, not measured on a radio. ${report.emulated_s} s, profile ${run.profile}, seed ${report.seed}, Talkaround ${report.version}.`)));
   if (run.survey_links.length > 0) {
     addSurveyCharts(run.survey_links);
     if (report.spurts.length + report.messages.length === 0) {
@@ -72,7 +76,7 @@ function showRun(run) {
   const explorer = new Explorer(page, new RunHistory(run), run.audio);
   faults.show(() => costliestFaults(report.spurts, explorer.visit.bind(explorer)));
   new Card(page, "Who heard what", "full").show(() => whoHeardWhat(report.spurts, explorer.visit.bind(explorer)));
-  addChart("Slots", "full", (width) => slotUse(picture, width));
+  addChart("Slots", "full", (width) => slotUse(chronicle.slot_use, width));
 
   const listeners = Object.entries(run.delays_ms);
   /** @type {[string, Pair[]][]} */
@@ -86,7 +90,8 @@ function showRun(run) {
       report.messages.map((each) => [`${each.sent_s} s`, each.from, each.to ?? "the group",
         each.text ?? (each.order ? `permanent transmit ${each.order}` : `status ${each.status}`), each.outcome])))]);
   }
-  if (Object.keys(run.audio).length * report.emulated_s <= MOST_WHOLE_AUDIO_S) {
+  const audio_s = Object.keys(run.audio).length * report.emulated_s;
+  if (audio_s > 0 && audio_s <= MOST_WHOLE_AUDIO_S) {
     new Card(page, "What each node heard", "full").show(() => players(run.audio));
   }
 }

@@ -1,7 +1,6 @@
-#include "experiment/report/event_merge.hpp"
+#include "experiment/run/event_merge.hpp"
 
 #include <future>
-#include <nlohmann/json.hpp>
 #include <queue>
 
 #include "core/files.hpp"
@@ -11,7 +10,7 @@ namespace {
 
 constexpr std::size_t batch_events = 512;
 
-using Batch = std::vector<std::pair<std::string, nlohmann::json>>;
+using Batch = std::vector<std::pair<std::string, observe::Event>>;
 
 class MergedFiles {
  public:
@@ -28,7 +27,7 @@ class MergedFiles {
     while (!heads_.empty() && batch.size() < batch_events) {
       const auto [time_s, file, line] = heads_.top();
       heads_.pop();
-      batch.emplace_back(line, nlohmann::json::parse(line));
+      batch.emplace_back(line + '\n', parser_.parse(line));
       advance(file);
     }
   }
@@ -44,6 +43,7 @@ class MergedFiles {
     }
   }
 
+  observe::EventParser parser_;
   std::vector<std::ifstream> files_;
   std::priority_queue<Head, std::vector<Head>, std::greater<>> heads_;
 };
@@ -51,7 +51,7 @@ class MergedFiles {
 }  // namespace
 
 void merge_event_files(std::span<const std::filesystem::path> files,
-                       const MergedEventHandler& on_event) {
+                       const RunEventHandler& on_event) {
   MergedFiles merged(files);
   Batch parsed;
   Batch next;
@@ -59,7 +59,7 @@ void merge_event_files(std::span<const std::filesystem::path> files,
     // Parsing takes as long as all the rest, so it goes on meanwhile.
     auto parsing = std::async(std::launch::async, [&] { merged.refill(next); });
     for (const auto& [line, event] : parsed) {
-      on_event(line, event);
+      on_event(event, line);
     }
     parsing.get();
     parsed.swap(next);

@@ -1,0 +1,260 @@
+#include "air/bursts/burst_air.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace talkaround::air {
+namespace {
+
+// At 100 km/h a site moves half a metre meanwhile.
+constexpr double moving_powers_life_s = 0.02;
+
+// A receiver is passed over if it would lose the burst with this much luck, which comes about once
+// in a thousand. A signal may be at the top of a fade, and a disturbance at the bottom of one.
+constexpr double best_misfortune = -3.1;
+constexpr double highest_fade = 7;
+constexpr double lowest_fade = 0.005;
+
+// Within this, two bursts' preambles get in each other's way, so their exact timing matters.
+constexpr double aligned_symbols = 4;
+
+bool fades(const World& world) {
+  return world.channel.fading != Fading::none ||
+         std::ranges::any_of(world.links, [](const LinkSetting& link) {
+           return link.channel && link.channel->fading != Fading::none;
+         });
+}
+
+bool moves(const Site& site) { return site.track && !site.track->waypoints.empty(); }
+
+/// How much of a span the impulses hit.
+double impulse_time_s(const Interferer& impulses, double from_s, double until_s) {
+  double hit_s = 0;
+  for (auto stretch = static_cast<std::int64_t>(from_s / impulses.impulse_s);; ++stretch) {
+    const double start_s = static_cast<double>(stretch) * impulses.impulse_s;
+    if (start_s >= until_s) {
+      return hit_s;
+    }
+    if (impulses.has_impulse_at(start_s + impulses.impulse_s / 2)) {
+      hit_s += std::min(until_s, start_s + impulses.impulse_s) - std::max(from_s, start_s);
+    }
+  }
+}
+
+}  // namespace
+
+BurstAir::BurstAir(World world, ModelledReceiver receiver)
+    : links_(std::move(world)),
+      receiver_(std::move(receiver)),
+      random_(Random(links_.world().seed).fork("receivers")),
+      symbol_s_(to_seconds(receiver_.samples_per_symbol * sample_period)),
+      has_fading_(fades(links_.world())),
+      has_motion_(std::ranges::any_of(links_.world().sites, moves)),
+      antennas_(links_.world().sites.size()),
+      least_powers_(antennas_.size()) {}
+
+void BurstAir::tune(std::size_t site, std::int64_t offset_hz) {
+  if (std::exchange(antennas_[site].offset_hz, offset_hz) != offset_hz) {
+    for (Antenna& antenna : antennas_) {
+      antenna.powers.reset();
+    }
+  }
+}
+
+BurstAir::Powers BurstAir::powers_of(std::size_t sender, double time_s) {
+  Antenna& antenna = antennas_[sender];
+  if (antenna.powers && time_s >= antenna.powers_from_s && time_s < antenna.powers_until_s) {
+    return antenna.powers;
+  }
+  const double sensitivity_db =
+      links_.world().waveform.sensitivity_over_noise_db + power_to_db(receiver_.samples_per_symbol);
+  std::vector<float> powers(antennas_.size());
+  for (std::size_t site = 0; site < powers.size(); ++site) {
+    if (site != sender && antennas_[site].offset_hz == antenna.offset_hz) {
+      const double margin_db = links_.margin_db(sender, site, time_s);
+      powers[site] = margin_db < faintest_margin_db
+                         ? 0
+                         : static_cast<float>(db_to_power(margin_db + sensitivity_db));
+    }
+  }
+  antenna.powers_from_s = time_s;
+  antenna.powers_until_s = links_.next_change_s(time_s);
+  if (has_motion_) {
+    antenna.powers_until_s = std::min(antenna.powers_until_s, time_s + moving_powers_life_s);
+  }
+  return antenna.powers = std::make_shared<std::vector<float>>(std::move(powers));
+}
+
+Emission BurstAir::transmit(std::size_t sender, SampleIndex first, Bytes payload,
+                            double back_off_db) {
+  const RadioClock& clock = links_.world().sites[sender].clock;
+  const ModelledFormat& format =
+      *std::ranges::find(receiver_.formats, payload.size(), &ModelledFormat::payload_bytes);
+  const double from_s = clock.time_s_of(static_cast<double>(first));
+  const double until_s = clock.time_s_of(static_cast<double>(first + format.samples));
+  bursts_.insert(std::ranges::upper_bound(bursts_, from_s, {}, &Burst::from_s),
+                 {sender, from_s, until_s, &format, std::move(payload), powers_of(sender, from_s),
+                  static_cast<float>(db_to_power(-back_off_db))});
+  return {from_s, until_s, -back_off_db};
+}
+
+double BurstAir::next_delivery_s() const {
+  return delivered_ == bursts_.size()
+             ? std::numeric_limits<double>::infinity()
+             : bursts_[delivered_].from_s + to_seconds(receiver_.latency_samples * sample_period);
+}
+
+void BurstAir::deliver_until(double time_s, const ReceptionHandler& on_reception) {
+  const double latency_s = to_seconds(receiver_.latency_samples * sample_period);
+  const double undelivered_from_s = std::min(time_s, next_delivery_s()) - latency_s;
+  for (; delivered_ > 0 && bursts_.front().until_s < undelivered_from_s; --delivered_) {
+    bursts_.pop_front();
+  }
+  for (; next_delivery_s() <= time_s; ++delivered_) {
+    const Burst& burst = bursts_[delivered_];
+    find_overlaps(burst);
+    find_hopes(burst);
+    const std::vector<float>& powers = *burst.powers;
+    for (std::size_t site = 0; site < powers.size(); ++site) {
+      if (powers[site] > least_powers_[site] && burst.from_s >= antennas_[site].busy_until_s) {
+        if (const std::optional<Reception> reception = receive(burst, site)) {
+          on_reception(site, *reception);
+        }
+      }
+    }
+  }
+}
+
+void BurstAir::find_overlaps(const Burst& burst) {
+  overlaps_.clear();
+  const double length_s = burst.until_s - burst.from_s;
+  const double aligned_share = aligned_symbols * symbol_s_ / length_s;
+  for (const Burst& other : bursts_) {
+    const double share =
+        (std::min(burst.until_s, other.until_s) - std::max(burst.from_s, other.from_s)) / length_s;
+    if (&other == &burst || share <= 0) {
+      continue;
+    }
+    // One of another length counts as a burst of this length that covers as much.
+    const double lateness = (other.from_s - burst.from_s) / length_s;
+    overlaps_.push_back({&other, share,
+                         std::abs(lateness) < aligned_share
+                             ? lateness
+                             : std::copysign(std::max(1 - share, aligned_share), lateness)});
+  }
+}
+
+void BurstAir::find_hopes(const Burst& burst) {
+  const ReceiverCurves& curves = burst.format->curves;
+  const auto weight_of = [&](const Need& need, double fade) {
+    return static_cast<float>(db_to_power(need.ratio_db(best_misfortune)) *
+                              (has_fading_ ? fade : 1) / burst.gain);
+  };
+  std::ranges::fill(least_powers_, weight_of(curves.need(Strain::fading).at(0), 1 / highest_fade));
+  for (const auto& [other, share, lateness] : overlaps_) {
+    const float weight =
+        other->gain * weight_of(curves.need(Strain::overlap).at(lateness), lowest_fade);
+    const std::vector<float>& powers = *other->powers;
+    for (std::size_t site = 0; site < powers.size(); ++site) {
+      least_powers_[site] += weight * powers[site];
+    }
+  }
+}
+
+double BurstAir::flight_s(const Burst& burst, std::size_t site) const {
+  const std::optional<Track>& from = links_.world().sites[burst.sender].track;
+  const std::optional<Track>& to = links_.world().sites[site].track;
+  return from && to
+             ? distance_m(from->at(burst.from_s), to->at(burst.from_s)) / speed_of_light_m_per_s
+             : 0;
+}
+
+Fade BurstAir::fade_between(const Burst& burst, std::size_t site, double from_s, double until_s) {
+  return has_fading_ ? fade_of(links_.channel_between(burst.sender, site), from_s, until_s - from_s,
+                               1 / symbol_s_)
+                     : Fade();
+}
+
+std::optional<Reception> BurstAir::receive(const Burst& burst, std::size_t site) {
+  const Fade fade = fade_between(burst, site, burst.from_s, burst.until_s);
+  Trial trial(burst.format->curves, burst.gain * (*burst.powers)[site], fade,
+              has_fading_ ? &links_.channel_between(burst.sender, site) : nullptr, random_);
+  add_overlaps(trial, burst, site);
+  if (trial.is_lost()) {
+    return std::nullopt;
+  }
+  add_interferers(trial, burst, site);
+
+  const RadioClock& from = links_.world().sites[burst.sender].clock;
+  const RadioClock& to = links_.world().sites[site].clock;
+  const double offset_hz = from.carrier_error_hz - to.carrier_error_hz;
+  const double search_hz = std::max(receiver_.carrier_search_hz, 1.0);
+  trial.add_handicap(Strain::carrier, std::min(std::abs(offset_hz) / search_hz, 1.0) *
+                                              receiver_.usual_carrier_search_hz +
+                                          std::max(std::abs(offset_hz) - search_hz, 0.0));
+  trial.add_handicap(Strain::clock, std::abs(from.error_ppm - to.error_ppm));
+  const std::optional<Estimates> read = trial.outcome();
+  if (!read) {
+    return std::nullopt;
+  }
+  antennas_[site].busy_until_s = burst.until_s - to_seconds(receiver_.ramp_samples * sample_period);
+  return Reception{
+      .payload = burst.payload,
+      .start_sample =
+          to.sample_at(burst.from_s + flight_s(burst, site)) + read->start_error_samples,
+      .sample_count = burst.format->samples,
+      .snr_db = read->snr_db,
+      .cfo_hz = offset_hz + read->carrier_error_hz,
+      .level_dbfs = noise_dbfs + power_to_db(trial.power() / receiver_.samples_per_symbol)};
+}
+
+void BurstAir::add_overlaps(Trial& trial, const Burst& burst, std::size_t site) {
+  const double length_s = burst.until_s - burst.from_s;
+  for (const auto& [other, share, lateness] : overlaps_) {
+    if (trial.is_lost()) {
+      return;
+    }
+    if (other->sender == site) {
+      trial.add_handicap(lateness < 0 || other->from_s < burst.from_s + aligned_symbols * symbol_s_
+                             ? Strain::deaf_start
+                             : Strain::deaf_end,
+                         share);
+      continue;
+    }
+    double power = other->gain * (*other->powers)[site];
+    // So far down, not even the top of a fade would make it count.
+    if (power * highest_fade > trial.faint_power()) {
+      power *= fade_between(*other, site, std::max(burst.from_s, other->from_s),
+                            std::min(burst.until_s, other->until_s))
+                   .mean_gain;
+    }
+    if (power < trial.faint_power()) {
+      trial.add_noise(power * share);
+    } else {
+      const double detour = (flight_s(*other, site) - flight_s(burst, site)) / length_s;
+      trial.add_disturbance(Strain::overlap, lateness + detour, power, share);
+    }
+  }
+}
+
+void BurstAir::add_interferers(Trial& trial, const Burst& burst, std::size_t site) const {
+  const double length_s = burst.until_s - burst.from_s;
+  for (const Interferer& interferer : links_.world().sites[site].interferers) {
+    const double from_s = std::max(burst.from_s, interferer.from_s);
+    const double until_s = std::min(burst.until_s, interferer.until_s);
+    const double share = (until_s - from_s) / length_s;
+    if (share <= 0) {
+      continue;
+    }
+    if (interferer.kind == Interference::noise) {
+      trial.add_noise(share * interferer.filtered_power);
+    } else if (interferer.kind != Interference::impulses) {
+      trial.add_disturbance(Strain::tone, interferer.deviation_hz,
+                            share * interferer.filtered_power, 1);
+    } else if (const double hit = impulse_time_s(interferer, from_s, until_s) / length_s; hit > 0) {
+      trial.add_disturbance(Strain::impulses, hit, hit * db_to_power(interferer.over_noise_db), 1);
+    }
+  }
+}
+
+}  // namespace talkaround::air

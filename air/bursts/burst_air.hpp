@@ -1,0 +1,117 @@
+#pragma once
+
+#include <deque>
+#include <functional>
+
+#include "air/bursts/trial.hpp"
+#include "air/links.hpp"
+#include "air/witness.hpp"
+
+namespace talkaround::air {
+
+struct ModelledFormat {
+  std::size_t payload_bytes;
+  int samples;
+  ReceiverCurves curves;
+};
+
+/// The receiver that every site has.
+struct ModelledReceiver {
+  std::vector<ModelledFormat> formats;
+  int samples_per_symbol;
+  /// Both ends of a burst together. They carry next to nothing.
+  int ramp_samples;
+  /// From a burst's start until it is handed over.
+  int latency_samples;
+  double carrier_search_hz;
+  /// The search with which the curves were measured.
+  double usual_carrier_search_hz;
+};
+
+/// A burst as a receiver would have reported it, on its own clock.
+struct Reception {
+  /// It lasts until the air delivers again.
+  std::span<const std::uint8_t> payload;
+  double start_sample;
+  int sample_count;
+  double snr_db;
+  double cfo_hz;
+  double level_dbfs;
+};
+
+/// The shared air with no samples: the real receiver's curves decide who decodes each burst.
+class BurstAir {
+ public:
+  using ReceptionHandler = std::function<void(std::size_t site, const Reception&)>;
+
+  BurstAir(World world, ModelledReceiver receiver);
+
+  const ModelledReceiver& receiver() const { return receiver_; }
+
+  /// `first` counts on the sender's own clock, and must lie after all that has been delivered.
+  Emission transmit(std::size_t sender, SampleIndex first, Bytes payload, double back_off_db);
+
+  /// Sites hear each other only while they are tuned alike.
+  void tune(std::size_t site, std::int64_t offset_hz);
+
+  /// Infinite if no burst is under way.
+  double next_delivery_s() const;
+  void deliver_until(double time_s, const ReceptionHandler& on_reception);
+
+ private:
+  /// A sender's mean power at each site, over the noise behind that site's filter.
+  using Powers = std::shared_ptr<const std::vector<float>>;
+
+  struct Burst {
+    std::size_t sender;
+    double from_s;
+    double until_s;
+    const ModelledFormat* format;
+    Bytes payload;
+    Powers powers;
+    float gain;
+  };
+
+  /// Another burst, as it lies over the one being delivered.
+  struct Overlap {
+    const Burst* other;
+    /// Of the one being delivered.
+    double share;
+    /// Its place on the curve of overlaps.
+    double lateness;
+  };
+
+  struct Antenna {
+    std::int64_t offset_hz = 0;
+    Powers powers;
+    double powers_from_s = 0;
+    double powers_until_s = 0;
+    /// A receiver looks for no burst inside one that it has decoded.
+    double busy_until_s = 0;
+  };
+
+  Powers powers_of(std::size_t sender, double time_s);
+  void find_overlaps(const Burst& burst);
+  void find_hopes(const Burst& burst);
+  std::optional<Reception> receive(const Burst& burst, std::size_t site);
+  void add_overlaps(Trial& trial, const Burst& burst, std::size_t site);
+  void add_interferers(Trial& trial, const Burst& burst, std::size_t site) const;
+  double flight_s(const Burst& burst, std::size_t site) const;
+  Fade fade_between(const Burst& burst, std::size_t site, double from_s, double until_s);
+
+  Links links_;
+  ModelledReceiver receiver_;
+  Random random_;
+  double symbol_s_;
+  bool has_fading_;
+  bool has_motion_;
+  std::vector<Antenna> antennas_;
+  /// In order of their starts. The first `delivered_` are kept for what they overlap.
+  std::deque<Burst> bursts_;
+  std::size_t delivered_ = 0;
+  std::vector<Overlap> overlaps_;
+  /// For each site, the mean power under which the burst has no hope even with luck.
+  std::vector<float> least_powers_;
+};
+
+}  // namespace talkaround::air

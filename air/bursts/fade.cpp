@@ -1,0 +1,35 @@
+#include "air/bursts/fade.hpp"
+
+#include <algorithm>
+
+namespace talkaround::air {
+namespace {
+
+constexpr double looks_per_doppler_cycle = 12;
+constexpr double most_looks = 32;
+// Typical urban holds together over some 100 kHz.
+constexpr double echoing_hz_per_look = 45e3;
+
+}  // namespace
+
+// Near sensitivity, the information that a symbol carries grows as its amplitude does.
+Fade fade_of(const Channel& channel, double from_s, double duration_s, double bandwidth_hz) {
+  const int times = static_cast<int>(std::clamp(
+      std::ceil(looks_per_doppler_cycle * channel.doppler_hz() * duration_s), 1.0, most_looks));
+  const int frequencies =
+      channel.has_echoes() ? static_cast<int>(std::ceil(bandwidth_hz / echoing_hz_per_look)) : 1;
+  double power = 0;
+  double amplitude = 0;
+  for (int time = 0; time < times; ++time) {
+    for (int frequency = 0; frequency < frequencies; ++frequency) {
+      const double look =
+          std::norm(channel.gain_at(from_s + duration_s * (time + 0.5) / times,
+                                    bandwidth_hz * ((frequency + 0.5) / frequencies - 0.5)));
+      power += look / (times * frequencies);
+      amplitude += std::sqrt(look) / (times * frequencies);
+    }
+  }
+  return {power, amplitude * amplitude};
+}
+
+}  // namespace talkaround::air

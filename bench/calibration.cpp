@@ -1,0 +1,288 @@
+#include "bench/calibration.hpp"
+
+#include <numeric>
+
+#include "air/bursts/fade.hpp"
+#include "air/kernels.hpp"
+#include "bench/link_trial.hpp"
+#include "core/filter.hpp"
+#include "phy/pulse.hpp"
+
+namespace talkaround::bench {
+namespace {
+
+using air::Strain;
+
+constexpr double lowest_ratio_db = -60;
+constexpr double highest_ratio_db = 50;
+constexpr double resolution_db = 0.13;
+
+// Carriers are spread this far about each point, over the ripple of the receiver's search.
+constexpr double carrier_spread_hz = 700;
+// Between two talkers with the usual oscillators.
+constexpr double rival_carrier_spread_hz = 1500;
+// Under a disturbance. Only the gaps between bursts show it.
+constexpr double faint_noise_power = 1e-4;
+constexpr double fm_tone_hz = 800;
+constexpr int impulse_samples = 2;
+
+/// More where the tail matters. The handicaps need only their medians.
+int trials_for(Strain strain, double where) {
+  if (strain == Strain::fading && where == 0) {
+    return 3000;
+  }
+  return strain <= Strain::echoes ? 400 : (strain <= Strain::deaf_end ? 60 : 120);
+}
+
+air::Channel channel_for(Strain strain, double doppler_hz, Random random) {
+  air::ChannelSettings settings{.speed_kmh = doppler_hz / air::doppler_hz(1, trial_frequency_hz)};
+  if (strain == Strain::echoes) {
+    settings.fading = air::Fading::typical_urban;
+  } else if (strain == Strain::fading && doppler_hz > 0) {
+    settings.fading = air::Fading::rayleigh;
+  }
+  return {settings, trial_frequency_hz, random};
+}
+
+void scale(std::span<Sample> samples, double power_gain) {
+  for (Sample& sample : samples) {
+    sample *= static_cast<float>(std::sqrt(power_gain));
+  }
+}
+
+double filtered_power_of(std::span<const Sample> samples, const phy::Pulse& pulse) {
+  const std::vector<float> taps = phy::pulse_taps(pulse);
+  std::vector<Sample> filtered(samples.size() - taps.size());
+  filter(samples, taps, filtered);
+  return std::transform_reduce(filtered.begin(), filtered.end(), 0.0, std::plus(),
+                               [](Sample sample) { return std::norm(sample); }) /
+         static_cast<double>(filtered.size());
+}
+
+double quantile_at(std::span<const double> sorted, double deviate) {
+  const double share = std::erfc(-deviate / std::numbers::sqrt2) / 2;
+  return sorted[static_cast<std::size_t>(share * static_cast<double>(sorted.size()))];
+}
+
+}  // namespace
+
+Calibration::Calibration(const phy::Profile& profile, const phy::BurstFormat& format)
+    : profile_(profile),
+      format_(format),
+      burst_samples_(profile.burst_samples(format)),
+      modulator_(profile),
+      receiver_(profile,
+                [this](const phy::ReceivedBurst& burst) {
+                  if (std::ranges::equal(burst.payload, payload_)) {
+                    decoded_ = burst;
+                  }
+                }),
+      lead_samples_(4 * profile.pulse.half_span_samples()),
+      stream_samples_(2 * lead_samples_ + receiver_.latency_samples()) {}
+
+std::vector<Sample> Calibration::carried(std::span<const Sample> burst, const air::Channel& channel,
+                                         const air::Arrival& arrival) const {
+  air::SampleSum sum(0);
+  channel.carry(burst, arrival, sum);
+  std::vector<Sample> samples;
+  sum.take(stream_samples_, samples);
+  scale(samples, 1 / (phy::transmit_power * profile_.pulse.samples_per_symbol));
+  return samples;
+}
+
+void Calibration::draw(Strain strain, double where, Random& random) {
+  const auto only = [&](Strain wanted) { return strain == wanted ? where : 0; };
+  payload_ = random.bytes(format_.payload_bytes);
+  arrival_ = {
+      .start_sample = lead_samples_ + random.uniform(0, profile_.pulse.samples_per_symbol),
+      .clock_ratio = 1 + 1e-6 * only(Strain::clock),
+      .carrier_cycles_per_sample =
+          (only(Strain::carrier) + random.uniform(-1, 1) * carrier_spread_hz) / sample_rate_hz,
+      .gain = phasor(random.uniform(0, 1))};
+  const air::Channel channel = channel_for(strain, where, Random(random()));
+  signal_ = carried(modulator_.modulate(payload_), channel, arrival_);
+  const air::Fade fade = fade_of(channel, 0, to_seconds(burst_samples_ * sample_period),
+                                 1.0 * sample_rate_hz / profile_.pulse.samples_per_symbol);
+  scale(signal_, 1 / fade.effective_gain);
+  mean_over_effective_db_ = power_to_db(fade.mean_gain / fade.effective_gain);
+
+  const auto start = signal_.begin() + std::lround(arrival_.start_sample);
+  std::fill(signal_.begin(), start + std::lround(only(Strain::deaf_start) * burst_samples_), 0);
+  std::fill(start + std::lround((1 - only(Strain::deaf_end)) * burst_samples_), signal_.end(), 0);
+
+  adversary_ = disturbance(strain, where, random);
+  air::add_receiver_noise(random, adversary_, strain <= Strain::deaf_end ? 1 : faint_noise_power);
+}
+
+std::vector<Sample> Calibration::disturbance(Strain strain, double where, Random& random) {
+  std::vector<Sample> samples(stream_samples_);
+  if (strain == Strain::overlap) {
+    // Mirrored, it keeps its preamble and pilots but cannot be decoded, and so takes no turn.
+    const std::span<const Sample> burst = modulator_.modulate(random.bytes(format_.payload_bytes));
+    std::vector<Sample> mirrored(burst.size());
+    std::ranges::transform(burst, mirrored.begin(), [](Sample each) { return std::conj(each); });
+    samples = carried(mirrored, channel_for(strain, 0, random),
+                      {.start_sample = arrival_.start_sample + where * burst_samples_,
+                       .carrier_cycles_per_sample =
+                           random.uniform(-1, 1) * rival_carrier_spread_hz / sample_rate_hz,
+                       .gain = phasor(random.uniform(0, 1))});
+  } else if (strain == Strain::tone) {
+    const double cycles_per_sample = random.uniform(-0.5, 0.5) / profile_.pulse.samples_per_symbol;
+    const double first_cycles = random.uniform(0, 1);
+    for (int index = 0; index < stream_samples_; ++index) {
+      const double swing = std::sin(two_pi * (fm_tone_hz * index / sample_rate_hz + first_cycles));
+      samples[index] = phasor(cycles_per_sample * index + swing * where / fm_tone_hz / two_pi);
+    }
+    scale(samples, 1 / filtered_power_of(samples, profile_.pulse));
+  } else if (strain == Strain::impulses) {
+    const double count = std::max(1.0, std::round(where * burst_samples_ / impulse_samples));
+    for (int impulse = 0; impulse < count; ++impulse) {
+      random.add_noise(std::span(samples).subspan(lead_samples_ + random.integer(0, burst_samples_),
+                                                  impulse_samples),
+                       burst_samples_ / (count * impulse_samples));
+    }
+  }
+  return samples;
+}
+
+bool Calibration::decodes_at(double ratio_db) {
+  const auto gain = static_cast<float>(db_to_amplitude(ratio_db));
+  std::vector<Sample> samples(stream_samples_);
+  std::ranges::transform(signal_, adversary_, samples.begin(),
+                         [gain](Sample signal, Sample rest) { return gain * signal + rest; });
+  decoded_.reset();
+  first_ += stream_samples_;
+  receiver_.push(first_, samples);
+  return decoded_.has_value();
+}
+
+// It steps away from the guess until the answer changes, and then halves the gap.
+std::optional<double> Calibration::least_ratio_db(double guess_db) {
+  const bool decodes = decodes_at(guess_db);
+  double same_db = guess_db;
+  double other_db = guess_db;
+  for (double step_db = decodes ? -0.5 : 0.5;; step_db *= 2) {
+    other_db = std::clamp(same_db + step_db, lowest_ratio_db, highest_ratio_db);
+    if (other_db == same_db) {
+      return decodes ? std::optional(same_db) : std::nullopt;
+    }
+    if (decodes_at(other_db) != decodes) {
+      break;
+    }
+    same_db = other_db;
+  }
+  while (std::abs(other_db - same_db) > resolution_db) {
+    const double middle_db = (same_db + other_db) / 2;
+    (decodes_at(middle_db) == decodes ? same_db : other_db) = middle_db;
+  }
+  return (same_db + other_db) / 2;
+}
+
+air::Need Calibration::measure_need(Strain strain, double where, int trials, Random random) {
+  std::vector<double> ratios_db;
+  for (int trial = 0; trial < trials; ++trial) {
+    draw(strain, where, random);
+    const double guess_db = ratios_db.empty() ? 0 : ratios_db[ratios_db.size() / 2];
+    if (const std::optional<double> ratio_db = least_ratio_db(guess_db + random.uniform(0, 0.1))) {
+      ratios_db.insert(std::ranges::upper_bound(ratios_db, *ratio_db), *ratio_db);
+    }
+  }
+  air::Need need;
+  std::ranges::transform(air::Need::deviates, need.values.begin(), [&](double deviate) {
+    return ratios_db.empty() ? highest_ratio_db : quantile_at(ratios_db, deviate);
+  });
+  need.values.back() = 1 - static_cast<double>(ratios_db.size()) / trials;
+  return need;
+}
+
+air::Reading Calibration::measure_reading(bool has_echoes, double snr_db, int trials,
+                                          Random random) {
+  Statistic read_db;
+  Statistic carrier_hz;
+  Statistic start_samples;
+  while (std::ssize(read_db.values) < trials) {
+    draw(has_echoes ? Strain::echoes : Strain::fading, 0, random);
+    if (decodes_at(snr_db - mean_over_effective_db_)) {
+      read_db.values.push_back(decoded_->snr_db);
+      carrier_hz.values.push_back(decoded_->cfo_hz -
+                                  arrival_.carrier_cycles_per_sample * sample_rate_hz);
+      start_samples.values.push_back(decoded_->start_sample - static_cast<double>(first_) -
+                                     arrival_.start_sample);
+    }
+  }
+  return {{read_db.mean(), read_db.deviation(), carrier_hz.deviation(), start_samples.deviation()}};
+}
+
+std::vector<double> Calibration::places_on(Strain strain) const {
+  const double symbol = 1.0 * profile_.pulse.samples_per_symbol / burst_samples_;
+  switch (strain) {
+    case Strain::fading:
+      return {0, 10, 40, 100, 250};
+    case Strain::echoes:
+      return {2, 40, 150};
+    case Strain::carrier:
+      return {0, 4300, 5000, 5700, 6400, 7500};
+    case Strain::clock:
+      return {0, 200};
+    case Strain::deaf_start:
+      return {0, 12 * symbol, 20 * symbol, 28 * symbol, 36 * symbol};
+    case Strain::deaf_end:
+      return {0, 0.1, 0.2, 0.25, 0.3, 0.4};
+    case Strain::overlap:
+      return {-1 + 6 * symbol,
+              -1 + 12 * symbol,
+              -1 + 20 * symbol,
+              -0.85,
+              -0.7,
+              -0.4,
+              -4 * symbol,
+              -symbol,
+              -symbol / 2,
+              0,
+              symbol / 2,
+              symbol,
+              4 * symbol,
+              0.2,
+              0.5,
+              0.7,
+              0.85,
+              1 - 20 * symbol,
+              1 - 12 * symbol,
+              1 - 6 * symbol};
+    case Strain::tone:
+      return {0, 2500};
+    case Strain::impulses:
+      return {1.0 * impulse_samples / burst_samples_, 0.01, 0.05, 0.3};
+  }
+  return {};
+}
+
+air::ReceiverCurves Calibration::measure_curves() {
+  constexpr int reading_trials = 300;
+  // Every point gets the same draws, so that chance does not bend a curve.
+  const Random random = Random(1).fork("curves");
+  air::ReceiverCurves curves;
+  for (const auto& [name, strain] : air::strain_names) {
+    auto& points = curves.needs.at(static_cast<std::size_t>(strain)).points;
+    for (const double where : places_on(strain)) {
+      air::Need need = measure_need(strain, where, trials_for(strain, where), random);
+      // Where nothing decodes there are no quantiles, so those before it carry on.
+      if (need.hopeless_share() == 1 && !points.empty()) {
+        need = points.back().second;
+        need.values.back() = 1;
+      }
+      points.emplace_back(where, need);
+    }
+  }
+  const double median_db = curves.need(Strain::fading).at(0).ratio_db(0);
+  for (const double over_db : {-0.75, 0.5, 2.0, 5.0, 10.0, 20.0, 30.0, 40.0, 50.0, 60.0, 90.0}) {
+    const double snr_db = rounded(median_db + over_db, 1);
+    curves.flat_readings.points.emplace_back(
+        snr_db, measure_reading(false, snr_db, reading_trials, random));
+    curves.echoing_readings.points.emplace_back(
+        snr_db, measure_reading(true, snr_db, reading_trials, random));
+  }
+  return curves;
+}
+
+}  // namespace talkaround::bench

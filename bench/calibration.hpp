@@ -1,0 +1,54 @@
+#pragma once
+
+#include "air/bursts/curves.hpp"
+#include "air/channel.hpp"
+#include "phy/modulator.hpp"
+#include "phy/receiver.hpp"
+
+namespace talkaround::bench {
+
+/// Sends single bursts of one format to the real receiver, each under one strain.
+class Calibration {
+ public:
+  Calibration(const phy::Profile& profile, const phy::BurstFormat& format);
+  Calibration(const Calibration&) = delete;
+  Calibration& operator=(const Calibration&) = delete;
+
+  /// Makes a new burst, with its own payload, timing, phase, fade and noise.
+  void draw(air::Strain strain, double where, Random& random);
+
+  /// Whether the last burst decodes at this ratio of signal to noise, or to its disturbance.
+  bool decodes_at(double ratio_db);
+
+  air::Need measure_need(air::Strain strain, double where, int trials, Random random);
+  air::Reading measure_reading(bool has_echoes, double snr_db, int trials, Random random);
+
+  /// Every curve, which takes a minute or so.
+  air::ReceiverCurves measure_curves();
+
+ private:
+  std::vector<Sample> carried(std::span<const Sample> burst, const air::Channel& channel,
+                              const air::Arrival& arrival) const;
+  std::vector<Sample> disturbance(air::Strain strain, double where, Random& random);
+  std::optional<double> least_ratio_db(double guess_db);
+  std::vector<double> places_on(air::Strain strain) const;
+
+  phy::Profile profile_;
+  phy::BurstFormat format_;
+  int burst_samples_;
+  phy::Modulator modulator_;
+  phy::Receiver receiver_;
+  int lead_samples_;
+  int stream_samples_;
+  SampleIndex first_ = 0;
+
+  Bytes payload_;
+  air::Arrival arrival_;
+  double mean_over_effective_db_ = 0;
+  /// At a ratio of 0 dB, the burst has the same power as what it meets, behind the filter.
+  std::vector<Sample> signal_;
+  std::vector<Sample> adversary_;
+  std::optional<phy::ReceivedBurst> decoded_;
+};
+
+}  // namespace talkaround::bench

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "air/bursts/burst_air.hpp"
+#include "experiment/scenario/scenario.hpp"
+
+namespace talkaround::experiment {
+
+/// The PHY's receiver, as its stored curves describe it.
+air::ModelledReceiver modelled_receiver_of(const Scenario& scenario);
+
+/// A node's radio and PHY in the bursts engine.
+class ModelledRadio {
+ public:
+  ModelledRadio(air::BurstAir& air, air::Witness& witness, const Scenario& scenario,
+                std::size_t site)
+      : air_(air), witness_(witness), clock_(scenario.world.sites[site].clock), site_(site) {}
+
+  flowgraphs::PathMaker path_maker();
+
+  /// It reaches the node with the next packet.
+  void handle_reception(const air::Reception& reception) { arrived_.push_back(reception); }
+
+  /// A packet with no samples, which tells the node the time.
+  radio::SampleBlock packet_at(double time_s);
+  /// Forgets what the node was not there to take.
+  void end_packet() { arrived_.clear(); }
+
+ private:
+  class Path;
+
+  air::BurstAir& air_;
+  air::Witness& witness_;
+  air::RadioClock clock_;
+  std::size_t site_;
+  double time_s_ = 0;
+  std::vector<air::Reception> arrived_;
+};
+
+}  // namespace talkaround::experiment

@@ -1,0 +1,204 @@
+#include "experiment/run/operator.hpp"
+
+#include "flowgraphs/factory/create_node.hpp"
+
+namespace talkaround::experiment {
+
+Operator::Operator(const Scenario& scenario, std::size_t index, flowgraphs::PathMaker make_path,
+                   const ResultFolder& folder, live::Tap* tap, observe::EventHandler on_event)
+    : scenario_(scenario),
+      script_(scenario.nodes[index]),
+      make_path_(std::move(make_path)),
+      tap_(tap),
+      on_event_(std::move(on_event)),
+      clock_(scenario.world.sites[index].clock),
+      random_(Random(scenario.world.seed).fork("node").fork(scenario.names[index])),
+      lines_{script_.settings.id, script_.settings.groups,
+             [this](NodeId id) { return name_of(id); },
+             [this](Instant time) { return clock_.time_s_of(time); }},
+      actions_left_(script_.actions) {
+  const std::string& name = scenario.names[index];
+  const std::string_view stand_in = scenario.engine.has_samples ? "" : scenario.engine.name;
+  if (script_.settings.codes_speech) {
+    track_.emplace(folder.audio_of(name), scenario.profile->codec.rate_hz,
+                   stand_in.empty() ? "" : scenario.engine.credit());
+  }
+  if (scenario.control == index) {
+    floor_capture_.emplace(folder.floor_capture(), lines_);
+  }
+  if (script_.survey) {
+    survey_log_.emplace(folder.survey_of(name), scenario.profile->phy.name,
+                        scenario.world.frequency_hz, stand_in);
+  }
+  power_on();
+}
+
+void Operator::handle_samples(const radio::SampleBlock& packet) {
+  time_s_ = std::min(clock_.time_s_of(time_of_sample(packet.end())), scenario_.duration_s);
+  for (; !actions_left_.empty() && actions_left_.front().at_s < time_s_;
+       actions_left_ = actions_left_.subspan(1)) {
+    perform(actions_left_.front());
+  }
+  if (tap_ != nullptr) {
+    serve_tap(packet);
+  }
+  if (node_) {
+    node_->handle_samples(packet);
+  } else if (surveyor_) {
+    surveyor_->handle_samples(packet);
+  }
+}
+
+double Operator::deadline_s() const {
+  constexpr double never_s = std::numeric_limits<double>::infinity();
+  const std::optional<Instant> deadline =
+      node_ ? node_->poll_deadline() : (surveyor_ ? surveyor_->poll_deadline() : std::nullopt);
+  return std::min(deadline ? clock_.time_s_of(*deadline) : never_s,
+                  actions_left_.empty() ? never_s : actions_left_.front().at_s);
+}
+
+void Operator::finish(const radio::RadioCounters& counters) {
+  power_off(floor::Ending::end_of_run);
+  on_event_(lines_.of_counters(time_s_, counters));
+  if (floor_capture_) {
+    floor_capture_->flush();
+  }
+  if (track_) {
+    track_->end_at(time_s_);
+  }
+}
+
+void Operator::perform(const Action& action) {
+  const Instant at = clock_.instant_at(action.at_s);
+  if (const auto* drop = std::get_if<Drop>(&action.deed)) {
+    dropper_.drop(drop->message, drop->count);
+    return;
+  }
+  if (const auto* power = std::get_if<Power>(&action.deed)) {
+    write(lines_.of_action(action.at_s, *power == Power::on ? "power-on" : "power-off"));
+    *power == Power::on ? power_on() : power_off(floor::Ending::power_off, at);
+    return;
+  }
+  const auto& command = std::get<flowgraphs::Command>(action.deed);
+  if (std::holds_alternative<flowgraphs::command::Release>(command)) {
+    on_event_(lines_.of_action(action.at_s, "release"));
+  }
+  if (action.speech.recording) {
+    microphone_.load(action.speech.recording, action.speech.repeats);
+  }
+  node_ ? node_->handle_command(at, command) : log_in_vain(at, command);
+}
+
+void Operator::serve_tap(const radio::SampleBlock& packet) {
+  tap_->power.collect([&](bool is_on) {
+    perform({clock_.time_s_of(time_of_sample(packet.first)), is_on ? Power::on : Power::off});
+  });
+  if (!node_ && tap_->wire) {
+    tap_->wire->turn_all_away();
+  }
+}
+
+void Operator::power_on() {
+  if (script_.survey && !surveyor_) {
+    surveyor_ = std::make_unique<flowgraphs::Surveyor>(
+        script_.settings, *script_.survey, memory_.counters, make_path_,
+        std::bind_front(&Operator::log_survey, this));
+  } else if (!script_.survey && !node_) {
+    node_ = flowgraphs::create_node(script_.settings, memory_, Random(random_()),
+                                    {dropper_.before(make_path_), microphone_, *this,
+                                     std::bind_front(&Operator::log, this), live::wire_of(tap_)});
+  }
+}
+
+void Operator::power_off(floor::Ending reason, Instant at) {
+  if (node_) {
+    node_->handle_shutdown(at, reason);
+    memory_.counters = node_->counters();
+    node_.reset();
+  } else if (surveyor_) {
+    memory_.counters = surveyor_->counters();
+    surveyor_.reset();
+  }
+}
+
+void Operator::play(Instant due, std::span<const std::int16_t> pcm) {
+  if (track_) {
+    track_->write(clock_.time_s_of(due), pcm);
+  }
+}
+
+void Operator::write(observe::Event event) {
+  if (tap_ != nullptr) {
+    tap_->lines.post(event.line());
+  }
+  on_event_(std::move(event));
+}
+
+void Operator::log(Instant time, const flowgraphs::NodeEvent& event) {
+  write(lines_.of(time, event));
+  if (const auto* sent = std::get_if<flowgraphs::BurstSent>(&event);
+      sent != nullptr && dropper_.settle_burst(observe::message_name_of(sent->parcel.body))) {
+    write(lines_.of_dropped(clock_.time_s_of(time), *sent));
+  }
+  if (floor_capture_) {
+    floor_capture_->handle_event(time, event);
+  }
+  if (const auto* state = std::get_if<floor::PermanentState>(&event)) {
+    memory_.permanent = *state;
+  }
+  if (const auto* intent = std::get_if<floor::Intent>(&event);
+      intent != nullptr && intent->is_permanent) {
+    const Speech& speech = speech_at(clock_.time_s_of(time));
+    microphone_.load(speech.recording, speech.repeats);
+  }
+}
+
+// What is tried on a radio that is off still belongs in the report.
+void Operator::log_in_vain(Instant at, const flowgraphs::Command& command) {
+  if (const auto* press = std::get_if<flowgraphs::command::Press>(&command)) {
+    log(at,
+        flowgraphs::IgnoredPress{{script_.settings.floor.priority, press->group, press->callee}});
+  } else if (const auto* send = std::get_if<flowgraphs::command::Send>(&command)) {
+    constexpr int no_serial = -1;
+    log(at, mac::NoteSent{{send->group, lines_.node, {send->destination, no_serial, send->note}}});
+    log(at, mac::NoteFailed{no_serial});
+  }
+}
+
+// The operator notes the positions, as from a map. They never reach the radio.
+void Operator::log_survey(flowgraphs::Observation observation) {
+  const double time_s = clock_.time_s_of(observation.time);
+  observation.peer_position = position_of(observation.peer, time_s);
+  const survey::SurveyRow row = survey::row_of(observation, script_.settings.id, time_s,
+                                               position_of(script_.settings.id, time_s), {});
+  survey_log_->append(row);
+  if (tap_ != nullptr) {
+    tap_->survey_rows.post(row);
+  }
+}
+
+std::string Operator::name_of(NodeId id) const {
+  const std::size_t index = static_cast<std::size_t>(id) - 1;
+  return index < scenario_.names.size() ? scenario_.names[index]
+                                        : settings::name_of_user_or_number(scenario_.web, id);
+}
+
+// A world that is nowhere on earth lies where the equator meets the prime meridian.
+std::optional<GeoPoint> Operator::position_of(NodeId id, double time_s) const {
+  const auto& track = scenario_.world.sites.at(static_cast<std::size_t>(id) - 1).track;
+  if (!track) {
+    return std::nullopt;
+  }
+  if (scenario_.world.frame) {
+    return scenario_.world.frame->point_of(track->at(time_s));
+  }
+  return GeoPoint{track->at(time_s).y_m / metres_per_degree,
+                  track->at(time_s).x_m / metres_per_degree};
+}
+
+const Speech& Operator::speech_at(double time_s) const {
+  const auto later = script_.permanent_speech.upper_bound(time_s + to_seconds(sample_period));
+  return std::prev(later)->second;
+}
+
+}  // namespace talkaround::experiment

@@ -1,0 +1,76 @@
+#pragma once
+
+#include "experiment/run/dropper.hpp"
+#include "experiment/run/result_folder.hpp"
+#include "live/tap.hpp"
+#include "observe/event_json.hpp"
+#include "observe/wireshark/floor_capture.hpp"
+#include "survey/survey_log.hpp"
+#include "voice/speech_file.hpp"
+#include "voice/wav_track.hpp"
+
+namespace talkaround::experiment {
+
+/// Runs one node of a scenario in either engine: it switches it on and off, presses the key and
+/// records the speaker. Only the operator knows true time; the node never does.
+class Operator : private voice::Speaker {
+ public:
+  /// `tap` is null without a web service.
+  Operator(const Scenario& scenario, std::size_t index, flowgraphs::PathMaker make_path,
+           const ResultFolder& folder, live::Tap* tap, observe::EventHandler on_event);
+  Operator(const Operator&) = delete;
+  Operator& operator=(const Operator&) = delete;
+
+  /// Does what the script asks before the packet's end, and then gives the node the packet.
+  void handle_samples(const radio::SampleBlock& packet);
+
+  /// Until this true time, only a burst would give it anything to do.
+  double deadline_s() const;
+
+  /// At the end of the last packet.
+  void finish(const radio::RadioCounters& counters);
+
+  bool is_on() const { return node_ || surveyor_; }
+  double time_s() const { return time_s_; }
+  const observe::EventLines& lines() const { return lines_; }
+
+ private:
+  void play(Instant due, std::span<const std::int16_t> pcm) override;
+
+  void perform(const Action& action);
+  void serve_tap(const radio::SampleBlock& packet);
+  void power_on();
+  void power_off(floor::Ending reason, Instant at = {});
+
+  void write(observe::Event event);
+  void log(Instant time, const flowgraphs::NodeEvent& event);
+  void log_in_vain(Instant at, const flowgraphs::Command& command);
+  void log_survey(flowgraphs::Observation observation);
+
+  std::string name_of(NodeId id) const;
+  std::optional<GeoPoint> position_of(NodeId id, double time_s) const;
+  const Speech& speech_at(double time_s) const;
+
+  const Scenario& scenario_;
+  const ScenarioNode& script_;
+  flowgraphs::PathMaker make_path_;
+  live::Tap* tap_;
+  observe::EventHandler on_event_;
+  air::RadioClock clock_;
+  Random random_;
+  observe::EventLines lines_;
+
+  double time_s_ = 0;
+  std::span<const Action> actions_left_;
+  Dropper dropper_;
+  voice::RecordedMicrophone microphone_;
+  /// Stands for a live node's state files.
+  flowgraphs::NodeMemory memory_;
+  std::optional<voice::WavTrack> track_;
+  std::optional<observe::FloorCapture> floor_capture_;
+  std::optional<survey::SurveyLog> survey_log_;
+  std::unique_ptr<flowgraphs::Node> node_;
+  std::unique_ptr<flowgraphs::Surveyor> surveyor_;
+};
+
+}  // namespace talkaround::experiment

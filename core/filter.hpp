@@ -18,7 +18,7 @@ inline std::span<const float> components(std::span<const Sample> samples) {
 /// Whether TALKAROUND_PLAIN_KERNELS is set in the environment.
 bool wants_plain_kernels();
 
-/// output[i] = the sum over k of taps[k] * input[i + k].
+/// output[i] = the sum over k of taps[k] * input[i + k]. The two must not overlap.
 void filter(std::span<const Sample> input, std::span<const float> taps, std::span<Sample> output);
 
 // What `filter` chooses between. They take the samples' components.

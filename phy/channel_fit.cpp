@@ -33,6 +33,7 @@ ChannelFit::ChannelFit(const BurstCode& code, int highest_order)
       highest_order_(highest_order),
       symbols_(code.format().symbols()),
       polynomials_((highest_order + 1) * symbols_),
+      coefficients_(highest_order + 1),
       gain_(symbols_),
       decisions_(symbols_),
       padded_expected_(symbols_ + 2 * echo_reach_symbols),
@@ -63,11 +64,11 @@ std::span<Sample> ChannelFit::expected(int delay_symbols) {
   return std::span(padded_expected_).subspan(echo_reach_symbols - delay_symbols, symbols_);
 }
 
-void ChannelFit::add_smooth_part(std::span<const Sample> values, int order,
-                                 std::span<Sample> sum) const {
+void ChannelFit::smooth(std::span<const Sample> values, int order, std::span<Sample> smoothed) {
   for (int each = 0; each <= order; ++each) {
-    kernels().accumulate(sum, polynomial(each), correlate(values, polynomial(each)));
+    coefficients_[each] = correlate(values, polynomial(each));
   }
+  kernels().combine(polynomials_, std::span(coefficients_).first(order + 1), smoothed);
 }
 
 void ChannelFit::assume_steady(std::span<const Sample> received) {
@@ -98,8 +99,7 @@ void ChannelFit::follow_pilots(std::span<const Sample> received) {
     scratch_[index] = here;
     previous = index;
   }
-  std::ranges::fill(gain_, Sample());
-  add_smooth_part(scratch_, highest_order_, gain_);
+  smooth(scratch_, highest_order_, gain_);
 }
 
 void ChannelFit::refine(std::span<const Sample> received, int order) {
@@ -114,8 +114,7 @@ void ChannelFit::refine(std::span<const Sample> received, int order) {
       decisions_[index] = value;
     }
     multiply_conjugate(received, decisions_, scratch_);
-    std::ranges::fill(gain_, Sample());
-    add_smooth_part(scratch_, order, gain_);
+    smooth(scratch_, order, gain_);
   }
 }
 
@@ -142,7 +141,8 @@ ChannelMeasurement ChannelFit::measure(std::span<const Sample> received,
   std::array<Sample, 2 * echo_reach_symbols + 1> echoes{};
   for (int pass = 0; pass < fitting_passes; ++pass) {
     multiply_conjugate(residual_, sent, scratch_);
-    add_smooth_part(scratch_, highest_order_, gain_);
+    smooth(scratch_, highest_order_, scratch_);
+    kernels().accumulate(gain_, scratch_, 1);
     if (pass > 0) {
       kernels().accumulate(residual_, expected(0), 1);
     }

@@ -48,8 +48,8 @@ class ChannelFit {
 
  private:
   std::span<const Sample> polynomial(int order) const;
-  /// Adds to `sum` the part of `values` that a polynomial of this order describes.
-  void add_smooth_part(std::span<const Sample> values, int order, std::span<Sample> sum) const;
+  /// Keeps the part of `values` that a polynomial of this order describes. It may work in place.
+  void smooth(std::span<const Sample> values, int order, std::span<Sample> smoothed);
   /// Takes from the residual what it has in common with `shape`, and returns that coefficient.
   Sample remove(std::span<const Sample> shape, float shape_energy);
   /// The symbols as they should have arrived, delayed by a few symbols or advanced.
@@ -60,6 +60,7 @@ class ChannelFit {
   int highest_order_;
   std::size_t symbols_;
   std::vector<Sample> polynomials_;  // orthonormal over the burst
+  std::vector<Sample> coefficients_;
   std::vector<Sample> gain_;
   std::vector<Sample> decisions_;
   std::vector<Sample> padded_expected_;

@@ -20,6 +20,12 @@ constexpr float least_share_for_short_list = 0.48f;
 constexpr float least_share_for_long_list = 0.52f;
 constexpr float least_share_in_fade = 0.55f;
 constexpr float least_share_equalised = 0.63f;
+constexpr float least_share_to_equalise = 0.42f;
+constexpr float most_share_lost_to_pilots = 0.05f;
+
+// Fitted so that, in each format, 99% of the bursts that the long list saves come this close.
+constexpr double chance_misfit = 0.26;
+constexpr double chance_misfit_exponent = 1.75;
 
 // A fainter preamble is drowned in noise, not in echoes, or is noise itself.
 constexpr float least_score_to_equalise = 0.4f;
@@ -75,9 +81,14 @@ float Demodulator::synchronise(std::span<const Sample> block, const Candidate& c
 
 std::optional<ReceivedBurst> Demodulator::decode() {
   filter_symbols();
-  // The last try has the carrier offset that the one before it took from the pilots.
-  if (decode_quickly() || decode_steady_channel() || decode_echoing_channel() ||
-      decode_fading_channel() || decode_echoing_channel()) {
+  if (decode_quickly() || decode_steady_channel()) {
+    return measure();
+  }
+  const float steady_share = explained_share();
+  if ((steady_share >= least_share_to_equalise && decode_echoing_channel()) ||
+      decode_fading_channel() ||
+      // That took a new carrier offset from the pilots, which a collision turns at random.
+      (explained_share() >= steady_share - most_share_lost_to_pilots && decode_echoing_channel())) {
     return measure();
   }
   return std::nullopt;
@@ -105,8 +116,25 @@ bool Demodulator::decode_steady_channel() {
   channel_.refine(received_, 1);
   const std::span<const Sample> symbols = matched_to_gain();
   const float share = explained_share();
-  return (share >= least_share_for_short_list && decode_with(symbols, short_list)) ||
-         (share >= least_share_for_long_list && decode_with(symbols, longest_list));
+  if (share < least_share_for_short_list) {
+    return false;
+  }
+  return decode_with(symbols, short_list) ||
+         (share >= least_share_for_long_list && came_close() && decode_with(symbols, longest_list));
+}
+
+// Some code word lies near any signal, and the nearer the higher the code's rate. A short list that
+// found nothing nearer than that has met no burst that a long one would save.
+bool Demodulator::came_close() const {
+  const PolarCode& code = code_.polar_code();
+  float all_beliefs = 0;
+  for (const int position : code.sent_positions) {
+    all_beliefs += std::abs(beliefs_[position]);
+  }
+  const double rate =
+      static_cast<double>(code.message_positions.size()) / code_.format().coded_bits;
+  return decoder_.penalty(0) <=
+         chance_misfit * std::pow(1 - rate, chance_misfit_exponent) * all_beliefs;
 }
 
 // A preamble that falls in a fade turns as if the carrier were off, so the pilots decide instead.
@@ -126,9 +154,8 @@ bool Demodulator::decode_echoing_channel() {
   matched_filter_.apply(block_, candidate_.start - Equaliser::reach * half_symbol, half_symbol,
                         equaliser_.input());
   shift_frequency(equaliser_.input(), -cycles_per_symbol_ / 2, equaliser_.input());
-  const std::span<const Sample> symbols = equaliser_.equalise();
-  return energy(symbols) >= least_share_equalised * static_cast<float>(symbols.size()) &&
-         decode_with(symbols, short_list);
+  const std::span<const Sample> symbols = equaliser_.equalise(least_share_equalised);
+  return !symbols.empty() && decode_with(symbols, short_list);
 }
 
 float Demodulator::explained_share() const {

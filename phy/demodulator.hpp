@@ -38,6 +38,7 @@ class Demodulator {
   bool decode_steady_channel();
   bool decode_fading_channel();
   bool decode_echoing_channel();
+  bool came_close() const;
   float explained_share() const;
   std::span<const Sample> matched_to_gain();
   bool decode_with(std::span<const Sample> symbols, int paths);

@@ -1,8 +1,6 @@
 #include "phy/equaliser.hpp"
 
 #include <algorithm>
-#include <numeric>
-#include <utility>
 
 #include "phy/kernels.hpp"
 #include "phy/vectors.hpp"
@@ -11,6 +9,8 @@ namespace talkaround::phy {
 namespace {
 
 constexpr int decision_rounds = 8;
+// Decisions that are this far from explaining enough hardly ever catch up.
+constexpr float most_share_gained_a_round = 0.01f;
 
 // Neighbouring taps see nearly the same signal, and without this would grow to cancel each other.
 constexpr float ridge = 3e-3f;
@@ -18,20 +18,23 @@ constexpr float ridge = 3e-3f;
 constexpr float decision_steepness = 4;
 
 /// Gauss-Jordan in place. A positive definite matrix needs no search for pivots, which makes this
-/// many times faster than liquid's.
+/// many times faster than liquid's. The diagonal must not be far above 1.
 void invert(std::span<Sample> matrix, int size) {
   for (int pivot = 0; pivot < size; ++pivot) {
     const std::span<Sample> pivot_row = matrix.subspan(pivot * size, size);
-    const float scale = 1 / std::exchange(pivot_row[pivot], 1).real();
+    const float scale = 1 / pivot_row[pivot].real();
     for (Sample& value : pivot_row) {
       value *= scale;
     }
+    // The extra 1 clears each row's own entry in this column, with no separate store to wait for.
+    pivot_row[pivot] = scale + 1;
     for (int row = 0; row < size; ++row) {
       if (row != pivot) {
         const std::span<Sample> other = matrix.subspan(row * size, size);
-        kernels().accumulate(other, pivot_row, -std::exchange(other[pivot], 0));
+        kernels().accumulate(other, pivot_row, -other[pivot]);
       }
     }
+    pivot_row[pivot] = scale;
   }
 }
 
@@ -41,51 +44,65 @@ Equaliser::Equaliser(const BurstCode& code)
     : known_(code.known_symbols().begin(), code.known_symbols().end()),
       symbols_(code.format().symbols()),
       input_(2 * (symbols_ + reach)),
+      alternate_input_(symbols_ + reach),
       regressors_(unknowns * symbols_),
+      known_regressors_(unknowns * known_.size()),
       decisions_(symbols_),
-      output_(symbols_) {}
-
-std::span<Sample> Equaliser::regressor(int unknown) {
-  return std::span(regressors_).subspan(unknown * symbols_, symbols_);
+      output_(symbols_) {
+  for (std::size_t k = 0; k < symbols_; ++k) {
+    const float late = static_cast<float>(k) / static_cast<float>(symbols_);
+    early_weights_.insert(early_weights_.end(), 2, 1 - late);
+    late_weights_.insert(late_weights_.end(), 2, late);
+  }
 }
 
-std::span<const Sample> Equaliser::equalise() {
-  // Each tap has one value at the burst's start and one at its end.
+// Each tap has one value at the burst's start and one at its end.
+void Equaliser::fill_regressors() {
   const float scale = 1 / std::sqrt(energy(input_) + least_energy);
-  for (std::size_t k = 0; k < symbols_; ++k) {
-    const float late = scale * static_cast<float>(k) / static_cast<float>(symbols_);
-    for (int tap = 0; tap <= 2 * reach; ++tap) {
-      regressor(2 * tap)[k] = (scale - late) * input_[2 * k + tap];
-      regressor(2 * tap + 1)[k] = late * input_[2 * k + tap];
+  for (int parity = 0; parity < 2; ++parity) {
+    for (std::size_t k = 0; k < alternate_input_.size(); ++k) {
+      alternate_input_[k] = scale * input_[2 * k + parity];
+    }
+    for (int tap = parity; tap <= 2 * reach; tap += 2) {
+      const auto seen = components(std::span(alternate_input_).subspan(tap / 2, symbols_));
+      multiply(seen, early_weights_, components(row_of(std::span(regressors_), 2 * tap)));
+      multiply(seen, late_weights_, components(row_of(std::span(regressors_), 2 * tap + 1)));
     }
   }
-
-  std::ranges::fill(decisions_, Sample());
-  for (const auto& [index, value] : known_) {
-    decisions_[index] = 1;
+  auto known_regressor = known_regressors_.begin();
+  for (int unknown = 0; unknown < unknowns; ++unknown) {
+    for (const auto& known : known_) {
+      *known_regressor++ = regressors_[unknown * symbols_ + known.index];
+    }
   }
-  const Matrix over_known = inverse_correlations(decisions_);
-  std::ranges::fill(decisions_, Sample(1));
-  const Matrix over_all = inverse_correlations(decisions_);
+}
+
+std::span<const Sample> Equaliser::equalise(float least_share) {
+  fill_regressors();
+  const Matrix over_known = inverse_correlations(known_regressors_);
+  const Matrix over_all = inverse_correlations(regressors_);
 
   std::ranges::fill(decisions_, Sample());
   fit_to_decisions(over_known);
-  for (int round = 0; round < decision_rounds; ++round) {
+  for (int rounds_left = decision_rounds - 1; rounds_left >= 0; --rounds_left) {
     std::ranges::copy(output_, decisions_.begin());
     kernels().soft_limit(components(std::span(decisions_)), decision_steepness,
                          std::numbers::sqrt2_v<float> / 2);
     fit_to_decisions(over_all);
+    const float share = energy(output_) / static_cast<float>(symbols_);
+    if (share + most_share_gained_a_round * static_cast<float>(rounds_left) < least_share) {
+      return {};
+    }
   }
   return output_;
 }
 
-Equaliser::Matrix Equaliser::inverse_correlations(std::span<const Sample> weights) {
+Equaliser::Matrix Equaliser::inverse_correlations(std::span<const Sample> rows) {
   Matrix matrix;
   float trace = least_energy;
   for (int column = 0; column < unknowns; ++column) {
-    multiply(regressor(column), weights, output_);
     for (int row = 0; row <= column; ++row) {
-      matrix[row * unknowns + column] = correlate(output_, regressor(row));
+      matrix[row * unknowns + column] = correlate(row_of(rows, row), row_of(rows, column));
       matrix[column * unknowns + row] = std::conj(matrix[row * unknowns + column]);
     }
     trace += matrix[column * unknowns + column].real();
@@ -103,13 +120,10 @@ void Equaliser::fit_to_decisions(const Matrix& inverse) {
   }
   std::array<Sample, unknowns> wanted;
   for (int row = 0; row < unknowns; ++row) {
-    wanted[row] = correlate(decisions_, regressor(row));
+    wanted[row] = correlate(decisions_, row_of(std::span(regressors_), row));
   }
   std::array<Sample, unknowns> taps;
-  for (int unknown = 0; unknown < unknowns; ++unknown) {
-    taps[unknown] =
-        std::inner_product(wanted.begin(), wanted.end(), &inverse[unknown * unknowns], Sample());
-  }
+  kernels().combine(inverse, wanted, taps);
   kernels().combine(regressors_, taps, output_);
 }
 

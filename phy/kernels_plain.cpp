@@ -12,6 +12,14 @@ void sanitise(std::span<const float> input, std::span<float> output) {
   }
 }
 
+Sample correlate_samples(std::span<const Sample> samples, std::span<const Sample> reference) {
+  Sample sum = 0;
+  for (std::size_t i = 0; i < reference.size(); ++i) {
+    sum += samples[i] * std::conj(reference[i]);
+  }
+  return sum;
+}
+
 void accumulate(std::span<Sample> sum, std::span<const Sample> term, Sample scale) {
   for (std::size_t i = 0; i < sum.size(); ++i) {
     sum[i] += scale * term[i];
@@ -25,16 +33,25 @@ void combine(std::span<const Sample> rows, std::span<const Sample> scales, std::
   }
 }
 
+Sample turn_of(const SegmentTurns& turns, int trial, int segment) {
+  if (trial == 0) {
+    return 1;
+  }
+  const int from_middle = segment - segments_each_side;
+  const Sample turn = turns[std::abs(trial) - 1][std::max(from_middle, -1 - from_middle)];
+  return (trial < 0) == (from_middle < 0) ? turn : std::conj(turn);
+}
+
 void score_preamble(std::span<const float> in_phase, std::span<const float> quadrature,
                     const SegmentTurns& turns, std::span<float> scores) {
   for (std::size_t i = 0; i < scores.size(); ++i) {
     scores[i] = 0;
-    for (const auto& trial : turns) {
+    for (int trial = -trials_each_side; trial <= trials_each_side; ++trial) {
       Sample sum = 0;
       float energy = least_energy;
       for (int k = 0; k < preamble_symbols; ++k) {
         const Sample value(in_phase[i + 2 * k], quadrature[i + 2 * k]);
-        sum += value * known_symbol(preamble_bits, k) * trial[k / segment_symbols];
+        sum += value * known_symbol(preamble_bits, k) * turn_of(turns, trial, k / segment_symbols);
         energy += std::norm(value);
       }
       scores[i] = std::max(scores[i], std::norm(sum) / (preamble_symbols * energy));
@@ -75,11 +92,63 @@ void reorder_rows(std::span<float> rows, std::span<const std::int32_t> origins) 
   }
 }
 
+void take_zeros(std::span<const float> beliefs, std::span<float> penalties,
+                std::span<float> signs) {
+  for (std::size_t i = 0; i < beliefs.size(); ++i) {
+    penalties[i % penalties.size()] -= std::min(beliefs[i], 0.0f);
+    signs[i] = 1;
+  }
+}
+
+void take_repetition(std::span<const float> beliefs, std::span<float> penalties,
+                     std::span<float> signs) {
+  const std::size_t paths = penalties.size() / 2;
+  for (std::size_t path = 0; path < paths; ++path) {
+    float as_zero = penalties[path];
+    float as_one = as_zero;
+    for (std::size_t i = path; i < beliefs.size(); i += paths) {
+      as_zero -= std::min(beliefs[i], 0.0f);
+      as_one += std::max(beliefs[i], 0.0f);
+    }
+    penalties[path] = std::min(as_zero, as_one);
+    penalties[paths + path] = std::max(as_zero, as_one);
+    for (std::size_t i = path; i < signs.size(); i += paths) {
+      signs[i] = as_zero <= as_one ? 1 : -1;
+    }
+  }
+}
+
+bool take_likelier(std::span<const float> beliefs, std::span<const float> penalties,
+                   std::span<float> signs) {
+  const float worst = std::ranges::max(penalties);
+  bool is_settled = true;
+  for (std::size_t i = 0; i < beliefs.size(); ++i) {
+    signs[i] = std::copysign(1.0f, beliefs[i]);
+    is_settled = is_settled && penalties[i % penalties.size()] + std::abs(beliefs[i]) >= worst;
+  }
+  return is_settled;
+}
+
+std::uint64_t lower_half(std::span<const float> values) {
+  std::uint64_t lower = 0;
+  for (int i = 0; i < std::ssize(values); ++i) {
+    std::size_t rank = 0;
+    for (int other = 0; other < std::ssize(values); ++other) {
+      rank +=
+          static_cast<std::size_t>(ranking_key(values[other], other) < ranking_key(values[i], i));
+    }
+    lower |= static_cast<std::uint64_t>(rank < values.size() / 2) << i;
+  }
+  return lower;
+}
+
 }  // namespace
 
 const Kernels& plain_kernels() {
-  static const Kernels plain{sanitise,   accumulate,  combine,        score_preamble,
-                             soft_limit, believe_xor, believe_second, reorder_rows};
+  static const Kernels plain{sanitise,       correlate_samples, accumulate,      combine,
+                             score_preamble, soft_limit,        believe_xor,     believe_second,
+                             reorder_rows,   take_zeros,        take_repetition, take_likelier,
+                             lower_half};
   return plain;
 }
 

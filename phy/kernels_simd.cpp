@@ -1,5 +1,7 @@
 // Highway compiles this file once for each instruction set and picks one when the program runs.
 
+#include <limits>
+
 #include "phy/kernels.hpp"
 #include "phy/vectors.hpp"
 
@@ -28,6 +30,48 @@ void sanitise(std::span<const float> input, std::span<float> output) {
   });
 }
 
+Sample correlate_samples(std::span<const Sample> samples, std::span<const Sample> reference) {
+  Sample sum = 0;
+  std::size_t done = 0;
+#if HWY_TARGET != HWY_SCALAR
+  const Wide d;
+  const std::size_t lanes = Lanes(d);
+  const float* x = components(samples).data();
+  const float* y = components(reference).data();
+  const std::size_t count = 2 * reference.size();
+  const auto add = [=](std::size_t at, auto& along, auto& across) HWY_ATTR {
+    const auto value = LoadU(d, x + at);
+    const auto other = LoadU(d, y + at);
+    along = MulAdd(value, other, along);
+    across = MulAdd(value, Reverse2(d, other), across);
+  };
+  // Three pairs of sums, since each step of one has to wait for the step before.
+  auto along = Zero(d);
+  auto across = along;
+  auto second_along = along;
+  auto second_across = along;
+  auto third_along = along;
+  auto third_across = along;
+  std::size_t i = 0;
+  for (; i + 3 * lanes <= count; i += 3 * lanes) {
+    add(i, along, across);
+    add(i + lanes, second_along, second_across);
+    add(i + 2 * lanes, third_along, third_across);
+  }
+  for (; i + lanes <= count; i += lanes) {
+    add(i, along, across);
+  }
+  along = Add(along, Add(second_along, third_along));
+  across = Add(across, Add(second_across, third_across));
+  sum = {GetLane(SumOfLanes(d, along)), GetLane(SumOfLanes(d, OddEven(across, Neg(across))))};
+  done = i / 2;
+#endif
+  for (; done < reference.size(); ++done) {
+    sum += samples[done] * std::conj(reference[done]);
+  }
+  return sum;
+}
+
 void accumulate(std::span<Sample> sum, std::span<const Sample> term, Sample scale) {
   std::size_t done = 0;
 #if HWY_TARGET != HWY_SCALAR
@@ -40,27 +84,54 @@ void accumulate(std::span<Sample> sum, std::span<const Sample> term, Sample scal
     StoreU(MulAdd(imaginary, Reverse2(d, value), MulAdd(real, value, LoadU(d, target))), d, target);
   }
 #endif
-  plain_kernels().accumulate(sum.subspan(done), term.subspan(done), scale);
+  for (; done < sum.size(); ++done) {
+    sum[done] += scale * term[done];
+  }
 }
 
 void combine(std::span<const Sample> rows, std::span<const Sample> scales, std::span<Sample> sum) {
 #if HWY_TARGET == HWY_SCALAR
   plain_kernels().combine(rows, scales, sum);
 #else
+  const auto add = [=](auto d, std::size_t k, std::size_t i, auto& by_real, auto& by_imaginary)
+                       HWY_ATTR {
+                         const auto value = LoadU(d, &components(rows)[2 * (k * sum.size() + i)]);
+                         by_real = MulAdd(Set(d, scales[k].real()), value, by_real);
+                         by_imaginary = MulAdd(Set(d, scales[k].imag()), value, by_imaginary);
+                       };
+  const auto store = [=](auto d, std::size_t i, auto by_real, auto by_imaginary) HWY_ATTR {
+    const auto turned = Reverse2(d, by_imaginary);
+    StoreU(Add(by_real, OddEven(turned, Neg(turned))), d, &components(sum)[2 * i]);
+  };
   const auto step = [=](auto d, std::size_t i) HWY_ATTR {
     auto by_real = Zero(d);
     auto by_imaginary = by_real;
     for (std::size_t k = 0; k < scales.size(); ++k) {
-      const auto value = LoadU(d, &components(rows)[2 * (k * sum.size() + i)]);
-      by_real = MulAdd(Set(d, scales[k].real()), value, by_real);
-      by_imaginary = MulAdd(Set(d, scales[k].imag()), value, by_imaginary);
+      add(d, k, i, by_real, by_imaginary);
     }
-    const auto turned = Reverse2(d, by_imaginary);
-    StoreU(Add(by_real, OddEven(turned, Neg(turned))), d, &components(sum)[2 * i]);
+    store(d, i, by_real, by_imaginary);
   };
+  const Wide wide;
+  const std::size_t each = Lanes(wide) / 2;
   std::size_t i = 0;
-  for (; i + Lanes(Wide()) / 2 <= sum.size(); i += Lanes(Wide()) / 2) {
-    step(Wide(), i);
+  for (; i + 3 * each <= sum.size(); i += 3 * each) {
+    auto by_real = Zero(wide);
+    auto by_imaginary = by_real;
+    auto second_by_real = by_real;
+    auto second_by_imaginary = by_real;
+    auto third_by_real = by_real;
+    auto third_by_imaginary = by_real;
+    for (std::size_t k = 0; k < scales.size(); ++k) {
+      add(wide, k, i, by_real, by_imaginary);
+      add(wide, k, i + each, second_by_real, second_by_imaginary);
+      add(wide, k, i + 2 * each, third_by_real, third_by_imaginary);
+    }
+    store(wide, i, by_real, by_imaginary);
+    store(wide, i + each, second_by_real, second_by_imaginary);
+    store(wide, i + 2 * each, third_by_real, third_by_imaginary);
+  }
+  for (; i + each <= sum.size(); i += each) {
+    step(wide, i);
   }
   for (; i < sum.size(); ++i) {
     step(hn::CappedTag<float, 2>(), i);
@@ -68,40 +139,57 @@ void combine(std::span<const Sample> rows, std::span<const Sample> scales, std::
 #endif
 }
 
+// Segments that mirror each other turn opposite ways, and so do the trials. So the cosines need
+// only the segments' sums and the sines their differences, and each product serves two trials.
 void score_preamble(std::span<const float> in_phase, std::span<const float> quadrature,
                     const SegmentTurns& turns, std::span<float> scores) {
   for_each_vector(scores.size(), [&](auto d, std::size_t i) HWY_ATTR {
-    // Vectors have no fixed size on ARM's SVE, so they cannot be array elements.
-    HWY_ALIGN std::array<std::array<float, most_lanes>, 2 * preamble_segments> segments;
     auto energy = Set(d, least_energy);
-#pragma GCC unroll 16
-    for (int part = 0; part < 2 * preamble_segments; ++part) {
-      const float* values = part % 2 == 0 ? &in_phase[i] : &quadrature[i];
+    const auto correlate_segment = [&](const float* values, int segment) HWY_ATTR {
       auto sum = Zero(d);
       auto squares = Zero(d);
 #pragma GCC unroll 4
       for (int symbol = 0; symbol < segment_symbols; ++symbol) {
-        const int k = part / 2 * segment_symbols + symbol;
+        const int k = segment * segment_symbols + symbol;
         const auto value = LoadU(d, values + 2 * k);
         sum = known_symbol(preamble_bits, k) > 0 ? Add(sum, value) : Sub(sum, value);
         squares = MulAdd(value, value, squares);
       }
-      Store(sum, d, segments[part].data());
       energy = Add(energy, squares);
+      return sum;
+    };
+    // Vectors have no fixed size on ARM's SVE, so they cannot be array elements.
+    using Parts = std::array<std::array<float, most_lanes>, 2 * segments_each_side>;
+    HWY_ALIGN Parts sums;
+    HWY_ALIGN Parts differences;
+    auto real = Zero(d);
+    auto imaginary = Zero(d);
+#pragma GCC unroll 8
+    for (int part = 0; part < 2 * segments_each_side; ++part) {
+      const float* values = part % 2 == 0 ? &in_phase[i] : &quadrature[i];
+      const auto later = correlate_segment(values, segments_each_side + part / 2);
+      const auto earlier = correlate_segment(values, segments_each_side - 1 - part / 2);
+      Store(Add(later, earlier), d, sums[part].data());
+      Store(Sub(later, earlier), d, differences[part].data());
+      auto& unturned = part % 2 == 0 ? real : imaginary;
+      unturned = Add(unturned, Add(later, earlier));
     }
-    auto best = Zero(d);
+    const auto power = [](auto x, auto y) HWY_ATTR { return MulAdd(x, x, Mul(y, y)); };
+    auto best = power(real, imaginary);
     for (const auto& trial : turns) {
-      auto real = Zero(d);
-      auto imaginary = Zero(d);
-      for (int segment = 0; segment < preamble_segments; ++segment) {
-        const auto x = Load(d, segments[2 * segment].data());
-        const auto y = Load(d, segments[2 * segment + 1].data());
+      real = imaginary = Zero(d);
+      auto odd_real = Zero(d);
+      auto odd_imaginary = Zero(d);
+      for (int segment = 0; segment < segments_each_side; ++segment) {
         const auto cosine = Set(d, trial[segment].real());
         const auto sine = Set(d, trial[segment].imag());
-        real = NegMulAdd(y, sine, MulAdd(x, cosine, real));
-        imaginary = MulAdd(y, cosine, MulAdd(x, sine, imaginary));
+        real = MulAdd(cosine, Load(d, sums[2 * segment].data()), real);
+        imaginary = MulAdd(cosine, Load(d, sums[2 * segment + 1].data()), imaginary);
+        odd_real = NegMulAdd(sine, Load(d, differences[2 * segment + 1].data()), odd_real);
+        odd_imaginary = MulAdd(sine, Load(d, differences[2 * segment].data()), odd_imaginary);
       }
-      best = Max(best, MulAdd(real, real, Mul(imaginary, imaginary)));
+      best = Max(best, Max(power(Add(real, odd_real), Add(imaginary, odd_imaginary)),
+                           power(Sub(real, odd_real), Sub(imaginary, odd_imaginary))));
     }
     StoreU(Div(best, Mul(energy, Set(d, preamble_symbols))), d, &scores[i]);
   });
@@ -131,38 +219,125 @@ void believe_second(std::span<const float> beliefs, std::span<const float> xor_s
   });
 }
 
-// Shuffles within registers, since gathering from memory is slow on many processors.
-void reorder_rows(std::span<float> rows, std::span<const std::int32_t> origins) {
-  const hn::CappedTag<float, 8> d;
-  const hn::RebindToSigned<decltype(d)> whole;
-  const std::size_t lanes = Lanes(d);
-  if (origins.size() % lanes != 0) {
-    plain_kernels().reorder_rows(rows, origins);
-    return;
+// Most paths of a long list stay where they are.
+void move_columns(std::span<float> rows, std::span<const std::int32_t> origins) {
+  std::array<std::int32_t, longest_row> targets;
+  std::size_t moves = 0;
+  for (int column = 0; column < std::ssize(origins); ++column) {
+    targets[moves] = column;
+    moves += static_cast<std::size_t>(origins[column] != column);
   }
-  const auto lane_bits = Set(whole, static_cast<std::int32_t>(lanes - 1));
-  std::array<float, longest_row> former{};
-  for (std::size_t start = 0; start < rows.size(); start += origins.size()) {
-    for (std::size_t i = 0; i < origins.size(); i += lanes) {
-      StoreU(LoadU(d, &rows[start + i]), d, &former[i]);
-    }
-    for (std::size_t i = 0; i < origins.size(); i += lanes) {
-      const auto indices = LoadU(whole, &origins[i]);
-      const auto within = IndicesFromVec(d, And(indices, lane_bits));
-      auto values = TableLookupLanes(LoadU(d, former.data()), within);
-      for (std::size_t from = lanes; from < origins.size(); from += lanes) {
-        const auto is_here_or_later = Gt(indices, Set(whole, static_cast<std::int32_t>(from - 1)));
-        values = IfThenElse(RebindMask(d, is_here_or_later),
-                            TableLookupLanes(LoadU(d, &former[from]), within), values);
+  const auto move_in = [&](std::span<float> block, auto block_rows) HWY_ATTR {
+    std::array<float, block_rows * longest_row> former;
+    for_each_vector(block_rows * origins.size(), [&](auto d, std::size_t i) HWY_ATTR {
+      StoreU(LoadU(d, &block[i]), d, &former[i]);
+    });
+    for (const std::int32_t target : std::span(targets).first(moves)) {
+      for (std::size_t row = 0; row < block_rows; ++row) {
+        block[row * origins.size() + target] = former[row * origins.size() + origins[target]];
       }
-      StoreU(values, d, &rows[start + i]);
     }
+    return block.subspan(block_rows * origins.size());
+  };
+  while (rows.size() >= 8 * origins.size()) {
+    rows = move_in(rows, std::integral_constant<std::size_t, 8>());
+  }
+  while (!rows.empty()) {
+    rows = move_in(rows, std::integral_constant<std::size_t, 1>());
   }
 }
 
+void reorder_rows(std::span<float> rows, std::span<const std::int32_t> origins) {
+  const hn::CappedTag<float, 8> d;
+  if (origins.size() != Lanes(d)) {
+    move_columns(rows, origins);
+    return;
+  }
+  const auto indices = SetTableIndices(d, origins.data());
+  for (std::size_t start = 0; start < rows.size(); start += Lanes(d)) {
+    StoreU(TableLookupLanes(LoadU(d, &rows[start]), indices), d, &rows[start]);
+  }
+}
+
+void take_zeros(std::span<const float> beliefs, std::span<float> penalties,
+                std::span<float> signs) {
+  for_each_vector(penalties.size(), [=](auto d, std::size_t path) HWY_ATTR {
+    auto penalty = LoadU(d, &penalties[path]);
+    for (std::size_t i = path; i < beliefs.size(); i += penalties.size()) {
+      penalty = Sub(penalty, Min(LoadU(d, &beliefs[i]), Zero(d)));
+      StoreU(Set(d, 1), d, &signs[i]);
+    }
+    StoreU(penalty, d, &penalties[path]);
+  });
+}
+
+void take_repetition(std::span<const float> beliefs, std::span<float> penalties,
+                     std::span<float> signs) {
+  const std::size_t paths = penalties.size() / 2;
+  for_each_vector(paths, [=](auto d, std::size_t path) HWY_ATTR {
+    auto as_zero = LoadU(d, &penalties[path]);
+    auto as_one = as_zero;
+    for (std::size_t i = path; i < beliefs.size(); i += paths) {
+      const auto belief = LoadU(d, &beliefs[i]);
+      as_zero = Sub(as_zero, Min(belief, Zero(d)));
+      as_one = Add(as_one, Max(belief, Zero(d)));
+    }
+    StoreU(Min(as_zero, as_one), d, &penalties[path]);
+    StoreU(Max(as_zero, as_one), d, &penalties[paths + path]);
+    const auto sign = IfThenElse(Le(as_zero, as_one), Set(d, 1), Set(d, -1));
+    for (std::size_t i = path; i < signs.size(); i += paths) {
+      StoreU(sign, d, &signs[i]);
+    }
+  });
+}
+
+bool take_likelier(std::span<const float> beliefs, std::span<const float> penalties,
+                   std::span<float> signs) {
+  float worst = 0;
+  float best_rejected = std::numeric_limits<float>::infinity();
+  for_each_vector(penalties.size(), [&](auto d, std::size_t path) HWY_ATTR {
+    auto weakest = Set(d, std::numeric_limits<float>::infinity());
+    for (std::size_t i = path; i < beliefs.size(); i += penalties.size()) {
+      const auto belief = LoadU(d, &beliefs[i]);
+      weakest = Min(weakest, Abs(belief));
+      StoreU(CopySignToAbs(Set(d, 1), belief), d, &signs[i]);
+    }
+    const auto penalty = LoadU(d, &penalties[path]);
+    worst = std::max(worst, GetLane(MaxOfLanes(d, penalty)));
+    best_rejected = std::min(best_rejected, GetLane(MinOfLanes(d, Add(penalty, weakest))));
+  });
+  return best_rejected >= worst;
+}
+
+// Counting takes more steps than sorting, but none of them branches.
+std::uint64_t lower_half(std::span<const float> values) {
+  std::array<std::int32_t, 2 * longest_row> keys;
+  for_each_vector(values.size(), [&](auto d, std::size_t i) HWY_ATTR {
+    const hn::RebindToSigned<decltype(d)> whole;
+    const auto bits = AndNot(Set(whole, ranking_index_bits), BitCast(whole, LoadU(d, &values[i])));
+    StoreU(Or(bits, Iota(whole, static_cast<std::int32_t>(i))), whole, &keys[i]);
+  });
+  std::uint64_t lower = 0;
+  for_each_vector(values.size(), [&](auto d, std::size_t i) HWY_ATTR {
+    const hn::RebindToSigned<decltype(d)> whole;
+    const auto own = LoadU(whole, &keys[i]);
+    auto rank = Zero(whole);
+    for (std::size_t other = 0; other < values.size(); other += 2) {
+      rank = Sub(rank, Add(VecFromMask(whole, Lt(Set(whole, keys[other]), own)),
+                           VecFromMask(whole, Lt(Set(whole, keys[other + 1]), own))));
+    }
+    std::array<std::uint8_t, 8> bits{};
+    StoreMaskBits(whole, Lt(rank, Set(whole, static_cast<std::int32_t>(values.size() / 2))),
+                  bits.data());
+    lower |= static_cast<std::uint64_t>(bits[0] | bits[1] << 8) << i;
+  });
+  return lower;
+}
+
 Kernels table() {
-  return {sanitise,   accumulate,  combine,        score_preamble,
-          soft_limit, believe_xor, believe_second, reorder_rows};
+  return {sanitise,        correlate_samples, accumulate,     combine,      score_preamble,
+          soft_limit,      believe_xor,       believe_second, reorder_rows, take_zeros,
+          take_repetition, take_likelier,     lower_half};
 }
 
 }  // namespace

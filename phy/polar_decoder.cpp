@@ -1,9 +1,11 @@
 #include "phy/polar_decoder.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <limits>
 #include <numeric>
-#include <utility>
+
+#include "phy/vectors.hpp"
 
 namespace talkaround::phy {
 namespace {
@@ -14,8 +16,8 @@ void decide_each(std::span<const float> beliefs, std::span<float> signs) {
   std::ranges::transform(beliefs, signs.begin(), [](float b) { return std::copysign(1.0f, b); });
 }
 
-void decide_with_even_parity(std::span<const float> beliefs, std::span<float> signs) {
-  decide_each(beliefs, signs);
+/// `signs` are the likelier ones.
+void make_parity_even(std::span<const float> beliefs, std::span<float> signs) {
   if (std::ranges::count(signs, -1.0f) % 2 != 0) {
     const auto weakest = std::ranges::min_element(beliefs, {}, [](float b) { return std::abs(b); });
     signs[weakest - beliefs.begin()] *= -1;
@@ -26,30 +28,52 @@ void decide_with_even_parity(std::span<const float> beliefs, std::span<float> si
 
 PolarDecoder::PolarDecoder(const PolarCode& code)
     : length_(code.length),
-      message_bits_before_(length_ + 1),
+      shapes_(2 * length_),
       beliefs_(2 * length_ * longest_list),
       signs_(length_ * longest_list) {
-  for (const int position : code.message_positions) {
-    message_bits_before_[position + 1] = 1;
+  for (int part = 1; part < 2 * length_; ++part) {
+    const int level = static_cast<int>(std::bit_floor(static_cast<unsigned>(part)));
+    shapes_[part] = shape_of(code, (part - level) * (length_ / level), length_ / level);
   }
-  std::partial_sum(message_bits_before_.begin(), message_bits_before_.end(),
-                   message_bits_before_.begin());
+}
+
+// An input that shortening holds at zero may count as free, because the beliefs force it anyway.
+// Such inputs are scattered, and would otherwise break the code into parts of a few bits.
+PolarDecoder::Shape PolarDecoder::shape_of(const PolarCode& code, int first, int bits) {
+  const auto count = [](const std::vector<std::uint16_t>& positions, int from, int until) {
+    return std::ranges::lower_bound(positions, until) - std::ranges::lower_bound(positions, from);
+  };
+  const int end = first + bits;
+  const auto message_bits = count(code.message_positions, first, end);
+  const auto frozen_bits = count(code.sent_positions, first, end) - message_bits;
+  if (message_bits == 0) {
+    return Shape::zeros;
+  }
+  if (message_bits == 1 && count(code.message_positions, end - 1, end) == 1) {
+    return Shape::repetition;
+  }
+  if (frozen_bits == 1 && count(code.message_positions, first, first + 1) == 0) {
+    return Shape::even_parity;
+  }
+  return frozen_bits == 0 ? Shape::anything : Shape::other;
 }
 
 void PolarDecoder::decode(std::span<const float> beliefs, int paths) {
   paths_ = paths;
   penalties_.fill(unused_path);
   penalties_[0] = 0;
+  const auto all_beliefs = std::span(beliefs_).first(length_ * paths);
+  const auto all_signs = std::span(signs_).first(length_ * paths);
   if (paths == 1) {
-    std::ranges::copy(beliefs, beliefs_.begin());
+    std::ranges::copy(beliefs, all_beliefs.begin());
+    decode_alone(1, all_beliefs, all_signs);
   } else {
     for (int bit = 0; bit < length_; ++bit) {
-      std::fill_n(&beliefs_[bit * paths], paths, beliefs[bit]);
+      std::fill_n(&all_beliefs[bit * paths], paths, beliefs[bit]);
     }
+    Origins origins;
+    decode_part(1, all_beliefs, all_signs, origins);
   }
-  Origins origins;
-  decode_part(0, std::span(beliefs_).first(length_ * paths),
-              std::span(signs_).first(length_ * paths), origins);
   std::iota(ranking_.begin(), ranking_.end(), 0);
   std::sort(ranking_.begin(), ranking_.begin() + paths,
             [this](int a, int b) { return penalties_[a] < penalties_[b]; });
@@ -62,25 +86,50 @@ PolarWord PolarDecoder::input_word(int rank) const {
   return word;
 }
 
-bool PolarDecoder::decode_part(int first, std::span<float> beliefs, std::span<float> signs,
-                               Origins& origins) {
-  const int bits = static_cast<int>(beliefs.size()) / paths_;
-  const int free_bits = message_bits(first, bits);
-  if (free_bits == 0) {
-    decode_zeros(beliefs, signs);
-  } else if (paths_ == 1 && free_bits == bits) {
-    decide_each(beliefs, signs);
-  } else if (paths_ == 1 && free_bits == bits - 1 && message_bits(first, 1) == 0) {
-    decide_with_even_parity(beliefs, signs);
-  } else if (free_bits == 1 && message_bits(first + bits - 1, 1) == 1) {
-    return decode_repetition(beliefs, signs, origins);
-  } else {
-    return decode_halves(first, beliefs, signs, origins);
+void PolarDecoder::decode_alone(int part, std::span<float> beliefs, std::span<float> signs) {
+  switch (shapes_[part]) {
+    case Shape::zeros:
+      std::ranges::fill(signs, 1.0f);
+      return;
+    case Shape::repetition:
+      std::ranges::fill(signs, std::copysign(1.0f, std::reduce(beliefs.begin(), beliefs.end())));
+      return;
+    case Shape::even_parity:
+      decide_each(beliefs, signs);
+      make_parity_even(beliefs, signs);
+      return;
+    case Shape::anything:
+      decide_each(beliefs, signs);
+      return;
+    case Shape::other:
+      break;
   }
-  return false;
+  const std::size_t half = beliefs.size() / 2;
+  const std::span<float> below(beliefs.data() + beliefs.size(), half);
+  kernels_.believe_xor(beliefs, below);
+  decode_alone(2 * part, below, signs.first(half));
+  kernels_.believe_second(beliefs, signs.first(half), below);
+  decode_alone(2 * part + 1, below, signs.last(half));
+  multiply(signs.first(half), signs.last(half), signs.first(half));
 }
 
-bool PolarDecoder::decode_halves(int first, std::span<float> beliefs, std::span<float> signs,
+bool PolarDecoder::decode_part(int part, std::span<float> beliefs, std::span<float> signs,
+                               Origins& origins) {
+  const Shape shape = shapes_[part];
+  if (shape == Shape::zeros) {
+    kernels_.take_zeros(beliefs, penalties(), signs);
+    return false;
+  }
+  if (shape == Shape::repetition) {
+    return decode_repetition(beliefs, signs, origins);
+  }
+  if (shape == Shape::anything && kernels_.take_likelier(beliefs, penalties(), signs)) {
+    return false;
+  }
+  return decode_halves(part, beliefs, signs, origins);
+}
+
+bool PolarDecoder::decode_halves(int part, std::span<float> beliefs, std::span<float> signs,
                                  Origins& origins) {
   const std::size_t half = beliefs.size() / 2;
   const std::span<float> below(beliefs.data() + beliefs.size(), half);
@@ -88,15 +137,15 @@ bool PolarDecoder::decode_halves(int first, std::span<float> beliefs, std::span<
   const auto second_signs = signs.last(half);
 
   kernels_.believe_xor(beliefs, below);
-  const bool moved_first = decode_part(first, below, xor_signs, origins);
-  if (moved_first) {
+  const bool moved_first = decode_part(2 * part, below, xor_signs, origins);
+  // The whole code's beliefs are the same on every path.
+  if (moved_first && part > 1) {
     kernels_.reorder_rows(beliefs, std::span(origins).first(paths_));
   }
 
   kernels_.believe_second(beliefs, xor_signs, below);
   Origins second;
-  const bool moved_second =
-      decode_part(first + static_cast<int>(half) / paths_, below, second_signs, second);
+  const bool moved_second = decode_part(2 * part + 1, below, second_signs, second);
   if (moved_second) {
     kernels_.reorder_rows(xor_signs, std::span(second).first(paths_));
     for (int path = 0; moved_first && path < paths_; ++path) {
@@ -105,61 +154,31 @@ bool PolarDecoder::decode_halves(int first, std::span<float> beliefs, std::span<
     origins = second;
   }
 
-  std::ranges::transform(xor_signs, second_signs, xor_signs.begin(), std::multiplies());
+  multiply(xor_signs, second_signs, xor_signs);
   return moved_first || moved_second;
 }
 
-void PolarDecoder::decode_zeros(std::span<const float> beliefs, std::span<float> signs) {
-  std::ranges::fill(signs, 1.0f);
-  for (std::size_t row = 0; paths_ > 1 && row < beliefs.size(); row += paths_) {
-    for (int path = 0; path < paths_; ++path) {
-      penalties_[path] -= std::min(beliefs[row + path], 0.0f);
-    }
-  }
-}
-
+// Every path takes its likelier bit. Then the best rejected choices replace the worst paths.
 bool PolarDecoder::decode_repetition(std::span<const float> beliefs, std::span<float> signs,
                                      Origins& origins) {
-  if (paths_ == 1) {
-    std::ranges::fill(signs, std::copysign(1.0f, std::reduce(beliefs.begin(), beliefs.end())));
+  const auto choices = std::span(penalties_).first(2 * paths_);
+  kernels_.take_repetition(beliefs, choices, signs);
+  const std::uint64_t survivors = kernels_.lower_half(choices);
+  std::uint64_t parents = survivors >> paths_;
+  if (parents == 0) {
     return false;
   }
-  std::array<float, longest_list> as_zero = penalties_;
-  std::array<float, longest_list> as_one = penalties_;
-  for (std::size_t row = 0; row < beliefs.size(); row += paths_) {
-    for (int path = 0; path < paths_; ++path) {
-      as_zero[path] -= std::min(beliefs[row + path], 0.0f);
-      as_one[path] += std::max(beliefs[row + path], 0.0f);
+  std::iota(origins.begin(), origins.end(), 0);
+  for (std::uint64_t free = ~survivors; parents != 0; parents &= parents - 1, free &= free - 1) {
+    const int from = std::countr_zero(parents);
+    const int to = std::countr_zero(free);
+    origins[to] = from;
+    choices[to] = choices[paths_ + from];
+    for (std::size_t row = 0; row < signs.size(); row += paths_) {
+      signs[row + to] = -signs[row + from];
     }
   }
-  // Every path takes its likelier bit. Then the best rejected choices replace the worst paths.
-  std::array<float, longest_list> rejected{};
-  std::array<float, longest_list> likelier{};
-  for (int path = 0; path < paths_; ++path) {
-    penalties_[path] = std::min(as_zero[path], as_one[path]);
-    rejected[path] = std::max(as_zero[path], as_one[path]);
-    likelier[path] = as_zero[path] <= as_one[path] ? 1.0f : -1.0f;
-    signs[path] = likelier[path];
-    origins[path] = path;
-  }
-  bool moved = false;
-  while (true) {
-    auto* const best = std::min_element(rejected.begin(), rejected.begin() + paths_);
-    auto* const worst = std::max_element(penalties_.begin(), penalties_.begin() + paths_);
-    if (*best >= *worst) {
-      break;
-    }
-    const auto from = best - rejected.begin();
-    const auto to = worst - penalties_.begin();
-    origins[to] = static_cast<std::int32_t>(from);
-    signs[to] = -likelier[from];
-    *worst = std::exchange(*best, unused_path);
-    moved = true;
-  }
-  for (std::size_t row = paths_; row < signs.size(); row += paths_) {
-    std::copy_n(signs.begin(), paths_, &signs[row]);
-  }
-  return moved;
+  return true;
 }
 
 }  // namespace talkaround::phy

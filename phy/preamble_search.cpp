@@ -46,10 +46,10 @@ PreambleSearch::PreambleSearch(const Pulse& pulse, double carrier_search_hz)
     branches_.push_back({centre / pulse.samples_per_symbol, std::vector<Sample>(filtered_positions),
                          std::vector<float>(scored_positions)});
   }
-  for (int trial = 0; trial < trial_offsets; ++trial) {
-    const double offset = ((trial + 0.5) / trial_offsets - 0.5) * branch_width_cycles_per_symbol;
-    for (int segment = 0; segment < preamble_segments; ++segment) {
-      turns_[trial][segment] = phasor(-offset * segment * segment_symbols);
+  for (int trial = 0; trial < trials_each_side; ++trial) {
+    const double offset = (trial + 1) * branch_width_cycles_per_symbol / (2 * trials_each_side + 1);
+    for (int segment = 0; segment < segments_each_side; ++segment) {
+      turns_[trial][segment] = phasor(offset * (segment + 0.5) * segment_symbols);
     }
   }
   candidates_.reserve(scored_positions);

@@ -1,5 +1,7 @@
 #include "phy/pulse.hpp"
 
+#include <algorithm>
+#include <array>
 #include <numeric>
 
 #include "core/liquid.hpp"
@@ -20,6 +22,19 @@ constexpr int timing_steps_per_symbol = 64;
 
 // VOLK's dot product finishes any taps beyond a multiple of this in scalar code.
 constexpr int volk_block = 16;
+
+/// Working out twice as many values together is quicker than working out each alone.
+void filter_every_other(std::span<const Sample> samples, std::span<const float> taps,
+                        std::span<Sample> output) {
+  std::array<Sample, 128> all;
+  for (std::size_t done = 0; done < output.size(); done += all.size() / 2) {
+    const std::size_t count = std::min(all.size() / 2, output.size() - done);
+    filter(samples.subspan(2 * done), taps, std::span(all).first(2 * count - 1));
+    for (std::size_t i = 0; i < count; ++i) {
+      output[done + i] = all[2 * i];
+    }
+  }
+}
 
 }  // namespace
 
@@ -42,6 +57,7 @@ std::vector<float> pulse_taps(const Pulse& pulse, int oversampling) {
 
 MatchedFilter::MatchedFilter(const Pulse& pulse)
     : phases_((timing_steps_per_symbol - 1) / pulse.samples_per_symbol + 1),
+      pulse_length_(2 * pulse.half_span_samples() + 1),
       length_((2 * pulse.half_span_samples() / volk_block + 1) * volk_block),
       taps_by_phase_(phases_ * length_) {
   const std::vector<float> fine = pulse_taps(pulse, phases_);
@@ -59,10 +75,15 @@ void MatchedFilter::apply(std::span<const Sample> samples, double start, int str
                           std::span<Sample> output) const {
   const auto steps = static_cast<std::size_t>(std::lround(start * phases_));
   const auto taps = std::span(taps_by_phase_).subspan(steps % phases_ * length_, length_);
-  std::size_t first = steps / phases_;
-  for (Sample& value : output) {
-    value = weighted_sum(samples.subspan(first, length_), taps);
-    first += stride;
+  samples = samples.subspan(steps / phases_);
+  if (stride == 1) {
+    filter(samples, taps.first(pulse_length_), output);
+  } else if (stride == 2 && output.size() > 1) {
+    filter_every_other(samples, taps.first(pulse_length_), output);
+  } else {
+    for (std::size_t i = 0; i < output.size(); ++i) {
+      output[i] = weighted_sum(samples.subspan(i * stride, length_), taps);
+    }
   }
 }
 

@@ -30,6 +30,7 @@ class MatchedFilter {
 
  private:
   int phases_;
+  int pulse_length_;  // the taps beyond it are zeros
   int length_;
   volk::vector<float> taps_by_phase_;
 };

@@ -9,6 +9,7 @@
 
 #include "core/filter.hpp"
 #include "core/units.hpp"
+#include "phy/kernels.hpp"
 
 namespace talkaround::phy {
 
@@ -26,9 +27,7 @@ inline Sample weighted_sum(std::span<const Sample> samples, std::span<const floa
 
 /// The sum of `samples` times the conjugate of `reference`.
 inline Sample correlate(std::span<const Sample> samples, std::span<const Sample> reference) {
-  Sample sum;
-  volk_32fc_x2_conjugate_dot_prod_32fc_u(&sum, samples.data(), reference.data(), points(reference));
-  return sum;
+  return kernels().correlate(samples, reference);
 }
 
 inline float energy(std::span<const Sample> samples) { return correlate(samples, samples).real(); }

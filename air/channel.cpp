@@ -1,10 +1,9 @@
 #include "air/channel.hpp"
 
-#include <volk/volk.h>
-
 #include <algorithm>
 
 #include "air/interpolation.hpp"
+#include "air/kernels.hpp"
 
 namespace talkaround::air {
 namespace {
@@ -23,12 +22,16 @@ constexpr double straight_cycles = 0.01;
 
 }  // namespace
 
-void SampleSum::add(SampleIndex first, std::span<const Sample> samples) {
+void SampleSum::add(SampleIndex first, std::span<const Sample> samples, Sample gain,
+                    double cycles_per_sample) {
   const SampleIndex offset = first - first_;
-  samples_.resize(std::max(std::ssize(samples_), offset + std::ssize(samples)));
-  for (SampleIndex i = std::max<SampleIndex>(0, -offset); i < std::ssize(samples); ++i) {
-    samples_[offset + i] += samples[i];
+  const SampleIndex lost = std::max<SampleIndex>(0, -offset);
+  if (lost >= std::ssize(samples)) {
+    return;
   }
+  samples_.resize(std::max(std::ssize(samples_), offset + std::ssize(samples)));
+  add_turning(std::span(samples_).subspan(offset + lost), samples.subspan(lost),
+              gain * phasor(static_cast<double>(lost) * cycles_per_sample), cycles_per_sample);
 }
 
 void SampleSum::take(SampleIndex end, std::vector<Sample>& taken) {
@@ -65,19 +68,16 @@ void Channel::carry(std::span<const Sample> burst, const Arrival& arrival,
   const double length = static_cast<double>(burst.size()) / arrival.clock_ratio +
                         paths_.back().delay_s * sample_rate_hz + 2 * interpolation_reach;
   std::vector<Sample> samples(static_cast<std::size_t>(length) + 1);
+  const Sample gain =
+      arrival.gain * phasor((first - arrival.start_sample) * arrival.carrier_cycles_per_sample);
   for (const Path& path : paths_) {
     const double lead = arrival.start_sample + path.delay_s * sample_rate_hz - first;
     interpolate(burst, -lead * arrival.clock_ratio, arrival.clock_ratio, samples);
-    Sample phase = phasor((first - arrival.start_sample) * arrival.carrier_cycles_per_sample);
-    volk_32fc_s32fc_x2_rotator_32fc_u(samples.data(), samples.data(),
-                                      phasor(arrival.carrier_cycles_per_sample), &phase,
-                                      static_cast<unsigned>(samples.size()));
-    volk_32fc_s32fc_multiply_32fc_u(samples.data(), samples.data(), arrival.gain * path.amplitude,
-                                    static_cast<unsigned>(samples.size()));
     if (path.fading) {
       fade(*path.fading, arrival.time_s, samples);
     }
-    receiver.add(static_cast<SampleIndex>(first), samples);
+    receiver.add(static_cast<SampleIndex>(first), samples, gain * path.amplitude,
+                 arrival.carrier_cycles_per_sample);
   }
 }
 

@@ -35,8 +35,10 @@ class SampleSum {
 
   SampleIndex first() const { return first_; }
 
-  /// Whatever lies before `first()` has been taken already, and is lost.
-  void add(SampleIndex first, std::span<const Sample> samples);
+  /// Whatever lies before `first()` has been taken already, and is lost. The gain is that of the
+  /// first sample, and turns from there on.
+  void add(SampleIndex first, std::span<const Sample> samples, Sample gain = 1,
+           double cycles_per_sample = 0);
 
   /// Moves the samples before `end` into `taken`.
   void take(SampleIndex end, std::vector<Sample>& taken);

@@ -29,7 +29,7 @@ struct HubSettings {
   Witness* witness = nullptr;
 };
 
-/// Serves a Medium to radios over ZeroMQ, in lockstep: the air moves on when every radio that has
+/// Serves a Medium to radios in lockstep: the air moves on when every radio that has
 /// joined has answered its last samples.
 class Hub {
  public:

@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <array>
 
+#include "core/filter.hpp"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "air/kernels_simd.cpp"
 // clang-format off
@@ -49,6 +51,44 @@ void add_noise(Random& random, std::span<Sample> samples, float power) {
   }
 }
 
+void add_turned(std::span<Sample> sum, std::span<const Sample> samples, Sample gain,
+                double cycles_per_sample) {
+#if HWY_TARGET == HWY_SCALAR
+  plain_add_turning(sum, samples, gain, cycles_per_sample);
+#else
+  // The turns are stepped in double precision, so a long burst keeps its level and its phase.
+  using Exact = std::complex<double>;
+  constexpr std::size_t stretch = 16;
+  std::array<Sample, stretch> turns;
+  const Exact step = std::polar(1.0, two_pi * cycles_per_sample);
+  Exact stretch_step = 1;
+  for (Sample& turn : turns) {
+    turn = Sample(stretch_step);
+    stretch_step *= step;
+  }
+  const hn::CappedTag<float, 16> d;
+  const auto times = [d](auto value, auto real, auto imaginary) HWY_ATTR {
+    return MulAdd(value, real, Mul(Reverse2(d, value), OddEven(imaginary, Neg(imaginary))));
+  };
+  Exact reached = gain;
+  std::size_t first = 0;
+  for (; first + stretch <= samples.size(); first += stretch, reached *= stretch_step) {
+    const auto real = Set(d, static_cast<float>(reached.real()));
+    const auto imaginary = Set(d, static_cast<float>(reached.imag()));
+    for (std::size_t i = 0; i < 2 * stretch; i += Lanes(d)) {
+      const auto turn = LoadU(d, &components(std::span<const Sample>(turns))[i]);
+      const auto value = LoadU(d, &components(samples)[2 * first + i]);
+      const auto turned = times(times(value, DupEven(turn), DupOdd(turn)), real, imaginary);
+      float* target = &components(sum)[2 * first + i];
+      StoreU(Add(LoadU(d, target), turned), d, target);
+    }
+  }
+  for (std::size_t i = first; i < samples.size(); ++i) {
+    sum[i] += samples[i] * turns[i - first] * Sample(reached);
+  }
+#endif
+}
+
 }  // namespace
 }  // namespace talkaround::air::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -57,6 +97,12 @@ HWY_AFTER_NAMESPACE();
 namespace talkaround::air {
 
 HWY_EXPORT(add_noise);
+HWY_EXPORT(add_turned);
+
+void simd_add_turning(std::span<Sample> sum, std::span<const Sample> samples, Sample gain,
+                      double cycles_per_sample) {
+  HWY_DYNAMIC_DISPATCH(add_turned)(sum, samples, gain, cycles_per_sample);
+}
 
 void add_receiver_noise(Random& random, std::span<Sample> samples, double power) {
   HWY_DYNAMIC_DISPATCH(add_noise)(random, samples, static_cast<float>(power));

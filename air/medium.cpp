@@ -33,6 +33,7 @@ Arrival Medium::arrival(const Site& from, const Site& to, SampleIndex first,
 void Medium::transmit(std::size_t sender, SampleIndex first, std::span<const Sample> burst) {
   const Site& from = links_.world().sites[sender];
   antennas_[sender].sending.emplace_back(first, first + std::ssize(burst));
+  const auto samples = std::make_shared<const std::vector<Sample>>(burst.begin(), burst.end());
   for (std::size_t site = 0; site < antennas_.size(); ++site) {
     if (site == sender || antennas_[site].offset_hz != antennas_[sender].offset_hz) {
       continue;
@@ -40,9 +41,8 @@ void Medium::transmit(std::size_t sender, SampleIndex first, std::span<const Sam
     const double margin =
         links_.margin_db(sender, site, from.clock.time_s_of(static_cast<double>(first)));
     if (margin >= faintest_margin_db) {
-      links_.channel_between(sender, site)
-          .carry(burst, arrival(from, links_.world().sites[site], first, margin),
-                 antennas_[site].arriving);
+      antennas_[site].underway.push_back(
+          {sender, samples, arrival(from, links_.world().sites[site], first, margin)});
     }
   }
 }
@@ -52,6 +52,10 @@ radio::SampleBlock Medium::receive(std::size_t site, double until_s) {
   const RadioClock& clock = links_.world().sites[site].clock;
   const SampleIndex first = antenna.arriving.first();
   const auto end = static_cast<SampleIndex>(std::ceil(clock.sample_at(until_s)));
+  for (const Underway& each : antenna.underway) {
+    links_.channel_between(each.sender, site).carry(*each.burst, each.arrival, antenna.arriving);
+  }
+  antenna.underway.clear();
   antenna.arriving.take(end, received_);
   for (const Interferer& interferer : links_.world().sites[site].interferers) {
     interferer.add_to(received_, clock.time_s_of(static_cast<double>(first)), antenna.interference);

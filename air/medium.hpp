@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -28,11 +29,20 @@ class Medium {
   radio::SampleBlock receive(std::size_t site, double until_s);
 
  private:
+  /// A burst is carried only when its receiver's samples are asked for. So the first radios can
+  /// work on theirs while the others' are still being made.
+  struct Underway {
+    std::size_t sender;
+    std::shared_ptr<const std::vector<Sample>> burst;
+    Arrival arrival;
+  };
+
   struct Antenna {
     SampleSum arriving;
     FrontEnd front_end;
     Random interference;
     std::vector<std::pair<SampleIndex, SampleIndex>> sending;
+    std::vector<Underway> underway;
     std::int64_t offset_hz = 0;
   };
 

@@ -4,50 +4,35 @@
 #include <optional>
 #include <string>
 
-#include <array>
+#include "radio/loopback/courier.hpp"
 #include "radio/loopback/hub_frame.hpp"
-
-namespace zmq {
-class context_t;
-class socket_t;
-}  // namespace zmq
 
 namespace talkaround::radio {
 
-/// Shared by a hub and its radios. It is the hub's CURVE secret key.
-using AirKey = std::array<std::uint8_t, 32>;
-
-/// Either end of the loopback's ZeroMQ connection. No call blocks without a limit.
+/// Either end of the loopback's connection. No call blocks without a limit.
 class HubSocket {
  public:
-  struct Message {
-    /// Which radio sent it. Empty at a radio's end.
-    std::string peer;
-    Bytes bytes;
-  };
+  using Message = Courier::Message;
 
   /// Addresses start with inproc://, ipc:// or tcp://. Any beyond this machine needs a key.
   static HubSocket listen(const std::string& address, const std::optional<AirKey>& key = {});
   static HubSocket connect(const std::string& address, const std::optional<AirKey>& key = {});
 
-  HubSocket(HubSocket&& other) noexcept;
-  ~HubSocket();
-
   /// With the port filled in, if it was given as `*`.
-  std::string address() const;
+  std::string address() const { return courier_->address(); }
 
   /// A frame for a peer that has gone is dropped.
-  void send(const HubFrame& frame, const std::string& peer = {});
+  void send(const HubFrame& frame, const std::string& peer = {}) {
+    courier_->send({peer, encode(frame)});
+  }
 
   /// Nothing if the time ran out or a signal arrived.
-  std::optional<Message> receive(Duration longest_wait);
+  std::optional<Message> receive(Duration longest_wait) { return courier_->receive(longest_wait); }
 
  private:
   HubSocket(bool is_hub, const std::string& address, const std::optional<AirKey>& key);
 
-  bool is_hub_;
-  std::shared_ptr<zmq::context_t> context_;
-  std::unique_ptr<zmq::socket_t> socket_;
+  std::unique_ptr<Courier> courier_;
 };
 
 }  // namespace talkaround::radio

@@ -102,7 +102,11 @@ Equaliser::Matrix Equaliser::inverse_correlations(std::span<const Sample> rows) 
   float trace = least_energy;
   for (int column = 0; column < unknowns; ++column) {
     for (int row = 0; row <= column; ++row) {
-      matrix[row * unknowns + column] = correlate(row_of(rows, row), row_of(rows, column));
+      // One tap's start with another's end is weighted just as its end with the other's start.
+      const bool is_known = row % 2 == 0 && column % 2 == 1 && row + 1 < column;
+      matrix[row * unknowns + column] = is_known
+                                            ? matrix[(row + 1) * unknowns + column - 1]
+                                            : correlate(row_of(rows, row), row_of(rows, column));
       matrix[column * unknowns + row] = std::conj(matrix[row * unknowns + column]);
     }
     trace += matrix[column * unknowns + column].real();

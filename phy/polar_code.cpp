@@ -26,17 +26,25 @@ double polarization_weight(unsigned position) {
 
 }  // namespace
 
-PolarWord PolarWord::from_signs(std::span<const float> values, int stride) {
-  PolarWord word;
-  const std::size_t bits = (values.size() + stride - 1) / stride;
-  for (std::size_t first = 0; first < bits; first += 64) {
-    std::uint64_t limb = 0;
-    for (std::size_t bit = std::min(first + 64, bits); bit-- > first;) {
-      limb = 2 * limb + static_cast<std::uint64_t>(std::signbit(values[bit * stride]));
+void PolarWord::from_signs(std::span<const float> rows, std::span<PolarWord> columns) {
+  constexpr std::size_t group = 32;
+  const std::size_t width = columns.size();
+  std::ranges::fill(columns, PolarWord());
+  std::array<std::uint32_t, most_columns> packed{};
+  for (std::size_t first = 0; first * width < rows.size(); first += group) {
+    // The compiler takes several columns at a time here.
+    for (std::size_t column = 0; column < width; ++column) {
+      std::uint32_t bits = 0;
+#pragma GCC unroll 32
+      for (std::size_t bit = 0; bit < group; ++bit) {
+        bits |= std::bit_cast<std::uint32_t>(rows[(first + bit) * width + column]) >> 31 << bit;
+      }
+      packed[column] = bits;
     }
-    word.limbs_[first / 64] = limb;
+    for (std::size_t column = 0; column < width; ++column) {
+      columns[column].limbs_[first / 64] |= std::uint64_t{packed[column]} << first % 64;
+    }
   }
-  return word;
 }
 
 void PolarWord::transform() {

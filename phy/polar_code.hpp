@@ -19,8 +19,10 @@ class PolarWord {
     limbs_[position / 64] |= static_cast<std::uint64_t>(bit) << position % 64;
   }
 
-  /// The word whose bits are the signs of every `stride`-th value: 1 for negative.
-  static PolarWord from_signs(std::span<const float> values, int stride);
+  static constexpr int most_columns = 32;
+
+  /// Makes a word of each column's signs: 1 for negative. The rows come in multiples of 32.
+  static void from_signs(std::span<const float> rows, std::span<PolarWord> columns);
 
   /// Turns message bits into code bits, and code bits back into message bits.
   void transform();

@@ -74,14 +74,14 @@ void PolarDecoder::decode(std::span<const float> beliefs, int paths) {
     Origins origins;
     decode_part(1, all_beliefs, all_signs, origins);
   }
+  PolarWord::from_signs(all_signs, std::span(code_words_).first(paths));
   std::iota(ranking_.begin(), ranking_.end(), 0);
   std::sort(ranking_.begin(), ranking_.begin() + paths,
             [this](int a, int b) { return penalties_[a] < penalties_[b]; });
 }
 
 PolarWord PolarDecoder::input_word(int rank) const {
-  const auto signs = std::span(signs_).first(length_ * paths_);
-  PolarWord word = PolarWord::from_signs(signs.subspan(ranking_[rank]), paths_);
+  PolarWord word = code_words_[ranking_[rank]];
   word.transform();
   return word;
 }

@@ -10,6 +10,7 @@
 namespace talkaround::phy {
 
 inline constexpr int longest_list = longest_row;
+static_assert(longest_list <= PolarWord::most_columns);
 
 /// Successive-cancellation list decoding. A belief is a log-likelihood ratio on any scale, positive
 /// for a zero bit. Every buffer holds one row for each bit and one column for each path, so the
@@ -55,6 +56,7 @@ class PolarDecoder {
   std::vector<float> signs_;
   std::array<float, 2 * longest_list> penalties_{};  // the paths', then their rejected choices'
   Origins ranking_{};
+  std::array<PolarWord, longest_list> code_words_;
 };
 
 }  // namespace talkaround::phy

@@ -7,7 +7,7 @@
 
 namespace talkaround::radio {
 
-/// inproc:// needs one context for all. It ends with its last socket, and its threads with it, so
+/// One context serves all. It ends with its last socket, and its threads with it, so
 /// a process without sockets can fork.
 std::shared_ptr<zmq::context_t> shared_zmq_context();
 

@@ -167,6 +167,22 @@ TEST(Hub, ARadioGivesUpOnAnAbsentHubAndNamesIt) {
       ThrowsMessage<RunError>(HasSubstr("no answer from the air at inproc://nobody")));
 }
 
+TEST(HubSocket, InMemoryARadioMayComeFirstAndAnAddressHasOneHub) {
+  using radio::HubSocket;
+  HubSocket early = HubSocket::connect("inproc://hub");
+  early.send({HubFrameType::hello});
+  HubSocket hub = HubSocket::listen("inproc://hub");
+  EXPECT_THAT([] { HubSocket::listen("inproc://hub"); },
+              ThrowsMessage<RunError>(HasSubstr("in use")));
+  const std::string early_peer = hub.receive(0s).value().peer;
+
+  HubSocket::connect("inproc://hub").send({HubFrameType::goodbye});
+  hub.send({HubFrameType::refused}, hub.receive(0s).value().peer);
+  hub.send({HubFrameType::end}, early_peer);
+  EXPECT_EQ(radio::decode_hub_frame(early.receive(0s).value().bytes).type, HubFrameType::end);
+  EXPECT_FALSE(early.receive(0s));
+}
+
 TEST(HubFrame, KeepsItsLayout) {
   const HubFrame frame{HubFrameType::burst, 7, 258, {{1, -2}}};
   EXPECT_EQ(to_hex(encode(frame)),

@@ -1,8 +1,10 @@
 #include <gtest/gtest.h>
+#include <hwy/targets.h>
 
 #include <algorithm>
 
 #include "air/interpolation.hpp"
+#include "air/kernels.hpp"
 #include "air/medium.hpp"
 
 namespace talkaround::air {
@@ -101,6 +103,22 @@ TEST(Interpolation, DelaysAndStretchesWithErrorsSixtyDecibelsDown) {
     }
     EXPECT_LT(power_to_db(power_of(output)), -60);
   }
+}
+
+TEST(Turning, EveryInstructionSetAgreesWithThePlainCodeThroughALongBurst) {
+  for (const auto target : hwy::SupportedAndGeneratedTargets()) {
+    hwy::SetSupportedTargetsForTest(target);
+    hwy::GetChosenTarget().Update(target);
+    for (const std::size_t length : {1, 15, 16, 33, 20'003}) {
+      std::vector<Sample> samples(length);
+      Random(length).add_noise(samples, 1);
+      std::vector<Sample> difference(length);
+      plain_add_turning(difference, samples, {0.6f, -0.8f}, -0.0173);
+      simd_add_turning(difference, samples, {-0.6f, 0.8f}, -0.0173);
+      EXPECT_LT(power_of(difference), 1e-12) << hwy::TargetName(target) << " at length " << length;
+    }
+  }
+  hwy::SetSupportedTargetsForTest(0);
 }
 
 TEST(Propagation, LossIsFreeSpaceAndThenFollowsTheExponent) {

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "air/bursts/fade.hpp"
+#include "air/bursts/copies.hpp"
 #include "air/kernels.hpp"
 #include "bench/link_trial.hpp"
 #include "core/filter.hpp"
@@ -25,13 +25,14 @@ constexpr double rival_carrier_spread_hz = 1500;
 constexpr double faint_noise_power = 1e-4;
 constexpr double fm_tone_hz = 800;
 constexpr int impulse_samples = 2;
+constexpr double furthest_copy_symbols = 6;
 
 /// More where the tail matters. The handicaps need only their medians.
 int trials_for(Strain strain, double where) {
   if (strain == Strain::fading && where == 0) {
     return 3000;
   }
-  return strain <= Strain::echoes ? 400 : (strain <= Strain::deaf_end ? 60 : 120);
+  return strain <= Strain::copies ? 400 : (strain <= Strain::deaf_end ? 60 : 120);
 }
 
 air::Channel channel_for(Strain strain, double doppler_hz, Random random) {
@@ -42,6 +43,24 @@ air::Channel channel_for(Strain strain, double doppler_hz, Random random) {
     settings.fading = air::Fading::rayleigh;
   }
   return {settings, trial_frequency_hz, random};
+}
+
+/// From two to five, each in a fade of its own, whose delays have this deviation.
+std::vector<air::ArrivingCopy> copies_spread_by(double spread_symbols, Random& random) {
+  while (true) {
+    std::vector<air::ArrivingCopy> copies(random.integer(2, 5));
+    for (air::ArrivingCopy& copy : copies) {
+      random.add_noise({&copy.amplitude, 1}, 1);
+      copy.delay_symbols = random.uniform(-1, 1);
+    }
+    const double stretch = spread_symbols / air::sum_of(copies, 0, 0, 1).spread_symbols;
+    for (air::ArrivingCopy& copy : copies) {
+      copy.delay_symbols *= stretch;
+    }
+    if (stretch <= furthest_copy_symbols) {
+      return copies;
+    }
+  }
 }
 
 void scale(std::span<Sample> samples, double power_gain) {
@@ -90,6 +109,29 @@ std::vector<Sample> Calibration::carried(std::span<const Sample> burst, const ai
   return samples;
 }
 
+air::Fade Calibration::carry_alone(const air::Channel& channel) {
+  signal_ = carried(modulator_.modulate(payload_), channel, arrival_);
+  return fade_of(channel, 0, to_seconds(burst_samples_ * sample_period),
+                 1.0 * sample_rate_hz / profile_.pulse.samples_per_symbol);
+}
+
+air::Fade Calibration::carry_copies(const air::Channel& channel, double spread_symbols,
+                                    Random& random) {
+  const std::vector<air::ArrivingCopy> copies = copies_spread_by(spread_symbols, random);
+  const air::SumOfCopies sum = air::sum_of(copies, 0, 0, 1);
+  const std::span<const Sample> burst = modulator_.modulate(payload_);
+  signal_.assign(stream_samples_, 0);
+  for (const air::ArrivingCopy& copy : copies) {
+    const double delay_samples = copy.delay_symbols * profile_.pulse.samples_per_symbol;
+    air::Arrival arrival = arrival_;
+    arrival.start_sample += delay_samples;
+    arrival.gain = copy.amplitude * phasor(arrival.carrier_cycles_per_sample * delay_samples);
+    std::ranges::transform(signal_, carried(burst, channel, arrival), signal_.begin(), std::plus());
+  }
+  scale(signal_, 1 / sum.mean_power);
+  return sum.fade;
+}
+
 void Calibration::draw(Strain strain, double where, Random& random) {
   const auto only = [&](Strain wanted) { return strain == wanted ? where : 0; };
   payload_ = random.bytes(format_.payload_bytes);
@@ -100,9 +142,8 @@ void Calibration::draw(Strain strain, double where, Random& random) {
           (only(Strain::carrier) + random.uniform(-1, 1) * carrier_spread_hz) / sample_rate_hz,
       .gain = phasor(random.uniform(0, 1))};
   const air::Channel channel = channel_for(strain, where, Random(random()));
-  signal_ = carried(modulator_.modulate(payload_), channel, arrival_);
-  const air::Fade fade = fade_of(channel, 0, to_seconds(burst_samples_ * sample_period),
-                                 1.0 * sample_rate_hz / profile_.pulse.samples_per_symbol);
+  const air::Fade fade =
+      strain == Strain::copies ? carry_copies(channel, where, random) : carry_alone(channel);
   scale(signal_, 1 / fade.effective_gain);
   mean_over_effective_db_ = power_to_db(fade.mean_gain / fade.effective_gain);
 
@@ -220,6 +261,11 @@ std::vector<double> Calibration::places_on(Strain strain) const {
       return {0, 10, 40, 100, 250};
     case Strain::echoes:
       return {2, 40, 150};
+    case Strain::copies:
+      // Signalling is never copied.
+      return format_.payload_bytes == profile_.voice.payload_bytes
+                 ? std::vector<double>{0, 0.15, 0.3, 0.6, 1, 1.5, 2, 3}
+                 : std::vector<double>{0};
     case Strain::carrier:
       return {0, 4300, 5000, 5700, 6400, 7500};
     case Strain::clock:

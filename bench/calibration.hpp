@@ -1,7 +1,7 @@
 #pragma once
 
 #include "air/bursts/curves.hpp"
-#include "air/channel.hpp"
+#include "air/bursts/fade.hpp"
 #include "phy/modulator.hpp"
 #include "phy/receiver.hpp"
 
@@ -29,6 +29,9 @@ class Calibration {
  private:
   std::vector<Sample> carried(std::span<const Sample> burst, const air::Channel& channel,
                               const air::Arrival& arrival) const;
+  /// These two make the signal, and say what the air has done to its power.
+  air::Fade carry_alone(const air::Channel& channel);
+  air::Fade carry_copies(const air::Channel& channel, double spread_symbols, Random& random);
   std::vector<Sample> disturbance(air::Strain strain, double where, Random& random);
   std::optional<double> least_ratio_db(double guess_db);
   std::vector<double> places_on(air::Strain strain) const;

@@ -65,8 +65,7 @@ void DirectFloor::handle_about_own_spurt(Instant now, const mac::Heard& heard) {
              ack != nullptr || std::holds_alternative<mac::Ack>(message)) {
     const NodeId listener = ack != nullptr ? ack->listener : heard.sender;
     if (own_->callee == NodeId::none || own_->callee == listener) {
-      timers_.set_end(Timer::ack,
-                      std::max(*timers_.end(Timer::ack), now + timers_.length(Timer::ack)));
+      handle_ack(now);
     }
   }
 }
@@ -97,7 +96,7 @@ void DirectFloor::handle_timeout(Instant now) {
   if (!has_floor()) {
     enter_state_without_floor();
   } else if (timers_.has_expired(Timer::ack, now)) {
-    end_spurt(now, Ending::no_ack);
+    handle_missing_ack(now);
   } else if (timers_.has_expired(Timer::overrun, now)) {
     end_spurt(now, Ending::time_limit);
   }

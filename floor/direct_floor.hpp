@@ -49,6 +49,8 @@ class DirectFloor : public Floor {
     NodeId callee;
     int next_frame = 0;
     bool is_released = false;
+    bool was_acknowledged = false;
+    bool has_lost_contact = false;
     /// Why the next frame will be the last.
     std::optional<Ending> cut_by;
     NodeId interrupted_by = NodeId::none;
@@ -78,6 +80,8 @@ class DirectFloor : public Floor {
   // In own_spurt.cpp.
   void begin_spurt(Instant now, const Intent& intent, DirectState state);
   void call_callee(Instant now);
+  void handle_ack(Instant now);
+  void handle_missing_ack(Instant now);
   void cut_short(Ending reason);
   void send_frame(Instant now, Bytes speech, bool is_last);
   void end_spurt(Instant now, Ending reason);

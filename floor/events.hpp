@@ -55,6 +55,11 @@ struct TimeWarning {
   NodeId talker;
 };
 
+/// For a talker whose Acks have stopped, or come back. Its spurt goes on meanwhile.
+struct Contact {
+  bool is_lost;
+};
+
 /// Goes just before the denial that it explains.
 struct Refused {
   mac::cell::DenyReason reason;
@@ -72,6 +77,6 @@ struct Revoked {
 };
 
 using Event = std::variant<StateChanged, Granted, Answer, Ended, TimeWarning, Refused,
-                           QueuePosition, Revoked>;
+                           QueuePosition, Revoked, Contact>;
 
 }  // namespace talkaround::floor

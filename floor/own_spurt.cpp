@@ -1,4 +1,6 @@
 // The floor while this node has it.
+#include <utility>
+
 #include "floor/direct_floor.hpp"
 
 namespace talkaround::floor {
@@ -51,6 +53,28 @@ void DirectFloor::call_callee(Instant now) {
   if (own_->callee != NodeId::none && !timers_.is_running(Timer::calling, now)) {
     send(mac::Calling{own_->call.spurt, own_->callee});
     timers_.start(Timer::calling, now);
+  }
+}
+
+void DirectFloor::handle_ack(Instant now) {
+  own_->was_acknowledged = true;
+  const Instant end = now + timers_.length(Timer::ack);
+  if (std::exchange(own_->has_lost_contact, false)) {
+    report(Contact{.is_lost = false});
+    timers_.set_end(Timer::ack, end);
+  } else {
+    timers_.set_end(Timer::ack, std::max(*timers_.end(Timer::ack), end));
+  }
+}
+
+// Listeners that were there are likely to be back, and may be hearing it all along.
+void DirectFloor::handle_missing_ack(Instant now) {
+  if (state_ == DirectState::talking && own_->was_acknowledged &&
+      !std::exchange(own_->has_lost_contact, true)) {
+    report(Contact{.is_lost = true});
+    timers_.set_end(Timer::ack, now + timers_.length(Timer::dropout));
+  } else {
+    end_spurt(now, Ending::no_ack);
   }
 }
 

@@ -12,6 +12,7 @@ struct OutgoingBurst {
   Instant start;
   Bytes payload;
   double back_off_db = 0;
+  mac::Carrier carrier;
 };
 
 /// What lies between a node's MAC and the air. It takes sealed payloads, and gives those that

@@ -2,6 +2,7 @@
 
 #include "flowgraphs/clip_counter.hpp"
 #include "phy/modulator.hpp"
+#include "phy/vectors.hpp"
 
 namespace talkaround::flowgraphs {
 namespace {
@@ -27,10 +28,12 @@ class SamplePath : public BurstPath {
 
   void transmit(OutgoingBurst burst) override {
     std::span<const Sample> samples = modulator_.modulate(burst.payload);
-    if (burst.back_off_db != 0) {
-      const auto gain = static_cast<float>(db_to_amplitude(-burst.back_off_db));
+    if (burst.back_off_db != 0 || burst.carrier != mac::Carrier()) {
+      const Sample gain =
+          static_cast<float>(db_to_amplitude(-burst.back_off_db)) * phasor(burst.carrier.phase_cycles);
       scaled_.resize(samples.size());
       std::ranges::transform(samples, scaled_.begin(), [gain](Sample each) { return each * gain; });
+      phy::shift_frequency(scaled_, burst.carrier.offset_hz / sample_rate_hz, scaled_);
       samples = scaled_;
     }
     const radio::SampleBlock block{nearest_sample(burst.start), samples};

@@ -2,6 +2,7 @@
 
 #include "mac/beacon.hpp"
 #include "mac/cell_station.hpp"
+#include "mac/copier.hpp"
 
 namespace talkaround::flowgraphs {
 namespace {
@@ -17,6 +18,7 @@ std::vector<mac::GroupKey> keys_of(const std::vector<Group>& groups) {
 Transceiver::Transceiver(const NodeSettings& settings, mac::Counters counters,
                          const NodePorts& ports, ArrivalHandler on_arrival)
     : profile_(*settings.profile),
+      layout_(profile_.layout()),
       transmit_lead_(settings.transmit_lead),
       ports_(ports),
       on_arrival_(std::move(on_arrival)),
@@ -38,14 +40,15 @@ void Transceiver::handle_burst(const phy::ReceivedBurst& burst, const Measuremen
   const double passing_db =
       is_signalling ? noise_floor_.excess_db(burst.level_dbfs - burst.snr_db) : 0;
   Arrival arrival{start_of(burst), mac::claimed_slot(burst.payload), is_signalling,
-                  rounded(burst.margin_db + passing_db, 1)};
+                  rounded(burst.margin_db + passing_db, 1), std::nullopt, burst.cfo_hz};
 
   auto result = keyring_.open(burst.payload);
   if (auto* heard = std::get_if<mac::SignedParcel>(&result)) {
+    mac::place_copy(heard->parcel, layout_);
     ports_.on_event(received_until_, BurstHeard{heard->sender, heard->parcel, measured});
     arrival.heard = std::move(*heard);
   } else if (const auto reason = std::get<mac::Rejection>(result);
-             reason == mac::Rejection::own_echo) {
+             reason == mac::Rejection::own_echo || reason == mac::Rejection::duplicate) {
     return;
   } else if (reason != mac::Rejection::other_key || arrival.claimed_slot < mac::first_cell_slot ||
              arrival.claimed_slot == mac::beacon_slot) {
@@ -59,7 +62,7 @@ void Transceiver::transmit(Instant now, mac::Transmission burst) {
   Bytes payload = keyring_.seal(burst.parcel);
   const phy::Profile& phy = profile_.phy;
   sending_until_ = burst.start + phy.burst_samples(phy.format_of(payload.size())) * sample_period;
-  path_->transmit({burst.start, std::move(payload), back_off_db_});
+  path_->transmit({burst.start, std::move(payload), back_off_db_, burst.carrier});
   ports_.on_event(now, BurstSent{burst.start, std::move(burst.parcel)});
 }
 

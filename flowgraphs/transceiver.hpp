@@ -13,6 +13,7 @@ struct Arrival {
   /// Without the interference of a chance collision.
   double steady_margin_db;
   std::optional<mac::SignedParcel> heard;
+  double cfo_hz = 0;
 };
 
 /// Seals messages for the air and opens those that come, and logs them all.
@@ -58,6 +59,7 @@ class Transceiver {
   void transmit(Instant now, mac::Transmission burst);
 
   const Profile& profile_;
+  mac::FrameLayout layout_;
   Duration transmit_lead_;
   const NodePorts& ports_;
   ArrivalHandler on_arrival_;

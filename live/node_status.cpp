@@ -45,6 +45,7 @@ struct Updater {
     status.talker = changed.talker;
     status.route = {};
     status.is_ending_soon = false;
+    status.has_lost_contact = false;
   }
   void operator()(const floor::Intent& intent) const {
     status.is_permanent_press = intent.is_permanent;
@@ -62,6 +63,7 @@ struct Updater {
         ended.is_test ? status.last_press : name_in(observe::ending_names, ended.by);
   }
   void operator()(const floor::TimeWarning& /*warning*/) const { status.is_ending_soon = true; }
+  void operator()(const floor::Contact& contact) const { status.has_lost_contact = contact.is_lost; }
   void operator()(const flowgraphs::ModeChanged& changed) const {
     status.is_on_network = changed.is_on_network;
   }
@@ -73,6 +75,10 @@ struct Updater {
     }
   }
   void operator()(const flowgraphs::BurstHeard& heard) const {
+    // A copy shows no link.
+    if (heard.sender == NodeId::none) {
+      return;
+    }
     status.margins_db[heard.sender] = heard.measurement.margin_db;
     status.last_heard[heard.sender] = std::chrono::steady_clock::now();
     status.clipped_margins.erase(heard.sender);
@@ -160,6 +166,9 @@ std::string floor_text(const NodeStatus& status) {
   if (status.is_ending_soon) {
     text += ", TIME NEARLY UP";
   }
+  if (status.has_lost_contact) {
+    text += ", NOBODY ANSWERS";
+  }
   if (status.floor != floor::State::talking && !status.last_press.empty() &&
       status.last_press != "release") {
     text += fmt::format(" (last press: {})", status.last_press);
@@ -211,6 +220,7 @@ std::string NodeStatus::json() const {
               {"delivery",
                delivery != nullptr ? Json(name_in(observe::delivery_names, *delivery)) : Json()},
               {"ending_soon", is_ending_soon},
+              {"contact_lost", has_lost_contact},
               {"last_press", last_press.empty() ? Json() : Json(last_press)},
               {"reason", refusal ? Json(name_in(mac::cell::deny_reason_names, *refusal)) : Json()},
               {"permanent", permanent.is_on},

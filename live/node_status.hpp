@@ -31,6 +31,8 @@ struct NodeStatus {
 
   bool is_on_network = false;
   bool is_ending_soon = false;
+  /// The node talks on, but its Acks have stopped.
+  bool has_lost_contact = false;
   bool is_permanent_press = false;
   floor::State floor = floor::State::idle;
   NodeId talker = NodeId::none;

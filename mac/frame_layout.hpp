@@ -27,6 +27,9 @@ class FrameLayout {
   /// A voice slot's place among all the slots.
   int index_of_voice_slot(int voice_slot) const;
 
+  /// From the start of a talker's burst to that of its copies of this step.
+  Duration delay_of_step(int step) const;
+
  private:
   FrameShape shape_;
   std::vector<Slot> slots_;

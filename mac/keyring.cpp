@@ -5,6 +5,11 @@ namespace {
 
 constexpr std::uint64_t session_purpose = 3;
 
+bool is_talkers_own_frame(NodeId sender, const Parcel& parcel) {
+  const auto* voice = std::get_if<Voice>(std::get_if<Message>(&parcel.body));
+  return voice != nullptr && voice->spurt.origin == sender && parcel.slot == main_slot;
+}
+
 }  // namespace
 
 // The ring holds the groups' keys, then one for each group's sessions, then the bearer's.
@@ -40,6 +45,9 @@ std::size_t Keyring::key_for(const Parcel& parcel) const {
 }
 
 Bytes Keyring::seal(const Parcel& parcel) {
+  if (parcel.step > 0) {
+    return copy_of(parcel.sealed, parcel.step);
+  }
   return security_.seal(parcel.slot, encode_body(parcel.body), key_for(parcel));
 }
 
@@ -53,12 +61,17 @@ std::variant<SignedParcel, Rejection> Keyring::open(std::span<const std::uint8_t
   if (!body) {
     return Rejection::unknown_message;
   }
-  Parcel parcel{opened.slot, static_cast<int>(opened.key % group_count_), std::move(*body)};
+  Parcel parcel{opened.slot, static_cast<int>(opened.key % group_count_), std::move(*body), opened.step};
   // Otherwise anyone in the cell could speak to a group with the bearer's key.
   if (key_for(parcel) != opened.key) {
     return Rejection::other_key;
   }
-  return SignedParcel{opened.sender, std::move(parcel)};
+  if (is_talkers_own_frame(opened.sender, parcel)) {
+    parcel.sealed.assign(payload.begin(), payload.end());
+  } else if (opened.step > 0) {
+    return Rejection::unknown_message;
+  }
+  return SignedParcel{opened.step > 0 ? NodeId::none : opened.sender, std::move(parcel)};
 }
 
 }  // namespace talkaround::mac

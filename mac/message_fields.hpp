@@ -13,7 +13,7 @@ inline constexpr std::array<std::string_view, std::variant_size_v<Message>> mess
     "voice",          "ack",           "release",      "relay-request",    "relay-poll",
     "relay-response", "relay-reject",  "relay-accept", "relay-deactivate", "deactivate-complete",
     "taken",          "forwarded-ack", "collision",    "floor-request",    "calling",
-    "floor-note"};
+    "floor-note",     "spares"};
 
 inline constexpr std::array<Named<Refusal>, 3> refusal_names{
     {{"relaying-disabled", Refusal::relaying_disabled},
@@ -115,6 +115,13 @@ void visit_own_fields(auto& fields, FloorNote& note) {
   fields.number("repeats", note.repeats, hop_bits);
   fields.number("note_kind", note.kind, floor_note_kind_bits);
   fields.number("note_value", note.value, floor_note_value_bits);
+}
+
+void visit_own_fields(auto& fields, Spares& spares) {
+  fields.node("first", spares.relays[0]);
+  fields.node("second", spares.relays[1]);
+  fields.node("third", spares.relays[2]);
+  fields.flag("short", spares.is_short);
 }
 
 void visit_spurt(auto& fields, SpurtId& spurt) {

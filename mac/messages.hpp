@@ -44,6 +44,11 @@ constexpr SlotMask mask_of(std::optional<int> voice_slot) {
   return voice_slot ? 1U << *voice_slot : 0;
 }
 
+/// A copy is a talker's own burst, sent again by a relay with nothing of that relay in it. Its step
+/// is how many voice slots after the original it goes. Copies of one step are identical, so they
+/// add up in the air.
+inline constexpr int highest_step = 31;
+
 // From the talker, and forwarded by relays.
 
 struct Voice {
@@ -194,6 +199,16 @@ struct DeactivateComplete {
   bool operator==(const DeactivateComplete&) const = default;
 };
 
+/// Asks neighbours to send copies besides the sender's route. It replaces the sender's last list.
+struct Spares {
+  SpurtId spurt;
+  std::array<NodeId, 3> relays{};
+  /// These are not enough, so whoever hears this should send copies too.
+  bool is_short = false;
+
+  bool operator==(const Spares&) const = default;
+};
+
 // Back towards the talker. Only the node named as `next_hop` passes one on.
 
 struct ForwardedAck {
@@ -236,7 +251,7 @@ concept Upstream = requires(Kind message) {
 /// A signalling message's place in this list is its kind on the air, so new ones go at the end.
 using Message = std::variant<Voice, Ack, Release, RelayRequest, RelayPoll, RelayResponse,
                              RelayReject, RelayAccept, RelayDeactivate, DeactivateComplete, Taken,
-                             ForwardedAck, Collision, FloorRequest, Calling, FloorNote>;
+                             ForwardedAck, Collision, FloorRequest, Calling, FloorNote, Spares>;
 
 inline SpurtId spurt_of(const Message& message) {
   return std::visit([](const auto& each) { return each.spurt; }, message);
@@ -248,14 +263,18 @@ struct Outgoing {
   int voice_slot = main_slot;
   /// Whether it queues behind a frame that still waits for the same slot, or replaces that.
   bool takes_turn = false;
+  /// If it is not 0, this is a copy of the burst that has just been heard.
+  int step = 0;
 };
 
 /// An authentic message from the node's own group.
 struct Heard {
+  /// None for a copy.
   NodeId sender = NodeId::none;
   Message message;
   double margin_db = 0;
   int voice_slot = main_slot;
+  int step = 0;
 };
 
 inline constexpr int call_timeout_frames = 6;
@@ -270,6 +289,8 @@ struct FrameShape {
   constexpr Duration frames(double count) const {
     return std::chrono::duration_cast<Duration>(count * duration);
   }
+
+  constexpr int voice_slot_of_step(int step) const { return step % (1 + relay_slots); }
 
   /// Speech that has been missing this long has stopped, and is not just unlucky.
   constexpr Duration speech_timeout() const { return frames(3.25); }

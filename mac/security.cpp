@@ -14,6 +14,7 @@ namespace {
 constexpr std::uint64_t tag_purpose = 1;
 constexpr std::uint64_t cipher_purpose = 2;
 constexpr std::size_t header_bytes = 7;
+constexpr int slot_field_bits = 5;
 constexpr std::uint64_t most_bursts_in_flight = 16;
 
 struct Header {
@@ -27,7 +28,7 @@ struct Header {
 template <typename Fields>
 void lay_out(Fields& fields, Header& header) {
   fields.field(header.version, 3);
-  fields.field(header.slot, 5);
+  fields.field(header.slot, slot_field_bits);
   fields.field(header.sender, node_id_bits);
   fields.field(header.is_encrypted, 1);
   fields.field(header.counter, counter_bits);
@@ -40,9 +41,21 @@ Header header_of(std::span<const std::uint8_t> payload) {
   return header;
 }
 
+constexpr std::uint8_t first_byte(int version, int slot) {
+  return static_cast<std::uint8_t>(version << slot_field_bits | slot);
+}
+
 }  // namespace
 
-int claimed_slot(std::span<const std::uint8_t> payload) { return header_of(payload).slot; }
+int claimed_slot(std::span<const std::uint8_t> payload) {
+  const Header header = header_of(payload);
+  return header.version == copy_format_version ? main_slot : header.slot;
+}
+
+Bytes copy_of(Bytes payload, int step) {
+  payload.front() = first_byte(copy_format_version, step);
+  return payload;
+}
 
 Security::Security(NodeId self, const GroupKey& key, bool encrypts, Counters counters)
     : self_(self), counters_(std::move(counters)) {
@@ -108,16 +121,21 @@ std::variant<Opened, Rejection> Security::open(std::span<const std::uint8_t> pay
     return Rejection::other_version;
   }
   const Header header = header_of(payload);
-  if (header.version != air_format_version) {
+  const int step = header.version == copy_format_version ? header.slot : 0;
+  if (header.version != air_format_version && step == 0) {
     return Rejection::other_version;
   }
+  const int slot = step > 0 ? main_slot : header.slot;
+  std::array<std::uint8_t, envelope_bytes> envelope{};
+  std::copy_n(payload.begin(), envelope_bytes, envelope.begin());
+  envelope.front() = first_byte(air_format_version, slot);
   Bytes body;
   const auto key = std::ranges::find_if(keys_, [&](const Key& each) {
     body.assign(payload.begin() + envelope_bytes, payload.end());
     if (header.is_encrypted) {
-      each.apply_cipher(payload, body);
+      each.apply_cipher(envelope, body);
     }
-    const Tag tag = each.tag_of(payload.first(header_bytes), body);
+    const Tag tag = each.tag_of(std::span(envelope).first(header_bytes), body);
     return sodium_memcmp(tag.data(), &payload[header_bytes], tag.size()) == 0;
   });
   if (key == keys_.end()) {
@@ -132,14 +150,38 @@ std::variant<Opened, Rejection> Security::open(std::span<const std::uint8_t> pay
     return bursts_ago >= 1 && bursts_ago <= most_bursts_in_flight ? Rejection::own_echo
                                                                   : Rejection::own_identity;
   }
+  if (const std::optional<Rejection> stale = admit(*key, header.sender, header.counter, step > 0)) {
+    return *stale;
+  }
+  return Opened{header.sender, slot, std::move(body), static_cast<std::size_t>(key - keys_.begin()),
+                step};
+}
+
+// A copy that went the long way round can arrive after later bursts of its talker.
+std::optional<Rejection> Security::admit(Key& key, NodeId sender, std::uint64_t counter,
+                                         bool is_copy) {
   const auto [last, is_first] =
-      counters_.last_heard[key->counted_under].try_emplace(header.sender, header.counter);
-  if (!is_first && header.counter <= last->second) {
+      counters_.last_heard[key.counted_under].try_emplace(sender, counter);
+  Gaps& gaps = key.gaps[sender];
+  if (is_first) {
+    gaps = {counter, ~1U};
+    return std::nullopt;
+  }
+  if (gaps.newest != last->second) {
+    gaps = {last->second, 0};
+  }
+  if (counter > gaps.newest) {
+    const std::uint64_t ahead = std::min(counter - gaps.newest, most_bursts_in_flight + 1);
+    gaps = {counter, gaps.missed << ahead | ((1U << ahead) - 2)};
+    last->second = counter;
+    return std::nullopt;
+  }
+  if (!is_copy || gaps.newest - counter > most_bursts_in_flight) {
     return Rejection::replayed;
   }
-  last->second = header.counter;
-  return Opened{header.sender, header.slot, std::move(body),
-                static_cast<std::size_t>(key - keys_.begin())};
+  const std::uint32_t bit = 1U << (gaps.newest - counter);
+  const bool was_missed = (std::exchange(gaps.missed, gaps.missed & ~bit) & bit) != 0;
+  return was_missed ? std::nullopt : std::optional(Rejection::duplicate);
 }
 
 }  // namespace talkaround::mac

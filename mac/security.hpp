@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <span>
 #include <variant>
 
@@ -11,6 +12,8 @@
 namespace talkaround::mac {
 
 inline constexpr int air_format_version = 1;
+/// A copy: a main-slot burst of version 1, with its step in place of its slot.
+inline constexpr int copy_format_version = 2;
 
 /// The header and the tag around every body.
 inline constexpr std::size_t envelope_bytes = 11;
@@ -42,6 +45,8 @@ enum class Rejection {
   own_echo,
   own_identity,
   unknown_message,
+  /// A copy of a frame that has just been accepted.
+  duplicate,
 };
 
 struct Opened {
@@ -50,12 +55,17 @@ struct Opened {
   Bytes body;
   /// Which of the node's keys it was sealed with.
   std::size_t key;
+  /// Not 0 for a copy. The sender and the slot are then those of the original.
+  int step = 0;
 };
 
 /// What a burst's header says, which only opening it can confirm.
 int claimed_slot(std::span<const std::uint8_t> payload);
 
-/// Authenticates and encrypts one node's messages, hop by hop. The tag is also part of the cipher's
+/// Of a talker's burst, or of another copy. It needs no key, and leaves the talker's tag as it is.
+Bytes copy_of(Bytes payload, int step);
+
+/// Authenticates and encrypts one node's messages. The tag is also part of the cipher's
 /// nonce, so even two radios wrongly given one identity do not share a key stream.
 class Security {
  public:
@@ -77,15 +87,27 @@ class Security {
  private:
   using Tag = std::array<std::uint8_t, 4>;
 
+  /// The bursts just before a sender's newest that have not arrived, and still may as copies.
+  struct Gaps {
+    std::uint64_t newest = 0;
+    /// Bit n stands for the counter n before the newest.
+    std::uint32_t missed = 0;
+  };
+
   struct Key {
     GroupKey for_tag;
     GroupKey for_cipher;
     bool encrypts;
     std::string counted_under;
+    /// Not stored, so after a restart nothing counts as missed.
+    std::map<NodeId, Gaps> gaps;
 
     Tag tag_of(std::span<const std::uint8_t> header, std::span<const std::uint8_t> body) const;
     void apply_cipher(std::span<const std::uint8_t> envelope, std::span<std::uint8_t> body) const;
   };
+
+  /// Notes a burst's counter, unless it has been or may have been accepted before.
+  std::optional<Rejection> admit(Key& key, NodeId sender, std::uint64_t counter, bool is_copy);
 
   NodeId self_;
   std::vector<Key> keys_;

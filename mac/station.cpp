@@ -76,7 +76,8 @@ int Station::random_signalling_slot() {
 }
 
 std::optional<Instant> Station::next_start(Instant from) const {
-  std::optional<Instant> first;
+  const auto copy = copies_.lower_bound(from);
+  std::optional<Instant> first = copy == copies_.end() ? std::nullopt : std::optional(copy->first);
   for (const Parcel& parcel : waiting_) {
     first = earliest(first, clock_.next(layout_.slots()[parcel.slot].offset, from));
   }
@@ -88,6 +89,11 @@ std::optional<Transmission> Station::poll_transmission(Instant earliest, Instant
     return clock_.next(layout_.slots()[each.slot].offset, earliest);
   };
   const auto first = std::ranges::min_element(waiting_, {}, start_of);
+  const auto copy = copies_.erase(copies_.begin(), copies_.lower_bound(earliest));
+  if (copy != copies_.end() && copy->first <= latest &&
+      (first == waiting_.end() || copy->first <= start_of(*first))) {
+    return std::move(copies_.extract(copy).mapped());
+  }
   if (first == waiting_.end() || start_of(*first) > latest) {
     return std::nullopt;
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <vector>
 
 #include "core/random.hpp"
@@ -21,6 +22,8 @@ class Station {
 
   void handle_outgoing(Outgoing outgoing, int group = 0);
   void handle_outgoing(const GroupFragment& outgoing);
+  /// A copy brings its own time, and is dropped if it misses that.
+  void handle_copy(Transmission copy) { copies_.emplace(copy.start, std::move(copy)); }
 
   /// Of the next burst, from this time on.
   std::optional<Instant> next_start(Instant from) const;
@@ -41,6 +44,7 @@ class Station {
   Random random_;
   FrameClock clock_;
   std::vector<Parcel> waiting_;
+  std::multimap<Instant, Transmission> copies_;
 };
 
 }  // namespace talkaround::mac

@@ -96,6 +96,8 @@ class Line {
     add_node("talker", warning.talker);
   }
 
+  void add(const floor::Contact& contact) { add(contact.is_lost ? "contact-lost" : "contact-regained"); }
+
   void add(const floor::Ended& ended) {
     add(ended.is_test ? "test-ended" : "ended");
     set("by", name_in(ending_names, ended.by));
@@ -275,6 +277,9 @@ class Line {
 
   void add(const mac::Parcel& parcel) {
     set("slot", parcel.slot);
+    if (parcel.step > 0) {
+      set("step", parcel.step);
+    }
     set("message", message_name_of(parcel.body));
     std::visit([this](auto message) { this->add_message(message); }, parcel.body);
   }

@@ -34,14 +34,15 @@ inline constexpr std::array<Named<floor::State>, 4> state_names{
      {"talking", floor::State::talking},
      {"finishing", floor::State::finishing}}};
 
-inline constexpr std::array<Named<mac::Rejection>, 7> rejection_names{
+inline constexpr std::array<Named<mac::Rejection>, 8> rejection_names{
     {{"other-version", mac::Rejection::other_version},
      {"other-key", mac::Rejection::other_key},
      {"other-encryption", mac::Rejection::other_encryption},
      {"replayed", mac::Rejection::replayed},
      {"own-echo", mac::Rejection::own_echo},
      {"own-identity", mac::Rejection::own_identity},
-     {"unknown-message", mac::Rejection::unknown_message}}};
+     {"unknown-message", mac::Rejection::unknown_message},
+     {"duplicate", mac::Rejection::duplicate}}};
 
 inline constexpr std::array<Named<flowgraphs::Delivery>, 2> delivery_names{
     {{"broadcast", flowgraphs::Delivery::broadcast}, {"unicast", flowgraphs::Delivery::unicast}}};

@@ -54,6 +54,7 @@ Demodulator::Demodulator(const Profile& profile, const BurstFormat& format)
       periodogram_(code_.known_symbols(), carrier_reach_cycles_per_symbol),
       channel_(code_, profile.fading_order),
       equaliser_(code_),
+      multipath_(code_),
       decoder_(code_.polar_code()),
       received_(format.symbols()),
       scratch_(format.symbols()),
@@ -61,7 +62,7 @@ Demodulator::Demodulator(const Profile& profile, const BurstFormat& format)
       payload_(format.payload_bytes) {}
 
 int Demodulator::block_samples() const {
-  return (code_.format().symbols() + 5) * profile_.pulse.samples_per_symbol +
+  return (code_.format().symbols() + Multipath::reach + 2) * profile_.pulse.samples_per_symbol +
          matched_filter_.length();
 }
 
@@ -86,7 +87,7 @@ std::optional<ReceivedBurst> Demodulator::decode() {
   }
   const float steady_share = explained_share();
   if ((steady_share >= least_share_to_equalise && decode_echoing_channel()) ||
-      decode_fading_channel() ||
+      decode_copies() || decode_fading_channel() ||
       // That took a new carrier offset from the pilots, which a collision turns at random.
       (explained_share() >= steady_share - most_share_lost_to_pilots && decode_echoing_channel())) {
     return measure();
@@ -155,6 +156,19 @@ bool Demodulator::decode_echoing_channel() {
                         equaliser_.input());
   shift_frequency(equaliser_.input(), -cycles_per_symbol_ / 2, equaliser_.input());
   const std::span<const Sample> symbols = equaliser_.equalise(least_share_equalised);
+  return !symbols.empty() && decode_with(symbols, short_list);
+}
+
+// Only speech is ever sent by several radios at once.
+bool Demodulator::decode_copies() {
+  if (code_.format().payload_bytes != profile_.voice.payload_bytes) {
+    return false;
+  }
+  const int half_symbol = profile_.pulse.samples_per_symbol / 2;
+  matched_filter_.apply(block_, candidate_.start - Multipath::reach * half_symbol, half_symbol,
+                        multipath_.input());
+  shift_frequency(multipath_.input(), -cycles_per_symbol_ / 2, multipath_.input());
+  const std::span<const Sample> symbols = multipath_.gather();
   return !symbols.empty() && decode_with(symbols, short_list);
 }
 

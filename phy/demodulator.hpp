@@ -7,6 +7,7 @@
 #include "phy/burst_code.hpp"
 #include "phy/channel_fit.hpp"
 #include "phy/equaliser.hpp"
+#include "phy/multipath.hpp"
 #include "phy/periodogram.hpp"
 #include "phy/polar_decoder.hpp"
 #include "phy/preamble_search.hpp"
@@ -22,7 +23,7 @@ class Demodulator {
   Demodulator(const Profile& profile, const BurstFormat& format);
 
   /// The candidate's start must have this many samples before it, and `block_samples` in all.
-  int lead_samples() const { return 2 * profile_.pulse.samples_per_symbol; }
+  int lead_samples() const { return (Multipath::reach + 1) * profile_.pulse.samples_per_symbol / 2; }
   int block_samples() const;
 
   /// Compares a candidate's known symbols with this format's, and returns the share of their energy
@@ -39,6 +40,7 @@ class Demodulator {
   bool decode_fading_channel();
   bool decode_echoing_channel();
   bool came_close() const;
+  bool decode_copies();
   float explained_share() const;
   std::span<const Sample> matched_to_gain();
   bool decode_with(std::span<const Sample> symbols, int paths);
@@ -51,6 +53,7 @@ class Demodulator {
   Periodogram periodogram_;
   ChannelFit channel_;
   Equaliser equaliser_;
+  Multipath multipath_;
   PolarDecoder decoder_;
 
   std::span<const Sample> block_;

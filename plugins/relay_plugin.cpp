@@ -35,16 +35,18 @@ class Reordered final : public relay::Policy {
  public:
   using Order = std::function<bool(const RelayPath&, const RelayPath&)>;
 
-  Reordered(relay::Relaying relaying, Order order)
-      : relaying_(relaying), order_(std::move(order)) {}
+  Reordered(const relay::Policy& original, Order order)
+      : relaying_(original.relaying()), copying_(original.copying()), order_(std::move(order)) {}
 
   relay::Relaying relaying() const override { return relaying_; }
+  relay::Copying copying() const override { return copying_; }
   bool is_better(const relay::Path& first, const relay::Path& second) override {
     return order_(public_path(first), public_path(second));
   }
 
  private:
   relay::Relaying relaying_;
+  relay::Copying copying_;
   Order order_;
 };
 
@@ -59,7 +61,7 @@ relay::PolicyMaker relay_plugin(const std::filesystem::path& file) {
 relay::PolicyMaker reordered(relay::PolicyMaker policy, Reordered::Order is_better) {
   return
       [policy = std::move(policy), order = std::move(is_better)](const relay::PolicySetup& setup) {
-        return std::make_unique<Reordered>(policy(setup)->relaying(), order);
+        return std::make_unique<Reordered>(*policy(setup), order);
       };
 }
 

@@ -10,6 +10,8 @@ namespace {
 
 // Three Acks at the rate of a crowd of sixty.
 constexpr double known_frames = 60;
+// Two Acks of a relay can be lost in a row.
+constexpr double heard_frames = 3.5 * confirmation_interval_frames;
 
 /// The median of the last three, so that one burst in a fade decides nothing.
 double typical_value_db(std::deque<double>& recent_db, double newest_db) {
@@ -22,32 +24,36 @@ double typical_value_db(std::deque<double>& recent_db, double newest_db) {
 
 }  // namespace
 
-Neighbour& Neighbourhood::update(Instant now, const mac::Heard& heard, int hops, double value_db) {
-  Neighbour& neighbour = neighbours_[heard.sender];
+Neighbour& Neighbourhood::update(Instant now, NodeId sender, int hops, double value_db) {
+  Neighbour& neighbour = neighbours_[sender];
   if (now >= neighbour.known_until) {
     neighbour.recent_values_db.clear();
   }
   neighbour.known_until = now + frame_.frames(known_frames);
-  neighbour.path.sender = heard.sender;
+  neighbour.heard_until = now + frame_.frames(heard_frames);
+  neighbour.path.sender = sender;
   neighbour.path.hops = hops + 1;
   neighbour.path.value_db =
-      typical_value_db(neighbour.recent_values_db, std::min(value_db, heard.margin_db));
+      typical_value_db(neighbour.recent_values_db, value_db);
   return neighbour;
 }
 
-void Neighbourhood::handle_heard(Instant now, const mac::Heard& heard, NodeId in_use) {
+void Neighbourhood::handle_heard(Instant now, const mac::Heard& heard, double margin_db, NodeId in_use) {
+  if (heard.step > 0) {
+    return;
+  }
   const auto others_served = [&](int quantity) {
     return std::max(0, quantity - static_cast<int>(heard.sender == in_use));
   };
   if (const auto* voice = std::get_if<mac::Voice>(&heard.message)) {
-    Neighbour& neighbour = update(now, heard, voice->hops, voice->value_db);
-    neighbour.link_margin_db = std::max(neighbour.link_margin_db, heard.margin_db);
+    Neighbour& neighbour = update(now, heard.sender, voice->hops, std::min(voice->value_db, margin_db));
+    neighbour.link_margin_db = std::max(neighbour.link_margin_db, margin_db);
     neighbour.sending_slot = heard.voice_slot;
     neighbour.carries_until = now + frame_.speech_timeout();
     neighbour.unanswered_requests = 0;
   } else if (const auto* ack = std::get_if<mac::Ack>(&heard.message)) {
-    Neighbour& neighbour = update(now, heard, ack->hops, ack->value_db);
-    neighbour.link_margin_db = heard.margin_db;
+    Neighbour& neighbour = update(now, heard.sender, ack->hops, std::min(ack->value_db, margin_db));
+    neighbour.link_margin_db = margin_db;
     neighbour.path.quantity = others_served(ack->quantity);
     neighbour.via = ack->via;
     neighbour.sending_slot = ack->quantity > 0 ? std::optional(ack->relay_slot) : std::nullopt;
@@ -56,8 +62,8 @@ void Neighbourhood::handle_heard(Instant now, const mac::Heard& heard, NodeId in
     neighbour.heard_slot = ack->heard_slot;
     neighbour.shared_slot = ack->shared_slot;
   } else if (const auto* response = std::get_if<mac::RelayResponse>(&heard.message)) {
-    Neighbour& neighbour = update(now, heard, response->hops, response->value_db);
-    neighbour.link_margin_db = heard.margin_db;
+    Neighbour& neighbour = update(now, heard.sender, response->hops, std::min(response->value_db, margin_db));
+    neighbour.link_margin_db = margin_db;
     neighbour.path.quantity = others_served(response->quantity);
   }
 }
@@ -65,6 +71,8 @@ void Neighbourhood::handle_heard(Instant now, const mac::Heard& heard, NodeId in
 void Neighbourhood::skip(Duration pause) {
   for (auto& [id, neighbour] : neighbours_) {
     neighbour.known_until += pause;
+    neighbour.heard_until += pause;
+    neighbour.presumed_until += pause;
     neighbour.unanswered_requests = 0;
   }
 }

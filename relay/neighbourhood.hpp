@@ -24,6 +24,10 @@ struct Neighbour {
   /// Until when it counts as in reach, and as sending speech.
   Instant known_until{};
   Instant carries_until{};
+  /// Copies do not show who sent them. So a relay is taken to send them only while its Acks keep
+  /// coming, and for a while after it was asked.
+  Instant heard_until{};
+  Instant presumed_until{};
   /// Until when it counts as a source of new frames, and not an echo of those this node forwards.
   Instant leads_until{};
   /// After it has refused, and after it has not answered.
@@ -37,8 +41,8 @@ class Neighbourhood {
  public:
   explicit Neighbourhood(mac::FrameShape frame) : frame_(frame) {}
 
-  /// `in_use` is the relay whose quantity includes this node.
-  void handle_heard(Instant now, const mac::Heard& heard, NodeId in_use);
+  /// `margin_db` is the link's. `in_use` is the relay whose quantity includes this node.
+  void handle_heard(Instant now, const mac::Heard& heard, double margin_db, NodeId in_use);
 
   /// Routes outlast a pause between spurts, and so does what is known of the slots.
   void skip(Duration pause);
@@ -56,7 +60,7 @@ class Neighbourhood {
   int needlessly_shared_slot(Instant now, std::optional<int> own_slot) const;
 
  private:
-  Neighbour& update(Instant now, const mac::Heard& heard, int hops, double value_db);
+  Neighbour& update(Instant now, NodeId sender, int hops, double value_db);
 
   mac::FrameShape frame_;
   std::map<NodeId, Neighbour> neighbours_;

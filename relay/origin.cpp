@@ -32,6 +32,8 @@ Origin::Origin(NodeId id, Shared& shared)
     : shared_(shared),
       finder_(shared.self, shared.settings, *shared.policy, shared.frame),
       duty_(shared.settings, shared.frame),
+      spare_finder_(shared.self, shared.copying, shared.frame),
+      spare_duty_(shared.settings),
       announced_duty_{id} {}
 
 RouteFinder::Context Origin::context(Instant now) {
@@ -66,7 +68,7 @@ void Origin::note_spurt(Instant now, const mac::Message& message) {
 void Origin::handle_heard(Instant now, const mac::Heard& heard) {
   shared_.policy->handle_time(now);
   note_spurt(now, heard.message);
-  finder_.handle_heard(now, heard);
+  finder_.handle_heard(now, heard, lasting_margin_db(heard));
   duty_.drop_expired(now);
   std::visit([&](const auto& message) { this->handle(now, heard, message); }, heard.message);
   settle(now);
@@ -82,7 +84,12 @@ void Origin::handle(Instant now, const mac::Heard& heard, const mac::Voice& voic
   spurt_.last_speech = now;
   spurt_.priority = voice.priority;
   const bool is_first_copy = mac::is_newer_frame(voice.frame, spurt_.newest_frame);
-  if (is_first_copy) {
+  const bool can_be_copied =
+      shared_.copying != Copying::never && (heard.step > 0 || heard.sender == voice.spurt.origin);
+  if (can_be_copied || heard.step > 0) {
+    finder_.handle_unsigned_speech(now);
+  }
+  if (is_first_copy && heard.step == 0) {
     finder_.handle_first_copy(now, heard.sender);
   }
   if (!spurt_.has_ended) {
@@ -102,6 +109,11 @@ void Origin::handle(Instant now, const mac::Heard& heard, const mac::Voice& voic
   // By origin, whoever sent this copy. Each frame goes once, so none can go round in a loop.
   if (is_first_copy) {
     spurt_.newest_frame = voice.frame;
+  }
+  // The MAC lets a talker's own burst through only once, in whichever order its copies come.
+  if (can_be_copied) {
+    send_copy(now, heard, voice);
+  } else if (is_first_copy) {
     forward(heard, voice);
   }
 }
@@ -208,7 +220,7 @@ void Origin::handle(Instant now, const mac::Heard& heard, const mac::RelayChoice
 void Origin::handle(Instant now, const mac::Heard& heard, const mac::RelayPoll& poll) {
   const bool is_listed = std::ranges::count(poll.candidates, shared_.self) > 0;
   const bool volunteers = has_speech(now) && route()->sender != heard.sender &&
-                          shared_.random.uniform(0, shared_.neighbours) < unlisted_answers;
+                          shared_.random.uniform(0, shared_.links.neighbours()) < unlisted_answers;
   if (!is_listed && !volunteers) {
     return;
   }
@@ -236,6 +248,11 @@ void Origin::take_on(Instant now, NodeId listener, mac::SlotMask busy_slots, boo
 }
 
 void Origin::review_slot(Instant now, bool must_move) {
+  if (shared_.copying != Copying::never) {
+    const int step = shared_.settings.steps_a_hop * (route() ? route()->hops : 1);
+    duty_.set_slot(shared_.frame.voice_slot_of_step(step));
+    return;
+  }
   duty_.review_slot({now, finder_.neighbourhood(), route() ? route()->hops : 1, heard_slot()},
                     must_move, shared_.random);
 }
@@ -287,6 +304,9 @@ void Origin::acknowledge(Instant now) {
                 .busy_slots = finder_.busy_slots(context(now), path.sender),
                 .shared_slot = finder_.neighbourhood().needlessly_shared_slot(now, duty_.slot()),
                 .priority = spurt_.priority}});
+  if (shared_.copying != Copying::never) {
+    review_spares(now);
+  }
   const Duration interval =
       path.hops > 1 || duty_.is_active()
           ? std::min(ack_interval(), shared_.frame.frames(confirmation_interval_frames))
@@ -295,7 +315,7 @@ void Origin::acknowledge(Instant now) {
 }
 
 Duration Origin::ack_interval() const {
-  const double shared_frames = slots_per_ack * shared_.neighbours / shared_.frame.signalling_slots;
+  const double shared_frames = slots_per_ack * shared_.links.neighbours() / shared_.frame.signalling_slots;
   return shared_.frame.frames(std::max(least_ack_interval_frames, shared_frames));
 }
 

@@ -2,6 +2,8 @@
 
 #include "relay/events.hpp"
 #include "relay/route_finder.hpp"
+#include "relay/spare_duty.hpp"
+#include "relay/spare_finder.hpp"
 
 namespace talkaround::relay {
 
@@ -12,8 +14,13 @@ struct Shared {
   mac::FrameShape frame;
   Random random;
   std::unique_ptr<Policy> policy;
-  /// How many nodes it has lately heard, and so shares the signalling slots with.
-  int neighbours = 0;
+  Copying copying = settings.prefers_copies || policy->copying() == Copying::generous
+                        ? policy->copying()
+                        : Copying::never;
+  LinkGauge links;
+  /// Until when it counts as having seen the group's routes form, and as being on one of them.
+  Instant informed_until{};
+  Instant needed_until{};
   Outbox<mac::Outgoing> outgoing;
   Outbox<Event> events;
 };
@@ -45,6 +52,8 @@ class Origin {
     bool has_forwarded_release = false;
     /// Whether it has forwarded a frame that nobody asked for.
     bool has_volunteered = false;
+    /// The earliest at which it has had a frame that can be copied.
+    std::optional<int> least_step;
     std::optional<Instant> last_speech;
     std::optional<int> newest_frame;
     std::optional<Instant> next_ack;
@@ -55,6 +64,7 @@ class Origin {
   void handle(Instant now, const mac::Heard& heard, const mac::Ack& ack);
   void handle(Instant now, const mac::Heard& heard, const mac::Release& release);
   void handle(Instant now, const mac::Heard& heard, const mac::Calling& calling);
+  void handle(Instant now, const mac::Heard& heard, const mac::Spares& spares);
   template <mac::RelayStep Step>
   void handle(Instant now, const mac::Heard& heard, const mac::RelayChoice<Step>& request);
   void handle(Instant now, const mac::Heard& heard, const mac::RelayPoll& poll);
@@ -77,10 +87,20 @@ class Origin {
   int heard_slot() const;
   RouteFinder::Context context(Instant now);
 
+  // In origin_copies.cpp.
+  double lasting_margin_db(const mac::Heard& heard) const;
+  bool is_worth_copying(int step, bool is_needed) const;
+  void consider_volunteering(Instant now);
+  void send_copy(Instant now, const mac::Heard& heard, const mac::Voice& voice);
+  void review_spares(Instant now);
+
   Shared& shared_;
   RouteFinder finder_;
   RelayDuty duty_;
+  SpareFinder spare_finder_;
+  SpareDuty spare_duty_;
   Spurt spurt_;
+  bool has_had_speech_ = false;
   Instant last_heard_{};
   Instant last_settled_{};
   NodeId announced_sender_ = NodeId::none;

@@ -7,7 +7,7 @@ enum class FirstConcern { nearness, sharing };
 
 /// Above the threshold a better margin gains nothing, so other things decide. Below it, the margin
 /// does.
-template <Relaying How, FirstConcern Concern = FirstConcern::nearness>
+template <Relaying How, Copying Copies = Copying::never, FirstConcern Concern = FirstConcern::nearness>
 class ByThreshold : public Policy {
  public:
   static std::unique_ptr<Policy> make(const PolicySetup& setup) {
@@ -17,6 +17,7 @@ class ByThreshold : public Policy {
   explicit ByThreshold(double threshold_db) : threshold_db_(threshold_db) {}
 
   Relaying relaying() const override { return How; }
+  Copying copying() const override { return Copies; }
   bool is_better(const Path& first, const Path& second) override {
     return merit_of(first) > merit_of(second);
   }
@@ -38,10 +39,11 @@ class ByThreshold : public Policy {
 
 std::span<const Named<PolicyMaker>> policies() {
   static const std::vector<Named<PolicyMaker>> all{
-      {"fewest-hops", ByThreshold<Relaying::on_request>::make},
-      {"most-served", ByThreshold<Relaying::on_request, FirstConcern::sharing>::make},
+      {"fewest-hops", ByThreshold<Relaying::on_request, Copying::sparing>::make},
+      {"most-served", ByThreshold<Relaying::on_request, Copying::sparing, FirstConcern::sharing>::make},
       {"flood", ByThreshold<Relaying::unasked>::make},
-      {"off", ByThreshold<Relaying::never>::make}};
+      {"off", ByThreshold<Relaying::never>::make},
+      {"cooperative", ByThreshold<Relaying::on_request, Copying::generous>::make}};
   return all;
 }
 

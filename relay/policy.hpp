@@ -33,6 +33,9 @@ struct Offer {
 
 enum class Relaying { on_request, unasked, never };
 
+/// Whether relays send copies in place of bursts of their own, and how many send besides the routes.
+enum class Copying { never, sparing, generous };
+
 /// Decides whom one node asks to relay for it, and what it forwards itself.
 class Policy {
  public:
@@ -42,6 +45,7 @@ class Policy {
   virtual void handle_time(Instant /*now*/) {}
 
   virtual Relaying relaying() const { return Relaying::on_request; }
+  virtual Copying copying() const { return Copying::never; }
   /// A strict weak order.
   virtual bool is_better(const Path& first, const Path& second) = 0;
   virtual bool forwards(const Offer& offer) {

@@ -42,6 +42,9 @@ class RelayDuty {
   /// same choice. `must_move` leaves a slot that looks fine and is not.
   void review_slot(const Situation& situation, bool must_move, Random& random);
 
+  /// For a relay that sends copies, whose slot follows from its distance.
+  void set_slot(int slot) { slot_ = slot; }
+
   bool is_active() const { return !listeners_.empty(); }
   bool counts(NodeId listener) const;
   int quantity() const;

@@ -13,6 +13,8 @@ constexpr double poll_frames = 2.25;
 constexpr int most_unanswered_requests = 3;
 constexpr double shunning_frames = 50;
 constexpr double refusal_frames = 250;
+// By then a relay that has taken a listener on has said so in an Ack.
+constexpr double presuming_frames = 1.5 * confirmation_interval_frames;
 
 // How long a new path has to work before the old one is let go.
 constexpr double proving_frames = 6;
@@ -21,8 +23,8 @@ constexpr int most_deactivations = 2;
 
 }  // namespace
 
-void RouteFinder::handle_heard(Instant now, const mac::Heard& heard) {
-  around_.handle_heard(now, heard, route_ ? route_->sender : NodeId::none);
+void RouteFinder::handle_heard(Instant now, const mac::Heard& heard, double margin_db) {
+  around_.handle_heard(now, heard, margin_db, route_ ? route_->sender : NodeId::none);
   const auto* response = std::get_if<mac::RelayResponse>(&heard.message);
   const auto* reject = std::get_if<mac::RelayReject>(&heard.message);
   const auto* complete = std::get_if<mac::DeactivateComplete>(&heard.message);
@@ -106,6 +108,7 @@ void RouteFinder::ask(const Context& context, const std::optional<Path>& wanted)
   }
   const NodeId relay = chosen->sender;
   next_request_ = now + frame_.frames(request_interval_frames);
+  around_.all().at(relay).presumed_until = now + frame_.frames(presuming_frames);
   engaged_[relay] = {next_request_ + frame_.frames(proving_frames)};
   if (settings_.handshake == Handshake::poll) {
     context.outgoing.push({mac::RelayAccept{context.spurt, relay, busy_slots(context, relay)}});

@@ -40,6 +40,23 @@ void RouteFinder::handle_first_copy(Instant now, NodeId sender) {
   around_.all().at(sender).leads_until = now + frame_.speech_timeout();
 }
 
+void RouteFinder::handle_unsigned_speech(Instant now) {
+  for (auto& [id, neighbour] : around_.all()) {
+    const bool is_sending = neighbour.sending_slot || now < neighbour.presumed_until;
+    if (neighbour.path.hops == 1 || !is_sending ||
+        now >= std::min(neighbour.heard_until, neighbour.known_until)) {
+      continue;
+    }
+    neighbour.carries_until = now + frame_.speech_timeout();
+    if (engaged_.contains(id)) {
+      neighbour.leads_until = neighbour.carries_until;
+    }
+    if (neighbour.sending_slot) {
+      neighbour.unanswered_requests = 0;
+    }
+  }
+}
+
 void RouteFinder::handle_collision(Instant now) {
   next_request_ = std::max(next_request_, now + frame_.frames(collision_settling_frames));
 }

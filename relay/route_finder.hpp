@@ -22,8 +22,10 @@ class RouteFinder {
   RouteFinder(NodeId self, Settings settings, Policy& policy, mac::FrameShape frame);
 
   void handle_new_spurt(Instant now, Duration pause);
-  void handle_heard(Instant now, const mac::Heard& heard);
+  void handle_heard(Instant now, const mac::Heard& heard, double margin_db);
   void handle_first_copy(Instant now, NodeId sender);
+  /// Speech has come that any relay which sends copies may have brought, or will bring too.
+  void handle_unsigned_speech(Instant now);
   void handle_collision(Instant now);
 
   /// While a spurt goes on: after each message, and twice a frame.

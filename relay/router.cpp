@@ -5,8 +5,6 @@
 namespace talkaround::relay {
 namespace {
 
-constexpr Duration neighbour_lifetime = 30s;
-constexpr Duration census_interval = 1s;
 // As long as a note can be under way: a frame for each of its repeats.
 constexpr double floor_note_memory_frames = 16;
 
@@ -17,22 +15,12 @@ Router::Router(NodeId self, const Settings& settings, mac::FrameShape frame, Ran
               settings.policy({self, settings.threshold_db, frame, random.fork("policy")})},
       flooder_(self, frame, random.fork("flood")) {}
 
-void Router::note_neighbour(Instant now, NodeId sender) {
-  last_heard_[sender] = now;
-  if (now >= next_census_) {
-    next_census_ = now + census_interval;
-    std::erase_if(last_heard_,
-                  [now](const auto& each) { return now - each.second > neighbour_lifetime; });
-  }
-  shared_.neighbours = static_cast<int>(last_heard_.size());
-}
-
 bool Router::repeats_for_all() const {
   return shared_.settings.is_willing && shared_.policy->relaying() != Relaying::never;
 }
 
 bool Router::handle_floor_note(Instant now, NodeId sender, mac::FloorNote note) {
-  note_neighbour(now, sender);
+  shared_.links.handle_sender(now, sender);
   std::erase_if(floor_notes_, [now](const auto& each) { return now >= each.second; });
   const Instant forgotten = now + shared_.frame.frames(floor_note_memory_frames);
   if (note.spurt.origin == shared_.self ||
@@ -46,14 +34,16 @@ bool Router::handle_floor_note(Instant now, NodeId sender, mac::FloorNote note) 
 }
 
 void Router::handle_fragment(Instant now, NodeId sender, const mac::GroupFragment& heard) {
-  note_neighbour(now, sender);
+  shared_.links.handle_sender(now, sender);
   if (repeats_for_all()) {
-    flooder_.handle_fragment(now, heard, shared_.neighbours);
+    flooder_.handle_fragment(now, heard, shared_.links.neighbours());
   }
 }
 
 void Router::handle_heard(Instant now, const mac::Heard& heard) {
-  note_neighbour(now, heard.sender);
+  if (heard.step == 0) {
+    shared_.links.handle_burst(now, heard.sender, heard.margin_db);
+  }
   if (const NodeId origin = spurt_of(heard.message).origin; origin != shared_.self) {
     origins_.try_emplace(origin, origin, shared_).first->second.handle_heard(now, heard);
   }
@@ -75,11 +65,15 @@ void Router::handle_own(Instant now, mac::Outgoing outgoing) {
   };
   std::visit(Overloaded{name_next_hop, [](auto& /*other*/) {}}, outgoing.message);
   note_collision(now, outgoing.message);
+  // A talker joins up the relays around it, so others' speech may have to cross it.
+  if (std::holds_alternative<mac::Voice>(outgoing.message)) {
+    shared_.needed_until = now + shared_.settings.lifetime;
+  }
   shared_.outgoing.push(std::move(outgoing));
 }
 
 void Router::handle_timeout(Instant now) {
-  flooder_.handle_timeout(now, shared_.neighbours);
+  flooder_.handle_timeout(now, shared_.links.neighbours());
   for (auto& [id, origin] : origins_) {
     if (now >= origin.deadline()) {
       origin.handle_timeout(now);

@@ -35,16 +35,13 @@ class Router {
 
  private:
   bool repeats_for_all() const;
-  void note_neighbour(Instant now, NodeId sender);
   void note_collision(Instant now, const mac::Message& message);
 
   Shared shared_;
   Flooder flooder_;
   std::map<NodeId, Origin> origins_;
-  std::map<NodeId, Instant> last_heard_;
   /// When to forget each, by its origin and serial number.
   std::map<std::pair<NodeId, int>, Instant> floor_notes_;
-  Instant next_census_{};
 };
 
 }  // namespace talkaround::relay

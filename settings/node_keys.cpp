@@ -43,6 +43,7 @@ void read_relay(TableReader& table, relay::Settings& relay) {
   relay.missed_confirmations = static_cast<int>(
       table.integer("missed_confirmations", {2, 1000}, relay.missed_confirmations));
   update_seconds(table, "lifetime_s", {2, 86'400}, relay.lifetime);
+  relay.prefers_copies = table.flag("copies", relay.prefers_copies);
 }
 
 }  // namespace

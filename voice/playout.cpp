@@ -32,7 +32,11 @@ void Playout::handle_frame(Instant now, ArrivedFrame frame) {
   }
   if (place.due >= now && (!last_played_ || place.index > last_played_->index)) {
     frame.due = place.due;
-  } else if (frame.is_from_route && waiting_.empty() && frame.due >= now) {
+  } else if (frame.is_from_route && frame.due >= now &&
+             (waiting_.empty() || waiting_.begin()->first > place.index)) {
+    for (auto& [index, later] : waiting_) {
+      later.due = std::max(later.due, frame.due + (index - place.index) * mode_.frame_duration);
+    }
     last_played_ = {place.index - 1, frame.due - mode_.frame_duration};
   } else {
     return;

@@ -18,6 +18,10 @@ constexpr double lowest_fade = 0.005;
 // Within this, two bursts' preambles get in each other's way, so their exact timing matters.
 constexpr double aligned_symbols = 4;
 
+// Identical bursts add up within these. Further apart, they are each other's disturbance.
+constexpr double gathered_symbols = 12;
+constexpr double gathered_cycles = 0.5;
+
 bool fades(const World& world) {
   return world.channel.fading != Fading::none ||
          std::ranges::any_of(world.links, [](const LinkSetting& link) {
@@ -86,7 +90,7 @@ BurstAir::Powers BurstAir::powers_of(std::size_t sender, double time_s) {
 }
 
 Emission BurstAir::transmit(std::size_t sender, SampleIndex first, Bytes payload,
-                            double back_off_db) {
+                            double back_off_db, double carrier_offset_hz) {
   const RadioClock& clock = links_.world().sites[sender].clock;
   const ModelledFormat& format =
       *std::ranges::find(receiver_.formats, payload.size(), &ModelledFormat::payload_bytes);
@@ -94,7 +98,7 @@ Emission BurstAir::transmit(std::size_t sender, SampleIndex first, Bytes payload
   const double until_s = clock.time_s_of(static_cast<double>(first + format.samples));
   bursts_.insert(std::ranges::upper_bound(bursts_, from_s, {}, &Burst::from_s),
                  {sender, from_s, until_s, &format, std::move(payload), powers_of(sender, from_s),
-                  static_cast<float>(db_to_power(-back_off_db))});
+                  static_cast<float>(db_to_power(-back_off_db)), clock.carrier_error_hz + carrier_offset_hz});
   return {from_s, until_s, -back_off_db};
 }
 
@@ -112,12 +116,15 @@ void BurstAir::deliver_until(double time_s, const ReceptionHandler& on_reception
   }
   for (; next_delivery_s() <= time_s; ++delivered_) {
     const Burst& burst = bursts_[delivered_];
+    if (burst.is_gathered) {
+      continue;
+    }
     find_overlaps(burst);
     find_hopes(burst);
-    const std::vector<float>& powers = *burst.powers;
-    for (std::size_t site = 0; site < powers.size(); ++site) {
-      if (powers[site] > least_powers_[site] && burst.from_s >= antennas_[site].busy_until_s) {
-        if (const std::optional<Reception> reception = receive(burst, site)) {
+    for (std::size_t site = 0; site < antennas_.size(); ++site) {
+      if (has_hope(site) && burst.from_s >= antennas_[site].busy_until_s) {
+        if (const std::optional<Reception> reception =
+                copies_.size() > 1 ? receive_copies(site) : receive_alone(burst, site)) {
           on_reception(site, *reception);
         }
       }
@@ -125,14 +132,38 @@ void BurstAir::deliver_until(double time_s, const ReceptionHandler& on_reception
   }
 }
 
+bool BurstAir::is_copy_of(const Burst& burst, const Burst& other) const {
+  return std::abs(other.from_s - burst.from_s) < gathered_symbols * symbol_s_ &&
+         std::abs(other.carrier_hz - burst.carrier_hz) * (burst.until_s - burst.from_s) < gathered_cycles &&
+         other.payload == burst.payload;
+}
+
+bool BurstAir::has_hope(std::size_t site) const {
+  float power = 0;
+  for (const Burst* copy : copies_) {
+    if (copy->sender == site) {
+      return false;
+    }
+    power += copy->gain * (*copy->powers)[site];
+  }
+  // In phase, copies give as many times the sum of their powers.
+  return power * static_cast<float>(copies_.size()) > least_powers_[site];
+}
+
 void BurstAir::find_overlaps(const Burst& burst) {
+  copies_.assign(1, &burst);
   overlaps_.clear();
   const double length_s = burst.until_s - burst.from_s;
   const double aligned_share = aligned_symbols * symbol_s_ / length_s;
-  for (const Burst& other : bursts_) {
+  for (Burst& other : bursts_) {
     const double share =
         (std::min(burst.until_s, other.until_s) - std::max(burst.from_s, other.from_s)) / length_s;
     if (&other == &burst || share <= 0) {
+      continue;
+    }
+    if (!other.is_gathered && is_copy_of(burst, other)) {
+      other.is_gathered = true;
+      copies_.push_back(&other);
       continue;
     }
     // One of another length counts as a burst of this length that covers as much.
@@ -148,7 +179,7 @@ void BurstAir::find_hopes(const Burst& burst) {
   const ReceiverCurves& curves = burst.format->curves;
   const auto weight_of = [&](const Need& need, double fade) {
     return static_cast<float>(db_to_power(need.ratio_db(best_misfortune)) *
-                              (has_fading_ ? fade : 1) / burst.gain);
+                              (has_fading_ ? fade : 1));
   };
   std::ranges::fill(least_powers_, weight_of(curves.need(Strain::fading).at(0), 1 / highest_fade));
   for (const auto& [other, share, lateness] : overlaps_) {
@@ -175,10 +206,36 @@ Fade BurstAir::fade_between(const Burst& burst, std::size_t site, double from_s,
                      : Fade();
 }
 
-std::optional<Reception> BurstAir::receive(const Burst& burst, std::size_t site) {
+std::optional<Reception> BurstAir::receive_alone(const Burst& burst, std::size_t site) {
   const Fade fade = fade_between(burst, site, burst.from_s, burst.until_s);
-  Trial trial(burst.format->curves, burst.gain * (*burst.powers)[site], fade,
-              has_fading_ ? &links_.channel_between(burst.sender, site) : nullptr, random_);
+  return receive({burst.format->curves, burst.gain * (*burst.powers)[site], fade,
+                  has_fading_ ? &links_.channel_between(burst.sender, site) : nullptr, random_},
+                 burst, site);
+}
+
+std::optional<Reception> BurstAir::receive_copies(std::size_t site) {
+  const Burst& first = *copies_.front();
+  std::vector<const Burst*> heard;
+  // They are copied, since asking for one channel can make the links forget another.
+  std::deque<Channel> channels;
+  std::vector<ArrivingCopy> arriving;
+  for (const Burst* copy : copies_) {
+    if (const float power = copy->gain * (*copy->powers)[site]; power > 0) {
+      heard.push_back(copy);
+      arriving.push_back(
+          {std::sqrt(power) * phasor(random_.uniform(0, 1)),
+           (copy->from_s + flight_s(*copy, site) - first.from_s) / symbol_s_,
+           has_fading_ ? &channels.emplace_back(links_.channel_between(copy->sender, site)) : nullptr});
+    }
+  }
+  const SumOfCopies sum =
+      sum_of(arriving, first.from_s, first.until_s - first.from_s, 1 / symbol_s_);
+  Trial trial(first.format->curves, sum.mean_power, sum.fade, arriving[sum.strongest].channel, random_);
+  trial.spread_over(sum.spread_symbols);
+  return receive(trial, *heard[sum.strongest], site);
+}
+
+std::optional<Reception> BurstAir::receive(Trial trial, const Burst& burst, std::size_t site) {
   add_overlaps(trial, burst, site);
   if (trial.is_lost()) {
     return std::nullopt;
@@ -187,7 +244,7 @@ std::optional<Reception> BurstAir::receive(const Burst& burst, std::size_t site)
 
   const RadioClock& from = links_.world().sites[burst.sender].clock;
   const RadioClock& to = links_.world().sites[site].clock;
-  const double offset_hz = from.carrier_error_hz - to.carrier_error_hz;
+  const double offset_hz = burst.carrier_hz - to.carrier_error_hz;
   const double search_hz = std::max(receiver_.carrier_search_hz, 1.0);
   trial.add_handicap(Strain::carrier, std::min(std::abs(offset_hz) / search_hz, 1.0) *
                                               receiver_.usual_carrier_search_hz +

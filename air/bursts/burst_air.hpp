@@ -3,6 +3,7 @@
 #include <deque>
 #include <functional>
 
+#include "air/bursts/copies.hpp"
 #include "air/bursts/trial.hpp"
 #include "air/links.hpp"
 #include "air/witness.hpp"
@@ -49,7 +50,7 @@ class BurstAir {
   const ModelledReceiver& receiver() const { return receiver_; }
 
   /// `first` counts on the sender's own clock, and must lie after all that has been delivered.
-  Emission transmit(std::size_t sender, SampleIndex first, Bytes payload, double back_off_db);
+  Emission transmit(std::size_t sender, SampleIndex first, Bytes payload, double back_off_db, double carrier_offset_hz = 0);
 
   /// Sites hear each other only while they are tuned alike.
   void tune(std::size_t site, std::int64_t offset_hz);
@@ -70,6 +71,10 @@ class BurstAir {
     Bytes payload;
     Powers powers;
     float gain;
+    /// Against the true frequency.
+    double carrier_hz;
+    /// It has been delivered as part of an identical one that began a moment earlier.
+    bool is_gathered = false;
   };
 
   /// Another burst, as it lies over the one being delivered.
@@ -93,7 +98,11 @@ class BurstAir {
   Powers powers_of(std::size_t sender, double time_s);
   void find_overlaps(const Burst& burst);
   void find_hopes(const Burst& burst);
-  std::optional<Reception> receive(const Burst& burst, std::size_t site);
+  bool is_copy_of(const Burst& burst, const Burst& other) const;
+  bool has_hope(std::size_t site) const;
+  std::optional<Reception> receive_alone(const Burst& burst, std::size_t site);
+  std::optional<Reception> receive_copies(std::size_t site);
+  std::optional<Reception> receive(Trial trial, const Burst& burst, std::size_t site);
   void add_overlaps(Trial& trial, const Burst& burst, std::size_t site);
   void add_interferers(Trial& trial, const Burst& burst, std::size_t site) const;
   double flight_s(const Burst& burst, std::size_t site) const;
@@ -109,6 +118,8 @@ class BurstAir {
   /// In order of their starts. The first `delivered_` are kept for what they overlap.
   std::deque<Burst> bursts_;
   std::size_t delivered_ = 0;
+  /// The burst being delivered, and those that add to it.
+  std::vector<const Burst*> copies_;
   std::vector<Overlap> overlaps_;
   /// For each site, the mean power under which the burst has no hope even with luck.
   std::vector<float> least_powers_;

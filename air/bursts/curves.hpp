@@ -15,6 +15,8 @@ enum class Strain {
   fading,
   /// The same, in typical urban.
   echoes,
+  /// Identical copies on one carrier, by the deviation of their delays in symbols.
+  copies,
   /// By the carrier's offset in Hz, at the default search.
   carrier,
   /// By the difference between the sample clocks, in ppm.
@@ -30,8 +32,8 @@ enum class Strain {
   impulses
 };
 
-inline constexpr std::array<Named<Strain>, 9> strain_names{{{"fading", Strain::fading},
-                                                            {"echoes", Strain::echoes},
+inline constexpr std::array<Named<Strain>, 10> strain_names{{{"fading", Strain::fading},
+                                                            {"echoes", Strain::echoes}, {"copies", Strain::copies},
                                                             {"carrier", Strain::carrier},
                                                             {"clock", Strain::clock},
                                                             {"deaf-start", Strain::deaf_start},

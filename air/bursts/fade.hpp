@@ -11,6 +11,9 @@ struct Fade {
   double effective_gain = 1;
 };
 
+/// At how many instants the channel must be looked at, to follow it through a burst.
+int looks_in(const Channel& channel, double duration_s);
+
 Fade fade_of(const Channel& channel, double from_s, double duration_s, double bandwidth_hz);
 
 }  // namespace talkaround::air

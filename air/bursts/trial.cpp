@@ -26,6 +26,13 @@ double Trial::ratio_db(const Need& need) {
   return need.ratio_db(misfortune_);
 }
 
+void Trial::spread_over(double spread_symbols) {
+  const Curve<Need>& curve = curves_.need(Strain::copies);
+  need_over_noise_ *=
+      db_to_power(ratio_db(curve.at(spread_symbols)) - curve.at(0).ratio_db(misfortune_));
+  needed_power_ = need_over_noise_;
+}
+
 void Trial::add_handicap(Strain strain, double where) {
   const Curve<Need>& curve = curves_.need(strain);
   const Need need = curve.at(where);

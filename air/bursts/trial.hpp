@@ -23,6 +23,8 @@ class Trial {
   Trial(const ReceiverCurves& curves, double mean_power, Fade fade, const Channel* channel,
         Random& random);
 
+  /// For a burst that is the sum of copies. It comes before anything else is added.
+  void spread_over(double spread_symbols);
   /// For what raises the need against everything, as a carrier offset does.
   void add_handicap(Strain strain, double where);
   void add_noise(double power);

@@ -11,6 +11,8 @@ constexpr double least_disturbance = 0.26;
 constexpr double hopeless_margin_db = -1;
 // In white noise, next to no burst is lost with this much margin throughout.
 constexpr double safe_margin_db = 3;
+// Opposed to a copy, this share of its power takes 3 dB from it.
+constexpr double least_cancelling_share = 0.09;
 // A fade is looked at in this many places across a burst.
 constexpr int looks_per_burst = 5;
 // Bursts of neighbouring slots can touch in their ramps, which carry nothing.
@@ -109,8 +111,8 @@ bool AirHistory::was_sending(std::size_t site, double from_s, double until_s) co
   });
 }
 
-AirHistory::Disturbance AirHistory::other_bursts(const Copy& copy, std::size_t receiver) {
-  Disturbance all;
+AirHistory::Disturbance AirHistory::other_bursts(const Copy& copy, std::span<const Copy> all, std::size_t receiver) {
+  Disturbance found;
   double strongest = 0;
   for (const Burst& other : bursts_near(copy.from_s)) {
     const double share =
@@ -123,13 +125,19 @@ AirHistory::Disturbance AirHistory::other_bursts(const Copy& copy, std::size_t r
     const double power =
         share * db_to_power(faded_margin_db(other, receiver, std::max(copy.from_s, other.from_s)) +
                             scenario_.profile->phy.sensitivity_db);
-    all.power += power;
+    if (copy.step > 0 && std::ranges::any_of(all, [&](const Copy& each) {
+          return each.sender == other.sender && each.step == copy.step;
+        })) {
+      found.twins_power += power;
+      continue;
+    }
+    found.power += power;
     if (power > strongest) {
       strongest = power;
-      all.source = other.sender;
+      found.source = other.sender;
     }
   }
-  return all;
+  return found;
 }
 
 double AirHistory::interferers(std::size_t receiver, double from_s) const {
@@ -180,12 +188,12 @@ std::optional<Blame> AirHistory::lasting_fault(std::size_t from, std::size_t to,
   return std::nullopt;
 }
 
-Blame AirHistory::judge(const Copy& copy, std::size_t receiver) {
+Blame AirHistory::judge(const Copy& copy, std::span<const Copy> all, std::size_t receiver) {
   if (const std::optional<Blame> lack = lack_of_link(copy.sender, receiver, copy.from_s)) {
     return *lack;
   }
   if (const Burst* burst = emission_of(copy)) {
-    return judge_signal(copy, *burst, receiver);
+    return judge_signal(copy, all, *burst, receiver);
   }
   const std::string& from = scenario_.names[copy.sender];
   const std::string& to = scenario_.names[receiver];
@@ -195,7 +203,7 @@ Blame AirHistory::judge(const Copy& copy, std::size_t receiver) {
 }
 
 // A signal that was too weak on its own is blamed first, since nothing else would have saved it.
-Blame AirHistory::judge_signal(const Copy& copy, const Burst& burst, std::size_t receiver) {
+Blame AirHistory::judge_signal(const Copy& copy, std::span<const Copy> all, const Burst& burst, std::size_t receiver) {
   const std::string& from = scenario_.names[copy.sender];
   const std::string& to = scenario_.names[receiver];
   const auto blame = [&](Cause cause, std::string_view what, std::optional<double> margin_db = {}) {
@@ -217,7 +225,7 @@ Blame AirHistory::judge_signal(const Copy& copy, const Burst& burst, std::size_t
     return {Cause::own_transmission, from, to,
             fmt::format("{} was sending while {} was", to, from)};
   }
-  const Disturbance bursts = other_bursts(copy, receiver);
+  const Disturbance bursts = other_bursts(copy, all, receiver);
   const double interference = interferers(receiver, copy.from_s);
   if (std::max(bursts.power, interference) >= least_disturbance) {
     return bursts.power >= interference
@@ -226,6 +234,9 @@ Blame AirHistory::judge_signal(const Copy& copy, const Burst& burst, std::size_t
   }
   if (deepest_db < safe_margin_db) {
     return blame(Cause::weak_signal, "weak signal", margin_db);
+  }
+  if (bursts.twins_power >= least_cancelling_share * power * db_to_power(scenario_.profile->phy.sensitivity_db)) {
+    return blame(Cause::weak_signal, "copies that cancelled each other", margin_db);
   }
   // A very strong interferer does harm even from outside the filter.
   return blame(Cause::interference, interference > 0

@@ -19,6 +19,8 @@ struct Copy {
   double from_s;
   /// Set if it was for one terminal of a cell.
   std::optional<std::size_t> addressee;
+  /// Not 0 if it was the talker's own burst again. Those of one step add up in the air.
+  int step = 0;
   bool is_dropped = false;
 };
 
@@ -40,8 +42,8 @@ class AirHistory {
   /// What would have spoilt any burst on this hop, fading and collisions aside.
   std::optional<Blame> lasting_fault(std::size_t from, std::size_t to, double time_s);
 
-  /// For a copy that the receiver did not decode.
-  Blame judge(const Copy& copy, std::size_t receiver);
+  /// For a copy that the receiver did not decode. `all` are those of its frame.
+  Blame judge(const Copy& copy, std::span<const Copy> all, std::size_t receiver);
 
  private:
   struct Burst {
@@ -62,18 +64,20 @@ class AirHistory {
   struct Disturbance {
     double power = 0;
     std::size_t source = 0;
+    /// That of the copies that were identical to the one in question, and so no disturbance.
+    double twins_power = 0;
   };
 
   const Burst* emission_of(const Copy& copy) const;
   std::span<const Burst> bursts_near(double time_s) const;
   double faded_margin_db(const Burst& burst, std::size_t receiver, double time_s);
   bool was_sending(std::size_t site, double from_s, double until_s) const;
-  Disturbance other_bursts(const Copy& copy, std::size_t receiver);
+  Disturbance other_bursts(const Copy& copy, std::span<const Copy> all, std::size_t receiver);
   double interferers(std::size_t receiver, double from_s) const;
   std::optional<Blame> lack_of_link(std::size_t from, std::size_t to, double time_s);
   Blame blame_hop(Cause cause, std::string_view what, std::size_t from, std::size_t to,
                   std::optional<double> margin_db = {}) const;
-  Blame judge_signal(const Copy& copy, const Burst& burst, std::size_t receiver);
+  Blame judge_signal(const Copy& copy, std::span<const Copy> all, const Burst& burst, std::size_t receiver);
 
   const Scenario& scenario_;
   air::Links links_;

@@ -86,7 +86,7 @@ bool Chronicle::is_kept(Pair link) const {
 void Chronicle::add(std::size_t index, const Event& event) {
   Site& site = sites_[index];
   const double time_s = event.time_s;
-  if (event.kind == "heard") {
+  if (event.kind == "heard" && event.has("sender")) {
     add_margin({*scenario_.site_of(event.text("sender")), index}, time_s,
                event.number("margin_db"));
   } else if (event.kind == "sent") {

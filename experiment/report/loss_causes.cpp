@@ -137,7 +137,7 @@ Blame LossTracer::why_not_from(Inquiry& inquiry, std::size_t source, std::size_t
     return each.sender == source && each.addressee.value_or(site) == site;
   });
   if (copy != copies.end()) {
-    return air_.judge(*copy, site);
+    return air_.judge(*copy, copies, site);
   }
   if (air_.was_off(source, inquiry.sent_s, inquiry.sent_s + frame_s_)) {
     const std::string& from = scenario_.names[source];
@@ -176,7 +176,7 @@ Blame LossTracer::why_without_route(Inquiry& inquiry, std::size_t site) {
   const Copy best = std::ranges::max(inquiry.frame.copies, {},
                                      [&](const Copy& copy) { return margin_from(copy.sender); });
   if (margin_from(best.sender) >= 0) {
-    return air_.judge(best, site);
+    return air_.judge(best, inquiry.frame.copies, site);
   }
   if (!inquiry.frame.decoded_s.empty()) {
     const std::size_t holder =

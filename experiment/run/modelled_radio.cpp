@@ -56,7 +56,7 @@ class ModelledRadio::Path : public flowgraphs::BurstPath {
     radio_.witness_.handle_emission(
         radio_.time_s_, radio_.site_,
         radio_.air_.transmit(radio_.site_, nearest_sample(burst.start), std::move(burst.payload),
-                             burst.back_off_db));
+                             burst.back_off_db, burst.carrier.offset_hz));
   }
 
   void tune(std::int64_t offset_hz) override {

@@ -1,5 +1,7 @@
 #include "flowgraphs/terminal/direct_mode.hpp"
 
+#include <numeric>
+
 #include "core/variants.hpp"
 #include "mac/cell_station.hpp"
 
@@ -11,9 +13,18 @@ Duration offset_of(const mac::FrameLayout& layout, int voice_slot) {
 }
 
 relay::Settings relay_settings(const NodeSettings& node, Duration latency) {
-  const Duration slot_spacing = offset_of(node.profile->layout(), 1);
+  const mac::FrameLayout layout = node.profile->layout();
+  const Duration slot_spacing = offset_of(layout, 1);
   relay::Settings settings = node.relay;
   settings.turnaround_slots = static_cast<int>((latency + node.transmit_lead) / slot_spacing) + 1;
+  // A copy cannot wait for a later slot, so it must also fit the short gap that ends a frame.
+  const int slots = 1 + layout.shape().relay_slots;
+  while (layout.delay_of_step(slots - 1 + settings.steps_a_hop) - layout.delay_of_step(slots - 1) <=
+             latency + node.transmit_lead ||
+         // With a factor in common with the frame, a relay would soon meet its own source's slot.
+         std::gcd(settings.steps_a_hop, slots) != 1) {
+    ++settings.steps_a_hop;
+  }
   return settings;
 }
 
@@ -22,6 +33,8 @@ relay::Settings relay_settings(const NodeSettings& node, Duration latency) {
 DirectMode::DirectMode(const NodeSettings& settings, Duration latency, const Random& random)
     : settings_(settings),
       station_(settings.profile->layout(), random.fork("slots")),
+      copier_(station_.layout(), settings.profile->phy.pulse.samples_per_symbol * sample_period,
+              random.fork("copies")),
       protocol_(settings.id, settings.floor, relay_settings(settings, latency),
                 settings.profile->frame, random),
       playout_offset_(offset_of(station_.layout(), settings.profile->frame.relay_slots) + latency) {
@@ -52,16 +65,16 @@ void DirectMode::handle_message(Instant now, const Arrival& arrival, Instant fra
   const auto& [sender, parcel] = *arrival.heard;
   const mac::Heard heard{
       sender, std::get<mac::Message>(parcel.body), arrival.steady_margin_db,
-      station_.layout().slots()[parcel.slot].voice_slot.value_or(mac::main_slot)};
+      station_.layout().slots()[parcel.slot].voice_slot.value_or(mac::main_slot), parcel.step};
   protocol_.handle_heard(now, heard);
-  collect(now);
+  collect(now, &arrival);
   const auto* voice = std::get_if<mac::Voice>(&heard.message);
   if (voice != nullptr && protocol_.floor().lets_through(now, *voice)) {
     const std::optional<relay::Path> route = protocol_.router().route_to(voice->spurt.origin);
     output(
         ArrivedSpeech{{voice->spurt, group_, voice->is_individual, route ? Route(*route) : Route()},
                       {frame_start + playout_offset_, voice->frame, voice->speech, voice->is_last,
-                       route && route->sender == sender}});
+                       parcel.step > 0 || (route && route->sender == sender)}});
   }
 }
 
@@ -110,7 +123,7 @@ void DirectMode::follow_floor(const floor::Event& event) {
   }
 }
 
-void DirectMode::collect(Instant now) {
+void DirectMode::collect(Instant now, const Arrival* cause) {
   bool has_ended = false;
   const Overloaded handle{
       [&](floor::Event& event) {
@@ -119,7 +132,12 @@ void DirectMode::collect(Instant now) {
         output(event);
       },
       [this](relay::Event& event) { output(std::move(event)); },
-      [this](mac::Outgoing& outgoing) {
+      [&](mac::Outgoing& outgoing) {
+        if (cause != nullptr && outgoing.step > 0) {
+          station_.handle_copy(
+              copier_.copy(cause->heard->parcel, cause->start, cause->cfo_hz, outgoing.step));
+          return;
+        }
         if (auto* voice = std::get_if<mac::Voice>(&outgoing.message)) {
           voice->speech.resize(settings_.profile->codec.frame_bytes);
         }

@@ -2,6 +2,7 @@
 
 #include "flowgraphs/terminal/direct_protocol.hpp"
 #include "flowgraphs/terminal/mode.hpp"
+#include "mac/copier.hpp"
 #include "mac/station.hpp"
 
 namespace talkaround::flowgraphs {
@@ -33,10 +34,12 @@ class DirectMode : public Mode {
  private:
   void handle_message(Instant now, const Arrival& arrival, Instant frame_start);
   void follow_floor(const floor::Event& event);
-  void collect(Instant now);
+  /// `cause` is the burst that has just been heard, if any.
+  void collect(Instant now, const Arrival* cause = nullptr);
 
   const NodeSettings& settings_;
   mac::Station station_;
+  mac::Copier copier_;
   DirectProtocol protocol_;
   /// How far into a frame its last relayed copy can still come out of the receiver.
   Duration playout_offset_;

@@ -66,15 +66,17 @@ void Picture::add(const Json& event) {
 }
 
 void Picture::add_heard(const std::string& listener, const Json& event) {
-  const auto& sender = event.at("sender").get_ref<const std::string&>();
   const std::string message = event.at("message");
   const double time_s = event.at("t_s");
+  // A copy shows no link.
+  if (const std::string sender = text_or_empty(event, "sender"); !sender.empty()) {
   Step& step = margins_[{sender, listener}][slots_.step_of(time_s)];
   step.sum_db += event.at("margin_db").get<double>();
   ++step.count;
   node(sender).is_control = node(sender).is_control || message == "announcement";
   if (node(sender).is_remote) {
     slots_.add(event.at("slot"), time_s);
+  }
   }
   if (message != "voice" && message != "speech") {
     return;

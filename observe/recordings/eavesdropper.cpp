@@ -1,5 +1,7 @@
 #include "observe/recordings/eavesdropper.hpp"
 
+#include "mac/copier.hpp"
+
 namespace talkaround::observe {
 namespace {
 
@@ -29,13 +31,14 @@ std::string Eavesdropper::handle_burst(double time_s, const phy::ReceivedBurst& 
       reason != nullptr && *reason == mac::Rejection::other_encryption) {
     result = keyrings_[1].open(burst.payload);
   }
-  const auto* heard = std::get_if<mac::SignedParcel>(&result);
+  auto* heard = std::get_if<mac::SignedParcel>(&result);
   if (heard == nullptr) {
     return lines_
         .of(now, flowgraphs::BurstRejected{std::get<mac::Rejection>(result),
                                            flowgraphs::measurement_of(burst)})
         .line();
   }
+  mac::place_copy(heard->parcel, profile_.layout());
   handle_parcel(now, *heard);
   return lines_
       .of(now,

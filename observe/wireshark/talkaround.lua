@@ -5,6 +5,7 @@ local protocol = Proto("talkaround", "Talkaround push-to-talk")
 
 local HEADER_BYTES = 14
 local SIGNALLING_BYTES = 8
+local COPY_BYTES = 7
 local SPURT = "origin:12 spurt:4 "
 local CELL = "to:12 individual:1 "
 local VOICE = SPURT .. "frame:10 hops:4 relay_value_db:10 priority:2 last:1 handed_over:1 ending_soon:1"
@@ -36,6 +37,7 @@ local signalling_kinds = {
   [13] = { "floor-request", SPURT .. "next_hop:12 requester:12 priority:2 withdrawn:1 waited_frames:14" },
   [14] = { "calling", SPURT .. "callee:12" },
   [15] = { "floor-note", SPURT .. "serial:8 repeats:4 note_kind:6 note_value:24" },
+  [16] = { "spares", SPURT .. "first:12 second:12 third:12 short:1" },
   [32] = { "fragment", "source:12 id:4 attempt:3 index:6 last:1" },
   [33] = { "register", CELL .. "leaving:1" },
   [34] = { "registered", CELL .. "group_number:8 epoch:16 priority:2" },
@@ -76,7 +78,7 @@ local function declare(name)
   end
 end
 
-for name in ("message slot sender receiver margin_db snr_db level_dbfs cfo_hz"):gmatch("%S+") do
+for name in ("message slot step sender receiver margin_db snr_db level_dbfs cfo_hz"):gmatch("%S+") do
   declare(name)
 end
 for _, kinds in ipairs({ voice_kinds, signalling_kinds }) do
@@ -117,7 +119,12 @@ function protocol.dissector(packet, columns, root)
 
   local tree = root:add(protocol, packet())
   tree:add(fields.slot, packet(1, 1), packet(1, 1):uint())
-  tree:add(fields.sender, packet(2, 2))
+  local is_copy = body:len() == COPY_BYTES
+  if is_copy then
+    tree:add(fields.step, body:range(COPY_BYTES - 1, 1))
+  else
+    tree:add(fields.sender, packet(2, 2))
+  end
   tree:add(fields.receiver, packet(4, 2))
   for index, name in ipairs({ "margin_db", "snr_db", "level_dbfs" }) do
     local bytes = packet(4 + 2 * index, 2)
@@ -132,7 +139,7 @@ function protocol.dissector(packet, columns, root)
   add_body(tree, body, kind, kind_bits)
 
   columns.cols.protocol = "Talkaround"
-  columns.cols.src = tostring(packet(2, 2):uint())
+  columns.cols.src = is_copy and "relays" or tostring(packet(2, 2):uint())
   columns.cols.dst = tostring(packet(4, 2):uint())
   columns.cols.info = string.format("%s, slot %d, margin %.1f dB", kind[1], packet(1, 1):uint(), packet(6, 2):int() / 10)
   return packet:len()

@@ -68,7 +68,7 @@ TEST(Loss, AGoodLinkHasNone) {
 TEST(Loss, WhatIsSaidAfterTheNodeHasGivenUpIsNotSent) {
   const Story story(
       two_radios + "duration_s = 12\nevent = [{at_s = 0.5, node = 'a', do = 'talk', for_s = 11}, " +
-      outage("['a', 'b']", "-10", 2.2) + "]");
+      outage("['a', 'b']", "-10", 6.2) + "]");
   const SpurtReport& spurt = story.spurt(0);
   ASSERT_EQ(spurt.ended_by, "no-ack");
   EXPECT_NEAR(spurt.frames_said, 11 / 0.04, 2);

@@ -67,6 +67,21 @@ TEST(Floor, ATalkerThatHearsNoAcksStopsEvenIfItIsHeard) {
   EXPECT_THAT(network[1].outcomes, ElementsAre("granted", "no-ack"));
 }
 
+TEST(Floor, AHeldKeyOutlastsADropoutButNotTheLossOfEveryListener) {
+  Network network = Network::chain(2);
+  network.press(1);
+  network.run(1s);
+  network.cut(1, 2);
+  network.run(3s);
+  network.link(1, 2, 20);
+  network.run(1s);
+  EXPECT_THAT(network[1].outcomes, ElementsAre("granted", "contact-lost", "contact-regained"));
+  EXPECT_NEAR(network.frames_heard(2, 1), 50, 1);
+  network.cut(1, 2);
+  network.run(5100ms);
+  EXPECT_EQ(network[1].outcomes.back(), "no-ack");
+}
+
 TEST(Floor, HiddenTalkersAreSettledByPriorityAndThenByIdentity) {
   for (const auto& [priority, winner, loser] :
        {std::tuple(Priority::normal, 1, 5), std::tuple(Priority::high, 5, 1)}) {

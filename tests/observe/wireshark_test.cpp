@@ -79,6 +79,19 @@ TEST(Wireshark, ShowsEveryMessageOfDirectModeAsTheEventLogDoes) {
                                      "fragment"}));
 }
 
+TEST(Wireshark, ShowsCopiesWithTheirStepsAndListsOfSpares) {
+  const Story story(R"(
+    duration_s = 1.5
+    relay.policy = "cooperative"
+    node = [{name = "a"}, {name = "b"}, {name = "c"}, {name = "d"}]
+    link = [{between = ["a", "b"], margin_db = 20}, {between = ["a", "c"], margin_db = 20},
+            {between = ["b", "d"], margin_db = 20}, {between = ["c", "d"], margin_db = 15}]
+    event = [{at_s = 0.1, node = "a", do = "talk", for_s = 1}])");
+  ASSERT_EQ(story.heard(0, "d").hops, 2);
+  EXPECT_THAT(expect_tshark_to_agree(story, {"a", "b", "c", "d"}),
+              testing::IsSupersetOf({"voice", "spares"}));
+}
+
 TEST(Wireshark, ShowsEveryMessageOfACellAsTheEventLogDoes) {
   const Story story(cell({3}) + R"(
     duration_s = 4

@@ -14,8 +14,9 @@ int any_below(int end) { return *rc::gen::resize(100, rc::gen::inRange(0, end));
 Network any_network() {
   const int size = 2 + any_below(8);
   Network network(size, any_below(1'000'000));
-  const Settings settings{.policy = policies()[any_below(3)].value,
-                          .handshake = static_cast<Handshake>(any_below(2))};
+  const Settings settings{.policy = policies()[std::array{0, 1, 2, 4}.at(any_below(4))].value,
+                          .handshake = static_cast<Handshake>(any_below(2)),
+ .prefers_copies = any_below(2) == 1};
   const bool queues = any_below(2) == 1;
   for (int node = 1; node <= size; ++node) {
     network[node].relay_settings = settings;
@@ -103,7 +104,7 @@ TEST(Property, NoNodeSendsAFrameTwice) {
     for (const Network::Sent& sent : network.sent) {
       if (const auto* voice = std::get_if<mac::Voice>(&sent.message)) {
         RC_ASSERT(frames.emplace(sent.sender, voice->spurt.origin, voice->frame).second);
-        is_relayed = is_relayed || voice->hops > 0;
+        is_relayed = is_relayed || static_cast<NodeId>(sent.sender) != voice->spurt.origin;
       }
     }
     // A second of speech, even if no Ack got through.

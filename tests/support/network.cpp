@@ -79,6 +79,9 @@ void Network::run(Duration span) {
   for (const Instant end = now_ + span; now_ < end; now_ += tick) {
     while (!in_flight_.empty() && in_flight_.begin()->first <= now_) {
       const auto [node, heard] = in_flight_.extract(in_flight_.begin()).mapped();
+      if (is_duplicate(node, heard)) {
+        continue;
+      }
       Node& self = started(node);
       self.protocol->handle_heard(now_, heard);
       if (const auto* voice = std::get_if<mac::Voice>(&heard.message);
@@ -92,6 +95,17 @@ void Network::run(Duration span) {
       step(node);
     }
   }
+}
+
+// As the MAC has it: a talker's own burst gets through once, as itself or as a copy.
+bool Network::is_duplicate(int node, const mac::Heard& heard) {
+  const auto* voice = std::get_if<mac::Voice>(&heard.message);
+  if (voice == nullptr || (heard.step == 0 && heard.sender != voice->spurt.origin)) {
+    return false;
+  }
+  Instant& until = duplicate_until_[{node, voice->spurt.origin, voice->spurt.number, voice->frame}];
+  return now_ < std::exchange(until, now_ + 200ms) ||
+         voice->spurt.origin == static_cast<NodeId>(node);
 }
 
 void Network::step(int node) {
@@ -122,7 +136,10 @@ void Network::note(Node& node, const floor::Event& event) {
                             node.next_frame.reset();
                           }
                         },
-                        [&](const floor::TimeWarning&) { ++node.warnings; }, [](const auto&) {}},
+                        [&](const floor::Contact& contact) {
+ node.outcomes.emplace_back(contact.is_lost ? "contact-lost" : "contact-regained");
+},
+[&](const floor::TimeWarning&) { ++node.warnings; }, [](const auto&) {}},
              event);
 }
 
@@ -153,11 +170,11 @@ void Network::broadcast(int sender, const mac::Outgoing& outgoing) {
   for (auto link = margins_db_.lower_bound({sender, 0});
        link != margins_db_.end() && link->first.first == sender; ++link) {
     if (random_.uniform(0, 1) >= loss) {
-      const double margin_db = link->second + 0.3 * random_.normal();
+      const double margin_db = link->second + margin_deviation_db * random_.normal();
       in_flight_.emplace(
           now_ + delay,
-          std::pair(link->first.second, mac::Heard{static_cast<NodeId>(sender), outgoing.message,
-                                                   margin_db, outgoing.voice_slot}));
+          std::pair(link->first.second, mac::Heard{outgoing.step > 0 ? NodeId::none : static_cast<NodeId>(sender), outgoing.message,
+                                                   margin_db, outgoing.voice_slot, outgoing.step}));
     }
   }
 }

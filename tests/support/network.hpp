@@ -76,12 +76,14 @@ class Network {
   }
 
   double loss = 0;
+  double margin_deviation_db = 0.3;
   /// Signalling takes up to this much longer than it should.
   Duration jitter{};
   std::vector<Sent> sent;
 
  private:
   Node& started(int node);
+  bool is_duplicate(int node, const mac::Heard& heard);
   void step(int node);
   void collect(int node);
   static void note(Node& node, const floor::Event& event);
@@ -93,6 +95,7 @@ class Network {
   std::map<std::pair<int, int>, double> margins_db_;
   std::multimap<Instant, std::pair<int, mac::Heard>> in_flight_;
   std::map<std::size_t, int> to_lose_;
+  std::map<std::tuple<int, NodeId, int, int>, Instant> duplicate_until_;
 };
 
 }  // namespace talkaround::test

@@ -1,0 +1,47 @@
+#pragma once
+
+#include "relay/link_gauge.hpp"
+#include "relay/neighbourhood.hpp"
+
+namespace talkaround::relay {
+
+/// The listener's side, for one talker: whom it asks for copies besides its route, so that neither
+/// a fade nor the loss of a relay costs it speech.
+class SpareFinder {
+ public:
+  SpareFinder(NodeId self, Copying copying, mac::FrameShape frame)
+      : self_(self), copying_(copying), frame_(frame) {}
+
+  void handle_spares(NodeId sender, const mac::Spares& spares) { overheard_[sender] = spares; }
+
+  struct Situation {
+    Instant now;
+    mac::SpurtId spurt;
+    Path route;
+    const Neighbourhood& around;
+    const LinkGauge& links;
+  };
+
+  /// Chooses afresh, and gives the list if it has changed or is due to be repeated.
+  std::optional<mac::Spares> review(const Situation& situation);
+
+ private:
+  struct Candidate {
+    NodeId id;
+    double cover_db;
+    double merit;
+  };
+
+  std::vector<Candidate> candidates(const Situation& situation) const;
+  mac::Spares choose(const Situation& situation) const;
+
+  NodeId self_;
+  Copying copying_;
+  mac::FrameShape frame_;
+  mac::Spares asked_;
+  Instant next_repeat_{};
+  /// The neighbours' latest lists.
+  std::map<NodeId, mac::Spares> overheard_;
+};
+
+}  // namespace talkaround::relay

@@ -1,0 +1,127 @@
+// Who sends copies. tests/flowgraphs/cooperation_test.cpp has them add up in the air.
+#include <gmock/gmock.h>
+
+#include "tests/support/network.hpp"
+
+namespace talkaround::relay {
+namespace {
+
+using test::Network;
+
+void use_copies(Network& network, std::string_view policy) {
+  for (int node = 1; node <= network.size(); ++node) {
+    network[node].relay_settings = {
+        .policy = std::ranges::find(policies(), policy, &Named<PolicyMaker>::name)->value,
+        .prefers_copies = true};
+  }
+}
+
+void say(Network& network, int talker, Duration span) {
+  network.press(talker);
+  network.run(span);
+  network.release(talker);
+  network.run(1s);
+}
+
+/// Those that send speech in the next second.
+std::set<int> senders(Network& network) {
+  network.sent.clear();
+  network.run(1s);
+  std::set<int> found;
+  for (const Network::Sent& sent : network.sent) {
+    if (std::holds_alternative<mac::Voice>(sent.message)) {
+      found.insert(sent.sender);
+    }
+  }
+  return found;
+}
+
+/// Talker 1 reaches 5 through 2, 3 or 4, in that order of strength.
+Network three_ways(std::string_view policy, double listeners_db = 24) {
+  Network network(5);
+  use_copies(network, policy);
+  for (const int relay : {2, 3, 4}) {
+    network.link(1, relay, 50);
+    network.link(relay, 5, listeners_db - 6 * (relay - 2));
+  }
+  return network;
+}
+
+TEST(Copying, AFirstPressAndAShortReplyCrossSixHopsWhole) {
+  for (const char* policy : {"fewest-hops", "most-served", "cooperative"}) {
+    Network network = Network::chain(7);
+    use_copies(network, policy);
+    say(network, 1, 3s);
+    say(network, 7, 400ms);
+    ASSERT_GE(network.frames_heard(6, 7), 10);
+    EXPECT_EQ(network.frames_heard(7, 1), network.frames_heard(2, 1)) << policy;
+    EXPECT_EQ(network.frames_heard(1, 7), network.frames_heard(6, 7)) << policy;
+  }
+}
+
+TEST(Copying, OnSteadyLinksOnlyTheRouteGoesOnAndWithCooperativeOneSpare) {
+  for (const auto& [policy, count] : {std::pair("fewest-hops", 2), std::pair("cooperative", 3)}) {
+    Network network = three_ways(policy);
+    network.press(1);
+    EXPECT_EQ(senders(network).size(), 5) << policy;
+    network.run(2s);
+    EXPECT_EQ(senders(network).size(), count) << policy;
+    EXPECT_EQ(network.via(5, 1), 2);
+  }
+}
+
+TEST(Copying, AListenerOnAFadingLinkKeepsASecondSource) {
+  Network network = three_ways("fewest-hops", 14);
+  network.margin_deviation_db = 5;
+  network.press(1);
+  network.run(5s);
+  EXPECT_THAT(senders(network), testing::IsSupersetOf({1, 2, 3}));
+}
+
+TEST(Copying, ANewTalkerIsCarriedAtFirstOnlyByThoseThatTheLastOneNeeded) {
+  Network network = three_ways("fewest-hops");
+  say(network, 1, 3s);
+  network.press(5);
+  EXPECT_THAT(senders(network), testing::ElementsAre(1, 2, 5));
+  EXPECT_GE(network.frames_heard(1, 5), 24);
+}
+
+TEST(Copying, CooperativeLosesNothingWithARelayEvenIfTheOtherWayIsLonger) {
+  // A ring, in which 3 is two hops from the talker one way and four the other.
+  Network network = Network::chain(6);
+  network.link(6, 1, 20);
+  use_copies(network, "cooperative");
+  network.press(1);
+  network.run(4s);
+  ASSERT_EQ(network.via(3, 1), 2);
+  network.cut(1, 2);
+  network.cut(2, 3);
+  network.run(4s);
+  EXPECT_EQ(network.via(3, 1), 4);
+  network.release(1);
+  network.run(1s);
+  EXPECT_EQ(network.frames_heard(3, 1), network.frames_heard(6, 1));
+}
+
+TEST(Copying, AnUnwillingNodeSendsNoneAndIsReplacedAsASpare) {
+  Network network = three_ways("cooperative");
+  network[3].relay_settings.is_willing = false;
+  network.press(1);
+  network.run(3s);
+  EXPECT_EQ(network.count_sent<mac::Voice>(3), 0);
+  EXPECT_THAT(senders(network), testing::ElementsAre(1, 2, 4));
+}
+
+TEST(Copying, TheHopLimitEndsThem) {
+  Network network = Network::chain(5);
+  use_copies(network, "cooperative");
+  for (int node = 1; node <= 5; ++node) {
+    network[node].relay_settings.max_hops = 3;
+  }
+  say(network, 1, 1s);
+  EXPECT_GE(network.frames_heard(4, 1), 25);
+  EXPECT_EQ(network.frames_heard(5, 1), 0);
+}
+
+}  // namespace
+}  // namespace talkaround::relay

@@ -1,4 +1,4 @@
 talkaround_folder(air
   USES core radio
-  LINKS liquid::liquid PkgConfig::hwy PkgConfig::volk ${CMAKE_DL_LIBS})
+  LINKS liquid::liquid PkgConfig::hwy ${CMAKE_DL_LIBS})
 talkaround_embed(talkaround_air receiver_curves ${CMAKE_CURRENT_SOURCE_DIR}/bursts/curves.csv)

@@ -1,8 +1,6 @@
 #include "air/fading.hpp"
 
-#include <volk/volk.h>
-
-#include <numeric>
+#include "air/kernels.hpp"
 
 namespace talkaround::air {
 
@@ -20,22 +18,13 @@ FadingGain::FadingGain(double highest_doppler_hz, double k_factor, Random& rando
 }
 
 Sample FadingGain::at(double time_s) const {
-  const auto cycles_of = [&](std::size_t wave) {
-    return doppler_hz_[wave] * time_s + phase_cycles_[wave];
-  };
-  std::array<float, scattered_waves> angles{};
-  for (std::size_t wave = 0; wave < scattered_waves; ++wave) {
-    const double cycles = cycles_of(wave);
-    angles[wave] = static_cast<float>(two_pi * (cycles - static_cast<std::int32_t>(cycles)));
-  }
-  std::array<float, scattered_waves> cosines{};
-  std::array<float, scattered_waves> sines{};
-  volk_32f_cos_32f_u(cosines.data(), angles.data(), scattered_waves);
-  volk_32f_sin_32f_u(sines.data(), angles.data(), scattered_waves);
-  const Sample scattered(std::reduce(cosines.begin(), cosines.end()),
-                         std::reduce(sines.begin(), sines.end()));
-  return scattered_amplitude_ * scattered +
-         (direct_amplitude_ > 0 ? direct_amplitude_ * phasor(cycles_of(direct_wave)) : 0);
+  const Sample scattered =
+      scattered_amplitude_ *
+      sum_waves(std::span(doppler_hz_).first(scattered_waves), phase_cycles_, time_s);
+  return direct_amplitude_ == 0
+             ? scattered
+             : scattered + direct_amplitude_ * phasor(doppler_hz_[direct_wave] * time_s +
+                                                      phase_cycles_[direct_wave]);
 }
 
 }  // namespace talkaround::air

@@ -89,6 +89,27 @@ void add_turned(std::span<Sample> sum, std::span<const Sample> samples, Sample g
 #endif
 }
 
+Sample add_waves(std::span<const double> frequencies_hz, std::span<const double> phases_cycles,
+                 double time_s) {
+  constexpr std::size_t group = 16;
+  const hn::CappedTag<float, group> d;
+  auto in_phase = Zero(d);
+  auto quadrature = Zero(d);
+  std::array<float, group> angles{};
+  for (std::size_t first = 0; first < frequencies_hz.size(); first += group) {
+    for (std::size_t i = 0; i < group; ++i) {
+      const double cycles = frequencies_hz[first + i] * time_s + phases_cycles[first + i];
+      angles[i] = static_cast<float>(two_pi * (cycles - static_cast<std::int32_t>(cycles)));
+    }
+    for (std::size_t i = 0; i < group; i += Lanes(d)) {
+      const auto angle = LoadU(d, &angles[i]);
+      in_phase = Add(in_phase, hn::Cos(d, angle));
+      quadrature = Add(quadrature, hn::Sin(d, angle));
+    }
+  }
+  return {GetLane(SumOfLanes(d, in_phase)), GetLane(SumOfLanes(d, quadrature))};
+}
+
 }  // namespace
 }  // namespace talkaround::air::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -98,6 +119,13 @@ namespace talkaround::air {
 
 HWY_EXPORT(add_noise);
 HWY_EXPORT(add_turned);
+HWY_EXPORT(add_waves);
+
+// VOLK 2.5 has sines and cosines too, but gives wrong ones with AVX2.
+Sample sum_waves(std::span<const double> frequencies_hz, std::span<const double> phases_cycles,
+                 double time_s) {
+  return HWY_DYNAMIC_DISPATCH(add_waves)(frequencies_hz, phases_cycles, time_s);
+}
 
 void simd_add_turning(std::span<Sample> sum, std::span<const Sample> samples, Sample gain,
                       double cycles_per_sample) {

@@ -29,8 +29,8 @@ class SamplePath : public BurstPath {
   void transmit(OutgoingBurst burst) override {
     std::span<const Sample> samples = modulator_.modulate(burst.payload);
     if (burst.back_off_db != 0 || burst.carrier != mac::Carrier()) {
-      const Sample gain =
-          static_cast<float>(db_to_amplitude(-burst.back_off_db)) * phasor(burst.carrier.phase_cycles);
+      const Sample gain = static_cast<float>(db_to_amplitude(-burst.back_off_db)) *
+                          phasor(burst.carrier.phase_cycles);
       scaled_.resize(samples.size());
       std::ranges::transform(samples, scaled_.begin(), [gain](Sample each) { return each * gain; });
       phy::shift_frequency(scaled_, burst.carrier.offset_hz / sample_rate_hz, scaled_);

@@ -63,7 +63,9 @@ struct Updater {
         ended.is_test ? status.last_press : name_in(observe::ending_names, ended.by);
   }
   void operator()(const floor::TimeWarning& /*warning*/) const { status.is_ending_soon = true; }
-  void operator()(const floor::Contact& contact) const { status.has_lost_contact = contact.is_lost; }
+  void operator()(const floor::Contact& contact) const {
+    status.has_lost_contact = contact.is_lost;
+  }
   void operator()(const flowgraphs::ModeChanged& changed) const {
     status.is_on_network = changed.is_on_network;
   }

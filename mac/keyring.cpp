@@ -61,7 +61,8 @@ std::variant<SignedParcel, Rejection> Keyring::open(std::span<const std::uint8_t
   if (!body) {
     return Rejection::unknown_message;
   }
-  Parcel parcel{opened.slot, static_cast<int>(opened.key % group_count_), std::move(*body), opened.step};
+  Parcel parcel{opened.slot, static_cast<int>(opened.key % group_count_), std::move(*body),
+                opened.step};
   // Otherwise anyone in the cell could speak to a group with the bearer's key.
   if (key_for(parcel) != opened.key) {
     return Rejection::other_key;

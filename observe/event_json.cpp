@@ -96,7 +96,9 @@ class Line {
     add_node("talker", warning.talker);
   }
 
-  void add(const floor::Contact& contact) { add(contact.is_lost ? "contact-lost" : "contact-regained"); }
+  void add(const floor::Contact& contact) {
+    add(contact.is_lost ? "contact-lost" : "contact-regained");
+  }
 
   void add(const floor::Ended& ended) {
     add(ended.is_test ? "test-ended" : "ended");

@@ -86,8 +86,8 @@ std::optional<ReceivedBurst> Demodulator::decode() {
     return measure();
   }
   const float steady_share = explained_share();
-  if ((steady_share >= least_share_to_equalise && decode_echoing_channel()) ||
-      decode_copies() || decode_fading_channel() ||
+  if ((steady_share >= least_share_to_equalise && decode_echoing_channel()) || decode_copies() ||
+      decode_fading_channel() ||
       // That took a new carrier offset from the pilots, which a collision turns at random.
       (explained_share() >= steady_share - most_share_lost_to_pilots && decode_echoing_channel())) {
     return measure();

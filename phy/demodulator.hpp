@@ -23,7 +23,9 @@ class Demodulator {
   Demodulator(const Profile& profile, const BurstFormat& format);
 
   /// The candidate's start must have this many samples before it, and `block_samples` in all.
-  int lead_samples() const { return (Multipath::reach + 1) * profile_.pulse.samples_per_symbol / 2; }
+  int lead_samples() const {
+    return (Multipath::reach + 1) * profile_.pulse.samples_per_symbol / 2;
+  }
   int block_samples() const;
 
   /// Compares a candidate's known symbols with this format's, and returns the share of their energy

@@ -33,12 +33,12 @@ Neighbour& Neighbourhood::update(Instant now, NodeId sender, int hops, double va
   neighbour.heard_until = now + frame_.frames(heard_frames);
   neighbour.path.sender = sender;
   neighbour.path.hops = hops + 1;
-  neighbour.path.value_db =
-      typical_value_db(neighbour.recent_values_db, value_db);
+  neighbour.path.value_db = typical_value_db(neighbour.recent_values_db, value_db);
   return neighbour;
 }
 
-void Neighbourhood::handle_heard(Instant now, const mac::Heard& heard, double margin_db, NodeId in_use) {
+void Neighbourhood::handle_heard(Instant now, const mac::Heard& heard, double margin_db,
+                                 NodeId in_use) {
   if (heard.step > 0) {
     return;
   }
@@ -46,7 +46,8 @@ void Neighbourhood::handle_heard(Instant now, const mac::Heard& heard, double ma
     return std::max(0, quantity - static_cast<int>(heard.sender == in_use));
   };
   if (const auto* voice = std::get_if<mac::Voice>(&heard.message)) {
-    Neighbour& neighbour = update(now, heard.sender, voice->hops, std::min(voice->value_db, margin_db));
+    Neighbour& neighbour =
+        update(now, heard.sender, voice->hops, std::min(voice->value_db, margin_db));
     neighbour.link_margin_db = std::max(neighbour.link_margin_db, margin_db);
     neighbour.sending_slot = heard.voice_slot;
     neighbour.carries_until = now + frame_.speech_timeout();
@@ -62,7 +63,8 @@ void Neighbourhood::handle_heard(Instant now, const mac::Heard& heard, double ma
     neighbour.heard_slot = ack->heard_slot;
     neighbour.shared_slot = ack->shared_slot;
   } else if (const auto* response = std::get_if<mac::RelayResponse>(&heard.message)) {
-    Neighbour& neighbour = update(now, heard.sender, response->hops, std::min(response->value_db, margin_db));
+    Neighbour& neighbour =
+        update(now, heard.sender, response->hops, std::min(response->value_db, margin_db));
     neighbour.link_margin_db = margin_db;
     neighbour.path.quantity = others_served(response->quantity);
   }

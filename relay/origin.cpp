@@ -315,7 +315,8 @@ void Origin::acknowledge(Instant now) {
 }
 
 Duration Origin::ack_interval() const {
-  const double shared_frames = slots_per_ack * shared_.links.neighbours() / shared_.frame.signalling_slots;
+  const double shared_frames =
+      slots_per_ack * shared_.links.neighbours() / shared_.frame.signalling_slots;
   return shared_.frame.frames(std::max(least_ack_interval_frames, shared_frames));
 }
 

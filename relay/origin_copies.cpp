@@ -5,7 +5,10 @@
 namespace talkaround::relay {
 namespace {
 
-double tune2(const char* name, double value) { const char* text = std::getenv(name); return text ? std::atof(text) : value; } // TUNE
+double tune2(const char* name, double value) {
+  const char* text = std::getenv(name);
+  return text ? std::atof(text) : value;
+}  // TUNE
 
 // How long a node goes on sending unasked after its first Ack. That Ack can be lost, and a
 // generous node also waits for its neighbours to have measured their links through a few fades.
@@ -23,15 +26,20 @@ double Origin::lasting_margin_db(const mac::Heard& heard) const {
 
 bool Origin::is_worth_copying(int step, bool is_needed) const {
   const Settings& settings = shared_.settings;
-  if (!settings.is_willing || step > mac::highest_step || step / settings.steps_a_hop >= settings.max_hops) {
+  if (!settings.is_willing || step > mac::highest_step ||
+      step / settings.steps_a_hop >= settings.max_hops) {
     return false;
   }
   static const int wrap = (int)tune2("WRAP", 0), slack = (int)tune2("SLACK", 0);
   const int slots = 1 + shared_.frame.relay_slots;
-  const bool is_straggler = step >= slots * settings.steps_a_hop && step - *spurt_.least_step >= (slots - slack) * settings.steps_a_hop;
-  if (is_straggler && wrap == 1) return false;
-  if (is_straggler && wrap == 2) return duty_.is_active();
-  if (is_straggler && wrap == 3) return is_needed;
+  const bool is_straggler = step >= slots * settings.steps_a_hop &&
+                            step - *spurt_.least_step >= (slots - slack) * settings.steps_a_hop;
+  if (is_straggler && wrap == 1)
+    return false;
+  if (is_straggler && wrap == 2)
+    return duty_.is_active();
+  if (is_straggler && wrap == 3)
+    return is_needed;
   return is_needed || spare_duty_.is_volunteering();
 }
 

@@ -7,7 +7,8 @@ enum class FirstConcern { nearness, sharing };
 
 /// Above the threshold a better margin gains nothing, so other things decide. Below it, the margin
 /// does.
-template <Relaying How, Copying Copies = Copying::never, FirstConcern Concern = FirstConcern::nearness>
+template <Relaying How, Copying Copies = Copying::never,
+          FirstConcern Concern = FirstConcern::nearness>
 class ByThreshold : public Policy {
  public:
   static std::unique_ptr<Policy> make(const PolicySetup& setup) {
@@ -40,7 +41,8 @@ class ByThreshold : public Policy {
 std::span<const Named<PolicyMaker>> policies() {
   static const std::vector<Named<PolicyMaker>> all{
       {"fewest-hops", ByThreshold<Relaying::on_request, Copying::sparing>::make},
-      {"most-served", ByThreshold<Relaying::on_request, Copying::sparing, FirstConcern::sharing>::make},
+      {"most-served",
+       ByThreshold<Relaying::on_request, Copying::sparing, FirstConcern::sharing>::make},
       {"flood", ByThreshold<Relaying::unasked>::make},
       {"off", ByThreshold<Relaying::never>::make},
       {"cooperative", ByThreshold<Relaying::on_request, Copying::generous>::make}};

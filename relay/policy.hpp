@@ -33,7 +33,8 @@ struct Offer {
 
 enum class Relaying { on_request, unasked, never };
 
-/// Whether relays send copies in place of bursts of their own, and how many send besides the routes.
+/// Whether relays send copies in place of bursts of their own, and how many send besides the
+/// routes.
 enum class Copying { never, sparing, generous };
 
 /// Decides whom one node asks to relay for it, and what it forwards itself.

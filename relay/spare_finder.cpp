@@ -5,7 +5,10 @@
 namespace talkaround::relay {
 namespace {
 
-double tune(const char* name, double value) { const char* text = std::getenv(name); return text ? std::atof(text) : value; } // TUNE
+double tune(const char* name, double value) {
+  const char* text = std::getenv(name);
+  return text ? std::atof(text) : value;
+}  // TUNE
 
 // A Rayleigh link with a mean margin of 10 dB fails one time in 10, and one of 20 dB one in 100.
 // Links fade apart, so the margins of a listener's sources add up. The sum is its cover.
@@ -81,7 +84,8 @@ mac::Spares SpareFinder::choose(const Situation& situation) const {
     }
   }
   std::ranges::sort(spares.relays, std::greater());
-  spares.is_short = is_generous && situation.links.is_fading() && lacking_db > tune("SHORT", 10) && count > 0;
+  spares.is_short =
+      is_generous && situation.links.is_fading() && lacking_db > tune("SHORT", 10) && count > 0;
   return spares;
 }
 

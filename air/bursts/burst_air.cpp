@@ -96,9 +96,10 @@ Emission BurstAir::transmit(std::size_t sender, SampleIndex first, Bytes payload
       *std::ranges::find(receiver_.formats, payload.size(), &ModelledFormat::payload_bytes);
   const double from_s = clock.time_s_of(static_cast<double>(first));
   const double until_s = clock.time_s_of(static_cast<double>(first + format.samples));
-  bursts_.insert(std::ranges::upper_bound(bursts_, from_s, {}, &Burst::from_s),
-                 {sender, from_s, until_s, &format, std::move(payload), powers_of(sender, from_s),
-                  static_cast<float>(db_to_power(-back_off_db)), clock.carrier_error_hz + carrier_offset_hz});
+  bursts_.insert(
+      std::ranges::upper_bound(bursts_, from_s, {}, &Burst::from_s),
+      {sender, from_s, until_s, &format, std::move(payload), powers_of(sender, from_s),
+       static_cast<float>(db_to_power(-back_off_db)), clock.carrier_error_hz + carrier_offset_hz});
   return {from_s, until_s, -back_off_db};
 }
 
@@ -134,7 +135,8 @@ void BurstAir::deliver_until(double time_s, const ReceptionHandler& on_reception
 
 bool BurstAir::is_copy_of(const Burst& burst, const Burst& other) const {
   return std::abs(other.from_s - burst.from_s) < gathered_symbols * symbol_s_ &&
-         std::abs(other.carrier_hz - burst.carrier_hz) * (burst.until_s - burst.from_s) < gathered_cycles &&
+         std::abs(other.carrier_hz - burst.carrier_hz) * (burst.until_s - burst.from_s) <
+             gathered_cycles &&
          other.payload == burst.payload;
 }
 
@@ -222,15 +224,17 @@ std::optional<Reception> BurstAir::receive_copies(std::size_t site) {
   for (const Burst* copy : copies_) {
     if (const float power = copy->gain * (*copy->powers)[site]; power > 0) {
       heard.push_back(copy);
-      arriving.push_back(
-          {std::sqrt(power) * phasor(random_.uniform(0, 1)),
-           (copy->from_s + flight_s(*copy, site) - first.from_s) / symbol_s_,
-           has_fading_ ? &channels.emplace_back(links_.channel_between(copy->sender, site)) : nullptr});
+      arriving.push_back({std::sqrt(power) * phasor(random_.uniform(0, 1)),
+                          (copy->from_s + flight_s(*copy, site) - first.from_s) / symbol_s_,
+                          has_fading_
+                              ? &channels.emplace_back(links_.channel_between(copy->sender, site))
+                              : nullptr});
     }
   }
   const SumOfCopies sum =
       sum_of(arriving, first.from_s, first.until_s - first.from_s, 1 / symbol_s_);
-  Trial trial(first.format->curves, sum.mean_power, sum.fade, arriving[sum.strongest].channel, random_);
+  Trial trial(first.format->curves, sum.mean_power, sum.fade, arriving[sum.strongest].channel,
+              random_);
   trial.spread_over(sum.spread_symbols);
   return receive(trial, *heard[sum.strongest], site);
 }

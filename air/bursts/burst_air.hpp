@@ -50,7 +50,8 @@ class BurstAir {
   const ModelledReceiver& receiver() const { return receiver_; }
 
   /// `first` counts on the sender's own clock, and must lie after all that has been delivered.
-  Emission transmit(std::size_t sender, SampleIndex first, Bytes payload, double back_off_db, double carrier_offset_hz = 0);
+  Emission transmit(std::size_t sender, SampleIndex first, Bytes payload, double back_off_db,
+                    double carrier_offset_hz = 0);
 
   /// Sites hear each other only while they are tuned alike.
   void tune(std::size_t site, std::int64_t offset_hz);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <limits>
 
 namespace talkaround::air {
 namespace {
@@ -43,7 +44,7 @@ SumOfCopies sum_of(std::span<const ArrivingCopy> copies, double from_s, double d
   double amplitude = 0;
   double strongest_power = 0;
   // The copies' powers, times their delays to the power of 0, 1 and 2.
-  std::array<double, 3> moments{least_energy};
+  std::array<double, 3> moments{std::numeric_limits<double>::min()};
   for (int time = 0; time < times; ++time) {
     Response response{};
     for (std::size_t each = 0; each < copies.size(); ++each) {

@@ -33,14 +33,15 @@ enum class Strain {
 };
 
 inline constexpr std::array<Named<Strain>, 10> strain_names{{{"fading", Strain::fading},
-                                                            {"echoes", Strain::echoes}, {"copies", Strain::copies},
-                                                            {"carrier", Strain::carrier},
-                                                            {"clock", Strain::clock},
-                                                            {"deaf-start", Strain::deaf_start},
-                                                            {"deaf-end", Strain::deaf_end},
-                                                            {"overlap", Strain::overlap},
-                                                            {"tone", Strain::tone},
-                                                            {"impulses", Strain::impulses}}};
+                                                             {"echoes", Strain::echoes},
+                                                             {"copies", Strain::copies},
+                                                             {"carrier", Strain::carrier},
+                                                             {"clock", Strain::clock},
+                                                             {"deaf-start", Strain::deaf_start},
+                                                             {"deaf-end", Strain::deaf_end},
+                                                             {"overlap", Strain::overlap},
+                                                             {"tone", Strain::tone},
+                                                             {"impulses", Strain::impulses}}};
 
 /// The power ratio at which a burst just decodes. It differs from burst to burst with the noise and
 /// the phases, so it is a distribution.

@@ -111,7 +111,8 @@ bool AirHistory::was_sending(std::size_t site, double from_s, double until_s) co
   });
 }
 
-AirHistory::Disturbance AirHistory::other_bursts(const Copy& copy, std::span<const Copy> all, std::size_t receiver) {
+AirHistory::Disturbance AirHistory::other_bursts(const Copy& copy, std::span<const Copy> all,
+                                                 std::size_t receiver) {
   Disturbance found;
   double strongest = 0;
   for (const Burst& other : bursts_near(copy.from_s)) {
@@ -203,7 +204,8 @@ Blame AirHistory::judge(const Copy& copy, std::span<const Copy> all, std::size_t
 }
 
 // A signal that was too weak on its own is blamed first, since nothing else would have saved it.
-Blame AirHistory::judge_signal(const Copy& copy, std::span<const Copy> all, const Burst& burst, std::size_t receiver) {
+Blame AirHistory::judge_signal(const Copy& copy, std::span<const Copy> all, const Burst& burst,
+                               std::size_t receiver) {
   const std::string& from = scenario_.names[copy.sender];
   const std::string& to = scenario_.names[receiver];
   const auto blame = [&](Cause cause, std::string_view what, std::optional<double> margin_db = {}) {
@@ -235,7 +237,8 @@ Blame AirHistory::judge_signal(const Copy& copy, std::span<const Copy> all, cons
   if (deepest_db < safe_margin_db) {
     return blame(Cause::weak_signal, "weak signal", margin_db);
   }
-  if (bursts.twins_power >= least_cancelling_share * power * db_to_power(scenario_.profile->phy.sensitivity_db)) {
+  if (bursts.twins_power >=
+      least_cancelling_share * power * db_to_power(scenario_.profile->phy.sensitivity_db)) {
     return blame(Cause::weak_signal, "copies that cancelled each other", margin_db);
   }
   // A very strong interferer does harm even from outside the filter.

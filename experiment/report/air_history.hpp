@@ -77,7 +77,8 @@ class AirHistory {
   std::optional<Blame> lack_of_link(std::size_t from, std::size_t to, double time_s);
   Blame blame_hop(Cause cause, std::string_view what, std::size_t from, std::size_t to,
                   std::optional<double> margin_db = {}) const;
-  Blame judge_signal(const Copy& copy, std::span<const Copy> all, const Burst& burst, std::size_t receiver);
+  Blame judge_signal(const Copy& copy, std::span<const Copy> all, const Burst& burst,
+                     std::size_t receiver);
 
   const Scenario& scenario_;
   air::Links links_;

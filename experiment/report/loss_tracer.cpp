@@ -107,7 +107,8 @@ void LossTracer::note_progress(std::size_t site, const Event& event, FrameKey ke
   const std::optional<std::size_t> addressee =
       is_in_cell && event.has("to") ? site_of(event.text("to")) : std::nullopt;
   if (event.kind == "sent") {
-    frame.copies.push_back({site, event.number("on_air_s"), addressee, event.has("step") ? event.integer("step") : 0});
+    frame.copies.push_back(
+        {site, event.number("on_air_s"), addressee, event.has("step") ? event.integer("step") : 0});
     last_sent_[site] = key;
   } else if (!is_in_cell || site == scenario_.control ||
              (site_of(event.text("sender")) == scenario_.control &&

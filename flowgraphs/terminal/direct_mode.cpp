@@ -63,9 +63,9 @@ void DirectMode::handle_arrival(Instant now, const Arrival& arrival) {
 
 void DirectMode::handle_message(Instant now, const Arrival& arrival, Instant frame_start) {
   const auto& [sender, parcel] = *arrival.heard;
-  const mac::Heard heard{
-      sender, std::get<mac::Message>(parcel.body), arrival.steady_margin_db,
-      station_.layout().slots()[parcel.slot].voice_slot.value_or(mac::main_slot), parcel.step};
+  const mac::Heard heard{sender, std::get<mac::Message>(parcel.body), arrival.steady_margin_db,
+                         station_.layout().slots()[parcel.slot].voice_slot.value_or(mac::main_slot),
+                         parcel.step};
   protocol_.handle_heard(now, heard);
   collect(now, &arrival);
   const auto* voice = std::get_if<mac::Voice>(&heard.message);

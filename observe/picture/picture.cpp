@@ -70,13 +70,13 @@ void Picture::add_heard(const std::string& listener, const Json& event) {
   const double time_s = event.at("t_s");
   // A copy shows no link.
   if (const std::string sender = text_or_empty(event, "sender"); !sender.empty()) {
-  Step& step = margins_[{sender, listener}][slots_.step_of(time_s)];
-  step.sum_db += event.at("margin_db").get<double>();
-  ++step.count;
-  node(sender).is_control = node(sender).is_control || message == "announcement";
-  if (node(sender).is_remote) {
-    slots_.add(event.at("slot"), time_s);
-  }
+    Step& step = margins_[{sender, listener}][slots_.step_of(time_s)];
+    step.sum_db += event.at("margin_db").get<double>();
+    ++step.count;
+    node(sender).is_control = node(sender).is_control || message == "announcement";
+    if (node(sender).is_remote) {
+      slots_.add(event.at("slot"), time_s);
+    }
   }
   if (message != "voice" && message != "speech") {
     return;

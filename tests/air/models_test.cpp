@@ -121,6 +121,27 @@ TEST(Turning, EveryInstructionSetAgreesWithThePlainCodeThroughALongBurst) {
   hwy::SetSupportedTargetsForTest(0);
 }
 
+TEST(Waves, EveryInstructionSetSumsThemRightEvenAfterAnHour) {
+  Random random(1);
+  std::vector<double> frequencies_hz(32);
+  std::vector<double> phases_cycles(32);
+  std::ranges::generate(frequencies_hz, [&] { return random.uniform(-50, 50); });
+  std::ranges::generate(phases_cycles, [&] { return random.uniform(0, 1); });
+  for (const auto target : hwy::SupportedAndGeneratedTargets()) {
+    hwy::SetSupportedTargetsForTest(target);
+    hwy::GetChosenTarget().Update(target);
+    for (const double time_s : {0.0, 0.37, 3600.1}) {
+      Sample error = sum_waves(frequencies_hz, phases_cycles, time_s);
+      for (std::size_t wave = 0; wave < frequencies_hz.size(); ++wave) {
+        error -=
+            Sample(std::polar(1.0, two_pi * (frequencies_hz[wave] * time_s + phases_cycles[wave])));
+      }
+      EXPECT_LT(std::abs(error), 1e-4) << hwy::TargetName(target) << " at " << time_s;
+    }
+  }
+  hwy::SetSupportedTargetsForTest(0);
+}
+
 TEST(Propagation, LossIsFreeSpaceAndThenFollowsTheExponent) {
   const Propagation model({.reference_m = 100, .exponent = 3}, 450e6, Random(1));
   EXPECT_NEAR(model.loss_db({{0, 0}}, {{60, 80}}), 65.5, 0.05);

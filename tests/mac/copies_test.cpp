@@ -17,9 +17,8 @@ class Copies : public testing::Test {
   }
 
   static Parcel frame_of(int origin, int frame) {
-    return {.body = Voice{.spurt = {static_cast<NodeId>(origin), 3},
-                          .frame = frame,
-                          .speech = Bytes(16, 7)}};
+    return {.body = Voice{
+                .spurt = {static_cast<NodeId>(origin), 3}, .frame = frame, .speech = Bytes(16, 7)}};
   }
 
   static std::optional<Rejection> rejection(Keyring& keyring, const Bytes& payload) {
@@ -66,7 +65,8 @@ TEST_F(Copies, CannotBeChangedExceptInTheirStep) {
 }
 
 TEST_F(Copies, AreOnlyOfATalkersOwnSpeech) {
-  EXPECT_EQ(rejection(listener, copy_of(talker.seal(frame_of(2, 5)), 1)), Rejection::unknown_message);
+  EXPECT_EQ(rejection(listener, copy_of(talker.seal(frame_of(2, 5)), 1)),
+            Rejection::unknown_message);
   EXPECT_EQ(rejection(listener, copy_of(talker.seal({.body = Release{{NodeId{1}}}}), 1)),
             Rejection::unknown_message);
 }

@@ -16,7 +16,7 @@ Network any_network() {
   Network network(size, any_below(1'000'000));
   const Settings settings{.policy = policies()[std::array{0, 1, 2, 4}.at(any_below(4))].value,
                           .handshake = static_cast<Handshake>(any_below(2)),
- .prefers_copies = any_below(2) == 1};
+                          .prefers_copies = any_below(2) == 1};
   const bool queues = any_below(2) == 1;
   for (int node = 1; node <= size; ++node) {
     network[node].relay_settings = settings;

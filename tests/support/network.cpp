@@ -137,9 +137,10 @@ void Network::note(Node& node, const floor::Event& event) {
                           }
                         },
                         [&](const floor::Contact& contact) {
- node.outcomes.emplace_back(contact.is_lost ? "contact-lost" : "contact-regained");
-},
-[&](const floor::TimeWarning&) { ++node.warnings; }, [](const auto&) {}},
+                          node.outcomes.emplace_back(contact.is_lost ? "contact-lost"
+                                                                     : "contact-regained");
+                        },
+                        [&](const floor::TimeWarning&) { ++node.warnings; }, [](const auto&) {}},
              event);
 }
 
@@ -173,8 +174,9 @@ void Network::broadcast(int sender, const mac::Outgoing& outgoing) {
       const double margin_db = link->second + margin_deviation_db * random_.normal();
       in_flight_.emplace(
           now_ + delay,
-          std::pair(link->first.second, mac::Heard{outgoing.step > 0 ? NodeId::none : static_cast<NodeId>(sender), outgoing.message,
-                                                   margin_db, outgoing.voice_slot, outgoing.step}));
+          std::pair(link->first.second,
+                    mac::Heard{outgoing.step > 0 ? NodeId::none : static_cast<NodeId>(sender),
+                               outgoing.message, margin_db, outgoing.voice_slot, outgoing.step}));
     }
   }
 }

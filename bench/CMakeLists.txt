@@ -19,7 +19,7 @@ target_link_libraries(figures PUBLIC talkaround_experiment)
 add_executable(bench_network network.cpp)
 target_link_libraries(bench_network PRIVATE figures)
 
-add_executable(bench_field field.cpp)
+add_executable(bench_field field.cpp field_networks.cpp)
 target_link_libraries(bench_field PRIVATE figures)
 
 add_executable(bench_cell cell.cpp)

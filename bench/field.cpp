@@ -1,143 +1,117 @@
-// Scores every spurt on field networks: a dozen scattered nodes, shadowing, and a new talker each
-// time.
+// Scores the relay policies on field networks, in both engines, and prints the figures as CSV.
 #include <fmt/format.h>
 
 #include <numeric>
-#include <set>
 
-#include "bench/figures.hpp"
-#include "core/geo.hpp"
-#include "core/random.hpp"
+#include "bench/field_networks.hpp"
 #include "experiment/sweep/results.hpp"
+#include "relay/policies.hpp"
 
 namespace talkaround::bench {
 namespace {
 
-constexpr int field_nodes = 12;
-constexpr int talkers = 5;
-constexpr double press_s = 2.5;
-constexpr double turn_s = 4;
-constexpr double good_link_db = 8;
-constexpr double weakest_link_db = -20;
+using Words = std::vector<std::string>;
 
-using Margins = std::map<std::pair<int, int>, double>;
-
-bool is_connected(const Margins& margins) {
-  std::set<int> reached{0};
-  for (int pass = 0; pass < field_nodes; ++pass) {
-    for (const auto& [ends, margin_db] : margins) {
-      if (margin_db >= good_link_db &&
-          (reached.contains(ends.first) || reached.contains(ends.second))) {
-        reached.insert({ends.first, ends.second});
-      }
-    }
-  }
-  return reached.size() == field_nodes;
+/// The mean over the networks, and half the width of its 95% interval.
+std::string estimate_of(const std::vector<FieldResult>& results, const auto& figure) {
+  std::vector<double> values(results.size());
+  std::ranges::transform(results, values.begin(), figure);
+  const auto estimate = experiment::sweep::estimate_from(values).value();
+  return fmt::format("{:.2f},{:.2f}", estimate.mean, estimate.half_width.value_or(0));
 }
 
-Margins draw_margins(Random& random) {
-  Margins margins;
-  do {
-    std::vector<Position> places;
-    for (int node = 0; node < field_nodes; ++node) {
-      const Position place{random.uniform(0, 3), random.uniform(0, 1.5)};
-      for (int other = 0; other < node; ++other) {
-        margins[{other, node}] = std::min(
-            45.0, 6 - 35 * std::log10(distance_m(place, places[other])) + 6 * random.normal());
-      }
-      places.push_back(place);
-    }
-  } while (!is_connected(margins));
-  return margins;
-}
-
-Script field_network(int seed) {
-  Random random = Random(seed).fork("field");
-  Script script(field_nodes);
-  for (const auto& [ends, margin_db] : draw_margins(random)) {
-    if (margin_db > weakest_link_db) {
-      script.link(ends.first, ends.second, margin_db);
+std::string causes_of(const std::vector<FieldResult>& results) {
+  std::array<double, experiment::cause_names.size()> lost{};
+  for (const FieldResult& result : results) {
+    std::ranges::transform(lost, result.summary.lost, lost.begin(), std::plus());
+  }
+  Words causes;
+  for (const auto& [word, cause] : experiment::cause_names) {
+    const double share =
+        lost.at(static_cast<std::size_t>(cause)) / std::reduce(lost.begin(), lost.end());
+    if (share >= 0.005) {
+      causes.push_back(fmt::format("{} {:.0f}%", word, 100 * share));
     }
   }
-  std::set<int> have_talked;
-  while (have_talked.size() < talkers) {
-    const int node = random.integer(0, field_nodes - 1);
-    const double at_s = 1 + turn_s * static_cast<double>(have_talked.size());
-    if (have_talked.insert(node).second) {
-      script.talk(node, at_s, press_s);
-    }
-  }
-  return script;
+  return fmt::format("{}", fmt::join(causes, "; "));
 }
 
-/// A press that never got the floor counts as a spurt of which nobody heard anything.
-class FieldScore {
+class FieldStudy {
  public:
-  void add(const experiment::Report& report) {
-    const experiment::RunSummary& summary = report.summary;
-    const double pairs = talkers * (field_nodes - 1);
-    heard_percent_.push_back(summary.heard_percent.value_or(0) * summary.pairs / pairs);
-    whole_percent_.push_back(100 * summary.whole_pairs / pairs);
-    bursts_per_frame_.push_back(summary.bursts_per_frame.value_or(0));
-    unserved_presses_ += summary.unserved_presses;
-    std::ranges::transform(lost_, summary.lost, lost_.begin(), std::plus());
-  }
+  FieldStudy(int first_seed, int networks, Words overrides)
+      : first_seed_(first_seed), networks_(networks), overrides_(std::move(overrides)) {}
 
-  void print(std::string_view name) const {
-    std::vector<std::string> causes;
-    const double all_lost = std::reduce(lost_.begin(), lost_.end());
-    for (const auto& [word, cause] : experiment::cause_names) {
-      if (const double share = lost_.at(static_cast<std::size_t>(cause)) / all_lost;
-          share >= 0.005) {
-        causes.push_back(fmt::format("{} {:.0f}%", word, 100 * share));
-      }
+  void measure() const {
+    Words policies;
+    for (const auto& policy : relay::policies()) {
+      policies.emplace_back(policy.name);
     }
     fmt::print(
-        "{:<16} whole {}%, heard {}%, {} bursts a frame, {} presses unserved\n{:<16} lost to {}\n",
-        name, shown(whole_percent_), shown(heard_percent_), shown(bursts_per_frame_),
-        unserved_presses_, "", fmt::join(causes, ", "));
-    std::fflush(stdout);
+        "profile,fading,policy,engine,whole_percent,whole_95,heard_percent,heard_95,"
+        "bursts_per_frame,bursts_95,cpu_s,unserved_presses,lost_to\n");
+    for (const std::string& profile : choices("profile", {"wide", "narrow"})) {
+      for (const std::string& fading : choices("channel.fading", {"none", "rayleigh"})) {
+        for (const std::string& policy : choices("relay.policy", policies)) {
+          for (const std::string& engine : choices("engine", {"samples", "bursts"})) {
+            measure_row(profile, fading, policy, engine);
+          }
+        }
+      }
+    }
   }
 
  private:
-  static std::string shown(const std::vector<double>& by_network) {
-    const auto estimate = experiment::sweep::estimate_from(by_network).value();
-    return fmt::format("{:.1f} +-{:.1f}", estimate.mean, estimate.half_width.value_or(0));
-  }
-
-  std::vector<double> heard_percent_;
-  std::vector<double> whole_percent_;
-  std::vector<double> bursts_per_frame_;
-  int unserved_presses_ = 0;
-  std::array<double, experiment::cause_names.size()> lost_{};
-};
-
-void measure_field(int first_seed, int networks, const std::vector<std::string>& overrides) {
-  fmt::print("Field networks, seeds {} to {}, with 95% intervals\n", first_seed,
-             first_seed + networks - 1);
-  for (const std::string profile : {"wide", "narrow"}) {
-    for (const std::string fading : {"none", "rayleigh"}) {
-      std::vector<std::string> settings{"profile=" + profile, "channel.fading=" + fading,
-                                        "channel.speed_kmh=5"};
-      settings.insert(settings.end(), overrides.begin(), overrides.end());
-      FieldScore score;
-      for (int seed = first_seed; seed < first_seed + networks; ++seed) {
-        score.add(field_network(seed).run(seed, 1 + talkers * turn_s, settings));
+  /// Those that the overrides name, or else all.
+  Words choices(const std::string& key, const Words& all) const {
+    Words named;
+    for (const std::string& assignment : overrides_) {
+      if (assignment.starts_with(key + "=")) {
+        named.push_back(assignment.substr(key.size() + 1));
       }
-      score.print(profile + (fading == "none" ? ", still" : ", fading"));
     }
+    return named.empty() ? all : named;
   }
-}
+
+  void measure_row(const std::string& profile, const std::string& fading, const std::string& policy,
+                   const std::string& engine) const {
+    Words settings{"channel.speed_kmh=5", "write_audio=false", "log_signalling=false"};
+    settings.insert(settings.end(), overrides_.begin(), overrides_.end());
+    settings.insert(settings.end(), {"profile=" + profile, "channel.fading=" + fading,
+                                     "relay.policy=" + policy, "engine=" + engine});
+    std::vector<FieldResult> results;
+    double cpu_s = 0;
+    int unserved_presses = 0;
+    for (int seed = first_seed_; seed < first_seed_ + networks_; ++seed) {
+      const FieldResult& result = results.emplace_back(run_field_network(seed, settings));
+      cpu_s += result.cpu_s;
+      unserved_presses += result.summary.unserved_presses;
+    }
+    const auto bursts_per_frame = [](const FieldResult& result) {
+      return result.summary.bursts_per_frame.value_or(0);
+    };
+    fmt::print("{},{},{},{},{},{},{},{:.3f},{},{}\n", profile, fading, policy, engine,
+               estimate_of(results, &FieldResult::whole_percent),
+               estimate_of(results, &FieldResult::heard_percent),
+               estimate_of(results, bursts_per_frame), cpu_s / networks_, unserved_presses,
+               causes_of(results));
+    std::fflush(stdout);
+  }
+
+  int first_seed_;
+  int networks_;
+  Words overrides_;
+};
 
 }  // namespace
 }  // namespace talkaround::bench
 
-/// Takes the first seed, the number of networks, and then any overrides such as relay.policy=flood.
+/// Overrides of profile, channel.fading, relay.policy and engine choose among the rows.
 int main(int argc, char** argv) try {
   if (argc < 3) {
     throw std::invalid_argument("usage: bench_field FIRST_SEED NETWORKS [KEY=VALUE...]");
   }
-  talkaround::bench::measure_field(std::stoi(argv[1]), std::stoi(argv[2]), {argv + 3, argv + argc});
+  talkaround::bench::FieldStudy(std::stoi(argv[1]), std::stoi(argv[2]), {argv + 3, argv + argc})
+      .measure();
   return 0;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());

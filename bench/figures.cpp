@@ -45,8 +45,8 @@ experiment::Report Script::run(int seed, double duration_s,
   }
   const experiment::Scenario scenario = experiment::read_scenario(root, "bench.toml");
   const ScratchFolder folder;
-  return run_scenario(scenario, experiment::ResultFolder::claim(folder.path(), scenario, false),
-                      {});
+  return score_scenario(scenario, experiment::ResultFolder::claim(folder.path(), scenario, false),
+                        {});
 }
 
 void Figures::add(const std::string& name, double value) {

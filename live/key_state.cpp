@@ -32,7 +32,7 @@ KeyState KeyState::read(const std::filesystem::path& file) {
 std::string KeyState::text() const {
   std::string lines = fmt::format("format = {}\nunused_from = {}\nshared_until = {}\nheard = [\n",
                                   state_format, unused_from, shared_until);
-  for (const auto& [id, counter] : heard) {
+  for (const auto& [id, counter] : std::map(heard.begin(), heard.end())) {
     lines += fmt::format("  {{ id = {}, counter = {} }},\n", static_cast<int>(id), counter);
   }
   return lines + "]\n";

@@ -54,6 +54,7 @@ template <RelayStep Step>
 void visit_own_fields(auto& fields, RelayChoice<Step>& request) {
   fields.node("relay", request.relay);
   fields.number("busy_slots", request.busy_slots, slot_mask_bits);
+  fields.flag("takes_copies", request.takes_copies);
 }
 
 void visit_own_fields(auto& fields, RelayPoll& poll) {
@@ -121,7 +122,7 @@ void visit_own_fields(auto& fields, Spares& spares) {
   fields.node("first", spares.relays[0]);
   fields.node("second", spares.relays[1]);
   fields.node("third", spares.relays[2]);
-  fields.flag("short", spares.is_short);
+  fields.flag("lacks_route", spares.lacks_route);
 }
 
 void visit_spurt(auto& fields, SpurtId& spurt) {

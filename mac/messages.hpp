@@ -148,6 +148,8 @@ struct RelayChoice {
   SpurtId spurt;
   NodeId relay = NodeId::none;
   SlotMask busy_slots = 0;
+  /// The first release leaves this clear, and so gets bursts that it can read.
+  bool takes_copies = false;
 
   bool operator==(const RelayChoice&) const = default;
 };
@@ -203,8 +205,8 @@ struct DeactivateComplete {
 struct Spares {
   SpurtId spurt;
   std::array<NodeId, 3> relays{};
-  /// These are not enough, so whoever hears this should send copies too.
-  bool is_short = false;
+  /// In place of a list: the sender has speech and no route yet, so volunteers should go on.
+  bool lacks_route = false;
 
   bool operator==(const Spares&) const = default;
 };

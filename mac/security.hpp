@@ -3,6 +3,7 @@
 #include <map>
 #include <optional>
 #include <span>
+#include <unordered_map>
 #include <variant>
 
 #include "core/node_id.hpp"
@@ -22,7 +23,7 @@ inline constexpr int counter_bits = 35;
 inline constexpr std::uint64_t counter_end = std::uint64_t{1} << counter_bits;
 
 /// The counter of the last burst from each sender.
-using LastHeard = std::map<NodeId, std::uint64_t>;
+using LastHeard = std::unordered_map<NodeId, std::uint64_t>;
 
 /// What has to outlive a restart, for a nonce never to repeat and a burst never to be played twice.
 struct Counters {
@@ -100,7 +101,7 @@ class Security {
     bool encrypts;
     std::string counted_under;
     /// Not stored, so after a restart nothing counts as missed.
-    std::map<NodeId, Gaps> gaps;
+    std::unordered_map<NodeId, Gaps> gaps;
 
     Tag tag_of(std::span<const std::uint8_t> header, std::span<const std::uint8_t> body) const;
     void apply_cipher(std::span<const std::uint8_t> envelope, std::span<std::uint8_t> body) const;

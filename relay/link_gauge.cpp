@@ -12,6 +12,9 @@ constexpr Duration census_interval = 1s;
 constexpr Duration sampling_interval = 100ms;
 constexpr int averaged_samples = 12;
 
+// Under Rayleigh fading, the mean power lies this far above the mean of its decibels.
+constexpr double mean_over_mean_of_db = 2.5;
+
 // Two samples of a Rayleigh link differ by this much three times in five. On a steady link only a
 // collision makes them.
 constexpr double least_change_db = 3;
@@ -20,23 +23,28 @@ constexpr double compared_samples = 16;
 
 }  // namespace
 
-void LinkGauge::handle_burst(Instant now, NodeId sender, double margin_db) {
-  handle_sender(now, sender);
-  Link& link = links_.at(sender);
+void LinkGauge::handle_heard(Instant now, const mac::Heard& heard) {
+  crowding_.handle_heard(now, !std::holds_alternative<mac::Voice>(heard.message), neighbours());
+  if (heard.step > 0) {
+    return;
+  }
+  Link& link = link_to(now, heard.sender);
   if (link.samples == 0 || now - link.last_sampled >= sampling_interval) {
     link.last_sampled = now;
-    sample(link, margin_db);
+    sample(link, heard.margin_db);
   }
 }
 
-void LinkGauge::handle_sender(Instant now, NodeId sender) {
-  links_[sender].last_heard = now;
+LinkGauge::Link& LinkGauge::link_to(Instant now, NodeId sender) {
+  Link& link = links_[sender];
+  link.last_heard = now;
   if (now >= next_census_) {
     next_census_ = now + census_interval;
     std::erase_if(links_, [now](const auto& each) {
       return now - each.second.last_heard > neighbour_lifetime;
     });
   }
+  return link;
 }
 
 void LinkGauge::sample(Link& link, double margin_db) {
@@ -51,7 +59,8 @@ void LinkGauge::sample(Link& link, double margin_db) {
 
 double LinkGauge::mean_margin_db(NodeId neighbour) const {
   const auto found = links_.find(neighbour);
-  return found == links_.end() ? 0 : found->second.mean_db;
+  return found == links_.end() ? 0
+                               : found->second.mean_db + (is_fading() ? mean_over_mean_of_db : 0);
 }
 
 bool LinkGauge::is_fading() const { return changing_share_ >= least_changing_share; }

@@ -1,9 +1,8 @@
 #pragma once
 
-#include <map>
+#include <unordered_map>
 
-#include "core/node_id.hpp"
-#include "core/time.hpp"
+#include "relay/crowding.hpp"
 
 namespace talkaround::relay {
 
@@ -11,11 +10,14 @@ namespace talkaround::relay {
 /// sender, so it learns from signalling and from talkers' own bursts.
 class LinkGauge {
  public:
-  void handle_sender(Instant now, NodeId sender);
-  void handle_burst(Instant now, NodeId sender, double margin_db);
+  explicit LinkGauge(mac::FrameShape frame) : crowding_(frame) {}
+
+  void handle_sender(Instant now, NodeId sender) { link_to(now, sender); }
+  void handle_heard(Instant now, const mac::Heard& heard);
 
   /// Those that it has lately heard.
   int neighbours() const { return static_cast<int>(links_.size()); }
+  double crowding() const { return crowding_.factor(); }
   /// Over the fades. 0 for a node that it has not heard.
   double mean_margin_db(NodeId neighbour) const;
   /// Whether its links' margins keep changing.
@@ -30,9 +32,11 @@ class LinkGauge {
     double mean_db = 0;
   };
 
+  Link& link_to(Instant now, NodeId sender);
   void sample(Link& link, double margin_db);
 
-  std::map<NodeId, Link> links_;
+  Crowding crowding_;
+  std::unordered_map<NodeId, Link> links_;
   Instant next_census_{};
   /// Of the latest samples of all links, the share that differed from the one before.
   double changing_share_ = 0;

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <vector>
 
-#include "core/median.hpp"
-
 namespace talkaround::relay {
 namespace {
 
@@ -13,27 +11,41 @@ constexpr double known_frames = 60;
 // Two Acks of a relay can be lost in a row.
 constexpr double heard_frames = 3.5 * confirmation_interval_frames;
 
-/// The median of the last three, so that one burst in a fade decides nothing.
-double typical_value_db(std::deque<double>& recent_db, double newest_db) {
-  recent_db.push_back(newest_db);
-  if (recent_db.size() > 3) {
-    recent_db.pop_front();
-  }
-  return median(recent_db);
-}
+// A crowd offers far more ways to a talker than are worth weighing twice a frame.
+constexpr std::size_t most_neighbours = 64;
 
 }  // namespace
+
+// A full table weighs each newcomer against one entry, in turn, and so tends to hold the best.
+bool Neighbourhood::finds_room(Instant now, const mac::Ack& ack, double value_db, NodeId in_use) {
+  if (neighbours_.size() < most_neighbours) {
+    return true;
+  }
+  const auto rival = neighbours_.nth(newcomers_++ % neighbours_.size());
+  const auto& [id, old] = *rival;
+  const bool is_better =
+      now >= old.known_until ||
+      std::tuple(ack.quantity > 0, -(ack.hops + 1), value_db) >
+          std::tuple(old.sending_slot.has_value(), -old.path.hops, old.path.value_db);
+  if (!is_better || id == in_use || id == ack.spurt.origin) {
+    return false;
+  }
+  neighbours_.erase(rival);
+  return true;
+}
 
 Neighbour& Neighbourhood::update(Instant now, NodeId sender, int hops, double value_db) {
   Neighbour& neighbour = neighbours_[sender];
   if (now >= neighbour.known_until) {
-    neighbour.recent_values_db.clear();
+    neighbour.recent_values_db = {};
   }
-  neighbour.known_until = now + frame_.frames(known_frames);
-  neighbour.heard_until = now + frame_.frames(heard_frames);
+  neighbour.known_until = now + frame_.frames(known_frames * links_.crowding());
+  neighbour.heard_until = now + frame_.frames(heard_frames * links_.crowding());
   neighbour.path.sender = sender;
   neighbour.path.hops = hops + 1;
-  neighbour.path.value_db = typical_value_db(neighbour.recent_values_db, value_db);
+  // So that one burst in a fade decides nothing.
+  neighbour.recent_values_db.add(value_db);
+  neighbour.path.value_db = neighbour.recent_values_db.median();
   return neighbour;
 }
 
@@ -53,7 +65,11 @@ void Neighbourhood::handle_heard(Instant now, const mac::Heard& heard, double ma
     neighbour.carries_until = now + frame_.speech_timeout();
     neighbour.unanswered_requests = 0;
   } else if (const auto* ack = std::get_if<mac::Ack>(&heard.message)) {
-    Neighbour& neighbour = update(now, heard.sender, ack->hops, std::min(ack->value_db, margin_db));
+    const double value_db = std::min(ack->value_db, margin_db);
+    if (!neighbours_.contains(heard.sender) && !finds_room(now, *ack, value_db, in_use)) {
+      return;
+    }
+    Neighbour& neighbour = update(now, heard.sender, ack->hops, value_db);
     neighbour.link_margin_db = margin_db;
     neighbour.path.quantity = others_served(ack->quantity);
     neighbour.via = ack->via;
@@ -74,7 +90,6 @@ void Neighbourhood::skip(Duration pause) {
   for (auto& [id, neighbour] : neighbours_) {
     neighbour.known_until += pause;
     neighbour.heard_until += pause;
-    neighbour.presumed_until += pause;
     neighbour.unanswered_requests = 0;
   }
 }

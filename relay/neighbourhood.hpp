@@ -1,8 +1,9 @@
 #pragma once
 
-#include <deque>
-#include <map>
+#include <boost/container/flat_map.hpp>
 
+#include "relay/latest.hpp"
+#include "relay/link_gauge.hpp"
 #include "relay/settings.hpp"
 
 namespace talkaround::relay {
@@ -12,7 +13,7 @@ struct Neighbour {
   /// The path that it would give this node.
   Path path;
   double link_margin_db = 0;
-  std::deque<double> recent_values_db;
+  Latest<double, 3> recent_values_db;
   NodeId via = NodeId::none;
   /// The slot that it sends this talker's speech in, and the one that it takes it from.
   std::optional<int> sending_slot;
@@ -25,9 +26,8 @@ struct Neighbour {
   Instant known_until{};
   Instant carries_until{};
   /// Copies do not show who sent them. So a relay is taken to send them only while its Acks keep
-  /// coming, and for a while after it was asked.
+  /// saying so.
   Instant heard_until{};
-  Instant presumed_until{};
   /// Until when it counts as a source of new frames, and not an echo of those this node forwards.
   Instant leads_until{};
   /// After it has refused, and after it has not answered.
@@ -39,7 +39,9 @@ struct Neighbour {
 /// A node's neighbours, as seen from one talker's spurts.
 class Neighbourhood {
  public:
-  explicit Neighbourhood(mac::FrameShape frame) : frame_(frame) {}
+  using Table = boost::container::flat_map<NodeId, Neighbour>;
+
+  Neighbourhood(mac::FrameShape frame, const LinkGauge& links) : frame_(frame), links_(links) {}
 
   /// `margin_db` is the link's. `in_use` is the relay whose quantity includes this node.
   void handle_heard(Instant now, const mac::Heard& heard, double margin_db, NodeId in_use);
@@ -47,8 +49,8 @@ class Neighbourhood {
   /// Routes outlast a pause between spurts, and so does what is known of the slots.
   void skip(Duration pause);
 
-  std::map<NodeId, Neighbour>& all() { return neighbours_; }
-  const std::map<NodeId, Neighbour>& all() const { return neighbours_; }
+  Table& all() { return neighbours_; }
+  const Table& all() const { return neighbours_; }
 
   bool carries(Instant now, NodeId sender) const;
   int slot_of(NodeId sender) const;
@@ -60,10 +62,13 @@ class Neighbourhood {
   int needlessly_shared_slot(Instant now, std::optional<int> own_slot) const;
 
  private:
+  bool finds_room(Instant now, const mac::Ack& ack, double value_db, NodeId in_use);
   Neighbour& update(Instant now, NodeId sender, int hops, double value_db);
 
   mac::FrameShape frame_;
-  std::map<NodeId, Neighbour> neighbours_;
+  const LinkGauge& links_;
+  Table neighbours_;
+  std::size_t newcomers_ = 0;
 };
 
 }  // namespace talkaround::relay

@@ -17,6 +17,8 @@ constexpr double forwarded_ack_frames = 12;
 // A poll is answered by about this many that it did not list, however many hear it.
 constexpr double unlisted_answers = 6;
 
+constexpr int messages_before_detours = 3;
+
 constexpr double tick_frames = 0.5;
 
 /// Whether its sender has the speech, and does not merely believe in it.
@@ -30,15 +32,15 @@ bool shows_speech(const mac::Message& message) {
 
 Origin::Origin(NodeId id, Shared& shared)
     : shared_(shared),
-      finder_(shared.self, shared.settings, *shared.policy, shared.frame),
+      finder_(shared.self, shared.settings, *shared.policy, shared.frame, shared.links),
       duty_(shared.settings, shared.frame),
       spare_finder_(shared.self, shared.copying, shared.frame),
-      spare_duty_(shared.settings),
       announced_duty_{id} {}
 
 RouteFinder::Context Origin::context(Instant now) {
   shared_.policy->handle_time(now);
-  return {now, spurt_.id, duty_, shared_.random, shared_.outgoing};
+  return {
+      now, spurt_.id, duty_, shared_.random, shared_.outgoing, shared_.copying != Copying::never};
 }
 
 bool Origin::has_speech(Instant now) const {
@@ -69,9 +71,20 @@ void Origin::handle_heard(Instant now, const mac::Heard& heard) {
   shared_.policy->handle_time(now);
   note_spurt(now, heard.message);
   finder_.handle_heard(now, heard, lasting_margin_db(heard));
-  duty_.drop_expired(now);
+  duty_.drop_expired(now, shared_.links.crowding());
   std::visit([&](const auto& message) { this->handle(now, heard, message); }, heard.message);
-  settle(now);
+  // In a crowd, the next tick is soon enough for what a message may have changed.
+  if (shared_.links.crowding() == 1 || now >= last_settled_ + tick()) {
+    settle(now);
+  }
+}
+
+// A route shows only that its link works towards the listener. So once a few messages have brought
+// no end to the spurt, every other one tries another way.
+NodeId Origin::first_hop(Instant now) {
+  const int count = ++spurt_.messages_to_talker;
+  return count > messages_before_detours && count % 2 == 0 ? finder_.detour(context(now))
+                                                           : next_hop(now);
 }
 
 void Origin::end_spurt() {
@@ -84,15 +97,15 @@ void Origin::handle(Instant now, const mac::Heard& heard, const mac::Voice& voic
   spurt_.last_speech = now;
   spurt_.priority = voice.priority;
   const bool is_first_copy = mac::is_newer_frame(voice.frame, spurt_.newest_frame);
-  const bool can_be_copied =
-      shared_.copying != Copying::never && (heard.step > 0 || heard.sender == voice.spurt.origin);
+  const bool can_be_copied = uses_copies() && !spurt_.has_forwarded &&
+                             (heard.step > 0 || heard.sender == voice.spurt.origin);
   if (can_be_copied || heard.step > 0) {
     finder_.handle_unsigned_speech(now);
   }
   if (is_first_copy && heard.step == 0) {
     finder_.handle_first_copy(now, heard.sender);
   }
-  if (!spurt_.has_ended) {
+  if (!spurt_.has_ended && (!route() || shared_.links.crowding() == 1)) {
     finder_.reconsider(context(now));
   }
   if (voice.is_last) {
@@ -130,6 +143,7 @@ void Origin::forward(const mac::Heard& heard, mac::Voice voice) {
       !shared_.policy->forwards({voice.spurt.origin, voice.frame, path, is_requested})) {
     return;
   }
+  spurt_.has_forwarded = true;
   if (is_requested) {
     // If its route's copies wait for the next frame anyway, an early copy must not overtake one.
     const bool takes_turn = *duty_.slot() < heard_slot() + settings.turnaround_slots;
@@ -154,7 +168,8 @@ void Origin::handle(Instant now, const mac::Heard& heard, const mac::Ack& ack) {
     take_on(now, heard.sender, ack.busy_slots, false);
   }
   if (has_speech(now) && !spurt_.has_ended && now >= spurt_.next_forwarded_ack) {
-    spurt_.next_forwarded_ack = now + shared_.frame.frames(forwarded_ack_frames);
+    spurt_.next_forwarded_ack =
+        now + shared_.frame.frames(forwarded_ack_frames * shared_.links.crowding());
     shared_.outgoing.push(
         {mac::ForwardedAck{ack.spurt, next_hop(now), heard.sender, ack.hops, ack.value_db}});
   }
@@ -208,16 +223,26 @@ std::optional<mac::Refusal> Origin::refusal(Instant now) const {
 template <mac::RelayStep Step>
 void Origin::handle(Instant now, const mac::Heard& heard, const mac::RelayChoice<Step>& request) {
   if (request.relay != shared_.self) {
+    if constexpr (Step == mac::RelayStep::request) {
+      keep_volunteering();
+    }
     return;
   }
   if (const std::optional<mac::Refusal> reason = refusal(now)) {
     shared_.outgoing.push({mac::RelayReject{request.spurt, heard.sender, *reason}});
-  } else {
-    take_on(now, heard.sender, request.busy_slots, duty_.is_starving(heard.sender));
+    return;
   }
+  serves_first_release_ = serves_first_release_ || !request.takes_copies;
+  // Copies do not show their sender, so an Ack has to tell the listener that they come.
+  if (uses_copies() && (Step == mac::RelayStep::request || duty_.quantity() == 0) &&
+      spurt_.next_ack) {
+    spurt_.next_ack = now;
+  }
+  take_on(now, heard.sender, request.busy_slots, duty_.is_starving(heard.sender));
 }
 
 void Origin::handle(Instant now, const mac::Heard& heard, const mac::RelayPoll& poll) {
+  keep_volunteering();
   const bool is_listed = std::ranges::count(poll.candidates, shared_.self) > 0;
   const bool volunteers = has_speech(now) && route()->sender != heard.sender &&
                           shared_.random.uniform(0, shared_.links.neighbours()) < unlisted_answers;
@@ -248,7 +273,7 @@ void Origin::take_on(Instant now, NodeId listener, mac::SlotMask busy_slots, boo
 }
 
 void Origin::review_slot(Instant now, bool must_move) {
-  if (shared_.copying != Copying::never) {
+  if (uses_copies()) {
     const int step = shared_.settings.steps_a_hop * (route() ? route()->hops : 1);
     duty_.set_slot(shared_.frame.voice_slot_of_step(step));
     return;
@@ -258,7 +283,7 @@ void Origin::review_slot(Instant now, bool must_move) {
 }
 
 void Origin::handle_timeout(Instant now) {
-  duty_.drop_expired(now);
+  duty_.drop_expired(now, shared_.links.crowding());
   settle(now);
 }
 
@@ -309,7 +334,8 @@ void Origin::acknowledge(Instant now) {
   }
   const Duration interval =
       path.hops > 1 || duty_.is_active()
-          ? std::min(ack_interval(), shared_.frame.frames(confirmation_interval_frames))
+          ? std::min(ack_interval(),
+                     shared_.frame.frames(confirmation_interval_frames * shared_.links.crowding()))
           : ack_interval();
   spurt_.next_ack = now + from_seconds(to_seconds(interval) * shared_.random.uniform(0.7, 1.3));
 }
@@ -317,13 +343,18 @@ void Origin::acknowledge(Instant now) {
 Duration Origin::ack_interval() const {
   const double shared_frames =
       slots_per_ack * shared_.links.neighbours() / shared_.frame.signalling_slots;
-  return shared_.frame.frames(std::max(least_ack_interval_frames, shared_frames));
+  return shared_.frame.frames(
+      std::max({least_ack_interval_frames, shared_frames,
+                confirmation_interval_frames * (shared_.links.crowding() - 1)}));
+}
+
+Duration Origin::tick() const {
+  return shared_.frame.frames(tick_frames * shared_.links.crowding());
 }
 
 Instant Origin::deadline() const {
   const bool is_busy = last_settled_ < spurt_.alive_until || finder_.has_relays_to_release();
-  const Instant next = is_busy ? last_settled_ + shared_.frame.frames(tick_frames)
-                               : last_heard_ + shared_.settings.lifetime;
+  const Instant next = is_busy ? last_settled_ + tick() : last_heard_ + shared_.settings.lifetime;
   return *earliest(next, spurt_.next_ack);
 }
 

@@ -17,10 +17,9 @@ struct Shared {
   Copying copying = settings.prefers_copies || policy->copying() == Copying::generous
                         ? policy->copying()
                         : Copying::never;
-  LinkGauge links;
-  /// Until when it counts as having seen the group's routes form, and as being on one of them.
-  Instant informed_until{};
-  Instant needed_until{};
+  LinkGauge links{frame};
+  /// While this lies ahead, the latest speech got to everyone without this node.
+  Instant needless_until{};
   Outbox<mac::Outgoing> outgoing;
   Outbox<Event> events;
 };
@@ -39,7 +38,8 @@ class Origin {
   bool has_expired(Instant now) const { return now >= last_heard_ + shared_.settings.lifetime; }
 
   const std::optional<Path>& route() const { return finder_.route(); }
-  NodeId next_hop(Instant now) { return finder_.next_hop(context(now)); }
+  /// For a message of this node's own to the talker.
+  NodeId first_hop(Instant now);
 
  private:
   /// What starts afresh with each spurt.
@@ -52,8 +52,12 @@ class Origin {
     bool has_forwarded_release = false;
     /// Whether it has forwarded a frame that nobody asked for.
     bool has_volunteered = false;
-    /// The earliest at which it has had a frame that can be copied.
-    std::optional<int> least_step;
+    /// Whether it has sent a burst of its own, after which it sends no copies.
+    bool has_forwarded = false;
+    int messages_to_talker = 0;
+    /// Those at which it had the latest frames that could be copied.
+    Latest<int, 5> steps;
+    int frames_without_route = 0;
     std::optional<Instant> last_speech;
     std::optional<int> newest_frame;
     std::optional<Instant> next_ack;
@@ -84,13 +88,18 @@ class Origin {
   bool has_speech(Instant now) const;
   bool forwards() const;
   Duration ack_interval() const;
+  Duration tick() const;
   int heard_slot() const;
+  NodeId next_hop(Instant now) { return finder_.next_hop(context(now)); }
   RouteFinder::Context context(Instant now);
 
   // In origin_copies.cpp.
   double lasting_margin_db(const mac::Heard& heard) const;
-  bool is_worth_copying(int step, bool is_needed) const;
+  bool uses_copies() const { return shared_.copying != Copying::never && !serves_first_release_; }
+  int frames_of_acks(double intervals) const;
+  bool is_straggler(int step) const;
   void consider_volunteering(Instant now);
+  void keep_volunteering();
   void send_copy(Instant now, const mac::Heard& heard, const mac::Voice& voice);
   void review_spares(Instant now);
 
@@ -101,6 +110,8 @@ class Origin {
   SpareDuty spare_duty_;
   Spurt spurt_;
   bool has_had_speech_ = false;
+  /// A listener that cannot take copies has asked for this talker.
+  bool serves_first_release_ = false;
   Instant last_heard_{};
   Instant last_settled_{};
   NodeId announced_sender_ = NodeId::none;

@@ -5,68 +5,66 @@
 namespace talkaround::relay {
 namespace {
 
-double tune2(const char* name, double value) {
-  const char* text = std::getenv(name);
-  return text ? std::atof(text) : value;
-}  // TUNE
-
-// How long a node goes on sending unasked after its first Ack. That Ack can be lost, and a
-// generous node also waits for its neighbours to have measured their links through a few fades.
-const double sparing_ack_intervals = tune2("SW", 2);
-const double generous_ack_intervals = tune2("GW", 6);
+// How long a node goes on sending unasked after its first Ack. A generous node also waits for its
+// neighbours to have measured their links through a fade or two.
+constexpr double sparing_ack_intervals = 1;
+constexpr double generous_ack_intervals = 3;
+// And after each sign that a neighbour still looks for a route.
+constexpr double searching_ack_intervals = 1;
 
 }  // namespace
 
 // Spares see a listener through a fade, so its route need not chase them.
 double Origin::lasting_margin_db(const mac::Heard& heard) const {
   return shared_.copying != Copying::never && shared_.links.is_fading()
-             ? shared_.links.mean_margin_db(heard.sender) + tune2("BIAS", 0)
+             ? shared_.links.mean_margin_db(heard.sender)
              : heard.margin_db;
 }
 
-bool Origin::is_worth_copying(int step, bool is_needed) const {
-  const Settings& settings = shared_.settings;
-  if (!settings.is_willing || step > mac::highest_step ||
-      step / settings.steps_a_hop >= settings.max_hops) {
-    return false;
-  }
-  static const int wrap = (int)tune2("WRAP", 0), slack = (int)tune2("SLACK", 0);
-  const int slots = 1 + shared_.frame.relay_slots;
-  const bool is_straggler = step >= slots * settings.steps_a_hop &&
-                            step - *spurt_.least_step >= (slots - slack) * settings.steps_a_hop;
-  if (is_straggler && wrap == 1)
-    return false;
-  if (is_straggler && wrap == 2)
-    return duty_.is_active();
-  if (is_straggler && wrap == 3)
-    return is_needed;
-  return is_needed || spare_duty_.is_volunteering();
+int Origin::frames_of_acks(double intervals) const {
+  return static_cast<int>(std::ceil(intervals * ack_interval() / shared_.frame.duration));
 }
 
-// The routes of earlier talkers join up the whole group, so the nodes on them are enough.
+// A frame that a fade has held up would be sent on just as the next one comes by. On steady links a
+// late frame means a longer route, along which all frames will be as late.
+bool Origin::is_straggler(int step) const {
+  const int hop = shared_.settings.steps_a_hop;
+  const int slots = 1 + shared_.frame.relay_slots;
+  return shared_.links.is_fading() && step >= slots * hop &&
+         step - spurt_.steps.median() >= (slots - 1) * hop;
+}
+
+// The last talker and those that relayed for it reach the whole group, in both directions.
 void Origin::consider_volunteering(Instant now) {
   const bool is_new_talker = !std::exchange(has_had_speech_, true);
-  const bool is_known_to_be_idle = now < shared_.informed_until && now >= shared_.needed_until;
-  if (shared_.copying == Copying::generous || (is_new_talker && !is_known_to_be_idle)) {
-    spare_duty_.volunteer();
+  if (shared_.copying == Copying::generous || (is_new_talker && now >= shared_.needless_until)) {
+    spare_duty_.volunteer(shared_.random.uniform(0, 1));
   }
+}
+
+void Origin::keep_volunteering() {
+  spare_duty_.handle_search(frames_of_acks(searching_ack_intervals));
 }
 
 void Origin::send_copy(Instant now, const mac::Heard& heard, const mac::Voice& voice) {
-  if (!spurt_.least_step) {
+  if (spurt_.steps.is_empty()) {
     consider_volunteering(now);
   }
-  spurt_.least_step = std::min(heard.step, spurt_.least_step.value_or(heard.step));
-  const int step = heard.step + shared_.settings.steps_a_hop;
-  if (is_worth_copying(step, duty_.is_active() || spare_duty_.is_asked())) {
+  spurt_.steps.add(heard.step);
+  const Settings& settings = shared_.settings;
+  const int step = heard.step + settings.steps_a_hop;
+  const bool is_able = settings.is_willing && step <= mac::highest_step &&
+                       step / settings.steps_a_hop < settings.max_hops;
+  const bool is_wanted = duty_.is_active() || spare_duty_.is_asked() ||
+                         spare_duty_.is_volunteering(shared_.links.crowding());
+  if (is_able && is_wanted && !is_straggler(step)) {
     spurt_.has_volunteered = true;
     shared_.outgoing.push({voice, shared_.frame.voice_slot_of_step(step), false, step});
   }
-  if (!spare_duty_.is_volunteering()) {
-    shared_.informed_until = now + shared_.settings.lifetime;
-  }
-  if (duty_.is_active()) {
-    shared_.needed_until = now + shared_.settings.lifetime;
+  shared_.needless_until = is_wanted ? Instant{} : now + settings.lifetime;
+  // With no route it cannot acknowledge, and the volunteers would take its silence for content.
+  if (!route() && ++spurt_.frames_without_route % frames_of_acks(1) == 0) {
+    shared_.outgoing.push({mac::Spares{.spurt = spurt_.id, .lacks_route = true}});
   }
   duty_.count_frame();
   spare_duty_.count_frame();
@@ -78,14 +76,21 @@ void Origin::handle(Instant /*now*/, const mac::Heard& heard, const mac::Spares&
     shared_.outgoing.push(
         {mac::RelayReject{spares.spurt, heard.sender, mac::Refusal::relaying_disabled}});
   }
-  spare_duty_.handle_list(heard.sender, is_named || spares.is_short);
-  spare_finder_.handle_spares(heard.sender, spares);
+  if (spares.lacks_route) {
+    keep_volunteering();
+    return;
+  }
+  const double frames = shared_.settings.missed_confirmations * confirmation_interval_frames *
+                        shared_.links.crowding();
+  spare_duty_.handle_list(heard.sender, is_named ? static_cast<int>(frames) : 0);
+  if (finder_.neighbourhood().all().contains(heard.sender)) {
+    spare_finder_.handle_spares(heard.sender, spares);
+  }
 }
 
 void Origin::review_spares(Instant now) {
-  const double intervals =
-      shared_.copying == Copying::generous ? generous_ack_intervals : sparing_ack_intervals;
-  spare_duty_.handle_own_ack(static_cast<int>(intervals * ack_interval() / shared_.frame.duration));
+  spare_duty_.handle_own_ack(frames_of_acks(
+      shared_.copying == Copying::generous ? generous_ack_intervals : sparing_ack_intervals));
   if (const std::optional<mac::Spares> spares = spare_finder_.review(
           {now, spurt_.id, *route(), finder_.neighbourhood(), shared_.links})) {
     shared_.outgoing.push({*spares});

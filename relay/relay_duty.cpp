@@ -54,18 +54,18 @@ void RelayDuty::count_frame() {
   }
 }
 
-void RelayDuty::drop_expired(Instant now) {
+void RelayDuty::drop_expired(Instant now, double crowding) {
   std::erase_if(listeners_, [&](const auto& entry) {
     const Listener& listener = entry.second;
     return now - listener.confirmed >= settings_.lifetime ||
            listener.frames_since_leaving > leaving_frames ||
            listener.unconfirmed_frames >
-               settings_.missed_confirmations * confirmation_interval_frames;
+               settings_.missed_confirmations * confirmation_interval_frames * crowding;
   });
 }
 
 double RelayDuty::cost_of(int slot, const Situation& situation) const {
-  const std::map<NodeId, Neighbour>& neighbours = situation.around.all();
+  const Neighbourhood::Table& neighbours = situation.around.all();
   const auto spoiling = [&](NodeId id) {
     return cost_of_spoiling * (neighbours.contains(id) && neighbours.at(id).sending_slot ? 2 : 1);
   };

@@ -28,7 +28,7 @@ class RelayDuty {
 
   /// Counts a forwarded frame against each listener that has not confirmed since.
   void count_frame();
-  void drop_expired(Instant now);
+  void drop_expired(Instant now, double crowding);
 
   /// What the choice of a slot depends on, besides the listeners.
   struct Situation {

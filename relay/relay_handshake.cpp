@@ -13,8 +13,6 @@ constexpr double poll_frames = 2.25;
 constexpr int most_unanswered_requests = 3;
 constexpr double shunning_frames = 50;
 constexpr double refusal_frames = 250;
-// By then a relay that has taken a listener on has said so in an Ack.
-constexpr double presuming_frames = 1.5 * confirmation_interval_frames;
 
 // How long a new path has to work before the old one is let go.
 constexpr double proving_frames = 6;
@@ -65,15 +63,18 @@ void RouteFinder::adopt(const Context& context, const Path& path) {
   if (path.hops > 1 && policy_.uses_requests()) {
     engaged_[path.sender] = {};
     if (!knows_of_us) {
-      context.outgoing.push(
-          {mac::RelayAccept{context.spurt, path.sender, busy_slots(context, path.sender)}});
+      context.outgoing.push({choice_of<mac::RelayAccept>(context, path.sender)});
     }
   }
 }
 
 /// False if the relay has been asked too often already, as over a one-way link, and is now shunned.
 bool RouteFinder::count_request(Instant now, NodeId relay) {
-  Neighbour& neighbour = around_.all().at(relay);
+  const auto found = around_.all().find(relay);
+  if (found == around_.all().end()) {
+    return false;
+  }
+  Neighbour& neighbour = found->second;
   if (neighbour.unanswered_requests++ < most_unanswered_requests) {
     return true;
   }
@@ -107,18 +108,17 @@ void RouteFinder::ask(const Context& context, const std::optional<Path>& wanted)
     return;
   }
   const NodeId relay = chosen->sender;
-  next_request_ = now + frame_.frames(request_interval_frames);
-  around_.all().at(relay).presumed_until = now + frame_.frames(presuming_frames);
+  next_request_ = now + paced(request_interval_frames);
   engaged_[relay] = {next_request_ + frame_.frames(proving_frames)};
   if (settings_.handshake == Handshake::poll) {
-    context.outgoing.push({mac::RelayAccept{context.spurt, relay, busy_slots(context, relay)}});
+    context.outgoing.push({choice_of<mac::RelayAccept>(context, relay)});
   } else {
-    context.outgoing.push({mac::RelayRequest{context.spurt, relay, busy_slots(context, relay)}});
+    context.outgoing.push({choice_of<mac::RelayRequest>(context, relay)});
   }
 }
 
 void RouteFinder::start_poll(const Context& context) {
-  poll_ = {context.now + frame_.frames(poll_frames)};
+  poll_ = {context.now + paced(poll_frames)};
   next_request_ = poll_->ends;
   mac::RelayPoll message{context.spurt};
   std::vector<Path> left = paths(context, Among::known);
@@ -141,11 +141,17 @@ void RouteFinder::release_relays(const Context& context, bool is_leaving) {
     route_.reset();
     was_working_ = false;
   }
+  // A crowd has no slots to spare. The relay learns of it from this node's next Ack.
+  if (links_.crowding() > 1) {
+    std::erase_if(engaged_, [&](const auto& each) {
+      return !is_in_use(each.first) && context.now >= each.second.release_at;
+    });
+  }
   for (auto& [relay, engagement] : engaged_) {
     if (!is_in_use(relay) && (is_leaving || context.now >= engagement.release_at)) {
       context.outgoing.push({mac::RelayDeactivate{context.spurt, relay}});
       ++engagement.deactivations_sent;
-      engagement.release_at = context.now + frame_.frames(deactivation_repeat_frames);
+      engagement.release_at = context.now + paced(deactivation_repeat_frames);
     }
   }
   std::erase_if(engaged_, [](const auto& each) {

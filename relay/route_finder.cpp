@@ -22,8 +22,14 @@ constexpr std::pair settling_frames{12.0, 24.0};
 
 }  // namespace
 
-RouteFinder::RouteFinder(NodeId self, Settings settings, Policy& policy, mac::FrameShape frame)
-    : self_(self), settings_(std::move(settings)), policy_(policy), frame_(frame), around_(frame) {}
+RouteFinder::RouteFinder(NodeId self, Settings settings, Policy& policy, mac::FrameShape frame,
+                         const LinkGauge& links)
+    : self_(self),
+      settings_(std::move(settings)),
+      policy_(policy),
+      frame_(frame),
+      links_(links),
+      around_(frame, links) {}
 
 void RouteFinder::handle_new_spurt(Instant now, Duration pause) {
   around_.skip(pause);
@@ -42,8 +48,7 @@ void RouteFinder::handle_first_copy(Instant now, NodeId sender) {
 
 void RouteFinder::handle_unsigned_speech(Instant now) {
   for (auto& [id, neighbour] : around_.all()) {
-    const bool is_sending = neighbour.sending_slot || now < neighbour.presumed_until;
-    if (neighbour.path.hops == 1 || !is_sending ||
+    if (neighbour.path.hops == 1 || !neighbour.sending_slot ||
         now >= std::min(neighbour.heard_until, neighbour.known_until)) {
       continue;
     }
@@ -51,9 +56,7 @@ void RouteFinder::handle_unsigned_speech(Instant now) {
     if (engaged_.contains(id)) {
       neighbour.leads_until = neighbour.carries_until;
     }
-    if (neighbour.sending_slot) {
-      neighbour.unanswered_requests = 0;
-    }
+    neighbour.unanswered_requests = 0;
   }
 }
 
@@ -119,8 +122,8 @@ void RouteFinder::reconsider(const Context& context) {
   // one is broken.
   if (wanted && around_.carries(context.now, wanted->sender)) {
     adopt(context, *wanted);
-    settled_until_ = context.now + frame_.frames(context.random.uniform(settling_frames.first,
-                                                                        settling_frames.second));
+    settled_until_ =
+        context.now + paced(context.random.uniform(settling_frames.first, settling_frames.second));
   } else if (policy_.uses_requests()) {
     // With nobody else to ask, silence may mean only that the slots are crowded.
     ask(context, wanted ? wanted : best_path(context, Among::shunned_too));
@@ -150,7 +153,7 @@ void RouteFinder::follow_speech(const Context& context) {
 bool RouteFinder::has_preferred_long_enough(const Context& context, NodeId wanted) {
   if (std::exchange(preferred_, wanted) != wanted) {
     const double frames = context.random.uniform(hesitation_frames.first, hesitation_frames.second);
-    switch_at_ = std::max(settled_until_, context.now + frame_.frames(frames));
+    switch_at_ = std::max(settled_until_, context.now + paced(frames));
   }
   return !is_in_use(wanted) && context.now >= switch_at_;
 }
@@ -159,6 +162,18 @@ NodeId RouteFinder::next_hop(const Context& context) const {
   const std::optional<Path> path =
       is_working(context.now) ? route_ : best_path(context, Among::known);
   return path ? path->sender : context.spurt.origin;
+}
+
+NodeId RouteFinder::detour(const Context& context) const {
+  const NodeId usual = next_hop(context);
+  std::vector<NodeId> others;
+  for (const auto& [id, neighbour] : around_.all()) {
+    if (id != usual && neighbour.via != self_ && context.now < neighbour.heard_until) {
+      others.push_back(id);
+    }
+  }
+  return others.empty() ? usual
+                        : others[context.random.integer(0, static_cast<int>(others.size()) - 1)];
 }
 
 mac::SlotMask RouteFinder::busy_slots(const Context& context, NodeId relay) const {

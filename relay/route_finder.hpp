@@ -17,9 +17,11 @@ class RouteFinder {
     const RelayDuty& duty;
     Random& random;
     Outbox<mac::Outgoing>& outgoing;
+    bool takes_copies;
   };
 
-  RouteFinder(NodeId self, Settings settings, Policy& policy, mac::FrameShape frame);
+  RouteFinder(NodeId self, Settings settings, Policy& policy, mac::FrameShape frame,
+              const LinkGauge& links);
 
   void handle_new_spurt(Instant now, Duration pause);
   void handle_heard(Instant now, const mac::Heard& heard, double margin_db);
@@ -40,6 +42,8 @@ class RouteFinder {
 
   /// The neighbour through which to reach the talker, even before there is a route.
   NodeId next_hop(const Context& context) const;
+  /// Any other that has the speech without this node, in case the way back by the route is closed.
+  NodeId detour(const Context& context) const;
 
   const Neighbourhood& neighbourhood() const { return around_; }
   mac::SlotMask busy_slots(const Context& context, NodeId relay) const;
@@ -61,11 +65,17 @@ class RouteFinder {
 
   bool is_working(Instant now) const { return route_ && around_.carries(now, route_->sender); }
   bool is_in_use(NodeId sender) const { return route_ && route_->sender == sender; }
+  /// For the waits that set how much signalling a listener makes.
+  Duration paced(double frames) const { return frame_.frames(frames * links_.crowding()); }
   bool could_loop(const Context& context, const Neighbour& neighbour) const;
   std::vector<Path> paths(const Context& context, Among among) const;
   std::optional<Path> best_path(const Context& context, Among among) const;
   void follow_speech(const Context& context);
   bool has_preferred_long_enough(const Context& context, NodeId wanted);
+  template <typename Choice>
+  Choice choice_of(const Context& context, NodeId relay) const {
+    return {context.spurt, relay, busy_slots(context, relay), context.takes_copies};
+  }
   void adopt(const Context& context, const Path& path);
   void ask(const Context& context, const std::optional<Path>& wanted);
   void start_poll(const Context& context);
@@ -76,6 +86,7 @@ class RouteFinder {
   Settings settings_;
   Policy& policy_;
   mac::FrameShape frame_;
+  const LinkGauge& links_;
   Neighbourhood around_;
   std::optional<Path> route_;
   bool was_working_ = false;

@@ -41,9 +41,7 @@ void Router::handle_fragment(Instant now, NodeId sender, const mac::GroupFragmen
 }
 
 void Router::handle_heard(Instant now, const mac::Heard& heard) {
-  if (heard.step == 0) {
-    shared_.links.handle_burst(now, heard.sender, heard.margin_db);
-  }
+  shared_.links.handle_heard(now, heard);
   if (const NodeId origin = spurt_of(heard.message).origin; origin != shared_.self) {
     origins_.try_emplace(origin, origin, shared_).first->second.handle_heard(now, heard);
   }
@@ -61,13 +59,13 @@ void Router::note_collision(Instant now, const mac::Message& message) {
 void Router::handle_own(Instant now, mac::Outgoing outgoing) {
   const auto name_next_hop = [&]<mac::Upstream Kind>(Kind& message) {
     const auto found = origins_.find(message.spurt.origin);
-    message.next_hop = found == origins_.end() ? message.spurt.origin : found->second.next_hop(now);
+    message.next_hop =
+        found == origins_.end() ? message.spurt.origin : found->second.first_hop(now);
   };
   std::visit(Overloaded{name_next_hop, [](auto& /*other*/) {}}, outgoing.message);
   note_collision(now, outgoing.message);
-  // A talker joins up the relays around it, so others' speech may have to cross it.
   if (std::holds_alternative<mac::Voice>(outgoing.message)) {
-    shared_.needed_until = now + shared_.settings.lifetime;
+    shared_.needless_until = {};
   }
   shared_.outgoing.push(std::move(outgoing));
 }

@@ -5,13 +5,19 @@ namespace talkaround::relay {
 void SpareDuty::handle_own_ack(int frames_to_answer) {
   if (stage_ == Stage::unannounced) {
     stage_ = Stage::announced;
-    unasked_frames_left_ = frames_to_answer;
+    handle_search(frames_to_answer);
   }
 }
 
-void SpareDuty::handle_list(NodeId listener, bool is_wanted) {
-  if (is_wanted) {
-    frames_left_[listener] = asked_frames_;
+void SpareDuty::handle_search(int frames) {
+  if (stage_ == Stage::announced) {
+    unasked_frames_left_ = std::max(unasked_frames_left_, frames);
+  }
+}
+
+void SpareDuty::handle_list(NodeId listener, int frames) {
+  if (frames > 0) {
+    frames_left_[listener] = frames;
   } else {
     frames_left_.erase(listener);
   }

@@ -10,25 +10,34 @@ namespace talkaround::relay {
 /// counts in frames of speech, so that a pause ends nothing.
 class SpareDuty {
  public:
-  explicit SpareDuty(const Settings& settings)
-      : asked_frames_(settings.missed_confirmations * confirmation_interval_frames) {}
-
-  /// Sends unasked, until the neighbours have had time to say whom they need.
-  void volunteer() { stage_ = Stage::unannounced; }
+  /// Sends unasked, until the neighbours have had time to say whom they need. `lot` is drawn from 0
+  /// to 1.
+  void volunteer(double lot) {
+    stage_ = Stage::unannounced;
+    lot_ = lot;
+  }
   /// That time runs from this node's first Ack, since nobody can choose it before.
   void handle_own_ack(int frames_to_answer);
+  /// A neighbour is still looking for a route, so a volunteer goes on at least this long.
+  void handle_search(int frames);
 
-  void handle_list(NodeId listener, bool is_wanted);
+  /// A listener wants it for this many frames from now, which may be none.
+  void handle_list(NodeId listener, int frames);
   void count_frame();
 
-  bool is_volunteering() const { return stage_ != Stage::over; }
+  /// In a crowd, a share of the nodes is enough.
+  bool is_volunteering(double crowding) const {
+    return stage_ != Stage::over && lot_ * crowding <= crowding_without_lots;
+  }
   bool is_asked() const { return !frames_left_.empty(); }
 
  private:
+  static constexpr double crowding_without_lots = 3;
+
   enum class Stage { unannounced, announced, over };
 
-  int asked_frames_;
   Stage stage_ = Stage::over;
+  double lot_ = 0;
   int unasked_frames_left_ = 0;
   /// For each listener that has asked.
   std::map<NodeId, int> frames_left_;

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "relay/link_gauge.hpp"
+#include <map>
+
 #include "relay/neighbourhood.hpp"
 
 namespace talkaround::relay {
@@ -26,13 +27,23 @@ class SpareFinder {
   std::optional<mac::Spares> review(const Situation& situation);
 
  private:
+  /// Whose loss would cut a neighbour off too.
+  enum class Reliance { none, possible, on_route, on_self };
+
   struct Candidate {
     NodeId id;
     double cover_db;
-    double merit;
+    Reliance reliance;
+    bool is_sending;
   };
 
+  bool is_sending(NodeId id, const Neighbour& neighbour) const;
+  Reliance reliance_of(NodeId id, const Neighbour& neighbour, const Path& route) const;
+  /// The best first.
   std::vector<Candidate> candidates(const Situation& situation) const;
+  static void add_second_way(std::vector<NodeId>& chosen, std::span<const Candidate> found);
+  void add_cover(std::vector<NodeId>& chosen, std::span<const Candidate> found,
+                 const Situation& situation) const;
   mac::Spares choose(const Situation& situation) const;
 
   NodeId self_;

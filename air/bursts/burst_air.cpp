@@ -22,6 +22,10 @@ constexpr double aligned_symbols = 4;
 constexpr double gathered_symbols = 12;
 constexpr double gathered_cycles = 0.5;
 
+// Of more copies than this, only those with this share of the power are followed one by one.
+constexpr std::size_t most_distinct_copies = 12;
+constexpr float least_distinct_share = 0.03f;
+
 bool fades(const World& world) {
   return world.channel.fading != Fading::none ||
          std::ranges::any_of(world.links, [](const LinkSetting& link) {
@@ -55,6 +59,7 @@ BurstAir::BurstAir(World world, ModelledReceiver receiver)
       has_fading_(fades(links_.world())),
       has_motion_(std::ranges::any_of(links_.world().sites, moves)),
       antennas_(links_.world().sites.size()),
+      summed_powers_(antennas_.size()),
       least_powers_(antennas_.size()) {}
 
 void BurstAir::tune(std::size_t site, std::int64_t offset_hz) {
@@ -140,16 +145,9 @@ bool BurstAir::is_copy_of(const Burst& burst, const Burst& other) const {
          other.payload == burst.payload;
 }
 
+// In phase, copies give as many times the sum of their powers.
 bool BurstAir::has_hope(std::size_t site) const {
-  float power = 0;
-  for (const Burst* copy : copies_) {
-    if (copy->sender == site) {
-      return false;
-    }
-    power += copy->gain * (*copy->powers)[site];
-  }
-  // In phase, copies give as many times the sum of their powers.
-  return power * static_cast<float>(copies_.size()) > least_powers_[site];
+  return summed_powers_[site] * static_cast<float>(copies_.size()) > least_powers_[site];
 }
 
 void BurstAir::find_overlaps(const Burst& burst) {
@@ -192,6 +190,16 @@ void BurstAir::find_hopes(const Burst& burst) {
       least_powers_[site] += weight * powers[site];
     }
   }
+  std::ranges::fill(summed_powers_, 0);
+  for (const Burst* copy : copies_) {
+    const std::vector<float>& powers = *copy->powers;
+    for (std::size_t site = 0; site < powers.size(); ++site) {
+      summed_powers_[site] += copy->gain * powers[site];
+    }
+  }
+  for (const Burst* copy : copies_) {
+    summed_powers_[copy->sender] = 0;
+  }
 }
 
 double BurstAir::flight_s(const Burst& burst, std::size_t site) const {
@@ -215,21 +223,39 @@ std::optional<Reception> BurstAir::receive_alone(const Burst& burst, std::size_t
                  burst, site);
 }
 
+std::span<const BurstAir::HeardCopy> BurstAir::distinct_copies(std::size_t site) {
+  heard_copies_.clear();
+  float faint_power = 0;
+  for (const Burst* copy : copies_) {
+    const float power = copy->gain * (*copy->powers)[site];
+    if (power > 0 && (copies_.size() <= most_distinct_copies ||
+                      power > least_distinct_share * summed_powers_[site])) {
+      heard_copies_.emplace_back(power, copy);
+    } else {
+      faint_power += power;
+    }
+  }
+  // The faint ones go as one, at the time of any of them.
+  if (faint_power > 0) {
+    const int last = static_cast<int>(copies_.size()) - 1;
+    heard_copies_.emplace_back(faint_power, copies_[random_.integer(0, last)]);
+  }
+  return heard_copies_;
+}
+
 std::optional<Reception> BurstAir::receive_copies(std::size_t site) {
   const Burst& first = *copies_.front();
   std::vector<const Burst*> heard;
   // They are copied, since asking for one channel can make the links forget another.
   std::deque<Channel> channels;
   std::vector<ArrivingCopy> arriving;
-  for (const Burst* copy : copies_) {
-    if (const float power = copy->gain * (*copy->powers)[site]; power > 0) {
-      heard.push_back(copy);
-      arriving.push_back({std::sqrt(power) * phasor(random_.uniform(0, 1)),
-                          (copy->from_s + flight_s(*copy, site) - first.from_s) / symbol_s_,
-                          has_fading_
-                              ? &channels.emplace_back(links_.channel_between(copy->sender, site))
-                              : nullptr});
-    }
+  for (const auto& [power, copy] : distinct_copies(site)) {
+    heard.push_back(copy);
+    arriving.push_back({std::sqrt(power) * phasor(random_.uniform(0, 1)),
+                        (copy->from_s + flight_s(*copy, site) - first.from_s) / symbol_s_,
+                        has_fading_
+                            ? &channels.emplace_back(links_.channel_between(copy->sender, site))
+                            : nullptr});
   }
   const SumOfCopies sum =
       sum_of(arriving, first.from_s, first.until_s - first.from_s, 1 / symbol_s_);

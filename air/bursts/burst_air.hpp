@@ -96,12 +96,16 @@ class BurstAir {
     double busy_until_s = 0;
   };
 
+  /// With its mean power at one site.
+  using HeardCopy = std::pair<float, const Burst*>;
+
   Powers powers_of(std::size_t sender, double time_s);
   void find_overlaps(const Burst& burst);
   void find_hopes(const Burst& burst);
   bool is_copy_of(const Burst& burst, const Burst& other) const;
   bool has_hope(std::size_t site) const;
   std::optional<Reception> receive_alone(const Burst& burst, std::size_t site);
+  std::span<const HeardCopy> distinct_copies(std::size_t site);
   std::optional<Reception> receive_copies(std::size_t site);
   std::optional<Reception> receive(Trial trial, const Burst& burst, std::size_t site);
   void add_overlaps(Trial& trial, const Burst& burst, std::size_t site);
@@ -122,7 +126,9 @@ class BurstAir {
   /// The burst being delivered, and those that add to it.
   std::vector<const Burst*> copies_;
   std::vector<Overlap> overlaps_;
-  /// For each site, the mean power under which the burst has no hope even with luck.
+  std::vector<HeardCopy> heard_copies_;
+  /// For each site, their mean power, and that under which they have no hope even with luck.
+  std::vector<float> summed_powers_;
   std::vector<float> least_powers_;
 };
 

@@ -94,6 +94,7 @@ void ReportBuilder::add_count(std::size_t site, const Event& event) {
   } else if (kind == "sent") {
     add_sent(counts, event);
   } else if (kind == "radio-counters") {
+    counts.bursts_heard += event.has("unlogged_bursts") ? event.integer("unlogged_bursts") : 0;
     counts.late_bursts = event.integer("late_bursts");
     counts.overflows = event.integer("overflows");
     counts.underflows = event.integer("underflows");

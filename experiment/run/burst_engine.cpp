@@ -1,4 +1,5 @@
-// All nodes on one thread, each asleep until its next deadline or the next burst that it decodes.
+// Each node sleeps until its next deadline, or the next burst that it decodes.
+#include <future>
 #include <queue>
 #include <thread>
 
@@ -16,6 +17,8 @@ namespace {
 constexpr double packet_s = 875e-6;
 // So that a silent run still shows its progress, and can be stopped.
 constexpr std::int64_t longest_sleep_packets = 100;
+// Fewer nodes than this are done before a second thread would have started.
+constexpr std::size_t least_nodes_to_share = 48;
 
 class BurstEngine {
  public:
@@ -31,10 +34,11 @@ class BurstEngine {
     for (std::size_t site = 0; site < scenario_.nodes.size(); ++site) {
       Seat& seat = seats_.emplace_back(Seat{{air_, log_, scenario_, site}});
       as_node(site, [&] {
-        seat.user =
-            std::make_unique<Operator>(scenario_, site, seat.radio.path_maker(), folder, nullptr,
-                                       std::bind_front(&EventConveyor::add, &events_));
+        seat.user = std::make_unique<Operator>(
+            scenario_, site, seat.radio.path_maker(), folder, nullptr,
+            [&seat](observe::Event event) { seat.events.push_back(std::move(event)); });
       });
+      collect(site);
       set_alarm(site, 1);
     }
   }
@@ -53,6 +57,7 @@ class BurstEngine {
     }
     for (std::size_t site = 0; site < seats_.size(); ++site) {
       as_node(site, [&] { seats_[site].user->finish({}); });
+      collect(site);
     }
     return time_s();
   }
@@ -61,6 +66,8 @@ class BurstEngine {
   struct Seat {
     ModelledRadio radio;
     std::unique_ptr<Operator> user;
+    std::vector<observe::Event> events;
+    double deadline_s = 0;
     /// Of its alarms, only the one for this packet counts.
     std::int64_t wakes_at = 0;
   };
@@ -93,8 +100,10 @@ class BurstEngine {
   void step(bool wakes_all) {
     waking_.clear();
     air_.deliver_until(time_s(), [this](std::size_t site, const air::Reception& reception) {
-      seats_[site].radio.handle_reception(reception);
-      waking_.push_back(site);
+      if (options_.never_sleeps || !seats_[site].user->has_had(reception.payload)) {
+        seats_[site].radio.handle_reception(reception);
+        waking_.push_back(site);
+      }
     });
     for (; !alarms_.empty() && alarms_.top().first <= packet_; alarms_.pop()) {
       if (seats_[alarms_.top().second].wakes_at == packet_) {
@@ -106,17 +115,48 @@ class BurstEngine {
     }
     std::ranges::sort(waking_);
     waking_.erase(std::unique(waking_.begin(), waking_.end()), waking_.end());
-    std::ranges::for_each(waking_, std::bind_front(&BurstEngine::wake, this));
+    wake_all();
     log_.write_tunings();
     events_.end_step();
+  }
+
+  // The nodes share nothing while they work, and are collected from in order, so threads change no
+  // result.
+  void wake_all() {
+    const auto wake_every_other = [this](std::size_t parity) {
+      for (const std::size_t site : waking_) {
+        if (site % 2 == parity) {
+          wake(site);
+        }
+      }
+    };
+    if (waking_.size() < least_nodes_to_share) {
+      std::ranges::for_each(waking_, std::bind_front(&BurstEngine::wake, this));
+    } else {
+      std::future<void> odd = std::async(std::launch::async, wake_every_other, 1);
+      wake_every_other(0);
+      odd.get();
+    }
+    for (const std::size_t site : waking_) {
+      collect(site);
+      // A packet ends on a whole sample, and so can reach a deadline that is just after its time.
+      set_alarm(site, packet_of(seats_[site].deadline_s - 2 * to_seconds(sample_period)));
+    }
   }
 
   void wake(std::size_t site) {
     Seat& seat = seats_[site];
     as_node(site, [&] { seat.user->handle_samples(seat.radio.packet_at(time_s())); });
+    seat.deadline_s = seat.user->deadline_s();
+  }
+
+  void collect(std::size_t site) {
+    Seat& seat = seats_[site];
+    for (observe::Event& event : seat.events) {
+      events_.add(std::move(event));
+    }
+    seat.events.clear();
     seat.radio.end_packet();
-    // A packet ends on a whole sample, and so can reach a deadline that is just after its time.
-    set_alarm(site, packet_of(seat.user->deadline_s() - 2 * to_seconds(sample_period)));
   }
 
   const Scenario& scenario_;

@@ -53,16 +53,10 @@ class ModelledRadio::Path : public flowgraphs::BurstPath {
   }
 
   void transmit(flowgraphs::OutgoingBurst burst) override {
-    radio_.witness_.handle_emission(
-        radio_.time_s_, radio_.site_,
-        radio_.air_.transmit(radio_.site_, nearest_sample(burst.start), std::move(burst.payload),
-                             burst.back_off_db, burst.carrier.offset_hz));
+    radio_.orders_.emplace_back(std::move(burst));
   }
 
-  void tune(std::int64_t offset_hz) override {
-    radio_.air_.tune(radio_.site_, offset_hz);
-    radio_.witness_.handle_tuning(radio_.time_s_, radio_.site_, offset_hz);
-  }
+  void tune(std::int64_t offset_hz) override { radio_.orders_.emplace_back(offset_hz); }
 
   Duration latency() const override {
     return radio_.air_.receiver().latency_samples * sample_period + radio::longest_packet;
@@ -88,6 +82,22 @@ flowgraphs::PathMaker ModelledRadio::path_maker() {
 radio::SampleBlock ModelledRadio::packet_at(double time_s) {
   time_s_ = time_s;
   return {static_cast<SampleIndex>(std::ceil(clock_.sample_at(time_s))), {}};
+}
+
+void ModelledRadio::end_packet() {
+  for (auto& order : orders_) {
+    if (auto* burst = std::get_if<flowgraphs::OutgoingBurst>(&order)) {
+      witness_.handle_emission(
+          time_s_, site_,
+          air_.transmit(site_, nearest_sample(burst->start), std::move(burst->payload),
+                        burst->back_off_db, burst->carrier.offset_hz));
+    } else {
+      air_.tune(site_, std::get<std::int64_t>(order));
+      witness_.handle_tuning(time_s_, site_, std::get<std::int64_t>(order));
+    }
+  }
+  orders_.clear();
+  arrived_.clear();
 }
 
 }  // namespace talkaround::experiment

@@ -22,8 +22,8 @@ class ModelledRadio {
 
   /// A packet with no samples, which tells the node the time.
   radio::SampleBlock packet_at(double time_s);
-  /// Forgets what the node was not there to take.
-  void end_packet() { arrived_.clear(); }
+  /// Only now does the air get what the node has sent and tuned, so nodes can work side by side.
+  void end_packet();
 
  private:
   class Path;
@@ -34,6 +34,8 @@ class ModelledRadio {
   std::size_t site_;
   double time_s_ = 0;
   std::vector<air::Reception> arrived_;
+  /// Bursts, and offsets to tune to.
+  std::vector<std::variant<flowgraphs::OutgoingBurst, std::int64_t>> orders_;
 };
 
 }  // namespace talkaround::experiment

@@ -3,6 +3,15 @@
 #include "flowgraphs/factory/create_node.hpp"
 
 namespace talkaround::experiment {
+namespace {
+
+bool is_heard_signalling(const flowgraphs::NodeEvent& event) {
+  const auto* heard = std::get_if<flowgraphs::BurstHeard>(&event);
+  const auto* message = heard != nullptr ? std::get_if<mac::Message>(&heard->parcel.body) : nullptr;
+  return message != nullptr && !std::holds_alternative<mac::Voice>(*message);
+}
+
+}  // namespace
 
 Operator::Operator(const Scenario& scenario, std::size_t index, flowgraphs::PathMaker make_path,
                    const ResultFolder& folder, live::Tap* tap, observe::EventHandler on_event)
@@ -57,9 +66,17 @@ double Operator::deadline_s() const {
                   actions_left_.empty() ? never_s : actions_left_.front().at_s);
 }
 
+bool Operator::has_had(std::span<const std::uint8_t> payload) const {
+  // The first byte holds the step.
+  return !last_frame_.empty() &&
+         std::ranges::equal(payload.subspan(1), std::span(last_frame_).subspan(1));
+}
+
 void Operator::finish(const radio::RadioCounters& counters) {
   power_off(floor::Ending::end_of_run);
-  on_event_(lines_.of_counters(time_s_, counters));
+  observe::Event last = lines_.of_counters(time_s_, counters);
+  last.add("unlogged_bursts", unlogged_bursts_);
+  on_event_(std::move(last));
   if (floor_capture_) {
     floor_capture_->flush();
   }
@@ -115,6 +132,7 @@ void Operator::power_off(floor::Ending reason, Instant at) {
     node_->handle_shutdown(at, reason);
     memory_.counters = node_->counters();
     node_.reset();
+    last_frame_.clear();
   } else if (surveyor_) {
     memory_.counters = surveyor_->counters();
     surveyor_.reset();
@@ -135,7 +153,15 @@ void Operator::write(observe::Event event) {
 }
 
 void Operator::log(Instant time, const flowgraphs::NodeEvent& event) {
+  if (!scenario_.logs_signalling && is_heard_signalling(event)) {
+    ++unlogged_bursts_;
+    return;
+  }
   write(lines_.of(time, event));
+  if (const auto* heard = std::get_if<flowgraphs::BurstHeard>(&event);
+      heard != nullptr && !heard->parcel.sealed.empty()) {
+    last_frame_ = heard->parcel.sealed;
+  }
   if (const auto* sent = std::get_if<flowgraphs::BurstSent>(&event);
       sent != nullptr && dropper_.settle_burst(observe::message_name_of(sent->parcel.body))) {
     write(lines_.of_dropped(clock_.time_s_of(time), *sent));

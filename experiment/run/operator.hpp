@@ -27,6 +27,9 @@ class Operator : private voice::Speaker {
   /// Until this true time, only a burst would give it anything to do.
   double deadline_s() const;
 
+  /// Whether this is a copy of the frame that the node has just taken, which it would drop unseen.
+  bool has_had(std::span<const std::uint8_t> payload) const;
+
   /// At the end of the last packet.
   void finish(const radio::RadioCounters& counters);
 
@@ -61,6 +64,8 @@ class Operator : private voice::Speaker {
   observe::EventLines lines_;
 
   double time_s_ = 0;
+  std::int64_t unlogged_bursts_ = 0;
+  Bytes last_frame_;
   std::span<const Action> actions_left_;
   Dropper dropper_;
   voice::RecordedMicrophone microphone_;

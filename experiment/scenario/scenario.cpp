@@ -101,6 +101,8 @@ class ScenarioReader {
     if (scenario_.nodes.empty()) {
       file.fail("node", "a scenario needs at least one node");
     }
+    scenario_.logs_signalling =
+        file.flag("log_signalling", scenario_.nodes.size() <= engines.front().most_nodes);
     file.each_table("wall", std::bind_front(&GeographyReader::read_wall, &geography_));
     geography_.finish();
     resolve_order_givers();

@@ -61,6 +61,8 @@ struct Scenario {
   std::filesystem::path file;
   double duration_s = 0;
   Engine engine = engines.front();
+  /// Whether each signalling message that a node hears becomes an event. Otherwise it is counted.
+  bool logs_signalling = true;
   const flowgraphs::Profile* profile = &flowgraphs::wide;
   Duration transmit_lead{};
   /// Node n stands at site n of the world, and has the identity n + 1.

@@ -186,7 +186,8 @@ void run_job(const Folder& folder, int job, const std::stop_token& stop) {
   if (read_result(folder, job)) {
     return;
   }
-  const Scenario scenario = folder.plan().scenario_of(job);
+  Scenario scenario = folder.plan().scenario_of(job);
+  scenario.logs_signalling = false;
   const ScratchFolder scratch;
   const Report report = score_scenario(
       scenario, ResultFolder::claim(scratch.path(), scenario, false), {.stop = stop});

@@ -2,7 +2,7 @@ import { Plot, SERIES_COLOURS, legend, roundExtent } from "./chart.js";
 import { remark, svg } from "./dom.js";
 
 /**
- * @param {Picture} picture
+ * @param {SlotUse} picture
  * @returns {Pair}
  */
 function timeRange({ time_s, window_s }) {
@@ -41,7 +41,7 @@ export function floorTimeline(picture, width) {
 }
 
 /**
- * @param {Picture} picture
+ * @param {SlotUse} picture
  * @param {number} width
  */
 export function slotUse(picture, width) {

@@ -17,15 +17,18 @@ interface MapLink { from: string; to: string; margin_db: number }
 
 interface PictureLink extends MapLink { heard_s: number; series: Pair[] }
 
-interface Picture {
+interface SlotUse {
   time_s: number;
   window_s: number;
   step_s: number;
   frame_s: number;
+  slots: { slot: number; is_voice: boolean; bursts: Pair[] }[];
+}
+
+interface Picture extends SlotUse {
   talker: string;
   nodes: PictureNode[];
   links: PictureLink[];
-  slots: { slot: number; is_voice: boolean; bursts: Pair[] }[];
   turns: { node: string; pressed_s: number; granted_s: number | null; ended_s: number | null; outcome: string }[];
 }
 
@@ -139,6 +142,7 @@ interface Chronicle {
   /** Its sender and its receiver; its true mean margin; and steps in turn with the margins measured in them. */
   links: [number, number, Changes<number | null>, number[]][];
   walls: [Pair, Pair][];
+  slot_use: SlotUse;
 }
 
 /** What the views of a run are showing. */
@@ -168,6 +172,8 @@ interface RunPage {
   profile: string;
   report: {
     version: string;
+    engine: string;
+    faults: { kind: string; at_s: number; why: string }[];
     seed: number;
     emulated_s: number;
     failure: string | null;
@@ -176,7 +182,6 @@ interface RunPage {
     messages: { from: string; to: string | null; sent_s: number; text: string | null; status: number | null; order: string | null; outcome: string }[];
     expectations: { met: boolean; failures: string[] }[];
   };
-  picture: Picture;
   chronicle: Chronicle;
   delays_ms: Record<string, Pair[]>;
   audio: Record<string, Recording>;

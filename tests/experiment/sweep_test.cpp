@@ -107,7 +107,8 @@ TEST_F(Sweep, OneFromTheFirstReleaseGoesOnWithAWarning) {
   const Outcome outcome = desk.run("talkaround sweep --out old");
   EXPECT_EQ(outcome.status, 0);
   EXPECT_THAT(outcome.err, HasSubstr("did not note its inputs"));
-  EXPECT_THAT(desk.read("old/runs.csv"), testing::ContainsRegex("\n1,0,12.5,,,,,,,,\n2,1,9"));
+  EXPECT_THAT(desk.read("old/runs.csv"),
+              testing::ContainsRegex("\n1,0,12.5,,,,,,,,,,samples\n2,1,9"));
 }
 
 TEST_F(Sweep, NoValueBecomesAFormula) {

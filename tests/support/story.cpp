@@ -19,13 +19,18 @@ std::string cell(const std::vector<int>& group_sizes, const std::string& more_li
   return fmt::format("node = [{}]\nlink = [{}{}]\n", nodes, links, more_links);
 }
 
-Story::Story(const std::string& toml, const std::vector<std::string>& overrides,
-             experiment::RadioKind radio) {
+experiment::Scenario scenario_of(const std::string& toml,
+                                 const std::vector<std::string>& overrides) {
   settings::Setting root = settings::parse_settings(toml, "story.toml");
   for (const std::string& assignment : overrides) {
     settings::override_setting(root, assignment);
   }
-  const experiment::Scenario scenario = experiment::read_scenario(root, "story.toml");
+  return experiment::read_scenario(root, "story.toml");
+}
+
+Story::Story(const std::string& toml, const std::vector<std::string>& overrides,
+             experiment::RadioKind radio) {
+  const experiment::Scenario scenario = scenario_of(toml, overrides);
   report_ = run_scenario(scenario, experiment::ResultFolder::claim(folder_.path(), scenario, false),
                          {.radio = radio});
 }

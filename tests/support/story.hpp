@@ -4,6 +4,7 @@
 #include "core/scratch_folder.hpp"
 #include "experiment/report/report.hpp"
 #include "experiment/run/scripted_radio.hpp"
+#include "experiment/scenario/scenario.hpp"
 #include "tests/support/audio.hpp"
 
 namespace talkaround::test {
@@ -18,7 +19,11 @@ inline const std::string chain = R"(
 /// on hear only the control node, unless more links are given.
 std::string cell(const std::vector<int>& group_sizes, const std::string& more_links = "");
 
-/// A scenario, run through the IQ path.
+/// From the text of a file, with overrides as `--set` takes them.
+experiment::Scenario scenario_of(const std::string& toml,
+                                 const std::vector<std::string>& overrides = {});
+
+/// A scenario, run through the IQ path unless it names another engine.
 class Story {
  public:
   explicit Story(const std::string& toml, const std::vector<std::string>& overrides = {},

@@ -1,0 +1,81 @@
+#include "bench/field_networks.hpp"
+
+#include <ctime>
+#include <set>
+
+#include "core/geo.hpp"
+#include "core/random.hpp"
+
+namespace talkaround::bench {
+namespace {
+
+constexpr int field_nodes = 12;
+constexpr int talkers = 5;
+constexpr double press_s = 2.5;
+constexpr double turn_s = 4;
+constexpr double good_link_db = 8;
+constexpr double weakest_link_db = -20;
+
+using Margins = std::map<std::pair<int, int>, double>;
+
+bool is_connected(const Margins& margins) {
+  std::set<int> reached{0};
+  for (int pass = 0; pass < field_nodes; ++pass) {
+    for (const auto& [ends, margin_db] : margins) {
+      if (margin_db >= good_link_db &&
+          (reached.contains(ends.first) || reached.contains(ends.second))) {
+        reached.insert({ends.first, ends.second});
+      }
+    }
+  }
+  return reached.size() == field_nodes;
+}
+
+Margins draw_margins(Random& random) {
+  Margins margins;
+  do {
+    std::vector<Position> places;
+    for (int node = 0; node < field_nodes; ++node) {
+      const Position place{random.uniform(0, 3), random.uniform(0, 1.5)};
+      for (int other = 0; other < node; ++other) {
+        margins[{other, node}] = std::min(
+            45.0, 6 - 35 * std::log10(distance_m(place, places[other])) + 6 * random.normal());
+      }
+      places.push_back(place);
+    }
+  } while (!is_connected(margins));
+  return margins;
+}
+
+Script field_network(int seed) {
+  Random random = Random(seed).fork("field");
+  Script script(field_nodes);
+  for (const auto& [ends, margin_db] : draw_margins(random)) {
+    if (margin_db > weakest_link_db) {
+      script.link(ends.first, ends.second, margin_db);
+    }
+  }
+  std::set<int> have_talked;
+  while (have_talked.size() < talkers) {
+    const int node = random.integer(0, field_nodes - 1);
+    const double at_s = 1 + turn_s * static_cast<double>(have_talked.size());
+    if (have_talked.insert(node).second) {
+      script.talk(node, at_s, press_s);
+    }
+  }
+  return script;
+}
+
+}  // namespace
+
+FieldResult run_field_network(int seed, const std::vector<std::string>& overrides) {
+  const Script script = field_network(seed);
+  const std::clock_t began = std::clock();
+  const experiment::RunSummary summary = script.run(seed, 1 + talkers * turn_s, overrides).summary;
+  const double pairs = talkers * (field_nodes - 1);
+  return {100 * summary.whole_pairs / pairs,
+          summary.heard_percent.value_or(0) * summary.pairs / pairs, summary,
+          static_cast<double>(std::clock() - began) / CLOCKS_PER_SEC};
+}
+
+}  // namespace talkaround::bench

@@ -122,6 +122,7 @@ void visit_own_fields(auto& fields, Spares& spares) {
   fields.node("first", spares.relays[0]);
   fields.node("second", spares.relays[1]);
   fields.node("third", spares.relays[2]);
+  fields.flag("short", spares.is_short);
   fields.flag("lacks_route", spares.lacks_route);
 }
 

@@ -205,6 +205,8 @@ struct DeactivateComplete {
 struct Spares {
   SpurtId spurt;
   std::array<NodeId, 3> relays{};
+  /// These are not enough, so whoever hears this should send copies too.
+  bool is_short = false;
   /// In place of a list: the sender has speech and no route yet, so volunteers should go on.
   bool lacks_route = false;
 

@@ -83,6 +83,9 @@ void Neighbourhood::handle_heard(Instant now, const mac::Heard& heard, double ma
         update(now, heard.sender, response->hops, std::min(response->value_db, margin_db));
     neighbour.link_margin_db = margin_db;
     neighbour.path.quantity = others_served(response->quantity);
+  } else if (const auto* spares = std::get_if<mac::Spares>(&heard.message);
+             spares != nullptr && spares->lacks_route && neighbours_.contains(heard.sender)) {
+    neighbours_.at(heard.sender).known_until = now;
   }
 }
 

@@ -311,8 +311,9 @@ void Origin::settle(Instant now) {
 }
 
 // Acks keep the floor busy for those who hear only them, so they stop soon after the speech does.
+// Nor may one offer a route that has failed, though copies still come another way.
 void Origin::acknowledge(Instant now) {
-  if (!has_speech(now)) {
+  if (!has_speech(now) || (uses_copies() && !finder_.is_working(now))) {
     spurt_.next_ack.reset();
     return;
   }

@@ -63,7 +63,9 @@ void Origin::send_copy(Instant now, const mac::Heard& heard, const mac::Voice& v
   }
   shared_.needless_until = is_wanted ? Instant{} : now + settings.lifetime;
   // With no route it cannot acknowledge, and the volunteers would take its silence for content.
-  if (!route() && ++spurt_.frames_without_route % frames_of_acks(1) == 0) {
+  spurt_.frames_without_route = finder_.is_working(now) ? 0 : spurt_.frames_without_route + 1;
+  if (spurt_.frames_without_route >= frames_of_acks(1)) {
+    spurt_.frames_without_route = 0;
     shared_.outgoing.push({mac::Spares{.spurt = spurt_.id, .lacks_route = true}});
   }
   duty_.count_frame();
@@ -82,7 +84,9 @@ void Origin::handle(Instant /*now*/, const mac::Heard& heard, const mac::Spares&
   }
   const double frames = shared_.settings.missed_confirmations * confirmation_interval_frames *
                         shared_.links.crowding();
-  spare_duty_.handle_list(heard.sender, is_named ? static_cast<int>(frames) : 0);
+  // A node with no other neighbour could only give the sender its own frames back.
+  const bool is_wanted = is_named || (spares.is_short && shared_.links.neighbours() > 1);
+  spare_duty_.handle_list(heard.sender, is_wanted ? static_cast<int>(frames) : 0);
   if (finder_.neighbourhood().all().contains(heard.sender)) {
     spare_finder_.handle_spares(heard.sender, spares);
   }

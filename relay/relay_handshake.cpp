@@ -22,7 +22,11 @@ constexpr int most_deactivations = 2;
 }  // namespace
 
 void RouteFinder::handle_heard(Instant now, const mac::Heard& heard, double margin_db) {
+  const bool knew_nobody = around_.all().empty();
   around_.handle_heard(now, heard, margin_db, route_ ? route_->sender : NodeId::none);
+  if (knew_nobody && !around_.all().empty()) {
+    collect_acks(now);
+  }
   const auto* response = std::get_if<mac::RelayResponse>(&heard.message);
   const auto* reject = std::get_if<mac::RelayReject>(&heard.message);
   const auto* complete = std::get_if<mac::DeactivateComplete>(&heard.message);

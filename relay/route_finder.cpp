@@ -35,11 +35,15 @@ void RouteFinder::handle_new_spurt(Instant now, Duration pause) {
   around_.skip(pause);
   was_working_ = route_.has_value();
   grace_until_ = route_ ? now + frame_.frames(grace_frames) : now;
+  collect_acks(now);
+  preferred_ = NodeId::none;
+  poll_.reset();
+}
+
+void RouteFinder::collect_acks(Instant now) {
   next_request_ =
       now + frame_.frames(settings_.handshake == Handshake::poll ? poll_collecting_frames
                                                                  : direct_collecting_frames);
-  preferred_ = NodeId::none;
-  poll_.reset();
 }
 
 void RouteFinder::handle_first_copy(Instant now, NodeId sender) {
@@ -47,6 +51,10 @@ void RouteFinder::handle_first_copy(Instant now, NodeId sender) {
 }
 
 void RouteFinder::handle_unsigned_speech(Instant now) {
+  // Copies outrun the first Acks, before which there is nobody to ask.
+  if (around_.all().empty()) {
+    next_request_ = now + frame_.speech_timeout();
+  }
   for (auto& [id, neighbour] : around_.all()) {
     if (neighbour.path.hops == 1 || !neighbour.sending_slot ||
         now >= std::min(neighbour.heard_until, neighbour.known_until)) {

@@ -39,6 +39,7 @@ class RouteFinder {
 
   /// The path on which speech last arrived by choice. It is kept between spurts.
   const std::optional<Path>& route() const { return route_; }
+  bool is_working(Instant now) const { return route_ && around_.carries(now, route_->sender); }
 
   /// The neighbour through which to reach the talker, even before there is a route.
   NodeId next_hop(const Context& context) const;
@@ -63,10 +64,10 @@ class RouteFinder {
     int deactivations_sent = 0;
   };
 
-  bool is_working(Instant now) const { return route_ && around_.carries(now, route_->sender); }
   bool is_in_use(NodeId sender) const { return route_ && route_->sender == sender; }
   /// For the waits that set how much signalling a listener makes.
   Duration paced(double frames) const { return frame_.frames(frames * links_.crowding()); }
+  void collect_acks(Instant now);
   bool could_loop(const Context& context, const Neighbour& neighbour) const;
   std::vector<Path> paths(const Context& context, Among among) const;
   std::optional<Path> best_path(const Context& context, Among among) const;

@@ -27,22 +27,27 @@ class SpareFinder {
   std::optional<mac::Spares> review(const Situation& situation);
 
  private:
-  /// Whose loss would cut a neighbour off too.
-  enum class Reliance { none, possible, on_route, on_self };
-
   struct Candidate {
     NodeId id;
     double cover_db;
-    Reliance reliance;
+    /// Whether it has the speech without this node's relay.
+    bool is_independent;
+    /// For anyone and for any reason, and as someone's route.
     bool is_sending;
+    bool is_relay;
+  };
+
+  struct Choice {
+    std::vector<NodeId> relays;
+    bool is_short = false;
   };
 
   bool is_sending(NodeId id, const Neighbour& neighbour) const;
-  Reliance reliance_of(NodeId id, const Neighbour& neighbour, const Path& route) const;
+  bool has_no_other_source(NodeId id, const Neighbour& neighbour) const;
   /// The best first.
   std::vector<Candidate> candidates(const Situation& situation) const;
-  static void add_second_way(std::vector<NodeId>& chosen, std::span<const Candidate> found);
-  void add_cover(std::vector<NodeId>& chosen, std::span<const Candidate> found,
+  static void add_second_way(Choice& choice, std::span<const Candidate> found);
+  void add_cover(Choice& choice, std::span<const Candidate> found,
                  const Situation& situation) const;
   mac::Spares choose(const Situation& situation) const;
 

@@ -32,8 +32,8 @@ class OneLink : public testing::TestWithParam<Hardship> {
                              engine, hardship.margin_db, hardship.more_toml));
   }
 
-  static Statistic margins_read_db(const Story& story) {
-    Statistic read_db;
+  static bench::Statistic margins_read_db(const Story& story) {
+    bench::Statistic read_db;
     for (const nlohmann::json& heard : story.events("b", "heard")) {
       if (heard.at("message") == "voice") {
         read_db.values.push_back(heard.at("margin_db"));
@@ -46,11 +46,11 @@ class OneLink : public testing::TestWithParam<Hardship> {
 TEST_P(OneLink, LosesAsManyBurstsAndReadsTheSameMarginsInBothEngines) {
   const Story samples = run("samples", GetParam());
   const Story bursts = run("bursts", GetParam());
-  const Statistic real_db = margins_read_db(samples);
-  const Statistic modelled_db = margins_read_db(bursts);
-  const double real_share = 1.0 * std::ssize(real_db.values) / samples.spurt(0).frames_sent;
+  const bench::Statistic real_db = margins_read_db(samples);
+  const bench::Statistic modelled_db = margins_read_db(bursts);
+  const double real_share = static_cast<double>(real_db.values.size()) / samples.spurt(0).frames_sent;
   ASSERT_THAT(real_share, testing::AllOf(testing::Gt(0.2), testing::Lt(0.95)));
-  EXPECT_NEAR(1.0 * std::ssize(modelled_db.values) / bursts.spurt(0).frames_sent, real_share, 0.1);
+  EXPECT_NEAR(static_cast<double>(modelled_db.values.size()) / bursts.spurt(0).frames_sent, real_share, 0.1);
   EXPECT_NEAR(modelled_db.mean(), real_db.mean(), 0.6);
   EXPECT_NEAR(modelled_db.deviation(), real_db.deviation(), 0.1 + 0.25 * real_db.deviation());
 }

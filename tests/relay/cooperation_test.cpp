@@ -112,6 +112,63 @@ TEST(Copying, AnUnwillingNodeSendsNoneAndIsReplacedAsASpare) {
   EXPECT_THAT(senders(network), testing::ElementsAre(1, 2, 4));
 }
 
+TEST(Copying, AListenerOfTheFirstReleaseGetsBurstsThatItCanRead) {
+  Network network = Network::chain(4);
+  network[3].relay_settings.prefers_copies = false;
+  network[3].reads_copies = false;
+  say(network, 1, 2s);
+  const int missed = network.frames_heard(2, 1) - network.frames_heard(4, 1);
+  EXPECT_THAT(missed, testing::AllOf(testing::Gt(0), testing::Lt(12)));
+  say(network, 1, 2s);
+  EXPECT_EQ(network.frames_heard(2, 1) - network.frames_heard(4, 1), missed);
+}
+
+TEST(Copying, CooperativeFindsTheWayRoundForNeighboursThatShareOneRelay) {
+  // 3 and 4 hear each other best, but only 5 has the speech without 2.
+  Network network(6);
+  use_copies(network, "cooperative");
+  for (const auto& [a, b] : {std::pair(1, 2), {2, 3}, {2, 4}, {3, 4}, {1, 6}, {6, 5}}) {
+    network.link(a, b, 25);
+  }
+  network.link(5, 4, 8);
+  network.press(1);
+  network.run(3s);
+  ASSERT_EQ(network.via(3, 1), 2);
+  network.cut(1, 2);
+  network.run(2s);
+  network.release(1);
+  network.run(1s);
+  EXPECT_EQ(network.frames_heard(3, 1), network.frames_heard(6, 1));
+}
+
+TEST(Copying, APressPreEmptsATalkerThatItHearsOverAOneWayLink) {
+  Network network = Network::chain(3);
+  network.link_one_way(1, 3, 30);
+  network[3].floor_settings.priority = mac::Priority::pre_emptive;
+  network.press(1);
+  network.run(2s);
+  ASSERT_EQ(network.via(3, 1), 1);
+  network.press(3);
+  network.run(1s);
+  EXPECT_THAT(network[3].outcomes, testing::ElementsAre("granted"));
+}
+
+TEST(Crowding, RisesWhileACrowdJamsTheSlotsAndFallsAgain) {
+  const mac::FrameShape frame{40ms, 3, 12};
+  const auto factor_after = [&](Crowding& crowding, Instant from, int heard_a_frame, int neighbours) {
+    for (int each = 0; each < 200 * heard_a_frame; ++each) {
+      crowding.handle_heard(from + frame.frames(1.0 * each / heard_a_frame), true, neighbours);
+    }
+    return crowding.factor();
+  };
+  Crowding crowding(frame);
+  EXPECT_EQ(factor_after(crowding, Instant(1s), 10, 11), 1) << "a few busy nodes are no crowd";
+  EXPECT_EQ(factor_after(crowding, Instant(10s), 4, 60), 1) << "the load that Acks aim at";
+  EXPECT_EQ(factor_after(crowding, Instant(20s), 10, 200), 100);
+  EXPECT_EQ(factor_after(crowding, Instant(30s), 1, 200), 100);
+  EXPECT_EQ(factor_after(crowding, Instant(40s), 1, 20), 1);
+}
+
 TEST(Copying, TheHopLimitEndsThem) {
   Network network = Network::chain(5);
   use_copies(network, "cooperative");

@@ -33,11 +33,15 @@ TEST(PathChoice, FollowsEachPolicysOrder) {
 }
 
 /// Talker 1 reaches listener 4 through 2, or less well through 3.
-class Diamond : public testing::TestWithParam<Handshake> {
+class Diamond : public testing::TestWithParam<std::tuple<Handshake, bool>> {
  protected:
+  static Handshake handshake() { return std::get<Handshake>(GetParam()); }
+  static bool has_copies() { return std::get<bool>(GetParam()); }
+
   Diamond() {
     for (int node = 1; node <= 4; ++node) {
-      network[node].relay_settings.handshake = GetParam();
+      network[node].relay_settings.handshake = handshake();
+      network[node].relay_settings.prefers_copies = has_copies();
     }
     network.link(1, 2, 30);
     network.link(1, 3, 30);
@@ -56,19 +60,24 @@ class Diamond : public testing::TestWithParam<Handshake> {
   Network network{4};
 };
 
-INSTANTIATE_TEST_SUITE_P(Relay, Diamond, testing::Values(Handshake::direct, Handshake::poll),
+INSTANTIATE_TEST_SUITE_P(Relay, Diamond,
+                         testing::Combine(testing::Values(Handshake::direct, Handshake::poll), testing::Bool()),
                          [](const auto& each) {
-                           return each.param == Handshake::poll ? "poll" : "direct";
+                           return std::string(std::get<Handshake>(each.param) == Handshake::poll ? "poll" : "direct") +
+                                  (std::get<bool>(each.param) ? "_copies" : "");
                          });
 
 TEST_P(Diamond, TheBetterRelayAloneIsAskedAndAcksComeBackThroughIt) {
-  talk(2s);
+  talk(500ms);
+  const int volunteered = network.count_sent<mac::Voice>(3);
+  EXPECT_EQ(volunteered > 0, has_copies());
+  network.run(1500ms);
   EXPECT_EQ(network.via(4, 1), 2);
   EXPECT_THAT(served_by(2), ElementsAre(NodeId{4}));
-  EXPECT_EQ(network.count_sent<mac::Voice>(3), 0);
+  EXPECT_EQ(network.count_sent<mac::Voice>(3), volunteered);
   EXPECT_GT(network.count_sent<mac::ForwardedAck>(2), 0);
-  EXPECT_EQ(network.count_sent<mac::RelayResponse>(3) > 0, GetParam() == Handshake::poll);
-  EXPECT_EQ(network.count_sent<mac::RelayRequest>(4) > 0, GetParam() == Handshake::direct);
+  EXPECT_EQ(network.count_sent<mac::RelayResponse>(3) > 0, handshake() == Handshake::poll);
+  EXPECT_EQ(network.count_sent<mac::RelayRequest>(4) > 0, handshake() == Handshake::direct);
   EXPECT_EQ(network.count_sent<mac::RelayRequest>(2) + network.count_sent<mac::RelayAccept>(2), 0);
 }
 
@@ -79,7 +88,7 @@ TEST_P(Diamond, ALostRequestOrAcceptIsRepeated) {
   talk(2s);
   EXPECT_GE(network.count_sent<mac::RelayRequest>(4) + network.count_sent<mac::RelayAccept>(4), 2);
   EXPECT_EQ(network.via(4, 1), 2);
-  EXPECT_LT(frames_missed(), 15);
+  EXPECT_LT(frames_missed(), has_copies() ? 2 : 15);
 }
 
 TEST_P(Diamond, ARelayThatCannotHearTheListenerIsGivenUp) {
@@ -87,7 +96,7 @@ TEST_P(Diamond, ARelayThatCannotHearTheListenerIsGivenUp) {
   network.link_one_way(2, 4, 20);
   talk(5s);
   EXPECT_EQ(network.via(4, 1), 3);
-  EXPECT_LT(frames_missed(), 18);
+  EXPECT_LT(frames_missed(), has_copies() ? 2 : 18);
 }
 
 TEST_P(Diamond, AnUnwillingNodeRejects) {
@@ -163,9 +172,12 @@ TEST(Relay, TheHopLimitEndsAChain) {
   EXPECT_EQ(network.count_sent<mac::RelayReject>(4), 1);
 }
 
-TEST(Relay, RelaysThatOneListenerHearsEndUpInDifferentSlots) {
+TEST(Relay, RelaysWithBurstsOfTheirOwnThatOneListenerHearsEndUpInDifferentSlots) {
   for (int seed = 0; seed < 10; ++seed) {
     Network network(8, seed);
+    for (int node = 1; node <= network.size(); ++node) {
+      network[node].relay_settings.prefers_copies = false;
+    }
     for (const int relay : {2, 3, 4}) {
       network.link(1, relay, 30);
       network.link(relay, relay + 3, 20);

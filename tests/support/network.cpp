@@ -79,7 +79,7 @@ void Network::run(Duration span) {
   for (const Instant end = now_ + span; now_ < end; now_ += tick) {
     while (!in_flight_.empty() && in_flight_.begin()->first <= now_) {
       const auto [node, heard] = in_flight_.extract(in_flight_.begin()).mapped();
-      if (is_duplicate(node, heard)) {
+      if ((heard.step > 0 && !(*this)[node].reads_copies) || is_duplicate(node, heard)) {
         continue;
       }
       Node& self = started(node);

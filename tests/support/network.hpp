@@ -20,6 +20,7 @@ class Network {
     std::unique_ptr<flowgraphs::DirectProtocol> protocol;
     std::optional<Instant> next_frame;
     bool is_key_down = false;
+    bool reads_copies = true;
 
     /// What came of each press and each spurt, such as "granted" and "release".
     std::vector<std::string> outcomes;

@@ -31,6 +31,11 @@ struct SpurtId {
   NodeId origin = NodeId::none;
   int number = 0;
 
+  /// A relayed frame of one spurt can arrive after the first of the next.
+  bool is_just_before(const SpurtId& other) const {
+    return origin == other.origin && (number + 1) % (1 << spurt_number_bits) == other.number;
+  }
+
   bool operator==(const SpurtId&) const = default;
 };
 

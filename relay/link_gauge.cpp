@@ -63,6 +63,16 @@ double LinkGauge::mean_margin_db(NodeId neighbour) const {
                                : found->second.mean_db + (is_fading() ? mean_over_mean_of_db : 0);
 }
 
+std::vector<NodeId> LinkGauge::neighbours_above(double margin_db) const {
+  std::vector<NodeId> found;
+  for (const auto& [id, link] : links_) {
+    if (link.mean_db > margin_db) {
+      found.push_back(id);
+    }
+  }
+  return found;
+}
+
 bool LinkGauge::is_fading() const { return changing_share_ >= least_changing_share; }
 
 }  // namespace talkaround::relay

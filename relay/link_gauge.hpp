@@ -17,6 +17,7 @@ class LinkGauge {
 
   /// Those that it has lately heard.
   int neighbours() const { return static_cast<int>(links_.size()); }
+  std::vector<NodeId> neighbours_above(double margin_db) const;
   double crowding() const { return crowding_.factor(); }
   /// Over the fades. 0 for a node that it has not heard.
   double mean_margin_db(NodeId neighbour) const;

@@ -43,9 +43,8 @@ RouteFinder::Context Origin::context(Instant now) {
       now, spurt_.id, duty_, shared_.random, shared_.outgoing, shared_.copying != Copying::never};
 }
 
-bool Origin::has_speech(Instant now) const {
-  return route() && spurt_.last_speech &&
-         now - *spurt_.last_speech < shared_.frame.speech_timeout();
+bool Origin::is_audible(Instant now) const {
+  return spurt_.last_speech && now - *spurt_.last_speech < shared_.frame.speech_timeout();
 }
 
 int Origin::heard_slot() const {
@@ -58,7 +57,7 @@ void Origin::note_spurt(Instant now, const mac::Message& message) {
   const bool is_new = id != spurt_.id || pause > 2 * shared_.frame.call_timeout();
   // Signalling that trails an earlier spurt must not displace the one whose speech is arriving.
   if (is_new &&
-      (std::holds_alternative<mac::Voice>(message) || spurt_.has_ended || !has_speech(now))) {
+      (std::holds_alternative<mac::Voice>(message) || spurt_.has_ended || !is_audible(now))) {
     spurt_ = {.id = id, .alive_until = now + shared_.frame.call_timeout()};
     finder_.handle_new_spurt(now, pause);
   }
@@ -68,6 +67,10 @@ void Origin::note_spurt(Instant now, const mac::Message& message) {
 }
 
 void Origin::handle_heard(Instant now, const mac::Heard& heard) {
+  if (std::holds_alternative<mac::Voice>(heard.message) && is_audible(now) &&
+      spurt_of(heard.message).is_just_before(spurt_.id)) {
+    return;
+  }
   shared_.policy->handle_time(now);
   note_spurt(now, heard.message);
   finder_.handle_heard(now, heard, lasting_margin_db(heard));

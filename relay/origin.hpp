@@ -85,7 +85,8 @@ class Origin {
   void review_slot(Instant now, bool must_move);
   void acknowledge(Instant now);
   void settle(Instant now);
-  bool has_speech(Instant now) const;
+  bool is_audible(Instant now) const;
+  bool has_speech(Instant now) const { return route() && is_audible(now); }
   bool forwards() const;
   Duration ack_interval() const;
   Duration tick() const;
@@ -100,6 +101,7 @@ class Origin {
   bool is_straggler(int step) const;
   void consider_volunteering(Instant now);
   void keep_volunteering();
+  bool has_unserved_neighbour(Instant now) const;
   void send_copy(Instant now, const mac::Heard& heard, const mac::Voice& voice);
   void review_spares(Instant now);
 
@@ -110,6 +112,7 @@ class Origin {
   SpareDuty spare_duty_;
   Spurt spurt_;
   bool has_had_speech_ = false;
+  int frames_waited_ = 0;
   /// A listener that cannot take copies has asked for this talker.
   bool serves_first_release_ = false;
   Instant last_heard_{};

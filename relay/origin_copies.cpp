@@ -11,6 +11,13 @@ constexpr double sparing_ack_intervals = 1;
 constexpr double generous_ack_intervals = 3;
 // And after each sign that a neighbour still looks for a route.
 constexpr double searching_ack_intervals = 1;
+// It waits this long for a neighbour that it knows of, which may have been switched off.
+constexpr double patient_ack_intervals = 8;
+constexpr double awaited_margin_db = 8;
+
+/// An Ack has to go out, be collected with the others, and a request come back. The fewer the
+/// slots, the likelier it is that one of them collides.
+int least_unasked_frames(mac::FrameShape frame) { return 4 + 18 / frame.signalling_slots; }
 
 }  // namespace
 
@@ -43,7 +50,17 @@ void Origin::consider_volunteering(Instant now) {
 }
 
 void Origin::keep_volunteering() {
-  spare_duty_.handle_search(frames_of_acks(searching_ack_intervals));
+  spare_duty_.handle_search(std::max(least_unasked_frames(shared_.frame), frames_of_acks(searching_ack_intervals)));
+}
+
+// Requests get lost, so silence is no proof that a neighbour has a route. Its Ack is.
+bool Origin::has_unserved_neighbour(Instant now) const {
+  const Neighbourhood::Table& served = finder_.neighbourhood().all();
+  return shared_.links.neighbours() <= uncrowded_neighbours &&
+         std::ranges::any_of(shared_.links.neighbours_above(awaited_margin_db), [&](NodeId id) {
+           const auto found = served.find(id);
+           return id != spurt_.id.origin && (found == served.end() || now >= found->second.known_until);
+         });
 }
 
 void Origin::send_copy(Instant now, const mac::Heard& heard, const mac::Voice& voice) {
@@ -69,6 +86,10 @@ void Origin::send_copy(Instant now, const mac::Heard& heard, const mac::Voice& v
     shared_.outgoing.push({mac::Spares{.spurt = spurt_.id, .lacks_route = true}});
   }
   duty_.count_frame();
+  if (spare_duty_.is_about_to_stop() && has_unserved_neighbour(now) &&
+      ++frames_waited_ < frames_of_acks(patient_ack_intervals)) {
+    spare_duty_.handle_search(2);
+  }
   spare_duty_.count_frame();
 }
 
@@ -93,8 +114,8 @@ void Origin::handle(Instant /*now*/, const mac::Heard& heard, const mac::Spares&
 }
 
 void Origin::review_spares(Instant now) {
-  spare_duty_.handle_own_ack(frames_of_acks(
-      shared_.copying == Copying::generous ? generous_ack_intervals : sparing_ack_intervals));
+  spare_duty_.handle_own_ack(std::max(least_unasked_frames(shared_.frame), frames_of_acks(
+      shared_.copying == Copying::generous ? generous_ack_intervals : sparing_ack_intervals)));
   if (const std::optional<mac::Spares> spares = spare_finder_.review(
           {now, spurt_.id, *route(), finder_.neighbourhood(), shared_.links})) {
     shared_.outgoing.push({*spares});

@@ -29,6 +29,7 @@ class SpareDuty {
   bool is_volunteering(double crowding) const {
     return stage_ != Stage::over && lot_ * crowding <= crowding_without_lots;
   }
+  bool is_about_to_stop() const { return stage_ == Stage::announced && unasked_frames_left_ <= 1; }
   bool is_asked() const { return !frames_left_.empty(); }
 
  private:

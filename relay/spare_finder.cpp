@@ -8,9 +8,9 @@ namespace {
 // A Rayleigh link with a mean margin of 10 dB fails one time in 10, and one of 20 dB one in 100.
 // Links fade apart, so the margins of a listener's sources add up. The sum is its cover.
 constexpr double generous_cover_db = 45;
-constexpr double sparing_cover_db = 11.5;
+constexpr double sparing_cover_db = 10;
 // What a sparing listener wants of a single source, and under which a generous one asks everyone.
-constexpr double lone_cover_db = 16;
+constexpr double lone_cover_db = 14.5;
 constexpr double scant_cover_db = 25;
 // However good its link is, a relay can miss a frame or be switched off.
 constexpr double most_cover_db = 25;

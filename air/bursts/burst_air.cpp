@@ -339,7 +339,7 @@ void BurstAir::add_interferers(Trial& trial, const Burst& burst, std::size_t sit
       trial.add_disturbance(Strain::tone, interferer.deviation_hz,
                             share * interferer.filtered_power, 1);
     } else if (const double hit = impulse_time_s(interferer, from_s, until_s) / length_s; hit > 0) {
-      trial.add_disturbance(Strain::impulses, hit, hit * db_to_power(interferer.over_noise_db), 1);
+      trial.add_impulses(hit, db_to_power(interferer.over_noise_db));
     }
   }
 }

@@ -51,6 +51,13 @@ void Trial::add_disturbance(Strain strain, double where, double power, double sh
   disturbing_power_ += power * share;
 }
 
+// What makes a burst unlucky is mostly how strong its few impulses happen to be.
+void Trial::add_impulses(double share, double power) {
+  const Need need = curves_.need(Strain::impulses).at(share);
+  add_disturbance(Strain::impulses, share, share * power,
+                  db_to_power(need.ratio_db(misfortune_) - need.ratio_db(0)));
+}
+
 double Trial::faint_power() const { return faint_share * power_; }
 
 std::optional<Estimates> Trial::outcome() {

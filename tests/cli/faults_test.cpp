@@ -22,7 +22,7 @@ class Fault : public Live {
   }
 };
 
-TEST_F(Fault, AKilledHubEndsTheSpurtAndTheNextPressIsHeardThroughTheNewOne) {
+TEST_F(Fault, AHeldKeyOutlastsAKilledHubAndIsHeardThroughTheNewOne) {
   const Process a = desk.start(node("a"));
   const Process b = desk.start(node("b", "--mic none --speaker none", virtual_usrp));
   ASSERT_TRUE(air->prints("joined", 2));
@@ -30,11 +30,9 @@ TEST_F(Fault, AKilledHubEndsTheSpurtAndTheNextPressIsHeardThroughTheNewOne) {
   ASSERT_TRUE(b_hears_more());
   start_air();
   ASSERT_TRUE(air->prints("joined", 2));
-  EXPECT_TRUE(eventually([&] {
-    return status("a").at("last_press") == "no-ack" && status("b").at("floor") == "idle";
-  }));
-  EXPECT_EQ(desk.run("talkaround ctl press --node a").out, "granted\n");
   EXPECT_TRUE(b_hears_more());
+  EXPECT_TRUE(eventually([&] { return status("a").at("contact_lost") == false; }));
+  EXPECT_EQ(status("a").at("floor"), "talking");
 }
 
 TEST_F(Fault, AKilledListenersFilesStayReadable) {

@@ -63,7 +63,7 @@ INSTANTIATE_TEST_SUITE_P(
         Hardship{"Driving", 3, "channel = {fading = 'rayleigh', speed_kmh = 120}"},
         Hardship{"Echoes", 3, "channel = {fading = 'typical-urban', speed_kmh = 30}"},
         Hardship{"Noise", 9, "interferer = [{kind = 'noise', over_noise_db = 9.5, nodes = ['b']}]"},
-        Hardship{"Fm", 10, "interferer = [{kind = 'fm', over_noise_db = 8.5, nodes = ['b']}]"},
+        Hardship{"Fm", 10, "interferer = [{kind = 'fm', over_noise_db = 9.3, nodes = ['b']}]"},
         Hardship{"Impulses", 10,
                  "interferer = [{kind = 'impulses', over_noise_db = 37, nodes = ['b']}]"}),
     [](const auto& each) { return each.param.name; });

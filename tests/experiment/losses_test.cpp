@@ -62,7 +62,9 @@ TEST(Loss, AGoodLinkHasNone) {
   EXPECT_NEAR(story.spurt(0).frames_said, 76, 1);
   EXPECT_EQ(story.report().summary.heard_percent, 100);
   EXPECT_EQ(story.report().summary.whole_percent, 100);
-  EXPECT_EQ(story.report().summary.bursts_per_frame, 1);
+  EXPECT_NEAR(story.report().summary.bursts_per_frame.value(),
+              1 + 1.0 * story.node("b").frames_relayed / story.spurt(0).frames_said, 1e-3);
+  EXPECT_LE(story.node("b").frames_relayed, 7) << "until it knows that nobody needs it";
 }
 
 TEST(Loss, WhatIsSaidAfterTheNodeHasGivenUpIsNotSent) {
@@ -205,7 +207,7 @@ TEST(Loss, AFaultThatKeepsARouteFromFormingIsNamed) {
       {"{at_s = 0, node = 'c', do = 'power-off'}", "seed=1", Cause::radio_off,
        "d's relay, c, was off"}};
   for (const auto& [event, assignment, cause, why] : faults) {
-    const Story story(row + a_talks(event), {assignment, "duration_s=1"});
+    const Story story(row + a_talks(event), {assignment, "duration_s=1", "relay.copies=false"});
     const Loss loss = only_loss(story, "d", cause);
     EXPECT_EQ(loss.frames, story.spurt(0).frames_said);
     EXPECT_THAT(loss.blame.why, HasSubstr(why));
@@ -324,7 +326,7 @@ TEST(Summary, LeadsTheTerminalAndJunitAndTheLossesAreTold) {
                        "b lost {} frames from 1.0 s: weak signal on a to b (-4 dB)", lost)));
   EXPECT_NEAR(
       std::stod(
-          desk.run("xmllint --xpath 'string(//property[1][@name=\"heard_percent\"]/@value)' j.xml")
+          desk.run("xmllint --xpath 'string((//property[@name=\"heard_percent\"])[1]/@value)' j.xml")
               .out),
       heard, 0.001);
 }

@@ -57,9 +57,9 @@ test("a report leads from a loss to its link, and plays what that listener heard
     link = [{between = ["scout", "hill"], margin_db = 20}, {between = ["hill", "base"], margin_db = 15}]
     event = [{at_s = 0.5, node = "scout", do = "talk", for_s = 3.5}, {at_s = 2.2, do = "set-link", from = "hill", to = "base", margin_db = -4},
              {at_s = 2.9, do = "set-link", from = "hill", to = "base", margin_db = 15}]`);
-  assert.match(await page.locator(".figure").first().textContent(), /^8\d(\.\d)?%of what was said was heard/);
+  assert.match(await page.locator(".figure").first().textContent(), /^(89|9[01])(\.\d)?%of what was said was heard/);
   assert.deepEqual([await colourAt(page, 0, 0.5), await colourAt(page, 1, 0.5), await colourAt(page, 2, 0.5), await colourAt(page, 2, 0.11), await colourAt(page, 2, 0.95)],
-    ["said", "played", "weak-signal", "no-route", undefined]);
+    ["said", "played", "weak-signal", "played", undefined]);
 
   await page.getByLabel("To", { exact: true }).selectOption("scout");
   await page.getByRole("button", { name: "weak signal on hill to base" }).click();

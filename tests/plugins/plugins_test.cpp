@@ -27,7 +27,7 @@ TEST(RelayPlugin, ChoosesWhomToAsk) {
 }
 
 TEST(RelayPlugin, CanForwardUnaskedOrRefuseTo) {
-  EXPECT_GT(Story(one_call).heard(0, "c").frames_missed_at_start, 1);
+  EXPECT_GT(Story(one_call, {"relay.copies=false"}).heard(0, "c").frames_missed_at_start, 1);
   EXPECT_EQ(Story(one_call, {"relay.policy=" + eager}).heard(0, "c").frames_missed_at_start, 0);
   const Story refused(one_call, {"relay.policy=" + contrary});
   EXPECT_FALSE(refused.events("b", "relaying").empty());

@@ -71,7 +71,7 @@ TEST(Copying, OnSteadyLinksOnlyTheRouteGoesOnAndWithCooperativeOneSpare) {
 }
 
 TEST(Copying, AListenerOnAFadingLinkKeepsASecondSource) {
-  Network network = three_ways("fewest-hops", 14);
+  Network network = three_ways("fewest-hops", 12);
   network.margin_deviation_db = 5;
   network.press(1);
   network.run(5s);

@@ -136,6 +136,10 @@ TEST_P(Diamond, ALostDeactivateIsRepeatedOnceAndTheRelayStopsEvenIfBothAreLost) 
 TEST_P(Diamond, AListenerThatLeavesIsDroppedAtOnceAndOneThatVanishesSoon) {
   talk(1s);
   ASSERT_THAT(served_by(2), ElementsAre(NodeId{4}));
+  // An Ack that is still under way would take it on again.
+  network.lose<mac::Ack>(99);
+  network.run(50ms);
+  network.lose<mac::Ack>(0);
   network.leave(4);
   network.run(100ms);
   EXPECT_THAT(served_by(2), IsEmpty());
@@ -158,6 +162,26 @@ TEST_P(Diamond, TheRouteOutlastsThirtySecondsOfSilence) {
   network.release(1);
   network.run(1s);
   EXPECT_EQ(frames_missed(), missed);
+}
+
+TEST(Relay, AFrameThatTrailsItsTalkersNextSpurtIsNeitherSentAgainNorPlayed) {
+  const Settings floods{.policy = std::ranges::find(policies(), "flood", &Named<PolicyMaker>::name)->value};
+  flowgraphs::DirectProtocol node(NodeId{2}, {}, floods, {40ms, 3, 12}, Random(1));
+  Instant now(1s);
+  const auto is_passed_on = [&](int sender, const mac::Voice& voice) {
+    node.handle_heard(now += 10ms, {static_cast<NodeId>(sender), voice, 20});
+    bool is_sent = false;
+    while (const auto output = node.poll_output(now)) {
+      const auto* outgoing = std::get_if<mac::Outgoing>(&*output);
+      is_sent = is_sent || (outgoing != nullptr && std::holds_alternative<mac::Voice>(outgoing->message));
+    }
+    return is_sent;
+  };
+  const mac::Voice earlier{.spurt = {NodeId{1}, 15}, .frame = 35};
+  ASSERT_TRUE(is_passed_on(1, earlier));
+  ASSERT_TRUE(is_passed_on(1, {.spurt = {NodeId{1}, 0}}));
+  EXPECT_FALSE(is_passed_on(3, earlier));
+  EXPECT_FALSE(node.floor().lets_through(now, earlier));
 }
 
 TEST(Relay, TheHopLimitEndsAChain) {

@@ -34,3 +34,11 @@ add_executable(bench_web web_load.cpp)
 target_link_libraries(bench_web PRIVATE talkaround_web OpenSSL::SSL)
 target_compile_definitions(bench_web PRIVATE TALKAROUND_PROGRAM="$<TARGET_FILE:talkaround>")
 add_dependencies(bench_web talkaround)
+
+# Only `./dev bench` installs this peer.
+find_library(NS3_LR_WPAN ns3-lr-wpan)
+if(NS3_LR_WPAN)
+  add_executable(bench_ns3 EXCLUDE_FROM_ALL ns3_grid.cpp)
+  target_link_libraries(bench_ns3 PRIVATE ns3-lr-wpan ns3-spectrum ns3-propagation ns3-mobility
+                                          ns3-network ns3-core)
+endif()

@@ -1,11 +1,10 @@
 // Measures floor control and relaying through the IQ path, over many seeds.
 #include <fmt/format.h>
 
-#include <bit>
-
-#include <fmt/core.h>
 #include <algorithm>
+#include <bit>
 #include <utility>
+
 #include "air/propagation.hpp"
 #include "bench/figures.hpp"
 #include "core/random.hpp"
@@ -18,6 +17,12 @@ using experiment::Report;
 constexpr int network_size = 16;
 constexpr double threshold_db = 10;
 constexpr double weakest_link_db = 6;
+
+double percent_heard(const experiment::SpurtReport& spurt, std::size_t listener) {
+  return spurt.frames_said > 0
+             ? 100.0 * spurt.listeners[listener].frames_received / spurt.frames_said
+             : 0;
+}
 
 class NetworkTrials {
  public:
@@ -45,12 +50,15 @@ class NetworkTrials {
     Script script = Script::chain(6);
     script.talk(0, 0.1, 3);
     script.talk(0, 4, 1);
-    const Report report = run(script, 5.5);
+    script.talk(6, 5.6, 0.4);
+    const Report report = run(script, 6.5);
     const auto& first = report.spurts[0].listeners;
     const auto& second = report.spurts[1].listeners;
     figures_.add("Access on an idle channel, ms", report.spurts[0].access_ms.value_or(never));
     figures_.add("Mouth to ear at 3 hops, ms", second[2].mouth_to_ear_ms.value_or(never));
     figures_.add("Mouth to ear at 6 hops, ms", second[5].mouth_to_ear_ms.value_or(never));
+    figures_.add("Lost of a first press at 6 hops, %", 100 - percent_heard(report.spurts[0], 5));
+    figures_.add("Lost of a 0.4 s reply at 6 hops, %", 100 - percent_heard(report.spurts[2], 0));
     for (std::size_t far = 1; far < first.size(); ++far) {
       figures_.add("First audio with no route, after the hop before, ms",
                    first[far].first_audio_s ? 1e3 * (*first[far].first_audio_s -
@@ -69,9 +77,15 @@ class NetworkTrials {
     }
     script.talk(0, 0.1, 3.2);
     script.event(1, random_.uniform(1.8, 2), "power-off");
-    const auto listener = run(script, 3.5).spurts[0].listeners[2];
-    figures_.add("Speech lost when the relay dies, ms",
-                 listener.via == "n2" ? listener.longest_gap_ms : never);
+    const double frame_ms = 40;
+    const auto lost_ms = [&](const std::string& policy) {
+      std::vector<std::string> overrides{"relay.policy=" + policy};
+      overrides.insert(overrides.end(), overrides_.begin(), overrides_.end());
+      const experiment::SpurtReport spurt = script.run(seed_, 3.5, overrides).spurts[0];
+      return frame_ms * (spurt.frames_said - spurt.listeners[2].frames_received);
+    };
+    figures_.add("Speech lost when the relay dies, ms", lost_ms("fewest-hops"));
+    figures_.add("The same with cooperative, ms", lost_ms("cooperative"));
   }
 
   void pre_emption() {

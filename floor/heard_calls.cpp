@@ -49,7 +49,9 @@ void HeardCalls::handle_sign(Instant now, const mac::Heard& heard) {
   Call* call = std::visit(
       Overloaded{
           [&](const mac::Voice& voice) {
-            return is_stale && spurt.is_just_before(known->second.spurt) ? nullptr : note(now, spurt, voice.priority);
+            return is_stale && spurt.is_just_before(known->second.spurt)
+                       ? nullptr
+                       : note(now, spurt, voice.priority);
           },
           [&](const mac::Taken& taken) { return note(now, spurt, taken.priority); },
           [&](const mac::Ack& ack) { return is_stale ? nullptr : note(now, spurt, ack.priority); },

@@ -19,6 +19,11 @@ constexpr double branch_width_cycles_per_symbol = 0.08;
 // pilots then reject it.
 constexpr float least_score = 0.27f;
 
+// Copies from several relays share the score between them. Noise seldom gives three peaks together.
+constexpr float least_score_of_a_copy = 0.19f;
+constexpr float least_score_of_copies = 0.56f;
+constexpr int copies_reach_symbols = 4;
+
 std::vector<BurstCode::KnownSymbol> preamble() {
   std::vector<BurstCode::KnownSymbol> known(preamble_symbols);
   for (int index = 0; index < preamble_symbols; ++index) {
@@ -75,11 +80,29 @@ std::span<const Candidate> PreambleSearch::search(std::span<const Sample> block)
   candidates_.clear();
   for (int position = neighbours; position < scored_positions - neighbours; ++position) {
     const float* here = &best_scores_[position];
-    if (*here > least_score && std::max_element(here - neighbours, here + neighbours + 1) == here) {
-      candidates_.push_back(refine(position));
+    if (*here > least_score_of_a_copy &&
+        std::max_element(here - neighbours, here + neighbours + 1) == here) {
+      if (const bool has_copies = score_of_copies(position) > least_score_of_copies;
+          has_copies || *here > least_score) {
+        candidates_.push_back(refine(position));
+        candidates_.back().has_copies = has_copies;
+      }
     }
   }
   return candidates_;
+}
+
+float PreambleSearch::score_of_copies(int position) const {
+  float best = 0;
+  float second = 0;
+  for (int symbols = -copies_reach_symbols; symbols <= copies_reach_symbols; ++symbols) {
+    const int other = position + 2 * symbols;
+    if (symbols != 0 && other >= 0 && other < scored_positions) {
+      second = std::max(second, std::min(best, best_scores_[other]));
+      best = std::max(best, best_scores_[other]);
+    }
+  }
+  return best_scores_[position] + best + second;
 }
 
 void PreambleSearch::score(std::span<const Sample> block, Branch& branch) {

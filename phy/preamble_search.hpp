@@ -16,6 +16,8 @@ struct Candidate {
   double cycles_per_sample;
   /// The share of the energy there that the preamble explains.
   float score;
+  /// Whether the preamble shows again within a few symbols.
+  bool has_copies = false;
 };
 
 /// Looks for preambles over time and carrier offset, one block of samples at a time. The score does
@@ -41,6 +43,7 @@ class PreambleSearch {
   };
 
   void score(std::span<const Sample> block, Branch& branch);
+  float score_of_copies(int position) const;
   Candidate refine(int position);
 
   int stride_samples_;

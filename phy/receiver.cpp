@@ -11,6 +11,7 @@ namespace {
 // is clear, because a fade can turn the pilots away from it.
 constexpr float least_known_score = 0.32f;
 constexpr float clear_preamble_score = 0.45f;
+constexpr float least_known_score_of_copies = 0.17f;
 // The two formats share the preamble, so a score this far behind means that the pilots are the
 // other's.
 constexpr float decisive_score_lead = 0.15f;
@@ -99,7 +100,10 @@ void Receiver::examine(Candidate candidate, SampleIndex block_start) {
     std::swap(formats[0], formats[1]);
   }
   for (const auto& [score, demodulator] : formats) {
-    if ((score < least_known_score && candidate.score < clear_preamble_score) ||
+    const float least_score = candidate.has_copies && demodulator == &voice_
+                                  ? least_known_score_of_copies
+                                  : least_known_score;
+    if ((score < least_score && candidate.score < clear_preamble_score) ||
         score < formats[0].first - decisive_score_lead) {
       return;
     }

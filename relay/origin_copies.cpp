@@ -50,7 +50,8 @@ void Origin::consider_volunteering(Instant now) {
 }
 
 void Origin::keep_volunteering() {
-  spare_duty_.handle_search(std::max(least_unasked_frames(shared_.frame), frames_of_acks(searching_ack_intervals)));
+  spare_duty_.handle_search(
+      std::max(least_unasked_frames(shared_.frame), frames_of_acks(searching_ack_intervals)));
 }
 
 // Requests get lost, so silence is no proof that a neighbour has a route. Its Ack is.
@@ -59,7 +60,8 @@ bool Origin::has_unserved_neighbour(Instant now) const {
   return shared_.links.neighbours() <= uncrowded_neighbours &&
          std::ranges::any_of(shared_.links.neighbours_above(awaited_margin_db), [&](NodeId id) {
            const auto found = served.find(id);
-           return id != spurt_.id.origin && (found == served.end() || now >= found->second.known_until);
+           return id != spurt_.id.origin &&
+                  (found == served.end() || now >= found->second.known_until);
          });
 }
 
@@ -114,8 +116,10 @@ void Origin::handle(Instant /*now*/, const mac::Heard& heard, const mac::Spares&
 }
 
 void Origin::review_spares(Instant now) {
-  spare_duty_.handle_own_ack(std::max(least_unasked_frames(shared_.frame), frames_of_acks(
-      shared_.copying == Copying::generous ? generous_ack_intervals : sparing_ack_intervals)));
+  spare_duty_.handle_own_ack(
+      std::max(least_unasked_frames(shared_.frame),
+               frames_of_acks(shared_.copying == Copying::generous ? generous_ack_intervals
+                                                                   : sparing_ack_intervals)));
   if (const std::optional<mac::Spares> spares = spare_finder_.review(
           {now, spurt_.id, *route(), finder_.neighbourhood(), shared_.links})) {
     shared_.outgoing.push({*spares});

@@ -9,8 +9,12 @@ namespace {
 // Links fade apart, so the margins of a listener's sources add up. The sum is its cover.
 constexpr double generous_cover_db = 45;
 constexpr double sparing_cover_db = 10;
-// What a sparing listener wants of a single source, and under which a generous one asks everyone.
-constexpr double lone_cover_db = 14.5;
+// What a sparing listener wants of a single source. Among many neighbours it also gets weak copies
+// that it cannot count.
+constexpr double lone_cover_db = 22;
+constexpr double lone_cover_among_many_db = 14.5;
+constexpr int few_neighbours = 3;
+// With less, a generous listener asks everyone.
 constexpr double scant_cover_db = 25;
 // However good its link is, a relay can miss a frame or be switched off.
 constexpr double most_cover_db = 25;
@@ -90,10 +94,12 @@ void SpareFinder::add_cover(Choice& choice, std::span<const Candidate> found,
           ? std::min(cover_db(situation.links, situation.route.sender), most_cover_db)
           : 0;
   const bool is_generous = copying_ == Copying::generous;
+  const double lone_db =
+      situation.links.neighbours() <= few_neighbours ? lone_cover_db : lone_cover_among_many_db;
   double total_db = direct_db + relayed_db;
   bool has_two_sources = direct_db > 0 && relayed_db > 0;
   for (const Candidate& each : found) {
-    const double sparing_db = has_two_sources ? sparing_cover_db : lone_cover_db;
+    const double sparing_db = has_two_sources ? sparing_cover_db : lone_db;
     if (total_db >= (is_generous ? generous_cover_db : sparing_db)) {
       return;
     }

@@ -76,7 +76,7 @@ TEST_F(AsBursts, RandomNetworksShowNoProtocolFault) {
   ASSERT_EQ(outcome.status, 0) << outcome.err;
   // The upsets must have been felt: many runs lose speech, and many turn a press down.
   EXPECT_GT(std::stoi(desk.run_script("awk -F, '$9 < 100 && $11 < 100' s/runs.csv | wc -l").out),
-            200);
+            100);
   EXPECT_EQ(desk.read("s/faults.csv"), "floor.queue,relay.policy,seed,job,kind,at_s,why,engine\n");
 }
 

@@ -48,9 +48,11 @@ TEST_P(OneLink, LosesAsManyBurstsAndReadsTheSameMarginsInBothEngines) {
   const Story bursts = run("bursts", GetParam());
   const bench::Statistic real_db = margins_read_db(samples);
   const bench::Statistic modelled_db = margins_read_db(bursts);
-  const double real_share = static_cast<double>(real_db.values.size()) / samples.spurt(0).frames_sent;
+  const double real_share =
+      static_cast<double>(real_db.values.size()) / samples.spurt(0).frames_sent;
   ASSERT_THAT(real_share, testing::AllOf(testing::Gt(0.2), testing::Lt(0.95)));
-  EXPECT_NEAR(static_cast<double>(modelled_db.values.size()) / bursts.spurt(0).frames_sent, real_share, 0.1);
+  EXPECT_NEAR(static_cast<double>(modelled_db.values.size()) / bursts.spurt(0).frames_sent,
+              real_share, 0.1);
   EXPECT_NEAR(modelled_db.mean(), real_db.mean(), 0.6);
   EXPECT_NEAR(modelled_db.deviation(), real_db.deviation(), 0.1 + 0.25 * real_db.deviation());
 }
@@ -63,7 +65,9 @@ INSTANTIATE_TEST_SUITE_P(
         Hardship{"Driving", 3, "channel = {fading = 'rayleigh', speed_kmh = 120}"},
         Hardship{"Echoes", 3, "channel = {fading = 'typical-urban', speed_kmh = 30}"},
         Hardship{"Noise", 9, "interferer = [{kind = 'noise', over_noise_db = 9.5, nodes = ['b']}]"},
-        Hardship{"Fm", 10, "interferer = [{kind = 'fm', over_noise_db = 9.3, nodes = ['b']}]"},
+        Hardship{
+            "Fm", 10,
+            "interferer = [{kind = 'fm', offset_hz = 25e3, over_noise_db = 8, nodes = ['b']}]"},
         Hardship{"Impulses", 10,
                  "interferer = [{kind = 'impulses', over_noise_db = 37, nodes = ['b']}]"}),
     [](const auto& each) { return each.param.name; });

@@ -326,7 +326,8 @@ TEST(Summary, LeadsTheTerminalAndJunitAndTheLossesAreTold) {
                        "b lost {} frames from 1.0 s: weak signal on a to b (-4 dB)", lost)));
   EXPECT_NEAR(
       std::stod(
-          desk.run("xmllint --xpath 'string((//property[@name=\"heard_percent\"])[1]/@value)' j.xml")
+          desk.run(
+                  "xmllint --xpath 'string((//property[@name=\"heard_percent\"])[1]/@value)' j.xml")
               .out),
       heard, 0.001);
 }

@@ -71,7 +71,7 @@ TEST(Copying, OnSteadyLinksOnlyTheRouteGoesOnAndWithCooperativeOneSpare) {
 }
 
 TEST(Copying, AListenerOnAFadingLinkKeepsASecondSource) {
-  Network network = three_ways("fewest-hops", 12);
+  Network network = three_ways("fewest-hops", 14);
   network.margin_deviation_db = 5;
   network.press(1);
   network.run(5s);
@@ -155,7 +155,8 @@ TEST(Copying, APressPreEmptsATalkerThatItHearsOverAOneWayLink) {
 
 TEST(Crowding, RisesWhileACrowdJamsTheSlotsAndFallsAgain) {
   const mac::FrameShape frame{40ms, 3, 12};
-  const auto factor_after = [&](Crowding& crowding, Instant from, int heard_a_frame, int neighbours) {
+  const auto factor_after = [&](Crowding& crowding, Instant from, int heard_a_frame,
+                                int neighbours) {
     for (int each = 0; each < 200 * heard_a_frame; ++each) {
       crowding.handle_heard(from + frame.frames(1.0 * each / heard_a_frame), true, neighbours);
     }

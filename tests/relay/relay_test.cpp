@@ -60,12 +60,13 @@ class Diamond : public testing::TestWithParam<std::tuple<Handshake, bool>> {
   Network network{4};
 };
 
-INSTANTIATE_TEST_SUITE_P(Relay, Diamond,
-                         testing::Combine(testing::Values(Handshake::direct, Handshake::poll), testing::Bool()),
-                         [](const auto& each) {
-                           return std::string(std::get<Handshake>(each.param) == Handshake::poll ? "poll" : "direct") +
-                                  (std::get<bool>(each.param) ? "_copies" : "");
-                         });
+INSTANTIATE_TEST_SUITE_P(
+    Relay, Diamond,
+    testing::Combine(testing::Values(Handshake::direct, Handshake::poll), testing::Bool()),
+    [](const auto& each) {
+      return std::string(std::get<Handshake>(each.param) == Handshake::poll ? "poll" : "direct") +
+             (std::get<bool>(each.param) ? "_copies" : "");
+    });
 
 TEST_P(Diamond, TheBetterRelayAloneIsAskedAndAcksComeBackThroughIt) {
   talk(500ms);
@@ -165,7 +166,8 @@ TEST_P(Diamond, TheRouteOutlastsThirtySecondsOfSilence) {
 }
 
 TEST(Relay, AFrameThatTrailsItsTalkersNextSpurtIsNeitherSentAgainNorPlayed) {
-  const Settings floods{.policy = std::ranges::find(policies(), "flood", &Named<PolicyMaker>::name)->value};
+  const Settings floods{
+      .policy = std::ranges::find(policies(), "flood", &Named<PolicyMaker>::name)->value};
   flowgraphs::DirectProtocol node(NodeId{2}, {}, floods, {40ms, 3, 12}, Random(1));
   Instant now(1s);
   const auto is_passed_on = [&](int sender, const mac::Voice& voice) {
@@ -173,7 +175,8 @@ TEST(Relay, AFrameThatTrailsItsTalkersNextSpurtIsNeitherSentAgainNorPlayed) {
     bool is_sent = false;
     while (const auto output = node.poll_output(now)) {
       const auto* outgoing = std::get_if<mac::Outgoing>(&*output);
-      is_sent = is_sent || (outgoing != nullptr && std::holds_alternative<mac::Voice>(outgoing->message));
+      is_sent =
+          is_sent || (outgoing != nullptr && std::holds_alternative<mac::Voice>(outgoing->message));
     }
     return is_sent;
   };

@@ -33,11 +33,12 @@ ns3::Ptr<ns3::SpectrumChannel> make_channel() {
   return channel;
 }
 
-// NOLINTNEXTLINE(performance-unnecessary-value-param): the callback's type is ns-3's.
+// NOLINTBEGIN(performance-unnecessary-value-param): the callback's type is ns-3's.
 void count_packet(long* heard, ns3::McpsDataIndicationParams /*from*/,
                   ns3::Ptr<ns3::Packet> /*packet*/) {
   ++*heard;
 }
+// NOLINTEND(performance-unnecessary-value-param)
 
 ns3::Ptr<ns3::LrWpanMac> add_radio(const ns3::Ptr<ns3::SpectrumChannel>& channel,
                                    const ns3::Vector& position_m) {

@@ -17,9 +17,9 @@ class NoiseFloor {
       recent_db_.pop_front();
     }
     std::array<double, remembered_bursts> sorted{};
-    const auto end = std::ranges::copy(recent_db_, sorted.begin()).out;
-    const auto quartile = sorted.begin() + std::ssize(recent_db_) / 4;
-    std::nth_element(sorted.begin(), quartile, end);
+    double* const end = std::ranges::copy(recent_db_, sorted.data()).out;
+    double* const quartile = sorted.data() + std::ssize(recent_db_) / 4;
+    std::nth_element(sorted.data(), quartile, end);
     const double excess = noise_db - *quartile;
     return excess > least_excess_db ? excess : 0;
   }

@@ -1,7 +1,6 @@
 #include "experiment/report/chronicle.hpp"
 
 #include <nlohmann/json.hpp>
-#include <ranges>
 
 #include "air/wall.hpp"
 #include "experiment/report/air_history.hpp"
@@ -66,6 +65,16 @@ nlohmann::json way_json(const air::Track& track,
   return way;
 }
 
+void add_partitions(const air::World& world, auto& times_s) {
+  for (const auto& [from_s, until_s, sides] : world.partitions) {
+    for (auto& [link, link_times_s] : times_s) {
+      if (sides[link.first] != sides[link.second]) {
+        link_times_s.insert(link_times_s.end(), {from_s, until_s});
+      }
+    }
+  }
+}
+
 }  // namespace
 
 Chronicle::Chronicle(const Scenario& scenario)
@@ -126,18 +135,24 @@ void Chronicle::add_margin(Pair link, double time_s, double margin_db) {
 void Chronicle::lengthen_steps() {
   step_s_ *= 2;
   step_count_ = 0;
-  for (auto& [sender, steps] : measured_ | std::views::join) {
-    std::vector<Step> longer;
-    for (const auto& [index, count, sum_db] : steps) {
-      if (longer.empty() || longer.back().index != index / 2) {
-        longer.push_back({index / 2, 0, 0});
-      }
-      longer.back().count += count;
-      longer.back().sum_db += sum_db;
+  for (auto& by_sender : measured_) {
+    for (auto& [sender, steps] : by_sender) {
+      steps = joined_in_pairs(steps);
+      step_count_ += steps.size();
     }
-    step_count_ += longer.size();
-    steps = std::move(longer);
   }
+}
+
+std::vector<Chronicle::Step> Chronicle::joined_in_pairs(const std::vector<Step>& steps) {
+  std::vector<Step> longer;
+  for (const auto& [index, count, sum_db] : steps) {
+    if (longer.empty() || longer.back().index != index / 2) {
+      longer.push_back({index / 2, 0, 0});
+    }
+    longer.back().count += count;
+    longer.back().sum_db += sum_db;
+  }
+  return longer;
 }
 
 std::map<Chronicle::Pair, std::vector<double>> Chronicle::times_of_change(double end_s) const {
@@ -175,13 +190,7 @@ std::map<Chronicle::Pair, std::vector<double>> Chronicle::times_of_change(double
       times_s.try_emplace({sender, receiver}, 1, 0.0);
     }
   }
-  for (const auto& [from_s, until_s, sides] : scenario_.world.partitions) {
-    for (auto& [link, link_times_s] : times_s) {
-      if (sides[link.first] != sides[link.second]) {
-        link_times_s.insert(link_times_s.end(), {from_s, until_s});
-      }
-    }
-  }
+  add_partitions(scenario_.world, times_s);
   return times_s;
 }
 

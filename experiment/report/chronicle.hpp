@@ -39,6 +39,7 @@ class Chronicle {
 
   void add_margin(Pair link, double time_s, double margin_db);
   void lengthen_steps();
+  static std::vector<Step> joined_in_pairs(const std::vector<Step>& steps);
   bool is_kept(Pair link) const;
   nlohmann::json node_json(std::size_t site) const;
   std::map<Pair, std::vector<double>> times_of_change(double end_s) const;

@@ -121,9 +121,10 @@ void Operator::power_on() {
         script_.settings, *script_.survey, memory_.counters, make_path_,
         std::bind_front(&Operator::log_survey, this));
   } else if (!script_.survey && !node_) {
+    const flowgraphs::PathMaker make_path = dropper_.before(make_path_);
+    const flowgraphs::NodeEventHandler on_event = std::bind_front(&Operator::log, this);
     node_ = flowgraphs::create_node(script_.settings, memory_, Random(random_()),
-                                    {dropper_.before(make_path_), microphone_, *this,
-                                     std::bind_front(&Operator::log, this), live::wire_of(tap_)});
+                                    {make_path, microphone_, *this, on_event, live::wire_of(tap_)});
   }
 }
 

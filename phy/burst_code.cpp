@@ -68,11 +68,8 @@ void BurstCode::encode(std::span<const std::uint8_t> payload, std::span<Sample> 
     put(byte, 8);
   }
   put(crc_of(payload), crc_bits);
-  encode(word, symbols);
-}
-
-void BurstCode::encode(PolarWord word, std::span<Sample> symbols) const {
   word.transform();
+
   for (const KnownSymbol& known : known_symbols_) {
     symbols[known.index] = known.value;
   }

@@ -43,7 +43,6 @@ class PreambleSearch {
   };
 
   void score(std::span<const Sample> block, Branch& branch);
-  void consider(int position);
   float score_of_copies(int position) const;
   Candidate refine(int position);
 

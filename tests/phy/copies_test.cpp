@@ -8,7 +8,7 @@ namespace {
 
 class CopiesAtOnce : public test::EachProfile {
  protected:
-  static constexpr int bursts = 150;
+  static constexpr int bursts = 600;
 
   /// Each copy has this margin, a phase of its own, and a carrier within 10 Hz on `wide`.
   static int lost(const std::vector<double>& delays_symbols, double margin_db) {
@@ -50,9 +50,9 @@ INSTANTIATE_TEST_SUITE_P(Phy, CopiesAtOnce, CopiesAtOnce::all(), CopiesAtOnce::n
 
 TEST_P(CopiesAtOnce, AreGatheredWhenTheyAreEquallyStrongAndSymbolsApart) {
   for (const double delay : {1.0, 2.5, 3.5}) {
-    EXPECT_LE(lost({0, delay}, 10), 1) << delay;
+    EXPECT_LE(lost({0, delay}, 10), bursts / 150) << delay;
   }
-  EXPECT_LE(lost({0, 0.8, 1.7, 2.5}, 10), 1);
+  EXPECT_LE(lost({0, 0.8, 1.7, 2.5}, 10), bursts / 150);
 }
 
 TEST_P(CopiesAtOnce, CanCancelWhenTheyCoincide) { EXPECT_GT(lost({0, 0}, 6), bursts / 20); }

@@ -18,8 +18,9 @@ struct Shared {
                         ? policy->copying()
                         : Copying::never;
   LinkGauge links{frame};
-  /// While this lies ahead, the latest speech got to everyone without this node.
-  Instant needless_until{};
+  /// Whether the latest speech needed this node, which holds until this time.
+  bool was_needed = false;
+  Instant informed_until{};
   Outbox<mac::Outgoing> outgoing;
   Outbox<Event> events;
 };

@@ -44,8 +44,12 @@ bool Origin::is_straggler(int step) const {
 // The last talker and those that relayed for it reach the whole group, in both directions.
 void Origin::consider_volunteering(Instant now) {
   const bool is_new_talker = !std::exchange(has_had_speech_, true);
-  if (shared_.copying == Copying::generous || (is_new_talker && now >= shared_.needless_until)) {
-    spare_duty_.volunteer(shared_.random.uniform(0, 1));
+  const bool is_informed = now < shared_.informed_until;
+  if (shared_.copying == Copying::generous ||
+      (is_new_talker && (shared_.was_needed || !is_informed))) {
+    // In a crowd, those that were needed have been thinned out already.
+    const double lot = shared_.random.uniform(0, 1);
+    spare_duty_.volunteer(is_informed && shared_.was_needed ? 0 : lot);
   }
 }
 
@@ -80,7 +84,8 @@ void Origin::send_copy(Instant now, const mac::Heard& heard, const mac::Voice& v
     spurt_.has_volunteered = true;
     shared_.outgoing.push({voice, shared_.frame.voice_slot_of_step(step), false, step});
   }
-  shared_.needless_until = is_wanted ? Instant{} : now + settings.lifetime;
+  shared_.was_needed = is_wanted;
+  shared_.informed_until = now + settings.lifetime;
   // With no route it cannot acknowledge, and the volunteers would take its silence for content.
   spurt_.frames_without_route = finder_.is_working(now) ? 0 : spurt_.frames_without_route + 1;
   if (spurt_.frames_without_route >= frames_of_acks(1)) {

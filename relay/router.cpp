@@ -65,7 +65,7 @@ void Router::handle_own(Instant now, mac::Outgoing outgoing) {
   std::visit(Overloaded{name_next_hop, [](auto& /*other*/) {}}, outgoing.message);
   note_collision(now, outgoing.message);
   if (std::holds_alternative<mac::Voice>(outgoing.message)) {
-    shared_.needless_until = {};
+    shared_.was_needed = true;
   }
   shared_.outgoing.push(std::move(outgoing));
 }

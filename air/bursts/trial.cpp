@@ -64,11 +64,15 @@ std::optional<Estimates> Trial::outcome() {
   if (is_lost()) {
     return std::nullopt;
   }
-  const Reading reading = (has_echoes_ ? curves_.echoing_readings : curves_.flat_readings)
-                              .at(power_to_db(power_ / disturbing_power_));
-  return Estimates{reading.mean_snr_db() + reading.snr_deviation_db() * random_.normal(),
-                   reading.carrier_deviation_hz() * random_.normal(),
-                   reading.start_deviation_samples() * random_.normal()};
+  const Curve<Reading>& readings = has_echoes_ ? curves_.echoing_readings : curves_.flat_readings;
+  const double snr_db = power_to_db(power_ / disturbing_power_);
+  const Reading reading = readings.at(snr_db);
+  // Beside a carrier, a burst can decode at a ratio at which none does in noise.
+  const double under_curve_db = std::max(0.0, readings.points.front().first - snr_db);
+  return Estimates{
+      reading.mean_snr_db() - under_curve_db + reading.snr_deviation_db() * random_.normal(),
+      reading.carrier_deviation_hz() * random_.normal(),
+      reading.start_deviation_samples() * random_.normal()};
 }
 
 }  // namespace talkaround::air

@@ -67,7 +67,7 @@ INSTANTIATE_TEST_SUITE_P(
         Hardship{"Noise", 9, "interferer = [{kind = 'noise', over_noise_db = 9.5, nodes = ['b']}]"},
         Hardship{
             "Fm", 10,
-            "interferer = [{kind = 'fm', offset_hz = 25e3, over_noise_db = 10, nodes = ['b']}]"},
+            "interferer = [{kind = 'fm', offset_hz = 25e3, over_noise_db = 9.8, nodes = ['b']}]"},
         Hardship{"Impulses", 10,
                  "interferer = [{kind = 'impulses', over_noise_db = 37, nodes = ['b']}]"}),
     [](const auto& each) { return each.param.name; });

@@ -68,11 +68,10 @@ std::optional<Estimates> Trial::outcome() {
   const double snr_db = power_to_db(power_ / disturbing_power_);
   const Reading reading = readings.at(snr_db);
   // Beside a carrier, a burst can decode at a ratio at which none does in noise.
-  const double under_curve_db = std::max(0.0, readings.points.front().first - snr_db);
-  return Estimates{
-      reading.mean_snr_db() - under_curve_db + reading.snr_deviation_db() * random_.normal(),
-      reading.carrier_deviation_hz() * random_.normal(),
-      reading.start_deviation_samples() * random_.normal()};
+  const double mean_db = snr_db < readings.points.front().first ? snr_db : reading.mean_snr_db();
+  return Estimates{mean_db + reading.snr_deviation_db() * random_.normal(),
+                   reading.carrier_deviation_hz() * random_.normal(),
+                   reading.start_deviation_samples() * random_.normal()};
 }
 
 }  // namespace talkaround::air

@@ -53,7 +53,8 @@ export class Explorer {
       smallButton("Zoom out", () => this.#zoom(3)), smallButton("Whole run", () => this.#zoom(Infinity)));
     this.timeCard = new Card(page, "Time line", "full", controls);
     this.timeLine = new TimeLine(this.timeCard.body, history, this.#pick.bind(this));
-    this.timeCard.root.append(this.slider, remark("Click a bar to hear what that node heard. The slider moves the cursor over the whole run."));
+    const gain = Object.keys(audio).length > 0 ? "hear" : "see";
+    this.timeCard.root.append(this.slider, remark(`Click a bar to ${gain} what that node heard. The slider moves the cursor over the whole run.`));
 
     const mapCard = new Card(page, "The network");
     this.map = new NetworkView(mapCard.body);

@@ -51,7 +51,7 @@ class Origin {
     Instant alive_until{};
     bool has_ended = false;
     bool has_forwarded_release = false;
-    /// Whether it has forwarded a frame that nobody asked for.
+    /// Whether it has sent a copy, or forwarded a frame that nobody asked for.
     bool has_volunteered = false;
     /// Whether it has sent a burst of its own, after which it sends no copies.
     bool has_forwarded = false;

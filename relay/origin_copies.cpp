@@ -47,6 +47,7 @@ void Origin::consider_volunteering(Instant now) {
   const bool is_informed = now < shared_.informed_until;
   if (shared_.copying == Copying::generous ||
       (is_new_talker && (shared_.was_needed || !is_informed))) {
+    frames_waited_ = 0;
     // In a crowd, those that were needed have been thinned out already.
     const double lot = shared_.random.uniform(0, 1);
     spare_duty_.volunteer(is_informed && shared_.was_needed ? 0 : lot);

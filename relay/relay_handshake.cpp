@@ -7,7 +7,7 @@
 namespace talkaround::relay {
 namespace {
 
-// One frame for the request to find its slot, and the rest for the relay's first burst.
+// One frame for the request to find its slot, and the rest for the relay's Ack or first burst.
 constexpr double request_interval_frames = 2.5;
 constexpr double poll_frames = 2.25;
 constexpr int most_unanswered_requests = 3;

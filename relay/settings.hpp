@@ -32,7 +32,7 @@ struct Settings {
 /// A sender this much weaker than another does not spoil the slot that they share.
 inline constexpr double capture_db = 6;
 
-/// A node that relies on a relay confirms that at least this often, however crowded the slots are.
+/// A node that relies on a relay confirms that at least this often, unless it is in a crowd.
 inline constexpr int confirmation_interval_frames = 12;
 
 }  // namespace talkaround::relay

@@ -105,6 +105,9 @@ void SpareFinder::add_cover(Choice& choice, std::span<const Candidate> found,
     }
     // Naming another's relay would keep it sending after that route has gone.
     if (std::ranges::count(choice.relays, each.id) == 0 && (is_generous || !each.is_relay)) {
+      if (choice.relays.size() == mac::Spares().relays.size()) {
+        break;
+      }
       choice.relays.push_back(each.id);
     }
     total_db += each.cover_db;

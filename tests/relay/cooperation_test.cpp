@@ -153,6 +153,22 @@ TEST(Copying, APressPreEmptsATalkerThatItHearsOverAOneWayLink) {
   EXPECT_THAT(network[3].outcomes, testing::ElementsAre("granted"));
 }
 
+TEST(Copying, CooperativeWaitsInEverySpurtForANeighbourThatHasNotAcknowledged) {
+  Network network = Network::chain(3);
+  use_copies(network, "cooperative");
+  say(network, 1, 1s);
+  network.cut(2, 3);
+  // Until 2 has given 3 up as its listener.
+  say(network, 1, 4s);
+  const auto copies_in_a_spurt = [&] {
+    network.sent.clear();
+    say(network, 1, 3s);
+    return network.count_sent<mac::Voice>(2);
+  };
+  EXPECT_GT(copies_in_a_spurt(), 24);
+  EXPECT_THAT(copies_in_a_spurt(), testing::AllOf(testing::Gt(24), testing::Lt(45)));
+}
+
 TEST(Crowding, RisesWhileACrowdJamsTheSlotsAndFallsAgain) {
   const mac::FrameShape frame{40ms, 3, 12};
   const auto factor_after = [&](Crowding& crowding, Instant from, int heard_a_frame,

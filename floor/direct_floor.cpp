@@ -112,7 +112,7 @@ void DirectFloor::handle_shutdown(Instant now, Ending reason) {
     end_spurt(now, reason);
   }
   settings_.keep_alive = {};
-  announce_state();
+  announce({State::idle, NodeId::none});
 }
 
 std::optional<Instant> DirectFloor::poll_deadline() const {

@@ -53,6 +53,10 @@ int Origin::heard_slot() const {
 
 void Origin::note_spurt(Instant now, const mac::Message& message) {
   const mac::SpurtId id = spurt_of(message);
+  // Requests for a dead spurt must not wake it, or its listeners would wake each other in turn.
+  if (id == spurt_.id && now >= spurt_.alive_until && !shows_speech(message)) {
+    return;
+  }
   const Duration pause = now - std::exchange(last_heard_, now);
   const bool is_new = id != spurt_.id || pause > 2 * shared_.frame.call_timeout();
   // Signalling that trails an earlier spurt must not displace the one whose speech is arriving.

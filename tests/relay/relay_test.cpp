@@ -187,6 +187,34 @@ TEST(Relay, AFrameThatTrailsItsTalkersNextSpurtIsNeitherSentAgainNorPlayed) {
   EXPECT_FALSE(node.floor().lets_through(now, earlier));
 }
 
+TEST(Relay, ARequestForADeadSpurtStartsNoSearch) {
+  Router router(NodeId{2}, {}, {40ms, 3, 12}, Random(1));
+  const mac::SpurtId spurt{NodeId{1}, 5};
+  Instant now(1s);
+  const auto requests_after = [&](const mac::Message& message) {
+    router.handle_heard(now, {NodeId{3}, message, 20});
+    int requests = 0;
+    for (const Instant end = now + 1s; now < end; now += 10ms) {
+      router.handle_timeout(now);
+      while (const auto outgoing = router.poll_outgoing()) {
+        requests += static_cast<int>(std::holds_alternative<mac::RelayRequest>(outgoing->message));
+      }
+    }
+    return requests;
+  };
+  ASSERT_GT(requests_after(mac::Ack{.spurt = spurt, .value_db = 20}), 0);
+  EXPECT_EQ(requests_after(mac::RelayRequest{spurt, NodeId{4}}), 0);
+}
+
+TEST(Relay, ANodeThatIsSwitchedOffShowsNoTalker) {
+  Network network = Network::chain(2);
+  network.press(1);
+  network.run(1s);
+  ASSERT_EQ(network[2].state, floor::State::listening);
+  network.leave(2);
+  EXPECT_EQ(network[2].state, floor::State::idle);
+}
+
 TEST(Relay, TheHopLimitEndsAChain) {
   Network network = Network::chain(5);
   for (int node = 1; node <= 4; ++node) {

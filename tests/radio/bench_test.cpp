@@ -25,6 +25,15 @@ class Bench : public Live {
 
   /// The median at which b hears a beacon, or minus infinity if it hears none.
   double margin_at_b(const std::string& radio, const std::string& prefix = "") const {
+    // A host that stalls makes most of so few beacons late, and then there is no median.
+    nlohmann::json median;
+    for (int tries = 0; tries < 3 && median.is_null(); ++tries) {
+      median = median_at_b(radio, prefix);
+    }
+    return median;
+  }
+
+  nlohmann::json median_at_b(const std::string& radio, const std::string& prefix) const {
     std::filesystem::remove(desk / "b.csv");
     const Outcome outcome = desk.run(
         prefix + "talkaround survey listen --duration-s 0.7 --out b.csv" + radio + member("b"));

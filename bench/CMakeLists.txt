@@ -1,11 +1,17 @@
 find_package(benchmark REQUIRED)
 
 # The tests measure with the same code as the benchmarks.
-add_library(measuring STATIC calibration.cpp flexframe.cpp link_trial.cpp measures.cpp)
+add_library(measuring STATIC calibration.cpp flexframe.cpp interferers.cpp link_trial.cpp measures.cpp)
 target_link_libraries(measuring PUBLIC talkaround_air talkaround_phy liquid::liquid)
 
 add_executable(bench_sensitivity sensitivity.cpp)
 target_link_libraries(bench_sensitivity PRIVATE measuring)
+
+add_executable(bench_interference interference.cpp)
+target_link_libraries(bench_interference PRIVATE measuring)
+
+add_executable(bench_peers peers.cpp coded_peers.cpp)
+target_link_libraries(bench_peers PRIVATE talkaround_core PkgConfig::codec2 fec)
 
 add_executable(bench_curves curves.cpp)
 target_link_libraries(bench_curves PRIVATE measuring Threads::Threads)

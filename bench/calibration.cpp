@@ -14,7 +14,7 @@ namespace {
 using air::Strain;
 
 constexpr double lowest_ratio_db = -60;
-constexpr double highest_ratio_db = 50;
+constexpr double highest_ratio_db = 80;
 constexpr double resolution_db = 0.13;
 
 // Carriers are spread this far about each point, over the ripple of the receiver's search.
@@ -24,6 +24,9 @@ constexpr double rival_carrier_spread_hz = 1500;
 // Under a disturbance. Only the gaps between bursts show it.
 constexpr double faint_noise_power = 1e-4;
 constexpr double fm_tone_hz = 800;
+constexpr double fm_deviation_hz = 2500;
+// For the receiver to have settled on a carrier, or to have forgotten the last.
+constexpr int settling_samples = 40'000;
 constexpr int impulse_samples = 2;
 constexpr double furthest_copy_symbols = 6;
 
@@ -32,7 +35,9 @@ int trials_for(Strain strain, double where) {
   if (strain == Strain::fading && where == 0) {
     return 3000;
   }
-  return strain <= Strain::copies ? 400 : (strain <= Strain::deaf_end ? 60 : 120);
+  return strain <= Strain::copies
+             ? 400
+             : (strain <= Strain::deaf_end ? 60 : (strain == Strain::overlap ? 120 : 40));
 }
 
 air::Channel channel_for(Strain strain, double doppler_hz, Random random) {
@@ -152,7 +157,13 @@ void Calibration::draw(Strain strain, double where, Random& random) {
   std::fill(start + std::lround((1 - only(Strain::deaf_end)) * burst_samples_), signal_.end(), 0);
 
   adversary_ = disturbance(strain, where, random);
-  air::add_receiver_noise(random, adversary_, strain <= Strain::deaf_end ? 1 : faint_noise_power);
+  air::add_receiver_noise(random, adversary_, strain == Strain::overlap ? faint_noise_power : 1);
+  if (strain == Strain::tone || strain == Strain::fm ||
+      !receiver_.interference().carriers.empty()) {
+    for (int settled = 0; settled < settling_samples; settled += stream_samples_) {
+      receiver_.push(first_ += stream_samples_, adversary_);
+    }
+  }
 }
 
 std::vector<Sample> Calibration::disturbance(Strain strain, double where, Random& random) {
@@ -167,20 +178,22 @@ std::vector<Sample> Calibration::disturbance(Strain strain, double where, Random
                        .carrier_cycles_per_sample =
                            random.uniform(-1, 1) * rival_carrier_spread_hz / sample_rate_hz,
                        .gain = phasor(random.uniform(0, 1))});
-  } else if (strain == Strain::tone) {
-    const double cycles_per_sample = random.uniform(-0.5, 0.5) / profile_.pulse.samples_per_symbol;
-    const double first_cycles = random.uniform(0, 1);
+  } else if (strain == Strain::tone || strain == Strain::fm) {
+    // Whole cycles, so that it goes on smoothly when the stream is repeated.
+    const auto whole = [this](double cycles_per_sample) {
+      return std::round(cycles_per_sample * stream_samples_) / stream_samples_;
+    };
+    const double carrier = whole(random.uniform(-0.5, 0.5) / profile_.pulse.samples_per_symbol);
+    const double tone = whole(fm_tone_hz / sample_rate_hz);
+    const double swing_cycles = strain == Strain::fm ? fm_deviation_hz / fm_tone_hz / two_pi : 0;
     for (int index = 0; index < stream_samples_; ++index) {
-      const double swing = std::sin(two_pi * (fm_tone_hz * index / sample_rate_hz + first_cycles));
-      samples[index] = phasor(cycles_per_sample * index + swing * where / fm_tone_hz / two_pi);
+      samples[index] = phasor(carrier * index + swing_cycles * std::sin(two_pi * tone * index));
     }
-    scale(samples, 1 / filtered_power_of(samples, profile_.pulse));
+    scale(samples, db_to_power(where) / filtered_power_of(samples, profile_.pulse));
   } else if (strain == Strain::impulses) {
-    const double count = std::max(1.0, std::round(where * burst_samples_ / impulse_samples));
-    for (int impulse = 0; impulse < count; ++impulse) {
-      random.add_noise(std::span(samples).subspan(lead_samples_ + random.integer(0, burst_samples_),
-                                                  impulse_samples),
-                       burst_samples_ / (count * impulse_samples));
+    for (int hit = 0; hit < air::measured_impulse_share * stream_samples_; hit += impulse_samples) {
+      const int first = random.integer(0, stream_samples_ - impulse_samples);
+      random.add_noise(std::span(samples).subspan(first, impulse_samples), db_to_power(where));
     }
   }
   return samples;
@@ -296,9 +309,10 @@ std::vector<double> Calibration::places_on(Strain strain) const {
               1 - 12 * symbol,
               1 - 6 * symbol};
     case Strain::tone:
-      return {0, 2500};
+    case Strain::fm:
+      return {-30, -10, -3, 3, 10, 25, 40, 50, 60, 70, 80};
     case Strain::impulses:
-      return {1.0 * impulse_samples / burst_samples_, 0.01, 0.05, 0.3};
+      return {-30, 3, 10, 15, 20, 30, 50};
   }
   return {};
 }

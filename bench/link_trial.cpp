@@ -3,6 +3,7 @@
 #include <map>
 #include <numeric>
 
+#include "air/bursts/fade.hpp"
 #include "core/hex.hpp"
 #include "phy/modulator.hpp"
 
@@ -31,6 +32,8 @@ LinkResult run(const LinkTrial& trial) {
       db_to_power(air::noise_dbfs + trial.snr_db) / trial.profile.pulse.samples_per_symbol;
   const auto amplitude = static_cast<float>(std::sqrt(power / phy::transmit_power));
 
+  Random random(trial.seed);
+  const air::Channel channel(trial.channel, trial_frequency_hz, random.fork("fading"));
   LinkResult result{.sent = trial.bursts};
   std::map<std::string, air::Arrival> in_flight;
   const auto score = [&](const phy::ReceivedBurst& burst) {
@@ -41,16 +44,18 @@ LinkResult run(const LinkTrial& trial) {
     }
     ++result.received;
     result.margin_db.values.push_back(burst.margin_db);
+    const air::Fade fade =
+        fade_of(channel, sent.mapped().time_s, to_seconds(burst_samples * sample_period),
+                1.0 * sample_rate_hz / trial.profile.pulse.samples_per_symbol);
+    result.snr_error_db.values.push_back(burst.snr_db - trial.snr_db - power_to_db(fade.mean_gain));
     result.cfo_error_hz.values.push_back(burst.cfo_hz -
                                          sent.mapped().carrier_cycles_per_sample * sample_rate_hz);
     result.start_error_samples.values.push_back(burst.start_sample - sent.mapped().start_sample);
   };
 
-  Random random(trial.seed);
   phy::Modulator modulator(trial.profile);
   phy::Receiver receiver(trial.profile, score,
                          std::max(trial.largest_cfo_hz, phy::default_carrier_search_hz));
-  const air::Channel channel(trial.channel, trial_frequency_hz, random.fork("fading"));
   air::FrontEnd front_end(trial.front_end, random.fork("front end"));
   air::SampleSum arriving(0);
   std::vector<Sample> samples;

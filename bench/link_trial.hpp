@@ -41,6 +41,8 @@ struct LinkResult {
   /// Bursts that were reported with a payload that was never sent.
   int wrong = 0;
   Statistic margin_db;
+  /// Against each burst's own strength in its fade, over the noise alone.
+  Statistic snr_error_db;
   Statistic cfo_error_hz;
   Statistic start_error_samples;
 

@@ -32,6 +32,8 @@ class BurstPath {
   /// The longest from the start of a burst on the air to its being handed over.
   virtual Duration latency() const = 0;
   virtual std::int64_t samples_clipped() const = 0;
+  /// What the receiver is removing now.
+  virtual phy::Interference interference() const = 0;
 };
 
 using PathMaker =

@@ -7,6 +7,7 @@
 #include "flowgraphs/control_events.hpp"
 #include "mac/courier.hpp"
 #include "mac/keyring.hpp"
+#include "phy/interference.hpp"
 #include "phy/received_burst.hpp"
 #include "relay/events.hpp"
 
@@ -109,11 +110,11 @@ struct WiredMessage {
   mac::cell::Message message;
 };
 
-/// An Intent stands for a press.
-using NodeEvent =
-    std::variant<BurstSent, BurstHeard, BurstRejected, FrameSpoken, FramePlayed, floor::Intent,
-                 floor::Event, relay::Event, ModeChanged, OrderJudged, floor::PermanentState, Tuned,
-                 mac::CourierEvent, ControlEvent, IgnoredPress, UserEvent, WiredMessage, Clipped>;
+/// An Intent stands for a press. Interference comes each second while there is some, and once more.
+using NodeEvent = std::variant<BurstSent, BurstHeard, BurstRejected, FrameSpoken, FramePlayed,
+                               floor::Intent, floor::Event, relay::Event, ModeChanged, OrderJudged,
+                               floor::PermanentState, Tuned, mac::CourierEvent, ControlEvent,
+                               IgnoredPress, UserEvent, WiredMessage, Clipped, phy::Interference>;
 
 /// Called on the radio's thread, so it must not wait.
 using NodeEventHandler = std::function<void(Instant, const NodeEvent&)>;

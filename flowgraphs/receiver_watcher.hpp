@@ -1,5 +1,6 @@
 #pragma once
 
+#include "phy/interference.hpp"
 #include "phy/received_burst.hpp"
 #include "radio/radio.hpp"
 
@@ -12,6 +13,8 @@ class ReceiverWatcher {
 
   virtual void handle_samples(const radio::SampleBlock& packet) = 0;
   virtual void handle_burst(const phy::ReceivedBurst& burst) = 0;
+  /// Some ten times a second.
+  virtual void handle_interference(const phy::Interference& /*removed*/) {}
 };
 
 /// Any number of them as one.
@@ -31,6 +34,12 @@ class ReceiverWatchers {
   void handle_burst(const phy::ReceivedBurst& burst) const {
     for (ReceiverWatcher* watcher : all_) {
       watcher->handle_burst(burst);
+    }
+  }
+
+  void handle_interference(const phy::Interference& removed) const {
+    for (ReceiverWatcher* watcher : all_) {
+      watcher->handle_interference(removed);
     }
   }
 

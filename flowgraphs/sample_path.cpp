@@ -7,6 +7,8 @@
 namespace talkaround::flowgraphs {
 namespace {
 
+constexpr int packets_between_glances = 100;
+
 class SamplePath : public BurstPath {
  public:
   SamplePath(const NodeSettings& settings, radio::Radio& radio, ReceiverWatchers watchers,
@@ -24,6 +26,9 @@ class SamplePath : public BurstPath {
     watchers_.handle_samples(packet);
     clipping_.handle_samples(packet);
     receiver_.push(packet.first, packet.samples);
+    if (++packets_ % packets_between_glances == 0) {
+      watchers_.handle_interference(interference());
+    }
   }
 
   void transmit(OutgoingBurst burst) override {
@@ -48,6 +53,7 @@ class SamplePath : public BurstPath {
   }
 
   std::int64_t samples_clipped() const override { return clipping_.count(); }
+  phy::Interference interference() const override { return receiver_.interference(); }
 
  private:
   void handle_burst(const phy::ReceivedBurst& burst) {
@@ -62,6 +68,7 @@ class SamplePath : public BurstPath {
   phy::Modulator modulator_;
   ClipCounter clipping_{ClipCounter::Source::radio, sample_rate_hz};
   std::vector<Sample> scaled_;
+  std::int64_t packets_ = 0;
 };
 
 }  // namespace

@@ -33,6 +33,13 @@ void Transceiver::handle_samples(const radio::SampleBlock& packet) {
     next_clipping_report_ = received_until_ + 1s;
     ports_.on_event(received_until_, Clipped{clipped_reported_});
   }
+  if (received_until_ >= next_interference_report_) {
+    const phy::Interference removed = path_->interference();
+    if (std::exchange(has_interference_, !removed.is_empty()) || has_interference_) {
+      ports_.on_event(received_until_, removed);
+    }
+    next_interference_report_ = received_until_ + (has_interference_ ? 1s : 100ms);
+  }
 }
 
 void Transceiver::handle_burst(const phy::ReceivedBurst& burst, const Measurement& measured) {

@@ -71,6 +71,8 @@ class Transceiver {
   Instant sending_until_{};
   std::int64_t clipped_reported_ = 0;
   Instant next_clipping_report_{};
+  bool has_interference_ = false;
+  Instant next_interference_report_{};
 };
 
 }  // namespace talkaround::flowgraphs

@@ -100,6 +100,7 @@ void LiveSurvey::write_rows() {
                                   position_, levels_));
     log_.post([row = rows.back()](survey::SurveyLog& log) { log.append(row); });
     ++rows_written_;
+    interference_ = observation.interference;
     if (tap_ != nullptr) {
       tap_->survey_rows.post(rows.back());
     }
@@ -124,6 +125,9 @@ std::vector<std::string> LiveSurvey::status_lines() const {
       counters.late_bursts, counters.overflows,
       position_ ? fmt::format("{:.5f}, {:.5f}", position_->latitude_deg, position_->longitude_deg)
                 : "no position")};
+  if (!interference_.is_empty()) {
+    lines.push_back(text_of(interference_, levels_.offset_db, levels_.unit));
+  }
   if (surveyor_.samples_clipped() > 0) {
     lines.push_back(
         fmt::format("{} samples were clipped: lower the gain", surveyor_.samples_clipped()));

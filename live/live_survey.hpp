@@ -55,6 +55,7 @@ class LiveSurvey {
   std::chrono::steady_clock::time_point next_sync_;
   std::map<int, std::deque<survey::SurveyRow>> recent_;
   int rows_written_ = 0;
+  phy::Interference interference_;
   bool has_warned_of_overload_ = false;
 };
 

@@ -91,6 +91,7 @@ struct Updater {
   void operator()(const flowgraphs::Clipped& clipped) const {
     status.clipped_samples = clipped.samples;
   }
+  void operator()(const phy::Interference& removed) const { status.interference = removed; }
   void operator()(const flowgraphs::BurstRejected& burst) const { ++status.rejected[burst.reason]; }
   void operator()(const flowgraphs::FramePlayed& played) const {
     status.frames_played += static_cast<int>(!played.is_concealed);
@@ -180,6 +181,22 @@ std::string floor_text(const NodeStatus& status) {
 
 }  // namespace
 
+std::string text_of(const phy::Interference& removed, double level_offset_db,
+                    std::string_view level_unit) {
+  std::string text;
+  const auto add = [&](const std::string& part) {
+    text += (text.empty() ? "removing " : ", ") + part;
+  };
+  for (const auto& [offset_hz, width_hz, level_dbfs] : removed.carriers) {
+    add(fmt::format("{:+.1f} kHz ({:.0f} kHz wide, {:.0f} {})", offset_hz / 1e3, width_hz / 1e3,
+                    level_dbfs + level_offset_db, level_unit));
+  }
+  if (removed.impulses_per_s > 0) {
+    add(fmt::format("{:.0f} impulses/s", removed.impulses_per_s));
+  }
+  return text;
+}
+
 void NodeStatus::update(const flowgraphs::NodeEvent& event) { Updater{*this}(event); }
 
 void NodeStatus::forget_old_margins() {
@@ -197,6 +214,7 @@ std::string NodeStatus::line() const {
   for (const auto& [reason, count] : rejected) {
     text += fmt::format(" {} {}", name_in(observe::rejection_names, reason), count);
   }
+  text += interference.is_empty() ? "" : " | " + text_of(interference);
   text += margins_db.empty() ? " | nobody heard" : " | margins";
   for (const auto& [neighbour, margin_db] : margins_db) {
     text += fmt::format(" #{} {:.1f}{}", number(neighbour), margin_db,
@@ -233,6 +251,8 @@ std::string NodeStatus::json() const {
               {"margins_db", Json::object()},
               {"clipped_margins", Json::array()},
               {"clipped_samples", clipped_samples},
+              {"interferers", Json::array()},
+              {"impulses_per_s", rounded(interference.impulses_per_s, 0)},
               {"rejected", Json::object()},
               {"late_bursts", radio.late_bursts},
               {"overflows", radio.overflows},
@@ -243,6 +263,11 @@ std::string NodeStatus::json() const {
                    {"calls", slots.calls},
                    {"slots", slots.slots},
                    {"active_streams", slots.active_streams}});
+  }
+  for (const auto& [offset_hz, width_hz, level_dbfs] : interference.carriers) {
+    status["interferers"].push_back({{"offset_hz", rounded(offset_hz, 0)},
+                                     {"width_hz", rounded(width_hz, 0)},
+                                     {"level_dbfs", rounded(level_dbfs, 1)}});
   }
   for (const SentMessage& message : sent) {
     status["sent"].push_back(json_of(message));

@@ -62,6 +62,7 @@ struct NodeStatus {
   /// Those whose last burst was clipped.
   std::set<NodeId> clipped_margins;
   std::int64_t clipped_samples = 0;
+  phy::Interference interference;
   int frames_played = 0;
   std::map<mac::Rejection, int> rejected;
   radio::RadioCounters radio;
@@ -76,6 +77,10 @@ struct NodeStatus {
   std::string line() const;
   std::string json() const;
 };
+
+/// Such as "removing +25.0 kHz (11 kHz wide, -31 dBFS), 480 impulses/s". Empty if there is none.
+std::string text_of(const phy::Interference& removed, double level_offset_db = 0,
+                    std::string_view level_unit = "dBFS");
 
 /// A line for the operator about a message that has come, or an order. Empty for other events.
 std::string notice_of(const flowgraphs::NodeEvent& event);

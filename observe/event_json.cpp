@@ -190,6 +190,21 @@ class Line {
     set("samples", clipped.samples);
   }
 
+  void add(const phy::Interference& removed) {
+    add("interference");
+    const auto list_of = [&](double phy::Carrier::*figure, int decimals) {
+      Event::List list;
+      for (const phy::Carrier& carrier : removed.carriers) {
+        list.emplace_back(rounded(carrier.*figure, decimals));
+      }
+      return list;
+    };
+    set("offsets_hz", list_of(&phy::Carrier::offset_hz, 0));
+    set("widths_hz", list_of(&phy::Carrier::width_hz, 0));
+    set("levels_dbfs", list_of(&phy::Carrier::level_dbfs, 1));
+    set("impulses_per_s", rounded(removed.impulses_per_s, 0));
+  }
+
   void add(const flowgraphs::Tuned& tuned) {
     add("tuned");
     set("frequency_hz", tuned.frequency_hz);

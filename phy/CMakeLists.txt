@@ -1,3 +1,3 @@
 talkaround_folder(phy
   USES core
-  LINKS Boost::headers liquid::liquid PkgConfig::hwy PkgConfig::volk)
+  LINKS Boost::headers liquid::liquid PkgConfig::fftw3f PkgConfig::hwy PkgConfig::volk)

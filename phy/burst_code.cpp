@@ -68,8 +68,11 @@ void BurstCode::encode(std::span<const std::uint8_t> payload, std::span<Sample> 
     put(byte, 8);
   }
   put(crc_of(payload), crc_bits);
-  word.transform();
+  encode(word, symbols);
+}
 
+void BurstCode::encode(PolarWord word, std::span<Sample> symbols) const {
+  word.transform();
   for (const KnownSymbol& known : known_symbols_) {
     symbols[known.index] = known.value;
   }

@@ -28,6 +28,8 @@ class BurstCode {
   std::span<const KnownSymbol> known_symbols() const { return known_symbols_; }
 
   void encode(std::span<const std::uint8_t> payload, std::span<Sample> symbols) const;
+  /// From the transform's input, whether or not its CRC holds.
+  void encode(PolarWord word, std::span<Sample> symbols) const;
 
   /// Beliefs in the code's bits, from symbols that were multiplied by their gain's conjugate.
   void extract_beliefs(std::span<const Sample> matched, std::span<float> beliefs) const;

@@ -10,6 +10,16 @@ namespace talkaround::phy {
 namespace {
 
 constexpr int echo_reach_symbols = 3;
+// Echoes that fade apart, or lie between symbols, are followed this far where that could matter:
+// where they are there at all, and the noise is too low to hide what a steady fit leaves of them.
+constexpr int far_reach_symbols = 6;
+constexpr float least_echo_share = 1e-3f;
+constexpr double least_snr_to_follow_echoes = 15;
+
+// Of noise, 97% of the power lies under this many times its mean.
+constexpr float trimmed_over_mean = 5;
+constexpr double trimmed_share = 0.966;
+
 constexpr int refining_rounds = 4;
 
 // The shapes that are fitted are nearly orthogonal, so a second pass over them is exact enough.
@@ -36,7 +46,7 @@ ChannelFit::ChannelFit(const BurstCode& code, int highest_order)
       coefficients_(highest_order + 1),
       gain_(symbols_),
       decisions_(symbols_),
-      padded_expected_(symbols_ + 2 * echo_reach_symbols),
+      padded_expected_(symbols_ + 2 * far_reach_symbols),
       residual_(symbols_),
       scratch_(symbols_),
       dc_tone_(symbols_) {
@@ -61,7 +71,7 @@ std::span<const Sample> ChannelFit::polynomial(int order) const {
 }
 
 std::span<Sample> ChannelFit::expected(int delay_symbols) {
-  return std::span(padded_expected_).subspan(echo_reach_symbols - delay_symbols, symbols_);
+  return std::span(padded_expected_).subspan(far_reach_symbols - delay_symbols, symbols_);
 }
 
 void ChannelFit::smooth(std::span<const Sample> values, int order, std::span<Sample> smoothed) {
@@ -118,6 +128,13 @@ void ChannelFit::refine(std::span<const Sample> received, int order) {
   }
 }
 
+void ChannelFit::assume_sent(std::span<const Sample> received, std::span<const Sample> sent,
+                             int order) {
+  std::ranges::copy(sent, decisions_.begin());
+  multiply_conjugate(received, decisions_, scratch_);
+  smooth(scratch_, order, gain_);
+}
+
 double ChannelFit::late_symbols(std::span<const Sample> received) {
   multiply(gain_, decisions_, expected(0));
   // Soft decisions shrink the echoes twice: in the echo's symbol and in the one it lands on.
@@ -133,8 +150,45 @@ Sample ChannelFit::remove(std::span<const Sample> shape, float shape_energy) {
   return coefficient;
 }
 
+int ChannelFit::remove_changing_echoes(std::span<const Sample> sent) {
+  copy(sent, expected(0));
+  int shapes = 0;
+  for (int pass = 0; pass < fitting_passes; ++pass) {
+    shapes = 0;
+    for (int delay = -far_reach_symbols; delay <= far_reach_symbols; ++delay) {
+      const int order = highest_order_ / std::max(1, std::abs(delay));
+      multiply_conjugate(residual_, expected(delay), scratch_);
+      smooth(scratch_, order, scratch_);
+      multiply(scratch_, expected(delay), scratch_);
+      kernels().accumulate(residual_, scratch_, -1);
+      shapes += order + 1;
+    }
+  }
+  return shapes;
+}
+
+// Against a weaker burst the impulses would stand out and be blanked, so they are no part of the
+// noise that limits the link.
+double ChannelFit::share_without_impulses() const {
+  const double whole_mean = energy(residual_) / static_cast<double>(symbols_) + least_energy;
+  double mean = whole_mean;
+  for (int round = 0; round < refining_rounds; ++round) {
+    double sum = 0;
+    int count = 0;
+    for (const Sample value : residual_) {
+      if (std::norm(value) < trimmed_over_mean * mean) {
+        sum += std::norm(value);
+        ++count;
+      }
+    }
+    mean = sum / std::max(count, 1) / trimmed_share;
+  }
+  return mean / whole_mean;
+}
+
 ChannelMeasurement ChannelFit::measure(std::span<const Sample> received,
-                                       std::span<const Sample> sent, double dc_cycles_per_symbol) {
+                                       std::span<const Sample> sent, double dc_cycles_per_symbol,
+                                       bool has_impulses) {
   shift_frequency(polynomial(0), dc_cycles_per_symbol, dc_tone_);
   std::ranges::copy(received, residual_.begin());
   std::ranges::fill(gain_, Sample());
@@ -160,9 +214,21 @@ ChannelMeasurement ChannelFit::measure(std::span<const Sample> received,
   // Each fitted shape has taken up the noise of one symbol.
   const int gain_shapes = highest_order_ + 1;
   const auto count = static_cast<double>(symbols_);
-  const double noise_power = energy(residual_) / (count - gain_shapes - 2 * echo_reach_symbols - 1);
-  const std::span<const Sample> gain = gain_;
-  return {.signal_power = (energy(gain) - gain_shapes * noise_power) / count,
+  double noise_power = energy(residual_) / (count - gain_shapes - 2 * echo_reach_symbols - 1);
+  double signal_energy = energy(gain_) - gain_shapes * noise_power;
+  const double echo_share = energy(echoes) - 2 * echo_reach_symbols * noise_power / energy(gain_);
+  if (echo_share > least_echo_share &&
+      echo_share * energy(gain_) > 4 * echo_reach_symbols * noise_power) {
+    signal_energy *= 1 + echo_share;
+    if (signal_energy / count > least_snr_to_follow_echoes * noise_power) {
+      const int shapes = remove_changing_echoes(sent);
+      noise_power = energy(residual_) / (count - shapes - 1);
+    }
+  }
+  if (has_impulses) {
+    noise_power *= share_without_impulses();
+  }
+  return {.signal_power = signal_energy / count,
           .noise_power = noise_power,
           .late_symbols = lateness(echoes[echo_reach_symbols + 1], echoes[echo_reach_symbols - 1]),
           .cycles_per_symbol = turn_per_symbol()};

@@ -37,14 +37,20 @@ class ChannelFit {
   /// Improves the gain with soft decisions on the data symbols (expectation-maximisation).
   void refine(std::span<const Sample> received, int order);
 
+  /// Fits the gain to a guess at all the symbols, which then stands for the decisions.
+  void assume_sent(std::span<const Sample> received, std::span<const Sample> sent, int order);
+
   /// How much later than assumed the symbols came, going by the last soft decisions.
   double late_symbols(std::span<const Sample> received);
+
+  /// In cycles, of the gain as last fitted.
+  double turn_per_symbol() const;
 
   /// Fits the channel to the symbols that were sent. Whatever scales with the signal (fading,
   /// echoes, a timing error) is not counted as noise, since further loss would shrink it too.
   /// `dc_cycles_per_symbol` is where the rest of the receiver's DC offset lies.
   ChannelMeasurement measure(std::span<const Sample> received, std::span<const Sample> sent,
-                             double dc_cycles_per_symbol);
+                             double dc_cycles_per_symbol, bool has_impulses);
 
  private:
   std::span<const Sample> polynomial(int order) const;
@@ -52,9 +58,11 @@ class ChannelFit {
   void smooth(std::span<const Sample> values, int order, std::span<Sample> smoothed);
   /// Takes from the residual what it has in common with `shape`, and returns that coefficient.
   Sample remove(std::span<const Sample> shape, float shape_energy);
+  /// Returns how many shapes it has fitted.
+  int remove_changing_echoes(std::span<const Sample> sent);
+  double share_without_impulses() const;
   /// The symbols as they should have arrived, delayed by a few symbols or advanced.
   std::span<Sample> expected(int delay_symbols);
-  double turn_per_symbol() const;
 
   std::vector<BurstCode::KnownSymbol> known_;
   int highest_order_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/random.hpp"
 #include "core/time.hpp"
 #include "phy/vectors.hpp"
 
@@ -16,16 +17,23 @@ constexpr int short_list = 8;
 // collisions that nothing decodes. So each list is tried only if the fit explains this share of the
 // energy, as it does for nearly all the bursts that the list saves. At sensitivity the share is
 // about 0.6.
-constexpr float least_share_for_short_list = 0.48f;
-constexpr float least_share_for_long_list = 0.52f;
+constexpr float least_share_for_short_list = 0.45f;
+constexpr float least_share_for_long_list = 0.47f;
 constexpr float least_share_in_fade = 0.55f;
 constexpr float least_share_equalised = 0.63f;
 constexpr float least_share_to_equalise = 0.42f;
 constexpr float most_share_lost_to_pilots = 0.05f;
 
-// Fitted so that, in each format, 99% of the bursts that the long list saves come this close.
-constexpr double chance_misfit = 0.26;
+// Fitted so that, in each format, nearly all bursts that the long list saves come this close after
+// the short one, and those that more tries save come this close after the long one.
+constexpr double chance_misfit = 0.29;
+constexpr double close_misfit = 0.25;
 constexpr double chance_misfit_exponent = 1.75;
+
+// Each costs as much as a long list. Twice as many would gain 0.05 dB.
+constexpr int shaken_lists = 24;
+// Against the amplitude of the symbols.
+constexpr float shake = 0.14f;
 
 // A fainter preamble is drowned in noise, not in echoes, or is noise itself.
 constexpr float least_score_to_equalise = 0.4f;
@@ -59,7 +67,11 @@ Demodulator::Demodulator(const Profile& profile, const BurstFormat& format)
       received_(format.symbols()),
       scratch_(format.symbols()),
       beliefs_(code_.polar_code().length),
-      payload_(format.payload_bytes) {}
+      guess_(format.symbols()),
+      dither_(format.symbols() + shaken_lists),
+      payload_(format.payload_bytes) {
+  Random(0).add_noise(dither_, 1);
+}
 
 int Demodulator::block_samples() const {
   return (code_.format().symbols() + Multipath::reach + 2) * profile_.pulse.samples_per_symbol +
@@ -80,7 +92,8 @@ float Demodulator::synchronise(std::span<const Sample> block, const Candidate& c
   return peak.score;
 }
 
-std::optional<ReceivedBurst> Demodulator::decode() {
+std::optional<ReceivedBurst> Demodulator::decode(bool has_impulses) {
+  has_impulses_ = has_impulses;
   filter_symbols();
   if (decode_quickly() || decode_steady_channel()) {
     return measure();
@@ -120,13 +133,44 @@ bool Demodulator::decode_steady_channel() {
   if (share < least_share_for_short_list) {
     return false;
   }
-  return decode_with(symbols, short_list) ||
-         (share >= least_share_for_long_list && came_close() && decode_with(symbols, longest_list));
+  if (decode_with(symbols, short_list)) {
+    return true;
+  }
+  if (share < least_share_for_long_list || !came_close(chance_misfit)) {
+    return false;
+  }
+  fit_to_best_word();
+  return decode_with(matched_to_gain(), longest_list) ||
+         (came_close(close_misfit) && decode_shaken());
+}
+
+// A wrong code word that came close has most of its symbols right, which soft decisions have not.
+void Demodulator::fit_to_best_word() {
+  code_.encode(decoder_.input_word(0), guess_);
+  channel_.assume_sent(received_, guess_, 1);
+  cycles_per_symbol_ += channel_.turn_per_symbol();
+  move_start(channel_.late_symbols(received_));
+  channel_.assume_sent(received_, guess_, 0);
+}
+
+// A list loses the right path by a hair at some bit. With a little noise added it may keep it, so a
+// few tries do the work of a list several times as long.
+bool Demodulator::decode_shaken() {
+  for (int round = 0; round < shaken_lists; ++round) {
+    fit_to_best_word();
+    copy(matched_to_gain(), guess_);
+    kernels().accumulate(guess_, std::span(dither_).subspan(round, guess_.size()),
+                         shake * std::sqrt(energy(guess_) / static_cast<float>(guess_.size())));
+    if (decode_with(guess_, longest_list)) {
+      return true;
+    }
+  }
+  return false;
 }
 
 // Some code word lies near any signal, and the nearer the higher the code's rate. A short list that
 // found nothing nearer than that has met no burst that a long one would save.
-bool Demodulator::came_close() const {
+bool Demodulator::came_close(double most_misfit) const {
   const PolarCode& code = code_.polar_code();
   float all_beliefs = 0;
   for (const int position : code.sent_positions) {
@@ -135,7 +179,7 @@ bool Demodulator::came_close() const {
   const double rate =
       static_cast<double>(code.message_positions.size()) / code_.format().coded_bits;
   return decoder_.penalty(0) <=
-         chance_misfit * std::pow(1 - rate, chance_misfit_exponent) * all_beliefs;
+         most_misfit * std::pow(1 - rate, chance_misfit_exponent) * all_beliefs;
 }
 
 // A preamble that falls in a fade turns as if the carrier were off, so the pilots decide instead.
@@ -199,7 +243,7 @@ ReceivedBurst Demodulator::measure() {
   };
   const auto fit = [&] {
     code_.encode(payload_, scratch_);
-    return channel_.measure(received_, scratch_, -carrier());
+    return channel_.measure(received_, scratch_, -carrier(), has_impulses_);
   };
   ChannelMeasurement measured = fit();
   // A burst can decode in spite of a poor carrier estimate, which would then pass for noise.

@@ -33,7 +33,7 @@ class Demodulator {
   float synchronise(std::span<const Sample> block, const Candidate& candidate);
 
   /// Decodes what was last synchronised to. The start is counted from that of the block.
-  std::optional<ReceivedBurst> decode();
+  std::optional<ReceivedBurst> decode(bool has_impulses);
 
  private:
   void filter_symbols();
@@ -41,7 +41,9 @@ class Demodulator {
   bool decode_steady_channel();
   bool decode_fading_channel();
   bool decode_echoing_channel();
-  bool came_close() const;
+  bool came_close(double most_misfit) const;
+  void fit_to_best_word();
+  bool decode_shaken();
   bool decode_copies();
   float explained_share() const;
   std::span<const Sample> matched_to_gain();
@@ -60,12 +62,15 @@ class Demodulator {
 
   std::span<const Sample> block_;
   Candidate candidate_{};
+  bool has_impulses_ = false;
   double start_ = 0;
   double cycles_per_symbol_ = 0;  // beyond the candidate's offset
 
   std::vector<Sample> received_;
   std::vector<Sample> scratch_;
   std::vector<float> beliefs_;
+  std::vector<Sample> guess_;
+  std::vector<Sample> dither_;
   Bytes payload_;
 };
 

@@ -27,6 +27,11 @@ inline constexpr float largest_component = 1e9f;
 /// Keeps silence from dividing by zero.
 inline constexpr float least_energy = 1e-30f;
 
+struct PeakAndEnergy {
+  float peak = 0;
+  float energy = 0;
+};
+
 /// The loops that VOLK lacks, or runs at a fraction of their speed. Each exists as SIMD code and as
 /// a plain reference.
 struct Kernels {
@@ -82,6 +87,9 @@ struct Kernels {
   /// Sets a bit for each value in the lower half, by `ranking_key`. Their count is even, and 64 at
   /// the most.
   std::uint64_t (*lower_half)(std::span<const float> values);
+
+  /// Of the samples whose components these are: the highest power, and the sum of all.
+  PeakAndEnergy (*peak_and_energy)(std::span<const float> values);
 };
 
 inline constexpr int longest_row = 32;

@@ -142,13 +142,22 @@ std::uint64_t lower_half(std::span<const float> values) {
   return lower;
 }
 
+PeakAndEnergy peak_and_energy(std::span<const float> values) {
+  PeakAndEnergy found;
+  for (std::size_t i = 0; i < values.size(); i += 2) {
+    const float power = values[i] * values[i] + values[i + 1] * values[i + 1];
+    found = {std::max(found.peak, power), found.energy + power};
+  }
+  return found;
+}
+
 }  // namespace
 
 const Kernels& plain_kernels() {
   static const Kernels plain{sanitise,       correlate_samples, accumulate,      combine,
                              score_preamble, soft_limit,        believe_xor,     believe_second,
                              reorder_rows,   take_zeros,        take_repetition, take_likelier,
-                             lower_half};
+                             lower_half,     peak_and_energy};
   return plain;
 }
 

@@ -334,10 +334,32 @@ std::uint64_t lower_half(std::span<const float> values) {
   return lower;
 }
 
+PeakAndEnergy peak_and_energy(std::span<const float> values) {
+  PeakAndEnergy found;
+  std::size_t i = 0;
+#if HWY_TARGET != HWY_SCALAR
+  const Wide d;
+  auto peaks = Zero(d);
+  auto sums = peaks;
+  for (; i + Lanes(d) <= values.size(); i += Lanes(d)) {
+    const auto value = LoadU(d, &values[i]);
+    const auto squares = Mul(value, value);
+    peaks = Max(peaks, Add(squares, Reverse2(d, squares)));
+    sums = Add(sums, squares);
+  }
+  found = {GetLane(MaxOfLanes(d, peaks)), GetLane(SumOfLanes(d, sums))};
+#endif
+  for (; i < values.size(); i += 2) {
+    const float power = values[i] * values[i] + values[i + 1] * values[i + 1];
+    found = {std::max(found.peak, power), found.energy + power};
+  }
+  return found;
+}
+
 Kernels table() {
-  return {sanitise,        correlate_samples, accumulate,     combine,      score_preamble,
-          soft_limit,      believe_xor,       believe_second, reorder_rows, take_zeros,
-          take_repetition, take_likelier,     lower_half};
+  return {sanitise,        correlate_samples, accumulate,     combine,        score_preamble,
+          soft_limit,      believe_xor,       believe_second, reorder_rows,   take_zeros,
+          take_repetition, take_likelier,     lower_half,     peak_and_energy};
 }
 
 }  // namespace

@@ -17,7 +17,7 @@ constexpr double branch_width_cycles_per_symbol = 0.08;
 
 // A burst at sensitivity scores about 0.5. Noise passes this once in some thousand symbols, and the
 // pilots then reject it.
-constexpr float least_score = 0.27f;
+constexpr float least_score = 0.26f;
 
 // Copies from several relays share the score between them. Noise seldom gives three peaks together.
 constexpr float least_score_of_a_copy = 0.19f;
@@ -78,18 +78,23 @@ std::span<const Candidate> PreambleSearch::search(std::span<const Sample> block)
                           scored_positions);
   }
   candidates_.clear();
-  for (int position = neighbours; position < scored_positions - neighbours; ++position) {
-    const float* here = &best_scores_[position];
-    if (*here > least_score_of_a_copy &&
-        std::max_element(here - neighbours, here + neighbours + 1) == here) {
-      if (const bool has_copies = score_of_copies(position) > least_score_of_copies;
-          has_copies || *here > least_score) {
-        candidates_.push_back(refine(position));
-        candidates_.back().has_copies = has_copies;
-      }
+  const auto end = best_scores_.end() - neighbours;
+  const auto stands_out = [](float score) { return score > least_score_of_a_copy; };
+  for (auto here = std::find_if(best_scores_.begin() + neighbours, end, stands_out); here != end;
+       here = std::find_if(here + 1, end, stands_out)) {
+    if (std::max_element(here - neighbours, here + neighbours + 1) == here) {
+      consider(static_cast<int>(here - best_scores_.begin()));
     }
   }
   return candidates_;
+}
+
+void PreambleSearch::consider(int position) {
+  const bool has_copies = score_of_copies(position) > least_score_of_copies;
+  if (has_copies || best_scores_[position] > least_score) {
+    candidates_.push_back(refine(position));
+    candidates_.back().has_copies = has_copies;
+  }
 }
 
 float PreambleSearch::score_of_copies(int position) const {

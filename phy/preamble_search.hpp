@@ -43,6 +43,7 @@ class PreambleSearch {
   };
 
   void score(std::span<const Sample> block, Branch& branch);
+  void consider(int position);
   float score_of_copies(int position) const;
   Candidate refine(int position);
 

@@ -72,21 +72,21 @@ inline constexpr Profile wide{.name = "wide",
                               .pulse = {PulseShape::root_raised_cosine, 2, 6},
                               .voice = {33, 640, voice_pilot_bits},
                               .signalling = signalling_format,
-                              .sensitivity_db = 1.2,
+                              .sensitivity_db = 0.85,
                               .fading_order = 3};
 
 inline constexpr Profile wide_opus{.name = "wide-opus",
                                    .pulse = wide.pulse,
                                    .voice = {77, 1024, voice_pilot_bits},
                                    .signalling = signalling_format,
-                                   .sensitivity_db = 2.9,
+                                   .sensitivity_db = 2.75,
                                    .fading_order = 3};
 
 inline constexpr Profile narrow{.name = "narrow",
                                 .pulse = {PulseShape::kaiser_sinc, 14, 8},
                                 .voice = {41, 704, voice_pilot_bits},
                                 .signalling = signalling_format,
-                                .sensitivity_db = 1.75,
+                                .sensitivity_db = 1.4,
                                 .fading_order = 7};
 
 inline constexpr std::array profiles{&wide, &wide_opus, &narrow};

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "phy/vectors.hpp"
+#include "phy/whitened_margin.hpp"
 
 namespace talkaround::phy {
 namespace {
@@ -16,21 +17,32 @@ constexpr float least_known_score_of_copies = 0.17f;
 // other's.
 constexpr float decisive_score_lead = 0.15f;
 
+// Fewer are the clicks of carriers that come and go, or of the radio's own sending.
+constexpr double least_impulses_per_s = 30;
+
 }  // namespace
 
 Receiver::Receiver(const Profile& profile, BurstHandler on_burst, double carrier_search_hz)
-    : on_burst_(std::move(on_burst)),
+    : profile_(profile),
+      on_burst_(std::move(on_burst)),
       search_(profile.pulse, carrier_search_hz),
       voice_(profile, profile.voice),
       signalling_(profile, profile.signalling),
-      window_(search_.block_samples() + voice_.block_samples()),
+      window_(search_.block_samples() + voice_.block_samples(), profile.pulse, carrier_search_hz),
       shifted_(voice_.block_samples()),
       ramps_samples_(2 * profile.pulse.half_span_samples()) {
   restart(0);
 }
 
-int Receiver::latency_samples() const {
-  return voice_.block_samples() + static_cast<int>(SampleWindow::chunk_samples);
+int Receiver::latency_samples() const { return voice_.block_samples() + window_.lag_samples(); }
+
+double Receiver::impulses_per_s() const {
+  const double rate = window_.blanker().impulses_per_s();
+  return rate < least_impulses_per_s ? 0 : rate;
+}
+
+Interference Receiver::interference() const {
+  return {window_.spectrum().carriers(), impulses_per_s()};
 }
 
 // A recording may begin inside a burst's ramp, so the search starts a little before the stream.
@@ -51,7 +63,7 @@ void Receiver::push(SampleIndex first, std::span<const Sample> samples) {
 
 void Receiver::flush() {
   const SampleIndex end = window_.next_index();
-  constexpr std::array<Sample, SampleWindow::chunk_samples> silence{};
+  constexpr std::array<Sample, chunk_samples> silence{};
   while (window_.next_index() < end + latency_samples()) {
     append(silence);
   }
@@ -107,11 +119,14 @@ void Receiver::examine(Candidate candidate, SampleIndex block_start) {
         score < formats[0].first - decisive_score_lead) {
       return;
     }
-    if (std::optional<ReceivedBurst> burst = demodulator->decode()) {
+    if (std::optional<ReceivedBurst> burst = demodulator->decode(impulses_per_s() > 0)) {
       // The next burst's ramp may overlap this one's, so the search resumes that much early.
       candidates_ = {};
       next_block_ = block_start + burst->sample_count - ramps_samples_ - search_.lead_samples();
       burst->start_sample += static_cast<double>(block_start);
+      if (window_.spectrum().has_carriers()) {
+        allow_for_notches(*burst, window_.spectrum(), profile_);
+      }
       on_burst_(*burst);
       return;
     }

@@ -33,13 +33,18 @@ class Receiver {
   /// The longest that a burst takes to be delivered, counted from its start.
   int latency_samples() const;
 
+  /// What it is removing now.
+  Interference interference() const;
+
  private:
+  double impulses_per_s() const;
   void restart(SampleIndex first);
   void append(std::span<const Sample> samples);
   void work();
   void examine(Candidate candidate, SampleIndex block_start);
   SampleIndex block_start_of(const Candidate& candidate) const;
 
+  Profile profile_;
   BurstHandler on_burst_;
   PreambleSearch search_;
   Demodulator voice_;

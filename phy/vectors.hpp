@@ -5,6 +5,7 @@
 
 #include <volk/volk.h>
 
+#include <algorithm>
 #include <span>
 
 #include "core/filter.hpp"
@@ -30,6 +31,11 @@ inline Sample correlate(std::span<const Sample> samples, std::span<const Sample>
   return kernels().correlate(samples, reference);
 }
 
+/// As floats, since the library copies complex numbers one by one.
+inline void copy(std::span<const Sample> from, std::span<Sample> to) {
+  std::ranges::copy(components(from), components(to).begin());
+}
+
 inline float energy(std::span<const Sample> samples) { return correlate(samples, samples).real(); }
 
 inline void multiply(std::span<const Sample> a, std::span<const Sample> b,
@@ -39,6 +45,10 @@ inline void multiply(std::span<const Sample> a, std::span<const Sample> b,
 
 inline void multiply(std::span<const float> a, std::span<const float> b, std::span<float> product) {
   volk_32f_x2_multiply_32f_u(product.data(), a.data(), b.data(), points(product));
+}
+
+inline void magnitudes_squared(std::span<const Sample> samples, std::span<float> powers) {
+  volk_32fc_magnitude_squared_32f_u(powers.data(), samples.data(), points(powers));
 }
 
 inline void multiply_conjugate(std::span<const Sample> a, std::span<const Sample> conjugated,

@@ -16,7 +16,9 @@ namespace {
 constexpr std::string_view first_columns =
     "time_unix_s,node,peer,received,margin_db,level,noise,level_unit,cfo_hz,reverse_received,"
     "reverse_margin_db,latitude_deg,longitude_deg,distance_m,profile,frequency_hz,format";
-constexpr std::string_view later_columns = ",clipped";
+constexpr std::string_view clipping_column = ",clipped";
+constexpr std::string_view interference_columns =
+    ",interferer_offset_hz,interferer_width_hz,interferer_level,impulses_per_s";
 
 std::string cell(std::optional<double> value, int decimals) {
   return value ? fmt::format("{:.{}f}", rounded(*value, decimals), decimals) : "";
@@ -37,6 +39,16 @@ SurveyRow row_of(const flowgraphs::Observation& observation, NodeId self, double
     row.noise = *row.level - measured->snr_db;
     row.cfo_hz = measured->cfo_hz;
     row.is_clipped = measured->is_clipped;
+  }
+  const auto& [carriers, impulses_per_s] = observation.interference;
+  if (!carriers.empty()) {
+    const phy::Carrier strongest = std::ranges::max(carriers, {}, &phy::Carrier::level_dbfs);
+    row.interferer_offset_hz = strongest.offset_hz;
+    row.interferer_width_hz = strongest.width_hz;
+    row.interferer_level = strongest.level_dbfs + levels.offset_db;
+  }
+  if (impulses_per_s > 0) {
+    row.impulses_per_s = impulses_per_s;
   }
   if (observation.beacon && observation.beacon->reported_peer == self) {
     row.reverse_margin_db = observation.beacon->reported_margin_db;
@@ -73,7 +85,8 @@ SurveyLog::SurveyLog(std::filesystem::path file, std::string_view profile, doubl
   if (const off_t size = ::lseek(file_.number(), 0, SEEK_END); size > 0) {
     continue_from(size);
   } else {
-    write(fmt::format("{}{}{}\n", first_columns, later_columns, engine.empty() ? "" : ",engine"));
+    write(fmt::format("{}{}{}{}\n", first_columns, clipping_column, interference_columns,
+                      engine.empty() ? "" : ",engine"));
   }
 }
 
@@ -83,13 +96,18 @@ void SurveyLog::continue_from(off_t size) {
   std::string row;
   std::getline(std::getline(file, header), row);
   marks_clipping_ = marks_clipping(path_);
-  if (marks_clipping_ && header != fmt::format("{}{}", first_columns, later_columns)) {
+  const std::string with_clipping = fmt::format("{}{}", first_columns, clipping_column);
+  notes_interference_ = marks_clipping_ && header != with_clipping;
+  if (notes_interference_ && header != fmt::format("{}{}", with_clipping, interference_columns)) {
     throw InputError(
         "{} exists, and is not a survey as this version writes them; choose another --out",
         path_.string());
   }
   const bool is_whole = std::ranges::count(row, ',') == std::ranges::count(header, ',');
-  row = row.substr(0, marks_clipping_ ? row.rfind(',') : row.size());
+  for (auto later = std::ranges::count(header.substr(first_columns.size()), ','); later > 0;
+       --later) {
+    row = row.substr(0, row.rfind(','));
+  }
   if (is_whole && row.ends_with(fmt::format(",{}", survey_format)) &&
       !row.ends_with(fixed_cells_)) {
     throw InputError("{} was surveyed with another profile or frequency; choose another --out",
@@ -105,12 +123,17 @@ void SurveyLog::append(const SurveyRow& row) {
   const std::string place = row.position ? fmt::format("{:.7f},{:.7f}", row.position->latitude_deg,
                                                        row.position->longitude_deg)
                                          : ",";
+  std::string later_cells = marks_clipping_ ? fmt::format(",{:d}", row.is_clipped) : "";
+  if (notes_interference_) {
+    later_cells += fmt::format(",{},{},{},{}{}", cell(row.interferer_offset_hz, 0),
+                               cell(row.interferer_width_hz, 0), cell(row.interferer_level, 1),
+                               cell(row.impulses_per_s, 0), engine_cell_);
+  }
   write(fmt::format("{:.3f},{},{},{:d},{},{},{},{},{},{},{},{},{},{}{}\n", row.time_s, row.node,
                     row.peer, row.margin_db.has_value(), cell(row.margin_db, 1), cell(row.level, 1),
                     cell(row.noise, 1), row.level_unit, cell(row.cfo_hz, 0),
                     cell(row.reverse_received, 0), cell(row.reverse_margin_db, 1), place,
-                    cell(row.distance_m, 1), fixed_cells_,
-                    marks_clipping_ ? fmt::format(",{:d}{}", row.is_clipped, engine_cell_) : ""));
+                    cell(row.distance_m, 1), fixed_cells_, later_cells));
 }
 
 void SurveyLog::write(std::string_view text) const {

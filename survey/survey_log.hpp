@@ -36,6 +36,7 @@ class SurveyLog {
   std::string engine_cell_;
   Descriptor file_;
   bool marks_clipping_ = true;
+  bool notes_interference_ = true;
 };
 
 }  // namespace talkaround::survey

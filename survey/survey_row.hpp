@@ -27,6 +27,11 @@ struct SurveyRow {
   std::optional<double> distance_m;
   /// The receiver was overloaded, so the margin, level and noise are not to be trusted.
   bool is_clipped = false;
+  /// Of the strongest carrier that the receiver was removing, if any. Its level is in `level_unit`.
+  std::optional<double> interferer_offset_hz;
+  std::optional<double> interferer_width_hz;
+  std::optional<double> interferer_level;
+  std::optional<double> impulses_per_s;
 };
 
 }  // namespace talkaround::survey

@@ -24,7 +24,15 @@ Json json_of(const observe::Trace& trace) {
   for (const Sample symbol : trace.symbols) {
     symbols.push_back({rounded(symbol.real(), 2), rounded(symbol.imag(), 2)});
   }
+  auto interferers = nlohmann::json::array();
+  for (const auto& [offset_hz, width_hz, level_dbfs] : trace.interference.carriers) {
+    interferers.push_back({{"offset_hz", rounded(offset_hz, 0)},
+                           {"width_hz", rounded(width_hz, 0)},
+                           {"level_dbfs", rounded(level_dbfs, 1)}});
+  }
   return {{"span_hz", sample_rate_hz},
+          {"interferers", interferers},
+          {"impulses_per_s", rounded(trace.interference.impulses_per_s, 0)},
           {"mean_dbfs", in_tenths(trace.mean_dbfs)},
           {"peak_dbfs", in_tenths(trace.peak_dbfs)},
           {"symbols", symbols}};

@@ -26,6 +26,11 @@ constexpr double gathered_cycles = 0.5;
 constexpr std::size_t most_distinct_copies = 12;
 constexpr float least_distinct_share = 0.03f;
 
+// Beyond these, the curves say nothing, and an interferer counts as so much noise.
+constexpr double widest_deviation_hz = 10e3;
+constexpr double longest_impulse_s = 20e-6;
+constexpr double most_hit_share = 0.1;
+
 bool fades(const World& world) {
   return world.channel.fading != Fading::none ||
          std::ranges::any_of(world.links, [](const LinkSetting& link) {
@@ -46,6 +51,15 @@ double impulse_time_s(const Interferer& impulses, double from_s, double until_s)
     if (impulses.has_impulse_at(start_s + impulses.impulse_s / 2)) {
       hit_s += std::min(until_s, start_s + impulses.impulse_s) - std::max(from_s, start_s);
     }
+  }
+}
+
+void add_impulses(Trial& trial, const Interferer& impulses, double hit_share) {
+  if (impulses.impulse_s > longest_impulse_s || hit_share > most_hit_share) {
+    trial.add_noise(hit_share * db_to_power(impulses.over_noise_db));
+  } else {
+    trial.add_remainder(Strain::impulses, impulses.over_noise_db,
+                        hit_share / measured_impulse_share);
   }
 }
 
@@ -333,13 +347,14 @@ void BurstAir::add_interferers(Trial& trial, const Burst& burst, std::size_t sit
     if (share <= 0) {
       continue;
     }
-    if (interferer.kind == Interference::noise) {
+    if (interferer.kind == Interference::impulses) {
+      add_impulses(trial, interferer, impulse_time_s(interferer, from_s, until_s) / length_s);
+    } else if (interferer.kind == Interference::noise ||
+               interferer.deviation_hz > widest_deviation_hz) {
       trial.add_noise(share * interferer.filtered_power);
-    } else if (interferer.kind != Interference::impulses) {
-      trial.add_disturbance(Strain::tone, interferer.deviation_hz,
-                            share * interferer.filtered_power, 1);
-    } else if (const double hit = impulse_time_s(interferer, from_s, until_s) / length_s; hit > 0) {
-      trial.add_impulses(hit, db_to_power(interferer.over_noise_db));
+    } else if (interferer.filtered_power > 0) {
+      trial.add_remainder(interferer.deviation_hz > 0 ? Strain::fm : Strain::tone,
+                          power_to_db(interferer.filtered_power), share);
     }
   }
 }

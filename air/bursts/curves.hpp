@@ -8,8 +8,8 @@
 
 namespace talkaround::air {
 
-/// What a curve varies. Up to `deaf_end`, its need is of signal to noise. After that, it is of
-/// signal to the disturbance alone.
+/// What a curve varies. Its need is of signal to noise, but for `overlap`, where it is of signal to
+/// the other burst.
 enum class Strain {
   /// Flat Rayleigh fading, by its Doppler spread in Hz. At 0 the air is still.
   fading,
@@ -24,24 +24,29 @@ enum class Strain {
   /// By the share of the burst during which the receiver sends.
   deaf_start,
   deaf_end,
-  /// Another burst as long, by how much later it starts, as a share of that length.
-  overlap,
-  /// A carrier in the band, by its FM deviation in Hz.
+  /// A carrier in the band, bare or with the FM of a 12.5 kHz radio, by its decibels over the noise
+  /// behind the receiver's filter.
   tone,
-  /// By the share of the samples that they hit.
-  impulses
+  fm,
+  /// By their decibels over the noise while they last, if they hit `measured_impulse_share`.
+  impulses,
+  /// Another burst as long, by how much later it starts, as a share of that length.
+  overlap
 };
 
-inline constexpr std::array<Named<Strain>, 10> strain_names{{{"fading", Strain::fading},
+inline constexpr double measured_impulse_share = 0.04;
+
+inline constexpr std::array<Named<Strain>, 11> strain_names{{{"fading", Strain::fading},
                                                              {"echoes", Strain::echoes},
                                                              {"copies", Strain::copies},
                                                              {"carrier", Strain::carrier},
                                                              {"clock", Strain::clock},
                                                              {"deaf-start", Strain::deaf_start},
                                                              {"deaf-end", Strain::deaf_end},
-                                                             {"overlap", Strain::overlap},
                                                              {"tone", Strain::tone},
-                                                             {"impulses", Strain::impulses}}};
+                                                             {"fm", Strain::fm},
+                                                             {"impulses", Strain::impulses},
+                                                             {"overlap", Strain::overlap}}};
 
 /// The power ratio at which a burst just decodes. It differs from burst to burst with the noise and
 /// the phases, so it is a distribution.

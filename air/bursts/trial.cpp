@@ -51,11 +51,12 @@ void Trial::add_disturbance(Strain strain, double where, double power, double sh
   disturbing_power_ += power * share;
 }
 
-// What makes a burst unlucky is mostly how strong its few impulses happen to be.
-void Trial::add_impulses(double share, double power) {
-  const Need need = curves_.need(Strain::impulses).at(share);
-  add_disturbance(Strain::impulses, share, share * power,
-                  db_to_power(need.ratio_db(misfortune_) - need.ratio_db(0)));
+void Trial::add_remainder(Strain strain, double where, double times) {
+  const Curve<Need>& curve = curves_.need(strain);
+  const Need need = curve.at(where);
+  ratio_db(need);
+  const double raised_db = need.ratio_db(0) - curve.points.front().second.ratio_db(0);
+  add_noise(times * (db_to_power(std::max(raised_db, 0.0)) - 1));
 }
 
 double Trial::faint_power() const { return faint_share * power_; }

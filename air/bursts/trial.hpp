@@ -30,8 +30,8 @@ class Trial {
   void add_noise(double power);
   /// `share` is how much of the burst it covers.
   void add_disturbance(Strain strain, double where, double power, double share);
-  /// They cover this share of the burst, and have this power while they last.
-  void add_impulses(double share, double power);
+  /// For what the receiver removes in part. The rest counts as the noise that costs as much.
+  void add_remainder(Strain strain, double where, double times);
 
   /// Once it is lost, nothing more need be added.
   bool is_lost() const { return is_hopeless_ || needed_power_ * handicap_ > effective_power_; }

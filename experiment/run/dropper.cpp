@@ -17,6 +17,7 @@ class Dropper::Path : public flowgraphs::BurstPath {
   void tune(std::int64_t offset_hz) override { onward_->tune(offset_hz); }
   Duration latency() const override { return onward_->latency(); }
   std::int64_t samples_clipped() const override { return onward_->samples_clipped(); }
+  phy::Interference interference() const override { return onward_->interference(); }
 
  private:
   Dropper& dropper_;

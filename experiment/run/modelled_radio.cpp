@@ -63,6 +63,7 @@ class ModelledRadio::Path : public flowgraphs::BurstPath {
   }
 
   std::int64_t samples_clipped() const override { return 0; }
+  phy::Interference interference() const override { return {}; }
 
  private:
   ModelledRadio& radio_;

@@ -74,7 +74,8 @@ void Surveyor::handle_burst(const phy::ReceivedBurst& burst, const Measurement& 
   const Duration interval = beacon->interval_ms * 1ms;
   has_heard_ = true;
   peers_[opened->sender] = {start + interval, interval, beacon->position, burst.margin_db};
-  on_observation_({start, opened->sender, beacon, measured, beacon->position});
+  on_observation_(
+      {start, opened->sender, beacon, measured, beacon->position, path_->interference()});
   if (settings_.role == SurveyRole::answer && !beacon->is_answer) {
     answer_after(start, beacon->interval_ms);
   }
@@ -106,7 +107,10 @@ void Surveyor::count_missed() {
   for (auto& [id, peer] : peers_) {
     for (; now_ >= missed_at(peer); peer.expected += peer.interval) {
       peer.last_margin_db.reset();
-      on_observation_({.time = peer.expected, .peer = id, .peer_position = peer.position});
+      on_observation_({.time = peer.expected,
+                       .peer = id,
+                       .peer_position = peer.position,
+                       .interference = path_->interference()});
     }
   }
 }

@@ -34,6 +34,7 @@ struct Observation {
   std::optional<Measurement> measurement;
   /// As last heard.
   std::optional<GeoPoint> peer_position;
+  phy::Interference interference;
 };
 
 /// A radio that beacons, answers or only listens. One that answers keeps beaconing on its own when

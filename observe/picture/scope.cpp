@@ -45,7 +45,7 @@ void Scope::handle_samples(const radio::SampleBlock& packet) {
     // The bins then add up to the power of the samples.
     const float scale = 1 / (window_energy * bins);
     traces.post({centred_dbfs(sum_, scale / packets_per_trace), centred_dbfs(peak_, scale),
-                 std::exchange(symbols_, {})});
+                 std::exchange(symbols_, {}), interference_});
     sum_ = peak_ = {};
     count_ = 0;
   }

@@ -18,6 +18,7 @@ struct Trace {
   std::vector<float> peak_dbfs;
   /// Of the last burst that was decoded, divided by its mean gain. Empty if there was none.
   std::vector<Sample> symbols;
+  phy::Interference interference;
 };
 
 /// Watches a receiver from the radio's thread. It costs nothing while nobody is looking.
@@ -29,6 +30,7 @@ class Scope : public flowgraphs::ReceiverWatcher {
 
   void handle_samples(const radio::SampleBlock& packet) override;
   void handle_burst(const phy::ReceivedBurst& burst) override;
+  void handle_interference(const phy::Interference& removed) override { interference_ = removed; }
 
   std::atomic<bool> is_watched = false;
   Mailbox<Trace> traces{4};
@@ -41,6 +43,7 @@ class Scope : public flowgraphs::ReceiverWatcher {
   std::array<float, bins> peak_{};
   int count_ = 0;
   std::vector<Sample> symbols_;
+  phy::Interference interference_;
 };
 
 }  // namespace talkaround::observe

@@ -88,20 +88,30 @@ export function marginsOverTime(picture, width) {
  * @param {Trace} trace
  * @param {number} width
  */
-export function spectrum({ span_hz, mean_dbfs, peak_dbfs }, width) {
+export function spectrum({ span_hz, mean_dbfs, peak_dbfs, interferers, impulses_per_s }, width) {
   if (mean_dbfs.length === 0) {
     return [remark("This receiver is not running.")];
   }
   const halfKhz = span_hz / 2000;
+  const [low, high] = roundExtent([-45, ...mean_dbfs, ...peak_dbfs], 20);
   const plot = new Plot({
     title: "Spectrum", width, height: 230, x: [-halfKhz, halfKhz], xLabel: "From the centre, kHz",
-    y: roundExtent([-45, ...mean_dbfs, ...peak_dbfs], 20), yLabel: "dBFS in a bin",
+    y: [low, high], yLabel: "dBFS in a bin",
   });
   /** @type {(bins: number[]) => Pair[]} */
   const points = (bins) => bins.map((db, bin) => [halfKhz * ((2 * bin) / bins.length - 1), db]);
   plot.line(points(peak_dbfs), "series-1");
   plot.line(points(mean_dbfs), "series-0");
-  return [plot.root, legend([["series-0", "mean"], ["series-1", "peak"]])];
+  const removed = interferers.map(({ offset_hz, width_hz, level_dbfs }) => {
+    const [from, to] = [(offset_hz - width_hz / 2) / 1000, (offset_hz + width_hz / 2) / 1000];
+    plot.line([[from, low], [from, high], [to, high], [to, low]], "series-2");
+    return `${(offset_hz / 1000).toFixed(1)} kHz (${(width_hz / 1000).toFixed(0)} kHz wide, ${level_dbfs.toFixed(0)} dBFS)`;
+  });
+  if (impulses_per_s > 0) {
+    removed.push(`${impulses_per_s} impulses a second`);
+  }
+  const summary = removed.length > 0 ? `removing ${removed.join(", ")}` : "nothing to remove";
+  return [plot.root, legend([["series-0", "mean"], ["series-1", "peak"], ["series-2", summary]])];
 }
 
 /**

@@ -32,7 +32,14 @@ interface Picture extends SlotUse {
   turns: { node: string; pressed_s: number; granted_s: number | null; ended_s: number | null; outcome: string }[];
 }
 
-interface Trace { span_hz: number; mean_dbfs: number[]; peak_dbfs: number[]; symbols: Pair[] }
+interface Trace {
+  span_hz: number;
+  mean_dbfs: number[];
+  peak_dbfs: number[];
+  symbols: Pair[];
+  interferers: { offset_hz: number; width_hz: number; level_dbfs: number }[];
+  impulses_per_s: number;
+}
 
 interface SurveyLink {
   node: number;

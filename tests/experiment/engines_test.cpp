@@ -66,10 +66,11 @@ INSTANTIATE_TEST_SUITE_P(
         Hardship{"Echoes", 3, "channel = {fading = 'typical-urban', speed_kmh = 30}"},
         Hardship{"Noise", 9, "interferer = [{kind = 'noise', over_noise_db = 9.5, nodes = ['b']}]"},
         Hardship{
-            "Fm", 10,
-            "interferer = [{kind = 'fm', offset_hz = 25e3, over_noise_db = 9.8, nodes = ['b']}]"},
-        Hardship{"Impulses", 10,
-                 "interferer = [{kind = 'impulses', over_noise_db = 37, nodes = ['b']}]"}),
+            "Fm", 0,
+            "interferer = [{kind = 'fm', offset_hz = 25e3, over_noise_db = 30, nodes = ['b']}]"},
+        Hardship{
+            "Impulses", 0,
+            "interferer = [{kind = 'impulses', per_s = 5000, over_noise_db = 30, nodes = ['b']}]"}),
     [](const auto& each) { return each.param.name; });
 
 /// What `c` decodes of bursts that `a`, `b` and itself send. A payload is its sender's number.

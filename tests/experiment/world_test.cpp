@@ -14,7 +14,7 @@ using testing::HasSubstr;
 // Friis at 450 MHz over 1 km, and the textbook's kTB at 125 ksymbol/s with 8 dB and an Es/N0 of 1.2
 // dB.
 constexpr double kilometre_loss_db = 85.5;
-constexpr double sensitivity_dbm = -113.8;
+constexpr double sensitivity_dbm = -114.18;
 
 class World : public testing::Test {
  protected:

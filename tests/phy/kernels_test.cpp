@@ -156,6 +156,13 @@ TEST(Kernels, ListDecisions) {
   });
 }
 
+TEST(Kernels, PeakAndEnergy) {
+  expect_same([](const Kernels& kernels, Random random, std::size_t length) {
+    const auto [peak, energy] = kernels.peak_and_energy(random_values(random, 2 * length));
+    return Values{peak, energy / static_cast<float>(length)};
+  });
+}
+
 TEST(Kernels, LowerHalf) {
   expect_same([](const Kernels& kernels, Random random, std::size_t length) {
     Values values(2 * std::min<std::size_t>(length, longest_row));

@@ -19,7 +19,7 @@ INSTANTIATE_TEST_SUITE_P(Phy, Link, Link::all(), Link::name);
 TEST_P(Link, LosesOnePercentWithinAThirdOfADecibelOfItsStatedSensitivity) {
   EXPECT_LT(run(at_margin(0.3, 1500)).loss(), 0.01);
   EXPECT_GT(run(at_margin(-0.3, 1000)).loss(), 0.01);
-  EXPECT_LT(profile().phy.sensitivity_db + 0.3 + energy_per_bit_db(profile().phy.voice), 3.0);
+  EXPECT_LT(profile().phy.sensitivity_db + 0.3 + energy_per_bit_db(profile().phy.voice), 2.8);
 }
 
 TEST_P(Link, SignallingIsAtLeastAsRobustAsVoice) {
@@ -89,18 +89,10 @@ TEST_P(Link, SurvivesHardClipping) {
   EXPECT_EQ(run(trial).loss(), 0);
 }
 
-TEST_P(Link, MarginFallsByWhatInterferenceAdds) {
+TEST_P(Link, MarginFallsByWhatNoiseAdds) {
   LinkTrial trial = at_margin(25, 200);
   trial.interferer = {.kind = air::Interference::noise, .over_noise_db = 10};
   EXPECT_NEAR(run(trial).margin_db.mean(), 25 - power_to_db(11), 0.2);
-
-  // All of a tone's power passes the matched filter, but only a share of the noise.
-  trial.largest_cfo_hz = 100;
-  trial.interferer = {.kind = air::Interference::tone, .over_noise_db = 0, .offset_hz = 3000};
-  const LinkResult result = run(trial);
-  EXPECT_EQ(result.loss(), 0);
-  EXPECT_NEAR(result.margin_db.mean(), 25 - power_to_db(1 + profile().phy.pulse.samples_per_symbol),
-              0.3);
 }
 
 TEST(Spectrum, NarrowKeepsOutOfTheNextChannel) {

@@ -63,6 +63,35 @@ TEST(Survey, ReplayedAsALinkItLosesSpeechWhereItLostBeacons) {
   EXPECT_NEAR(call.heard(1, "b").first_audio_s.value(), 2.85, 0.06);
 }
 
+// Its receiver needed 1.2 dB, as level less noise less margin shows.
+TEST(Survey, OneOfTheFirstReleaseKeepsItsMarginsAndReplaysThemOnTodaysScale) {
+  const test::Desk desk;
+  desk.write(
+      "first.csv",
+      "time_unix_s,node,peer,received,margin_db,level,noise,level_unit,cfo_hz,reverse_received,"
+      "reverse_margin_db,latitude_deg,longitude_deg,distance_m,profile,frequency_hz,format\n"
+      "1797000000.100,2,1,1,20.1,-41.7,-63.0,dBFS,312,,,,,,wide,,1\n");
+  EXPECT_EQ(rows_of(desk / "first.csv").at(0).margin_db, 20.1);
+  const Story call(fmt::format(R"(
+    duration_s = 3
+    node = [{{name = "a"}}, {{name = "b"}}, {{name = "c"}}]
+    link = [{{between = ["a", "b"], survey = "{}"}}, {{between = ["a", "c"], margin_db = 20.1}}]
+    event = [{{at_s = 0.1, node = "a", do = "talk", for_s = 2.5}}])",
+                               (desk / "first.csv").string()));
+  for (const std::string listener : {"b", "c"}) {
+    double error_db = 0;
+    int bursts = 0;
+    for (const nlohmann::json& heard : call.events(listener, "heard")) {
+      if (heard.at("sender") == "a" && heard.at("message") == "voice") {
+        error_db += heard.at("margin_db").get<double>() - 20.1;
+        ++bursts;
+      }
+    }
+    ASSERT_GT(bursts, 50);
+    EXPECT_NEAR(error_db / bursts, 0, 0.12) << listener;
+  }
+}
+
 TEST(Survey, FadeMarginsAreThoseOfRayleighFading) {
   Random random(1);
   std::vector<SurveyRow> rows(100'000);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "phy/hermitian.hpp"
 #include "phy/kernels.hpp"
 #include "phy/vectors.hpp"
 
@@ -16,27 +17,6 @@ constexpr float most_share_gained_a_round = 0.01f;
 constexpr float ridge = 3e-3f;
 
 constexpr float decision_steepness = 4;
-
-/// Gauss-Jordan in place. A positive definite matrix needs no search for pivots, which makes this
-/// many times faster than liquid's. The diagonal must not be far above 1.
-void invert(std::span<Sample> matrix, int size) {
-  for (int pivot = 0; pivot < size; ++pivot) {
-    const std::span<Sample> pivot_row = matrix.subspan(pivot * size, size);
-    const float scale = 1 / pivot_row[pivot].real();
-    for (Sample& value : pivot_row) {
-      value *= scale;
-    }
-    // The extra 1 clears each row's own entry in this column, with no separate store to wait for.
-    pivot_row[pivot] = scale + 1;
-    for (int row = 0; row < size; ++row) {
-      if (row != pivot) {
-        const std::span<Sample> other = matrix.subspan(row * size, size);
-        kernels().accumulate(other, pivot_row, -other[pivot]);
-      }
-    }
-    pivot_row[pivot] = scale;
-  }
-}
 
 }  // namespace
 
@@ -99,7 +79,6 @@ std::span<const Sample> Equaliser::equalise(float least_share) {
 
 Equaliser::Matrix Equaliser::inverse_correlations(std::span<const Sample> rows) {
   Matrix matrix;
-  float trace = least_energy;
   for (int column = 0; column < unknowns; ++column) {
     for (int row = 0; row <= column; ++row) {
       // One tap's start with another's end is weighted just as its end with the other's start.
@@ -107,14 +86,9 @@ Equaliser::Matrix Equaliser::inverse_correlations(std::span<const Sample> rows) 
       matrix[row * unknowns + column] = is_known
                                             ? matrix[(row + 1) * unknowns + column - 1]
                                             : correlate(row_of(rows, row), row_of(rows, column));
-      matrix[column * unknowns + row] = std::conj(matrix[row * unknowns + column]);
     }
-    trace += matrix[column * unknowns + column].real();
   }
-  for (int i = 0; i < unknowns; ++i) {
-    matrix[i * unknowns + i] += ridge * trace / unknowns;
-  }
-  invert(matrix, unknowns);
+  invert_correlations(matrix, unknowns, ridge);
   return matrix;
 }
 

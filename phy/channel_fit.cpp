@@ -15,6 +15,7 @@ constexpr int echo_reach_symbols = 3;
 constexpr int far_reach_symbols = 6;
 constexpr float least_echo_share = 1e-3f;
 constexpr double least_snr_to_follow_echoes = 15;
+constexpr double least_bend_over_noise = 10;
 
 // Of noise, 97% of the power lies under this many times its mean.
 constexpr float trimmed_over_mean = 5;
@@ -167,6 +168,11 @@ int ChannelFit::remove_changing_echoes(std::span<const Sample> sent) {
   return shapes;
 }
 
+// Echoes that turn within a burst average out of a steady fit, so only the fade gives them away.
+bool ChannelFit::is_gain_bending(double noise_power) const {
+  return std::norm(correlate(gain_, polynomial(2))) > least_bend_over_noise * noise_power;
+}
+
 // Against a weaker burst the impulses would stand out and be blanked, so they are no part of the
 // noise that limits the link.
 double ChannelFit::share_without_impulses() const {
@@ -217,13 +223,13 @@ ChannelMeasurement ChannelFit::measure(std::span<const Sample> received,
   double noise_power = energy(residual_) / (count - gain_shapes - 2 * echo_reach_symbols - 1);
   double signal_energy = energy(gain_) - gain_shapes * noise_power;
   const double echo_share = energy(echoes) - 2 * echo_reach_symbols * noise_power / energy(gain_);
-  if (echo_share > least_echo_share &&
-      echo_share * energy(gain_) > 4 * echo_reach_symbols * noise_power) {
-    signal_energy *= 1 + echo_share;
-    if (signal_energy / count > least_snr_to_follow_echoes * noise_power) {
-      const int shapes = remove_changing_echoes(sent);
-      noise_power = energy(residual_) / (count - shapes - 1);
-    }
+  const bool has_echoes = echo_share > least_echo_share &&
+                          echo_share * energy(gain_) > 4 * echo_reach_symbols * noise_power;
+  signal_energy *= has_echoes ? 1 + echo_share : 1;
+  if (signal_energy / count > least_snr_to_follow_echoes * noise_power &&
+      (has_echoes || is_gain_bending(noise_power))) {
+    const int shapes = remove_changing_echoes(sent);
+    noise_power = energy(residual_) / (count - shapes - 1);
   }
   if (has_impulses) {
     noise_power *= share_without_impulses();

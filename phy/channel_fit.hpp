@@ -60,6 +60,7 @@ class ChannelFit {
   Sample remove(std::span<const Sample> shape, float shape_energy);
   /// Returns how many shapes it has fitted.
   int remove_changing_echoes(std::span<const Sample> sent);
+  bool is_gain_bending(double noise_power) const;
   double share_without_impulses() const;
   /// The symbols as they should have arrived, delayed by a few symbols or advanced.
   std::span<Sample> expected(int delay_symbols);

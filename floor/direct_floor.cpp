@@ -162,8 +162,10 @@ void DirectFloor::settle_collisions(Instant now) {
         rival.beats(mine) ? std::pair(rival, mine) : std::pair(mine, rival);
     // Only while the loser still shows itself, since it may have stopped unheard.
     if (!timers_.is_running(Timer::collision_notice, now) && loser.last_heard == now) {
-      send(mac::Collision{
-          .spurt = loser.spurt, .winner = winner.spurt, .winner_priority = winner.priority});
+      send(
+          mac::Collision{
+              .spurt = loser.spurt, .winner = winner.spurt, .winner_priority = winner.priority},
+          frame_.urgent_sendings());
       timers_.start(Timer::collision_notice, now);
     }
   }

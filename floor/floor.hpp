@@ -39,7 +39,11 @@ class Floor {
   virtual bool lets_through(Instant now, const mac::Voice& voice) const = 0;
 
  protected:
-  void send(mac::Message message) { outgoing_.push({std::move(message)}); }
+  void send(const mac::Message& message, int times = 1) {
+    for (; times > 0; --times) {
+      outgoing_.push({message});
+    }
+  }
   void report(const Event& event) { events_.push(event); }
   /// Reports it if it is news.
   void announce(StateChanged state) {

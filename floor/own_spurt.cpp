@@ -129,10 +129,9 @@ void DirectFloor::end_spurt(Instant now, Ending reason) {
   if (reason == Ending::collision) {
     next = NodeId::none;
   }
-  send(mac::Release{own_->call.spurt, next});
+  // Twice if the order of a queue hangs on it.
+  send(mac::Release{own_->call.spurt, next}, next != NodeId::none ? 2 : 1);
   if (next != NodeId::none) {
-    // Twice, since the order of a queue hangs on it.
-    send(mac::Release{own_->call.spurt, next});
     reserve_for(now, next);
   }
   if (!own_->call.is_test && !own_->call.is_permanent) {

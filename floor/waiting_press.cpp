@@ -19,10 +19,7 @@ void DirectFloor::handle_press(Instant now, const Intent& intent) {
 void DirectFloor::handle_release(Instant now) {
   if (press_) {
     if (press_->asked) {
-      const mac::FloorRequest withdrawal{
-          .spurt = *press_->asked, .requester = self_, .is_withdrawn = true};
-      send(withdrawal);
-      send(withdrawal);
+      send(mac::FloorRequest{.spurt = *press_->asked, .requester = self_, .is_withdrawn = true}, 2);
     }
     answer(Answer::abandoned);
   } else if (state_ == DirectState::talking) {
@@ -110,11 +107,11 @@ void DirectFloor::ask_talker(Instant now, const Call& call) {
   if (press_->is_interrupting && now > timers_.end(Timer::interruption_patience)) {
     answer(Answer::failed);
   } else if (!timers_.is_running(Timer::request, now)) {
-    send(
-        mac::FloorRequest{.spurt = call.spurt,
-                          .requester = self_,
-                          .priority = press_->intent.priority,
-                          .waited_frames = static_cast<int>((now - press_->at) / frame_.duration)});
+    send(mac::FloorRequest{.spurt = call.spurt,
+                           .requester = self_,
+                           .priority = press_->intent.priority,
+                           .waited_frames = static_cast<int>((now - press_->at) / frame_.duration)},
+         press_->is_interrupting ? frame_.urgent_sendings() : 1);
     timers_.set_end(
         Timer::request,
         now + timers_.length(press_->is_interrupting ? Timer::interruption : Timer::request));

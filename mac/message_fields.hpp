@@ -13,7 +13,7 @@ inline constexpr std::array<std::string_view, std::variant_size_v<Message>> mess
     "voice",          "ack",           "release",      "relay-request",    "relay-poll",
     "relay-response", "relay-reject",  "relay-accept", "relay-deactivate", "deactivate-complete",
     "taken",          "forwarded-ack", "collision",    "floor-request",    "calling",
-    "floor-note",     "spares"};
+    "floor-note",     "spares",        "link-check"};
 
 inline constexpr std::array<Named<Refusal>, 3> refusal_names{
     {{"relaying-disabled", Refusal::relaying_disabled},
@@ -124,6 +124,11 @@ void visit_own_fields(auto& fields, Spares& spares) {
   fields.node("third", spares.relays[2]);
   fields.flag("short", spares.is_short);
   fields.flag("lacks_route", spares.lacks_route);
+}
+
+void visit_own_fields(auto& fields, LinkCheck& check) {
+  fields.node("neighbour", check.neighbour);
+  fields.flag("answer", check.is_answer);
 }
 
 void visit_spurt(auto& fields, SpurtId& spurt) {

@@ -218,6 +218,15 @@ struct Spares {
   bool operator==(const Spares&) const = default;
 };
 
+/// Asks a neighbour whether it hears the sender, or tells it that the sender does.
+struct LinkCheck {
+  SpurtId spurt;
+  NodeId neighbour = NodeId::none;
+  bool is_answer = false;
+
+  bool operator==(const LinkCheck&) const = default;
+};
+
 // Back towards the talker. Only the node named as `next_hop` passes one on.
 
 struct ForwardedAck {
@@ -258,9 +267,10 @@ concept Upstream = requires(Kind message) {
 };
 
 /// A signalling message's place in this list is its kind on the air, so new ones go at the end.
-using Message = std::variant<Voice, Ack, Release, RelayRequest, RelayPoll, RelayResponse,
-                             RelayReject, RelayAccept, RelayDeactivate, DeactivateComplete, Taken,
-                             ForwardedAck, Collision, FloorRequest, Calling, FloorNote, Spares>;
+using Message =
+    std::variant<Voice, Ack, Release, RelayRequest, RelayPoll, RelayResponse, RelayReject,
+                 RelayAccept, RelayDeactivate, DeactivateComplete, Taken, ForwardedAck, Collision,
+                 FloorRequest, Calling, FloorNote, Spares, LinkCheck>;
 
 inline SpurtId spurt_of(const Message& message) {
   return std::visit([](const auto& each) { return each.spurt; }, message);
@@ -300,6 +310,10 @@ struct FrameShape {
   }
 
   constexpr int voice_slot_of_step(int step) const { return step % (1 + relay_slots); }
+
+  /// How often a message is sent at once if speech waits for it. Where slots are few, a second
+  /// would cause more collisions than it mends.
+  constexpr int urgent_sendings() const { return signalling_slots >= 6 ? 2 : 1; }
 
   /// Speech that has been missing this long has stopped, and is not just unlucky.
   constexpr Duration speech_timeout() const { return frames(3.25); }

@@ -39,8 +39,13 @@ Origin::Origin(NodeId id, Shared& shared)
 
 RouteFinder::Context Origin::context(Instant now) {
   shared_.policy->handle_time(now);
-  return {
-      now, spurt_.id, duty_, shared_.random, shared_.outgoing, shared_.copying != Copying::never};
+  return {now,
+          spurt_.id,
+          duty_,
+          shared_.return_links,
+          shared_.random,
+          shared_.outgoing,
+          shared_.copying != Copying::never};
 }
 
 bool Origin::is_audible(Instant now) const {
@@ -90,8 +95,10 @@ void Origin::handle_heard(Instant now, const mac::Heard& heard) {
 // no end to the spurt, every other one tries another way.
 NodeId Origin::first_hop(Instant now) {
   const int count = ++spurt_.messages_to_talker;
-  return count > messages_before_detours && count % 2 == 0 ? finder_.detour(context(now))
-                                                           : next_hop(now);
+  const NodeId usual = next_hop(now);
+  const bool is_in_doubt = count > messages_before_detours * shared_.frame.urgent_sendings() ||
+                           shared_.return_links.is_one_way(now, usual);
+  return is_in_doubt && count % 2 == 0 ? finder_.detour(context(now)) : usual;
 }
 
 void Origin::end_spurt() {
@@ -171,6 +178,7 @@ void Origin::handle(Instant now, const mac::Heard& heard, const mac::Ack& ack) {
     duty_.handle_other_route(heard.sender);
     return;
   }
+  shared_.return_links.handle_proof(now, heard.sender);
   if (shared_.policy->uses_requests() && shared_.settings.is_willing) {
     take_on(now, heard.sender, ack.busy_slots, false);
   }
@@ -182,7 +190,13 @@ void Origin::handle(Instant now, const mac::Heard& heard, const mac::Ack& ack) {
   }
 }
 
-void Origin::handle(Instant now, const mac::Heard& /*heard*/, const mac::Upstream auto& message) {
+void Origin::handle(Instant now, const mac::Heard& heard, const mac::Upstream auto& message) {
+  // The only proof that a relay of the first release gives.
+  if constexpr (requires { message.listener; }) {
+    if (message.listener == shared_.self && route() && route()->sender == heard.sender) {
+      shared_.return_links.handle_proof(now, heard.sender);
+    }
+  }
   if (message.next_hop == shared_.self && message.spurt == spurt_.id && has_speech(now) &&
       !spurt_.has_ended) {
     auto passed_on = message;
@@ -340,12 +354,28 @@ void Origin::acknowledge(Instant now) {
   if (shared_.copying != Copying::never) {
     review_spares(now);
   }
+  check_way_back(now);
   const Duration interval =
       path.hops > 1 || duty_.is_active()
           ? std::min(ack_interval(),
                      shared_.frame.frames(confirmation_interval_frames * shared_.links.crowding()))
           : ack_interval();
   spurt_.next_ack = now + from_seconds(to_seconds(interval) * shared_.random.uniform(0.7, 1.3));
+}
+
+// A crowd has no slots to spare for it, and many ways back.
+void Origin::check_way_back(Instant now) {
+  if (shared_.links.crowding() > 1 || !shared_.policy->uses_requests()) {
+    return;
+  }
+  std::vector<NodeId> sources = spare_finder_.named();
+  if (route()->hops > 1) {
+    sources.insert(sources.begin(), route()->sender);
+  }
+  if (const std::optional<NodeId> source =
+          shared_.return_links.choose_check(now, sources, shared_.links.is_fading())) {
+    shared_.outgoing.push({mac::LinkCheck{spurt_.id, *source}});
+  }
 }
 
 Duration Origin::ack_interval() const {

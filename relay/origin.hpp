@@ -18,6 +18,7 @@ struct Shared {
                         ? policy->copying()
                         : Copying::never;
   LinkGauge links{frame};
+  ReturnLinks return_links{frame};
   /// Whether the latest speech needed this node, which holds until this time.
   bool was_needed = false;
   Instant informed_until{};
@@ -85,6 +86,7 @@ class Origin {
   std::optional<mac::Refusal> refusal(Instant now) const;
   void review_slot(Instant now, bool must_move);
   void acknowledge(Instant now);
+  void check_way_back(Instant now);
   void settle(Instant now);
   bool is_audible(Instant now) const;
   bool has_speech(Instant now) const { return route() && is_audible(now); }
@@ -113,7 +115,6 @@ class Origin {
   SpareDuty spare_duty_;
   Spurt spurt_;
   bool has_had_speech_ = false;
-  int frames_waited_ = 0;
   /// A listener that cannot take copies has asked for this talker.
   bool serves_first_release_ = false;
   Instant last_heard_{};

@@ -47,7 +47,6 @@ void Origin::consider_volunteering(Instant now) {
   const bool is_informed = now < shared_.informed_until;
   if (shared_.copying == Copying::generous ||
       (is_new_talker && (shared_.was_needed || !is_informed))) {
-    frames_waited_ = 0;
     // In a crowd, those that were needed have been thinned out already.
     const double lot = shared_.random.uniform(0, 1);
     spare_duty_.volunteer(is_informed && shared_.was_needed ? 0 : lot);
@@ -94,16 +93,15 @@ void Origin::send_copy(Instant now, const mac::Heard& heard, const mac::Voice& v
     shared_.outgoing.push({mac::Spares{.spurt = spurt_.id, .lacks_route = true}});
   }
   duty_.count_frame();
-  if (spare_duty_.is_about_to_stop() && has_unserved_neighbour(now) &&
-      ++frames_waited_ < frames_of_acks(patient_ack_intervals)) {
-    spare_duty_.handle_search(2);
+  if (spare_duty_.is_about_to_stop() && has_unserved_neighbour(now)) {
+    spare_duty_.wait_a_frame(frames_of_acks(patient_ack_intervals));
   }
   spare_duty_.count_frame();
 }
 
-void Origin::handle(Instant /*now*/, const mac::Heard& heard, const mac::Spares& spares) {
+void Origin::handle(Instant now, const mac::Heard& heard, const mac::Spares& spares) {
   const bool is_named = std::ranges::count(spares.relays, shared_.self) > 0;
-  if (is_named && (!shared_.settings.is_willing || shared_.copying == Copying::never)) {
+  if (is_named && (!shared_.settings.is_willing || !uses_copies())) {
     shared_.outgoing.push(
         {mac::RelayReject{spares.spurt, heard.sender, mac::Refusal::relaying_disabled}});
   }
@@ -117,7 +115,7 @@ void Origin::handle(Instant /*now*/, const mac::Heard& heard, const mac::Spares&
   const bool is_wanted = is_named || (spares.is_short && shared_.links.neighbours() > 1);
   spare_duty_.handle_list(heard.sender, is_wanted ? static_cast<int>(frames) : 0);
   if (finder_.neighbourhood().all().contains(heard.sender)) {
-    spare_finder_.handle_spares(heard.sender, spares);
+    spare_finder_.handle_spares(heard.sender, spares, now + shared_.frame.frames(frames));
   }
 }
 
@@ -126,8 +124,9 @@ void Origin::review_spares(Instant now) {
       std::max(least_unasked_frames(shared_.frame),
                frames_of_acks(shared_.copying == Copying::generous ? generous_ack_intervals
                                                                    : sparing_ack_intervals)));
-  if (const std::optional<mac::Spares> spares = spare_finder_.review(
-          {now, spurt_.id, *route(), finder_.neighbourhood(), shared_.links})) {
+  if (const std::optional<mac::Spares> spares =
+          spare_finder_.review({now, spurt_.id, *route(), finder_.neighbourhood(), shared_.links,
+                                shared_.return_links})) {
     shared_.outgoing.push({*spares});
   }
 }

@@ -114,10 +114,14 @@ void RouteFinder::ask(const Context& context, const std::optional<Path>& wanted)
   const NodeId relay = chosen->sender;
   next_request_ = now + paced(request_interval_frames);
   engaged_[relay] = {next_request_ + frame_.frames(proving_frames)};
-  if (settings_.handshake == Handshake::poll) {
-    context.outgoing.push({choice_of<mac::RelayAccept>(context, relay)});
-  } else {
-    context.outgoing.push({choice_of<mac::RelayRequest>(context, relay)});
+  const bool has_lost_route = route_ && !is_working(now);
+  const bool has_room = 2 * links_.neighbours() <= frame_.signalling_slots;
+  for (int left = has_lost_route && has_room ? frame_.urgent_sendings() : 1; left > 0; --left) {
+    if (settings_.handshake == Handshake::poll) {
+      context.outgoing.push({choice_of<mac::RelayAccept>(context, relay)});
+    } else {
+      context.outgoing.push({choice_of<mac::RelayRequest>(context, relay)});
+    }
   }
 }
 

@@ -16,6 +16,10 @@ constexpr double poll_collecting_frames = 0.5;
 
 constexpr double collision_settling_frames = 5;
 
+// A relay that cannot hear this node may stop at any time, so it is only better than a link that
+// hardly works.
+constexpr double one_way_value_db = 3;
+
 // By chance within these ranges, or two listeners would swap relays for ever.
 constexpr std::pair hesitation_frames{2.0, 7.0};
 constexpr std::pair settling_frames{12.0, 24.0};
@@ -105,8 +109,11 @@ std::vector<Path> RouteFinder::paths(const Context& context, Among among) const 
                                ? can_be_asked && poll_->responders.contains(sender)
                                : carries || (among != Among::carrying && can_be_asked);
     if (qualifies && neighbour.path.hops <= settings_.max_hops && !could_loop(context, neighbour)) {
-      found.push_back(neighbour.path);
-      found.back().value_db += carries && is_in_use(sender) ? settings_.hysteresis_db : 0;
+      Path& path = found.emplace_back(neighbour.path);
+      path.value_db += carries && is_in_use(sender) ? settings_.hysteresis_db : 0;
+      if (path.hops > 1 && context.return_links.is_one_way(context.now, sender)) {
+        path.value_db = std::min({path.value_db, one_way_value_db, settings_.threshold_db - 1});
+      }
     }
   }
   return found;

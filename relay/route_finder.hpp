@@ -4,6 +4,7 @@
 
 #include "core/outbox.hpp"
 #include "relay/relay_duty.hpp"
+#include "relay/return_links.hpp"
 
 namespace talkaround::relay {
 
@@ -15,6 +16,7 @@ class RouteFinder {
     Instant now;
     mac::SpurtId spurt;
     const RelayDuty& duty;
+    const ReturnLinks& return_links;
     Random& random;
     Outbox<mac::Outgoing>& outgoing;
     bool takes_copies;

@@ -42,10 +42,23 @@ void Router::handle_fragment(Instant now, NodeId sender, const mac::GroupFragmen
 
 void Router::handle_heard(Instant now, const mac::Heard& heard) {
   shared_.links.handle_heard(now, heard);
-  if (const NodeId origin = spurt_of(heard.message).origin; origin != shared_.self) {
+  if (const auto* check = std::get_if<mac::LinkCheck>(&heard.message)) {
+    handle_link_check(now, heard.sender, *check);
+  } else if (const NodeId origin = spurt_of(heard.message).origin; origin != shared_.self) {
     origins_.try_emplace(origin, origin, shared_).first->second.handle_heard(now, heard);
   }
   note_collision(now, heard.message);
+}
+
+void Router::handle_link_check(Instant now, NodeId sender, const mac::LinkCheck& check) {
+  if (check.neighbour != shared_.self) {
+    return;
+  }
+  // Whoever asks has chosen this node, and so has heard it.
+  shared_.return_links.handle_proof(now, sender);
+  if (!check.is_answer) {
+    shared_.outgoing.push({mac::LinkCheck{check.spurt, sender, true}});
+  }
 }
 
 void Router::note_collision(Instant now, const mac::Message& message) {

@@ -35,6 +35,7 @@ class Router {
 
  private:
   bool repeats_for_all() const;
+  void handle_link_check(Instant now, NodeId sender, const mac::LinkCheck& check);
   void note_collision(Instant now, const mac::Message& message);
 
   Shared shared_;

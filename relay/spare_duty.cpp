@@ -15,6 +15,12 @@ void SpareDuty::handle_search(int frames) {
   }
 }
 
+void SpareDuty::wait_a_frame(int most_frames) {
+  if (++frames_waited_ < most_frames) {
+    ++unasked_frames_left_;
+  }
+}
+
 void SpareDuty::handle_list(NodeId listener, int frames) {
   if (frames > 0) {
     frames_left_[listener] = frames;

@@ -15,11 +15,14 @@ class SpareDuty {
   void volunteer(double lot) {
     stage_ = Stage::unannounced;
     lot_ = lot;
+    frames_waited_ = 0;
   }
   /// That time runs from this node's first Ack, since nobody can choose it before.
   void handle_own_ack(int frames_to_answer);
   /// A neighbour is still looking for a route, so a volunteer goes on at least this long.
   void handle_search(int frames);
+  /// Sends one more, unless it has waited this many already.
+  void wait_a_frame(int most_frames);
 
   /// A listener wants it for this many frames from now, which may be none.
   void handle_list(NodeId listener, int frames);
@@ -40,6 +43,7 @@ class SpareDuty {
   Stage stage_ = Stage::over;
   double lot_ = 0;
   int unasked_frames_left_ = 0;
+  int frames_waited_ = 0;
   /// For each listener that has asked.
   std::map<NodeId, int> frames_left_;
 };

@@ -37,15 +37,16 @@ double cover_db(const LinkGauge& links, NodeId source) {
 }  // namespace
 
 bool SpareFinder::is_sending(NodeId id, const Neighbour& neighbour) const {
-  return neighbour.sending_slot ||
-         std::ranges::any_of(overheard_, [id](const auto& each) { return names(each.second, id); });
+  return neighbour.sending_slot || std::ranges::any_of(overheard_, [id](const auto& each) {
+           return names(each.second.spares, id);
+         });
 }
 
 // Such a one could only give this node's own frames back.
 bool SpareFinder::has_no_other_source(NodeId id, const Neighbour& neighbour) const {
   const auto its_own = overheard_.find(id);
   return neighbour.via == self_ &&
-         (its_own == overheard_.end() || its_own->second.relays[0] == NodeId::none);
+         (its_own == overheard_.end() || its_own->second.spares.relays[0] == NodeId::none);
 }
 
 std::vector<SpareFinder::Candidate> SpareFinder::candidates(const Situation& situation) const {
@@ -53,7 +54,8 @@ std::vector<SpareFinder::Candidate> SpareFinder::candidates(const Situation& sit
   for (const auto& [id, neighbour] : situation.around.all()) {
     if (id == situation.route.sender || id == situation.spurt.origin ||
         situation.now >= neighbour.heard_until || situation.now < neighbour.refuses_until ||
-        has_no_other_source(id, neighbour)) {
+        has_no_other_source(id, neighbour) ||
+        (!neighbour.sending_slot && situation.return_links.is_one_way(situation.now, id))) {
       continue;
     }
     if (const double cover = std::min(cover_db(situation.links, id), most_cover_db); cover > 0) {
@@ -137,7 +139,12 @@ mac::Spares SpareFinder::choose(const Situation& situation) const {
   return spares;
 }
 
+std::vector<NodeId> SpareFinder::named() const {
+  return {asked_.relays.begin(), std::ranges::find(asked_.relays, NodeId::none)};
+}
+
 std::optional<mac::Spares> SpareFinder::review(const Situation& situation) {
+  std::erase_if(overheard_, [&](const auto& each) { return situation.now >= each.second.until; });
   const mac::Spares chosen = choose(situation);
   const bool is_news = chosen.relays != asked_.relays || chosen.is_short != asked_.is_short;
   const bool asks_anyone = chosen.relays[0] != NodeId::none || chosen.is_short;

@@ -3,6 +3,7 @@
 #include <map>
 
 #include "relay/neighbourhood.hpp"
+#include "relay/return_links.hpp"
 
 namespace talkaround::relay {
 
@@ -13,7 +14,9 @@ class SpareFinder {
   SpareFinder(NodeId self, Copying copying, mac::FrameShape frame)
       : self_(self), copying_(copying), frame_(frame) {}
 
-  void handle_spares(NodeId sender, const mac::Spares& spares) { overheard_[sender] = spares; }
+  void handle_spares(NodeId sender, const mac::Spares& spares, Instant until) {
+    overheard_[sender] = {spares, until};
+  }
 
   struct Situation {
     Instant now;
@@ -21,12 +24,20 @@ class SpareFinder {
     Path route;
     const Neighbourhood& around;
     const LinkGauge& links;
+    const ReturnLinks& return_links;
   };
 
   /// Chooses afresh, and gives the list if it has changed or is due to be repeated.
   std::optional<mac::Spares> review(const Situation& situation);
+  std::vector<NodeId> named() const;
 
  private:
+  struct Overheard {
+    mac::Spares spares;
+    /// Those that it names stop then, unless it is repeated.
+    Instant until;
+  };
+
   struct Candidate {
     NodeId id;
     double cover_db;
@@ -57,7 +68,7 @@ class SpareFinder {
   mac::Spares asked_;
   Instant next_repeat_{};
   /// The neighbours' latest lists.
-  std::map<NodeId, mac::Spares> overheard_;
+  std::map<NodeId, Overheard> overheard_;
 };
 
 }  // namespace talkaround::relay

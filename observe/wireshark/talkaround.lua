@@ -38,6 +38,7 @@ local signalling_kinds = {
   [14] = { "calling", SPURT .. "callee:12" },
   [15] = { "floor-note", SPURT .. "serial:8 repeats:4 note_kind:6 note_value:24" },
   [16] = { "spares", SPURT .. "first:12 second:12 third:12 short:1 lacks_route:1" },
+  [17] = { "link-check", SPURT .. "neighbour:12 answer:1" },
   [32] = { "fragment", "source:12 id:4 attempt:3 index:6 last:1" },
   [33] = { "register", CELL .. "leaving:1" },
   [34] = { "registered", CELL .. "group_number:8 epoch:16 priority:2" },

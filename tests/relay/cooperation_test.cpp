@@ -153,6 +153,47 @@ TEST(Copying, APressPreEmptsATalkerThatItHearsOverAOneWayLink) {
   EXPECT_THAT(network[3].outcomes, testing::ElementsAre("granted"));
 }
 
+TEST(Copying, ARelayThatSendsForOthersAndCannotHearAListenerLosesItsRoute) {
+  for (const bool copies : {true, false}) {
+    // 2 relays for 3. Node 4 hears it well, but reaches only 5.
+    Network network(5);
+    for (const auto& [a, b] : {std::pair(1, 2), {2, 3}, {1, 5}}) {
+      network.link(a, b, 30);
+    }
+    network.link_one_way(2, 4, 30);
+    network.link(5, 4, 14);
+    for (int node = 1; node <= network.size(); ++node) {
+      network[node].relay_settings.prefers_copies = copies;
+    }
+    network.press(1);
+    network.run(3s);
+    ASSERT_GT(network.count_sent<mac::LinkCheck>(4), 3) << "it has tried 2";
+    EXPECT_EQ(network.via(3, 1), 2);
+    for (int second = 0; second < 20; ++second) {
+      EXPECT_EQ(network.via(4, 1), 5) << copies << second;
+      network.run(1s);
+    }
+  }
+}
+
+TEST(Copying, AOneWayRelayIsKeptWhileThereIsNoOther) {
+  Network network = Network::chain(4);
+  network.cut(3, 4);
+  network.link_one_way(2, 4, 30);
+  say(network, 1, 5s);
+  EXPECT_EQ(network.via(4, 1), 2);
+  EXPECT_EQ(network.frames_heard(4, 1), network.frames_heard(3, 1));
+}
+
+TEST(Copying, ASpareThatCannotHearItsListenerIsReplaced) {
+  Network network = three_ways("cooperative");
+  network.cut(3, 5);
+  network.link_one_way(3, 5, 18);
+  network.press(1);
+  network.run(4s);
+  EXPECT_THAT(senders(network), testing::ElementsAre(1, 2, 4));
+}
+
 TEST(Copying, CooperativeWaitsInEverySpurtForANeighbourThatHasNotAcknowledged) {
   Network network = Network::chain(3);
   use_copies(network, "cooperative");

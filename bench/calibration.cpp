@@ -15,7 +15,7 @@ using air::Strain;
 
 constexpr double lowest_ratio_db = -60;
 constexpr double highest_ratio_db = 80;
-constexpr double resolution_db = 0.13;
+constexpr double resolution_db = 0.26;
 
 // Carriers are spread this far about each point, over the ripple of the receiver's search.
 constexpr double carrier_spread_hz = 700;
@@ -335,7 +335,8 @@ air::ReceiverCurves Calibration::measure_curves() {
     }
   }
   const double median_db = curves.need(Strain::fading).at(0).ratio_db(0);
-  for (const double over_db : {-0.75, 0.5, 2.0, 5.0, 10.0, 20.0, 30.0, 40.0, 50.0, 60.0, 90.0}) {
+  for (const double over_db :
+       {-0.3, 0.5, 2.0, 5.0, 10.0, 20.0, 30.0, 40.0, 45.0, 50.0, 60.0, 90.0}) {
     const double snr_db = rounded(median_db + over_db, 1);
     curves.flat_readings.points.emplace_back(
         snr_db, measure_reading(false, snr_db, reading_trials, random));

@@ -23,8 +23,8 @@ void print_peer(std::string_view name, int payload_bytes, double step_db, int pa
                                    loss_at(eb_n0_db, packets) > target_loss)) {
     eb_n0_db += step_db;
   }
-  fmt::print("  {:<28} {:3} bytes   Eb/N0 {:5.2f} dB, in steps of {} over {} packets\n", name,
-             payload_bytes, eb_n0_db, step_db, packets);
+  fmt::print("  {:<28} {:3} bytes   Eb/N0 {}{:5.2f} dB, in steps of {} over {} packets\n", name,
+             payload_bytes, eb_n0_db < highest_db ? "" : "over ", eb_n0_db, step_db, packets);
   std::fflush(stdout);
 }
 

@@ -7,6 +7,10 @@
 namespace talkaround::flowgraphs {
 namespace {
 
+constexpr Duration interference_look_interval = 250ms;
+// The receiver is deaf while the node sends, and then has to find its interferers again.
+constexpr Duration settling_time = 20ms;
+
 std::vector<mac::GroupKey> keys_of(const std::vector<Group>& groups) {
   std::vector<mac::GroupKey> keys(groups.size());
   std::ranges::transform(groups, keys.begin(), &Group::key);
@@ -33,12 +37,20 @@ void Transceiver::handle_samples(const radio::SampleBlock& packet) {
     next_clipping_report_ = received_until_ + 1s;
     ports_.on_event(received_until_, Clipped{clipped_reported_});
   }
-  if (received_until_ >= next_interference_report_) {
-    const phy::Interference removed = path_->interference();
-    if (std::exchange(has_interference_, !removed.is_empty()) || has_interference_) {
-      ports_.on_event(received_until_, removed);
-    }
-    next_interference_report_ = received_until_ + (has_interference_ ? 1s : 100ms);
+  if (received_until_ >= next_interference_look_ &&
+      received_until_ > sending_until_ + settling_time) {
+    next_interference_look_ = received_until_ + interference_look_interval;
+    report_interference();
+  }
+}
+
+void Transceiver::report_interference() {
+  const phy::Interference removed = path_->interference();
+  if (removed.is_empty() == has_interference_ ||
+      (has_interference_ && received_until_ >= next_interference_report_)) {
+    has_interference_ = !removed.is_empty();
+    next_interference_report_ = received_until_ + 1s;
+    ports_.on_event(received_until_, removed);
   }
 }
 

@@ -57,6 +57,7 @@ class Transceiver {
  private:
   void handle_burst(const phy::ReceivedBurst& burst, const Measurement& measured);
   void transmit(Instant now, mac::Transmission burst);
+  void report_interference();
 
   const Profile& profile_;
   mac::FrameLayout layout_;
@@ -72,6 +73,7 @@ class Transceiver {
   std::int64_t clipped_reported_ = 0;
   Instant next_clipping_report_{};
   bool has_interference_ = false;
+  Instant next_interference_look_{};
   Instant next_interference_report_{};
 };
 

@@ -157,7 +157,7 @@ int ChannelFit::remove_changing_echoes(std::span<const Sample> sent) {
   for (int pass = 0; pass < fitting_passes; ++pass) {
     shapes = 0;
     for (int delay = -far_reach_symbols; delay <= far_reach_symbols; ++delay) {
-      const int order = highest_order_ / std::max(1, std::abs(delay));
+      const int order = std::max(2, highest_order_ / std::max(1, std::abs(delay)));
       multiply_conjugate(residual_, expected(delay), scratch_);
       smooth(scratch_, order, scratch_);
       multiply(scratch_, expected(delay), scratch_);

@@ -1,6 +1,7 @@
 #include "phy/demodulator.hpp"
 
 #include <algorithm>
+#include <tuple>
 
 #include "core/random.hpp"
 #include "core/time.hpp"
@@ -139,9 +140,16 @@ bool Demodulator::decode_steady_channel() {
   if (share < least_share_for_long_list || !came_close(chance_misfit)) {
     return false;
   }
+  const std::pair before(start_, cycles_per_symbol_);
   fit_to_best_word();
-  return decode_with(matched_to_gain(), longest_list) ||
-         (came_close(close_misfit) && decode_shaken());
+  if (decode_with(matched_to_gain(), longest_list) ||
+      (came_close(close_misfit) && decode_shaken())) {
+    return true;
+  }
+  // The words were wrong, so what was fitted to them must not mislead the steps that follow.
+  std::tie(start_, cycles_per_symbol_) = before;
+  filter_symbols();
+  return false;
 }
 
 // A wrong code word that came close has most of its symbols right, which soft decisions have not.

@@ -124,6 +124,8 @@ void Receiver::examine(Candidate candidate, SampleIndex block_start) {
       candidates_ = {};
       next_block_ = block_start + burst->sample_count - ramps_samples_ - search_.lead_samples();
       burst->start_sample += static_cast<double>(block_start);
+      window_.limit_floor(static_cast<float>(db_to_power(burst->level_dbfs - burst->snr_db) *
+                                             profile_.pulse.samples_per_symbol));
       if (window_.spectrum().has_carriers()) {
         allow_for_notches(*burst, window_.spectrum(), profile_);
       }

@@ -82,6 +82,15 @@ void RunningSpectrum::follow_floor() {
   }
 }
 
+void RunningSpectrum::limit_floor(float noise_power) {
+  high_looks_ = noise_power < most_over_floor * floor_ ? 0 : high_looks_;
+  if (noise_power < least_under_floor * floor_) {
+    std::ranges::replace_if(
+        excess_, [this](float excess) { return excess < sudden_rise * floor_; }, 0.0f);
+    floor_ = std::max(noise_power, least_energy);
+  }
+}
+
 void RunningSpectrum::update(std::span<const float> powers) {
   last_level_ = std::exchange(level_, level_of(powers));
   const float old_floor = floor_;

@@ -20,6 +20,10 @@ class RunningSpectrum {
   /// Takes the powers of one look.
   void update(std::span<const float> powers);
 
+  /// A decoded burst has shown that the noise is no higher. Bursts that leave few gaps would
+  /// otherwise pass for the floor, and the humps that echoes give them for carriers.
+  void limit_floor(float noise_power);
+
   bool has_carriers() const { return has_carriers_; }
   std::vector<Carrier> carriers() const;
 

@@ -37,6 +37,7 @@ class SampleWindow {
 
   int lag_samples() const { return delay_samples() + static_cast<int>(chunk_samples); }
 
+  void limit_floor(float noise_power) { whitener_.limit_floor(noise_power); }
   const RunningSpectrum& spectrum() const { return whitener_.spectrum(); }
   const Blanker& blanker() const { return blanker_; }
 

@@ -19,6 +19,7 @@ class Whitener {
   /// Replaces the chunk by the one that began `delay_samples` before it.
   void process(std::span<Sample> chunk);
 
+  void limit_floor(float noise_power) { spectrum_.limit_floor(noise_power); }
   const RunningSpectrum& spectrum() const { return spectrum_; }
 
  private:

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <utility>
+#include "air/bursts/remainder.hpp"
 
 namespace talkaround::air {
 namespace {
@@ -26,11 +27,6 @@ constexpr double gathered_cycles = 0.5;
 constexpr std::size_t most_distinct_copies = 12;
 constexpr float least_distinct_share = 0.03f;
 
-// Beyond these, the curves say nothing, and an interferer counts as so much noise.
-constexpr double widest_deviation_hz = 10e3;
-constexpr double longest_impulse_s = 20e-6;
-constexpr double most_hit_share = 0.1;
-
 bool fades(const World& world) {
   return world.channel.fading != Fading::none ||
          std::ranges::any_of(world.links, [](const LinkSetting& link) {
@@ -39,29 +35,6 @@ bool fades(const World& world) {
 }
 
 bool moves(const Site& site) { return site.track && !site.track->waypoints.empty(); }
-
-/// How much of a span the impulses hit.
-double impulse_time_s(const Interferer& impulses, double from_s, double until_s) {
-  double hit_s = 0;
-  for (auto stretch = static_cast<std::int64_t>(from_s / impulses.impulse_s);; ++stretch) {
-    const double start_s = static_cast<double>(stretch) * impulses.impulse_s;
-    if (start_s >= until_s) {
-      return hit_s;
-    }
-    if (impulses.has_impulse_at(start_s + impulses.impulse_s / 2)) {
-      hit_s += std::min(until_s, start_s + impulses.impulse_s) - std::max(from_s, start_s);
-    }
-  }
-}
-
-void add_impulses(Trial& trial, const Interferer& impulses, double hit_share) {
-  if (impulses.impulse_s > longest_impulse_s || hit_share > most_hit_share) {
-    trial.add_noise(hit_share * db_to_power(impulses.over_noise_db));
-  } else {
-    trial.add_remainder(Strain::impulses, impulses.over_noise_db,
-                        hit_share / measured_impulse_share);
-  }
-}
 
 }  // namespace
 
@@ -339,23 +312,8 @@ void BurstAir::add_overlaps(Trial& trial, const Burst& burst, std::size_t site) 
 }
 
 void BurstAir::add_interferers(Trial& trial, const Burst& burst, std::size_t site) const {
-  const double length_s = burst.until_s - burst.from_s;
   for (const Interferer& interferer : links_.world().sites[site].interferers) {
-    const double from_s = std::max(burst.from_s, interferer.from_s);
-    const double until_s = std::min(burst.until_s, interferer.until_s);
-    const double share = (until_s - from_s) / length_s;
-    if (share <= 0) {
-      continue;
-    }
-    if (interferer.kind == Interference::impulses) {
-      add_impulses(trial, interferer, impulse_time_s(interferer, from_s, until_s) / length_s);
-    } else if (interferer.kind == Interference::noise ||
-               interferer.deviation_hz > widest_deviation_hz) {
-      trial.add_noise(share * interferer.filtered_power);
-    } else if (interferer.filtered_power > 0) {
-      trial.add_remainder(interferer.deviation_hz > 0 ? Strain::fm : Strain::tone,
-                          power_to_db(interferer.filtered_power), share);
-    }
+    trial.add_noise(remainder_of(interferer, trial.curves(), burst.from_s, burst.until_s));
   }
 }
 

@@ -51,14 +51,6 @@ void Trial::add_disturbance(Strain strain, double where, double power, double sh
   disturbing_power_ += power * share;
 }
 
-void Trial::add_remainder(Strain strain, double where, double times) {
-  const Curve<Need>& curve = curves_.need(strain);
-  const Need need = curve.at(where);
-  ratio_db(need);
-  const double raised_db = need.ratio_db(0) - curve.points.front().second.ratio_db(0);
-  add_noise(times * (db_to_power(std::max(raised_db, 0.0)) - 1));
-}
-
 double Trial::faint_power() const { return faint_share * power_; }
 
 std::optional<Estimates> Trial::outcome() {

@@ -30,13 +30,12 @@ class Trial {
   void add_noise(double power);
   /// `share` is how much of the burst it covers.
   void add_disturbance(Strain strain, double where, double power, double share);
-  /// For what the receiver removes in part. The rest counts as the noise that costs as much.
-  void add_remainder(Strain strain, double where, double times);
 
   /// Once it is lost, nothing more need be added.
   bool is_lost() const { return is_hopeless_ || needed_power_ * handicap_ > effective_power_; }
   /// A disturbance weaker than this does no more than noise would.
   double faint_power() const;
+  const ReceiverCurves& curves() const { return curves_; }
   double power() const { return power_; }
 
   /// Nothing if it is lost.

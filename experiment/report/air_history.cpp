@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "air/bursts/remainder.hpp"
+
 namespace talkaround::experiment {
 namespace {
 
@@ -36,7 +38,12 @@ AirHistory::AirHistory(const Scenario& scenario)
       links_(scenario.world),
       burst_s_(to_seconds(scenario.profile->phy.burst_samples(scenario.profile->phy.voice) *
                           sample_period)),
-      sites_(scenario.nodes.size()) {}
+      sites_(scenario.nodes.size()) {
+  if (std::ranges::any_of(scenario.world.sites,
+                          [](const air::Site& site) { return !site.interferers.empty(); })) {
+    curves_ = air::ReceiverCurves::stored(fmt::format("{} voice", scenario.profile->phy.name));
+  }
+}
 
 void AirHistory::add(std::size_t site, const Event& event) {
   const double time_s = event.time_s;
@@ -144,11 +151,16 @@ AirHistory::Disturbance AirHistory::other_bursts(const Copy& copy, std::span<con
 double AirHistory::interferers(std::size_t receiver, double from_s) const {
   double power = 0;
   for (const air::Interferer& interferer : scenario_.world.sites[receiver].interferers) {
-    if (overlap_s(from_s, from_s + burst_s_, interferer.from_s, interferer.until_s) > 0) {
-      power += interferer.filtered_power;
-    }
+    power += remainder_of(interferer, curves_, from_s, from_s + burst_s_);
   }
   return power;
+}
+
+bool AirHistory::has_interferer(std::size_t receiver, double from_s) const {
+  return std::ranges::any_of(
+      scenario_.world.sites[receiver].interferers, [&](const air::Interferer& each) {
+        return overlap_s(from_s, from_s + burst_s_, each.from_s, each.until_s) > 0;
+      });
 }
 
 Blame AirHistory::blame_hop(Cause cause, std::string_view what, std::size_t from, std::size_t to,
@@ -242,7 +254,7 @@ Blame AirHistory::judge_signal(const Copy& copy, std::span<const Copy> all, cons
     return blame(Cause::weak_signal, "copies that cancelled each other", margin_db);
   }
   // A very strong interferer does harm even from outside the filter.
-  return blame(Cause::interference, interference > 0
+  return blame(Cause::interference, has_interferer(receiver, copy.from_s)
                                         ? "interference"
                                         : "distortion by echoes, carrier error or the front end");
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "air/bursts/curves.hpp"
 #include "air/links.hpp"
 #include "experiment/report/history.hpp"
 #include "experiment/report/loss.hpp"
@@ -73,7 +74,9 @@ class AirHistory {
   double faded_margin_db(const Burst& burst, std::size_t receiver, double time_s);
   bool was_sending(std::size_t site, double from_s, double until_s) const;
   Disturbance other_bursts(const Copy& copy, std::span<const Copy> all, std::size_t receiver);
+  /// What the receiver leaves of them, and whether there is any.
   double interferers(std::size_t receiver, double from_s) const;
+  bool has_interferer(std::size_t receiver, double from_s) const;
   std::optional<Blame> lack_of_link(std::size_t from, std::size_t to, double time_s);
   Blame blame_hop(Cause cause, std::string_view what, std::size_t from, std::size_t to,
                   std::optional<double> margin_db = {}) const;
@@ -83,6 +86,8 @@ class AirHistory {
   const Scenario& scenario_;
   air::Links links_;
   double burst_s_;
+  /// Read only if there is an interferer.
+  air::ReceiverCurves curves_;
   std::vector<Site> sites_;
   /// In order of their starts.
   std::vector<Burst> bursts_;

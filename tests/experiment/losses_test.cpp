@@ -145,20 +145,30 @@ TEST(Loss, AHiddenTalkerCollides) {
 
 TEST(Loss, AnInterfererIsInterference) {
   for (const std::string kind : {"tone", "noise", "fm"}) {
-    const Story story(two_radios + a_talks(),
-                      {fmt::format("interferer=[{{kind = '{}', over_noise_db = 45, at_s = 1, for_s "
-                                   "= 0.5, nodes = ['b']}}]",
-                                   kind)});
-    // Of the 13 frames that it meets, a tone lets a few through.
+    const Story story(
+        two_radios + a_talks(),
+        {fmt::format("interferer=[{{kind = '{}', over_noise_db = 100, at_s = 1, for_s "
+                     "= 0.5, nodes = ['b']}}]",
+                     kind)});
+    // Of the 13 frames that it meets, the filter may save a few.
     EXPECT_THAT(only_loss(story, "b", Cause::interference).frames,
                 testing::AllOf(testing::Ge(9), testing::Le(13)))
         << kind;
   }
 }
 
+TEST(Loss, ACarrierThatTheReceiverRemovesIsNotBlamedForAMissingRoute) {
+  const Story story(
+      chain + a_talks(),
+      {"node.b.relays=false", "interferer=[{kind = 'tone', offset_hz = 2e4, over_noise_db = 30}]"});
+  EXPECT_EQ(story.heard(0, "b").frames_received, story.spurt(0).frames_said);
+  EXPECT_EQ(story.heard(0, "c").frames_lost_to(Cause::no_route), story.spurt(0).frames_said);
+}
+
 TEST(Loss, ImpulsesAreInterference) {
   const Story story(two_radios + a_talks() +
-                    "interferer = [{kind = 'impulses', over_noise_db = 60, per_s = 2000, at_s = 1, "
+                    "interferer = [{kind = 'impulses', over_noise_db = 60, per_s = 2000, width_us "
+                    "= 100, at_s = 1, "
                     "for_s = 0.6, nodes = ['b']}]");
   EXPECT_GT(only_loss(story, "b", Cause::interference).frames, 5);
 }

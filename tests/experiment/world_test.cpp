@@ -296,7 +296,7 @@ TEST_F(World, TheReportGivesSensitivityInDbm) {
       "duration_s = 0.01\nnode = [{name = 'a', position_m = [0, 0], noise_figure_db = 5}]");
   EXPECT_EQ(nlohmann::json::parse(
                 read_text_file(story.file("report.json")))["nodes"]["a"]["sensitivity_dbm"],
-            -116.8);
+            -117.2);
 }
 
 }  // namespace

@@ -27,7 +27,8 @@ TEST_F(BesideAnInterferer, ANodeHearsThroughItAndSaysWhatItRemoves) {
   ASSERT_TRUE(air->prints("joined", 2));
   desk.run("talkaround ctl press --node a");
   ASSERT_TRUE(plays("b", 20));
-  const nlohmann::json carriers = status("b").at("interferers");
+  nlohmann::json carriers;
+  ASSERT_TRUE(eventually([&] { return !(carriers = status("b").at("interferers")).empty(); }));
   ASSERT_EQ(carriers.size(), 1);
   EXPECT_NEAR(carriers[0].at("offset_hz").get<double>(), 25e3, 300);
   EXPECT_NEAR(carriers[0].at("level_dbfs").get<double>(), -30, 1);

@@ -231,6 +231,21 @@ class Program {
         ->check(CLI::Range(0.001, 1e9));
   }
 
+  static CLI::Option* add_position(CLI::App& parser, std::vector<double>& degrees,
+                                   const char* summary) {
+    return parser.add_option("--position", degrees, summary)
+        ->delimiter(',')
+        ->expected(2)
+        ->type_name("LAT,LON");
+  }
+
+  static void add_position_options(CLI::App& parser, std::string& gpsd,
+                                   std::vector<double>& degrees) {
+    auto* moving = parser.add_option("--gpsd", gpsd, "Take positions from here, such as localhost")
+                       ->type_name("HOST[:PORT]");
+    add_position(parser, degrees, "Of a radio that stays put")->excludes(moving);
+  }
+
   void add_node_command() {
     auto [parser, arguments] =
         add("node", "Be one live radio, on hardware or on the loopback", node);
@@ -242,6 +257,7 @@ class Program {
         ->type_name("FILE");
     parser.add_option("--socket", arguments.socket, "Listen for ctl here")->type_name("PATH");
 
+    add_position_options(parser, arguments.gpsd, arguments.position_deg);
     add_serve_option(parser, arguments.serves_at);
     add_shorthand(parser, arguments.radio, "--role", "node.role", "terminal or control");
     parser.add_option("--record", arguments.recording, "Save what it receives, as SigMF")
@@ -272,6 +288,14 @@ class Program {
     add_key(ctl_parser, "--over", "over", control.texts, "The group whose key carries that order");
     add_key(ctl_parser, "--back-off-db", "back_off_db", control.numbers, "Below its usual power");
     add_key(ctl_parser, "--frequency", "frequency_hz", control.texts, "Such as 446.1MHz");
+    add_key(ctl_parser, "--priority", "priority", control.numbers,
+            "Of a press or an order: 0 to 3");
+    ctl_parser.add_flag("--emergency", control.is_emergency, "For press: it outranks everything");
+    ctl_parser.add_flag("--quiet", control.is_quiet,
+                        "For an order: mute the speaker, raise the microphone");
+    add_position(ctl_parser, control.position_deg, "For alert, in place of the node's own");
+    add_key(ctl_parser, "--of", "of", control.numbers,
+            "For alert-off: clear this identity's, here only");
     auto* by_name =
         ctl_parser.add_option("--node", control.node, "Its name, if several are running");
     ctl_parser.add_option("--socket", control.socket, "Its socket")
@@ -321,15 +345,7 @@ class Program {
       parser.add_option("--peer", arguments.peers, "Count this identity's beacons from the start")
           ->needs(interval)
           ->check(CLI::Range(1, max_node_id));
-      auto* gpsd =
-          parser
-              .add_option("--gpsd", arguments.gpsd, "Take positions from here, such as localhost")
-              ->type_name("HOST[:PORT]");
-      parser.add_option("--position", arguments.position_deg, "Of a radio that stays put")
-          ->delimiter(',')
-          ->expected(2)
-          ->excludes(gpsd)
-          ->type_name("LAT,LON");
+      add_position_options(parser, arguments.gpsd, arguments.position_deg);
     }
     auto [parser, arguments] =
         add("report", "Summarise a survey's CSV file", survey_report, parent);

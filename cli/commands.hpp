@@ -82,6 +82,8 @@ struct NodeArguments {
   bool overwrites = false;
   std::optional<std::string> serves_at;
   std::filesystem::path socket;
+  std::string gpsd;
+  std::vector<double> position_deg;
 };
 int node(const NodeArguments& arguments);
 
@@ -90,6 +92,9 @@ struct CtlArguments {
   /// The request's further keys.
   std::map<std::string, std::string> texts;
   std::map<std::string, double> numbers;
+  bool is_emergency = false;
+  bool is_quiet = false;
+  std::vector<double> position_deg;
   std::string node;
   std::filesystem::path socket;
   bool prints_json = false;

@@ -30,6 +30,16 @@ Json request_of(const CtlArguments& arguments) {
   for (const auto& [key, number] : arguments.numbers) {
     request[key] = number;
   }
+  for (const auto& [key, is_set] :
+       {std::pair("emergency", arguments.is_emergency), std::pair("quiet", arguments.is_quiet)}) {
+    if (is_set) {
+      request[key] = true;
+    }
+  }
+  if (!arguments.position_deg.empty()) {
+    request["latitude_deg"] = arguments.position_deg[0];
+    request["longitude_deg"] = arguments.position_deg[1];
+  }
   return request;
 }
 
@@ -83,6 +93,9 @@ int ctl(const CtlArguments& arguments) {
     has_failed = outcome != "delivered";
   } else if (request.starts_with("permanent")) {
     outcome = status.at("permanent") ? "on" : "off";
+  } else if (request.starts_with("alert")) {
+    outcome = request == "alert" ? "raised"
+                                 : (arguments.numbers.contains("of") ? "cleared" : "cancelled");
   }
 
   if (arguments.prints_json) {

@@ -1,5 +1,7 @@
 #include "cli/live_arguments.hpp"
 
+#include <fmt/format.h>
+
 #include "virtual_usrp/device.hpp"
 
 namespace talkaround::cli {
@@ -17,6 +19,17 @@ settings::RadioFile load_radio_file(const RadioArguments& arguments) {
   virtual_usrp::register_device();
   file.radio.stop = stop_on_signals();
   return file;
+}
+
+std::optional<GeoPoint> fixed_position_of(const std::vector<double>& degrees) {
+  if (degrees.empty()) {
+    return std::nullopt;
+  }
+  if (!(std::abs(degrees[0]) <= 90 && std::abs(degrees[1]) <= 180)) {
+    throw InputError("--position {}: must be a latitude and a longitude in degrees",
+                     fmt::join(degrees, ","));
+  }
+  return GeoPoint{degrees[0], degrees[1]};
 }
 
 }  // namespace talkaround::cli

@@ -3,6 +3,7 @@
 #include "cli/keyboard.hpp"
 #include "cli/live_arguments.hpp"
 #include "live/control_socket.hpp"
+#include "live/gps.hpp"
 #include "live/requests.hpp"
 #include "web/service.hpp"
 
@@ -15,7 +16,10 @@ namespace command = flowgraphs::command;
 class Console {
  public:
   Console(const settings::RadioFile& file, const NodeArguments& arguments, live::Tap* tap)
-      : server_(arguments.socket.empty() ? live::control_socket_of(file.name) : arguments.socket),
+      : fixed_position_(fixed_position_of(arguments.position_deg)),
+        gps_(arguments.gpsd.empty() ? nullptr
+                                    : std::make_unique<live::Gps>(arguments.gpsd, print_notice)),
+        server_(arguments.socket.empty() ? live::control_socket_of(file.name) : arguments.socket),
         node_(
             file,
             {arguments.events, arguments.floor_capture, arguments.recording, arguments.overwrites},
@@ -27,6 +31,7 @@ class Console {
   void run(const std::stop_token& stop, std::optional<double> duration_s) {
     while (!stop.stop_requested() && node_.service() && handle_keys() &&
            to_seconds(node_.elapsed()) < duration_s.value_or(INFINITY)) {
+      node_.set_position(gps_ ? gps_->position() : fixed_position_);
       server_.service(std::bind_front(live::answer_request, std::ref(node_)));
       if (status_line_.is_due()) {
         status_line_.show(node_.status().line());
@@ -47,25 +52,39 @@ class Console {
     if (!node_.status().may_transmit) {
       return "It only listens, and sends no Acks, until it is given --transmit.";
     }
-    return keyboard_.is_present()
-               ? "Space starts and stops talking, p switches permanent transmit, and q quits."
-               : "Talk with `talkaround ctl press` and `ctl release`.";
+    return keyboard_.is_present() ? "Space starts and stops talking, E does so in an emergency, A "
+                                    "raises and cancels an alert, "
+                                    "p switches permanent transmit, and q quits."
+                                  : "Talk with `talkaround ctl press` and `ctl release`.";
   }
 
   // A terminal does not report that a key was let go, so the space bar toggles.
   bool handle_keys() {
     const std::optional<char> key = keyboard_.poll();
-    if (key == ' ' && node_.status().holds_key()) {
+    const live::NodeStatus& status = node_.status();
+    const bool is_in_emergency = status.is_emergency && status.talker == status.id;
+    if ((key == ' ' || key == 'E') && status.holds_key()) {
       node_.post(command::Release());
-    } else if (key == ' ' && node_.status().may_transmit) {
+    }
+    if (!status.may_transmit) {
+      return key != 'q';
+    }
+    // Capitals, so that a slip of the finger declares no emergency.
+    if (key == ' ' && !status.holds_key()) {
       node_.post(command::Press());
-    } else if (key == 'p' && node_.status().may_transmit) {
+    } else if (key == 'E' && !(status.holds_key() && is_in_emergency)) {
+      node_.post(command::Press{.priority = mac::Priority::emergency});
+    } else if (key == 'A') {
+      node_.post(command::Alert{.alert = {.is_on = !status.alerts.contains({0, status.id})}});
+    } else if (key == 'p') {
       node_.post(command::Permanent{{mac::Switch::toggle}});
     }
     return key != 'q';
   }
 
   StatusLine status_line_;
+  std::optional<GeoPoint> fixed_position_;
+  std::unique_ptr<live::Gps> gps_;
   live::ControlServer server_;
   live::LiveNode node_;
   Keyboard keyboard_;

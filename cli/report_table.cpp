@@ -14,11 +14,17 @@ namespace {
 using experiment::ListenerReport;
 using experiment::SpurtReport;
 
+std::string manner_of(const SpurtReport& spurt) {
+  const std::string words = std::string(spurt.is_permanent ? ", permanent" : "") +
+                            (spurt.is_emergency ? ", EMERGENCY" : "");
+  return words.empty() ? words : words + ',';
+}
+
 std::string headline(const SpurtReport& spurt) {
-  std::string text = fmt::format("{}{}{} at {:.2f} s: {}{}", spurt.talker,
-                                 spurt.callee ? " to " + *spurt.callee : "",
-                                 spurt.is_permanent ? ", permanent," : "", spurt.pressed_s,
-                                 spurt.outcome, spurt.reason ? " (" + *spurt.reason + ")" : "");
+  std::string text =
+      fmt::format("{}{}{} at {:.2f} s: {}{}", spurt.talker,
+                  spurt.callee ? " to " + *spurt.callee : "", manner_of(spurt), spurt.pressed_s,
+                  spurt.outcome, spurt.reason ? " (" + *spurt.reason + ")" : "");
   if (spurt.access_ms) {
     text +=
         fmt::format(", on the air in {:.0f} ms, {} frames", *spurt.access_ms, spurt.frames_said);
@@ -72,6 +78,18 @@ std::string line_of(const experiment::MessageReport& message) {
                      message.outcome, fmt::join(reports, ""));
 }
 
+std::string line_of(const experiment::AlertReport& alert) {
+  std::string text = fmt::format("ALERT from {} at {:.2f} s: ", alert.from, alert.raised_s);
+  text += alert.acknowledged_s
+              ? fmt::format("acknowledged after {:.1f} s", *alert.acknowledged_s - alert.raised_s)
+              : "not acknowledged";
+  for (const auto& [name, recipient] : alert.recipients) {
+    text += fmt::format("; {} had it after {:.1f} s", name, recipient.received_s - alert.raised_s);
+  }
+  return text + (alert.cancelled_s ? fmt::format("; cancelled at {:.2f} s\n", *alert.cancelled_s)
+                                   : "; it still stands\n");
+}
+
 std::string line_of(const experiment::InfrastructureReport& cell) {
   return fmt::format(
       "The cell reserved at most {} of its {} voice slots, and calls used {:.1f} on average. A "
@@ -94,6 +112,9 @@ std::string format_report(const experiment::Report& report) {
   }
   for (const experiment::MessageReport& message : report.messages) {
     text += line_of(message);
+  }
+  for (const experiment::AlertReport& alert : report.alerts) {
+    text += line_of(alert);
   }
   return report.infrastructure ? text + line_of(*report.infrastructure) : text;
 }

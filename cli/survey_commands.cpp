@@ -22,13 +22,7 @@ live::LiveSurveySettings settings_of(const SurveyArguments& arguments) {
   for (const int peer : arguments.peers) {
     settings.survey.expected_peers.push_back(static_cast<NodeId>(peer));
   }
-  if (const std::vector<double>& degrees = arguments.position_deg; !degrees.empty()) {
-    if (!(std::abs(degrees[0]) <= 90 && std::abs(degrees[1]) <= 180)) {
-      throw InputError("--position {}: must be a latitude and a longitude in degrees",
-                       fmt::join(degrees, ","));
-    }
-    settings.fixed_position = {degrees[0], degrees[1]};
-  }
+  settings.fixed_position = fixed_position_of(arguments.position_deg);
   return settings;
 }
 

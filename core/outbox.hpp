@@ -16,7 +16,7 @@ class Outbox {
     if (items_.empty()) {
       return std::nullopt;
     }
-    Item item = std::move(items_.front());
+    std::optional<Item> item = std::move(items_.front());
     items_.pop_front();
     return item;
   }

@@ -37,7 +37,7 @@ bool Arbiter::is_over(Instant now, mac::SpurtId spurt) const {
 }
 
 void Arbiter::handle_request(Instant now, Request request, mac::Priority highest) {
-  request.priority = std::min(request.priority, highest);
+  request.priority = held_to(request.priority, highest);
   const mac::SpurtId spurt = request.spurt;
   const auto is_this = [&](const Request& each) { return each.spurt == spurt; };
   if (turn_ && (is_this(turn_->request) || (turn_->successor && is_this(*turn_->successor)) ||
@@ -49,10 +49,17 @@ void Arbiter::handle_request(Instant now, Request request, mac::Priority highest
     messages_.push({Deny{spurt}, spurt.origin});
     return;
   }
+  // A gateway asks for a member before it knows the number that the spurt will have.
+  if (turn_ && turn_->request.spurt.origin == spurt.origin && !turn_->newest_frame &&
+      !turn_->revoked) {
+    grant(now, request, turn_->displaced);
+    return;
+  }
   // A member has one press at a time, so the end of its last one was lost.
   handle_departure(now, spurt.origin);
 
-  if (past_.contains(spurt.origin) && now < past_.at(spurt.origin).retry_after) {
+  if (request.priority != mac::Priority::emergency && past_.contains(spurt.origin) &&
+      now < past_.at(spurt.origin).retry_after) {
     messages_.push({Deny{spurt, DenyReason::retry_after}, spurt.origin});
   } else if (!turn_) {
     grant(now, request, NodeId::none);

@@ -13,6 +13,8 @@ constexpr double patient_repeat_frames = 12;
 // Longer than it takes to notice that the control node is gone, so that direct mode gets the press.
 constexpr double patience_frames = 50;
 constexpr int farewell_tries = 4;
+// An Idle can wait in a queue, and so come after the grant that followed it.
+constexpr int stale_idle_frames = 6;
 // The last frame and its Release then reach the arbiter within the grace time.
 constexpr double wind_down_frames = 2;
 
@@ -199,6 +201,10 @@ void CellFloor::handle(Instant now, CallKey /*call*/, const cell::QueueStatus& s
 }
 
 void CellFloor::handle(Instant /*now*/, CallKey call, const cell::Idle& /*idle*/) {
+  // The arbiter has stopped hearing this talker.
+  if (own_ && call == call_of(own_->intent) && own_->next_frame > stale_idle_frames) {
+    end_spurt(own_->stops_at ? own_->stopped_by : Ending::no_ack);
+  }
   std::erase_if(farewells_, [&](const Farewell& each) {
     return each.call == call && each.release.names_last_frame && !each.release.clears_call;
   });
@@ -288,9 +294,12 @@ void CellFloor::settle(Instant now) {
 
   StateChanged state{State::idle, NodeId::none};
   if (own_) {
-    state = {own_->is_released ? State::finishing : State::talking, self_};
+    state = {own_->is_released ? State::finishing : State::talking, self_,
+             own_->intent.priority == mac::Priority::emergency, own_->intent.group};
   } else if (const std::optional<CallKey> followed = calls_.followed()) {
-    state = {State::listening, calls_.find(*followed)->talker->spurt.origin};
+    const ConnectedCalls::Talker& talker = *calls_.find(*followed)->talker;
+    state = {State::listening, talker.spurt.origin, talker.priority == mac::Priority::emergency,
+             followed->group};
   }
   if (std::exchange(announced_, state) != state) {
     events_.push(state);

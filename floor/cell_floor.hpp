@@ -31,7 +31,10 @@ class CellFloor {
   std::optional<Event> poll_event() { return events_.poll(); }
 
   int next_frame() const { return own_ ? own_->next_frame : 0; }
-  int uplink_slot() const { return own_ ? own_->uplink_slot : 0; }
+  std::optional<int> uplink_slot() const {
+    return own_ ? std::optional(own_->uplink_slot) : std::nullopt;
+  }
+  bool has_unanswered_press() const { return press_ && !press_->is_acknowledged; }
   bool is_open_to(const Intent& intent) const;
   bool lets_through(int group, const mac::cell::Message& message) const;
 

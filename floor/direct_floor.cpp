@@ -48,16 +48,10 @@ void DirectFloor::handle_heard(Instant now, const mac::Heard& heard) {
 void DirectFloor::handle_about_own_spurt(Instant now, const mac::Heard& heard) {
   const mac::Message& message = heard.message;
   if (const auto* request = std::get_if<mac::FloorRequest>(&message)) {
-    own_->queue.handle_request(now, *request);
-    if (!request->is_withdrawn && !own_->cut_by &&
-        (state_ == DirectState::testing ||
-         interrupts(request->priority, own_->call.priority, own_->call.is_permanent))) {
-      cut_short(Ending::pre_empted);
-      own_->interrupted_by = request->requester;
-    }
+    handle_request(now, *request);
   } else if (const auto* collision = std::get_if<mac::Collision>(&message)) {
     const Call winner{collision->winner, collision->winner_priority};
-    if (winner.beats(own_->call) && !calls_.has_ended(now, winner.spurt)) {
+    if ((collision->is_final || winner.beats(own_->call)) && !calls_.has_ended(now, winner.spurt)) {
       calls_.handle_report(now, winner);
       end_spurt(now, Ending::collision);
     }
@@ -67,6 +61,34 @@ void DirectFloor::handle_about_own_spurt(Instant now, const mac::Heard& heard) {
     if (own_->callee == NodeId::none || own_->callee == listener) {
       handle_ack(now);
     }
+  }
+}
+
+void DirectFloor::handle_request(Instant now, const mac::FloorRequest& request) {
+  own_->queue.handle_request(now, request);
+  if (request.is_withdrawn) {
+    return;
+  }
+  if (state_ != DirectState::testing &&
+      !interrupts(request.priority, own_->call.priority, own_->call.is_permanent)) {
+    const std::vector<NodeId> waiting = own_->queue.in_order(now);
+    const auto ahead = std::ranges::find(waiting, request.requester) - waiting.begin();
+    send(mac::QueuePlace{request.spurt, request.requester, static_cast<int>(ahead) + 1});
+  } else if (!own_->cut_by) {
+    cut_short(Ending::pre_empted);
+    own_->interrupted_by = request.requester;
+  }
+}
+
+// For as long as the speech comes, so that the call does not hang on every Calling getting through.
+void DirectFloor::answer_caller(Instant now, const mac::Heard& heard) {
+  const mac::SpurtId spurt = spurt_of(heard.message);
+  const bool is_sign = std::holds_alternative<mac::Voice>(heard.message) ||
+                       std::holds_alternative<mac::Calling>(heard.message);
+  if (is_sign && calls_.is_called_by(now, spurt) && !calls_.has_ended(now, spurt) && !has_floor() &&
+      !timers_.is_running(Timer::calling, now)) {
+    send(mac::ForwardedAck{.spurt = spurt, .listener = self_});
+    timers_.start(Timer::calling, now);
   }
 }
 
@@ -85,10 +107,12 @@ void DirectFloor::handle_about_other_spurt(Instant now, const mac::Heard& heard)
       timers_.start(Timer::reservation, now);
     }
     reserved_for_ = release->next;
-  } else if (const auto* calling = std::get_if<mac::Calling>(&heard.message);
-             calling != nullptr && calling->callee == self_) {
-    send(mac::ForwardedAck{.spurt = spurt, .listener = self_});
+  } else if (const auto* place = std::get_if<mac::QueuePlace>(&heard.message);
+             place != nullptr && place->requester == self_ && press_ && press_->is_queued &&
+             std::exchange(press_->position, place->position) != place->position) {
+    report(QueuePosition{place->position});
   }
+  answer_caller(now, heard);
 }
 
 void DirectFloor::handle_timeout(Instant now) {
@@ -131,7 +155,7 @@ std::optional<Instant> DirectFloor::poll_deadline() const {
 void DirectFloor::settle(Instant now) {
   timers_.start(Timer::review, now);
   settle_collisions(now);
-  if (has_floor() || calls_.followed() != nullptr || timers_.is_running(Timer::foreign, now)) {
+  if (has_floor() || calls_.followed() != nullptr || is_air_full(now, mac::Priority::normal)) {
     timers_.start(Timer::quiet, now);
   }
   if (!has_floor()) {
@@ -146,6 +170,12 @@ void DirectFloor::settle(Instant now) {
   announce_state();
 }
 
+// An urgent call makes its own room.
+bool DirectFloor::is_air_full(Instant now, mac::Priority priority) const {
+  return timers_.is_running(Timer::foreign, now) && !has_room() &&
+         priority < mac::Priority::pre_emptive;
+}
+
 void DirectFloor::settle_collisions(Instant now) {
   if (has_floor()) {
     own_->call.last_first_hand = now;
@@ -154,6 +184,12 @@ void DirectFloor::settle_collisions(Instant now) {
   }
   const Call mine = has_floor() ? own_->call : *calls_.followed();
   for (const Call& rival : calls_.rivals_of(mine)) {
+    // A talker that knows of the other only from Acks leaves it to whoever sends those.
+    if (has_floor() ? !rival.last_speech && !rival.last_first_hand &&
+                          !calls_.have_begun_together(rival, mine)
+                    : !calls_.must_settle(rival, mine)) {
+      continue;
+    }
     if (has_floor() && rival.beats(mine)) {
       end_spurt(now, Ending::collision);
       return;
@@ -185,7 +221,7 @@ bool DirectFloor::is_open_to(Instant now, const Intent& intent) const {
     return interrupts(intent.priority, calls_.followed()->priority,
                       calls_.followed()->is_permanent);
   }
-  return state_ == DirectState::idle && !timers_.is_running(Timer::foreign, now) &&
+  return state_ == DirectState::idle && !is_air_full(now, intent.priority) &&
          !timers_.is_running(Timer::reservation, now);
 }
 
@@ -199,11 +235,11 @@ void DirectFloor::warn(mac::SpurtId spurt) {
 void DirectFloor::announce_state() {
   const Call* call = calls_.followed();
   if (state_ == DirectState::talking) {
-    announce({State::talking, self_});
+    announce({State::talking, self_, own_->call.priority == mac::Priority::emergency});
   } else if (state_ == DirectState::finishing) {
-    announce({State::finishing, self_});
+    announce({State::finishing, self_, own_->call.priority == mac::Priority::emergency});
   } else if (call != nullptr && !call->is_test) {
-    announce({State::listening, call->spurt.origin});
+    announce({State::listening, call->spurt.origin, call->priority == mac::Priority::emergency});
   } else {
     announce({State::idle, NodeId::none});
   }

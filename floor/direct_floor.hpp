@@ -23,6 +23,7 @@ class DirectFloor : public Floor {
   void handle_speech(Instant now, Bytes speech, bool is_last) override;
   void handle_heard(Instant now, const mac::Heard& heard) override;
   void handle_foreign_burst(Instant now) override { timers_.start(Timer::foreign, now); }
+  void set_relaying(bool can_relay) override { calls_.set_relaying(can_relay); }
   void handle_timeout(Instant now) override;
   void handle_shutdown(Instant now, Ending reason) override;
 
@@ -64,6 +65,7 @@ class DirectFloor : public Floor {
     std::optional<mac::SpurtId> asked;
     bool is_interrupting = false;
     bool is_queued = false;
+    int position = 0;
   };
 
   // In direct_floor.cpp.
@@ -71,7 +73,10 @@ class DirectFloor : public Floor {
   void enter_state_without_floor();
   void handle_about_own_spurt(Instant now, const mac::Heard& heard);
   void handle_about_other_spurt(Instant now, const mac::Heard& heard);
+  void handle_request(Instant now, const mac::FloorRequest& request);
+  void answer_caller(Instant now, const mac::Heard& heard);
   void settle(Instant now);
+  bool is_air_full(Instant now, mac::Priority priority) const;
   bool has_keyed_call() const;
   void settle_collisions(Instant now);
   void warn(mac::SpurtId spurt);
@@ -87,7 +92,7 @@ class DirectFloor : public Floor {
   void end_spurt(Instant now, Ending reason);
   void reserve_for(Instant now, NodeId next);
   void keep_alive(Instant now);
-  Duration talk_time_left(Instant now) const;
+  Duration talk_time_left(Instant now, const Intent& intent) const;
 
   // In waiting_press.cpp.
   void serve_press(Instant now);

@@ -28,6 +28,9 @@ struct StateChanged {
   State state;
   /// Who has the floor, if anyone.
   NodeId talker;
+  bool is_emergency = false;
+  /// The floor leaves it to the node to say which of its groups this is.
+  int group = 0;
 
   bool operator==(const StateChanged&) const = default;
 };
@@ -50,6 +53,12 @@ struct Ended {
   bool is_test;
 };
 
+/// In place of Ended, when the key is still held and the node asks for the floor again by itself.
+/// A Granted or an Ended follows.
+struct Suspended {
+  Ending by;
+};
+
 /// For the talker and for each listener, once a spurt.
 struct TimeWarning {
   NodeId talker;
@@ -65,18 +74,17 @@ struct Refused {
   mac::cell::DenyReason reason;
 };
 
-// These two come only from an arbiter.
-
+/// From 1.
 struct QueuePosition {
   int position;
 };
 
-/// The grace time has begun.
+/// An arbiter's grace time has begun.
 struct Revoked {
   Ending by;
 };
 
 using Event = std::variant<StateChanged, Granted, Answer, Ended, TimeWarning, Refused,
-                           QueuePosition, Revoked, Contact>;
+                           QueuePosition, Revoked, Contact, Suspended>;
 
 }  // namespace talkaround::floor

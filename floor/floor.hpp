@@ -19,10 +19,15 @@ class Floor {
   virtual void handle_release(Instant now) = 0;
   virtual void handle_speech(Instant now, Bytes speech, bool is_last) = 0;
   virtual void handle_heard(Instant now, const mac::Heard& heard) = 0;
-  /// Traffic that the node cannot read still keeps the channel busy.
+  /// Traffic that is not of this group's direct mode.
   virtual void handle_foreign_burst(Instant now) = 0;
   virtual void handle_timeout(Instant now) = 0;
   virtual void handle_shutdown(Instant now, Ending reason) = 0;
+
+  /// Whether such traffic leaves a voice slot free.
+  void set_room(bool has_room) { has_room_ = has_room; }
+  /// Whether this node could carry one talker's speech to another's listeners.
+  virtual void set_relaying(bool /*can_relay*/) {}
 
   /// Due at once until the first call of `handle_timeout`.
   virtual std::optional<Instant> poll_deadline() const = 0;
@@ -39,6 +44,7 @@ class Floor {
   virtual bool lets_through(Instant now, const mac::Voice& voice) const = 0;
 
  protected:
+  bool has_room() const { return has_room_; }
   void send(const mac::Message& message, int times = 1) {
     for (; times > 0; --times) {
       outgoing_.push({message});
@@ -53,6 +59,7 @@ class Floor {
   }
 
  private:
+  bool has_room_ = false;
   StateChanged announced_{State::idle, NodeId::none};
   Outbox<mac::Outgoing> outgoing_;
   Outbox<Event> events_;

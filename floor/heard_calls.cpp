@@ -8,6 +8,8 @@ namespace {
 
 // How long Acks and relayed copies can trail a spurt whose end was missed.
 constexpr double trailing_frames = 7;
+// Acks can be this far apart where slots are few.
+constexpr double longest_lapse_frames = 40;
 
 }  // namespace
 
@@ -17,9 +19,16 @@ Call* HeardCalls::note(Instant now, mac::SpurtId spurt, mac::Priority priority) 
   }
   Call& call = calls_[spurt.origin];
   if (call.spurt != spurt) {
-    call = {.spurt = spurt, .first_heard = now};
+    call = {.spurt = spurt, .first_heard = now, .known_since = now, .last_reached = now};
+    if (const auto lapsed = lapsed_.extract(spurt.origin);
+        lapsed && lapsed.mapped().spurt == spurt &&
+        now - lapsed.mapped().last_heard < frame_.frames(longest_lapse_frames)) {
+      call.known_since = lapsed.mapped().known_since;
+      call.last_reached = lapsed.mapped().last_reached;
+    }
   }
-  call.priority = priority;
+  // An Ack and a last frame have no room for the mark.
+  call.priority = call.priority == mac::Priority::emergency ? call.priority : priority;
   call.last_heard = now;
   return &call;
 }
@@ -31,8 +40,10 @@ bool ends_spurt(const mac::Message& message) {
 
 void HeardCalls::handle_heard(Instant now, const mac::Heard& heard) {
   const auto* calling = std::get_if<mac::Calling>(&heard.message);
-  if (calling != nullptr && calling->callee == self_) {
-    called_by_ = calling->spurt;
+  if ((calling != nullptr && calling->callee == self_) ||
+      (std::holds_alternative<mac::Voice>(heard.message) &&
+       is_called_by(now, spurt_of(heard.message)))) {
+    called_by_ = spurt_of(heard.message);
     called_until_ = now + rule_of(Timer::called).length(frame_);
   }
   ends_spurt(heard.message) ? handle_end(now, spurt_of(heard.message)) : handle_sign(now, heard);
@@ -62,11 +73,13 @@ void HeardCalls::handle_sign(Instant now, const mac::Heard& heard) {
   }
   if (const auto* voice = std::get_if<mac::Voice>(&heard.message)) {
     call->last_speech = now;
+    call->last_reached = now;
     call->is_test = voice->is_test;
     call->is_permanent = voice->is_permanent;
   }
   if (heard.sender == spurt.origin) {
     call->last_first_hand = now;
+    call->last_reached = now;
   }
   choose(now);
 }
@@ -86,9 +99,12 @@ void HeardCalls::handle_end(Instant now, mac::SpurtId spurt) {
 }
 
 void HeardCalls::handle_timeout(Instant now) {
-  std::erase_if(calls_, [&](const auto& each) {
-    return now >= each.second.last_heard + frame_.call_timeout();
-  });
+  for (auto next = calls_.begin(); next != calls_.end();) {
+    if (const auto each = next++; now >= each->second.last_heard + frame_.call_timeout()) {
+      lapsed_[each->first] = each->second;
+      calls_.erase(each);
+    }
+  }
   choose(now);
 }
 
@@ -106,12 +122,18 @@ const Call* HeardCalls::followed() const {
 }
 
 bool HeardCalls::is_to_be_played(Instant now, const mac::Voice& voice) const {
-  if (voice.is_individual && (voice.spurt != called_by_ || now >= called_until_)) {
+  if (voice.is_individual && !is_called_by(now, voice.spurt)) {
     return false;
   }
   const Call* call = followed();
   return !voice.is_test && voice.spurt.origin != self_ &&
          (call == nullptr || call->spurt == voice.spurt || !call->last_speech);
+}
+
+bool HeardCalls::have_begun_together(const Call& first, const Call& second) const {
+  // Well short of the time after which a node that the first call has not reached may talk.
+  return std::chrono::abs(first.known_since - second.known_since) <
+         rule_of(Timer::unreached).length(frame_) * 3 / 4;
 }
 
 bool HeardCalls::has_ended(Instant now, mac::SpurtId spurt) const {
@@ -125,9 +147,16 @@ void HeardCalls::choose(Instant now) {
   const auto is_audible = [&](const Call& call) {
     return call.last_speech && now - *call.last_speech < frame_.speech_timeout();
   };
-  const Call* best = followed();
+  const auto is_reached = [&](const Call& call) {
+    return now - call.last_reached < rule_of(Timer::unreached).length(frame_);
+  };
+  const auto displaces = [&](const Call& call, const Call& other) {
+    return call.priority > other.priority || (call.beats(other) && must_settle(call, other));
+  };
+  const Call* best = followed() != nullptr && is_reached(*followed()) ? followed() : nullptr;
   for (const auto& [origin, call] : calls_) {
-    if (best == nullptr || (is_audible(call) && (!is_audible(*best) || call.beats(*best)))) {
+    if (best == nullptr ? is_reached(call)
+                        : is_audible(call) && (!is_audible(*best) || displaces(call, *best))) {
       best = &call;
     }
   }

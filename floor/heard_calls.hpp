@@ -18,6 +18,10 @@ struct Call {
   /// From the talker itself, so that it cannot be stale.
   std::optional<Instant> last_first_hand;
   bool is_permanent = false;
+  /// These two outlast a pause in its signs. It has reached a node that hears its speech or its
+  /// talker, and counts as having done so when it first became known.
+  Instant known_since{};
+  Instant last_reached{};
 
   /// Every node applies this order, so all who know of two talkers keep the same one.
   bool beats(const Call& other) const {
@@ -39,8 +43,20 @@ class HeardCalls {
   void handle_report(Instant now, const Call& call);
   void handle_timeout(Instant now);
 
+  void set_relaying(bool can_relay) { can_relay_ = can_relay; }
+
   std::optional<Instant> deadline() const;
+  /// Never one that has long been known only from Acks, which would lock this node out for nothing.
   const Call* followed() const;
+  bool is_called_by(Instant now, mac::SpurtId spurt) const {
+    return spurt == called_by_ && now < called_until_;
+  }
+  bool have_begun_together(const Call& first, const Call& second) const;
+  /// Whether only one of the two should go on. If this node cannot relay, a talker that began later
+  /// did so because the other call never reached it.
+  bool must_settle(const Call& first, const Call& second) const {
+    return can_relay_ || have_begun_together(first, second);
+  }
   /// Whether this speech is for a node that is not talking itself. A last frame has just freed the
   /// floor, and is.
   bool is_to_be_played(Instant now, const mac::Voice& voice) const;
@@ -64,7 +80,10 @@ class HeardCalls {
   NodeId self_;
   mac::FrameShape frame_;
   std::map<NodeId, Call> calls_;
+  /// Those whose signs have stopped with no end.
+  std::map<NodeId, Call> lapsed_;
   std::map<NodeId, End> ends_;
+  bool can_relay_ = true;
   NodeId followed_ = NodeId::none;
   /// The individual call that is for this node, and until when.
   mac::SpurtId called_by_;

@@ -11,8 +11,10 @@ constexpr Duration for_ever = std::chrono::years(100);
 
 }  // namespace
 
-Duration DirectFloor::talk_time_left(Instant now) const {
-  return timers_.is_running(Timer::rest, now) ? talk_time_left_ : settings_.talk_limit;
+Duration DirectFloor::talk_time_left(Instant now, const Intent& intent) const {
+  return timers_.is_running(Timer::rest, now) && intent.priority != mac::Priority::emergency
+             ? talk_time_left_
+             : settings_.talk_limit;
 }
 
 void DirectFloor::begin_spurt(Instant now, const Intent& intent, DirectState state) {
@@ -24,7 +26,8 @@ void DirectFloor::begin_spurt(Instant now, const Intent& intent, DirectState sta
                                  .priority = intent.priority,
                                  .is_test = is_test,
                                  .first_heard = now,
-                                 .is_permanent = intent.is_permanent},
+                                 .is_permanent = intent.is_permanent,
+                                 .known_since = now},
                         .queue = RequestQueue(frame_),
                         .callee = intent.callee});
 
@@ -33,7 +36,7 @@ void DirectFloor::begin_spurt(Instant now, const Intent& intent, DirectState sta
   const bool is_individual = intent.callee != NodeId::none;
   const bool keeps_timing = is_test || is_individual || last_own_end_ == now;
   const Duration lead_in = keeps_timing ? 0ns : timers_.length(Timer::lead_in);
-  const Duration limit = is_test ? timers_.length(Timer::test_spurt) : talk_time_left(now);
+  const Duration limit = is_test ? timers_.length(Timer::test_spurt) : talk_time_left(now, intent);
   const Duration first_ack =
       timers_.length(is_individual ? Timer::first_individual_ack : Timer::ack);
   timers_.set_end(Timer::ack, now + (intent.is_permanent ? for_ever : first_ack));
@@ -163,7 +166,8 @@ void DirectFloor::keep_alive(Instant now) {
   if (!timers_.has_expired(Timer::keep_alive, now)) {
     timers_.set_end(Timer::keep_alive,
                     now + from_seconds(to_seconds(settings_.keep_alive) * random_.uniform(0.5, 1)));
-  } else if (state_ != DirectState::idle || timers_.is_running(Timer::quiet, now)) {
+  } else if (state_ != DirectState::idle || timers_.is_running(Timer::quiet, now) ||
+             timers_.is_running(Timer::foreign, now)) {
     timers_.set_end(Timer::keep_alive, now + timers_.length(Timer::test_retry));
   } else {
     begin_spurt(now, {mac::Priority::background}, DirectState::testing);

@@ -1,6 +1,7 @@
 #include "floor/permanent_transmit.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace talkaround::floor {
 namespace {
@@ -9,6 +10,8 @@ namespace {
 constexpr Duration pause_before_resuming = 150ms;
 // Nothing tells when a reason such as a full cell has passed.
 constexpr Duration pause_after_refusal = 400ms;
+// One that is many hops away needs this long to learn that it may talk, and to be heard.
+constexpr Duration wait_for_interrupter = 2500ms;
 
 }  // namespace
 
@@ -28,8 +31,10 @@ mac::Verdict PermanentTransmit::verdict_on(NodeId from, const mac::Terms& terms)
   if (from != NodeId::none && !settings_.takes_any_order && !settings_.orders_from.contains(from)) {
     return mac::Verdict::not_authorised;
   }
-  if (state_.ordered_by != NodeId::none && state_.ordered_by != from &&
-      (from != NodeId::none || !settings_.user_may_end_orders)) {
+  const bool may_overrule =
+      from == NodeId::none ? settings_.user_may_end_orders
+                           : state_.ordered_by == NodeId::none && settings_.orders_may_end_local;
+  if (state_.is_on && state_.ordered_by != from && !may_overrule) {
     return mac::Verdict::ordered_by_another;
   }
   if ((terms.group_tag && std::ranges::count(group_tags_, *terms.group_tag) == 0) ||
@@ -51,6 +56,25 @@ mac::Verdict PermanentTransmit::handle_order(NodeId from, const mac::Order& orde
 
 void PermanentTransmit::handle_intervention() { handle_order(NodeId::none, {mac::Switch::off}); }
 
+// One that was on already stays its owner's, and only ranks higher meanwhile.
+void PermanentTransmit::handle_alert(bool is_on, int group) {
+  if (!settings_.starts_on_alert || std::exchange(is_alerting_, is_on) == is_on) {
+    return;
+  }
+  if (is_on && !state_.is_on) {
+    state_ = {.is_on = true,
+              .terms = {.group_tag = group_tags_.at(group), .priority = mac::Priority::emergency}};
+  } else if (!is_on && state_.terms.priority == mac::Priority::emergency) {
+    state_ = {};
+  }
+  next_try_ = {};
+}
+
+mac::Priority PermanentTransmit::priority() const {
+  return is_alerting_ ? mac::Priority::emergency
+                      : state_.terms.priority.value_or(settings_.priority);
+}
+
 void PermanentTransmit::handle_start(Instant now) { next_try_ = now + pause_after_refusal; }
 
 void PermanentTransmit::handle_floor_event(Instant now, const Event& event) {
@@ -62,8 +86,11 @@ void PermanentTransmit::handle_floor_event(Instant now, const Event& event) {
     next_try_ = now + pause_after_refusal;
   } else if (ended != nullptr && !ended->is_test) {
     is_pressing_ = false;
-    next_try_ = now + pause_before_resuming;
-  } else if (changed != nullptr && changed->state == State::idle) {
+    awaits_interrupter_ = ended->by == Ending::pre_empted;
+    next_try_ = now + (awaits_interrupter_ ? wait_for_interrupter : pause_before_resuming);
+  } else if (changed != nullptr && changed->state == State::listening) {
+    awaits_interrupter_ = false;
+  } else if (changed != nullptr && changed->state == State::idle && !awaits_interrupter_) {
     next_try_ = now + pause_before_resuming;
   }
 }
@@ -72,7 +99,7 @@ std::optional<Intent> PermanentTransmit::wish(Instant now) const {
   if (!state_.is_on || is_pressing_ || now < next_try_) {
     return std::nullopt;
   }
-  return Intent{settings_.priority, group(), state_.terms.callee, true};
+  return Intent{priority(), group(), state_.terms.callee, true};
 }
 
 int PermanentTransmit::group() const {

@@ -16,6 +16,10 @@ struct PermanentSettings {
   /// Off for a sender that cannot answer a challenge. A recorded order then opens the microphone.
   bool challenges_orders = true;
   bool user_may_end_orders = false;
+  /// Whether an order may change or end what was switched on at the node itself.
+  bool orders_may_end_local = false;
+  bool starts_on_alert = false;
+  double quiet_gain_db = 12;
   /// Where an order may move it, besides its own frequency.
   std::set<std::int64_t> frequencies_hz;
 };
@@ -43,6 +47,9 @@ class PermanentTransmit {
   /// The user pressed the key or cleared the call.
   void handle_intervention();
 
+  /// The node's own alert has been raised or cancelled.
+  void handle_alert(bool is_on, int group);
+
   /// A node that has just been switched on must listen before it talks.
   void handle_start(Instant now);
 
@@ -57,6 +64,8 @@ class PermanentTransmit {
   /// The place in the node's list of the group that it talks to.
   int group() const;
 
+  mac::Priority priority() const;
+
   /// What it would ask for now, if anything.
   std::optional<Intent> wish(Instant now) const;
 
@@ -67,6 +76,9 @@ class PermanentTransmit {
   std::vector<std::uint16_t> group_tags_;
   PermanentState state_;
   bool is_pressing_ = false;
+  bool is_alerting_ = false;
+  /// It has been interrupted, and has not heard by whom yet.
+  bool awaits_interrupter_ = false;
   Instant next_try_{};
 };
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <vector>
 
 #include "floor/timers.hpp"
 
@@ -22,17 +23,22 @@ class RequestQueue {
   }
 
   /// By priority, then by age.
-  NodeId first(Instant now) const {
-    NodeId chosen = NodeId::none;
-    std::pair<mac::Priority, Duration> best{mac::Priority::background, Duration::min()};
+  std::vector<NodeId> in_order(Instant now) const {
+    std::vector<NodeId> nodes;
     for (const auto& [node, entry] : waiting_) {
-      const std::pair merit(entry.priority, now - entry.pressed);
-      if (now - entry.refreshed < rule_of(Timer::queue_entry).length(frame_) && merit > best) {
-        chosen = node;
-        best = merit;
+      if (now - entry.refreshed < rule_of(Timer::queue_entry).length(frame_)) {
+        nodes.push_back(node);
       }
     }
-    return chosen;
+    std::ranges::stable_sort(nodes, std::greater(), [&](NodeId node) {
+      return std::pair(waiting_.at(node).priority, now - waiting_.at(node).pressed);
+    });
+    return nodes;
+  }
+
+  NodeId first(Instant now) const {
+    const std::vector<NodeId> nodes = in_order(now);
+    return nodes.empty() ? NodeId::none : nodes.front();
   }
 
  private:

@@ -23,9 +23,10 @@ struct Settings {
   FloorMaker protocol = protocols().front().value;
 };
 
-/// Level 3 interrupts 0 to 2. Any higher level interrupts 0, or a permanent transmission.
+/// An emergency interrupts all else, and level 3 interrupts 0 to 2. Any higher level interrupts 0,
+/// or a permanent transmission.
 constexpr bool interrupts(mac::Priority asking, mac::Priority holding, bool is_permanent) {
-  return asking > holding && (asking == mac::Priority::pre_emptive ||
+  return asking > holding && (asking >= mac::Priority::pre_emptive ||
                               holding == mac::Priority::background || is_permanent);
 }
 

@@ -44,7 +44,7 @@ void DirectFloor::deny(DenyReason reason) {
 
 void DirectFloor::serve_press(Instant now) {
   const Intent intent = press_->intent;
-  if (!intent.is_permanent && talk_time_left(now) < frame_.duration) {
+  if (!intent.is_permanent && talk_time_left(now, intent) < frame_.duration) {
     deny(DenyReason::retry_after);
     return;
   }
@@ -60,9 +60,8 @@ void DirectFloor::serve_press(Instant now) {
   }
   // One that could interrupt the next talker waits for that talker to show itself.
   const bool may_wait = settings_.queues || press_->is_interrupting ||
-                        (call == nullptr && !timers_.is_running(Timer::foreign, now) &&
-                         intent.priority == mac::Priority::pre_emptive);
-  const DenyReason obstacle = call == nullptr && timers_.is_running(Timer::foreign, now)
+                        (call == nullptr && intent.priority >= mac::Priority::pre_emptive);
+  const DenyReason obstacle = call == nullptr && is_air_full(now, intent.priority)
                                   ? DenyReason::no_channel
                                   : DenyReason::floor_taken;
   if (!may_wait) {
@@ -80,8 +79,11 @@ void DirectFloor::serve_press(Instant now) {
 }
 
 bool DirectFloor::is_turn_to_talk(Instant now) const {
-  if (timers_.is_running(Timer::foreign, now)) {
+  if (is_air_full(now, press_->intent.priority)) {
     return false;
+  }
+  if (press_->intent.priority == mac::Priority::emergency) {
+    return true;
   }
   if (timers_.is_running(Timer::reservation, now)) {
     return reserved_for_ == self_ || (reserved_for_ == NodeId::none && press_->is_interrupting);
@@ -95,7 +97,7 @@ bool DirectFloor::is_turn_to_talk(Instant now) const {
   const Instant freed = std::max(last_busy, timers_.end(Timer::reservation).value_or(Instant{}));
   const double youth = 1 / (1 + to_seconds(std::max<Duration>(freed - press_->at, 0s)));
   const int levels_above =
-      static_cast<int>(mac::Priority::pre_emptive) - static_cast<int>(press_->intent.priority);
+      static_cast<int>(mac::Priority::pre_emptive) - level_of(press_->intent.priority);
   return now >= freed + timers_.length(Timer::back_off) * (2 * levels_above + youth);
 }
 

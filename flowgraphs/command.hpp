@@ -11,7 +11,7 @@ struct Press {
   int group = 0;
   /// Set for an individual call.
   NodeId callee = NodeId::none;
-  /// In place of the node's own, for a gateway's users.
+  /// In place of the node's own.
   std::optional<mac::Priority> priority;
 };
 
@@ -35,6 +35,12 @@ struct Tune {
   std::int64_t frequency_hz;
 };
 
+/// With no sender, the alert is the node's own.
+struct Alert {
+  int group = 0;
+  mac::Alert alert;
+};
+
 struct SetBearer {
   bool is_active;
 };
@@ -42,6 +48,6 @@ struct SetBearer {
 }  // namespace command
 
 using Command = std::variant<command::Press, command::Release, command::ClearCall, command::Send,
-                             command::Permanent, command::Tune, command::SetBearer>;
+                             command::Permanent, command::Tune, command::SetBearer, command::Alert>;
 
 }  // namespace talkaround::flowgraphs

@@ -44,6 +44,12 @@ struct SlotUse {
   bool operator==(const SlotUse&) const = default;
 };
 
-using ControlEvent = std::variant<MemberChanged, CallChanged, ArbiterChanged, SlotUse>;
+struct GatewayChanged {
+  int group;
+  NodeId gateway;
+};
+
+using ControlEvent =
+    std::variant<MemberChanged, CallChanged, ArbiterChanged, SlotUse, GatewayChanged>;
 
 }  // namespace talkaround::flowgraphs

@@ -5,7 +5,7 @@
 #include "floor/events.hpp"
 #include "floor/permanent_transmit.hpp"
 #include "flowgraphs/control_events.hpp"
-#include "mac/courier.hpp"
+#include "mac/alert_board.hpp"
 #include "mac/keyring.hpp"
 #include "phy/interference.hpp"
 #include "phy/received_burst.hpp"
@@ -68,6 +68,7 @@ struct SpeechSource {
   int group = 0;
   bool is_individual = false;
   Route route;
+  mac::Priority priority = mac::Priority::normal;
 };
 
 struct FramePlayed {
@@ -111,10 +112,11 @@ struct WiredMessage {
 };
 
 /// An Intent stands for a press. Interference comes each second while there is some, and once more.
-using NodeEvent = std::variant<BurstSent, BurstHeard, BurstRejected, FrameSpoken, FramePlayed,
-                               floor::Intent, floor::Event, relay::Event, ModeChanged, OrderJudged,
-                               floor::PermanentState, Tuned, mac::CourierEvent, ControlEvent,
-                               IgnoredPress, UserEvent, WiredMessage, Clipped, phy::Interference>;
+using NodeEvent =
+    std::variant<BurstSent, BurstHeard, BurstRejected, FrameSpoken, FramePlayed, floor::Intent,
+                 floor::Event, relay::Event, ModeChanged, OrderJudged, floor::PermanentState, Tuned,
+                 mac::CourierEvent, ControlEvent, IgnoredPress, UserEvent, WiredMessage, Clipped,
+                 phy::Interference, mac::AlertState>;
 
 /// Called on the radio's thread, so it must not wait.
 using NodeEventHandler = std::function<void(Instant, const NodeEvent&)>;

@@ -46,6 +46,8 @@ struct NodeSettings {
   /// A terminal's own group comes first. A control node serves them all.
   std::vector<Group> groups{{}};
   bool encrypts = true;
+  /// Whether it joins its cell to members in direct mode.
+  bool is_gateway = false;
   floor::Settings floor;
   floor::PermanentSettings permanent;
   relay::Settings relay;

@@ -31,9 +31,13 @@ class Transceiver {
   /// Each burst waits for the last packet that still leaves it its lead, to follow the latest
   /// timing.
   void transmit_due(Instant now, auto& station) {
+    transmit_due(now, station, [](const mac::Transmission& /*burst*/) {});
+  }
+  void transmit_due(Instant now, auto& station, const auto& on_sending) {
     const Instant soonest = now + transmit_lead_;
     while (auto burst = station.poll_transmission(std::max(soonest, sending_until_),
                                                   soonest + radio::longest_packet)) {
+      on_sending(*burst);
       transmit(now, std::move(*burst));
     }
   }

@@ -21,6 +21,10 @@ class Listening {
     if (!playout_ || speech.source.spurt != source_.spurt) {
       playout_.emplace(codec_, 1 << mac::frame_number_bits);
     }
+    // A last frame has no room for the mark of an emergency.
+    if (speech.source.spurt == source_.spurt && speech.frame.is_last) {
+      speech.source.priority = source_.priority;
+    }
     source_ = speech.source;
     last_arrival_ = now;
     playout_->handle_frame(now, std::move(speech.frame));

@@ -2,6 +2,7 @@
 
 #include "flowgraphs/factory/create_node.hpp"
 #include "flowgraphs/sample_path.hpp"
+#include "live/alert_store.hpp"
 #include "live/permanent_store.hpp"
 
 namespace talkaround::live {
@@ -27,6 +28,8 @@ LiveNode::LiveNode(const settings::RadioFile& file, const LiveLogs& logs, Tap* t
       tap_(tap),
       radio_(checked(file, logs), on_notice_),
       permanent_file_(permanent_file_of(radio_.state_file())),
+      alerts_file_(std::filesystem::path(radio_.state_file()).replace_extension("alerts.toml")),
+      kept_alerts_(read_alerts(alerts_file_, settings().groups, on_notice_)),
       lines_{file.node.id, settings().groups,
              [web = file.web](NodeId id) { return settings::name_of_user_or_number(web, id); },
              [](Instant time) { return to_seconds(time.time_since_epoch()); }},
@@ -35,7 +38,7 @@ LiveNode::LiveNode(const settings::RadioFile& file, const LiveLogs& logs, Tap* t
           file.node.profile->codec.rate_hz, on_notice_)),
       speaker_(voice::open_speaker(file.speaker, file.node.profile->codec.rate_hz, on_notice_)),
       logs_(logs, settings(), lines_, on_notice_),
-      status_{file.name, file.node.id, file.may_transmit(), file.node.role},
+      status_{file.name, file.node.id, file.may_transmit(), file.node.role, file.node.groups},
       node_(create_node()) {
   radio_.start(std::bind_front(&LiveNode::handle_packet, this), node_->counters());
 }
@@ -48,18 +51,29 @@ std::unique_ptr<flowgraphs::Node> LiveNode::create_node() {
       read_permanent_state(permanent_file_, on_notice_);
   if (!status_.may_transmit) {
     chosen.permanent.orders_from.clear();
+    chosen.permanent.starts_on_alert = false;
     permanent.reset();
   }
   chosen.permanent.is_on_at_start = chosen.permanent.is_on_at_start && permanent;
   return flowgraphs::create_node(
-      chosen, {radio_.counters_at_start(), permanent.value_or(floor::PermanentState())},
+      chosen,
+      {radio_.counters_at_start(), permanent.value_or(floor::PermanentState()), kept_alerts_},
       Random::from_entropy(),
       {flowgraphs::through_samples(radio_.radio(), {scope_of(tap_), logs_.watcher()}), *microphone_,
        *speaker_,
        [this](Instant time, const flowgraphs::NodeEvent& event) {
          events_.post({time, event});
        },
-       wire_of(tap_)});
+       wire_of(tap_),
+       [this] {
+         const std::scoped_lock lock(position_mutex_);
+         return position_;
+       }});
+}
+
+void LiveNode::set_position(std::optional<GeoPoint> position) {
+  const std::scoped_lock lock(position_mutex_);
+  position_ = position;
 }
 
 void LiveNode::post(const flowgraphs::Command& command) {
@@ -116,6 +130,10 @@ void LiveNode::handle_event(Instant time, const flowgraphs::NodeEvent& event) {
   if (is_order || (std::holds_alternative<floor::PermanentState>(event) &&
                    (has_had_order_ || !status_.permanent.is_on))) {
     save_permanent_state();
+  }
+  if (const auto* alert = std::get_if<mac::AlertState>(&event)) {
+    remember(kept_alerts_, *alert);
+    write_alerts(alerts_file_, settings().groups, kept_alerts_);
   }
   logs_.handle_event(time, event);
   if (tap_ != nullptr) {

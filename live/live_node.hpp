@@ -1,5 +1,7 @@
 #pragma once
 
+#include <mutex>
+
 #include "flowgraphs/node.hpp"
 #include "live/live_radio.hpp"
 #include "live/node_logs.hpp"
@@ -18,6 +20,9 @@ class LiveNode {
   ~LiveNode();
 
   void post(const flowgraphs::Command& command);
+
+  /// For its alerts.
+  void set_position(std::optional<GeoPoint> position);
 
   /// Whether the status, and the state on disk, reflect every command so far.
   bool is_up_to_date() const { return commands_reflected_ == commands_posted_; }
@@ -43,7 +48,11 @@ class LiveNode {
   Tap* tap_;
   LiveRadio radio_;
   std::filesystem::path permanent_file_;
+  std::filesystem::path alerts_file_;
   bool has_had_order_ = false;
+  std::vector<mac::AlertState> kept_alerts_;
+  std::mutex position_mutex_;
+  std::optional<GeoPoint> position_;
   observe::EventLines lines_;
   std::unique_ptr<voice::LiveMicrophone> microphone_;
   std::unique_ptr<voice::LiveSpeaker> speaker_;

@@ -43,6 +43,8 @@ struct Updater {
   void operator()(const floor::StateChanged& changed) const {
     status.floor = changed.state;
     status.talker = changed.talker;
+    status.group = changed.group;
+    status.is_emergency = changed.is_emergency;
     status.route = {};
     status.is_ending_soon = false;
     status.has_lost_contact = false;
@@ -61,6 +63,18 @@ struct Updater {
   void operator()(const floor::Ended& ended) const {
     status.last_press =
         ended.is_test ? status.last_press : name_in(observe::ending_names, ended.by);
+  }
+  void operator()(const floor::Suspended& /*suspended*/) const { status.last_press = "suspended"; }
+  void operator()(const floor::QueuePosition& place) const {
+    status.queue_position = place.position;
+  }
+  void operator()(const mac::AlertState& state) const {
+    const std::pair key(state.group, state.alert.sender);
+    if (state.alert.is_on) {
+      status.alerts[key] = state;
+    } else {
+      status.alerts.erase(key);
+    }
   }
   void operator()(const floor::TimeWarning& /*warning*/) const { status.is_ending_soon = true; }
   void operator()(const floor::Contact& contact) const {
@@ -128,6 +142,7 @@ struct Updater {
 
   void answer(std::string_view outcome) const {
     status.last_press = outcome;
+    status.queue_position.reset();
     ++status.presses_answered;
   }
   NodeStatus::SentMessage* sent_as(int serial) const {
@@ -154,12 +169,29 @@ Json json_of(const NodeStatus::SentMessage& message) {
   return json;
 }
 
+std::string alert_text(const mac::AlertState& state) {
+  const auto& [sender, is_on, position] = state.alert;
+  std::string text = fmt::format("ALERT from #{}", number(sender));
+  if (!is_on) {
+    text += " is cancelled";
+  } else if (position) {
+    text += fmt::format(" at {:.5f}, {:.5f}", position->latitude_deg, position->longitude_deg);
+  } else {
+    text += ", position unknown";
+  }
+  return state.is_acknowledged ? text + " (acknowledged)" : text;
+}
+
 std::string floor_text(const NodeStatus& status) {
   std::string text = status.is_on_network ? "on network, " : "";
   text += name_in(observe::state_names, status.floor);
   if (status.floor == floor::State::listening) {
     text += fmt::format(" to #{}", number(status.talker));
   }
+  if (status.floor != floor::State::idle && status.groups.size() > 1) {
+    text += " in " + status.groups.at(status.group).name;
+  }
+  text += status.is_emergency ? ", EMERGENCY" : "";
   if (const auto* path = std::get_if<relay::Path>(&status.route)) {
     text += path->hops > 1 ? fmt::format(" via #{}", number(path->sender)) : " direct";
     text += fmt::format(" {:.1f} dB", path->value_db);
@@ -174,7 +206,9 @@ std::string floor_text(const NodeStatus& status) {
   }
   if (status.floor != floor::State::talking && !status.last_press.empty() &&
       status.last_press != "release") {
-    text += fmt::format(" (last press: {})", status.last_press);
+    text += status.queue_position && status.last_press == "queued"
+                ? fmt::format(" (last press: queued, number {})", *status.queue_position)
+                : fmt::format(" (last press: {})", status.last_press);
   }
   return text;
 }
@@ -206,6 +240,12 @@ void NodeStatus::forget_old_margins() {
 
 std::string NodeStatus::line() const {
   std::string text = permanent.is_on ? "PERMANENT TRANSMIT | " : "";
+  text += permanent.terms.is_quiet ? "speaker muted | " : "";
+  for (const auto& [key, state] : alerts) {
+    text += state.is_own
+                ? fmt::format("ALERT {} | ", state.is_acknowledged ? "acknowledged" : "sent")
+                : fmt::format("ALERT from #{} | ", number(key.second));
+  }
   text += role == flowgraphs::Role::control ? fmt::format("{} attached, {} calls in {} slots",
                                                           members.size(), slots.calls, slots.slots)
                                             : floor_text(*this);
@@ -226,38 +266,45 @@ std::string NodeStatus::line() const {
 std::string NodeStatus::json() const {
   const auto* path = std::get_if<relay::Path>(&route);
   const auto* delivery = std::get_if<flowgraphs::Delivery>(&route);
-  Json status{{"format", status_format},
-              {"name", name},
-              {"id", number(id)},
-              {"may_transmit", may_transmit},
-              {"role", name_in(flowgraphs::role_names, role)},
-              {"mode", is_on_network || role == flowgraphs::Role::control ? "network" : "direct"},
-              {"floor", name_in(observe::state_names, floor)},
-              {"talker", or_null(talker)},
-              {"via", path != nullptr && path->hops > 1 ? Json(number(path->sender)) : Json()},
-              {"hops", path != nullptr ? Json(path->hops) : Json()},
-              {"relay_value_db", path != nullptr ? Json(path->value_db) : Json()},
-              {"delivery",
-               delivery != nullptr ? Json(name_in(observe::delivery_names, *delivery)) : Json()},
-              {"ending_soon", is_ending_soon},
-              {"contact_lost", has_lost_contact},
-              {"last_press", last_press.empty() ? Json() : Json(last_press)},
-              {"reason", refusal ? Json(name_in(mac::cell::deny_reason_names, *refusal)) : Json()},
-              {"permanent", permanent.is_on},
-              {"ordered_by", or_null(permanent.ordered_by)},
-              {"frames_played", frames_played},
-              {"sent", Json::array()},
-              {"received", Json::array()},
-              {"margins_db", Json::object()},
-              {"clipped_margins", Json::array()},
-              {"clipped_samples", clipped_samples},
-              {"interferers", Json::array()},
-              {"impulses_per_s", rounded(interference.impulses_per_s, 0)},
-              {"rejected", Json::object()},
-              {"late_bursts", radio.late_bursts},
-              {"overflows", radio.overflows},
-              {"underflows", radio.underflows},
-              {"restarts", radio.restarts}};
+  Json status{
+      {"format", status_format},
+      {"name", name},
+      {"id", number(id)},
+      {"may_transmit", may_transmit},
+      {"role", name_in(flowgraphs::role_names, role)},
+      {"mode", is_on_network || role == flowgraphs::Role::control ? "network" : "direct"},
+      {"floor", name_in(observe::state_names, floor)},
+      {"talker", or_null(talker)},
+      {"group", talker == NodeId::none ? Json() : Json(groups.at(group).name)},
+      {"emergency", is_emergency},
+      {"microphone_open", is_microphone_open()},
+      {"queue_position", queue_position && last_press == "queued" ? Json(*queue_position) : Json()},
+      {"via", path != nullptr && path->hops > 1 ? Json(number(path->sender)) : Json()},
+      {"hops", path != nullptr ? Json(path->hops) : Json()},
+      {"relay_value_db", path != nullptr ? Json(path->value_db) : Json()},
+      {"delivery",
+       delivery != nullptr ? Json(name_in(observe::delivery_names, *delivery)) : Json()},
+      {"ending_soon", is_ending_soon},
+      {"contact_lost", has_lost_contact},
+      {"last_press", last_press.empty() ? Json() : Json(last_press)},
+      {"reason", refusal ? Json(name_in(mac::cell::deny_reason_names, *refusal)) : Json()},
+      {"permanent", permanent.is_on},
+      {"ordered_by", or_null(permanent.ordered_by)},
+      {"quiet", permanent.terms.is_quiet},
+      {"alerts", Json::array()},
+      {"frames_played", frames_played},
+      {"sent", Json::array()},
+      {"received", Json::array()},
+      {"margins_db", Json::object()},
+      {"clipped_margins", Json::array()},
+      {"clipped_samples", clipped_samples},
+      {"interferers", Json::array()},
+      {"impulses_per_s", rounded(interference.impulses_per_s, 0)},
+      {"rejected", Json::object()},
+      {"late_bursts", radio.late_bursts},
+      {"overflows", radio.overflows},
+      {"underflows", radio.underflows},
+      {"restarts", radio.restarts}};
   if (role == flowgraphs::Role::control) {
     status.update({{"attached", members.size()},
                    {"calls", slots.calls},
@@ -268,6 +315,16 @@ std::string NodeStatus::json() const {
     status["interferers"].push_back({{"offset_hz", rounded(offset_hz, 0)},
                                      {"width_hz", rounded(width_hz, 0)},
                                      {"level_dbfs", rounded(level_dbfs, 1)}});
+  }
+  for (const auto& [key, state] : alerts) {
+    const std::optional<GeoPoint>& position = state.alert.position;
+    status["alerts"].push_back(
+        {{"from", number(key.second)},
+         {"group", groups.at(key.first).name},
+         {"position_deg",
+          position ? Json{position->latitude_deg, position->longitude_deg} : Json()},
+         {"own", state.is_own},
+         {"acknowledged", state.is_acknowledged}});
   }
   for (const SentMessage& message : sent) {
     status["sent"].push_back(json_of(message));
@@ -292,6 +349,9 @@ std::string notice_of(const flowgraphs::NodeEvent& event) {
   const auto* received = std::get_if<mac::NoteReceived>(std::get_if<mac::CourierEvent>(&event));
   if (received != nullptr && !std::holds_alternative<mac::Order>(received->letter.datagram.note)) {
     return "message: " + dumped(json_of(received->letter));
+  }
+  if (const auto* state = std::get_if<mac::AlertState>(&event)) {
+    return alert_text(*state);
   }
   if (const auto* state = std::get_if<floor::PermanentState>(&event)) {
     if (!state->is_on) {

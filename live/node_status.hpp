@@ -28,6 +28,7 @@ struct NodeStatus {
   NodeId id = NodeId::none;
   bool may_transmit = false;
   flowgraphs::Role role = flowgraphs::Role::terminal;
+  std::vector<flowgraphs::Group> groups;
 
   bool is_on_network = false;
   bool is_ending_soon = false;
@@ -36,6 +37,9 @@ struct NodeStatus {
   bool is_permanent_press = false;
   floor::State floor = floor::State::idle;
   NodeId talker = NodeId::none;
+  int group = 0;
+  bool is_emergency = false;
+  std::optional<int> queue_position;
   flowgraphs::Route route;
   /// What came of the last press: "granted", "queued", "denied" and so on, or why the spurt ended.
   std::string last_press;
@@ -47,6 +51,9 @@ struct NodeStatus {
   /// Of the user's own orders.
   int orders_judged = 0;
   mac::Verdict last_verdict = mac::Verdict::delivered;
+
+  /// Those that stand, by group and sender.
+  std::map<std::pair<int, NodeId>, mac::AlertState> alerts;
 
   /// The latest few.
   std::deque<SentMessage> sent;
@@ -68,8 +75,10 @@ struct NodeStatus {
   radio::RadioCounters radio;
 
   bool holds_key() const {
-    return !is_permanent_press && (floor == floor::State::talking || last_press == "queued");
+    return !is_permanent_press &&
+           (floor == floor::State::talking || last_press == "queued" || last_press == "suspended");
   }
+  bool is_microphone_open() const { return permanent.is_on || floor == floor::State::talking; }
 
   void update(const flowgraphs::NodeEvent& event);
   void forget_old_margins();

@@ -27,6 +27,13 @@ std::optional<floor::PermanentState> read_permanent_state(const std::filesystem:
         if (table.has("frequency_hz")) {
           state.terms.frequency_hz = table.integer("frequency_hz", settings::frequency_range_hz);
         }
+        if (table.has("priority")) {
+          state.terms.priority = settings::read_priority(table, mac::Priority::background);
+        }
+        if (table.flag("emergency", false)) {
+          state.terms.priority = mac::Priority::emergency;
+        }
+        state.terms.is_quiet = table.flag("quiet", false);
         table.require("on");
         state.is_on = table.flag("on", false);
       });
@@ -49,6 +56,11 @@ void write_permanent_state(const std::filesystem::path& file, const floor::Perma
   if (terms.frequency_hz) {
     text += fmt::format("frequency_hz = {}\n", *terms.frequency_hz);
   }
+  if (terms.priority) {
+    text += fmt::format("priority = {}\nemergency = {}\n", level_of(*terms.priority),
+                        terms.priority == mac::Priority::emergency);
+  }
+  text += terms.is_quiet ? "quiet = true\n" : "";
   replace_private_file(file, text + fmt::format("on = {}\n", state.is_on));
 }
 

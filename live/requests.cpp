@@ -31,6 +31,8 @@ Setting settings_of(const std::string& line) {
       child.value = value.get<std::string>();
     } else if (value.is_number()) {
       child.value = value.get<double>();
+    } else if (value.is_boolean()) {
+      child.value = value.get<bool>();
     }
   }
   return root;
@@ -54,7 +56,7 @@ std::optional<Command> read_request(TableReader& table, const flowgraphs::NodeSe
     return std::nullopt;
   }
   if (word == "press") {
-    return settings::read_press(table, addressing);
+    return settings::read_press(table, addressing, node.floor.priority);
   }
   if (word == "release") {
     return command::Release();
@@ -68,6 +70,12 @@ std::optional<Command> read_request(TableReader& table, const flowgraphs::NodeSe
   return command;
 }
 
+bool needs_transmitter(const Command& command) {
+  const auto* alert = std::get_if<command::Alert>(&command);
+  return alert != nullptr ? alert->alert.sender == NodeId::none
+                          : !std::holds_alternative<command::Release>(command);
+}
+
 void require_allowed(const Command& command, const LiveNode& node) {
   const flowgraphs::NodeSettings& settings = node.settings();
   if (const std::optional<std::string_view> objection =
@@ -78,7 +86,7 @@ void require_allowed(const Command& command, const LiveNode& node) {
     if (!settings.permanent.frequencies_hz.contains(tune->frequency_hz)) {
       throw InputError("{} Hz is not in node.permanent.frequencies_hz", tune->frequency_hz);
     }
-  } else if (!node.status().may_transmit && !std::holds_alternative<command::Release>(command)) {
+  } else if (!node.status().may_transmit && needs_transmitter(command)) {
     throw InputError("this node was started without --transmit");
   }
 }
@@ -87,7 +95,10 @@ void require_allowed(const Command& command, const LiveNode& node) {
 bool has_acted(const Command& command, const NodeStatus& before, const NodeStatus& now) {
   return std::visit(
       Overloaded{
-          [&](const command::Press&) { return now.presses_answered > before.presses_answered; },
+          [&](const command::Press&) {
+            return now.presses_answered > before.presses_answered &&
+                   (!before.holds_key() || now.last_press != "abandoned");
+          },
           [&](const command::Release&) { return !now.holds_key(); },
           [&](const command::Send&) { return now.messages_sent > before.messages_sent; },
           [&](const command::Permanent&) { return now.orders_judged > before.orders_judged; },
@@ -99,7 +110,11 @@ void carry_out(const Command& command, LiveNode& node) {
   const NodeStatus before = node.status();
   const bool is_press = std::holds_alternative<command::Press>(command);
   if (is_press && before.holds_key()) {
-    return;
+    if (std::get<command::Press>(command).priority != mac::Priority::emergency ||
+        (before.is_emergency && before.talker == before.id)) {
+      return;
+    }
+    node.post(command::Release());
   }
   node.post(command);
   const auto deadline = std::chrono::steady_clock::now() + longest_wait;

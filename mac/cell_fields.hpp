@@ -9,9 +9,10 @@ namespace talkaround::mac::cell {
 
 /// In the order of `Content`.
 inline constexpr std::array<std::string_view, std::variant_size_v<Content>> message_names{
-    "speech",        "register",   "registered", "session",   "announcement",  "connect",
-    "disconnect",    "call-setup", "request",    "granted",   "floor-taken",   "deny",
-    "floor-release", "idle",       "revoke",     "floor-ack", "queue-request", "queue-status"};
+    "speech",      "register",      "registered",    "session",       "announcement",
+    "connect",     "disconnect",    "call-setup",    "request",       "granted",
+    "floor-taken", "deny",          "floor-release", "idle",          "revoke",
+    "floor-ack",   "queue-request", "queue-status",  "gateway-offer", "gateway-chosen"};
 
 inline constexpr std::array<Named<DenyReason>, 5> deny_reason_names{
     {{"floor-taken", DenyReason::floor_taken},
@@ -32,10 +33,11 @@ inline constexpr int codec_bits = 3;
 
 void visit_own_fields(auto& fields, Speech& speech) {
   fields.number("frame", speech.frame, frame_number_bits);
-  fields.number("priority", speech.priority, priority_bits);
+  visit_level(fields, "priority", speech.priority);
   fields.flag("permanent", speech.is_permanent);
   fields.flag("last", speech.is_last);
   fields.flag("ending_soon", speech.is_ending_soon);
+  visit_emergency(fields, speech.priority);
 }
 
 void visit_own_fields(auto& fields, Register& request) {
@@ -45,7 +47,7 @@ void visit_own_fields(auto& fields, Register& request) {
 void visit_own_fields(auto& fields, Registered& answer) {
   fields.number("group_number", answer.group_number, group_number_bits);
   fields.number("epoch", answer.epoch, epoch_bits);
-  fields.number("priority", answer.highest_priority, priority_bits);
+  visit_level(fields, "priority", answer.highest_priority);
 }
 
 void visit_own_fields(auto& fields, Session& session) {
@@ -72,16 +74,22 @@ void visit_own_fields(auto& fields, Disconnect& disconnect) {
   fields.number("group_number", disconnect.group_number, group_number_bits);
 }
 
-void visit_own_fields(auto& fields, Request& request) {
+void visit_asked_terms(auto& fields, Request& request) {
   fields.node("callee", request.callee);
-  fields.number("priority", request.priority, priority_bits);
+  visit_level(fields, "priority", request.priority);
   fields.flag("permanent", request.is_permanent);
+}
+
+void visit_own_fields(auto& fields, Request& request) {
+  visit_asked_terms(fields, request);
+  visit_emergency(fields, request.priority);
 }
 
 void visit_own_fields(auto& fields, CallSetup& setup) {
   visit_spurt(fields, setup.request.spurt);
-  visit_own_fields(fields, setup.request);
+  visit_asked_terms(fields, setup.request);
   fields.flag("asks_for_floor", setup.asks_for_floor);
+  visit_emergency(fields, setup.request.priority);
 }
 
 void visit_own_fields(auto& fields, Granted& granted) {
@@ -90,9 +98,10 @@ void visit_own_fields(auto& fields, Granted& granted) {
 }
 
 void visit_own_fields(auto& fields, Taken& taken) {
-  fields.number("priority", taken.priority, priority_bits);
+  visit_level(fields, "priority", taken.priority);
   fields.flag("permanent", taken.is_permanent);
   fields.flag("needs_ack", taken.needs_ack);
+  visit_emergency(fields, taken.priority);
 }
 
 void visit_own_fields(auto& fields, Deny& deny) {
@@ -112,8 +121,15 @@ void visit_own_fields(auto& fields, Revoke& revoke) {
 }
 
 void visit_own_fields(auto& fields, QueueStatus& status) {
-  fields.number("priority", status.priority, priority_bits);
+  visit_level(fields, "priority", status.priority);
   fields.number("position", status.position, 12);
+}
+
+void visit_own_fields(auto& fields, GatewayOffer& offer) { fields.number("merit", offer.merit, 2); }
+
+void visit_own_fields(auto& fields, GatewayChosen& chosen) {
+  fields.node("gateway", chosen.gateway);
+  fields.number("merit", chosen.merit, 2);
 }
 
 void visit_own_fields(auto& /*fields*/, Idle& /*idle*/) {}

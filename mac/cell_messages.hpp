@@ -173,17 +173,40 @@ struct Speech {
   bool operator==(const Speech&) const = default;
 };
 
+// Joining the cell to members in direct mode.
+
+/// How much a gateway would carry. Of two, the control node takes the higher.
+enum class Merit { reaches_nobody, may_reach, hears_talker };
+
+struct GatewayOffer {
+  Merit merit = Merit::may_reach;
+
+  bool operator==(const GatewayOffer&) const = default;
+};
+
+/// Names the one gateway that serves the group.
+struct GatewayChosen {
+  NodeId gateway = NodeId::none;
+  Merit merit = Merit::may_reach;
+
+  bool operator==(const GatewayChosen&) const = default;
+};
+
+/// A gateway that has made no offer for this long is replaced.
+inline constexpr Duration gateway_lifetime = 1300ms;
+
 /// A place in this list gives the kind on the air, so new ones go at the end.
 using Content = std::variant<Speech, Register, Registered, Session, Announcement, Connect,
                              Disconnect, CallSetup, Request, Granted, Taken, Deny, Release, Idle,
-                             Revoke, Ack, QueueRequest, QueueStatus>;
+                             Revoke, Ack, QueueRequest, QueueStatus, GatewayOffer, GatewayChosen>;
 
 /// Whether a terminal may send it.
 inline bool is_uplink(const Content& content) {
   const auto is_any = [&]<typename... Kinds>(const Kinds&...) {
     return (std::holds_alternative<Kinds>(content) || ...);
   };
-  return is_any(Speech(), Register(), CallSetup(), Request(), Release(), Ack(), QueueRequest());
+  return is_any(Speech(), Register(), CallSetup(), Request(), Release(), Ack(), QueueRequest(),
+                GatewayOffer());
 }
 
 struct Message {

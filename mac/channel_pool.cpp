@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 namespace talkaround::mac {
 namespace {
@@ -17,41 +18,47 @@ ChannelPool::ChannelPool(int voice_slots, int streams, int broadcast_listeners)
       streams_(streams),
       broadcast_listeners_(broadcast_listeners) {}
 
-int ChannelPool::slots_needed(const Calls& calls, const std::vector<int>& broadcast) {
+int ChannelPool::slots_needed(const std::vector<int>& broadcast) const {
   int count = 0;
-  for (const auto& [id, call] : calls) {
+  for (const auto& [id, call] : calls_) {
     count += slots_for(call.need, std::ranges::count(broadcast, id) > 0);
   }
   return count;
 }
 
 // The largest groups first, and among equals the one that has a stream. A small group gets one only
-// if unicast would not fit.
-std::vector<int> ChannelPool::calls_for_streams(const Calls& calls) const {
+// if unicast would have to borrow.
+std::vector<int> ChannelPool::calls_for_streams() const {
   std::vector<int> groups;
-  for (const auto& [id, call] : calls) {
-    if (call.need.is_group) {
+  int streams = active_streams();
+  for (const auto& [id, call] : calls_) {
+    const std::vector<int>& slots = call.channels.slots;
+    streams -= static_cast<int>(!slots.empty() && slots.front() >= shared_slots_);
+    if (call.need.is_group && !slots.empty()) {
       groups.push_back(id);
     }
   }
   std::ranges::stable_sort(groups, std::greater(), [&](int id) {
-    return std::pair(calls.at(id).need.radios, calls.at(id).channels.stream > 0);
+    return std::pair(calls_.at(id).need.radios, calls_.at(id).channels.stream > 0);
   });
   std::vector<int> chosen;
   for (const int id : groups) {
-    const bool is_large = calls.at(id).need.radios - 1 >= broadcast_listeners_;
-    if (std::ssize(chosen) < active_streams() &&
-        (is_large || slots_needed(calls, chosen) > shared_slots_)) {
+    const bool is_large = calls_.at(id).need.radios - 1 >= broadcast_listeners_;
+    if (std::ssize(chosen) < streams && (is_large || slots_needed(chosen) > shared_slots_)) {
       chosen.push_back(id);
     }
   }
   return chosen;
 }
 
+bool ChannelPool::is_served(const Call& call) {
+  return std::ssize(call.channels.slots) == slots_for(call.need, call.channels.stream > 0);
+}
+
 bool ChannelPool::has_room_for(Need need) const {
-  Calls with_new = calls_;
-  with_new[calls_.empty() ? 0 : calls_.rbegin()->first + 1] = {need};
-  return slots_needed(with_new, calls_for_streams(with_new)) <= shared_slots_;
+  ChannelPool trial = *this;
+  trial.set_call(calls_.empty() ? 0 : calls_.rbegin()->first + 1, need);
+  return std::ranges::all_of(trial.calls_, [](const auto& each) { return is_served(each.second); });
 }
 
 void ChannelPool::set_call(int call, Need need) {
@@ -69,25 +76,55 @@ void ChannelPool::set_bearer(bool is_active) {
   share_out();
 }
 
-// Everything is given back before anything is taken, and no call's uplink ever moves.
+// A downlink can move at any time, since a terminal takes whatever is addressed to it. So a new
+// uplink, which cannot, takes a downlink's slot before it borrows a stream.
+void ChannelPool::give_back() {
+  bool needs_room = std::countr_zero(spare_slots()) >= shared_slots_ &&
+                    std::ranges::any_of(calls_, [](const auto& each) {
+                      return each.second.channels.slots.empty();
+                    });
+  for (auto& [id, call] : calls_) {
+    std::vector<int>& slots = call.channels.slots;
+    if (slots.size() > 1) {
+      slots.erase(std::remove_if(slots.begin() + 1, slots.end(),
+                                 [this](int slot) { return slot >= shared_slots_; }),
+                  slots.end());
+    }
+    if (slots.size() > 1 && std::exchange(needs_room, false)) {
+      slots.pop_back();
+    }
+  }
+}
+
 void ChannelPool::share_out() {
-  const std::vector<int> broadcast = calls_for_streams(calls_);
+  const auto take_until = [this](std::vector<int>& slots, int count) {
+    while (std::ssize(slots) < count && spare_slots() != 0) {
+      slots.push_back(std::countr_zero(spare_slots()));
+    }
+  };
+  give_back();
+  for (auto& [id, call] : calls_) {
+    take_until(call.channels.slots, 1);
+  }
+  const std::vector<int> broadcast = calls_for_streams();
   const auto is_broadcast = [&](int id) { return std::ranges::count(broadcast, id) > 0; };
   for (auto& [id, call] : calls_) {
     auto& [stream, slots] = call.channels;
     stream = is_broadcast(id) ? stream : 0;
     slots.resize(std::min<std::size_t>(slots.size(), slots_for(call.need, is_broadcast(id))));
   }
-  for (auto& [id, call] : calls_) {
-    auto& [stream, slots] = call.channels;
-    if (is_broadcast(id) && stream == 0) {
-      stream = 1 + std::countr_zero(spare_slots() >> shared_slots_);
-    }
-    while (std::ssize(slots) < slots_for(call.need, is_broadcast(id)) &&
-           std::countr_zero(spare_slots()) < shared_slots_) {
-      slots.push_back(std::countr_zero(spare_slots()));
-    }
+  for (const int id : broadcast) {
+    int& stream = calls_.at(id).channels.stream;
+    stream = stream > 0 ? stream : 1 + std::countr_zero(spare_slots() >> shared_slots_);
   }
+  for (auto& [id, call] : calls_) {
+    take_until(call.channels.slots, slots_for(call.need, is_broadcast(id)));
+  }
+}
+
+int ChannelPool::streams_in_use() const {
+  return static_cast<int>(std::ranges::count_if(
+      calls_, [](const auto& each) { return each.second.channels.stream > 0; }));
 }
 
 SlotMask ChannelPool::spare_slots() const {

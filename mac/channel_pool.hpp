@@ -17,8 +17,9 @@ struct Channels {
   bool operator==(const Channels&) const = default;
 };
 
-/// Shares a cell's voice slots among its calls. The last ones are set aside for the bearer's
-/// streams, which go to the largest groups. A unicast call needs a slot for each of its radios.
+/// Shares a cell's voice slots among its calls. The last ones are the bearer's
+/// streams, which go to the largest groups. A unicast call needs a slot for each of its radios, and
+/// borrows idle streams when the others run out.
 class ChannelPool {
  public:
   struct Need {
@@ -43,6 +44,8 @@ class ChannelPool {
   int first_stream_slot() const { return shared_slots_; }
   int slot_of_stream(int stream) const { return shared_slots_ + stream - 1; }
 
+  int streams_in_use() const;
+
   /// The slots that no call holds.
   SlotMask spare_slots() const;
 
@@ -53,8 +56,10 @@ class ChannelPool {
   };
   using Calls = std::map<int, Call>;
 
-  std::vector<int> calls_for_streams(const Calls& calls) const;
-  static int slots_needed(const Calls& calls, const std::vector<int>& broadcast);
+  std::vector<int> calls_for_streams() const;
+  int slots_needed(const std::vector<int>& broadcast) const;
+  static bool is_served(const Call& call);
+  void give_back();
   void share_out();
 
   int shared_slots_;

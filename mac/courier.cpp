@@ -14,8 +14,11 @@ constexpr int least_group_attempts = 2;
 // Slow enough that a fragment is some hops away before the next one starts.
 constexpr double fragment_interval_frames = 2;
 constexpr double receipt_wait_frames = 25;
-// A challenge and its answer add fragments to an order, so the loss of one must cost less time.
-constexpr double early_repeat_frames = 8;
+// An order may be to close a microphone, and with its challenge it takes three datagrams. So they
+// go faster, and the first repeats come as soon as a neighbour could have answered.
+constexpr double order_interval_frames = 1;
+constexpr std::array order_wait_frames{4.0, 4.0, 6.0, 12.0, 25.0, 25.0, 25.0, 25.0};
+constexpr double second_reply_frames = 3;
 // A whole group must not report at one instant.
 constexpr double group_receipt_spread_frames = 20;
 // Longer than all the attempts at the longest text.
@@ -45,17 +48,25 @@ Courier::Courier(NodeId self, FrameShape frame, Random random, bool challenges_o
 
 int Courier::new_id() { return next_id_ = (next_id_ + 1) % (1 << fragment_id_bits); }
 
-void Courier::handle_note(Instant now, int group, NodeId destination, Note note) {
+int Courier::handle_note(Instant now, int group, NodeId destination, Note note) {
   const Datagram datagram{destination, next_serial_, std::move(note)};
   next_serial_ = (next_serial_ + 1) % serial_count;
   events_.push(NoteSent{{group, self_, datagram}});
-  if (queue_.size() == longest_queue) {
+  const bool is_alert = std::holds_alternative<Alert>(datagram.note);
+  if (queue_.size() >= longest_queue && !is_alert) {
     events_.push(NoteFailed{datagram.serial});
-    return;
+    return datagram.serial;
   }
   reports_.erase(datagram.serial);
-  queue_.push_back({group, datagram, encode_datagram(datagram), {self_}});
+  queue_.insert(is_alert ? queue_.begin() : queue_.end(),
+                {group, datagram, encode_datagram(datagram), {self_}});
+  next_fragment_ = is_alert ? now : next_fragment_;
   handle_timeout(now);
+  return datagram.serial;
+}
+
+void Courier::withdraw(int serial) {
+  std::erase_if(queue_, [serial](const Sending& each) { return each.datagram.serial == serial; });
 }
 
 void Courier::handle_timeout(Instant now) {
@@ -77,7 +88,8 @@ void Courier::send_next_fragment(Instant now) {
   reports.awaited_until = now + frame_.frames(memory_frames);
   const bool is_done = !reports.from.empty() && (sending.datagram.destination != NodeId::none ||
                                                  next.attempt >= least_group_attempts);
-  if (is_done || next.attempt == most_attempts) {
+  const bool is_order = std::holds_alternative<Order>(sending.datagram.note);
+  if (is_done || next.attempt == (is_order ? std::ssize(order_wait_frames) : most_attempts)) {
     if (!is_done) {
       events_.push(NoteFailed{sending.datagram.serial});
     }
@@ -91,9 +103,10 @@ void Courier::send_next_fragment(Instant now) {
   outgoing_.push({sending.group, fragment});
   next.index = fragment.is_last ? 0 : next.index + 1;
   next.attempt += static_cast<int>(fragment.is_last);
-  const bool is_first_answer = !sending.challenges_answered.empty() && fragment.attempt == 0;
-  const double wait_frames = is_first_answer ? early_repeat_frames : receipt_wait_frames;
-  next_fragment_ = now + frame_.frames((fragment.is_last ? wait_frames : fragment_interval_frames) *
+  const double wait_frames =
+      is_order ? order_wait_frames.at(fragment.attempt) : receipt_wait_frames;
+  const double interval_frames = is_order ? order_interval_frames : fragment_interval_frames;
+  next_fragment_ = now + frame_.frames((fragment.is_last ? wait_frames : interval_frames) *
                                        random_.uniform(0.75, 1.25));
 }
 
@@ -211,13 +224,14 @@ void Courier::send_reply(Instant now, const Letter& letter, const Datagram& repl
   const Datagram& asked = letter.datagram;
   const Bytes bytes = encode_datagram(reply);
   const auto count = static_cast<int>(bytes.size() / sizeof(Octets));
-  const double spread_frames = asked.destination == NodeId::none ? group_receipt_spread_frames : 1;
+  const double spread_frames =
+      asked.destination == NodeId::none ? group_receipt_spread_frames : 0.25;
   Fragment fragment{self_, new_id()};
   for (; fragment.attempt < (std::holds_alternative<Order>(asked.note) ? 2 : 1);
        ++fragment.attempt) {
     for (fragment.index = 0; fragment.index < count; ++fragment.index) {
-      const double wait_frames = (reply.token ? early_repeat_frames : 3) * fragment.attempt +
-                                 fragment_interval_frames * fragment.index +
+      const double wait_frames = second_reply_frames * fragment.attempt +
+                                 order_interval_frames * fragment.index +
                                  random_.uniform(0, spread_frames);
       replies_.emplace(
           now + frame_.frames(wait_frames),

@@ -56,7 +56,9 @@ class Courier {
 
   Courier(NodeId self, FrameShape frame, Random random, bool challenges_orders = true);
 
-  void handle_note(Instant now, int group, NodeId destination, Note note);
+  /// Returns its serial number. An alert goes ahead of all that wait.
+  int handle_note(Instant now, int group, NodeId destination, Note note);
+  void withdraw(int serial);
   void handle_fragment(Instant now, const GroupFragment& heard);
   void confirm(Instant now, const Letter& letter, Verdict verdict);
   void handle_timeout(Instant now);

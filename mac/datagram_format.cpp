@@ -12,6 +12,12 @@ constexpr int serial_bits = 8;
 // The fields before a text, at most, and all of the longest other note.
 constexpr std::size_t longest_fields_bytes = 16;
 
+// What the first release shows for an alert, and for its cancelling.
+constexpr std::uint16_t alert_status = 0xffff;
+constexpr std::uint16_t alert_off_status = 0xfffe;
+constexpr std::size_t alert_bytes = 16;
+constexpr double steps_a_degree = 1e5;
+
 template <typename Value>
 void optional_field(auto& fields, std::optional<Value>& value, int bits) {
   bool is_given = value.has_value();
@@ -43,13 +49,42 @@ void lay_out(auto& fields, Order& order) {
   fields.field(order.terms.back_off_db, 6);
   optional_field(fields, order.terms.group_tag, 16);
   optional_field(fields, order.terms.frequency_hz, 34);
+  fields.field(order.terms.is_quiet, 1);
+  bool has_priority = order.terms.priority.has_value();
+  fields.field(has_priority, 1);
+  if (has_priority) {
+    int level = level_of(order.terms.priority.value_or(Priority::background));
+    fields.field(level, 2);
+    order.terms.priority = static_cast<Priority>(level);
+  }
+}
+
+void degrees_field(auto& fields, double& degrees, double limit, int bits) {
+  auto steps = std::lround((std::clamp(degrees, -limit, limit) + limit) * steps_a_degree);
+  fields.field(steps, bits);
+  degrees = std::min(rounded(static_cast<double>(steps) / steps_a_degree - limit, 5), limit);
+}
+
+void lay_out(auto& fields, Alert& alert) {
+  std::uint16_t code = alert.is_on ? alert_status : alert_off_status;
+  fields.field(code, 16);
+  alert.is_on = code == alert_status;
+  fields.field(alert.sender, node_id_bits);
+  bool has_position = alert.position.has_value();
+  GeoPoint position = alert.position.value_or(GeoPoint());
+  fields.field(has_position, 1);
+  degrees_field(fields, position.latitude_deg, 90, 25);
+  degrees_field(fields, position.longitude_deg, 180, 26);
+  alert.position = has_position ? std::optional(position) : std::nullopt;
 }
 
 void lay_out(auto& fields, Datagram& datagram) {
   static const std::array<Note, 1 << kind_bits> blanks{Receipt(), Text(), Status(), Order()};
-  std::size_t kind = datagram.note.index();
+  const std::size_t own_kind =
+      (std::holds_alternative<Alert>(datagram.note) ? Note(Status()) : datagram.note).index();
+  std::size_t kind = own_kind;
   fields.field(kind, kind_bits);
-  if (kind != datagram.note.index()) {
+  if (kind != own_kind) {
     datagram.note = blanks.at(kind);
   }
   fields.field(datagram.destination, node_id_bits);
@@ -91,6 +126,11 @@ std::optional<Datagram> decode_datagram(std::span<const std::uint8_t> bytes) {
   FieldReader fields(padded);
   Datagram datagram;
   lay_out(fields, datagram);
+  if (const auto* status = std::get_if<Status>(&datagram.note);
+      status != nullptr && status->code >= alert_off_status && bytes.size() >= alert_bytes) {
+    datagram.note = Alert();
+    lay_out(fields = FieldReader(padded), datagram);
+  }
   const auto* order = std::get_if<Order>(&datagram.note);
   const std::size_t length = in_whole_fragments(fields.position());
   if ((order != nullptr || std::holds_alternative<Receipt>(datagram.note)) &&

@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "core/geo.hpp"
 #include "mac/messages.hpp"
 
 namespace talkaround::mac {
@@ -29,6 +30,9 @@ struct Terms {
   /// How far the power stays below the configured one.
   int back_off_db = 0;
   std::optional<std::int64_t> frequency_hz;
+  std::optional<Priority> priority;
+  /// The speaker is muted, and the microphone's gain raised.
+  bool is_quiet = false;
 
   bool operator==(const Terms&) const = default;
 };
@@ -59,8 +63,18 @@ struct Receipt {
   bool operator==(const Receipt&) const = default;
 };
 
-/// A place in this list gives the kind on the air.
-using Note = std::variant<Receipt, Text, Status, Order>;
+/// Raises an emergency alert, or cancels it.
+struct Alert {
+  /// Who is in trouble: the radio that sends it, or a user behind that.
+  NodeId sender = NodeId::none;
+  bool is_on = true;
+  std::optional<GeoPoint> position;
+
+  bool operator==(const Alert&) const = default;
+};
+
+/// A place in this list gives the kind on the air, except that an alert goes as a longer status.
+using Note = std::variant<Receipt, Text, Status, Order, Alert>;
 
 /// What travels without a call, in either mode.
 struct Datagram {
@@ -88,6 +102,13 @@ struct Fragment {
 
   bool operator==(const Fragment&) const = default;
 };
+
+/// Only a datagram's first fragment shows it.
+inline std::optional<NodeId> destination_of(const Fragment& fragment) {
+  const auto id =
+      static_cast<NodeId>((fragment.data[0] << 6 | fragment.data[1] >> 2) & max_node_id);
+  return fragment.index == 0 ? std::optional(id) : std::nullopt;
+}
 
 struct GroupFragment {
   /// The group's place in the node's own list.

@@ -13,6 +13,7 @@ class FrameClock {
 
   /// A talker sets the phase, and holds it against whatever it hears until `let_go`.
   void hold(Instant frame_start);
+  void delay(Duration span) { start_ += span; }
   void let_go() { is_held_ = false; }
 
   /// Timing flows outwards from the talker: a sender further away is followed only when no nearer

@@ -27,6 +27,11 @@ class FrameLayout {
   /// A voice slot's place among all the slots.
   int index_of_voice_slot(int voice_slot) const;
 
+  Duration offset_of_voice_slot(int voice_slot) const {
+    return slots_[index_of_voice_slot(voice_slot)].offset;
+  }
+  Duration voice_burst() const { return slots_.front().burst_duration; }
+
   /// From the start of a talker's burst to that of its copies of this step.
   Duration delay_of_step(int step) const;
 

@@ -5,9 +5,22 @@ namespace {
 
 constexpr std::uint64_t session_purpose = 3;
 
-bool is_talkers_own_frame(NodeId sender, const Parcel& parcel) {
+/// A talker's own, or a gateway's for a talker in its cell.
+bool is_original_frame(const Parcel& parcel) {
   const auto* voice = std::get_if<Voice>(std::get_if<Message>(&parcel.body));
-  return voice != nullptr && voice->spurt.origin == sender && parcel.slot == main_slot;
+  return voice != nullptr && voice->hops == 0 && parcel.slot == main_slot;
+}
+
+bool is_claim(const Body& body) {
+  return std::get_if<Claim>(std::get_if<Message>(&body)) != nullptr;
+}
+
+std::variant<SignedParcel, Rejection> open_claim(std::span<const std::uint8_t> payload) {
+  std::optional<Body> body = decode_body(payload.subspan(envelope_bytes));
+  if (!body || !is_claim(*body)) {
+    return Rejection::other_version;
+  }
+  return SignedParcel{NodeId::none, {claimed_slot(payload), 0, std::move(*body)}};
 }
 
 }  // namespace
@@ -48,10 +61,16 @@ Bytes Keyring::seal(const Parcel& parcel) {
   if (parcel.step > 0) {
     return copy_of(parcel.sealed, parcel.step);
   }
+  if (is_claim(parcel.body)) {
+    return unsealed(parcel.slot, encode_body(parcel.body));
+  }
   return security_.seal(parcel.slot, encode_body(parcel.body), key_for(parcel));
 }
 
 std::variant<SignedParcel, Rejection> Keyring::open(std::span<const std::uint8_t> payload) {
+  if (is_unsealed(payload)) {
+    return open_claim(payload);
+  }
   const std::variant<Opened, Rejection> result = security_.open(payload);
   if (const auto* rejection = std::get_if<Rejection>(&result)) {
     return *rejection;
@@ -67,7 +86,7 @@ std::variant<SignedParcel, Rejection> Keyring::open(std::span<const std::uint8_t
   if (key_for(parcel) != opened.key) {
     return Rejection::other_key;
   }
-  if (is_talkers_own_frame(opened.sender, parcel)) {
+  if (is_original_frame(parcel)) {
     parcel.sealed.assign(payload.begin(), payload.end());
   } else if (opened.step > 0) {
     return Rejection::unknown_message;

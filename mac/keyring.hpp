@@ -18,7 +18,7 @@ struct Parcel {
 };
 
 struct SignedParcel {
-  /// None for a copy.
+  /// None for a copy or a Claim.
   NodeId sender;
   Parcel parcel;
 };

@@ -13,7 +13,8 @@ inline constexpr std::array<std::string_view, std::variant_size_v<Message>> mess
     "voice",          "ack",           "release",      "relay-request",    "relay-poll",
     "relay-response", "relay-reject",  "relay-accept", "relay-deactivate", "deactivate-complete",
     "taken",          "forwarded-ack", "collision",    "floor-request",    "calling",
-    "floor-note",     "spares",        "link-check"};
+    "floor-note",     "spares",        "link-check",   "queue-place",      "move",
+    "claim",          "quiet-slots"};
 
 inline constexpr std::array<Named<Refusal>, 3> refusal_names{
     {{"relaying-disabled", Refusal::relaying_disabled},
@@ -26,11 +27,24 @@ inline constexpr int priority_bits = 2;
 inline constexpr int slot_bits = 2;
 inline constexpr int slot_mask_bits = 4;
 
+void visit_level(auto& fields, const char* name, Priority& priority) {
+  int level = level_of(priority);
+  fields.number(name, level, priority_bits);
+  priority = priority == Priority::emergency ? priority : static_cast<Priority>(level);
+}
+
+/// It comes last, where the first release sends a zero.
+void visit_emergency(auto& fields, Priority& priority) {
+  bool is_emergency = priority == Priority::emergency;
+  fields.flag("emergency", is_emergency);
+  priority = is_emergency ? Priority::emergency : priority;
+}
+
 void visit_own_fields(auto& fields, Voice& voice) {
   fields.number("frame", voice.frame, frame_number_bits);
   fields.number("hops", voice.hops, hop_bits);
   fields.decibels("relay_value_db", voice.value_db);
-  fields.number("priority", voice.priority, priority_bits);
+  visit_level(fields, "priority", voice.priority);
   fields.flag("last", voice.is_last);
   fields.flag("handed_over", voice.is_handed_over);
   fields.flag("ending_soon", voice.is_ending_soon);
@@ -45,7 +59,7 @@ void visit_own_fields(auto& fields, Ack& ack) {
   fields.number("heard_slot", ack.heard_slot, slot_bits);
   fields.number("busy_slots", ack.busy_slots, slot_mask_bits);
   fields.number("shared_slot", ack.shared_slot, slot_bits);
-  fields.number("priority", ack.priority, priority_bits);
+  visit_level(fields, "priority", ack.priority);
 }
 
 void visit_own_fields(auto& fields, Release& release) { fields.node("next", release.next); }
@@ -84,7 +98,8 @@ void visit_own_fields(auto& fields, DeactivateComplete& complete) {
 }
 
 void visit_own_fields(auto& fields, Taken& taken) {
-  fields.number("priority", taken.priority, priority_bits);
+  visit_level(fields, "priority", taken.priority);
+  visit_emergency(fields, taken.priority);
 }
 
 void visit_own_fields(auto& fields, ForwardedAck& ack) {
@@ -98,15 +113,18 @@ void visit_own_fields(auto& fields, Collision& collision) {
   fields.node("next_hop", collision.next_hop);
   fields.node("winner", collision.winner.origin);
   fields.number("winner_spurt", collision.winner.number, spurt_number_bits);
-  fields.number("winner_priority", collision.winner_priority, priority_bits);
+  visit_level(fields, "winner_priority", collision.winner_priority);
+  fields.flag("final", collision.is_final);
+  visit_emergency(fields, collision.winner_priority);
 }
 
 void visit_own_fields(auto& fields, FloorRequest& request) {
   fields.node("next_hop", request.next_hop);
   fields.node("requester", request.requester);
-  fields.number("priority", request.priority, priority_bits);
+  visit_level(fields, "priority", request.priority);
   fields.flag("withdrawn", request.is_withdrawn);
   fields.number("waited_frames", request.waited_frames, 14);
+  visit_emergency(fields, request.priority);
 }
 
 void visit_own_fields(auto& fields, Calling& calling) { fields.node("callee", calling.callee); }
@@ -130,6 +148,23 @@ void visit_own_fields(auto& fields, LinkCheck& check) {
   fields.node("neighbour", check.neighbour);
   fields.flag("answer", check.is_answer);
 }
+
+void visit_own_fields(auto& fields, QueuePlace& place) {
+  fields.node("requester", place.requester);
+  fields.number("position", place.position, 12);
+}
+
+void visit_own_fields(auto& fields, Move& move) {
+  fields.node("next_hop", move.next_hop);
+  fields.number("steps", move.steps, move_bits);
+}
+
+void visit_own_fields(auto& fields, Claim& claim) {
+  fields.number("voice_slot", claim.voice_slot, slot_bits);
+  fields.flag("emergency", claim.is_emergency);
+}
+
+void visit_own_fields(auto& fields, QuietSlots& quiet) { fields.number("slots", quiet.slots, 16); }
 
 void visit_spurt(auto& fields, SpurtId& spurt) {
   fields.node("origin", spurt.origin);

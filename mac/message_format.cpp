@@ -1,5 +1,7 @@
 #include "mac/message_format.hpp"
 
+#include <utility>
+
 #include "core/variants.hpp"
 #include "mac/bit_fields.hpp"
 #include "mac/cell_fields.hpp"
@@ -106,6 +108,22 @@ std::size_t kind_of(const cell::Message& message) {
   return message.content.index() == 0 ? cell_speech_kind : fragment_kind + message.content.index();
 }
 
+// A voice burst has no bit to spare, but only a last frame can hand the floor over. So in any other
+// that bit marks an emergency.
+void mark_emergency(Body& body) {
+  if (auto* voice = std::get_if<Voice>(std::get_if<Message>(&body));
+      voice != nullptr && !voice->is_last) {
+    voice->is_handed_over = voice->priority == Priority::emergency;
+  }
+}
+
+void read_emergency_mark(Body& body) {
+  if (auto* voice = std::get_if<Voice>(std::get_if<Message>(&body));
+      voice != nullptr && !voice->is_last && std::exchange(voice->is_handed_over, false)) {
+    voice->priority = Priority::emergency;
+  }
+}
+
 const Bytes* speech_of(const Body& body) {
   if (const auto* voice = std::get_if<Voice>(std::get_if<Message>(&body))) {
     return &voice->speech;
@@ -120,6 +138,7 @@ const Bytes* speech_of(const Body& body) {
 bool carries_speech(const Body& body) { return speech_of(body) != nullptr; }
 
 Bytes encode_body(Body body) {
+  mark_emergency(body);
   OnAir<FieldWriter> fields;
   const Bytes* speech = speech_of(body);
   std::visit(
@@ -162,6 +181,7 @@ std::optional<Body> decode_body(std::span<const std::uint8_t> bytes) {
                     : blank_voice(kind, {bytes.begin() + voice_field_bytes, bytes.end()});
   if (body) {
     std::visit([&](auto& message) { visit_fields(fields, message); }, *body);
+    read_emergency_mark(*body);
   }
   return body;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <variant>
 
@@ -24,7 +25,17 @@ inline bool is_newer_frame(int frame, std::optional<int> other) {
 /// Bytes that the MAC carries without reading or logging them.
 using Octets = std::array<std::uint8_t, 4>;
 
-enum class Priority { background, normal, high, pre_emptive };
+enum class Priority { background, normal, high, pre_emptive, emergency };
+
+/// From 0 to 3. On the air and in files, an emergency is level 3 with a flag.
+constexpr int level_of(Priority priority) {
+  return static_cast<int>(std::min(priority, Priority::pre_emptive));
+}
+
+/// Anyone may declare an emergency.
+constexpr Priority held_to(Priority asked, Priority highest) {
+  return asked == Priority::emergency ? asked : std::min(asked, highest);
+}
 
 /// One press of one talker's key. The number wraps.
 struct SpurtId {
@@ -93,6 +104,16 @@ struct Calling {
   NodeId callee = NodeId::none;
 
   bool operator==(const Calling&) const = default;
+};
+
+/// Answers a Floor Request that has joined the talker's queue.
+struct QueuePlace {
+  SpurtId spurt;
+  NodeId requester = NodeId::none;
+  /// From 1.
+  int position = 0;
+
+  bool operator==(const QueuePlace&) const = default;
 };
 
 // From any node, and repeated once by each that hears it.
@@ -227,6 +248,24 @@ struct LinkCheck {
   bool operator==(const LinkCheck&) const = default;
 };
 
+/// From a gateway: the signalling slots in which it must listen to its cell. Bit n is slot n.
+struct QuietSlots {
+  SpurtId spurt;
+  unsigned slots = 0;
+
+  bool operator==(const QuietSlots&) const = default;
+};
+
+/// Asks other groups to keep out of a voice slot of the sender's frame. It has no sender, no tag
+/// and no spurt, since those that it is for could not check them.
+struct Claim {
+  SpurtId spurt;
+  int voice_slot = main_slot;
+  bool is_emergency = false;
+
+  bool operator==(const Claim&) const = default;
+};
+
 // Back towards the talker. Only the node named as `next_hop` passes one on.
 
 struct ForwardedAck {
@@ -245,6 +284,8 @@ struct Collision {
   NodeId next_hop = NodeId::none;
   SpurtId winner;
   Priority winner_priority = Priority::normal;
+  /// A cell's arbiter has decided it, so it holds whichever ranks higher.
+  bool is_final = false;
 
   bool operator==(const Collision&) const = default;
 };
@@ -261,16 +302,28 @@ struct FloorRequest {
   bool operator==(const FloorRequest&) const = default;
 };
 
+inline constexpr int move_bits = 14;
+
+/// Asks the talker to start its frames later, out of the way of traffic that it may not hear.
+struct Move {
+  SpurtId spurt;
+  NodeId next_hop = NodeId::none;
+  /// A whole frame would be 2 to the power of `move_bits`.
+  int steps = 0;
+
+  bool operator==(const Move&) const = default;
+};
+
 template <typename Kind>
 concept Upstream = requires(Kind message) {
   message.next_hop;
 };
 
 /// A signalling message's place in this list is its kind on the air, so new ones go at the end.
-using Message =
-    std::variant<Voice, Ack, Release, RelayRequest, RelayPoll, RelayResponse, RelayReject,
-                 RelayAccept, RelayDeactivate, DeactivateComplete, Taken, ForwardedAck, Collision,
-                 FloorRequest, Calling, FloorNote, Spares, LinkCheck>;
+using Message = std::variant<Voice, Ack, Release, RelayRequest, RelayPoll, RelayResponse,
+                             RelayReject, RelayAccept, RelayDeactivate, DeactivateComplete, Taken,
+                             ForwardedAck, Collision, FloorRequest, Calling, FloorNote, Spares,
+                             LinkCheck, QueuePlace, Move, Claim, QuietSlots>;
 
 inline SpurtId spurt_of(const Message& message) {
   return std::visit([](const auto& each) { return each.spurt; }, message);

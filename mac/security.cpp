@@ -57,6 +57,17 @@ Bytes copy_of(Bytes payload, int step) {
   return payload;
 }
 
+Bytes unsealed(int slot, std::span<const std::uint8_t> body) {
+  Bytes payload(envelope_bytes + body.size());
+  payload.front() = first_byte(claim_format_version, slot);
+  std::ranges::copy(body, payload.begin() + envelope_bytes);
+  return payload;
+}
+
+bool is_unsealed(std::span<const std::uint8_t> payload) {
+  return payload.size() > envelope_bytes && header_of(payload).version == claim_format_version;
+}
+
 Security::Security(NodeId self, const GroupKey& key, bool encrypts, Counters counters)
     : self_(self), counters_(std::move(counters)) {
   set_key(0, key, encrypts);

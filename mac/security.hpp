@@ -16,6 +16,9 @@ inline constexpr int air_format_version = 1;
 /// A copy: a main-slot burst of version 1, with its step in place of its slot.
 inline constexpr int copy_format_version = 2;
 
+/// A Claim: its slot, then zeros up to a body in the clear.
+inline constexpr int claim_format_version = 3;
+
 /// The header and the tag around every body.
 inline constexpr std::size_t envelope_bytes = 11;
 
@@ -65,6 +68,9 @@ int claimed_slot(std::span<const std::uint8_t> payload);
 
 /// Of a talker's burst, or of another copy. It needs no key, and leaves the talker's tag as it is.
 Bytes copy_of(Bytes payload, int step);
+
+Bytes unsealed(int slot, std::span<const std::uint8_t> body);
+bool is_unsealed(std::span<const std::uint8_t> payload);
 
 /// Authenticates and encrypts one node's messages. The tag is also part of the cipher's
 /// nonce, so even two radios wrongly given one identity do not share a key stream.

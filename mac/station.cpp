@@ -8,6 +8,9 @@
 namespace talkaround::mac {
 namespace {
 
+// Bursts that overlap by less do each other no harm.
+constexpr double ramps_share = 0.04;
+
 int hops_from_talker(const SignedParcel& heard) {
   constexpr int unknown = std::numeric_limits<int>::max();
   const auto* message = std::get_if<Message>(&heard.parcel.body);
@@ -66,6 +69,10 @@ int Station::random_signalling_slot() {
       free_slots.push_back(slot);
     }
   }
+  const auto is_avoided = [this](int slot) { return (avoided_slots_ >> slot & 1) != 0; };
+  if (!std::ranges::all_of(free_slots, is_avoided)) {
+    std::erase_if(free_slots, is_avoided);
+  }
   if (free_slots.empty()) {
     const auto is_signalling = [this](const Parcel& each) {
       return !layout_.slots()[each.slot].voice_slot;
@@ -84,7 +91,45 @@ std::optional<Instant> Station::next_start(Instant from) const {
   return first;
 }
 
+Duration Station::distance_in_frame(Instant first, Instant second) const {
+  const Duration frame = layout_.shape().duration;
+  const Duration apart = std::chrono::abs(first - second) % frame;
+  return std::min(apart, frame - apart);
+}
+
+void Station::keep_clear(Instant start, Instant until) {
+  std::erase_if(kept_, [&](const KeptSlot& each) {
+    return each.until < start || distance_in_frame(each.start, start) < layout_.voice_burst() / 8;
+  });
+  kept_.push_back({start, until});
+}
+
+std::vector<Instant> Station::kept_slots(Instant now) const {
+  std::vector<Instant> starts;
+  for (const KeptSlot& kept : kept_) {
+    if (now < kept.until) {
+      starts.push_back(kept.start);
+    }
+  }
+  return starts;
+}
+
+bool Station::is_kept_clear(Instant start) const {
+  return std::ranges::any_of(kept_, [&](const KeptSlot& each) {
+    return start < each.until &&
+           distance_in_frame(each.start, start) < (1 - ramps_share) * layout_.voice_burst();
+  });
+}
+
 std::optional<Transmission> Station::poll_transmission(Instant earliest, Instant latest) {
+  std::optional<Transmission> next = take_next(earliest, latest);
+  while (next && carries_speech(next->parcel.body) && is_kept_clear(next->start)) {
+    next = take_next(earliest, latest);
+  }
+  return next;
+}
+
+std::optional<Transmission> Station::take_next(Instant earliest, Instant latest) {
   const auto start_of = [&](const Parcel& each) {
     return clock_.next(layout_.slots()[each.slot].offset, earliest);
   };

@@ -30,6 +30,15 @@ class Station {
   /// The next burst that starts in this span of time.
   std::optional<Transmission> poll_transmission(Instant earliest, Instant latest);
 
+  /// No speech goes in a voice slot that starts then, nor whole frames later, until this time.
+  void keep_clear(Instant start, Instant until);
+  void forget_kept_slots() { kept_.clear(); }
+  /// The starts of those that still hold.
+  std::vector<Instant> kept_slots(Instant now) const;
+  bool is_kept_clear(Instant start) const;
+  /// Bit n is slot n. They are still used if there is no other.
+  void avoid_signalling_slots(unsigned slots) { avoided_slots_ = slots; }
+
   /// Forgets the messages that still wait for their slot.
   void discard_waiting() { waiting_.clear(); }
 
@@ -37,7 +46,14 @@ class Station {
   const FrameLayout& layout() const { return layout_; }
 
  private:
+  struct KeptSlot {
+    Instant start;
+    Instant until;
+  };
+
   int random_signalling_slot();
+  std::optional<Transmission> take_next(Instant earliest, Instant latest);
+  Duration distance_in_frame(Instant first, Instant second) const;
   void wait_for_slot(Parcel parcel, bool takes_turn);
 
   FrameLayout layout_;
@@ -45,6 +61,8 @@ class Station {
   FrameClock clock_;
   std::vector<Parcel> waiting_;
   std::multimap<Instant, Transmission> copies_;
+  std::vector<KeptSlot> kept_;
+  unsigned avoided_slots_ = 0;
 };
 
 }  // namespace talkaround::mac

@@ -75,13 +75,47 @@ class Line {
     add(played.source.spurt);
     set("frame", played.frame);
     add_time("due_s", played.due);
-    add(played.source.route);
+    if (const auto* path = std::get_if<relay::Path>(&played.source.route)) {
+      add(*path, played.source.spurt.origin);
+    } else if (const auto* delivery = std::get_if<flowgraphs::Delivery>(&played.source.route)) {
+      add(*delivery);
+    }
+    if (played.source.priority == mac::Priority::emergency) {
+      set("emergency", true);
+    }
   }
 
   void add(const floor::StateChanged& changed) {
     add("floor");
     set("state", name_in(state_names, changed.state));
     add_node("talker", changed.talker);
+    set("emergency", changed.is_emergency);
+    if (changed.state != floor::State::idle) {
+      add_group(changed.group);
+    }
+  }
+
+  void add(const floor::Suspended& suspended) {
+    add("suspended");
+    set("by", name_in(ending_names, suspended.by));
+  }
+
+  void add(const mac::AlertState& state) {
+    const auto& [sender, is_on, position] = state.alert;
+    add(is_on ? "alert" : "alert-off");
+    add_node("from", sender);
+    add_group(state.group);
+    set("own", state.is_own);
+    set("acknowledged", state.is_acknowledged);
+    set("position_deg", position ? Event::Value(Event::List{rounded(position->latitude_deg, 5),
+                                                            rounded(position->longitude_deg, 5)})
+                                 : Event::Value());
+  }
+
+  void add(const flowgraphs::GatewayChanged& changed) {
+    add("gateway");
+    add_group(changed.group);
+    add_node("gateway", changed.gateway);
   }
 
   void add(const floor::Granted& granted) {
@@ -108,7 +142,7 @@ class Line {
   void add(const relay::RouteChanged& changed) {
     add("route");
     add_node("origin", changed.origin);
-    add(changed.route);
+    add(changed.route, changed.origin);
   }
 
   void add(const relay::DutyChanged& changed) {
@@ -126,7 +160,8 @@ class Line {
     add("press");
     add_group(intent.group);
     add_node("callee", intent.callee);
-    set("priority", static_cast<int>(intent.priority));
+    set("priority", level_of(intent.priority));
+    set("emergency", intent.priority == mac::Priority::emergency);
     set("permanent", intent.is_permanent);
   }
 
@@ -307,6 +342,7 @@ class Line {
     if (voice != nullptr) {
       flag("permanent", voice->is_permanent);
       flag("individual", voice->is_individual);
+      flag("emergency", voice->priority == mac::Priority::emergency);
     }
   }
 
@@ -326,6 +362,7 @@ class Line {
   void add(const mac::Text& note) { set("text", note.text); }
   void add(const mac::Status& status) { set("status", status.code); }
   void add(const mac::Receipt& /*receipt*/) {}
+  void add(const mac::Alert& /*has_events_of_its_own*/) {}
   void add(const mac::Order& order) { set("order", name_in(switch_names, order.action)); }
 
   void add(const mac::Terms& terms) {
@@ -336,6 +373,9 @@ class Line {
     add_node("callee", terms.callee);
     set("back_off_db", terms.back_off_db);
     set("frequency_hz", terms.frequency_hz);
+    set("priority", terms.priority ? std::optional(level_of(*terms.priority)) : std::nullopt);
+    set("emergency", terms.priority == mac::Priority::emergency);
+    set("quiet", terms.is_quiet);
   }
 
   void add(const flowgraphs::CallParties& call) {
@@ -345,7 +385,6 @@ class Line {
   }
 
   void add_group(int group) { set("group", names_.groups.at(group).name); }
-  void add(std::monostate /*unknown*/) {}
   void add(flowgraphs::Delivery delivery) { set("delivery", name_in(delivery_names, delivery)); }
 
   void add(const flowgraphs::Measurement& measured) {
@@ -358,9 +397,10 @@ class Line {
     }
   }
 
-  void add(const relay::Path& route) {
+  // Hops count from a gateway as they do from a talker.
+  void add(const relay::Path& route, NodeId origin) {
     set("hops", route.hops);
-    add_node("via", route.hops > 1 ? route.sender : NodeId::none);
+    add_node("via", route.sender != origin ? route.sender : NodeId::none);
     set("relay_value_db", route.value_db);
   }
 

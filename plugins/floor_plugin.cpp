@@ -147,7 +147,7 @@ class PluggedFloor final : public floor::Floor, private NodeFacts<FloorNode> {
   void offer_press() {
     if (is_waiting()) {
       is_queued_ = false;
-      plugin_->handle_press(static_cast<int>(press_->priority));
+      plugin_->handle_press(level_of(press_->priority));
     }
   }
 
@@ -175,10 +175,12 @@ class PluggedFloor final : public floor::Floor, private NodeFacts<FloorNode> {
       timers_.start(Timer::keyed, now_);
     }
     if (own_) {
-      announce({own_->ending ? floor::State::finishing : floor::State::talking, self_});
+      announce({own_->ending ? floor::State::finishing : floor::State::talking, self_,
+                own_->intent.priority == mac::Priority::emergency});
     } else {
       announce({talker() == 0 ? floor::State::idle : floor::State::listening,
-                static_cast<NodeId>(talker())});
+                static_cast<NodeId>(talker()),
+                call != nullptr && call->priority == mac::Priority::emergency});
     }
   }
 
@@ -233,7 +235,7 @@ class PluggedFloor final : public floor::Floor, private NodeFacts<FloorNode> {
     return calls_.followed() == nullptr ? 0 : static_cast<int>(calls_.followed()->spurt.origin);
   }
   int talker_priority() const override {
-    return calls_.followed() == nullptr ? 0 : static_cast<int>(calls_.followed()->priority);
+    return calls_.followed() == nullptr ? 0 : level_of(calls_.followed()->priority);
   }
   bool hears_strangers() const override { return timers_.is_running(Timer::foreign, now_); }
 

@@ -31,9 +31,19 @@ void Flooder::handle_fragment(Instant now, const mac::GroupFragment& heard, int 
       wait_turn(now, neighbours);
     }
     seen_.push_back({heard, now});
+    seen_.back().is_waiting = !is_for_this_node(heard.fragment);
   } else if (++known->copies >= enough_copies && heard.fragment.attempt < thrifty_attempts) {
     known->is_waiting = false;
   }
+}
+
+// To repeat those would only make it deaf to the rest.
+bool Flooder::is_for_this_node(const mac::Fragment& fragment) const {
+  const auto first = std::find_if(seen_.rbegin(), seen_.rend(), [&](const Seen& each) {
+    const mac::Fragment& other = each.heard.fragment;
+    return other.source == fragment.source && other.id == fragment.id && other.index == 0;
+  });
+  return first != seen_.rend() && destination_of(first->heard.fragment) == self_;
 }
 
 void Flooder::wait_turn(Instant now, int neighbours) {

@@ -30,6 +30,7 @@ class Flooder {
     bool is_waiting = true;
   };
 
+  bool is_for_this_node(const mac::Fragment& fragment) const;
   void wait_turn(Instant now, int neighbours);
 
   NodeId self_;

@@ -20,6 +20,7 @@ constexpr double unlisted_answers = 6;
 constexpr int messages_before_detours = 3;
 
 constexpr double tick_frames = 0.5;
+constexpr double calling_echo_frames = 2.5;
 
 /// Whether its sender has the speech, and does not merely believe in it.
 bool shows_speech(const mac::Message& message) {
@@ -111,8 +112,7 @@ void Origin::handle(Instant now, const mac::Heard& heard, const mac::Voice& voic
   spurt_.last_speech = now;
   spurt_.priority = voice.priority;
   const bool is_first_copy = mac::is_newer_frame(voice.frame, spurt_.newest_frame);
-  const bool can_be_copied = uses_copies() && !spurt_.has_forwarded &&
-                             (heard.step > 0 || heard.sender == voice.spurt.origin);
+  const bool can_be_copied = uses_copies() && !spurt_.has_forwarded && voice.hops == 0;
   if (can_be_copied || heard.step > 0) {
     finder_.handle_unsigned_speech(now);
   }
@@ -218,10 +218,26 @@ void Origin::handle(Instant /*now*/, const mac::Heard& /*heard*/, const mac::Rel
   }
 }
 
-// Only the copy from its route, so that none can go round in a loop.
-void Origin::handle(Instant /*now*/, const mac::Heard& heard, const mac::Calling& calling) {
-  if (forwards() && route() && route()->sender == heard.sender && calling.callee != shared_.self) {
+// The callee plays nothing until it has one, so a Calling does not wait for routes. One that comes
+// from further out, or hard on the last, is an echo.
+void Origin::handle(Instant now, const mac::Heard& heard, const mac::Calling& calling) {
+  const Neighbourhood::Table& neighbours = finder_.neighbourhood().all();
+  const auto sender = neighbours.find(heard.sender);
+  const bool is_echo = now < spurt_.next_calling || (route() && sender != neighbours.end() &&
+                                                     sender->second.path.hops > route()->hops);
+  const bool may_be_needed =
+      forwards() || (!has_had_speech_ && shared_.settings.is_willing && uses_copies());
+  if (!is_echo && may_be_needed && !spurt_.has_ended && calling.callee != shared_.self &&
+      (is_audible(now) || heard.sender == calling.spurt.origin)) {
+    spurt_.next_calling = now + shared_.frame.frames(calling_echo_frames);
     shared_.outgoing.push({calling});
+  }
+}
+
+// Only the one from its route, so that none can go round in a loop.
+void Origin::handle(Instant /*now*/, const mac::Heard& heard, const mac::QueuePlace& place) {
+  if (forwards() && route() && route()->sender == heard.sender && place.requester != shared_.self) {
+    shared_.outgoing.push({place});
   }
 }
 

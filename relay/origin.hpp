@@ -40,6 +40,10 @@ class Origin {
   bool has_expired(Instant now) const { return now >= last_heard_ + shared_.settings.lifetime; }
 
   const std::optional<Path>& route() const { return finder_.route(); }
+  /// Whether the talker is heard now, and from too far away to be passed on.
+  bool is_at_hop_limit(Instant now) const {
+    return has_speech(now) && route()->hops >= shared_.settings.max_hops;
+  }
   /// For a message of this node's own to the talker.
   NodeId first_hop(Instant now);
 
@@ -64,12 +68,14 @@ class Origin {
     std::optional<int> newest_frame;
     std::optional<Instant> next_ack;
     Instant next_forwarded_ack{};
+    Instant next_calling{};
   };
 
   void handle(Instant now, const mac::Heard& heard, const mac::Voice& voice);
   void handle(Instant now, const mac::Heard& heard, const mac::Ack& ack);
   void handle(Instant now, const mac::Heard& heard, const mac::Release& release);
   void handle(Instant now, const mac::Heard& heard, const mac::Calling& calling);
+  void handle(Instant now, const mac::Heard& heard, const mac::QueuePlace& place);
   void handle(Instant now, const mac::Heard& heard, const mac::Spares& spares);
   template <mac::RelayStep Step>
   void handle(Instant now, const mac::Heard& heard, const mac::RelayChoice<Step>& request);

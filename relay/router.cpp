@@ -19,6 +19,12 @@ bool Router::repeats_for_all() const {
   return shared_.settings.is_willing && shared_.policy->relaying() != Relaying::never;
 }
 
+bool Router::can_relay(Instant now) const {
+  return repeats_for_all() && std::ranges::none_of(origins_, [now](const auto& each) {
+           return each.second.is_at_hop_limit(now);
+         });
+}
+
 bool Router::handle_floor_note(Instant now, NodeId sender, mac::FloorNote note) {
   shared_.links.handle_sender(now, sender);
   std::erase_if(floor_notes_, [now](const auto& each) { return now >= each.second; });

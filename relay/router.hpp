@@ -31,6 +31,8 @@ class Router {
   std::optional<Event> poll_event() { return shared_.events.poll(); }
 
   std::optional<Path> route_to(NodeId origin) const;
+  /// Whether it could pass on what it hears now.
+  bool can_relay(Instant now) const;
   bool has_empty_tables() const { return origins_.empty(); }
 
  private:

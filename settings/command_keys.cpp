@@ -24,8 +24,17 @@ mac::Note read_text(TableReader& table) {
   return mac::Text{text};
 }
 
+/// `to` and `group`.
+command::Press read_destination(TableReader& table, const Addressing& addressing) {
+  const NodeId to = table.has("to") ? addressing.read_node(table, "to") : NodeId::none;
+  const bool needs_usual = to != NodeId::none && !table.has("group");
+  return {
+      read_group(table, "group", addressing.groups, needs_usual ? addressing.usual_group(to) : 0),
+      to};
+}
+
 mac::Terms read_terms(TableReader& table, const Addressing& addressing) {
-  const command::Press destination = read_press(table, addressing);
+  const command::Press destination = read_destination(table, addressing);
   mac::Terms terms{.callee = destination.callee,
                    .back_off_db = static_cast<int>(table.integer("back_off_db", {0, 60}, 0))};
   if (table.has("group") || destination.group != 0) {
@@ -34,14 +43,31 @@ mac::Terms read_terms(TableReader& table, const Addressing& addressing) {
   if (table.has("frequency_hz")) {
     terms.frequency_hz = std::llround(table.number("frequency_hz", frequency_range_hz));
   }
+  if (table.has("priority")) {
+    terms.priority = read_priority(table, mac::Priority::background);
+  }
+  terms.is_quiet = table.flag("quiet", false);
   return terms;
+}
+
+command::Alert read_alert(TableReader& table, bool is_on, const Addressing& addressing) {
+  command::Alert command{read_group(table, "group", addressing.groups, 0), {.is_on = is_on}};
+  if (is_on && (table.has("latitude_deg") || table.has("longitude_deg"))) {
+    command.alert.position = {table.number("latitude_deg", {-90, 90}),
+                              table.number("longitude_deg", {-180, 180})};
+  }
+  if (!is_on && table.has("of")) {
+    command.alert.sender = addressing.read_node(table, "of");
+  }
+  return command;
 }
 
 }  // namespace
 
 std::vector<std::string> command_words() {
   return {"permanent-on",   "permanent-off", "permanent-toggle", "clear-call", "text",
-          "status-message", "tune",          "bearer-on",        "bearer-off"};
+          "status-message", "tune",          "bearer-on",        "bearer-off", "alert",
+          "alert-off"};
 }
 
 int read_group(TableReader& table, std::string_view key,
@@ -60,12 +86,16 @@ int read_group(TableReader& table, std::string_view key,
   return static_cast<int>(found - groups.begin());
 }
 
-command::Press read_press(TableReader& table, const Addressing& addressing) {
-  const NodeId to = table.has("to") ? addressing.read_node(table, "to") : NodeId::none;
-  const bool needs_usual = to != NodeId::none && !table.has("group");
-  return {
-      read_group(table, "group", addressing.groups, needs_usual ? addressing.usual_group(to) : 0),
-      to};
+command::Press read_press(TableReader& table, const Addressing& addressing, mac::Priority own) {
+  command::Press press = read_destination(table, addressing);
+  const mac::Priority asked = read_priority(table, own);
+  const bool is_emergency = table.flag("emergency", false);
+  if (asked > own && !is_emergency) {
+    table.fail("priority", fmt::format("is above the node's own, {}; only an emergency goes higher",
+                                       level_of(own)));
+  }
+  press.priority = is_emergency ? mac::Priority::emergency : asked;
+  return press;
 }
 
 flowgraphs::Command read_command(TableReader& table, std::string_view word,
@@ -77,12 +107,15 @@ flowgraphs::Command read_command(TableReader& table, std::string_view word,
                                                   : read_terms(table, addressing)}};
   }
   if (word == "text" || word == "status-message") {
-    const command::Press destination = read_press(table, addressing);
+    const command::Press destination = read_destination(table, addressing);
     return command::Send{
         destination.group, destination.callee,
         word == "text"
             ? read_text(table)
             : mac::Status{static_cast<std::uint16_t>(table.integer("status", {0, 65'535}))}};
+  }
+  if (word.starts_with("alert")) {
+    return read_alert(table, word == "alert", addressing);
   }
   if (word == "tune") {
     return command::Tune{std::llround(table.number("frequency_hz", frequency_range_hz))};
@@ -97,11 +130,13 @@ std::optional<std::string_view> objection_to(const flowgraphs::Command& command,
                                              flowgraphs::Role role) {
   const bool is_for_control = std::holds_alternative<command::SetBearer>(command);
   if (std::holds_alternative<command::Send>(command) ||
+      std::holds_alternative<command::Alert>(command) ||
       is_for_control == (role == flowgraphs::Role::control)) {
     return std::nullopt;
   }
-  return is_for_control ? "only a control node has a bearer"
-                        : "a control node can only send messages and orders, and switch its bearer";
+  return is_for_control
+             ? "only a control node has a bearer"
+             : "a control node can only send messages, alerts and orders, and switch its bearer";
 }
 
 }  // namespace talkaround::settings

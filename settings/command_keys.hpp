@@ -20,8 +20,9 @@ struct Addressing {
 /// The words that `read_command` takes.
 std::vector<std::string> command_words();
 
-/// `to` and `group`.
-flowgraphs::command::Press read_press(TableReader& table, const Addressing& addressing);
+/// `own` is the node's priority, which a press cannot exceed but in an emergency.
+flowgraphs::command::Press read_press(TableReader& table, const Addressing& addressing,
+                                      mac::Priority own);
 
 /// Permanent transmit is switched at the node itself.
 flowgraphs::Command read_command(TableReader& table, std::string_view word,

@@ -90,6 +90,10 @@ void read_node_settings(TableReader& node, NodeSettings& settings) {
   settings.role = node.choice("role", flowgraphs::role_names, flowgraphs::Role::terminal);
   settings.floor.priority = read_priority(node, mac::Priority::normal);
   settings.relay.is_willing = node.flag("relays", true);
+  settings.is_gateway = node.flag("gateway", false);
+  if (settings.is_gateway && settings.role == flowgraphs::Role::control) {
+    node.fail("gateway", "only a terminal can be a gateway, since it must also be in direct mode");
+  }
 }
 
 void read_permanent_settings(TableReader& table, Range tuning_range_hz, NodeSettings& settings) {
@@ -97,6 +101,10 @@ void read_permanent_settings(TableReader& table, Range tuning_range_hz, NodeSett
   permanent.is_on_at_start = table.flag("at_start", permanent.is_on_at_start);
   permanent.priority = read_priority(table, permanent.priority);
   permanent.user_may_end_orders = table.flag("user_may_end_orders", permanent.user_may_end_orders);
+  permanent.orders_may_end_local =
+      table.flag("orders_may_end_local", permanent.orders_may_end_local);
+  permanent.starts_on_alert = table.flag("on_alert", permanent.starts_on_alert);
+  permanent.quiet_gain_db = table.number("quiet_gain_db", {0, 40}, permanent.quiet_gain_db);
   permanent.challenges_orders = table.flag("challenge_orders", permanent.challenges_orders);
   permanent.frequencies_hz = {settings.frequency_hz};
   if (table.has("frequencies_hz")) {

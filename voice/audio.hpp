@@ -18,6 +18,9 @@ class Microphone {
   /// A spurt begins. What is read from now on was spoken from now on.
   virtual void open() = 0;
 
+  /// In place of `open`, for a spurt that goes on after a break of this many samples.
+  virtual void resume(std::size_t /*missed_samples*/) { open(); }
+
   /// The next samples. It never waits: what has not been spoken yet is silence.
   virtual void read(std::span<std::int16_t> pcm) = 0;
 };

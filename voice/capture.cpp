@@ -4,13 +4,15 @@
 
 namespace talkaround::voice {
 
-Capture::Capture(const CodecMode& mode, Microphone& microphone, Instant from, Duration lead_in)
+Capture::Capture(const CodecMode& mode, Microphone& microphone, Instant from, Duration lead_in,
+                 std::optional<Instant> broken_at)
     : mode_(mode),
       microphone_(microphone),
       codec_(mode.create(mode)),
       opened_(from),
       next_frame_(from - lead_in) {
-  microphone_.open();
+  broken_at ? microphone_.resume(mode.samples_in(std::max<Duration>(from - *broken_at, 0s)))
+            : microphone_.open();
 }
 
 void Capture::handle_release(Instant at) { released_ = released_.value_or(at); }
@@ -28,6 +30,11 @@ std::optional<CapturedFrame> Capture::poll_frame(Instant now) {
   };
   microphone_.read(
       std::span(frame).first(sample_at(released_.value_or(end))).subspan(sample_at(opened_)));
+  if (gain_ != 1) {
+    std::ranges::transform(frame, frame.begin(), [this](std::int16_t sample) {
+      return static_cast<std::int16_t>(std::clamp<double>(gain_ * sample, INT16_MIN, INT16_MAX));
+    });
+  }
   const bool is_last = released_ && end >= *released_ + mode_.delay;
   return CapturedFrame{start, codec_->encode(std::move(frame)), is_last};
 }

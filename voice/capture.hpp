@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "core/units.hpp"
 #include "voice/codec.hpp"
 
 namespace talkaround::voice {
@@ -17,8 +18,13 @@ struct CapturedFrame {
 /// until the codec has given up the last sound.
 class Capture {
  public:
-  /// The first frame begins with `lead_in` of silence, before `from`.
-  Capture(const CodecMode& mode, Microphone& microphone, Instant from, Duration lead_in = {});
+  /// The first frame begins with `lead_in` of silence, before `from`. `broken_at` is set if
+  /// the spurt goes on from one whose last frame ended then.
+  Capture(const CodecMode& mode, Microphone& microphone, Instant from, Duration lead_in = {},
+          std::optional<Instant> broken_at = {});
+
+  void set_gain(double gain_db) { gain_ = db_to_amplitude(gain_db); }
+  Instant spoken_until() const { return std::max(opened_, next_frame_); }
 
   void handle_release(Instant at);
 
@@ -33,6 +39,7 @@ class Capture {
   Instant opened_;
   Instant next_frame_;
   std::optional<Instant> released_;
+  double gain_ = 1;
 };
 
 }  // namespace talkaround::voice

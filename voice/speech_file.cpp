@@ -153,6 +153,11 @@ void RecordedMicrophone::open() {
   position_ = 0;
 }
 
+void RecordedMicrophone::resume(std::size_t missed_samples) {
+  Pcm missed(missed_samples);
+  read(missed);
+}
+
 void RecordedMicrophone::read(std::span<std::int16_t> pcm) {
   const Pcm& recording = *playing_.recording;
   for (std::int16_t& sample : pcm) {

@@ -22,6 +22,7 @@ class RecordedMicrophone : public Microphone {
   void load(std::shared_ptr<const Pcm> recording, bool repeats);
 
   void open() override;
+  void resume(std::size_t missed_samples) override;
   void read(std::span<std::int16_t> pcm) override;
 
  private:

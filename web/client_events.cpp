@@ -46,6 +46,17 @@ mac::Note note_of(const Json& event) {
   return mac::Status{static_cast<std::uint16_t>(code)};
 }
 
+std::optional<GeoPoint> position_of(const Json& event) {
+  const auto degrees = field(event, "position_deg", std::optional(std::vector<double>()));
+  if (degrees.empty()) {
+    return std::nullopt;
+  }
+  if (degrees.size() != 2 || std::abs(degrees[0]) > 90 || std::abs(degrees[1]) > 180) {
+    throw Refusal(400, "a position is a latitude and a longitude in degrees");
+  }
+  return GeoPoint{degrees[0], degrees[1]};
+}
+
 Json carry_out(Instant now, Desk& desk, Session& session, const Json& event,
                const std::string& type) {
   Switchboard& switchboard = desk.switchboard;
@@ -65,7 +76,12 @@ Json carry_out(Instant now, Desk& desk, Session& session, const Json& event,
                                           field<std::string>(event, "to", ""), note_of(event))}};
   }
   if (type == "request") {
-    switchboard.press(now, session, group());
+    switchboard.press(now, session, group(), field<bool>(event, "emergency", false));
+  } else if (type == "alert") {
+    switchboard.set_alert(now, session, group(), field<bool>(event, "on", true),
+                          position_of(event));
+  } else if (type == "alert-ack") {
+    switchboard.acknowledge_alert(session, group(), field<std::string>(event, "from"));
   } else if (type == "release") {
     switchboard.release(now, session);
   } else if (type == "ack") {

@@ -107,7 +107,8 @@ void Routes::route_in_session(const std::shared_ptr<Exchange>& exchange, const s
                        !has_option(exchange->request(), "now"));
   } else if (route == "POST /groups/") {
     serve_upload(exchange, switchboard, session, switchboard.group_of(*session, name),
-                 has_option(exchange->request(), "hold"));
+                 has_option(exchange->request(), "hold"),
+                 has_option(exchange->request(), "emergency"));
   } else if (route == "POST /messages") {
     take_event(exchange, session, "message");
   } else if (route == "GET /messages/") {

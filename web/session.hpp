@@ -37,6 +37,7 @@ struct Press {
   enum class Stage { asking, queued, granted, releasing, rejected, ended };
 
   int group;
+  mac::Priority priority;
   Stage stage = Stage::asking;
   /// Why it was rejected, or what ended it.
   std::string reason;

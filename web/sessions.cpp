@@ -100,10 +100,15 @@ void Switchboard::connect(Instant now, Session& session, std::shared_ptr<Outlet>
                             {{"groups", attached}, {"refused", Json::array()}, {"by", "server"}}));
   }
   for (const int group : session.groups) {
-    if (channels_[group].talker != NodeId::none) {
-      session.tell(talker_event(group));
-    }
+    tell_what_goes_on(session, group);
   }
+}
+
+void Switchboard::tell_what_goes_on(const Session& session, int group) const {
+  if (channels_[group].talker != NodeId::none) {
+    session.tell(talker_event(group));
+  }
+  alert_desk_.tell_standing(session, group);
 }
 
 Json Switchboard::attach(Instant now, Session& session, const std::vector<std::string>& names) {
@@ -140,9 +145,8 @@ void Switchboard::set_groups(Instant now, Session& session, const std::set<int>&
     }
   }
   for (const int group : groups) {
-    if (channels_[group].attached.insert(&session).second &&
-        channels_[group].talker != NodeId::none) {
-      session.tell(talker_event(group));
+    if (channels_[group].attached.insert(&session).second) {
+      tell_what_goes_on(session, group);
     }
   }
 }

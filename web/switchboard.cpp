@@ -53,7 +53,8 @@ void Switchboard::request(Instant now, int group, NodeId user,
   }
 }
 
-std::shared_ptr<Press> Switchboard::press(Instant now, Session& session, int group) {
+std::shared_ptr<Press> Switchboard::press(Instant now, Session& session, int group,
+                                          bool is_emergency) {
   std::deque<Line>& line = lines_[session.user.id];
   if (!site_.may_transmit) {
     throw Refusal(403, "this node was started without --transmit");
@@ -61,11 +62,14 @@ std::shared_ptr<Press> Switchboard::press(Instant now, Session& session, int gro
   if (!line.empty() && line.back().press->is_held()) {
     throw Refusal(409, "this user is already asking for a floor, or has one");
   }
-  auto press = std::make_shared<Press>(Press{.group = group, .last_active = now});
+  auto press = std::make_shared<Press>(
+      Press{.group = group,
+            .priority = is_emergency ? mac::Priority::emergency : session.user.priority,
+            .last_active = now});
   session.press = press;
   line.push_back({sessions_.at(session.id), press});
   if (line.size() == 1) {
-    request(now, group, session.user.id, wire::Press{session.user.priority});
+    request(now, group, session.user.id, wire::Press{press->priority});
     collect_local_reports(now);
   }
   return press;
@@ -184,6 +188,7 @@ void Switchboard::handle_tick(Instant now) {
     next_tending_ = now + tending_interval;
     tend_sessions(now);
     tend_presses(now);
+    repeat_alerts(now);
     for (Channel& channel : channels_) {
       if (now - channel.began > longest_playout) {
         channel.end_downloads();
@@ -218,7 +223,12 @@ void Switchboard::tend_presses(Instant now) {
 
 void Switchboard::handle_report(Instant now, int group, const wire::Report& report) {
   const Overloaded handle{
-      [&](const wire::Talker&) { change_talker(now, group, report.node); },
+      [&](const wire::Talker& talker) {
+        change_talker(now, group, report.node, talker.is_emergency);
+      },
+      [&](const mac::AlertState& state) {
+        post_alert({group, state.alert, state.is_own, state.is_acknowledged}, false);
+      },
       [&](const wire::Speech& speech) { pass_on_speech(now, group, report.node, speech.pcm); },
       [&](const wire::Received& received) {
         const std::set<Session*>& attached = channels_[group].attached;
@@ -286,7 +296,7 @@ void Switchboard::finish_press(Instant now, NodeId user, Stage stage, std::strin
   close_press(line.front(), stage, reason);
   line.pop_front();
   if (!line.empty()) {
-    request(now, line.front().press->group, user, wire::Press{line.front().session->user.priority});
+    request(now, line.front().press->group, user, wire::Press{line.front().press->priority});
   }
 }
 
@@ -295,12 +305,20 @@ Payload Switchboard::talker_event(int group) const {
   const NodeId talker = channels_[group].talker;
   return talker == NodeId::none
              ? make_event("idle", {{"group", name}})
-             : make_event("taken", {{"group", name}, {"talker", name_of(talker)}});
+             : make_event("taken", {{"group", name},
+                                    {"talker", name_of(talker)},
+                                    {"emergency", channels_[group].is_emergency}});
 }
 
-void Switchboard::change_talker(Instant now, int group, NodeId talker) {
+void Switchboard::change_talker(Instant now, int group, NodeId talker, bool is_emergency) {
   Channel& channel = channels_[group];
   const NodeId before = std::exchange(channel.talker, talker);
+  if (std::exchange(channel.is_emergency, is_emergency) != is_emergency || before != talker) {
+    const Payload event = talker_event(group);
+    for (const Session* session : channel.attached) {
+      session->tell(event);
+    }
+  }
   if (before == talker) {
     return;
   }
@@ -314,10 +332,6 @@ void Switchboard::change_talker(Instant now, int group, NodeId talker) {
   }
   channel.began = now;
   channel.beginning.clear();
-  const Payload event = talker_event(group);
-  for (const Session* session : channel.attached) {
-    session->tell(event);
-  }
 }
 
 void Switchboard::pass_on_speech(Instant now, int group, NodeId talker, const voice::Pcm& pcm) {

@@ -4,6 +4,7 @@
 #include <unordered_map>
 
 #include "flowgraphs/wire/local_floors.hpp"
+#include "web/alert_desk.hpp"
 #include "web/post_office.hpp"
 #include "web/session.hpp"
 #include "web/sites.hpp"
@@ -30,7 +31,7 @@ class Switchboard {
   const auto& sessions() const { return sessions_; }
 
   // In switchboard.cpp.
-  std::shared_ptr<Press> press(Instant now, Session& session, int group);
+  std::shared_ptr<Press> press(Instant now, Session& session, int group, bool is_emergency);
   /// 16-bit samples, little-endian. Without the floor, they are dropped.
   void speak(Instant now, Session& session, std::string_view bytes);
   void release(Instant now, Session& session);
@@ -43,6 +44,11 @@ class Switchboard {
                          const mac::Note& note);
   PostOffice& post_office() { return post_office_; }
 
+  // In alerts.cpp.
+  void set_alert(Instant now, Session& session, int group, bool is_on,
+                 std::optional<GeoPoint> position);
+  void acknowledge_alert(const Session& session, int group, const std::string& from);
+
   /// Every few milliseconds.
   void handle_tick(Instant now);
 
@@ -51,6 +57,7 @@ class Switchboard {
  private:
   struct Channel {
     NodeId talker = NodeId::none;
+    bool is_emergency = false;
     std::set<Session*> attached;
     std::multimap<Session*, std::shared_ptr<Outlet>> downloads;
     /// The spurt so far, while it is young enough to give to a download that comes late.
@@ -76,6 +83,11 @@ class Switchboard {
   bool may_use(const settings::User& user, int group) const;
   void set_groups(Instant now, Session& session, const std::set<int>& groups);
   void tend_sessions(Instant now);
+  void tell_what_goes_on(const Session& session, int group) const;
+
+  // In alerts.cpp.
+  void post_alert(const mac::AlertState& state, bool awaits_node);
+  void repeat_alerts(Instant now);
 
   // In switchboard.cpp.
   void request(Instant now, int group, NodeId user,
@@ -85,7 +97,7 @@ class Switchboard {
   void handle_answer(Instant now, const flowgraphs::wire::Report& report);
   void close_press(const Line& line, Press::Stage stage, std::string_view reason) const;
   void finish_press(Instant now, NodeId user, Press::Stage stage, std::string_view reason);
-  void change_talker(Instant now, int group, NodeId talker);
+  void change_talker(Instant now, int group, NodeId talker, bool is_emergency);
   void pass_on_speech(Instant now, int group, NodeId talker, const voice::Pcm& pcm);
   void tend_presses(Instant now);
   Payload talker_event(int group) const;
@@ -102,6 +114,8 @@ class Switchboard {
   /// By user, in seconds.
   std::map<NodeId, Allowance> speech_allowances_;
   PostOffice post_office_;
+  AlertDesk alert_desk_;
+  Instant next_alert_repeat_{};
   Instant next_tending_{};
   Instant next_heartbeat_{};
 };

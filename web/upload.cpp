@@ -119,7 +119,8 @@ class Upload : public std::enable_shared_from_this<Upload> {
 }  // namespace
 
 void serve_upload(const std::shared_ptr<Exchange>& exchange, Switchboard& switchboard,
-                  const std::shared_ptr<Session>& session, int group, bool holds_floor) {
+                  const std::shared_ptr<Session>& session, int group, bool holds_floor,
+                  bool is_emergency) {
   const bool is_empty = !has_body(exchange->request());
   const bool is_about_press = session->press && session->press->group == group;
   // Speech that comes after an interruption must not ask for the floor again.
@@ -131,7 +132,7 @@ void serve_upload(const std::shared_ptr<Exchange>& exchange, Switchboard& switch
     if (!session->event_allowance.take(steady_now())) {
       throw Refusal(429, "too many events");
     }
-    switchboard.press(steady_now(), *session, group);
+    switchboard.press(steady_now(), *session, group, is_emergency);
   }
   const auto upload = std::make_shared<Upload>(exchange, switchboard, session, holds_floor);
   if (continues && is_empty) {

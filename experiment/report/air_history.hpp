@@ -22,6 +22,7 @@ struct Copy {
   std::optional<std::size_t> addressee;
   /// Not 0 if it was the talker's own burst again. Those of one step add up in the air.
   int step = 0;
+  bool is_in_cell = false;
   bool is_dropped = false;
 };
 

@@ -64,8 +64,10 @@ void FaultWatch::add(std::size_t site, const Event& event, std::optional<FrameKe
                          event.text("origin")));
     }
   } else if (kind == "route") {
-    const std::size_t talker = *scenario_.site_of(event.text("origin"));
-    node.sources[talker] = scenario_.site_of(event.text("via")).value_or(talker);
+    // A gateway can bring the speech of a wired user, who has no site.
+    if (const std::optional<std::size_t> talker = scenario_.site_of(event.text("origin"))) {
+      node.sources[*talker] = scenario_.site_of(event.text("via")).value_or(*talker);
+    }
   } else if (kind == "power-off") {
     // Its spurt is ended by the events that follow.
     node = {.is_talking = node.is_talking, .talked_until_s = node.talked_until_s};
@@ -109,7 +111,10 @@ void FaultWatch::add_floor_event(std::size_t site, const Event& event) {
     node.is_talking = node.is_talking || kind == "granted";
   } else if (kind == "test-began") {
     node.is_testing = true;
-  } else if (kind == "ended" || kind == "test-ended") {
+  } else if (kind == "ended" || kind == "test-ended" || kind == "suspended") {
+    // A suspended press waits, and may end with no grant.
+    node.is_waiting =
+        kind == "suspended" || (node.is_waiting && (node.is_talking || node.is_testing));
     node.is_talking = node.is_testing = false;
     node.talked_until_s = now_s_;
   } else if (kind == "floor") {
@@ -230,7 +235,7 @@ bool FaultWatch::are_joined(std::size_t first, std::size_t second) {
       const ScenarioNode& node = scenario_.nodes[to];
       if (has_relays_ && hops[to] < 0 && hops[from] + 1 < node.settings.relay.max_hops &&
           node.carries_voice() && node.settings.relay.is_willing && !nodes_[to].is_on_network &&
-          node.settings.groups.front().name == nodes_[first].group && is_good_link(from, to)) {
+          node.is_in(nodes_[first].group) && is_good_link(from, to)) {
         hops[to] = hops[from] + 1;
         reached.push_back(to);
       }

@@ -93,10 +93,10 @@ Blame LossTracer::why_decoded_in_vain(const Inquiry& inquiry,
   if (!followed.empty() && followed != spurt.talker) {
     return {Cause::other_call, "", name, fmt::format("{} was listening to {}", name, followed)};
   }
-  if (is_on_network && spurt.mode == "direct") {
-    return {Cause::other_call, "", name, name + " was in a cell, and the call was direct"};
+  if (beliefs.is_muted.at(decoded_s)) {
+    return {Cause::other_call, "", name, name + "'s speaker was muted by an order"};
   }
-  if (!is_on_network && spurt.mode == "network") {
+  if (!is_on_network && listens_in_cell(inquiry, *site_of(name))) {
     return {Cause::no_route, "", name, name + " had not joined the cell"};
   }
   const auto until = beliefs.followed_s.find(spurt.talker);
@@ -109,9 +109,24 @@ Blame LossTracer::why_decoded_in_vain(const Inquiry& inquiry,
              : Blame{Cause::other_call, "", name, name + " had not joined this call"};
 }
 
+// A gateway sends a frame on in the other mode, and then each listener has it in its own.
+bool LossTracer::listens_in_cell(const Inquiry& inquiry, std::size_t site) const {
+  const auto was_sent = [&](bool is_in_cell) {
+    return std::ranges::count(inquiry.frame.copies, is_in_cell, &Copy::is_in_cell) > 0;
+  };
+  return site == scenario_.control ||
+         (was_sent(true) && (!was_sent(false) || beliefs_[site].is_on_network.at(inquiry.sent_s)));
+}
+
 std::optional<std::size_t> LossTracer::source_of(const Inquiry& inquiry, std::size_t site) const {
-  if (inquiry.spurt.mode == "network" || !site_of(inquiry.spurt.talker)) {
-    return site == scenario_.control ? site_of(inquiry.spurt.talker) : scenario_.control;
+  if (site == scenario_.control) {
+    const auto uplink = std::ranges::find_if(inquiry.frame.copies, [&](const Copy& each) {
+      return each.is_in_cell && each.sender != site;
+    });
+    return uplink != inquiry.frame.copies.end() ? uplink->sender : site_of(inquiry.spurt.talker);
+  }
+  if (listens_in_cell(inquiry, site)) {
+    return scenario_.control;
   }
   const auto found = beliefs_[site].sources.find(inquiry.spurt.talker);
   return found == beliefs_[site].sources.end() ? std::nullopt : found->second.at(inquiry.sent_s);
@@ -134,7 +149,8 @@ Blame LossTracer::why_not_decoded(Inquiry& inquiry, std::size_t site) {
 Blame LossTracer::why_not_from(Inquiry& inquiry, std::size_t source, std::size_t site) {
   const std::vector<Copy>& copies = inquiry.frame.copies;
   const auto copy = std::ranges::find_if(copies, [&](const Copy& each) {
-    return each.sender == source && each.addressee.value_or(site) == site;
+    return each.sender == source && each.is_in_cell == listens_in_cell(inquiry, site) &&
+           each.addressee.value_or(site) == site;
   });
   if (copy != copies.end()) {
     return air_.judge(*copy, copies, site);
@@ -188,8 +204,9 @@ Blame LossTracer::why_without_route(Inquiry& inquiry, std::size_t site) {
     }
   }
   const std::string& name = scenario_.names[site];
-  const auto source =
-      ways_.source_of(site, inquiry.spurt, *site_of(inquiry.spurt.talker), inquiry.sent_s);
+  const std::size_t first =
+      site_of(inquiry.spurt.talker).value_or(inquiry.frame.copies.front().sender);
+  const auto source = ways_.source_of(site, inquiry.spurt, first, inquiry.sent_s);
   return source ? why_not_from(inquiry, *source, site)
                 : Blame{Cause::no_route, "", name,
                         fmt::format("no route, as nobody in {}'s range sent it", name)};

@@ -53,8 +53,8 @@ void LossTracer::add(std::optional<std::size_t> site, const Event& event,
     note_progress(*site, event, *key);
   } else if (event.kind == "sent") {
     last_sent_[*site].reset();
-  } else if (event.kind == "ended" && event.text("by") == "no-ack") {
-    note_stop(*site, event.time_s);
+  } else if ((event.kind == "ended" || event.kind == "suspended") && event.text("by") == "no-ack") {
+    note_stop(*site, event);
   } else if (event.kind == "dropped" && !last_sent_[*site]) {
     last_dropped_s_ = event.time_s;
   } else if (event.kind == "dropped") {
@@ -68,11 +68,15 @@ void LossTracer::add(std::optional<std::size_t> site, const Event& event,
   }
 }
 
-void LossTracer::note_stop(std::size_t talker, double time_s) {
+void LossTracer::note_stop(std::size_t talker, const Event& event) {
   const auto spurt = std::find_if(spurts_.rbegin(), spurts_.rend(), [&](const SpurtReport& each) {
     return each.talker == scenario_.names[talker] && each.speech_s;
   });
-  stops_[{spurt->talker, spurt->pressed_s}] = why_unacknowledged(*spurt, talker, time_s);
+  stops_[{spurt->talker, spurt->pressed_s}] =
+      event.kind == "ended"
+          ? why_unacknowledged(*spurt, talker, event.time_s)
+          : Blame{Cause::not_sent, spurt->talker, "",
+                  "not sent, while " + spurt->talker + " asked for the floor anew"};
 }
 
 void LossTracer::note_belief(std::size_t site, const Event& event) {
@@ -83,6 +87,8 @@ void LossTracer::note_belief(std::size_t site, const Event& event) {
     beliefs.talker.set(time_s, event.text("talker"));
   } else if (event.kind == "mode") {
     beliefs.is_on_network.set(time_s, event.text("mode") == "network");
+  } else if (event.kind == "permanent-on" || event.kind == "permanent-off") {
+    beliefs.is_muted.set(time_s, event.flag("quiet"));
   } else if (event.kind == "route") {
     const std::string& origin = event.text("origin");
     beliefs.sources[origin].set(time_s, site_of(event.has("via") ? event.text("via") : origin));
@@ -107,12 +113,13 @@ void LossTracer::note_progress(std::size_t site, const Event& event, FrameKey ke
   const std::optional<std::size_t> addressee =
       is_in_cell && event.has("to") ? site_of(event.text("to")) : std::nullopt;
   if (event.kind == "sent") {
-    frame.copies.push_back(
-        {site, event.number("on_air_s"), addressee, event.has("step") ? event.integer("step") : 0});
+    frame.copies.push_back({site, event.number("on_air_s"), addressee,
+                            event.has("step") ? event.integer("step") : 0, is_in_cell});
     last_sent_[site] = key;
-  } else if (!is_in_cell || site == scenario_.control ||
-             (site_of(event.text("sender")) == scenario_.control &&
-              addressee.value_or(site) == site)) {
+  } else if (site == scenario_.control
+                 ? is_in_cell
+                 : !is_in_cell || (site_of(event.text("sender")) == scenario_.control &&
+                                   addressee.value_or(site) == site)) {
     frame.decoded_s.try_emplace(site, event.time_s);
   }
 }

@@ -38,6 +38,7 @@ class LossTracer {
   struct Beliefs {
     History<std::string> talker;
     History<bool> is_on_network;
+    History<bool> is_muted;
     /// For each talker, the last sender of its route.
     std::map<std::string, History<std::optional<std::size_t>>> sources;
     /// Until when it has followed each talker.
@@ -59,7 +60,7 @@ class LossTracer {
   }
   void note_belief(std::size_t site, const Event& event);
   void note_progress(std::size_t site, const Event& event, FrameKey key);
-  void note_stop(std::size_t talker, double time_s);
+  void note_stop(std::size_t talker, const Event& event);
   void settle_until(double spoken_s);
   void settle(FrameKey key, const Frame& frame);
 
@@ -72,6 +73,7 @@ class LossTracer {
   Blame why_not_from(Inquiry& inquiry, std::size_t source, std::size_t site);
   Blame why_not_passed_on(std::size_t holder, std::size_t site, double time_s);
   std::optional<std::size_t> source_of(const Inquiry& inquiry, std::size_t site) const;
+  bool listens_in_cell(const Inquiry& inquiry, std::size_t site) const;
   bool is_cut_off_by_end(double time_s) const;
 
   const Scenario& scenario_;

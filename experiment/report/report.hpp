@@ -26,6 +26,9 @@ struct ListenerReport {
   /// False for all but the callee of an individual call. Only those addressed are scored.
   bool is_addressed = true;
   std::vector<Loss> losses;
+  /// Whether what it played was marked as an emergency.
+  bool is_emergency = false;
+  std::optional<double> last_played_s;
 
   int frames_lost_to(Cause cause) const {
     int frames = 0;
@@ -56,6 +59,9 @@ struct SpurtReport {
   std::optional<std::string> mode;
   std::optional<std::string> reason;
   int frames_said = 0;
+  int priority = 0;
+  bool is_emergency = false;
+  std::vector<int> queue_positions;
 
   std::optional<double> heard_percent(const ListenerReport& listener) const {
     return frames_said == 0 ? std::nullopt
@@ -87,6 +93,22 @@ struct MessageReport {
   std::optional<std::string> order;
   std::string outcome = "pending";
   std::map<std::string, RecipientReport> recipients;
+};
+
+struct AlertReport {
+  struct Recipient {
+    double received_s = 0;
+    std::optional<std::vector<double>> position_deg;
+    std::optional<double> cleared_s;
+  };
+
+  std::string from;
+  std::string group;
+  double raised_s = 0;
+  std::optional<std::vector<double>> position_deg;
+  std::optional<double> acknowledged_s;
+  std::optional<double> cancelled_s;
+  std::map<std::string, Recipient> recipients;
 };
 
 struct InfrastructureReport {
@@ -151,6 +173,7 @@ struct Report {
   std::vector<ProtocolFault> faults;
   std::vector<SpurtReport> spurts;
   std::vector<MessageReport> messages;
+  std::vector<AlertReport> alerts;
   std::optional<InfrastructureReport> infrastructure;
   std::map<std::string, NodeReport> nodes;
   std::vector<ExpectationResult> expectations;

@@ -71,6 +71,8 @@ void ReportBuilder::add(std::optional<std::size_t> site, const Event& event) {
     add_press(event);
   } else if (kind.starts_with("message-")) {
     messages_.add(event);
+  } else if (kind.starts_with("alert")) {
+    alerts_.add(event);
   } else if (kind != "heard") {
     add_floor_event(event);
   }
@@ -110,7 +112,7 @@ void ReportBuilder::add_spoken(const Event& event) {
   open.spoken_s[event.integer("frame")] = event.number("spoken_s");
   spoken_until_s_[open.index] =
       event.number("spoken_s") + to_seconds(scenario_.profile->frame.duration);
-  spurt.frames_said = ++open.frames_spoken;
+  spurt.frames_said = open.earlier_frames + ++open.frames_spoken;
   if (!scenario_.site_of(event.node)) {
     count_frame(spurt, event.time_s);
   }
@@ -129,7 +131,8 @@ void ReportBuilder::follow_key(const Event& event) {
   }
   if (is_press && (event.flag("permanent") || is_scripted_press(scenario_, node, event.time_s))) {
     keys_down_.insert(node);
-  } else if (event.kind == "ended" && event.text("by") == "no-ack" && keys_down_.contains(node)) {
+  } else if ((event.kind == "ended" || event.kind == "suspended") && event.text("by") == "no-ack" &&
+             keys_down_.contains(node)) {
     stopped_[node] = last_grant_.at(node);
   }
 }
@@ -157,6 +160,8 @@ void ReportBuilder::add_press(const Event& event) {
   }
   spurt.group = event.text("group");
   spurt.is_permanent = event.flag("permanent");
+  spurt.priority = event.integer("priority");
+  spurt.is_emergency = event.flag("emergency");
   if (event.has("callee")) {
     spurt.callee = event.text("callee");
   }
@@ -183,6 +188,11 @@ void ReportBuilder::add_floor_event(const Event& event) {
       spurt.reason = "no-answer";
     }
     spurt.outcome = event.kind;
+  } else if (event.kind == "queue-position") {
+    std::vector<int>& positions = report_.spurts[last_press_.at(node)].queue_positions;
+    if (positions.empty() || positions.back() != event.integer("position")) {
+      positions.push_back(event.integer("position"));
+    }
   } else if (event.kind == "refused") {
     report_.spurts[last_press_.at(node)].reason = event.text("reason");
   } else if (event.kind == "mode" && event.text("mode") == "network") {
@@ -196,9 +206,9 @@ void ReportBuilder::add_floor_event(const Event& event) {
     switched_off_.erase(node);
   } else if (event.kind == "granted") {
     add_grant(event);
-  } else if (event.kind == "ended") {
+  } else if (event.kind == "ended" || event.kind == "suspended") {
     SpurtReport& spurt = report_.spurts[last_grant_.at(node)];
-    spurt.ended_s = rounded(time_s, time_decimals);
+    spurt.ended_s = spurt.ended_s.value_or(rounded(time_s, time_decimals));
     spurt.ended_by = event.text("by");
   }
 }
@@ -208,14 +218,26 @@ void ReportBuilder::add_grant(const Event& event) {
   const std::size_t index = last_grant_[node] = last_press_.at(node);
   SpurtReport& spurt = report_.spurts[index];
   spurt.outcome = spurt.outcome == "queued" ? "queued" : "granted";
-  spurt.mode = on_network_.contains(node) ? "network" : "direct";
-  spurt.speech_s = event.time_s - spurt.pressed_s > to_seconds(sample_period)
-                       ? rounded(event.time_s, time_decimals)
-                       : spurt.pressed_s;
+  spurt.mode = spurt.mode.value_or(on_network_.contains(node) ? "network" : "direct");
+  spurt.speech_s =
+      spurt.speech_s.value_or(event.time_s - spurt.pressed_s > to_seconds(sample_period)
+                                  ? rounded(event.time_s, time_decimals)
+                                  : spurt.pressed_s);
+  // A press that was suspended goes on.
+  spurt.ended_s.reset();
+  spurt.ended_by.reset();
+  if (const auto stopped = stopped_.find(node);
+      stopped != stopped_.end() && stopped->second == index) {
+    stopped_.erase(stopped);
+    add_unspoken(index, event.time_s);
+  }
   if (const OpenSpurt* earlier = spurt_of(event)) {
     close(*earlier);
   }
-  OpenSpurt& open = open_[{node, event.integer("spurt")}] = {index};
+  OpenSpurt& open =
+      open_[{node, event.integer("spurt")}] = {.index = index,
+                                               .earlier_frames = spurt.frames_said,
+                                               .is_in_cell = on_network_.contains(node)};
   for (std::size_t place = 0; place < spurt.listeners.size(); ++place) {
     open.ears[*scenario_.site_of(spurt.listeners[place].name)] = {place};
   }
@@ -236,14 +258,17 @@ void ReportBuilder::add_sent(NodeReport& counts, const Event& event) {
   if (!is_speech) {
     return;
   }
-  if (event.text("origin") != event.node) {
-    ++counts.frames_relayed;
-    if (const OpenSpurt* open = spurt_of(event)) {
-      ++report_.spurts[open->index].frames_relayed;
-    }
+  const OpenSpurt* open = spurt_of(event);
+  // A gateway that talks in its cell relays itself into direct mode.
+  if (open != nullptr && event.text("origin") == event.node &&
+      open->is_in_cell == (event.text("message") == "speech")) {
+    count_frame(report_.spurts[open->index], event.number("on_air_s"));
     return;
   }
-  count_frame(report_.spurts[spurt_of(event)->index], event.number("on_air_s"));
+  ++counts.frames_relayed;
+  if (open != nullptr) {
+    ++report_.spurts[open->index].frames_relayed;
+  }
 }
 
 void ReportBuilder::add_played(std::size_t site, const Event& event, std::optional<FrameKey> key) {
@@ -261,7 +286,7 @@ void ReportBuilder::add_played(std::size_t site, const Event& event, std::option
     return;
   }
   const double due_s = event.number("due_s");
-  if (const std::optional<double> last_s = std::exchange(ear.last_played_s, due_s)) {
+  if (const std::optional<double> last_s = std::exchange(listener.last_played_s, due_s)) {
     const double gap_s = due_s - *last_s - to_seconds(scenario_.profile->frame.duration);
     listener.longest_gap_ms = std::max(listener.longest_gap_ms, rounded(1e3 * gap_s, 0));
   }
@@ -273,21 +298,37 @@ void ReportBuilder::add_played(std::size_t site, const Event& event, std::option
                          to_seconds(scenario_.profile->codec.delay);
   ++ear.delays[std::llround(1e4 * delay_s)];
   ++report_.delays_ms[event.node][static_cast<int>(std::lround(1e3 * delay_s))];
+  listener.is_emergency = listener.is_emergency || event.flag("emergency");
   if (event.has("delivery")) {
     listener.delivery = event.text("delivery");
+    listener.via.reset();
+    listener.hops.reset();
+    listener.relay_value_db.reset();
   } else if (event.has("hops")) {
     listener.hops = event.integer("hops");
-    listener.delivery = listener.hops > 1 ? "relay" : "direct";
-    listener.via = listener.hops > 1 ? std::optional(event.text("via")) : std::nullopt;
+    listener.delivery = event.has("via") ? "relay" : "direct";
+    listener.via = event.has("via") ? std::optional(event.text("via")) : std::nullopt;
     listener.relay_value_db = event.number("relay_value_db");
   }
 }
 
 void ReportBuilder::close(const OpenSpurt& spurt) {
   for (const auto& [site, ear] : spurt.ears) {
-    if (!ear.delays.empty()) {
-      report_.spurts[spurt.index].listeners[ear.place].mouth_to_ear_ms = median_ms(ear.delays);
+    ListenerReport& listener = report_.spurts[spurt.index].listeners[ear.place];
+    // Of a press that was suspended, the last part counts.
+    if (!ear.delays.empty() && (!listener.mouth_to_ear_ms || spurt.earlier_frames > 0)) {
+      listener.mouth_to_ear_ms = median_ms(ear.delays);
     }
+  }
+}
+
+void ReportBuilder::add_unspoken(std::size_t index, double until_s) {
+  const double from_s =
+      spoken_until_s_.try_emplace(index, *report_.spurts[index].speech_s).first->second;
+  const double frames =
+      std::ceil((until_s - from_s) / to_seconds(scenario_.profile->frame.duration));
+  if (frames > 0) {
+    tracer_.add_unspoken(index, static_cast<int>(frames), from_s);
   }
 }
 
@@ -298,6 +339,7 @@ Report ReportBuilder::finish(double emulated_s) {
   }
   report_.faults = faults_.faults();
   report_.messages = messages_.messages();
+  report_.alerts = alerts_.alerts();
   if (cell_) {
     report_.infrastructure = cell_->finish(emulated_s);
   }
@@ -309,16 +351,13 @@ Report ReportBuilder::finish(double emulated_s) {
     said_until_s_[index] = emulated_s;
   }
   for (const auto& [index, until_s] : said_until_s_) {
-    const SpurtReport& spurt = report_.spurts[index];
-    const double from_s = spoken_until_s_.try_emplace(index, *spurt.speech_s).first->second;
-    const double frames =
-        std::ceil((until_s - from_s) / to_seconds(scenario_.profile->frame.duration));
-    if (frames > 0) {
-      tracer_.add_unspoken(index, static_cast<int>(frames), from_s);
-    }
+    add_unspoken(index, until_s);
   }
   // A node that failed has left its last press open.
   for (SpurtReport& spurt : report_.spurts) {
+    for (ListenerReport& listener : spurt.listeners) {
+      std::ranges::stable_sort(listener.losses, {}, &Loss::first_frame);
+    }
     if (spurt.speech_s && !spurt.ended_by) {
       spurt.ended_s = rounded(emulated_s, time_decimals);
       spurt.ended_by = "end-of-run";

@@ -31,7 +31,6 @@ class ReportBuilder {
     /// Its place among the spurt's listeners.
     std::size_t place;
     Delays delays;
-    std::optional<double> last_played_s;
   };
 
   /// A spurt whose number is still in use on the air.
@@ -41,10 +40,14 @@ class ReportBuilder {
     /// By the site.
     std::unordered_map<std::size_t, Ear> ears;
     int frames_spoken = 0;
+    /// Those of the same press, from before it was suspended.
+    int earlier_frames = 0;
+    bool is_in_cell = false;
 
     /// Undoes the wrap of a recent frame's number.
     int frames_before(int number) const {
-      return frames_spoken - 1 - (frames_spoken - 1 - number) % (1 << mac::frame_number_bits);
+      return earlier_frames + frames_spoken - 1 -
+             (frames_spoken - 1 - number) % (1 << mac::frame_number_bits);
     }
   };
 
@@ -59,6 +62,7 @@ class ReportBuilder {
   void add_spoken(const Event& event);
   void close(const OpenSpurt& spurt);
   void follow_key(const Event& event);
+  void add_unspoken(std::size_t index, double until_s);
 
   const Scenario& scenario_;
   Report report_;
@@ -68,6 +72,7 @@ class ReportBuilder {
   DropTally drops_;
   LossTracer tracer_;
   MessageTally messages_;
+  AlertTally alerts_;
   std::optional<CellTally> cell_;
   std::set<std::string> on_network_;
   std::set<std::string> switched_off_;

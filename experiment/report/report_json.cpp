@@ -62,6 +62,7 @@ OrderedJson json_of(const SpurtReport& spurt, const ListenerReport& listener) {
   }
   return {{"heard_percent", share_json(spurt.heard_percent(listener))},
           {"addressed", listener.is_addressed},
+          {"emergency", listener.is_emergency},
           {"lost", by_cause(std::bind_front(&ListenerReport::frames_lost_to, &listener))},
           {"losses", std::move(losses)},
           {"frames_received", listener.frames_received},
@@ -86,7 +87,10 @@ OrderedJson json_of(const SpurtReport& spurt) {
           {"group", spurt.group},
           {"callee", or_null(spurt.callee)},
           {"permanent", spurt.is_permanent},
+          {"priority", spurt.priority},
+          {"emergency", spurt.is_emergency},
           {"outcome", spurt.outcome},
+          {"queue_positions", spurt.queue_positions},
           {"reason", or_null(spurt.reason)},
           {"mode", or_null(spurt.mode)},
           {"speech_s", or_null(spurt.speech_s)},
@@ -114,6 +118,22 @@ OrderedJson json_of(const MessageReport& message) {
           {"status", or_null(message.status)},
           {"order", or_null(message.order)},
           {"outcome", message.outcome},
+          {"recipients", recipients}};
+}
+
+OrderedJson json_of(const AlertReport& alert) {
+  OrderedJson recipients = OrderedJson::object();
+  for (const auto& [name, recipient] : alert.recipients) {
+    recipients[name] = {{"received_s", recipient.received_s},
+                        {"position_deg", or_null(recipient.position_deg)},
+                        {"cleared_s", or_null(recipient.cleared_s)}};
+  }
+  return {{"from", alert.from},
+          {"group", alert.group},
+          {"raised_s", alert.raised_s},
+          {"position_deg", or_null(alert.position_deg)},
+          {"acknowledged_s", or_null(alert.acknowledged_s)},
+          {"cancelled_s", or_null(alert.cancelled_s)},
           {"recipients", recipients}};
 }
 
@@ -152,6 +172,7 @@ std::string report_json(const Scenario& scenario, const Report& report,
       {"summary", json_of(report.summary)},
       {"spurts", OrderedJson::array()},
       {"messages", OrderedJson::array()},
+      {"alerts", OrderedJson::array()},
       {"infrastructure", report.infrastructure ? json_of(*report.infrastructure) : OrderedJson()},
       {"nodes", OrderedJson::object()},
       {"expectations", OrderedJson::array()},
@@ -169,6 +190,9 @@ std::string report_json(const Scenario& scenario, const Report& report,
   }
   for (const MessageReport& message : report.messages) {
     json["messages"].push_back(json_of(message));
+  }
+  for (const AlertReport& alert : report.alerts) {
+    json["alerts"].push_back(json_of(alert));
   }
   for (const air::Site& site : scenario.world.sites) {
     OrderedJson& node = json["nodes"][site.name] = json_of(report.nodes.at(site.name));

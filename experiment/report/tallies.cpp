@@ -38,6 +38,32 @@ void MessageTally::add(const Event& event) {
   }
 }
 
+void AlertTally::add(const Event& event) {
+  const double time_s = rounded(event.time_s, 4);
+  const bool is_on = event.kind == "alert";
+  const std::pair id(event.text("from"), event.text("group"));
+  const auto position_deg =
+      event.has("position_deg") ? std::optional(event.numbers("position_deg")) : std::nullopt;
+  if (is_on && event.flag("own") && (!latest_.contains(id) || alerts_[latest_[id]].cancelled_s)) {
+    latest_[id] = alerts_.size();
+    alerts_.push_back({id.first, id.second, time_s, position_deg});
+  }
+  if (!latest_.contains(id)) {
+    return;
+  }
+  AlertReport& alert = alerts_[latest_[id]];
+  if (!event.flag("own") && is_on) {
+    alert.recipients.try_emplace(event.node, AlertReport::Recipient{time_s})
+        .first->second.position_deg = position_deg;
+  } else if (!event.flag("own") && alert.recipients.contains(event.node)) {
+    alert.recipients[event.node].cleared_s = time_s;
+  } else if (event.flag("own") && !is_on) {
+    alert.cancelled_s = alert.cancelled_s.value_or(time_s);
+  } else if (event.flag("acknowledged")) {
+    alert.acknowledged_s = alert.acknowledged_s.value_or(time_s);
+  }
+}
+
 DropTally::DropTally(const Scenario& scenario) {
   for (std::size_t node = 0; node < scenario.nodes.size(); ++node) {
     for (const Action& action : scenario.nodes[node].actions) {
@@ -76,7 +102,8 @@ void CellTally::add(const Event& event) {
   report_.peak_calls = std::max(report_.peak_calls, count("calls"));
   report_.peak_slots_used = std::max(report_.peak_slots_used, slots_);
   report_.peak_slots_reserved =
-      std::max(report_.peak_slots_reserved, slots_ - count("streams") + report_.streams);
+      std::max(report_.peak_slots_reserved,
+               std::min(slots_ - count("streams") + report_.streams, report_.voice_slots));
 }
 
 InfrastructureReport CellTally::finish(double end_s) const {

@@ -23,6 +23,17 @@ class MessageTally {
   std::map<std::pair<std::string, int>, std::size_t> latest_;
 };
 
+class AlertTally {
+ public:
+  void add(const Event& event);
+  const std::vector<AlertReport>& alerts() const { return alerts_; }
+
+ private:
+  std::vector<AlertReport> alerts_;
+  /// By the sender and the group.
+  std::map<std::pair<std::string, std::string>, std::size_t> latest_;
+};
+
 /// Notices a `drop` that never met its message, which would otherwise pass for a protocol that
 /// coped.
 class DropTally {

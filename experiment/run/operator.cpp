@@ -124,7 +124,8 @@ void Operator::power_on() {
     const flowgraphs::PathMaker make_path = dropper_.before(make_path_);
     const flowgraphs::NodeEventHandler on_event = std::bind_front(&Operator::log, this);
     node_ = flowgraphs::create_node(script_.settings, memory_, Random(random_()),
-                                    {make_path, microphone_, *this, on_event, live::wire_of(tap_)});
+                                    {make_path, microphone_, *this, on_event, live::wire_of(tap_),
+                                     [this] { return position_of(script_.settings.id, time_s_); }});
   }
 }
 
@@ -172,6 +173,8 @@ void Operator::log(Instant time, const flowgraphs::NodeEvent& event) {
   }
   if (const auto* state = std::get_if<floor::PermanentState>(&event)) {
     memory_.permanent = *state;
+  } else if (const auto* alert = std::get_if<mac::AlertState>(&event)) {
+    remember(memory_.alerts, *alert);
   }
   if (const auto* intent = std::get_if<floor::Intent>(&event);
       intent != nullptr && intent->is_permanent) {
@@ -183,8 +186,8 @@ void Operator::log(Instant time, const flowgraphs::NodeEvent& event) {
 // What is tried on a radio that is off still belongs in the report.
 void Operator::log_in_vain(Instant at, const flowgraphs::Command& command) {
   if (const auto* press = std::get_if<flowgraphs::command::Press>(&command)) {
-    log(at,
-        flowgraphs::IgnoredPress{{script_.settings.floor.priority, press->group, press->callee}});
+    log(at, flowgraphs::IgnoredPress{{press->priority.value_or(script_.settings.floor.priority),
+                                      press->group, press->callee}});
   } else if (const auto* send = std::get_if<flowgraphs::command::Send>(&command)) {
     constexpr int no_serial = -1;
     log(at, mac::NoteSent{{send->group, lines_.node, {send->destination, no_serial, send->note}}});

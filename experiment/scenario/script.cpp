@@ -37,7 +37,7 @@ void ScriptReader::read(TableReader& file) {
   file.each_table("conversation", std::bind_front(&ScriptReader::read_one_conversation, this));
   for (ScenarioNode& node : scenario_.nodes) {
     std::ranges::stable_sort(node.actions, {}, order_of);
-    if (node.settings.permanent.is_on_at_start) {
+    if (node.settings.permanent.is_on_at_start || node.settings.permanent.starts_on_alert) {
       node.permanent_speech.try_emplace(0, Speech{built_in_speech(), true});
     }
   }
@@ -91,7 +91,9 @@ void ScriptReader::read_talk(TableReader& table, std::size_t node, double at_s) 
   require_able(table, "node", node, command::Press());
   const Turn turn{node, at_s, table.number("for_s", {0.001, time_range_s.high})};
   if (const Press* other =
-          add_press(table, turn, settings::read_press(table, addressing_of(table, node)))) {
+          add_press(table, turn,
+                    settings::read_press(table, addressing_of(table, node),
+                                         scenario_.nodes[node].settings.floor.priority))) {
     table.fail("at_s",
                fmt::format("{} also holds the key from {} to {} s ({})", scenario_.names[node],
                            other->from_s, other->until_s, other->where));

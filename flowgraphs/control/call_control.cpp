@@ -57,12 +57,20 @@ void CallControl::handle_message(Instant now, NodeId sender, int group,
         call->arbiter.announce_talker();
       }
     }
-  } else if (request != nullptr && request->spurt.origin == sender) {
+  } else if (const auto* offer = std::get_if<cell::GatewayOffer>(&content)) {
+    handle_offer(now, group, sender, offer->merit);
+  } else if (request != nullptr && speaks_for(group, sender, request->spurt.origin)) {
+    // A gateway that takes over asks anew for a spurt that the arbiter has given up.
+    if (Call* joined = find_call(group, sender, false);
+        joined != nullptr && sender != request->spurt.origin) {
+      joined->arbiter.handle_arrival(request->spurt.origin);
+    }
     handle_request(now, group, *request, setup == nullptr || setup->asks_for_floor);
   } else if (Call* call = find_call(group, sender, message.is_individual)) {
     handle_in_call(now, sender, *call, content);
   } else if (const auto* speech = std::get_if<cell::Speech>(&content)) {
-    outgoing_.push({group, {cell::Revoke{speech->spurt}, sender, message.is_individual}});
+    outgoing_.push(
+        {group, {cell::Revoke{speech->spurt}, speech->spurt.origin, message.is_individual}});
   } else if (const auto* waiting = std::get_if<cell::QueueRequest>(&content)) {
     outgoing_.push({group, {cell::QueueStatus{waiting->spurt}, sender, message.is_individual}});
   }
@@ -73,16 +81,16 @@ void CallControl::handle_request(Instant now, int group, const cell::Request& re
                                  bool wants_floor) {
   const NodeId caller = request.spurt.origin;
   const bool is_individual = request.callee != NodeId::none;
-  const mac::Priority highest = members_[group].at(caller).highest;
+  const mac::Priority highest = highest_priority_of(group, caller);
   const auto deny = [&](cell::DenyReason reason) {
     outgoing_.push({group, {cell::Deny{request.spurt, reason}, caller, is_individual}});
   };
-  if (now < rests_until_[caller]) {
+  if (now < rests_until_[caller] && request.priority != mac::Priority::emergency) {
     deny(cell::DenyReason::retry_after);
     return;
   }
   const CallParties parties{group, is_individual ? caller : NodeId::none, request.callee};
-  const mac::Priority priority = std::min(request.priority, highest);
+  const mac::Priority priority = held_to(request.priority, highest);
   Call* call = find_call(group, caller, is_individual);
   const bool is_new = call == nullptr || call->parties.peer_of(caller) != request.callee;
   // A repeat of a request that has had its grant must not be denied.
@@ -111,8 +119,8 @@ void CallControl::handle_in_call(Instant now, NodeId sender, Call& call,
                                  const cell::Content& content) {
   floor::Arbiter& arbiter = call.arbiter;
   std::visit(Overloaded{[&](const cell::Speech& speech) {
-                          if (speech.spurt.origin == sender) {
-                            handle_speech(now, call, speech);
+                          if (speaks_for(call.parties.group, sender, speech.spurt.origin)) {
+                            handle_speech(now, sender, call, speech);
                           }
                         },
                         [&](const cell::Release& release) {
@@ -120,7 +128,7 @@ void CallControl::handle_in_call(Instant now, NodeId sender, Call& call,
                           if (holder == nullptr || holder->spurt == release.spurt) {
                             call.is_clearing = release.clears_call;
                           }
-                          if (release.spurt.origin == sender) {
+                          if (speaks_for(call.parties.group, sender, release.spurt.origin)) {
                             arbiter.handle_release(now, release);
                           }
                         },
@@ -141,7 +149,7 @@ bool CallControl::is_callee_talking_to_group(const CallParties& parties,
 }
 
 // A call that is only waiting out its hang time gives its slots to a new one, and after those a
-// permanent transmission of lower priority.
+// permanent transmission of lower priority. To priority 3 any lower call does, the lowest first.
 std::optional<cell::DenyReason> CallControl::set_up(Instant now, const CallParties& parties,
                                                     mac::Priority priority) {
   if (parties.is_individual() && radios_in(parties).size() < 2) {
@@ -156,7 +164,8 @@ std::optional<cell::DenyReason> CallControl::set_up(Instant now, const CallParti
   for (const auto& [id, call] : calls_) {
     const cell::Request* holder = call.arbiter.holder();
     if (holder == nullptr ||
-        ((holder->is_permanent || is_in_the_way(call)) && can_interrupt(priority, *holder))) {
+        ((holder->is_permanent || is_in_the_way(call) || priority >= mac::Priority::pre_emptive) &&
+         can_interrupt(priority, *holder))) {
       yielding.push_back(&call);
       at_best.end_call(id);
     } else if (is_in_the_way(call)) {
@@ -167,7 +176,10 @@ std::optional<cell::DenyReason> CallControl::set_up(Instant now, const CallParti
     return cell::DenyReason::no_channel;
   }
   std::ranges::sort(yielding, {}, [&](const Call* call) {
-    return std::tuple(!is_in_the_way(*call), call->arbiter.holder() != nullptr, call->last_busy);
+    const cell::Request* holder = call->arbiter.holder();
+    return std::tuple(
+        !is_in_the_way(*call), holder != nullptr, holder != nullptr && !holder->is_permanent,
+        holder != nullptr ? holder->priority : mac::Priority::background, call->last_busy);
   });
   for (const Call* call : yielding) {
     if (is_in_the_way(*call) || !pool_.has_room_for(need_of(parties))) {
@@ -188,7 +200,7 @@ void CallControl::end_call(int id) {
   pool_.end_call(id);
 }
 
-void CallControl::handle_speech(Instant now, Call& call, cell::Speech speech) {
+void CallControl::handle_speech(Instant now, NodeId sender, Call& call, cell::Speech speech) {
   // Listeners are told what was granted, and not what the talker claims.
   if (const cell::Request* holder = call.arbiter.holder()) {
     speech.priority = holder->priority;
@@ -209,7 +221,7 @@ void CallControl::handle_speech(Instant now, Call& call, cell::Speech speech) {
   }
   std::vector<NodeId> listeners = radios_in(parties);
   // A talker on a radio has the first slot as its uplink.
-  std::size_t slot = std::erase(listeners, talker);
+  std::size_t slot = std::erase(listeners, sender);
   for (const NodeId listener : listeners) {
     if (slot < channels.slots.size()) {
       forward(listener, channels.slots[slot++]);
@@ -262,8 +274,8 @@ void CallControl::settle(Instant now) {
     end_call(id);
   }
   const mac::SlotMask held = ~pool_.spare_slots() & (mac::mask_of(frame_.relay_slots + 1) - 1);
-  const SlotUse use{static_cast<int>(calls_.size()), std::popcount(held),
-                    std::popcount(held >> pool_.first_stream_slot()), pool_.active_streams()};
+  const SlotUse use{static_cast<int>(calls_.size()), std::popcount(held), pool_.streams_in_use(),
+                    pool_.active_streams()};
   if (std::exchange(announced_use_, use) != use) {
     events_.push(use);
   }

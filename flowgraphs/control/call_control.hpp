@@ -26,13 +26,19 @@ class CallControl {
   std::optional<mac::cell::Outgoing> poll_outgoing() { return outgoing_.poll(); }
   std::optional<ControlEvent> poll_event() { return events_.poll(); }
 
-  mac::SlotMask spare_slots() const { return pool_.spare_slots(); }
+  /// Those that signalling may overflow into. A gateway needs them for its direct mode.
+  mac::SlotMask spare_slots() const { return gateways_.empty() ? pool_.spare_slots() : 0; }
 
  private:
   struct Member {
     mac::Priority highest;
     /// None for a wired member.
     std::optional<Instant> expires;
+  };
+
+  struct Gateway {
+    mac::cell::GatewayChosen chosen;
+    Instant expires;
   };
 
   struct Call {
@@ -51,6 +57,10 @@ class CallControl {
   void note_terminal(Instant now, int group, NodeId terminal);
   void add_member(Instant now, int group, NodeId id, Member member);
   void answer_registration(int group, NodeId terminal);
+  void handle_offer(Instant now, int group, NodeId sender, mac::cell::Merit merit);
+  /// For itself, or as the group's gateway for a member in direct mode.
+  bool speaks_for(int group, NodeId sender, NodeId member) const;
+  mac::Priority highest_priority_of(int group, NodeId id) const;
   void announce(Instant now);
   std::vector<NodeId> radios_in(const CallParties& parties) const;
 
@@ -61,7 +71,7 @@ class CallControl {
   std::optional<mac::cell::DenyReason> set_up(Instant now, const CallParties& parties,
                                               mac::Priority priority);
   void end_call(int id);
-  void handle_speech(Instant now, Call& call, mac::cell::Speech speech);
+  void handle_speech(Instant now, NodeId sender, Call& call, mac::cell::Speech speech);
   void send(const CallParties& parties, mac::cell::Message message);
   void send_connect(Instant now, Call& call);
   void settle(Instant now);
@@ -75,6 +85,8 @@ class CallControl {
   mac::ChannelPool pool_;
   /// By group.
   std::vector<std::map<NodeId, Member>> members_;
+  /// By group.
+  std::map<int, Gateway> gateways_;
   std::map<int, Call> calls_;
   int next_call_id_ = 0;
   /// An arbiter's own retry-after timer ends with its call.

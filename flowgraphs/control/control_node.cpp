@@ -13,15 +13,16 @@ mac::GroupKey as_delivered(mac::GroupKey key) {
 
 }  // namespace
 
-ControlNode::ControlNode(NodeSettings settings, mac::Counters counters, Random random,
+ControlNode::ControlNode(NodeSettings settings, const NodeMemory& memory, Random random,
                          NodePorts ports)
     : settings_(std::move(settings)),
       ports_(std::move(ports)),
-      transceiver_(settings_, std::move(counters), ports_,
+      transceiver_(settings_, memory.counters, ports_,
                    std::bind_front(&ControlNode::handle_arrival, this)),
       station_(settings_.profile->cell_layout(), mac::CellStation::End::control),
       control_(settings_, random.integer(0, (1 << mac::cell::epoch_bits) - 1)),
-      courier_(settings_.id, settings_.profile->cell_frame, random.fork("courier")) {
+      courier_(settings_.id, settings_.profile->cell_frame, random.fork("courier")),
+      alerts_(settings_.id, courier_, ports_.locate, memory.alerts) {
   transceiver_.keyring().set_bearer_key(as_delivered(settings_.infrastructure.bearer_key));
   if (ports_.wire != nullptr) {
     wired_.emplace(settings_, control_, *ports_.wire, ports_.on_event);
@@ -35,8 +36,11 @@ void ControlNode::handle_samples(const radio::SampleBlock& packet) {
     ports_.wire->requests.collect(std::bind_front(&ControlNode::handle_wired_request, this));
     wired_->handle_tick(now_);
   }
-  if (is_due(earliest(control_.poll_deadline(), courier_.poll_deadline()), now_)) {
+  if (is_due(
+          earliest({control_.poll_deadline(), courier_.poll_deadline(), alerts_.poll_deadline()}),
+          now_)) {
     control_.handle_timeout(now_);
+    alerts_.handle_timeout(now_);
     courier_.handle_timeout(now_);
   }
   collect_outputs();
@@ -47,13 +51,15 @@ std::optional<Instant> ControlNode::poll_deadline() const {
   // A wired user's request may come at any time.
   return wired_ ? now_
                 : earliest({control_.poll_deadline(), courier_.poll_deadline(),
-                            transceiver_.deadline_of(now_, station_)});
+                            alerts_.poll_deadline(), transceiver_.deadline_of(now_, station_)});
 }
 
 void ControlNode::handle_command(Instant at, const Command& command) {
   now_ = std::max(now_, at);
   if (const auto* send = std::get_if<command::Send>(&command)) {
     courier_.handle_note(now_, send->group, send->destination, send->note);
+  } else if (const auto* alert = std::get_if<command::Alert>(&command)) {
+    alerts_.handle_own(now_, alert->group, alert->alert);
   } else if (const auto* bearer = std::get_if<command::SetBearer>(&command)) {
     control_.set_bearer(now_, bearer->is_active);
   }
@@ -70,6 +76,8 @@ void ControlNode::handle_wired_request(const wire::Request& request) {
   if (const auto* send = std::get_if<wire::Send>(&request.content)) {
     tokens_.expect(send->token);
     courier_.handle_note(now_, request.group, send->destination, send->note);
+  } else if (const auto* alert = std::get_if<mac::Alert>(&request.content)) {
+    alerts_.handle_own(now_, request.group, *alert);
   } else {
     wired_->handle_request(now_, request);
   }
@@ -108,6 +116,10 @@ void ControlNode::collect_outputs() {
 
 void ControlNode::collect_notes() {
   while (const std::optional<mac::CourierEvent> event = courier_.poll_event()) {
+    // With no wired users there is nobody here who could help.
+    if (alerts_.handle_event(now_, *event, wired_.has_value())) {
+      continue;
+    }
     if (wired_) {
       tokens_.handle_event(*event, *ports_.wire);
     }
@@ -121,6 +133,12 @@ void ControlNode::collect_notes() {
       const bool is_order = std::holds_alternative<mac::Order>(received->letter.datagram.note);
       courier_.confirm(now_, received->letter,
                        is_order ? mac::Verdict::not_allowed : mac::Verdict::delivered);
+    }
+  }
+  while (const std::optional<mac::AlertState> changed = alerts_.poll_change()) {
+    ports_.on_event(now_, *changed);
+    if (wired_) {
+      ports_.wire->reports.post({changed->group, changed->alert.sender, *changed});
     }
   }
   while (const std::optional<mac::GroupFragment> fragment = courier_.poll_outgoing()) {

@@ -13,7 +13,7 @@ namespace talkaround::flowgraphs {
 /// decoding it.
 class ControlNode : public Node {
  public:
-  ControlNode(NodeSettings settings, mac::Counters counters, Random random, NodePorts ports);
+  ControlNode(NodeSettings settings, const NodeMemory& memory, Random random, NodePorts ports);
 
   void handle_samples(const radio::SampleBlock& packet) override;
   std::optional<Instant> poll_deadline() const override;
@@ -33,6 +33,7 @@ class ControlNode : public Node {
   mac::CellStation station_;
   CallControl control_;
   mac::Courier courier_;
+  mac::AlertBoard alerts_;
   std::optional<WiredMembers> wired_;
   wire::NoteTokens tokens_;
   Instant now_{};

@@ -17,10 +17,33 @@ void CallControl::note_terminal(Instant now, int group, NodeId terminal) {
   if (known != members_[group].end() && !known->second.expires) {
     return;
   }
-  const auto& priorities = settings_.infrastructure.priorities;
   add_member(now, group, terminal,
-             {priorities.contains(terminal) ? priorities.at(terminal) : mac::Priority::normal,
-              now + registration_lifetime});
+             {highest_priority_of(group, terminal), now + registration_lifetime});
+}
+
+mac::Priority CallControl::highest_priority_of(int group, NodeId id) const {
+  if (const auto member = members_[group].find(id); member != members_[group].end()) {
+    return member->second.highest;
+  }
+  const auto& priorities = settings_.infrastructure.priorities;
+  return priorities.contains(id) ? priorities.at(id) : mac::Priority::normal;
+}
+
+void CallControl::handle_offer(Instant now, int group, NodeId sender, cell::Merit merit) {
+  Gateway& serving = gateways_[group];
+  if (sender == serving.chosen.gateway || now >= serving.expires || merit > serving.chosen.merit) {
+    if (sender != serving.chosen.gateway) {
+      events_.push(GatewayChanged{group, sender});
+    }
+    serving = {{sender, merit}, now + cell::gateway_lifetime};
+  }
+  outgoing_.push({group, {serving.chosen}});
+}
+
+bool CallControl::speaks_for(int group, NodeId sender, NodeId member) const {
+  const auto serving = gateways_.find(group);
+  return sender == member ||
+         (serving != gateways_.end() && serving->second.chosen.gateway == sender);
 }
 
 void CallControl::attach_wired(Instant now, int group, NodeId member, mac::Priority highest) {
@@ -69,7 +92,14 @@ void CallControl::announce(Instant now) {
                   {cell::Announcement{epoch_, settings_.profile->codec_number,
                                       pool_.active_streams(), pool_.first_stream_slot()}}});
   // Less often where signalling has no voice slot to overflow into.
-  next_announcement_ = now + frame_.frames(pool_.spare_slots() != 0 ? 1 : 3);
+  next_announcement_ = now + frame_.frames(spare_slots() != 0 ? 1 : 3);
+  std::erase_if(gateways_, [&](const auto& each) {
+    const bool is_gone = now >= each.second.expires + 2 * cell::gateway_lifetime;
+    if (is_gone) {
+      events_.push(GatewayChanged{each.first, NodeId::none});
+    }
+    return is_gone;
+  });
   for (int group = 0; group < std::ssize(members_); ++group) {
     const auto lapsed = std::ranges::find_if(
         members_[group], [now](const auto& each) { return is_due(each.second.expires, now); });

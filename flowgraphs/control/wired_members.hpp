@@ -15,7 +15,7 @@ class WiredMembers {
   WiredMembers(const NodeSettings& settings, CallControl& control, wire::Wire& wire,
                NodeEventHandler on_event);
 
-  /// All but a Send.
+  /// All but a Send or an alert.
   void handle_request(Instant now, const wire::Request& request);
 
   /// Everything that the control node says.

@@ -9,7 +9,7 @@ namespace talkaround::flowgraphs {
 std::unique_ptr<Node> create_node(const NodeSettings& settings, const NodeMemory& memory,
                                   Random random, NodePorts ports) {
   if (settings.role == Role::control) {
-    return std::make_unique<ControlNode>(settings, memory.counters, random, std::move(ports));
+    return std::make_unique<ControlNode>(settings, memory, random, std::move(ports));
   }
   if (ports.wire != nullptr) {
     return std::make_unique<wire::Gateway>(settings, memory, random, std::move(ports));

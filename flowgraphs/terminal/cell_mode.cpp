@@ -11,10 +11,6 @@ namespace cell = mac::cell;
 // lasts over six minutes before a frame has to wait for the next slot.
 constexpr Duration drift_allowance = 2ms;
 
-Duration last_voice_offset(const mac::FrameLayout& layout) {
-  return layout.slots()[layout.index_of_voice_slot(layout.shape().relay_slots)].offset;
-}
-
 }  // namespace
 
 CellMode::CellMode(const NodeSettings& settings, Transceiver& transceiver, const Random& random)
@@ -25,7 +21,9 @@ CellMode::CellMode(const NodeSettings& settings, Transceiver& transceiver, const
                   settings.profile->codec_number, settings.profile->cell_frame,
                   random.fork("membership")),
       floor_(settings.id, settings.floor, settings.profile->cell_frame, random.fork("cell floor")),
-      playout_offset_(last_voice_offset(settings.profile->cell_layout()) + transceiver.latency()) {}
+      playout_offset_(settings.profile->cell_layout().offset_of_voice_slot(
+                          settings.profile->cell_frame.relay_slots) +
+                      transceiver.latency()) {}
 
 void CellMode::handle_arrival(Instant now, const Arrival& arrival, bool is_in_use) {
   const int slot = arrival.claimed_slot;
@@ -46,11 +44,12 @@ void CellMode::handle_arrival(Instant now, const Arrival& arrival, bool is_in_us
   }
   if (sender == membership_.control()) {
     const Instant frame_start = station_.follow(arrival.start, slot);
+    last_heard_ = now;
     if (is_in_use) {
       handle_message(now, parcel, frame_start);
     }
   }
-  collect();
+  collect(now);
 }
 
 void CellMode::handle_message(Instant now, const mac::Parcel& parcel, Instant frame_start) {
@@ -78,13 +77,36 @@ void CellMode::handle_message(Instant now, const mac::Parcel& parcel, Instant fr
 
   const auto* speech = std::get_if<cell::Speech>(&message->content);
   const bool is_broadcast = message->to == NodeId::none;
+  // Each frame once: not another listener's copy, nor the echo of the node's own.
+  if (speech == nullptr ||
+      (speech->spurt.origin != settings_.id && (is_broadcast || message->to == settings_.id))) {
+    note_group_call(now, *group, *message);
+  }
   if (speech != nullptr && floor_.lets_through(*group, *message) &&
       (!is_broadcast || membership_.is_stream(station_.voice_slot_of(parcel.slot).value_or(-1)))) {
     output(ArrivedSpeech{
         {speech->spurt, *group, message->is_individual,
-         is_broadcast ? Delivery::broadcast : Delivery::unicast},
+         is_broadcast ? Delivery::broadcast : Delivery::unicast, speech->priority},
         {frame_start + playout_offset_, speech->frame, speech->speech, speech->is_last, true}});
   }
+}
+
+void CellMode::note_group_call(Instant now, int group, const cell::Message& message) {
+  if (message.is_individual) {
+    return;
+  }
+  if (const auto* speech = std::get_if<cell::Speech>(&message.content)) {
+    spoken_[group] = {speech->spurt, now};
+  }
+  if (settings_.is_gateway) {
+    output(HeardInCell{group, message.content});
+  }
+}
+
+bool CellMode::carries(Instant now, int group, mac::SpurtId spurt) const {
+  const auto found = spoken_.find(group);
+  return found != spoken_.end() && found->second.first == spurt &&
+         now - found->second.second < settings_.profile->cell_frame.call_timeout();
 }
 
 void CellMode::handle_tick(Instant now) {
@@ -92,22 +114,22 @@ void CellMode::handle_tick(Instant now) {
     membership_.handle_timeout(now);
     floor_.handle_timeout(now);
   }
-  collect();
+  collect(now);
 }
 
 void CellMode::handle_press(Instant now, const floor::Intent& intent) {
   floor_.handle_press(now, intent);
-  collect();
+  collect(now);
 }
 
 void CellMode::handle_release(Instant now, bool clears_call) {
   clears_call ? floor_.handle_clear(now) : floor_.handle_release(now);
-  collect();
+  collect(now);
 }
 
 void CellMode::handle_speech(Instant now, Bytes speech, bool is_last) {
   floor_.handle_speech(now, std::move(speech), is_last);
-  collect();
+  collect(now);
 }
 
 void CellMode::handle_fragment(const mac::GroupFragment& outgoing) {
@@ -116,21 +138,21 @@ void CellMode::handle_fragment(const mac::GroupFragment& outgoing) {
 
 void CellMode::handle_shutdown(Instant now, floor::Ending reason) {
   floor_.handle_shutdown(now, reason);
-  collect();
+  collect(now);
   membership_.handle_shutdown();
-  collect();
+  collect(now);
 }
 
 // The first frame is cut short, so that each is ready just in time for the uplink slot.
 floor::Granted CellMode::aligned_to_uplink(floor::Granted granted) const {
   const Duration lead = settings_.transmit_lead + radio::longest_packet + drift_allowance;
   const Instant first_end =
-      station_.next_start_of(floor_.uplink_slot(), granted.from + lead) - lead;
+      station_.next_start_of(floor_.uplink_slot().value_or(0), granted.from + lead) - lead;
   granted.lead_in = settings_.profile->cell_frame.duration - (first_end - granted.from);
   return granted;
 }
 
-void CellMode::collect() {
+void CellMode::collect(Instant now) {
   if (const std::optional<mac::GroupKey> key = membership_.poll_bearer_key()) {
     transceiver_.keyring().set_bearer_key(*key);
   }
@@ -138,6 +160,9 @@ void CellMode::collect() {
     station_.handle_outgoing(std::move(*outgoing));
   }
   while (std::optional<cell::Outgoing> outgoing = floor_.poll_outgoing()) {
+    if (std::holds_alternative<cell::Speech>(outgoing->message.content)) {
+      note_group_call(now, outgoing->group, outgoing->message);
+    }
     station_.handle_outgoing(std::move(*outgoing));
   }
   while (std::optional<floor::Event> event = floor_.poll_event()) {
@@ -151,9 +176,9 @@ void CellMode::collect() {
   }
 }
 
-bool CellMode::is_open_to(Instant /*now*/, const floor::Intent& intent) const {
+bool CellMode::is_open_to(Instant /*now*/, const floor::Intent& intent) {
   floor::Intent allowed = intent;
-  allowed.priority = std::min(intent.priority, membership_.highest_priority());
+  allowed.priority = held_to(intent.priority, membership_.highest_priority());
   return floor_.is_open_to(allowed);
 }
 

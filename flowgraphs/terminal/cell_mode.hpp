@@ -25,9 +25,13 @@ class CellMode : public Mode {
   void handle_shutdown(Instant now, floor::Ending reason) override;
 
   int next_frame() const override { return floor_.next_frame(); }
-  bool is_open_to(Instant now, const floor::Intent& intent) const override;
+  bool is_open_to(Instant now, const floor::Intent& intent) override;
 
-  std::optional<floor::Intent> take_back_press() { return floor_.take_back_press(); }
+  /// Whether speech of this spurt has just passed through the cell.
+  bool carries(Instant now, int group, mac::SpurtId spurt) const;
+  /// Of any burst of the control node.
+  Instant last_heard() const { return last_heard_; }
+  floor::CellFloor& floor() { return floor_; }
   mac::Membership& membership() { return membership_; }
   const mac::Membership& membership() const { return membership_; }
   mac::CellStation& station() { return station_; }
@@ -36,7 +40,8 @@ class CellMode : public Mode {
  private:
   void handle_message(Instant now, const mac::Parcel& parcel, Instant frame_start);
   floor::Granted aligned_to_uplink(floor::Granted granted) const;
-  void collect();
+  void note_group_call(Instant now, int group, const mac::cell::Message& message);
+  void collect(Instant now);
 
   const NodeSettings& settings_;
   Transceiver& transceiver_;
@@ -45,6 +50,9 @@ class CellMode : public Mode {
   floor::CellFloor floor_;
   /// How far into a frame its last voice slot comes out of the receiver.
   Duration playout_offset_;
+  Instant last_heard_{};
+  /// By the group: its latest spurt, and when that last had speech.
+  std::map<int, std::pair<mac::SpurtId, Instant>> spoken_;
 };
 
 }  // namespace talkaround::flowgraphs

@@ -3,18 +3,16 @@
 #include <numeric>
 
 #include "core/variants.hpp"
-#include "mac/cell_station.hpp"
 
 namespace talkaround::flowgraphs {
 namespace {
 
-Duration offset_of(const mac::FrameLayout& layout, int voice_slot) {
-  return layout.slots()[layout.index_of_voice_slot(voice_slot)].offset;
-}
+// The whole call is played this much later at most.
+constexpr Duration longest_unclaimed = 400ms;
 
 relay::Settings relay_settings(const NodeSettings& node, Duration latency) {
   const mac::FrameLayout layout = node.profile->layout();
-  const Duration slot_spacing = offset_of(layout, 1);
+  const Duration slot_spacing = layout.offset_of_voice_slot(1);
   relay::Settings settings = node.relay;
   settings.turnaround_slots = static_cast<int>((latency + node.transmit_lead) / slot_spacing) + 1;
   // A copy cannot wait for a later slot, so it must also fit the short gap that ends a frame.
@@ -30,74 +28,138 @@ relay::Settings relay_settings(const NodeSettings& node, Duration latency) {
 
 }  // namespace
 
-DirectMode::DirectMode(const NodeSettings& settings, Duration latency, const Random& random)
+DirectMode::DirectMode(const NodeSettings& settings, int group, Duration latency,
+                       const mac::Occupancy& occupancy, const Random& random)
     : settings_(settings),
+      group_(group),
+      latency_(latency),
+      random_(random.fork("restarts")),
       station_(settings.profile->layout(), random.fork("slots")),
       copier_(station_.layout(), settings.profile->phy.pulse.samples_per_symbol * sample_period,
               random.fork("copies")),
-      protocol_(settings.id, settings.floor, relay_settings(settings, latency),
-                settings.profile->frame, random),
-      playout_offset_(offset_of(station_.layout(), settings.profile->frame.relay_slots) + latency) {
+      keeper_(group, station_, occupancy, random.fork("moves")) {
+  start_protocol(false, random);
 }
 
-void DirectMode::handle_arrival(Instant now, const Arrival& arrival) {
-  // A cell's signalling never stops, so it must not count as a busy channel.
-  if (arrival.is_signalling && arrival.claimed_slot >= mac::first_cell_slot) {
+void DirectMode::restart(bool is_in_cell) {
+  start_protocol(is_in_cell, Random(random_()));
+  is_asking_ = false;
+  keeper_.stop_leading();
+  output(floor::StateChanged{floor::State::idle, NodeId::none});
+}
+
+void DirectMode::start_protocol(bool is_in_cell, const Random& random) {
+  floor::Settings floor = settings_.floor;
+  floor.keep_alive = is_in_cell || group_ != 0 ? 0s : floor.keep_alive;
+  relay::Settings relay = relay_settings(settings_, latency_);
+  relay.is_willing = relay.is_willing && (!is_in_cell || settings_.is_gateway);
+  protocol_.emplace(settings_.id, floor, relay, settings_.profile->frame, random);
+  protocol_->set_room(true);
+}
+
+void DirectMode::handle_arrival(Instant now, const Arrival& arrival, bool is_of_cell) {
+  const auto& [sender, parcel] = *arrival.heard;
+  const std::optional<Instant> frame_start = station_.handle_burst(arrival.start, *arrival.heard);
+  if (!frame_start) {
     return;
   }
-  const mac::Parcel* parcel = arrival.heard ? &arrival.heard->parcel : nullptr;
-  const auto* fragment = parcel != nullptr ? std::get_if<mac::Fragment>(&parcel->body) : nullptr;
-  const bool is_ours = fragment != nullptr || (parcel != nullptr && parcel->group == group_ &&
-                                               std::holds_alternative<mac::Message>(parcel->body));
-  const std::optional<Instant> frame_start =
-      is_ours ? station_.handle_burst(arrival.start, *arrival.heard) : std::nullopt;
-  if (!frame_start) {
-    protocol_.handle_foreign_burst(now);
-  } else if (fragment != nullptr) {
-    protocol_.handle_fragment(now, arrival.heard->sender, {parcel->group, *fragment});
-    output(mac::GroupFragment{parcel->group, *fragment});
-  } else {
-    handle_message(now, arrival, *frame_start);
+  if (const auto* fragment = std::get_if<mac::Fragment>(&parcel.body)) {
+    protocol_->handle_fragment(now, sender, {group_, *fragment});
+    output(mac::GroupFragment{group_, *fragment});
+    return;
   }
-}
-
-void DirectMode::handle_message(Instant now, const Arrival& arrival, Instant frame_start) {
-  const auto& [sender, parcel] = *arrival.heard;
   const mac::Heard heard{sender, std::get<mac::Message>(parcel.body), arrival.steady_margin_db,
                          station_.layout().slots()[parcel.slot].voice_slot.value_or(mac::main_slot),
                          parcel.step};
-  protocol_.handle_heard(now, heard);
-  collect(now, &arrival);
+  if (!is_of_cell || keeper_.leads(spurt_of(heard.message))) {
+    keeper_.handle_heard(now, heard);
+  }
+  if (!is_of_cell) {
+    protocol_->handle_heard(now, heard);
+    collect(now, &arrival);
+  }
   const auto* voice = std::get_if<mac::Voice>(&heard.message);
-  if (voice != nullptr && protocol_.floor().lets_through(now, *voice)) {
-    const std::optional<relay::Path> route = protocol_.router().route_to(voice->spurt.origin);
-    output(
-        ArrivedSpeech{{voice->spurt, group_, voice->is_individual, route ? Route(*route) : Route()},
-                      {frame_start + playout_offset_, voice->frame, voice->speech, voice->is_last,
-                       parcel.step > 0 || (route && route->sender == sender)}});
+  if (voice != nullptr && !is_of_cell) {
+    handle_speech_heard(now, heard, *frame_start);
+  }
+  if (settings_.is_gateway) {
+    output(HeardDirectly{group_, heard.message,
+                         voice != nullptr && !is_of_cell && !voice->is_individual &&
+                             protocol_->floor().lets_through(now, *voice)});
+  }
+}
+
+void DirectMode::handle_speech_heard(Instant now, const mac::Heard& heard, Instant frame_start) {
+  const auto& voice = std::get<mac::Voice>(heard.message);
+  const bool is_to_be_played = protocol_->floor().lets_through(now, voice);
+  if (!is_to_be_played && !voice.is_individual) {
+    return;
+  }
+  const std::optional<relay::Path> route = protocol_->router().route_to(voice.spurt.origin);
+  // When the frame's last relayed copy can still come out of the receiver.
+  const Instant due = frame_start + latency_ +
+                      station_.layout().offset_of_voice_slot(settings_.profile->frame.relay_slots);
+  std::erase_if(unclaimed_, [&](const ArrivedSpeech& each) {
+    return each.source.spurt != voice.spurt || due - each.frame.due > longest_unclaimed;
+  });
+  unclaimed_.push_back(
+      {{voice.spurt, group_, voice.is_individual, route ? Route(*route) : Route(), voice.priority},
+       {due, voice.frame, voice.speech, voice.is_last,
+        heard.step > 0 || (route && route->sender == heard.sender)}});
+  if (!is_to_be_played) {
+    return;
+  }
+  const Duration lateness = due - unclaimed_.front().frame.due;
+  for (ArrivedSpeech& speech : unclaimed_) {
+    speech.frame.due += lateness;
+    output(std::move(speech));
+  }
+  unclaimed_.clear();
+}
+
+void DirectMode::handle_claim(Instant now, const Arrival& arrival, const mac::Claim& claim) {
+  const mac::FrameLayout& layout = station_.layout();
+  if (arrival.claimed_slot < std::ssize(layout.slots()) &&
+      claim.voice_slot <= layout.shape().relay_slots) {
+    keeper_.handle_claim(
+        now,
+        arrival.start - layout.slots()[arrival.claimed_slot].offset +
+            layout.offset_of_voice_slot(claim.voice_slot),
+        claim.is_emergency ? mac::Priority::emergency : mac::Priority::pre_emptive);
   }
 }
 
 void DirectMode::handle_tick(Instant now) {
-  protocol_.handle_tick(now);
+  if (is_asking_) {
+    protocol_->set_room(keeper_.has_room(now));
+  }
+  protocol_->handle_tick(now);
+  keeper_.handle_tick(now);
+  while (std::optional<mac::Message> message = keeper_.poll_message()) {
+    protocol_->send(now, std::move(*message));
+  }
+  if (keeper_.poll_displaced()) {
+    output(Displaced());
+  }
   collect(now);
 }
 
 void DirectMode::handle_press(Instant now, const floor::Intent& intent) {
-  select(intent.group);
-  collect(now);
-  protocol_.handle_press(now, intent);
+  priority_ = intent.priority;
+  is_asking_ = true;
+  protocol_->set_room(keeper_.has_room(now));
+  protocol_->handle_press(now, intent);
   collect(now);
 }
 
 // With no network, a call is no more than its spurt.
 void DirectMode::handle_release(Instant now, bool /*clears_call*/) {
-  protocol_.handle_release(now);
+  protocol_->handle_release(now);
   collect(now);
 }
 
 void DirectMode::handle_speech(Instant now, Bytes speech, bool is_last) {
-  protocol_.handle_speech(now, std::move(speech), is_last);
+  protocol_->handle_speech(now, std::move(speech), is_last);
   collect(now);
 }
 
@@ -106,29 +168,58 @@ void DirectMode::handle_fragment(const mac::GroupFragment& outgoing) {
 }
 
 void DirectMode::handle_shutdown(Instant now, floor::Ending reason) {
-  protocol_.handle_shutdown(now, reason);
+  protocol_->handle_shutdown(now, reason);
   collect(now);
 }
 
-void DirectMode::follow_floor(const floor::Event& event) {
+void DirectMode::handle_crossing(Instant now, mac::Message message) {
+  const mac::SpurtId spurt = spurt_of(message);
+  if (const auto* voice = std::get_if<mac::Voice>(&message)) {
+    if (!keeper_.leads(spurt)) {
+      keeper_.lead(now, {spurt, voice->priority, true}, now);
+    }
+    send({std::move(message)});
+    return;
+  }
+  if (std::holds_alternative<mac::Release>(message) && keeper_.leads(spurt)) {
+    keeper_.stop_leading();
+  }
+  protocol_->send(now, std::move(message));
+  collect(now);
+}
+
+void DirectMode::follow_floor(Instant now, const floor::Event& event) {
   if (const auto* granted = std::get_if<floor::Granted>(&event)) {
-    // The main slot comes just as each frame of speech can be handed to the radio.
-    station_.clock().hold(granted->from - granted->lead_in + radio::longest_packet +
-                          settings_.transmit_lead);
+    is_asking_ = is_asking_ && granted->is_test;
+    // Alone on the air, the main slot comes just as each frame of speech can be handed to the
+    // radio.
+    keeper_.lead(
+        now, {granted->spurt, granted->is_test ? mac::Priority::background : priority_},
+        granted->from - granted->lead_in + radio::longest_packet + settings_.transmit_lead);
   } else if (const auto* ended = std::get_if<floor::Ended>(&event)) {
-    station_.clock().let_go();
+    keeper_.stop_leading();
     if (ended->by == floor::Ending::collision) {
       station_.discard_waiting();
     }
+  } else if (const auto* answer = std::get_if<floor::Answer>(&event)) {
+    is_asking_ = *answer == floor::Answer::queued;
   }
 }
 
+void DirectMode::send(mac::Outgoing outgoing) {
+  if (auto* voice = std::get_if<mac::Voice>(&outgoing.message)) {
+    voice->speech.resize(settings_.profile->codec.frame_bytes);
+    // A last frame has ended the spurt by now, and must not replace the one before it either.
+    outgoing.takes_turn =
+        outgoing.takes_turn || (voice->hops == 0 && (keeper_.is_placed() || voice->is_last));
+  }
+  station_.handle_outgoing(std::move(outgoing), group_);
+}
+
 void DirectMode::collect(Instant now, const Arrival* cause) {
-  bool has_ended = false;
   const Overloaded handle{
       [&](floor::Event& event) {
-        has_ended = has_ended || std::holds_alternative<floor::Ended>(event);
-        follow_floor(event);
+        follow_floor(now, event);
         output(event);
       },
       [this](relay::Event& event) { output(std::move(event)); },
@@ -136,24 +227,19 @@ void DirectMode::collect(Instant now, const Arrival* cause) {
         if (cause != nullptr && outgoing.step > 0) {
           station_.handle_copy(
               copier_.copy(cause->heard->parcel, cause->start, cause->cfo_hz, outgoing.step));
-          return;
+        } else {
+          send(std::move(outgoing));
         }
-        if (auto* voice = std::get_if<mac::Voice>(&outgoing.message)) {
-          voice->speech.resize(settings_.profile->codec.frame_bytes);
-        }
-        station_.handle_outgoing(std::move(outgoing), group_);
       },
       [this](mac::GroupFragment& fragment) { station_.handle_outgoing(fragment); }};
-  while (std::optional<DirectProtocol::Output> next = protocol_.poll_output(now)) {
+  while (std::optional<DirectProtocol::Output> next = protocol_->poll_output(now)) {
     std::visit(handle, *next);
-  }
-  if (has_ended || !protocol_.floor().has_floor()) {
-    group_ = next_group_;
   }
 }
 
-bool DirectMode::is_open_to(Instant now, const floor::Intent& intent) const {
-  return protocol_.floor().is_open_to(now, intent);
+bool DirectMode::is_open_to(Instant now, const floor::Intent& intent) {
+  protocol_->set_room(keeper_.has_room(now));
+  return protocol_->floor().is_open_to(now, intent);
 }
 
 }  // namespace talkaround::flowgraphs

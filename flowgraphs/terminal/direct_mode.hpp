@@ -3,49 +3,66 @@
 #include "flowgraphs/terminal/direct_protocol.hpp"
 #include "flowgraphs/terminal/mode.hpp"
 #include "mac/copier.hpp"
-#include "mac/station.hpp"
+#include "mac/slot_keeper.hpp"
 
 namespace talkaround::flowgraphs {
 
-/// A terminal with no network. It hears calls in one of its groups at a time: the one in which it
-/// last pressed, or that it was told to select.
+/// One of a terminal's groups with no network: its floor, its relays and its frame timing.
 class DirectMode : public Mode {
  public:
   /// `latency` is the transceiver's.
-  DirectMode(const NodeSettings& settings, Duration latency, const Random& random);
+  DirectMode(const NodeSettings& settings, int group, Duration latency,
+             const mac::Occupancy& occupancy, const Random& random);
 
-  void handle_arrival(Instant now, const Arrival& arrival);
+  /// Forgets all calls and routes. In a cell it only listens and acknowledges, unless it is a
+  /// gateway, since its bursts can fall on the cell's.
+  void restart(bool is_in_cell);
+
+  /// A burst of this group. With `is_of_cell`, its spurt is one that the cell carries already.
+  void handle_arrival(Instant now, const Arrival& arrival, bool is_of_cell);
+  void handle_foreign_burst(Instant now) { protocol_->handle_foreign_burst(now); }
+  void handle_claim(Instant now, const Arrival& arrival, const mac::Claim& claim);
   void handle_tick(Instant now);
-  std::optional<Instant> poll_deadline() const { return protocol_.poll_deadline(); }
-  void select(int group) { next_group_ = group; }
+  std::optional<Instant> poll_deadline() const {
+    return earliest(protocol_->poll_deadline(), keeper_.poll_deadline());
+  }
 
   void handle_press(Instant now, const floor::Intent& intent) override;
   void handle_release(Instant now, bool clears_call) override;
   void handle_speech(Instant now, Bytes speech, bool is_last) override;
   void handle_fragment(const mac::GroupFragment& outgoing) override;
   void handle_shutdown(Instant now, floor::Ending reason) override;
+  /// What a gateway sends for its cell.
+  void handle_crossing(Instant now, mac::Message message);
 
-  int next_frame() const override { return protocol_.floor().next_frame(); }
-  bool is_open_to(Instant now, const floor::Intent& intent) const override;
+  int next_frame() const override { return protocol_->floor().next_frame(); }
+  bool is_open_to(Instant now, const floor::Intent& intent) override;
 
-  bool is_in_keyed_call(Instant now) const { return protocol_.floor().is_in_keyed_call(now); }
+  bool is_in_keyed_call(Instant now) const { return protocol_->floor().is_in_keyed_call(now); }
   mac::Station& station() { return station_; }
+  const mac::Station& station() const { return station_; }
 
  private:
-  void handle_message(Instant now, const Arrival& arrival, Instant frame_start);
-  void follow_floor(const floor::Event& event);
+  void start_protocol(bool is_in_cell, const Random& random);
+  void handle_speech_heard(Instant now, const mac::Heard& heard, Instant frame_start);
+  void follow_floor(Instant now, const floor::Event& event);
+  void send(mac::Outgoing outgoing);
   /// `cause` is the burst that has just been heard, if any.
   void collect(Instant now, const Arrival* cause = nullptr);
 
   const NodeSettings& settings_;
+  int group_;
+  Duration latency_;
+  Random random_;
   mac::Station station_;
   mac::Copier copier_;
-  DirectProtocol protocol_;
-  /// How far into a frame its last relayed copy can still come out of the receiver.
-  Duration playout_offset_;
-  int group_ = 0;
-  /// Takes effect when the node's own spurt is over.
-  int next_group_ = 0;
+  mac::SlotKeeper keeper_;
+  std::optional<DirectProtocol> protocol_;
+  /// Of the latest press, and whether that still awaits its answer.
+  mac::Priority priority_ = mac::Priority::normal;
+  bool is_asking_ = false;
+  /// The start of an individual call, which can outrun the Calling that says whom it is for.
+  std::deque<ArrivedSpeech> unclaimed_;
 };
 
 }  // namespace talkaround::flowgraphs

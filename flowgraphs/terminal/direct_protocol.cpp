@@ -12,6 +12,7 @@ DirectProtocol::DirectProtocol(NodeId self, const floor::Settings& floor,
 void DirectProtocol::handle_heard(Instant now, const mac::Heard& heard) {
   const auto* note = std::get_if<mac::FloorNote>(&heard.message);
   if (note == nullptr) {
+    floor_->set_relaying(router_.can_relay(now));
     floor_->handle_heard(now, heard);
     router_.handle_heard(now, heard);
   } else if (router_.handle_floor_note(now, heard.sender, *note)) {

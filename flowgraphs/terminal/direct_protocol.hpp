@@ -23,6 +23,9 @@ class DirectProtocol {
     router_.handle_fragment(now, sender, heard);
   }
   void handle_foreign_burst(Instant now) { floor_->handle_foreign_burst(now); }
+  void set_room(bool has_room) { floor_->set_room(has_room); }
+  /// A message from outside the floor, which may need its next hop.
+  void send(Instant now, mac::Message message) { router_.handle_own(now, {std::move(message)}); }
   void handle_tick(Instant now);
   void handle_shutdown(Instant now, floor::Ending reason);
 

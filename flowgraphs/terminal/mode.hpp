@@ -6,10 +6,29 @@
 
 namespace talkaround::flowgraphs {
 
+/// The node's own spurt has lost its slot to another group's urgent call.
+struct Displaced {};
+
+// These two are only for a gateway.
+
+/// A message of a group's call in the cell.
+struct HeardInCell {
+  int group;
+  mac::cell::Content content;
+};
+
+struct HeardDirectly {
+  int group;
+  mac::Message message;
+  /// Whether it is speech of the group call that the node follows.
+  bool is_followed;
+};
+
 /// How a terminal reaches its group: directly, or through a control node.
 class Mode {
  public:
-  using Output = std::variant<floor::Event, relay::Event, ArrivedSpeech, mac::GroupFragment>;
+  using Output = std::variant<floor::Event, relay::Event, ArrivedSpeech, mac::GroupFragment,
+                              Displaced, HeardInCell, HeardDirectly>;
 
   Mode() = default;
   Mode(const Mode&) = delete;
@@ -28,7 +47,7 @@ class Mode {
 
   /// The number that the next frame of speech will get.
   virtual int next_frame() const = 0;
-  virtual bool is_open_to(Instant now, const floor::Intent& intent) const = 0;
+  virtual bool is_open_to(Instant now, const floor::Intent& intent) = 0;
 
  protected:
   void output(Output item) { outputs_.push(std::move(item)); }

@@ -22,11 +22,13 @@ Terminal::Terminal(NodeSettings settings, const NodeMemory& memory, Random rando
       random_(random),
       transceiver_(settings_, memory.counters, ports_,
                    std::bind_front(&Terminal::handle_arrival, this)),
-      direct_(std::make_unique<DirectMode>(settings_, transceiver_.latency(), random)),
+      direct_(settings_, transceiver_, random),
       cell_(settings_, transceiver_, random),
       courier_(settings_.id, settings_.profile->frame, random.fork("courier"),
                settings_.permanent.challenges_orders),
+      alerts_(settings_.id, courier_, ports_.locate, memory.alerts),
       permanent_(settings_.permanent, tags_of(settings_.groups), memory.permanent),
+      scanner_(settings_.profile->frame),
       listening_(codec_, settings_.profile->frame),
       // A stored order that no longer holds is then reported as ended.
       followed_state_(permanent_.state().is_on ? floor::PermanentState() : memory.permanent),
@@ -43,10 +45,13 @@ void Terminal::handle_samples(const radio::SampleBlock& packet) {
   }
   transceiver_.handle_samples(packet);
   if (!is_shut_down_) {
-    if (!is_on_network_) {
-      direct_->handle_tick(now_);
-    }
     cell_.handle_tick(now_);
+    if (rim_) {
+      rim_->handle_tick(now_);
+    }
+    for (DirectMode& mode : direct_) {
+      mode.handle_tick(now_);
+    }
     collect_outputs();
     choose_mode();
     serve_courier();
@@ -62,25 +67,37 @@ void Terminal::handle_samples(const radio::SampleBlock& packet) {
 
 std::optional<Instant> Terminal::poll_deadline() const {
   // These wait for the floor or the cell to change, which they look for at every packet.
-  if (held_press_ || permanent_.wish(Instant::max()) ||
+  if (key_.waiting() || key_.cut_off_since() || permanent_.wish(Instant::max()) ||
       cell_.membership().is_joined() != is_on_network_) {
     return now_;
   }
-  return earliest({is_on_network_ ? std::nullopt : direct_->poll_deadline(), cell_.poll_deadline(),
-                   courier_.poll_deadline(), retunes_at_, listening_.poll_deadline(),
+  return earliest({direct_.poll_deadline(now_), cell_.poll_deadline(),
+                   rim_ ? rim_->poll_deadline() : std::nullopt, courier_.poll_deadline(),
+                   alerts_.poll_deadline(), retunes_at_, listening_.poll_deadline(),
                    talking_ ? std::optional(talking_->capture.poll_deadline()) : std::nullopt,
-                   transceiver_.deadline_of(now_, direct_->station()),
                    transceiver_.deadline_of(now_, cell_.station())});
 }
 
 void Terminal::handle_shutdown(Instant at, floor::Ending reason) {
   now_ = std::max(now_, at);
   is_shut_down_ = true;
-  if (std::exchange(held_press_, std::nullopt)) {
+  if (key_.let_go()) {
     handle_floor_event(floor::Answer::abandoned);
   }
-  mode().handle_shutdown(now_, reason);
+  if (rim_) {
+    rim_->handle_shutdown(now_);
+  }
+  if (is_on_network_) {
+    cell_.handle_shutdown(now_, reason);
+  }
+  for (DirectMode& mode : direct_) {
+    mode.handle_shutdown(now_, reason);
+  }
   collect_outputs();
+}
+
+Mode& Terminal::mode_on(Channel channel) {
+  return channel == Scanner::cell ? static_cast<Mode&>(cell_) : direct_[channel];
 }
 
 void Terminal::handle_arrival(const Arrival& arrival) {
@@ -88,62 +105,111 @@ void Terminal::handle_arrival(const Arrival& arrival) {
     return;
   }
   cell_.handle_arrival(now_, arrival, is_on_network_);
-  if (!is_on_network_) {
-    direct_->handle_arrival(now_, arrival);
-  }
+  const mac::Parcel* parcel = arrival.heard ? &arrival.heard->parcel : nullptr;
+  const auto* message = parcel != nullptr ? std::get_if<mac::Message>(&parcel->body) : nullptr;
+  const bool is_of_cell = is_on_network_ && message != nullptr &&
+                          cell_.carries(now_, parcel->group, spurt_of(*message)) &&
+                          !(rim_ && rim_->carries(parcel->group, spurt_of(*message)));
+  direct_.handle_arrival(now_, arrival, is_of_cell);
   collect_outputs();
-}
-
-// A call in direct mode is heard to its end first, unless it is one that never ends.
-void Terminal::choose_mode() {
-  const bool is_joined = cell_.membership().is_joined();
-  if (is_joined == is_on_network_ || (is_joined && direct_->is_in_keyed_call(now_))) {
-    return;
-  }
-  if (is_on_network_) {
-    held_press_ = cell_.take_back_press();
-    cell_.handle_shutdown(now_, floor::Ending::no_ack);
-    cell_.station().discard_waiting();
-    direct_ = std::make_unique<DirectMode>(settings_, transceiver_.latency(), Random(random_()));
-  } else {
-    direct_->handle_shutdown(now_, floor::Ending::release);
-  }
-  collect_outputs();
-  is_on_network_ = is_joined;
-  ports_.on_event(now_, ModeChanged{is_on_network_});
 }
 
 void Terminal::collect_outputs() {
-  const Overloaded handle{
-      [this](const floor::Event& event) { handle_floor_event(event); },
-      [this](const relay::Event& event) { ports_.on_event(now_, event); },
-      [this](ArrivedSpeech& each) { listening_.handle_frame(now_, std::move(each)); },
-      [this](mac::GroupFragment& each) { courier_.handle_fragment(now_, each); }};
-  while (std::optional<Mode::Output> output = mode().poll_output()) {
-    std::visit(handle, *output);
+  for (Channel channel = Scanner::cell; channel < direct_.size(); ++channel) {
+    while (std::optional<Mode::Output> output = mode_on(channel).poll_output()) {
+      handle_output(channel, *output);
+    }
   }
 }
 
-void Terminal::handle_floor_event(const floor::Event& event) {
+void Terminal::handle_output(Channel channel, Mode::Output& output) {
+  const Overloaded handle{[&](floor::Event& event) {
+                            if (const auto* state = std::get_if<floor::StateChanged>(&event)) {
+                              scanner_.handle_state(channel, *state);
+                            } else {
+                              handle_floor_event(event);
+                            }
+                          },
+                          [this](relay::Event& event) { ports_.on_event(now_, event); },
+                          [&](ArrivedSpeech& speech) { handle_speech(channel, speech); },
+                          [&](mac::GroupFragment& fragment) {
+                            courier_.handle_fragment(now_, fragment);
+                            if (rim_) {
+                              rim_->handle_fragment(now_, fragment, channel == Scanner::cell);
+                            }
+                          },
+                          [&](Displaced&) {
+                            if (channel == channel_of(key_.intent().group)) {
+                              give_way();
+                            }
+                          },
+                          [this](auto& heard) {
+                            if (rim_) {
+                              rim_->handle_heard(now_, heard);
+                            }
+                          }};
+  std::visit(handle, output);
+  if (const std::optional<floor::StateChanged> state = scanner_.poll_state()) {
+    announce(*state);
+  }
+}
+
+// A terminal cannot listen while it talks, so a talker on another channel interrupts it too.
+void Terminal::handle_speech(Channel channel, ArrivedSpeech& speech) {
+  const SpeechSource& source = speech.source;
+  if (talking_ && channel != channel_of(key_.intent().group)) {
+    if (source.spurt != talks_over_ &&
+        floor::interrupts(source.priority, key_.intent().priority, key_.intent().is_permanent)) {
+      give_way();
+    }
+    return;
+  }
+  const bool is_own_echo =
+      channel == Scanner::cell && rim_ && rim_->carries(source.group, source.spurt);
+  if (!is_own_echo && scanner_.admit(now_, channel, speech) && !permanent_.state().terms.is_quiet) {
+    listening_.handle_frame(now_, std::move(speech));
+  }
+}
+
+void Terminal::handle_floor_event(const floor::Event& told) {
+  const auto* ended = std::get_if<floor::Ended>(&told);
+  const bool may_go_on = ended != nullptr && !is_shut_down_ &&
+                         (ended->by == floor::Ending::collision
+                              ? settings_.floor.queues
+                              : ended->by == floor::Ending::no_ack &&
+                                    (is_on_network_ || cell_.membership().is_joined()));
+  const floor::Event event = key_.handle_event(now_, told, may_go_on);
   if (const auto* granted = std::get_if<floor::Granted>(&event);
       granted != nullptr && !granted->is_test) {
-    talking_.emplace(
-        Talking{granted->spurt, {codec_, ports_.microphone, granted->from, granted->lead_in}});
-  } else if (std::holds_alternative<floor::Ended>(event)) {
+    talking_.emplace(Talking{granted->spurt,
+                             {codec_, ports_.microphone, granted->from, granted->lead_in,
+                              std::exchange(broken_at_, std::nullopt)}});
+  } else if (std::holds_alternative<floor::Suspended>(event)) {
+    broken_at_ =
+        key_.cut_off_since() ? std::optional(talking_->capture.spoken_until()) : std::nullopt;
+    talking_.reset();
+  } else if (const auto* end = std::get_if<floor::Ended>(&event); end != nullptr && !end->is_test) {
+    broken_at_.reset();
     talking_.reset();
   }
+  announce(event);
+}
+
+void Terminal::announce(const floor::Event& event) {
   permanent_.handle_floor_event(now_, event);
   ports_.on_event(now_, event);
 }
 
 void Terminal::speak() {
   while (talking_) {
+    talking_->capture.set_gain(permanent_.state().terms.is_quiet ? settings_.permanent.quiet_gain_db
+                                                                 : 0);
     std::optional<voice::CapturedFrame> frame = talking_->capture.poll_frame(now_);
     if (!frame) {
       return;
     }
-    ports_.on_event(now_, FrameSpoken{talking_->spurt, mode().next_frame(), frame->spoken});
-    mode().handle_speech(now_, std::move(frame->speech), frame->is_last);
+    ports_.on_event(now_, FrameSpoken{talking_->spurt, keyed_mode().next_frame(), frame->spoken});
+    keyed_mode().handle_speech(now_, std::move(frame->speech), frame->is_last);
     collect_outputs();
   }
 }
@@ -157,8 +223,10 @@ void Terminal::play() {
 }
 
 void Terminal::transmit() {
-  transceiver_.transmit_due(now_, direct_->station());
-  transceiver_.transmit_due(now_, cell_.station());
+  transceiver_.transmit_due(now_, cell_.station(), [this](const mac::Transmission& burst) {
+    direct_.handle_sending(burst, std::nullopt);
+  });
+  direct_.transmit_due(now_);
 }
 
 }  // namespace talkaround::flowgraphs

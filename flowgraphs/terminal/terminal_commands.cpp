@@ -24,8 +24,12 @@ void Terminal::perform(const command::Press& press) {
   if (permanent_.is_pressing()) {
     let_go(false);
   }
-  held_press_ = {press.priority.value_or(settings_.floor.priority), press.group, press.callee};
-  ports_.on_event(now_, *held_press_);
+  const floor::Intent intent{press.priority.value_or(settings_.floor.priority), press.group,
+                             press.callee};
+  const SpeechSource* heard = scanner_.other_than(now_, channel_of(press.group));
+  talks_over_ = heard != nullptr ? std::optional(heard->spurt) : std::nullopt;
+  key_.press(intent);
+  ports_.on_event(now_, intent);
 }
 
 void Terminal::perform(const command::Release& /*release*/) {
@@ -62,57 +66,100 @@ void Terminal::perform(const command::Tune& tune) {
   retunes_at_ = now_;
 }
 
+void Terminal::perform(const command::Alert& alert) {
+  alerts_.handle_own(now_, alert.group, alert.alert);
+  serve_courier();
+}
+
 void Terminal::let_go(bool clears_call) {
   is_held_permanently_ = false;
-  if (std::exchange(held_press_, std::nullopt)) {
+  if (key_.let_go()) {
     handle_floor_event(floor::Answer::abandoned);
   }
-  mode().handle_release(now_, clears_call);
+  keyed_mode().handle_release(now_, clears_call);
   if (talking_) {
     talking_->capture.handle_release(now_);
   }
   collect_outputs();
 }
 
+void Terminal::give_way() {
+  if (talking_ && key_.has_floor()) {
+    key_.blame(floor::Ending::pre_empted);
+    let_go(false);
+  }
+}
+
+bool Terminal::is_open_to(const floor::Intent& intent) {
+  const Channel channel = channel_of(intent.group);
+  const SpeechSource* heard = scanner_.other_than(now_, channel);
+  return !talking_ && mode_on(channel).is_open_to(now_, intent) &&
+         (heard == nullptr ||
+          !floor::interrupts(heard->priority, intent.priority, intent.is_permanent));
+}
+
 void Terminal::serve_key() {
-  const bool is_joining = !is_on_network_ && cell_.membership().is_joining(now_);
+  // A held key that has just left a cell does not wait for it.
+  const bool is_joining =
+      !is_on_network_ && cell_.membership().is_joining(now_) && !key_.cut_off_since();
   if (const std::optional<floor::Intent> wish = permanent_.wish(now_);
-      wish && !held_press_ && !retunes_at_ && !is_joining && mode().is_open_to(now_, *wish)) {
+      wish && !key_.waiting() && !key_.is_held_by_user() && !retunes_at_ && !is_joining &&
+      is_open_to(*wish)) {
     permanent_.handle_press();
     is_held_permanently_ = true;
-    held_press_ = wish;
+    talks_over_.reset();
+    key_.press(*wish);
     ports_.on_event(now_, *wish);
   }
-  if (held_press_ && is_joining) {
+  if (!key_.waiting()) {
+    return;
+  }
+  if (is_joining) {
     cell_.membership().hurry(now_);
-  } else if (held_press_) {
-    mode().handle_press(now_, *std::exchange(held_press_, std::nullopt));
+  } else if (!talking_ || channel_of(key_.waiting()->group) == channel_of(key_.intent().group)) {
+    const floor::Intent intent = key_.hand_over();
+    keyed_mode().handle_press(now_, intent);
     collect_outputs();
   }
 }
 
 void Terminal::serve_courier() {
+  if (is_due(alerts_.poll_deadline(), now_)) {
+    alerts_.handle_timeout(now_);
+  }
   if (is_due(courier_.poll_deadline(), now_)) {
     courier_.handle_timeout(now_);
   }
   while (const std::optional<mac::CourierEvent> event = courier_.poll_event()) {
+    if (alerts_.handle_event(now_, *event, true)) {
+      continue;
+    }
     ports_.on_event(now_, *event);
     if (const auto* received = std::get_if<mac::NoteReceived>(&*event)) {
-      const mac::Letter& letter = received->letter;
-      mac::Verdict verdict = mac::Verdict::delivered;
-      if (const auto* order = std::get_if<mac::Order>(&letter.datagram.note)) {
-        // Nobody may open a whole group's microphones at once.
-        verdict = letter.datagram.destination == settings_.id
-                      ? permanent_.handle_order(letter.source, *order)
-                      : mac::Verdict::not_allowed;
-        ports_.on_event(now_, OrderJudged{letter.source, verdict});
-      }
-      courier_.confirm(now_, letter, verdict);
+      handle_note(received->letter);
+    }
+  }
+  while (const std::optional<mac::AlertState> changed = alerts_.poll_change()) {
+    ports_.on_event(now_, *changed);
+    if (changed->is_own && changed->alert.sender == settings_.id) {
+      permanent_.handle_alert(changed->alert.is_on, changed->group);
     }
   }
   while (const std::optional<mac::GroupFragment> fragment = courier_.poll_outgoing()) {
-    mode().handle_fragment(*fragment);
+    mode_on(channel_of(fragment->group)).handle_fragment(*fragment);
   }
+}
+
+void Terminal::handle_note(const mac::Letter& letter) {
+  mac::Verdict verdict = mac::Verdict::delivered;
+  if (const auto* order = std::get_if<mac::Order>(&letter.datagram.note)) {
+    // Nobody may open a whole group's microphones at once.
+    verdict = letter.datagram.destination == settings_.id
+                  ? permanent_.handle_order(letter.source, *order)
+                  : mac::Verdict::not_allowed;
+    ports_.on_event(now_, OrderJudged{letter.source, verdict});
+  }
+  courier_.confirm(now_, letter, verdict);
 }
 
 void Terminal::follow_permanent_state() {
@@ -125,13 +172,16 @@ void Terminal::follow_permanent_state() {
     if (permanent_.is_pressing() && !keeps_call) {
       let_go(true);
     }
-    direct_->select(permanent_.group());
     // The last frames of a spurt still keep to the power that it was given.
     transceiver_.set_back_off(std::max(state.terms.back_off_db, before.terms.back_off_db));
     if (state.terms.back_off_db < before.terms.back_off_db ||
         state.terms.frequency_hz.value_or(chosen_frequency_hz_) != frequency_hz_) {
       retunes_at_ = now_ + settings_.profile->frame.frames(retune_delay_frames);
     }
+  }
+  if (permanent_.is_pressing() && is_held_permanently_ && !key_.waiting() &&
+      key_.intent().priority != permanent_.priority()) {
+    let_go(false);
   }
   if (is_due(retunes_at_, now_)) {
     retunes_at_.reset();

@@ -17,7 +17,8 @@ Gateway::Gateway(const NodeSettings& settings, const NodeMemory& memory, Random 
       ports_(std::move(ports)),
       local_(settings.floor, 1),
       terminal_(settings, memory, random,
-                {ports_.make_path, *this, *this, std::bind_front(&Gateway::handle_event, this)}) {}
+                {ports_.make_path, *this, *this, std::bind_front(&Gateway::handle_event, this),
+                 nullptr, ports_.locate}) {}
 
 void Gateway::report(NodeId node, const decltype(Report::content)& content) const {
   ports_.wire->reports.post({0, node, content});
@@ -34,8 +35,9 @@ void Gateway::handle_samples(const radio::SampleBlock& packet) {
 // The key serves one person at a time.
 void Gateway::handle_command(Instant at, const Command& command) {
   if (const auto* press = std::get_if<command::Press>(&command)) {
-    if (turn_ && !floor::interrupts(floor_.priority, open_presses_.at(turn_->user), false)) {
-      ports_.on_event(at, IgnoredPress{{floor_.priority, press->group, press->callee}});
+    operator_priority_ = press->priority.value_or(floor_.priority);
+    if (turn_ && !floor::interrupts(operator_priority_, open_presses_.at(turn_->user), false)) {
+      ports_.on_event(at, IgnoredPress{{operator_priority_, press->group, press->callee}});
       return;
     }
     is_operator_pressing_ = true;
@@ -51,7 +53,7 @@ void Gateway::handle_command(Instant at, const Command& command) {
 }
 
 bool Gateway::outranks_operator(NodeId user) const {
-  return floor::interrupts(open_presses_.at(user), floor_.priority, false);
+  return floor::interrupts(open_presses_.at(user), operator_priority_, false);
 }
 
 void Gateway::handle_shutdown(Instant at, floor::Ending reason) {
@@ -67,6 +69,8 @@ void Gateway::handle_request(const Request& request) {
   if (const auto* send = std::get_if<Send>(&request.content)) {
     tokens_.expect(send->token);
     terminal_.handle_command(now_, command::Send{0, send->destination, send->note});
+  } else if (const auto* alert = std::get_if<mac::Alert>(&request.content)) {
+    terminal_.handle_command(now_, command::Alert{0, *alert});
   } else if (const auto* speech = std::get_if<Speech>(&request.content)) {
     if (has_turn && turn_->is_granted) {
       turn_->microphone.feed(speech->pcm);
@@ -172,6 +176,9 @@ void Gateway::handle_event(Instant time, const NodeEvent& event) {
     if (received == nullptr || received->letter.group == 0) {
       tokens_.handle_event(*note, *ports_.wire);
     }
+  } else if (const auto* alert = std::get_if<mac::AlertState>(&event);
+             alert != nullptr && alert->group == 0) {
+    report(alert->alert.sender, *alert);
   } else if (const auto* played = std::get_if<FramePlayed>(&event);
              played != nullptr && played->source.group == 0 && !played->source.is_individual) {
     report(played->source.spurt.origin, Speech{last_played_});
@@ -200,14 +207,15 @@ void Gateway::handle_floor_event(const floor::Event& event) {
     follow_operator(event);
   }
   if (const auto* changed = std::get_if<floor::StateChanged>(&event)) {
-    report(changed->talker == self_ && turn_ && turn_->is_granted ? turn_->user : changed->talker,
-           Talker());
+    const bool is_user = changed->talker == self_ && turn_ && turn_->is_granted;
+    const NodeId talker = changed->group == 0 ? changed->talker : NodeId::none;
+    report(is_user ? turn_->user : talker, Talker{changed->is_emergency});
   } else if (!turn_ || !turn_->has_pressed) {
     return;
   } else if (granted != nullptr && !granted->is_test) {
     turn_->is_granted = true;
     report(turn_->user, Granted());
-    report(turn_->user, Talker());
+    report(turn_->user, Talker{open_presses_.at(turn_->user) == mac::Priority::emergency});
   } else if (const auto* queued = std::get_if<floor::QueuePosition>(&event)) {
     report(turn_->user, Queued{queued->position});
   } else if (std::holds_alternative<floor::Revoked>(event)) {

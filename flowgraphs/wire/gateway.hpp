@@ -58,6 +58,7 @@ class Gateway : public Node, private voice::Microphone, private voice::Speaker {
   std::optional<Turn> turn_;
   /// Granted locally, while the operator or the last user still has the key.
   NodeId next_user_ = NodeId::none;
+  mac::Priority operator_priority_ = mac::Priority::normal;
   bool is_operator_pressing_ = false;
   bool is_operator_cut_ = false;
   bool was_last_press_keyed_ = false;

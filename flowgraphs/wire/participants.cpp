@@ -70,14 +70,16 @@ void Participants::handle_message(int group, const cell::Message& message) {
           reports_.push({group, user, Interrupted{revoke.grace_ms}});
         }
       },
-      [&](const cell::Taken& taken) { change_talker(group, taken.spurt.origin); },
+      [&](const cell::Taken& taken) {
+        change_talker(group, taken.spurt.origin, taken.priority == mac::Priority::emergency);
+      },
       [&](const cell::Idle&) { change_talker(group, NodeId::none); },
       [&](const cell::Disconnect&) { change_talker(group, NodeId::none); },
       [](const auto&) {}};
   std::visit(handle, message.content);
 }
 
-void Participants::change_talker(int group, NodeId talker) {
+void Participants::change_talker(int group, NodeId talker, bool is_emergency) {
   const NodeId before = std::exchange(talkers_[group], talker);
   if (before == talker) {
     return;
@@ -86,7 +88,7 @@ void Participants::change_talker(int group, NodeId talker) {
       found != presses_.end() && found->second.is_granted && found->second.group == group) {
     release(before, floor::Ending::no_ack);
   }
-  reports_.push({group, talker, Talker()});
+  reports_.push({group, talker, Talker{is_emergency}});
 }
 
 void Participants::handle_shutdown(floor::Ending reason) {

@@ -2,7 +2,7 @@
 
 #include "core/mailbox.hpp"
 #include "floor/events.hpp"
-#include "mac/datagram_messages.hpp"
+#include "mac/alert_board.hpp"
 #include "voice/audio.hpp"
 
 /// What passes between users who have no radio and whatever gives them the floor. Every Press is
@@ -29,7 +29,7 @@ struct Send {
 struct Request {
   int group;
   NodeId user;
-  std::variant<Press, Release, Speech, Send> content;
+  std::variant<Press, Release, Speech, Send, mac::Alert> content;
 };
 
 struct Granted {};
@@ -53,7 +53,9 @@ struct Released {
 };
 
 /// The report's node now has the floor. None means that it is idle.
-struct Talker {};
+struct Talker {
+  bool is_emergency = false;
+};
 
 /// A note from the report's node.
 struct Received {
@@ -70,7 +72,7 @@ struct Report {
   /// Whose press it answers, or who is talking or writing.
   NodeId node;
   std::variant<Granted, Queued, Rejected, Interrupted, Released, Talker, Speech, Received,
-               Delivered>
+               Delivered, mac::AlertState>
       content;
 };
 

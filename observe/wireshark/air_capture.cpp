@@ -27,14 +27,15 @@ void AirCapture::add(const Event& event) {
   const auto tenths = [&](std::string_view field) { return std::lround(10 * event.number(field)); };
   const int receiver = identities_.at(event.node);
   const bool is_copy = event.has("step");
-  Bytes packet = big_endian_fields({{capture_format, 1},
-                                    {event.integer("slot"), 1},
-                                    {is_copy ? 0 : identities_.at(event.text("sender")), 2},
-                                    {receiver, 2},
-                                    {tenths("margin_db"), 2},
-                                    {tenths("snr_db"), 2},
-                                    {tenths("level_dbfs"), 2},
-                                    {event.integer("cfo_hz"), 2}});
+  Bytes packet =
+      big_endian_fields({{capture_format, 1},
+                         {event.integer("slot"), 1},
+                         {event.has("sender") ? identities_.at(event.text("sender")) : 0, 2},
+                         {receiver, 2},
+                         {tenths("margin_db"), 2},
+                         {tenths("snr_db"), 2},
+                         {tenths("level_dbfs"), 2},
+                         {event.integer("cfo_hz"), 2}});
   std::ranges::copy(from_hex(event.text("body")).value(), std::back_inserter(packet));
   if (is_copy) {
     packet.push_back(static_cast<std::uint8_t>(event.integer("step")));

@@ -54,7 +54,7 @@ struct Translator {
   bool is_individual;
 
   Result operator()(const cell::Request& request) const {
-    return Packet{request_type}.number(0x6602, 2).number(static_cast<int>(request.priority), 2);
+    return Packet{request_type}.number(0x6602, 2).number(level_of(request.priority), 2);
   }
   Result operator()(const cell::CallSetup& setup) const {
     return setup.asks_for_floor ? (*this)(setup.request) : std::nullopt;
@@ -98,7 +98,7 @@ struct Translator {
   }
   Result operator()(const cell::QueueStatus& status) const {
     return Packet{queue_response_type}
-        .number(static_cast<int>(status.priority), 1)
+        .number(level_of(status.priority), 1)
         .number(status.position, 2);
   }
   Result operator()(const cell::Connect& /*connect*/) const {

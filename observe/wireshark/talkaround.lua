@@ -15,7 +15,7 @@ local REQUEST = CELL .. SPURT .. "callee:12 priority:2 permanent:1"
 local voice_kinds = {
   [0] = { "voice", VOICE },
   [2] = { "test", VOICE },
-  [3] = { "speech", CELL .. SPURT .. "frame:10 priority:2 permanent:1 last:1 ending_soon:1" },
+  [3] = { "speech", CELL .. SPURT .. "frame:10 priority:2 permanent:1 last:1 ending_soon:1 emergency:1" },
   [5] = { "voice", VOICE },
   [6] = { "voice", VOICE },
   [7] = { "voice", VOICE },
@@ -31,14 +31,18 @@ local signalling_kinds = {
   [7] = { "relay-accept", SPURT .. "relay:12 busy_slots:4 takes_copies:1" },
   [8] = { "relay-deactivate", SPURT .. "relay:12" },
   [9] = { "deactivate-complete", SPURT .. "requester:12" },
-  [10] = { "taken", SPURT .. "priority:2" },
+  [10] = { "taken", SPURT .. "priority:2 emergency:1" },
   [11] = { "forwarded-ack", SPURT .. "next_hop:12 listener:12 hops:4 relay_value_db:10" },
-  [12] = { "collision", SPURT .. "next_hop:12 winner:12 winner_spurt:4 winner_priority:2" },
-  [13] = { "floor-request", SPURT .. "next_hop:12 requester:12 priority:2 withdrawn:1 waited_frames:14" },
+  [12] = { "collision", SPURT .. "next_hop:12 winner:12 winner_spurt:4 winner_priority:2 final:1 emergency:1" },
+  [13] = { "floor-request", SPURT .. "next_hop:12 requester:12 priority:2 withdrawn:1 waited_frames:14 emergency:1" },
   [14] = { "calling", SPURT .. "callee:12" },
   [15] = { "floor-note", SPURT .. "serial:8 repeats:4 note_kind:6 note_value:24" },
   [16] = { "spares", SPURT .. "first:12 second:12 third:12 short:1 lacks_route:1" },
   [17] = { "link-check", SPURT .. "neighbour:12 answer:1" },
+  [18] = { "queue-place", SPURT .. "requester:12 position:12" },
+  [19] = { "move", SPURT .. "next_hop:12 steps:14" },
+  [20] = { "claim", SPURT .. "voice_slot:2 emergency:1" },
+  [21] = { "quiet-slots", SPURT .. "slots:16" },
   [32] = { "fragment", "source:12 id:4 attempt:3 index:6 last:1" },
   [33] = { "register", CELL .. "leaving:1" },
   [34] = { "registered", CELL .. "group_number:8 epoch:16 priority:2" },
@@ -46,10 +50,10 @@ local signalling_kinds = {
   [36] = { "announcement", CELL .. "epoch:16 codec:3 streams:4 first_stream_slot:4" },
   [37] = { "connect", CELL .. "group_number:8 stream:4 peer:12" },
   [38] = { "disconnect", CELL .. "group_number:8" },
-  [39] = { "call-setup", REQUEST .. " asks_for_floor:1" },
-  [40] = { "request", REQUEST },
+  [39] = { "call-setup", REQUEST .. " asks_for_floor:1 emergency:1" },
+  [40] = { "request", REQUEST .. " emergency:1" },
   [41] = { "granted", CELL .. SPURT .. "limit_s:16 uplink_slot:4" },
-  [42] = { "floor-taken", CELL .. SPURT .. "priority:2 permanent:1 needs_ack:1" },
+  [42] = { "floor-taken", CELL .. SPURT .. "priority:2 permanent:1 needs_ack:1 emergency:1" },
   [43] = { "deny", CELL .. SPURT .. "reason:4" },
   [44] = { "floor-release", CELL .. SPURT .. "names_last_frame:1 last_frame:10 clears_call:1" },
   [45] = { "idle", CELL },
@@ -57,6 +61,8 @@ local signalling_kinds = {
   [47] = { "floor-ack", CELL .. SPURT },
   [48] = { "queue-request", CELL .. SPURT },
   [49] = { "queue-status", CELL .. SPURT .. "priority:2 position:12" },
+  [50] = { "gateway-offer", CELL .. "merit:2" },
+  [51] = { "gateway-chosen", CELL .. "gateway:12 merit:2" },
 }
 
 local reasons = {
@@ -94,7 +100,10 @@ protocol.fields = fields
 local function add_body(tree, body, kind, position)
   for name, width in kind[2]:gmatch("([%w_]+):(%d+)") do
     local value = body:bitfield(position, tonumber(width))
-    if name == "relay_value_db" then
+    if name == "handed_over" and body:bitfield(position - 1, 1) == 0 then
+      -- Only a last frame hands the floor over. In any other, the bit marks an emergency.
+      name = "emergency"
+    elseif name == "relay_value_db" then
       -- The highest value is a talker's own, and no margin.
       value = value < 1023 and (value - 100) / 10
     elseif name == "reason" then

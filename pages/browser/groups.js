@@ -2,7 +2,7 @@ import { byId, html } from "./dom.js";
 
 /** The user's groups: which to listen to, which to talk in, and who is talking in each. */
 export class Groups {
-  /** @type {Map<string, {talks: HTMLInputElement, listens: HTMLInputElement, label: HTMLElement, talker: string}>} */
+  /** @type {Map<string, {talks: HTMLInputElement, listens: HTMLInputElement, label: HTMLElement, talker: string, isEmergency: boolean}>} */
   #rows = new Map();
   #user = "";
 
@@ -33,6 +33,7 @@ export class Groups {
       const row = this.#rows.get(event.group);
       if (row) {
         row.talker = event.type === "taken" ? event.talker : "";
+        row.isEmergency = event.type === "taken" && event.emergency;
       }
     } else {
       return;
@@ -58,7 +59,7 @@ export class Groups {
       listens.checked = earlier.get(name)?.listens.checked ?? (attached.length === 0 || attached.includes(name));
       talks.onchange = listens.onchange = () => this.#attach();
       talks.oninput = this.onSelect;
-      this.#rows.set(name, { talks, listens, label, talker: "" });
+      this.#rows.set(name, { talks, listens, label, talker: "", isEmergency: false });
       return html("div", { class: "group" }, html("label", { class: "check" }, talks, name), label,
         html("label", { class: "check muted" }, listens, "Listen"));
     }));
@@ -72,11 +73,16 @@ export class Groups {
   }
 
   #showTalkers() {
-    const phrase = (/** @type {string} */ talker) => (talker === this.#user ? "You are talking" : `${talker} is talking`);
-    this.#rows.forEach((row) => { row.label.textContent = row.talker && phrase(row.talker); });
+    const phrase = (/** @type {{talker: string, isEmergency: boolean}} */ { talker, isEmergency }) =>
+      `${isEmergency ? "EMERGENCY: " : ""}${talker === this.#user ? "You are talking" : `${talker} is talking`}`;
+    for (const row of this.#rows.values()) {
+      row.label.textContent = row.talker && phrase(row);
+      row.label.classList.toggle("bad", row.isEmergency);
+    }
     const name = this.selected;
-    const talker = this.#rows.get(name ?? "")?.talker;
-    byId("floor-line", HTMLElement).textContent =
-      name === null ? "There is no group to talk in" : talker ? `${phrase(talker)} in ${name}` : `${name} is free`;
+    const row = this.#rows.get(name ?? "");
+    const line = byId("floor-line", HTMLElement);
+    line.textContent = row === undefined ? "There is no group to talk in" : row.talker ? `${phrase(row)} in ${name}` : `${name} is free`;
+    line.classList.toggle("bad", Boolean(row?.talker && row.isEmergency));
   }
 }

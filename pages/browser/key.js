@@ -28,6 +28,7 @@ const REASONS = {
 export class Key {
   #button = byId("key", HTMLButtonElement);
   #handsFree = byId("hands-free", HTMLInputElement);
+  #emergency = byId("emergency", HTMLInputElement);
   /** @type {KeyState} */
   #state = "offline";
   /** Whether the server has been asked for the floor, and not yet told to let go. */
@@ -58,11 +59,13 @@ export class Key {
     // The page would never learn that the key had been let go.
     addEventListener("blur", () => this.release());
     document.addEventListener("visibilitychange", () => this.release());
-    this.#handsFree.addEventListener("change", () => {
-      this.release();
-      this.#show(this.#state);
-      this.focus();
-    });
+    for (const choice of [this.#handsFree, this.#emergency]) {
+      choice.addEventListener("change", () => {
+        this.release();
+        this.#show(this.#state);
+        this.focus();
+      });
+    }
     this.#show("offline");
   }
 
@@ -138,7 +141,7 @@ export class Key {
     if (group !== null) {
       this.#isHeld = true;
       this.#show("asking");
-      this.send({ type: "request", group });
+      this.send({ type: "request", group, emergency: this.#emergency.checked });
     }
   }
 
@@ -182,7 +185,8 @@ export class Key {
   #show(state, detail = "") {
     clearTimeout(this.#badNewsTimer);
     this.#state = this.#button.dataset.state = state;
-    byId("key-word", HTMLElement).textContent = WORDS[state];
+    this.#button.classList.toggle("emergency", this.#emergency.checked);
+    byId("key-word", HTMLElement).textContent = state === "idle" && this.#emergency.checked ? "Emergency" : WORDS[state];
     byId("key-detail", HTMLElement).textContent = detail;
     byId("key-hint", HTMLElement).textContent = this.#handsFree.checked
       ? "Press the key or the space bar to start, and again to stop."

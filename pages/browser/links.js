@@ -174,7 +174,7 @@ export class HttpLink {
   send(event) {
     if (event.type === "request") {
       this.#pressedIn = pathOf(event.group ?? "");
-      this.#queue(event, `${this.#pressedIn}?hold`, "POST", () => undefined);
+      this.#queue(event, `${this.#pressedIn}?hold${event.emergency ? "&emergency" : ""}`, "POST", () => undefined);
     } else if (event.type === "release") {
       this.#queue(event, this.#pressedIn, "POST", () => undefined);
     } else {

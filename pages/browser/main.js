@@ -1,3 +1,4 @@
+import { Alerts } from "./alerts.js";
 import { Sound } from "./audio.js";
 import { Connection } from "./connection.js";
 import { ConsoleView } from "./console.js";
@@ -21,6 +22,7 @@ const sound = new Sound((pcm) => key.isSpeaking && connection.speak(pcm));
 const groups = new Groups(send, () => key.release());
 const key = new Key(sound, send, chooseGroupToTalkIn);
 const messages = new Messages(send, () => (isOnline ? groups.selected : null));
+const alerts = new Alerts(send, () => groups.selected, () => sound.tone("alert"));
 const consoleView = new ConsoleView(byId("console", HTMLElement), send);
 const connection = new Connection({
   onEvent: handleEvent,
@@ -29,6 +31,7 @@ const connection = new Connection({
   onLoggedOut(reason) {
     sound.closeMicrophone();
     messages.clear();
+    alerts.clear();
     show("login");
     loginError.textContent = reason;
   },
@@ -107,7 +110,7 @@ function handleEvent(event) {
   } else if (event.type === "message") {
     sound.tone("message");
   }
-  [groups, key, messages].forEach((part) => part.handle(event));
+  [groups, key, messages, alerts].forEach((part) => part.handle(event));
 }
 
 byId("login-form", HTMLFormElement).addEventListener("submit", async (event) => {

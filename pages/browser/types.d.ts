@@ -65,18 +65,21 @@ interface ConsoleEvent {
 
 interface NoteEvent { type: "message"; id: string; from: string; to: string | null; group: string; text?: string; status?: number }
 
+interface AlertEvent { type: "alert"; group: string; from: string; on: boolean; position_deg: Pair | null; acknowledged: boolean }
+
 interface DeliveryEvent { type: "delivery"; message: number; outcome: string; delivered_to: string[] }
 
 type ServerEvent =
   | Hello
   | ConsoleEvent
   | NoteEvent
+  | AlertEvent
   | DeliveryEvent
   | { type: "attached"; groups: string[] }
   | { type: "granted" | "interrupt" | "idle"; group: string }
   | { type: "queued"; group: string; position: number | null }
   | { type: "rejected" | "released"; group: string; reason: string }
-  | { type: "taken"; group: string; talker: string }
+  | { type: "taken"; group: string; talker: string; emergency: boolean }
   | { type: "teardown"; reason: string }
   | { type: "ack"; of: number; message?: number }
   | { type: "error"; of: number | null; about: string; error: string };

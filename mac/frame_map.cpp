@@ -1,0 +1,117 @@
+#include "mac/frame_map.hpp"
+
+#include <limits>
+
+namespace talkaround::mac {
+namespace {
+
+constexpr int blind_candidates = 64;
+// Lighter speech has stopped, or is only a stray burst.
+constexpr double least_speech_weight = 0.35;
+
+// How much a call needs the slot in which it is heard, and those that its relays would take next.
+constexpr std::array need_of_voice_slot{1.0, 0.3, 0.1, 0.03};
+constexpr double need_of_signalling_slot = 0.02;
+// So that a place that fits exactly wins over one that only looks as good.
+constexpr double least_saving = 0.005;
+
+}  // namespace
+
+int FrameMap::bin_of(Instant time) const {
+  const Duration frame = layout_.shape().duration;
+  return static_cast<int>((time.time_since_epoch() % frame + frame) % frame * bins / frame);
+}
+
+// Without the ramps. The last may lie beyond the frame's end.
+std::pair<int, int> FrameMap::inner_bins(Instant start, Duration length) const {
+  const int first = bin_of(start);
+  return {first + 1, first + static_cast<int>(length * bins / layout_.shape().duration) - 1};
+}
+
+void FrameMap::mark(Use use, Instant start, Duration length, double weight) {
+  const auto [first, last] = inner_bins(start, length);
+  for (int bin = first; bin <= last; ++bin) {
+    float& marked = weights_.at(static_cast<std::size_t>(use)).at(bin % bins);
+    marked =
+        static_cast<float>(use == Use::likely ? std::max<double>(marked, weight) : marked + weight);
+  }
+}
+
+void FrameMap::propose(Instant frame_start) {
+  if (std::ranges::none_of(proposed_,
+                           [&](Instant each) { return bin_of(each) == bin_of(frame_start); })) {
+    proposed_.push_back(frame_start);
+  }
+}
+
+bool FrameMap::note_frame(Instant frame_start) {
+  const bool is_new = !frame_starts_.test(bin_of(frame_start));
+  frame_starts_.set(bin_of(frame_start));
+  return is_new;
+}
+
+double FrameMap::peak(Use use, Instant start, Duration length) const {
+  const auto [first, last] = inner_bins(start, length);
+  float highest = 0;
+  for (int bin = first; bin <= last; ++bin) {
+    highest = std::max(highest, weights_.at(static_cast<std::size_t>(use)).at(bin % bins));
+  }
+  return highest;
+}
+
+double FrameMap::cost_of(Instant frame_start, int heard_slot) const {
+  const int voice_slots = 1 + layout_.shape().relay_slots;
+  double cost = 0;
+  for (const auto& [offset, length, voice_slot] : layout_.slots()) {
+    const double speech = peak(Use::speech, frame_start + offset, length);
+    const double likely = peak(Use::likely, frame_start + offset, length);
+    if (!voice_slot) {
+      cost += need_of_signalling_slot * (speech + likely);
+      continue;
+    }
+    const int later = *voice_slot == main_slot ? 0 : *voice_slot + voice_slots - heard_slot;
+    // Speech on speech spoils both.
+    cost += need_of_voice_slot.at(later % voice_slots) *
+            (2 * speech + likely + peak(Use::signalling, frame_start + offset, length));
+  }
+  return cost;
+}
+
+bool FrameMap::is_free_of_speech(Instant voice_slot_start) const {
+  return peak(Use::speech, voice_slot_start, layout_.voice_burst()) < least_speech_weight;
+}
+
+Instant FrameMap::best_start(int heard_slot, std::optional<Instant> leaving) const {
+  const Duration frame = layout_.shape().duration;
+  std::vector<Instant> candidates = proposed_;
+  for (int each = 0; each < blind_candidates; ++each) {
+    candidates.push_back(Instant{frame * each / blind_candidates});
+  }
+  Instant best{};
+  double best_cost = std::numeric_limits<double>::infinity();
+  for (const Instant candidate : candidates) {
+    const Duration apart = leaving ? std::chrono::abs(candidate - *leaving) % frame : frame / 2;
+    if (std::min(apart, frame - apart) < layout_.voice_burst()) {
+      continue;
+    }
+    if (const double cost = cost_of(candidate, heard_slot); cost < best_cost - least_saving) {
+      best = candidate;
+      best_cost = cost;
+    }
+  }
+  return best;
+}
+
+unsigned FrameMap::spoilt_slots(Instant frame_start) const {
+  unsigned spoilt = 0;
+  for (std::size_t index = 0; index < layout_.slots().size(); ++index) {
+    const Slot& slot = layout_.slots()[index];
+    if (!slot.voice_slot &&
+        peak(Use::speech, frame_start + slot.offset, slot.burst_duration) >= least_speech_weight) {
+      spoilt |= 1U << index;
+    }
+  }
+  return spoilt;
+}
+
+}  // namespace talkaround::mac

@@ -1,0 +1,211 @@
+#include "mac/slot_keeper.hpp"
+
+namespace talkaround::mac {
+namespace {
+
+// Takens are at most 12 frames apart.
+constexpr double followed_frames = 14;
+constexpr double starved_frames = 2.5;
+// One lost frame may be chance.
+constexpr double frames_between_misses = 32;
+// Nothing but a place that is sure to lose speech is left before any has been lost.
+constexpr double saving_before_loss = 0.5;
+constexpr double saving_after_loss = 0.02;
+constexpr std::pair move_request_frames{3.0, 5.0};
+// It doubles with each move, so that listeners who disagree do little harm.
+constexpr double first_settling_frames = 6;
+constexpr int most_settling_doublings = 6;
+
+constexpr double claim_lifetime_frames = 10;
+// Every frame at first, when the air is fullest.
+constexpr double eager_claim_frames = 8;
+constexpr double claim_interval_frames = 3;
+constexpr double quiet_interval_frames = 8;
+constexpr double quiet_lifetime_frames = 30;
+
+bool is_urgent(Priority priority) { return priority >= Priority::pre_emptive; }
+
+}  // namespace
+
+bool SlotKeeper::is_sharing(Instant now) const {
+  return occupancy_.has_others(now, group_) || !station_.kept_slots(now).empty();
+}
+
+FrameMap SlotKeeper::map_of_others(Instant now) const {
+  FrameMap map = occupancy_.map_for(now, group_);
+  for (const Instant start : station_.kept_slots(now)) {
+    map.mark(FrameMap::Use::speech, start, station_.layout().voice_burst(), 1);
+  }
+  return map;
+}
+
+bool SlotKeeper::has_room(Instant now) {
+  if (now >= room_known_until_) {
+    room_known_until_ = now + frames(1);
+    const FrameMap map = map_of_others(now);
+    had_room_ = !is_sharing(now) || map.is_free_of_speech(map.best_start(main_slot));
+  }
+  return had_room_;
+}
+
+void SlotKeeper::lead(Instant now, const Lead& lead, Instant usual_start) {
+  if (is_urgent(lead.priority)) {
+    station_.forget_kept_slots();
+  }
+  led_ = {lead, now, is_sharing(now)};
+  followed_.reset();
+  next_review_ = now;
+  station_.clock().hold(led_->is_placed ? map_of_others(now).best_start(main_slot) : usual_start);
+}
+
+void SlotKeeper::stop_leading() {
+  led_.reset();
+  station_.clock().let_go();
+}
+
+void SlotKeeper::handle_heard(Instant now, const Heard& heard) {
+  const Message& message = heard.message;
+  if (const auto* move = std::get_if<Move>(&message); move != nullptr && leads(move->spurt)) {
+    obey(now, *move);
+  } else if (led_) {
+    return;
+  } else if (const auto* voice = std::get_if<Voice>(&message)) {
+    note_speech(now, heard, *voice);
+  } else if (const auto* taken = std::get_if<Taken>(&message)) {
+    note_sign(now, taken->spurt, taken->priority);
+  } else if (const auto* ack = std::get_if<Ack>(&message); ack != nullptr && ack->quantity > 0) {
+    note_sign(now, ack->spurt, ack->priority);
+  } else if (const auto* quiet = std::get_if<QuietSlots>(&message)) {
+    quiet_slots_ = quiet->slots;
+    quiet_until_ = now + frames(quiet_lifetime_frames);
+  } else if (std::holds_alternative<Release>(message) && followed_ &&
+             followed_->spurt == spurt_of(message)) {
+    followed_.reset();
+  }
+}
+
+void SlotKeeper::note_sign(Instant now, SpurtId spurt, Priority priority) {
+  if (!followed_ ||
+      (followed_->spurt != spurt && now - followed_->last_speech > frames(starved_frames))) {
+    followed_ = {spurt, priority, now, now};
+  }
+  if (followed_->spurt == spurt) {
+    followed_->last_sign = now;
+    followed_->priority = std::max(followed_->priority, priority);
+    // The Claims that it has heard were most likely this call's own.
+    if (is_urgent(priority) && !followed_->newest_frame) {
+      station_.forget_kept_slots();
+    }
+  }
+}
+
+void SlotKeeper::note_speech(Instant now, const Heard& heard, const Voice& voice) {
+  note_sign(now, voice.spurt, voice.priority);
+  Followed& call = *followed_;
+  if (call.spurt != voice.spurt || !is_newer_frame(voice.frame, call.newest_frame)) {
+    return;
+  }
+  if (call.newest_frame && is_newer_frame(voice.frame - 1, call.newest_frame)) {
+    call.keeps_missing = call.last_miss && now - *call.last_miss < frames(frames_between_misses);
+    call.last_miss = now;
+  }
+  call.newest_frame = voice.frame;
+  call.last_speech = now;
+  call.heard_slot = heard.voice_slot;
+  if (voice.is_last) {
+    followed_.reset();
+  }
+}
+
+void SlotKeeper::obey(Instant now, const Move& move) {
+  if (now >= led_->next_move) {
+    led_->next_move = now + frames(first_settling_frames *
+                                   (1 << std::min(led_->moves++, most_settling_doublings)));
+    led_->is_placed = true;
+    station_.clock().delay(frames(1) * move.steps / (1 << move_bits));
+  }
+}
+
+void SlotKeeper::handle_claim(Instant now, Instant slot_start, Priority priority) {
+  const Priority own =
+      led_ ? led_->lead.priority : (followed_ ? followed_->priority : Priority::background);
+  if (priority > own) {
+    station_.keep_clear(slot_start, now + frames(claim_lifetime_frames));
+    next_review_ = room_known_until_ = now;
+  }
+}
+
+void SlotKeeper::handle_tick(Instant now) {
+  if (followed_ && now - followed_->last_sign > frames(followed_frames)) {
+    followed_.reset();
+  }
+  if (now >= next_review_) {
+    is_active_ = (led_ || followed_) && is_sharing(now);
+    spoilt_slots_ = 0;
+  }
+  if (now >= next_review_ && is_active_) {
+    next_review_ = now + frames(1);
+    const FrameMap map = map_of_others(now);
+    led_ ? review_own(now, map) : review_followed(now, map);
+    spoilt_slots_ = map.spoilt_slots(frame_start(now));
+  }
+  station_.avoid_signalling_slots(spoilt_slots_ | (now < quiet_until_ ? quiet_slots_ : 0));
+}
+
+void SlotKeeper::review_own(Instant now, const FrameMap& map) {
+  const Lead& lead = led_->lead;
+  if (station_.is_kept_clear(frame_start(now))) {
+    const Instant best = map.best_start(main_slot);
+    if (map.is_free_of_speech(best) || lead.is_for_cell) {
+      station_.clock().hold(best);
+      led_->is_placed = true;
+    } else {
+      is_displaced_ = true;
+    }
+  }
+  if (now < led_->next_notice) {
+    return;
+  }
+  if (is_urgent(lead.priority) && occupancy_.has_direct_others(now, group_)) {
+    messages_.push(Claim{.is_emergency = lead.priority == Priority::emergency});
+    const bool is_eager = now - led_->since < frames(eager_claim_frames);
+    led_->next_notice = is_eager ? now : now + frames(claim_interval_frames - 0.5);
+  } else if (lead.is_for_cell) {
+    messages_.push(QuietSlots{lead.spurt, map.spoilt_slots(frame_start(now))});
+    led_->next_notice = now + frames(quiet_interval_frames);
+  }
+}
+
+void SlotKeeper::review_followed(Instant now, const FrameMap& map) {
+  Followed& call = *followed_;
+  const bool is_starved = now - call.last_speech > frames(starved_frames);
+  const bool is_losing = is_starved || call.keeps_missing;
+  const Instant start = frame_start(now);
+  const double cost = map.cost_of(start, call.heard_slot);
+  if (now < call.next_request || (!is_losing && cost < saving_before_loss)) {
+    return;
+  }
+  call.next_request =
+      now + frames(random_.uniform(move_request_frames.first, move_request_frames.second));
+  call.keeps_missing = false;
+  // What collides with the call cannot be decoded, so the place looks better than it is.
+  const Instant best =
+      map.best_start(call.heard_slot, is_starved ? std::optional(start) : std::nullopt);
+  const double saving = cost - map.cost_of(best, call.heard_slot);
+  const bool is_better =
+      is_starved || saving > (is_losing ? saving_after_loss : saving_before_loss);
+  if (is_better &&
+      map.is_free_of_speech(best + station_.layout().offset_of_voice_slot(call.heard_slot))) {
+    const Duration delay = ((best - start) % frames(1) + frames(1)) % frames(1);
+    messages_.push(
+        Move{.spurt = call.spurt, .steps = static_cast<int>(delay * (1 << move_bits) / frames(1))});
+  } else if (is_losing && is_urgent(call.priority) && occupancy_.has_direct_others(now, group_)) {
+    messages_.push(Claim{{}, call.heard_slot, call.priority == Priority::emergency});
+  }
+}
+
+std::optional<Instant> SlotKeeper::poll_deadline() const {
+  return is_active_ ? std::optional(next_review_) : std::nullopt;
+}
+
+}  // namespace talkaround::mac

@@ -14,7 +14,10 @@ void OutwardCall::handle_speech(Instant now, const mac::cell::Speech& speech,
                                 Outbox<Crossing>& out) {
   if (speech.spurt != spurt_) {
     end(out);
+  } else if (is_handed_over_) {
+    return;
   }
+  is_handed_over_ = false;
   if (!std::exchange(is_going_on_, true)) {
     last_answered_ = now;
   }
@@ -67,15 +70,20 @@ void OutwardCall::handle_downlink(const mac::cell::Content& content, Outbox<Cros
           out.push(mac::QueuePlace{spurt_, status.spurt.origin, status.position});
         }
       },
-      [&](const cell::Granted& granted) {
-        if (requesters_.erase(granted.spurt.origin) > 0) {
-          is_going_on_ = false;
-          out.push(mac::Release{spurt_, granted.spurt.origin});
-          out.push(mac::Release{spurt_, granted.spurt.origin});
-        }
-      },
+      [&](const cell::Granted& granted) { hand_over(granted.spurt.origin, out); },
+      // It will have the floor after the grace time, through which the gateway can hold its speech.
+      [&](const cell::Ack& ack) { hand_over(ack.spurt.origin, out); },
       [&](const cell::Disconnect&) { end(out); }, [](const auto&) {}};
   std::visit(handle, content);
+}
+
+void OutwardCall::hand_over(NodeId next, Outbox<Crossing>& out) {
+  if (requesters_.erase(next) > 0) {
+    is_going_on_ = false;
+    is_handed_over_ = true;
+    out.push(mac::Release{spurt_, next});
+    out.push(mac::Release{spurt_, next});
+  }
 }
 
 void OutwardCall::handle_timeout(Instant now, Outbox<Crossing>& out) {

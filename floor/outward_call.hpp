@@ -18,14 +18,16 @@ class OutwardCall {
   void handle_timeout(Instant now, Outbox<Crossing>& out);
   void end(Outbox<Crossing>& out);
 
-  bool is_going_on() const { return is_going_on_; }
   /// Whether it has been sending for a while, with no Ack.
   bool reaches_nobody(Instant now) const;
 
  private:
+  void hand_over(NodeId next, Outbox<Crossing>& out);
+
   mac::FrameShape frame_;
   mac::SpurtId spurt_;
   bool is_going_on_ = false;
+  bool is_handed_over_ = false;
   Instant last_speech_{};
   Instant last_answered_{};
   /// Those that it has asked for, and when it may next.

@@ -10,6 +10,11 @@ constexpr std::size_t longest_signalling_queue = 128;
 // One frame may wait behind another, as when the two ends' clocks have drifted past a slot.
 constexpr std::size_t longest_speech_queue = 2;
 
+bool is_announcement(const Parcel& parcel) {
+  const auto* message = std::get_if<cell::Message>(&parcel.body);
+  return message != nullptr && std::holds_alternative<cell::Announcement>(message->content);
+}
+
 void enqueue(std::deque<Parcel>& queue, Parcel parcel, std::size_t longest) {
   const auto is_same = [&](const Parcel& each) {
     return each.group == parcel.group && each.body == parcel.body;
@@ -86,6 +91,10 @@ std::deque<Parcel>* CellStation::queue_for(int slot) {
                                            : is_uplink_signalling(slot) == (end_ == End::terminal);
   if (!takes_signalling) {
     return nullptr;
+  }
+  // Nothing waits for an Announcement, so an idle cell leaves its voice slots to direct mode.
+  if (voice_slot && signalling_.size() == 1 && is_announcement(signalling_.front())) {
+    return &fragments_;
   }
   return signalling_.empty() ? &fragments_ : &signalling_;
 }

@@ -17,7 +17,7 @@ constexpr double receipt_wait_frames = 25;
 // An order may be to close a microphone, and with its challenge it takes three datagrams. So they
 // go faster, and the first repeats come as soon as a neighbour could have answered.
 constexpr double order_interval_frames = 1;
-constexpr std::array order_wait_frames{4.0, 4.0, 6.0, 12.0, 25.0, 25.0, 25.0, 25.0};
+constexpr std::array order_wait_frames{5.0, 6.0, 8.0, 12.0, 25.0, 25.0, 25.0, 25.0};
 constexpr double second_reply_frames = 3;
 // A whole group must not report at one instant.
 constexpr double group_receipt_spread_frames = 20;
@@ -27,6 +27,11 @@ constexpr double memory_frames = 750;
 constexpr double challenge_lifetime_frames = 250;
 // A recipient that has restarted, or whose challenge ran out, asks again.
 constexpr std::size_t most_challenges_answered = 3;
+
+bool is_switching_off(const Note& note) {
+  const auto* order = std::get_if<Order>(&note);
+  return order != nullptr && order->action == Switch::off;
+}
 
 Fragment with_data(Fragment fragment, const Bytes& bytes) {
   const std::size_t first = fragment.index * sizeof(Octets);
@@ -49,7 +54,8 @@ Courier::Courier(NodeId self, FrameShape frame, Random random, bool challenges_o
 int Courier::new_id() { return next_id_ = (next_id_ + 1) % (1 << fragment_id_bits); }
 
 int Courier::handle_note(Instant now, int group, NodeId destination, Note note) {
-  const Datagram datagram{destination, next_serial_, std::move(note)};
+  const bool is_short = is_switching_off(note) && challengers_.contains({group, destination});
+  const Datagram datagram{destination, next_serial_, std::move(note), {}, is_short};
   next_serial_ = (next_serial_ + 1) % serial_count;
   events_.push(NoteSent{{group, self_, datagram}});
   const bool is_alert = std::holds_alternative<Alert>(datagram.note);
@@ -139,7 +145,7 @@ void Courier::handle_fragment(Instant now, const GroupFragment& heard) {
   const bool is_repeat = fragment.attempt > assembly.attempt;
   assembly.attempt = std::max(assembly.attempt, fragment.attempt);
   if (assembly.reply && is_repeat) {
-    send_reply(now, *assembly.letter, *assembly.reply);
+    send_reply(now, *assembly.letter, *assembly.reply, 1);
   } else if (!assembly.letter && assembly.count == std::ssize(assembly.parts) &&
              assembly.count == assembly.parts.rbegin()->first + 1) {
     complete(now, heard, assembly);
@@ -171,7 +177,7 @@ void Courier::complete(Instant now, const GroupFragment& heard, Assembly& assemb
     // To a sender that knows no challenges, this is a refusal.
     assembly.reply = {letter.source, 0, Receipt{datagram->serial, Verdict::not_authorised},
                       challenges_.issue(now, letter.group, letter.source)};
-    send_reply(now, letter, *assembly.reply);
+    send_reply(now, letter, *assembly.reply, 2);
   } else {
     events_.push(NoteReceived{letter});
   }
@@ -189,6 +195,8 @@ void Courier::answer_challenge(Instant now, const Letter& challenge) {
       order.serial == std::get<Receipt>(challenge.datagram.note).serial &&
       sending.challenges_answered.size() < most_challenges_answered &&
       sending.challenges_answered.insert(*challenge.datagram.token).second) {
+    challengers_.emplace(challenge.group, challenge.source);
+    order.is_short = is_switching_off(order.note);
     order.token = answer_to(*challenge.datagram.token, order);
     sending.bytes = encode_datagram(order);
     sending.fragment = {self_};
@@ -216,19 +224,18 @@ void Courier::confirm(Instant now, const Letter& letter, Verdict verdict) {
       assembly.reply = reply;
     }
   }
-  send_reply(now, letter, reply);
+  // An order may move this node out of earshot before it is asked again.
+  send_reply(now, letter, reply, std::holds_alternative<Order>(letter.datagram.note) ? 2 : 1);
 }
 
-// The reply to an order goes twice, since the order may move this node out of earshot.
-void Courier::send_reply(Instant now, const Letter& letter, const Datagram& reply) {
+void Courier::send_reply(Instant now, const Letter& letter, const Datagram& reply, int times) {
   const Datagram& asked = letter.datagram;
   const Bytes bytes = encode_datagram(reply);
   const auto count = static_cast<int>(bytes.size() / sizeof(Octets));
   const double spread_frames =
       asked.destination == NodeId::none ? group_receipt_spread_frames : 0.25;
   Fragment fragment{self_, new_id()};
-  for (; fragment.attempt < (std::holds_alternative<Order>(asked.note) ? 2 : 1);
-       ++fragment.attempt) {
+  for (; fragment.attempt < times; ++fragment.attempt) {
     for (fragment.index = 0; fragment.index < count; ++fragment.index) {
       const double wait_frames = second_reply_frames * fragment.attempt +
                                  order_interval_frames * fragment.index +

@@ -102,7 +102,7 @@ class Courier {
   void complete(Instant now, const GroupFragment& heard, Assembly& assembly);
   void handle_receipt(Instant now, NodeId by, const Receipt& receipt);
   void answer_challenge(Instant now, const Letter& challenge);
-  void send_reply(Instant now, const Letter& letter, const Datagram& reply);
+  void send_reply(Instant now, const Letter& letter, const Datagram& reply, int times);
   int new_id();
 
   NodeId self_;
@@ -110,6 +110,8 @@ class Courier {
   Random random_;
   bool challenges_orders_;
   Challenges challenges_;
+  /// By group: those that have shown that they are of a later release than the first.
+  std::set<std::pair<int, NodeId>> challengers_;
   int next_serial_;
   int next_id_;
   std::deque<Sending> queue_;

@@ -15,6 +15,7 @@ constexpr std::size_t longest_fields_bytes = 16;
 // What the first release shows for an alert, and for its cancelling.
 constexpr std::uint16_t alert_status = 0xffff;
 constexpr std::uint16_t alert_off_status = 0xfffe;
+constexpr std::size_t full_order_bytes = 12;
 constexpr std::size_t alert_bytes = 16;
 constexpr double steps_a_degree = 1e5;
 
@@ -89,7 +90,11 @@ void lay_out(auto& fields, Datagram& datagram) {
   }
   fields.field(datagram.destination, node_id_bits);
   fields.field(datagram.serial, serial_bits);
-  std::visit([&](auto& note) { lay_out(fields, note); }, datagram.note);
+  if (auto* order = std::get_if<Order>(&datagram.note); order != nullptr && datagram.is_short) {
+    fields.field(order->action, 2);
+  } else {
+    std::visit([&](auto& note) { lay_out(fields, note); }, datagram.note);
+  }
 }
 
 std::size_t in_whole_fragments(std::size_t bits) {
@@ -124,7 +129,7 @@ std::optional<Datagram> decode_datagram(std::span<const std::uint8_t> bytes) {
   Bytes padded(bytes.begin(), bytes.end());
   padded.resize(longest_fields_bytes + longest_text_bytes);
   FieldReader fields(padded);
-  Datagram datagram;
+  Datagram datagram{.is_short = bytes.size() < full_order_bytes};
   lay_out(fields, datagram);
   if (const auto* status = std::get_if<Status>(&datagram.note);
       status != nullptr && status->code >= alert_off_status && bytes.size() >= alert_bytes) {
@@ -137,7 +142,9 @@ std::optional<Datagram> decode_datagram(std::span<const std::uint8_t> bytes) {
       bytes.size() >= length + sizeof(Octets)) {
     std::copy_n(&bytes[length], sizeof(Octets), datagram.token.emplace().begin());
   }
-  const bool is_known = order == nullptr || order->action <= Switch::toggle;
+  datagram.is_short = datagram.is_short && order != nullptr;
+  const bool is_known =
+      order == nullptr || order->action <= (datagram.is_short ? Switch::off : Switch::toggle);
   return is_known && fields.position() <= 8 * bytes.size() ? std::optional(datagram) : std::nullopt;
 }
 

@@ -85,6 +85,8 @@ struct Datagram {
   Note note;
   /// A receipt that has this is a challenge to an order, and an order that has it is the answer.
   std::optional<Octets> token;
+  /// An order to switch off needs no terms, but the first release cannot read it without.
+  bool is_short = false;
 
   bool operator==(const Datagram&) const = default;
 };

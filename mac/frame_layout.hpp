@@ -30,6 +30,11 @@ class FrameLayout {
   Duration offset_of_voice_slot(int voice_slot) const {
     return slots_[index_of_voice_slot(voice_slot)].offset;
   }
+  /// How far apart two times lie within a frame, whichever frames they are in.
+  Duration distance(Instant first, Instant second) const {
+    const Duration apart = std::chrono::abs(first - second) % shape_.duration;
+    return std::min(apart, shape_.duration - apart);
+  }
   Duration voice_burst() const { return slots_.front().burst_duration; }
 
   /// From the start of a talker's burst to that of its copies of this step.

@@ -10,7 +10,8 @@ constexpr int blind_candidates = 64;
 constexpr double least_speech_weight = 0.35;
 
 // How much a call needs the slot in which it is heard, and those that its relays would take next.
-constexpr std::array need_of_voice_slot{1.0, 0.3, 0.1, 0.03};
+constexpr std::array need_of_voice_slot{1.0, 0.5, 0.1, 0.03};
+constexpr double need_of_relays_source = 0.7;
 constexpr double need_of_signalling_slot = 0.02;
 // So that a place that fits exactly wins over one that only looks as good.
 constexpr double least_saving = 0.005;
@@ -69,9 +70,10 @@ double FrameMap::cost_of(Instant frame_start, int heard_slot) const {
       cost += need_of_signalling_slot * (speech + likely);
       continue;
     }
-    const int later = *voice_slot == main_slot ? 0 : *voice_slot + voice_slots - heard_slot;
+    const int later = (*voice_slot + voice_slots - heard_slot) % voice_slots;
+    const bool feeds_relay = *voice_slot == heard_slot - 1;
     // Speech on speech spoils both.
-    cost += need_of_voice_slot.at(later % voice_slots) *
+    cost += (feeds_relay ? need_of_relays_source : need_of_voice_slot.at(later)) *
             (2 * speech + likely + peak(Use::signalling, frame_start + offset, length));
   }
   return cost;
@@ -81,7 +83,7 @@ bool FrameMap::is_free_of_speech(Instant voice_slot_start) const {
   return peak(Use::speech, voice_slot_start, layout_.voice_burst()) < least_speech_weight;
 }
 
-Instant FrameMap::best_start(int heard_slot, std::optional<Instant> leaving) const {
+Instant FrameMap::best_start(int heard_slot) const {
   const Duration frame = layout_.shape().duration;
   std::vector<Instant> candidates = proposed_;
   for (int each = 0; each < blind_candidates; ++each) {
@@ -90,10 +92,6 @@ Instant FrameMap::best_start(int heard_slot, std::optional<Instant> leaving) con
   Instant best{};
   double best_cost = std::numeric_limits<double>::infinity();
   for (const Instant candidate : candidates) {
-    const Duration apart = leaving ? std::chrono::abs(candidate - *leaving) % frame : frame / 2;
-    if (std::min(apart, frame - apart) < layout_.voice_burst()) {
-      continue;
-    }
     if (const double cost = cost_of(candidate, heard_slot); cost < best_cost - least_saving) {
       best = candidate;
       best_cost = cost;
@@ -106,8 +104,7 @@ unsigned FrameMap::spoilt_slots(Instant frame_start) const {
   unsigned spoilt = 0;
   for (std::size_t index = 0; index < layout_.slots().size(); ++index) {
     const Slot& slot = layout_.slots()[index];
-    if (!slot.voice_slot &&
-        peak(Use::speech, frame_start + slot.offset, slot.burst_duration) >= least_speech_weight) {
+    if (peak(Use::speech, frame_start + slot.offset, slot.burst_duration) >= least_speech_weight) {
       spoilt |= 1U << index;
     }
   }

@@ -26,9 +26,8 @@ class FrameMap {
   /// `heard_slot` is the voice slot in which this node takes the call.
   double cost_of(Instant frame_start, int heard_slot) const;
   bool is_free_of_speech(Instant voice_slot_start) const;
-  /// With `leaving`, none that has the same voice slots in about the same place.
-  Instant best_start(int heard_slot, std::optional<Instant> leaving = {}) const;
-  /// The signalling slots that fall on the others' speech. Bit n is slot n.
+  Instant best_start(int heard_slot) const;
+  /// The slots that fall on the others' speech. Bit n is slot n.
   unsigned spoilt_slots(Instant frame_start) const;
 
  private:

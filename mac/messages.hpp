@@ -337,6 +337,8 @@ struct Outgoing {
   bool takes_turn = false;
   /// If it is not 0, this is a copy of the burst that has just been heard.
   int step = 0;
+  /// A copy that no listener has asked for gives way to other groups' speech.
+  bool is_unasked = false;
 };
 
 /// An authentic message from the node's own group.

@@ -6,15 +6,18 @@ namespace {
 // Takens are at most 12 frames apart.
 constexpr double followed_frames = 14;
 constexpr double starved_frames = 2.5;
-// One lost frame may be chance.
-constexpr double frames_between_misses = 32;
-// Nothing but a place that is sure to lose speech is left before any has been lost.
-constexpr double saving_before_loss = 0.5;
-constexpr double saving_after_loss = 0.02;
+// What collides with a call cannot be decoded, so each frame that it loses marks the place.
+constexpr double weight_of_a_miss = 0.1;
+constexpr double miss_memory_frames = 100;
+// A place is left for this much before any speech is lost there, and for this much after. One lost
+// frame may be chance, and is not enough.
+constexpr double saving_before_loss = 0.4;
+constexpr double saving_after_loss = 1.5 * weight_of_a_miss;
+constexpr double most_cost_for_a_listener = 0.9;
 constexpr std::pair move_request_frames{3.0, 5.0};
 // It doubles with each move, so that listeners who disagree do little harm.
 constexpr double first_settling_frames = 6;
-constexpr int most_settling_doublings = 6;
+constexpr int most_settling_doublings = 4;
 
 constexpr double claim_lifetime_frames = 10;
 // Every frame at first, when the air is fullest.
@@ -76,6 +79,7 @@ void SlotKeeper::handle_heard(Instant now, const Heard& heard) {
   } else if (const auto* ack = std::get_if<Ack>(&message); ack != nullptr && ack->quantity > 0) {
     note_sign(now, ack->spurt, ack->priority);
   } else if (const auto* quiet = std::get_if<QuietSlots>(&message)) {
+    note_sign(now, quiet->spurt, Priority::background);
     quiet_slots_ = quiet->slots;
     quiet_until_ = now + frames(quiet_lifetime_frames);
   } else if (std::holds_alternative<Release>(message) && followed_ &&
@@ -106,23 +110,38 @@ void SlotKeeper::note_speech(Instant now, const Heard& heard, const Voice& voice
     return;
   }
   if (call.newest_frame && is_newer_frame(voice.frame - 1, call.newest_frame)) {
-    call.keeps_missing = call.last_miss && now - *call.last_miss < frames(frames_between_misses);
-    call.last_miss = now;
+    call.misses.push_back(heard_slot_start(now));
   }
   call.newest_frame = voice.frame;
   call.last_speech = now;
   call.heard_slot = heard.voice_slot;
+  std::erase_if(call.misses, [&](Instant each) { return now - each > frames(miss_memory_frames); });
+  std::erase_if(call.silences, [&](Instant each) {
+    return station_.layout().distance(each, heard_slot_start(now)) <
+           station_.layout().voice_burst() / 2;
+  });
   if (voice.is_last) {
     followed_.reset();
   }
 }
 
+Instant SlotKeeper::heard_slot_start(Instant now) const {
+  return frame_start(now) + station_.layout().offset_of_voice_slot(followed_->heard_slot);
+}
+
 void SlotKeeper::obey(Instant now, const Move& move) {
-  if (now >= led_->next_move) {
+  if (now < led_->next_move) {
+    return;
+  }
+  const Duration delay = frames(1) * move.steps / (1 << move_bits);
+  const FrameMap map = map_of_others(now);
+  // The listener may not hear what this node does.
+  if (map.cost_of(frame_start(now) + delay, main_slot) <
+      map.cost_of(frame_start(now), main_slot) + most_cost_for_a_listener) {
     led_->next_move = now + frames(first_settling_frames *
                                    (1 << std::min(led_->moves++, most_settling_doublings)));
     led_->is_placed = true;
-    station_.clock().delay(frames(1) * move.steps / (1 << move_bits));
+    station_.clock().delay(delay);
   }
 }
 
@@ -140,23 +159,33 @@ void SlotKeeper::handle_tick(Instant now) {
     followed_.reset();
   }
   if (now >= next_review_) {
-    is_active_ = (led_ || followed_) && is_sharing(now);
+    is_active_ = (led_ || followed_ || station_.next_start(now)) && is_sharing(now);
     spoilt_slots_ = 0;
   }
-  if (now >= next_review_ && is_active_) {
+  const bool is_due_for_review = is_active_ && now >= next_review_;
+  if (is_due_for_review) {
     next_review_ = now + frames(1);
-    const FrameMap map = map_of_others(now);
-    led_ ? review_own(now, map) : review_followed(now, map);
+    FrameMap map = map_of_others(now);
+    if (led_) {
+      review_own(now, map);
+    } else if (followed_) {
+      review_followed(now, map);
+    }
     spoilt_slots_ = map.spoilt_slots(frame_start(now));
   }
   station_.avoid_signalling_slots(spoilt_slots_ | (now < quiet_until_ ? quiet_slots_ : 0));
+  if (is_due_for_review) {
+    station_.draw_signalling_slots_anew();
+  }
 }
 
 void SlotKeeper::review_own(Instant now, const FrameMap& map) {
   const Lead& lead = led_->lead;
-  if (station_.is_kept_clear(frame_start(now))) {
+  // It would be deaf to a cell that it has come into. Between groups, both might move at once.
+  const bool has_met_cell = !led_->is_placed && !occupancy_.has_direct_others(now, group_);
+  if (station_.is_kept_clear(frame_start(now)) || has_met_cell) {
     const Instant best = map.best_start(main_slot);
-    if (map.is_free_of_speech(best) || lead.is_for_cell) {
+    if (map.is_free_of_speech(best) || lead.is_for_cell || has_met_cell) {
       station_.clock().hold(best);
       led_->is_placed = true;
     } else {
@@ -176,29 +205,41 @@ void SlotKeeper::review_own(Instant now, const FrameMap& map) {
   }
 }
 
-void SlotKeeper::review_followed(Instant now, const FrameMap& map) {
+void SlotKeeper::review_followed(Instant now, FrameMap& map) {
   Followed& call = *followed_;
-  const bool is_starved = now - call.last_speech > frames(starved_frames);
-  const bool is_losing = is_starved || call.keeps_missing;
+  const FrameLayout& layout = station_.layout();
+  // Without a later sign, the talker may just have gone.
+  const bool is_starved = now - call.last_speech > frames(starved_frames) &&
+                          (!call.newest_frame || call.last_sign - call.last_speech > frames(1));
+  if (is_starved) {
+    call.silences.push_back(heard_slot_start(now));
+    std::erase_if(call.silences,
+                  [&](Instant each) { return now - each > frames(miss_memory_frames); });
+  }
+  for (const Instant miss : call.misses) {
+    map.mark(FrameMap::Use::signalling, miss, layout.voice_burst(), weight_of_a_miss);
+  }
+  for (const Instant silence : call.silences) {
+    map.mark(FrameMap::Use::likely, silence, layout.voice_burst(), 1);
+  }
+  const bool is_losing =
+      is_starved || (!call.misses.empty() && now - call.misses.back() < frames(followed_frames));
+  const double least_saving = is_losing ? saving_after_loss : saving_before_loss;
   const Instant start = frame_start(now);
   const double cost = map.cost_of(start, call.heard_slot);
-  if (now < call.next_request || (!is_losing && cost < saving_before_loss)) {
+  if (now < call.next_request || cost < least_saving) {
     return;
   }
   call.next_request =
       now + frames(random_.uniform(move_request_frames.first, move_request_frames.second));
-  call.keeps_missing = false;
-  // What collides with the call cannot be decoded, so the place looks better than it is.
-  const Instant best =
-      map.best_start(call.heard_slot, is_starved ? std::optional(start) : std::nullopt);
-  const double saving = cost - map.cost_of(best, call.heard_slot);
-  const bool is_better =
-      is_starved || saving > (is_losing ? saving_after_loss : saving_before_loss);
-  if (is_better &&
-      map.is_free_of_speech(best + station_.layout().offset_of_voice_slot(call.heard_slot))) {
+  const Instant best = map.best_start(call.heard_slot);
+  if (cost - map.cost_of(best, call.heard_slot) > least_saving &&
+      map.is_free_of_speech(best + layout.offset_of_voice_slot(call.heard_slot))) {
     const Duration delay = ((best - start) % frames(1) + frames(1)) % frames(1);
-    messages_.push(
-        Move{.spurt = call.spurt, .steps = static_cast<int>(delay * (1 << move_bits) / frames(1))});
+    for (int left = layout.shape().urgent_sendings(); left > 0; --left) {
+      messages_.push(Move{.spurt = call.spurt,
+                          .steps = static_cast<int>(delay * (1 << move_bits) / frames(1))});
+    }
   } else if (is_losing && is_urgent(call.priority) && occupancy_.has_direct_others(now, group_)) {
     messages_.push(Claim{{}, call.heard_slot, call.priority == Priority::emergency});
   }

@@ -25,6 +25,7 @@ class SlotKeeper {
   /// Its frames start at `usual_start`, unless others are on the air.
   void lead(Instant now, const Lead& lead, Instant usual_start);
   void stop_leading();
+  void stop_following() { followed_.reset(); }
   void handle_heard(Instant now, const Heard& heard);
   /// `slot_start` is that of the voice slot that is claimed.
   void handle_claim(Instant now, Instant slot_start, Priority priority);
@@ -36,6 +37,8 @@ class SlotKeeper {
   bool poll_displaced() { return std::exchange(is_displaced_, false); }
 
   bool has_room(Instant now);
+  /// Whether others' speech lies in this slot of the call's frame.
+  bool is_spoilt(int slot) const { return (spoilt_slots_ >> slot & 1) != 0; }
   bool leads(SpurtId spurt) const { return led_ && led_->lead.spurt == spurt; }
   /// Whether its frames may be ready too late for the slot, and must then wait for the next.
   bool is_placed() const { return led_ && led_->is_placed; }
@@ -58,8 +61,9 @@ class SlotKeeper {
     Instant last_speech;
     std::optional<int> newest_frame;
     int heard_slot = main_slot;
-    std::optional<Instant> last_miss;
-    bool keeps_missing = false;
+    /// The starts of the slots in which a frame failed to come, and in which none has come at all.
+    std::vector<Instant> misses;
+    std::vector<Instant> silences;
     Instant next_request{};
   };
 
@@ -67,7 +71,8 @@ class SlotKeeper {
   void note_speech(Instant now, const Heard& heard, const Voice& voice);
   void obey(Instant now, const Move& move);
   void review_own(Instant now, const FrameMap& map);
-  void review_followed(Instant now, const FrameMap& map);
+  void review_followed(Instant now, FrameMap& map);
+  Instant heard_slot_start(Instant now) const;
   bool is_sharing(Instant now) const;
   FrameMap map_of_others(Instant now) const;
   Duration frames(double count) const { return station_.layout().shape().frames(count); }

@@ -61,6 +61,15 @@ void Station::wait_for_slot(Parcel parcel, bool takes_turn) {
   waiting_.push_back(std::move(parcel));
 }
 
+// What waits for a slot in which the radio always sends something else would wait for ever.
+void Station::draw_signalling_slots_anew() {
+  for (Parcel& parcel : waiting_) {
+    if (!layout_.slots()[parcel.slot].voice_slot) {
+      parcel.slot = random_signalling_slot();
+    }
+  }
+}
+
 int Station::random_signalling_slot() {
   std::vector<int> free_slots;
   for (int slot = 0; slot < std::ssize(layout_.slots()); ++slot) {
@@ -91,15 +100,9 @@ std::optional<Instant> Station::next_start(Instant from) const {
   return first;
 }
 
-Duration Station::distance_in_frame(Instant first, Instant second) const {
-  const Duration frame = layout_.shape().duration;
-  const Duration apart = std::chrono::abs(first - second) % frame;
-  return std::min(apart, frame - apart);
-}
-
 void Station::keep_clear(Instant start, Instant until) {
   std::erase_if(kept_, [&](const KeptSlot& each) {
-    return each.until < start || distance_in_frame(each.start, start) < layout_.voice_burst() / 8;
+    return each.until < start || layout_.distance(each.start, start) < layout_.voice_burst() / 8;
   });
   kept_.push_back({start, until});
 }
@@ -117,7 +120,7 @@ std::vector<Instant> Station::kept_slots(Instant now) const {
 bool Station::is_kept_clear(Instant start) const {
   return std::ranges::any_of(kept_, [&](const KeptSlot& each) {
     return start < each.until &&
-           distance_in_frame(each.start, start) < (1 - ramps_share) * layout_.voice_burst();
+           layout_.distance(each.start, start) < (1 - ramps_share) * layout_.voice_burst();
   });
 }
 

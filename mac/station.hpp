@@ -38,6 +38,7 @@ class Station {
   bool is_kept_clear(Instant start) const;
   /// Bit n is slot n. They are still used if there is no other.
   void avoid_signalling_slots(unsigned slots) { avoided_slots_ = slots; }
+  void draw_signalling_slots_anew();
 
   /// Forgets the messages that still wait for their slot.
   void discard_waiting() { waiting_.clear(); }
@@ -53,7 +54,6 @@ class Station {
 
   int random_signalling_slot();
   std::optional<Transmission> take_next(Instant earliest, Instant latest);
-  Duration distance_in_frame(Instant first, Instant second) const;
   void wait_for_slot(Parcel parcel, bool takes_turn);
 
   FrameLayout layout_;

@@ -78,11 +78,11 @@ void Origin::send_copy(Instant now, const mac::Heard& heard, const mac::Voice& v
   const int step = heard.step + settings.steps_a_hop;
   const bool is_able = settings.is_willing && step <= mac::highest_step &&
                        step / settings.steps_a_hop < settings.max_hops;
-  const bool is_wanted = duty_.is_active() || spare_duty_.is_asked() ||
-                         spare_duty_.is_volunteering(shared_.links.crowding());
+  const bool is_asked = duty_.is_active() || spare_duty_.is_asked();
+  const bool is_wanted = is_asked || spare_duty_.is_volunteering(shared_.links.crowding());
   if (is_able && is_wanted && !is_straggler(step)) {
     spurt_.has_volunteered = true;
-    shared_.outgoing.push({voice, shared_.frame.voice_slot_of_step(step), false, step});
+    shared_.outgoing.push({voice, shared_.frame.voice_slot_of_step(step), false, step, !is_asked});
   }
   shared_.was_needed = is_wanted;
   shared_.informed_until = now + settings.lifetime;

@@ -109,21 +109,26 @@ Blame LossTracer::why_decoded_in_vain(const Inquiry& inquiry,
              : Blame{Cause::other_call, "", name, name + " had not joined this call"};
 }
 
-// A gateway sends a frame on in the other mode, and then each listener has it in its own.
+std::optional<std::size_t> LossTracer::gateway_of(const Inquiry& inquiry) const {
+  const auto found = gateways_.find(inquiry.spurt.group);
+  return found == gateways_.end() || inquiry.spurt.callee ? std::nullopt
+                                                          : found->second.at(inquiry.sent_s);
+}
+
+// With a gateway, each listener has a frame in its own mode, and the gateway in the talker's.
 bool LossTracer::listens_in_cell(const Inquiry& inquiry, std::size_t site) const {
-  const auto was_sent = [&](bool is_in_cell) {
-    return std::ranges::count(inquiry.frame.copies, is_in_cell, &Copy::is_in_cell) > 0;
-  };
-  return site == scenario_.control ||
-         (was_sent(true) && (!was_sent(false) || beliefs_[site].is_on_network.at(inquiry.sent_s)));
+  const std::optional<std::size_t> gateway = gateway_of(inquiry);
+  if (site == scenario_.control) {
+    return true;
+  }
+  return gateway && site != gateway ? beliefs_[site].is_on_network.at(inquiry.sent_s)
+                                    : inquiry.frame.copies.front().is_in_cell;
 }
 
 std::optional<std::size_t> LossTracer::source_of(const Inquiry& inquiry, std::size_t site) const {
   if (site == scenario_.control) {
-    const auto uplink = std::ranges::find_if(inquiry.frame.copies, [&](const Copy& each) {
-      return each.is_in_cell && each.sender != site;
-    });
-    return uplink != inquiry.frame.copies.end() ? uplink->sender : site_of(inquiry.spurt.talker);
+    return inquiry.frame.copies.front().is_in_cell ? site_of(inquiry.spurt.talker)
+                                                   : gateway_of(inquiry);
   }
   if (listens_in_cell(inquiry, site)) {
     return scenario_.control;

@@ -89,6 +89,8 @@ void LossTracer::note_belief(std::size_t site, const Event& event) {
     beliefs.is_on_network.set(time_s, event.text("mode") == "network");
   } else if (event.kind == "permanent-on" || event.kind == "permanent-off") {
     beliefs.is_muted.set(time_s, event.flag("quiet"));
+  } else if (event.kind == "gateway") {
+    gateways_[event.text("group")].set(time_s, site_of(event.text("gateway")));
   } else if (event.kind == "route") {
     const std::string& origin = event.text("origin");
     beliefs.sources[origin].set(time_s, site_of(event.has("via") ? event.text("via") : origin));

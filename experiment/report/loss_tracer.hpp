@@ -73,6 +73,7 @@ class LossTracer {
   Blame why_not_from(Inquiry& inquiry, std::size_t source, std::size_t site);
   Blame why_not_passed_on(std::size_t holder, std::size_t site, double time_s);
   std::optional<std::size_t> source_of(const Inquiry& inquiry, std::size_t site) const;
+  std::optional<std::size_t> gateway_of(const Inquiry& inquiry) const;
   bool listens_in_cell(const Inquiry& inquiry, std::size_t site) const;
   bool is_cut_off_by_end(double time_s) const;
 
@@ -82,6 +83,8 @@ class LossTracer {
   AirHistory& air_;
   BestWays ways_;
   std::vector<Beliefs> beliefs_;
+  /// By the group.
+  std::map<std::string, History<std::optional<std::size_t>>> gateways_;
   std::map<FrameKey, Frame> frames_;
   /// In the order in which they were spoken.
   std::deque<FrameKey> unsettled_;

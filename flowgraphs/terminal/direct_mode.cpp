@@ -73,6 +73,8 @@ void DirectMode::handle_arrival(Instant now, const Arrival& arrival, bool is_of_
                          parcel.step};
   if (!is_of_cell || keeper_.leads(spurt_of(heard.message))) {
     keeper_.handle_heard(now, heard);
+  } else {
+    keeper_.stop_following();
   }
   if (!is_of_cell) {
     protocol_->handle_heard(now, heard);
@@ -224,11 +226,12 @@ void DirectMode::collect(Instant now, const Arrival* cause) {
       },
       [this](relay::Event& event) { output(std::move(event)); },
       [&](mac::Outgoing& outgoing) {
-        if (cause != nullptr && outgoing.step > 0) {
+        if (cause == nullptr || outgoing.step == 0) {
+          send(std::move(outgoing));
+        } else if (!outgoing.is_unasked ||
+                   !keeper_.is_spoilt(station_.layout().index_of_voice_slot(outgoing.voice_slot))) {
           station_.handle_copy(
               copier_.copy(cause->heard->parcel, cause->start, cause->cfo_hz, outgoing.step));
-        } else {
-          send(std::move(outgoing));
         }
       },
       [this](mac::GroupFragment& fragment) { station_.handle_outgoing(fragment); }};

@@ -18,7 +18,8 @@ bool Scanner::admit(Instant now, Channel channel, const ArrivedSpeech& speech) {
   }
   channel_ = channel;
   source_ = source;
-  held_until_ = speech.frame.is_last ? now : now + frame_.call_timeout();
+  held_until_ =
+      speech.frame.is_last ? speech.frame.due + frame_.duration : now + frame_.call_timeout();
   return true;
 }
 

@@ -6,7 +6,7 @@ namespace {
 
 // Speech is lost all the while, so a talker gives its control node less time than a listener does.
 constexpr Duration talkers_patience = 1s;
-constexpr Duration wait_for_new_grant = 280ms;
+constexpr Duration wait_for_new_grant = 180ms;
 
 }  // namespace
 
@@ -28,7 +28,7 @@ void Terminal::choose_mode() {
 }
 
 bool Terminal::has_lost_cell() {
-  const Duration wait = std::max(wait_for_new_grant, settings_.profile->frame.frames(3));
+  const Duration wait = std::max(wait_for_new_grant, settings_.profile->frame.frames(2));
   const std::optional<Instant> cut_off = key_.cut_off_since();
   return key_.is_held_by_user() &&
          (now_ - cell_.last_heard() >= talkers_patience ||

@@ -55,6 +55,9 @@ void DirectFloor::handle_about_own_spurt(Instant now, const mac::Heard& heard) {
       calls_.handle_report(now, winner);
       end_spurt(now, Ending::collision);
     }
+  } else if (std::holds_alternative<mac::Move>(message) && own_->callee == NodeId::none) {
+    // Somebody is trying to listen.
+    handle_ack(now);
   } else if (const auto* ack = std::get_if<mac::ForwardedAck>(&message);
              ack != nullptr || std::holds_alternative<mac::Ack>(message)) {
     const NodeId listener = ack != nullptr ? ack->listener : heard.sender;

@@ -18,6 +18,7 @@ constexpr double receipt_wait_frames = 25;
 // go faster, and the first repeats come as soon as a neighbour could have answered.
 constexpr double order_interval_frames = 1;
 constexpr std::array order_wait_frames{5.0, 6.0, 8.0, 12.0, 25.0, 25.0, 25.0, 25.0};
+constexpr std::array short_order_wait_frames{3.0, 3.0, 3.0, 4.0, 6.0, 12.0, 25.0, 50.0};
 constexpr double second_reply_frames = 3;
 // A whole group must not report at one instant.
 constexpr double group_receipt_spread_frames = 20;
@@ -110,7 +111,9 @@ void Courier::send_next_fragment(Instant now) {
   next.index = fragment.is_last ? 0 : next.index + 1;
   next.attempt += static_cast<int>(fragment.is_last);
   const double wait_frames =
-      is_order ? order_wait_frames.at(fragment.attempt) : receipt_wait_frames;
+      is_order ? (sending.datagram.is_short ? short_order_wait_frames : order_wait_frames)
+                     .at(fragment.attempt)
+               : receipt_wait_frames;
   const double interval_frames = is_order ? order_interval_frames : fragment_interval_frames;
   next_fragment_ = now + frame_.frames((fragment.is_last ? wait_frames : interval_frames) *
                                        random_.uniform(0.75, 1.25));

@@ -10,8 +10,8 @@ constexpr int blind_candidates = 64;
 constexpr double least_speech_weight = 0.35;
 
 // How much a call needs the slot in which it is heard, and those that its relays would take next.
-constexpr std::array need_of_voice_slot{1.0, 0.5, 0.1, 0.03};
-constexpr double need_of_relays_source = 0.7;
+constexpr std::array need_of_voice_slot{1.0, 0.35, 0.1, 0.03};
+constexpr double need_of_relays_source = 0.5;
 constexpr double need_of_signalling_slot = 0.02;
 // So that a place that fits exactly wins over one that only looks as good.
 constexpr double least_saving = 0.005;
@@ -64,7 +64,7 @@ double FrameMap::cost_of(Instant frame_start, int heard_slot) const {
   const int voice_slots = 1 + layout_.shape().relay_slots;
   double cost = 0;
   for (const auto& [offset, length, voice_slot] : layout_.slots()) {
-    const double speech = peak(Use::speech, frame_start + offset, length);
+    const double speech = std::min(peak(Use::speech, frame_start + offset, length), 1.0);
     const double likely = peak(Use::likely, frame_start + offset, length);
     if (!voice_slot) {
       cost += need_of_signalling_slot * (speech + likely);
@@ -74,7 +74,8 @@ double FrameMap::cost_of(Instant frame_start, int heard_slot) const {
     const bool feeds_relay = *voice_slot == heard_slot - 1;
     // Speech on speech spoils both.
     cost += (feeds_relay ? need_of_relays_source : need_of_voice_slot.at(later)) *
-            (2 * speech + likely + peak(Use::signalling, frame_start + offset, length));
+            ((later == 0 ? 2 : 1) * speech + likely +
+             peak(Use::signalling, frame_start + offset, length));
   }
   return cost;
 }
@@ -85,7 +86,10 @@ bool FrameMap::is_free_of_speech(Instant voice_slot_start) const {
 
 Instant FrameMap::best_start(int heard_slot) const {
   const Duration frame = layout_.shape().duration;
-  std::vector<Instant> candidates = proposed_;
+  std::vector<Instant> candidates(proposed_.size());
+  std::ranges::transform(proposed_, candidates.begin(), [&](Instant slot_start) {
+    return slot_start - layout_.offset_of_voice_slot(heard_slot);
+  });
   for (int each = 0; each < blind_candidates; ++each) {
     candidates.push_back(Instant{frame * each / blind_candidates});
   }

@@ -16,7 +16,7 @@ constexpr double old_speech_weight = 0.02;
 constexpr std::array direct_voice_chances{0.3, 0.12, 0.04, 0.02};
 constexpr double direct_signalling_chance = 0.02;
 constexpr double first_uplink_chance = 0.6;
-constexpr double first_stream_chance = 0.5;
+constexpr double first_stream_chance = 0.7;
 constexpr double cell_signalling_chance = 0.3;
 constexpr int usual_streams = 2;
 
@@ -60,7 +60,7 @@ void Occupancy::mark_cell_frame(FrameMap& map, Instant frame_start) const {
     double chance = cell_signalling_chance;
     if (voice_slot) {
       const int stream = *voice_slot - cell_.shape().relay_slots + usual_streams;
-      chance = stream > 0 ? first_stream_chance / stream
+      chance = stream > 0 ? first_stream_chance / (stream * stream)
                           : first_uplink_chance / (1 + 0.4 * *voice_slot * *voice_slot);
       map.propose(frame_start + offset);
     }

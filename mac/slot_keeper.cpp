@@ -9,6 +9,10 @@ constexpr double starved_frames = 2.5;
 // What collides with a call cannot be decoded, so each frame that it loses marks the place.
 constexpr double weight_of_a_miss = 0.1;
 constexpr double miss_memory_frames = 100;
+constexpr double silence_memory_frames = 30;
+// The other group's listeners may be asking too, and two talkers that move alike meet again.
+constexpr double chance_of_waiting = 0.4;
+constexpr double chance_of_second_best = 0.3;
 // A place is left for this much before any speech is lost there, and for this much after. One lost
 // frame may be chance, and is not enough.
 constexpr double saving_before_loss = 0.4;
@@ -138,7 +142,7 @@ void SlotKeeper::obey(Instant now, const Move& move) {
   // The listener may not hear what this node does.
   if (map.cost_of(frame_start(now) + delay, main_slot) <
       map.cost_of(frame_start(now), main_slot) + most_cost_for_a_listener) {
-    led_->next_move = now + frames(first_settling_frames *
+    led_->next_move = now + frames(first_settling_frames * random_.uniform(0.6, 1.2) *
                                    (1 << std::min(led_->moves++, most_settling_doublings)));
     led_->is_placed = true;
     station_.clock().delay(delay);
@@ -213,9 +217,9 @@ void SlotKeeper::review_followed(Instant now, FrameMap& map) {
                           (!call.newest_frame || call.last_sign - call.last_speech > frames(1));
   if (is_starved) {
     call.silences.push_back(heard_slot_start(now));
-    std::erase_if(call.silences,
-                  [&](Instant each) { return now - each > frames(miss_memory_frames); });
   }
+  std::erase_if(call.silences,
+                [&](Instant each) { return now - each > frames(silence_memory_frames); });
   for (const Instant miss : call.misses) {
     map.mark(FrameMap::Use::signalling, miss, layout.voice_burst(), weight_of_a_miss);
   }
@@ -227,11 +231,18 @@ void SlotKeeper::review_followed(Instant now, FrameMap& map) {
   const double least_saving = is_losing ? saving_after_loss : saving_before_loss;
   const Instant start = frame_start(now);
   const double cost = map.cost_of(start, call.heard_slot);
-  if (now < call.next_request || cost < least_saving) {
+  const bool may_be_mirrored = is_starved && occupancy_.has_direct_others(now, group_);
+  if (now < call.next_request || cost < least_saving ||
+      (may_be_mirrored && random_.uniform(0, 1) < chance_of_waiting)) {
     return;
   }
   call.next_request =
       now + frames(random_.uniform(move_request_frames.first, move_request_frames.second));
+  if (may_be_mirrored && random_.uniform(0, 1) < chance_of_second_best) {
+    map.mark(FrameMap::Use::likely,
+             map.best_start(call.heard_slot) + layout.offset_of_voice_slot(call.heard_slot),
+             layout.voice_burst(), 1);
+  }
   const Instant best = map.best_start(call.heard_slot);
   if (cost - map.cost_of(best, call.heard_slot) > least_saving &&
       map.is_free_of_speech(best + layout.offset_of_voice_slot(call.heard_slot))) {

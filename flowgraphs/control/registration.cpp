@@ -91,8 +91,9 @@ void CallControl::announce(Instant now) {
   outgoing_.push({0,
                   {cell::Announcement{epoch_, settings_.profile->codec_number,
                                       pool_.active_streams(), pool_.first_stream_slot()}}});
-  // Less often where signalling has no voice slot to overflow into.
-  next_announcement_ = now + frame_.frames(spare_slots() != 0 ? 1 : 3);
+  // Less often where signalling has no voice slot to overflow into, and then not always in one
+  // slot, which a call in direct mode may be spoiling.
+  next_announcement_ = now + frame_.frames(spare_slots() != 0 ? 1 : 8.0 / 3);
   std::erase_if(gateways_, [&](const auto& each) {
     const bool is_gone = now >= each.second.expires + 2 * cell::gateway_lifetime;
     if (is_gone) {

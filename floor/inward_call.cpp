@@ -1,6 +1,7 @@
 #include "floor/inward_call.hpp"
 
 #include "core/variants.hpp"
+#include "floor/settings.hpp"
 
 namespace talkaround::floor {
 namespace {
@@ -111,7 +112,9 @@ void InwardCall::send_speech(Instant now, Outbox<Crossing>& out) {
 }
 
 void InwardCall::ask(const std::optional<mac::cell::Taken>& rival, Outbox<Crossing>& out) {
-  if (is_revoked_ && request_.priority != mac::Priority::emergency) {
+  const bool is_outranked = is_turned_away_ && rival &&
+                            interrupts(rival->priority, request_.priority, request_.is_permanent);
+  if ((is_revoked_ || is_outranked) && request_.priority != mac::Priority::emergency) {
     const auto above = static_cast<mac::Priority>(std::max(level_of(request_.priority) + 1, 3));
     out.push(mac::FloorRequest{.spurt = spurt(), .requester = gateway_, .priority = above});
   } else if (is_turned_away_ && rival) {

@@ -19,6 +19,14 @@ constexpr double first_uplink_chance = 0.6;
 constexpr double first_stream_chance = 0.7;
 constexpr double cell_signalling_chance = 0.3;
 constexpr int usual_streams = 2;
+constexpr double nearness_beyond_cell = 0.3;
+
+bool hears_downlink(const std::deque<Occupancy::Burst>& bursts, const FrameLayout& cell) {
+  const CellStation slots(cell, CellStation::End::terminal);
+  return std::ranges::any_of(bursts, [&](const Occupancy::Burst& each) {
+    return !each.is_voice && slots.has_slot(each.slot) && !slots.is_uplink_signalling(each.slot);
+  });
+}
 
 }  // namespace
 
@@ -56,6 +64,8 @@ void Occupancy::mark_direct_frame(FrameMap& map, Instant frame_start) const {
 
 // A control node hands out uplinks from the first voice slot on, and keeps the last for streams.
 void Occupancy::mark_cell_frame(FrameMap& map, Instant frame_start) const {
+  // A node that hears only a terminal of the cell is less likely to meet the rest.
+  const double nearness = hears_downlink(bursts_, cell_) ? 1 : nearness_beyond_cell;
   for (const auto& [offset, length, voice_slot] : cell_.slots()) {
     double chance = cell_signalling_chance;
     if (voice_slot) {
@@ -64,7 +74,7 @@ void Occupancy::mark_cell_frame(FrameMap& map, Instant frame_start) const {
                           : first_uplink_chance / (1 + 0.4 * *voice_slot * *voice_slot);
       map.propose(frame_start + offset);
     }
-    map.mark(Use::likely, frame_start + offset, length, chance);
+    map.mark(Use::likely, frame_start + offset, length, nearness * chance);
   }
 }
 

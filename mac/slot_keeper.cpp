@@ -226,8 +226,11 @@ void SlotKeeper::review_followed(Instant now, FrameMap& map) {
   for (const Instant silence : call.silences) {
     map.mark(FrameMap::Use::likely, silence, layout.voice_burst(), 1);
   }
+  const auto misses_here = std::ranges::count_if(call.misses, [&](Instant each) {
+    return layout.distance(each, heard_slot_start(now)) < layout.voice_burst() / 8;
+  });
   const bool is_losing =
-      is_starved || (!call.misses.empty() && now - call.misses.back() < frames(followed_frames));
+      is_starved || (misses_here > 1 && now - call.misses.back() < frames(followed_frames));
   const double least_saving = is_losing ? saving_after_loss : saving_before_loss;
   const Instant start = frame_start(now);
   const double cost = map.cost_of(start, call.heard_slot);

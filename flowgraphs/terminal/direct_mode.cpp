@@ -73,6 +73,8 @@ void DirectMode::handle_arrival(Instant now, const Arrival& arrival, bool is_of_
                          parcel.step};
   if (!is_of_cell || keeper_.leads(spurt_of(heard.message))) {
     keeper_.handle_heard(now, heard);
+    // So that even the first copy knows which slots are taken.
+    keeper_.handle_tick(now);
   } else {
     keeper_.stop_following();
   }

@@ -19,11 +19,17 @@ target_link_libraries(bench_curves PRIVATE measuring Threads::Threads)
 add_executable(bench_node node_load.cpp)
 target_link_libraries(bench_node PRIVATE talkaround_experiment)
 
-add_library(figures STATIC figures.cpp)
+add_library(figures STATIC crossings.cpp figures.cpp sketch.cpp)
+talkaround_unite(figures)
+target_compile_options(figures PRIVATE ${lightly_optimised})
 target_link_libraries(figures PUBLIC talkaround_experiment)
 
 add_executable(bench_network network.cpp)
 target_link_libraries(bench_network PRIVATE figures)
+
+add_executable(bench_calls calls.cpp)
+target_compile_options(bench_calls PRIVATE ${lightly_optimised})
+target_link_libraries(bench_calls PRIVATE figures)
 
 add_executable(bench_field field.cpp field_networks.cpp)
 target_link_libraries(bench_field PRIVATE figures)

@@ -34,12 +34,15 @@ void Script::event(int node, double at_s, std::string_view action) {
   events.push_back(fmt::format("{{at_s = {}, node = 'n{}', do = '{}'}}", at_s, node, action));
 }
 
+std::string Script::toml(double duration_s) const {
+  return fmt::format("duration_s = {}\nnode = [{}]\nlink = [{}]\nevent = [{}]\n", duration_s,
+                     fmt::join(nodes, ","), fmt::join(links, ","), fmt::join(events, ","));
+}
+
 experiment::Report Script::run(int seed, double duration_s,
                                const std::vector<std::string>& overrides) const {
-  settings::Setting root = settings::parse_settings(
-      fmt::format("seed = {}\nduration_s = {}\nnode = [{}]\nlink = [{}]\nevent = [{}]", seed,
-                  duration_s, fmt::join(nodes, ","), fmt::join(links, ","), fmt::join(events, ",")),
-      "bench.toml");
+  settings::Setting root =
+      settings::parse_settings(fmt::format("seed = {}\n{}", seed, toml(duration_s)), "bench.toml");
   for (const std::string& assignment : overrides) {
     settings::override_setting(root, assignment);
   }

@@ -24,6 +24,7 @@ struct Script {
   void talk(int node, double at_s, double for_s);
   void event(int node, double at_s, std::string_view action);
 
+  std::string toml(double duration_s) const;
   experiment::Report run(int seed, double duration_s,
                          const std::vector<std::string>& overrides) const;
 };

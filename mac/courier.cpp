@@ -11,6 +11,9 @@ constexpr int serial_count = 256;
 constexpr int most_attempts = 6;
 // Nobody knows who should report a note to the whole group, so it goes twice in any case.
 constexpr int least_group_attempts = 2;
+// The first report of an alert comes from a neighbour, and says nothing of those further off.
+constexpr int least_alert_attempts = 5;
+constexpr double alert_wait_frames = 10;
 // Slow enough that a fragment is some hops away before the next one starts.
 constexpr double fragment_interval_frames = 2;
 constexpr double receipt_wait_frames = 25;
@@ -32,6 +35,22 @@ constexpr std::size_t most_challenges_answered = 3;
 bool is_switching_off(const Note& note) {
   const auto* order = std::get_if<Order>(&note);
   return order != nullptr && order->action == Switch::off;
+}
+
+int least_attempts_at(const Datagram& datagram) {
+  if (std::holds_alternative<Alert>(datagram.note)) {
+    return least_alert_attempts;
+  }
+  return datagram.destination == NodeId::none ? least_group_attempts : 0;
+}
+
+double wait_frames_after(const Datagram& datagram, int attempt) {
+  if (std::holds_alternative<Order>(datagram.note)) {
+    return (datagram.is_short ? short_order_wait_frames : order_wait_frames).at(attempt);
+  }
+  return std::holds_alternative<Alert>(datagram.note) && attempt + 1 < least_alert_attempts
+             ? alert_wait_frames
+             : receipt_wait_frames;
 }
 
 Fragment with_data(Fragment fragment, const Bytes& bytes) {
@@ -93,8 +112,7 @@ void Courier::send_next_fragment(Instant now) {
   Fragment& next = sending.fragment;
   Reports& reports = reports_[sending.datagram.serial];
   reports.awaited_until = now + frame_.frames(memory_frames);
-  const bool is_done = !reports.from.empty() && (sending.datagram.destination != NodeId::none ||
-                                                 next.attempt >= least_group_attempts);
+  const bool is_done = !reports.from.empty() && next.attempt >= least_attempts_at(sending.datagram);
   const bool is_order = std::holds_alternative<Order>(sending.datagram.note);
   if (is_done || next.attempt == (is_order ? std::ssize(order_wait_frames) : most_attempts)) {
     if (!is_done) {
@@ -110,10 +128,7 @@ void Courier::send_next_fragment(Instant now) {
   outgoing_.push({sending.group, fragment});
   next.index = fragment.is_last ? 0 : next.index + 1;
   next.attempt += static_cast<int>(fragment.is_last);
-  const double wait_frames =
-      is_order ? (sending.datagram.is_short ? short_order_wait_frames : order_wait_frames)
-                     .at(fragment.attempt)
-               : receipt_wait_frames;
+  const double wait_frames = wait_frames_after(sending.datagram, fragment.attempt);
   const double interval_frames = is_order ? order_interval_frames : fragment_interval_frames;
   next_fragment_ = now + frame_.frames((fragment.is_last ? wait_frames : interval_frames) *
                                        random_.uniform(0.75, 1.25));
@@ -166,6 +181,15 @@ void Courier::complete(Instant now, const GroupFragment& heard, Assembly& assemb
   }
   assembly.letter = {heard.group, heard.fragment.source, *datagram};
   if (datagram->destination != self_ && datagram->destination != NodeId::none) {
+    // An alert needs one report. More would only get in its way.
+    if (std::ranges::any_of(assemblies_, [&](const auto& each) {
+          return each.second.reply == datagram &&
+                 std::holds_alternative<Alert>(each.second.letter->datagram.note);
+        })) {
+      std::erase_if(replies_, [&](const auto& each) {
+        return each.second.fragment.fragment.data == heard.fragment.data;
+      });
+    }
     return;
   }
   const Letter& letter = *assembly.letter;

@@ -23,10 +23,11 @@ int FrameMap::bin_of(Instant time) const {
   return static_cast<int>((time.time_since_epoch() % frame + frame) % frame * bins / frame);
 }
 
-// Without the ramps. The last may lie beyond the frame's end.
+// Two bursts that only share a bin overlap by no more than their ramps, so the first bin is left
+// out. The last may lie beyond the frame's end.
 std::pair<int, int> FrameMap::inner_bins(Instant start, Duration length) const {
   const int first = bin_of(start);
-  return {first + 1, first + static_cast<int>(length * bins / layout_.shape().duration) - 1};
+  return {first + 1, first + (bin_of(start + length) - first + bins) % bins};
 }
 
 void FrameMap::mark(Use use, Instant start, Duration length, double weight) {

@@ -9,7 +9,7 @@ namespace talkaround::mac {
 namespace {
 
 // Bursts that overlap by less do each other no harm.
-constexpr double ramps_share = 0.04;
+constexpr double ramps_share = 0.02;
 
 int hops_from_talker(const SignedParcel& heard) {
   constexpr int unknown = std::numeric_limits<int>::max();

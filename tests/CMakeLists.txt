@@ -8,7 +8,7 @@ add_library(test_support STATIC
   support/audio.cpp support/network.cpp support/private_network.cpp support/program.cpp support/story.cpp)
 talkaround_unite(test_support)
 target_link_libraries(test_support PUBLIC
-  measuring talkaround_experiment GTest::gmock nlohmann_json::nlohmann_json rapidcheck
+  measuring figures talkaround_experiment GTest::gmock nlohmann_json::nlohmann_json rapidcheck
   PkgConfig::sndfile)
 target_compile_definitions(test_support PUBLIC
   TALKAROUND_PROGRAM="$<TARGET_FILE:talkaround>"

@@ -128,3 +128,28 @@ test("the resampler keeps speech and stops what would alias, at any device's rat
     assert.ok(worst < 0.03, `${fromHz} to ${toHz}: ${worst}`);
   }
 });
+
+for (const transport of ["WebSocket", "HTTP"]) {
+  test(`the page calls in an emergency, and raises, shows and cancels alerts, over ${transport}`, async (t) => {
+    const desk = new Desk(t);
+    desk.write("story.toml", `duration_s = 120\nnode = [{name = "gate"}, {name = "scout", position_deg = [46.5, 7.25]}]
+      link = [{between = ["gate", "scout"], margin_db = 20}]\nevent = [{at_s = 0.1, node = "scout", do = "alert"}]\n${USERS}`);
+    const server = await desk.serve("talkaround run story.toml --out out --serve 0");
+    const ben = await Client.connect(server.url, "ben", ["default"]);
+    t.after(() => ben.socket.terminate());
+    const page = await openPage(t, transport === "HTTP" ? await proxyWithoutUpgrade(t, server.url) : server.url);
+    await logInAs(page, "ana");
+    await page.getByText("in default, at 46.50000, 7.25000. Not acknowledged yet.").waitFor();
+    await page.getByRole("button", { name: "Acknowledge" }).click();
+    await ben.next("alert", ({ from, acknowledged }) => from === "scout" && acknowledged);
+
+    await page.getByRole("button", { name: "Raise alert" }).click();
+    await ben.next("alert", ({ from, on }) => from === "ana" && on);
+    await page.getByLabel("Emergency call").check();
+    await holdSpaceBar(page);
+    await ben.next("taken", ({ talker, emergency }) => talker === "ana" && emergency);
+    await page.getByText("EMERGENCY: You are talking in default").waitFor();
+    await page.getByRole("button", { name: "Cancel" }).click();
+    await ben.next("alert", ({ from, on }) => from === "ana" && !on);
+  });
+}

@@ -127,3 +127,29 @@ test("with no users, a password is made up for the one run", async (t) => {
   assert.equal((await tryLogIn(first.url, "guest", password)).status, 200);
   assert.equal((await tryLogIn(second.url, "guest", password)).status, 401);
 });
+
+for (const [through, nodes] of [["a control node", CELL], ["a gateway", ROW]]) {
+  test(`emergency presses and alerts pass both ways through ${through}`, async (t) => {
+    const { connect, finish } = await served(t, `${nodes.replace('name = "r1"', 'name = "r1", priority = 3')}
+      event = [{at_s = 1, node = "r2", do = "alert", latitude_deg = 46.5, longitude_deg = 7.25},
+               {at_s = 3, node = "r1", do = "talk", for_s = 100}]`);
+    const ana = await connect("ana");
+    assert.deepEqual((await ana.next("alert", ({ from }) => from === "r2")).position_deg, [46.5, 7.25]);
+    const ben = await connect("ben");
+    await ben.next("alert", ({ from, on }) => from === "r2" && on);
+
+    assert.equal((await ana.ask({ type: "alert", group: "default", position_deg: [91, 0] }, "error")).status, 400);
+    ana.ask({ type: "alert", group: "default", position_deg: [-1.5, 2.5] });
+    await ben.next("alert", ({ from, acknowledged }) => from === "ana" && acknowledged);
+
+    await ben.next("taken", ({ talker }) => talker === "r1");
+    await ana.ask({ ...request, emergency: true }, "granted");
+    await ben.next("taken", ({ talker, emergency }) => talker === "ana" && emergency);
+    await ana.speak(speech);
+
+    const { alerts, spurts } = await finish();
+    assert.deepEqual(alerts.find(({ from }) => from !== "r2").recipients.r2.position_deg, [-1.5, 2.5]);
+    assert.equal(spurts[0].ended_by, "pre-empted");
+    assert.ok(spurts[1].emergency && spurts[1].listeners.r2.emergency);
+  });
+}

@@ -29,7 +29,8 @@ Gdal load_gdal() {
   const auto find = [code](const char* name) {
     void* address = code == nullptr ? nullptr : dlsym(code, name);
     if (address == nullptr) {
-      throw InputError("reading a raster needs GDAL 3, which Debian 12 has as libgdal32");
+      throw InputError(
+          "reading or writing a raster needs GDAL 3, which Debian 12 has as libgdal32");
     }
     return Symbol{address};
   };
@@ -61,7 +62,17 @@ Gdal load_gdal() {
           .release_reference = find("OSRRelease"),
           .new_transformation = find("OCTNewCoordinateTransformation"),
           .destroy_transformation = find("OCTDestroyCoordinateTransformation"),
-          .transform = find("OCTTransform")};
+          .transform = find("OCTTransform"),
+          .driver = find("GDALGetDriverByName"),
+          .create = find("GDALCreate"),
+          .set_geo_transform = find("GDALSetGeoTransform"),
+          .set_spatial_reference = find("GDALSetSpatialRef"),
+          .set_description = find("GDALSetDescription"),
+          .set_metadata = find("GDALSetMetadataItem"),
+          .create_mask = find("GDALCreateDatasetMaskBand"),
+          .set_option = find("CPLSetThreadLocalConfigOption"),
+          .memory_file = find("VSIGetMemFileBuffer"),
+          .free_memory = find("VSIFree")};
 }
 
 }  // namespace

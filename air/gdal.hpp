@@ -2,14 +2,15 @@
 
 namespace talkaround::air {
 
-/// The part of GDAL's C interface that reading a raster needs. GDAL brings some hundred libraries
-/// with it, so it is loaded when a raster is first opened, and costs nothing to builds and runs
-/// with none.
+/// The part of GDAL's C interface that reading and writing a raster need. GDAL brings some hundred
+/// libraries with it, so it is loaded when a raster is first opened, and costs nothing to builds
+/// and runs with none.
 struct Gdal {
   using Handle = void*;
 
   static constexpr unsigned open_raster_and_explain = 0x42;
   static constexpr int float_32 = 6;
+  static constexpr int mask_for_all_bands = 2;
   static constexpr int longitude_first = 0;
 
   /// Throws an InputError if it is not installed.
@@ -41,6 +42,18 @@ struct Gdal {
   Handle (*new_transformation)(Handle from, Handle to);
   void (*destroy_transformation)(Handle transformation);
   int (*transform)(Handle transformation, int count, double* x, double* y, double* z);
+
+  Handle (*driver)(const char* name);
+  Handle (*create)(Handle driver, const char* name, int columns, int rows, int bands, int type,
+                   const char* const* options);
+  int (*set_geo_transform)(Handle dataset, double* six);
+  int (*set_spatial_reference)(Handle dataset, Handle reference);
+  void (*set_description)(Handle band, const char* text);
+  int (*set_metadata)(Handle dataset, const char* name, const char* value, const char* domain);
+  int (*create_mask)(Handle dataset, int flags);
+  void (*set_option)(const char* name, const char* value);
+  char* (*memory_file)(const char* name, unsigned long long* bytes, int takes_over);
+  void (*free_memory)(void* memory);
 };
 
 }  // namespace talkaround::air

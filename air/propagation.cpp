@@ -21,27 +21,31 @@ Propagation::Propagation(const PropagationSettings& settings, double frequency_h
 }
 
 double Propagation::loss_db(PathEnd first, PathEnd second) const {
-  const Position a = first.position;
-  const Position b = second.position;
   const double wavelength_m = speed_of_light_m_per_s / frequency_hz_;
-  const double distance = std::max(distance_m(a, b), wavelength_m);
-  const double free_m = std::min(distance, settings_.reference_m);
-  const double beyond_db = power_to_db(distance / free_m);
-  double loss_db = 2 * power_to_db(2 * two_pi * free_m / wavelength_m) +
-                   settings_.exponent * beyond_db + shadowing_db(a, b);
-
-  const double decades =
-      std::log10(first.height_m * second.height_m / std::pow(PathEnd::hand_height_m, 2));
-  loss_db -= std::min(settings_.height_gain_db * decades,
-                      std::max(0.0, settings_.exponent - 2) * beyond_db);
+  const auto [mean_db, deviation_db] =
+      settings_.surveyed
+          ? settings_.surveyed(first, second)
+          : SurveyedLoss{loss_by_distance_db(first, second, wavelength_m), settings_.shadowing_db};
+  double loss_db = mean_db + shadowing_db(first.position, second.position, deviation_db);
   for (const auto& obstacle : settings_.obstacles) {
     loss_db += obstacle->loss_db(first, second, wavelength_m);
   }
   return loss_db;
 }
 
-double Propagation::shadowing_db(Position a, Position b) const {
-  if (settings_.shadowing_db == 0) {
+double Propagation::loss_by_distance_db(PathEnd first, PathEnd second, double wavelength_m) const {
+  const double distance = std::max(distance_m(first.position, second.position), wavelength_m);
+  const double free_m = std::min(distance, settings_.reference_m);
+  const double beyond_db = power_to_db(distance / free_m);
+  const double decades =
+      std::log10(first.height_m * second.height_m / std::pow(PathEnd::hand_height_m, 2));
+  return 2 * power_to_db(2 * two_pi * free_m / wavelength_m) + settings_.exponent * beyond_db -
+         std::min(settings_.height_gain_db * decades,
+                  std::max(0.0, settings_.exponent - 2) * beyond_db);
+}
+
+double Propagation::shadowing_db(Position a, Position b, double deviation_db) const {
+  if (deviation_db == 0) {
     return 0;
   }
   const auto dot = [](Position u, Position v) { return u.x_m * v.x_m + u.y_m * v.y_m; };
@@ -52,8 +56,7 @@ double Propagation::shadowing_db(Position a, Position b) const {
   }
   // The two directions that were summed are alike when the ends are close together.
   const double likeness = std::exp(-2 * distance_m(a, b) / settings_.shadowing_distance_m);
-  return settings_.shadowing_db * sum /
-         std::sqrt(static_cast<double>(ripples_.size()) * (1 + likeness));
+  return deviation_db * sum / std::sqrt(static_cast<double>(ripples_.size()) * (1 + likeness));
 }
 
 }  // namespace talkaround::air

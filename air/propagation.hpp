@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -20,6 +21,13 @@ struct Equipment {
   double antenna_height_m = PathEnd::hand_height_m;
 };
 
+/// What a survey says of the path from one end to the other.
+struct SurveyedLoss {
+  double mean_db;
+  /// Of what it leaves open, which the seed then draws.
+  double deviation_db;
+};
+
 struct PropagationSettings {
   /// Loss is that of free space up to here, and grows by the exponent beyond.
   double reference_m = 10;
@@ -30,8 +38,10 @@ struct PropagationSettings {
   /// What each tenfold of either antenna's height wins back of the loss beyond free space.
   double height_gain_db = 0;
   std::vector<std::shared_ptr<const Obstacle>> obstacles;
-  /// One of the obstacles, or null for flat ground.
+  /// One of the obstacles, unless `surveyed` counts it. Null for flat ground.
   std::shared_ptr<const Terrain> terrain;
+  /// If set, it replaces the loss by distance and height, and the deviation of the shadowing.
+  std::function<SurveyedLoss(PathEnd from, PathEnd to)> surveyed;
 };
 
 /// Log-distance path loss with log-normal shadowing and obstacles. The shadowing is one fixed
@@ -50,7 +60,8 @@ class Propagation {
     double phase;
   };
 
-  double shadowing_db(Position a, Position b) const;
+  double loss_by_distance_db(PathEnd first, PathEnd second, double wavelength_m) const;
+  double shadowing_db(Position a, Position b, double deviation_db) const;
 
   PropagationSettings settings_;
   double frequency_hz_;

@@ -4,6 +4,10 @@ find_package(benchmark REQUIRED)
 add_library(measuring STATIC calibration.cpp flexframe.cpp interferers.cpp link_trial.cpp measures.cpp)
 target_link_libraries(measuring PUBLIC talkaround_air talkaround_phy liquid::liquid)
 
+add_library(known_ground STATIC known_ground.cpp)
+target_link_libraries(known_ground PUBLIC talkaround_survey nlohmann_json::nlohmann_json)
+target_compile_options(known_ground PRIVATE ${lightly_optimised})
+
 add_executable(bench_sensitivity sensitivity.cpp)
 target_link_libraries(bench_sensitivity PRIVATE measuring)
 
@@ -46,6 +50,12 @@ add_executable(bench_web web_load.cpp)
 target_link_libraries(bench_web PRIVATE talkaround_web OpenSSL::SSL)
 target_compile_definitions(bench_web PRIVATE TALKAROUND_PROGRAM="$<TARGET_FILE:talkaround>")
 add_dependencies(bench_web talkaround)
+
+add_executable(bench_coverage coverage.cpp)
+target_link_libraries(bench_coverage PRIVATE known_ground)
+target_compile_options(bench_coverage PRIVATE ${lightly_optimised})
+target_compile_definitions(bench_coverage PRIVATE TALKAROUND_PROGRAM="$<TARGET_FILE:talkaround>")
+add_dependencies(bench_coverage talkaround)
 
 # Only `./dev bench` installs this peer.
 find_library(NS3_LR_WPAN ns3-lr-wpan)

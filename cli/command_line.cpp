@@ -5,6 +5,7 @@
 #include <CLI/CLI.hpp>
 
 #include "cli/commands.hpp"
+#include "cli/survey_analyses.hpp"
 #include "core/error.hpp"
 #include "core/frequency.hpp"
 #include "core/names.hpp"
@@ -347,14 +348,7 @@ class Program {
           ->check(CLI::Range(1, max_node_id));
       add_position_options(parser, arguments.gpsd, arguments.position_deg);
     }
-    auto [parser, arguments] =
-        add("report", "Summarise a survey's CSV file", survey_report, parent);
-    parser.add_option("FILE", arguments.file)->required();
-    parser.add_flag("--json", arguments.prints_json, "Print the summary as JSON");
-    parser.add_option("--geojson", arguments.geojson, "Also write a map layer")->type_name("FILE");
-    parser.add_option("--html", arguments.page, "The page (default: report.html beside FILE)")
-        ->type_name("FILE");
-    parser.add_flag("--overwrite", arguments.overwrites, "Replace those files");
+    add_survey_analyses(*parent, selected_);
   }
 
   void add_web_commands() {

@@ -129,15 +129,6 @@ struct SurveyArguments {
 };
 int survey(const SurveyArguments& arguments);
 
-struct SurveyReportArguments {
-  std::filesystem::path file;
-  std::filesystem::path geojson;
-  std::filesystem::path page;
-  bool prints_json = false;
-  bool overwrites = false;
-};
-int survey_report(const SurveyReportArguments& arguments);
-
 struct ServeArguments {
   std::filesystem::path file;
   std::vector<std::string> overrides;

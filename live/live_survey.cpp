@@ -15,6 +15,13 @@ constexpr std::size_t recent_beacons = 50;
 // Over half an hour with ten peers, for a disk that is away.
 constexpr std::size_t most_waiting_rows = 1 << 18;
 
+survey::Conditions conditions_of(const settings::RadioFile& file) {
+  const double frequency_hz = file.radio.frequency_hz;
+  return {std::string(file.node.profile->phy.name),
+          frequency_hz > 0 ? std::optional(frequency_hz) : std::nullopt,
+          file.traits.is_emulated ? survey::Source::emulated : survey::Source::measured};
+}
+
 std::string line_of(const std::deque<SurveyRow>& rows) {
   const SurveyRow& last = rows.back();
   const auto missed =
@@ -45,9 +52,8 @@ LiveSurvey::LiveSurvey(const settings::RadioFile& file, const LiveSurveySettings
       radio_(file, on_notice),
       log_(
           settings.out, Resumption::same_file,
-          [profile = file.node.profile->phy.name,
-           frequency_hz = file.radio.frequency_hz](const std::filesystem::path& path) {
-            return std::make_unique<survey::SurveyLog>(path, profile, frequency_hz);
+          [conditions = conditions_of(file)](const std::filesystem::path& path) {
+            return std::make_unique<survey::SurveyLog>(path, conditions);
           },
           most_waiting_rows, on_notice),
       surveyor_(

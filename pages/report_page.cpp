@@ -5,14 +5,12 @@
 #include <boost/algorithm/string/replace.hpp>
 #include <nlohmann/json.hpp>
 #include <sndfile.hh>
-#include <sstream>
 
 #include "core/files.hpp"
 #include "experiment/report/report_json.hpp"
-#include "pages/page_files.hpp"
+#include "pages/lone_page.hpp"
 #include "survey/survey_file.hpp"
 #include "survey/survey_picture.hpp"
-#include "survey/survey_report.hpp"
 
 namespace talkaround::pages {
 namespace {
@@ -24,50 +22,10 @@ constexpr std::array scripts{"/dom.js",         "/chart.js",        "/network_la
                              "/name_places.js", "/network_view.js", "/picture_views.js",
                              "/survey_view.js", "/report_views.js", "/report_audio.js",
                              "/run_history.js", "/time_line.js",    "/moment_views.js",
-                             "/explorer.js",    "/report.js"};
+                             "/explorer.js",    "/lone_page.js",    "/report.js"};
 
 constexpr std::size_t most_audio_bytes = 24'000'000;
 constexpr int audio_blocks_per_s = 10;
-constexpr std::string_view survey_mark = "<!doctype html><!-- Talkaround survey report -->";
-
-/// One module made of them all, since a file on its own has nowhere to import from.
-std::string joined_scripts() {
-  std::string joined;
-  for (const char* name : scripts) {
-    std::istringstream lines{std::string(find_page_file(name).value().bytes)};
-    for (std::string line; std::getline(lines, line);) {
-      joined += line.starts_with("import ") ? "" : line + '\n';
-    }
-  }
-  return joined;
-}
-
-/// So that no name can end the script element.
-std::string inline_json(const Json& data) {
-  return boost::replace_all_copy(data.dump(-1, ' ', false, Json::error_handler_t::replace), "<",
-                                 "\\u003c");
-}
-
-/// `write_more` may add fields, each after a comma.
-void write_page(const std::filesystem::path& path, std::string_view first_line, const Json& data,
-                const std::function<void(OutputFile&)>& write_more) {
-  OutputFile page(path);
-  page.write(fmt::format(
-      R"({}
-<html lang="en"><head><meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; media-src blob: file: 'self'">
-<title>Talkaround report</title><style>{}</style></head>
-<body><main id="report" class="report"></main>
-<script id="data" type="application/json">)",
-      first_line, find_page_file("/style.css").value().bytes));
-  const std::string fields = inline_json(data);
-  page.write(std::string_view(fields).substr(0, fields.size() - 1));
-  write_more(page);
-  page.write(fmt::format("}}</script>\n<script type=\"module\">\n{}</script></body></html>\n",
-                         joined_scripts()));
-  page.flush();
-}
 
 /// Eight bits a sample, with finer steps for quiet sounds.
 std::string companded_base64(std::span<const std::int16_t> pcm) {
@@ -146,29 +104,10 @@ void write_run_page(const experiment::Scenario& scenario, const experiment::Repo
     }
   }
   data["survey_links"] = survey.json();
-  write_page(folder.page(), "<!doctype html>", data, [&](OutputFile& page) {
+  write_page(folder.page(), "<!doctype html>", scripts, data, [&](OutputFile& page) {
     page.write(R"(,"chronicle":)" + boost::replace_all_copy(report.chronicle, "<", "\\u003c"));
     write_all_audio(page, scenario, folder);
   });
-}
-
-void write_survey_page(const std::filesystem::path& page, const std::string& title,
-                       std::span<const survey::SurveyRow> rows) {
-  survey::SurveyPicture picture;
-  for (const survey::SurveyRow& row : rows) {
-    picture.add(row);
-  }
-  write_page(page, survey_mark,
-             {{"title", title},
-              {"survey", picture.json()},
-              {"summary", Json::parse(survey::summaries_json(survey::summarise(rows)))}},
-             [](OutputFile& /*page*/) {});
-}
-
-bool is_survey_page(const std::filesystem::path& file) {
-  std::ifstream page(file);
-  std::string start(survey_mark.size(), '\0');
-  return page.read(start.data(), std::ssize(start)) && start == survey_mark;
 }
 
 }  // namespace talkaround::pages

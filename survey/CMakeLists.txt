@@ -1,2 +1,4 @@
-talkaround_folder(survey USES settings LINKS Boost::headers nlohmann_json::nlohmann_json)
-target_compile_options(talkaround_survey PRIVATE ${lightly_optimised})
+talkaround_folder(survey
+  USES air settings
+  LINKS Boost::headers Eigen3::Eigen nlohmann_json::nlohmann_json PkgConfig::archive)
+target_compile_options(talkaround_survey PRIVATE ${moderately_optimised})

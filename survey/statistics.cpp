@@ -20,9 +20,8 @@ double decades_db(double distance_m) { return power_to_db(distance_m / 100); }
 std::pair<double, double> moments_below(double bound, double mean, double deviation) {
   const double z = (bound - mean) / deviation;
   // Far out in the tail both parts of the ratio underflow, and it tends to -z.
-  const double ratio = z < -30 ? -z - 1 / z
-                               : std::exp(-z * z / 2) / std::sqrt(two_pi) /
-                                     (std::erfc(-z / std::numbers::sqrt2) / 2);
+  const double ratio =
+      z < -30 ? -z - 1 / z : std::exp(-z * z / 2) / std::sqrt(two_pi) / normal_share_below(z);
   return {mean - deviation * ratio, deviation * deviation * std::max(0.0, 1 - ratio * (z + ratio))};
 }
 
@@ -76,6 +75,22 @@ std::optional<double> percentile(std::vector<Reading> readings, double share) {
 
 double PathLossFit::margin_db(double distance_m) const {
   return margin_at_100_m_db - exponent * decades_db(distance_m);
+}
+
+std::optional<double> range_m(const std::function<double(double distance_m)>& share_at,
+                              int percent) {
+  constexpr double furthest_m = 1e6;
+  const auto is_within = [&](double distance_m) { return 100 * share_at(distance_m) >= percent; };
+  double within_m = 10;
+  if (!is_within(within_m)) {
+    return std::nullopt;
+  }
+  for (const double factor : {1.1, 1.01, 1.001}) {
+    while (within_m < furthest_m && is_within(within_m * factor)) {
+      within_m *= factor;
+    }
+  }
+  return within_m < furthest_m ? std::optional(within_m) : std::nullopt;
 }
 
 std::optional<PathLossFit> fit_path_loss(std::span<const Reading> margins,

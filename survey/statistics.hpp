@@ -1,5 +1,9 @@
 #pragma once
 
+#include <array>
+#include <cmath>
+#include <functional>
+#include <numbers>
 #include <optional>
 #include <span>
 #include <vector>
@@ -8,6 +12,18 @@ namespace talkaround::survey {
 
 /// A missed beacon is a measurement too: its margin was below this, where half of all are lost.
 inline constexpr double missed_below_db = -1;
+
+/// The receiver's own distortion shows in a margin above this, so that it reads low.
+inline constexpr double reads_low_above_db = 40;
+
+/// A position further than this from the other end is a wrong one.
+inline constexpr double furthest_link_m = 300e3;
+
+/// The shares, in percent, for which a range is given.
+inline constexpr std::array range_percents{50, 90, 99};
+
+/// Of a normal value with a mean of 0 and a deviation of 1.
+inline double normal_share_below(double z) { return std::erfc(-z / std::numbers::sqrt2) / 2; }
 
 /// A value, or only a bound that it lay below.
 struct Reading {
@@ -27,6 +43,11 @@ struct PathLossFit {
 
   double margin_db(double distance_m) const;
 };
+
+/// The distance at which `share_at` first falls below this percentage. Nothing if it starts below,
+/// or is still above at 1,000 km.
+std::optional<double> range_m(const std::function<double(double distance_m)>& share_at,
+                              int percent);
 
 /// The likeliest line through margins against log distance, with the bounds taken as bounds (Tobit
 /// regression). Nothing unless the beacons that were heard span a factor of two in distance.

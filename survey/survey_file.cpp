@@ -1,90 +1,26 @@
 #include "survey/survey_file.hpp"
 
-#include <boost/algorithm/string/trim.hpp>
-#include <boost/tokenizer.hpp>
-#include <charconv>
-#include <map>
-#include <sstream>
-
 #include "core/error.hpp"
-#include "core/files.hpp"
-#include "core/names.hpp"
+#include "survey/csv_table.hpp"
 
 namespace talkaround::survey {
 namespace {
 
-// Over a day with ten peers.
-constexpr std::size_t largest_survey_mb = 1024;
-
-std::vector<std::string> split(const std::string& line, char separator) {
-  const boost::escaped_list_separator<char> rules("", std::string(1, separator), "\"");
-  std::vector<std::string> cells;
-  for (const std::string& cell : boost::tokenizer(line, rules)) {
-    cells.push_back(boost::trim_copy(cell));
-  }
-  return cells;
+bool is_survey_header(const CsvTable::Cells& names) {
+  return std::ranges::count(names, "margin_db") > 0 && std::ranges::count(names, "peer") > 0;
 }
 
-/// Finds the cells of a line by the names in the header.
-class Columns {
- public:
-  /// Nothing if this line is not the header.
-  static std::optional<Columns> from_header(const std::string& line) {
-    for (const char separator : {',', ';', '\t', '|'}) {
-      Columns columns(separator);
-      for (const std::string& name : split(lower_case(line), separator)) {
-        columns.names_.push_back(name);
-      }
-      if (columns.has("margin_db") && columns.has("peer")) {
-        return columns;
-      }
-    }
-    return std::nullopt;
+Source source_of(const CsvTable& cells, double time_s) {
+  const std::string word = lower_case(cells.text("source"));
+  const auto* named = std::ranges::find(source_names, word, &Named<Source>::name);
+  if (named != source_names.end()) {
+    return named->value;
   }
+  const bool is_of_a_run = !cells.has("source") && !is_date(time_s);
+  return is_of_a_run || !cells.text("engine").empty() ? Source::emulated : Source::unknown;
+}
 
-  bool has(std::string_view name) const { return std::ranges::count(names_, name) > 0; }
-
-  void load(const std::string& line) { cells_ = split(line, separator_); }
-
-  bool is_blank() const { return std::ranges::all_of(cells_, &std::string::empty); }
-  bool is_header() const { return lower_case(text("peer")) == "peer"; }
-
-  std::string text(std::string_view name) const {
-    const auto index = static_cast<std::size_t>(std::ranges::find(names_, name) - names_.begin());
-    return index < std::min(names_.size(), cells_.size()) ? cells_[index] : "";
-  }
-
-  std::optional<double> number(std::string_view name, double low = -1e12,
-                               double high = 1e12) const {
-    std::string digits = text(name);
-    if (digits.empty()) {
-      return std::nullopt;
-    }
-    std::ranges::replace(digits, ',', '.');
-    double value = 0;
-    const char* end = digits.data() + digits.size();
-    if (std::from_chars(digits.data(), end, value).ptr != end || !(value >= low && value <= high)) {
-      throw InputError("{} = \"{}\": must be a number from {} to {}", name, text(name), low, high);
-    }
-    return value;
-  }
-
-  double required(std::string_view name, double low, double high) const {
-    if (const std::optional<double> value = number(name, low, high)) {
-      return *value;
-    }
-    throw InputError("{} is missing", name);
-  }
-
- private:
-  explicit Columns(char separator) : separator_(separator) {}
-
-  char separator_;
-  std::vector<std::string> names_;
-  std::vector<std::string> cells_;
-};
-
-SurveyRow read_row(const Columns& cells) {
+SurveyRow read_row(const CsvTable& cells) {
   if (cells.required("format", 1, 1e6) > survey_format) {
     throw InputError("format = {}: this version reads up to format {}", cells.text("format"),
                      survey_format);
@@ -97,64 +33,82 @@ SurveyRow read_row(const Columns& cells) {
                 .cfo_hz = cells.number("cfo_hz"),
                 .level_unit = cells.text("level_unit"),
                 .reverse_margin_db = cells.number("reverse_margin_db", -30, 120),
+                .position = cells.position("latitude_deg", "longitude_deg"),
                 .distance_m = cells.number("distance_m", 0, 1e8),
                 .is_clipped = cells.number("clipped", 0, 1) > 0};
+  row.is_imported = source_of(cells, row.time_s) == Source::imported;
   if (cells.required("received", 0, 1) > 0) {
-    row.margin_db = cells.required("margin_db", -30, 120);
+    row.margin_db = cells.required("margin_db", -widest_margin_db, widest_margin_db);
   }
   if (const std::optional<double> reverse = cells.number("reverse_received", 0, 1)) {
     row.reverse_received = *reverse > 0;
   }
-  if (const std::optional<double> latitude = cells.number("latitude_deg", -90, 90)) {
-    row.position = {*latitude, cells.required("longitude_deg", -180, 180)};
+  // Without the cell after it, a power cut may have torn this position.
+  if (!cells.has("source") || !cells.text("source").empty()) {
+    row.peer_position = cells.position("peer_latitude_deg", "peer_longitude_deg");
   }
   return row;
 }
 
+/// Returns whether the row agrees with those before it. One emulated row makes all suspect.
+bool note_conditions(const CsvTable& cells, double time_s, Conditions& conditions) {
+  const std::string profile = lower_case(cells.text("profile"));
+  const std::optional<double> frequency_hz = cells.number("frequency_hz", 0);
+  conditions.source = std::max(conditions.source, source_of(cells, time_s));
+  if (conditions.engine.empty()) {
+    conditions.engine = cells.text("engine");
+  }
+  if (conditions.profile.empty()) {
+    conditions.profile = profile;
+  }
+  if (!conditions.frequency_hz && frequency_hz > 0) {
+    conditions.frequency_hz = frequency_hz;
+  }
+  return (profile.empty() || profile == conditions.profile) &&
+         !(frequency_hz > 0 && are_other_bands(*frequency_hz, conditions.frequency_hz.value()));
+}
+
 }  // namespace
+
+SurveyFile read_survey_file(const std::filesystem::path& file, const NoticeHandler& on_warning) {
+  CsvTable table(file, is_survey_header);
+  if (!table.has_header()) {
+    throw InputError(
+        "{} is not a survey: no line names the columns peer and margin_db. `survey import` reads "
+        "other tools' files",
+        file.string());
+  }
+  SurveyFile survey{file};
+  bool is_mixed = false;
+  table.each_row([&] {
+    if (table.has("format") && table.text("format").empty()) {
+      on_warning(table.where() + ": this row is cut short, and is left out");
+      return;
+    }
+    const SurveyRow& row = survey.rows.emplace_back(read_row(table));
+    if (!note_conditions(table, row.time_s, survey.conditions) && !std::exchange(is_mixed, true)) {
+      on_warning(table.where() + ": from here on the profile or the frequency is another one");
+    }
+  });
+  std::ranges::stable_sort(survey.rows, {}, &SurveyRow::time_s);
+  return survey;
+}
+
+void require_rows(const SurveyFile& file) {
+  if (file.rows.empty()) {
+    throw InputError("{} has no rows: no peer was ever heard", file.path.string());
+  }
+}
 
 std::vector<SurveyRow> read_survey(const std::filesystem::path& file,
                                    const NoticeHandler& on_warning) {
-  std::string text = read_text_file(file, largest_survey_mb);
-  if (text.find('\n') == std::string::npos) {
-    std::ranges::replace(text, '\r', '\n');
-  }
-  std::istringstream lines(std::move(text));
-  std::optional<Columns> columns;
-  std::vector<SurveyRow> rows;
-  int number = 1;
-  for (std::string line; std::getline(lines, line); ++number) {
-    if (!columns) {
-      columns = Columns::from_header(line);
-      continue;
-    }
-    columns->load(line);
-    if (columns->is_header()) {
-      // Files that were joined end to end may not have the same columns.
-      columns = Columns::from_header(line).value_or(*columns);
-      continue;
-    }
-    if (columns->is_blank()) {
-      continue;
-    }
-    if (columns->has("format") && columns->text("format").empty()) {
-      on_warning(
-          fmt::format("{}:{}: this row is cut short, and is left out", file.string(), number));
-      continue;
-    }
-    try {
-      rows.push_back(read_row(*columns));
-    } catch (const InputError& error) {
-      throw InputError("{}:{}: {}", file.string(), number, error.what());
-    }
-  }
-  if (rows.empty()) {
-    throw InputError("{} {}", file.string(),
-                     columns ? "has no rows: no peer was ever heard"
-                             : "is not a survey: no line names the columns peer and margin_db");
-  }
-  std::ranges::stable_sort(rows, {}, &SurveyRow::time_s);
-  return rows;
+  SurveyFile survey = read_survey_file(file, on_warning);
+  require_rows(survey);
+  return std::move(survey.rows);
+}
+
+bool are_other_bands(double a_hz, double b_hz) {
+  return std::max(a_hz, b_hz) > 1.05 * std::min(a_hz, b_hz);
 }
 
 }  // namespace talkaround::survey

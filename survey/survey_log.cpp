@@ -1,6 +1,7 @@
 #include "survey/survey_log.hpp"
 
 #include <fcntl.h>
+#include <fmt/format.h>
 #include <sys/file.h>
 
 #include <cstring>
@@ -16,12 +17,44 @@ namespace {
 constexpr std::string_view first_columns =
     "time_unix_s,node,peer,received,margin_db,level,noise,level_unit,cfo_hz,reverse_received,"
     "reverse_margin_db,latitude_deg,longitude_deg,distance_m,profile,frequency_hz,format";
-constexpr std::string_view clipping_column = ",clipped";
-constexpr std::string_view interference_columns =
-    ",interferer_offset_hz,interferer_width_hz,interferer_level,impulses_per_s";
+constexpr std::array<std::string_view, 3> later_columns{
+    ",clipped", ",interferer_offset_hz,interferer_width_hz,interferer_level,impulses_per_s",
+    ",peer_latitude_deg,peer_longitude_deg,source"};
 
 std::string cell(std::optional<double> value, int decimals) {
   return value ? fmt::format("{:.{}f}", rounded(*value, decimals), decimals) : "";
+}
+
+std::string cells_of(std::optional<GeoPoint> position) {
+  return position ? fmt::format("{:.7f},{:.7f}", position->latitude_deg, position->longitude_deg)
+                  : ",";
+}
+
+std::string cells_of(const Conditions& conditions) {
+  return fmt::format("{},{},{}", conditions.profile, cell(conditions.frequency_hz, 0),
+                     survey_format);
+}
+
+std::string header_of(const Conditions& conditions, std::size_t later_groups) {
+  return fmt::format("{}{}{}", first_columns,
+                     fmt::join(std::span(later_columns).first(later_groups), ""),
+                     conditions.engine.empty() ? "" : ",engine");
+}
+
+std::string line_of(const SurveyRow& row, const Conditions& conditions, std::size_t later_groups) {
+  const std::array<std::string, later_columns.size()> later_cells{
+      fmt::format(",{:d}", row.is_clipped),
+      fmt::format(",{},{},{},{}", cell(row.interferer_offset_hz, 0),
+                  cell(row.interferer_width_hz, 0), cell(row.interferer_level, 1),
+                  cell(row.impulses_per_s, 0)),
+      fmt::format(",{},{}", cells_of(row.peer_position), name_in(source_names, conditions.source))};
+  return fmt::format("{:.3f},{},{},{:d},{},{},{},{},{},{},{},{},{},{}{}{}{}\n", row.time_s,
+                     row.node, row.peer, row.margin_db.has_value(), cell(row.margin_db, 1),
+                     cell(row.level, 1), cell(row.noise, 1), row.level_unit, cell(row.cfo_hz, 0),
+                     cell(row.reverse_received, 0), cell(row.reverse_margin_db, 1),
+                     cells_of(row.position), cell(row.distance_m, 1), cells_of(conditions),
+                     fmt::join(std::span(later_cells).first(later_groups), ""),
+                     conditions.engine.empty() ? "" : ",", conditions.engine);
 }
 
 }  // namespace
@@ -32,7 +65,8 @@ SurveyRow row_of(const flowgraphs::Observation& observation, NodeId self, double
                 .node = static_cast<int>(self),
                 .peer = static_cast<int>(observation.peer),
                 .level_unit = std::string(levels.unit),
-                .position = position};
+                .position = position,
+                .peer_position = observation.peer_position};
   if (const std::optional<flowgraphs::Measurement>& measured = observation.measurement) {
     row.margin_db = measured->margin_db;
     row.level = measured->level_dbfs + levels.offset_db;
@@ -68,13 +102,19 @@ bool marks_clipping(const std::filesystem::path& file) {
   return header != first_columns;
 }
 
-SurveyLog::SurveyLog(std::filesystem::path file, std::string_view profile, double frequency_hz,
-                     std::string_view engine)
+std::string survey_csv(const Conditions& conditions, std::span<const SurveyRow> rows) {
+  std::string text = header_of(conditions, later_columns.size()) + '\n';
+  for (const SurveyRow& row : rows) {
+    text += line_of(row, conditions, later_columns.size());
+  }
+  return text;
+}
+
+SurveyLog::SurveyLog(std::filesystem::path file, Conditions conditions)
     : path_(std::move(file)),
-      fixed_cells_(fmt::format("{},{},{}", profile, frequency_hz > 0 ? cell(frequency_hz, 0) : "",
-                               survey_format)),
-      engine_cell_(engine.empty() ? "" : fmt::format(",{}", engine)),
-      file_(::open(path_.c_str(), O_WRONLY | O_CREAT | O_APPEND, 0666)) {
+      conditions_(std::move(conditions)),
+      file_(::open(path_.c_str(), O_WRONLY | O_CREAT | O_APPEND, 0666)),
+      later_groups_(later_columns.size()) {
   if (!file_.is_open()) {
     throw InputError("cannot write {}: {}", path_.string(), std::strerror(errno));
   }
@@ -85,8 +125,7 @@ SurveyLog::SurveyLog(std::filesystem::path file, std::string_view profile, doubl
   if (const off_t size = ::lseek(file_.number(), 0, SEEK_END); size > 0) {
     continue_from(size);
   } else {
-    write(fmt::format("{}{}{}{}\n", first_columns, clipping_column, interference_columns,
-                      engine.empty() ? "" : ",engine"));
+    write(survey_csv(conditions_, {}));
   }
 }
 
@@ -95,10 +134,10 @@ void SurveyLog::continue_from(off_t size) {
   std::string header;
   std::string row;
   std::getline(std::getline(file, header), row);
-  marks_clipping_ = marks_clipping(path_);
-  const std::string with_clipping = fmt::format("{}{}", first_columns, clipping_column);
-  notes_interference_ = marks_clipping_ && header != with_clipping;
-  if (notes_interference_ && header != fmt::format("{}{}", with_clipping, interference_columns)) {
+  while (later_groups_ > 0 && header != header_of(conditions_, later_groups_)) {
+    --later_groups_;
+  }
+  if (header != header_of(conditions_, later_groups_)) {
     throw InputError(
         "{} exists, and is not a survey as this version writes them; choose another --out",
         path_.string());
@@ -109,7 +148,7 @@ void SurveyLog::continue_from(off_t size) {
     row = row.substr(0, row.rfind(','));
   }
   if (is_whole && row.ends_with(fmt::format(",{}", survey_format)) &&
-      !row.ends_with(fixed_cells_)) {
+      !row.ends_with(cells_of(conditions_))) {
     throw InputError("{} was surveyed with another profile or frequency; choose another --out",
                      path_.string());
   }
@@ -119,22 +158,7 @@ void SurveyLog::continue_from(off_t size) {
   }
 }
 
-void SurveyLog::append(const SurveyRow& row) {
-  const std::string place = row.position ? fmt::format("{:.7f},{:.7f}", row.position->latitude_deg,
-                                                       row.position->longitude_deg)
-                                         : ",";
-  std::string later_cells = marks_clipping_ ? fmt::format(",{:d}", row.is_clipped) : "";
-  if (notes_interference_) {
-    later_cells += fmt::format(",{},{},{},{}{}", cell(row.interferer_offset_hz, 0),
-                               cell(row.interferer_width_hz, 0), cell(row.interferer_level, 1),
-                               cell(row.impulses_per_s, 0), engine_cell_);
-  }
-  write(fmt::format("{:.3f},{},{},{:d},{},{},{},{},{},{},{},{},{},{}{}\n", row.time_s, row.node,
-                    row.peer, row.margin_db.has_value(), cell(row.margin_db, 1), cell(row.level, 1),
-                    cell(row.noise, 1), row.level_unit, cell(row.cfo_hz, 0),
-                    cell(row.reverse_received, 0), cell(row.reverse_margin_db, 1), place,
-                    cell(row.distance_m, 1), fixed_cells_, later_cells));
-}
+void SurveyLog::append(const SurveyRow& row) { write(line_of(row, conditions_, later_groups_)); }
 
 void SurveyLog::write(std::string_view text) const {
   write_fully(file_.number(), text, path_.string());

@@ -15,12 +15,13 @@ SurveyRow row_of(const flowgraphs::Observation& observation, NodeId self, double
 /// False for a survey that was begun without the column "clipped". It is continued as it is.
 bool marks_clipping(const std::filesystem::path& file);
 
+/// A whole file.
+std::string survey_csv(const Conditions& conditions, std::span<const SurveyRow> rows);
+
 /// Appends rows to a survey's CSV file as they come. An existing survey is continued.
 class SurveyLog {
  public:
-  /// `engine` names one that stood in for the receiver, in a last column that only such files have.
-  SurveyLog(std::filesystem::path file, std::string_view profile, double frequency_hz,
-            std::string_view engine = "");
+  SurveyLog(std::filesystem::path file, Conditions conditions);
 
   void append(const SurveyRow& row);
 
@@ -32,11 +33,10 @@ class SurveyLog {
   void continue_from(off_t size);
 
   std::filesystem::path path_;
-  std::string fixed_cells_;
-  std::string engine_cell_;
+  Conditions conditions_;
   Descriptor file_;
-  bool marks_clipping_ = true;
-  bool notes_interference_ = true;
+  /// A file that an earlier version began has fewer of the groups of columns that came later.
+  std::size_t later_groups_;
 };
 
 }  // namespace talkaround::survey

@@ -1,17 +1,18 @@
 #include "survey/survey_report.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
-#include <nlohmann/json.hpp>
+
+#include "survey/survey_json.hpp"
 
 namespace talkaround::survey {
 namespace {
 
-using OrderedJson = nlohmann::ordered_json;
 using Rows = std::vector<const SurveyRow*>;
 
-// Nearer than this, a GPS error outweighs the distance. Higher than this, the margin reads low.
+// Nearer than this, a GPS error outweighs the distance.
 constexpr double nearest_fitted_m = 10;
-constexpr double highest_fitted_db = 40;
 
 Reading reading_of(std::optional<double> margin_db) {
   return {margin_db.value_or(missed_below_db), !margin_db};
@@ -45,7 +46,7 @@ Rows rows_to_fit(Rows rows) {
       rows, [](const SurveyRow* row) { return row->distance_m.value_or(0) < nearest_fitted_m; });
   std::ranges::stable_sort(rows, {}, &SurveyRow::distance_m);
   const auto too_strong = std::ranges::count_if(rows, [](const SurveyRow* row) {
-    return row->margin_db > highest_fitted_db || row->is_clipped;
+    return (row->margin_db > reads_low_above_db && !row->is_imported) || row->is_clipped;
   });
   rows.erase(rows.begin(), rows.begin() + too_strong);
   return rows;
@@ -67,12 +68,23 @@ void add_fading(LinkSummary& link, const Rows& rows) {
   }
 }
 
+void add_ranges(LinkSummary& link, const PathLossFit& fit) {
+  for (const int percent : range_percents) {
+    link.ranges_m[percent] = range_m(
+        [&](double distance_m) {
+          return normal_share_below(fit.margin_db(distance_m) / fit.deviation_db);
+        },
+        percent);
+  }
+}
+
 LinkSummary summarise_link(const Rows& rows) {
   LinkSummary link{rows[0]->node, rows[0]->peer, static_cast<int>(rows.size())};
   std::vector<Reading> reverse;
   for (const SurveyRow* row : rows) {
     link.missed += static_cast<int>(!row->margin_db);
     link.clipped += static_cast<int>(row->is_clipped);
+    link.furthest_m = std::max(link.furthest_m, row->distance_m.value_or(0));
     if (row->reverse_received) {
       reverse.push_back(reading_of(row->reverse_margin_db));
       link.reverse_missed += static_cast<int>(reverse.back().is_bound);
@@ -84,19 +96,42 @@ LinkSummary summarise_link(const Rows& rows) {
     link.percentiles_db[percent] = margin_percentile(margins_of(rows), percent / 100.0);
   }
   add_fading(link, rows);
+  if (link.path_loss) {
+    add_ranges(link, *link.path_loss);
+  }
   return link;
 }
 
-OrderedJson json_of(std::optional<double> db) {
-  return db ? OrderedJson(rounded(*db, 1)) : OrderedJson();
-}
-
-OrderedJson json_of(const std::map<int, std::optional<double>>& by_percent) {
-  OrderedJson json;
-  for (const auto& [percent, db] : by_percent) {
-    json[std::to_string(percent)] = json_of(db);
+OrderedJson link_json(const LinkSummary& link, const LinkSummary* reverse) {
+  OrderedJson fit;
+  if (link.path_loss) {
+    fit = {{"exponent", rounded(link.path_loss->exponent, 2)},
+           {"margin_at_100_m_db", rounded(link.path_loss->margin_at_100_m_db, 1)},
+           {"deviation_db", rounded(link.path_loss->deviation_db, 1)},
+           {"range_m", json_of(link.ranges_m)},
+           {"furthest_m", rounded(link.furthest_m, 1)}};
   }
-  return json;
+  const auto [least, most] = reverse != nullptr
+                                 ? std::pair(reverse->missed_percent(), reverse->missed_percent())
+                                 : link.reverse_missed_percents();
+  return {
+      {"from", link.peer},
+      {"to", link.node},
+      {"node", link.node},
+      {"peer", link.peer},
+      {"beacons", link.beacons},
+      {"missed", link.missed},
+      {"missed_percent", rounded(link.missed_percent(), 2)},
+      {"clipped", link.clipped},
+      {"margin_percentiles_db", json_of(link.percentiles_db)},
+      {"fade_margins_db", json_of(link.fade_margins_db)},
+      {"path_loss", fit},
+      {"reverse_reports", link.reverse_reports},
+      {"reverse_missed", link.reverse_missed},
+      {"reverse_unknown", link.reverse_unknown()},
+      {"reverse_missed_percent", least == most ? OrderedJson(rounded(least, 2)) : OrderedJson()},
+      {"reverse_missed_percent_bounds", {rounded(least, 2), rounded(most, 2)}},
+      {"reverse_median_db", json_of(link.reverse_median_db)}};
 }
 
 const char* colour_of(std::optional<double> margin_db) {
@@ -121,28 +156,60 @@ std::vector<LinkSummary> summarise(std::span<const SurveyRow> rows) {
   return links;
 }
 
-std::string summaries_json(std::span<const LinkSummary> links) {
-  OrderedJson json{{"format", survey_format}, {"links", OrderedJson::array()}};
-  for (const LinkSummary& link : links) {
-    OrderedJson fit;
-    if (link.path_loss) {
-      fit = {{"exponent", rounded(link.path_loss->exponent, 2)},
-             {"margin_at_100_m_db", rounded(link.path_loss->margin_at_100_m_db, 1)},
-             {"deviation_db", rounded(link.path_loss->deviation_db, 1)}};
+const LinkSummary* other_direction(const LinkSummary& link, std::span<const LinkSummary> links) {
+  const auto found = std::ranges::find_if(links, [&](const LinkSummary& other) {
+    return other.node == link.peer && other.peer == link.node;
+  });
+  return found == links.end() ? nullptr : &*found;
+}
+
+std::vector<std::string> notes_on_joining(const JoinedSurvey& survey) {
+  std::vector<std::string> notes;
+  for (const Direction& each : survey.directions) {
+    const bool has_reverse = std::ranges::any_of(survey.directions, [&](const Direction& other) {
+      return other.from() == each.to() && other.to() == each.from();
+    });
+    if (has_reverse && each.from() > each.to()) {
+      notes.push_back(each.peer_ahead_s
+                          ? fmt::format("The clock of #{} was {:.1f} s {} that of #{}.",
+                                        each.from(), std::abs(*each.peer_ahead_s),
+                                        rounded(*each.peer_ahead_s, 1) < 0 ? "behind" : "ahead of",
+                                        each.to())
+                          : fmt::format("The clocks of #{} and #{} could not be matched, so each "
+                                        "direction is as its receiver logged it.",
+                                        each.to(), each.from()));
     }
-    json["links"].push_back({{"node", link.node},
-                             {"peer", link.peer},
-                             {"beacons", link.beacons},
-                             {"missed", link.missed},
-                             {"clipped", link.clipped},
-                             {"margin_percentiles_db", json_of(link.percentiles_db)},
-                             {"fade_margins_db", json_of(link.fade_margins_db)},
-                             {"path_loss", fit},
-                             {"reverse_reports", link.reverse_reports},
-                             {"reverse_missed", link.reverse_missed},
-                             {"reverse_median_db", json_of(link.reverse_median_db)}});
+    if (each.unsent > 0) {
+      notes.push_back(fmt::format(
+          "{} beacons that #{} logged as missed do not count, since #{} was not running.",
+          each.unsent, each.to(), each.from()));
+    }
+    if (each.unlogged > 0) {
+      notes.push_back(
+          fmt::format("{} beacons that #{} sent before #{} first heard it count as missed.",
+                      each.unlogged, each.from(), each.to()));
+    }
   }
-  return json.dump(2) + '\n';
+  return notes;
+}
+
+std::string summaries_json(const JoinedSurvey& survey, std::span<const LinkSummary> links) {
+  OrderedJson json{{"format", survey_format}};
+  json.update(conditions_json(survey.conditions, survey.dates()));
+  for (const LinkSummary& link : links) {
+    json["links"].push_back(link_json(link, other_direction(link, links)));
+  }
+  json["joins"] = OrderedJson::array();
+  for (const Direction& each : survey.directions) {
+    if (each.peer_ahead_s) {
+      json["joins"].push_back({{"from", each.from()},
+                               {"to", each.to()},
+                               {"sender_ahead_s", rounded(*each.peer_ahead_s, 2)},
+                               {"unsent", each.unsent},
+                               {"unlogged", each.unlogged}});
+    }
+  }
+  return json.dump(2, ' ', false, OrderedJson::error_handler_t::replace) + '\n';
 }
 
 std::string survey_geojson(std::span<const SurveyRow> rows) {

@@ -2,8 +2,8 @@
 
 #include <map>
 
+#include "survey/joined_survey.hpp"
 #include "survey/statistics.hpp"
-#include "survey/survey_row.hpp"
 
 namespace talkaround::survey {
 
@@ -18,16 +18,35 @@ struct LinkSummary {
   /// How far the median must be above sensitivity for this percentage of beacons to arrive.
   std::map<int, std::optional<double>> fade_margins_db;
   std::optional<PathLossFit> path_loss;
+  /// Where this percentage of beacons still has a margin, by that line. Missing where none does.
+  std::map<int, std::optional<double>> ranges_m;
+  /// Of the rows that have a distance.
+  double furthest_m = 0;
+  /// The other direction is reported only in beacons that arrive, which are those of good moments.
   int reverse_reports = 0;
   int reverse_missed = 0;
   std::optional<double> reverse_median_db;
   /// Beacons that overloaded the receiver. Their margins read too low.
   int clipped = 0;
+
+  double missed_percent() const { return 100.0 * missed / beacons; }
+  int reverse_unknown() const { return beacons - reverse_reports; }
+  /// If all of the unknown ones arrived, and if none did.
+  std::pair<double, double> reverse_missed_percents() const {
+    return {100.0 * reverse_missed / beacons,
+            100.0 * (reverse_missed + reverse_unknown()) / beacons};
+  }
 };
 
 std::vector<LinkSummary> summarise(std::span<const SurveyRow> rows);
 
-std::string summaries_json(std::span<const LinkSummary> links);
+/// Null unless that end's file was given too.
+const LinkSummary* other_direction(const LinkSummary& link, std::span<const LinkSummary> links);
+
+/// What joining the two ends' files showed, a sentence for each thing.
+std::vector<std::string> notes_on_joining(const JoinedSurvey& survey);
+
+std::string summaries_json(const JoinedSurvey& survey, std::span<const LinkSummary> links);
 
 /// A point for each second of each link that has a position, coloured by its margin.
 std::string survey_geojson(std::span<const SurveyRow> rows);

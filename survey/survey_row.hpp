@@ -4,10 +4,32 @@
 #include <string>
 
 #include "core/geo.hpp"
+#include "core/names.hpp"
 
 namespace talkaround::survey {
 
 inline constexpr int survey_format = 1;
+
+/// No margin, even of another tool, lies further from zero.
+inline constexpr double widest_margin_db = 200;
+
+/// Where a survey's margins come from. Files of the first release do not say.
+enum class Source { unknown, measured, imported, emulated };
+
+inline constexpr std::array<Named<Source>, 4> source_names{{{"unknown", Source::unknown},
+                                                            {"measured", Source::measured},
+                                                            {"imported", Source::imported},
+                                                            {"emulated", Source::emulated}}};
+
+/// What all rows of a survey have in common.
+struct Conditions {
+  /// Empty if it is not known.
+  std::string profile;
+  std::optional<double> frequency_hz;
+  Source source = Source::unknown;
+  /// Empty unless a model stood in for the receiver.
+  std::string engine;
+};
 
 /// One line of a survey's CSV file: one beacon, heard or missed. docs/survey.md has the columns.
 struct SurveyRow {
@@ -32,6 +54,10 @@ struct SurveyRow {
   std::optional<double> interferer_width_hz;
   std::optional<double> interferer_level;
   std::optional<double> impulses_per_s;
+  /// Where the peer last said it was.
+  std::optional<GeoPoint> peer_position;
+  /// Another tool measured it, so what is known of our receiver does not apply.
+  bool is_imported = false;
 };
 
 }  // namespace talkaround::survey

@@ -40,7 +40,7 @@ else()
   list(APPEND system_folders air cli core experiment flowgraphs live observe plugins settings survey voice)
 endif()
 talkaround_tests(talkaround_tests LABEL system FOLDERS ${system_folders})
-target_link_libraries(talkaround_tests PRIVATE PkgConfig::hwy PkgConfig::zmq uhd::uhd)
+target_link_libraries(talkaround_tests PRIVATE known_ground PkgConfig::hwy PkgConfig::zmq uhd::uhd)
 add_dependencies(talkaround_tests talkaround talkaround_uhd_module)
 include(radio/radio.cmake)
 
@@ -64,7 +64,7 @@ set_tests_properties(PlainKernels.DecodeTheStoredRecordings PROPERTIES
   ENVIRONMENT TALKAROUND_PLAIN_KERNELS=1)
 
 # They run in real time, so they have the machine to themselves.
-foreach(file IN ITEMS web/protocol web/radios web/browser pages/report)
+foreach(file IN ITEMS web/protocol web/radios web/browser pages/report pages/survey)
   cmake_path(GET file FILENAME name)
   add_test(NAME Web.${name}
     COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/web/run ${CMAKE_CURRENT_SOURCE_DIR}/${file}.test.js)

@@ -2,6 +2,7 @@
 
 #include "air/wall.hpp"
 #include "core/error.hpp"
+#include "experiment/scenario/surveyed_ground.hpp"
 #include "experiment/scenario/world_settings.hpp"
 
 namespace talkaround::experiment {
@@ -37,17 +38,28 @@ GeoPoint point_of(const settings::TableReader& table, std::string_view key,
 
 using settings::TableReader;
 
-void GeographyReader::read_ground(TableReader& propagation) {
+void GeographyReader::read_ground(TableReader& propagation, const air::Equipment& equipment,
+                                  const phy::Profile& profile) {
   has_given_origin_ = propagation.has("origin_deg");
   if (has_given_origin_) {
     world_.frame = {point_of(propagation, "origin_deg",
                              propagation.numbers("origin_deg", 2, coordinate_range_deg))};
   }
-  if (!propagation.has("terrain")) {
+  if (propagation.has("terrain")) {
+    raster_ = propagation.load(
+        "terrain", [](const auto& file) { return std::make_shared<air::Raster>(file); });
+  }
+  if (propagation.has("coverage")) {
+    const std::filesystem::path terrain =
+        read_surveyed_ground(propagation, equipment, profile, world_, on_warning_);
+    has_given_origin_ = true;
+    raster_ = terrain.empty() ? nullptr : std::make_shared<air::Raster>(terrain);
+  } else {
+    propagation.refuse_without({"draw_unknown"}, "a coverage fit");
+  }
+  if (!raster_) {
     return;
   }
-  raster_ = propagation.load("terrain",
-                             [](const auto& file) { return std::make_shared<air::Raster>(file); });
   terrain_where_ = propagation.where("terrain");
   for (const std::filesystem::path& part : raster_->files()) {
     propagation.note_file(part);
@@ -89,7 +101,9 @@ void GeographyReader::require_ground(TableReader& node, std::string_view key,
   std::shared_ptr<const air::Terrain>& terrain = world_.propagation.terrain;
   if (!terrain) {
     terrain = std::make_shared<air::Terrain>(raster_, *world_.frame);
-    world_.propagation.obstacles.push_back(terrain);
+    if (!world_.propagation.surveyed) {
+      world_.propagation.obstacles.push_back(terrain);
+    }
   }
   if (const std::optional<std::string> objection = terrain->objection_to(position)) {
     node.fail(key, fmt::format("{} at {}", name, *objection));

@@ -3,6 +3,7 @@
 #include "air/terrain.hpp"
 #include "air/world.hpp"
 #include "core/notices.hpp"
+#include "phy/profile.hpp"
 #include "settings/table_reader.hpp"
 
 namespace talkaround::experiment {
@@ -13,8 +14,9 @@ class GeographyReader {
   GeographyReader(air::World& world, NoticeHandler on_warning)
       : world_(world), on_warning_(std::move(on_warning)) {}
 
-  /// `origin_deg` and `terrain`, once the rest of `[propagation]` has been read.
-  void read_ground(settings::TableReader& propagation);
+  /// `origin_deg`, `terrain` and `coverage`, once the rest of `[propagation]` has been read.
+  void read_ground(settings::TableReader& propagation, const air::Equipment& equipment,
+                   const phy::Profile& profile);
 
   /// Its position, its way and its equipment, of which `site` has the defaults.
   void read_node(settings::TableReader& node, air::Site& site);

@@ -4,7 +4,7 @@
 
 #include <set>
 
-#include "flowgraphs/surveyor/surveyor.hpp"
+#include "experiment/scenario/surveyed_ground.hpp"
 #include "survey/survey_file.hpp"
 
 namespace talkaround::experiment {
@@ -16,10 +16,22 @@ namespace {
 // A longer gap between rows is where the survey was stopped and later continued.
 constexpr double longest_gap_s = 1.1e-3 * flowgraphs::longest_beacon_interval_ms;
 
-std::vector<SurveyRow> read_one_peer(settings::TableReader& table,
-                                     const NoticeHandler& on_warning) {
-  auto rows =
-      table.load("survey", [&](const auto& file) { return survey::read_survey(file, on_warning); });
+void warn_of_other_conditions(const survey::Conditions& surveyed, const Scenario& scenario,
+                              const NoticeHandler& warn) {
+  const phy::Profile& profile = scenario.profile->phy;
+  if (!surveyed.profile.empty() && surveyed.profile != profile.name) {
+    const double gain_db = gain_over_db(profile, surveyed.profile);
+    warn(fmt::format(
+        "it was surveyed with the profile {}, and is replayed on {} with the same margins{}",
+        surveyed.profile, profile.name,
+        gain_db == 0 ? ""
+                     : fmt::format(", though on that ground they would be {:.1f} dB {}",
+                                   std::abs(gain_db), gain_db > 0 ? "higher" : "lower")));
+  }
+  warn_of_other_band(surveyed, scenario.world, warn);
+}
+
+std::vector<SurveyRow> rows_of_one_peer(settings::TableReader& table, std::vector<SurveyRow> rows) {
   std::set<int> peers;
   for (const SurveyRow& row : rows) {
     peers.insert(row.peer);
@@ -37,8 +49,18 @@ std::vector<SurveyRow> read_one_peer(settings::TableReader& table,
 }  // namespace
 
 std::vector<air::LinkSetting> read_replay(settings::TableReader& table, air::LinkSetting link,
+                                          const Scenario& scenario,
                                           const NoticeHandler& on_warning) {
-  const std::vector<SurveyRow> rows = read_one_peer(table, on_warning);
+  survey::SurveyFile file = table.load("survey", [&](const auto& path) {
+    survey::SurveyFile read = survey::read_survey_file(path, on_warning);
+    survey::require_rows(read);
+    return read;
+  });
+  warn_of_other_conditions(file.conditions, scenario, [&](const std::string& warning) {
+    on_warning(
+        fmt::format("{}: {}: {}", table.where("survey"), file.path.filename().string(), warning));
+  });
+  const std::vector<SurveyRow> rows = rows_of_one_peer(table, std::move(file.rows));
   link.from_s = -table.number("survey_from_s", {0, 1e7}, 0);
   std::vector<air::LinkSetting> changes;
   double previous_s = rows.front().time_s;

@@ -52,9 +52,10 @@ std::string_view read_usrp_model(TableReader& node) {
 
 /// Gives a listed link its margin, as one setting for each time that it changes.
 using MarginSource = std::vector<air::LinkSetting> (*)(TableReader&, air::LinkSetting,
-                                                       const NoticeHandler&);
+                                                       const Scenario&, const NoticeHandler&);
 
 std::vector<air::LinkSetting> read_given_margin(TableReader& table, air::LinkSetting link,
+                                                const Scenario& /*scenario*/,
                                                 const NoticeHandler& /*on_warning*/) {
   table.refuse_without({"survey_peer", "survey_from_s"}, "a survey to replay");
   link.margin_db = read_margin(table);
@@ -85,7 +86,7 @@ class ScenarioReader {
     file.table("propagation", [this](TableReader& table) {
       equipment_ = read_equipment(table, {});
       world_.propagation = read_propagation(table);
-      geography_.read_ground(table);
+      geography_.read_ground(table, equipment_, common_.profile->phy);
     });
     file.table("front_end", [this](TableReader& table) { front_end_ = read_front_end(table, {}); });
     refuse_faulty_front_end(file, front_end_);
@@ -301,8 +302,9 @@ class ScenarioReader {
         margin_sources, [&](const auto& each) { return table.has(each.name); });
     const MarginSource read_changes =
         (source == margin_sources.end() ? margin_sources.back() : *source).value;
-    std::ranges::copy(read_changes(table, link, std::bind_front(&ScenarioReader::warn, this)),
-                      std::back_inserter(world_.links));
+    std::ranges::copy(
+        read_changes(table, link, scenario_, std::bind_front(&ScenarioReader::warn, this)),
+        std::back_inserter(world_.links));
   }
 
   void read_web(TableReader& file) {

@@ -1,28 +1,15 @@
 import { SERIES_COLOURS } from "./chart.js";
-import { Card, byId, figure, html, remark, table } from "./dom.js";
+import { Card, figure, html, table } from "./dom.js";
 import { Explorer } from "./explorer.js";
+import { addChart, addHeader, page, pageData } from "./lone_page.js";
 import { slotUse } from "./picture_views.js";
 import { players } from "./report_audio.js";
 import { costliestFaults, delayDistribution, percentText, whoHeardWhat } from "./report_views.js";
 import { RunHistory } from "./run_history.js";
-import { surveyLinkName, surveyMargins, surveyTrack } from "./survey_view.js";
+import { surveyMargins, surveyTrack } from "./survey_view.js";
 
 // Beyond this many seconds of audio in all, making a player for every node would slow the page.
 const MOST_WHOLE_AUDIO_S = 1000;
-
-const page = byId("report", HTMLElement);
-
-/**
- * Draws now, and again when the width changes.
- * @param {string} title
- * @param {string} size
- * @param {(width: number) => Node[]} draw
- */
-function addChart(title, size, draw) {
-  const card = new Card(page, title, size);
-  card.show(draw);
-  addEventListener("resize", () => card.show(draw));
-}
 
 /** @param {SurveyLink[]} links */
 function addSurveyCharts(links) {
@@ -63,8 +50,8 @@ function addHeadlines({ report: { summary, failure, faults, spurts, expectations
 /** @param {RunPage} run */
 function showRun(run) {
   const { report, chronicle } = run;
-  page.append(html("header", { class: "full" }, html("h1", {}, run.title),
-    remark(`Emulated by the ${report.engine} engine, not measured on a radio. ${report.emulated_s} s, profile ${run.profile}, seed ${report.seed}, Talkaround ${report.version}.`)));
+  addHeader(run.title,
+    [`Emulated by the ${report.engine} engine, not measured on a radio. ${report.emulated_s} s, profile ${run.profile}, seed ${report.seed}, Talkaround ${report.version}.`]);
   if (run.survey_links.length > 0) {
     addSurveyCharts(run.survey_links);
     if (report.spurts.length + report.messages.length === 0) {
@@ -96,23 +83,4 @@ function showRun(run) {
   }
 }
 
-/** @param {SurveyPage} survey */
-function showSurvey({ title, survey, summary }) {
-  page.append(html("header", { class: "full" }, html("h1", {}, title), remark("A survey of link margins. Missed beacons count in the percentiles.")));
-  const percents = Object.keys(summary.links[0]?.margin_percentiles_db ?? {});
-  new Card(page, "Links", "full").show(() => [html("div", { class: "scroll" }, table(
-    ["Link", "Beacons", "Missed", ...percents.map((percent) => `Margin at ${percent}%`), "Path-loss exponent"],
-    summary.links.map((link) => [surveyLinkName(link), String(link.beacons), `${((100 * link.missed) / link.beacons).toFixed(1)}%`,
-      ...Object.values(link.margin_percentiles_db).map((db) => (db === null ? "missed" : `${db.toFixed(1)} dB`)),
-      link.path_loss?.exponent.toFixed(2) ?? "no fit"])))]);
-  addSurveyCharts(survey);
-}
-
-/** @type {RunPage | SurveyPage} */
-const content = JSON.parse(byId("data", HTMLScriptElement).text);
-document.title = `${content.title} - Talkaround`;
-if ("survey" in content) {
-  showSurvey(content);
-} else {
-  showRun(content);
-}
+showRun(pageData());

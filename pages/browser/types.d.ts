@@ -197,18 +197,3 @@ interface RunPage {
   audio: Record<string, Recording>;
   survey_links: SurveyLink[];
 }
-
-interface SurveyPage {
-  title: string;
-  survey: SurveyLink[];
-  summary: {
-    links: {
-      node: number;
-      peer: number;
-      beacons: number;
-      missed: number;
-      margin_percentiles_db: Record<string, number | null>;
-      path_loss: { exponent: number } | null;
-    }[];
-  };
-}

@@ -3,6 +3,7 @@
 #include "core/scratch_folder.hpp"
 #include "experiment/scenario/scenario.hpp"
 #include "settings/radio_file.hpp"
+#include "survey/drive_test.hpp"
 #include "survey/survey_file.hpp"
 #include "tests/fuzz/fuzz.hpp"
 
@@ -19,6 +20,10 @@ void try_input(std::span<const std::uint8_t> bytes) {
   const std::filesystem::path file = folder.path() / "input";
   OutputFile(file).write(as_text(bytes));
   may_refuse([&] { survey::read_survey(file, [](const std::string&) {}); });
+  may_refuse([&] {
+    const auto ignore = [](const std::string&) {};
+    survey::read_drive_test(file, {.sensitivity = -110}, ignore, ignore);
+  });
   may_refuse([&] {
     const settings::Setting root = settings::read_settings(file);
     may_refuse([&] { experiment::read_scenario(root, file); });

@@ -1,0 +1,164 @@
+#include "cli/survey_analyses.hpp"
+
+#include <fmt/format.h>
+
+#include <CLI/CLI.hpp>
+
+#include "core/error.hpp"
+#include "core/frequency.hpp"
+
+namespace talkaround::cli {
+namespace {
+
+constexpr int most_planned_relays = 16;
+
+/// Unlike CLI11's own range, it also refuses "nan".
+CLI::Validator within(double low, double high) {
+  const auto check = [=](const std::string& text) {
+    const double value = std::strtod(text.c_str(), nullptr);
+    return value >= low && value <= high ? ""
+                                         : fmt::format("{} is not from {} to {}", text, low, high);
+  };
+  return {check, ""};
+}
+
+void add_site(CLI::App& parser, std::vector<double>& degrees, const char* summary) {
+  parser.add_option("--site", degrees, summary)
+      ->delimiter(',')
+      ->expected(2)
+      ->allow_extra_args(false)
+      ->type_name("LAT,LON");
+}
+
+void add_options(CLI::App& parser, SurveyReportArguments& arguments) {
+  parser.add_option("FILE", arguments.files, "One end's file, or those of several")->required();
+  parser.add_flag("--json", arguments.prints_json, "Print the summary as JSON");
+  parser.add_option("--geojson", arguments.geojson, "Also write a map layer")->type_name("FILE");
+  parser.add_option("--html", arguments.page, "The page (default: report.html beside FILE)")
+      ->type_name("FILE");
+  parser.add_flag("--overwrite", arguments.overwrites, "Replace those files");
+}
+
+void add_options(CLI::App& parser, SurveyImportArguments& arguments) {
+  parser.add_option("FILE", arguments.file, "A table, perhaps compressed")->required();
+  parser.add_option("--out", arguments.out, "The survey to write")->required()->type_name("CSV");
+  parser
+      .add_option("--column", arguments.columns,
+                  "Their latitude, longitude, level or margin, time, or date")
+      ->type_name("NAME=THEIRS")
+      ->allow_extra_args(false);
+  add_site(parser, arguments.site_deg, "Where the fixed end was");
+  parser
+      .add_option("--sensitivity", arguments.sensitivity, "The level at which the margin is zero")
+      ->type_name("LEVEL");
+  parser
+      .add_option("--noise-floor", arguments.noise_floor, "Up to this, a reading counts as missed")
+      ->type_name("LEVEL");
+  parser.add_option("--frequency", arguments.frequency, "Such as 462.7MHz");
+  parser.add_option("--date-order", arguments.date_order, "For dates such as 04/05/2022")
+      ->check(CLI::IsMember({"dmy", "mdy"}));
+  parser.add_flag("--overwrite", arguments.overwrites, "Replace that survey");
+}
+
+template <typename Arguments>
+void add_answer_options(CLI::App& parser, Arguments& arguments) {
+  parser.add_option("--out", arguments.out, "Where the results go")->required()->type_name("DIR");
+  parser.add_option("--margin-db", arguments.needed_db, "What a place needs to count as covered")
+      ->capture_default_str()
+      ->check(within(-100, 100));
+  parser.add_flag("--json", arguments.prints_json, "Print the summary as JSON");
+  parser.add_flag("--overwrite", arguments.overwrites, "Replace earlier results in DIR");
+}
+
+void add_options(CLI::App& parser, SurveyCoverageArguments& arguments) {
+  parser.add_option("CSV", arguments.files, "Surveys around one site")->required();
+  add_answer_options(parser, arguments);
+  parser.add_option("--at", arguments.points, "Predict at these latitude_deg,longitude_deg")
+      ->type_name("FILE");
+  add_site(parser, arguments.site_deg, "The fixed end, if the files have none or several");
+  parser.add_option("--direction", arguments.direction, "Default: from-site, if the files have it")
+      ->check(CLI::IsMember({"from-site", "to-site"}));
+  auto* terrain =
+      parser.add_option("--terrain", arguments.terrain, "Heights of the ground, in any raster")
+          ->type_name("FILE");
+  parser
+      .add_option("--site-height-m", arguments.site_height_m,
+                  "Of the site's antenna, above the ground")
+      ->capture_default_str()
+      ->check(within(0.1, 2e4))
+      ->needs(terrain);
+  parser.add_option("--height-m", arguments.height_m, "Of the antenna that moved")
+      ->capture_default_str()
+      ->check(within(0.1, 2e4))
+      ->needs(terrain);
+  parser.add_option("--frequency", arguments.frequency, "If the files do not have it");
+  parser.add_option("--block-m", arguments.block_m, "Of the held-out blocks (default: 50)")
+      ->check(within(5, 1e5));
+  parser.add_option("--cell-m", arguments.cell_m, "Of the map (default: a 250th of its side)")
+      ->check(within(0.1, 1e5));
+}
+
+void add_options(CLI::App& parser, SurveyRelaysArguments& arguments) {
+  parser.add_option("COVERAGE", arguments.coverage, "What survey coverage wrote")->required();
+  auto* area = parser.add_option("--area", arguments.area,
+                                 "To cover: GeoJSON, a CSV file, or LAT,LON,LAT,LON...");
+  parser.add_option("--route", arguments.route, "Likewise, in place of an area")->excludes(area);
+  parser.add_option("--count", arguments.count, "The most relays to place")
+      ->capture_default_str()
+      ->check(within(0, most_planned_relays));
+  add_answer_options(parser, arguments);
+  parser.add_option("--candidates", arguments.candidates, "The only points where one may stand");
+  parser.add_option("--relay-height-m", arguments.relay_height_m, "For a fit with terrain")
+      ->check(within(0.1, 2e4));
+  parser
+      .add_option("--relay-gain-db", arguments.relay_gain_db, "Of its antenna, against the site's")
+      ->check(within(-60, 60));
+}
+
+}  // namespace
+
+void add_survey_analyses(CLI::App& survey, std::function<int()>& selected) {
+  const auto add = [&]<typename Arguments>(const char* name, const char* summary,
+                                           int (*command)(const Arguments&)) {
+    const auto arguments = std::make_shared<Arguments>();
+    CLI::App* parser = survey.add_subcommand(name, summary);
+    parser->callback([=, &selected] { selected = [=] { return command(*arguments); }; });
+    add_options(*parser, *arguments);
+  };
+  add("report", "Summarise a survey, and join its ends' files", survey_report);
+  add("import", "Turn another tool's drive test into a survey", survey_import);
+  add("coverage", "Fit a survey, and map its margins and range", survey_coverage);
+  add("relays", "Propose where relays cover an area or a route", survey_relays);
+}
+
+std::optional<GeoPoint> point_of(std::string_view option, const std::vector<double>& degrees) {
+  if (degrees.empty()) {
+    return std::nullopt;
+  }
+  if (degrees.size() != 2 || !(std::abs(degrees[0]) <= 90 && std::abs(degrees[1]) <= 180)) {
+    throw InputError("{} {}: must be a latitude and a longitude in degrees", option,
+                     fmt::join(degrees, ","));
+  }
+  return GeoPoint{degrees[0], degrees[1]};
+}
+
+std::optional<double> frequency_hz_of(const std::optional<std::string>& text) {
+  const std::optional<double> hz = text ? parse_frequency_hz(*text) : std::nullopt;
+  if (text && !(hz >= 1e6 && hz <= 1e11)) {
+    throw InputError("--frequency {}: must be from 1 MHz to 100 GHz, such as 462.7MHz", *text);
+  }
+  return hz;
+}
+
+std::string ranges_text(const std::map<int, std::optional<double>>& ranges_m, double furthest_m) {
+  std::vector<std::string> parts;
+  parts.reserve(ranges_m.size());
+  for (const auto& [percent, range_m] : ranges_m) {
+    parts.push_back(range_m ? fmt::format("{}%: {:.0f} m{}", percent, *range_m,
+                                          *range_m > furthest_m ? " (extrapolated)" : "")
+                            : fmt::format("{}%: none", percent));
+  }
+  return fmt::format("{}", fmt::join(parts, "   "));
+}
+
+}  // namespace talkaround::cli

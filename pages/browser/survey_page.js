@@ -1,0 +1,43 @@
+import { Card, html, table } from "./dom.js";
+import { addChart, addHeader, page, pageData } from "./lone_page.js";
+import { marginByDistance, rangeFigures } from "./range_view.js";
+import { surveyLinkName, surveyMargins, surveyTrack } from "./survey_view.js";
+
+/** @param {LinkFigures} link */
+function linkRow(link) {
+  return [surveyLinkName(link), `${link.missed_percent.toFixed(1)}%`, String(link.beacons),
+    ...Object.values(link.margin_percentiles_db).map((db) => (db === null ? "missed" : `${db.toFixed(1)} dB`)),
+    link.path_loss?.exponent.toFixed(2) ?? "no fit"];
+}
+
+/**
+ * For a direction whose receiver's file was not given.
+ * @param {LinkFigures} link
+ */
+function reverseRow({ node, peer, reverse_missed_percent, reverse_missed_percent_bounds: [least, most] }) {
+  const bounds = most - least < 100 ? `: ${least.toFixed(1)} to ${most.toFixed(1)}%` : "";
+  return [surveyLinkName({ node: peer, peer: node }),
+    reverse_missed_percent === null ? `unknown${bounds}` : `${reverse_missed_percent.toFixed(1)}%`, `in the file of #${peer}`];
+}
+
+/** @param {SurveyPage} content */
+function showSurvey({ title, description, notes, survey, summary: { source, links }, dots }) {
+  addHeader(title, [description, ...notes]);
+  const lacksReverse = (/** @type {LinkFigures} */ link) =>
+    source !== "imported" && !links.some((other) => other.node === link.peer && other.peer === link.node);
+  const percents = Object.keys(links[0].margin_percentiles_db);
+  new Card(page, "Links", "full").show(() => [html("div", { class: "scroll" }, table(
+    ["Link", "Missed", "Beacons", ...percents.map((percent) => `Margin at ${percent}%`), "Path-loss exponent"],
+    links.flatMap((link) => (lacksReverse(link) ? [linkRow(link), reverseRow(link)] : [linkRow(link)]))))]);
+
+  const placed = links.filter((_, index) => dots[index].length > 0);
+  for (const link of placed) {
+    addChart(`Against distance: ${surveyLinkName(link)}`, placed.length % 2 === 0 ? "" : "full", (width) => [
+      html("div", { class: "figures ranges" }, ...(link.path_loss ? rangeFigures(link.path_loss, "beacons") : [])),
+      ...marginByDistance(dots[links.indexOf(link)], link.path_loss, "fit", width)]);
+  }
+  addChart("Margin", "", (width) => surveyMargins(survey, width));
+  addChart("Track", "", (width) => surveyTrack(survey, width));
+}
+
+showSurvey(pageData());

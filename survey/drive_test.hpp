@@ -1,0 +1,28 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+
+#include "survey/survey_row.hpp"
+#include "survey/written_times.hpp"
+
+namespace talkaround::survey {
+
+struct ImportSettings {
+  /// Their column's name, by ours. Any that is not given is found by its usual names.
+  std::map<std::string, std::string> columns;
+  std::optional<GeoPoint> site;
+  /// The level at which the margin is zero.
+  std::optional<double> sensitivity;
+  /// A level at or below this is only the receiver's noise.
+  std::optional<double> noise_floor;
+  std::optional<DateOrder> date_order;
+};
+
+/// Another tool's drive test, as what the moving end #2 heard of the site #1.
+std::vector<SurveyRow> read_drive_test(const std::filesystem::path& file,
+                                       const ImportSettings& settings,
+                                       const NoticeHandler& on_notice,
+                                       const NoticeHandler& on_warning);
+
+}  // namespace talkaround::survey

@@ -1,7 +1,6 @@
 #include "cli/live_arguments.hpp"
 
-#include <fmt/format.h>
-
+#include "cli/survey_analyses.hpp"
 #include "virtual_usrp/device.hpp"
 
 namespace talkaround::cli {
@@ -22,14 +21,7 @@ settings::RadioFile load_radio_file(const RadioArguments& arguments) {
 }
 
 std::optional<GeoPoint> fixed_position_of(const std::vector<double>& degrees) {
-  if (degrees.empty()) {
-    return std::nullopt;
-  }
-  if (!(std::abs(degrees[0]) <= 90 && std::abs(degrees[1]) <= 180)) {
-    throw InputError("--position {}: must be a latitude and a longitude in degrees",
-                     fmt::join(degrees, ","));
-  }
-  return GeoPoint{degrees[0], degrees[1]};
+  return point_of("--position", degrees);
 }
 
 }  // namespace talkaround::cli

@@ -78,21 +78,11 @@ class EdgeTrials {
     figures_.add("Lost by hidden talkers of two groups, s",
                  std::max(lost_s(hidden, "a1", "a2"), lost_s(hidden, "b1", "b2")));
 
-    const std::string all =
-        pairs +
-        "c1,group='c' c2,group='c' d1,group='d' d2,group='d' u1,group='u',priority=3 u2,group='u'";
-    for (const auto& [name, base, links] :
-         {std::tuple("Priority 3 on full air, press to heard, ms", "",
-                     "a1+a2+b1+b2+c1+c2+d1+d2+u1+u2"),
-          std::tuple("Priority 3 in a full cell, press to heard, ms", " base",
-                     "a1-base-a2 b1-base-b2 c1-base-c2 d1-base-d2 u1-base-u2")}) {
-      Sketch full(all + base, links);
-      full.talk("a1", 5, 11)
-          .talk("b1", 6, 10)
-          .talk("c1", 7, 9)
-          .talk("d1", 8, 8)
-          .talk("u1", at_s_ + 2, 3);
-      figures_.add(name, first_audio_ms(run(full), "u1", "u2"));
+    for (const auto& [name, is_in_cell] :
+         {std::pair("Priority 3 on full air, press to heard, ms", false),
+          std::pair("Priority 3 in a full cell, press to heard, ms", true)}) {
+      const Report full = run(busy_groups(9, is_in_cell, 16).talk("u1", at_s_ + 3, 3));
+      figures_.add(name, first_audio_ms(full, "u1", "u2"));
     }
   }
 
@@ -137,10 +127,11 @@ class EdgeTrials {
                      : never);
     const Report alerted =
         run(Sketch("base inner gate,gateway=true near far", "inner-base-gate-near-far")
-                .event("far", at_s_, "alert"));
+                .event("far", at_s_ - 6, "alert"));
     const auto& recipients = alerted.alerts.at(0).recipients;
-    figures_.add("An alert through a relay, a gateway and a cell, s",
-                 recipients.contains("inner") ? recipients.at("inner").received_s - at_s_ : never);
+    figures_.add(
+        "An alert through a relay, a gateway and a cell, s",
+        recipients.contains("inner") ? recipients.at("inner").received_s - (at_s_ - 6) : never);
   }
 
   std::string profile_;

@@ -66,6 +66,22 @@ experiment::Report Sketch::run(int seed, double duration_s,
   return script_.run(seed, duration_s, overrides);
 }
 
+Sketch busy_groups(int count, bool is_in_cell, double until_s) {
+  std::string nodes = is_in_cell ? "base " : "";
+  nodes += "u1,group='u',priority=3 u2,group='u'";
+  std::string links = is_in_cell ? "u1-base-u2" : "u1+u2";
+  for (int group = 0; group < count; ++group) {
+    nodes += fmt::format(" t{0},group='g{0}' l{0},group='g{0}'", group);
+    links += is_in_cell ? fmt::format(" t{0}-base-l{0}", group) : fmt::format("+t{0}+l{0}", group);
+  }
+  Sketch sketch(nodes, links);
+  for (int group = 0; group < count; ++group) {
+    const double at_s = 4 + 0.7 * group;
+    sketch.talk(fmt::format("t{}", group), at_s, until_s - at_s);
+  }
+  return sketch;
+}
+
 const experiment::SpurtReport& spurt_by(const experiment::Report& report, std::string_view talker) {
   return report.spurts.at(
       std::ranges::find(report.spurts, talker, &experiment::SpurtReport::talker) -

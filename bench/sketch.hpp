@@ -26,6 +26,11 @@ class Sketch {
   Script script_{0};
 };
 
+/// Groups of two that are all in reach of each other, or of one control node. They begin to talk
+/// one after another from 4 s on, and go on until the end. "u1" and "u2" are one more, of
+/// priority 3.
+Sketch busy_groups(int count, bool is_in_cell, double until_s);
+
 /// The talker's first. Throws if there is none.
 const experiment::SpurtReport& spurt_by(const experiment::Report& report, std::string_view talker);
 const experiment::ListenerReport& listener_of(const experiment::SpurtReport& spurt,

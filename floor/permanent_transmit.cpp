@@ -77,7 +77,7 @@ mac::Priority PermanentTransmit::priority() const {
 
 void PermanentTransmit::handle_start(Instant now) { next_try_ = now + pause_after_refusal; }
 
-void PermanentTransmit::handle_floor_event(Instant now, const Event& event) {
+void PermanentTransmit::handle_floor_event(Instant now, const Event& event, bool has_arbiter) {
   const auto* answer = std::get_if<Answer>(&event);
   const auto* ended = std::get_if<Ended>(&event);
   const auto* changed = std::get_if<StateChanged>(&event);
@@ -86,7 +86,7 @@ void PermanentTransmit::handle_floor_event(Instant now, const Event& event) {
     next_try_ = now + pause_after_refusal;
   } else if (ended != nullptr && !ended->is_test) {
     is_pressing_ = false;
-    awaits_interrupter_ = ended->by == Ending::pre_empted;
+    awaits_interrupter_ = ended->by == Ending::pre_empted && !has_arbiter;
     next_try_ = now + (awaits_interrupter_ ? wait_for_interrupter : pause_before_resuming);
   } else if (changed != nullptr && changed->state == State::listening) {
     awaits_interrupter_ = false;

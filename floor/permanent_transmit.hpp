@@ -55,7 +55,8 @@ class PermanentTransmit {
 
   /// It has asked for the floor. The floor's events then concern it, until its spurt is over.
   void handle_press() { is_pressing_ = true; }
-  void handle_floor_event(Instant now, const Event& event);
+  /// An arbiter keeps the floor for whoever interrupted, so under one there is no need to wait.
+  void handle_floor_event(Instant now, const Event& event, bool has_arbiter);
 
   const PermanentState& state() const { return state_; }
   bool is_pressing() const { return is_pressing_; }

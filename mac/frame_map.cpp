@@ -8,6 +8,8 @@ namespace {
 constexpr int blind_candidates = 64;
 // Lighter speech has stopped, or is only a stray burst.
 constexpr double least_speech_weight = 0.35;
+// Beyond it, another call would push Acks onto speech, and all calls would suffer.
+constexpr double fullest_share_with_room = 0.57;
 
 // How much a call needs the slot in which it is heard, and those that its relays would take next.
 constexpr std::array need_of_voice_slot{1.0, 0.35, 0.1, 0.03};
@@ -83,6 +85,14 @@ double FrameMap::cost_of(Instant frame_start, int heard_slot) const {
 
 bool FrameMap::is_free_of_speech(Instant voice_slot_start) const {
   return peak(Use::speech, voice_slot_start, layout_.voice_burst()) < least_speech_weight;
+}
+
+bool FrameMap::has_room_at(Instant voice_slot_start) const {
+  const auto taken_bins =
+      std::ranges::count_if(weights_.at(static_cast<std::size_t>(Use::speech)),
+                            [](float weight) { return weight >= least_speech_weight; });
+  return is_free_of_speech(voice_slot_start) &&
+         static_cast<double>(taken_bins) < fullest_share_with_room * bins;
 }
 
 Instant FrameMap::best_start(int heard_slot) const {

@@ -26,6 +26,8 @@ class FrameMap {
   /// `heard_slot` is the voice slot in which this node takes the call.
   double cost_of(Instant frame_start, int heard_slot) const;
   bool is_free_of_speech(Instant voice_slot_start) const;
+  /// The same, and one more call would leave the signalling of them all enough of the frame.
+  bool has_room_at(Instant voice_slot_start) const;
   Instant best_start(int heard_slot) const;
   /// The slots that fall on the others' speech. Bit n is slot n.
   unsigned spoilt_slots(Instant frame_start) const;

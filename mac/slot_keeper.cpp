@@ -50,7 +50,7 @@ bool SlotKeeper::has_room(Instant now) {
   if (now >= room_known_until_) {
     room_known_until_ = now + frames(1);
     const FrameMap map = map_of_others(now);
-    had_room_ = !is_sharing(now) || map.is_free_of_speech(map.best_start(main_slot));
+    had_room_ = !is_sharing(now) || map.has_room_at(map.best_start(main_slot));
   }
   return had_room_;
 }
@@ -189,7 +189,7 @@ void SlotKeeper::review_own(Instant now, const FrameMap& map) {
   const bool has_met_cell = !led_->is_placed && !occupancy_.has_direct_others(now, group_);
   if (station_.is_kept_clear(frame_start(now)) || has_met_cell) {
     const Instant best = map.best_start(main_slot);
-    if (map.is_free_of_speech(best) || lead.is_for_cell || has_met_cell) {
+    if (map.has_room_at(best) || lead.is_for_cell || has_met_cell) {
       station_.clock().hold(best);
       led_->is_placed = true;
     } else {

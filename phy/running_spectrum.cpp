@@ -22,6 +22,9 @@ constexpr float averaging_weight = 1.0f / 16;
 constexpr float sudden_rise = 30;
 constexpr float sudden_rise_in_burst = 200;
 constexpr float sudden_fall = 100;
+// Echoes give a burst humps, which on average stand this far over its level. They must not add up
+// to a carrier where bursts leave few gaps.
+constexpr float humps_over_level = 2.5f;
 
 // A look far off the floor is a burst, or the radio's own sending. Only if it lasts is it the
 // floor.
@@ -103,7 +106,9 @@ void RunningSpectrum::update(std::span<const float> powers) {
   }
   const float floor = floor_;
   const float level = std::max(level_, floor);
-  const float rise = level > most_over_floor * floor ? sudden_rise_in_burst : sudden_rise;
+  const bool is_in_burst = level > most_over_floor * floor;
+  const float rise = is_in_burst ? sudden_rise_in_burst : sudden_rise;
+  const float expected = is_in_burst ? level + (humps_over_level - 1) * (level - floor) : level;
   int found = 0;
   const auto update_bins = [&](std::span<float> excesses, std::span<const float> seen) {
     for (std::size_t bin = 0; bin < excesses.size(); ++bin) {
@@ -111,7 +116,7 @@ void RunningSpectrum::update(std::span<const float> powers) {
       // A burst hides what is weaker than itself, so such a look counts for little there.
       const float clarity = (known + floor) / (known + level);
       const float averaged = excesses[bin] + averaging_weight * clarity * clarity *
-                                                 (seen[bin] - level - excesses[bin]);
+                                                 (seen[bin] - expected - excesses[bin]);
       const float capped = std::min(averaged, sudden_fall * std::max(seen[bin], floor));
       excesses[bin] = seen[bin] > rise * (known + level) ? seen[bin] : capped;
       found += static_cast<int>(excesses[bin] > least_over_floor * floor);

@@ -89,6 +89,7 @@ class CallControl {
   std::map<int, Gateway> gateways_;
   std::map<int, Call> calls_;
   int next_call_id_ = 0;
+  int first_session_part_ = 0;
   /// An arbiter's own retry-after timer ends with its call.
   std::map<NodeId, Instant> rests_until_;
   Instant next_announcement_{};

@@ -76,10 +76,14 @@ void CallControl::detach(Instant now, int group, NodeId member) {
   settle(now);
 }
 
+// The parts go in another order each time, since a terminal that is talking in direct mode is deaf
+// in the same slot of every frame.
 void CallControl::answer_registration(int group, NodeId terminal) {
+  first_session_part_ = (first_session_part_ + 1) % cell::session_parts;
   outgoing_.push(
       {group, {cell::Registered{group, epoch_, members_[group].at(terminal).highest}, terminal}});
-  for (int part = 0; part < cell::session_parts; ++part) {
+  for (int sent = 0; sent < cell::session_parts; ++sent) {
+    const int part = (first_session_part_ + sent) % cell::session_parts;
     cell::Session session{part, settings_.profile->codec_number, settings_.infrastructure.streams};
     std::copy_n(&settings_.infrastructure.bearer_key.bytes.at(part * sizeof(mac::Octets)),
                 sizeof(mac::Octets), session.key.begin());

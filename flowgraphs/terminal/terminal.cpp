@@ -196,7 +196,7 @@ void Terminal::handle_floor_event(const floor::Event& told) {
 }
 
 void Terminal::announce(const floor::Event& event) {
-  permanent_.handle_floor_event(now_, event);
+  permanent_.handle_floor_event(now_, event, is_on_network_);
   ports_.on_event(now_, event);
 }
 

@@ -144,15 +144,16 @@ TEST(Loss, AHiddenTalkerCollides) {
 }
 
 TEST(Loss, AnInterfererIsInterference) {
-  for (const std::string kind : {"tone", "noise", "fm"}) {
+  // It meets 13 frames. A carrier this strong costs only those before it is notched.
+  for (const auto& [kind, least, most] :
+       {std::tuple("noise", 12, 13), std::tuple("tone", 1, 3), std::tuple("fm", 1, 3)}) {
     const Story story(
         two_radios + a_talks(),
         {fmt::format("interferer=[{{kind = '{}', over_noise_db = 100, at_s = 1, for_s "
                      "= 0.5, nodes = ['b']}}]",
                      kind)});
-    // Of the 13 frames that it meets, the filter may save a few.
     EXPECT_THAT(only_loss(story, "b", Cause::interference).frames,
-                testing::AllOf(testing::Ge(9), testing::Le(13)))
+                testing::AllOf(testing::Ge(least), testing::Le(most)))
         << kind;
   }
 }
@@ -253,9 +254,12 @@ TEST(Loss, ARadioThatIsOffHearsNothingAndRelaysNothing) {
 }
 
 TEST(Loss, ARadioInAnotherGroupsCallHearsThatOne) {
-  const Story story(two_radios + a_talks(),
-                    {"node.b.group=g", "node.b.more_groups=['']", "event.0.for_s=0.8"});
-  EXPECT_EQ(only_loss(story, "b", Cause::other_call).frames, story.spurt(0).frames_said);
+  const Story story(R"(
+    duration_s = 3
+    node = [{name = "a"}, {name = "b", more_groups = ["g"]}, {name = "x", group = "g"}]
+    link = [{between = ["a", "b"], margin_db = 20}, {between = ["b", "x"], margin_db = 20}, {between = ["a", "x"], margin_db = 20}]
+    event = [{at_s = 0.1, node = "x", do = "talk", for_s = 2.5}, {at_s = 1, node = "a", do = "talk", for_s = 0.8}])");
+  EXPECT_EQ(story.heard(1, "b").frames_lost_to(Cause::other_call), story.spurt(1).frames_said);
 }
 
 TEST(Loss, OnlyTheCalleeOfAnIndividualCallIsScored) {
@@ -300,7 +304,7 @@ TEST(Denial, EachHasItsReason) {
     event = [{at_s = 0.1, node = "a", do = "talk", for_s = 1.5}, {at_s = 0.5, node = "b", do = "talk", for_s = 0.1},
              {at_s = 0.6, node = "x", do = "talk", for_s = 0.1}, {at_s = 2, node = "a", do = "talk", for_s = 0.1},
              {at_s = 3, node = "b", do = "power-off"}, {at_s = 3.1, node = "b", do = "talk", for_s = 0.1}]
-    expect = [{spurt = 2, reason = "floor-taken"}, {spurt = 3, reason = "no-channel"}, {spurt = 4, reason = "retry-after"},
+    expect = [{spurt = 2, reason = "floor-taken"}, {spurt = 3, reason = "none"}, {spurt = 4, reason = "retry-after"},
               {spurt = 5, reason = "radio-off"}, {spurt = 1, reason = "none", max_speech_s = 0.1, min_ended_s = 1.1, min_heard_percent = 98},
               {spurt = 1, max_ended_s = 1}, {spurt = 2, min_heard_percent = 0}])");
   std::vector<std::size_t> failures;
@@ -308,7 +312,7 @@ TEST(Denial, EachHasItsReason) {
     failures.push_back(result.failures.size());
   }
   EXPECT_THAT(failures, testing::ElementsAre(0, 0, 0, 0, 0, 1, 1));
-  EXPECT_EQ(story.report().summary.unserved_presses, 4);
+  EXPECT_EQ(story.report().summary.unserved_presses, 3);
 }
 
 TEST(Drop, KeepsOnlyTheChosenMessagesOffTheAir) {

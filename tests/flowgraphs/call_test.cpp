@@ -81,17 +81,17 @@ TEST(Call, ATalkerWhomNobodyHearsStops) {
   EXPECT_NEAR(story.spurt(0).ended_s.value(), 1.5, 0.01);
 }
 
-TEST(Call, APressIsDeniedWhereTheTalkerOrOnlyItsAcksAreHeard) {
+TEST(Call, APressIsDeniedWhereTheTalkerOrAtFirstOnlyItsAcksAreHeard) {
   const Story story(chain + R"(
     duration_s = 4
     relay.policy = "off"
     event = [{at_s = 0, node = "a", do = "talk", for_s = 2},
              {at_s = 1, node = "b", do = "talk", for_s = 0.2},
-             {at_s = 1.5, node = "c", do = "talk", for_s = 0.2},
+             {at_s = 0.7, node = "c", do = "talk", for_s = 0.2},
              {at_s = 2.1, node = "b", do = "talk", for_s = 1}])");
   EXPECT_EQ(story.spurt(1).outcome, "denied");
+  EXPECT_EQ(story.spurt(1).ended_by, std::nullopt);
   EXPECT_EQ(story.spurt(2).outcome, "denied");
-  EXPECT_EQ(story.spurt(2).ended_by, std::nullopt);
   EXPECT_EQ(story.spurt(3).outcome, "granted");
   EXPECT_EQ(story.heard(0, "b").frames_received, story.spurt(0).frames_sent);
 }
@@ -113,7 +113,7 @@ TEST(Call, ATalkerThatLosesPowerHoldsTheFloorOnlyBrieflyAndIsHeardAgainAfterward
   EXPECT_EQ(story.node("b").bursts_rejected, 0);
 }
 
-TEST(Call, AnotherGroupIsNeitherPlayedNorRelayedButKeepsTheChannelBusy) {
+TEST(Call, AnotherGroupIsNeitherPlayedNorRelayedNorDisturbed) {
   const Story story(R"(
     duration_s = 3
     node = [{name = "a"}, {name = "a2"}, {name = "x", group = "other"}, {name = "far"}]
@@ -123,8 +123,9 @@ TEST(Call, AnotherGroupIsNeitherPlayedNorRelayedButKeepsTheChannelBusy) {
              {at_s = 1, node = "x", do = "talk", for_s = 0.5}])");
   EXPECT_EQ(story.audio("x").peak(), 0);
   EXPECT_EQ(story.audio("far").peak(), 0);
-  EXPECT_EQ(story.node("x").bursts_sent, 0);
-  EXPECT_EQ(story.spurt(1).outcome, "denied");
+  EXPECT_EQ(story.node("x").frames_relayed, 0);
+  EXPECT_EQ(story.spurt(1).outcome, "granted");
+  EXPECT_EQ(story.heard(0, "a2").frames_received, story.spurt(0).frames_said);
   EXPECT_EQ(story.spurt(0).listeners.size(), 2);
 }
 

@@ -66,8 +66,8 @@ TEST(Cell, WiresharkReadsTheFloorExchange) {
     floor = {queue = true, talk_limit_s = 30}
     infrastructure.hang_s = 0.5
     event = [{at_s = 1, node = "a1", do = "talk", for_s = 3}, {at_s = 1.3, node = "a2", do = "talk", for_s = 0.7},
-             {at_s = 2.5, node = "a3", do = "talk", for_s = 1}, {at_s = 2.9, node = "a4", do = "talk", for_s = 0.1, to = "a1"}])",
-                    {"node.a3.priority=3", "infrastructure.streams=7"});
+             {at_s = 2.5, node = "a3", do = "talk", for_s = 1}, {at_s = 2.9, node = "a4", do = "talk", for_s = 0.1, to = "a3"}])",
+                    {"node.a3.priority=3"});
   const auto fields = [&](const std::string& filter, const std::string& names) {
     return Desk()
         .run(fmt::format("tshark -r {} -Y '{}' -T fields -E separator=, -e {} | uniq",
@@ -82,7 +82,7 @@ TEST(Cell, WiresharkReadsTheFloorExchange) {
   EXPECT_EQ(fields(of_type(1), "ip.dst -e " + poc + "stt"), "127.1.0.2,30\n127.1.0.4,30\n");
   EXPECT_EQ(fields(of_type(2), poc + "ssrc.granted -e " + poc + "disp.name"), "2,a1\n4,a3\n");
   EXPECT_EQ(fields(of_type(18), "ip.dst -e " + poc + "disp.name"), "127.1.0.2,a3\n");
-  EXPECT_EQ(fields(of_type(3), poc + "reason.code -e " + poc + "reason.phrase"), "2,no-channel\n");
+  EXPECT_EQ(fields(of_type(3), poc + "reason.code -e " + poc + "reason.phrase"), "1,callee-busy\n");
   EXPECT_EQ(fields(of_type(4) + " && ip.src == 127.1.0.2",
                    poc + "last.pkt.seq.no -e " + poc + "ignore.seq.no"),
             fmt::format("{},0x0000\n", story.spurt(0).frames_sent - 1));

@@ -177,7 +177,7 @@ TEST(PermanentTransmit, YieldsToOtherCallsAndGivesUpItsSlots) {
 }
 
 TEST(PermanentTransmit, KeepsItsSlotsFromACallThatWouldNotFitAnyway) {
-  const Story story(cell({2, 7}) + R"(
+  const Story story(cell({2, 9}) + R"(
     duration_s = 4
     event = [{at_s = 2, node = "a1", do = "permanent-on"}, {at_s = 3, node = "b1", do = "talk", for_s = 0.5}])",
                     {"infrastructure.bearer=false"});

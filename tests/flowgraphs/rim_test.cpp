@@ -112,6 +112,15 @@ TEST(Rim, AHeldKeyCarriesOnAcrossAChangeOfMode) {
   }
 }
 
+TEST(Rim, ATalkerJoinsACellWhicheverOfItsSlotsItIsDeafIn) {
+  Sketch entering("base a b", "base-b-a");
+  entering.talk("a", 5, 10).set_link("base", "a", 6, 20).set_link("a", "b", 9, -bench::never);
+  for (int seed = 1; seed <= 6; ++seed) {
+    const Report report = entering.run(seed, 16, {"profile=narrow"});
+    EXPECT_EQ(report.spurts.at(0).listeners.at(0).delivery, "broadcast") << seed;
+  }
+}
+
 TEST(Rim, AControlNodeIsNoGateway) {
   EXPECT_THAT([] { scenario_of(Sketch("base,gateway=true", "").toml(1)); },
               testing::ThrowsMessage<InputError>(testing::HasSubstr("only a terminal")));

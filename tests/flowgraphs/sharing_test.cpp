@@ -90,35 +90,25 @@ TEST_P(Sharing, ARadioScansItsGroupsByPriorityAndRelaysBoth) {
   EXPECT_EQ(heard_percent(report.spurts[2], "both"), 0) << "an equal does not take it away";
 }
 
-TEST_P(Sharing, TwoGroupsTalkAtOnceAndAFifthFindsNoRoom) {
-  Sketch sketch(
-      two_pairs + "c1,group='c' c2,group='c' d1,group='d' d2,group='d' e1,group='e' e2,group='e'",
-      "a1+a2+b1+b2+c1+c2+d1+d2+e1+e2");
-  sketch.talk("a1", 0.5, 8).talk("b1", 2, 6).talk("c1", 3.5, 5).talk("d1", 5, 3).talk("e1", 6.5, 1);
-  const Report report = run(sketch, 9);
-  for (const char* group : {"a", "b", "c", "d"}) {
-    EXPECT_GE(heard_percent(spurt_by(report, fmt::format("{}1", group)), fmt::format("{}2", group)),
-              95)
-        << group;
+TEST_P(Sharing, EightGroupsTalkAtOnceAndANinthFindsNoRoom) {
+  const Report report = run(bench::busy_groups(9, false, 12), 12);
+  ASSERT_EQ(report.spurts.size(), 9);
+  for (const experiment::SpurtReport& spurt : std::span(report.spurts).first(8)) {
+    EXPECT_GE(heard_percent(spurt, spurt.listeners.at(0).name), 95) << spurt.talker;
   }
-  EXPECT_EQ(spurt_by(report, "e1").reason, "no-channel");
+  EXPECT_EQ(report.spurts.back().reason, "no-channel");
 }
 
 TEST_P(Sharing, PriorityThreeTakesTheAirFromOtherGroups) {
-  const std::string nodes =
-      two_pairs +
-      "c1,group='c' c2,group='c' d1,group='d' d2,group='d' u1,group='u',priority=3 u2,group='u'";
-  for (const auto& [base, links] :
-       {std::pair("", "a1+a2+b1+b2+c1+c2+d1+d2+u1+u2"),
-        std::pair(" base", "a1-base-a2 b1-base-b2 c1-base-c2 d1-base-d2 u1-base-u2")}) {
-    Sketch sketch(nodes + base, links);
-    sketch.talk("a1", 2, 7).talk("b1", 3, 6).talk("c1", 4, 5).talk("d1", 5, 4).talk("u1", 6, 2);
-    const Report report = run(sketch, 10);
-    EXPECT_LT(bench::listener_of(spurt_by(report, "u1"), "u2").first_audio_s.value_or(9), 6.5)
+  for (const bool base : {false, true}) {
+    const Report report = run(bench::busy_groups(9, base, 14).talk("u1", 11, 2), 14);
+    ASSERT_EQ(report.spurts.at(8).reason, "no-channel") << base;
+    EXPECT_LT(bench::listener_of(spurt_by(report, "u1"), "u2").first_audio_s.value_or(99), 11.5)
         << base;
     EXPECT_GE(heard_percent(spurt_by(report, "u1"), "u2"), 88) << base;
-    EXPECT_EQ(std::ranges::count(report.spurts, "pre-empted", &experiment::SpurtReport::ended_by),
-              1)
+    // In direct mode it may find a gap that lower calls must leave free.
+    EXPECT_THAT(std::ranges::count(report.spurts, "pre-empted", &experiment::SpurtReport::ended_by),
+                testing::AnyOf(1, base ? 1 : 0))
         << base;
   }
 }

@@ -99,6 +99,8 @@ TEST_F(Live, PermanentTransmitSurvivesAKillAndADamagedStateLeavesTheRadioSilent)
     const Process a = desk.start(node("a", obedient));
     ASSERT_TRUE(a.prints("PERMANENT TRANSMIT is on"));
     ASSERT_TRUE(plays("b", status("b").at("frames_played").get<int>() + 10));
+    EXPECT_EQ(desk.run(order).out, "ordered-by-another\n");
+    EXPECT_EQ(desk.run("talkaround ctl permanent-off --node a").out, "off\n");
     EXPECT_EQ(desk.run(order).out, "delivered\n");
     EXPECT_THAT(desk.run("talkaround ctl permanent-off --node a").err,
                 HasSubstr("ordered-by-another"));

@@ -139,8 +139,8 @@ TEST(ChannelPool, TheLargestGroupsHaveTheStreamsAndNoUplinkMoves) {
   pool.set_call(1, {3, true});
   EXPECT_EQ(pool.channels_of(1), (Channels{0, {1, 2, 3}}));
   pool.set_call(2, {9, true});
-  EXPECT_EQ(pool.channels_of(0), (Channels{0, {0, 4, 5}}));
-  EXPECT_EQ(pool.channels_of(2), (Channels{1, {6}}));
+  EXPECT_EQ(pool.channels_of(0), (Channels{0, {0, 5, 6}}));
+  EXPECT_EQ(pool.channels_of(2), (Channels{1, {4}}));
   EXPECT_FALSE(pool.has_room_for({2, false}));
   pool.end_call(2);
   EXPECT_EQ(pool.channels_of(0), (Channels{1, {0}}));
@@ -155,7 +155,8 @@ TEST(ChannelPool, ASmallGroupGetsAStreamOnlyWhenUnicastDoesNotFit) {
   pool.set_call(1, {2, true});
   EXPECT_EQ(pool.channels_of(0).stream + pool.channels_of(1).stream, 1);
   pool.set_bearer(false);
-  EXPECT_EQ(pool.channels_of(0).slots.size() + pool.channels_of(1).slots.size(), 3);
+  EXPECT_EQ(pool.channels_of(0).slots.size() + pool.channels_of(1).slots.size(), 4)
+      << "one is borrowed from the idle streams";
 }
 
 TEST(Courier, DeliversEachTextOnceAndInOrderThroughLossAndPastEveryWrap) {

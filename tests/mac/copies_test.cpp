@@ -65,8 +65,9 @@ TEST_F(Copies, CannotBeChangedExceptInTheirStep) {
 }
 
 TEST_F(Copies, AreOnlyOfATalkersOwnSpeech) {
-  EXPECT_EQ(rejection(listener, copy_of(talker.seal(frame_of(2, 5)), 1)),
-            Rejection::unknown_message);
+  Parcel relayed = frame_of(2, 5);
+  std::get<Voice>(std::get<Message>(relayed.body)).hops = 1;
+  EXPECT_EQ(rejection(listener, copy_of(talker.seal(relayed), 1)), Rejection::unknown_message);
   EXPECT_EQ(rejection(listener, copy_of(talker.seal({.body = Release{{NodeId{1}}}}), 1)),
             Rejection::unknown_message);
 }

@@ -66,10 +66,14 @@ class Orders : public testing::Test {
 
   /// All but the last fragment of the answer reaches the radio. Returns that one.
   GroupFragment hold_back_answer(Switch action) {
-    gets_through = [](const Fragment& each) { return each.index < 3; };
+    const auto ends_answer = [this](const Fragment& each) {
+      return each.source == dispatcher && each.is_last && each.id != sent.front().fragment.id;
+    };
+    gets_through = std::not_fn(ends_answer);
     order(action);
     run(1s);
-    return *std::ranges::find(sent, 3, [](const auto& each) { return each.fragment.index; });
+    const auto held = std::ranges::find_if(sent, ends_answer, &GroupFragment::fragment);
+    return sent.at(held - sent.begin());
   }
 
   Instant now{};
@@ -129,7 +133,7 @@ TEST_F(Orders, AnAnswerThatIsHeldBackCountsOnlyWhileTheChallengeLasts) {
 }
 
 TEST_F(Orders, AnAnswerDoesNotFitTheFragmentsOfAnotherOrder) {
-  const GroupFragment answer = hold_back_answer(Switch::off);
+  const GroupFragment answer = hold_back_answer(Switch::toggle);
   const Bytes other = encode_datagram({radio, 0, Order{Switch::on}});
   Tape spliced(4, answer);
   for (int index = 0; index < 3; ++index) {

@@ -148,9 +148,9 @@ class EdgeTrials {
 int main(int argc, char** argv) try {
   using namespace talkaround::bench;
   for (const char* profile : {"wide", "wide-opus", "narrow"}) {
-    cross(profile, argc > 1 ? std::stoi(argv[1]) : 5);
+    cross(profile, argc > 1 ? std::stoi(argv[1]) : 3);
   }
-  const int seeds = argc > 2 ? std::stoi(argv[2]) : 40;
+  const int seeds = argc > 2 ? std::stoi(argv[2]) : 20;
   EdgeTrials("wide", 0.04).measure(seeds);
   EdgeTrials("narrow", 0.12).measure(seeds);
   return 0;

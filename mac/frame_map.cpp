@@ -102,7 +102,7 @@ Instant FrameMap::best_start(int heard_slot) const {
     return slot_start - layout_.offset_of_voice_slot(heard_slot);
   });
   for (int each = 0; each < blind_candidates; ++each) {
-    candidates.push_back(Instant{frame * each / blind_candidates});
+    candidates.emplace_back(frame * each / blind_candidates);
   }
   Instant best{};
   double best_cost = std::numeric_limits<double>::infinity();

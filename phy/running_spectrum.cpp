@@ -64,7 +64,7 @@ float RunningSpectrum::level_of(std::span<const float> powers) const {
       }
     }
     // With so few bins clear, it is the floor that has risen.
-    const float typical = count > reach / 4
+    const float typical = count > 0 && count > reach / 4
                               ? std::bit_cast<float>(static_cast<std::int32_t>(bits / count))
                               : std::max(most_over_floor * floor_, powers[bin_at(centre)]);
     level = std::max(level, mean_over_geometric_mean * typical);

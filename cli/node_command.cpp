@@ -60,7 +60,7 @@ class Console {
 
   // A terminal does not report that a key was let go, so the space bar toggles.
   bool handle_keys() {
-    const std::optional<char> key = keyboard_.poll();
+    const char key = keyboard_.poll().value_or('\0');
     const live::NodeStatus& status = node_.status();
     const bool is_in_emergency = status.is_emergency && status.talker == status.id;
     if ((key == ' ' || key == 'E') && status.holds_key()) {

@@ -82,6 +82,7 @@ class Terminal : public Node {
 
   Instant now_{};
   bool is_on_network_ = false;
+  Instant mode_changed_at_{};
   bool is_shut_down_ = false;
   /// Whether the key is being held for the permanent transmission.
   bool is_held_permanently_ = false;

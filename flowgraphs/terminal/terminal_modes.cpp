@@ -20,6 +20,7 @@ void Terminal::choose_mode() {
   }
   is_joined ? enter_cell() : leave_cell();
   is_on_network_ = is_joined;
+  mode_changed_at_ = now_;
   for (DirectMode& mode : direct_) {
     mode.restart(is_on_network_);
   }
@@ -30,9 +31,11 @@ void Terminal::choose_mode() {
 bool Terminal::has_lost_cell() {
   const Duration wait = std::max(wait_for_new_grant, settings_.profile->frame.frames(2));
   const std::optional<Instant> cut_off = key_.cut_off_since();
+  // Being cut off in direct mode says nothing against the cell.
+  const bool was_cut_off_here = cut_off > mode_changed_at_;
   return key_.is_held_by_user() &&
          (now_ - cell_.last_heard() >= talkers_patience ||
-          (cut_off && now_ - *cut_off > wait && cell_.floor().has_unanswered_press()));
+          (was_cut_off_here && now_ - *cut_off > wait && cell_.floor().has_unanswered_press()));
 }
 
 // A keyed call in direct mode is heard to its end first, since this node may be one of its relays.

@@ -112,12 +112,13 @@ TEST(Rim, AHeldKeyCarriesOnAcrossAChangeOfMode) {
   }
 }
 
-TEST(Rim, ATalkerJoinsACellWhicheverOfItsSlotsItIsDeafIn) {
+TEST(Rim, ATalkerJoinsANarrowCellAndStaysWhereverItsOwnSlotFalls) {
   Sketch entering("base a b", "base-b-a");
   entering.talk("a", 5, 10).set_link("base", "a", 6, 20).set_link("a", "b", 9, -bench::never);
-  for (int seed = 1; seed <= 6; ++seed) {
+  for (int seed = 1; seed <= 16; ++seed) {
     const Report report = entering.run(seed, 16, {"profile=narrow"});
     EXPECT_EQ(report.spurts.at(0).listeners.at(0).delivery, "broadcast") << seed;
+    EXPECT_LT(0.12 * frames_lost(report.spurts.at(0), "b"), 3.2) << seed;
   }
 }
 

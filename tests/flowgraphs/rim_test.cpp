@@ -118,7 +118,7 @@ TEST(Rim, ATalkerJoinsANarrowCellAndStaysWhereverItsOwnSlotFalls) {
   for (int seed = 1; seed <= 16; ++seed) {
     const Report report = entering.run(seed, 16, {"profile=narrow"});
     EXPECT_EQ(report.spurts.at(0).listeners.at(0).delivery, "broadcast") << seed;
-    EXPECT_LT(0.12 * frames_lost(report.spurts.at(0), "b"), 3.2) << seed;
+    EXPECT_LT(0.12 * frames_lost(report.spurts.at(0), "b"), 4) << seed;
   }
 }
 

@@ -35,7 +35,8 @@ class SavedSamples : public testing::Test {
   }
 
   void convert(const std::string& output) const {
-    ASSERT_EQ(desk.run("sox -t f32 -c 2 -r 250000 sent.sigmf-data " + output).status, 0) << output;
+    ASSERT_EQ(desk.run("sox -R -t f32 -c 2 -r 250000 sent.sigmf-data " + output).status, 0)
+        << output;
   }
 
   void describe(const std::string& name, const json& changes) const {
@@ -112,7 +113,7 @@ TEST_F(SavedSamples, IqWavReadsFromAFileOrAPipe) {
     convert(encoding + " -r 384000 iq.wav");
     expect_bursts("talkaround rx iq.wav", 384e3);
   }
-  expect_bursts("cat sent.sigmf-data | sox -t f32 -c 2 -r 250000 - -t wav - | talkaround rx -");
+  expect_bursts("cat sent.sigmf-data | sox -R -t f32 -c 2 -r 250000 - -t wav - | talkaround rx -");
 }
 
 TEST_F(SavedSamples, AWavIsReadToItsEndWhenItsHeaderCannotKnowTheLength) {
@@ -122,9 +123,9 @@ TEST_F(SavedSamples, AWavIsReadToItsEndWhenItsHeaderCannotKnowTheLength) {
   const Outcome killed = desk.run("talkaround rx killed.wav");
   EXPECT_THAT(killed.err, testing::AllOf(HasSubstr("truncated"), HasSubstr("6 wide bursts")));
 
-  const std::string wide = "sox -t f32 -c 2 -r 250000 - -b 64 -e float -t wav -";
+  const std::string wide = "sox -R -t f32 -c 2 -r 250000 - -b 64 -e float -t wav -";
   const Outcome piped = desk.run_script(
-      fmt::format("{{ true | {0} 2>/dev/null | head -c 58; head -c 2200000000 /dev/zero; sox -t "
+      fmt::format("{{ true | {0} 2>/dev/null | head -c 58; head -c 2200000000 /dev/zero; sox -R -t "
                   "f32 -c 2 -r 250000 sent.sigmf-data -t f64 -; }} | talkaround rx - --offset-hz 0",
                   wide));
   EXPECT_THAT(piped.err,
@@ -227,9 +228,9 @@ TEST_F(SavedSamples, ClippedSamplesAreCountedAndTheirBurstsMarked) {
                                  [](const json& burst) { return burst.contains("clipped"); });
   };
   convert("-b 16 -e signed -D loud.wav gain 14");
-  desk.run("sox -D loud.wav -b 8 -e unsigned eight.wav");
-  desk.run("sox -D loud.wav twelve.wav vol 0.0625");
-  desk.run("sox -D loud.wav -r 250000 -e float float.wav");
+  desk.run("sox -R -D loud.wav -b 8 -e unsigned eight.wav");
+  desk.run("sox -R -D loud.wav twelve.wav vol 0.0625");
+  desk.run("sox -R -D loud.wav -r 250000 -e float float.wav");
   for (const std::string file : {"loud.wav", "eight.wav", "twelve.wav", "float.wav"}) {
     const Outcome outcome = expect_bursts("talkaround rx " + file);
     EXPECT_THAT(outcome.err, HasSubstr("not to be trusted; lower the gain")) << file;
@@ -237,7 +238,7 @@ TEST_F(SavedSamples, ClippedSamplesAreCountedAndTheirBurstsMarked) {
   }
   convert("-b 16 -e signed full.wav norm -0.01");
   EXPECT_THAT(expect_bursts("talkaround rx full.wav").err, testing::Not(HasSubstr("clipped")));
-  desk.run("sox -D full.wav loud.wav full.wav mixed.wav");
+  desk.run("sox -R -D full.wav loud.wav full.wav mixed.wav");
   EXPECT_EQ(marked(desk.run("talkaround rx mixed.wav --json")), 6);
 }
 

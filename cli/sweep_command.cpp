@@ -12,6 +12,7 @@
 #include "core/error.hpp"
 #include "core/files.hpp"
 #include "experiment/sweep/results.hpp"
+#include "pages/sweep_page.hpp"
 
 namespace talkaround::cli {
 namespace {
@@ -164,8 +165,10 @@ void name_missing(const sweep::Folder& folder, const std::vector<int>& jobs) {
 
 int run_sweep(const SweepArguments& arguments) {
   const std::stop_token stop = stop_on_signals();
+  // Its name is lost if it is built anew while the sweep runs.
+  const std::filesystem::path program = this_program();
   const sweep::Folder folder = folder_for(arguments);
-  if (!arguments.only_merges && !folder.check_inputs(this_program()) && !arguments.job) {
+  if (!arguments.only_merges && !folder.check_inputs(program) && !arguments.job) {
     print_warning(
         "this sweep was begun by a version that did not note its inputs, so a change in them "
         "cannot be seen, and its earlier jobs count in none of the newer figures");
@@ -189,6 +192,7 @@ int run_sweep(const SweepArguments& arguments) {
                      stop);
   }
   const sweep::Summary summary = merge(folder);
+  pages::write_sweep_page(folder, summary, program);
   print_summary(folder.plan(), summary);
   flush_results();
   const std::filesystem::path missing_list = folder.path() / "missing.txt";
@@ -201,8 +205,9 @@ int run_sweep(const SweepArguments& arguments) {
     print_warning(
         fmt::format("the protocols went wrong {} times, as faults.csv lists", summary.faults));
   }
-  fmt::print("Emulated by {}. The CSV files and the plots are in {}\n", summary.engines(),
-             arguments.out.string());
+  fmt::print("Emulated by {}. The CSV files and the plots are in {}\nThe page is {}\n",
+             summary.engines(), arguments.out.string(),
+             (arguments.out / folder.page().filename()).string());
   return exit_done;
 }
 

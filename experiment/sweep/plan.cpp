@@ -12,13 +12,8 @@
 namespace talkaround::experiment::sweep {
 namespace {
 
-constexpr double most_jobs = 1'000'000;
 // Slurm's default limit on an array. Beyond it, each task takes several jobs.
 constexpr int most_array_tasks = 1000;
-
-std::string for_shell(const std::filesystem::path& path) {
-  return '\'' + boost::replace_all_copy(path.string(), "'", R"('\'')") + '\'';
-}
 
 /// Values from the command line belong to no file, and so have no folder of their own.
 void anchor_paths(settings::Setting& setting, const std::filesystem::path& folder) {
@@ -30,37 +25,32 @@ void anchor_paths(settings::Setting& setting, const std::filesystem::path& folde
   }
 }
 
+/// Two numbers with a colon may be a name, so only a key that refuses them shows what was meant.
+Scenario checked_scenario(const Plan& plan, int point) try {
+  return plan.scenario_of(point * plan.seeds);
+} catch (const InputError& error) {
+  const std::string_view message = error.what();
+  if (message.ends_with("must be a number, without quotes") && message.starts_with("--") &&
+      message.find(':') < message.find(": ")) {
+    throw InputError("{}; a range is given as --vary KEY=FROM:TO:STEP", message);
+  }
+  throw;
+}
+
 }  // namespace
 
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Inputs, program, files)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Axis, key, values)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Plan, scenario_file, scenario_text, overrides, axes, seeds)
 
-Axis Axis::parse(const std::string& text) {
-  const std::size_t equals = text.find('=');
-  Axis axis{boost::trim_copy(text.substr(0, equals)), {""}};
-  int depth = 0;
-  char quote = 0;
-  for (const char letter : text.substr(std::min(equals, text.size() - 1) + 1)) {
-    if (letter == '"' || letter == '\'') {
-      quote = quote == 0 ? letter : (quote == letter ? '\0' : quote);
-    } else if (quote == 0) {
-      depth += static_cast<int>(letter == '[' || letter == '{') -
-               static_cast<int>(letter == ']' || letter == '}');
-    }
-    if (letter == ',' && depth == 0 && quote == 0) {
-      axis.values.emplace_back();
-    } else {
-      axis.values.back() += letter;
-    }
-  }
-  for (std::string& value : axis.values) {
-    boost::trim(value);
-    if (value.empty() || axis.key.empty()) {
-      throw InputError("--vary {}: expected KEY=A,B,C, as in relay.policy=off,flood", text);
-    }
-  }
-  return axis;
+std::string for_shell(const std::string& word) {
+  const auto is_plain = [](unsigned char letter) {
+    return (letter < 128 && std::isalnum(letter) != 0) ||
+           std::string_view("+,-./:=_").find(static_cast<char>(letter)) != std::string_view::npos;
+  };
+  return !word.empty() && std::ranges::all_of(word, is_plain)
+             ? word
+             : '\'' + boost::replace_all_copy(word, "'", R"('\'')") + '\'';
 }
 
 bool Plan::is_same_grid(const Plan& other) const {
@@ -87,7 +77,7 @@ std::vector<std::string> Plan::values_at(int point) const {
   return values;
 }
 
-Scenario Plan::scenario_of(int job) const {
+settings::Setting Plan::settings_of(int job) const {
   settings::Setting root = settings::parse_settings(scenario_text, scenario_file);
   for (const std::string& assignment : overrides) {
     settings::override_setting(root, assignment);
@@ -98,8 +88,10 @@ Scenario Plan::scenario_of(int job) const {
   }
   settings::override_setting(root, fmt::format("seed={}", job % seeds + 1), "--seeds");
   anchor_paths(root, working_folder);
-  return read_scenario(root, scenario_file);
+  return root;
 }
+
+Scenario Plan::scenario_of(int job) const { return read_scenario(settings_of(job), scenario_file); }
 
 void Plan::check() const {
   double jobs = seeds;
@@ -126,7 +118,7 @@ Folder Folder::claim(const std::filesystem::path& path, const Plan& plan,
   plan.check();
   std::set<std::filesystem::path> files;
   for (int point = 0; point < plan.point_count(); ++point) {
-    const Scenario scenario = plan.scenario_of(point * plan.seeds);
+    const Scenario scenario = checked_scenario(plan, point);
     require_suitable(scenario, {});
     files.insert(scenario.input_files.begin(), scenario.input_files.end());
   }
@@ -183,6 +175,13 @@ bool Folder::check_inputs(const std::filesystem::path& program) const {
         fmt::join(changes, " and "), path_.string());
   }
   return inputs_.has_value();
+}
+
+bool Folder::reads(const std::filesystem::path& file) const {
+  std::error_code ignored;
+  return inputs_
+             ? inputs_->files.contains(std::filesystem::absolute(file, ignored).lexically_normal())
+             : std::filesystem::is_regular_file(file, ignored);
 }
 
 std::filesystem::path Folder::result_of(int job) const {

@@ -1,21 +1,15 @@
 #pragma once
 
 #include "experiment/scenario/scenario.hpp"
+#include "experiment/sweep/axis.hpp"
 #include "experiment/sweep/inputs.hpp"
 
 namespace talkaround::experiment::sweep {
 
 inline constexpr int sweep_format = 1;
 
-struct Axis {
-  std::string key;
-  std::vector<std::string> values;
-
-  /// From "KEY=A,B,C". A comma inside brackets or quotes belongs to its value.
-  static Axis parse(const std::string& text);
-
-  bool operator==(const Axis&) const = default;
-};
+/// As one word of a shell's command, in quotes if it needs them.
+std::string for_shell(const std::string& word);
 
 /// A grid of settings, each point of which is run with the seeds from 1. Jobs count from 0, through
 /// the seeds first.
@@ -36,6 +30,7 @@ struct Plan {
 
   /// One for each axis.
   std::vector<std::string> values_at(int point) const;
+  settings::Setting settings_of(int job) const;
   Scenario scenario_of(int job) const;
 
   /// Throws an InputError if it is too large, or varies a key twice.
@@ -56,8 +51,12 @@ class Folder {
   /// the start, since old and new results would be mixed. False if the start was not noted.
   bool check_inputs(const std::filesystem::path& program) const;
 
+  /// Whether some job reads this file.
+  bool reads(const std::filesystem::path& file) const;
+
   const Plan& plan() const { return plan_; }
   const std::filesystem::path& path() const { return path_; }
+  std::filesystem::path page() const { return path_ / "sweep.html"; }
   std::filesystem::path result_of(int job) const;
 
  private:

@@ -138,6 +138,8 @@ class Tables {
       for (std::size_t metric = 0; metric < metrics.size(); ++metric) {
         if (const std::optional<double> figure = result->figures.at(metric)) {
           samples.at(metric).push_back(*figure);
+          figures.worst_seeds.at(metric).consider(metrics.at(metric), job % plan_.seeds + 1,
+                                                  *figure);
         }
       }
     }
@@ -224,6 +226,14 @@ std::optional<JobResult> read_result(const Folder& folder, int job) try {
                    result.value("faults", std::vector<ProtocolFault>())};
 } catch (const nlohmann::json::exception&) {
   return std::nullopt;
+}
+
+void WorstSeed::consider(const Metric& metric, int other_seed, double other_figure) {
+  if (of_seeds++ == 0 ||
+      (metric.is_more_better() ? other_figure < figure : other_figure > figure)) {
+    seed = other_seed;
+    figure = other_figure;
+  }
 }
 
 std::string Summary::engines() const {

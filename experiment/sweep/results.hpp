@@ -8,20 +8,29 @@
 namespace talkaround::experiment::sweep {
 
 struct Metric {
+  /// A cost is best at 0, and has no ceiling. A share is best at 100%.
+  enum class Kind { cost, share };
+
   std::string_view name;
   std::string_view label;
+  Kind kind = Kind::cost;
+
+  bool is_more_better() const { return kind == Kind::share; }
+  std::optional<double> ceiling() const {
+    return kind == Kind::share ? std::optional(100.0) : std::nullopt;
+  }
 };
 
 /// In the order of the CSV files' columns, so new ones go at the end.
 inline constexpr std::array<Metric, 10> metrics{
-    {{"delivered_percent", "Frames delivered, %"},
+    {{"delivered_percent", "Frames delivered, %", Metric::Kind::share},
      {"mouth_to_ear_ms", "Mouth to ear, mean, ms"},
      {"airtime_percent", "Airtime of all radios, % of the run"},
      {"access_ms", "Access, mean, ms"},
-     {"granted_percent", "Presses granted, %"},
-     {"expectations_met_percent", "Expectations met, %"},
-     {"heard_percent", "Heard, % of what was said"},
-     {"whole_percent", "Whole, % of spurts at listeners"},
+     {"granted_percent", "Presses granted, %", Metric::Kind::share},
+     {"expectations_met_percent", "Expectations met, %", Metric::Kind::share},
+     {"heard_percent", "Heard, % of what was said", Metric::Kind::share},
+     {"whole_percent", "Whole, % of spurts at listeners", Metric::Kind::share},
      {"bursts_per_frame", "Bursts a frame"},
      {"protocol_faults", "Protocol faults a run"}}};
 
@@ -48,10 +57,21 @@ struct Estimate {
 
 std::optional<Estimate> estimate_from(std::span<const double> values);
 
+/// Of equally bad seeds, the first.
+struct WorstSeed {
+  int seed = 0;
+  double figure = 0;
+  /// How many seeds had the figure at all.
+  int of_seeds = 0;
+
+  void consider(const Metric& metric, int other_seed, double other_figure);
+};
+
 struct PointSummary {
   int runs = 0;
   std::string engine;
   std::array<std::optional<Estimate>, metrics.size()> estimates;
+  std::array<WorstSeed, metrics.size()> worst_seeds;
 };
 
 struct Summary {

@@ -46,6 +46,14 @@ export function ticks([low, high], count) {
     Number(((first + index) * step).toPrecision(10)));
 }
 
+/**
+ * @param {number[]} values
+ * @returns {[number, string][]}
+ */
+export function labelled(values) {
+  return values.map((value) => [value, String(value)]);
+}
+
 /** @param {[string, string][]} entries each a colour's class and a label */
 export function legend(entries) {
   return html("ul", { class: "legend" },
@@ -57,13 +65,13 @@ export function shortened(text) {
   return text.length > 12 ? `${text.slice(0, 11)}…` : text;
 }
 
-/** Axes to draw on. With `rows`, y counts those rows from the top. */
+/** Axes to draw on. With `rows`, y counts those rows from the top. `xTicks` takes the place of round values. */
 export class Plot {
   /**
    * @param {{title: string, width: number, height: number, x: Pair, xLabel: string,
-   *          y?: Pair, yLabel?: string, rows?: string[]}} options
+   *          y?: Pair, yLabel?: string, rows?: string[], xTicks?: [number, string][]}} options
    */
-  constructor({ title, width, height, x, xLabel, y = [0, 1], yLabel = "", rows }) {
+  constructor({ title, width, height, x, xLabel, y = [0, 1], yLabel = "", rows, xTicks }) {
     const labels = rows?.map(shortened) ?? [];
     const left = rows ? 14 + 6.5 * Math.max(1, ...labels.map((label) => label.length)) : 46;
     const [right, top, bottom] = [width - 12, 8, height - 34];
@@ -76,10 +84,10 @@ export class Plot {
       svg("text", { x: (left + right) / 2, y: height - 3, "text-anchor": "middle" }, xLabel),
       svg("text", { transform: `translate(10 ${(top + bottom) / 2}) rotate(-90)`, "text-anchor": "middle" }, yLabel));
 
-    for (const value of ticks(x, Math.max(4, (right - left) / 55))) {
+    for (const [value, text] of xTicks ?? labelled(ticks(x, Math.max(4, (right - left) / 55)))) {
       const at = this.x(value);
       this.root.append(svg("line", { class: "grid", x1: at, x2: at, y1: top, y2: bottom }),
-        svg("text", { x: at, y: bottom + 14, "text-anchor": "middle" }, String(value)));
+        svg("text", { x: at, y: bottom + 14, "text-anchor": "middle" }, text));
     }
     const label = (/** @type {number} */ at, /** @type {string} */ text) =>
       svg("text", { x: left - 6, y: this.y(at) + 4, "text-anchor": "end" }, text);

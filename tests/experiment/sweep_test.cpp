@@ -111,6 +111,66 @@ TEST_F(Sweep, OneFromTheFirstReleaseGoesOnWithAWarning) {
               testing::ContainsRegex("\n1,0,12.5,,,,,,,,,,samples\n2,1,100,"));
 }
 
+std::vector<std::string> values_of(const std::string& axis) {
+  return experiment::sweep::Axis::parse(axis).values;
+}
+
+TEST(SweepRange, HoldsItsEndsAndDoesNotDrift) {
+  using testing::ElementsAre;
+  EXPECT_THAT(values_of("k=0:6:2"), ElementsAre("0", "2", "4", "6"));
+  EXPECT_THAT(values_of("k=0:5:2"), ElementsAre("0", "2", "4"));
+  EXPECT_THAT(values_of("k=-0.1:0.3:0.1"), ElementsAre("-0.1", "0", "0.1", "0.2", "0.3"));
+  EXPECT_THAT(values_of("k=3:-3:3"), ElementsAre("3", "0", "-3"));
+  EXPECT_THAT(values_of("k=3:-3:-3"), ElementsAre("3", "0", "-3"));
+  EXPECT_THAT(values_of("k=-inf, +1 : 2 : .5,7:7:1"), ElementsAre("-inf", "1", "1.5", "2", "7"));
+  EXPECT_THAT(values_of("k=4e8:5e8:1e8"), ElementsAre("400000000", "500000000"));
+  EXPECT_THAT(values_of("k_hz=446.1 MHz:446.12 MHz:12.5 kHz"),
+              ElementsAre("446100000", "446112500"));
+  EXPECT_EQ(values_of("k=0:10:0.01").at(703), "7.03");
+}
+
+TEST(SweepRange, LeavesOtherValuesWithColonsAlone) {
+  EXPECT_THAT(values_of("k=12:30,a:b:c,'0:30:2',1:2:3:4,1:2:,c:/1.wav"),
+              testing::ElementsAre("12:30", "a:b:c", "'0:30:2'", "1:2:3:4", "1:2:", "c:/1.wav"));
+}
+
+TEST_F(Sweep, ARangeThatCannotBeMeantIsRefused) {
+  for (const auto& [range, why] :
+       {std::pair("0:30:0", "steps of 0 do not lead from 0 to 30"),
+        std::pair("0:30:-2", "steps of -2 do not"), std::pair("0:2:30", "FROM:TO:STEP"),
+        std::pair("0:30", "FROM:TO:STEP"), std::pair("0:1e9:1", "1000000001 values"),
+        std::pair("0:1e300:1", "15 digits"), std::pair("0:1:1e-20", "15 digits")}) {
+    const Outcome outcome = desk.run(sweep + "--out grid --vary link.0.margin_db=" + range);
+    EXPECT_EQ(outcome.status, 2) << range;
+    EXPECT_THAT(outcome.err, HasSubstr(why));
+  }
+}
+
+TEST_F(Sweep, APlotSpacesNumbersTrulyAndKeepsAShareFrom0To100) {
+  ASSERT_EQ(desk.run("talkaround sweep s.toml --engine bursts --seeds 3 --out grid --set "
+                     "link.0.fading=rician --vary link.0.margin_db=1,10,2")
+                .status,
+            0);
+  const auto found = [&](const std::string& figure, const std::string& path) {
+    std::istringstream text(
+        desk.run_script(fmt::format(R"(xmllint --xpath '{}' grid/{}.svg | tr -c '0-9.-' ' ')", path,
+                                    figure))
+            .out);
+    return std::vector(std::istream_iterator<double>(text), {});
+  };
+  const std::vector<double> x_px = found("heard_percent", "//@cx");
+  ASSERT_EQ(x_px.size(), 3);
+  EXPECT_NEAR((x_px[2] - x_px[0]) / (x_px[1] - x_px[0]), 9, 0.05);
+
+  const auto whole = merge(experiment::sweep::Folder(desk / "grid")).points.at(1).estimates.at(7);
+  ASSERT_LT(whole->mean - whole->half_width.value(), 0);
+  for (const std::string figure : {"heard_percent", "whole_percent", "granted_percent"}) {
+    EXPECT_THAT(found(figure, R"(//*[@text-anchor="end"]/text())"),
+                testing::AllOf(testing::SizeIs(testing::Gt(1)),
+                               testing::Each(testing::AllOf(testing::Ge(0), testing::Le(100)))));
+  }
+}
+
 TEST_F(Sweep, NoValueBecomesAFormula) {
   ASSERT_EQ(desk.run("talkaround sweep s.toml --seeds 1 --out grid --vary \"node.c.group==1+1,@x\" "
                      "--vary link.0.margin_db=-3")

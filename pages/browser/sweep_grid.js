@@ -1,0 +1,88 @@
+// Which points of a sweep's grid a view shows.
+
+import { SERIES_COLOURS } from "./chart.js";
+
+/**
+ * The headline figure against the last setting that varies, with as many lines as have a colour of their own.
+ * @param {SweepPage} sweep
+ * @returns {SweepView}
+ */
+export function firstView({ axes, figures, points }) {
+  const isKnown = (/** @type {number} */ figure) => points.some((point) => point.estimates[figure]);
+  const headline = figures.findIndex(({ name }) => name === "whole_percent");
+  const across = Math.max(0, axes.findLastIndex(({ values }) => values.length > 1));
+  let lines = 1;
+  const fixed = axes.map(({ values }, axis) => {
+    if (axis !== across && lines * values.length > SERIES_COLOURS) {
+      return 0;
+    }
+    lines *= axis === across ? 1 : values.length;
+    return null;
+  });
+  return { figure: [headline, ...figures.keys()].find(isKnown) ?? 0, across, fixed };
+}
+
+/**
+ * @param {SweepAxis[]} axes
+ * @param {number} point
+ * @returns {number[]} which value it has on each axis
+ */
+function indicesOf(axes, point) {
+  let rest = point;
+  return axes.toReversed().map(({ values }) => {
+    const index = rest % values.length;
+    rest = Math.floor(rest / values.length);
+    return index;
+  }).reverse();
+}
+
+/**
+ * @param {SweepPage} sweep
+ * @param {SweepView} view
+ * @returns {SweepSeries[]}
+ */
+export function seriesOf({ axes, points }, { figure, across, fixed }) {
+  /** @type {Map<string, SweepSeries>} */
+  const lines = new Map();
+  const parting = [...axes.keys()].filter((axis) => axis !== across && fixed[axis] === null && axes[axis].values.length > 1);
+  for (const [point, { estimates }] of points.entries()) {
+    const indices = indicesOf(axes, point);
+    if (indices.every((index, axis) => axis === across || (fixed[axis] ?? index) === index)) {
+      const values = indices.map((index, axis) => axes[axis].values[index]);
+      const name = parting.map((axis) => `${axes[axis].key} = ${values[axis]}`).join(", ");
+      const series = lines.get(name) ?? { name, marks: [] };
+      series.marks.push({ point, column: indices[across] ?? 0, values, estimate: estimates[figure] });
+      lines.set(name, series);
+    }
+  }
+  return [...lines.values()];
+}
+
+/**
+ * The one with the worst seed of all, if any has the figure.
+ * @param {SweepMark[]} marks
+ * @param {SweepFigure} figure
+ */
+export function worstOf(marks, figure) {
+  const badness = (/** @type {SweepMark} */ { estimate }) =>
+    (estimate ? estimate[4] * (figure.is_more_better ? -1 : 1) : -Infinity);
+  return marks.reduce((worst, mark) => (badness(mark) > badness(worst) ? mark : worst));
+}
+
+/**
+ * An interval by Student's t knows no limits, so it is cut off where the figure ends.
+ * @param {SweepEstimate} estimate
+ * @param {SweepFigure} figure
+ * @returns {Pair}
+ */
+export function intervalOf([mean, halfWidth], { ceiling }) {
+  return [Math.max(0, mean - (halfWidth ?? 0)), Math.min(ceiling ?? Infinity, mean + (halfWidth ?? 0))];
+}
+
+/**
+ * With the decimals of the CSV files.
+ * @param {number} value
+ */
+export function shown(value) {
+  return String(Number(value.toFixed(3)));
+}

@@ -1,11 +1,9 @@
 #include <talkaround/talkaround.hpp>
 
-#include "core/files.hpp"
-#include "experiment/report/report_json.hpp"
-#include "experiment/report/run_scenario.hpp"
-#include "pages/report_page.hpp"
+#include "api/running.hpp"
+#include "core/error.hpp"
 #include "phy/modulator.hpp"
-#include "plugins/relay_plugin.hpp"
+#include "phy/receiver.hpp"
 
 namespace talkaround {
 
@@ -67,32 +65,9 @@ std::vector<Burst> Modem::flush() {
 
 RunResult v1::run(const std::filesystem::path& scenario, const std::filesystem::path& folder,
                   const std::vector<std::string>& overrides, const RelayPolicy& policy) try {
-  settings::Setting root = settings::read_settings(scenario);
-  for (const std::string& assignment : overrides) {
-    settings::override_setting(root, assignment);
-  }
-  experiment::Scenario read = experiment::read_scenario(root, scenario);
-  experiment::require_suitable(read, {});
-  for (experiment::ScenarioNode& node : read.nodes) {
-    if (policy) {
-      node.settings.relay.policy = plugins::reordered(
-          node.settings.relay.policy, [&policy](const RelayPath& first, const RelayPath& second) {
-            return policy(first, second);
-          });
-    }
-  }
-  const auto results = experiment::ResultFolder::claim(folder, read, false);
-  experiment::Report report;
-  try {
-    report = run_scenario(read, results, {});
-  } catch (const experiment::RunFailed& failed) {
-    pages::write_run_page(read, failed.report(), results);
-    throw;
-  }
-  pages::write_run_page(read, report, results);
-  return {std::ranges::all_of(report.expectations,
-                              [](const auto& each) { return each.failures.empty(); }),
-          report_json(read, report, results.path())};
+  return api::run_as_requested(
+      api::scenario_from(settings::read_settings(scenario), scenario, overrides),
+      {.folder = folder, .policy = policy});
 } catch (const InputError& error) {
   throw std::invalid_argument(error.what());
 }

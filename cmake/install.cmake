@@ -46,5 +46,17 @@ set(CPACK_DEBIAN_PACKAGE_SECTION hamradio)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # It is loaded only for terrain, so no binary shows the need.
 set(CPACK_DEBIAN_PACKAGE_DEPENDS libgdal32)
+
+if(TARGET talkaround_python)
+  get_target_property(python_files talkaround_python PYTHON_FILES)
+  get_target_property(minor talkaround_python PYTHON_MINOR)
+  math(EXPR next_minor "${minor} + 1")
+  install(TARGETS talkaround_python LIBRARY DESTINATION lib/python3/dist-packages/talkaround)
+  install(FILES ${python_files} DESTINATION lib/python3/dist-packages/talkaround)
+  string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS
+    ", python3 (>= 3.${minor}), python3 (<< 3.${next_minor}), python3-numpy")
+  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "python3-matplotlib, python3-pandas")
+endif()
+
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gnuradio, gpsd, parallel, soapysdr-module-all, uhd-host, wireshark")
 include(CPack)

@@ -58,13 +58,24 @@ add_test(NAME Install.package COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/packag
 
 add_test(NAME Install.guide COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/guide ${PROJECT_BINARY_DIR})
 
+if(NOT TALKAROUND_SANITIZE)
+  add_test(NAME Install.pip COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/pip ${Python_EXECUTABLE})
+  # It takes under a minute with the ccache that this build has filled, and minutes without.
+  set_tests_properties(Install.pip PROPERTIES TIMEOUT 900)
+
+  add_test(NAME Python.module
+    COMMAND ${Python_EXECUTABLE} -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/python)
+  set_tests_properties(Python.module PROPERTIES ENVIRONMENT_MODIFICATION
+    "PYTHONPATH=set:${PROJECT_BINARY_DIR}/python;PATH=path_list_prepend:${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
+endif()
+
 add_test(NAME PlainKernels.DecodeTheStoredRecordings
   COMMAND talkaround_tests --gtest_filter=*Recording*)
 set_tests_properties(PlainKernels.DecodeTheStoredRecordings PROPERTIES
   ENVIRONMENT TALKAROUND_PLAIN_KERNELS=1)
 
 # They run in real time, so they have the machine to themselves.
-foreach(file IN ITEMS web/protocol web/radios web/browser pages/report pages/survey)
+foreach(file IN ITEMS web/protocol web/radios web/browser pages/report pages/survey pages/sweep)
   cmake_path(GET file FILENAME name)
   add_test(NAME Web.${name}
     COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/web/run ${CMAKE_CURRENT_SOURCE_DIR}/${file}.test.js)

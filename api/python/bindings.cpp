@@ -19,9 +19,8 @@ py::str readable(const std::string& text) {
   return py::bytes(text).attr("decode")("utf-8", "replace");
 }
 
-// NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 fixes the signature.
 void raise_in_python(std::exception_ptr failure) try {
-  std::rethrow_exception(failure);
+  std::rethrow_exception(std::move(failure));
 } catch (const InputError& error) {
   PyErr_SetObject(PyExc_ValueError, readable(error.what()).ptr());
 } catch (const RunError& error) {

@@ -1,8 +1,10 @@
 import json
+import multiprocessing
 import os
 import signal
 import sys
 import threading
+import time
 import traceback
 import wave
 from concurrent.futures import ThreadPoolExecutor
@@ -162,6 +164,29 @@ def test_ctrl_c_ends_a_run_and_its_report_stays(two_ways, engine):
         talkaround.run(two_ways, "out", long_talk, interrupt, engine=engine)
     assert 0 < json.loads(Path("out/report.json").read_text())["emulated_s"] < 86_400
     assert threading.active_count() == threads
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_ctrl_c_ends_a_policy_that_never_returns(two_ways, engine):
+    once = threading.Lock()
+
+    def endless(first, second):
+        if once.acquire(blocking=False):
+            os.kill(os.getpid(), signal.SIGINT)
+        while True:
+            time.sleep(0.01)
+
+    with pytest.raises(KeyboardInterrupt):
+        talkaround.run(two_ways, "out", policy=endless, engine=engine)
+    assert "KeyboardInterrupt" in json.loads(Path("out/report.json").read_text())["failure"]
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_forked_process_can_run_after_its_parent_has(engine):
+    scenario = {**PAIR, "engine": engine}
+    alone = talkaround.run(scenario)
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert without_host(pool.apply(talkaround.run, [scenario])) == without_host(alone)
 
 
 @pytest.mark.parametrize("call", ["run", "receive"])

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import ctypes
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -35,12 +37,14 @@ class WatchedPolicy:
         if not callable(is_better):
             raise TypeError(f"a policy is a name or a function of two paths, and not {is_better!r}")
         self._is_better = is_better
+        self._threads_inside: set[int] = set()
         self.was_asked = False
         self.failure: BaseException | None = None
 
     def __call__(self, first: _core._PathFields, second: _core._PathFields) -> bool:
         self.was_asked = True
         try:
+            self._threads_inside.add(threading.get_ident())
             answer = self._is_better(RelayPath(*first), RelayPath(*second))
             # A score, or the -1 of a three-way comparison, would pass for True.
             if not isinstance(answer, (bool, np.bool_)):
@@ -52,3 +56,11 @@ class WatchedPolicy:
             if self.failure is None:
                 self.failure = failure
             raise
+        finally:
+            self._threads_inside.discard(threading.get_ident())
+
+    def interrupt(self) -> None:
+        """Passes Ctrl-C on to calls that are caught in a loop."""
+        for thread in list(self._threads_inside):
+            ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread),
+                                                       ctypes.py_object(KeyboardInterrupt))

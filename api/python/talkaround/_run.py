@@ -13,6 +13,7 @@ from ._policy import RelayPolicy, WatchedPolicy
 from ._settings import Overrides, assignments_of, toml_of
 
 INTERRUPT_POLL_S = 0.1
+POLICY_PATIENCE_S = 1
 
 
 class Report(dict[str, Any]):
@@ -50,7 +51,8 @@ def run(
 
     path = None if folder is None else _path_bytes(folder)
     try:
-        text = _interruptibly(lambda stop: _core.run(checked, path, bool(overwrite), watched, stop))
+        text = _interruptibly(lambda stop: _core.run(checked, path, bool(overwrite), watched, stop),
+                              watched)
     except RuntimeError:
         if watched is None or watched.failure is None:
             raise
@@ -85,16 +87,23 @@ def _warn(texts: list[str]) -> None:
         warnings.warn(text, stacklevel=3)
 
 
-def _interruptibly(work: Callable[[_core.Stop], str]) -> str:
+def _interruptibly(work: Callable[[_core.Stop], str], policy: WatchedPolicy | None) -> str:
     """Only the main thread sees Ctrl-C, and only in Python code, so another does the work."""
     stop = _core.Stop()
     if threading.current_thread() is not threading.main_thread():
         return work(stop)
-    with ThreadPoolExecutor(1) as worker:
+    # The work begins only once we hold its future, without which it could not be waited for.
+    may_begin = threading.Event()
+    result = None
+    with ThreadPoolExecutor(1, initializer=may_begin.wait) as worker:
         try:
             result = worker.submit(work, stop)
+            may_begin.set()
             while not result.done():
                 wait([result], INTERRUPT_POLL_S)
             return result.result()
         finally:
             stop.request()
+            may_begin.set()
+            while policy and result and wait([result], POLICY_PATIENCE_S).not_done:
+                policy.interrupt()

@@ -23,7 +23,7 @@ target_link_libraries(bench_curves PRIVATE measuring Threads::Threads)
 add_executable(bench_node node_load.cpp)
 target_link_libraries(bench_node PRIVATE talkaround_experiment)
 
-add_library(figures STATIC crossings.cpp figures.cpp sketch.cpp)
+add_library(figures STATIC crossings.cpp field_networks.cpp figures.cpp sketch.cpp)
 talkaround_unite(figures)
 target_compile_options(figures PRIVATE ${lightly_optimised})
 target_link_libraries(figures PUBLIC talkaround_experiment)
@@ -35,8 +35,12 @@ add_executable(bench_calls calls.cpp)
 target_compile_options(bench_calls PRIVATE ${lightly_optimised})
 target_link_libraries(bench_calls PRIVATE figures)
 
-add_executable(bench_field field.cpp field_networks.cpp)
+add_executable(bench_field field.cpp)
 target_link_libraries(bench_field PRIVATE figures)
+
+add_executable(bench_floors floors.cpp)
+target_compile_options(bench_floors PRIVATE ${lightly_optimised})
+target_link_libraries(bench_floors PRIVATE figures)
 
 add_executable(bench_cell cell.cpp)
 target_link_libraries(bench_cell PRIVATE figures)

@@ -4,7 +4,6 @@
 #include <numeric>
 
 #include "bench/field_networks.hpp"
-#include "experiment/sweep/results.hpp"
 #include "relay/policies.hpp"
 
 namespace talkaround::bench {
@@ -12,12 +11,10 @@ namespace {
 
 using Words = std::vector<std::string>;
 
-/// The mean over the networks, and half the width of its 95% interval.
 std::string estimate_of(const std::vector<FieldResult>& results, const auto& figure) {
   std::vector<double> values(results.size());
   std::ranges::transform(results, values.begin(), figure);
-  const auto estimate = experiment::sweep::estimate_from(values).value();
-  return fmt::format("{:.2f},{:.2f}", estimate.mean, estimate.half_width.value_or(0));
+  return bench::estimate_of(values);
 }
 
 std::string causes_of(const std::vector<FieldResult>& results) {

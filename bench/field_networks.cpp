@@ -1,17 +1,18 @@
 #include "bench/field_networks.hpp"
 
+#include <fmt/core.h>
+
 #include <ctime>
 #include <set>
 
 #include "core/geo.hpp"
 #include "core/random.hpp"
+#include "experiment/sweep/results.hpp"
 
 namespace talkaround::bench {
 namespace {
 
-constexpr int field_nodes = 12;
 constexpr int talkers = 5;
-constexpr double press_s = 2.5;
 constexpr double turn_s = 4;
 constexpr double good_link_db = 8;
 constexpr double weakest_link_db = -20;
@@ -47,31 +48,37 @@ Margins draw_margins(Random& random) {
   return margins;
 }
 
-Script field_network(int seed) {
-  Random random = Random(seed).fork("field");
-  Script script(field_nodes);
-  for (const auto& [ends, margin_db] : draw_margins(random)) {
-    if (margin_db > weakest_link_db) {
-      script.link(ends.first, ends.second, margin_db);
-    }
-  }
-  std::set<int> have_talked;
-  while (have_talked.size() < talkers) {
-    const int node = random.integer(0, field_nodes - 1);
-    const double at_s = 1 + turn_s * static_cast<double>(have_talked.size());
-    if (have_talked.insert(node).second) {
-      script.talk(node, at_s, press_s);
-    }
-  }
-  return script;
-}
-
 }  // namespace
 
+FieldNetwork field_network(int seed) {
+  Random random = Random(seed).fork("field");
+  FieldNetwork network{.script = Script(field_nodes), .duration_s = 1 + talkers * turn_s};
+  for (const auto& [ends, margin_db] : draw_margins(random)) {
+    if (margin_db > weakest_link_db) {
+      network.script.link(ends.first, ends.second, margin_db);
+    }
+  }
+  while (network.turns.size() < talkers) {
+    const FieldNetwork::Turn turn{random.integer(0, field_nodes - 1),
+                                  1 + turn_s * static_cast<double>(network.turns.size())};
+    if (std::ranges::count(network.turns, turn.node, &FieldNetwork::Turn::node) == 0) {
+      network.turns.push_back(turn);
+      network.script.talk(turn.node, turn.at_s, field_press_s);
+    }
+  }
+  return network;
+}
+
+std::string estimate_of(std::span<const double> values) {
+  const auto estimate = experiment::sweep::estimate_from(values).value();
+  return fmt::format("{:.2f},{:.2f}", estimate.mean, estimate.half_width.value_or(0));
+}
+
 FieldResult run_field_network(int seed, const std::vector<std::string>& overrides) {
-  const Script script = field_network(seed);
+  const FieldNetwork network = field_network(seed);
   const std::clock_t began = std::clock();
-  const experiment::RunSummary summary = script.run(seed, 1 + talkers * turn_s, overrides).summary;
+  const experiment::RunSummary summary =
+      network.script.run(seed, network.duration_s, overrides).summary;
   const double pairs = talkers * (field_nodes - 1);
   return {100 * summary.whole_pairs / pairs,
           summary.heard_percent.value_or(0) * summary.pairs / pairs, summary,

@@ -1,8 +1,31 @@
 #pragma once
 
+#include <span>
+
 #include "bench/figures.hpp"
 
 namespace talkaround::bench {
+
+inline constexpr int field_nodes = 12;
+inline constexpr double field_press_s = 2.5;
+
+/// A dozen scattered nodes, shadowing, and a new talker each time. docs/performance.md has the
+/// rule.
+struct FieldNetwork {
+  struct Turn {
+    int node;
+    double at_s;
+  };
+
+  Script script;
+  std::vector<Turn> turns;
+  double duration_s;
+};
+
+FieldNetwork field_network(int seed);
+
+/// The mean over the networks, and half the width of its 95% interval, as two fields of CSV.
+std::string estimate_of(std::span<const double> values);
 
 /// What one field network gave. A press that never got the floor counts as a spurt of which nobody
 /// heard anything.
@@ -13,8 +36,6 @@ struct FieldResult {
   double cpu_s;
 };
 
-/// A dozen scattered nodes, shadowing, and a new talker each time. docs/performance.md has the
-/// rule.
 FieldResult run_field_network(int seed, const std::vector<std::string>& overrides);
 
 }  // namespace talkaround::bench

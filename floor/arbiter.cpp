@@ -58,7 +58,7 @@ void Arbiter::handle_request(Instant now, Request request, mac::Priority highest
   // A member has one press at a time, so the end of its last one was lost.
   handle_departure(now, spurt.origin);
 
-  if (request.priority != mac::Priority::emergency && past_.contains(spurt.origin) &&
+  if (!is_emergency(request.priority) && past_.contains(spurt.origin) &&
       now < past_.at(spurt.origin).retry_after) {
     messages_.push({Deny{spurt, DenyReason::retry_after}, spurt.origin});
   } else if (!turn_) {

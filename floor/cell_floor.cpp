@@ -28,7 +28,7 @@ CellFloor::CellFloor(NodeId self, Settings settings, mac::FrameShape frame, Rand
       frame_(frame),
       random_(random),
       calls_(self, frame),
-      next_spurt_number_(random_.integer(0, (1 << mac::spurt_number_bits) - 1)) {}
+      spurt_numbers_(random_) {}
 
 void CellFloor::send(CallKey call, cell::Content content, int voice_slot) {
   outgoing_.push({call.group, {std::move(content), NodeId::none, call.is_individual}, voice_slot});
@@ -36,8 +36,8 @@ void CellFloor::send(CallKey call, cell::Content content, int voice_slot) {
 
 void CellFloor::handle_press(Instant now, const Intent& intent) {
   if (!press_ && (!own_ || own_->is_released)) {
-    press_ = {intent, {self_, next_spurt_number_}, now, now + frame_.frames(patience_frames)};
-    next_spurt_number_ = (next_spurt_number_ + 1) % (1 << mac::spurt_number_bits);
+    press_ = {
+        intent, {self_, spurt_numbers_.take(intent)}, now, now + frame_.frames(patience_frames)};
   }
   settle(now);
 }
@@ -57,7 +57,7 @@ void CellFloor::handle_clear(Instant now) {
     own_->clears_call = true;
   } else {
     for (const auto& [key, call] : calls_.all()) {
-      farewells_.push_back({key, {.spurt = {self_, next_spurt_number_}, .clears_call = true}});
+      farewells_.push_back({key, {.spurt = {self_, spurt_numbers_.next()}, .clears_call = true}});
     }
   }
   handle_release(now);
@@ -295,11 +295,10 @@ void CellFloor::settle(Instant now) {
   StateChanged state{State::idle, NodeId::none};
   if (own_) {
     state = {own_->is_released ? State::finishing : State::talking, self_,
-             own_->intent.priority == mac::Priority::emergency, own_->intent.group};
+             is_emergency(own_->intent.priority), own_->intent.group};
   } else if (const std::optional<CallKey> followed = calls_.followed()) {
     const ConnectedCalls::Talker& talker = *calls_.find(*followed)->talker;
-    state = {State::listening, talker.spurt.origin, talker.priority == mac::Priority::emergency,
-             followed->group};
+    state = {State::listening, talker.spurt.origin, is_emergency(talker.priority), followed->group};
   }
   if (std::exchange(announced_, state) != state) {
     events_.push(state);

@@ -5,6 +5,7 @@
 #include "floor/connected_calls.hpp"
 #include "floor/events.hpp"
 #include "floor/settings.hpp"
+#include "floor/spurt_numbers.hpp"
 
 namespace talkaround::floor {
 
@@ -100,7 +101,7 @@ class CellFloor {
   mac::FrameShape frame_;
   Random random_;
   ConnectedCalls calls_;
-  int next_spurt_number_;
+  SpurtNumbers spurt_numbers_;
   std::optional<Press> press_;
   std::optional<OwnSpurt> own_;
   std::vector<Farewell> farewells_;

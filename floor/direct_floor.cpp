@@ -13,7 +13,7 @@ DirectFloor::DirectFloor(NodeId self, Settings settings, mac::FrameShape frame, 
       random_(random),
       timers_(frame, random_),
       calls_(self, frame),
-      next_spurt_number_(random_.integer(0, (1 << mac::spurt_number_bits) - 1)) {}
+      spurt_numbers_(random_) {}
 
 void DirectFloor::enter(DirectState state) {
   if (state == state_) {
@@ -175,8 +175,7 @@ void DirectFloor::settle(Instant now) {
 
 // An urgent call makes its own room.
 bool DirectFloor::is_air_full(Instant now, mac::Priority priority) const {
-  return timers_.is_running(Timer::foreign, now) && !has_room() &&
-         priority < mac::Priority::pre_emptive;
+  return timers_.is_running(Timer::foreign, now) && !has_room() && !is_urgent(priority);
 }
 
 void DirectFloor::settle_collisions(Instant now) {
@@ -238,11 +237,11 @@ void DirectFloor::warn(mac::SpurtId spurt) {
 void DirectFloor::announce_state() {
   const Call* call = calls_.followed();
   if (state_ == DirectState::talking) {
-    announce({State::talking, self_, own_->call.priority == mac::Priority::emergency});
+    announce({State::talking, self_, is_emergency(own_->call.priority)});
   } else if (state_ == DirectState::finishing) {
-    announce({State::finishing, self_, own_->call.priority == mac::Priority::emergency});
+    announce({State::finishing, self_, is_emergency(own_->call.priority)});
   } else if (call != nullptr && !call->is_test) {
-    announce({State::listening, call->spurt.origin, call->priority == mac::Priority::emergency});
+    announce({State::listening, call->spurt.origin, is_emergency(call->priority)});
   } else {
     announce({State::idle, NodeId::none});
   }

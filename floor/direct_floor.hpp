@@ -6,6 +6,7 @@
 #include "floor/heard_calls.hpp"
 #include "floor/request_queue.hpp"
 #include "floor/settings.hpp"
+#include "floor/spurt_numbers.hpp"
 #include "floor/timers.hpp"
 
 namespace talkaround::floor {
@@ -34,6 +35,10 @@ class DirectFloor : public Floor {
     return timers_.is_running(Timer::keyed, now);
   }
   bool is_open_to(Instant now, const Intent& intent) const override;
+  std::optional<Instant> last_acknowledged() const override {
+    return state_ == DirectState::talking && !own_->call.is_permanent ? own_->last_acknowledged
+                                                                      : std::nullopt;
+  }
   int next_frame() const override { return has_floor() ? own_->next_frame : 0; }
   bool lets_through(Instant now, const mac::Voice& voice) const override {
     return !has_floor() && calls_.is_to_be_played(now, voice);
@@ -50,7 +55,7 @@ class DirectFloor : public Floor {
     NodeId callee;
     int next_frame = 0;
     bool is_released = false;
-    bool was_acknowledged = false;
+    std::optional<Instant> last_acknowledged;
     bool has_lost_contact = false;
     /// Why the next frame will be the last.
     std::optional<Ending> cut_by;
@@ -113,7 +118,7 @@ class DirectFloor : public Floor {
   std::optional<OwnSpurt> own_;
   std::optional<Press> press_;
 
-  int next_spurt_number_;
+  SpurtNumbers spurt_numbers_;
   /// Counts while the rest timer runs.
   Duration talk_time_left_{};
   std::optional<Instant> last_own_end_;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string_view>
+
 #include "mac/cell_messages.hpp"
 
 namespace talkaround::floor {
@@ -12,6 +14,9 @@ struct Intent {
   /// Set for an individual call.
   NodeId callee = NodeId::none;
   bool is_permanent = false;
+  /// Of the node's last spurt, which may have been another floor's. Listeners would take one of the
+  /// same number for a repeat, and play none of it.
+  std::optional<int> last_spurt_number;
 };
 
 enum class State {
@@ -43,6 +48,9 @@ struct Granted {
   /// talkers the same slot.
   Duration lead_in;
   bool is_test;
+  /// The messages that won the floor are still being repeated, and speech in another frame timing
+  /// would run into them. The node then chooses `lead_in` itself.
+  bool keeps_frame_timing = false;
 };
 
 /// What came of a press that has not got the floor.
@@ -84,7 +92,12 @@ struct Revoked {
   Ending by;
 };
 
+/// For logs: a floor has entered a state of its own protocol.
+struct ProtocolState {
+  std::string_view name;
+};
+
 using Event = std::variant<StateChanged, Granted, Answer, Ended, TimeWarning, Refused,
-                           QueuePosition, Revoked, Contact, Suspended>;
+                           QueuePosition, Revoked, Contact, Suspended, ProtocolState>;
 
 }  // namespace talkaround::floor

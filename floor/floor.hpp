@@ -38,6 +38,8 @@ class Floor {
   /// Whether someone is talking or waiting who will stop by and by, or was a moment ago.
   virtual bool is_in_keyed_call(Instant now) const = 0;
   virtual bool is_open_to(Instant now, const Intent& intent) const = 0;
+  /// When a listener last answered the node's own keyed spurt, if one has and the floor cares.
+  virtual std::optional<Instant> last_acknowledged() const { return std::nullopt; }
   /// The number that the next frame of speech will get.
   virtual int next_frame() const = 0;
   /// Whether this speech belongs on the speaker.

@@ -28,7 +28,7 @@ Call* HeardCalls::note(Instant now, mac::SpurtId spurt, mac::Priority priority) 
     }
   }
   // An Ack and a last frame have no room for the mark.
-  call.priority = call.priority == mac::Priority::emergency ? call.priority : priority;
+  call.priority = is_emergency(call.priority) ? call.priority : priority;
   call.last_heard = now;
   return &call;
 }
@@ -105,6 +105,9 @@ void HeardCalls::handle_timeout(Instant now) {
       calls_.erase(each);
     }
   }
+  std::erase_if(lapsed_, [&](const auto& each) {
+    return now - each.second.last_heard >= frame_.frames(longest_lapse_frames);
+  });
   choose(now);
 }
 

@@ -114,7 +114,7 @@ void InwardCall::send_speech(Instant now, Outbox<Crossing>& out) {
 void InwardCall::ask(const std::optional<mac::cell::Taken>& rival, Outbox<Crossing>& out) {
   const bool is_outranked = is_turned_away_ && rival &&
                             interrupts(rival->priority, request_.priority, request_.is_permanent);
-  if ((is_revoked_ || is_outranked) && request_.priority != mac::Priority::emergency) {
+  if ((is_revoked_ || is_outranked) && !is_emergency(request_.priority)) {
     const auto above = static_cast<mac::Priority>(std::max(level_of(request_.priority) + 1, 3));
     out.push(mac::FloorRequest{.spurt = spurt(), .requester = gateway_, .priority = above});
   } else if (is_turned_away_ && rival) {

@@ -12,7 +12,7 @@ constexpr Duration for_ever = std::chrono::years(100);
 }  // namespace
 
 Duration DirectFloor::talk_time_left(Instant now, const Intent& intent) const {
-  return timers_.is_running(Timer::rest, now) && intent.priority != mac::Priority::emergency
+  return timers_.is_running(Timer::rest, now) && !is_emergency(intent.priority)
              ? talk_time_left_
              : settings_.talk_limit;
 }
@@ -20,8 +20,7 @@ Duration DirectFloor::talk_time_left(Instant now, const Intent& intent) const {
 void DirectFloor::begin_spurt(Instant now, const Intent& intent, DirectState state) {
   enter(state);
   const bool is_test = state == DirectState::testing;
-  const mac::SpurtId spurt{self_, next_spurt_number_};
-  next_spurt_number_ = (next_spurt_number_ + 1) % (1 << mac::spurt_number_bits);
+  const mac::SpurtId spurt{self_, spurt_numbers_.take(intent)};
   own_.emplace(OwnSpurt{.call = {.spurt = spurt,
                                  .priority = intent.priority,
                                  .is_test = is_test,
@@ -60,7 +59,7 @@ void DirectFloor::call_callee(Instant now) {
 }
 
 void DirectFloor::handle_ack(Instant now) {
-  own_->was_acknowledged = true;
+  own_->last_acknowledged = now;
   const Instant end = now + timers_.length(Timer::ack);
   if (std::exchange(own_->has_lost_contact, false)) {
     report(Contact{.is_lost = false});
@@ -72,7 +71,7 @@ void DirectFloor::handle_ack(Instant now) {
 
 // Listeners that were there are likely to be back, and may be hearing it all along.
 void DirectFloor::handle_missing_ack(Instant now) {
-  if (state_ == DirectState::talking && own_->was_acknowledged &&
+  if (state_ == DirectState::talking && own_->last_acknowledged &&
       !std::exchange(own_->has_lost_contact, true)) {
     report(Contact{.is_lost = true});
     timers_.set_end(Timer::ack, now + timers_.length(Timer::dropout));

@@ -1,6 +1,7 @@
 #include "floor/protocols.hpp"
 
 #include "floor/direct_floor.hpp"
+#include "floor/mcptt_floor.hpp"
 
 namespace talkaround::floor {
 namespace {
@@ -14,7 +15,8 @@ std::unique_ptr<Floor> make_floor(NodeId self, const Settings& settings, mac::Fr
 }  // namespace
 
 std::span<const Named<FloorMaker>> protocols() {
-  static const std::vector<Named<FloorMaker>> all{{"acknowledged", make_floor<DirectFloor>}};
+  static const std::vector<Named<FloorMaker>> all{{"acknowledged", make_floor<DirectFloor>},
+                                                  {"mcptt", make_floor<McpttFloor>}};
   return all;
 }
 

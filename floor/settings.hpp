@@ -1,5 +1,6 @@
 #pragma once
 
+#include "floor/mcptt_settings.hpp"
 #include "floor/protocols.hpp"
 
 namespace talkaround::floor {
@@ -21,13 +22,14 @@ struct Settings {
   bool combines_setup = true;
   /// For direct mode.
   FloorMaker protocol = protocols().front().value;
+  McpttSettings mcptt;
 };
 
 /// An emergency interrupts all else, and level 3 interrupts 0 to 2. Any higher level interrupts 0,
 /// or a permanent transmission.
 constexpr bool interrupts(mac::Priority asking, mac::Priority holding, bool is_permanent) {
-  return asking > holding && (asking >= mac::Priority::pre_emptive ||
-                              holding == mac::Priority::background || is_permanent);
+  return asking > holding &&
+         (is_urgent(asking) || holding == mac::Priority::background || is_permanent);
 }
 
 }  // namespace talkaround::floor

@@ -60,7 +60,7 @@ void DirectFloor::serve_press(Instant now) {
   }
   // One that could interrupt the next talker waits for that talker to show itself.
   const bool may_wait = settings_.queues || press_->is_interrupting ||
-                        (call == nullptr && intent.priority >= mac::Priority::pre_emptive);
+                        (call == nullptr && is_urgent(intent.priority));
   const DenyReason obstacle = call == nullptr && is_air_full(now, intent.priority)
                                   ? DenyReason::no_channel
                                   : DenyReason::floor_taken;
@@ -82,7 +82,7 @@ bool DirectFloor::is_turn_to_talk(Instant now) const {
   if (is_air_full(now, press_->intent.priority)) {
     return false;
   }
-  if (press_->intent.priority == mac::Priority::emergency) {
+  if (is_emergency(press_->intent.priority)) {
     return true;
   }
   if (timers_.is_running(Timer::reservation, now)) {

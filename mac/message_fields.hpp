@@ -8,13 +8,22 @@
 
 namespace talkaround::mac {
 
-/// In the order of `Message`.
-inline constexpr std::array<std::string_view, std::variant_size_v<Message>> message_names{
+/// In the order of `Message`. An `Mcptt` goes by its type instead.
+inline constexpr std::array<std::string_view, std::variant_size_v<Message> - 1> message_names{
     "voice",          "ack",           "release",      "relay-request",    "relay-poll",
     "relay-response", "relay-reject",  "relay-accept", "relay-deactivate", "deactivate-complete",
     "taken",          "forwarded-ack", "collision",    "floor-request",    "calling",
     "floor-note",     "spares",        "link-check",   "queue-place",      "move",
     "claim",          "quiet-slots"};
+
+inline constexpr std::array<Named<McpttType>, 7> mcptt_type_names{
+    {{"mcptt-request", McpttType::request},
+     {"mcptt-granted", McpttType::granted},
+     {"mcptt-taken", McpttType::taken},
+     {"mcptt-deny", McpttType::deny},
+     {"mcptt-release", McpttType::release},
+     {"mcptt-queue-request", McpttType::queue_request},
+     {"mcptt-queue-info", McpttType::queue_info}}};
 
 inline constexpr std::array<Named<Refusal>, 3> refusal_names{
     {{"relaying-disabled", Refusal::relaying_disabled},
@@ -30,14 +39,14 @@ inline constexpr int slot_mask_bits = 4;
 void visit_level(auto& fields, const char* name, Priority& priority) {
   int level = level_of(priority);
   fields.number(name, level, priority_bits);
-  priority = priority == Priority::emergency ? priority : static_cast<Priority>(level);
+  priority = is_emergency(priority) ? priority : static_cast<Priority>(level);
 }
 
 /// It comes last, where the first release sends a zero.
 void visit_emergency(auto& fields, Priority& priority) {
-  bool is_emergency = priority == Priority::emergency;
-  fields.flag("emergency", is_emergency);
-  priority = is_emergency ? Priority::emergency : priority;
+  bool is_marked = is_emergency(priority);
+  fields.flag("emergency", is_marked);
+  priority = is_marked ? Priority::emergency : priority;
 }
 
 void visit_own_fields(auto& fields, Voice& voice) {
@@ -134,6 +143,19 @@ void visit_own_fields(auto& fields, FloorNote& note) {
   fields.number("repeats", note.repeats, hop_bits);
   fields.number("note_kind", note.kind, floor_note_kind_bits);
   fields.number("note_value", note.value, floor_note_value_bits);
+}
+
+void visit_own_fields(auto& fields, Mcptt& message) {
+  fields.word("type", message.type, mcptt_type_names, 3);
+  fields.number("serial", message.serial, floor_note_serial_bits);
+  fields.number("repeats", message.repeats, hop_bits);
+  fields.node("user", message.user);
+  visit_level(fields, "priority", message.priority);
+  visit_emergency(fields, message.priority);
+  fields.flag("queues", message.queues);
+  fields.number("position", message.position, mcptt_position_bits);
+  fields.flag("with_grant", message.is_handed_over);
+  fields.flag("queue_full", message.is_queue_full);
 }
 
 void visit_own_fields(auto& fields, Spares& spares) {

@@ -113,7 +113,7 @@ std::size_t kind_of(const cell::Message& message) {
 void mark_emergency(Body& body) {
   if (auto* voice = std::get_if<Voice>(std::get_if<Message>(&body));
       voice != nullptr && !voice->is_last) {
-    voice->is_handed_over = voice->priority == Priority::emergency;
+    voice->is_handed_over = is_emergency(voice->priority);
   }
 }
 

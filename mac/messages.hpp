@@ -32,9 +32,14 @@ constexpr int level_of(Priority priority) {
   return static_cast<int>(std::min(priority, Priority::pre_emptive));
 }
 
+constexpr bool is_emergency(Priority priority) { return priority == Priority::emergency; }
+
+/// Whether it gets the air from other groups too.
+constexpr bool is_urgent(Priority priority) { return priority >= Priority::pre_emptive; }
+
 /// Anyone may declare an emergency.
 constexpr Priority held_to(Priority asked, Priority highest) {
-  return asked == Priority::emergency ? asked : std::min(asked, highest);
+  return is_emergency(asked) ? asked : std::min(asked, highest);
 }
 
 /// One press of one talker's key. The number wraps.
@@ -133,6 +138,36 @@ struct FloorNote {
   int value = 0;
 
   bool operator==(const FloorNote&) const = default;
+};
+
+enum class McpttType { request, granted, taken, deny, release, queue_request, queue_info };
+
+/// A floor control message of 3GPP TS 24.380. It names the latest spurt of the node that wrote it.
+struct Mcptt {
+  SpurtId spurt;
+  McpttType type = McpttType::request;
+  int serial = 0;
+  int repeats = 0;
+  /// Whom it answers or grants the floor. In a Request, the callee of a private call, if any.
+  NodeId user = NodeId::none;
+  Priority priority = Priority::normal;
+  /// Whether the writer takes part in queueing.
+  bool queues = false;
+  /// In a Queue Position Info, from 1.
+  int position = 0;
+  /// In the same: it goes with a Granted, which has no room for the queue.
+  bool is_handed_over = false;
+  /// In a Deny.
+  bool is_queue_full = false;
+
+  bool operator==(const Mcptt&) const = default;
+};
+
+inline constexpr int mcptt_position_bits = 6;
+
+template <typename Kind>
+concept Flooded = requires(Kind message) {
+  message.repeats;
 };
 
 // Between neighbours, and never forwarded.
@@ -323,10 +358,14 @@ concept Upstream = requires(Kind message) {
 using Message = std::variant<Voice, Ack, Release, RelayRequest, RelayPoll, RelayResponse,
                              RelayReject, RelayAccept, RelayDeactivate, DeactivateComplete, Taken,
                              ForwardedAck, Collision, FloorRequest, Calling, FloorNote, Spares,
-                             LinkCheck, QueuePlace, Move, Claim, QuietSlots>;
+                             LinkCheck, QueuePlace, Move, Claim, QuietSlots, Mcptt>;
 
 inline SpurtId spurt_of(const Message& message) {
   return std::visit([](const auto& each) { return each.spurt; }, message);
+}
+
+inline bool is_flooded(const Message& message) {
+  return std::visit([]<typename Kind>(const Kind& /*each*/) { return Flooded<Kind>; }, message);
 }
 
 /// A message for the air. All but Voice go in a randomly chosen signalling slot.

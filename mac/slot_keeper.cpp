@@ -30,8 +30,6 @@ constexpr double claim_interval_frames = 3;
 constexpr double quiet_interval_frames = 8;
 constexpr double quiet_lifetime_frames = 30;
 
-bool is_urgent(Priority priority) { return priority >= Priority::pre_emptive; }
-
 }  // namespace
 
 bool SlotKeeper::is_sharing(Instant now) const {
@@ -200,7 +198,7 @@ void SlotKeeper::review_own(Instant now, const FrameMap& map) {
     return;
   }
   if (is_urgent(lead.priority) && occupancy_.has_direct_others(now, group_)) {
-    messages_.push(Claim{.is_emergency = lead.priority == Priority::emergency});
+    messages_.push(Claim{.is_emergency = is_emergency(lead.priority)});
     const bool is_eager = now - led_->since < frames(eager_claim_frames);
     led_->next_notice = is_eager ? now : now + frames(claim_interval_frames - 0.5);
   } else if (lead.is_for_cell) {
@@ -255,7 +253,7 @@ void SlotKeeper::review_followed(Instant now, FrameMap& map) {
                           .steps = static_cast<int>(delay * (1 << move_bits) / frames(1))});
     }
   } else if (is_losing && is_urgent(call.priority) && occupancy_.has_direct_others(now, group_)) {
-    messages_.push(Claim{{}, call.heard_slot, call.priority == Priority::emergency});
+    messages_.push(Claim{{}, call.heard_slot, is_emergency(call.priority)});
   }
 }
 

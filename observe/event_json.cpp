@@ -47,6 +47,10 @@ class Line {
     add("sent");
     add_time("on_air_s", sent.start);
     add(sent.parcel);
+    // For mcptt.pcap.
+    if (std::get_if<mac::Mcptt>(std::get_if<mac::Message>(&sent.parcel.body)) != nullptr) {
+      set("body", to_hex(mac::encode_fields(sent.parcel.body)));
+    }
   }
 
   void add(const flowgraphs::BurstHeard& heard) {
@@ -80,7 +84,7 @@ class Line {
     } else if (const auto* delivery = std::get_if<flowgraphs::Delivery>(&played.source.route)) {
       add(*delivery);
     }
-    if (played.source.priority == mac::Priority::emergency) {
+    if (is_emergency(played.source.priority)) {
       set("emergency", true);
     }
   }
@@ -93,6 +97,11 @@ class Line {
     if (changed.state != floor::State::idle) {
       add_group(changed.group);
     }
+  }
+
+  void add(const floor::ProtocolState& state) {
+    add("floor-state");
+    set("state", state.name);
   }
 
   void add(const floor::Suspended& suspended) {
@@ -161,7 +170,7 @@ class Line {
     add_group(intent.group);
     add_node("callee", intent.callee);
     set("priority", level_of(intent.priority));
-    set("emergency", intent.priority == mac::Priority::emergency);
+    set("emergency", is_emergency(intent.priority));
     set("permanent", intent.is_permanent);
   }
 
@@ -342,7 +351,7 @@ class Line {
     if (voice != nullptr) {
       flag("permanent", voice->is_permanent);
       flag("individual", voice->is_individual);
-      flag("emergency", voice->priority == mac::Priority::emergency);
+      flag("emergency", is_emergency(voice->priority));
     }
   }
 
@@ -433,6 +442,9 @@ Event line_of(const EventLines& names, double time_s, const Content& content) {
 std::string_view message_name_of(const mac::Body& body) {
   const Overloaded name{
       [](const mac::Message& message) {
+        if (const auto* mcptt = std::get_if<mac::Mcptt>(&message)) {
+          return name_in(mac::mcptt_type_names, mcptt->type);
+        }
         const auto* voice = std::get_if<mac::Voice>(&message);
         return voice != nullptr && voice->is_test ? "test" : mac::message_names.at(message.index());
       },
@@ -443,8 +455,16 @@ std::string_view message_name_of(const mac::Body& body) {
   return std::visit(name, body);
 }
 
-std::vector<std::string> message_names() {
+std::vector<std::string> direct_message_names() {
   std::vector<std::string> names(mac::message_names.begin(), mac::message_names.end());
+  for (const auto& type : mac::mcptt_type_names) {
+    names.emplace_back(type.name);
+  }
+  return names;
+}
+
+std::vector<std::string> message_names() {
+  std::vector<std::string> names = direct_message_names();
   names.insert(names.end(), {"test", "fragment"});
   names.insert(names.end(), mac::cell::message_names.begin(), mac::cell::message_names.end());
   return names;

@@ -60,6 +60,7 @@ inline constexpr std::array<Named<mac::Switch>, 3> switch_names{
 /// What events call a message, and all that they can call one.
 std::string_view message_name_of(const mac::Body& body);
 std::vector<std::string> message_names();
+std::vector<std::string> direct_message_names();
 
 /// Turns one node's events into the lines of events.jsonl.
 struct EventLines {

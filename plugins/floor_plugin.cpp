@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "floor/heard_calls.hpp"
+#include "floor/own_speech.hpp"
 #include "floor/settings.hpp"
 #include "floor/timers.hpp"
 #include "plugins/library.hpp"
@@ -37,12 +38,12 @@ class PluggedFloor final : public floor::Floor, private NodeFacts<FloorNode> {
         talk_limit_(talk_limit),
         timers_(frame, random_),
         calls_(self, frame),
-        spurt_{self, random_.integer(0, (1 << mac::spurt_number_bits) - 1)},
+        own_(self, frame, random_),
         plugin_(library.make<FloorPlugin, FloorNode>(*this)) {}
 
   void handle_press(Instant now, const floor::Intent& intent) override {
     now_ = now;
-    if (!press_ && (!own_ || own_->ending == Ending::release)) {
+    if (!press_ && (!has_floor() || own_.ending() == Ending::release)) {
       press_ = intent;
       offer_press();
     }
@@ -53,35 +54,27 @@ class PluggedFloor final : public floor::Floor, private NodeFacts<FloorNode> {
     now_ = now;
     if (press_) {
       answer(Answer::abandoned);
-      if (!own_) {
+      if (!has_floor()) {
         plugin_->handle_abandon();
       }
-    } else if (own_) {
-      own_->ending = own_->ending.value_or(Ending::release);
+    } else if (has_floor()) {
+      own_.stop(Ending::release);
     }
     settle();
   }
 
   void handle_speech(Instant now, Bytes speech, bool is_last) override {
     now_ = now;
-    if (!own_) {
+    if (!has_floor()) {
       return;
     }
     if (timers_.has_expired(Timer::talk_time, now)) {
       stop(FloorStop::time_limit);
     }
-    const Ending ending = own_->ending.value_or(Ending::release);
-    is_last = is_last || ending != Ending::release;
-    Floor::send(mac::Voice{.spurt = spurt_,
-                           .frame = own_->next_frame,
-                           .priority = own_->intent.priority,
-                           .is_last = is_last,
-                           .speech = std::move(speech),
-                           .is_permanent = own_->intent.is_permanent,
-                           .is_individual = own_->intent.callee != NodeId::none});
-    own_->next_frame = (own_->next_frame + 1) % (1 << mac::frame_number_bits);
-    if (is_last) {
-      end_spurt(ending);
+    const mac::Voice voice = own_.frame_of(std::move(speech), is_last);
+    Floor::send(voice);
+    if (voice.is_last) {
+      end_spurt(own_.ending().value_or(Ending::release));
       plugin_->handle_end();
       offer_press();
     }
@@ -112,7 +105,7 @@ class PluggedFloor final : public floor::Floor, private NodeFacts<FloorNode> {
     if (press_) {
       handle_release(now);
     }
-    if (own_) {
+    if (has_floor()) {
       end_spurt(reason);
     }
     settle();
@@ -122,26 +115,20 @@ class PluggedFloor final : public floor::Floor, private NodeFacts<FloorNode> {
     return timers_.end(Timer::review).value_or(Instant{});
   }
 
-  bool has_floor() const override { return own_.has_value(); }
+  bool has_floor() const override { return own_.is_on(); }
   bool is_in_keyed_call(Instant now) const override {
     return timers_.is_running(Timer::keyed, now);
   }
   bool is_open_to(Instant now, const floor::Intent& /*intent*/) const override {
-    return !own_ && !press_ && talker() == 0 && !timers_.is_running(Timer::foreign, now);
+    return !has_floor() && !press_ && talker() == 0 && !timers_.is_running(Timer::foreign, now);
   }
-  int next_frame() const override { return own_ ? own_->next_frame : 0; }
+  int next_frame() const override { return own_.next_frame(); }
   bool lets_through(Instant now, const mac::Voice& voice) const override {
-    return !own_ && calls_.is_to_be_played(now, voice);
+    return !has_floor() && calls_.is_to_be_played(now, voice);
   }
 
  private:
-  struct OwnSpurt {
-    floor::Intent intent;
-    int next_frame = 0;
-    std::optional<Ending> ending;
-  };
-
-  bool is_waiting() const { return press_ && !own_; }
+  bool is_waiting() const { return press_ && !has_floor(); }
 
   /// A press that comes before the last spurt's last frame is kept back until then.
   void offer_press() {
@@ -157,30 +144,26 @@ class PluggedFloor final : public floor::Floor, private NodeFacts<FloorNode> {
   }
 
   void end_spurt(Ending reason) {
-    Floor::send(mac::Release{spurt_});
+    Floor::send(mac::Release{own_.spurt()});
     report(floor::Ended{reason, false});
-    own_.reset();
+    own_.end();
     last_own_end_ = now_;
-    spurt_.number = (spurt_.number + 1) % (1 << mac::spurt_number_bits);
   }
 
   void settle() {
-    if (own_ && own_->intent.callee != NodeId::none && !timers_.is_running(Timer::calling, now_)) {
-      Floor::send(mac::Calling{spurt_, own_->intent.callee});
-      timers_.start(Timer::calling, now_);
+    if (const std::optional<mac::Calling> calling = own_.poll_calling(now_)) {
+      Floor::send(*calling);
     }
     const floor::Call* call = calls_.followed();
-    const std::optional<floor::Intent> intent = own_ ? own_->intent : press_;
+    const std::optional<floor::Intent> intent = has_floor() ? own_.intent() : press_;
     if (intent ? !intent->is_permanent : call != nullptr && !call->is_permanent) {
       timers_.start(Timer::keyed, now_);
     }
-    if (own_) {
-      announce({own_->ending ? floor::State::finishing : floor::State::talking, self_,
-                own_->intent.priority == mac::Priority::emergency});
+    if (has_floor()) {
+      announce(own_.state());
     } else {
       announce({talker() == 0 ? floor::State::idle : floor::State::listening,
-                static_cast<NodeId>(talker()),
-                call != nullptr && call->priority == mac::Priority::emergency});
+                static_cast<NodeId>(talker()), call != nullptr && is_emergency(call->priority)});
     }
   }
 
@@ -190,13 +173,12 @@ class PluggedFloor final : public floor::Floor, private NodeFacts<FloorNode> {
     if (!is_waiting()) {
       return;
     }
-    own_ = {*std::exchange(press_, std::nullopt)};
-    timers_.stop(Timer::calling);
+    own_.begin(*std::exchange(press_, std::nullopt));
     timers_.set_end(Timer::talk_time,
-                    own_->intent.is_permanent ? std::nullopt : std::optional(now_ + talk_limit_));
-    const bool keeps_timing = own_->intent.callee != NodeId::none || last_own_end_ == now_;
-    report(
-        floor::Granted{spurt_, now_, keeps_timing ? 0ns : timers_.length(Timer::lead_in), false});
+                    own_.intent()->is_permanent ? std::nullopt : std::optional(now_ + talk_limit_));
+    const bool keeps_timing = own_.intent()->callee != NodeId::none || last_own_end_ == now_;
+    report(floor::Granted{own_.spurt(), now_, keeps_timing ? 0ns : timers_.length(Timer::lead_in),
+                          false});
   }
 
   void deny() override {
@@ -217,8 +199,8 @@ class PluggedFloor final : public floor::Floor, private NodeFacts<FloorNode> {
   void stop(FloorStop why) override {
     constexpr std::array endings{Ending::pre_empted, Ending::collision, Ending::time_limit,
                                  Ending::no_ack};
-    if (own_ && !own_->ending) {
-      own_->ending = endings.at(static_cast<std::size_t>(why));
+    if (has_floor()) {
+      own_.stop(endings.at(static_cast<std::size_t>(why)));
     }
   }
 
@@ -227,7 +209,7 @@ class PluggedFloor final : public floor::Floor, private NodeFacts<FloorNode> {
     require_within("value", message.value, 0, (1 << mac::floor_note_value_bits) - 1);
     require_within("hops", hops, 1, most_message_hops);
     serial_ = (serial_ + 1) % (1 << mac::floor_note_serial_bits);
-    Floor::send(mac::FloorNote{spurt_, serial_, hops - 1, message.kind, message.value});
+    Floor::send(mac::FloorNote{own_.spurt(), serial_, hops - 1, message.kind, message.value});
   }
 
   bool is_talking() const override { return has_floor(); }
@@ -242,12 +224,10 @@ class PluggedFloor final : public floor::Floor, private NodeFacts<FloorNode> {
   Duration talk_limit_;
   floor::Timers timers_;
   floor::HeardCalls calls_;
-  /// The node's present spurt, or its next.
-  mac::SpurtId spurt_;
+  floor::OwnSpeech own_;
   int serial_ = 0;
   std::optional<floor::Intent> press_;
   bool is_queued_ = false;
-  std::optional<OwnSpurt> own_;
   std::optional<Instant> last_own_end_;
   std::unique_ptr<FloorPlugin> plugin_;
 };

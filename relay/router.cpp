@@ -5,8 +5,8 @@
 namespace talkaround::relay {
 namespace {
 
-// As long as a note can be under way: a frame for each of its repeats.
-constexpr double floor_note_memory_frames = 16;
+// As long as a flooded message can be under way: a frame for each of its repeats.
+constexpr double flooded_memory_frames = 16;
 
 }  // namespace
 
@@ -25,18 +25,21 @@ bool Router::can_relay(Instant now) const {
          });
 }
 
-bool Router::handle_floor_note(Instant now, NodeId sender, mac::FloorNote note) {
+bool Router::handle_flooded(Instant now, NodeId sender, mac::Message message) {
   shared_.links.handle_sender(now, sender);
-  std::erase_if(floor_notes_, [now](const auto& each) { return now >= each.second; });
-  const Instant forgotten = now + shared_.frame.frames(floor_note_memory_frames);
-  if (note.spurt.origin == shared_.self ||
-      !floor_notes_.try_emplace({note.spurt.origin, note.serial}, forgotten).second) {
-    return false;
-  }
-  if (note.repeats-- > 0 && repeats_for_all()) {
-    shared_.outgoing.push({note});
-  }
-  return true;
+  std::erase_if(flooded_, [now](const auto& each) { return now >= each.second; });
+  const Instant forgotten = now + shared_.frame.frames(flooded_memory_frames);
+  const auto repeat_if_new = [&]<mac::Flooded Kind>(Kind& heard) {
+    if (heard.spurt.origin == shared_.self ||
+        !flooded_.try_emplace({heard.spurt.origin, heard.serial}, forgotten).second) {
+      return false;
+    }
+    if (heard.repeats-- > 0 && repeats_for_all()) {
+      shared_.outgoing.push({heard});
+    }
+    return true;
+  };
+  return std::visit(Overloaded{repeat_if_new, [](auto& /*other*/) { return false; }}, message);
 }
 
 void Router::handle_fragment(Instant now, NodeId sender, const mac::GroupFragment& heard) {

@@ -16,7 +16,7 @@ class Router {
   void handle_fragment(Instant now, NodeId sender, const mac::GroupFragment& heard);
 
   /// Repeats it if it is new, and says whether it is.
-  bool handle_floor_note(Instant now, NodeId sender, mac::FloorNote note);
+  bool handle_flooded(Instant now, NodeId sender, mac::Message message);
   /// Takes a message of the node's own, and names the next hop if it is one for a talker.
   void handle_own(Instant now, mac::Outgoing outgoing);
 
@@ -44,7 +44,7 @@ class Router {
   Flooder flooder_;
   std::map<NodeId, Origin> origins_;
   /// When to forget each, by its origin and serial number.
-  std::map<std::pair<NodeId, int>, Instant> floor_notes_;
+  std::map<std::pair<NodeId, int>, Instant> flooded_;
 };
 
 }  // namespace talkaround::relay

@@ -46,6 +46,23 @@ void read_relay(TableReader& table, relay::Settings& relay) {
   relay.prefers_copies = table.flag("copies", relay.prefers_copies);
 }
 
+void read_mcptt(TableReader& table, mac::FrameShape frame, floor::McpttSettings& mcptt) {
+  for (const floor::McpttTimerRule& rule : floor::mcptt_timer_rules) {
+    const double unit_s = to_seconds(rule.unit());
+    const Range range{rule.usual > 0s ? 0.001 / unit_s : 0, 86'400 / unit_s};
+    const double usual = rounded(to_seconds(mcptt.length(rule.timer, frame)) / unit_s, 6);
+    mcptt.lengths[rule.timer] = from_seconds(table.number(rule.key, range, usual) * unit_s);
+  }
+  const auto update_count = [&](std::string_view key, double most, int& count) {
+    count = static_cast<int>(table.integer(key, {1, most}, count));
+  };
+  update_count("c201", 100, mcptt.c201);
+  update_count("c204", 100, mcptt.c204);
+  update_count("c205", 100, mcptt.c205);
+  update_count("queue_size", (1 << mac::mcptt_position_bits) - 1, mcptt.queue_size);
+  update_count("hops", 15, mcptt.hops);
+}
+
 }  // namespace
 
 void read_floor_settings(TableReader& table, floor::Settings& floor) {
@@ -71,6 +88,9 @@ void read_protocol_settings(TableReader& file, NodeSettings& settings) {
     settings.floor.protocol = read_seam(table, "protocol", floor::protocols(),
                                         plugins::floor_plugin, settings.plugin_files);
     read_floor_settings(table, settings.floor);
+    table.table("mcptt", [&](TableReader& mcptt) {
+      read_mcptt(mcptt, settings.profile->frame, settings.floor.mcptt);
+    });
   });
 }
 
@@ -90,6 +110,7 @@ void read_node_settings(TableReader& node, NodeSettings& settings) {
   settings.role = node.choice("role", flowgraphs::role_names, flowgraphs::Role::terminal);
   settings.floor.priority = read_priority(node, mac::Priority::normal);
   settings.relay.is_willing = node.flag("relays", true);
+  settings.floor.mcptt.originates = node.flag("originates", false);
   settings.is_gateway = node.flag("gateway", false);
   if (settings.is_gateway && settings.role == flowgraphs::Role::control) {
     node.fail("gateway", "only a terminal can be a gateway, since it must also be in direct mode");

@@ -85,8 +85,9 @@ void FaultWatch::add_sent(std::size_t site, const Event& event, std::optional<Fr
   if (key && note_frame(nodes_[site].frames_sent, *key)) {
     report(loop, site, fmt::format("{} sent frame {} of {} twice", event.node, key->frame, origin));
   }
+  // A flooded message names the node that wrote it, which need not be talking.
   if (const auto talker = scenario_.site_of(origin);
-      talker && event.text("message") != "floor-note" && has_been_silent(*talker) &&
+      talker && !event.has("repeats") && has_been_silent(*talker) &&
       event.text("message") != "relay-deactivate" &&
       event.text("message") != "deactivate-complete") {
     report(loop, site,

@@ -154,6 +154,8 @@ struct RunSummary {
   int unserved_presses = 0;
   /// In the order of `Cause`.
   std::array<std::int64_t, cause_names.size()> lost{};
+  /// For how long several nodes had one group's floor at once, summed over the groups.
+  double two_talkers_s = 0;
 };
 
 /// Something that the protocols must never do, whatever the air does.

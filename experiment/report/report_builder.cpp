@@ -210,6 +210,7 @@ void ReportBuilder::add_floor_event(const Event& event) {
     SpurtReport& spurt = report_.spurts[last_grant_.at(node)];
     spurt.ended_s = spurt.ended_s.value_or(rounded(time_s, time_decimals));
     spurt.ended_by = event.text("by");
+    two_talkers_.remove_talker(time_s, node);
   }
 }
 
@@ -223,6 +224,10 @@ void ReportBuilder::add_grant(const Event& event) {
       spurt.speech_s.value_or(event.time_s - spurt.pressed_s > to_seconds(sample_period)
                                   ? rounded(event.time_s, time_decimals)
                                   : spurt.pressed_s);
+  // In a cell, an individual call has a floor of its own.
+  if (!spurt.callee || !on_network_.contains(node)) {
+    two_talkers_.add_talker(event.time_s, node, spurt.group);
+  }
   // A press that was suspended goes on.
   spurt.ended_s.reset();
   spurt.ended_by.reset();
@@ -367,6 +372,7 @@ Report ReportBuilder::finish(double emulated_s) {
   }
   report_.warnings = drops_.warnings();
   report_.summary = summary_of(report_);
+  report_.summary.two_talkers_s = rounded(two_talkers_.seconds_until(emulated_s), time_decimals);
   for (const Expectation& expectation : scenario_.expectations) {
     report_.expectations.push_back(check(expectation, report_));
   }

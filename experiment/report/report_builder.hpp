@@ -73,6 +73,7 @@ class ReportBuilder {
   LossTracer tracer_;
   MessageTally messages_;
   AlertTally alerts_;
+  TwoTalkersTally two_talkers_;
   std::optional<CellTally> cell_;
   std::set<std::string> on_network_;
   std::set<std::string> switched_off_;

@@ -37,6 +37,7 @@ OrderedJson json_of(const RunSummary& summary) {
           {"pairs", summary.pairs},
           {"whole_pairs", summary.whole_pairs},
           {"unserved_presses", summary.unserved_presses},
+          {"two_talkers_s", summary.two_talkers_s},
           {"lost", by_cause([&](Cause cause) {
              return summary.lost.at(static_cast<std::size_t>(cause));
            })}};

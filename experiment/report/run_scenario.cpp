@@ -8,6 +8,7 @@
 #include "experiment/report/report_json.hpp"
 #include "observe/event_json.hpp"
 #include "observe/wireshark/air_capture.hpp"
+#include "observe/wireshark/mcptt_capture.hpp"
 
 namespace talkaround::experiment {
 namespace {
@@ -18,13 +19,14 @@ double peak_memory_mb() {
   return static_cast<double>(usage.ru_maxrss) / 1024;
 }
 
-/// Takes a run's events into events.jsonl, air.pcapng and the report.
+/// Takes a run's events into events.jsonl, the captures and the report.
 class Minutes {
  public:
   Minutes(const Scenario& scenario, const ResultFolder& folder)
       : scenario_(scenario),
         lines_(folder.events()),
         capture_(folder.air_capture(), scenario.names, scenario.engine.credit()),
+        mcptt_capture_(folder.mcptt_capture()),
         builder_(scenario),
         chronicle_(scenario) {
     lines_.write(observe::events_header(scenario.engine.name));
@@ -33,6 +35,7 @@ class Minutes {
   void add(const Event& event, std::string_view line) {
     lines_.write(line.empty() ? event.line() : line);
     capture_.add(event);
+    mcptt_capture_.add(event);
     const std::optional<std::size_t> site = scenario_.site_of(event.node);
     builder_.add(site, event);
     if (site) {
@@ -43,6 +46,7 @@ class Minutes {
   Report finish(double emulated_s) {
     lines_.flush();
     capture_.flush();
+    mcptt_capture_.flush();
     Report report = builder_.finish(emulated_s);
     report.chronicle = chronicle_.finish(emulated_s);
     return report;
@@ -52,6 +56,7 @@ class Minutes {
   const Scenario& scenario_;
   OutputFile lines_;
   observe::AirCapture capture_;
+  observe::McpttCapture mcptt_capture_;
   ReportBuilder builder_;
   Chronicle chronicle_;
 };

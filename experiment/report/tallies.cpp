@@ -89,6 +89,30 @@ std::vector<std::string> DropTally::warnings() const {
   return lines;
 }
 
+void TwoTalkersTally::add_talker(double time_s, const std::string& node, const std::string& group) {
+  advance(time_s);
+  groups_[node] = group;
+}
+
+void TwoTalkersTally::remove_talker(double time_s, const std::string& node) {
+  advance(time_s);
+  groups_.erase(node);
+}
+
+void TwoTalkersTally::advance(double time_s) {
+  seconds_ = seconds_until(time_s);
+  since_s_ = time_s;
+}
+
+double TwoTalkersTally::seconds_until(double time_s) const {
+  std::map<std::string_view, int> talkers;
+  int shared_floors = 0;
+  for (const auto& [node, group] : groups_) {
+    shared_floors += static_cast<int>(++talkers[group] == 2);
+  }
+  return seconds_ + shared_floors * (time_s - since_s_);
+}
+
 void CellTally::add(const Event& event) {
   if (event.kind != "slots" && event.kind != "power-off") {
     return;

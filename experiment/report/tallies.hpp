@@ -47,6 +47,21 @@ class DropTally {
   std::set<std::pair<std::string, std::string>> unmet_;
 };
 
+class TwoTalkersTally {
+ public:
+  void add_talker(double time_s, const std::string& node, const std::string& group);
+  void remove_talker(double time_s, const std::string& node);
+  double seconds_until(double time_s) const;
+
+ private:
+  void advance(double time_s);
+
+  /// By the talker.
+  std::map<std::string, std::string> groups_;
+  double since_s_ = 0;
+  double seconds_ = 0;
+};
+
 class CellTally {
  public:
   CellTally(int voice_slots, int streams, int groups)

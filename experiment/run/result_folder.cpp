@@ -32,7 +32,8 @@ ResultFolder ResultFolder::claim_fresh(const Scenario& scenario) {
 }
 
 std::vector<fs::path> ResultFolder::files_of(const std::vector<std::string>& nodes) const {
-  std::vector<fs::path> files{report(), events(), air_capture(), page(), floor_capture()};
+  std::vector<fs::path> files{report(), events(),        air_capture(),
+                              page(),   floor_capture(), mcptt_capture()};
   for (const std::string& node : nodes) {
     files.insert(files.end(), {audio_of(node), survey_of(node)});
     for (const char* suffix : {".sigmf-data", ".sigmf-meta", ".key"}) {

@@ -26,6 +26,7 @@ class ResultFolder {
   std::filesystem::path air_capture() const { return path_ / "air.pcapng"; }
   std::filesystem::path page() const { return path_ / "report.html"; }
   std::filesystem::path floor_capture() const { return path_ / "floor.pcap"; }
+  std::filesystem::path mcptt_capture() const { return path_ / "mcptt.pcap"; }
 
   /// Each node logs alone, and the logs are merged at the end.
   std::filesystem::path event_part_of(const std::string& node) const;

@@ -1,7 +1,6 @@
 #include "experiment/scenario/upsets.hpp"
 
 #include "experiment/scenario/world_settings.hpp"
-#include "mac/message_fields.hpp"
 #include "observe/event_json.hpp"
 
 namespace talkaround::experiment {
@@ -18,9 +17,7 @@ class UpsetDrawer {
         until_s_(std::min(scenario.duration_s,
                           from_s_ + table.number("for_s", time_range_s, scenario.duration_s))),
         mean_length_s_(table.number("mean_length_s", {0.001, 3600}, 1)),
-        messages_(scenario.control ? observe::message_names()
-                                   : std::vector<std::string>(mac::message_names.begin(),
-                                                              mac::message_names.end())) {
+        messages_(scenario.control ? observe::message_names() : observe::direct_message_names()) {
     if (from_s_ >= scenario.duration_s) {
       table.fail("at_s", fmt::format("must be before the end, at {} s", scenario.duration_s));
     }

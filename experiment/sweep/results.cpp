@@ -36,7 +36,9 @@ struct Ratio {
 
 Figures figures_of(const Report& report) {
   std::array<Ratio, metrics.size()> ratios;
-  auto& [delivered, delay, airtime, access, granted, met, heard, whole, bursts, faults] = ratios;
+  auto& [delivered, delay, airtime, access, granted, met, heard, whole, bursts, faults,
+         two_talkers] = ratios;
+  two_talkers.add(report.summary.two_talkers_s, 1);
   faults.add(static_cast<double>(report.faults.size()), 1);
   for (const auto& [ratio, value] : {std::pair(&heard, report.summary.heard_percent),
                                      std::pair(&whole, report.summary.whole_percent),

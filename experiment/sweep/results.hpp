@@ -22,7 +22,7 @@ struct Metric {
 };
 
 /// In the order of the CSV files' columns, so new ones go at the end.
-inline constexpr std::array<Metric, 10> metrics{
+inline constexpr std::array<Metric, 11> metrics{
     {{"delivered_percent", "Frames delivered, %", Metric::Kind::share},
      {"mouth_to_ear_ms", "Mouth to ear, mean, ms"},
      {"airtime_percent", "Airtime of all radios, % of the run"},
@@ -32,7 +32,8 @@ inline constexpr std::array<Metric, 10> metrics{
      {"heard_percent", "Heard, % of what was said", Metric::Kind::share},
      {"whole_percent", "Whole, % of spurts at listeners", Metric::Kind::share},
      {"bursts_per_frame", "Bursts a frame"},
-     {"protocol_faults", "Protocol faults a run"}}};
+     {"protocol_faults", "Protocol faults a run"},
+     {"two_talkers_s", "Time with two talkers, s a run"}}};
 
 /// One run's, in the order of `metrics`. One is missing if the run had nothing to measure it on.
 using Figures = std::array<std::optional<double>, metrics.size()>;

@@ -192,14 +192,18 @@ void DirectMode::handle_crossing(Instant now, mac::Message message) {
   collect(now);
 }
 
-void DirectMode::follow_floor(Instant now, const floor::Event& event) {
-  if (const auto* granted = std::get_if<floor::Granted>(&event)) {
+void DirectMode::follow_floor(Instant now, floor::Event& event) {
+  if (auto* granted = std::get_if<floor::Granted>(&event)) {
     is_asking_ = is_asking_ && granted->is_test;
     // Alone on the air, the main slot comes just as each frame of speech can be handed to the
     // radio.
-    keeper_.lead(
-        now, {granted->spurt, granted->is_test ? mac::Priority::background : priority_},
-        granted->from - granted->lead_in + radio::longest_packet + settings_.transmit_lead);
+    const Instant ready = granted->from + radio::longest_packet + settings_.transmit_lead;
+    if (granted->keeps_frame_timing) {
+      granted->lead_in =
+          ready - station_.clock().next({}, ready - settings_.profile->frame.duration);
+    }
+    keeper_.lead(now, {granted->spurt, granted->is_test ? mac::Priority::background : priority_},
+                 ready - granted->lead_in);
   } else if (const auto* ended = std::get_if<floor::Ended>(&event)) {
     keeper_.stop_leading();
     if (ended->by == floor::Ending::collision) {

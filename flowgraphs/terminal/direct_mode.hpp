@@ -39,13 +39,16 @@ class DirectMode : public Mode {
   bool is_open_to(Instant now, const floor::Intent& intent) override;
 
   bool is_in_keyed_call(Instant now) const { return protocol_->floor().is_in_keyed_call(now); }
+  std::optional<Instant> last_acknowledged() const {
+    return protocol_->floor().last_acknowledged();
+  }
   mac::Station& station() { return station_; }
   const mac::Station& station() const { return station_; }
 
  private:
   void start_protocol(bool is_in_cell, const Random& random);
   void handle_speech_heard(Instant now, const mac::Heard& heard, Instant frame_start);
-  void follow_floor(Instant now, const floor::Event& event);
+  void follow_floor(Instant now, floor::Event& event);
   void send(mac::Outgoing outgoing);
   /// `cause` is the burst that has just been heard, if any.
   void collect(Instant now, const Arrival* cause = nullptr);

@@ -10,12 +10,11 @@ DirectProtocol::DirectProtocol(NodeId self, const floor::Settings& floor,
       router_(self, relay, frame, random.fork("relay")) {}
 
 void DirectProtocol::handle_heard(Instant now, const mac::Heard& heard) {
-  const auto* note = std::get_if<mac::FloorNote>(&heard.message);
-  if (note == nullptr) {
+  if (!is_flooded(heard.message)) {
     floor_->set_relaying(router_.can_relay(now));
     floor_->handle_heard(now, heard);
     router_.handle_heard(now, heard);
-  } else if (router_.handle_floor_note(now, heard.sender, *note)) {
+  } else if (router_.handle_flooded(now, heard.sender, heard.message)) {
     floor_->handle_heard(now, heard);
   }
 }

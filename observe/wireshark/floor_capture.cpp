@@ -1,17 +1,13 @@
 #include "observe/wireshark/floor_capture.hpp"
 
 #include "mac/cell_fields.hpp"
+#include "observe/wireshark/mcptt_capture.hpp"
+#include "observe/wireshark/rtcp.hpp"
 
 namespace talkaround::observe {
 namespace {
 
 namespace cell = mac::cell;
-
-// The port on which Wireshark expects RTCP.
-constexpr std::uint16_t rtcp_port = 5005;
-// The addresses are made up: a loopback one for each identity, and a multicast one for each group.
-constexpr std::uint32_t node_addresses = 0x7f010000;
-constexpr std::uint32_t group_addresses = 0xef000001;
 
 enum Subtype {
   request_type = 0,
@@ -67,7 +63,7 @@ struct Translator {
     return Packet{taken.needs_ack ? taken_with_ack_type : taken_type}
         .number(id, 4)
         .number(1, 1)
-        .text(fmt::format("sip:{}@talkaround.invalid", id))
+        .text(uri_of(taken.spurt.origin))
         .number(2, 1)
         .text(names.name_of(taken.spurt.origin));
   }
@@ -112,16 +108,8 @@ struct Translator {
   Result operator()(const auto& /*other*/) const { return std::nullopt; }
 };
 
-Bytes as_rtcp(Packet packet, NodeId sender) {
-  constexpr int application_defined = 0xcc;
-  constexpr std::uint32_t name = 0x506f4331;  // "PoC1"
-  packet.body.resize((packet.body.size() + 3) / 4 * 4);
-  Packet whole{packet.subtype};
-  whole.number(0x80 | packet.subtype, 1).number(application_defined, 1);
-  whole.number(2 + packet.body.size() / 4, 2).number(static_cast<int>(sender), 4).number(name, 4);
-  whole.body.insert(whole.body.end(), packet.body.begin(), packet.body.end());
-  return whole.body;
-}
+// As many as can be under way at once.
+constexpr std::size_t mcptt_messages_remembered = 64;
 
 }  // namespace
 
@@ -136,6 +124,10 @@ void FloorCapture::handle_event(Instant time, const flowgraphs::NodeEvent& event
 }
 
 void FloorCapture::write(Instant time, NodeId from, int group, const mac::Body& body) {
+  if (const auto* mcptt = std::get_if<mac::Mcptt>(std::get_if<mac::Message>(&body))) {
+    write_once(time, group, *mcptt);
+    return;
+  }
   const auto* message = std::get_if<cell::Message>(&body);
   const bool is_uplink = from != names_.node;
   const std::optional<Packet> packet =
@@ -146,9 +138,23 @@ void FloorCapture::write(Instant time, NodeId from, int group, const mac::Body& 
     return;
   }
   const NodeId to = is_uplink ? names_.node : message->to;
-  file_.write(names_.seconds_of(time), node_addresses + static_cast<int>(from),
-              to == NodeId::none ? group_addresses + group : node_addresses + static_cast<int>(to),
-              rtcp_port, as_rtcp(*packet, from));
+  file_.write(names_.seconds_of(time), address_of(from),
+              to == NodeId::none ? address_of_group(group) : address_of(to), rtcp_port,
+              rtcp_packet("PoC1", packet->subtype, from, packet->body));
+}
+
+// Every neighbour repeats it.
+void FloorCapture::write_once(Instant time, int group, const mac::Mcptt& message) {
+  const std::tuple id(group, message.spurt.origin, message.serial);
+  if (std::ranges::count(mcptt_written_, id) > 0) {
+    return;
+  }
+  mcptt_written_.push_back(id);
+  if (mcptt_written_.size() > mcptt_messages_remembered) {
+    mcptt_written_.pop_front();
+  }
+  file_.write(names_.seconds_of(time), address_of(message.spurt.origin), address_of_group(group),
+              rtcp_port, mcptt_rtcp_of(message));
 }
 
 }  // namespace talkaround::observe

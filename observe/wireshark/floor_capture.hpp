@@ -1,11 +1,14 @@
 #pragma once
 
+#include <deque>
+
 #include "core/pcap.hpp"
 #include "observe/event_json.hpp"
 
 namespace talkaround::observe {
 
-/// Writes the floor messages among a control node's events to a pcap file, as TBCP over RTCP.
+/// Writes the floor messages among a node's events to a pcap file, as RTCP: a cell's as TBCP, and
+/// those of the `mcptt` floor as their standard has them.
 class FloorCapture {
  public:
   FloorCapture(const std::filesystem::path& file, EventLines names)
@@ -16,9 +19,12 @@ class FloorCapture {
 
  private:
   void write(Instant time, NodeId from, int group, const mac::Body& body);
+  void write_once(Instant time, int group, const mac::Mcptt& message);
 
   UdpCapture file_;
   EventLines names_;
+  /// The latest, by group, writer and serial number.
+  std::deque<std::tuple<int, NodeId, int>> mcptt_written_;
 };
 
 }  // namespace talkaround::observe

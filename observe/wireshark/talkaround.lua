@@ -43,6 +43,7 @@ local signalling_kinds = {
   [19] = { "move", SPURT .. "next_hop:12 steps:14" },
   [20] = { "claim", SPURT .. "voice_slot:2 emergency:1" },
   [21] = { "quiet-slots", SPURT .. "slots:16" },
+  [22] = { "mcptt", SPURT .. "type:3 serial:8 repeats:4 user:12 priority:2 emergency:1 queues:1 position:6 with_grant:1 queue_full:1" },
   [32] = { "fragment", "source:12 id:4 attempt:3 index:6 last:1" },
   [33] = { "register", CELL .. "leaving:1" },
   [34] = { "registered", CELL .. "group_number:8 epoch:16 priority:2" },
@@ -71,12 +72,18 @@ local reasons = {
   revoke = { "not-granted", "too-long", "pre-empted" },
 }
 
+local mcptt_types = { "request", "granted", "taken", "deny", "release", "queue-request", "queue-info" }
+
+local function mcptt_name(body)
+  return "mcptt-" .. (mcptt_types[body:bitfield(22, 3) + 1] or "unknown")
+end
+
 local fields = {}
 
 local function declare(name)
   if not fields[name] then
     local make = ProtoField.int32
-    if name == "message" or name == "reason" then
+    if name == "message" or name == "reason" or name == "type" then
       make = ProtoField.string
     elseif name:find("_db") then
       make = ProtoField.double
@@ -108,6 +115,8 @@ local function add_body(tree, body, kind, position)
       value = value < 1023 and (value - 100) / 10
     elseif name == "reason" then
       value = reasons[kind[1]][value + 1] or tostring(value)
+    elseif name == "type" then
+      value = mcptt_name(body)
     end
     local first = math.floor(position / 8)
     position = position + width
@@ -141,7 +150,8 @@ function protocol.dissector(packet, columns, root)
     tree:add(fields[name], bytes, bytes:int() / 10)
   end
   tree:add(fields.cfo_hz, packet(12, 2), packet(12, 2):int())
-  tree:add(fields.message, body:range(0, 1), kind[1])
+  local message = kind[1] == "mcptt" and mcptt_name(body) or kind[1]
+  tree:add(fields.message, body:range(0, 1), message)
   if not is_signalling and number ~= 3 then
     tree:add(fields.permanent, body:range(0, 1), number > 4 and number % 2 or 0)
     tree:add(fields.individual, body:range(0, 1), number > 5 and 1 or 0)
@@ -151,7 +161,7 @@ function protocol.dissector(packet, columns, root)
   columns.cols.protocol = "Talkaround"
   columns.cols.src = is_copy and "relays" or tostring(packet(2, 2):uint())
   columns.cols.dst = tostring(packet(4, 2):uint())
-  columns.cols.info = string.format("%s, slot %d, margin %.1f dB", kind[1], packet(1, 1):uint(), packet(6, 2):int() / 10)
+  columns.cols.info = string.format("%s, slot %d, margin %.1f dB", message, packet(1, 1):uint(), packet(6, 2):int() / 10)
   return packet:len()
 end
 

@@ -12,8 +12,9 @@ constexpr mac::FrameShape frame{40ms, 3, 12};
 constexpr std::size_t voice_body_bytes = 22;
 
 /// The tag would keep the fuzzer out, so these bodies are taken as authentic, one after another.
-void hear_all(std::span<const std::uint8_t> bytes) {
-  flowgraphs::DirectProtocol protocol(NodeId{1}, {}, {}, frame, Random(1));
+void hear_all(std::span<const std::uint8_t> bytes, const floor::FloorMaker& make_floor) {
+  flowgraphs::DirectProtocol protocol(NodeId{1}, {.queues = true, .protocol = make_floor}, {},
+                                      frame, Random(1));
   mac::Courier courier(NodeId{1}, frame, Random(1));
   // So that there is an order for a challenge to name.
   courier.handle_note(Instant{100s}, 0, NodeId{2}, mac::Order{mac::Switch::on});
@@ -25,6 +26,9 @@ void hear_all(std::span<const std::uint8_t> bytes) {
     now += (choices >> 5) * 15ms;
     const std::optional<mac::Body> body = mac::decode_body(encoded);
     if (!body) {
+      choices % 4 < 2 ? protocol.handle_press(now, {}) : protocol.handle_release(now);
+      protocol.handle_speech(now, Bytes(voice_body_bytes - mac::voice_field_bytes),
+                             choices % 8 == 7);
       continue;
     }
     require(mac::decode_body(mac::encode_body(*body)).has_value());
@@ -59,7 +63,9 @@ void try_input(std::span<const std::uint8_t> bytes) {
   if (const std::optional<mac::Datagram> datagram = mac::decode_datagram(bytes)) {
     require(mac::decode_datagram(mac::encode_datagram(*datagram)) == datagram);
   }
-  hear_all(bytes);
+  for (const auto& protocol : floor::protocols()) {
+    hear_all(bytes, protocol.value);
+  }
 }
 
 }  // namespace talkaround::fuzz

@@ -28,7 +28,7 @@ void expect_same_fields(const json& shown, json event, const std::vector<std::st
   for (const auto& [key, value] : shown.items()) {
     const std::string field =
         key.substr(key.rfind('_', std::string("talkaround_talkaround").size()) + 1);
-    if (field == "message" || field == "reason") {
+    if (field == "message" || field == "reason" || field == "type") {
       EXPECT_EQ(value, event.at(field));
     } else {
       EXPECT_NEAR(std::stod(value.get<std::string>()), number_of(event.value(field, json()), names),
@@ -90,6 +90,16 @@ TEST(Wireshark, ShowsCopiesWithTheirStepsAndListsOfSpares) {
   ASSERT_EQ(story.heard(0, "d").hops, 2);
   EXPECT_THAT(expect_tshark_to_agree(story, {"a", "b", "c", "d"}),
               testing::IsSupersetOf({"voice", "spares"}));
+}
+
+TEST(Wireshark, ShowsTheMessagesOfTheMcpttFloorAndTheirRepeats) {
+  const Story story(chain + R"(
+    duration_s = 2.5
+    floor = {protocol = "mcptt", queue = true}
+    event = [{at_s = 0.1, node = "a", do = "talk", for_s = 1.2}, {at_s = 0.7, node = "c", do = "talk", for_s = 1.4}])");
+  EXPECT_THAT(expect_tshark_to_agree(story, {"a", "b", "c"}),
+              testing::IsSupersetOf({"mcptt-request", "mcptt-taken", "mcptt-queue-info",
+                                     "mcptt-granted", "mcptt-release"}));
 }
 
 TEST(Wireshark, ShowsEveryMessageOfACellAsTheEventLogDoes) {

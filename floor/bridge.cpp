@@ -10,6 +10,7 @@ using mac::cell::Merit;
 // Three fit in a gateway's lifetime, or two where frames are long and uplink slots few.
 constexpr Duration least_offer_interval = 350ms;
 constexpr double offer_frames = 4;
+constexpr double urgent_offer_frames = 2;
 // It goes on through a few lost answers, since it hears of any successor.
 constexpr Duration service_lifetime = 3 * mac::cell::gateway_lifetime;
 // The serving gateway has had time to get the talker the floor.
@@ -32,6 +33,10 @@ std::optional<int> Bridge::uplink_slot() const {
 }
 
 void Bridge::handle_heard(Instant now, const mac::Message& message) {
+  if (const auto* voice = std::get_if<mac::Voice>(&message);
+      voice != nullptr && holder_ && voice->spurt == holder_->spurt) {
+    holder_heard_until_ = voice->is_last ? now : now + frame_.speech_timeout();
+  }
   if (!is_serving(now)) {
     return;
   }
@@ -73,6 +78,7 @@ void Bridge::handle_downlink(Instant now, const mac::cell::Content& content) {
                           [&](const cell::Taken& taken) { note_holder(taken); },
                           [&](const cell::Speech& speech) {
                             note_holder(speech);
+                            holder_carried_until_ = now + mac::least_call_timeout;
                             if (is_serving(now) && !carries(speech.spurt)) {
                               outward_.handle_speech(now, speech, crossings_);
                             }
@@ -108,6 +114,10 @@ void Bridge::handle_timeout(Instant now) {
 }
 
 Merit Bridge::merit(Instant now) const {
+  if (!is_serving(now) && now < holder_heard_until_ && now >= holder_carried_until_ &&
+      now < holder_carried_until_ + mac::cell::gateway_lifetime) {
+    return Merit::hears_dropped_talker;
+  }
   if (!inward_.empty() ||
       (now < unserved_until_ && now - unserved_since_ > frame_.frames(unserved_frames))) {
     return Merit::hears_talker;
@@ -121,7 +131,9 @@ void Bridge::offer(Instant now) {
                          merit(now) > chosen_.merit;
   if (is_wanted && now >= next_offer_) {
     crossings_.push(mac::cell::Outgoing{.message = {mac::cell::GatewayOffer{merit(now)}}});
-    const Duration interval = std::max(least_offer_interval, frame_.frames(offer_frames));
+    const Duration interval = merit(now) == Merit::hears_dropped_talker
+                                  ? frame_.frames(urgent_offer_frames)
+                                  : std::max(least_offer_interval, frame_.frames(offer_frames));
     next_offer_ = now + from_seconds(to_seconds(interval) * random_.uniform(0.75, 1.1));
   }
 }

@@ -45,6 +45,9 @@ class Bridge {
   /// Who has the cell's floor, and until when that is believed.
   std::optional<mac::cell::Taken> holder_;
   Instant holder_until_{};
+  /// Until when its speech counts as arriving in the cell, and as going on in direct mode.
+  Instant holder_carried_until_{};
+  Instant holder_heard_until_{};
   /// One waits for the one before to be spent.
   std::deque<InwardCall> inward_;
   OutwardCall outward_;

@@ -14,7 +14,10 @@ bool Key::let_go() {
   return std::exchange(waiting_, std::nullopt).has_value();
 }
 
-Intent Key::hand_over() { return intent_ = *std::exchange(waiting_, std::nullopt); }
+Intent Key::hand_over() {
+  waiting_->last_spurt_number = last_spurt_number_;
+  return intent_ = *std::exchange(waiting_, std::nullopt);
+}
 
 std::optional<Instant> Key::cut_off_since() const {
   return suspended_by_ == Ending::no_ack ? std::optional(suspended_at_) : std::nullopt;
@@ -23,11 +26,10 @@ std::optional<Instant> Key::cut_off_since() const {
 Event Key::handle_event(Instant now, const Event& event, bool may_go_on) {
   if (const auto* granted = std::get_if<Granted>(&event); granted != nullptr && !granted->is_test) {
     has_floor_ = is_down_;
+    last_spurt_number_ = granted->spurt.number;
     suspended_by_.reset();
   } else if (const auto* ended = std::get_if<Ended>(&event); ended != nullptr && !ended->is_test) {
     return handle_end(now, *ended, may_go_on);
-  } else if (const auto* contact = std::get_if<Contact>(&event)) {
-    has_lost_contact_ = contact->is_lost;
   } else if (const auto* answer = std::get_if<Answer>(&event);
              answer != nullptr && *answer != Answer::queued) {
     is_down_ = waiting_.has_value();
@@ -39,7 +41,6 @@ Event Key::handle_event(Instant now, const Event& event, bool may_go_on) {
 }
 
 Event Key::handle_end(Instant now, const Ended& ended, bool may_go_on) {
-  has_lost_contact_ = false;
   const Ending by = std::exchange(cut_by_, std::nullopt).value_or(ended.by);
   if (!std::exchange(has_floor_, false)) {
     return Ended{by, false};

@@ -26,7 +26,6 @@ class Key {
   const Intent& intent() const { return intent_; }
   bool is_held_by_user() const { return is_down_ && !intent_.is_permanent; }
   bool has_floor() const { return has_floor_; }
-  bool has_lost_contact() const { return has_lost_contact_; }
   /// Since when it has been asking again for want of listeners.
   std::optional<Instant> cut_off_since() const;
 
@@ -38,7 +37,7 @@ class Key {
   bool is_down_ = false;
   /// Whether the spurt on the air is this press's, and not the end of the last one's.
   bool has_floor_ = false;
-  bool has_lost_contact_ = false;
+  std::optional<int> last_spurt_number_;
   std::optional<Ending> cut_by_;
   std::optional<Ending> suspended_by_;
   Instant suspended_at_{};

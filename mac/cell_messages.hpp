@@ -176,7 +176,13 @@ struct Speech {
 // Joining the cell to members in direct mode.
 
 /// How much a gateway would carry. Of two, the control node takes the higher.
-enum class Merit { reaches_nobody, may_reach, hears_talker };
+enum class Merit {
+  reaches_nobody,
+  may_reach,
+  hears_talker,
+  /// That talker has the cell's floor, but its speech no longer arrives there.
+  hears_dropped_talker
+};
 
 struct GatewayOffer {
   Merit merit = Merit::may_reach;

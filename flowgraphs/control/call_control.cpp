@@ -85,7 +85,7 @@ void CallControl::handle_request(Instant now, int group, const cell::Request& re
   const auto deny = [&](cell::DenyReason reason) {
     outgoing_.push({group, {cell::Deny{request.spurt, reason}, caller, is_individual}});
   };
-  if (now < rests_until_[caller] && request.priority != mac::Priority::emergency) {
+  if (now < rests_until_[caller] && !is_emergency(request.priority)) {
     deny(cell::DenyReason::retry_after);
     return;
   }
@@ -164,7 +164,7 @@ std::optional<cell::DenyReason> CallControl::set_up(Instant now, const CallParti
   for (const auto& [id, call] : calls_) {
     const cell::Request* holder = call.arbiter.holder();
     if (holder == nullptr ||
-        ((holder->is_permanent || is_in_the_way(call) || priority >= mac::Priority::pre_emptive) &&
+        ((holder->is_permanent || is_in_the_way(call) || is_urgent(priority)) &&
          can_interrupt(priority, *holder))) {
       yielding.push_back(&call);
       at_best.end_call(id);
@@ -210,6 +210,9 @@ void CallControl::handle_speech(Instant now, NodeId sender, Call& call, cell::Sp
   }
   const CallParties& parties = call.parties;
   const NodeId talker = speech.spurt.origin;
+  if (sender != talker) {
+    gateways_[parties.group].carries_until = now + frame_.speech_timeout();
+  }
   const auto forward = [&](NodeId to, int voice_slot) {
     outgoing_.push({parties.group, {speech, to, parties.is_individual()}, voice_slot});
   };

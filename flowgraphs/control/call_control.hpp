@@ -39,6 +39,8 @@ class CallControl {
   struct Gateway {
     mac::cell::GatewayChosen chosen;
     Instant expires;
+    /// Until when the speech that it brings counts as arriving.
+    Instant carries_until{};
   };
 
   struct Call {

@@ -31,11 +31,14 @@ mac::Priority CallControl::highest_priority_of(int group, NodeId id) const {
 
 void CallControl::handle_offer(Instant now, int group, NodeId sender, cell::Merit merit) {
   Gateway& serving = gateways_[group];
-  if (sender == serving.chosen.gateway || now >= serving.expires || merit > serving.chosen.merit) {
+  // One that misses the downlink may take a talker for dropped who is not.
+  const bool would_do_better = merit > serving.chosen.merit && now >= serving.carries_until;
+  if (sender == serving.chosen.gateway || now >= serving.expires || would_do_better) {
     if (sender != serving.chosen.gateway) {
       events_.push(GatewayChanged{group, sender});
     }
-    serving = {{sender, merit}, now + cell::gateway_lifetime};
+    serving.chosen = {sender, std::min(merit, cell::Merit::hears_talker)};
+    serving.expires = now + cell::gateway_lifetime;
   }
   outgoing_.push({group, {serving.chosen}});
 }

@@ -41,7 +41,8 @@ class Terminal : public Node {
   // In terminal_modes.cpp.
   void choose_mode();
   bool has_lost_cell();
-  bool must_stay_direct() const;
+  bool has_lost_direct_listeners();
+  bool must_stay_direct();
   void enter_cell();
   void leave_cell();
 

@@ -4,7 +4,7 @@
 namespace talkaround::flowgraphs {
 namespace {
 
-// Speech is lost all the while, so a talker gives its control node less time than a listener does.
+// Speech is lost all the while, so a talker that has another mode to go to does not wait long.
 constexpr Duration talkers_patience = 1s;
 constexpr Duration wait_for_new_grant = 180ms;
 
@@ -38,9 +38,14 @@ bool Terminal::has_lost_cell() {
           (was_cut_off_here && now_ - *cut_off > wait && cell_.floor().has_unanswered_press()));
 }
 
+bool Terminal::has_lost_direct_listeners() {
+  const std::optional<Instant> acknowledged = direct_[key_.intent().group].last_acknowledged();
+  return acknowledged && now_ - *acknowledged >= talkers_patience;
+}
+
 // A keyed call in direct mode is heard to its end first, since this node may be one of its relays.
-bool Terminal::must_stay_direct() const {
-  if (key_.has_lost_contact() || (key_.cut_off_since() && key_.waiting())) {
+bool Terminal::must_stay_direct() {
+  if (has_lost_direct_listeners() || (key_.cut_off_since() && key_.waiting())) {
     return false;
   }
   // A gateway goes on relaying in a cell.
@@ -49,9 +54,10 @@ bool Terminal::must_stay_direct() const {
 }
 
 void Terminal::enter_cell() {
+  const floor::Ending reason =
+      has_lost_direct_listeners() ? floor::Ending::no_ack : floor::Ending::release;
   for (DirectMode& mode : direct_) {
-    mode.handle_shutdown(now_,
-                         key_.has_lost_contact() ? floor::Ending::no_ack : floor::Ending::release);
+    mode.handle_shutdown(now_, reason);
   }
   collect_outputs();
   if (settings_.is_gateway) {

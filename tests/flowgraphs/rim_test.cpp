@@ -86,6 +86,21 @@ TEST(Rim, AnotherGatewayTakesOverWithinTwoSeconds) {
   }
 }
 
+TEST(Rim, AGatewayThatHearsTheTalkerTakesOverOnNarrowBeforeTheOthersTimeHasRunOut) {
+  Sketch sketch("base inner g1,gateway=true g2,gateway=true outer",
+                "inner-base-g1-outer base-g2-outer");
+  sketch.event("g2", 0, "power-off").event("g2", 3, "power-on").event("g1", 11, "power-off");
+  sketch.talk("outer", 8, 7);
+  for (int seed = 1; seed <= 8; ++seed) {
+    const Report report = sketch.run(seed, 16, {"profile=narrow"});
+    int frames = 0;
+    for (const experiment::Loss& loss : bench::listener_of(report.spurts.at(0), "inner").losses) {
+      frames += loss.from_s > 10 ? loss.frames : 0;
+    }
+    EXPECT_THAT(0.12 * frames, testing::AllOf(testing::Gt(0), testing::Le(2))) << seed;
+  }
+}
+
 TEST(Rim, WithNoGatewayATerminalInTheCellStillHearsADirectCall) {
   const Report report =
       Sketch("base inner edge outer", "inner-base-edge-outer").talk("outer", 2, 4).run(1, 7);
@@ -118,7 +133,7 @@ TEST(Rim, ATalkerJoinsANarrowCellAndStaysWhereverItsOwnSlotFalls) {
   for (int seed = 1; seed <= 16; ++seed) {
     const Report report = entering.run(seed, 16, {"profile=narrow"});
     EXPECT_EQ(report.spurts.at(0).listeners.at(0).delivery, "broadcast") << seed;
-    EXPECT_LT(0.12 * frames_lost(report.spurts.at(0), "b"), 4) << seed;
+    EXPECT_LT(0.12 * frames_lost(report.spurts.at(0), "b"), 3) << seed;
   }
 }
 

@@ -11,7 +11,8 @@ namespace talkaround::radio {
 /// a process without sockets can fork.
 std::shared_ptr<zmq::context_t> shared_zmq_context();
 
-/// Throws an InputError for an address that is not tcp://, ipc:// or inproc://.
+/// Throws an InputError for an address that is not tcp://, ipc:// or inproc://. An IPv6
+/// address stands in brackets.
 bool is_on_this_machine(const std::string& address);
 
 /// Binds or connects, and says why if it cannot.

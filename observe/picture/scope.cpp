@@ -9,6 +9,7 @@ namespace talkaround::observe {
 namespace {
 
 constexpr int packets_per_trace = 250;
+constexpr double clearest_kept_s = 1;
 constexpr float faintest_power = 1e-14f;
 
 std::vector<float> centred_dbfs(const std::array<float, Scope::bins>& powers, float scale) {
@@ -45,16 +46,21 @@ void Scope::handle_samples(const radio::SampleBlock& packet) {
     // The bins then add up to the power of the samples.
     const float scale = 1 / (window_energy * bins);
     traces.post({centred_dbfs(sum_, scale / packets_per_trace), centred_dbfs(peak_, scale),
-                 std::exchange(symbols_, {}), interference_});
+                 symbols_, interference_});
     sum_ = peak_ = {};
     count_ = 0;
   }
 }
 
+// Also while nobody looks: the air is silent between calls, which is when people open the console.
 void Scope::handle_burst(const phy::ReceivedBurst& burst) {
-  if (!is_watched) {
+  // A far radio's burst is decoded too, but looks like noise.
+  if (burst.snr_db < shown_snr_db_ &&
+      std::abs(burst.start_sample - shown_sample_) < clearest_kept_s * sample_rate_hz) {
     return;
   }
+  shown_snr_db_ = burst.snr_db;
+  shown_sample_ = burst.start_sample;
   const Sample gain =
       std::inner_product(burst.symbols.begin(), burst.symbols.end(), burst.sent_symbols.begin(),
                          Sample(), std::plus(),
@@ -62,7 +68,7 @@ void Scope::handle_burst(const phy::ReceivedBurst& burst) {
       static_cast<float>(burst.symbols.size());
   symbols_.resize(burst.symbols.size());
   std::ranges::transform(burst.symbols, symbols_.begin(),
-                         [gain](Sample each) { return each / gain; });
+                         [scale = 1.0f / gain](Sample each) { return each * scale; });
 }
 
 }  // namespace talkaround::observe

@@ -16,12 +16,12 @@ struct Trace {
   /// dBFS in each bin, from the lowest frequency up.
   std::vector<float> mean_dbfs;
   std::vector<float> peak_dbfs;
-  /// Of the last burst that was decoded, divided by its mean gain. Empty if there was none.
+  /// Of the clearest of the last bursts, divided by its mean gain. Empty if there was none yet.
   std::vector<Sample> symbols;
   phy::Interference interference;
 };
 
-/// Watches a receiver from the radio's thread. It costs nothing while nobody is looking.
+/// Watches a receiver from the radio's thread. While nobody looks, it only keeps a burst.
 class Scope : public flowgraphs::ReceiverWatcher {
  public:
   static constexpr std::size_t bins = 128;
@@ -43,6 +43,8 @@ class Scope : public flowgraphs::ReceiverWatcher {
   std::array<float, bins> peak_{};
   int count_ = 0;
   std::vector<Sample> symbols_;
+  double shown_snr_db_ = 0;
+  double shown_sample_ = 0;
   phy::Interference interference_;
 };
 

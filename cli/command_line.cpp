@@ -2,9 +2,8 @@
 
 #include <fmt/core.h>
 
-#include <CLI/CLI.hpp>
-
 #include "cli/commands.hpp"
+#include "cli/options.hpp"
 #include "cli/survey_analyses.hpp"
 #include "core/error.hpp"
 #include "core/frequency.hpp"
@@ -86,7 +85,8 @@ class Program {
   }
 
   static void add_scenario_options(CLI::App& parser, ScenarioArguments& scenario) {
-    parser.add_option("--seed", scenario.seed, "Use this seed, not the scenario's")->type_name("N");
+    parser.add_option("--seed", scenario.seed, "The seed (default: the scenario's)")
+        ->type_name("N");
     add_overrides(parser, scenario.overrides);
   }
 
@@ -112,8 +112,9 @@ class Program {
     parser.add_option("--junit", arguments.junit, "Write the expectations' results as JUnit XML")
         ->type_name("FILE");
     parser.add_flag("--realtime", arguments.keeps_wall_time, "Keep to the wall clock");
-    parser.add_option("--radio", arguments.radio, "virtual-usrp sends the nodes through libuhd")
-        ->check(CLI::IsMember({"loopback", "virtual-usrp"}));
+    allow_only(add_preset(parser, "--radio", "", arguments.radio,
+                          "virtual-usrp sends the nodes through libuhd"),
+               {"loopback", "virtual-usrp"});
   }
 
   static CLI::Validator frequency(double lowest_hz, double highest_hz) {
@@ -133,15 +134,17 @@ class Program {
     add_run_options(demo_parser, demo);
 
     auto [parser, arguments] = add("run", "Run a scenario on the loopback", run);
-    parser.add_option("SCENARIO", arguments.scenario.file)->required()->check(CLI::ExistingPath);
+    add_positional(parser, "SCENARIO", arguments.scenario.file, "A scenario file")
+        ->required()
+        ->check(CLI::Validator(CLI::ExistingPath).description(""));
     add_run_options(parser, arguments);
   }
 
   void add_sweep_command() {
     auto [parser, arguments] =
         add("sweep", "Run a scenario over a grid of settings and seeds", run_sweep);
-    auto* scenario =
-        parser.add_option("SCENARIO", arguments.scenario, "Without it, the sweep in DIR goes on");
+    auto* scenario = add_positional(parser, "SCENARIO", arguments.scenario,
+                                    "Without it, the sweep in DIR goes on");
     parser.add_option("--out", arguments.out, "The sweep's folder")->required()->type_name("DIR");
     add_overrides(parser, arguments.overrides);
     parser.get_option("--set")->needs(scenario);
@@ -149,21 +152,21 @@ class Program {
         ->type_name("KEY=A,B")
         ->allow_extra_args(false)
         ->needs(scenario);
-    parser.add_option("--seeds", arguments.seeds, "Each point runs with the seeds from 1 to this")
-        ->capture_default_str()
+    add_preset(parser, "--seeds", "N", arguments.seeds,
+               "Each point runs with the seeds from 1 to this")
         ->needs(scenario);
-    parser
-        .add_option("--parallel", arguments.parallel, "Jobs at a time (default: one for each core)")
-        ->check(CLI::Range(1, 4096));
+    add_value(parser, "--parallel", "N", arguments.parallel,
+              "Jobs at a time (default: one for each core)")
+        ->check(within(1, 4096));
     auto* prepare = parser.add_flag("--prepare", arguments.only_prepares,
                                     "Only write the jobs, for Slurm or GNU Parallel");
     auto* merge =
         parser.add_flag("--merge", arguments.only_merges, "Only merge the results that there are")
             ->excludes(prepare);
-    parser.add_option("--job", arguments.job, "Run only this job")
+    add_value(parser, "--job", "N", arguments.job, "Run only this job (default: all)")
         ->excludes(prepare, merge, scenario);
-    parser.add_option("--count", arguments.job_count, "With --job: this many jobs in a row")
-        ->check(CLI::PositiveNumber)
+    add_preset(parser, "--count", "N", arguments.job_count, "With --job: this many jobs in a row")
+        ->check(within(1, 1e9))
         ->needs("--job");
     add_engine_option(parser, arguments.engine)->needs(scenario);
   }
@@ -171,11 +174,13 @@ class Program {
   void add_air_command() {
     auto [parser, arguments] =
         add("air", "Run a scenario's channel, for nodes started by hand", air);
-    parser.add_option("SCENARIO", arguments.scenario.file)->required()->check(CLI::ExistingPath);
+    add_positional(parser, "SCENARIO", arguments.scenario.file, "A scenario file")
+        ->required()
+        ->check(CLI::Validator(CLI::ExistingPath).description(""));
     add_scenario_options(parser, arguments.scenario);
     arguments.address = radio::default_hub_address;
-    parser.add_option("--listen", arguments.address, "A tcp:// or ipc:// address")
-        ->capture_default_str();
+    add_preset(parser, "--listen", "ADDRESS", arguments.address,
+               "tcp://HOST:PORT, tcp://[IPV6]:PORT or ipc://PATH");
     parser.add_flag("--wait", arguments.waits_for_all,
                     "Start when all nodes have joined, and fail if one is lost");
     parser.add_option("--key", arguments.key_file, "From keygen; needed beyond this machine")
@@ -190,18 +195,20 @@ class Program {
         ->type_name("NODE=ADDRESS")
         ->allow_extra_args(false);
     parser.add_flag("--endless", arguments.is_endless, "Ignore duration_s and run until Ctrl-C");
-    parser.add_option("--patience-s", arguments.patience_s, "How long a node may hold the air up")
-        ->check(CLI::Range(0.01, 86'400.0));
+    add_value(parser, "--patience-s", "SECONDS", arguments.patience_s,
+              "How long a node may hold the air up (default: 2, or 60 with --wait)")
+        ->check(within(0.01, 86'400.0));
   }
 
   /// An option that stands for `--set KEY=VALUE`, and takes its value as it is typed.
   static void add_shorthand(CLI::App& parser, RadioArguments& radio, const std::string& option,
-                            const std::string& key, const char* summary, bool is_text = true) {
+                            const char* placeholder, const std::string& key, const char* summary,
+                            bool is_text = true) {
     const auto store = [=, &radio](const std::string& value) {
       radio.shorthands.emplace_back(
           option, is_text ? fmt::format("{}='''{}'''", key, value) : key + '=' + value);
     };
-    parser.add_option_function<std::string>(option, store, summary);
+    parser.add_option_function<std::string>(option, store, summary)->type_name(placeholder);
   }
 
   static void add_radio_options(CLI::App& parser, RadioArguments& radio) {
@@ -210,9 +217,11 @@ class Program {
         ->allow_extra_args(false)
         ->type_name("FILE");
     add_overrides(parser, radio.overrides);
-    add_shorthand(parser, radio, "--frequency", "radio.frequency_hz", "Such as 446.1MHz");
-    add_shorthand(parser, radio, "--name", "node.name",
-                  "The node's name, and on the loopback its site");
+    add_shorthand(parser, radio, "--frequency", "HZ", "radio.frequency_hz",
+                  "Such as 446.1MHz (default: the radio file's)");
+    add_shorthand(
+        parser, radio, "--name", "NAME", "node.name",
+        "The node's name, and on the loopback its site (default: the roster's, or the id)");
   }
 
   static void add_transmit_flag(CLI::App& parser, RadioArguments& radio) {
@@ -226,10 +235,13 @@ class Program {
                                  std::optional<double>& duration_s) {
     add_radio_options(parser, radio);
     add_transmit_flag(parser, radio);
-    add_shorthand(parser, radio, "--id", "node.id", "From 1 to 4095, unique in the group", false);
-    add_shorthand(parser, radio, "--key", "node.key_file", "The group's key file, from keygen");
-    parser.add_option("--duration-s", duration_s, "Stop after this long")
-        ->check(CLI::Range(0.001, 1e9));
+    add_shorthand(parser, radio, "--id", "ID|NAME", "node.id",
+                  "From 1 to 4095 and unique in the group, or its name in the roster", false);
+    add_shorthand(parser, radio, "--key", "FILE", "node.key_file",
+                  "The group's key file, from keygen");
+    add_value(parser, "--duration-s", "SECONDS", duration_s,
+              "Stop after this long (default: at Ctrl-C)")
+        ->check(within(0.001, 1e9));
   }
 
   static CLI::Option* add_position(CLI::App& parser, std::vector<double>& degrees,
@@ -251,54 +263,69 @@ class Program {
     auto [parser, arguments] =
         add("node", "Be one live radio, on hardware or on the loopback", node);
     add_member_options(parser, arguments.radio, arguments.duration_s);
-    add_shorthand(parser, arguments.radio, "--mic", "audio.microphone",
+    add_shorthand(parser, arguments.radio, "--mic", "AUDIO", "audio.microphone",
                   "default, none, device:NAME, file:PATH or pipe:PATH");
-    add_shorthand(parser, arguments.radio, "--speaker", "audio.speaker", "Likewise");
+    add_shorthand(parser, arguments.radio, "--speaker", "AUDIO", "audio.speaker", "Likewise");
     parser.add_option("--events", arguments.events, "Append every event to this file")
         ->type_name("FILE");
     parser.add_option("--socket", arguments.socket, "Listen for ctl here")->type_name("PATH");
 
     add_position_options(parser, arguments.gpsd, arguments.position_deg);
     add_serve_option(parser, arguments.serves_at);
-    add_shorthand(parser, arguments.radio, "--role", "node.role", "terminal or control");
+    add_shorthand(parser, arguments.radio, "--role", "ROLE", "node.role",
+                  "terminal (the default) or control");
     parser.add_option("--record", arguments.recording, "Save what it receives, as SigMF")
         ->type_name("NAME");
     parser.add_flag("--overwrite", arguments.overwrites, "Replace an earlier recording or capture");
     parser.add_option("--floor-pcap", arguments.floor_capture, "A control node's floor exchange")
         ->type_name("FILE");
+    parser.add_flag("--json", arguments.prints_json,
+                    "Print calls, messages and alerts as lines of JSON, for scripts");
   }
 
   /// An option that gives a key of the request.
   template <typename Value>
-  static void add_key(CLI::App& parser, const std::string& option, const std::string& key,
-                      std::map<std::string, Value>& keys, const char* summary) {
-    parser.add_option_function<Value>(
-        option, [key, &keys](const Value& value) { keys[key] = value; }, summary);
+  static void add_key(CLI::App& parser, const std::string& option, const char* placeholder,
+                      const std::string& key, std::map<std::string, Value>& keys,
+                      const char* summary) {
+    parser
+        .add_option_function<Value>(
+            option, [key, &keys](const Value& value) { keys[key] = value; }, summary)
+        ->type_name(placeholder);
   }
 
   void add_ctl_command() {
     auto [ctl_parser, control] = add("ctl", "Control a running node", ctl);
     std::vector<std::string> requests = settings::command_words();
     requests.insert(requests.begin(), {"press", "release", "status"});
-    ctl_parser.add_option("REQUEST", control.request)->required()->check(CLI::IsMember(requests));
-    add_key(ctl_parser, "TEXT", "text", control.texts, "For text");
-    add_key(ctl_parser, "--status", "status", control.numbers, "For status-message: 0 to 65535");
-    add_key(ctl_parser, "--to", "to", control.numbers, "One identity, and not the whole group");
-    add_key(ctl_parser, "--group", "group", control.texts, "Another of the node's groups");
-    add_key(ctl_parser, "--at", "at", control.numbers, "Switch this identity, over the air");
-    add_key(ctl_parser, "--over", "over", control.texts, "The group whose key carries that order");
-    add_key(ctl_parser, "--back-off-db", "back_off_db", control.numbers, "Below its usual power");
-    add_key(ctl_parser, "--frequency", "frequency_hz", control.texts, "Such as 446.1MHz");
-    add_key(ctl_parser, "--priority", "priority", control.numbers,
-            "Of a press or an order: 0 to 3");
+    allow_only(
+        ctl_parser.add_option("REQUEST", control.request, "What the node is to do")->required(),
+        requests);
+    add_key(ctl_parser, "MESSAGE", "", "text", control.texts, "For text");
+    add_key(ctl_parser, "--status", "CODE", "status", control.numbers,
+            "For status-message: 0 to 65535");
+    add_key(ctl_parser, "--to", "ID|NAME", "to", control.identities,
+            "One radio (default: the whole group)");
+    add_key(ctl_parser, "--group", "NAME", "group", control.texts,
+            "One of the node's groups (default: its first)");
+    add_key(ctl_parser, "--at", "ID|NAME", "at", control.identities,
+            "Switch this radio, over the air");
+    add_key(ctl_parser, "--over", "GROUP", "over", control.texts,
+            "The group whose key carries that order");
+    add_key(ctl_parser, "--back-off-db", "DB", "back_off_db", control.numbers,
+            "Below its usual power (default: 0)");
+    add_key(ctl_parser, "--frequency", "HZ", "frequency_hz", control.texts,
+            "For tune or an order, as 446.1MHz (an order's default: no change)");
+    add_key(ctl_parser, "--priority", "0-3", "priority", control.numbers,
+            "Of a press or an order (default: the node's setting)");
     ctl_parser.add_flag("--emergency", control.is_emergency, "For press: it outranks everything");
     ctl_parser.add_flag("--quiet", control.is_quiet,
                         "For an order: mute the speaker, raise the microphone");
     add_position(ctl_parser, control.position_deg, "For alert, in place of the node's own");
-    add_key(ctl_parser, "--of", "of", control.numbers,
-            "For alert-off: clear this identity's, here only");
+    add_key(ctl_parser, "--of", "ID|NAME", "of", control.identities,
+            "For alert-off: clear this radio's, here only");
     auto* by_name =
-        ctl_parser.add_option("--node", control.node, "Its name, if several are running");
+        add_value(ctl_parser, "--node", "NAME", control.node, "Its name, if several are running");
     ctl_parser.add_option("--socket", control.socket, "Its socket")
         ->excludes(by_name)
         ->type_name("PATH");
@@ -309,19 +336,19 @@ class Program {
     auto [probe_parser, probed] =
         add("probe", "Show what a radio offers, and recommend a transmit lead", probe);
     add_radio_options(probe_parser, probed.radio);
-    probe_parser.add_option("--duration-s", probed.duration_s, "How long to receive")
-        ->check(CLI::Range(0.1, 3600.0));
+    add_preset(probe_parser, "--duration-s", "SECONDS", probed.duration_s, "How long to receive")
+        ->check(within(0.1, 3600.0));
 
     auto [parser, arguments] =
         add("calibrate", "Measure a radio's pipeline delay or its level in dBm", calibrate);
-    parser
-        .add_option("QUANTITY", arguments.quantity,
-                    "delay (the default) needs a cable loop, level a generator")
-        ->check(CLI::IsMember({"delay", "level"}));
+    allow_only(parser.add_option("QUANTITY", arguments.quantity,
+                                 "delay (the default) needs a cable loop, level a generator"),
+               {"delay", "level"});
     add_radio_options(parser, arguments.radio);
     add_transmit_flag(parser, arguments.radio);
-    parser.add_option("--dbm", arguments.level_dbm, "The carrier's level at the connector")
-        ->check(CLI::Range(-150.0, 0.0));
+    add_value(parser, "--dbm", "DBM", arguments.level_dbm,
+              "The carrier's level at the connector; level needs it, and has no default")
+        ->check(within(-150.0, 0.0));
     parser.add_option("--out", arguments.out, "Also save the result as a radio file")
         ->type_name("FILE");
     parser.add_flag("--overwrite", arguments.overwrites, "Replace that file");
@@ -337,15 +364,15 @@ class Program {
       arguments.role = role;
       add_serve_option(parser, arguments.serves_at);
       add_member_options(parser, arguments.radio, arguments.duration_s);
-      parser.add_option("--out", arguments.out, "The CSV file, continued if it exists")
-          ->capture_default_str();
-      auto* interval = parser.add_option("--interval-ms", arguments.interval_ms, "Between beacons")
-                           ->capture_default_str()
-                           ->check(CLI::Range(flowgraphs::shortest_beacon_interval_ms,
-                                              flowgraphs::longest_beacon_interval_ms));
-      parser.add_option("--peer", arguments.peers, "Count this identity's beacons from the start")
-          ->needs(interval)
-          ->check(CLI::Range(1, max_node_id));
+      add_value(parser, "--out", "CSV", arguments.out,
+                fmt::format("Continued if it exists (default: {})", arguments.out.string()));
+      auto* interval = add_preset(parser, "--interval-ms", "MILLISECONDS", arguments.interval_ms,
+                                  "Between beacons")
+                           ->check(within(flowgraphs::shortest_beacon_interval_ms,
+                                          flowgraphs::longest_beacon_interval_ms));
+      add_value(parser, "--peer", "ID|NAME", arguments.peers,
+                "Count this radio's beacons from the start")
+          ->needs(interval);
       add_position_options(parser, arguments.gpsd, arguments.position_deg);
     }
     add_survey_analyses(*parent, selected_);
@@ -353,13 +380,13 @@ class Program {
 
   void add_web_commands() {
     auto [parser, arguments] = add("serve", "Run the web service with no radio", serve);
-    parser.add_option("CONFIG", arguments.file)->required();
+    add_positional(parser, "CONFIG", arguments.file, "A service file, with its users")->required();
     add_overrides(parser, arguments.overrides);
     parser.add_option("--listen", arguments.listen, "In place of web.listen")
         ->type_name("HOST:PORT");
 
     auto [password_parser, password] = add("passwd", "Store the hash of a user's password", passwd);
-    password_parser.add_option("USER", password.user)->required();
+    add_positional(password_parser, "USER", password.user, "As in a [[user]]")->required();
     password_parser.add_option("--file", password.file, "What web.password_file names")
         ->required()
         ->type_name("FILE");
@@ -369,15 +396,15 @@ class Program {
     certificate_parser.add_option("--out", certificate.out, "NAME.crt and NAME.key")
         ->required()
         ->type_name("NAME");
-    certificate_parser.add_option("--host", certificate.hosts,
-                                  "A name or address that browsers use");
+    add_value(certificate_parser, "--host", "HOST", certificate.hosts,
+              "A name or address that browsers use");
   }
 
   void add_file_commands() {
     auto [check_parser, checked] =
         add("check", "Validate scenarios, radio files or keys in full", check);
-    check_parser.add_option("FILE", checked.files, "Each is checked alone");
-    check_parser.add_option("--hw", checked.stacked, "Radio files, checked as one stack");
+    add_positional(check_parser, "FILE", checked.files, "Each is checked alone");
+    add_value(check_parser, "--hw", "FILE", checked.stacked, "Radio files, checked as one stack");
     add_overrides(check_parser, checked.overrides);
 
     auto [key_parser, key] = add("keygen", "Make a new group key", keygen);
@@ -387,33 +414,34 @@ class Program {
 
   void add_modem_commands() {
     auto [tx_parser, sent] = add("tx", "Write random voice bursts to a SigMF recording", tx);
-    tx_parser.add_option("--bursts", sent.bursts)->required()->check(CLI::Range(1, 100'000'000));
+    add_value(tx_parser, "--bursts", "N", sent.bursts, "How many to write")
+        ->required()
+        ->check(within(1, 100'000'000));
     tx_parser.add_option("--out", sent.out, "NAME.sigmf-data and NAME.sigmf-meta")
         ->required()
         ->type_name("NAME");
-    tx_parser.add_option("--profile", sent.profile, "wide, wide-opus or narrow");
-    tx_parser.add_option("--seed", sent.seed)->check(CLI::NonNegativeNumber.description(""));
+    add_preset(tx_parser, "--profile", "NAME", sent.profile, "wide, wide-opus or narrow");
+    add_preset(tx_parser, "--seed", "N", sent.seed, "Of their random contents")
+        ->check(CLI::NonNegativeNumber.description(""));
     tx_parser.add_flag("--overwrite", sent.overwrites, "Replace an earlier recording");
 
     auto [rx_parser, heard] = add("rx", "Find and decode the bursts in a recording", rx);
-    rx_parser
-        .add_option("FILE", heard.file,
-                    "SigMF, a SigMF archive, IQ WAV, bare samples, or - for standard input")
+    add_positional(rx_parser, "FILE", heard.file,
+                   "SigMF, a SigMF archive, IQ WAV, bare samples, or - for standard input")
         ->required();
-    rx_parser.add_option("--profile", heard.profile, "Default: the recording's, or else wide");
-    rx_parser
-        .add_option("--carrier-search-hz", heard.carrier_search_hz, "To each side (default: 5000)")
+    add_value(rx_parser, "--profile", "NAME", heard.profile,
+              "Default: the recording's, or else wide");
+    add_value(rx_parser, "--carrier-search-hz", "HZ", heard.carrier_search_hz,
+              "To each side (default: 5000)")
         ->transform(frequency(0, phy::widest_carrier_search_hz));
-    auto* rate =
-        rx_parser.add_option("--rate", heard.rate_hz, "Samples a second, in place of the file's")
-            ->transform(frequency(1, 1e9));
-    rx_parser
-        .add_option("--format", heard.format,
-                    "Of bare samples: cf32, ci32, ci16, ci8, cu8, and _be for big-endian")
+    auto* rate = add_value(rx_parser, "--rate", "HZ", heard.rate_hz,
+                           "Samples a second (default: the file's)")
+                     ->transform(frequency(1, 1e9));
+    add_value(rx_parser, "--format", "NAME", heard.format,
+              "Of bare samples: cf32, ci32, ci16, ci8, cu8, and _be for big-endian")
         ->needs(rate);
-    rx_parser
-        .add_option("--offset-hz", heard.offset_hz,
-                    "The channel's distance from the centre (default: search)")
+    add_value(rx_parser, "--offset-hz", "HZ", heard.offset_hz,
+              "The channel's distance from the centre (default: search)")
         ->transform(frequency(-1e9, 1e9));
     auto* key = rx_parser.add_option("--key", heard.key_file, "List the messages of this group")
                     ->type_name("FILE");

@@ -84,6 +84,7 @@ struct NodeArguments {
   std::filesystem::path socket;
   std::string gpsd;
   std::vector<double> position_deg;
+  bool prints_json = false;
 };
 int node(const NodeArguments& arguments);
 
@@ -92,6 +93,8 @@ struct CtlArguments {
   /// The request's further keys.
   std::map<std::string, std::string> texts;
   std::map<std::string, double> numbers;
+  /// Each is a number or a name.
+  std::map<std::string, std::string> identities;
   bool is_emergency = false;
   bool is_quiet = false;
   std::vector<double> position_deg;
@@ -122,7 +125,7 @@ struct SurveyArguments {
   std::optional<double> duration_s;
   std::filesystem::path out = "survey.csv";
   int interval_ms = 100;
-  std::vector<int> peers;
+  std::vector<std::string> peers;
   std::string gpsd;
   std::vector<double> position_deg;
   std::optional<std::string> serves_at;

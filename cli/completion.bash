@@ -10,7 +10,7 @@ _talkaround() {
   if [[ $current == -* ]]; then
     words=$(sed -n 's/^  \(-[a-z],\)\?\(--[a-z-]*\).*/\2/p' <<<"$help")
   elif ((COMP_CWORD == ${#commands[@]} + 1)); then
-    words=$(sed -n -e '/^Subcommands/,$s/^  \([a-z]\+\).*/\1/p' -e 's/^  [A-Z]* TEXT:{\(.*\)}.*/\1/p' <<<"$help" | tr , ' ')
+    words=$(sed -n -e '/^Subcommands/,$s/^  \([a-z]\+\).*/\1/p' -e 's/^  [A-Z]* {\(.*\)}.*/\1/p' <<<"$help" | tr , ' ')
   fi
   mapfile -t COMPREPLY < <(compgen -W "${words:-}" -- "$current")
 }

@@ -1,10 +1,13 @@
+#include <unistd.h>
+
 #include <nlohmann/json.hpp>
 #include <thread>
 
 #include "cli/commands.hpp"
-#include "cli/terminal.hpp"
+#include "cli/status_table.hpp"
 #include "core/error.hpp"
 #include "live/control_socket.hpp"
+#include "live/printable.hpp"
 
 namespace talkaround::cli {
 namespace {
@@ -30,6 +33,11 @@ Json request_of(const CtlArguments& arguments) {
   for (const auto& [key, number] : arguments.numbers) {
     request[key] = number;
   }
+  // A node of the first release takes only numbers.
+  for (const auto& [key, typed] : arguments.identities) {
+    const Json number = Json::parse(typed, nullptr, false);
+    request[key] = number.is_number() ? number : Json(typed);
+  }
   for (const auto& [key, is_set] :
        {std::pair("emergency", arguments.is_emergency), std::pair("quiet", arguments.is_quiet)}) {
     if (is_set) {
@@ -41,16 +49,6 @@ Json request_of(const CtlArguments& arguments) {
     request["longitude_deg"] = arguments.position_deg[1];
   }
   return request;
-}
-
-void print_status(const Json& status) {
-  std::vector<std::vector<std::string>> rows;
-  for (const auto& [key, value] : status.items()) {
-    if (key != "format" && !value.empty()) {
-      rows.push_back({key, value.is_string() ? value.get<std::string>() : value.dump()});
-    }
-  }
-  fmt::print("{}", format_table(rows, "<<"));
 }
 
 /// Waits for the first delivery report of the message that was sent last, or for its failure.
@@ -88,20 +86,21 @@ int ctl(const CtlArguments& arguments) {
     outcome = status.at("last_press");
     has_failed = outcome != "granted" && outcome != "queued";
     outcome += status.at("reason").is_null() ? "" : ": " + status.at("reason").get<std::string>();
-  } else if (request == "text" || request == "status-message" || arguments.numbers.contains("at")) {
+  } else if (request == "text" || request == "status-message" ||
+             arguments.identities.contains("at")) {
     outcome = await_report(socket, status);
     has_failed = outcome != "delivered";
   } else if (request.starts_with("permanent")) {
     outcome = status.at("permanent") ? "on" : "off";
   } else if (request.starts_with("alert")) {
     outcome = request == "alert" ? "raised"
-                                 : (arguments.numbers.contains("of") ? "cleared" : "cancelled");
+                                 : (arguments.identities.contains("of") ? "cleared" : "cancelled");
   }
 
   if (arguments.prints_json) {
-    fmt::print("{}\n", status.dump());
+    fmt::print("{}\n", live::printable(status.dump()));
   } else if (request == "status") {
-    print_status(status);
+    fmt::print("{}", status_table(status, isatty(STDOUT_FILENO) != 0));
   } else {
     fmt::print("{}\n", outcome);
   }

@@ -20,10 +20,10 @@ class Console {
         gps_(arguments.gpsd.empty() ? nullptr
                                     : std::make_unique<live::Gps>(arguments.gpsd, print_notice)),
         server_(arguments.socket.empty() ? live::control_socket_of(file.name) : arguments.socket),
-        node_(
-            file,
-            {arguments.events, arguments.floor_capture, arguments.recording, arguments.overwrites},
-            tap, [this](const std::string& notice) { status_line_.interrupt(notice); }) {
+        node_(file,
+              {arguments.events, arguments.floor_capture, arguments.recording, arguments.overwrites,
+               arguments.prints_json},
+              tap, [this](const std::string& notice) { status_line_.interrupt(notice); }) {
     print_notice(fmt::format("node {} (#{}) is on. {}", file.name, static_cast<int>(file.node.id),
                              instructions()));
   }
@@ -96,6 +96,12 @@ int node(const NodeArguments& arguments) {
   const std::stop_token stop = stop_on_signals();
   never_wait_for_readers();
   const settings::RadioFile file = load_radio_file(arguments.radio);
+  if (arguments.prints_json && file.speaker.kind == voice::AudioPort::Kind::pipe &&
+      file.speaker.name == "-") {
+    throw InputError(
+        "--json and the speaker pipe:- cannot share standard output; give the speaker a named "
+        "pipe");
+  }
   live::Tap tap;
   std::optional<web::Service> service;
   if (arguments.serves_at) {

@@ -2,8 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <CLI/CLI.hpp>
-
+#include "cli/options.hpp"
 #include "core/error.hpp"
 #include "core/frequency.hpp"
 
@@ -11,16 +10,6 @@ namespace talkaround::cli {
 namespace {
 
 constexpr int most_planned_relays = 16;
-
-/// Unlike CLI11's own range, it also refuses "nan".
-CLI::Validator within(double low, double high) {
-  const auto check = [=](const std::string& text) {
-    const double value = std::strtod(text.c_str(), nullptr);
-    return value >= low && value <= high ? ""
-                                         : fmt::format("{} is not from {} to {}", text, low, high);
-  };
-  return {check, ""};
-}
 
 void add_site(CLI::App& parser, std::vector<double>& degrees, const char* summary) {
   parser.add_option("--site", degrees, summary)
@@ -31,7 +20,8 @@ void add_site(CLI::App& parser, std::vector<double>& degrees, const char* summar
 }
 
 void add_options(CLI::App& parser, SurveyReportArguments& arguments) {
-  parser.add_option("FILE", arguments.files, "One end's file, or those of several")->required();
+  add_positional(parser, "FILE", arguments.files, "One end's file, or those of several")
+      ->required();
   parser.add_flag("--json", arguments.prints_json, "Print the summary as JSON");
   parser.add_option("--geojson", arguments.geojson, "Also write a map layer")->type_name("FILE");
   parser.add_option("--html", arguments.page, "The page (default: report.html beside FILE)")
@@ -40,7 +30,7 @@ void add_options(CLI::App& parser, SurveyReportArguments& arguments) {
 }
 
 void add_options(CLI::App& parser, SurveyImportArguments& arguments) {
-  parser.add_option("FILE", arguments.file, "A table, perhaps compressed")->required();
+  add_positional(parser, "FILE", arguments.file, "A table, perhaps compressed")->required();
   parser.add_option("--out", arguments.out, "The survey to write")->required()->type_name("CSV");
   parser
       .add_option("--column", arguments.columns,
@@ -54,64 +44,69 @@ void add_options(CLI::App& parser, SurveyImportArguments& arguments) {
   parser
       .add_option("--noise-floor", arguments.noise_floor, "Up to this, a reading counts as missed")
       ->type_name("LEVEL");
-  parser.add_option("--frequency", arguments.frequency, "Such as 462.7MHz");
-  parser.add_option("--date-order", arguments.date_order, "For dates such as 04/05/2022")
-      ->check(CLI::IsMember({"dmy", "mdy"}));
+  add_value(parser, "--frequency", "HZ", arguments.frequency,
+            "Such as 462.7MHz (default: none is noted)");
+  allow_only(
+      parser.add_option("--date-order", arguments.date_order, "For dates such as 04/05/2022"),
+      {"dmy", "mdy"});
   parser.add_flag("--overwrite", arguments.overwrites, "Replace that survey");
 }
 
 template <typename Arguments>
 void add_answer_options(CLI::App& parser, Arguments& arguments) {
   parser.add_option("--out", arguments.out, "Where the results go")->required()->type_name("DIR");
-  parser.add_option("--margin-db", arguments.needed_db, "What a place needs to count as covered")
-      ->capture_default_str()
+  add_preset(parser, "--margin-db", "DB", arguments.needed_db,
+             "What a place needs to count as covered")
       ->check(within(-100, 100));
   parser.add_flag("--json", arguments.prints_json, "Print the summary as JSON");
   parser.add_flag("--overwrite", arguments.overwrites, "Replace earlier results in DIR");
 }
 
 void add_options(CLI::App& parser, SurveyCoverageArguments& arguments) {
-  parser.add_option("CSV", arguments.files, "Surveys around one site")->required();
+  add_positional(parser, "CSV", arguments.files, "Surveys around one site")->required();
   add_answer_options(parser, arguments);
   parser.add_option("--at", arguments.points, "Predict at these latitude_deg,longitude_deg")
       ->type_name("FILE");
   add_site(parser, arguments.site_deg, "The fixed end, if the files have none or several");
-  parser.add_option("--direction", arguments.direction, "Default: from-site, if the files have it")
-      ->check(CLI::IsMember({"from-site", "to-site"}));
+  allow_only(parser.add_option("--direction", arguments.direction,
+                               "Default: from-site, if the files have it"),
+             {"from-site", "to-site"});
   auto* terrain =
       parser.add_option("--terrain", arguments.terrain, "Heights of the ground, in any raster")
           ->type_name("FILE");
-  parser
-      .add_option("--site-height-m", arguments.site_height_m,
-                  "Of the site's antenna, above the ground")
-      ->capture_default_str()
+  add_preset(parser, "--site-height-m", "METRES", arguments.site_height_m,
+             "Of the site's antenna, above the ground")
       ->check(within(0.1, 2e4))
       ->needs(terrain);
-  parser.add_option("--height-m", arguments.height_m, "Of the antenna that moved")
-      ->capture_default_str()
+  add_preset(parser, "--height-m", "METRES", arguments.height_m, "Of the antenna that moved")
       ->check(within(0.1, 2e4))
       ->needs(terrain);
-  parser.add_option("--frequency", arguments.frequency, "If the files do not have it");
-  parser.add_option("--block-m", arguments.block_m, "Of the held-out blocks (default: 50)")
+  add_value(parser, "--frequency", "HZ", arguments.frequency,
+            "Such as 462.7MHz (default: the files')");
+  add_value(parser, "--block-m", "METRES", arguments.block_m,
+            "Of the held-out blocks (default: 50)")
       ->check(within(5, 1e5));
-  parser.add_option("--cell-m", arguments.cell_m, "Of the map (default: a 250th of its side)")
+  add_value(parser, "--cell-m", "METRES", arguments.cell_m,
+            "Of the map (default: a 250th of its side)")
       ->check(within(0.1, 1e5));
 }
 
 void add_options(CLI::App& parser, SurveyRelaysArguments& arguments) {
-  parser.add_option("COVERAGE", arguments.coverage, "What survey coverage wrote")->required();
-  auto* area = parser.add_option("--area", arguments.area,
-                                 "To cover: GeoJSON, a CSV file, or LAT,LON,LAT,LON...");
-  parser.add_option("--route", arguments.route, "Likewise, in place of an area")->excludes(area);
-  parser.add_option("--count", arguments.count, "The most relays to place")
-      ->capture_default_str()
+  add_positional(parser, "COVERAGE", arguments.coverage, "What survey coverage wrote")->required();
+  auto* area = add_value(parser, "--area", "POINTS", arguments.area,
+                         "To cover: GeoJSON, a CSV file, or LAT,LON,LAT,LON...");
+  add_value(parser, "--route", "POINTS", arguments.route, "Likewise, in place of an area")
+      ->excludes(area);
+  add_preset(parser, "--count", "N", arguments.count, "The most relays to place")
       ->check(within(0, most_planned_relays));
   add_answer_options(parser, arguments);
-  parser.add_option("--candidates", arguments.candidates, "The only points where one may stand");
-  parser.add_option("--relay-height-m", arguments.relay_height_m, "For a fit with terrain")
+  add_value(parser, "--candidates", "POINTS", arguments.candidates,
+            "The only points where one may stand");
+  add_value(parser, "--relay-height-m", "METRES", arguments.relay_height_m,
+            "For a fit with terrain (default: that of the antenna that moved)")
       ->check(within(0.1, 2e4));
-  parser
-      .add_option("--relay-gain-db", arguments.relay_gain_db, "Of its antenna, against the site's")
+  add_preset(parser, "--relay-gain-db", "DB", arguments.relay_gain_db,
+             "Of its antenna, against the site's")
       ->check(within(-60, 60));
 }
 

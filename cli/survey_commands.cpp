@@ -9,14 +9,19 @@
 namespace talkaround::cli {
 namespace {
 
-live::LiveSurveySettings settings_of(const SurveyArguments& arguments) {
+live::LiveSurveySettings settings_of(const SurveyArguments& arguments,
+                                     const settings::Roster& roster) {
   using flowgraphs::survey_role_names;
   const auto* role =
       std::ranges::find(survey_role_names, arguments.role, &Named<flowgraphs::SurveyRole>::name);
   live::LiveSurveySettings settings{
       {role->value, arguments.interval_ms}, arguments.out, arguments.gpsd};
-  for (const int peer : arguments.peers) {
-    settings.survey.expected_peers.push_back(static_cast<NodeId>(peer));
+  for (const std::string& peer : arguments.peers) {
+    try {
+      settings.survey.expected_peers.push_back(roster.identity_of(peer));
+    } catch (const InputError& error) {
+      throw InputError("--peer {}: {}", peer, error.what());
+    }
   }
   settings.fixed_position = fixed_position_of(arguments.position_deg);
   return settings;
@@ -27,8 +32,8 @@ live::LiveSurveySettings settings_of(const SurveyArguments& arguments) {
 int survey(const SurveyArguments& arguments) {
   const std::stop_token stop = stop_on_signals();
   never_wait_for_readers();
-  live::LiveSurveySettings settings = settings_of(arguments);
   settings::RadioFile file = load_radio_file(arguments.radio);
+  live::LiveSurveySettings settings = settings_of(arguments, file.roster);
   if (settings.survey.role == flowgraphs::SurveyRole::listen) {
     file.radio.may_transmit = false;
   } else {

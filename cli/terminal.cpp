@@ -23,8 +23,17 @@ constexpr auto terminal_interval = 200ms;
 constexpr auto log_interval = 5s;
 constexpr std::size_t most_waiting_notices = 4096;
 
+bool starts_letter(char byte) { return (byte & 0xc0) != 0x80; }
+
 std::size_t letters_in(const std::string& utf8) {
-  return std::ranges::count_if(utf8, [](char byte) { return (byte & 0xc0) != 0x80; });
+  return std::ranges::count_if(utf8, starts_letter);
+}
+
+std::string cut_between_letters(const std::string& utf8, std::size_t bytes) {
+  while (bytes > 0 && bytes < utf8.size() && !starts_letter(utf8[bytes])) {
+    --bytes;
+  }
+  return utf8.substr(0, bytes);
 }
 
 /// Null until `never_wait_for_readers`. At the program's end it waits a little for what is left.
@@ -118,7 +127,8 @@ void StatusLine::show(const std::string& text) {
   clear();
   std::istringstream lines(text);
   for (std::string line; std::getline(lines, line); ++lines_shown_) {
-    write_to_standard_error((lines_shown_ > 0 ? "\n" : "") + line.substr(0, columns - 1));
+    write_to_standard_error((lines_shown_ > 0 ? "\n" : "") +
+                            cut_between_letters(line, columns - 1));
   }
 }
 

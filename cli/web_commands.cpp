@@ -50,7 +50,9 @@ std::string read_secret(std::string_view prompt) {
 int serve(const ServeArguments& arguments) {
   const std::stop_token stop = stop_on_signals();
   const settings::ServiceFile file = load_service_file(arguments);
-  const web::Service service(web::site_of(file), file.web.listen, print_notice);
+  web::Site site = web::site_of(file);
+  site.alerts_file = web::alerts_file_of(file, arguments.file);
+  const web::Service service(std::move(site), file.web.listen, print_notice);
   while (!stop.stop_requested()) {
     std::this_thread::sleep_for(stop_poll);
   }

@@ -4,61 +4,67 @@
 
 #include "core/error.hpp"
 #include "core/files.hpp"
-#include "settings/table_reader.hpp"
 
 namespace talkaround::live {
 
-std::vector<mac::AlertState> read_alerts(const std::filesystem::path& file,
-                                         const std::vector<flowgraphs::Group>& groups,
-                                         const NoticeHandler& on_warning) try {
+AlertStore::Naming AlertStore::by_keys(const std::vector<flowgraphs::Group>& groups) {
+  std::vector<std::string> keys(groups.size());
+  std::ranges::transform(groups, keys.begin(),
+                         [](const flowgraphs::Group& each) { return each.key.fingerprint(); });
+  return {[keys](const mac::AlertState& state) {
+            return fmt::format("key = \"{}\"\nsender = {}\n", keys.at(state.group),
+                               static_cast<int>(state.alert.sender));
+          },
+          [keys](settings::TableReader& table, mac::AlertState& state) {
+            state.group =
+                static_cast<int>(std::ranges::find(keys, table.text("key")) - keys.begin());
+            state.alert.sender = static_cast<NodeId>(table.integer("sender", {1, max_node_id}));
+            return state.group < std::ssize(keys);
+          }};
+}
+
+std::vector<mac::AlertState> AlertStore::read(const NoticeHandler& on_warning) const try {
   std::vector<mac::AlertState> alerts;
-  if (!std::filesystem::exists(file)) {
+  if (!std::filesystem::exists(file_)) {
     return alerts;
   }
   const auto read_one = [&](settings::TableReader& table) {
-    const auto group =
-        std::ranges::find(groups, table.text("key"),
-                          [](const flowgraphs::Group& each) { return each.key.fingerprint(); });
-    mac::AlertState state{
-        static_cast<int>(group - groups.begin()),
-        {static_cast<NodeId>(table.integer("sender", {1, max_node_id})), table.flag("on", true)},
-        table.flag("own", false),
-        table.flag("acknowledged", false)};
+    mac::AlertState state{.alert = {.is_on = table.flag("on", true)},
+                          .is_own = table.flag("own", false),
+                          .is_acknowledged = table.flag("acknowledged", false)};
     if (table.has("latitude_deg") || table.has("longitude_deg")) {
       state.alert.position = {table.number("latitude_deg", {-90, 90}),
                               table.number("longitude_deg", {-180, 180})};
     }
-    if (group != groups.end()) {
+    if (naming_.read(table, state)) {
       alerts.push_back(state);
     }
   };
   nlohmann::json record;
   settings::TableReader::read_file(
-      settings::read_settings(file), alerts_format, record,
+      settings::read_settings(file_), alerts_format, record,
       [&](settings::TableReader& top) { top.each_table("alert", read_one); });
   return alerts;
 } catch (const InputError& error) {
-  const std::string aside = file.string() + ".damaged";
-  std::filesystem::rename(file, aside);
+  const std::string aside = file_.string() + ".damaged";
+  std::filesystem::rename(file_, aside);
   on_warning(fmt::format("warning: the alerts that stood are not restored, and are kept as {}: {}",
                          aside, error.what()));
   return {};
 }
 
-void write_alerts(const std::filesystem::path& file, const std::vector<flowgraphs::Group>& groups,
-                  const std::vector<mac::AlertState>& alerts) {
+void AlertStore::write(const std::vector<mac::AlertState>& alerts) const {
   std::string text = fmt::format("format = {}\n", alerts_format);
-  for (const auto& [group, alert, is_own, is_acknowledged] : alerts) {
-    text += fmt::format(
-        "\n[[alert]]\nkey = \"{}\"\nsender = {}\non = {}\nown = {}\nacknowledged = {}\n",
-        groups.at(group).key.fingerprint(), static_cast<int>(alert.sender), alert.is_on, is_own,
-        is_acknowledged);
+  for (const mac::AlertState& state : alerts) {
+    const mac::Alert& alert = state.alert;
+    text += fmt::format("\n[[alert]]\n{}on = {}\nown = {}\nacknowledged = {}\n",
+                        naming_.write(state), alert.is_on, state.is_own, state.is_acknowledged);
     if (alert.position) {
       text += fmt::format("latitude_deg = {:.5f}\nlongitude_deg = {:.5f}\n",
                           alert.position->latitude_deg, alert.position->longitude_deg);
     }
   }
-  replace_private_file(file, text);
+  replace_private_file(file_, text);
 }
 
 }  // namespace talkaround::live

@@ -2,8 +2,8 @@
 
 #include "flowgraphs/factory/create_node.hpp"
 #include "flowgraphs/sample_path.hpp"
-#include "live/alert_store.hpp"
 #include "live/permanent_store.hpp"
+#include "live/status_text.hpp"
 
 namespace talkaround::live {
 namespace {
@@ -28,17 +28,19 @@ LiveNode::LiveNode(const settings::RadioFile& file, const LiveLogs& logs, Tap* t
       tap_(tap),
       radio_(checked(file, logs), on_notice_),
       permanent_file_(permanent_file_of(radio_.state_file())),
-      alerts_file_(std::filesystem::path(radio_.state_file()).replace_extension("alerts.toml")),
-      kept_alerts_(read_alerts(alerts_file_, settings().groups, on_notice_)),
+      alert_store_(std::filesystem::path(radio_.state_file()).replace_extension("alerts.toml"),
+                   AlertStore::by_keys(settings().groups)),
+      kept_alerts_(alert_store_.read(on_notice_)),
       lines_{file.node.id, settings().groups,
-             [web = file.web](NodeId id) { return settings::name_of_user_or_number(web, id); },
+             [roster = file.roster](NodeId id) { return roster.name_of(id); },
              [](Instant time) { return to_seconds(time.time_since_epoch()); }},
       microphone_(voice::open_microphone(
           file.may_transmit() ? file.microphone : voice::AudioPort{voice::AudioPort::Kind::none},
           file.node.profile->codec.rate_hz, on_notice_)),
       speaker_(voice::open_speaker(file.speaker, file.node.profile->codec.rate_hz, on_notice_)),
       logs_(logs, settings(), lines_, on_notice_),
-      status_{file.name, file.node.id, file.may_transmit(), file.node.role, file.node.groups},
+      status_{file.name,      file.node.id,     file.may_transmit(),
+              file.node.role, file.node.groups, file.roster},
       node_(create_node()) {
   radio_.start(std::bind_front(&LiveNode::handle_packet, this), node_->counters());
 }
@@ -119,7 +121,7 @@ void LiveNode::handle_event(Instant time, const flowgraphs::NodeEvent& event) {
     on_notice_(std::string(overload_warning));
   }
   status_.update(event);
-  if (const std::string notice = notice_of(event); !notice.empty()) {
+  if (const std::string notice = notice_of(event, status_); !notice.empty()) {
     on_notice_(notice);
   }
   // An order that changes nothing is saved too, which mends a damaged file. What `at_start`
@@ -133,7 +135,7 @@ void LiveNode::handle_event(Instant time, const flowgraphs::NodeEvent& event) {
   }
   if (const auto* alert = std::get_if<mac::AlertState>(&event)) {
     remember(kept_alerts_, *alert);
-    write_alerts(alerts_file_, settings().groups, kept_alerts_);
+    alert_store_.write(kept_alerts_);
   }
   logs_.handle_event(time, event);
   if (tap_ != nullptr) {

@@ -3,6 +3,7 @@
 #include <mutex>
 
 #include "flowgraphs/node.hpp"
+#include "live/alert_store.hpp"
 #include "live/live_radio.hpp"
 #include "live/node_logs.hpp"
 #include "live/node_status.hpp"
@@ -48,7 +49,7 @@ class LiveNode {
   Tap* tap_;
   LiveRadio radio_;
   std::filesystem::path permanent_file_;
-  std::filesystem::path alerts_file_;
+  AlertStore alert_store_;
   bool has_had_order_ = false;
   std::vector<mac::AlertState> kept_alerts_;
   std::mutex position_mutex_;

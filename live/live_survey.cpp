@@ -1,7 +1,7 @@
 #include "live/live_survey.hpp"
 
 #include "flowgraphs/sample_path.hpp"
-#include "live/node_status.hpp"
+#include "live/status_text.hpp"
 #include "observe/event_json.hpp"
 
 namespace talkaround::live {
@@ -22,11 +22,12 @@ survey::Conditions conditions_of(const settings::RadioFile& file) {
           file.traits.is_emulated ? survey::Source::emulated : survey::Source::measured};
 }
 
-std::string line_of(const std::deque<SurveyRow>& rows) {
+std::string line_of(const std::deque<SurveyRow>& rows, const settings::Roster& roster) {
   const SurveyRow& last = rows.back();
   const auto missed =
       std::ranges::count_if(rows, [](const SurveyRow& row) { return !row.margin_db; });
-  std::string text = fmt::format("#{} loss {:3}%  ", last.peer, 100 * missed / std::ssize(rows));
+  std::string text = fmt::format("{} loss {:3}%  ", roster.label_of(static_cast<NodeId>(last.peer)),
+                                 100 * missed / std::ssize(rows));
   text +=
       last.margin_db
           ? fmt::format("margin {:4.1f} dB  level {:.1f}  noise {:.1f} {}  offset {:+.0f} Hz",
@@ -47,6 +48,7 @@ LiveSurvey::LiveSurvey(const settings::RadioFile& file, const LiveSurveySettings
     : on_notice_(on_notice),
       tap_(settings.tap),
       levels_(file.levels),
+      roster_(file.roster),
       gps_(settings.gpsd.empty() ? nullptr : std::make_unique<Gps>(settings.gpsd, on_notice)),
       position_(settings.fixed_position),
       radio_(file, on_notice),
@@ -144,7 +146,7 @@ std::vector<std::string> LiveSurvey::status_lines() const {
                                 name_in(observe::rejection_names, surveyor_.last_rejection())));
   }
   for (const auto& [peer, rows] : recent_) {
-    lines.push_back(line_of(rows));
+    lines.push_back(line_of(rows, roster_));
   }
   return lines;
 }

@@ -43,6 +43,7 @@ class LiveSurvey {
   NoticeHandler on_notice_;
   Tap* tap_;
   settings::LevelScale levels_;
+  settings::Roster roster_;
   std::unique_ptr<Gps> gps_;
   std::optional<GeoPoint> position_;
   LiveRadio radio_;

@@ -1,10 +1,23 @@
 #include "live/node_logs.hpp"
 
+#include <unistd.h>
+
+#include "live/printable.hpp"
+
 namespace talkaround::live {
 namespace {
 
 // Over a minute of a busy node.
 constexpr std::size_t most_waiting_writes = 16'384;
+
+bool is_news(const flowgraphs::NodeEvent& event) {
+  return std::holds_alternative<floor::Event>(event) ||
+         std::holds_alternative<mac::CourierEvent>(event) ||
+         std::holds_alternative<mac::AlertState>(event) ||
+         std::holds_alternative<floor::PermanentState>(event) ||
+         std::holds_alternative<flowgraphs::OrderJudged>(event) ||
+         std::holds_alternative<flowgraphs::ModeChanged>(event);
+}
 
 }  // namespace
 
@@ -42,6 +55,10 @@ NodeLogs::NodeLogs(const LiveLogs& logs, const flowgraphs::NodeSettings& node,
     events_.emplace(logs.events, Resumption::same_file, open, most_waiting_writes, on_notice);
     events_->post(&OutputFile::flush);
   }
+  if (logs.prints_news) {
+    news_.emplace("standard output", most_waiting_writes, on_notice);
+    print(observe::events_header());
+  }
   if (!logs.floor_capture.empty()) {
     const auto open = [names = lines_](const path& file) {
       return std::make_unique<observe::FloorCapture>(file, names);
@@ -52,7 +69,16 @@ NodeLogs::NodeLogs(const LiveLogs& logs, const flowgraphs::NodeSettings& node,
   }
 }
 
+void NodeLogs::print(const std::string& line) {
+  news_->post([text = printable(line.substr(0, line.find('\n'))) + '\n'] {
+    write_fully(STDOUT_FILENO, text, "standard output");
+  });
+}
+
 void NodeLogs::handle_event(Instant time, const flowgraphs::NodeEvent& event) {
+  if (news_ && is_news(event)) {
+    print(lines_.of(time, event).line());
+  }
   if (events_) {
     unwritten_lines_ += lines_.of(time, event).line();
   }
@@ -73,6 +99,9 @@ void NodeLogs::service() {
   }
   if (events_) {
     events_->service();
+  }
+  if (news_) {
+    news_->service();
   }
   if (floor_capture_) {
     floor_capture_->service();
@@ -96,6 +125,9 @@ void NodeLogs::finish() {
   }
   if (events_) {
     events_->finish();
+  }
+  if (news_) {
+    news_->finish();
   }
   if (floor_capture_) {
     floor_capture_->finish();

@@ -12,6 +12,8 @@ struct LiveLogs {
   std::filesystem::path floor_capture;
   std::filesystem::path recording;
   bool overwrites = false;
+  /// Whether standard output gets the events that concern an operator, as JSON.
+  bool prints_news = false;
 
   /// Throws an InputError if they cannot serve this node, or would replace earlier ones unasked.
   void check(flowgraphs::Role role) const;
@@ -35,9 +37,12 @@ class NodeLogs {
   void finish();
 
  private:
+  void print(const std::string& line);
+
   observe::EventLines lines_;
   std::string unwritten_lines_;
   std::optional<SpooledFile<OutputFile>> events_;
+  std::optional<Spooler> news_;
   std::optional<SpooledFile<observe::FloorCapture>> floor_capture_;
   std::shared_ptr<observe::RecorderInbox> unrecorded_;
   std::optional<SpooledFile<observe::RecordingTrack>> recording_;

@@ -7,6 +7,7 @@
 
 #include "flowgraphs/node_event.hpp"
 #include "flowgraphs/node_settings.hpp"
+#include "settings/roster.hpp"
 
 namespace talkaround::live {
 
@@ -29,6 +30,7 @@ struct NodeStatus {
   bool may_transmit = false;
   flowgraphs::Role role = flowgraphs::Role::terminal;
   std::vector<flowgraphs::Group> groups;
+  settings::Roster roster;
 
   bool is_on_network = false;
   bool is_ending_soon = false;
@@ -83,15 +85,9 @@ struct NodeStatus {
   void update(const flowgraphs::NodeEvent& event);
   void forget_old_margins();
 
+  // In status_text.cpp and status_json.cpp.
   std::string line() const;
   std::string json() const;
 };
-
-/// Such as "removing +25.0 kHz (11 kHz wide, -31 dBFS), 480 impulses/s". Empty if there is none.
-std::string text_of(const phy::Interference& removed, double level_offset_db = 0,
-                    std::string_view level_unit = "dBFS");
-
-/// A line for the operator about a message that has come, or an order. Empty for other events.
-std::string notice_of(const flowgraphs::NodeEvent& event);
 
 }  // namespace talkaround::live

@@ -39,12 +39,13 @@ Setting settings_of(const std::string& line) {
 }
 
 /// Nothing for a request that only asks for the status.
-std::optional<Command> read_request(TableReader& table, const flowgraphs::NodeSettings& node) {
+std::optional<Command> read_request(TableReader& table, const flowgraphs::NodeSettings& node,
+                                    const settings::Roster& roster) {
   std::vector<std::string> words{"press", "release", "status"};
   std::ranges::copy(settings::command_words(), std::back_inserter(words));
   const std::string word = words[table.one_of("request", words)];
-  const auto read_identity = [&node](TableReader& keys, std::string_view key) {
-    const auto id = static_cast<NodeId>(keys.integer(key, {1, max_node_id}));
+  const auto read_identity = [&](TableReader& keys, std::string_view key) {
+    const NodeId id = roster.read_identity(keys, key);
     // An order for another node may well name this one as the destination.
     if (id == node.id && (key == "at" || !keys.has("at"))) {
       keys.fail(key, "is this node itself");
@@ -144,7 +145,7 @@ std::string answer_request(LiveNode& node, const std::string& line) try {
   std::optional<Command> command;
   nlohmann::json record;
   TableReader::read_file(settings_of(line), request_format, record, [&](TableReader& table) {
-    command = read_request(table, node.settings());
+    command = read_request(table, node.settings(), node.status().roster);
   });
   if (command) {
     require_allowed(*command, node);

@@ -22,17 +22,22 @@ std::size_t index_of(const TableReader& table, std::string_view key, const std::
 
 }  // namespace
 
-std::string read_new_name(TableReader& table, const std::vector<std::string>& names) {
-  std::string name = table.text("name");
+std::string read_name(TableReader& table, std::string_view key) {
+  std::string name = table.text(key);
   const auto is_allowed = [](char letter) {
     return is_letter_or_digit(letter) || std::string_view(" -_.").find(letter) != std::string::npos;
   };
   if (name.empty() || name.size() > longest_name_bytes || !is_letter_or_digit(name[0]) ||
       !std::ranges::all_of(name, is_allowed)) {
-    table.fail("name", fmt::format("must start with a letter or digit, go on with those, spaces, "
-                                   "'-', '_' or '.', and take at most {} bytes",
-                                   longest_name_bytes));
+    table.fail(key, fmt::format("must start with a letter or digit, go on with those, spaces, "
+                                "'-', '_' or '.', and take at most {} bytes",
+                                longest_name_bytes));
   }
+  return name;
+}
+
+std::string read_new_name(TableReader& table, const std::vector<std::string>& names) {
+  std::string name = read_name(table, "name");
   // Some file systems would give two names that differ only in case one audio file.
   if (std::ranges::count(names, lower_case(name), lower_case) > 0) {
     table.fail("name", "another node has this name");

@@ -4,7 +4,10 @@
 
 namespace talkaround::settings {
 
-/// Reads a new node's name. It has to be safe as a file name, and unlike those before it.
+/// A name has to be safe as a file name.
+std::string read_name(TableReader& table, std::string_view key);
+
+/// Reads a new node's name, which must be unlike those before it.
 std::string read_new_name(TableReader& table, const std::vector<std::string>& names);
 
 /// The index of the node that a key names.

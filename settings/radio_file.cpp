@@ -6,6 +6,7 @@
 #include "settings/node_keys.hpp"
 #include "settings/node_names.hpp"
 #include "settings/radio_keys.hpp"
+#include "settings/state_folder.hpp"
 
 namespace talkaround::settings {
 namespace {
@@ -22,15 +23,6 @@ void read_calibration(TableReader& table, RadioFile& file) {
         "{}: the calibration holds at {:g} dB of gain and {:g} MHz only, so levels stay in dBFS",
         table.where(""), gain_db, frequency_hz / 1e6));
   }
-}
-
-std::filesystem::path default_state_folder() {
-  const char* state_home = std::getenv("XDG_STATE_HOME");
-  const char* home = std::getenv("HOME");
-  if (state_home != nullptr && *state_home != '\0') {
-    return std::filesystem::path(state_home) / "talkaround";
-  }
-  return std::filesystem::path(home != nullptr ? home : ".") / ".local/state/talkaround";
 }
 
 void read_key_files(TableReader& table, RadioFile& file) {
@@ -57,29 +49,50 @@ void read_key_files(TableReader& table, RadioFile& file) {
 void read_permanent(TableReader& table, RadioFile& file) {
   read_permanent_settings(table, tuning_range_of(file.traits), file.node);
   if (table.has("orders_from")) {
-    for (const std::int64_t id : table.integers("orders_from", {1, max_node_id})) {
-      file.node.permanent.orders_from.insert(static_cast<NodeId>(id));
-    }
+    const std::vector<NodeId> ids = file.roster.read_identities(table, "orders_from");
+    file.node.permanent.orders_from.insert(ids.begin(), ids.end());
   }
 }
 
-void read_infrastructure(TableReader& table, flowgraphs::NodeSettings& node) {
-  read_infrastructure_settings(table, node);
+void read_infrastructure(TableReader& table, RadioFile& file) {
+  read_infrastructure_settings(table, file.node);
   table.each_table("terminal", [&](TableReader& terminal) {
-    node.infrastructure.priorities[static_cast<NodeId>(terminal.integer("id", {1, max_node_id}))] =
+    file.node.infrastructure.priorities[file.roster.read_identity(terminal, "id")] =
         read_priority(terminal, mac::Priority::normal);
   });
 }
 
+void choose_roster(const std::vector<Roster::Entry>& entries, RadioFile& file) {
+  std::vector<std::string> groups;
+  for (const std::filesystem::path& key_file : file.key_files) {
+    groups.push_back(key_file.stem());
+  }
+  file.roster = Roster(entries, groups, file.web.users);
+  if (!entries.empty() && !groups.empty() && !file.roster.lists_radios()) {
+    file.warnings.push_back(fmt::format(
+        R"({}: the roster is of the group "{}", and this node's is "{}", after its key file)",
+        entries.front().where, entries.front().group, groups.front()));
+  }
+}
+
+// With a roster, either of the id and the name gives the other.
 void read_identity(TableReader& table, RadioFile& file) {
-  const std::int64_t id = table.integer("id", {1, max_node_id}, 0);
-  file.node.id = static_cast<NodeId>(id);
-  file.name = table.has("name") ? read_new_name(table, {}) : std::to_string(id);
-  read_node_settings(table, file.node);
+  const bool has_id = table.has("id");
+  file.node.id = has_id ? file.roster.read_identity(table, "id") : NodeId::none;
+  file.name = table.has("name") ? read_new_name(table, {}) : file.roster.name_of(file.node.id);
+  if (!has_id && file.roster.lists_radios()) {
+    file.node.id = file.roster.find(file.name).value_or(NodeId::none);
+  }
+}
+
+void read_node_table(TableReader& table, const std::vector<Roster::Entry>& roster,
+                     RadioFile& file) {
   read_key_files(table, file);
+  choose_roster(roster, file);
+  read_identity(table, file);
+  read_node_settings(table, file.node);
   table.table("permanent", [&](TableReader& permanent) { read_permanent(permanent, file); });
-  file.state_folder =
-      table.has("state_folder") ? table.path("state_folder") : default_state_folder();
+  file.state_folder = read_state_folder(table);
 }
 
 voice::AudioPort read_audio_port(TableReader& table, std::string_view key, flowgraphs::Role role) {
@@ -126,9 +139,10 @@ RadioFile read_radio_file(const Setting& root) {
     if (top.has("calibration")) {
       top.table("calibration", [&](TableReader& table) { read_calibration(table, file); });
     }
-    top.table("node", [&](TableReader& table) { read_identity(table, file); });
-    top.table("infrastructure", [&](TableReader& table) { read_infrastructure(table, file.node); });
     file.web = read_web_settings(top);
+    const std::vector<Roster::Entry> roster = Roster::read_entries(top);
+    top.table("node", [&](TableReader& table) { read_node_table(table, roster, file); });
+    top.table("infrastructure", [&](TableReader& table) { read_infrastructure(table, file); });
     top.table("audio", [&](TableReader& table) {
       file.microphone = read_audio_port(table, "microphone", file.node.role);
       file.speaker = read_audio_port(table, "speaker", file.node.role);

@@ -3,6 +3,7 @@
 #include "flowgraphs/node_settings.hpp"
 #include "radio/drivers/drivers.hpp"
 #include "settings/key_file.hpp"
+#include "settings/roster.hpp"
 #include "settings/setting.hpp"
 #include "settings/web_settings.hpp"
 #include "voice/live_audio.hpp"
@@ -32,6 +33,7 @@ struct RadioFile {
   voice::AudioPort microphone;
   voice::AudioPort speaker;
   WebSettings web;
+  Roster roster;
 
   std::vector<std::string> warnings;
 

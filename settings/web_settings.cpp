@@ -6,6 +6,7 @@
 #include "core/error.hpp"
 #include "settings/node_keys.hpp"
 #include "settings/node_names.hpp"
+#include "settings/state_folder.hpp"
 
 namespace talkaround::settings {
 namespace {
@@ -104,6 +105,7 @@ ServiceFile read_service_file(const Setting& root) {
     file.require("user");
     service.web = read_web_settings(file, [&](TableReader& web) {
       service.rate_hz = static_cast<int>(web.integer("rate_hz", {8000, 48'000}, service.rate_hz));
+      service.state_folder = read_state_folder(web);
     });
     file.table("floor", [&](TableReader& table) { read_floor_settings(table, service.floor); });
   });

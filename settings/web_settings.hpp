@@ -26,6 +26,10 @@ struct User {
   mac::Priority priority = mac::Priority::normal;
   ConsoleRight console = ConsoleRight::view;
   std::string where;
+
+  bool may_use(const std::string& group) const {
+    return groups.empty() || std::ranges::count(groups, group) > 0;
+  }
 };
 
 struct WebSettings {
@@ -44,6 +48,7 @@ struct ServiceFile {
   WebSettings web;
   floor::Settings floor;
   int rate_hz = 16'000;
+  std::filesystem::path state_folder;
   /// All that its users name.
   std::vector<std::string> groups;
 };

@@ -72,7 +72,7 @@ TEST_F(Live, AControlNodeCarriesACallAndMessagesAndCapturesItsFloor) {
   ASSERT_TRUE(plays("c", 10));
   EXPECT_EQ(status("c").at("delivery"), "unicast");
   EXPECT_EQ(desk.run("talkaround ctl text 'on my way' --node c --to 1").out, "delivered\n");
-  EXPECT_TRUE(a.prints(R"(message: {"from":3,"to":1,"text":"on my way"})"));
+  EXPECT_TRUE(a.prints("text from #3 to you: on my way"));
   EXPECT_THAT(desk.run("talkaround ctl press --node b").err, HasSubstr("a control node can only"));
   EXPECT_THAT(desk.run("talkaround ctl text hi --group none --node b").err,
               HasSubstr(R"(only "group", "other")"));

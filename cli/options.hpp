@@ -1,0 +1,47 @@
+#pragma once
+
+#include <fmt/format.h>
+
+#include <CLI/CLI.hpp>
+
+/// CLI11's own checks put C++ types into the help. These leave the help to the option.
+namespace talkaround::cli {
+
+/// Unlike CLI11's own range, it also refuses "nan".
+inline CLI::Validator within(double low, double high) {
+  const auto check = [=](const std::string& text) {
+    const double value = std::strtod(text.c_str(), nullptr);
+    return value >= low && value <= high ? ""
+                                         : fmt::format("{} is not from {} to {}", text, low, high);
+  };
+  return {check, ""};
+}
+
+/// cli/completion.bash reads the words from the help.
+inline void allow_only(CLI::Option* option, const std::vector<std::string>& words) {
+  option->check(CLI::IsMember(words).description(""))
+      ->type_name(fmt::format("{{{}}}", fmt::join(words, ",")));
+}
+
+/// Its name says what it is.
+template <typename Value>
+CLI::Option* add_positional(CLI::App& parser, const char* name, Value& value, const char* summary) {
+  return parser.add_option(name, value, summary)->type_name("");
+}
+
+/// `placeholder` is the unit, or the kind of thing: SECONDS, FILE.
+template <typename Value>
+CLI::Option* add_value(CLI::App& parser, const char* name, const char* placeholder, Value& value,
+                       const std::string& summary) {
+  return parser.add_option(name, value, summary)->type_name(placeholder);
+}
+
+/// The same, and the help gives the present value as the default.
+template <typename Value>
+CLI::Option* add_preset(CLI::App& parser, const char* name, const char* placeholder, Value& value,
+                        std::string_view summary) {
+  return add_value(parser, name, placeholder, value,
+                   fmt::format("{} (default: {})", summary, CLI::detail::to_string(value)));
+}
+
+}  // namespace talkaround::cli

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <nlohmann/json_fwd.hpp>
+#include <string>
+
+namespace talkaround::cli {
+
+/// A row for each field of a node's status. People get names and sentences, and scripts the
+/// values as they are.
+std::string status_table(const nlohmann::ordered_json& status, bool is_for_people);
+
+}  // namespace talkaround::cli

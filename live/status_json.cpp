@@ -1,0 +1,127 @@
+// A node's status as the control socket gives it.
+#include <nlohmann/json.hpp>
+
+#include "core/variants.hpp"
+#include "live/node_status.hpp"
+#include "mac/cell_fields.hpp"
+#include "observe/event_json.hpp"
+
+namespace talkaround::live {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+int number(NodeId id) { return static_cast<int>(id); }
+
+Json or_null(NodeId id) { return id == NodeId::none ? Json() : Json(number(id)); }
+
+std::string dumped(const Json& json) {
+  return json.dump(-1, ' ', false, Json::error_handler_t::replace);
+}
+
+Json json_of(const mac::Letter& letter) {
+  Json json{{"from", number(letter.source)}, {"to", or_null(letter.datagram.destination)}};
+  std::visit(Overloaded{[&](const mac::Text& note) { json["text"] = note.text; },
+                        [&](const mac::Status& status) { json["status"] = status.code; },
+                        [](const auto&) {}},
+             letter.datagram.note);
+  return json;
+}
+
+Json json_of(const NodeStatus::SentMessage& message) {
+  Json json{
+      {"serial", message.serial}, {"failed", message.has_failed}, {"reports", Json::object()}};
+  for (const auto& [by, verdict] : message.reports) {
+    json["reports"][std::to_string(number(by))] = name_in(observe::verdict_names, verdict);
+  }
+  return json;
+}
+
+}  // namespace
+
+std::string NodeStatus::json() const {
+  const auto* path = std::get_if<relay::Path>(&route);
+  const auto* delivery = std::get_if<flowgraphs::Delivery>(&route);
+  Json status{
+      {"format", status_format},
+      {"name", name},
+      {"id", number(id)},
+      {"may_transmit", may_transmit},
+      {"role", name_in(flowgraphs::role_names, role)},
+      {"mode", is_on_network || role == flowgraphs::Role::control ? "network" : "direct"},
+      {"floor", name_in(observe::state_names, floor)},
+      {"talker", or_null(talker)},
+      {"group", talker == NodeId::none ? Json() : Json(groups.at(group).name)},
+      {"emergency", is_emergency},
+      {"microphone_open", is_microphone_open()},
+      {"queue_position", queue_position && last_press == "queued" ? Json(*queue_position) : Json()},
+      {"via", path != nullptr && path->hops > 1 ? Json(number(path->sender)) : Json()},
+      {"hops", path != nullptr ? Json(path->hops) : Json()},
+      {"relay_value_db", path != nullptr ? Json(path->value_db) : Json()},
+      {"delivery",
+       delivery != nullptr ? Json(name_in(observe::delivery_names, *delivery)) : Json()},
+      {"ending_soon", is_ending_soon},
+      {"contact_lost", has_lost_contact},
+      {"last_press", last_press.empty() ? Json() : Json(last_press)},
+      {"reason", refusal ? Json(name_in(mac::cell::deny_reason_names, *refusal)) : Json()},
+      {"permanent", permanent.is_on},
+      {"ordered_by", or_null(permanent.ordered_by)},
+      {"quiet", permanent.terms.is_quiet},
+      {"alerts", Json::array()},
+      {"frames_played", frames_played},
+      {"sent", Json::array()},
+      {"received", Json::array()},
+      {"margins_db", Json::object()},
+      {"clipped_margins", Json::array()},
+      {"clipped_samples", clipped_samples},
+      {"interferers", Json::array()},
+      {"impulses_per_s", rounded(interference.impulses_per_s, 0)},
+      {"rejected", Json::object()},
+      {"late_bursts", radio.late_bursts},
+      {"overflows", radio.overflows},
+      {"underflows", radio.underflows},
+      {"restarts", radio.restarts},
+      {"names", Json::object()}};
+  for (const auto& [each, each_name] : roster.names()) {
+    status["names"][std::to_string(number(each))] = each_name;
+  }
+  if (role == flowgraphs::Role::control) {
+    status.update({{"attached", members.size()},
+                   {"calls", slots.calls},
+                   {"slots", slots.slots},
+                   {"active_streams", slots.active_streams}});
+  }
+  for (const auto& [offset_hz, width_hz, level_dbfs] : interference.carriers) {
+    status["interferers"].push_back({{"offset_hz", rounded(offset_hz, 0)},
+                                     {"width_hz", rounded(width_hz, 0)},
+                                     {"level_dbfs", rounded(level_dbfs, 1)}});
+  }
+  for (const auto& [key, state] : alerts) {
+    const std::optional<GeoPoint>& position = state.alert.position;
+    status["alerts"].push_back(
+        {{"from", number(key.second)},
+         {"group", groups.at(key.first).name},
+         {"position_deg",
+          position ? Json{position->latitude_deg, position->longitude_deg} : Json()},
+         {"own", state.is_own},
+         {"acknowledged", state.is_acknowledged}});
+  }
+  for (const SentMessage& message : sent) {
+    status["sent"].push_back(json_of(message));
+  }
+  for (const mac::Letter& letter : received) {
+    status["received"].push_back(json_of(letter));
+  }
+  for (const auto& [neighbour, margin_db] : margins_db) {
+    status["margins_db"][std::to_string(number(neighbour))] = margin_db;
+    if (clipped_margins.contains(neighbour)) {
+      status["clipped_margins"].push_back(number(neighbour));
+    }
+  }
+  for (const auto& [reason, count] : rejected) {
+    status["rejected"][name_in(observe::rejection_names, reason)] = count;
+  }
+  return dumped(status);
+}
+
+}  // namespace talkaround::live

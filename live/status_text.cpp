@@ -1,0 +1,146 @@
+#include "live/status_text.hpp"
+
+#include <fmt/chrono.h>
+
+#include "live/printable.hpp"
+#include "observe/event_json.hpp"
+
+namespace talkaround::live {
+namespace {
+
+std::string alert_text(const mac::AlertState& state, const settings::Roster& roster) {
+  const auto& [sender, is_on, position] = state.alert;
+  std::string text = "ALERT from " + roster.label_of(sender);
+  if (!is_on) {
+    text += " is cancelled";
+  } else if (position) {
+    text += fmt::format(" at {:.5f}, {:.5f}", position->latitude_deg, position->longitude_deg);
+  } else {
+    text += ", position unknown";
+  }
+  return state.is_acknowledged ? text + " (acknowledged)" : text;
+}
+
+std::string floor_text(const NodeStatus& status) {
+  std::string text = status.is_on_network ? "on network, " : "";
+  text += name_in(observe::state_names, status.floor);
+  if (status.floor == floor::State::listening) {
+    text += " to " + status.roster.label_of(status.talker);
+  }
+  if (status.floor != floor::State::idle && status.groups.size() > 1) {
+    text += " in " + status.groups.at(status.group).name;
+  }
+  text += status.is_emergency ? ", EMERGENCY" : "";
+  if (const auto* path = std::get_if<relay::Path>(&status.route)) {
+    text += path->hops > 1 ? " via " + status.roster.label_of(path->sender) : " direct";
+    text += fmt::format(" {:.1f} dB", path->value_db);
+  } else if (const auto* delivery = std::get_if<flowgraphs::Delivery>(&status.route)) {
+    text += fmt::format(" by {}", name_in(observe::delivery_names, *delivery));
+  }
+  if (status.is_ending_soon) {
+    text += ", TIME NEARLY UP";
+  }
+  if (status.has_lost_contact) {
+    text += ", NOBODY ANSWERS";
+  }
+  if (status.floor != floor::State::talking && !status.last_press.empty() &&
+      status.last_press != "release") {
+    text += status.queue_position && status.last_press == "queued"
+                ? fmt::format(" (last press: queued, number {})", *status.queue_position)
+                : fmt::format(" (last press: {})", status.last_press);
+  }
+  return text;
+}
+
+std::string message_text(const mac::Letter& letter, const NodeStatus& status) {
+  const mac::Datagram& datagram = letter.datagram;
+  const auto* text = std::get_if<mac::Text>(&datagram.note);
+  const auto* code = std::get_if<mac::Status>(&datagram.note);
+  if (text == nullptr && code == nullptr) {
+    return "";
+  }
+  return fmt::format(
+      "{:%H:%M:%S} {} from {} to {}: {}", fmt::localtime(std::time(nullptr)),
+      text != nullptr ? "text" : "status", status.roster.label_of(letter.source),
+      datagram.destination == NodeId::none ? status.groups.at(letter.group).name : "you",
+      text != nullptr ? printable(text->text) : std::to_string(code->code));
+}
+
+}  // namespace
+
+std::string text_of(const phy::Interference& removed, double level_offset_db,
+                    std::string_view level_unit) {
+  std::string text;
+  const auto add = [&](const std::string& part) {
+    text += (text.empty() ? "removing " : ", ") + part;
+  };
+  for (const auto& [offset_hz, width_hz, level_dbfs] : removed.carriers) {
+    add(fmt::format("{:+.1f} kHz ({:.0f} kHz wide, {:.0f} {})", offset_hz / 1e3, width_hz / 1e3,
+                    level_dbfs + level_offset_db, level_unit));
+  }
+  if (removed.impulses_per_s > 0) {
+    add(fmt::format("{:.0f} impulses/s", removed.impulses_per_s));
+  }
+  return text;
+}
+
+std::string NodeStatus::line() const {
+  std::string text = permanent.is_on ? "PERMANENT TRANSMIT | " : "";
+  text += permanent.terms.is_quiet ? "speaker muted | " : "";
+  for (const auto& [key, state] : alerts) {
+    text += state.is_own
+                ? fmt::format("ALERT {} | ", state.is_acknowledged ? "acknowledged" : "sent")
+                : fmt::format("ALERT from {} | ", roster.label_of(key.second));
+  }
+  text += role == flowgraphs::Role::control ? fmt::format("{} attached, {} calls in {} slots",
+                                                          members.size(), slots.calls, slots.slots)
+                                            : floor_text(*this);
+  text += fmt::format(" | late {} overflow {}", radio.late_bursts, radio.overflows);
+  text += clipped_samples > 0 ? fmt::format(" clipped {}", clipped_samples) : "";
+  for (const auto& [reason, count] : rejected) {
+    text += fmt::format(" {} {}", name_in(observe::rejection_names, reason), count);
+  }
+  text += interference.is_empty() ? "" : " | " + text_of(interference);
+  text += margins_db.empty() ? " | nobody heard" : " | margins";
+  for (const auto& [neighbour, margin_db] : margins_db) {
+    text += fmt::format(" {} {:.1f}{}", roster.label_of(neighbour), margin_db,
+                        clipped_margins.contains(neighbour) ? " (clipped)" : "");
+  }
+  return text;
+}
+
+std::string notice_of(const flowgraphs::NodeEvent& event, const NodeStatus& status) {
+  const settings::Roster& roster = status.roster;
+  if (const auto* received =
+          std::get_if<mac::NoteReceived>(std::get_if<mac::CourierEvent>(&event))) {
+    return message_text(received->letter, status);
+  }
+  if (const auto* state = std::get_if<mac::AlertState>(&event)) {
+    return alert_text(*state, roster);
+  }
+  if (const auto* state = std::get_if<floor::PermanentState>(&event)) {
+    if (!state->is_on) {
+      return "permanent transmit is off";
+    }
+    return state->ordered_by == NodeId::none
+               ? "PERMANENT TRANSMIT is on: the microphone is open"
+               : fmt::format("PERMANENT TRANSMIT is on by order of {}: the microphone is open",
+                             roster.label_of(state->ordered_by));
+  }
+  if (const auto* order =
+          std::get_if<mac::OrderUnconfirmed>(std::get_if<mac::CourierEvent>(&event))) {
+    return fmt::format(
+        "refused an order from {}, which did not answer the challenge: it was a recording, the "
+        "link is poor, or that radio's release knows no challenges",
+        roster.label_of(order->source));
+  }
+  const auto* judged = std::get_if<flowgraphs::OrderJudged>(&event);
+  if (judged != nullptr && judged->from != NodeId::none &&
+      judged->verdict != mac::Verdict::delivered) {
+    return fmt::format("refused an order from {}: {}", roster.label_of(judged->from),
+                       name_in(observe::verdict_names, judged->verdict));
+  }
+  return "";
+}
+
+}  // namespace talkaround::live

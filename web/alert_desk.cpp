@@ -12,7 +12,8 @@ Payload AlertDesk::Entry::event() const {
        {"from", from},
        {"on", state.alert.is_on},
        {"position_deg", position ? Json{position->latitude_deg, position->longitude_deg} : Json()},
-       {"acknowledged", state.is_acknowledged}});
+       {"acknowledged", state.is_acknowledged},
+       {"seen", is_seen}});
 }
 
 bool AlertDesk::update(Entry entry) {
@@ -21,9 +22,11 @@ bool AlertDesk::update(Entry entry) {
   mac::AlertState& state = entry.state;
   state.is_acknowledged = state.alert.is_on && (state.is_acknowledged ||
                                                 (known != nullptr && known->state.is_acknowledged));
-  const bool is_news = known == nullptr ? state.alert.is_on
-                                        : known->state.alert != state.alert ||
-                                              known->state.is_acknowledged != state.is_acknowledged;
+  entry.is_seen = state.alert.is_on && (entry.is_seen || (known != nullptr && known->is_seen));
+  const bool is_news = known == nullptr
+                           ? state.alert.is_on
+                           : known->state.alert != state.alert || known->is_seen != entry.is_seen ||
+                                 known->state.is_acknowledged != state.is_acknowledged;
   if (state.alert.is_on || entry.awaits_node) {
     entries_.insert_or_assign(key, std::move(entry));
   } else {

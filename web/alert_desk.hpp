@@ -17,6 +17,8 @@ class AlertDesk {
     std::string from;
     /// A user's, until the group's node has shown that it has it.
     bool awaits_node = false;
+    /// A user has acknowledged it. A radio's report comes with nobody looking.
+    bool is_seen = false;
 
     Payload event() const;
   };

@@ -1,8 +1,64 @@
 // The switchboard's alerts.
+#include <nlohmann/json.hpp>
+
+#include "core/files.hpp"
 #include "web/http.hpp"
 #include "web/switchboard.hpp"
 
 namespace talkaround::web {
+namespace {
+
+// A user's identity and a group's number follow the order of the service file.
+live::AlertStore::Naming by_names(const Site& site) {
+  const auto write = [&site](const mac::AlertState& state) {
+    return fmt::format("group = {}\nuser = {}\n", text_of(site.groups[state.group].name),
+                       text_of(site.name_of(state.alert.sender)));
+  };
+  const auto read = [&site](settings::TableReader& table, mac::AlertState& state) {
+    const auto [group_name, user_name] = std::pair(table.text("group"), table.text("user"));
+    const auto group = std::ranges::find(site.groups, group_name, &Site::Group::name);
+    const auto user = std::ranges::find(site.web.users, user_name, &settings::User::name);
+    if (group == site.groups.end() || user == site.web.users.end() || !user->may_use(group_name)) {
+      site.on_notice(fmt::format(
+          "warning: the alert of {} in {} is not restored, since the group no longer has that user",
+          user_name, group_name));
+      return false;
+    }
+    state.group = static_cast<int>(group - site.groups.begin());
+    state.alert.sender = user->id;
+    return true;
+  };
+  return {write, read};
+}
+
+}  // namespace
+
+void Switchboard::restore_alerts() {
+  if (site_.alerts_file.empty()) {
+    return;
+  }
+  alert_store_.emplace(site_.alerts_file, by_names(site_));
+  for (const mac::AlertState& state : alert_store_->read(site_.on_notice)) {
+    alert_desk_.update({state, site_.groups[state.group].name, site_.name_of(state.alert.sender),
+                        false, state.is_acknowledged});
+  }
+}
+
+// An alert must reach the group even if the disk is full.
+void Switchboard::store_alerts() const try {
+  if (!alert_store_) {
+    return;
+  }
+  std::vector<mac::AlertState> standing;
+  for (const auto& [key, entry] : alert_desk_.entries()) {
+    standing.push_back(entry.state);
+  }
+  make_folder(site_.alerts_file.parent_path());
+  alert_store_->write(standing);
+} catch (const Error& error) {
+  site_.on_notice(
+      fmt::format("warning: a restart would lose this change of the alerts: {}", error.what()));
+}
 
 void Switchboard::set_alert(Instant now, Session& session, int group, bool is_on,
                             std::optional<GeoPoint> position) {
@@ -24,15 +80,16 @@ void Switchboard::acknowledge_alert(const Session& session, int group, const std
   }
   mac::AlertState state = entry->state;
   state.is_acknowledged = true;
-  post_alert(state, entry->awaits_node);
+  post_alert(state, entry->awaits_node, true);
 }
 
-void Switchboard::post_alert(const mac::AlertState& state, bool awaits_node) {
-  const std::string from = name_of(state.alert.sender);
-  AlertDesk::Entry entry{state, site_.groups[state.group].name, from, awaits_node};
+void Switchboard::post_alert(const mac::AlertState& state, bool awaits_node, bool is_seen) {
+  const std::string from = site_.name_of(state.alert.sender);
+  AlertDesk::Entry entry{state, site_.groups[state.group].name, from, awaits_node, is_seen};
   if (!alert_desk_.update(entry)) {
     return;
   }
+  store_alerts();
   const AlertDesk::Entry* standing = alert_desk_.find(state.group, from);
   const Payload event = (standing != nullptr ? *standing : entry).event();
   for (const Session* session : channels_[state.group].attached) {

@@ -88,6 +88,9 @@ Json carry_out(Instant now, Desk& desk, Session& session, const Json& event,
     switchboard.post_office().handle_ack(session, field<Json>(event, "of"));
   } else if (type == "teardown") {
     switchboard.end_session(now, session, "logout");
+  } else if (type == "members") {
+    session.listed_group = group();
+    session.needs_whole_list = true;
   } else if (type == "watch") {
     desk.console.watch(session, field<std::string>(event, "receiver", ""));
   } else if (type == "unwatch") {

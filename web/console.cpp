@@ -90,12 +90,7 @@ void Console::gather() {
     live::Tap& tap = *site_.receivers[index].tap;
     tap.lines.collect([this](const std::string& line) { picture_->add(Json::parse(line)); });
     tap.survey_rows.collect([this](const survey::SurveyRow& row) { survey_.add(row); });
-    tap.scope.traces.collect([&](observe::Trace trace) {
-      if (trace.symbols.empty()) {
-        trace.symbols = traces_[index].symbols;
-      }
-      traces_[index] = std::move(trace);
-    });
+    tap.scope.traces.collect([&](const observe::Trace& trace) { traces_[index] = trace; });
   }
 }
 
@@ -109,7 +104,15 @@ Json Console::view_from(std::size_t receiver) {
   }
   std::vector<std::string> names(site_.receivers.size());
   std::ranges::transform(site_.receivers, names.begin(), &Site::Receiver::name);
-  return {{"picture", picture_->json()},      {"survey", survey_.json()},
+  Json survey = survey_.json();
+  for (Json& link : survey) {
+    for (const std::string end : {"node", "peer"}) {
+      if (const auto named = site_.node_names.find(link.at(end)); named != site_.node_names.end()) {
+        link[end + "_name"] = named->second;
+      }
+    }
+  }
+  return {{"picture", picture_->json()},      {"survey", survey},
           {"is_emulated", site_.is_emulated}, {"receivers", names},
           {"receiver", names[receiver]},      {"trace", json_of(traces_[receiver])}};
 }

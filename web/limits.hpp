@@ -29,5 +29,7 @@ inline constexpr Duration heartbeat = 10s;
 inline constexpr Duration speech_pause = 3s;
 /// A session with no connection and no request ends after this long.
 inline constexpr Duration session_idle = 15min;
+/// A radio counts as reachable for this long after it was heard. A control node forgets one then.
+inline constexpr Duration radio_reachable = 90s;
 
 }  // namespace talkaround::web::limits

@@ -136,6 +136,7 @@ class Service::Server {
 
 Service::Service(Site site, const std::string& address, const NoticeHandler& on_notice) {
   site.web.listen = address;
+  site.on_notice = on_notice;
   const Endpoint endpoint = endpoint_of(site.web);
   std::string guest;
   if (site.web.users.empty()) {

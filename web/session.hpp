@@ -62,6 +62,9 @@ struct Session {
   std::shared_ptr<Press> press;
   /// Set while it watches the console: whose receiver it looks at.
   std::optional<std::size_t> watched;
+  /// The group whose members it has asked for.
+  std::optional<int> listed_group;
+  bool needs_whole_list = false;
   Allowance event_allowance{limits::events_per_s, limits::event_burst};
   Allowance message_allowance{limits::messages_per_s, limits::message_burst};
   bool has_ended = false;

@@ -57,10 +57,6 @@ std::shared_ptr<Session> Switchboard::find_session(Instant now, const std::strin
   return found->second;
 }
 
-bool Switchboard::may_use(const settings::User& user, int group) const {
-  return user.groups.empty() || std::ranges::count(user.groups, site_.groups[group].name) > 0;
-}
-
 void Switchboard::connect(Instant now, Session& session, std::shared_ptr<Outlet> outlet,
                           bool is_websocket) {
   if (session.has_ended) {
@@ -75,11 +71,12 @@ void Switchboard::connect(Instant now, Session& session, std::shared_ptr<Outlet>
   session.events = std::move(outlet);
   session.has_websocket = is_websocket;
   session.watched.reset();
+  session.listed_group.reset();
 
   Json groups = Json::array();
   Json attached = Json::array();
   for (int group = 0; group < std::ssize(site_.groups); ++group) {
-    if (may_use(session.user, group)) {
+    if (session.user.may_use(site_.groups[group].name)) {
       groups.push_back({{"name", site_.groups[group].name}, {"number", group}});
     }
     if (session.groups.contains(group)) {
@@ -94,6 +91,7 @@ void Switchboard::connect(Instant now, Session& session, std::shared_ptr<Outlet>
                                     {"rate_hz", site_.rate_hz},
                                     {"groups", groups},
                                     {"attached", attached},
+                                    {"may_transmit", site_.may_transmit},
                                     {"has_console", has_console}}));
   if (!attached.empty()) {
     session.tell(make_event("attached",
@@ -104,9 +102,9 @@ void Switchboard::connect(Instant now, Session& session, std::shared_ptr<Outlet>
   }
 }
 
-void Switchboard::tell_what_goes_on(const Session& session, int group) const {
+void Switchboard::tell_what_goes_on(Session& session, int group) const {
   if (channels_[group].talker != NodeId::none) {
-    session.tell(talker_event(group));
+    tell_talker(group, {&session});
   }
   alert_desk_.tell_standing(session, group);
 }
@@ -117,7 +115,7 @@ Json Switchboard::attach(Instant now, Session& session, const std::vector<std::s
   for (const std::string& name : names) {
     const auto group = static_cast<int>(std::ranges::find(site_.groups, name, &Site::Group::name) -
                                         site_.groups.begin());
-    if (group == std::ssize(site_.groups) || !may_use(session.user, group)) {
+    if (group == std::ssize(site_.groups) || !session.user.may_use(site_.groups[group].name)) {
       answer["refused"].push_back(name);
     } else if (groups.insert(group).second) {
       answer["groups"].push_back(name);
@@ -139,6 +137,7 @@ void Switchboard::set_groups(Instant now, Session& session, const std::set<int>&
     Channel& channel = channels_[group];
     if (!groups.contains(group)) {
       channel.attached.erase(&session);
+      session.listed_group = session.listed_group == group ? std::nullopt : session.listed_group;
       while (const auto download = channel.downloads.extract(&session)) {
         download.mapped()->close();
       }

@@ -1,5 +1,7 @@
 #include "web/sites.hpp"
 
+#include <boost/crc.hpp>
+
 #include "experiment/scenario/first_picture.hpp"
 
 namespace talkaround::web {
@@ -13,16 +15,42 @@ void add_groups(Site& site, const flowgraphs::NodeSettings& node, live::Tap& tap
   tap.wire.emplace();
   int place = 0;
   for (const flowgraphs::Group& group : wired_groups_of(node)) {
-    site.groups.push_back({settings::web_name_of(group.name), &*tap.wire, place++});
+    site.groups.push_back(
+        {settings::web_name_of(group.name), &*tap.wire, place++, node.floor.queues, node.id});
   }
+}
+
+std::vector<NodeId> radios_in(const experiment::Scenario& scenario, const std::string& name) {
+  std::vector<NodeId> radios;
+  for (const auto& node : scenario.nodes) {
+    if (std::ranges::any_of(node.settings.groups, [&](const flowgraphs::Group& group) {
+          return settings::web_name_of(group.name) == name;
+        })) {
+      radios.push_back(node.settings.id);
+    }
+  }
+  return radios;
 }
 
 }  // namespace
 
+std::string Site::name_of(NodeId id) const {
+  const auto found = node_names.find(id);
+  return found != node_names.end() ? found->second : settings::name_of_user_or_number(web, id);
+}
+
+std::filesystem::path alerts_file_of(const settings::ServiceFile& file,
+                                     const std::filesystem::path& path) {
+  const std::string whole = std::filesystem::absolute(path).lexically_normal();
+  boost::crc_32_type sum;
+  sum.process_bytes(whole.data(), whole.size());
+  return file.state_folder / fmt::format("{}-{:08x}.alerts.toml", path.stem().string(), sum());
+}
+
 Site site_of(const settings::ServiceFile& file) {
   Site site{.web = file.web, .rate_hz = file.rate_hz, .floor = file.floor};
   for (const std::string& name : file.groups) {
-    site.groups.push_back({name});
+    site.groups.push_back({.name = name, .queues = file.floor.queues});
   }
   return site;
 }
@@ -40,20 +68,27 @@ Site site_of(const experiment::Scenario& scenario, experiment::Stage& stage) {
   for (const std::size_t index : scenario.gateways) {
     add_groups(site, scenario.nodes[index].settings, stage.taps[index]);
   }
+  for (Site::Group& group : site.groups) {
+    group.radios = radios_in(scenario, group.name);
+  }
   return site;
 }
 
 Site site_of(const settings::RadioFile& file, live::Tap& tap, bool carries_voice) {
   file.require_identity();
-  const std::string name = std::to_string(static_cast<int>(file.node.id));
+  const std::string name = file.roster.name_of(file.node.id);
   Site site{.web = file.web,
             .rate_hz = file.node.profile->codec.rate_hz,
+            .node_names = file.roster.names(),
             .receivers = {{name, &tap}},
             .picture = observe::Picture(*file.node.profile, console_window_s)};
   site.is_emulated = file.traits.is_emulated;
   if (carries_voice) {
     site.picture->node(name) = {.is_control = file.node.role == Role::control, .is_remote = false};
     add_groups(site, file.node, tap);
+    for (Site::Group& group : site.groups) {
+      group.radios = file.roster.radios_in(group.name);
+    }
     site.may_transmit = file.may_transmit();
   }
   return site;

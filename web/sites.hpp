@@ -15,6 +15,11 @@ struct Site {
     flowgraphs::wire::Wire* wire = nullptr;
     /// The group's place in the list of the node at the wire's end.
     int place = 0;
+    /// Whether a press on a busy floor waits.
+    bool queues = false;
+    /// The one at the wire's end, and the others that are meant to be in the group.
+    NodeId node = NodeId::none;
+    std::vector<NodeId> radios;
   };
 
   struct Receiver {
@@ -28,6 +33,9 @@ struct Site {
   /// For the groups that have no radios.
   floor::Settings floor;
   std::map<NodeId, std::string> node_names;
+  /// Where alerts are kept if no node does that. Empty for nowhere.
+  std::filesystem::path alerts_file;
+  NoticeHandler on_notice = [](const std::string&) {};
 
   /// For the console.
   std::vector<Receiver> receivers;
@@ -36,9 +44,16 @@ struct Site {
   experiment::Stage* stage = nullptr;
   bool is_emulated = true;
   bool may_transmit = true;
+
+  /// A radio's or a user's, or else its number.
+  std::string name_of(NodeId id) const;
 };
 
 Site site_of(const settings::ServiceFile& file);
+
+/// One for each service file, in its state folder.
+std::filesystem::path alerts_file_of(const settings::ServiceFile& file,
+                                     const std::filesystem::path& path);
 
 /// Gives the control node a wire, or else one gateway for each group.
 Site site_of(const experiment::Scenario& scenario, experiment::Stage& stage);

@@ -18,6 +18,7 @@ using Stage = Press::Stage;
 static_assert(std::endian::native == std::endian::little, "speech is little-endian on the wire");
 
 constexpr Duration tending_interval = 100ms;
+constexpr Duration roll_call_interval = 500ms;
 // A client needs about this long to hear of a spurt and ask for its speech.
 constexpr Duration beginning_kept = 1s;
 // A node that has not answered by then is not running.
@@ -28,20 +29,15 @@ constexpr std::size_t most_downloads_a_session = 2;
 }  // namespace
 
 Switchboard::Switchboard(const Site& site)
-    : site_(site),
-      local_floors_(site.floor, site.groups.size()),
-      names_(site.node_names),
-      channels_(site.groups.size()) {
+    : site_(site), local_floors_(site.floor, site.groups.size()), channels_(site.groups.size()) {
   for (const settings::User& user : site.web.users) {
-    names_[user.id] = user.name;
     // A little over real time allows for the talker's clock.
     speech_allowances_.try_emplace(user.id, 1.01, to_seconds(limits::speech_lead));
   }
-}
-
-std::string Switchboard::name_of(NodeId id) const {
-  const auto found = names_.find(id);
-  return found != names_.end() ? found->second : std::to_string(static_cast<int>(id));
+  for (int group = 0; group < std::ssize(site.groups); ++group) {
+    attendances_.emplace_back(site, group);
+  }
+  restore_alerts();
 }
 
 void Switchboard::request(Instant now, int group, NodeId user,
@@ -128,7 +124,7 @@ void Switchboard::listen(Session& session, int group, std::shared_ptr<Outlet> ou
 
 std::optional<NodeId> Switchboard::radio_named(const std::string& name) const {
   for (const auto& [id, each] : site_.node_names) {
-    if (each == name) {
+    if (lower_case(each) == lower_case(name)) {
       return id;
     }
   }
@@ -184,6 +180,12 @@ void Switchboard::handle_tick(Instant now) {
   }
   local_floors_.handle_tick(now);
   collect_local_reports(now);
+  if (now >= next_roll_call_) {
+    next_roll_call_ = now + roll_call_interval;
+    for (std::size_t group = 0; group < channels_.size(); ++group) {
+      attendances_[group].tell(now, channels_[group].attached);
+    }
+  }
   if (now >= next_tending_) {
     next_tending_ = now + tending_interval;
     tend_sessions(now);
@@ -223,8 +225,9 @@ void Switchboard::tend_presses(Instant now) {
 
 void Switchboard::handle_report(Instant now, int group, const wire::Report& report) {
   const Overloaded handle{
-      [&](const wire::Talker& talker) {
-        change_talker(now, group, report.node, talker.is_emergency);
+      [&](const wire::Talker& talker) { change_talker(now, group, report.node, talker); },
+      [&](wire::Sighting sighting) {
+        attendances_[group].handle_sighting(now, report.node, sighting);
       },
       [&](const mac::AlertState& state) {
         post_alert({group, state.alert, state.is_own, state.is_acknowledged}, false);
@@ -232,12 +235,12 @@ void Switchboard::handle_report(Instant now, int group, const wire::Report& repo
       [&](const wire::Speech& speech) { pass_on_speech(now, group, report.node, speech.pcm); },
       [&](const wire::Received& received) {
         const std::set<Session*>& attached = channels_[group].attached;
-        post_office_.post({name_of(report.node), "", site_.groups[group].name, received.note},
+        post_office_.post({site_.name_of(report.node), "", site_.groups[group].name, received.note},
                           nullptr, {attached.begin(), attached.end()}, false);
       },
       [&](const wire::Delivered& delivered) {
-        post_office_.handle_radio_report(delivered.token,
-                                         report.node == NodeId::none ? "" : name_of(report.node));
+        post_office_.handle_radio_report(
+            delivered.token, report.node == NodeId::none ? "" : site_.name_of(report.node));
       },
       [&](const auto&) { handle_answer(now, report); }};
   std::visit(handle, report.content);
@@ -300,24 +303,52 @@ void Switchboard::finish_press(Instant now, NodeId user, Stage stage, std::strin
   }
 }
 
-Payload Switchboard::talker_event(int group) const {
-  const std::string& name = site_.groups[group].name;
-  const NodeId talker = channels_[group].talker;
-  return talker == NodeId::none
-             ? make_event("idle", {{"group", name}})
-             : make_event("taken", {{"group", name},
-                                    {"talker", name_of(talker)},
-                                    {"emergency", channels_[group].is_emergency}});
+// Empty for the talker's own session, whose key is down already.
+std::string_view Switchboard::forecast(const Session& session, int group,
+                                       mac::Priority priority) const {
+  const Channel& channel = channels_[group];
+  if (channel.talker == session.user.id) {
+    const auto line = lines_.find(session.user.id);
+    const bool is_elsewhere = line != lines_.end() && !line->second.empty() &&
+                              line->second.front().session.get() != &session;
+    return is_elsewhere ? "refuse" : "";
+  }
+  if (!site_.may_transmit) {
+    return "refuse";
+  }
+  if (channel.rank.yields_to(priority)) {
+    return "interrupt";
+  }
+  return site_.groups[group].queues ? "queue" : "refuse";
 }
 
-void Switchboard::change_talker(Instant now, int group, NodeId talker, bool is_emergency) {
+void Switchboard::tell_talker(int group, const std::set<Session*>& sessions) const {
+  const Channel& channel = channels_[group];
+  const std::string& name = site_.groups[group].name;
+  const auto or_null = [](std::string_view word) { return word.empty() ? Json() : Json(word); };
+  std::map<std::pair<std::string_view, std::string_view>, Payload> events;
+  for (const Session* session : sessions) {
+    const std::string_view press = forecast(*session, group, session->user.priority);
+    const std::string_view emergency_press = forecast(*session, group, mac::Priority::emergency);
+    Payload& event = events[{press, emergency_press}];
+    if (!event) {
+      event = channel.talker == NodeId::none
+                  ? make_event("idle", {{"group", name}})
+                  : make_event("taken", {{"group", name},
+                                         {"talker", site_.name_of(channel.talker)},
+                                         {"emergency", channel.rank.is_emergency()},
+                                         {"press", or_null(press)},
+                                         {"emergency_press", or_null(emergency_press)}});
+    }
+    session->tell(event);
+  }
+}
+
+void Switchboard::change_talker(Instant now, int group, NodeId talker, wire::Talker rank) {
   Channel& channel = channels_[group];
   const NodeId before = std::exchange(channel.talker, talker);
-  if (std::exchange(channel.is_emergency, is_emergency) != is_emergency || before != talker) {
-    const Payload event = talker_event(group);
-    for (const Session* session : channel.attached) {
-      session->tell(event);
-    }
+  if (std::exchange(channel.rank, rank) != rank || before != talker) {
+    tell_talker(group, channel.attached);
   }
   if (before == talker) {
     return;

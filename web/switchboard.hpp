@@ -4,7 +4,9 @@
 #include <unordered_map>
 
 #include "flowgraphs/wire/local_floors.hpp"
+#include "live/alert_store.hpp"
 #include "web/alert_desk.hpp"
+#include "web/attendance.hpp"
 #include "web/post_office.hpp"
 #include "web/session.hpp"
 #include "web/sites.hpp"
@@ -57,7 +59,7 @@ class Switchboard {
  private:
   struct Channel {
     NodeId talker = NodeId::none;
-    bool is_emergency = false;
+    flowgraphs::wire::Talker rank;
     std::set<Session*> attached;
     std::multimap<Session*, std::shared_ptr<Outlet>> downloads;
     /// The spurt so far, while it is young enough to give to a download that comes late.
@@ -80,14 +82,15 @@ class Switchboard {
   };
 
   // In sessions.cpp.
-  bool may_use(const settings::User& user, int group) const;
   void set_groups(Instant now, Session& session, const std::set<int>& groups);
   void tend_sessions(Instant now);
-  void tell_what_goes_on(const Session& session, int group) const;
+  void tell_what_goes_on(Session& session, int group) const;
 
   // In alerts.cpp.
-  void post_alert(const mac::AlertState& state, bool awaits_node);
+  void post_alert(const mac::AlertState& state, bool awaits_node, bool is_seen = false);
   void repeat_alerts(Instant now);
+  void restore_alerts();
+  void store_alerts() const;
 
   // In switchboard.cpp.
   void request(Instant now, int group, NodeId user,
@@ -97,24 +100,26 @@ class Switchboard {
   void handle_answer(Instant now, const flowgraphs::wire::Report& report);
   void close_press(const Line& line, Press::Stage stage, std::string_view reason) const;
   void finish_press(Instant now, NodeId user, Press::Stage stage, std::string_view reason);
-  void change_talker(Instant now, int group, NodeId talker, bool is_emergency);
+  void change_talker(Instant now, int group, NodeId talker, flowgraphs::wire::Talker rank);
   void pass_on_speech(Instant now, int group, NodeId talker, const voice::Pcm& pcm);
   void tend_presses(Instant now);
-  Payload talker_event(int group) const;
-  std::string name_of(NodeId id) const;
+  void tell_talker(int group, const std::set<Session*>& sessions) const;
+  std::string_view forecast(const Session& session, int group, mac::Priority priority) const;
   std::optional<NodeId> radio_named(const std::string& name) const;
 
   const Site& site_;
   flowgraphs::wire::LocalFloors local_floors_;
-  std::map<NodeId, std::string> names_;
   std::unordered_map<std::string, std::shared_ptr<Session>> sessions_;
   std::vector<Channel> channels_;
+  std::vector<Attendance> attendances_;
   /// By user. The first is the one that the floor knows of, and a second waits for it to be over.
   std::map<NodeId, std::deque<Line>> lines_;
   /// By user, in seconds.
   std::map<NodeId, Allowance> speech_allowances_;
   PostOffice post_office_;
   AlertDesk alert_desk_;
+  std::optional<live::AlertStore> alert_store_;
+  Instant next_roll_call_{};
   Instant next_alert_repeat_{};
   Instant next_tending_{};
   Instant next_heartbeat_{};

@@ -164,13 +164,17 @@ NodeEvent Gateway::with_true_ending(const NodeEvent& event) {
 void Gateway::handle_event(Instant time, const NodeEvent& event) {
   ports_.on_event(time, with_true_ending(event));
   if (const auto* intent = std::get_if<floor::Intent>(&event)) {
-    is_for_group_ = intent->group == 0 && intent->callee == NodeId::none;
-    was_last_press_keyed_ = !intent->is_permanent;
+    intent_ = *intent;
     if (turn_) {
       turn_->has_pressed = true;
     }
   } else if (const auto* floor_event = std::get_if<floor::Event>(&event)) {
     handle_floor_event(*floor_event);
+  } else if (const auto* heard = std::get_if<BurstHeard>(&event)) {
+    ranks_.handle_heard(*heard);
+    if (floor_state_.state == floor::State::listening) {
+      report_talker();
+    }
   } else if (const auto* note = std::get_if<mac::CourierEvent>(&event)) {
     const auto* received = std::get_if<mac::NoteReceived>(note);
     if (received == nullptr || received->letter.group == 0) {
@@ -190,7 +194,7 @@ void Gateway::follow_operator(const floor::Event& event) {
   const auto* ended = std::get_if<floor::Ended>(&event);
   if (const auto* granted = std::get_if<floor::Granted>(&event);
       granted != nullptr && !granted->is_test) {
-    is_operator_pressing_ = was_last_press_keyed_;
+    is_operator_pressing_ = !intent_.is_permanent;
   } else if ((answer != nullptr && *answer != floor::Answer::queued) ||
              (ended != nullptr && !ended->is_test)) {
     is_operator_pressing_ = false;
@@ -207,15 +211,15 @@ void Gateway::handle_floor_event(const floor::Event& event) {
     follow_operator(event);
   }
   if (const auto* changed = std::get_if<floor::StateChanged>(&event)) {
-    const bool is_user = changed->talker == self_ && turn_ && turn_->is_granted;
-    const NodeId talker = changed->group == 0 ? changed->talker : NodeId::none;
-    report(is_user ? turn_->user : talker, Talker{changed->is_emergency});
+    floor_state_ = *changed;
+    report_talker();
   } else if (!turn_ || !turn_->has_pressed) {
     return;
   } else if (granted != nullptr && !granted->is_test) {
     turn_->is_granted = true;
     report(turn_->user, Granted());
-    report(turn_->user, Talker{open_presses_.at(turn_->user) == mac::Priority::emergency});
+    floor_state_ = {floor::State::talking, self_};
+    report_talker();
   } else if (const auto* queued = std::get_if<floor::QueuePosition>(&event)) {
     report(turn_->user, Queued{queued->position});
   } else if (std::holds_alternative<floor::Revoked>(event)) {
@@ -231,6 +235,20 @@ void Gateway::handle_floor_event(const floor::Event& event) {
   }
 }
 
+void Gateway::report_talker() {
+  std::pair talker(floor_state_.group == 0 ? floor_state_.talker : NodeId::none, Talker());
+  if (talker.first == self_) {
+    talker = {turn_ && turn_->is_granted ? turn_->user : self_,
+              {intent_.priority, intent_.is_permanent, intent_.is_permanent}};
+  } else if (talker.first != NodeId::none) {
+    talker.second =
+        floor_state_.is_emergency ? Talker{mac::Priority::emergency} : ranks_.of(talker.first);
+  }
+  if (std::exchange(reported_talker_, talker) != talker) {
+    report(talker.first, talker.second);
+  }
+}
+
 void Gateway::open() { ports_.microphone.open(); }
 
 void Gateway::read(std::span<std::int16_t> pcm) {
@@ -239,7 +257,7 @@ void Gateway::read(std::span<std::int16_t> pcm) {
     return;
   }
   ports_.microphone.read(pcm);
-  if (is_for_group_) {
+  if (intent_.group == 0 && intent_.callee == NodeId::none) {
     report(self_, Speech{{pcm.begin(), pcm.end()}});
   }
 }

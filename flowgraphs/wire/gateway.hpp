@@ -3,6 +3,7 @@
 #include "flowgraphs/terminal/terminal.hpp"
 #include "flowgraphs/wire/local_floors.hpp"
 #include "flowgraphs/wire/note_tokens.hpp"
+#include "flowgraphs/wire/talker_ranks.hpp"
 #include "voice/jitter_microphone.hpp"
 
 namespace talkaround::flowgraphs::wire {
@@ -43,6 +44,7 @@ class Gateway : public Node, private voice::Microphone, private voice::Speaker {
   void follow_operator(const floor::Event& event);
   void close_turn(const decltype(Report::content)& verdict);
   void settle();
+  void report_talker();
   void report(NodeId node, const decltype(Report::content)& content) const;
 
   bool outranks_operator(NodeId user) const;
@@ -54,6 +56,11 @@ class Gateway : public Node, private voice::Microphone, private voice::Speaker {
   NodePorts ports_;
   LocalFloors local_;
   NoteTokens tokens_;
+  TalkerRanks ranks_;
+  floor::StateChanged floor_state_{floor::State::idle, NodeId::none};
+  /// Of the terminal's latest press, whoever made it.
+  floor::Intent intent_;
+  std::pair<NodeId, Talker> reported_talker_;
   std::map<NodeId, mac::Priority> open_presses_;
   std::optional<Turn> turn_;
   /// Granted locally, while the operator or the last user still has the key.
@@ -61,9 +68,6 @@ class Gateway : public Node, private voice::Microphone, private voice::Speaker {
   mac::Priority operator_priority_ = mac::Priority::normal;
   bool is_operator_pressing_ = false;
   bool is_operator_cut_ = false;
-  bool was_last_press_keyed_ = false;
-  /// Whether the terminal's latest press is one that its users may hear.
-  bool is_for_group_ = false;
   voice::Pcm last_played_;
   Instant now_{};
   Terminal terminal_;

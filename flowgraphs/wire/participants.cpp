@@ -71,7 +71,7 @@ void Participants::handle_message(int group, const cell::Message& message) {
         }
       },
       [&](const cell::Taken& taken) {
-        change_talker(group, taken.spurt.origin, taken.priority == mac::Priority::emergency);
+        change_talker(group, taken.spurt.origin, {taken.priority, taken.is_permanent});
       },
       [&](const cell::Idle&) { change_talker(group, NodeId::none); },
       [&](const cell::Disconnect&) { change_talker(group, NodeId::none); },
@@ -79,7 +79,7 @@ void Participants::handle_message(int group, const cell::Message& message) {
   std::visit(handle, message.content);
 }
 
-void Participants::change_talker(int group, NodeId talker, bool is_emergency) {
+void Participants::change_talker(int group, NodeId talker, Talker rank) {
   const NodeId before = std::exchange(talkers_[group], talker);
   if (before == talker) {
     return;
@@ -88,7 +88,7 @@ void Participants::change_talker(int group, NodeId talker, bool is_emergency) {
       found != presses_.end() && found->second.is_granted && found->second.group == group) {
     release(before, floor::Ending::no_ack);
   }
-  reports_.push({group, talker, Talker{is_emergency}});
+  reports_.push({group, talker, rank});
 }
 
 void Participants::handle_shutdown(floor::Ending reason) {

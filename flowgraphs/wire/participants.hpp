@@ -36,7 +36,7 @@ class Participants {
   };
 
   Pressing* find(mac::SpurtId spurt);
-  void change_talker(int group, NodeId talker, bool is_emergency = false);
+  void change_talker(int group, NodeId talker, Talker rank = {});
 
   std::map<NodeId, Pressing> presses_;
   std::map<NodeId, int> spurt_numbers_;

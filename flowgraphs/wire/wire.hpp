@@ -2,6 +2,7 @@
 
 #include "core/mailbox.hpp"
 #include "floor/events.hpp"
+#include "floor/settings.hpp"
 #include "mac/alert_board.hpp"
 #include "voice/audio.hpp"
 
@@ -54,8 +55,20 @@ struct Released {
 
 /// The report's node now has the floor. None means that it is idle.
 struct Talker {
-  bool is_emergency = false;
+  mac::Priority priority = mac::Priority::normal;
+  bool is_permanent = false;
+  /// The gateway's own permanent transmission, which any use of its key breaks off.
+  bool gives_way = false;
+
+  bool is_emergency() const { return priority == mac::Priority::emergency; }
+  bool yields_to(mac::Priority asking) const {
+    return gives_way || floor::interrupts(asking, priority, is_permanent);
+  }
+  bool operator==(const Talker&) const = default;
 };
+
+/// What the node has learnt of the report's node, from the air.
+enum class Sighting { heard, heard_through_others, left };
 
 /// A note from the report's node.
 struct Received {
@@ -72,7 +85,7 @@ struct Report {
   /// Whose press it answers, or who is talking or writing.
   NodeId node;
   std::variant<Granted, Queued, Rejected, Interrupted, Released, Talker, Speech, Received,
-               Delivered, mac::AlertState>
+               Delivered, mac::AlertState, Sighting>
       content;
 };
 
@@ -80,9 +93,11 @@ struct Report {
 struct Wire {
   Mailbox<Request> requests{4096};
   Mailbox<Report> reports{16'384};
+  std::atomic<bool> is_node_off = false;
 
   /// In place of a node that is switched off.
   void turn_all_away() {
+    is_node_off = true;
     requests.collect([this](const Request& request) {
       if (std::holds_alternative<Press>(request.content)) {
         reports.post({request.group, request.user, Rejected{"radio-off"}});

@@ -264,3 +264,32 @@ test("it refuses to start unsafely, and says what is missing", async (t) => {
     assert.equal(status, 2);
   }
 });
+
+test("alerts outlive a crash of the service until they are cancelled, whatever the users' order", async (t) => {
+  const desk = new Desk(t);
+  let server = null;
+  const restart = async (names) => {
+    server?.kill("SIGKILL");
+    await server?.done;
+    desk.write("web.toml", `user = [${names.map((name) => `{name = "${name}", password = "secret"}`)}]`);
+    server = await desk.serve("talkaround serve web.toml --listen 0");
+    const clients = await Promise.all(["ana", "ben"].map((name) => Client.connect(server.url, name, ["default"])));
+    await clients[1].ask({ type: "unwatch", id: 1 }, "ack");
+    return clients;
+  };
+  const alertsOf = (client) => client.events.filter(({ type }) => type === "alert").map(({ from, position_deg, seen }) => [from, position_deg, seen]);
+
+  let [ana, ben] = await restart(["ana", "ben", "gone"]);
+  await ana.ask({ type: "alert", group: "default", position_deg: [46.5, -7.25], id: 2 }, "ack");
+  await ben.ask({ type: "alert-ack", group: "default", from: "ana", id: 2 }, "ack");
+  await (await Client.connect(server.url, "gone", ["default"])).ask({ type: "alert", group: "default", id: 2 }, "ack");
+  [ana, ben] = await restart(["ben", "ana"]);
+  assert.deepEqual(alertsOf(ben), [["ana", [46.5, -7.25], true]]);
+  assert.match(server.output, /the alert of gone in default is not restored/);
+
+  await ana.ask({ type: "alert", group: "default", on: false, id: 2 }, "ack");
+  assert.deepEqual(alertsOf((await restart(["ben", "ana"]))[1]), []);
+  await desk.run("echo '[[alert' >> talkaround/web-*.alerts.toml");
+  await restart(["ben", "ana"]);
+  assert.match(server.output, /are kept as .*alerts.toml.damaged/);
+});

@@ -153,3 +153,54 @@ for (const [through, nodes] of [["a control node", CELL], ["a gateway", ROW]]) {
     assert.ok(spurts[1].emergency && spurts[1].listeners.r2.emergency);
   });
 }
+
+for (const [through, nodes, talker, queues, expected] of [
+  ["a gateway", ROW, 'name = "r2", priority = 0', false, "interrupt"],
+  ["a gateway", ROW, 'name = "r2", priority = 3', true, "queue"],
+  ["a gateway", ROW, 'name = "r2", permanent.at_start = true, permanent.priority = 1', false, "refuse"],
+  ["a gateway", ROW, 'name = "gate", priority = 2', false, "refuse"],
+  ["a gateway", ROW, 'name = "gate", permanent.at_start = true, permanent.priority = 1', false, "interrupt"],
+  ["a control node", CELL, 'name = "r2", priority = 0', false, "interrupt"],
+  ["a control node", CELL, 'name = "r2", priority = 2', true, "queue"],
+]) {
+  test(`through ${through}, a press does "${expected}" as forecast while ${talker} talks`, async (t) => {
+    const [named, name] = /name = "(\w+)"/.exec(talker);
+    const events = talker.includes("permanent") ? "" : `event = [{at_s = 0.5, node = "${name}", do = "talk", for_s = 100}]`;
+    const ana = await (await served(t, `floor.queue = ${queues}\n${nodes.replace(named, talker)}\n${events}`)).connect("ana");
+    await eventually(() => ana.speech.length > 0);
+    const { press, emergency_press } = ana.events.findLast(({ type }) => type === "taken");
+    assert.deepEqual([press, emergency_press], [expected, "interrupt"]);
+    await ana.ask(request, { interrupt: "granted", queue: "queued", refuse: "rejected" }[press]);
+  });
+}
+
+test("a radio is reachable only by what the gateway hears, and the console keeps a burst from before it was opened", async (t) => {
+  const { connect } = await served(t, `${ROW.replace("]", ', {name = "lost"}, {name = "other", group = "fire"}]')}
+    event = [{at_s = 0.1, node = "r2", do = "talk", for_s = 1}, {at_s = 0.1, node = "lost", do = "talk", for_s = 1}]`);
+  const ana = await connect("ana");
+  const standings = async () => {
+    ana.ask({ type: "members", group: "default" });
+    const { members } = await ana.next("members", ({ whole }) => whole);
+    return Object.fromEntries(members.map(({ name, reachable, direct }) => [name, reachable && (direct ? "direct" : true)]));
+  };
+  await eventually(async () => (await standings()).r2);
+  assert.deepEqual(await standings(), { gate: true, r1: "direct", r2: true, lost: false, ana: true, ben: false, chief: false });
+
+  await eventually(async () => {
+    ana.ask({ type: "members", group: "default" });
+    return (await ana.next("members", ({ whole }) => whole)).members.find(({ name }) => name === "r1").heard_ago_s > 1.5;
+  });
+  ana.ask({ type: "watch" });
+  const { trace } = await ana.next("console", (view) => view.trace.mean_dbfs.length > 0);
+  assert.ok(trace.symbols.length > 100);
+
+  ana.ask({ type: "power", node: "gate", on: false });
+  const { members } = await ana.next("members", (event) => event.members.some(({ name, reachable }) => name === "gate" && !reachable));
+  assert.deepEqual(members.map(({ name, reachable }) => [name, reachable]), [["gate", false], ["r1", false], ["r2", false]]);
+});
+
+test("a control node lists the radios that have registered, though they say nothing", async (t) => {
+  const ana = await (await served(t, CELL)).connect("ana");
+  ana.ask({ type: "members", group: "default" });
+  await eventually(() => ["r1", "r2"].every((radio) => ana.events.some((event) => event.members?.some(({ name, reachable }) => name === radio && reachable))));
+});

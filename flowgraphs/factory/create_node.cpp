@@ -3,11 +3,15 @@
 #include "flowgraphs/control/control_node.hpp"
 #include "flowgraphs/terminal/terminal.hpp"
 #include "flowgraphs/wire/gateway.hpp"
+#include "flowgraphs/wire/lookout.hpp"
 
 namespace talkaround::flowgraphs {
 
 std::unique_ptr<Node> create_node(const NodeSettings& settings, const NodeMemory& memory,
                                   Random random, NodePorts ports) {
+  if (ports.wire != nullptr) {
+    ports.on_event = wire::Lookout(settings, *ports.wire, std::move(ports.on_event));
+  }
   if (settings.role == Role::control) {
     return std::make_unique<ControlNode>(settings, memory, random, std::move(ports));
   }

@@ -1,3 +1,5 @@
+const FULL_SCALE = 32_768;
+
 /** Each is a list of notes: a pitch in Hz and a length in seconds. */
 const TONES = {
   granted: [[880, 0.05], [1320, 0.07]],
@@ -22,9 +24,13 @@ export class Sound {
   /** @type {Promise<void> | null} */
   #opening = null;
 
-  /** @param {(pcm: Int16Array<ArrayBuffer>) => void} onSpeech */
-  constructor(onSpeech) {
+  /**
+   * @param {(pcm: Int16Array<ArrayBuffer>) => void} onSpeech
+   * @param {() => void} onMicrophoneLost
+   */
+  constructor(onSpeech, onMicrophoneLost) {
     this.onSpeech = onSpeech;
+    this.onMicrophoneLost = onMicrophoneLost;
   }
 
   get isStarted() {
@@ -53,6 +59,7 @@ export class Sound {
       await this.start();
       if (!this.hasMicrophone && this.#context && this.#node) {
         this.#microphone = await navigator.mediaDevices.getUserMedia({ audio: true });
+        this.#microphone.getTracks().forEach((track) => track.addEventListener("ended", this.onMicrophoneLost));
         this.#context.createMediaStreamSource(this.#microphone).connect(this.#node);
       }
     })().finally(() => { this.#opening = null; });
@@ -81,6 +88,23 @@ export class Sound {
    */
   play(group, pcm) {
     this.#node?.port.postMessage({ group, pcm });
+  }
+
+  /**
+   * @param {Int16Array} pcm
+   * @param {number} rateHz
+   * @returns {AudioBufferSourceNode | null} playing, unless the sound is not on yet
+   */
+  replay(pcm, rateHz) {
+    if (!this.#context) {
+      return null;
+    }
+    const buffer = new AudioBuffer({ length: pcm.length, sampleRate: rateHz });
+    buffer.copyToChannel(Float32Array.from(pcm, (sample) => sample / FULL_SCALE), 0);
+    const source = new AudioBufferSourceNode(this.#context, { buffer });
+    source.connect(this.#context.destination);
+    source.start();
+    return source;
   }
 
   /** @param {keyof typeof TONES} name */

@@ -4,6 +4,10 @@ import { LoginRefused, logIn } from "./login.js";
 const STORED_SESSION = "session";
 const FIRST_RETRY_MS = 300;
 const LONGEST_RETRY_MS = 5000;
+const PROBE_INTERVAL_MS = 1000;
+const MOST_UNANSWERED_PROBES = 5;
+// Apart from the ids of messages, which count up from 1.
+const PROBE_ID = -1;
 
 /** Keeps a link to the server for as long as the user is logged in. */
 export class Connection {
@@ -16,6 +20,8 @@ export class Connection {
    */
   #credentials = null;
   #retryMs = FIRST_RETRY_MS;
+  #probeTimer = 0;
+  #unansweredProbes = 0;
 
   /**
    * @param {Omit<LinkHandlers, "onClose"> &
@@ -55,6 +61,25 @@ export class Connection {
   /** @param {Int16Array<ArrayBuffer>} pcm */
   speak(pcm) {
     this.#link?.speak(pcm);
+  }
+
+  /**
+   * A link that has died in silence is otherwise noticed only by the heartbeat, far too late for a talker.
+   * @param {boolean} isOn
+   */
+  keepProbing(isOn) {
+    clearInterval(this.#probeTimer);
+    this.#unansweredProbes = 0;
+    this.#probeTimer = isOn ? setInterval(() => this.#probe(), PROBE_INTERVAL_MS) : 0;
+  }
+
+  #probe() {
+    if (this.#unansweredProbes === MOST_UNANSWERED_PROBES) {
+      this.#link?.close();
+    } else {
+      this.#unansweredProbes += 1;
+      this.send({ type: "ack", of: 0, id: PROBE_ID });
+    }
   }
 
   /** @param {string} session */
@@ -100,6 +125,9 @@ export class Connection {
 
   /** @param {ServerEvent} event */
   #handle(event) {
+    if (event.type === "ack" && event.of === PROBE_ID) {
+      this.#unansweredProbes = 0;
+    }
     if (event.type === "hello") {
       this.#retryMs = FIRST_RETRY_MS;
       this.handlers.onLink(this.#link?.kind ?? null);

@@ -3,6 +3,11 @@ import { NetworkView } from "./network_view.js";
 import { constellation, floorTimeline, marginsOverTime, slotUse, spectrum } from "./picture_views.js";
 import { liveMargins, surveyMargins, surveyTrack } from "./survey_view.js";
 
+/** @param {PictureNode} node */
+function powerOf({ is_remote, is_on }) {
+  return is_remote ? "" : is_on ? "on" : "off";
+}
+
 /** The live view of the nodes. */
 export class ConsoleView {
   #receiver = html("select", { "aria-label": "Receiver" });
@@ -33,6 +38,7 @@ export class ConsoleView {
     this.spectrum = new Card(root, "Spectrum", "major", this.#receiver);
     this.constellation = new Card(root, "Constellation", "minor");
     this.network = new NetworkView(this.callCards.network.body);
+    Object.assign(this.callCards.nodes.body, { className: "scroll", tabIndex: 0, role: "group", ariaLabel: "Nodes" });
     this.#receiver.addEventListener("change", () => this.watch());
     this.#reveal(false, true);
   }
@@ -113,9 +119,8 @@ export class ConsoleView {
     this.#shownNodes = shown;
     const focused = document.activeElement;
     const rows = nodes.map((node) => [html("div", {}, node.name, html("small", {}, node.is_control ? "control node" : node.group)),
-      stateOf(node), maySteer && !node.is_remote ? this.#switchFor(node) : ""]);
-    this.callCards.nodes.body.className = "scroll";
-    this.callCards.nodes.show(() => [rows.length > 0 ? table(["Node", "Route", ""], rows) : remark("None yet.")]);
+      stateOf(node), maySteer && !node.is_remote ? this.#switchFor(node) : powerOf(node)]);
+    this.callCards.nodes.show(() => [rows.length > 0 ? table(["Node", "Route", "Power"], rows) : remark("None yet.")]);
     if (focused instanceof HTMLButtonElement) {
       focused.focus({ preventScroll: true });
     }

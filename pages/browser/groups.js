@@ -2,7 +2,7 @@ import { byId, html } from "./dom.js";
 
 /** The user's groups: which to listen to, which to talk in, and who is talking in each. */
 export class Groups {
-  /** @type {Map<string, {talks: HTMLInputElement, listens: HTMLInputElement, label: HTMLElement, talker: string, isEmergency: boolean}>} */
+  /** @type {Map<string, {talks: HTMLInputElement, listens: HTMLInputElement, label: HTMLElement, taken: TakenEvent | null}>} */
   #rows = new Map();
   #user = "";
 
@@ -20,6 +20,11 @@ export class Groups {
     return [...this.#rows].find(([, row]) => row.talks.checked)?.[0] ?? null;
   }
 
+  /** Who talks in that one, if anyone. */
+  get taken() {
+    return this.#rows.get(this.selected ?? "")?.taken ?? null;
+  }
+
   /** @param {ServerEvent} event */
   handle(event) {
     if (event.type === "hello") {
@@ -27,13 +32,12 @@ export class Groups {
     } else if (event.type === "attached") {
       for (const [name, row] of this.#rows) {
         row.listens.checked = event.groups.includes(name);
-        row.talker = row.listens.checked ? row.talker : "";
+        row.taken = row.listens.checked ? row.taken : null;
       }
     } else if (event.type === "taken" || event.type === "idle") {
       const row = this.#rows.get(event.group);
       if (row) {
-        row.talker = event.type === "taken" ? event.talker : "";
-        row.isEmergency = event.type === "taken" && event.emergency;
+        row.taken = event.type === "taken" ? event : null;
       }
     } else {
       return;
@@ -59,7 +63,7 @@ export class Groups {
       listens.checked = earlier.get(name)?.listens.checked ?? (attached.length === 0 || attached.includes(name));
       talks.onchange = listens.onchange = () => this.#attach();
       talks.oninput = this.onSelect;
-      this.#rows.set(name, { talks, listens, label, talker: "", isEmergency: false });
+      this.#rows.set(name, { talks, listens, label, taken: null });
       return html("div", { class: "group" }, html("label", { class: "check" }, talks, name), label,
         html("label", { class: "check muted" }, listens, "Listen"));
     }));
@@ -72,17 +76,23 @@ export class Groups {
     this.send({ type: "attach", groups: wanted.map(([name]) => name) });
   }
 
+  /** Without a connection, nothing is known of any floor. */
+  showOffline() {
+    this.#rows.forEach((row) => { row.taken = null; });
+    this.#showTalkers();
+    byId("floor-line", HTMLElement).textContent = "Not connected";
+  }
+
   #showTalkers() {
-    const phrase = (/** @type {{talker: string, isEmergency: boolean}} */ { talker, isEmergency }) =>
-      `${isEmergency ? "EMERGENCY: " : ""}${talker === this.#user ? "You are talking" : `${talker} is talking`}`;
-    for (const row of this.#rows.values()) {
-      row.label.textContent = row.talker && phrase(row);
-      row.label.classList.toggle("bad", row.isEmergency);
+    const phrase = (/** @type {TakenEvent} */ { talker, emergency }) =>
+      `${emergency ? "EMERGENCY: " : ""}${talker === this.#user ? "You are talking" : `${talker} is talking`}`;
+    for (const { label, taken } of this.#rows.values()) {
+      label.textContent = taken && phrase(taken);
+      label.classList.toggle("bad", Boolean(taken?.emergency));
     }
-    const name = this.selected;
-    const row = this.#rows.get(name ?? "");
+    const { selected, taken } = this;
     const line = byId("floor-line", HTMLElement);
-    line.textContent = row === undefined ? "There is no group to talk in" : row.talker ? `${phrase(row)} in ${name}` : `${name} is free`;
-    line.classList.toggle("bad", Boolean(row?.talker && row.isEmergency));
+    line.textContent = selected === null ? "There is no group to talk in" : taken ? `${phrase(taken)} in ${selected}` : `${selected} is free`;
+    line.classList.toggle("bad", Boolean(taken?.emergency));
   }
 }

@@ -1,16 +1,20 @@
 import { Alerts } from "./alerts.js";
 import { Sound } from "./audio.js";
+import { CallRecorder } from "./call_recorder.js";
+import { Calls } from "./calls.js";
 import { Connection } from "./connection.js";
 import { ConsoleView } from "./console.js";
 import { byId } from "./dom.js";
 import { Groups } from "./groups.js";
+import { History } from "./history.js";
 import { Key } from "./key.js";
 import { LoginRefused } from "./login.js";
+import { Members } from "./members.js";
 import { Messages } from "./messages.js";
+import { showMicrophone, showNotice } from "./signs.js";
 
 /** @typedef {"login" | "talk" | "console"} View */
 
-const notice = byId("talk-notice", HTMLElement);
 const loginError = byId("login-error", HTMLElement);
 /** @type {View} */
 let view = "login";
@@ -18,67 +22,108 @@ let isOnline = false;
 
 /** @type {(event: ClientEvent) => void} */
 const send = (event) => connection.send(event);
-const sound = new Sound((pcm) => key.isSpeaking && connection.speak(pcm));
+const history = new History();
+const sound = new Sound(speak, () => key.breakOff("The microphone was lost"));
 const groups = new Groups(send, () => key.release());
-const key = new Key(sound, send, chooseGroupToTalkIn);
-const messages = new Messages(send, () => (isOnline ? groups.selected : null));
-const alerts = new Alerts(send, () => groups.selected, () => sound.tone("alert"));
+const key = new Key(sound, groups, send, followKey);
+const members = new Members(send, () => groups.selected);
+const messages = new Messages(history, send, () => (isOnline ? groups.selected : null));
+const calls = new Calls(history, sound);
+const recorder = new CallRecorder(() => history.stamp(), (call, pcm) => {
+  calls.show(call, pcm);
+  void history.keep(call, pcm);
+});
+const alerts = new Alerts(send, () => groups.selected, {
+  sound: () => sound.tone("alert"),
+  log: (heading, text) => messages.add("alert", heading, text),
+});
 const consoleView = new ConsoleView(byId("console", HTMLElement), send);
 const connection = new Connection({
   onEvent: handleEvent,
-  onSpeech: (group, pcm) => sound.play(group, pcm),
+  onSpeech(group, pcm) {
+    sound.play(group, pcm);
+    recorder.add(group, pcm);
+  },
   onLink: showLink,
   onLoggedOut(reason) {
     sound.closeMicrophone();
-    messages.clear();
-    alerts.clear();
+    forgetUser();
     show("login");
     loginError.textContent = reason;
   },
 });
 
-async function openMicrophone() {
-  try {
-    await sound.openMicrophone();
-    notice.textContent = "";
-  } catch {
-    notice.textContent = "The microphone is not available, so you can only listen.";
+/** @param {Int16Array<ArrayBuffer>} pcm */
+function speak(pcm) {
+  if (key.speaksIn !== null) {
+    connection.speak(pcm);
+    recorder.add(key.speaksIn, pcm);
   }
 }
 
-function chooseGroupToTalkIn() {
-  if (!sound.hasMicrophone) {
-    openMicrophone();
-    return null;
+function followKey() {
+  showMicrophone(key.speaksIn);
+  connection.keepProbing(key.isHeld);
+  if (key.isHeld) {
+    calls.stop();
   }
-  return groups.selected;
+}
+
+async function openMicrophone() {
+  await sound.openMicrophone().catch(() => showNotice("The microphone is not available, so you can only listen."));
+}
+
+function forgetUser() {
+  recorder.finishAll();
+  history.user = "";
+  [messages, calls, alerts, members].forEach((part) => part.clear());
+  byId("message-form", HTMLFormElement).reset();
+  byId("message-kind", HTMLElement).dispatchEvent(new Event("change"));
+  ["hands-free", "emergency"].forEach((id) => { byId(id, HTMLInputElement).checked = false; });
+  showNotice("");
+}
+
+/** @param {string} user */
+async function showHistoryOf(user) {
+  history.user = user;
+  const entries = await history.load();
+  messages.showEarlier(entries.filter((entry) => entry.kind === "note"));
+  entries.filter((entry) => entry.kind === "call").forEach((call) => calls.show(call));
 }
 
 /** @param {View} next */
 function show(next) {
   view = next;
-  for (const name of ["login", "talk", "console"]) {
-    byId(name, HTMLElement).hidden = name !== view;
-    document.getElementById(`tab-${name}`)?.setAttribute("aria-pressed", String(name === view));
+  for (const name of ["talk", "console"]) {
+    byId(`tab-${name}`, HTMLElement).setAttribute("aria-pressed", String(name === view));
   }
+  byId("login", HTMLElement).hidden = view !== "login";
+  byId("console", HTMLElement).hidden = view !== "console";
+  Object.assign(byId("desk", HTMLElement), { hidden: view === "login", className: view });
   byId("account", HTMLElement).hidden = view === "login";
   if (view === "login") {
     byId("tabs", HTMLElement).hidden = true;
     byId("login-name", HTMLElement).focus();
-  } else if (view === "console") {
+    return;
+  }
+  if (view === "console") {
     consoleView.watch();
-    // So that the space bar still talks.
-    byId("console", HTMLElement).focus({ preventScroll: true });
   } else {
     send({ type: "unwatch" });
-    key.focus();
+    messages.showNewest();
   }
+  key.focus();
 }
 
 /** @param {string | null} kind */
 function showLink(kind) {
   isOnline = kind !== null;
   key.setOnline(isOnline);
+  if (!isOnline) {
+    recorder.finishAll();
+    groups.showOffline();
+    members.clear();
+  }
   const state = byId("link-state", HTMLElement);
   state.textContent = kind ?? "Reconnecting…";
   state.classList.toggle("down", !isOnline);
@@ -87,17 +132,21 @@ function showLink(kind) {
 /** @param {Hello} hello */
 function greet({ user, rate_hz, groups: usable, has_console }) {
   sound.setRate(rate_hz);
+  if (user !== history.user) {
+    void showHistoryOf(user);
+  }
   byId("user-name", HTMLElement).textContent = user;
   byId("tabs", HTMLElement).hidden = !has_console;
+  byId("key-card", HTMLElement).hidden = usable.length === 0 && has_console;
   if (view === "console" && has_console) {
     consoleView.watch();
   } else if (view !== "talk") {
     show(usable.length === 0 && has_console ? "console" : "talk");
   }
   if (!sound.isStarted) {
-    notice.textContent = "Press any key, or tap the page, to turn the sound on.";
+    showNotice("Press any key, or tap the page, to turn the sound on.");
   } else if (usable.length > 0) {
-    openMicrophone();
+    void openMicrophone();
   }
 }
 
@@ -110,7 +159,16 @@ function handleEvent(event) {
   } else if (event.type === "message") {
     sound.tone("message");
   }
-  [groups, key, messages, alerts].forEach((part) => part.handle(event));
+  [groups, key, members, messages, recorder, alerts].forEach((part) => part.handle(event));
+}
+
+function turnSoundOn() {
+  if (sound.isStarted || groups.selected === null) {
+    void sound.start();
+  } else {
+    showNotice("");
+    void openMicrophone();
+  }
 }
 
 byId("login-form", HTMLFormElement).addEventListener("submit", async (event) => {
@@ -125,13 +183,20 @@ byId("login-form", HTMLFormElement).addEventListener("submit", async (event) => 
   }
 });
 byId("log-out", HTMLElement).addEventListener("click", () => connection.logOut());
+byId("raise-alert", HTMLElement).addEventListener("click", () => {
+  if (!isOnline) {
+    showNotice("There is no connection. Your alert will be raised as soon as there is one.");
+  }
+});
 byId("tab-talk", HTMLElement).addEventListener("click", () => show("talk"));
 byId("tab-console", HTMLElement).addEventListener("click", () => show("console"));
+byId("clear-history", HTMLElement).addEventListener("click", () => {
+  if (confirm("Erase your calls and messages from this browser?")) {
+    [messages, calls].forEach((part) => part.clear());
+    void history.erase();
+  }
+});
 for (const gesture of ["pointerup", "keydown"]) {
-  addEventListener(gesture, () => {
-    if (view !== "login") {
-      void (sound.isStarted || groups.selected === null ? sound.start() : openMicrophone());
-    }
-  });
+  addEventListener(gesture, () => view !== "login" && turnSoundOn());
 }
 connection.resume();

@@ -172,7 +172,7 @@ export class NetworkView {
 
   /** @param {string} name */
   #addNode(name) {
-    const mark = svg("g", { "aria-label": name });
+    const mark = svg("g", { role: "img", "aria-label": name });
     /** @type {{mark: SVGGElement, at: Pair}} */
     const shown = { mark, at: [0, 0] };
     const report = () => this.onMove?.(name, this.#frame.toWorld(shown.at));

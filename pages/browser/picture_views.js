@@ -120,7 +120,7 @@ export function spectrum({ span_hz, mean_dbfs, peak_dbfs, interferers, impulses_
  */
 export function constellation({ symbols }, width) {
   if (symbols.length === 0) {
-    return [remark("No burst has been decoded yet.")];
+    return [remark("This receiver has decoded no burst yet. Radios are silent between calls.")];
   }
   const side = Math.min(width, 246);
   const plot = new Plot({
@@ -130,5 +130,5 @@ export function constellation({ symbols }, width) {
   for (const symbol of symbols) {
     plot.dot(symbol, "accent", 1.4);
   }
-  return [plot.root, remark("The last burst. Its known symbols lie on the I axis.")];
+  return [plot.root, remark("The clearest of the last bursts. Its known symbols lie on the I axis.")];
 }

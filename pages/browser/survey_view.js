@@ -5,9 +5,9 @@ import { scaleBar } from "./network_view.js";
 
 const METRES_PER_DEGREE = 111_195;
 
-/** @param {{node: number, peer: number}} link */
-export function surveyLinkName({ node, peer }) {
-  return `#${peer} heard by #${node}`;
+/** @param {{node: number, peer: number, node_name?: string, peer_name?: string}} link */
+export function surveyLinkName({ node, peer, node_name, peer_name }) {
+  return `${peer_name ?? `#${peer}`} heard by ${node_name ?? `#${node}`}`;
 }
 
 /** @param {SurveyLink[]} links */

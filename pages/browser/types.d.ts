@@ -44,13 +44,15 @@ interface Trace {
 interface SurveyLink {
   node: number;
   peer: number;
+  node_name?: string;
+  peer_name?: string;
   latest_db: number | null;
   points: { time_s: number; margin_db: number | null; heard: number; beacons: number; position_deg: Pair | null }[];
 }
 
 interface GroupEntry { name: string; number: number }
 
-interface Hello { type: "hello"; user: string; rate_hz: number; groups: GroupEntry[]; attached: string[]; has_console: boolean }
+interface Hello { type: "hello"; user: string; rate_hz: number; groups: GroupEntry[]; attached: string[]; may_transmit: boolean; has_console: boolean }
 
 interface ConsoleEvent {
   type: "console";
@@ -65,7 +67,13 @@ interface ConsoleEvent {
 
 interface NoteEvent { type: "message"; id: string; from: string; to: string | null; group: string; text?: string; status?: number }
 
-interface AlertEvent { type: "alert"; group: string; from: string; on: boolean; position_deg: Pair | null; acknowledged: boolean }
+interface AlertEvent { type: "alert"; group: string; from: string; on: boolean; position_deg: Pair | null; acknowledged: boolean; seen: boolean }
+
+type Forecast = "queue" | "interrupt" | "refuse";
+
+interface TakenEvent { type: "taken"; group: string; talker: string; emergency: boolean; press: Forecast | null; emergency_press: Forecast | null }
+
+interface Member { name: string; kind: "user" | "radio" | "node"; reachable: boolean; heard_ago_s: number | null; direct: boolean }
 
 interface DeliveryEvent { type: "delivery"; message: number; outcome: string; delivered_to: string[] }
 
@@ -79,7 +87,8 @@ type ServerEvent =
   | { type: "granted" | "interrupt" | "idle"; group: string }
   | { type: "queued"; group: string; position: number | null }
   | { type: "rejected" | "released"; group: string; reason: string }
-  | { type: "taken"; group: string; talker: string; emergency: boolean }
+  | TakenEvent
+  | { type: "members"; group: string; whole: boolean; members: Member[] }
   | { type: "teardown"; reason: string }
   | { type: "ack"; of: number; message?: number }
   | { type: "error"; of: number | null; about: string; error: string };

@@ -1,31 +1,21 @@
 import assert from "node:assert/strict";
 import test from "node:test";
 import { Resampler } from "../../pages/browser/resampler.js";
-import { keyShows, logInAs, openPage, proxyWithoutUpgrade } from "./browser_support.js";
-import { Client, Desk, REAL_SPEECH, SOURCE, USERS, assertIsRealSpeech, eventually, readWav } from "./support.js";
+import { holdSpaceBar, keyShowed, keyShows, logInAs, openPage, playsRealSpeech, proxyWithoutUpgrade } from "./browser_support.js";
+import { Client, Desk, REAL_SPEECH, SOURCE, USERS, eventually, isRealSpeech, readWav, sleep } from "./support.js";
 
 const LOOPBACK = `--hw ${SOURCE}/hw-configs/loopback.toml --key group.key`;
-
-/** The first press of all may only open the microphone. */
-async function holdSpaceBar(page) {
-  await eventually(async () => {
-    await page.keyboard.up("Space");
-    await page.keyboard.down("Space");
-    return (await page.locator("#key").getAttribute("data-state")) !== "idle";
-  });
-  await keyShows(page, "granted");
-}
 
 for (const transport of ["WebSocket", "HTTP"]) {
   test(`real speech crosses a relay both ways, and a radio pre-empts it, over ${transport}`, async (t) => {
     const desk = new Desk(t);
-    desk.write("users.toml", USERS);
+    desk.write("users.toml", `roster = {1 = "gate", 2 = "hill", 3 = "far", 4 = "spare"}\n${USERS}`);
     desk.write("air.toml", `duration_s = 200\nnode = [{name = "gate"}, {name = "hill"}, {name = "far"}]
       link = [{between = ["gate", "hill"], margin_db = 20}, {between = ["hill", "far"], margin_db = 15}]`);
     await desk.run("talkaround keygen --out group.key");
     const air = desk.start("talkaround air air.toml --wait");
     desk.start(`talkaround node ${LOOPBACK} --name hill --id 2 --mic none --speaker none`);
-    const far = desk.start(`talkaround node ${LOOPBACK} --name far --id 3 --set node.priority=3 --mic file:${REAL_SPEECH} --speaker file:far.wav`);
+    desk.start(`talkaround node ${LOOPBACK} --name far --id 3 --set node.priority=3 --mic file:${REAL_SPEECH} --speaker file:far.wav`);
     const gate = await desk.serve(`talkaround node ${LOOPBACK} --hw users.toml --name gate --id 1 --mic none --speaker none --serve 0`);
     await air.prints(/(joined[^]*){3}/);
     const status = async (name) => JSON.parse((await desk.run(`talkaround ctl status --json --node ${name}`)).output);
@@ -34,19 +24,24 @@ for (const transport of ["WebSocket", "HTTP"]) {
     await logInAs(page, "ana");
     assert.equal(await page.textContent("#link-state"), transport);
     await holdSpaceBar(page);
-    await eventually(async () => (await status("far")).frames_played > 100);
+    await eventually(async () => {
+      await sleep(500);
+      return (await status("far")).frames_played > 100 && isRealSpeech(readWav(desk.path("far.wav")));
+    });
     assert.equal((await status("far")).via, 2);
 
     assert.equal((await desk.run("talkaround ctl press --node far")).output, "granted\n");
-    await keyShows(page, "interrupted");
-    await page.getByText("3 is talking in group").waitFor();
+    await keyShowed(page, "interrupted");
+    await page.getByText("far is talking in group").waitFor();
     await page.keyboard.up("Space");
     await page.keyboard.down("Space");
-    await keyShows(page, "denied");
-    await eventually(async () => (await status("gate")).frames_played > 100);
-    const [played, rates] = await page.evaluate(() => [window.played.slice(-12).flat(), [...window.contexts].map((each) => each.sampleRate)]);
-    assert.equal(rates.length, 1);
-    assertIsRealSpeech(played, rates[0]);
+    await keyShowed(page, "denied");
+    await page.keyboard.up("Space");
+    await playsRealSpeech(page);
+    assert.equal(await page.evaluate(() => window.contexts.size), 1);
+    for (const member of [/^gate your link/, /^hill heard [^,]*$/, /^far heard .*, relayed$/, /^spare not heard yet/]) {
+      await page.locator("#members li").filter({ hasText: member }).waitFor();
+    }
 
     await page.fill("#message-body", "<img src=x> on my way");
     await page.keyboard.press("Enter");
@@ -54,9 +49,6 @@ for (const transport of ["WebSocket", "HTTP"]) {
     await desk.run("talkaround ctl text '<b>seen</b>' --node far");
     await page.getByText("<b>seen</b>").waitFor();
     assert.equal(await page.locator("#messages img, #messages b").count(), 0);
-    far.kill("SIGTERM");
-    await far.done;
-    assertIsRealSpeech(readWav(desk.path("far.wav")));
   });
 }
 
@@ -80,6 +72,8 @@ test("the page queues, talks hands-free, lets go when it loses focus, and reconn
   await eventually(() => ben.speech.length > 10);
   await page.evaluate(() => dispatchEvent(new Event("blur")));
   await ben.next("idle");
+  await page.getByText("The window lost the focus while your key was down").waitFor();
+  assert.equal(await page.title(), "Talkaround");
   assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth));
 
   server.kill("SIGKILL");

@@ -1,27 +1,83 @@
 import assert from "node:assert/strict";
 import { execSync } from "node:child_process";
 import { once } from "node:events";
+import { readFileSync } from "node:fs";
 import http from "node:http";
-import { chromium } from "playwright-core";
-import { REAL_SPEECH } from "./support.js";
+import net from "node:net";
+import { after } from "node:test";
+import { chromium, firefox } from "playwright-core";
+import { REAL_SPEECH, SOURCE, eventually, isRealSpeech, readWav } from "./support.js";
 
-/** A page whose microphone speaks the real speech. It must end with no error, and load nothing from elsewhere. */
-export async function openPage(t, url, options = {}) {
-  const browser = await chromium.launch({
-    executablePath: process.env.CHROMIUM ?? execSync("command -v chromium", { encoding: "utf8" }).trim(),
+const pathOf = (program) => execSync(`command -v ${program}`, { encoding: "utf8" }).trim();
+
+const LAUNCHERS = {
+  chromium: () => chromium.launch({
+    executablePath: process.env.CHROMIUM ?? pathOf("chromium"),
     args: ["--use-fake-ui-for-media-stream", "--use-fake-device-for-media-stream", `--use-file-for-fake-audio-capture=${REAL_SPEECH}`],
-  });
-  const page = await browser.newPage(options);
+  }),
+  // This channel drives a stock Firefox. Playwright 1.65 sends it a command that ESR does not know.
+  firefox: () => firefox.launch({
+    channel: "moz-firefox",
+    executablePath: process.env.FIREFOX ?? pathOf("firefox-esr"),
+    // Without a sound card, or this stand-in for one, Firefox runs no audio.
+    firefoxUserPrefs: { "media.cubeb.force_mock_context": true, "media.navigator.streams.fake": true, "media.navigator.permission.disabled": true },
+  }),
+};
+
+let launched = null;
+after(async () => (await launched)?.close());
+
+/** A page with storage of its own, whose microphone speaks the real speech. It must end with no error, and load nothing from elsewhere. */
+export async function openPage(t, url, options = {}) {
+  const name = process.env.TALKAROUND_BROWSER ?? "chromium";
+  const context = await (await (launched ??= LAUNCHERS[name]())).newContext(options);
+  const page = await context.newPage();
   const faults = [];
   page.on("pageerror", (error) => faults.push(error.message));
   page.on("request", (request) => request.url().startsWith(url) || request.url().startsWith("blob:") || faults.push(request.url()));
   t.after(async () => {
-    await browser.close();
+    await context.close();
     assert.deepEqual(faults, []);
   });
   await page.addInitScript(recordSpeaker);
+  await page.addInitScript(recordKeyAndTones);
+  if (name === "firefox") {
+    await page.addInitScript(speakIntoMicrophone, Buffer.from(readWav(REAL_SPEECH).slice(0, 30 * 8000).buffer).toString("base64"));
+  }
   await page.goto(url);
   return page;
+}
+
+/** Runs in the page. Firefox's own fake microphone only whistles. */
+function speakIntoMicrophone(base64) {
+  const open = MediaDevices.prototype.getUserMedia;
+  MediaDevices.prototype.getUserMedia = async function (wanted) {
+    await open.call(this, wanted);
+    const pcm = new Int16Array(Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0)).buffer);
+    const buffer = new AudioBuffer({ length: pcm.length, sampleRate: 8000 });
+    buffer.copyToChannel(Float32Array.from(pcm, (sample) => sample / 32_768), 0);
+    const mouth = new AudioContext();
+    const [source, microphone] = [new AudioBufferSourceNode(mouth, { buffer, loop: true }), mouth.createMediaStreamDestination()];
+    source.connect(microphone);
+    source.connect(new GainNode(mouth, { gain: 0 })).connect(mouth.destination);
+    source.start();
+    window.contexts.delete(mouth);
+    window.mouth = source;
+    return microphone.stream;
+  };
+}
+
+/** Runs in the page. Bad news stays on the key for only 2 s, which a busy machine can miss. */
+function recordKeyAndTones() {
+  window.keyStates = [];
+  new MutationObserver((changes) => changes.forEach(({ oldValue, target }) => window.keyStates.push(oldValue, target.dataset.state)))
+    .observe(document, { subtree: true, attributeFilter: ["data-state"], attributeOldValue: true });
+  window.pitchesHz = [];
+  const setValueAtTime = AudioParam.prototype.setValueAtTime;
+  AudioParam.prototype.setValueAtTime = function (value, time) {
+    window.pitchesHz.push(value);
+    return setValueAtTime.call(this, value, time);
+  };
 }
 
 /** Runs in the page, and keeps what its worklet gives the speaker. */
@@ -36,6 +92,12 @@ function recordSpeaker() {
       recorder.onaudioprocess = ({ inputBuffer }) => window.played.push([...inputBuffer.getChannelData(0)]);
       connect.call(connect.call(this, recorder), target);
     }
+    if (this instanceof AudioBufferSourceNode && target instanceof AudioDestinationNode) {
+      window.replayed = this.buffer;
+    }
+    if (this instanceof MediaStreamAudioSourceNode) {
+      window.microphone = this.mediaStream;
+    }
     return connect.call(this, target);
   };
 }
@@ -47,11 +109,54 @@ export async function logInAs(page, name) {
     await page.keyboard.type(text);
     await page.keyboard.press(text === name ? "Tab" : "Enter");
   }
-  await page.locator("#key:focus, #console:focus").waitFor();
+  await page.locator("#desk").waitFor();
 }
 
 export function keyShows(page, state) {
   return page.locator(`#key[data-state=${state}]`).waitFor();
+}
+
+/** Waits until it has done so since the last call. */
+export async function keyShowed(page, state) {
+  await eventually(() => page.evaluate((wanted) => window.keyStates.includes(wanted) && window.keyStates.splice(0), state), `the key's ${state}`);
+}
+
+export async function holdSpaceBar(page) {
+  await page.keyboard.down("Space");
+  await keyShows(page, "granted");
+}
+
+/** A busy machine leaves gaps in the sound, so this listens until there is a stretch without one. */
+export async function playsRealSpeech(page) {
+  await eventually(async () => {
+    await page.waitForTimeout(700);
+    const [played, rateHz] = await page.evaluate(() => [window.played.slice(-8).flat(), [...window.contexts][0].sampleRate]);
+    return isRealSpeech(played, rateHz);
+  });
+}
+
+export async function assertIsAccessible(page) {
+  await page.evaluate(`window.axe || void function () { ${readFileSync(`${SOURCE}/node_modules/axe-core/axe.min.js`, "utf8")}\n}.call(window)`);
+  const { violations, passes } = await page.evaluate(() => window.axe.run({ preload: false, resultTypes: ["violations"] }));
+  assert.deepEqual(violations.map(({ id, nodes }) => `${id}: ${nodes.map(({ target, failureSummary }) => `${target} ${failureSummary}`)}`), []);
+  assert.ok(passes.some(({ id }) => id === "color-contrast"));
+  assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth));
+}
+
+/** Passes on all, until it is told to fall silent without closing anything, as a dead network does. */
+export async function proxyThatFallsSilent(t, url) {
+  const sockets = [];
+  const proxy = net.createServer((near) => {
+    const far = net.connect(new URL(url).port, "127.0.0.1");
+    sockets.push(near, far);
+    near.on("error", () => {}).pipe(far).on("error", () => {}).pipe(near);
+  });
+  await once(proxy.listen(0, "127.0.0.1"), "listening");
+  t.after(() => {
+    proxy.close();
+    sockets.forEach((socket) => socket.destroy());
+  });
+  return { url: `http://127.0.0.1:${proxy.address().port}`, fallSilent: () => sockets.forEach((socket) => socket.unpipe()) };
 }
 
 /** Passes on all but an upgrade, as some company proxies do. */

@@ -11,11 +11,12 @@ import WebSocket from "ws";
 export { sleep };
 export const SOURCE = new URL("../..", import.meta.url).pathname;
 export const REAL_SPEECH = "/usr/share/codec2/wav/ve9qrp.wav";
+const PATIENCE_MS = 60_000;
 const PROGRAM = process.env.TALKAROUND_PROGRAM ?? join(SOURCE, "build/bin/talkaround");
 
 /** Waits, within a generous time, for the check to give something. */
 export async function eventually(check, what = check.toString()) {
-  for (let attempt = 0; attempt < 3000; attempt += 1) {
+  for (const began = Date.now(); Date.now() - began < PATIENCE_MS;) {
     const result = await check();
     if (result) {
       return result;
@@ -160,10 +161,10 @@ function correlation(a, b) {
 }
 
 /**
- * Asserts that some 1.5 s of what was heard are part of the real speech, going by their loudness over
+ * How well the best 1.5 s of what was heard match the real speech, going by their loudness over
  * time. A vocoder keeps that, but no waveform.
  */
-export function assertIsRealSpeech(heard, rateHz = 8000) {
+function matchWithRealSpeech(heard, rateHz) {
   const spoken = envelopeOf(readWav(REAL_SPEECH).slice(0, 30 * 8000), 8000);
   const envelope = envelopeOf(heard, rateHz);
   const span = 150;
@@ -173,7 +174,15 @@ export function assertIsRealSpeech(heard, rateHz = 8000) {
       best = Math.max(best, correlation(envelope.slice(first, first + span), spoken.slice(lag, lag + span)));
     }
   }
-  assert.ok(best > 0.9, `the best match in ${envelope.length / 100} s is ${best}`);
+  return best;
+}
+
+export function isRealSpeech(heard, rateHz = 8000) {
+  return matchWithRealSpeech(heard, rateHz) > 0.9;
+}
+
+export function assertIsRealSpeech(heard, rateHz = 8000) {
+  assert.ok(isRealSpeech(heard, rateHz), `${heard.length / rateHz} s of sound have no stretch of the real speech`);
 }
 
 export const USERS = `

@@ -64,7 +64,8 @@ set_tests_properties(PlainKernels.DecodeTheStoredRecordings PROPERTIES
   ENVIRONMENT TALKAROUND_PLAIN_KERNELS=1)
 
 # They run in real time, so they have the machine to themselves.
-foreach(file IN ITEMS web/protocol web/radios web/browser pages/report pages/survey)
+foreach(file IN ITEMS web/protocol web/radios web/browser web/browser_desk web/browser_firefox
+                      pages/report pages/survey)
   cmake_path(GET file FILENAME name)
   add_test(NAME Web.${name}
     COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/web/run ${CMAKE_CURRENT_SOURCE_DIR}/${file}.test.js)

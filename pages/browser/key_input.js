@@ -9,6 +9,7 @@ export class KeyInput {
   #handsFree = byId("hands-free", HTMLInputElement);
   /** Someone who clicked a button does not mean to click it again with the space bar. */
   #cameByTab = false;
+  #isClickOfPointer = false;
   /**
    * The one on the keyboard that is down for talking.
    * @type {string | null}
@@ -20,6 +21,7 @@ export class KeyInput {
     this.key = key;
     this.#button.addEventListener("pointerdown", (event) => {
       if (event.button === 0) {
+        this.#isClickOfPointer = true;
         this.#button.setPointerCapture(event.pointerId);
         this.#down();
       }
@@ -27,7 +29,12 @@ export class KeyInput {
     this.#button.addEventListener("lostpointercapture", () => this.#up());
     this.#button.addEventListener("contextmenu", (event) => event.preventDefault());
     // A screen reader can click, but not hold.
-    this.#button.addEventListener("click", (event) => event.detail === 0 && this.#handsFree.checked && this.#down());
+    this.#button.addEventListener("click", () => {
+      if (!this.#isClickOfPointer && this.#handsFree.checked) {
+        this.#down();
+      }
+      this.#isClickOfPointer = false;
+    });
     addEventListener("keydown", (event) => this.#handleKeyDown(event));
     addEventListener("keyup", (event) => this.#handleKeyUp(event));
     addEventListener("pointerdown", () => {

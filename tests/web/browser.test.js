@@ -1,12 +1,13 @@
 import assert from "node:assert/strict";
 import test from "node:test";
 import { Resampler } from "../../pages/browser/resampler.js";
-import { holdSpaceBar, keyShowed, keyShows, logInAs, openPage, playsRealSpeech, proxyWithoutUpgrade } from "./browser_support.js";
+import { BROWSER, holdSpaceBar, keyShowed, keyShows, logInAs, openPage, playsRealSpeech, proxyWithoutUpgrade } from "./browser_support.js";
 import { Client, Desk, REAL_SPEECH, SOURCE, USERS, eventually, isRealSpeech, readWav, sleep } from "./support.js";
 
 const LOOPBACK = `--hw ${SOURCE}/hw-configs/loopback.toml --key group.key`;
 
-for (const transport of ["WebSocket", "HTTP"]) {
+// This is the longest test, so Firefox meets plain HTTP only in the one of alerts.
+for (const transport of BROWSER === "firefox" ? ["WebSocket"] : ["WebSocket", "HTTP"]) {
   test(`real speech crosses a relay both ways, and a radio pre-empts it, over ${transport}`, async (t) => {
     const desk = new Desk(t);
     desk.write("users.toml", `roster = {1 = "gate", 2 = "hill", 3 = "far", 4 = "spare"}\n${USERS}`);
@@ -81,7 +82,8 @@ test("the page queues, talks hands-free, lets go when it loses focus, and reconn
   await desk.serve("talkaround serve web.toml");
   await keyShows(page, "idle");
   assert.equal(await page.textContent("#link-state"), "WebSocket");
-  await page.tap("#key");
+  // Playwright cannot tap in a stock Firefox.
+  await (BROWSER === "firefox" ? page.click("#key") : page.tap("#key"));
   await keyShows(page, "granted");
 });
 

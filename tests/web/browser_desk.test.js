@@ -86,7 +86,7 @@ test("the key says who talks and what a press would do, and the floor then does 
     await logInAs(page, "ana");
     const ben = await Client.connect(url, "ben", ["default"]);
     await ben.ask({ type: "request", group: "default" }, "granted");
-    const talking = setInterval(() => ben.socket.send(new Int16Array(80)), 200);
+    const talking = setInterval(() => ben.socket.send(new Int16Array(80)), 200).unref();
     t.after(() => clearInterval(talking));
     await page.locator("#key").getByText(`A press would ${forecast}`).waitFor();
     assert.equal(await page.textContent("#key-word"), "ben is talking");
@@ -108,7 +108,7 @@ test("a talker is told at once of a lost microphone, and within seconds of a net
   const page = await openPage(t, proxy.url);
   await logInAs(page, "ana");
   await holdSpaceBar(page);
-  await page.evaluate(() => window.microphone.getTracks()[0].dispatchEvent(new Event("ended")));
+  await page.evaluate(() => window.unplugMicrophone());
   await page.getByText("The microphone was lost while your key was down").waitFor();
   await sounds(page, "interrupted");
   await page.keyboard.up("Space");
@@ -161,7 +161,7 @@ test("calls and texts have their times, outlive a reload, can be replayed, and a
     await page.click("#log-out");
     await page.fill("#login-name", "");
     await logInAs(page, user);
-    await page.getByText("reachable", { exact: false }).and(page.locator("#members-count")).waitFor();
+    await page.locator("#members-count").getByText("reachable").waitFor();
     await page.evaluate(async () => { await new (await import("/history.js")).History().load(); });
     assert.equal(await page.locator("#calls li, #messages li").count(), count);
   }

@@ -1,5 +1,4 @@
 // The page's tests once more, in Firefox.
+import "./use_firefox.js";
 import "./browser.test.js";
 import "./browser_desk.test.js";
-
-process.env.TALKAROUND_BROWSER = "firefox";

@@ -8,6 +8,8 @@ import { after } from "node:test";
 import { chromium, firefox } from "playwright-core";
 import { REAL_SPEECH, SOURCE, eventually, isRealSpeech, readWav } from "./support.js";
 
+export const BROWSER = process.env.TALKAROUND_BROWSER ?? "chromium";
+
 const pathOf = (program) => execSync(`command -v ${program}`, { encoding: "utf8" }).trim();
 
 const LAUNCHERS = {
@@ -29,11 +31,11 @@ after(async () => (await launched)?.close());
 
 /** A page with storage of its own, whose microphone speaks the real speech. It must end with no error, and load nothing from elsewhere. */
 export async function openPage(t, url, options = {}) {
-  const name = process.env.TALKAROUND_BROWSER ?? "chromium";
-  const context = await (await (launched ??= LAUNCHERS[name]())).newContext(options);
+  const context = await (await (launched ??= LAUNCHERS[BROWSER]())).newContext(options);
   const page = await context.newPage();
   const faults = [];
-  page.on("pageerror", (error) => faults.push(error.message));
+  // Firefox counts a WebSocket that fails among the page's errors.
+  page.on("pageerror", ({ message }) => /connection to .*ws:/.test(message) || faults.push(message));
   page.on("request", (request) => request.url().startsWith(url) || request.url().startsWith("blob:") || faults.push(request.url()));
   t.after(async () => {
     await context.close();
@@ -41,7 +43,8 @@ export async function openPage(t, url, options = {}) {
   });
   await page.addInitScript(recordSpeaker);
   await page.addInitScript(recordKeyAndTones);
-  if (name === "firefox") {
+  await page.addInitScript(allowUnplugging);
+  if (BROWSER === "firefox") {
     await page.addInitScript(speakIntoMicrophone, Buffer.from(readWav(REAL_SPEECH).slice(0, 30 * 8000).buffer).toString("base64"));
   }
   await page.goto(url);
@@ -50,6 +53,9 @@ export async function openPage(t, url, options = {}) {
 
 /** Runs in the page. Firefox's own fake microphone only whistles. */
 function speakIntoMicrophone(base64) {
+  if (!window.MediaDevices) {
+    return;
+  }
   const open = MediaDevices.prototype.getUserMedia;
   MediaDevices.prototype.getUserMedia = async function (wanted) {
     await open.call(this, wanted);
@@ -64,6 +70,16 @@ function speakIntoMicrophone(base64) {
     window.contexts.delete(mouth);
     window.mouth = source;
     return microphone.stream;
+  };
+}
+
+/** Runs in the page. A track that a script stops tells no listener, as an unplugged one would. */
+function allowUnplugging() {
+  MediaStreamTrack.prototype.addEventListener = function (type, listener) {
+    window.unplugMicrophone = () => {
+      this.stop();
+      return type === "ended" && listener();
+    };
   };
 }
 
@@ -95,9 +111,6 @@ function recordSpeaker() {
     if (this instanceof AudioBufferSourceNode && target instanceof AudioDestinationNode) {
       window.replayed = this.buffer;
     }
-    if (this instanceof MediaStreamAudioSourceNode) {
-      window.microphone = this.mediaStream;
-    }
     return connect.call(this, target);
   };
 }
@@ -126,11 +139,11 @@ export async function holdSpaceBar(page) {
   await keyShows(page, "granted");
 }
 
-/** A busy machine leaves gaps in the sound, so this listens until there is a stretch without one. */
+/** A busy machine leaves gaps in the sound, so this cuts out exact silence, and listens until a stretch is whole. */
 export async function playsRealSpeech(page) {
   await eventually(async () => {
     await page.waitForTimeout(700);
-    const [played, rateHz] = await page.evaluate(() => [window.played.slice(-8).flat(), [...window.contexts][0].sampleRate]);
+    const [played, rateHz] = await page.evaluate(() => [window.played.slice(-10).flat().filter(Boolean), [...window.contexts][0].sampleRate]);
     return isRealSpeech(played, rateHz);
   });
 }

@@ -79,8 +79,14 @@ void choose_roster(const std::vector<Roster::Entry>& entries, RadioFile& file) {
 void read_identity(TableReader& table, RadioFile& file) {
   const bool has_id = table.has("id");
   file.node.id = has_id ? file.roster.read_identity(table, "id") : NodeId::none;
-  file.name = table.has("name") ? read_new_name(table, {}) : file.roster.name_of(file.node.id);
-  if (!has_id && file.roster.lists_radios()) {
+  const bool has_roster = file.roster.lists_radios();
+  if (table.has("name")) {
+    file.name = read_new_name(table, {});
+  } else {
+    file.name = has_roster ? file.roster.name_of(file.node.id)
+                           : std::to_string(static_cast<int>(file.node.id));
+  }
+  if (!has_id && has_roster) {
     file.node.id = file.roster.find(file.name).value_or(NodeId::none);
   }
 }

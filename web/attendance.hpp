@@ -13,7 +13,7 @@ class Attendance {
  public:
   Attendance(const Site& site, int group);
 
-  void handle_sighting(Instant now, NodeId radio, flowgraphs::wire::Sighting sighting);
+  void handle_sighting(Instant now, NodeId id, flowgraphs::wire::Sighting sighting);
 
   /// Of the group's sessions, those that have just asked get the list, and those that asked before
   /// get what has changed.

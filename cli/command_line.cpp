@@ -148,7 +148,9 @@ class Program {
     parser.add_option("--out", arguments.out, "The sweep's folder")->required()->type_name("DIR");
     add_overrides(parser, arguments.overrides);
     parser.get_option("--set")->needs(scenario);
-    parser.add_option("--vary", arguments.axes, "An axis, as in relay.policy=off,flood")
+    parser
+        .add_option("--vary", arguments.axes,
+                    "An axis, as in relay.policy=off,flood or link.0.margin_db=0:30:2")
         ->type_name("KEY=A,B")
         ->allow_extra_args(false)
         ->needs(scenario);
@@ -277,7 +279,9 @@ class Program {
     parser.add_option("--record", arguments.recording, "Save what it receives, as SigMF")
         ->type_name("NAME");
     parser.add_flag("--overwrite", arguments.overwrites, "Replace an earlier recording or capture");
-    parser.add_option("--floor-pcap", arguments.floor_capture, "A control node's floor exchange")
+    parser
+        .add_option("--floor-pcap", arguments.floor_capture,
+                    "A control node's floor exchange, or the mcptt floor's")
         ->type_name("FILE");
     parser.add_flag("--json", arguments.prints_json,
                     "Print calls, messages and alerts as lines of JSON, for scripts");

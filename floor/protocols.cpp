@@ -20,4 +20,9 @@ std::span<const Named<FloorMaker>> protocols() {
   return all;
 }
 
+bool is_mcptt(const FloorMaker& protocol) {
+  const auto* make = protocol.target<decltype(&make_floor<McpttFloor>)>();
+  return make != nullptr && *make == make_floor<McpttFloor>;
+}
+
 }  // namespace talkaround::floor

@@ -12,7 +12,7 @@ const settings::RadioFile& checked(const settings::RadioFile& file, const LiveLo
   if (file.node.role == flowgraphs::Role::control || file.node.permanent.is_on_at_start) {
     file.require_transmitter();
   }
-  logs.check(file.node.role);
+  logs.check(file.node);
   return file;
 }
 

@@ -21,9 +21,11 @@ bool is_news(const flowgraphs::NodeEvent& event) {
 
 }  // namespace
 
-void LiveLogs::check(flowgraphs::Role role) const {
-  if (!floor_capture.empty() && role != flowgraphs::Role::control) {
-    throw InputError("only a control node has a floor exchange to capture");
+void LiveLogs::check(const flowgraphs::NodeSettings& node) const {
+  if (!floor_capture.empty() && node.role != flowgraphs::Role::control &&
+      !floor::is_mcptt(node.floor.protocol)) {
+    throw InputError(
+        "only a control node has a floor exchange to capture, or a node with the mcptt floor");
   }
   if (!overwrites) {
     refuse_to_overwrite(floor_capture);
@@ -60,8 +62,8 @@ NodeLogs::NodeLogs(const LiveLogs& logs, const flowgraphs::NodeSettings& node,
     print(observe::events_header());
   }
   if (!logs.floor_capture.empty()) {
-    const auto open = [names = lines_](const path& file) {
-      return std::make_unique<observe::FloorCapture>(file, names);
+    const auto open = [names = lines_, role = node.role](const path& file) {
+      return std::make_unique<observe::FloorCapture>(file, names, role);
     };
     floor_capture_.emplace(logs.floor_capture, Resumption::next_file, open, most_waiting_writes,
                            on_notice);

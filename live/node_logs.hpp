@@ -16,7 +16,7 @@ struct LiveLogs {
   bool prints_news = false;
 
   /// Throws an InputError if they cannot serve this node, or would replace earlier ones unasked.
-  void check(flowgraphs::Role role) const;
+  void check(const flowgraphs::NodeSettings& node) const;
 };
 
 /// The files and pipes to which a live node writes what it hears and does. None can hold it up.

@@ -33,7 +33,7 @@ Operator::Operator(const Scenario& scenario, std::size_t index, flowgraphs::Path
                    stand_in.empty() ? "" : scenario.engine.credit());
   }
   if (scenario.control == index) {
-    floor_capture_.emplace(folder.floor_capture(), lines_);
+    floor_capture_.emplace(folder.floor_capture(), lines_, script_.settings.role);
   }
   if (script_.survey) {
     survey_log_.emplace(

@@ -131,7 +131,7 @@ void FloorCapture::write(Instant time, NodeId from, int group, const mac::Body& 
   const auto* message = std::get_if<cell::Message>(&body);
   const bool is_uplink = from != names_.node;
   const std::optional<Packet> packet =
-      message == nullptr
+      message == nullptr || role_ != flowgraphs::Role::control
           ? std::nullopt
           : std::visit(Translator{names_, is_uplink, message->is_individual}, message->content);
   if (!packet) {

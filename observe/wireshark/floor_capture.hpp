@@ -7,12 +7,12 @@
 
 namespace talkaround::observe {
 
-/// Writes the floor messages among a node's events to a pcap file, as RTCP: a cell's as TBCP, and
-/// those of the `mcptt` floor as their standard has them.
+/// Writes the floor messages among a node's events to a pcap file, as RTCP: a control node's as
+/// TBCP, and those of the `mcptt` floor as their standard has them.
 class FloorCapture {
  public:
-  FloorCapture(const std::filesystem::path& file, EventLines names)
-      : file_(file), names_(std::move(names)) {}
+  FloorCapture(const std::filesystem::path& file, EventLines names, flowgraphs::Role role)
+      : file_(file), names_(std::move(names)), role_(role) {}
 
   void handle_event(Instant time, const flowgraphs::NodeEvent& event);
   void flush() { file_.flush(); }
@@ -23,6 +23,7 @@ class FloorCapture {
 
   UdpCapture file_;
   EventLines names_;
+  flowgraphs::Role role_;
   /// The latest, by group, writer and serial number.
   std::deque<std::tuple<int, NodeId, int>> mcptt_written_;
 };

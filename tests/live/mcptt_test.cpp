@@ -7,6 +7,8 @@ namespace {
 
 TEST_F(Live, ATerminalCapturesEachMessageOfTheMcpttFloorOnce) {
   const std::string options = "--mic none --speaker none --set floor.protocol=mcptt ";
+  EXPECT_THAT(desk.run(node("b", "--floor-pcap b.pcap")).err,
+              testing::HasSubstr("or a node with the mcptt floor"));
   const Process a = desk.start(node("a", options));
   const Process b = desk.start(node("b", options + "--floor-pcap b.pcap"));
   const Process c = desk.start(node("c", options));

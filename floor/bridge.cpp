@@ -127,11 +127,12 @@ Merit Bridge::merit(Instant now) const {
 
 // One that stands by keeps quiet, unless the place is free or it would do better.
 void Bridge::offer(Instant now) {
-  const bool is_wanted = is_serving(now) || now >= chosen_at_ + mac::cell::gateway_lifetime ||
-                         merit(now) > chosen_.merit;
+  const Merit own = merit(now);
+  const bool is_wanted =
+      is_serving(now) || now >= chosen_at_ + mac::cell::gateway_lifetime || own > chosen_.merit;
   if (is_wanted && now >= next_offer_) {
-    crossings_.push(mac::cell::Outgoing{.message = {mac::cell::GatewayOffer{merit(now)}}});
-    const Duration interval = merit(now) == Merit::hears_dropped_talker
+    crossings_.push(mac::cell::Outgoing{.message = {mac::cell::GatewayOffer{own}}});
+    const Duration interval = own == Merit::hears_dropped_talker
                                   ? frame_.frames(urgent_offer_frames)
                                   : std::max(least_offer_interval, frame_.frames(offer_frames));
     next_offer_ = now + from_seconds(to_seconds(interval) * random_.uniform(0.75, 1.1));

@@ -41,6 +41,7 @@ class HeardCalls {
   /// Any message about another node's spurt.
   void handle_heard(Instant now, const mac::Heard& heard);
   void handle_report(Instant now, const Call& call);
+  void handle_end(Instant now, mac::SpurtId spurt);
   void handle_timeout(Instant now);
 
   void set_relaying(bool can_relay) { can_relay_ = can_relay; }
@@ -74,7 +75,6 @@ class HeardCalls {
 
   Call* note(Instant now, mac::SpurtId spurt, mac::Priority priority);
   void handle_sign(Instant now, const mac::Heard& heard);
-  void handle_end(Instant now, mac::SpurtId spurt);
   void choose(Instant now);
 
   NodeId self_;

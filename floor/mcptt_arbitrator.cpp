@@ -122,9 +122,8 @@ void McpttFloor::repeat_grant(Instant now) {
 // Each goes in a slot of its own, and so may come before its Granted or after it.
 void McpttFloor::inherit(const mac::Mcptt& info) {
   const NodeId sender = info.spurt.origin;
-  const bool is_waiting = state_ == McpttState::pending_request || state_ == McpttState::queued;
   if (!info.is_handed_over || info.user == self_ ||
-      !(is_waiting || (has_floor() && sender == queue_from_))) {
+      !(awaits_answer() || (has_floor() && sender == queue_from_))) {
     return;
   }
   if (std::exchange(queue_from_, sender) != sender) {

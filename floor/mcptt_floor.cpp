@@ -206,7 +206,7 @@ void McpttFloor::handle_media(Instant now, const mac::Voice& voice) {
 void McpttFloor::handle_taken(Instant now, NodeId talker, mac::Priority priority) {
   if (state_ == McpttState::pending_request) {
     ask_afresh(now);
-  } else if (state_ == McpttState::silence || state_ == McpttState::start_stop) {
+  } else if (knows_no_talker()) {
     enter(now, McpttState::has_no_permission);
   } else {
     return;
@@ -218,13 +218,13 @@ void McpttFloor::handle_taken(Instant now, NodeId talker, mac::Priority priority
 void McpttFloor::handle_granted(Instant now, const mac::Mcptt& granted) {
   const NodeId sender = granted.spurt.origin;
   if (granted.user != sender) {
-    calls_.handle_heard(now, {sender, mac::Release{granted.spurt}});
+    calls_.handle_end(now, granted.spurt);
   }
   if (granted.user == self_) {
     handle_answer(now, granted);
     return;
   }
-  if (state_ == McpttState::silence || state_ == McpttState::start_stop) {
+  if (knows_no_talker()) {
     enter(now, McpttState::has_no_permission);
   } else if (has_floor() || state_ == McpttState::pending_granted ||
              !accept_as_arbitrator(sender)) {
@@ -239,7 +239,7 @@ void McpttFloor::handle_granted(Instant now, const mac::Mcptt& granted) {
 
 // From an arbitrator it frees the floor, and from another node it withdraws a request.
 void McpttFloor::handle_released(Instant now, mac::SpurtId spurt) {
-  calls_.handle_heard(now, {spurt.origin, mac::Release{spurt}});
+  calls_.handle_end(now, spurt);
   queue_.remove(spurt.origin);
   if (state_ == McpttState::has_no_permission &&
       (spurt.origin == arbitrator_ || spurt.origin == candidate_)) {
@@ -292,8 +292,7 @@ bool McpttFloor::is_open_to(Instant now, const Intent& intent) const {
   if (state_ == McpttState::has_no_permission) {
     return intent.priority > talker_priority_;
   }
-  return (state_ == McpttState::silence || state_ == McpttState::start_stop) &&
-         !is_air_full(now, intent.priority);
+  return knows_no_talker() && !is_air_full(now, intent.priority);
 }
 
 bool McpttFloor::lets_through(Instant now, const mac::Voice& voice) const {

@@ -34,6 +34,13 @@ class McpttFloor : public Floor {
  private:
   using Waiting = McpttQueue::Entry;
 
+  bool knows_no_talker() const {
+    return state_ == McpttState::silence || state_ == McpttState::start_stop;
+  }
+  bool awaits_answer() const {
+    return state_ == McpttState::pending_request || state_ == McpttState::queued;
+  }
+
   // In mcptt_floor.cpp: states, timers, and whom the node takes for the arbitrator.
   void join_call(Instant now);
   void enter(Instant now, McpttState state);

@@ -17,7 +17,7 @@ void McpttFloor::handle_press(Instant now, const Intent& intent) {
 }
 
 void McpttFloor::handle_release(Instant now) {
-  if (state_ == McpttState::pending_request || state_ == McpttState::queued) {
+  if (awaits_answer()) {
     write({.type = McpttType::release});
     answer(now, Answer::abandoned,
            state_ == McpttState::queued ? McpttState::has_no_permission : McpttState::silence);
@@ -42,11 +42,10 @@ bool McpttFloor::is_air_full(Instant now, mac::Priority priority) const {
 
 // In the other states a press is being served already, or waits until the floor is passed on.
 void McpttFloor::serve_press(Instant now) {
-  using enum McpttState;
-  if (!press_ || (state_ != start_stop && state_ != silence && state_ != has_no_permission)) {
+  if (!press_ || (!knows_no_talker() && state_ != McpttState::has_no_permission)) {
     return;
   }
-  if (state_ != has_no_permission && is_air_full(now, press_->priority)) {
+  if (knows_no_talker() && is_air_full(now, press_->priority)) {
     report(Refused{mac::cell::DenyReason::no_channel});
     answer(now, Answer::denied, state_);
   } else if (may_originate_) {
@@ -96,8 +95,7 @@ void McpttFloor::handle_rival_request(Instant now, const mac::Mcptt& request) {
 
 void McpttFloor::handle_answer(Instant now, const mac::Mcptt& message) {
   const NodeId sender = message.spurt.origin;
-  const bool is_waiting = state_ == McpttState::pending_request || state_ == McpttState::queued;
-  if (!is_waiting || message.user != self_ || !accept_as_arbitrator(sender)) {
+  if (!awaits_answer() || message.user != self_ || !accept_as_arbitrator(sender)) {
     return;
   }
   if (message.type == McpttType::deny) {

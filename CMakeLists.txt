@@ -13,7 +13,7 @@ set(TALKAROUND_SANITIZE "" CACHE STRING "What to give -fsanitize=, if anything")
 include(cmake/dependencies.cmake)
 include(cmake/folder.cmake)
 
-foreach(folder IN ITEMS core phy mac floor relay plugins voice radio virtual_usrp air flowgraphs
+foreach(folder IN ITEMS core phy mac messaging floor relay plugins voice radio virtual_usrp air flowgraphs
                         settings observe survey live experiment pages web cli api)
   add_subdirectory(${folder})
 endforeach()

@@ -2,8 +2,8 @@
 
 #include "api/running.hpp"
 #include "core/error.hpp"
-#include "phy/modulator.hpp"
-#include "phy/receiver.hpp"
+#include "phy/receiver/receiver.hpp"
+#include "phy/transmitter/modulator.hpp"
 
 namespace talkaround {
 

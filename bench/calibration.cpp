@@ -6,7 +6,7 @@
 #include "air/kernels.hpp"
 #include "bench/link_trial.hpp"
 #include "core/filter.hpp"
-#include "phy/pulse.hpp"
+#include "phy/modulation/pulse.hpp"
 
 namespace talkaround::bench {
 namespace {

@@ -2,8 +2,8 @@
 
 #include "air/bursts/curves.hpp"
 #include "air/bursts/fade.hpp"
-#include "phy/modulator.hpp"
-#include "phy/receiver.hpp"
+#include "phy/receiver/receiver.hpp"
+#include "phy/transmitter/modulator.hpp"
 
 namespace talkaround::bench {
 

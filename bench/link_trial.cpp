@@ -5,7 +5,7 @@
 
 #include "air/bursts/fade.hpp"
 #include "core/hex.hpp"
-#include "phy/modulator.hpp"
+#include "phy/transmitter/modulator.hpp"
 
 namespace talkaround::bench {
 namespace {

@@ -6,7 +6,7 @@
 #include "air/channel.hpp"
 #include "air/front_end.hpp"
 #include "air/interferer.hpp"
-#include "phy/receiver.hpp"
+#include "phy/receiver/receiver.hpp"
 
 namespace talkaround::bench {
 

@@ -4,8 +4,8 @@
 
 #include "core/liquid.hpp"
 #include "core/random.hpp"
-#include "phy/modulator.hpp"
-#include "phy/receiver.hpp"
+#include "phy/receiver/receiver.hpp"
+#include "phy/transmitter/modulator.hpp"
 
 namespace talkaround::bench {
 

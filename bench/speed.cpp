@@ -9,8 +9,8 @@
 #include "bench/flexframe.hpp"
 #include "core/random.hpp"
 #include "core/scratch_folder.hpp"
-#include "phy/modulator.hpp"
-#include "phy/receiver.hpp"
+#include "phy/receiver/receiver.hpp"
+#include "phy/transmitter/modulator.hpp"
 #include "radio/recording/sigmf.hpp"
 
 namespace talkaround::bench {

@@ -6,8 +6,8 @@
 #include "flowgraphs/profile.hpp"
 #include "observe/recordings/eavesdropper.hpp"
 #include "observe/recordings/scan.hpp"
-#include "phy/modulator.hpp"
-#include "phy/receiver.hpp"
+#include "phy/receiver/receiver.hpp"
+#include "phy/transmitter/modulator.hpp"
 #include "radio/recording/sigmf.hpp"
 #include "settings/key_file.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <string_view>
 
-#include "mac/cell_messages.hpp"
+#include "mac/format/cell_messages.hpp"
 
 namespace talkaround::floor {
 

@@ -3,7 +3,7 @@
 #include <map>
 #include <vector>
 
-#include "mac/messages.hpp"
+#include "mac/format/messages.hpp"
 
 namespace talkaround::floor {
 

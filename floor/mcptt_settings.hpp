@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "mac/messages.hpp"
+#include "mac/format/messages.hpp"
 
 namespace talkaround::floor {
 

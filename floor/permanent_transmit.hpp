@@ -3,7 +3,7 @@
 #include <set>
 
 #include "floor/events.hpp"
-#include "mac/datagram_messages.hpp"
+#include "mac/format/datagram_messages.hpp"
 
 namespace talkaround::floor {
 

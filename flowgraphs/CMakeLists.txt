@@ -1,1 +1,1 @@
-talkaround_folder(flowgraphs USES core phy mac floor relay voice radio LINKS Boost::headers)
+talkaround_folder(flowgraphs USES core phy mac messaging floor relay voice radio LINKS Boost::headers)

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "mac/datagram_messages.hpp"
+#include "mac/format/datagram_messages.hpp"
 
 namespace talkaround::flowgraphs {
 

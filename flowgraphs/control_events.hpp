@@ -1,7 +1,7 @@
 #pragma once
 
-#include "floor/arbiter.hpp"
-#include "mac/channel_pool.hpp"
+#include "floor/cell/arbiter.hpp"
+#include "mac/cell/channel_pool.hpp"
 
 namespace talkaround::flowgraphs {
 

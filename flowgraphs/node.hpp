@@ -21,14 +21,14 @@ struct NodePorts {
   /// Set if wired users talk through it.
   wire::Wire* wire = nullptr;
   /// Its position, for alerts. It is empty where there is no receiver for that.
-  mac::AlertBoard::Locator locate;
+  messaging::AlertBoard::Locator locate;
 };
 
 /// What a node keeps while it is switched off.
 struct NodeMemory {
   mac::Counters counters;
   floor::PermanentState permanent;
-  std::vector<mac::AlertState> alerts;
+  std::vector<messaging::AlertState> alerts;
 };
 
 /// A terminal or a control node, on any radio. All that it knows of the world arrives through

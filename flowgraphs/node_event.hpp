@@ -5,8 +5,8 @@
 #include "floor/events.hpp"
 #include "floor/permanent_transmit.hpp"
 #include "flowgraphs/control_events.hpp"
-#include "mac/alert_board.hpp"
-#include "mac/keyring.hpp"
+#include "mac/security/keyring.hpp"
+#include "messaging/alert_board.hpp"
 #include "phy/interference.hpp"
 #include "phy/received_burst.hpp"
 #include "relay/events.hpp"
@@ -115,8 +115,8 @@ struct WiredMessage {
 using NodeEvent =
     std::variant<BurstSent, BurstHeard, BurstRejected, FrameSpoken, FramePlayed, floor::Intent,
                  floor::Event, relay::Event, ModeChanged, OrderJudged, floor::PermanentState, Tuned,
-                 mac::CourierEvent, ControlEvent, IgnoredPress, UserEvent, WiredMessage, Clipped,
-                 phy::Interference, mac::AlertState>;
+                 messaging::MessageEvent, ControlEvent, IgnoredPress, UserEvent, WiredMessage,
+                 Clipped, phy::Interference, messaging::AlertState>;
 
 /// Called on the radio's thread, so it must not wait.
 using NodeEventHandler = std::function<void(Instant, const NodeEvent&)>;

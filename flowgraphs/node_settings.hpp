@@ -6,8 +6,8 @@
 #include "floor/permanent_transmit.hpp"
 #include "floor/settings.hpp"
 #include "flowgraphs/profile.hpp"
-#include "mac/group_key.hpp"
-#include "phy/receiver.hpp"
+#include "mac/security/group_key.hpp"
+#include "phy/receiver/receiver.hpp"
 #include "radio/radio.hpp"
 #include "relay/settings.hpp"
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/names.hpp"
-#include "mac/frame_layout.hpp"
+#include "mac/frame/frame_layout.hpp"
 #include "phy/profile.hpp"
 #include "voice/codec.hpp"
 

@@ -1,7 +1,7 @@
 #include "flowgraphs/sample_path.hpp"
 
 #include "flowgraphs/clip_counter.hpp"
-#include "phy/modulator.hpp"
+#include "phy/transmitter/modulator.hpp"
 #include "phy/vectors.hpp"
 
 namespace talkaround::flowgraphs {

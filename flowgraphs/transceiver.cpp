@@ -1,8 +1,8 @@
 #include "flowgraphs/transceiver.hpp"
 
-#include "mac/beacon.hpp"
-#include "mac/cell_station.hpp"
-#include "mac/copier.hpp"
+#include "mac/cell/cell_station.hpp"
+#include "mac/format/beacon.hpp"
+#include "mac/frame/copier.hpp"
 
 namespace talkaround::flowgraphs {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "flowgraphs/node.hpp"
-#include "mac/noise_floor.hpp"
+#include "mac/frame/noise_floor.hpp"
 
 namespace talkaround::flowgraphs {
 

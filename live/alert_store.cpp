@@ -11,11 +11,11 @@ AlertStore::Naming AlertStore::by_keys(const std::vector<flowgraphs::Group>& gro
   std::vector<std::string> keys(groups.size());
   std::ranges::transform(groups, keys.begin(),
                          [](const flowgraphs::Group& each) { return each.key.fingerprint(); });
-  return {[keys](const mac::AlertState& state) {
+  return {[keys](const messaging::AlertState& state) {
             return fmt::format("key = \"{}\"\nsender = {}\n", keys.at(state.group),
                                static_cast<int>(state.alert.sender));
           },
-          [keys](settings::TableReader& table, mac::AlertState& state) {
+          [keys](settings::TableReader& table, messaging::AlertState& state) {
             state.group =
                 static_cast<int>(std::ranges::find(keys, table.text("key")) - keys.begin());
             state.alert.sender = static_cast<NodeId>(table.integer("sender", {1, max_node_id}));
@@ -23,15 +23,15 @@ AlertStore::Naming AlertStore::by_keys(const std::vector<flowgraphs::Group>& gro
           }};
 }
 
-std::vector<mac::AlertState> AlertStore::read(const NoticeHandler& on_warning) const try {
-  std::vector<mac::AlertState> alerts;
+std::vector<messaging::AlertState> AlertStore::read(const NoticeHandler& on_warning) const try {
+  std::vector<messaging::AlertState> alerts;
   if (!std::filesystem::exists(file_)) {
     return alerts;
   }
   const auto read_one = [&](settings::TableReader& table) {
-    mac::AlertState state{.alert = {.is_on = table.flag("on", true)},
-                          .is_own = table.flag("own", false),
-                          .is_acknowledged = table.flag("acknowledged", false)};
+    messaging::AlertState state{.alert = {.is_on = table.flag("on", true)},
+                                .is_own = table.flag("own", false),
+                                .is_acknowledged = table.flag("acknowledged", false)};
     if (table.has("latitude_deg") || table.has("longitude_deg")) {
       state.alert.position = {table.number("latitude_deg", {-90, 90}),
                               table.number("longitude_deg", {-180, 180})};
@@ -53,9 +53,9 @@ std::vector<mac::AlertState> AlertStore::read(const NoticeHandler& on_warning) c
   return {};
 }
 
-void AlertStore::write(const std::vector<mac::AlertState>& alerts) const {
+void AlertStore::write(const std::vector<messaging::AlertState>& alerts) const {
   std::string text = fmt::format("format = {}\n", alerts_format);
-  for (const mac::AlertState& state : alerts) {
+  for (const messaging::AlertState& state : alerts) {
     const mac::Alert& alert = state.alert;
     text += fmt::format("\n[[alert]]\n{}on = {}\nown = {}\nacknowledged = {}\n",
                         naming_.write(state), alert.is_on, state.is_own, state.is_acknowledged);

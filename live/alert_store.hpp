@@ -4,7 +4,7 @@
 
 #include "core/notices.hpp"
 #include "flowgraphs/node_settings.hpp"
-#include "mac/alert_board.hpp"
+#include "messaging/alert_board.hpp"
 #include "settings/table_reader.hpp"
 
 namespace talkaround::live {
@@ -17,9 +17,9 @@ class AlertStore {
   /// How the file names an alert's group and sender, since the place in a list would not last.
   struct Naming {
     /// Lines of TOML.
-    std::function<std::string(const mac::AlertState&)> write;
+    std::function<std::string(const messaging::AlertState&)> write;
     /// Returns false if the group or the sender is no longer there.
-    std::function<bool(settings::TableReader&, mac::AlertState&)> read;
+    std::function<bool(settings::TableReader&, messaging::AlertState&)> read;
   };
 
   /// A node's: by the group's key and the sender's identity.
@@ -29,10 +29,10 @@ class AlertStore {
       : file_(std::move(file)), naming_(std::move(naming)) {}
 
   /// None if there is no file. A damaged one is moved aside, which is said to `on_warning`.
-  std::vector<mac::AlertState> read(const NoticeHandler& on_warning) const;
+  std::vector<messaging::AlertState> read(const NoticeHandler& on_warning) const;
 
   /// After a crash the file holds either the old list or the new.
-  void write(const std::vector<mac::AlertState>& alerts) const;
+  void write(const std::vector<messaging::AlertState>& alerts) const;
 
  private:
   std::filesystem::path file_;

@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "mac/security.hpp"
+#include "mac/security/security.hpp"
 
 namespace talkaround::live {
 

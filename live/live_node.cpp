@@ -133,7 +133,7 @@ void LiveNode::handle_event(Instant time, const flowgraphs::NodeEvent& event) {
                    (has_had_order_ || !status_.permanent.is_on))) {
     save_permanent_state();
   }
-  if (const auto* alert = std::get_if<mac::AlertState>(&event)) {
+  if (const auto* alert = std::get_if<messaging::AlertState>(&event)) {
     remember(kept_alerts_, *alert);
     alert_store_.write(kept_alerts_);
   }

@@ -51,7 +51,7 @@ class LiveNode {
   std::filesystem::path permanent_file_;
   AlertStore alert_store_;
   bool has_had_order_ = false;
-  std::vector<mac::AlertState> kept_alerts_;
+  std::vector<messaging::AlertState> kept_alerts_;
   std::mutex position_mutex_;
   std::optional<GeoPoint> position_;
   observe::EventLines lines_;

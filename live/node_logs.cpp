@@ -12,8 +12,8 @@ constexpr std::size_t most_waiting_writes = 16'384;
 
 bool is_news(const flowgraphs::NodeEvent& event) {
   return std::holds_alternative<floor::Event>(event) ||
-         std::holds_alternative<mac::CourierEvent>(event) ||
-         std::holds_alternative<mac::AlertState>(event) ||
+         std::holds_alternative<messaging::MessageEvent>(event) ||
+         std::holds_alternative<messaging::AlertState>(event) ||
          std::holds_alternative<floor::PermanentState>(event) ||
          std::holds_alternative<flowgraphs::OrderJudged>(event) ||
          std::holds_alternative<flowgraphs::ModeChanged>(event);

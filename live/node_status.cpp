@@ -54,7 +54,7 @@ struct Updater {
   void operator()(const floor::QueuePosition& place) const {
     status.queue_position = place.position;
   }
-  void operator()(const mac::AlertState& state) const {
+  void operator()(const messaging::AlertState& state) const {
     const std::pair key(state.group, state.alert.sender);
     if (state.alert.is_on) {
       status.alerts[key] = state;
@@ -98,21 +98,21 @@ struct Updater {
     status.route =
         played.source.spurt.origin == status.talker ? played.source.route : flowgraphs::Route();
   }
-  void operator()(const mac::NoteSent& sent) const {
+  void operator()(const messaging::NoteSent& sent) const {
     remember(status.sent, {sent.letter.datagram.serial});
     ++status.messages_sent;
   }
-  void operator()(const mac::NoteReceived& received) const {
+  void operator()(const messaging::NoteReceived& received) const {
     if (!std::holds_alternative<mac::Order>(received.letter.datagram.note)) {
       remember(status.received, received.letter);
     }
   }
-  void operator()(const mac::NoteReported& reported) const {
+  void operator()(const messaging::NoteReported& reported) const {
     if (NodeStatus::SentMessage* message = sent_as(reported.serial)) {
       message->reports[reported.by] = reported.verdict;
     }
   }
-  void operator()(const mac::NoteFailed& failed) const {
+  void operator()(const messaging::NoteFailed& failed) const {
     if (NodeStatus::SentMessage* message = sent_as(failed.serial)) {
       message->has_failed = true;
     }

@@ -55,11 +55,11 @@ struct NodeStatus {
   mac::Verdict last_verdict = mac::Verdict::delivered;
 
   /// Those that stand, by group and sender.
-  std::map<std::pair<int, NodeId>, mac::AlertState> alerts;
+  std::map<std::pair<int, NodeId>, messaging::AlertState> alerts;
 
   /// The latest few.
   std::deque<SentMessage> sent;
-  std::deque<mac::Letter> received;
+  std::deque<messaging::Letter> received;
 
   /// At a control node, by group and identity.
   std::set<std::pair<int, NodeId>> members;

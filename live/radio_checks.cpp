@@ -2,8 +2,8 @@
 
 #include "core/median.hpp"
 #include "core/random.hpp"
-#include "phy/modulator.hpp"
-#include "phy/receiver.hpp"
+#include "phy/receiver/receiver.hpp"
+#include "phy/transmitter/modulator.hpp"
 
 namespace talkaround::live {
 namespace {

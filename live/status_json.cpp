@@ -3,7 +3,7 @@
 
 #include "core/variants.hpp"
 #include "live/node_status.hpp"
-#include "mac/cell_fields.hpp"
+#include "mac/format/cell_fields.hpp"
 #include "observe/event_json.hpp"
 
 namespace talkaround::live {
@@ -19,7 +19,7 @@ std::string dumped(const Json& json) {
   return json.dump(-1, ' ', false, Json::error_handler_t::replace);
 }
 
-Json json_of(const mac::Letter& letter) {
+Json json_of(const messaging::Letter& letter) {
   Json json{{"from", number(letter.source)}, {"to", or_null(letter.datagram.destination)}};
   std::visit(Overloaded{[&](const mac::Text& note) { json["text"] = note.text; },
                         [&](const mac::Status& status) { json["status"] = status.code; },
@@ -109,7 +109,7 @@ std::string NodeStatus::json() const {
   for (const SentMessage& message : sent) {
     status["sent"].push_back(json_of(message));
   }
-  for (const mac::Letter& letter : received) {
+  for (const messaging::Letter& letter : received) {
     status["received"].push_back(json_of(letter));
   }
   for (const auto& [neighbour, margin_db] : margins_db) {

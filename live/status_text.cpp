@@ -8,7 +8,7 @@
 namespace talkaround::live {
 namespace {
 
-std::string alert_text(const mac::AlertState& state, const settings::Roster& roster) {
+std::string alert_text(const messaging::AlertState& state, const settings::Roster& roster) {
   const auto& [sender, is_on, position] = state.alert;
   std::string text = "ALERT from " + roster.label_of(sender);
   if (!is_on) {
@@ -52,7 +52,7 @@ std::string floor_text(const NodeStatus& status) {
   return text;
 }
 
-std::string message_text(const mac::Letter& letter, const NodeStatus& status) {
+std::string message_text(const messaging::Letter& letter, const NodeStatus& status) {
   const mac::Datagram& datagram = letter.datagram;
   const auto* text = std::get_if<mac::Text>(&datagram.note);
   const auto* code = std::get_if<mac::Status>(&datagram.note);
@@ -112,10 +112,10 @@ std::string NodeStatus::line() const {
 std::string notice_of(const flowgraphs::NodeEvent& event, const NodeStatus& status) {
   const settings::Roster& roster = status.roster;
   if (const auto* received =
-          std::get_if<mac::NoteReceived>(std::get_if<mac::CourierEvent>(&event))) {
+          std::get_if<messaging::NoteReceived>(std::get_if<messaging::MessageEvent>(&event))) {
     return message_text(received->letter, status);
   }
-  if (const auto* state = std::get_if<mac::AlertState>(&event)) {
+  if (const auto* state = std::get_if<messaging::AlertState>(&event)) {
     return alert_text(*state, roster);
   }
   if (const auto* state = std::get_if<floor::PermanentState>(&event)) {
@@ -128,7 +128,7 @@ std::string notice_of(const flowgraphs::NodeEvent& event, const NodeStatus& stat
                              roster.label_of(state->ordered_by));
   }
   if (const auto* order =
-          std::get_if<mac::OrderUnconfirmed>(std::get_if<mac::CourierEvent>(&event))) {
+          std::get_if<messaging::OrderUnconfirmed>(std::get_if<messaging::MessageEvent>(&event))) {
     return fmt::format(
         "refused an order from {}, which did not answer the challenge: it was a recording, the "
         "link is poor, or that radio's release knows no challenges",

@@ -5,7 +5,7 @@
 #include "core/hex.hpp"
 #include "core/variants.hpp"
 #include "core/version.hpp"
-#include "mac/cell_fields.hpp"
+#include "mac/format/cell_fields.hpp"
 
 namespace talkaround::observe {
 namespace {
@@ -109,7 +109,7 @@ class Line {
     set("by", name_in(ending_names, suspended.by));
   }
 
-  void add(const mac::AlertState& state) {
+  void add(const messaging::AlertState& state) {
     const auto& [sender, is_on, position] = state.alert;
     add(is_on ? "alert" : "alert-off");
     add_node("from", sender);
@@ -225,7 +225,7 @@ class Line {
     }
   }
 
-  void add(const mac::OrderUnconfirmed& order) {
+  void add(const messaging::OrderUnconfirmed& order) {
     add(flowgraphs::OrderJudged{order.source, mac::Verdict::unconfirmed});
   }
 
@@ -254,17 +254,19 @@ class Line {
     set("frequency_hz", tuned.frequency_hz);
   }
 
-  void add(const mac::NoteSent& sent) { add_letter("message-sent", sent.letter); }
-  void add(const mac::NoteReceived& received) { add_letter("message-received", received.letter); }
+  void add(const messaging::NoteSent& sent) { add_letter("message-sent", sent.letter); }
+  void add(const messaging::NoteReceived& received) {
+    add_letter("message-received", received.letter);
+  }
 
-  void add(const mac::NoteReported& reported) {
+  void add(const messaging::NoteReported& reported) {
     add("message-reported");
     set("serial", reported.serial);
     add_node("by", reported.by);
     set("verdict", name_in(verdict_names, reported.verdict));
   }
 
-  void add(const mac::NoteFailed& failed) {
+  void add(const messaging::NoteFailed& failed) {
     add("message-failed");
     set("serial", failed.serial);
   }
@@ -359,7 +361,7 @@ class Line {
 
   void add_message(mac::cell::Message& message) { visit_fields(*this, message); }
 
-  void add_letter(std::string_view event, const mac::Letter& letter) {
+  void add_letter(std::string_view event, const messaging::Letter& letter) {
     add(event);
     add_node("from", letter.source);
     add_node("to", letter.datagram.destination);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/random.hpp"
-#include "mac/messages.hpp"
+#include "mac/format/messages.hpp"
 
 namespace talkaround::plugins {
 

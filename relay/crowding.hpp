@@ -1,6 +1,6 @@
 #pragma once
 
-#include "mac/messages.hpp"
+#include "mac/format/messages.hpp"
 
 namespace talkaround::relay {
 

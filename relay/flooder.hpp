@@ -5,7 +5,7 @@
 
 #include "core/outbox.hpp"
 #include "core/random.hpp"
-#include "mac/datagram_messages.hpp"
+#include "mac/format/datagram_messages.hpp"
 
 namespace talkaround::relay {
 

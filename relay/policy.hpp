@@ -6,7 +6,7 @@
 #include <span>
 
 #include "core/random.hpp"
-#include "mac/messages.hpp"
+#include "mac/format/messages.hpp"
 
 namespace talkaround::relay {
 

@@ -3,7 +3,7 @@
 #include <map>
 #include <span>
 
-#include "mac/messages.hpp"
+#include "mac/format/messages.hpp"
 
 namespace talkaround::relay {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <functional>
-#include "mac/messages.hpp"
+#include "mac/format/messages.hpp"
 #include "relay/policies.hpp"
 
 namespace talkaround::relay {

@@ -3,7 +3,7 @@
 #include <chrono>
 #include <filesystem>
 
-#include "mac/group_key.hpp"
+#include "mac/security/group_key.hpp"
 
 namespace talkaround::settings {
 

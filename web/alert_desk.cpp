@@ -19,7 +19,7 @@ Payload AlertDesk::Entry::event() const {
 bool AlertDesk::update(Entry entry) {
   const std::pair key(entry.state.group, entry.from);
   const Entry* known = find(key.first, key.second);
-  mac::AlertState& state = entry.state;
+  messaging::AlertState& state = entry.state;
   state.is_acknowledged = state.alert.is_on && (state.is_acknowledged ||
                                                 (known != nullptr && known->state.is_acknowledged));
   entry.is_seen = state.alert.is_on && (entry.is_seen || (known != nullptr && known->is_seen));

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "mac/alert_board.hpp"
+#include "messaging/alert_board.hpp"
 #include "web/session.hpp"
 
 namespace talkaround::web {
@@ -12,7 +12,7 @@ class AlertDesk {
  public:
   struct Entry {
     /// The group is the site's.
-    mac::AlertState state;
+    messaging::AlertState state;
     std::string group;
     std::string from;
     /// A user's, until the group's node has shown that it has it.

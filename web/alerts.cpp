@@ -10,11 +10,11 @@ namespace {
 
 // A user's identity and a group's number follow the order of the service file.
 live::AlertStore::Naming by_names(const Site& site) {
-  const auto write = [&site](const mac::AlertState& state) {
+  const auto write = [&site](const messaging::AlertState& state) {
     return fmt::format("group = {}\nuser = {}\n", text_of(site.groups[state.group].name),
                        text_of(site.name_of(state.alert.sender)));
   };
-  const auto read = [&site](settings::TableReader& table, mac::AlertState& state) {
+  const auto read = [&site](settings::TableReader& table, messaging::AlertState& state) {
     const auto [group_name, user_name] = std::pair(table.text("group"), table.text("user"));
     const auto group = std::ranges::find(site.groups, group_name, &Site::Group::name);
     const auto user = std::ranges::find(site.web.users, user_name, &settings::User::name);
@@ -38,7 +38,7 @@ void Switchboard::restore_alerts() {
     return;
   }
   alert_store_.emplace(site_.alerts_file, by_names(site_));
-  for (const mac::AlertState& state : alert_store_->read(site_.on_notice)) {
+  for (const messaging::AlertState& state : alert_store_->read(site_.on_notice)) {
     alert_desk_.update({state, site_.groups[state.group].name, site_.name_of(state.alert.sender),
                         false, state.is_acknowledged});
   }
@@ -49,7 +49,7 @@ void Switchboard::store_alerts() const try {
   if (!alert_store_) {
     return;
   }
-  std::vector<mac::AlertState> standing;
+  std::vector<messaging::AlertState> standing;
   for (const auto& [key, entry] : alert_desk_.entries()) {
     standing.push_back(entry.state);
   }
@@ -78,12 +78,12 @@ void Switchboard::acknowledge_alert(const Session& session, int group, const std
   if (entry == nullptr || from == session.user.name) {
     throw Refusal(404, "nobody else has an alert as \"{}\"", from);
   }
-  mac::AlertState state = entry->state;
+  messaging::AlertState state = entry->state;
   state.is_acknowledged = true;
   post_alert(state, entry->awaits_node, true);
 }
 
-void Switchboard::post_alert(const mac::AlertState& state, bool awaits_node, bool is_seen) {
+void Switchboard::post_alert(const messaging::AlertState& state, bool awaits_node, bool is_seen) {
   const std::string from = site_.name_of(state.alert.sender);
   AlertDesk::Entry entry{state, site_.groups[state.group].name, from, awaits_node, is_seen};
   if (!alert_desk_.update(entry)) {

@@ -229,7 +229,7 @@ void Switchboard::handle_report(Instant now, int group, const wire::Report& repo
       [&](wire::Sighting sighting) {
         attendances_[group].handle_sighting(now, report.node, sighting);
       },
-      [&](const mac::AlertState& state) {
+      [&](const messaging::AlertState& state) {
         post_alert({group, state.alert, state.is_own, state.is_acknowledged}, false);
       },
       [&](const wire::Speech& speech) { pass_on_speech(now, group, report.node, speech.pcm); },

@@ -87,7 +87,7 @@ class Switchboard {
   void tell_what_goes_on(Session& session, int group) const;
 
   // In alerts.cpp.
-  void post_alert(const mac::AlertState& state, bool awaits_node, bool is_seen = false);
+  void post_alert(const messaging::AlertState& state, bool awaits_node, bool is_seen = false);
   void repeat_alerts(Instant now);
   void restore_alerts();
   void store_alerts() const;

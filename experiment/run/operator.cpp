@@ -175,7 +175,7 @@ void Operator::log(Instant time, const flowgraphs::NodeEvent& event) {
   }
   if (const auto* state = std::get_if<floor::PermanentState>(&event)) {
     memory_.permanent = *state;
-  } else if (const auto* alert = std::get_if<mac::AlertState>(&event)) {
+  } else if (const auto* alert = std::get_if<messaging::AlertState>(&event)) {
     remember(memory_.alerts, *alert);
   }
   if (const auto* intent = std::get_if<floor::Intent>(&event);
@@ -192,8 +192,9 @@ void Operator::log_in_vain(Instant at, const flowgraphs::Command& command) {
                                       press->group, press->callee}});
   } else if (const auto* send = std::get_if<flowgraphs::command::Send>(&command)) {
     constexpr int no_serial = -1;
-    log(at, mac::NoteSent{{send->group, lines_.node, {send->destination, no_serial, send->note}}});
-    log(at, mac::NoteFailed{no_serial});
+    log(at, messaging::NoteSent{
+                {send->group, lines_.node, {send->destination, no_serial, send->note}}});
+    log(at, messaging::NoteFailed{no_serial});
   }
 }
 

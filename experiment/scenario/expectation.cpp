@@ -2,7 +2,7 @@
 
 #include "core/error.hpp"
 #include "experiment/scenario/world_settings.hpp"
-#include "mac/cell_fields.hpp"
+#include "mac/format/cell_fields.hpp"
 #include "observe/event_json.hpp"
 #include "settings/node_names.hpp"
 

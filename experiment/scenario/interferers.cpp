@@ -7,7 +7,7 @@
 #include "core/error.hpp"
 #include "core/filter.hpp"
 #include "experiment/scenario/world_settings.hpp"
-#include "phy/pulse.hpp"
+#include "phy/modulation/pulse.hpp"
 #include "radio/recording/recording.hpp"
 #include "radio/recording/sigmf.hpp"
 #include "settings/node_names.hpp"

@@ -1,6 +1,6 @@
 #include "experiment/scenario/world_settings.hpp"
 
-#include "phy/modulator.hpp"
+#include "phy/transmitter/modulator.hpp"
 #include "settings/node_names.hpp"
 
 namespace talkaround::experiment {

@@ -1,6 +1,6 @@
 #include "flowgraphs/control/control_node.hpp"
 
-#include "mac/cell_fields.hpp"
+#include "mac/format/cell_fields.hpp"
 
 namespace talkaround::flowgraphs {
 namespace {
@@ -21,8 +21,8 @@ ControlNode::ControlNode(NodeSettings settings, const NodeMemory& memory, Random
                    std::bind_front(&ControlNode::handle_arrival, this)),
       station_(settings_.profile->cell_layout(), mac::CellStation::End::control),
       control_(settings_, random.integer(0, (1 << mac::cell::epoch_bits) - 1)),
-      courier_(settings_.id, settings_.profile->cell_frame, random.fork("courier")),
-      alerts_(settings_.id, courier_, ports_.locate, memory.alerts) {
+      messenger_(settings_.id, settings_.profile->cell_frame, random.fork("courier")),
+      alerts_(settings_.id, messenger_, ports_.locate, memory.alerts) {
   transceiver_.keyring().set_bearer_key(as_delivered(settings_.infrastructure.bearer_key));
   if (ports_.wire != nullptr) {
     wired_.emplace(settings_, control_, *ports_.wire, ports_.on_event);
@@ -37,11 +37,11 @@ void ControlNode::handle_samples(const radio::SampleBlock& packet) {
     wired_->handle_tick(now_);
   }
   if (is_due(
-          earliest({control_.poll_deadline(), courier_.poll_deadline(), alerts_.poll_deadline()}),
+          earliest({control_.poll_deadline(), messenger_.poll_deadline(), alerts_.poll_deadline()}),
           now_)) {
     control_.handle_timeout(now_);
     alerts_.handle_timeout(now_);
-    courier_.handle_timeout(now_);
+    messenger_.handle_timeout(now_);
   }
   collect_outputs();
   transceiver_.transmit_due(now_, station_);
@@ -50,14 +50,14 @@ void ControlNode::handle_samples(const radio::SampleBlock& packet) {
 std::optional<Instant> ControlNode::poll_deadline() const {
   // A wired user's request may come at any time.
   return wired_ ? now_
-                : earliest({control_.poll_deadline(), courier_.poll_deadline(),
+                : earliest({control_.poll_deadline(), messenger_.poll_deadline(),
                             alerts_.poll_deadline(), transceiver_.deadline_of(now_, station_)});
 }
 
 void ControlNode::handle_command(Instant at, const Command& command) {
   now_ = std::max(now_, at);
   if (const auto* send = std::get_if<command::Send>(&command)) {
-    courier_.handle_note(now_, send->group, send->destination, send->note);
+    messenger_.handle_note(now_, send->group, send->destination, send->note);
   } else if (const auto* alert = std::get_if<command::Alert>(&command)) {
     alerts_.handle_own(now_, alert->group, alert->alert);
   } else if (const auto* bearer = std::get_if<command::SetBearer>(&command)) {
@@ -75,7 +75,7 @@ void ControlNode::handle_shutdown(Instant at, floor::Ending reason) {
 void ControlNode::handle_wired_request(const wire::Request& request) {
   if (const auto* send = std::get_if<wire::Send>(&request.content)) {
     tokens_.expect(send->token);
-    courier_.handle_note(now_, request.group, send->destination, send->note);
+    messenger_.handle_note(now_, request.group, send->destination, send->note);
   } else if (const auto* alert = std::get_if<mac::Alert>(&request.content)) {
     alerts_.handle_own(now_, request.group, *alert);
   } else {
@@ -91,7 +91,7 @@ void ControlNode::handle_arrival(const Arrival& arrival) {
   const auto& [sender, parcel] = *arrival.heard;
   if (const auto* fragment = std::get_if<mac::Fragment>(&parcel.body)) {
     station_.handle_outgoing(mac::GroupFragment{parcel.group, *fragment});
-    courier_.handle_fragment(now_, {parcel.group, *fragment});
+    messenger_.handle_fragment(now_, {parcel.group, *fragment});
   } else if (const auto* message = std::get_if<mac::cell::Message>(&parcel.body);
              message != nullptr && mac::cell::is_uplink(message->content)) {
     control_.handle_message(now_, sender, parcel.group, *message);
@@ -115,7 +115,7 @@ void ControlNode::collect_outputs() {
 }
 
 void ControlNode::collect_notes() {
-  while (const std::optional<mac::CourierEvent> event = courier_.poll_event()) {
+  while (const std::optional<messaging::MessageEvent> event = messenger_.poll_event()) {
     // With no wired users there is nobody here who could help.
     if (alerts_.handle_event(now_, *event, wired_.has_value())) {
       continue;
@@ -123,7 +123,7 @@ void ControlNode::collect_notes() {
     if (wired_) {
       tokens_.handle_event(*event, *ports_.wire);
     }
-    const auto* received = std::get_if<mac::NoteReceived>(&*event);
+    const auto* received = std::get_if<messaging::NoteReceived>(&*event);
     // What is for a whole group only passes through.
     if (received != nullptr && received->letter.datagram.destination != settings_.id) {
       continue;
@@ -131,17 +131,17 @@ void ControlNode::collect_notes() {
     ports_.on_event(now_, *event);
     if (received != nullptr) {
       const bool is_order = std::holds_alternative<mac::Order>(received->letter.datagram.note);
-      courier_.confirm(now_, received->letter,
-                       is_order ? mac::Verdict::not_allowed : mac::Verdict::delivered);
+      messenger_.confirm(now_, received->letter,
+                         is_order ? mac::Verdict::not_allowed : mac::Verdict::delivered);
     }
   }
-  while (const std::optional<mac::AlertState> changed = alerts_.poll_change()) {
+  while (const std::optional<messaging::AlertState> changed = alerts_.poll_change()) {
     ports_.on_event(now_, *changed);
     if (wired_) {
       ports_.wire->reports.post({changed->group, changed->alert.sender, *changed});
     }
   }
-  while (const std::optional<mac::GroupFragment> fragment = courier_.poll_outgoing()) {
+  while (const std::optional<mac::GroupFragment> fragment = messenger_.poll_outgoing()) {
     station_.handle_outgoing(*fragment);
   }
 }

@@ -5,7 +5,7 @@
 #include "flowgraphs/node.hpp"
 #include "flowgraphs/transceiver.hpp"
 #include "flowgraphs/wire/note_tokens.hpp"
-#include "mac/cell_station.hpp"
+#include "mac/cell/cell_station.hpp"
 
 namespace talkaround::flowgraphs {
 
@@ -32,8 +32,8 @@ class ControlNode : public Node {
   Transceiver transceiver_;
   mac::CellStation station_;
   CallControl control_;
-  mac::Courier courier_;
-  mac::AlertBoard alerts_;
+  messaging::Messenger messenger_;
+  messaging::AlertBoard alerts_;
   std::optional<WiredMembers> wired_;
   wire::NoteTokens tokens_;
   Instant now_{};

@@ -1,6 +1,6 @@
 // Who belongs to the cell, and what the control node tells them of it.
 #include "flowgraphs/control/call_control.hpp"
-#include "mac/membership.hpp"
+#include "mac/cell/membership.hpp"
 
 namespace talkaround::flowgraphs {
 namespace {

@@ -1,7 +1,7 @@
 #include "flowgraphs/control/wired_members.hpp"
 
 #include "core/variants.hpp"
-#include "mac/cell_fields.hpp"
+#include "mac/format/cell_fields.hpp"
 
 namespace talkaround::flowgraphs {
 

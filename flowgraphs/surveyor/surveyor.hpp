@@ -3,8 +3,8 @@
 #include <atomic>
 
 #include "flowgraphs/node.hpp"
-#include "mac/beacon.hpp"
-#include "mac/frame_clock.hpp"
+#include "mac/format/beacon.hpp"
+#include "mac/frame/frame_clock.hpp"
 
 namespace talkaround::flowgraphs {
 

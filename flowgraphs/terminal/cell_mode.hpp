@@ -1,9 +1,9 @@
 #pragma once
 
-#include "floor/cell_floor.hpp"
+#include "floor/cell/cell_floor.hpp"
 #include "flowgraphs/terminal/mode.hpp"
-#include "mac/cell_station.hpp"
-#include "mac/membership.hpp"
+#include "mac/cell/cell_station.hpp"
+#include "mac/cell/membership.hpp"
 
 namespace talkaround::flowgraphs {
 

@@ -1,6 +1,6 @@
 #include "flowgraphs/terminal/direct_groups.hpp"
 
-#include "mac/cell_station.hpp"
+#include "mac/cell/cell_station.hpp"
 
 namespace talkaround::flowgraphs {
 

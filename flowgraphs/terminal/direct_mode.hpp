@@ -2,8 +2,8 @@
 
 #include "flowgraphs/terminal/direct_protocol.hpp"
 #include "flowgraphs/terminal/mode.hpp"
-#include "mac/copier.hpp"
-#include "mac/slot_keeper.hpp"
+#include "mac/frame/copier.hpp"
+#include "mac/sharing/slot_keeper.hpp"
 
 namespace talkaround::flowgraphs {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "floor/bridge.hpp"
+#include "floor/gateway/bridge.hpp"
 #include "flowgraphs/terminal/cell_mode.hpp"
 #include "flowgraphs/terminal/direct_groups.hpp"
 

@@ -24,9 +24,9 @@ Terminal::Terminal(NodeSettings settings, const NodeMemory& memory, Random rando
                    std::bind_front(&Terminal::handle_arrival, this)),
       direct_(settings_, transceiver_, random),
       cell_(settings_, transceiver_, random),
-      courier_(settings_.id, settings_.profile->frame, random.fork("courier"),
-               settings_.permanent.challenges_orders),
-      alerts_(settings_.id, courier_, ports_.locate, memory.alerts),
+      messenger_(settings_.id, settings_.profile->frame, random.fork("courier"),
+                 settings_.permanent.challenges_orders),
+      alerts_(settings_.id, messenger_, ports_.locate, memory.alerts),
       permanent_(settings_.permanent, tags_of(settings_.groups), memory.permanent),
       scanner_(settings_.profile->frame),
       listening_(codec_, settings_.profile->frame),
@@ -54,7 +54,7 @@ void Terminal::handle_samples(const radio::SampleBlock& packet) {
     }
     collect_outputs();
     choose_mode();
-    serve_courier();
+    serve_messenger();
     follow_permanent_state();
     serve_key();
   }
@@ -72,7 +72,7 @@ std::optional<Instant> Terminal::poll_deadline() const {
     return now_;
   }
   return earliest({direct_.poll_deadline(now_), cell_.poll_deadline(),
-                   rim_ ? rim_->poll_deadline() : std::nullopt, courier_.poll_deadline(),
+                   rim_ ? rim_->poll_deadline() : std::nullopt, messenger_.poll_deadline(),
                    alerts_.poll_deadline(), retunes_at_, listening_.poll_deadline(),
                    talking_ ? std::optional(talking_->capture.poll_deadline()) : std::nullopt,
                    transceiver_.deadline_of(now_, cell_.station())});
@@ -133,7 +133,7 @@ void Terminal::handle_output(Channel channel, Mode::Output& output) {
                           [this](relay::Event& event) { ports_.on_event(now_, event); },
                           [&](ArrivedSpeech& speech) { handle_speech(channel, speech); },
                           [&](mac::GroupFragment& fragment) {
-                            courier_.handle_fragment(now_, fragment);
+                            messenger_.handle_fragment(now_, fragment);
                             if (rim_) {
                               rim_->handle_fragment(now_, fragment, channel == Scanner::cell);
                             }

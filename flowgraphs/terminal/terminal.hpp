@@ -59,8 +59,8 @@ class Terminal : public Node {
   void give_way();
   bool is_open_to(const floor::Intent& intent);
   void serve_key();
-  void serve_courier();
-  void handle_note(const mac::Letter& letter);
+  void serve_messenger();
+  void handle_note(const messaging::Letter& letter);
   void follow_permanent_state();
   void retune(std::int64_t frequency_hz);
 
@@ -73,8 +73,8 @@ class Terminal : public Node {
   CellMode cell_;
   /// Only a gateway's, and only while it is in a cell.
   std::optional<Rim> rim_;
-  mac::Courier courier_;
-  mac::AlertBoard alerts_;
+  messaging::Messenger messenger_;
+  messaging::AlertBoard alerts_;
   floor::Key key_;
   floor::PermanentTransmit permanent_;
   std::optional<Talking> talking_;

@@ -47,8 +47,8 @@ void Terminal::perform(const command::ClearCall& /*clear*/) {
 }
 
 void Terminal::perform(const command::Send& send) {
-  courier_.handle_note(now_, send.group, send.destination, send.note);
-  serve_courier();
+  messenger_.handle_note(now_, send.group, send.destination, send.note);
+  serve_messenger();
 }
 
 void Terminal::perform(const command::Permanent& permanent) {
@@ -68,7 +68,7 @@ void Terminal::perform(const command::Tune& tune) {
 
 void Terminal::perform(const command::Alert& alert) {
   alerts_.handle_own(now_, alert.group, alert.alert);
-  serve_courier();
+  serve_messenger();
 }
 
 void Terminal::let_go(bool clears_call) {
@@ -123,34 +123,34 @@ void Terminal::serve_key() {
   }
 }
 
-void Terminal::serve_courier() {
+void Terminal::serve_messenger() {
   if (is_due(alerts_.poll_deadline(), now_)) {
     alerts_.handle_timeout(now_);
   }
-  if (is_due(courier_.poll_deadline(), now_)) {
-    courier_.handle_timeout(now_);
+  if (is_due(messenger_.poll_deadline(), now_)) {
+    messenger_.handle_timeout(now_);
   }
-  while (const std::optional<mac::CourierEvent> event = courier_.poll_event()) {
+  while (const std::optional<messaging::MessageEvent> event = messenger_.poll_event()) {
     if (alerts_.handle_event(now_, *event, true)) {
       continue;
     }
     ports_.on_event(now_, *event);
-    if (const auto* received = std::get_if<mac::NoteReceived>(&*event)) {
+    if (const auto* received = std::get_if<messaging::NoteReceived>(&*event)) {
       handle_note(received->letter);
     }
   }
-  while (const std::optional<mac::AlertState> changed = alerts_.poll_change()) {
+  while (const std::optional<messaging::AlertState> changed = alerts_.poll_change()) {
     ports_.on_event(now_, *changed);
     if (changed->is_own && changed->alert.sender == settings_.id) {
       permanent_.handle_alert(changed->alert.is_on, changed->group);
     }
   }
-  while (const std::optional<mac::GroupFragment> fragment = courier_.poll_outgoing()) {
+  while (const std::optional<mac::GroupFragment> fragment = messenger_.poll_outgoing()) {
     mode_on(channel_of(fragment->group)).handle_fragment(*fragment);
   }
 }
 
-void Terminal::handle_note(const mac::Letter& letter) {
+void Terminal::handle_note(const messaging::Letter& letter) {
   mac::Verdict verdict = mac::Verdict::delivered;
   if (const auto* order = std::get_if<mac::Order>(&letter.datagram.note)) {
     // Nobody may open a whole group's microphones at once.
@@ -159,7 +159,7 @@ void Terminal::handle_note(const mac::Letter& letter) {
                   : mac::Verdict::not_allowed;
     ports_.on_event(now_, OrderJudged{letter.source, verdict});
   }
-  courier_.confirm(now_, letter, verdict);
+  messenger_.confirm(now_, letter, verdict);
 }
 
 void Terminal::follow_permanent_state() {

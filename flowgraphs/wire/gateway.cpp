@@ -1,6 +1,6 @@
 #include "flowgraphs/wire/gateway.hpp"
 
-#include "mac/cell_fields.hpp"
+#include "mac/format/cell_fields.hpp"
 
 namespace talkaround::flowgraphs::wire {
 namespace {
@@ -175,12 +175,12 @@ void Gateway::handle_event(Instant time, const NodeEvent& event) {
     if (floor_state_.state == floor::State::listening) {
       report_talker();
     }
-  } else if (const auto* note = std::get_if<mac::CourierEvent>(&event)) {
-    const auto* received = std::get_if<mac::NoteReceived>(note);
+  } else if (const auto* note = std::get_if<messaging::MessageEvent>(&event)) {
+    const auto* received = std::get_if<messaging::NoteReceived>(note);
     if (received == nullptr || received->letter.group == 0) {
       tokens_.handle_event(*note, *ports_.wire);
     }
-  } else if (const auto* alert = std::get_if<mac::AlertState>(&event);
+  } else if (const auto* alert = std::get_if<messaging::AlertState>(&event);
              alert != nullptr && alert->group == 0) {
     report(alert->alert.sender, *alert);
   } else if (const auto* played = std::get_if<FramePlayed>(&event);

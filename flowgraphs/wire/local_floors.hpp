@@ -1,6 +1,6 @@
 #pragma once
 
-#include "floor/arbiter.hpp"
+#include "floor/cell/arbiter.hpp"
 #include "flowgraphs/wire/participants.hpp"
 
 namespace talkaround::flowgraphs::wire {

@@ -20,7 +20,7 @@ void Lookout::operator()(Instant now, const NodeEvent& event) {
     handle_heard(now, *heard);
   } else if (const auto* played = std::get_if<FramePlayed>(&event)) {
     report(now, played->source.group, played->source.spurt.origin, Sighting::heard_through_others);
-  } else if (const auto* note = std::get_if<mac::CourierEvent>(&event)) {
+  } else if (const auto* note = std::get_if<messaging::MessageEvent>(&event)) {
     handle_note(now, *note);
   } else if (const auto* member = std::get_if<MemberChanged>(std::get_if<ControlEvent>(&event));
              member != nullptr && !member->is_attached) {
@@ -40,12 +40,12 @@ void Lookout::handle_heard(Instant now, const BurstHeard& heard) {
   }
 }
 
-void Lookout::handle_note(Instant now, const mac::CourierEvent& event) {
-  if (const auto* sent = std::get_if<mac::NoteSent>(&event)) {
+void Lookout::handle_note(Instant now, const messaging::MessageEvent& event) {
+  if (const auto* sent = std::get_if<messaging::NoteSent>(&event)) {
     groups_by_serial_[sent->letter.datagram.serial] = sent->letter.group;
-  } else if (const auto* received = std::get_if<mac::NoteReceived>(&event)) {
+  } else if (const auto* received = std::get_if<messaging::NoteReceived>(&event)) {
     report(now, received->letter.group, received->letter.source, Sighting::heard_through_others);
-  } else if (const auto* reported = std::get_if<mac::NoteReported>(&event);
+  } else if (const auto* reported = std::get_if<messaging::NoteReported>(&event);
              reported != nullptr && groups_by_serial_.contains(reported->serial)) {
     report(now, groups_by_serial_.at(reported->serial), reported->by,
            Sighting::heard_through_others);

@@ -17,7 +17,7 @@ class Lookout {
 
  private:
   void handle_heard(Instant now, const BurstHeard& heard);
-  void handle_note(Instant now, const mac::CourierEvent& event);
+  void handle_note(Instant now, const messaging::MessageEvent& event);
   void report(Instant now, int group, NodeId radio, Sighting sighting);
 
   int group_count_;

@@ -4,36 +4,36 @@
 
 #include "core/variants.hpp"
 #include "flowgraphs/wire/wire.hpp"
-#include "mac/courier.hpp"
+#include "messaging/messenger.hpp"
 
 namespace talkaround::flowgraphs::wire {
 
-/// Tells a wire of the notes that a node's courier handles.
+/// Tells a wire of the notes that a node's messenger handles.
 class NoteTokens {
  public:
-  /// The next note that the courier sends is a wired user's.
+  /// The next note that the messenger sends is a wired user's.
   void expect(std::int64_t token) { expected_ = token; }
 
-  void handle_event(const mac::CourierEvent& event, Wire& wire) {
+  void handle_event(const messaging::MessageEvent& event, Wire& wire) {
     const auto report = [&](int serial, NodeId by) {
       if (const std::optional<std::int64_t> token = by_serial_[serial]) {
         wire.reports.post({0, by, Delivered{*token}});
       }
     };
     const Overloaded handle{
-        [&](const mac::NoteSent& sent) {
+        [&](const messaging::NoteSent& sent) {
           by_serial_[sent.letter.datagram.serial] = std::exchange(expected_, std::nullopt);
         },
-        [&](const mac::NoteReceived& received) {
-          const mac::Letter& letter = received.letter;
+        [&](const messaging::NoteReceived& received) {
+          const messaging::Letter& letter = received.letter;
           // What is addressed to this node is for its operator alone.
           if (letter.datagram.destination == NodeId::none) {
             wire.reports.post({letter.group, letter.source, Received{letter.datagram.note}});
           }
         },
-        [&](const mac::NoteReported& reported) { report(reported.serial, reported.by); },
-        [&](const mac::NoteFailed& failed) { report(failed.serial, NodeId::none); },
-        [](const mac::OrderUnconfirmed& /*for_the_operator*/) {}};
+        [&](const messaging::NoteReported& reported) { report(reported.serial, reported.by); },
+        [&](const messaging::NoteFailed& failed) { report(failed.serial, NodeId::none); },
+        [](const messaging::OrderUnconfirmed& /*for_the_operator*/) {}};
     std::visit(handle, event);
   }
 

@@ -1,7 +1,7 @@
 #include "flowgraphs/wire/participants.hpp"
 
 #include "core/variants.hpp"
-#include "mac/cell_fields.hpp"
+#include "mac/format/cell_fields.hpp"
 
 namespace talkaround::flowgraphs::wire {
 

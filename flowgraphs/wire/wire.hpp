@@ -3,7 +3,7 @@
 #include "core/mailbox.hpp"
 #include "floor/events.hpp"
 #include "floor/settings.hpp"
-#include "mac/alert_board.hpp"
+#include "messaging/alert_board.hpp"
 #include "voice/audio.hpp"
 
 /// What passes between users who have no radio and whatever gives them the floor. Every Press is
@@ -85,7 +85,7 @@ struct Report {
   /// Whose press it answers, or who is talking or writing.
   NodeId node;
   std::variant<Granted, Queued, Rejected, Interrupted, Released, Talker, Speech, Received,
-               Delivered, mac::AlertState, Sighting>
+               Delivered, messaging::AlertState, Sighting>
       content;
 };
 

@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "mac/cell_station.hpp"
+#include "mac/cell/cell_station.hpp"
 
 namespace talkaround::observe {
 

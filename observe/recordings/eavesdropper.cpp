@@ -1,6 +1,6 @@
 #include "observe/recordings/eavesdropper.hpp"
 
-#include "mac/copier.hpp"
+#include "mac/frame/copier.hpp"
 
 namespace talkaround::observe {
 namespace {

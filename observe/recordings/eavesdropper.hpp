@@ -1,7 +1,7 @@
 #pragma once
 
 #include "flowgraphs/voice_path.hpp"
-#include "mac/membership.hpp"
+#include "mac/cell/membership.hpp"
 #include "observe/event_json.hpp"
 #include "voice/wav_track.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "phy/receiver.hpp"
+#include "phy/receiver/receiver.hpp"
 #include "radio/recording/recording.hpp"
 
 namespace talkaround::observe {

@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "core/time.hpp"
-#include "phy/receiver.hpp"
+#include "phy/receiver/receiver.hpp"
 
 struct soxr;
 

@@ -1,6 +1,6 @@
 #include "observe/wireshark/floor_capture.hpp"
 
-#include "mac/cell_fields.hpp"
+#include "mac/format/cell_fields.hpp"
 #include "observe/wireshark/mcptt_capture.hpp"
 #include "observe/wireshark/rtcp.hpp"
 

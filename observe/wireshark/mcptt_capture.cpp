@@ -1,7 +1,7 @@
 #include "observe/wireshark/mcptt_capture.hpp"
 
 #include "core/hex.hpp"
-#include "mac/message_format.hpp"
+#include "mac/format/message_format.hpp"
 #include "observe/wireshark/rtcp.hpp"
 
 namespace talkaround::observe {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/pcap.hpp"
-#include "mac/messages.hpp"
+#include "mac/format/messages.hpp"
 #include "observe/event.hpp"
 
 namespace talkaround::observe {

@@ -147,12 +147,12 @@ TEST_F(Command, BadArgumentsGiveStatusTwoAndTheCause) {
 
 TEST_F(Command, TheIncludeCheckCatchesAWrongDirection) {
   const std::string check = source_folder.string() + "/tools/check-includes .";
-  desk.write("floor/a.cpp", "#include \"mac/messages.hpp\"\n");
+  desk.write("floor/a.cpp", "#include \"mac/format/messages.hpp\"\n");
   EXPECT_EQ(desk.run(check).status, 0);
-  desk.write("floor/b.cpp", "#include \"mac/station.hpp\"\n");
+  desk.write("floor/b.cpp", "#include \"mac/frame/station.hpp\"\n");
   const Outcome outcome = desk.run(check);
   EXPECT_EQ(outcome.status, 1);
-  EXPECT_THAT(outcome.err, HasSubstr("floor/ may not include mac/station.hpp"));
+  EXPECT_THAT(outcome.err, HasSubstr("floor/ may not include mac/frame/station.hpp"));
 }
 
 TEST_F(Command, TheIncludeCheckCatchesACircleOfSubfolders) {

@@ -1,11 +1,11 @@
-#include "floor/arbiter.hpp"
+#include "floor/cell/arbiter.hpp"
 
 #include <gmock/gmock.h>
 #include <rapidcheck/gtest.h>
 
-#include "floor/cell_floor.hpp"
+#include "floor/cell/cell_floor.hpp"
 #include "flowgraphs/control/call_control.hpp"
-#include "mac/cell_fields.hpp"
+#include "mac/format/cell_fields.hpp"
 
 namespace talkaround::floor {
 namespace {

@@ -3,7 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "core/files.hpp"
-#include "floor/direct_floor.hpp"
+#include "floor/direct/direct_floor.hpp"
 #include "tests/support/network.hpp"
 #include "tests/support/program.hpp"
 

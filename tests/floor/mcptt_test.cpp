@@ -3,7 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "core/files.hpp"
-#include "floor/mcptt_floor.hpp"
+#include "floor/mcptt/mcptt_floor.hpp"
 #include "tests/support/network.hpp"
 #include "tests/support/program.hpp"
 

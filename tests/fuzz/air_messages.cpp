@@ -1,8 +1,8 @@
 #include "flowgraphs/terminal/direct_protocol.hpp"
-#include "mac/beacon.hpp"
-#include "mac/courier.hpp"
-#include "mac/datagram_format.hpp"
-#include "mac/keyring.hpp"
+#include "mac/format/beacon.hpp"
+#include "mac/format/datagram_format.hpp"
+#include "mac/security/keyring.hpp"
+#include "messaging/messenger.hpp"
 #include "tests/fuzz/fuzz.hpp"
 
 namespace talkaround::fuzz {
@@ -15,9 +15,9 @@ constexpr std::size_t voice_body_bytes = 22;
 void hear_all(std::span<const std::uint8_t> bytes, const floor::FloorMaker& make_floor) {
   flowgraphs::DirectProtocol protocol(NodeId{1}, {.queues = true, .protocol = make_floor}, {},
                                       frame, Random(1));
-  mac::Courier courier(NodeId{1}, frame, Random(1));
+  messaging::Messenger messenger(NodeId{1}, frame, Random(1));
   // So that there is an order for a challenge to name.
-  courier.handle_note(Instant{100s}, 0, NodeId{2}, mac::Order{mac::Switch::on});
+  messenger.handle_note(Instant{100s}, 0, NodeId{2}, mac::Order{mac::Switch::on});
   for (Instant now{100s}; bytes.size() > voice_body_bytes;) {
     const std::uint8_t choices = bytes[0];
     const auto encoded =
@@ -36,12 +36,12 @@ void hear_all(std::span<const std::uint8_t> bytes, const floor::FloorMaker& make
       protocol.handle_heard(
           now, {static_cast<NodeId>(2 + choices / 2 % 4), *message, 15, choices / 8 % 4});
     } else if (const auto* fragment = std::get_if<mac::Fragment>(&*body)) {
-      courier.handle_fragment(now, {0, *fragment});
+      messenger.handle_fragment(now, {0, *fragment});
     }
     protocol.handle_tick(now);
-    courier.handle_timeout(now);
-    while (const std::optional<mac::CourierEvent> event = courier.poll_event()) {
-      const auto* received = std::get_if<mac::NoteReceived>(&*event);
+    messenger.handle_timeout(now);
+    while (const std::optional<messaging::MessageEvent> event = messenger.poll_event()) {
+      const auto* received = std::get_if<messaging::NoteReceived>(&*event);
       require(received == nullptr || received->letter.datagram.destination == NodeId::none ||
               !std::holds_alternative<mac::Order>(received->letter.datagram.note) ||
               received->letter.datagram.token.has_value());

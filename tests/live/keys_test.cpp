@@ -4,7 +4,7 @@
 
 #include "core/random.hpp"
 #include "live/counter_store.hpp"
-#include "mac/keyring.hpp"
+#include "mac/security/keyring.hpp"
 #include "tests/support/live.hpp"
 
 namespace talkaround::test {

@@ -2,10 +2,10 @@
 
 #include <fmt/format.h>
 #include "core/hex.hpp"
-#include "mac/cell_station.hpp"
-#include "mac/channel_pool.hpp"
-#include "mac/courier.hpp"
-#include "mac/datagram_format.hpp"
+#include "mac/cell/cell_station.hpp"
+#include "mac/cell/channel_pool.hpp"
+#include "mac/format/datagram_format.hpp"
+#include "messaging/messenger.hpp"
 #include "tests/support/profiles.hpp"
 
 namespace talkaround::mac {
@@ -159,31 +159,33 @@ TEST(ChannelPool, ASmallGroupGetsAStreamOnlyWhenUnicastDoesNotFit) {
       << "one is borrowed from the idle streams";
 }
 
-TEST(Courier, DeliversEachTextOnceAndInOrderThroughLossAndPastEveryWrap) {
+TEST(Messenger, DeliversEachTextOnceAndInOrderThroughLossAndPastEveryWrap) {
   const FrameShape frame = flowgraphs::wide.frame;
   Random random(1);
-  std::array couriers{Courier(NodeId{1}, frame, Random(1)), Courier(NodeId{2}, frame, Random(2))};
+  std::array messengers{messaging::Messenger(NodeId{1}, frame, Random(1)),
+                        messaging::Messenger(NodeId{2}, frame, Random(2))};
   std::vector<std::string> sent;
   std::vector<std::string> received;
   int settled = 0;
   for (Instant now{}; settled < 300 && now < Instant{1h}; now += 10ms) {
     if (std::ssize(sent) == settled) {
       sent.push_back(settled % 3 == 0 ? std::string(settled % 140 + 1, 'x') : "same");
-      couriers[0].handle_note(now, 0, NodeId{2}, Text{sent.back()});
+      messengers[0].handle_note(now, 0, NodeId{2}, Text{sent.back()});
     }
     for (const int side : {0, 1}) {
-      couriers.at(side).handle_timeout(now);
-      while (const std::optional<GroupFragment> fragment = couriers.at(side).poll_outgoing()) {
+      messengers.at(side).handle_timeout(now);
+      while (const std::optional<GroupFragment> fragment = messengers.at(side).poll_outgoing()) {
         if (random.uniform(0, 1) > 0.1) {
-          couriers.at(1 - side).handle_fragment(now, *fragment);
+          messengers.at(1 - side).handle_fragment(now, *fragment);
         }
       }
-      while (const std::optional<CourierEvent> event = couriers.at(side).poll_event()) {
-        if (const auto* note = std::get_if<NoteReceived>(&*event)) {
+      while (const std::optional<messaging::MessageEvent> event =
+                 messengers.at(side).poll_event()) {
+        if (const auto* note = std::get_if<messaging::NoteReceived>(&*event)) {
           received.push_back(std::get<Text>(note->letter.datagram.note).text);
-          couriers.at(side).confirm(now, note->letter, Verdict::delivered);
+          messengers.at(side).confirm(now, note->letter, Verdict::delivered);
         }
-        settled += static_cast<int>(std::holds_alternative<NoteReported>(*event));
+        settled += static_cast<int>(std::holds_alternative<messaging::NoteReported>(*event));
       }
     }
   }

@@ -3,8 +3,8 @@
 #include <set>
 
 #include "core/hex.hpp"
-#include "mac/copier.hpp"
-#include "mac/station.hpp"
+#include "mac/frame/copier.hpp"
+#include "mac/frame/station.hpp"
 
 namespace talkaround::mac {
 namespace {

@@ -3,9 +3,9 @@
 #include <bit>
 
 #include "core/hex.hpp"
-#include "mac/datagram_format.hpp"
-#include "mac/keyring.hpp"
-#include "mac/station.hpp"
+#include "mac/format/datagram_format.hpp"
+#include "mac/frame/station.hpp"
+#include "mac/security/keyring.hpp"
 
 namespace talkaround::mac {
 namespace {

@@ -1,8 +1,8 @@
 #include <gmock/gmock.h>
 
 #include "core/hex.hpp"
-#include "mac/courier.hpp"
-#include "mac/datagram_format.hpp"
+#include "mac/format/datagram_format.hpp"
+#include "messaging/messenger.hpp"
 
 namespace talkaround::mac {
 namespace {
@@ -30,8 +30,8 @@ class Orders : public testing::Test {
           node.handle_fragment(now, *fragment);
         }
       }
-      while (const std::optional<CourierEvent> event = sender.poll_event()) {
-        if (const auto* reported = std::get_if<NoteReported>(&*event)) {
+      while (const std::optional<messaging::MessageEvent> event = sender.poll_event()) {
+        if (const auto* reported = std::get_if<messaging::NoteReported>(&*event)) {
           reports.push_back(reported->verdict);
         }
       }
@@ -41,9 +41,9 @@ class Orders : public testing::Test {
 
   void serve_node() {
     node.handle_timeout(now);
-    while (const std::optional<CourierEvent> event = node.poll_event()) {
-      unconfirmed += static_cast<int>(std::holds_alternative<OrderUnconfirmed>(*event));
-      if (const auto* received = std::get_if<NoteReceived>(&*event)) {
+    while (const std::optional<messaging::MessageEvent> event = node.poll_event()) {
+      unconfirmed += static_cast<int>(std::holds_alternative<messaging::OrderUnconfirmed>(*event));
+      if (const auto* received = std::get_if<messaging::NoteReceived>(&*event)) {
         obeyed.push_back(std::get<Order>(received->letter.datagram.note).action);
         node.confirm(now, received->letter, Verdict::delivered);
       }
@@ -77,8 +77,8 @@ class Orders : public testing::Test {
   }
 
   Instant now{};
-  Courier sender{dispatcher, order_frame, Random(1)};
-  Courier node{radio, order_frame, Random(2)};
+  messaging::Messenger sender{dispatcher, order_frame, Random(1)};
+  messaging::Messenger node{radio, order_frame, Random(2)};
   std::function<bool(const Fragment&)> gets_through = [](const Fragment&) { return true; };
   Tape sent;
   Tape replies;
@@ -115,7 +115,7 @@ TEST_F(Orders, ARecordingOfAWholeExchangeIsNotObeyedAgainEvenAfterARestart) {
   ASSERT_THAT(obeyed, ElementsAre(Switch::on));
   const Tape tape = sent;
   play(tape);
-  node = Courier(radio, order_frame, Random(4));
+  node = messaging::Messenger(radio, order_frame, Random(4));
   play(tape);
   EXPECT_THAT(obeyed, ElementsAre(Switch::on));
 }
@@ -150,7 +150,7 @@ TEST_F(Orders, AnAnswerDoesNotFitTheFragmentsOfAnotherOrder) {
 }
 
 TEST_F(Orders, ANodeThatPutsNoChallengesObeysAtOnce) {
-  node = Courier(radio, order_frame, Random(2), false);
+  node = messaging::Messenger(radio, order_frame, Random(2), false);
   order(Switch::on);
   run(2s);
   EXPECT_THAT(obeyed, ElementsAre(Switch::on));

@@ -1,4 +1,4 @@
-#include "mac/security.hpp"
+#include "mac/security/security.hpp"
 
 #include <gmock/gmock.h>
 
@@ -6,7 +6,7 @@
 
 #include "core/error.hpp"
 #include "core/hex.hpp"
-#include "mac/keyring.hpp"
+#include "mac/security/keyring.hpp"
 
 namespace talkaround::mac {
 namespace {

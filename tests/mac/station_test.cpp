@@ -1,9 +1,9 @@
-#include "mac/station.hpp"
+#include "mac/frame/station.hpp"
 
 #include <set>
 
 #include "core/hex.hpp"
-#include "mac/message_format.hpp"
+#include "mac/format/message_format.hpp"
 #include "tests/support/profiles.hpp"
 
 namespace talkaround::mac {

@@ -1,6 +1,6 @@
 #include "air/channel.hpp"
-#include "phy/modulator.hpp"
-#include "phy/receiver.hpp"
+#include "phy/receiver/receiver.hpp"
+#include "phy/transmitter/modulator.hpp"
 #include "tests/support/profiles.hpp"
 
 namespace talkaround::phy {

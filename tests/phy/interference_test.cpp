@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "bench/interferers.hpp"
-#include "phy/modulator.hpp"
+#include "phy/transmitter/modulator.hpp"
 
 namespace talkaround::bench {
 namespace {

@@ -1,11 +1,11 @@
-#include "phy/receiver.hpp"
+#include "phy/receiver/receiver.hpp"
 
 #include <gmock/gmock.h>
 
 #include <nlohmann/json.hpp>
 
 #include "core/hex.hpp"
-#include "phy/modulator.hpp"
+#include "phy/transmitter/modulator.hpp"
 #include "radio/recording/sigmf.hpp"
 #include "tests/support/profiles.hpp"
 #include "tests/support/program.hpp"

@@ -1,0 +1,136 @@
+#include "mac/cell/cell_station.hpp"
+
+#include <algorithm>
+
+namespace talkaround::mac {
+namespace {
+
+// Every message is repeated by its sender, so a longer queue would only make answers stale.
+constexpr std::size_t longest_signalling_queue = 128;
+// One frame may wait behind another, as when the two ends' clocks have drifted past a slot.
+constexpr std::size_t longest_speech_queue = 2;
+
+bool is_announcement(const Parcel& parcel) {
+  const auto* message = std::get_if<cell::Message>(&parcel.body);
+  return message != nullptr && std::holds_alternative<cell::Announcement>(message->content);
+}
+
+void enqueue(std::deque<Parcel>& queue, Parcel parcel, std::size_t longest) {
+  const auto is_same = [&](const Parcel& each) {
+    return each.group == parcel.group && each.body == parcel.body;
+  };
+  // The later copy counts, since what was said between the two may have been its opposite.
+  const auto same = std::ranges::find_if(queue, is_same);
+  const auto* message = std::get_if<cell::Message>(&parcel.body);
+  if (same != queue.end()) {
+    if (message == nullptr || !(std::holds_alternative<cell::Idle>(message->content) ||
+                                std::holds_alternative<cell::Connect>(message->content))) {
+      return;
+    }
+    queue.erase(same);
+  }
+  if (queue.size() == longest) {
+    queue.pop_front();
+  }
+  queue.push_back(std::move(parcel));
+}
+
+}  // namespace
+
+CellStation::CellStation(FrameLayout layout, End end)
+    : layout_(std::move(layout)),
+      end_(end),
+      clock_(layout_.shape().duration),
+      speech_(1 + layout_.shape().relay_slots) {}
+
+const Slot* CellStation::slot_numbered(int slot) const {
+  const int index = slot - first_cell_slot;
+  return index >= 0 && index < std::ssize(layout_.slots()) ? &layout_.slots()[index] : nullptr;
+}
+
+bool CellStation::is_uplink_signalling(int slot) const {
+  const auto is_signalling = [](const Slot& each) { return !each.voice_slot; };
+  const Slot* found = slot_numbered(slot);
+  return is_signalling(*found) &&
+         std::count_if(layout_.slots().data(), found, is_signalling) % 2 == 1;
+}
+
+Instant CellStation::follow(Instant start, int slot) {
+  const Instant frame_start = start - slot_numbered(slot)->offset;
+  clock_.hold(frame_start);
+  return frame_start;
+}
+
+Instant CellStation::next_start_of(int voice_slot, Instant earliest) const {
+  return clock_.next(layout_.slots().at(layout_.index_of_voice_slot(voice_slot)).offset, earliest);
+}
+
+void CellStation::handle_outgoing(cell::Outgoing outgoing) {
+  const bool is_speech = std::holds_alternative<cell::Speech>(outgoing.message.content);
+  enqueue(is_speech ? speech_.at(outgoing.voice_slot) : signalling_,
+          {0, outgoing.group, std::move(outgoing.message)},
+          is_speech ? longest_speech_queue : longest_signalling_queue);
+}
+
+void CellStation::handle_outgoing(const GroupFragment& outgoing) {
+  enqueue(fragments_, {0, outgoing.group, outgoing.fragment}, longest_signalling_queue);
+}
+
+void CellStation::discard_waiting() {
+  speech_.assign(speech_.size(), {});
+  signalling_.clear();
+  fragments_.clear();
+}
+
+std::deque<Parcel>* CellStation::queue_for(int slot) {
+  const std::optional<int> voice_slot = voice_slot_of(slot);
+  if (voice_slot && !speech_[*voice_slot].empty()) {
+    return &speech_[*voice_slot];
+  }
+  const bool takes_signalling = voice_slot ? (spare_slots_ & mask_of(voice_slot)) != 0
+                                           : is_uplink_signalling(slot) == (end_ == End::terminal);
+  if (!takes_signalling) {
+    return nullptr;
+  }
+  // Nothing waits for an Announcement, so an idle cell leaves its voice slots to direct mode.
+  if (voice_slot && signalling_.size() == 1 && is_announcement(signalling_.front())) {
+    return &fragments_;
+  }
+  return signalling_.empty() ? &fragments_ : &signalling_;
+}
+
+bool CellStation::is_idle() const {
+  return signalling_.empty() && fragments_.empty() &&
+         std::ranges::all_of(speech_, &std::deque<Parcel>::empty);
+}
+
+std::optional<Instant> CellStation::next_start(Instant from) const {
+  if (is_idle()) {
+    return std::nullopt;
+  }
+  std::optional<Instant> first;
+  for (const Slot& slot : layout_.slots()) {
+    first = earliest(first, clock_.next(slot.offset, from));
+  }
+  return first;
+}
+
+// The span is shorter than any slot, so at most one starts in it.
+std::optional<Transmission> CellStation::poll_transmission(Instant earliest, Instant latest) {
+  if (is_idle()) {
+    return std::nullopt;
+  }
+  for (int slot = first_cell_slot; has_slot(slot); ++slot) {
+    const Instant start = clock_.next(slot_numbered(slot)->offset, earliest);
+    std::deque<Parcel>* queue = start <= latest ? queue_for(slot) : nullptr;
+    if (queue != nullptr && !queue->empty()) {
+      Transmission transmission{start, std::move(queue->front())};
+      transmission.parcel.slot = slot;
+      queue->pop_front();
+      return transmission;
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace talkaround::mac

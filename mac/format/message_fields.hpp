@@ -1,0 +1,214 @@
+#pragma once
+
+// Each message's fields in their order on the air. The packer, the unpacker and the event log all
+// work from these, as a `Fields` with the members number, flag, node, decibels, word and octets.
+
+#include "core/names.hpp"
+#include "mac/format/datagram_messages.hpp"
+
+namespace talkaround::mac {
+
+/// In the order of `Message`. An `Mcptt` goes by its type instead.
+inline constexpr std::array<std::string_view, std::variant_size_v<Message> - 1> message_names{
+    "voice",          "ack",           "release",      "relay-request",    "relay-poll",
+    "relay-response", "relay-reject",  "relay-accept", "relay-deactivate", "deactivate-complete",
+    "taken",          "forwarded-ack", "collision",    "floor-request",    "calling",
+    "floor-note",     "spares",        "link-check",   "queue-place",      "move",
+    "claim",          "quiet-slots"};
+
+inline constexpr std::array<Named<McpttType>, 7> mcptt_type_names{
+    {{"mcptt-request", McpttType::request},
+     {"mcptt-granted", McpttType::granted},
+     {"mcptt-taken", McpttType::taken},
+     {"mcptt-deny", McpttType::deny},
+     {"mcptt-release", McpttType::release},
+     {"mcptt-queue-request", McpttType::queue_request},
+     {"mcptt-queue-info", McpttType::queue_info}}};
+
+inline constexpr std::array<Named<Refusal>, 3> refusal_names{
+    {{"relaying-disabled", Refusal::relaying_disabled},
+     {"hop-limit", Refusal::hop_limit},
+     {"no-speech", Refusal::no_speech}}};
+
+inline constexpr int hop_bits = 4;
+inline constexpr int quantity_bits = 4;
+inline constexpr int priority_bits = 2;
+inline constexpr int slot_bits = 2;
+inline constexpr int slot_mask_bits = 4;
+
+void visit_level(auto& fields, const char* name, Priority& priority) {
+  int level = level_of(priority);
+  fields.number(name, level, priority_bits);
+  priority = is_emergency(priority) ? priority : static_cast<Priority>(level);
+}
+
+/// It comes last, where the first release sends a zero.
+void visit_emergency(auto& fields, Priority& priority) {
+  bool is_marked = is_emergency(priority);
+  fields.flag("emergency", is_marked);
+  priority = is_marked ? Priority::emergency : priority;
+}
+
+void visit_own_fields(auto& fields, Voice& voice) {
+  fields.number("frame", voice.frame, frame_number_bits);
+  fields.number("hops", voice.hops, hop_bits);
+  fields.decibels("relay_value_db", voice.value_db);
+  visit_level(fields, "priority", voice.priority);
+  fields.flag("last", voice.is_last);
+  fields.flag("handed_over", voice.is_handed_over);
+  fields.flag("ending_soon", voice.is_ending_soon);
+}
+
+void visit_own_fields(auto& fields, Ack& ack) {
+  fields.number("hops", ack.hops, hop_bits);
+  fields.decibels("relay_value_db", ack.value_db);
+  fields.number("quantity", ack.quantity, quantity_bits);
+  fields.node("via", ack.via);
+  fields.number("relay_slot", ack.relay_slot, slot_bits);
+  fields.number("heard_slot", ack.heard_slot, slot_bits);
+  fields.number("busy_slots", ack.busy_slots, slot_mask_bits);
+  fields.number("shared_slot", ack.shared_slot, slot_bits);
+  visit_level(fields, "priority", ack.priority);
+}
+
+void visit_own_fields(auto& fields, Release& release) { fields.node("next", release.next); }
+
+template <RelayStep Step>
+void visit_own_fields(auto& fields, RelayChoice<Step>& request) {
+  fields.node("relay", request.relay);
+  fields.number("busy_slots", request.busy_slots, slot_mask_bits);
+  fields.flag("takes_copies", request.takes_copies);
+}
+
+void visit_own_fields(auto& fields, RelayPoll& poll) {
+  fields.node("first", poll.candidates[0]);
+  fields.node("second", poll.candidates[1]);
+  fields.node("third", poll.candidates[2]);
+}
+
+void visit_own_fields(auto& fields, RelayResponse& response) {
+  fields.node("requester", response.requester);
+  fields.number("hops", response.hops, hop_bits);
+  fields.decibels("relay_value_db", response.value_db);
+  fields.number("quantity", response.quantity, quantity_bits);
+}
+
+void visit_own_fields(auto& fields, RelayReject& reject) {
+  fields.node("requester", reject.requester);
+  fields.word("reason", reject.reason, refusal_names, 3);
+}
+
+void visit_own_fields(auto& fields, RelayDeactivate& deactivate) {
+  fields.node("relay", deactivate.relay);
+}
+
+void visit_own_fields(auto& fields, DeactivateComplete& complete) {
+  fields.node("requester", complete.requester);
+}
+
+void visit_own_fields(auto& fields, Taken& taken) {
+  visit_level(fields, "priority", taken.priority);
+  visit_emergency(fields, taken.priority);
+}
+
+void visit_own_fields(auto& fields, ForwardedAck& ack) {
+  fields.node("next_hop", ack.next_hop);
+  fields.node("listener", ack.listener);
+  fields.number("hops", ack.hops, hop_bits);
+  fields.decibels("relay_value_db", ack.value_db);
+}
+
+void visit_own_fields(auto& fields, Collision& collision) {
+  fields.node("next_hop", collision.next_hop);
+  fields.node("winner", collision.winner.origin);
+  fields.number("winner_spurt", collision.winner.number, spurt_number_bits);
+  visit_level(fields, "winner_priority", collision.winner_priority);
+  fields.flag("final", collision.is_final);
+  visit_emergency(fields, collision.winner_priority);
+}
+
+void visit_own_fields(auto& fields, FloorRequest& request) {
+  fields.node("next_hop", request.next_hop);
+  fields.node("requester", request.requester);
+  visit_level(fields, "priority", request.priority);
+  fields.flag("withdrawn", request.is_withdrawn);
+  fields.number("waited_frames", request.waited_frames, 14);
+  visit_emergency(fields, request.priority);
+}
+
+void visit_own_fields(auto& fields, Calling& calling) { fields.node("callee", calling.callee); }
+
+void visit_own_fields(auto& fields, FloorNote& note) {
+  fields.number("serial", note.serial, floor_note_serial_bits);
+  fields.number("repeats", note.repeats, hop_bits);
+  fields.number("note_kind", note.kind, floor_note_kind_bits);
+  fields.number("note_value", note.value, floor_note_value_bits);
+}
+
+void visit_own_fields(auto& fields, Mcptt& message) {
+  fields.word("type", message.type, mcptt_type_names, 3);
+  fields.number("serial", message.serial, floor_note_serial_bits);
+  fields.number("repeats", message.repeats, hop_bits);
+  fields.node("user", message.user);
+  visit_level(fields, "priority", message.priority);
+  visit_emergency(fields, message.priority);
+  fields.flag("queues", message.queues);
+  fields.number("position", message.position, mcptt_position_bits);
+  fields.flag("with_grant", message.is_handed_over);
+  fields.flag("queue_full", message.is_queue_full);
+}
+
+void visit_own_fields(auto& fields, Spares& spares) {
+  fields.node("first", spares.relays[0]);
+  fields.node("second", spares.relays[1]);
+  fields.node("third", spares.relays[2]);
+  fields.flag("short", spares.is_short);
+  fields.flag("lacks_route", spares.lacks_route);
+}
+
+void visit_own_fields(auto& fields, LinkCheck& check) {
+  fields.node("neighbour", check.neighbour);
+  fields.flag("answer", check.is_answer);
+}
+
+void visit_own_fields(auto& fields, QueuePlace& place) {
+  fields.node("requester", place.requester);
+  fields.number("position", place.position, 12);
+}
+
+void visit_own_fields(auto& fields, Move& move) {
+  fields.node("next_hop", move.next_hop);
+  fields.number("steps", move.steps, move_bits);
+}
+
+void visit_own_fields(auto& fields, Claim& claim) {
+  fields.number("voice_slot", claim.voice_slot, slot_bits);
+  fields.flag("emergency", claim.is_emergency);
+}
+
+void visit_own_fields(auto& fields, QuietSlots& quiet) { fields.number("slots", quiet.slots, 16); }
+
+void visit_spurt(auto& fields, SpurtId& spurt) {
+  fields.node("origin", spurt.origin);
+  fields.number("spurt", spurt.number, spurt_number_bits);
+}
+
+void visit_fields(auto& fields, Message& message) {
+  std::visit(
+      [&](auto& each) {
+        visit_spurt(fields, each.spurt);
+        visit_own_fields(fields, each);
+      },
+      message);
+}
+
+void visit_fields(auto& fields, Fragment& fragment) {
+  fields.node("source", fragment.source);
+  fields.number("id", fragment.id, fragment_id_bits);
+  fields.number("attempt", fragment.attempt, 3);
+  fields.number("index", fragment.index, 6);
+  fields.flag("last", fragment.is_last);
+  fields.octets(fragment.data);
+}
+
+}  // namespace talkaround::mac

@@ -1,0 +1,189 @@
+#include "mac/format/message_format.hpp"
+
+#include <utility>
+
+#include "core/variants.hpp"
+#include "mac/format/bit_fields.hpp"
+#include "mac/format/cell_fields.hpp"
+
+namespace talkaround::mac {
+namespace {
+
+constexpr int signalling_kind_bits = 6;
+// Direct mode's kinds come before this one, and a cell's after it.
+constexpr std::size_t fragment_kind = 32;
+
+// Kind 1 of a voice-size burst is a survey's beacon.
+constexpr std::size_t speech_kind = 0;
+constexpr std::size_t test_kind = 2;
+constexpr std::size_t cell_speech_kind = 3;
+// From here on, the two low bits are flags.
+constexpr std::size_t marked_speech_kind = 4;
+constexpr std::size_t permanent_flag = 1;
+constexpr std::size_t individual_flag = 2;
+
+/// Works in whichever direction `Bits` does.
+template <typename Bits>
+struct OnAir {
+  Bits bits;
+
+  /// Too large a count is sent as the largest that fits.
+  template <typename Value>
+  void number(const char* /*name*/, Value& value, int width) {
+    auto count = std::min(static_cast<int>(value), (1 << width) - 1);
+    bits.field(count, width);
+    value = static_cast<Value>(count);
+  }
+  void flag(const char* name, bool& value) { number(name, value, 1); }
+  void node(const char* name, NodeId& id) { number(name, id, node_id_bits); }
+  void decibels(const char* /*name*/, double& value_db) { value_field(bits, value_db); }
+  void octets(Octets& values) {
+    for (std::uint8_t& value : values) {
+      bits.field(value, 8);
+    }
+  }
+
+  /// A word that a later version has added is read as the first.
+  template <typename Value, std::size_t Count>
+  void word(const char* name, Value& value, const std::array<Named<Value>, Count>& names,
+            int width) {
+    number(name, value, width);
+    value = static_cast<std::size_t>(value) < Count ? value : names[0].value;
+  }
+};
+
+/// The first of either list is speech, which is not signalling.
+template <typename Variant, std::size_t... Kinds>
+std::optional<Variant> blank_of(std::size_t kind, std::index_sequence<Kinds...> /*all*/) {
+  static const std::array blanks{Variant(std::in_place_index<Kinds>)...};
+  return kind > 0 && kind < blanks.size() ? std::optional(blanks[kind]) : std::nullopt;
+}
+
+template <typename Variant>
+std::optional<Variant> blank_of(std::size_t kind) {
+  return blank_of<Variant>(kind, std::make_index_sequence<std::variant_size_v<Variant>>());
+}
+
+std::optional<Body> blank_signalling(std::size_t kind) {
+  if (kind < fragment_kind) {
+    return blank_of<Message>(kind);
+  }
+  if (kind == fragment_kind) {
+    return Fragment();
+  }
+  const std::optional<cell::Content> content = blank_of<cell::Content>(kind - fragment_kind);
+  return content ? std::optional<Body>(cell::Message{*content}) : std::nullopt;
+}
+
+std::optional<Body> blank_voice(std::size_t kind, Bytes speech) {
+  if (kind == cell_speech_kind) {
+    return cell::Message{cell::Speech{.speech = std::move(speech)}};
+  }
+  const bool is_marked = kind > marked_speech_kind;
+  if (kind != speech_kind && kind != test_kind && !is_marked) {
+    return std::nullopt;
+  }
+  return Voice{.is_test = kind == test_kind,
+               .speech = std::move(speech),
+               .is_permanent = is_marked && (kind & permanent_flag) != 0,
+               .is_individual = is_marked && (kind & individual_flag) != 0};
+}
+
+std::size_t kind_of(const Message& message) {
+  const auto* voice = std::get_if<Voice>(&message);
+  if (voice == nullptr) {
+    return message.index();
+  }
+  const std::size_t flags =
+      (voice->is_permanent ? permanent_flag : 0) | (voice->is_individual ? individual_flag : 0);
+  if (flags != 0) {
+    return marked_speech_kind | flags;
+  }
+  return voice->is_test ? test_kind : speech_kind;
+}
+
+std::size_t kind_of(const Fragment& /*fragment*/) { return fragment_kind; }
+
+std::size_t kind_of(const cell::Message& message) {
+  return message.content.index() == 0 ? cell_speech_kind : fragment_kind + message.content.index();
+}
+
+// A voice burst has no bit to spare, but only a last frame can hand the floor over. So in any other
+// that bit marks an emergency.
+void mark_emergency(Body& body) {
+  if (auto* voice = std::get_if<Voice>(std::get_if<Message>(&body));
+      voice != nullptr && !voice->is_last) {
+    voice->is_handed_over = is_emergency(voice->priority);
+  }
+}
+
+void read_emergency_mark(Body& body) {
+  if (auto* voice = std::get_if<Voice>(std::get_if<Message>(&body));
+      voice != nullptr && !voice->is_last && std::exchange(voice->is_handed_over, false)) {
+    voice->priority = Priority::emergency;
+  }
+}
+
+const Bytes* speech_of(const Body& body) {
+  if (const auto* voice = std::get_if<Voice>(std::get_if<Message>(&body))) {
+    return &voice->speech;
+  }
+  const auto* message = std::get_if<cell::Message>(&body);
+  const auto* speech = message == nullptr ? nullptr : std::get_if<cell::Speech>(&message->content);
+  return speech == nullptr ? nullptr : &speech->speech;
+}
+
+}  // namespace
+
+bool carries_speech(const Body& body) { return speech_of(body) != nullptr; }
+
+Bytes encode_body(Body body) {
+  mark_emergency(body);
+  OnAir<FieldWriter> fields;
+  const Bytes* speech = speech_of(body);
+  std::visit(
+      [&](auto& message) {
+        fields.bits.field(kind_of(message),
+                          speech != nullptr ? voice_kind_bits : signalling_kind_bits);
+        visit_fields(fields, message);
+      },
+      body);
+  if (speech == nullptr) {
+    return fields.bits.padded_to(signalling_body_bytes);
+  }
+  Bytes bytes = fields.bits.padded_to(voice_field_bytes + speech->size());
+  std::ranges::copy(*speech, bytes.begin() + voice_field_bytes);
+  return bytes;
+}
+
+Bytes encode_fields(Body body) {
+  auto* message = std::get_if<cell::Message>(&body);
+  if (auto* session =
+          message == nullptr ? nullptr : std::get_if<cell::Session>(&message->content)) {
+    session->key = {};
+  }
+  const std::size_t length = carries_speech(body) ? voice_field_bytes : signalling_body_bytes;
+  Bytes bytes = encode_body(std::move(body));
+  bytes.resize(length);
+  return bytes;
+}
+
+std::optional<Body> decode_body(std::span<const std::uint8_t> bytes) {
+  if (bytes.size() < signalling_body_bytes) {
+    return std::nullopt;
+  }
+  const bool is_signalling = bytes.size() == signalling_body_bytes;
+  OnAir<FieldReader> fields{FieldReader(bytes)};
+  std::size_t kind = 0;
+  fields.bits.field(kind, is_signalling ? signalling_kind_bits : voice_kind_bits);
+  std::optional<Body> body =
+      is_signalling ? blank_signalling(kind)
+                    : blank_voice(kind, {bytes.begin() + voice_field_bytes, bytes.end()});
+  if (body) {
+    std::visit([&](auto& message) { visit_fields(fields, message); }, *body);
+    read_emergency_mark(*body);
+  }
+  return body;
+}
+
+}  // namespace talkaround::mac

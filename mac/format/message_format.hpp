@@ -1,0 +1,31 @@
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "mac/format/cell_messages.hpp"
+#include "mac/format/datagram_messages.hpp"
+
+namespace talkaround::mac {
+
+inline constexpr int voice_kind_bits = 3;
+
+/// A voice body is this many bytes of fields and then the speech.
+inline constexpr std::size_t voice_field_bytes = 6;
+inline constexpr std::size_t signalling_body_bytes = 8;
+
+/// Whatever a burst carries: a message of direct mode, of either mode, or of a cell.
+using Body = std::variant<Message, Fragment, cell::Message>;
+
+/// Whether it needs a voice burst.
+bool carries_speech(const Body& body);
+
+Bytes encode_body(Body body);
+
+/// For logs: the same, without any speech, and with zeros for a key.
+Bytes encode_fields(Body body);
+
+/// The length tells voice from signalling. Nothing for a kind that this version does not know.
+std::optional<Body> decode_body(std::span<const std::uint8_t> bytes);
+
+}  // namespace talkaround::mac

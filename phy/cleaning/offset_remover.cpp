@@ -1,0 +1,44 @@
+#include "phy/cleaning/offset_remover.hpp"
+
+#include "phy/vectors.hpp"
+
+namespace talkaround::phy {
+namespace {
+
+constexpr double offset_memory_chunks = 256;
+
+// Pure zeros come from a recording without noise. It has no offset, and its bursts would fake one.
+constexpr int longest_burst_chunks = 128;
+
+// A chunk flatter than this is a stuck converter, and says nothing about the next one.
+constexpr double least_variance_share = 1e-5;
+
+}  // namespace
+
+// Each chunk's mean counts by the inverse of its variance. The offset is therefore learnt between
+// bursts, and a strong burst leaves no tail on the weak one after it, as a high-pass filter would.
+void OffsetRemover::process(std::span<Sample> chunk) {
+  const double power = energy(chunk) / chunk_samples;
+  if (power < least_energy) {
+    offset_ = 0;
+    offset_weight_ = 0;
+    chunks_to_skip_ = longest_burst_chunks;
+    return;
+  }
+  const Sample mean = correlate(chunk, ones_) / static_cast<float>(chunk_samples);
+  const double variance = power - std::norm(mean);
+  if (variance < least_variance_share * power) {
+    kernels().accumulate(chunk, ones_, -mean);
+    return;
+  }
+  if (chunks_to_skip_ > 0) {
+    --chunks_to_skip_;
+    return;
+  }
+  // The offset so far goes, so that this need not wait for the divisions.
+  kernels().accumulate(chunk, ones_, -offset_);
+  offset_weight_ += 1 / variance - offset_weight_ / offset_memory_chunks;
+  offset_ += static_cast<float>(1 / variance / offset_weight_) * (mean - offset_);
+}
+
+}  // namespace talkaround::phy

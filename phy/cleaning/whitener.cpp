@@ -1,0 +1,119 @@
+#include "phy/cleaning/whitener.hpp"
+
+#include <numeric>
+
+#include "phy/vectors.hpp"
+
+namespace talkaround::phy {
+namespace {
+
+// In lengths of a look. A band that has had a carrier lately is watched closely, for its return.
+constexpr double calm_interval = 3;
+constexpr double alert_interval = 0.5;
+constexpr int looks_of_alert = 2000;
+
+// The taps' window blunts a notch, so each bin also takes a share of its neighbours.
+constexpr float neighbours_share = 0.1f;
+// A shallower notch does not pay for its distortion.
+constexpr float highest_useful_gain = 0.5f;
+
+/// Blackman and Harris's, whose side lobes hide nothing within 92 dB of a carrier.
+std::vector<float> look_window_of(std::size_t length) {
+  std::vector<float> window(2 * length);
+  for (std::size_t index = 0; index < window.size(); ++index) {
+    const double angle = two_pi * static_cast<double>(index >> 1) / static_cast<double>(length);
+    window[index] =
+        static_cast<float>(0.35875 - 0.48829 * std::cos(angle) + 0.14128 * std::cos(2 * angle) -
+                           0.01168 * std::cos(3 * angle));
+  }
+  const float energy = std::inner_product(window.begin(), window.end(), window.begin(), 0.0f) / 2;
+  std::ranges::transform(window, window.begin(),
+                         [=](float each) { return each / std::sqrt(energy); });
+  return window;
+}
+
+/// Hann's, about the first tap. It also undoes the gain of the two transforms that the taps go by.
+std::vector<float> taps_window_of(std::size_t length, std::size_t reach) {
+  std::vector<float> window(2 * length);
+  for (std::size_t index = 0; index < window.size(); ++index) {
+    const double share = static_cast<double>(std::min(index / 2, length - index / 2)) /
+                         static_cast<double>(reach + 1);
+    window[index] = share < 1 ? static_cast<float>((1 + std::cos(std::numbers::pi * share)) / 2 /
+                                                   static_cast<double>(length * length))
+                              : 0;
+  }
+  return window;
+}
+
+}  // namespace
+
+Whitener::Whitener(const Pulse& pulse, double carrier_search_hz)
+    : spectrum_(pulse, carrier_search_hz),
+      fourier_(spectrum_.bins()),
+      line_(spectrum_.bins() + chunk_samples),
+      look_window_(look_window_of(spectrum_.bins())),
+      taps_window_(taps_window_of(spectrum_.bins(), delay_samples())),
+      powers_(spectrum_.bins()),
+      response_(spectrum_.bins()),
+      samples_to_next_look_(static_cast<int>(spectrum_.bins())) {}
+
+void Whitener::process(std::span<Sample> chunk) {
+  const std::span<const Sample> seen = line_.push(chunk);
+  const std::size_t length = spectrum_.bins();
+  if ((samples_to_next_look_ -= static_cast<int>(chunk_samples)) <= 0) {
+    look(seen.last(length));
+  }
+  if (!is_filtering_) {
+    copy(seen.last(delay_samples() + chunk_samples).first(chunk_samples), chunk);
+    return;
+  }
+  const std::size_t hop = std::min(chunk_samples, length - 2 * delay_samples());
+  for (std::size_t done = 0; done < chunk_samples; done += hop) {
+    filter_into(seen.subspan(done + hop, length), chunk.subspan(done, hop));
+  }
+}
+
+void Whitener::look(std::span<const Sample> samples) {
+  multiply(components(samples), look_window_, components(fourier_.samples()));
+  fourier_.forward();
+  magnitudes_squared(fourier_.spectrum(), powers_);
+  spectrum_.update(powers_);
+  is_filtering_ = false;
+  if (spectrum_.has_carriers()) {
+    design();
+  }
+  alert_looks_ = is_filtering_ ? looks_of_alert : std::max(alert_looks_ - 1, 0);
+  samples_to_next_look_ = static_cast<int>((alert_looks_ > 0 ? alert_interval : calm_interval) *
+                                           static_cast<double>(samples.size()));
+}
+
+// The gain that leaves the least error in a burst of the present strength. It has no phase, so a
+// burst keeps its timing.
+void Whitener::design() {
+  const float level = spectrum_.level();
+  const std::size_t mask = spectrum_.bins() - 1;
+  for (std::size_t bin = 0; bin <= mask; ++bin) {
+    const float beside = std::max(spectrum_.interference((bin - 1) & mask),
+                                  spectrum_.interference((bin + 1) & mask));
+    const float gain =
+        level / (level + std::max(spectrum_.interference(bin), neighbours_share * beside));
+    fourier_.spectrum()[bin] = gain;
+    is_filtering_ = is_filtering_ || gain < highest_useful_gain;
+  }
+  if (is_filtering_) {
+    fourier_.backward();
+    multiply(components(fourier_.samples()), taps_window_, components(fourier_.samples()));
+    fourier_.forward();
+    copy(fourier_.spectrum(), response_);
+  }
+}
+
+void Whitener::filter_into(std::span<const Sample> samples, std::span<Sample> output) {
+  copy(samples, fourier_.samples());
+  fourier_.forward();
+  multiply(fourier_.spectrum(), response_, fourier_.spectrum());
+  fourier_.backward();
+  copy(fourier_.samples().last(delay_samples() + output.size()).first(output.size()), output);
+}
+
+}  // namespace talkaround::phy

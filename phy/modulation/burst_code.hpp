@@ -1,0 +1,53 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/units.hpp"
+#include "phy/code/polar_code.hpp"
+#include "phy/profile.hpp"
+
+namespace talkaround::phy {
+
+inline constexpr int crc_bits = 21;
+
+/// How one format's payload becomes symbols: CRC, polar code, interleaver, scrambler, QPSK, and the
+/// known symbols around them. All symbols have a magnitude of 1.
+class BurstCode {
+ public:
+  struct KnownSymbol {
+    int index;
+    float value;
+  };
+
+  explicit BurstCode(const BurstFormat& format);
+
+  const BurstFormat& format() const { return format_; }
+  const PolarCode& polar_code() const { return polar_code_; }
+  /// The preamble, then the pilots.
+  std::span<const KnownSymbol> known_symbols() const { return known_symbols_; }
+
+  void encode(std::span<const std::uint8_t> payload, std::span<Sample> symbols) const;
+  /// From the transform's input, whether or not its CRC holds.
+  void encode(PolarWord word, std::span<Sample> symbols) const;
+
+  /// Beliefs in the code's bits, from symbols that were multiplied by their gain's conjugate.
+  void extract_beliefs(std::span<const Sample> matched, std::span<float> beliefs) const;
+
+  /// Reads the payload from the polar transform's input, and tells whether its CRC holds.
+  bool extract_payload(const PolarWord& input, std::span<std::uint8_t> payload) const;
+
+ private:
+  struct SentBit {
+    std::uint16_t code_position;
+    std::uint16_t component;  // twice the symbol's index, plus 1 for quadrature
+    float level_of_zero;
+  };
+
+  BurstFormat format_;
+  PolarCode polar_code_;
+  std::vector<KnownSymbol> known_symbols_;
+  std::vector<SentBit> sent_bits_;
+};
+
+}  // namespace talkaround::phy

@@ -1,0 +1,284 @@
+#include "phy/receiver/demodulator.hpp"
+
+#include <algorithm>
+#include <tuple>
+
+#include "core/random.hpp"
+#include "core/time.hpp"
+#include "phy/vectors.hpp"
+
+namespace talkaround::phy {
+namespace {
+
+// Five times the error of the preamble's carrier estimate at sensitivity.
+constexpr double carrier_reach_cycles_per_symbol = 0.01;
+
+constexpr int short_list = 8;
+// A list costs far more than the fit before it, and in a busy network most candidates are
+// collisions that nothing decodes. So each list is tried only if the fit explains this share of the
+// energy, as it does for nearly all the bursts that the list saves. At sensitivity the share is
+// about 0.6.
+constexpr float least_share_for_short_list = 0.45f;
+constexpr float least_share_for_long_list = 0.47f;
+constexpr float least_share_in_fade = 0.55f;
+constexpr float least_share_equalised = 0.63f;
+constexpr float least_share_to_equalise = 0.42f;
+constexpr float most_share_lost_to_pilots = 0.05f;
+
+// Fitted so that, in each format, nearly all bursts that the long list saves come this close after
+// the short one, and those that more tries save come this close after the long one.
+constexpr double chance_misfit = 0.29;
+constexpr double close_misfit = 0.25;
+constexpr double chance_misfit_exponent = 1.75;
+
+// Each costs as much as a long list. Twice as many would gain 0.05 dB.
+constexpr int shaken_lists = 24;
+// Against the amplitude of the symbols.
+constexpr float shake = 0.14f;
+
+// A fainter preamble is drowned in noise, not in echoes, or is noise itself.
+constexpr float least_score_to_equalise = 0.4f;
+
+constexpr int carrier_corrections = 3;
+constexpr double harmless_cycles = 0.15;
+
+// Above this SNR, the fit cannot absorb all that the first timing estimate's error leaves behind.
+constexpr double remeasuring_snr_db = 33;
+
+// Keeps the figures finite when a recording has no noise at all.
+constexpr double highest_snr_db = 90;
+constexpr double lowest_snr_db = -20;
+
+double snr_db(const ChannelMeasurement& measured) {
+  return power_to_db(std::clamp(measured.signal_power / (measured.noise_power + least_energy),
+                                db_to_power(lowest_snr_db), db_to_power(highest_snr_db)));
+}
+
+}  // namespace
+
+Demodulator::Demodulator(const Profile& profile, const BurstFormat& format)
+    : profile_(profile),
+      code_(format),
+      matched_filter_(profile.pulse),
+      periodogram_(code_.known_symbols(), carrier_reach_cycles_per_symbol),
+      channel_(code_, profile.fading_order),
+      equaliser_(code_),
+      multipath_(code_),
+      decoder_(code_.polar_code()),
+      received_(format.symbols()),
+      scratch_(format.symbols()),
+      beliefs_(code_.polar_code().length),
+      guess_(format.symbols()),
+      dither_(format.symbols() + shaken_lists),
+      payload_(format.payload_bytes) {
+  Random(0).add_noise(dither_, 1);
+}
+
+int Demodulator::block_samples() const {
+  return (code_.format().symbols() + Multipath::reach + 2) * profile_.pulse.samples_per_symbol +
+         matched_filter_.length();
+}
+
+float Demodulator::synchronise(std::span<const Sample> block, const Candidate& candidate) {
+  block_ = block;
+  candidate_ = candidate;
+  start_ = matched_filter_.quantised(candidate.start);
+  auto value = scratch_.begin();
+  for (const auto& known : code_.known_symbols()) {
+    matched_filter_.apply(block.subspan(known.index * profile_.pulse.samples_per_symbol), start_, 0,
+                          {value++, 1});
+  }
+  const Periodogram::Peak peak = periodogram_.find_peak(scratch_);
+  cycles_per_symbol_ = peak.cycles_per_symbol;
+  return peak.score;
+}
+
+std::optional<ReceivedBurst> Demodulator::decode(bool has_impulses) {
+  has_impulses_ = has_impulses;
+  filter_symbols();
+  if (decode_quickly() || decode_steady_channel()) {
+    return measure();
+  }
+  const float steady_share = explained_share();
+  if ((steady_share >= least_share_to_equalise && decode_echoing_channel()) || decode_copies() ||
+      decode_fading_channel() ||
+      // That took a new carrier offset from the pilots, which a collision turns at random.
+      (explained_share() >= steady_share - most_share_lost_to_pilots && decode_echoing_channel())) {
+    return measure();
+  }
+  return std::nullopt;
+}
+
+void Demodulator::filter_symbols() {
+  matched_filter_.apply(block_, start_, profile_.pulse.samples_per_symbol, scratch_);
+  shift_frequency(scratch_, -cycles_per_symbol_, received_);
+}
+
+void Demodulator::move_start(double late_symbols) {
+  const double step = std::clamp(late_symbols, -0.5, 0.5) * profile_.pulse.samples_per_symbol;
+  start_ = matched_filter_.quantised(start_ + step);
+  filter_symbols();
+}
+
+bool Demodulator::decode_quickly() {
+  channel_.assume_steady(received_);
+  return decode_with(matched_to_gain(), 1);
+}
+
+bool Demodulator::decode_steady_channel() {
+  channel_.refine(received_, 1);
+  move_start(channel_.late_symbols(received_));
+  channel_.refine(received_, 1);
+  const std::span<const Sample> symbols = matched_to_gain();
+  const float share = explained_share();
+  if (share < least_share_for_short_list) {
+    return false;
+  }
+  if (decode_with(symbols, short_list)) {
+    return true;
+  }
+  if (share < least_share_for_long_list || !came_close(chance_misfit)) {
+    return false;
+  }
+  const std::pair before(start_, cycles_per_symbol_);
+  fit_to_best_word();
+  if (decode_with(matched_to_gain(), longest_list) ||
+      (came_close(close_misfit) && decode_shaken())) {
+    return true;
+  }
+  // The words were wrong, so what was fitted to them must not mislead the steps that follow.
+  std::tie(start_, cycles_per_symbol_) = before;
+  filter_symbols();
+  return false;
+}
+
+// A wrong code word that came close has most of its symbols right, which soft decisions have not.
+void Demodulator::fit_to_best_word() {
+  code_.encode(decoder_.input_word(0), guess_);
+  channel_.assume_sent(received_, guess_, 1);
+  cycles_per_symbol_ += channel_.turn_per_symbol();
+  move_start(channel_.late_symbols(received_));
+  channel_.assume_sent(received_, guess_, 0);
+}
+
+// A list loses the right path by a hair at some bit. With a little noise added it may keep it, so a
+// few tries do the work of a list several times as long.
+bool Demodulator::decode_shaken() {
+  for (int round = 0; round < shaken_lists; ++round) {
+    fit_to_best_word();
+    copy(matched_to_gain(), guess_);
+    kernels().accumulate(guess_, std::span(dither_).subspan(round, guess_.size()),
+                         shake * std::sqrt(energy(guess_) / static_cast<float>(guess_.size())));
+    if (decode_with(guess_, longest_list)) {
+      return true;
+    }
+  }
+  return false;
+}
+
+// Some code word lies near any signal, and the nearer the higher the code's rate. A short list that
+// found nothing nearer than that has met no burst that a long one would save.
+bool Demodulator::came_close(double most_misfit) const {
+  const PolarCode& code = code_.polar_code();
+  float all_beliefs = 0;
+  for (const int position : code.sent_positions) {
+    all_beliefs += std::abs(beliefs_[position]);
+  }
+  const double rate =
+      static_cast<double>(code.message_positions.size()) / code_.format().coded_bits;
+  return decoder_.penalty(0) <=
+         most_misfit * std::pow(1 - rate, chance_misfit_exponent) * all_beliefs;
+}
+
+// A preamble that falls in a fade turns as if the carrier were off, so the pilots decide instead.
+bool Demodulator::decode_fading_channel() {
+  cycles_per_symbol_ += channel_.pilot_cycles_per_symbol(received_);
+  filter_symbols();
+  channel_.follow_pilots(received_);
+  channel_.refine(received_, profile_.fading_order);
+  return explained_share() >= least_share_in_fade && decode_with(matched_to_gain(), short_list);
+}
+
+bool Demodulator::decode_echoing_channel() {
+  if (candidate_.score < least_score_to_equalise) {
+    return false;
+  }
+  const int half_symbol = profile_.pulse.samples_per_symbol / 2;
+  matched_filter_.apply(block_, candidate_.start - Equaliser::reach * half_symbol, half_symbol,
+                        equaliser_.input());
+  shift_frequency(equaliser_.input(), -cycles_per_symbol_ / 2, equaliser_.input());
+  const std::span<const Sample> symbols = equaliser_.equalise(least_share_equalised);
+  return !symbols.empty() && decode_with(symbols, short_list);
+}
+
+// Only speech is ever sent by several radios at once.
+bool Demodulator::decode_copies() {
+  if (code_.format().payload_bytes != profile_.voice.payload_bytes) {
+    return false;
+  }
+  const int half_symbol = profile_.pulse.samples_per_symbol / 2;
+  matched_filter_.apply(block_, candidate_.start - Multipath::reach * half_symbol, half_symbol,
+                        multipath_.input());
+  shift_frequency(multipath_.input(), -cycles_per_symbol_ / 2, multipath_.input());
+  const std::span<const Sample> symbols = multipath_.gather();
+  return !symbols.empty() && decode_with(symbols, short_list);
+}
+
+float Demodulator::explained_share() const {
+  return energy(channel_.gain()) / (energy(received_) + least_energy);
+}
+
+std::span<const Sample> Demodulator::matched_to_gain() {
+  multiply_conjugate(received_, channel_.gain(), scratch_);
+  return scratch_;
+}
+
+bool Demodulator::decode_with(std::span<const Sample> symbols, int paths) {
+  code_.extract_beliefs(symbols, beliefs_);
+  decoder_.decode(beliefs_, paths);
+  for (int rank = 0; rank < paths; ++rank) {
+    if (code_.extract_payload(decoder_.input_word(rank), payload_)) {
+      return true;
+    }
+  }
+  return false;
+}
+
+ReceivedBurst Demodulator::measure() {
+  const int samples_per_symbol = profile_.pulse.samples_per_symbol;
+  const auto carrier = [&] {
+    return candidate_.cycles_per_sample * samples_per_symbol + cycles_per_symbol_;
+  };
+  const auto fit = [&] {
+    code_.encode(payload_, scratch_);
+    return channel_.measure(received_, scratch_, -carrier(), has_impulses_);
+  };
+  ChannelMeasurement measured = fit();
+  // A burst can decode in spite of a poor carrier estimate, which would then pass for noise.
+  for (int round = 0;
+       round < carrier_corrections &&
+       std::abs(measured.cycles_per_symbol) * code_.format().symbols() > harmless_cycles;
+       ++round) {
+    cycles_per_symbol_ += measured.cycles_per_symbol;
+    filter_symbols();
+    measured = fit();
+  }
+  if (snr_db(measured) > remeasuring_snr_db) {
+    move_start(measured.late_symbols);
+    measured = fit();
+  }
+  const double snr = snr_db(measured);
+  const double symbol_rate_hz = static_cast<double>(sample_rate_hz) / samples_per_symbol;
+  return {.payload = payload_,
+          .start_sample = start_ + measured.late_symbols * samples_per_symbol,
+          .sample_count = profile_.burst_samples(code_.format()),
+          .snr_db = snr,
+          .margin_db = rounded(snr - profile_.sensitivity_db, 1),
+          .cfo_hz = (carrier() + measured.cycles_per_symbol) * symbol_rate_hz,
+          .level_dbfs = power_to_db(std::max(measured.signal_power, double{least_energy}) /
+                                    samples_per_symbol),
+          .symbols = received_,
+          .sent_symbols = scratch_};
+}
+
+}  // namespace talkaround::phy

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "phy/code/polar_decoder.hpp"
+#include "phy/modulation/burst_code.hpp"
+#include "phy/modulation/pulse.hpp"
+#include "phy/received_burst.hpp"
+#include "phy/receiver/channel_fit.hpp"
+#include "phy/receiver/equaliser.hpp"
+#include "phy/receiver/multipath.hpp"
+#include "phy/receiver/periodogram.hpp"
+#include "phy/receiver/preamble_search.hpp"
+
+namespace talkaround::phy {
+
+/// Synchronises to, decodes and measures the bursts of one format. It tries the cheap way first and
+/// works harder only while the CRC fails.
+class Demodulator {
+ public:
+  Demodulator(const Profile& profile, const BurstFormat& format);
+
+  /// The candidate's start must have this many samples before it, and `block_samples` in all.
+  int lead_samples() const {
+    return (Multipath::reach + 1) * profile_.pulse.samples_per_symbol / 2;
+  }
+  int block_samples() const;
+
+  /// Compares a candidate's known symbols with this format's, and returns the share of their energy
+  /// that agrees. `block` has been shifted by the candidate's carrier offset.
+  float synchronise(std::span<const Sample> block, const Candidate& candidate);
+
+  /// Decodes what was last synchronised to. The start is counted from that of the block.
+  std::optional<ReceivedBurst> decode(bool has_impulses);
+
+ private:
+  void filter_symbols();
+  bool decode_quickly();
+  bool decode_steady_channel();
+  bool decode_fading_channel();
+  bool decode_echoing_channel();
+  bool came_close(double most_misfit) const;
+  void fit_to_best_word();
+  bool decode_shaken();
+  bool decode_copies();
+  float explained_share() const;
+  std::span<const Sample> matched_to_gain();
+  bool decode_with(std::span<const Sample> symbols, int paths);
+  void move_start(double late_symbols);
+  ReceivedBurst measure();
+
+  Profile profile_;
+  BurstCode code_;
+  MatchedFilter matched_filter_;
+  Periodogram periodogram_;
+  ChannelFit channel_;
+  Equaliser equaliser_;
+  Multipath multipath_;
+  PolarDecoder decoder_;
+
+  std::span<const Sample> block_;
+  Candidate candidate_{};
+  bool has_impulses_ = false;
+  double start_ = 0;
+  double cycles_per_symbol_ = 0;  // beyond the candidate's offset
+
+  std::vector<Sample> received_;
+  std::vector<Sample> scratch_;
+  std::vector<float> beliefs_;
+  std::vector<Sample> guess_;
+  std::vector<Sample> dither_;
+  Bytes payload_;
+};
+
+}  // namespace talkaround::phy

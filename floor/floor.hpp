@@ -17,6 +17,7 @@ class Floor {
 
   virtual void handle_press(Instant now, const Intent& intent) = 0;
   virtual void handle_release(Instant now) = 0;
+  /// After the last frame of speech it is called on, once a frame, until the spurt has ended.
   virtual void handle_speech(Instant now, Bytes speech, bool is_last) = 0;
   virtual void handle_heard(Instant now, const mac::Heard& heard) = 0;
   /// Traffic that is not of this group's direct mode.
@@ -44,14 +45,12 @@ class Floor {
   virtual int next_frame() const = 0;
   /// Whether this speech belongs on the speaker.
   virtual bool lets_through(Instant now, const mac::Voice& voice) const = 0;
+  /// Whether the spurt has lost to another, and so is not worth relaying.
+  virtual bool is_beaten(Instant /*now*/, mac::SpurtId /*spurt*/) const { return false; }
 
  protected:
   bool has_room() const { return has_room_; }
-  void send(const mac::Message& message, int times = 1) {
-    for (; times > 0; --times) {
-      outgoing_.push({message});
-    }
-  }
+  void send(const mac::Message& message) { outgoing_.push({message}); }
   void report(const Event& event) { events_.push(event); }
   /// Reports it if it is news.
   void announce(StateChanged state) {

@@ -1,5 +1,6 @@
 #include "floor/heard_calls.hpp"
 
+#include "core/knob.hpp"
 #include "core/variants.hpp"
 #include "floor/timers.hpp"
 
@@ -27,8 +28,7 @@ Call* HeardCalls::note(Instant now, mac::SpurtId spurt, mac::Priority priority) 
       call.last_reached = lapsed.mapped().last_reached;
     }
   }
-  // An Ack and a last frame have no room for the mark.
-  call.priority = is_emergency(call.priority) ? call.priority : priority;
+  call.priority = priority;
   call.last_heard = now;
   return &call;
 }
@@ -96,6 +96,16 @@ void HeardCalls::handle_end(Instant now, mac::SpurtId spurt) {
   }
   ends_[spurt.origin] = {spurt.number, now};
   choose(now);
+}
+
+void HeardCalls::handle_beaten(Instant now, mac::SpurtId spurt) {
+  beaten_[spurt.origin] = {spurt.number, now};
+}
+
+bool HeardCalls::is_beaten(Instant now, mac::SpurtId spurt) const {
+  const auto found = beaten_.find(spurt.origin);
+  return found != beaten_.end() && found->second.number == spurt.number &&
+         now - found->second.at < frame_.frames(KNOB(beaten, 6));
 }
 
 void HeardCalls::handle_timeout(Instant now) {
@@ -171,7 +181,8 @@ std::vector<Call> HeardCalls::rivals_of(const Call& call) const {
   for (const auto& [origin, other] : calls_) {
     const Instant both_known = std::max(call.first_heard, other.first_heard);
     const auto went_on = [&](const Call& each) {
-      return each.last_first_hand >= both_known ||
+      return each.last_first_hand >= both_known || each.last_speech >= both_known ||
+             both_known - each.known_since < frame_.frames(KNOB(young, 4)) ||
              each.last_heard > both_known + frame_.frames(trailing_frames);
     };
     if (origin != call.spurt.origin && went_on(call) && went_on(other)) {

@@ -42,6 +42,7 @@ class HeardCalls {
   void handle_heard(Instant now, const mac::Heard& heard);
   void handle_report(Instant now, const Call& call);
   void handle_end(Instant now, mac::SpurtId spurt);
+  void handle_beaten(Instant now, mac::SpurtId spurt);
   void handle_timeout(Instant now);
 
   void set_relaying(bool can_relay) { can_relay_ = can_relay; }
@@ -62,6 +63,7 @@ class HeardCalls {
   /// floor, and is.
   bool is_to_be_played(Instant now, const mac::Voice& voice) const;
   bool has_ended(Instant now, mac::SpurtId spurt) const;
+  bool is_beaten(Instant now, mac::SpurtId spurt) const;
 
   /// The calls that have certainly been going on at the same time as this one. One that has just
   /// ended leaves Acks and copies in flight, so a single sign is not enough.
@@ -83,6 +85,7 @@ class HeardCalls {
   /// Those whose signs have stopped with no end.
   std::map<NodeId, Call> lapsed_;
   std::map<NodeId, End> ends_;
+  std::map<NodeId, End> beaten_;
   bool can_relay_ = true;
   NodeId followed_ = NodeId::none;
   /// The individual call that is for this node, and until when.

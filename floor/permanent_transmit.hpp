@@ -13,8 +13,6 @@ struct PermanentSettings {
   /// Who may open this node's microphone over the air.
   std::set<NodeId> orders_from;
   bool takes_any_order = false;
-  /// Off for a sender that cannot answer a challenge. A recorded order then opens the microphone.
-  bool challenges_orders = true;
   bool user_may_end_orders = false;
   /// Whether an order may change or end what was switched on at the node itself.
   bool orders_may_end_local = false;

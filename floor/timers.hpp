@@ -1,13 +1,14 @@
 #pragma once
 
-#include "core/random.hpp"
 #include "mac/format/messages.hpp"
+#include "mac/format/timers.hpp"
 
 namespace talkaround::floor {
 
 /// The timers of the `acknowledged` floor, in the order of `timer_rules`.
 enum class Timer {
   review,
+  hold,
   lead_in,
   ack,
   dropout,
@@ -28,6 +29,10 @@ enum class Timer {
   keyed,
   overrun,
   collision_notice,
+  beaten,
+  race,
+  retake,
+  retake_conceded,
   test_spurt,
   test_frame,
   test_retry,
@@ -37,21 +42,10 @@ enum class Timer {
   keep_alive
 };
 
-struct TimerRule {
-  std::string_view name;
-  double frames;
-  /// If it is set, the length is drawn between the two, so that nodes do not keep in step.
-  double up_to_frames = 0;
-  Duration at_least{};
-
-  constexpr Duration length(mac::FrameShape frame) const {
-    return std::max(at_least, frame.frames(frames));
-  }
-};
-
 /// docs/protocol.md says what each is for, and is checked against this table.
-inline constexpr auto timer_rules = std::to_array<TimerRule>({
+inline constexpr auto timer_rules = std::to_array<mac::TimerRule>({
     {"review", 0.25},
+    {"hold", 4},
     {"lead-in", 0, 0.6},
     {"ack", 16, 0, 1s},
     {"dropout", 32, 0, 4s},
@@ -72,43 +66,20 @@ inline constexpr auto timer_rules = std::to_array<TimerRule>({
     {"keyed", mac::call_timeout_frames, 0, mac::least_call_timeout},
     {"overrun", mac::call_timeout_frames, 0, mac::least_call_timeout},
     {"collision-notice", 1.5, 4.5},
+    {"beaten", 6},
+    {"race", 16, 0, 1s},
+    {"retake", 5},
+    {"retake-conceded", 1},
     {"test-spurt", 40},
     {"test-frame", 1},
     {"test-retry", 10, 40},
 });
 static_assert(timer_rules.size() == static_cast<std::size_t>(Timer::talk_time));
 
-constexpr const TimerRule& rule_of(Timer timer) {
+constexpr const mac::TimerRule& rule_of(Timer timer) {
   return timer_rules.at(static_cast<std::size_t>(timer));
 }
 
-/// When each timer ends. One that has never been started is neither running nor expired.
-class Timers {
- public:
-  Timers(mac::FrameShape frame, Random& random) : frame_(frame), random_(random) {}
-
-  Duration length(Timer timer) const {
-    const TimerRule& rule = rule_of(timer);
-    return rule.up_to_frames > 0 ? frame_.frames(random_.uniform(rule.frames, rule.up_to_frames))
-                                 : rule.length(frame_);
-  }
-
-  void start(Timer timer, Instant now) { set_end(timer, now + length(timer)); }
-  void set_end(Timer timer, std::optional<Instant> end) {
-    ends_.at(static_cast<std::size_t>(timer)) = end;
-  }
-  void stop(Timer timer) { set_end(timer, std::nullopt); }
-
-  std::optional<Instant> end(Timer timer) const {
-    return ends_.at(static_cast<std::size_t>(timer));
-  }
-  bool is_running(Timer timer, Instant now) const { return end(timer) > now; }
-  bool has_expired(Timer timer, Instant now) const { return is_due(end(timer), now); }
-
- private:
-  mac::FrameShape frame_;
-  Random& random_;
-  std::array<std::optional<Instant>, static_cast<std::size_t>(Timer::keep_alive) + 1> ends_;
-};
+using Timers = mac::Timers<Timer::keep_alive>;
 
 }  // namespace talkaround::floor

@@ -26,7 +26,7 @@ struct NodePorts {
 
 /// What a node keeps while it is switched off.
 struct NodeMemory {
-  mac::Counters counters;
+  mac::ClockStart clock;
   floor::PermanentState permanent;
   std::vector<messaging::AlertState> alerts;
 };
@@ -50,7 +50,8 @@ class Node {
   virtual void handle_command(Instant at, const Command& command) = 0;
   virtual void handle_shutdown(Instant at, floor::Ending reason) = 0;
 
-  virtual const mac::Counters& counters() const = 0;
+  /// For its next `mac::ClockStart`.
+  virtual std::optional<mac::GroupTime> time_used_until() const = 0;
 };
 
 }  // namespace talkaround::flowgraphs

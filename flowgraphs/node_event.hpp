@@ -5,7 +5,8 @@
 #include "floor/events.hpp"
 #include "floor/permanent_transmit.hpp"
 #include "flowgraphs/control_events.hpp"
-#include "mac/security/keyring.hpp"
+#include "mac/security/group_time.hpp"
+#include "mac/security/parcel.hpp"
 #include "messaging/alert_board.hpp"
 #include "phy/interference.hpp"
 #include "phy/received_burst.hpp"
@@ -15,6 +16,11 @@ namespace talkaround::flowgraphs {
 
 struct BurstSent {
   Instant start;
+  mac::Parcel parcel;
+};
+
+/// It never found a slot.
+struct BurstExpired {
   mac::Parcel parcel;
 };
 
@@ -83,6 +89,8 @@ struct SpeechSource {
   bool is_individual = false;
   Route route;
   mac::Priority priority = mac::Priority::normal;
+  /// How often its talker has begun again.
+  int take = 0;
 };
 
 struct FramePlayed {
@@ -130,7 +138,7 @@ using NodeEvent =
     std::variant<BurstSent, BurstHeard, BurstRejected, FrameSpoken, FramePlayed, floor::Intent,
                  floor::Event, relay::Event, ModeChanged, OrderJudged, floor::PermanentState, Tuned,
                  messaging::MessageEvent, ControlEvent, IgnoredPress, UserEvent, WiredMessage,
-                 Clipped, phy::Interference, messaging::AlertState, AirWarning>;
+                 Clipped, phy::Interference, messaging::AlertState, AirWarning, BurstExpired>;
 
 /// Called on the radio's thread, so it must not wait.
 using NodeEventHandler = std::function<void(Instant, const NodeEvent&)>;

@@ -45,6 +45,8 @@ struct NodeSettings {
   bool codes_speech = true;
   /// A terminal's own group comes first. A control node serves them all.
   std::vector<Group> groups{{}};
+  /// With none it sends no Claims, and obeys none.
+  std::optional<mac::GroupKey> channel_key;
   bool encrypts = true;
   /// Whether it joins its cell to members in direct mode.
   bool is_gateway = false;

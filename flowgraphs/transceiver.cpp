@@ -1,8 +1,7 @@
 #include "flowgraphs/transceiver.hpp"
 
-#include "mac/cell/cell_station.hpp"
 #include "mac/format/beacon.hpp"
-#include "mac/frame/copier.hpp"
+#include "mac/frame/station.hpp"
 
 namespace talkaround::flowgraphs {
 namespace {
@@ -11,15 +10,15 @@ constexpr Duration interference_look_interval = 250ms;
 // The receiver is deaf while the node sends, and then has to find its interferers again.
 constexpr Duration settling_time = 20ms;
 
-std::vector<mac::GroupKey> keys_of(const std::vector<Group>& groups) {
-  std::vector<mac::GroupKey> keys(groups.size());
-  std::ranges::transform(groups, keys.begin(), &Group::key);
+mac::Keys keys_of(const NodeSettings& node) {
+  mac::Keys keys{{}, node.channel_key, node.encrypts};
+  std::ranges::transform(node.groups, std::back_inserter(keys.groups), &Group::key);
   return keys;
 }
 
 }  // namespace
 
-Transceiver::Transceiver(const NodeSettings& settings, mac::Counters counters,
+Transceiver::Transceiver(const NodeSettings& settings, const mac::ClockStart& clock, Random random,
                          const NodePorts& ports, ArrivalHandler on_arrival)
     : id_(settings.id),
       profile_(*settings.profile),
@@ -28,10 +27,12 @@ Transceiver::Transceiver(const NodeSettings& settings, mac::Counters counters,
       ports_(ports),
       on_arrival_(std::move(on_arrival)),
       path_(ports.make_path(settings, std::bind_front(&Transceiver::handle_burst, this))),
-      keyring_(settings.id, keys_of(settings.groups), settings.encrypts, std::move(counters)) {}
+      keyring_(settings.id, keys_of(settings), clock, profile_.frame, random) {}
 
 void Transceiver::handle_samples(const radio::SampleBlock& packet) {
-  received_until_ = time_of_sample(packet.end());
+  if (std::exchange(received_until_, time_of_sample(packet.end())) == Instant{}) {
+    keyring_.clock().handle_start(received_until_);
+  }
   path_->handle_samples(packet);
   if (path_->samples_clipped() > clipped_reported_ && received_until_ >= next_clipping_report_) {
     clipped_reported_ = path_->samples_clipped();
@@ -55,12 +56,35 @@ void Transceiver::report_interference() {
   }
 }
 
-void Transceiver::warn(AirWarning warning) {
+bool Transceiver::warn(AirWarning warning) {
   Instant& next = next_warnings_.try_emplace(warning, received_until_).first->second;
-  if (received_until_ >= next) {
-    next = received_until_ + AirWarning::interval;
-    ports_.on_event(received_until_, warning);
+  if (received_until_ < next) {
+    return false;
   }
+  next = received_until_ + AirWarning::interval;
+  ports_.on_event(received_until_, warning);
+  return true;
+}
+
+void Transceiver::explain(mac::Rejection reason, const mac::Header& header) {
+  using Kind = AirWarning::Kind;
+  // The other radio and the neighbours cannot know, so it tells them. That is then done once more,
+  // by the other radio.
+  if (reason == mac::Rejection::own_identity && warn({Kind::shared_id, id_})) {
+    upkeep_.push(
+        {mac::SharedId{id_}, {0, !header.is_copy && header.place >= mac::first_cell_slot}});
+  } else if (reason == mac::Rejection::other_version && header.version == 1) {
+    warn({Kind::older_release, header.sender});
+  } else if (reason == mac::Rejection::stale && keyring_.clock().has_given_up()) {
+    warn({Kind::stale_traffic, header.sender});
+  }
+}
+
+std::optional<Upkeep> Transceiver::poll_upkeep() {
+  if (const auto message = keyring_.clock().poll_message(received_until_)) {
+    return Upkeep{message->first, message->second};
+  }
+  return upkeep_.poll();
 }
 
 void Transceiver::handle_burst(const phy::ReceivedBurst& burst, const Measurement& measured) {
@@ -71,10 +95,13 @@ void Transceiver::handle_burst(const phy::ReceivedBurst& burst, const Measuremen
                   is_signalling,   rounded(burst.margin_db + passing_db, 1),
                   std::nullopt,    burst.cfo_hz};
 
-  auto result = keyring_.open(burst.payload);
+  auto result = keyring_.open(received_until_, burst.payload);
   if (auto* heard = std::get_if<mac::SignedParcel>(&result)) {
     mac::place_copy(heard->parcel, layout_);
     ports_.on_event(received_until_, BurstHeard{heard->sender, heard->parcel, measured});
+    if (const auto* shared = std::get_if<mac::SharedId>(&heard->parcel.body)) {
+      warn({AirWarning::Kind::shared_id, shared->id});
+    }
     arrival.heard = std::move(*heard);
   } else if (const auto reason = std::get<mac::Rejection>(result);
              reason == mac::Rejection::own_echo || reason == mac::Rejection::duplicate) {
@@ -83,15 +110,13 @@ void Transceiver::handle_burst(const phy::ReceivedBurst& burst, const Measuremen
              arrival.claimed_slot == mac::beacon_slot) {
     // A cell is full of other groups' bursts, which are no fault.
     ports_.on_event(received_until_, BurstRejected{reason, measured});
-    if (reason == mac::Rejection::own_identity) {
-      warn({AirWarning::Kind::shared_id, id_});
-    }
+    explain(reason, mac::header_of(burst.payload));
   }
   on_arrival_(arrival);
 }
 
 void Transceiver::transmit(Instant now, mac::Transmission burst) {
-  Bytes payload = keyring_.seal(burst.parcel);
+  Bytes payload = keyring_.seal(burst.start, burst.parcel);
   const phy::Profile& phy = profile_.phy;
   sending_until_ = burst.start + phy.burst_samples(phy.format_of(payload.size())) * sample_period;
   path_->transmit({burst.start, std::move(payload), back_off_db_, burst.carrier});

@@ -2,6 +2,7 @@
 
 #include "flowgraphs/node.hpp"
 #include "mac/frame/noise_floor.hpp"
+#include "mac/security/keyring.hpp"
 
 namespace talkaround::flowgraphs {
 
@@ -16,13 +17,19 @@ struct Arrival {
   double cfo_hz = 0;
 };
 
+/// What a node has to say about itself, in the mode and the group that gave cause.
+struct Upkeep {
+  mac::Body body;
+  mac::GroupClock::Way way;
+};
+
 /// Seals messages for the air and opens those that come, and logs them all.
 class Transceiver {
  public:
   using ArrivalHandler = std::function<void(const Arrival&)>;
 
-  Transceiver(const NodeSettings& settings, mac::Counters counters, const NodePorts& ports,
-              ArrivalHandler on_arrival);
+  Transceiver(const NodeSettings& settings, const mac::ClockStart& clock, Random random,
+              const NodePorts& ports, ArrivalHandler on_arrival);
   Transceiver(const Transceiver&) = delete;
   Transceiver& operator=(const Transceiver&) = delete;
 
@@ -49,21 +56,28 @@ class Transceiver {
     return start ? std::optional(*start - transmit_lead_ - radio::longest_packet) : std::nullopt;
   }
 
+  std::optional<Upkeep> poll_upkeep();
+  std::optional<Instant> poll_deadline() const { return keyring_.clock().poll_deadline(); }
+  void log_expired(mac::Parcel parcel) {
+    ports_.on_event(received_until_, BurstExpired{std::move(parcel)});
+  }
+
   void tune(std::int64_t offset_hz) { path_->tune(offset_hz); }
   void set_back_off(double back_off_db) { back_off_db_ = back_off_db; }
 
   mac::Keyring& keyring() { return keyring_; }
-  const mac::Counters& counters() const { return keyring_.counters(); }
+  std::optional<mac::GroupTime> time_used_until() const { return keyring_.used_until(); }
 
   /// The longest from the start of a burst on the air to its arrival.
   Duration latency() const { return path_->latency(); }
 
  private:
   void handle_burst(const phy::ReceivedBurst& burst, const Measurement& measured);
+  void explain(mac::Rejection reason, const mac::Header& header);
   void transmit(Instant now, mac::Transmission burst);
   void report_interference();
-  /// Call it for each burst that gives cause. Few of those become events.
-  void warn(AirWarning warning);
+  /// Call it for each burst that gives cause. Few of those become events, as it returns.
+  bool warn(AirWarning warning);
 
   NodeId id_;
   const Profile& profile_;
@@ -83,6 +97,7 @@ class Transceiver {
   Instant next_interference_look_{};
   Instant next_interference_report_{};
   std::map<AirWarning, Instant> next_warnings_;
+  Outbox<Upkeep> upkeep_;
 };
 
 }  // namespace talkaround::flowgraphs

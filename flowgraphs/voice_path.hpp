@@ -12,26 +12,36 @@ struct ArrivedSpeech {
   voice::ArrivedFrame frame;
 };
 
-/// Plays whichever spurt's frames it is given, until they stop coming.
+/// Plays whichever spurt's frames it is given, until they stop coming. When a talker begins
+/// again after a race, it goes back to the first frame that it missed.
 class Listening {
  public:
   Listening(const voice::CodecMode& codec, mac::FrameShape frame) : codec_(codec), frame_(frame) {}
 
   void handle_frame(Instant now, ArrivedSpeech speech) {
-    if (!playout_ || speech.source.spurt != source_.spurt) {
-      playout_.emplace(codec_, 1 << mac::frame_number_bits);
+    const bool is_same = playout_ && speech.source.spurt == source_.spurt;
+    if (is_same && speech.source.take < source_.take) {
+      return;
     }
-    // A last frame has no room for the mark of an emergency.
-    if (speech.source.spurt == source_.spurt && speech.frame.is_last) {
-      speech.source.priority = source_.priority;
+    if (!is_same || speech.source.take > source_.take) {
+      playout_.emplace(codec_, 1 << mac::frame_number_bits);
+      first_unheard_ = is_same ? first_unheard_ : 0;
+      resumes_at_ = first_unheard_;
     }
     source_ = speech.source;
     last_arrival_ = now;
+    if (speech.frame.number < resumes_at_) {
+      return;
+    }
+    resumes_at_ = 0;
     playout_->handle_frame(now, std::move(speech.frame));
   }
 
   std::optional<voice::PlayedFrame> poll_frame(Instant now) {
     std::optional<voice::PlayedFrame> frame = playout_ ? playout_->poll_frame(now) : std::nullopt;
+    if (frame && !frame->is_concealed && frame->number == first_unheard_) {
+      ++first_unheard_;
+    }
     if (!frame && now >= last_arrival_ + frame_.call_timeout()) {
       playout_.reset();
     }
@@ -52,11 +62,15 @@ class Listening {
   std::optional<voice::Playout> playout_;
   SpeechSource source_;
   Instant last_arrival_{};
+  int first_unheard_ = 0;
+  int resumes_at_ = 0;
 };
 
 struct Talking {
   mac::SpurtId spurt;
   voice::Capture capture;
+  /// The floor may still have some of it to send.
+  bool has_spoken_all = false;
 };
 
 }  // namespace talkaround::flowgraphs

@@ -42,7 +42,7 @@ LiveNode::LiveNode(const settings::RadioFile& file, const LiveLogs& logs, Tap* t
       status_{file.name,      file.node.id,     file.may_transmit(),
               file.node.role, file.node.groups, file.roster},
       node_(create_node()) {
-  radio_.start(std::bind_front(&LiveNode::handle_packet, this), node_->counters());
+  radio_.start(std::bind_front(&LiveNode::handle_packet, this));
 }
 
 LiveNode::~LiveNode() { radio_.abort(); }
@@ -51,15 +51,16 @@ std::unique_ptr<flowgraphs::Node> LiveNode::create_node() {
   flowgraphs::NodeSettings chosen = settings();
   std::optional<floor::PermanentState> permanent =
       read_permanent_state(permanent_file_, on_notice_);
+  mac::ClockStart clock = radio_.clock_start();
   if (!status_.may_transmit) {
+    clock.trust = mac::ClockStart::Trust::latest;
     chosen.permanent.orders_from.clear();
     chosen.permanent.starts_on_alert = false;
     permanent.reset();
   }
   chosen.permanent.is_on_at_start = chosen.permanent.is_on_at_start && permanent;
   return flowgraphs::create_node(
-      chosen,
-      {radio_.counters_at_start(), permanent.value_or(floor::PermanentState()), kept_alerts_},
+      chosen, {clock, permanent.value_or(floor::PermanentState()), kept_alerts_},
       Random::from_entropy(),
       {flowgraphs::through_samples(radio_.radio(), {scope_of(tap_), logs_.watcher()}), *microphone_,
        *speaker_,
@@ -96,6 +97,7 @@ bool LiveNode::handle_packet(const radio::SampleBlock& packet) {
     ++commands_done_;
   });
   node_->handle_samples(packet);
+  radio_.note_time_used(node_->time_used_until());
   return !is_due(stops_at_, now);
 }
 

@@ -31,6 +31,9 @@ LiveRadio::LiveRadio(const settings::RadioFile& file, const std::vector<KeyFile>
   for (std::size_t index = 0; index < keys.size(); ++index) {
     settings_.groups[index].key = keys[index].key;
   }
+  if (file.channel_key_file) {
+    settings_.channel_key = KeyFile::read(*file.channel_key_file).key;
+  }
   settings_.infrastructure.bearer_key = mac::GroupKey::generate();
   open_radio(file.radio);
 }
@@ -68,8 +71,7 @@ void LiveRadio::abort() {
   }
 }
 
-void LiveRadio::start(PacketHandler on_packet, const mac::Counters& counters) {
-  counters_ = &counters;
+void LiveRadio::start(PacketHandler on_packet) {
   thread_ = std::async(std::launch::async, &LiveRadio::serve_radio, this, std::move(on_packet));
 }
 
@@ -91,7 +93,7 @@ void LiveRadio::serve_radio(const PacketHandler& on_packet) {
     const Instant now = time_of_sample(packet->end());
     began = began.value_or(now);
     elapsed_ = now - *began;
-    store_.watch(now, *counters_);
+    store_.watch(now, used_until_);
     if (radio_->counters() != posted) {
       changed_counters_.post(posted = radio_->counters());
     }
@@ -111,7 +113,7 @@ void LiveRadio::finish() {
   thread_.wait_for(longest_farewell);
   abort();
   service();
-  store_.close(*counters_);
+  store_.close(used_until_);
   thread_.get();
 }
 

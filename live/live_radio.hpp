@@ -4,7 +4,7 @@
 #include <mutex>
 #include <thread>
 
-#include "live/counter_store.hpp"
+#include "live/clock_store.hpp"
 #include "settings/radio_file.hpp"
 
 namespace talkaround::live {
@@ -12,7 +12,7 @@ namespace talkaround::live {
 /// How often the owner of a live radio does its work.
 inline constexpr Duration service_interval = 5ms;
 
-/// A member of a group on the air in real time: its key, its counters, its radio, and the thread
+/// A member of a group on the air in real time: its key, its clock, its radio, and the thread
 /// that serves that radio and waits for nothing else.
 class LiveRadio {
  public:
@@ -24,12 +24,13 @@ class LiveRadio {
 
   /// With the keys filled in.
   const flowgraphs::NodeSettings& settings() const { return settings_; }
-  const mac::Counters& counters_at_start() const { return store_.at_start(); }
+  mac::ClockStart clock_start() const { return store_.start_at(std::chrono::system_clock::now()); }
   std::filesystem::path state_file() const { return store_.file(); }
   radio::Radio& radio() { return *radio_; }
 
-  /// `counters` belongs to the handler, and is saved as it changes.
-  void start(PacketHandler on_packet, const mac::Counters& counters);
+  void start(PacketHandler on_packet);
+  /// From the handler: what its node has used of the time, which is saved as it changes.
+  void note_time_used(std::optional<mac::GroupTime> until) { used_until_ = until; }
 
   /// Does the work that may wait. False once the radio's thread has ended.
   bool service();
@@ -55,8 +56,8 @@ class LiveRadio {
   flowgraphs::NodeSettings settings_;
   bool wants_real_time_priority_;
   NoticeHandler on_notice_;
-  CounterStore store_;
-  const mac::Counters* counters_ = nullptr;
+  ClockStore store_;
+  std::optional<mac::GroupTime> used_until_ = clock_start().used_until;
   std::thread::id owner_ = std::this_thread::get_id();
   std::mutex notices_mutex_;
   Mailbox<std::string> notices_{64};

@@ -59,7 +59,7 @@ LiveSurvey::LiveSurvey(const settings::RadioFile& file, const LiveSurveySettings
           },
           most_waiting_rows, on_notice),
       surveyor_(
-          radio_.settings(), settings.survey, radio_.counters_at_start(),
+          radio_.settings(), settings.survey, radio_.clock_start(),
           flowgraphs::through_samples(radio_.radio(), {scope_of(tap_)}),
           [this](const flowgraphs::Observation& observation) { observations_.post(observation); }) {
   if (!survey::marks_clipping(settings.out)) {
@@ -69,14 +69,12 @@ LiveSurvey::LiveSurvey(const settings::RadioFile& file, const LiveSurveySettings
                     settings.out.string()));
   }
   surveyor_.set_position(position_);
-  radio_.start(
-      [this](const radio::SampleBlock& packet) {
-        positions_.collect([this](const auto& position) { surveyor_.set_position(position); });
-        surveyor_.handle_samples(packet);
+  radio_.start([this](const radio::SampleBlock& packet) {
+    positions_.collect([this](const auto& position) { surveyor_.set_position(position); });
+    surveyor_.handle_samples(packet);
 
-        return !is_stopping_;
-      },
-      surveyor_.counters());
+    return !is_stopping_;
+  });
 }
 
 bool LiveSurvey::service() {

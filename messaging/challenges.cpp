@@ -15,7 +15,7 @@ mac::Octets Challenges::issue(Instant now, int group, NodeId sender) {
 bool Challenges::accept(Instant now, int group, NodeId sender, const mac::Datagram& order) {
   const auto found = open_.find({group, sender});
   if (found == open_.end() || now >= found->second.until ||
-      order.token != mac::answer_to(found->second.challenge, order)) {
+      std::get<mac::Order>(order.note).answer != mac::answer_to(found->second.challenge, order)) {
     return false;
   }
   open_.erase(found);

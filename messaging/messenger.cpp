@@ -46,7 +46,8 @@ int least_attempts_at(const mac::Datagram& datagram) {
 
 double wait_frames_after(const mac::Datagram& datagram, int attempt) {
   if (std::holds_alternative<mac::Order>(datagram.note)) {
-    return (datagram.is_short ? short_order_wait_frames : order_wait_frames).at(attempt);
+    return (is_switching_off(datagram.note) ? short_order_wait_frames : order_wait_frames)
+        .at(attempt);
   }
   return std::holds_alternative<mac::Alert>(datagram.note) && attempt + 1 < least_alert_attempts
              ? alert_wait_frames
@@ -62,11 +63,10 @@ mac::Fragment with_data(mac::Fragment fragment, const Bytes& bytes) {
 
 }  // namespace
 
-Messenger::Messenger(NodeId self, mac::FrameShape frame, Random random, bool challenges_orders)
+Messenger::Messenger(NodeId self, mac::FrameShape frame, Random random)
     : self_(self),
       frame_(frame),
       random_(random),
-      challenges_orders_(challenges_orders),
       challenges_(frame.frames(challenge_lifetime_frames), random.fork("challenges")),
       next_serial_(random_.integer(0, serial_count - 1)),
       next_id_(random_.integer(0, (1 << mac::fragment_id_bits) - 1)) {}
@@ -74,8 +74,7 @@ Messenger::Messenger(NodeId self, mac::FrameShape frame, Random random, bool cha
 int Messenger::new_id() { return next_id_ = (next_id_ + 1) % (1 << mac::fragment_id_bits); }
 
 int Messenger::handle_note(Instant now, int group, NodeId destination, mac::Note note) {
-  const bool is_short = is_switching_off(note) && challengers_.contains({group, destination});
-  const mac::Datagram datagram{destination, next_serial_, std::move(note), {}, is_short};
+  const mac::Datagram datagram{destination, next_serial_, std::move(note)};
   next_serial_ = (next_serial_ + 1) % serial_count;
   events_.push(NoteSent{{group, self_, datagram}});
   const bool is_alert = std::holds_alternative<mac::Alert>(datagram.note);
@@ -193,18 +192,15 @@ void Messenger::complete(Instant now, const mac::GroupFragment& heard, Assembly&
     return;
   }
   const Letter& letter = *assembly.letter;
-  const auto* receipt = std::get_if<mac::Receipt>(&datagram->note);
-  if (receipt != nullptr && datagram->token) {
-    answer_challenge(now, letter);
-  } else if (receipt != nullptr) {
+  if (const auto* challenge = std::get_if<mac::Challenge>(&datagram->note)) {
+    answer_challenge(now, letter, *challenge);
+  } else if (const auto* receipt = std::get_if<mac::Receipt>(&datagram->note)) {
     handle_receipt(now, letter.source, *receipt);
-  } else if (challenges_orders_ && std::holds_alternative<mac::Order>(datagram->note) &&
-             datagram->destination == self_ &&
+  } else if (std::holds_alternative<mac::Order>(datagram->note) && datagram->destination == self_ &&
              !challenges_.accept(now, letter.group, letter.source, *datagram)) {
-    // To a sender that knows no challenges, this is a refusal.
-    assembly.reply = {letter.source, 0,
-                      mac::Receipt{datagram->serial, mac::Verdict::not_authorised},
-                      challenges_.issue(now, letter.group, letter.source)};
+    assembly.reply = {
+        letter.source, 0,
+        mac::Challenge{datagram->serial, challenges_.issue(now, letter.group, letter.source)}};
     send_reply(now, letter, *assembly.reply, 2);
   } else {
     events_.push(NoteReceived{letter});
@@ -212,20 +208,18 @@ void Messenger::complete(Instant now, const mac::GroupFragment& heard, Assembly&
 }
 
 // Only for the order that is being sent now, so a recording of an earlier one gets no answer.
-void Messenger::answer_challenge(Instant now, const Letter& challenge) {
+void Messenger::answer_challenge(Instant now, const Letter& letter,
+                                 const mac::Challenge& challenge) {
   if (queue_.empty()) {
     return;
   }
   Sending& sending = queue_.front();
   mac::Datagram order = sending.datagram;
-  if (std::holds_alternative<mac::Order>(order.note) && order.destination == challenge.source &&
-      sending.group == challenge.group &&
-      order.serial == std::get<mac::Receipt>(challenge.datagram.note).serial &&
+  if (std::holds_alternative<mac::Order>(order.note) && order.destination == letter.source &&
+      sending.group == letter.group && order.serial == challenge.serial &&
       sending.challenges_answered.size() < most_challenges_answered &&
-      sending.challenges_answered.insert(*challenge.datagram.token).second) {
-    challengers_.emplace(challenge.group, challenge.source);
-    order.is_short = is_switching_off(order.note);
-    order.token = mac::answer_to(*challenge.datagram.token, order);
+      sending.challenges_answered.insert(challenge.token).second) {
+    std::get<mac::Order>(order.note).answer = mac::answer_to(challenge.token, order);
     sending.bytes = mac::encode_datagram(order);
     sending.fragment = {self_};
     next_fragment_ = now;
@@ -272,7 +266,9 @@ void Messenger::send_reply(Instant now, const Letter& letter, const mac::Datagra
       replies_.emplace(
           now + frame_.frames(wait_frames),
           Reply{{letter.group, with_data(fragment, bytes)},
-                reply.token && fragment.attempt > 0 ? std::optional(letter.source) : std::nullopt});
+                std::holds_alternative<mac::Challenge>(reply.note) && fragment.attempt > 0
+                    ? std::optional(letter.source)
+                    : std::nullopt});
     }
   }
 }

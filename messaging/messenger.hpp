@@ -54,7 +54,7 @@ class Messenger {
   /// How many notes may wait their turn. One more fails at once.
   static constexpr std::size_t longest_queue = 32;
 
-  Messenger(NodeId self, mac::FrameShape frame, Random random, bool challenges_orders = true);
+  Messenger(NodeId self, mac::FrameShape frame, Random random);
 
   /// Returns its serial number. An alert goes ahead of all that wait.
   int handle_note(Instant now, int group, NodeId destination, mac::Note note);
@@ -101,17 +101,14 @@ class Messenger {
   void send_next_fragment(Instant now);
   void complete(Instant now, const mac::GroupFragment& heard, Assembly& assembly);
   void handle_receipt(Instant now, NodeId by, const mac::Receipt& receipt);
-  void answer_challenge(Instant now, const Letter& challenge);
+  void answer_challenge(Instant now, const Letter& letter, const mac::Challenge& challenge);
   void send_reply(Instant now, const Letter& letter, const mac::Datagram& reply, int times);
   int new_id();
 
   NodeId self_;
   mac::FrameShape frame_;
   Random random_;
-  bool challenges_orders_;
   Challenges challenges_;
-  /// By group: those that have shown that they are of a later release than the first.
-  std::set<std::pair<int, NodeId>> challengers_;
   int next_serial_;
   int next_id_;
   std::deque<Sending> queue_;

@@ -54,6 +54,11 @@ class Line {
     }
   }
 
+  void add(const flowgraphs::BurstExpired& expired) {
+    add("expired");
+    set("message", message_name_of(expired.parcel.body));
+  }
+
   void add(const flowgraphs::BurstHeard& heard) {
     add("heard");
     add_node("sender", heard.sender);
@@ -80,6 +85,9 @@ class Line {
     add(played.source.spurt);
     set("frame", played.frame);
     add_time("due_s", played.due);
+    if (played.source.take > 0) {
+      set("take", played.source.take);
+    }
     if (const auto* path = std::get_if<relay::Path>(&played.source.route)) {
       add(*path, played.source.spurt.origin);
     } else if (const auto* delivery = std::get_if<flowgraphs::Delivery>(&played.source.route)) {
@@ -188,8 +196,8 @@ class Line {
   void add(flowgraphs::WiredMessage wired) {
     add("wired");
     add_node("sender", wired.user);
-    set("message", message_name_of(wired.message));
-    add_message(wired.message);
+    set("message", mac::message_name_of(wired.message));
+    visit_fields(*this, wired.message);
   }
 
   void add(const floor::Refused& refused) {
@@ -352,22 +360,8 @@ class Line {
       set("step", parcel.step);
     }
     set("message", message_name_of(parcel.body));
-    std::visit([this](auto message) { this->add_message(message); }, parcel.body);
+    std::visit([this](auto message) { visit_fields(*this, message); }, parcel.body);
   }
-
-  void add_message(mac::Message& message) {
-    const auto* voice = std::get_if<mac::Voice>(&message);
-    visit_fields(*this, message);
-    if (voice != nullptr) {
-      flag("permanent", voice->is_permanent);
-      flag("individual", voice->is_individual);
-      flag("emergency", is_emergency(voice->priority));
-    }
-  }
-
-  void add_message(mac::Fragment& fragment) { visit_fields(*this, fragment); }
-
-  void add_message(mac::cell::Message& message) { visit_fields(*this, message); }
 
   void add_letter(std::string_view event, const messaging::Letter& letter) {
     add(event);
@@ -381,6 +375,7 @@ class Line {
   void add(const mac::Text& note) { set("text", note.text); }
   void add(const mac::Status& status) { set("status", status.code); }
   void add(const mac::Receipt& /*receipt*/) {}
+  void add(const mac::Challenge& /*challenge*/) {}
   void add(const mac::Alert& /*has_events_of_its_own*/) {}
   void add(const mac::Order& order) { set("order", name_in(switch_names, order.action)); }
 
@@ -449,22 +444,6 @@ Event line_of(const EventLines& names, double time_s, const Content& content) {
 
 }  // namespace
 
-std::string_view message_name_of(const mac::Body& body) {
-  const Overloaded name{
-      [](const mac::Message& message) {
-        if (const auto* mcptt = std::get_if<mac::Mcptt>(&message)) {
-          return name_in(mac::mcptt_type_names, mcptt->type);
-        }
-        const auto* voice = std::get_if<mac::Voice>(&message);
-        return voice != nullptr && voice->is_test ? "test" : mac::message_names.at(message.index());
-      },
-      [](const mac::Fragment& /*fragment*/) { return std::string_view("fragment"); },
-      [](const mac::cell::Message& message) {
-        return mac::cell::message_names.at(message.content.index());
-      }};
-  return std::visit(name, body);
-}
-
 std::vector<std::string> direct_message_names() {
   std::vector<std::string> names(mac::message_names.begin(), mac::message_names.end());
   for (const auto& type : mac::mcptt_type_names) {
@@ -475,7 +454,7 @@ std::vector<std::string> direct_message_names() {
 
 std::vector<std::string> message_names() {
   std::vector<std::string> names = direct_message_names();
-  names.insert(names.end(), {"test", "fragment"});
+  names.insert(names.end(), {"test", "fragment", "clock", "shared-id"});
   names.insert(names.end(), mac::cell::message_names.begin(), mac::cell::message_names.end());
   return names;
 }

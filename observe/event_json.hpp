@@ -34,7 +34,7 @@ inline constexpr std::array<Named<floor::State>, 4> state_names{
      {"talking", floor::State::talking},
      {"finishing", floor::State::finishing}}};
 
-inline constexpr std::array<Named<mac::Rejection>, 8> rejection_names{
+inline constexpr std::array<Named<mac::Rejection>, 9> rejection_names{
     {{"other-version", mac::Rejection::other_version},
      {"other-key", mac::Rejection::other_key},
      {"other-encryption", mac::Rejection::other_encryption},
@@ -42,7 +42,8 @@ inline constexpr std::array<Named<mac::Rejection>, 8> rejection_names{
      {"own-echo", mac::Rejection::own_echo},
      {"own-identity", mac::Rejection::own_identity},
      {"unknown-message", mac::Rejection::unknown_message},
-     {"duplicate", mac::Rejection::duplicate}}};
+     {"duplicate", mac::Rejection::duplicate},
+     {"stale", mac::Rejection::stale}}};
 
 inline constexpr std::array<Named<flowgraphs::Delivery>, 2> delivery_names{
     {{"broadcast", flowgraphs::Delivery::broadcast}, {"unicast", flowgraphs::Delivery::unicast}}};
@@ -57,8 +58,7 @@ inline constexpr std::array<Named<mac::Verdict>, 5> verdict_names{
 inline constexpr std::array<Named<mac::Switch>, 3> switch_names{
     {{"off", mac::Switch::off}, {"on", mac::Switch::on}, {"toggle", mac::Switch::toggle}}};
 
-/// What events call a message, and all that they can call one.
-std::string_view message_name_of(const mac::Body& body);
+/// All that events can call a message.
 std::vector<std::string> message_names();
 std::vector<std::string> direct_message_names();
 

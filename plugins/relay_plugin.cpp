@@ -22,9 +22,9 @@ class PluggedPolicy final : public relay::Policy, private NodeFacts<PluginNode> 
     return plugin_->is_better(public_path(first), public_path(second));
   }
 
-  bool forwards(const relay::Offer& offer) override {
+  bool forwards(const relay::HeardFrame& frame) override {
     return plugin_->forwards(
-        {static_cast<int>(offer.talker), offer.frame, public_path(offer.path), offer.is_requested});
+        {static_cast<int>(frame.talker), frame.frame, public_path(frame.path), frame.is_requested});
   }
 
  private:
@@ -36,17 +36,17 @@ class Reordered final : public relay::Policy {
   using Order = std::function<bool(const RelayPath&, const RelayPath&)>;
 
   Reordered(const relay::Policy& original, Order order)
-      : relaying_(original.relaying()), copying_(original.copying()), order_(std::move(order)) {}
+      : relaying_(original.relaying()), cover_(original.cover()), order_(std::move(order)) {}
 
   relay::Relaying relaying() const override { return relaying_; }
-  relay::Copying copying() const override { return copying_; }
+  relay::Cover cover() const override { return cover_; }
   bool is_better(const relay::Path& first, const relay::Path& second) override {
     return order_(public_path(first), public_path(second));
   }
 
  private:
   relay::Relaying relaying_;
-  relay::Copying copying_;
+  relay::Cover cover_;
   Order order_;
 };
 

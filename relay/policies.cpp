@@ -7,7 +7,7 @@ enum class FirstConcern { nearness, sharing };
 
 /// Above the threshold a better margin gains nothing, so other things decide. Below it, the margin
 /// does.
-template <Relaying How, Copying Copies = Copying::never,
+template <Relaying How, Cover Wanted = Cover::sparing,
           FirstConcern Concern = FirstConcern::nearness>
 class ByThreshold : public Policy {
  public:
@@ -18,7 +18,7 @@ class ByThreshold : public Policy {
   explicit ByThreshold(double threshold_db) : threshold_db_(threshold_db) {}
 
   Relaying relaying() const override { return How; }
-  Copying copying() const override { return Copies; }
+  Cover cover() const override { return Wanted; }
   bool is_better(const Path& first, const Path& second) override {
     return merit_of(first) > merit_of(second);
   }
@@ -40,12 +40,12 @@ class ByThreshold : public Policy {
 
 std::span<const Named<PolicyMaker>> policies() {
   static const std::vector<Named<PolicyMaker>> all{
-      {"fewest-hops", ByThreshold<Relaying::on_request, Copying::sparing>::make},
+      {"fewest-hops", ByThreshold<Relaying::on_request>::make},
       {"most-served",
-       ByThreshold<Relaying::on_request, Copying::sparing, FirstConcern::sharing>::make},
-      {"flood", ByThreshold<Relaying::unasked>::make},
+       ByThreshold<Relaying::on_request, Cover::sparing, FirstConcern::sharing>::make},
+      {"flood", ByThreshold<Relaying::flooding>::make},
       {"off", ByThreshold<Relaying::never>::make},
-      {"cooperative", ByThreshold<Relaying::on_request, Copying::generous>::make}};
+      {"cooperative", ByThreshold<Relaying::on_request, Cover::generous>::make}};
   return all;
 }
 

@@ -21,21 +21,21 @@ struct Path {
   double value_db = 0;
 };
 
-/// The first copy of a frame, at a node that is able to pass it on.
-struct Offer {
+/// A frame, at a node that is able to pass it on.
+struct HeardFrame {
   NodeId talker;
   int frame;
   /// How this node hears the talker.
   Path path;
-  /// Whether some listener has asked this node to forward.
+  /// Whether some neighbour has asked this node to forward, or may be about to.
   bool is_requested;
 };
 
-enum class Relaying { on_request, unasked, never };
+/// A flooding node sends every frame in a burst of its own. All other relays send copies.
+enum class Relaying { on_request, flooding, never };
 
-/// Whether relays send copies in place of bursts of their own, and how many send besides the
-/// routes.
-enum class Copying { never, sparing, generous };
+/// How many send besides the routes.
+enum class Cover { sparing, generous };
 
 /// Decides whom one node asks to relay for it, and what it forwards itself.
 class Policy {
@@ -46,12 +46,10 @@ class Policy {
   virtual void handle_time(Instant /*now*/) {}
 
   virtual Relaying relaying() const { return Relaying::on_request; }
-  virtual Copying copying() const { return Copying::never; }
+  virtual Cover cover() const { return Cover::sparing; }
   /// A strict weak order.
   virtual bool is_better(const Path& first, const Path& second) = 0;
-  virtual bool forwards(const Offer& offer) {
-    return offer.is_requested || relaying() == Relaying::unasked;
-  }
+  virtual bool forwards(const HeardFrame& frame) { return frame.is_requested; }
 
   bool uses_requests() const { return relaying() == Relaying::on_request; }
   /// Of several that are equally good, the first.

@@ -19,20 +19,10 @@ struct Settings {
   int missed_confirmations = 6;
   /// Routes and duties outlast a silence this long, so that the next spurt starts whole.
   Duration lifetime = 60s;
-  /// Whether a policy that can do without copies sends them. The first release cannot read them.
-  bool prefers_copies = true;
   /// Whether this node forwards for others. It can use relays either way.
   bool is_willing = true;
-  /// How many voice slots on it can first send what it has just heard, given its transmit lead.
-  int turnaround_slots = 1;
   /// How many steps after a burst its copy goes.
   int steps_a_hop = 1;
 };
-
-/// A sender this much weaker than another does not spoil the slot that they share.
-inline constexpr double capture_db = 6;
-
-/// A node that relies on a relay confirms that at least this often, unless it is in a crowd.
-inline constexpr int confirmation_interval_frames = 12;
 
 }  // namespace talkaround::relay

@@ -43,7 +43,7 @@ void read_relay(TableReader& table, relay::Settings& relay) {
   relay.missed_confirmations = static_cast<int>(
       table.integer("missed_confirmations", {2, 1000}, relay.missed_confirmations));
   update_seconds(table, "lifetime_s", {2, 86'400}, relay.lifetime);
-  relay.prefers_copies = table.flag("copies", relay.prefers_copies);
+  table.pass_over("copies", "every policy but flood now relays with copies");
 }
 
 void read_mcptt(TableReader& table, mac::FrameShape frame, floor::McpttSettings& mcptt) {
@@ -126,7 +126,7 @@ void read_permanent_settings(TableReader& table, Range tuning_range_hz, NodeSett
       table.flag("orders_may_end_local", permanent.orders_may_end_local);
   permanent.starts_on_alert = table.flag("on_alert", permanent.starts_on_alert);
   permanent.quiet_gain_db = table.number("quiet_gain_db", {0, 40}, permanent.quiet_gain_db);
-  permanent.challenges_orders = table.flag("challenge_orders", permanent.challenges_orders);
+  table.pass_over("challenge_orders", "every order is now challenged, so upgrade its senders");
   permanent.frequencies_hz = {settings.frequency_hz};
   if (table.has("frequencies_hz")) {
     const std::vector<std::int64_t> listed = table.integers("frequencies_hz", tuning_range_hz);

@@ -29,6 +29,9 @@ void read_key_files(TableReader& table, RadioFile& file) {
   if (table.has("key_file")) {
     file.key_files.push_back(table.path("key_file"));
   }
+  if (table.has("channel_key_file")) {
+    file.channel_key_file = table.path("channel_key_file");
+  }
   if (!table.has("more_key_files")) {
     return;
   }
@@ -149,6 +152,7 @@ RadioFile read_radio_file(const Setting& root) {
     const std::vector<Roster::Entry> roster = Roster::read_entries(top);
     top.table("node", [&](TableReader& table) { read_node_table(table, roster, file); });
     top.table("infrastructure", [&](TableReader& table) { read_infrastructure(table, file); });
+    std::ranges::copy(top.warnings(), std::back_inserter(file.warnings));
     top.table("audio", [&](TableReader& table) {
       file.microphone = read_audio_port(table, "microphone", file.node.role);
       file.speaker = read_audio_port(table, "speaker", file.node.role);

@@ -29,6 +29,7 @@ struct RadioFile {
   std::string name;
   /// One for each group, which is named after it. The node's own comes first.
   std::vector<std::filesystem::path> key_files;
+  std::optional<std::filesystem::path> channel_key_file;
   std::filesystem::path state_folder;
   voice::AudioPort microphone;
   voice::AudioPort speaker;

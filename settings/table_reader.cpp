@@ -15,22 +15,22 @@ std::string suggestion(std::string_view typed, std::span<const std::string> know
 }
 
 TableReader::TableReader(const Setting& table, std::string prefix, nlohmann::json& record,
-                         std::vector<std::filesystem::path>& named_files)
-    : table_(table), prefix_(std::move(prefix)), record_(record), named_files_(named_files) {
+                         Notes& notes)
+    : table_(table), prefix_(std::move(prefix)), record_(record), notes_(notes) {
   record_ = nlohmann::json::object();
 }
 
 std::vector<std::filesystem::path> TableReader::read_file(const Setting& root, int newest_format,
                                                           nlohmann::json& record,
                                                           const Visitor& visit) {
-  std::vector<std::filesystem::path> named_files;
-  TableReader(root, "", record, named_files).visit_fully([&](TableReader& file) {
+  Notes notes;
+  TableReader(root, "", record, notes).visit_fully([&](TableReader& file) {
     if (file.integer("format", {1, 1e6}, 1) > newest_format) {
       file.fail("format", fmt::format("this version reads up to format {}", newest_format));
     }
     visit(file);
   });
-  return named_files;
+  return notes.named_files;
 }
 
 void TableReader::visit_fully(const Visitor& visit) {
@@ -55,6 +55,14 @@ void TableReader::refuse_without(std::initializer_list<std::string_view> keys,
   }
 }
 
+void TableReader::pass_over(std::string_view key, std::string_view why) {
+  if (find(key) != nullptr) {
+    has(key);
+    notes_.warnings.push_back(
+        fmt::format("{}: {}{} does nothing, so delete it: {}", where(key), prefix_, key, why));
+  }
+}
+
 void TableReader::fail_unknown(const Setting& setting, const std::string& meant) const {
   throw InputError("{}: unknown key {}{}; {}", setting.where, prefix_, setting.key,
                    meant.empty() ? fmt::format("the keys here are {}", fmt::join(known_keys_, ", "))
@@ -67,8 +75,7 @@ void TableReader::table(std::string_view key, const Visitor& visit) {
   if (!child.is_table()) {
     fail(key, fmt::format("must be one table, written [{}{}]", prefix_, key));
   }
-  TableReader(child, fmt::format("{}{}.", prefix_, key), record_[key], named_files_)
-      .visit_fully(visit);
+  TableReader(child, fmt::format("{}{}.", prefix_, key), record_[key], notes_).visit_fully(visit);
 }
 
 void TableReader::each_table(std::string_view key, const Visitor& visit) {
@@ -80,8 +87,7 @@ void TableReader::each_table(std::string_view key, const Visitor& visit) {
     fail(key, fmt::format("must be a list of tables, each written [[{}{}]]", prefix_, key));
   }
   for (const Setting& entry : list.children) {
-    TableReader(entry, fmt::format("{}{}.", prefix_, key), record_[key].emplace_back(),
-                named_files_)
+    TableReader(entry, fmt::format("{}{}.", prefix_, key), record_[key].emplace_back(), notes_)
         .visit_fully(visit);
   }
 }
@@ -193,7 +199,7 @@ std::string TableReader::text(std::string_view key, const std::optional<std::str
 
 std::filesystem::path TableReader::path(std::string_view key) {
   const std::string written = text(key);
-  return named_files_.emplace_back(find(key)->folder / written);
+  return notes_.named_files.emplace_back(find(key)->folder / written);
 }
 
 std::vector<double> TableReader::checked_numbers(std::string_view key, const Setting& list,

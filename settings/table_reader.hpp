@@ -43,6 +43,11 @@ class TableReader {
   /// Happens by itself when a table has been read.
   void refuse_unknown_keys() const;
 
+  /// For a key that earlier releases had. A file that has it still opens, with a warning.
+  void pass_over(std::string_view key, std::string_view why);
+  /// Of the whole file so far.
+  const std::vector<std::string>& warnings() const { return notes_.warnings; }
+
   // Without a fallback, the key is required.
   double number(std::string_view key, Range range, std::optional<double> fallback = {});
   std::int64_t integer(std::string_view key, Range range,
@@ -63,7 +68,7 @@ class TableReader {
     }
   }
   /// For a file that a named one leads to.
-  void note_file(const std::filesystem::path& file) { named_files_.push_back(file); }
+  void note_file(const std::filesystem::path& file) { notes_.named_files.push_back(file); }
   std::vector<double> numbers(std::string_view key, std::size_t count, Range range);
   /// A list of any length.
   std::vector<std::int64_t> integers(std::string_view key, Range range);
@@ -93,8 +98,13 @@ class TableReader {
   [[noreturn]] void fail(std::string_view key, std::string_view rule) const;
 
  private:
-  TableReader(const Setting& table, std::string prefix, nlohmann::json& record,
-              std::vector<std::filesystem::path>& named_files);
+  /// What the readers of all of a file's tables gather.
+  struct Notes {
+    std::vector<std::filesystem::path> named_files;
+    std::vector<std::string> warnings;
+  };
+
+  TableReader(const Setting& table, std::string prefix, nlohmann::json& record, Notes& notes);
 
   void visit_fully(const Visitor& visit);
   const Setting* find(std::string_view key) const;
@@ -106,7 +116,7 @@ class TableReader {
   const Setting& table_;
   std::string prefix_;
   nlohmann::json& record_;
-  std::vector<std::filesystem::path>& named_files_;
+  Notes& notes_;
   std::vector<std::string> known_keys_;
 };
 

@@ -19,12 +19,13 @@ constexpr double inspection_frames = 5;
 constexpr double dependable_margin_db = 10;
 constexpr std::size_t spurts_remembered = 8;
 
-/// Returns whether it had been noted before.
-bool note_frame(std::map<std::size_t, std::vector<bool>>& noted, FrameKey key) {
+/// Returns whether it had been noted before, and since its talker last began again.
+bool note_frame(std::map<std::size_t, std::vector<bool>>& noted, FrameKey key, const Event& event) {
   if (noted.size() > spurts_remembered) {
     noted.erase(noted.begin());
   }
-  std::vector<bool>& frames = noted[key.spurt];
+  std::vector<bool>& frames =
+      noted[key.spurt << mac::take_bits | (event.has("take") ? event.integer("take") : 0)];
   frames.resize(std::max<std::size_t>(frames.size(), key.frame + 1));
   const bool was_noted = frames[key.frame];
   frames[key.frame] = true;
@@ -58,7 +59,7 @@ void FaultWatch::add(std::size_t site, const Event& event, std::optional<FrameKe
     add_sent(site, event, key);
   } else if (kind == "played") {
     node.played_s = now_s_;
-    if (key && note_frame(node.frames_played, *key)) {
+    if (key && note_frame(node.frames_played, *key, event)) {
       report(duplicate_played, site,
              fmt::format("{} played frame {} of {} twice", event.node, key->frame,
                          event.text("origin")));
@@ -82,7 +83,7 @@ void FaultWatch::add_sent(std::size_t site, const Event& event, std::optional<Fr
     return;
   }
   const std::string& origin = event.text("origin");
-  if (key && note_frame(nodes_[site].frames_sent, *key)) {
+  if (key && note_frame(nodes_[site].frames_sent, *key, event)) {
     report(loop, site, fmt::format("{} sent frame {} of {} twice", event.node, key->frame, origin));
   }
   // A flooded message names the node that wrote it, which need not be talking.

@@ -1,6 +1,7 @@
 #include "experiment/run/operator.hpp"
 
 #include "flowgraphs/factory/create_node.hpp"
+#include "mac/security/envelope.hpp"
 
 namespace talkaround::experiment {
 namespace {
@@ -69,9 +70,9 @@ double Operator::deadline_s() const {
 }
 
 bool Operator::has_had(std::span<const std::uint8_t> payload) const {
-  // The first byte holds the step.
-  return !last_frame_.empty() &&
-         std::ranges::equal(payload.subspan(1), std::span(last_frame_).subspan(1));
+  return payload.size() == last_frame_.size() &&
+         std::ranges::equal(payload.subspan(mac::header_bytes),
+                            std::span(last_frame_).subspan(mac::header_bytes));
 }
 
 void Operator::finish(const radio::RadioCounters& counters) {
@@ -118,9 +119,13 @@ void Operator::serve_tap(const radio::SampleBlock& packet) {
 }
 
 void Operator::power_on() {
+  memory_.clock.by_wall_clock =
+      script_.wall_clock_error_s
+          ? std::optional(mac::GroupTime() + from_seconds(time_s_ + *script_.wall_clock_error_s))
+          : std::nullopt;
   if (script_.survey && !surveyor_) {
     surveyor_ = std::make_unique<flowgraphs::Surveyor>(
-        script_.settings, *script_.survey, memory_.counters, make_path_,
+        script_.settings, *script_.survey, memory_.clock, make_path_,
         std::bind_front(&Operator::log_survey, this));
   } else if (!script_.survey && !node_) {
     const flowgraphs::PathMaker make_path = dropper_.before(make_path_);
@@ -134,11 +139,10 @@ void Operator::power_on() {
 void Operator::power_off(floor::Ending reason, Instant at) {
   if (node_) {
     node_->handle_shutdown(at, reason);
-    memory_.counters = node_->counters();
+    memory_.clock.used_until = node_->time_used_until();
     node_.reset();
     last_frame_.clear();
   } else if (surveyor_) {
-    memory_.counters = surveyor_->counters();
     surveyor_.reset();
   }
 }
@@ -163,11 +167,11 @@ void Operator::log(Instant time, const flowgraphs::NodeEvent& event) {
   }
   write(lines_.of(time, event));
   if (const auto* heard = std::get_if<flowgraphs::BurstHeard>(&event);
-      heard != nullptr && !heard->parcel.sealed.empty()) {
+      heard != nullptr && carries_speech(heard->parcel.body)) {
     last_frame_ = heard->parcel.sealed;
   }
   if (const auto* sent = std::get_if<flowgraphs::BurstSent>(&event);
-      sent != nullptr && dropper_.settle_burst(observe::message_name_of(sent->parcel.body))) {
+      sent != nullptr && dropper_.settle_burst(message_name_of(sent->parcel.body))) {
     write(lines_.of_dropped(clock_.time_s_of(time), *sent));
   }
   if (floor_capture_) {

@@ -24,6 +24,8 @@ namespace {
 
 // Makes a bearer key from the seed, by way of a group key.
 constexpr std::uint64_t bearer_purpose = 100;
+constexpr std::uint64_t channel_purpose = 20;
+constexpr std::uint64_t outsiders_purpose = 21;
 
 // Whole numbers up to here survive every JSON reader.
 constexpr double largest_seed = 9'007'199'254'740'991;
@@ -76,6 +78,7 @@ class ScenarioReader {
   void read(TableReader& file) {
     scenario_.duration_s = file.number("duration_s", {0.001, time_range_s.high});
     world_.seed = file.integer("seed", {0, largest_seed}, 1);
+    common_.channel_key = mac::GroupKey::from_seed(world_.seed, "").derive(channel_purpose);
     read_engine(file);
     settings::read_protocol_settings(file, common_);
     file.table("radio", std::bind_front(&ScenarioReader::read_radio, this));
@@ -119,6 +122,7 @@ class ScenarioReader {
       scenario_.expectations.push_back(read_expectation(table, scenario_.names));
     });
     read_web(file);
+    std::ranges::copy(file.warnings(), std::back_inserter(scenario_.warnings));
   }
 
  private:
@@ -157,6 +161,13 @@ class ScenarioReader {
     const std::string name = settings::read_new_name(table, scenario_.names);
     ScenarioNode node = next_node(table, "name");
     node.settings.groups = read_groups(table);
+    if (table.flag("outsider", false)) {
+      node.settings.channel_key = node.settings.groups.front().key.derive(outsiders_purpose);
+    }
+    node.wall_clock_error_s = table.number("wall_clock_error_s", {-2e9, 2e9}, 0);
+    if (!table.flag("has_wall_clock", true)) {
+      node.wall_clock_error_s.reset();
+    }
     settings::read_node_settings(table, node.settings);
     table.table("permanent",
                 [&](TableReader& permanent) { read_permanent(permanent, node.settings); });

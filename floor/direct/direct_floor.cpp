@@ -1,8 +1,8 @@
 // What the floor hears, and how two talkers are settled.
 #include "floor/direct/direct_floor.hpp"
 
-#include <stdexcept>
 #include <utility>
+#include "core/knob.hpp"
 
 namespace talkaround::floor {
 
@@ -15,24 +15,11 @@ DirectFloor::DirectFloor(NodeId self, Settings settings, mac::FrameShape frame, 
       calls_(self, frame),
       spurt_numbers_(random_) {}
 
-void DirectFloor::enter(DirectState state) {
-  if (state == state_) {
-    return;
-  }
-  const auto* found = std::ranges::find_if(
-      transitions, [&](const Transition& each) { return each.from == state_ && each.to == state; });
-  if (found == transitions.end()) {
-    throw std::logic_error("the floor left its table of transitions");
-  }
-  transitions_taken_.set(found - transitions.begin());
-  state_ = state;
-}
-
 void DirectFloor::enter_state_without_floor() {
   if (press_) {
-    enter(DirectState::waiting);
+    machine_.enter(DirectState::waiting);
   } else {
-    enter(calls_.followed() != nullptr ? DirectState::listening : DirectState::idle);
+    machine_.enter(calls_.followed() != nullptr ? DirectState::listening : DirectState::idle);
   }
 }
 
@@ -53,7 +40,7 @@ void DirectFloor::handle_about_own_spurt(Instant now, const mac::Heard& heard) {
     const Call winner{collision->winner, collision->winner_priority};
     if ((collision->is_final || winner.beats(own_->call)) && !calls_.has_ended(now, winner.spurt)) {
       calls_.handle_report(now, winner);
-      end_spurt(now, Ending::collision);
+      end_spurt(now, Ending::collision, winner.spurt.origin);
     }
   } else if (std::holds_alternative<mac::Move>(message) && own_->callee == NodeId::none) {
     // Somebody is trying to listen.
@@ -72,7 +59,7 @@ void DirectFloor::handle_request(Instant now, const mac::FloorRequest& request) 
   if (request.is_withdrawn) {
     return;
   }
-  if (state_ != DirectState::testing &&
+  if (state() != DirectState::testing &&
       !interrupts(request.priority, own_->call.priority, own_->call.is_permanent)) {
     const std::vector<NodeId> waiting = own_->queue.in_order(now);
     const auto ahead = std::ranges::find(waiting, request.requester) - waiting.begin();
@@ -105,8 +92,12 @@ void DirectFloor::handle_about_other_spurt(Instant now, const mac::Heard& heard)
     } else if (voice->is_last && voice->is_handed_over && is_news) {
       reserve_for(now, NodeId::none);
     }
+  } else if (const auto* collision = std::get_if<mac::Collision>(&heard.message)) {
+    handle_collision(now, *collision);
   } else if (const auto* release = std::get_if<mac::Release>(&heard.message)) {
-    if (release->next != NodeId::none && is_news) {
+    if (release->is_conceded && has_floor()) {
+      timers_.set_end(Timer::retake, now + frame_.frames(KNOB(conceded, 1)));
+    } else if (!release->is_conceded && release->next != NodeId::none && is_news) {
       timers_.start(Timer::reservation, now);
     }
     reserved_for_ = release->next;
@@ -116,6 +107,19 @@ void DirectFloor::handle_about_other_spurt(Instant now, const mac::Heard& heard)
     report(QueuePosition{place->position});
   }
   answer_caller(now, heard);
+}
+
+// One witness at a time is enough. The winner waits for the loser to fall silent.
+void DirectFloor::handle_collision(Instant now, const mac::Collision& collision) {
+  timers_.start(Timer::collision_notice, now);
+  if (calls_.has_ended(now, collision.winner)) {
+    return;
+  }
+  calls_.handle_beaten(now, collision.spurt);
+  if (has_floor() && collision.winner == own_->call.spurt &&
+      !calls_.has_ended(now, collision.spurt)) {
+    timers_.set_end(Timer::retake, now + frame_.frames(KNOB(retake, 5)));
+  }
 }
 
 void DirectFloor::handle_timeout(Instant now) {
@@ -144,7 +148,7 @@ void DirectFloor::handle_shutdown(Instant now, Ending reason) {
 
 std::optional<Instant> DirectFloor::poll_deadline() const {
   std::optional<Instant> deadline = calls_.deadline();
-  if (state_ >= DirectState::waiting) {
+  if (state() >= DirectState::waiting) {
     deadline = earliest(deadline, timers_.end(Timer::review));
   }
   if (has_floor()) {
@@ -164,7 +168,7 @@ void DirectFloor::settle(Instant now) {
   if (!has_floor()) {
     enter_state_without_floor();
   }
-  if (state_ == DirectState::waiting) {
+  if (state() == DirectState::waiting) {
     serve_press(now);
   }
   if (has_keyed_call()) {
@@ -193,18 +197,18 @@ void DirectFloor::settle_collisions(Instant now) {
       continue;
     }
     if (has_floor() && rival.beats(mine)) {
-      end_spurt(now, Ending::collision);
+      end_spurt(now, Ending::collision, rival.spurt.origin);
       return;
     }
     const auto [winner, loser] =
         rival.beats(mine) ? std::pair(rival, mine) : std::pair(mine, rival);
     // Only while the loser still shows itself, since it may have stopped unheard.
-    if (!timers_.is_running(Timer::collision_notice, now) && loser.last_heard == now) {
-      send(
-          mac::Collision{
-              .spurt = loser.spurt, .winner = winner.spurt, .winner_priority = winner.priority},
-          frame_.urgent_sendings());
-      timers_.start(Timer::collision_notice, now);
+    if (!timers_.is_running(Timer::collision_notice, now) &&
+        now - loser.last_heard < frame_.frames(KNOB(shows, 1))) {
+      const mac::Collision collision{
+          .spurt = loser.spurt, .winner = winner.spurt, .winner_priority = winner.priority};
+      send(collision);
+      handle_collision(now, collision);
     }
   }
 }
@@ -219,11 +223,11 @@ bool DirectFloor::has_keyed_call() const {
 }
 
 bool DirectFloor::is_open_to(Instant now, const Intent& intent) const {
-  if (state_ == DirectState::listening) {
+  if (state() == DirectState::listening) {
     return interrupts(intent.priority, calls_.followed()->priority,
                       calls_.followed()->is_permanent);
   }
-  return state_ == DirectState::idle && !is_air_full(now, intent.priority) &&
+  return state() == DirectState::idle && !is_air_full(now, intent.priority) &&
          !timers_.is_running(Timer::reservation, now);
 }
 
@@ -236,9 +240,9 @@ void DirectFloor::warn(mac::SpurtId spurt) {
 // The user is shown who talks. A test spurt is nobody's business but the relays'.
 void DirectFloor::announce_state() {
   const Call* call = calls_.followed();
-  if (state_ == DirectState::talking) {
+  if (state() == DirectState::talking) {
     announce({State::talking, self_, is_emergency(own_->call.priority)});
-  } else if (state_ == DirectState::finishing) {
+  } else if (state() == DirectState::finishing) {
     announce({State::finishing, self_, is_emergency(own_->call.priority)});
   } else if (call != nullptr && !call->is_test) {
     announce({State::listening, call->spurt.origin, is_emergency(call->priority)});

@@ -1,7 +1,6 @@
 #pragma once
 
-#include <bitset>
-
+#include "floor/direct/backlog.hpp"
 #include "floor/direct/direct_states.hpp"
 #include "floor/direct/request_queue.hpp"
 #include "floor/heard_calls.hpp"
@@ -30,22 +29,25 @@ class DirectFloor : public Floor {
 
   std::optional<Instant> poll_deadline() const override;
 
-  bool has_floor() const override { return state_ >= DirectState::talking; }
+  bool has_floor() const override { return state() >= DirectState::talking; }
   bool is_in_keyed_call(Instant now) const override {
     return timers_.is_running(Timer::keyed, now);
   }
   bool is_open_to(Instant now, const Intent& intent) const override;
   std::optional<Instant> last_acknowledged() const override {
-    return state_ == DirectState::talking && !own_->call.is_permanent ? own_->last_acknowledged
-                                                                      : std::nullopt;
+    return state() == DirectState::talking && !own_->call.is_permanent ? own_->last_acknowledged
+                                                                       : std::nullopt;
   }
-  int next_frame() const override { return has_floor() ? own_->next_frame : 0; }
+  int next_frame() const override { return has_floor() ? own_->backlog.next_number() : 0; }
   bool lets_through(Instant now, const mac::Voice& voice) const override {
     return !has_floor() && calls_.is_to_be_played(now, voice);
   }
 
-  /// A bit for each of `transitions` that has been taken.
-  std::bitset<transitions.size()> transitions_taken() const { return transitions_taken_; }
+  bool is_beaten(Instant now, mac::SpurtId spurt) const override {
+    return calls_.is_beaten(now, spurt);
+  }
+
+  StateMachine<transitions>::Rows transitions_taken() const { return machine_.taken(); }
 
  private:
   /// Exists in the states that have the floor.
@@ -53,7 +55,8 @@ class DirectFloor : public Floor {
     Call call;
     RequestQueue queue;
     NodeId callee;
-    int next_frame = 0;
+    Backlog backlog;
+    bool has_sent = false;
     bool is_released = false;
     std::optional<Instant> last_acknowledged;
     bool has_lost_contact = false;
@@ -74,7 +77,7 @@ class DirectFloor : public Floor {
   };
 
   // In direct_floor.cpp.
-  void enter(DirectState state);
+  DirectState state() const { return machine_.state(); }
   void enter_state_without_floor();
   void handle_about_own_spurt(Instant now, const mac::Heard& heard);
   void handle_about_other_spurt(Instant now, const mac::Heard& heard);
@@ -84,17 +87,19 @@ class DirectFloor : public Floor {
   bool is_air_full(Instant now, mac::Priority priority) const;
   bool has_keyed_call() const;
   void settle_collisions(Instant now);
+  void handle_collision(Instant now, const mac::Collision& collision);
   void warn(mac::SpurtId spurt);
   void announce_state();
 
   // In own_spurt.cpp.
-  void begin_spurt(Instant now, const Intent& intent, DirectState state);
+  void begin_spurt(Instant now, const Intent& intent, DirectState entered);
   void call_callee(Instant now);
   void handle_ack(Instant now);
   void handle_missing_ack(Instant now);
   void cut_short(Ending reason);
   void send_frame(Instant now, Bytes speech, bool is_last);
-  void end_spurt(Instant now, Ending reason);
+  /// `winner` is set if it has lost a collision.
+  void end_spurt(Instant now, Ending reason, NodeId winner = NodeId::none);
   void reserve_for(Instant now, NodeId next);
   void keep_alive(Instant now);
   Duration talk_time_left(Instant now, const Intent& intent) const;
@@ -111,8 +116,7 @@ class DirectFloor : public Floor {
   mac::FrameShape frame_;
   Random random_;
 
-  DirectState state_ = DirectState::idle;
-  std::bitset<transitions.size()> transitions_taken_;
+  StateMachine<transitions> machine_;
   Timers timers_;
   HeardCalls calls_;
   std::optional<OwnSpurt> own_;

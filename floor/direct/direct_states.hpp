@@ -3,6 +3,7 @@
 #include <array>
 
 #include "core/names.hpp"
+#include "core/state_machine.hpp"
 
 namespace talkaround::floor {
 
@@ -27,16 +28,10 @@ inline constexpr std::array<Named<DirectState>, 6> direct_state_names{
      {"finishing", DirectState::finishing},
      {"testing", DirectState::testing}}};
 
-struct Transition {
-  DirectState from;
-  DirectState to;
-  std::string_view cause;
-};
-
 /// All that there are. The diagram in docs/protocol.md is checked against them.
 inline constexpr auto transitions = [] {
   using enum DirectState;
-  return std::to_array<Transition>({
+  return std::to_array<Transition<DirectState>>({
       {idle, listening, "speech, Ack or Taken"},
       {idle, waiting, "press"},
       {idle, testing, "keep-alive"},

@@ -1,5 +1,6 @@
 // The floor while this node has it.
 #include <utility>
+#include "core/knob.hpp"
 
 #include "floor/direct/direct_floor.hpp"
 
@@ -17,9 +18,9 @@ Duration DirectFloor::talk_time_left(Instant now, const Intent& intent) const {
              : settings_.talk_limit;
 }
 
-void DirectFloor::begin_spurt(Instant now, const Intent& intent, DirectState state) {
-  enter(state);
-  const bool is_test = state == DirectState::testing;
+void DirectFloor::begin_spurt(Instant now, const Intent& intent, DirectState entered) {
+  machine_.enter(entered);
+  const bool is_test = entered == DirectState::testing;
   const mac::SpurtId spurt{self_, spurt_numbers_.take(intent)};
   own_.emplace(OwnSpurt{.call = {.spurt = spurt,
                                  .priority = intent.priority,
@@ -41,13 +42,22 @@ void DirectFloor::begin_spurt(Instant now, const Intent& intent, DirectState sta
   timers_.set_end(Timer::ack, now + (intent.is_permanent ? for_ever : first_ack));
   timers_.set_end(Timer::talk_time, now + (intent.is_permanent ? for_ever : limit));
   timers_.start(Timer::overrun, *timers_.end(Timer::talk_time));
-  timers_.set_end(Timer::taken, now + timers_.length(Timer::first_taken));
+  timers_.set_end(Timer::taken,
+                  now + frame_.frames(random_.uniform(KNOB(taken0, 2), KNOB(taken1, 8))));
+  timers_.start(Timer::race, now);
+  timers_.stop(Timer::retake);
   timers_.stop(Timer::calling);
   timers_.stop(Timer::reservation);
   if (is_test) {
     timers_.start(Timer::test_frame, now);
   }
-  report(Granted{spurt, now, lead_in, is_test});
+  // The last call's Acks and Release are still under way, in its frame timing.
+  const bool follows_call =
+      !keeps_timing && timers_.is_running(Timer::quiet, now) && KNOB(keep, 1) > 0;
+  report(Granted{spurt, now, lead_in, is_test, follows_call});
+  if (KNOB(early, 0) > 0) {
+    send(mac::Taken{spurt, intent.priority});
+  }
   call_callee(now);
 }
 
@@ -71,7 +81,7 @@ void DirectFloor::handle_ack(Instant now) {
 
 // Listeners that were there are likely to be back, and may be hearing it all along.
 void DirectFloor::handle_missing_ack(Instant now) {
-  if (state_ == DirectState::talking && own_->last_acknowledged &&
+  if (state() == DirectState::talking && own_->last_acknowledged &&
       !std::exchange(own_->has_lost_contact, true)) {
     report(Contact{.is_lost = true});
     timers_.set_end(Timer::ack, now + timers_.length(Timer::dropout));
@@ -82,8 +92,8 @@ void DirectFloor::handle_missing_ack(Instant now) {
 
 void DirectFloor::cut_short(Ending reason) {
   own_->cut_by = reason;
-  if (state_ == DirectState::talking) {
-    enter(DirectState::finishing);
+  if (state() == DirectState::talking) {
+    machine_.enter(DirectState::finishing);
   }
 }
 
@@ -98,22 +108,33 @@ void DirectFloor::send_frame(Instant now, Bytes speech, bool is_last) {
   if (timers_.has_expired(Timer::talk_time, now) && !own_->cut_by && !own_->is_released) {
     cut_short(Ending::time_limit);
   }
-  const bool ends = is_last || own_->cut_by;
   const Call& call = own_->call;
+  Backlog& backlog = own_->backlog;
+  backlog.push(std::move(speech), is_last);
+  // Rather a little too soon than never.
+  const bool may_go_back = timers_.is_running(Timer::race, now) && !call.is_test && !own_->cut_by;
+  if (timers_.end(Timer::retake) && !call.is_test && !own_->cut_by &&
+      (timers_.has_expired(Timer::retake, now) || !may_go_back)) {
+    timers_.stop(Timer::retake);
+    backlog.rewind();
+  }
+  Backlog::Frame frame = backlog.take_next(may_go_back);
+  const bool ends = frame.is_last || own_->cut_by;
   const bool is_ending_soon =
       !call.is_test && timers_.has_expired(Timer::talk_time, now + settings_.talk_warning);
   send(mac::Voice{.spurt = call.spurt,
-                  .frame = own_->next_frame,
+                  .frame = frame.number,
+                  .take = backlog.take(),
                   .priority = call.priority,
                   .is_last = ends,
                   .is_handed_over = ends && own_->queue.first(now) != NodeId::none,
                   .is_ending_soon = is_ending_soon,
                   .is_test = call.is_test,
-                  .speech = std::move(speech),
+                  .speech = std::move(frame.speech),
                   .is_permanent = call.is_permanent,
                   .is_individual = own_->callee != NodeId::none});
   call_callee(now);
-  own_->next_frame = (own_->next_frame + 1) % (1 << mac::frame_number_bits);
+  own_->has_sent = true;
   if (is_ending_soon) {
     warn(call.spurt);
   }
@@ -125,16 +146,16 @@ void DirectFloor::send_frame(Instant now, Bytes speech, bool is_last) {
   }
 }
 
-void DirectFloor::end_spurt(Instant now, Ending reason) {
-  NodeId next =
+void DirectFloor::end_spurt(Instant now, Ending reason, NodeId winner) {
+  const NodeId next =
       own_->interrupted_by != NodeId::none ? own_->interrupted_by : own_->queue.first(now);
-  if (reason == Ending::collision) {
-    next = NodeId::none;
-  }
-  // Twice if the order of a queue hangs on it.
-  send(mac::Release{own_->call.spurt, next}, next != NodeId::none ? 2 : 1);
-  if (next != NodeId::none) {
-    reserve_for(now, next);
+  if (winner != NodeId::none) {
+    send(mac::Release{own_->call.spurt, own_->has_sent ? winner : NodeId::none, own_->has_sent});
+  } else {
+    send(mac::Release{own_->call.spurt, next});
+    if (next != NodeId::none) {
+      reserve_for(now, next);
+    }
   }
   if (!own_->call.is_test && !own_->call.is_permanent) {
     timers_.set_end(Timer::rest, now + settings_.talk_rest);
@@ -165,7 +186,7 @@ void DirectFloor::keep_alive(Instant now) {
   if (!timers_.has_expired(Timer::keep_alive, now)) {
     timers_.set_end(Timer::keep_alive,
                     now + from_seconds(to_seconds(settings_.keep_alive) * random_.uniform(0.5, 1)));
-  } else if (state_ != DirectState::idle || timers_.is_running(Timer::quiet, now) ||
+  } else if (state() != DirectState::idle || timers_.is_running(Timer::quiet, now) ||
              timers_.is_running(Timer::foreign, now)) {
     timers_.set_end(Timer::keep_alive, now + timers_.length(Timer::test_retry));
   } else {

@@ -1,5 +1,6 @@
 // From a press to its answer.
 #include <utility>
+#include "core/knob.hpp"
 
 #include "floor/direct/direct_floor.hpp"
 
@@ -9,7 +10,7 @@ using mac::cell::DenyReason;
 
 void DirectFloor::handle_press(Instant now, const Intent& intent) {
   const bool is_held =
-      state_ == DirectState::talking || (state_ == DirectState::finishing && !own_->is_released);
+      state() == DirectState::talking || (state() == DirectState::finishing && !own_->is_released);
   if (!press_ && !is_held) {
     press_ = {now, intent};
   }
@@ -19,12 +20,12 @@ void DirectFloor::handle_press(Instant now, const Intent& intent) {
 void DirectFloor::handle_release(Instant now) {
   if (press_) {
     if (press_->asked) {
-      send(mac::FloorRequest{.spurt = *press_->asked, .requester = self_, .is_withdrawn = true}, 2);
+      send(mac::FloorRequest{.spurt = *press_->asked, .requester = self_, .is_withdrawn = true});
     }
     answer(Answer::abandoned);
-  } else if (state_ == DirectState::talking) {
+  } else if (state() == DirectState::talking) {
     own_->is_released = true;
-    enter(DirectState::finishing);
+    machine_.enter(DirectState::finishing);
   }
   settle(now);
 }
@@ -65,7 +66,10 @@ void DirectFloor::serve_press(Instant now) {
                                   ? DenyReason::no_channel
                                   : DenyReason::floor_taken;
   if (!may_wait) {
-    deny(obstacle);
+    // The talker may have let go already, with its last frame still under way.
+    if (now >= press_->at + frame_.frames(KNOB(hold, 4))) {
+      deny(obstacle);
+    }
     return;
   }
   if (settings_.queues && !press_->is_interrupting && !std::exchange(press_->is_queued, true)) {
@@ -109,11 +113,12 @@ void DirectFloor::ask_talker(Instant now, const Call& call) {
   if (press_->is_interrupting && now > timers_.end(Timer::interruption_patience)) {
     answer(Answer::failed);
   } else if (!timers_.is_running(Timer::request, now)) {
-    send(mac::FloorRequest{.spurt = call.spurt,
-                           .requester = self_,
-                           .priority = press_->intent.priority,
-                           .waited_frames = static_cast<int>((now - press_->at) / frame_.duration)},
-         press_->is_interrupting ? frame_.urgent_sendings() : 1);
+    send(
+        mac::FloorRequest{.spurt = call.spurt,
+                          .requester = self_,
+                          .priority = press_->intent.priority,
+                          .is_interrupting = press_->is_interrupting,
+                          .waited_frames = static_cast<int>((now - press_->at) / frame_.duration)});
     timers_.set_end(
         Timer::request,
         now + timers_.length(press_->is_interrupting ? Timer::interruption : Timer::request));

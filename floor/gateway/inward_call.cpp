@@ -24,11 +24,13 @@ InwardCall::InwardCall(NodeId gateway, mac::FrameShape frame, const mac::Voice& 
       request_{first.spurt, NodeId::none, first.priority, first.is_permanent} {}
 
 void InwardCall::handle_voice(Instant now, const mac::Voice& voice) {
-  if (!mac::is_newer_frame(voice.frame, newest_frame_) || releases_sent_ > 0) {
+  if (releases_sent_ > 0) {
     return;
   }
-  newest_frame_ = voice.frame;
   last_heard_ = now;
+  if (!newest_frame_.advance(now, voice.frame)) {
+    return;
+  }
   has_ended_ = has_ended_ || voice.is_last;
   waiting_.push_back({voice.spurt, voice.frame, request_.priority, voice.is_permanent,
                       voice.is_last, voice.is_ending_soon, voice.speech});
@@ -116,7 +118,8 @@ void InwardCall::ask(const std::optional<mac::cell::Taken>& rival, Outbox<Crossi
                             interrupts(rival->priority, request_.priority, request_.is_permanent);
   if ((is_revoked_ || is_outranked) && !is_emergency(request_.priority)) {
     const auto above = static_cast<mac::Priority>(std::max(level_of(request_.priority) + 1, 3));
-    out.push(mac::FloorRequest{.spurt = spurt(), .requester = gateway_, .priority = above});
+    out.push(mac::FloorRequest{
+        .spurt = spurt(), .requester = gateway_, .priority = above, .is_interrupting = true});
   } else if (is_turned_away_ && rival) {
     out.push(mac::Collision{.spurt = spurt(),
                             .winner = rival->spurt,

@@ -40,7 +40,7 @@ class InwardCall {
   mac::cell::Request request_;
   /// Speech waits for the grant, and then stays that late, so that the first word crosses too.
   std::deque<mac::cell::Speech> waiting_;
-  std::optional<int> newest_frame_;
+  mac::NewestFrame newest_frame_;
   std::optional<int> last_sent_;
   /// Set while the arbiter's floor is this talker's.
   std::optional<int> uplink_slot_;

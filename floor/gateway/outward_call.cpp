@@ -82,7 +82,6 @@ void OutwardCall::hand_over(NodeId next, Outbox<Crossing>& out) {
     is_going_on_ = false;
     is_handed_over_ = true;
     out.push(mac::Release{spurt_, next});
-    out.push(mac::Release{spurt_, next});
   }
 }
 

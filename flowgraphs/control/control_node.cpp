@@ -17,7 +17,7 @@ ControlNode::ControlNode(NodeSettings settings, const NodeMemory& memory, Random
                          NodePorts ports)
     : settings_(std::move(settings)),
       ports_(std::move(ports)),
-      transceiver_(settings_, memory.counters, ports_,
+      transceiver_(settings_, memory.clock, random.fork("clock"), ports_,
                    std::bind_front(&ControlNode::handle_arrival, this)),
       station_(settings_.profile->cell_layout(), mac::CellStation::End::control),
       control_(settings_, random.integer(0, (1 << mac::cell::epoch_bits) - 1)),
@@ -44,6 +44,9 @@ void ControlNode::handle_samples(const radio::SampleBlock& packet) {
     messenger_.handle_timeout(now_);
   }
   collect_outputs();
+  while (const std::optional<Upkeep> upkeep = transceiver_.poll_upkeep()) {
+    station_.send_signalling(upkeep->way.group, upkeep->body);
+  }
   transceiver_.transmit_due(now_, station_);
 }
 
@@ -51,7 +54,8 @@ std::optional<Instant> ControlNode::poll_deadline() const {
   // A wired user's request may come at any time.
   return wired_ ? now_
                 : earliest({control_.poll_deadline(), messenger_.poll_deadline(),
-                            alerts_.poll_deadline(), transceiver_.deadline_of(now_, station_)});
+                            alerts_.poll_deadline(), transceiver_.poll_deadline(),
+                            transceiver_.deadline_of(now_, station_)});
 }
 
 void ControlNode::handle_command(Instant at, const Command& command) {
@@ -90,7 +94,7 @@ void ControlNode::handle_arrival(const Arrival& arrival) {
   }
   const auto& [sender, parcel] = *arrival.heard;
   if (const auto* fragment = std::get_if<mac::Fragment>(&parcel.body)) {
-    station_.handle_outgoing(mac::GroupFragment{parcel.group, *fragment});
+    station_.send_signalling(parcel.group, *fragment);
     messenger_.handle_fragment(now_, {parcel.group, *fragment});
   } else if (const auto* message = std::get_if<mac::cell::Message>(&parcel.body);
              message != nullptr && mac::cell::is_uplink(message->content)) {
@@ -142,7 +146,7 @@ void ControlNode::collect_notes() {
     }
   }
   while (const std::optional<mac::GroupFragment> fragment = messenger_.poll_outgoing()) {
-    station_.handle_outgoing(*fragment);
+    station_.send_signalling(fragment->group, fragment->fragment);
   }
 }
 

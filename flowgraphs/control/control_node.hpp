@@ -19,7 +19,9 @@ class ControlNode : public Node {
   std::optional<Instant> poll_deadline() const override;
   void handle_command(Instant at, const Command& command) override;
   void handle_shutdown(Instant at, floor::Ending reason) override;
-  const mac::Counters& counters() const override { return transceiver_.counters(); }
+  std::optional<mac::GroupTime> time_used_until() const override {
+    return transceiver_.time_used_until();
+  }
 
  private:
   void handle_arrival(const Arrival& arrival);

@@ -12,13 +12,15 @@ Duration turn_of(const phy::Profile& phy) {
 
 }  // namespace
 
-Surveyor::Surveyor(const NodeSettings& node, SurveySettings settings, mac::Counters counters,
+Surveyor::Surveyor(const NodeSettings& node, SurveySettings settings, mac::ClockStart clock,
                    const PathMaker& make_path,
                    std::function<void(const Observation&)> on_observation)
     : node_(node),
       settings_(std::move(settings)),
       on_observation_(std::move(on_observation)),
-      security_(node.id, node.groups.front().key, node.encrypts, std::move(counters)),
+      keyring_(node.id, {{node.groups.front().key}, {}, node.encrypts},
+               {clock.by_wall_clock, {}, mac::ClockStart::Trust::any}, node.profile->frame,
+               Random(0)),
       path_(make_path(node, std::bind_front(&Surveyor::handle_burst, this))) {}
 
 void Surveyor::handle_samples(const radio::SampleBlock& packet) {
@@ -48,6 +50,7 @@ std::optional<Instant> Surveyor::poll_deadline() const {
 }
 
 void Surveyor::begin() {
+  keyring_.clock().handle_start(now_);
   const Duration interval = settings_.interval_ms * 1ms;
   if (settings_.role == SurveyRole::beacon) {
     rhythm_.emplace(interval).hold(now_ + 2 * node_.transmit_lead);
@@ -58,8 +61,8 @@ void Surveyor::begin() {
 }
 
 void Surveyor::handle_burst(const phy::ReceivedBurst& burst, const Measurement& measured) {
-  const auto result = security_.open(burst.payload);
-  const auto* opened = std::get_if<mac::Opened>(&result);
+  const auto result = keyring_.open_bytes(now_, burst.payload);
+  const auto* opened = std::get_if<mac::Keyring::Opened>(&result);
   const std::optional<mac::Beacon> beacon =
       opened != nullptr ? mac::decode_beacon(opened->body) : std::nullopt;
   if (const auto* reason = std::get_if<mac::Rejection>(&result);
@@ -73,9 +76,9 @@ void Surveyor::handle_burst(const phy::ReceivedBurst& burst, const Measurement& 
   const Instant start = start_of(burst);
   const Duration interval = beacon->interval_ms * 1ms;
   has_heard_ = true;
-  peers_[opened->sender] = {start + interval, interval, beacon->position, burst.margin_db};
+  peers_[opened->header.sender] = {start + interval, interval, beacon->position, burst.margin_db};
   on_observation_(
-      {start, opened->sender, beacon, measured, beacon->position, path_->interference()});
+      {start, opened->header.sender, beacon, measured, beacon->position, path_->interference()});
   if (settings_.role == SurveyRole::answer && !beacon->is_answer) {
     answer_after(start, beacon->interval_ms);
   }
@@ -136,7 +139,7 @@ void Surveyor::send_if_due() {
   }
   const Bytes body =
       mac::encode_beacon(beacon, node_.profile->phy.voice.payload_bytes - mac::envelope_bytes);
-  path_->transmit({start, security_.seal(mac::beacon_slot, body)});
+  path_->transmit({start, keyring_.seal_bytes(start, mac::beacon_slot, body)});
   // A beacon that is started again can land on an answer to its former self, and then each radio is
   // deaf whenever the other sends. One step aside ends that.
   if (sequence_ == beacons_before_side_step && !has_heard_) {

@@ -5,6 +5,7 @@
 #include "flowgraphs/node.hpp"
 #include "mac/format/beacon.hpp"
 #include "mac/frame/frame_clock.hpp"
+#include "mac/security/keyring.hpp"
 
 namespace talkaround::flowgraphs {
 
@@ -41,7 +42,7 @@ struct Observation {
 /// it stops hearing, so each direction's loss is measured apart from the other's.
 class Surveyor {
  public:
-  Surveyor(const NodeSettings& node, SurveySettings settings, mac::Counters counters,
+  Surveyor(const NodeSettings& node, SurveySettings settings, mac::ClockStart clock,
            const PathMaker& make_path, std::function<void(const Observation&)> on_observation);
   Surveyor(const Surveyor&) = delete;
   Surveyor& operator=(const Surveyor&) = delete;
@@ -50,8 +51,6 @@ class Surveyor {
   /// As for a Node.
   std::optional<Instant> poll_deadline() const;
   void set_position(std::optional<GeoPoint> position) { position_ = position; }
-
-  const mac::Counters& counters() const { return security_.counters(); }
 
   // Any thread may read these four.
   int beacons_sent() const { return sequence_; }
@@ -79,7 +78,7 @@ class Surveyor {
   NodeSettings node_;
   SurveySettings settings_;
   std::function<void(const Observation&)> on_observation_;
-  mac::Security security_;
+  mac::Keyring keyring_;
   std::unique_ptr<BurstPath> path_;
   Instant now_{};
   bool has_heard_ = false;

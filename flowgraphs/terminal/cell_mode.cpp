@@ -132,8 +132,8 @@ void CellMode::handle_speech(Instant now, Bytes speech, bool is_last) {
   collect(now);
 }
 
-void CellMode::handle_fragment(const mac::GroupFragment& outgoing) {
-  station_.handle_outgoing(outgoing);
+void CellMode::handle_fragment(Instant /*now*/, const mac::GroupFragment& outgoing) {
+  station_.send_signalling(outgoing.group, outgoing.fragment);
 }
 
 void CellMode::handle_shutdown(Instant now, floor::Ending reason) {

@@ -21,7 +21,7 @@ class CellMode : public Mode {
   void handle_press(Instant now, const floor::Intent& intent) override;
   void handle_release(Instant now, bool clears_call) override;
   void handle_speech(Instant now, Bytes speech, bool is_last) override;
-  void handle_fragment(const mac::GroupFragment& outgoing) override;
+  void handle_fragment(Instant now, const mac::GroupFragment& outgoing) override;
   void handle_shutdown(Instant now, floor::Ending reason) override;
 
   int next_frame() const override { return floor_.next_frame(); }

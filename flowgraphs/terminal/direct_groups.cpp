@@ -1,7 +1,5 @@
 #include "flowgraphs/terminal/direct_groups.hpp"
 
-#include "mac/cell/cell_station.hpp"
-
 namespace talkaround::flowgraphs {
 
 DirectGroups::DirectGroups(const NodeSettings& settings, Transceiver& transceiver,
@@ -55,6 +53,9 @@ void DirectGroups::transmit_due(Instant now) {
     transceiver_.transmit_due(now, modes_[group].station(), [&](const mac::Transmission& burst) {
       handle_sending(burst, group);
     });
+    while (std::optional<mac::Parcel> parcel = modes_[group].station().poll_expired()) {
+      transceiver_.log_expired(std::move(*parcel));
+    }
   }
 }
 

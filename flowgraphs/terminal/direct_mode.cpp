@@ -12,9 +12,7 @@ constexpr Duration longest_unclaimed = 400ms;
 
 relay::Settings relay_settings(const NodeSettings& node, Duration latency) {
   const mac::FrameLayout layout = node.profile->layout();
-  const Duration slot_spacing = layout.offset_of_voice_slot(1);
   relay::Settings settings = node.relay;
-  settings.turnaround_slots = static_cast<int>((latency + node.transmit_lead) / slot_spacing) + 1;
   // A copy cannot wait for a later slot, so it must also fit the short gap that ends a frame.
   const int slots = 1 + layout.shape().relay_slots;
   while (layout.delay_of_step(slots - 1 + settings.steps_a_hop) - layout.delay_of_step(slots - 1) <=
@@ -34,9 +32,9 @@ DirectMode::DirectMode(const NodeSettings& settings, int group, Duration latency
       group_(group),
       latency_(latency),
       random_(random.fork("restarts")),
-      station_(settings.profile->layout(), random.fork("slots")),
-      copier_(station_.layout(), settings.profile->phy.pulse.samples_per_symbol * sample_period,
-              random.fork("copies")),
+      station_(settings.profile->layout(),
+               settings.profile->phy.pulse.samples_per_symbol * sample_period,
+               random.fork("slots")),
       keeper_(group, station_, occupancy, random.fork("moves")) {
   start_protocol(false, random);
 }
@@ -63,14 +61,19 @@ void DirectMode::handle_arrival(Instant now, const Arrival& arrival, bool is_of_
   if (!frame_start) {
     return;
   }
-  if (const auto* fragment = std::get_if<mac::Fragment>(&parcel.body)) {
-    protocol_->handle_fragment(now, sender, {group_, *fragment});
-    output(mac::GroupFragment{group_, *fragment});
+  const int voice_slot = station_.layout().voice_slot_before(parcel.slot);
+  const auto* message = std::get_if<mac::Message>(&parcel.body);
+  if (message == nullptr) {
+    if (travels_as_copies(parcel.body)) {
+      protocol_->handle_other_burst(now, sender, arrival.steady_margin_db, voice_slot, parcel.step);
+      collect(now, &arrival);
+    }
+    if (const auto* fragment = std::get_if<mac::Fragment>(&parcel.body)) {
+      output(mac::GroupFragment{group_, *fragment});
+    }
     return;
   }
-  const mac::Heard heard{sender, std::get<mac::Message>(parcel.body), arrival.steady_margin_db,
-                         station_.layout().slots()[parcel.slot].voice_slot.value_or(mac::main_slot),
-                         parcel.step};
+  const mac::Heard heard{sender, *message, arrival.steady_margin_db, voice_slot, parcel.step};
   if (!is_of_cell || keeper_.leads(spurt_of(heard.message))) {
     keeper_.handle_heard(now, heard);
     // So that even the first copy knows which slots are taken.
@@ -106,10 +109,10 @@ void DirectMode::handle_speech_heard(Instant now, const mac::Heard& heard, Insta
   std::erase_if(unclaimed_, [&](const ArrivedSpeech& each) {
     return each.source.spurt != voice.spurt || due - each.frame.due > longest_unclaimed;
   });
-  unclaimed_.push_back(
-      {{voice.spurt, group_, voice.is_individual, route ? Route(*route) : Route(), voice.priority},
-       {due, voice.frame, voice.speech, voice.is_last,
-        heard.step > 0 || (route && route->sender == heard.sender)}});
+  unclaimed_.push_back({{voice.spurt, group_, voice.is_individual, route ? Route(*route) : Route(),
+                         voice.priority, voice.take},
+                        {due, voice.frame, voice.speech, voice.is_last,
+                         heard.step > 0 || (route && route->sender == heard.sender)}});
   if (!is_to_be_played) {
     return;
   }
@@ -140,7 +143,9 @@ void DirectMode::handle_tick(Instant now) {
   protocol_->handle_tick(now);
   keeper_.handle_tick(now);
   while (std::optional<mac::Message> message = keeper_.poll_message()) {
-    protocol_->send(now, std::move(*message));
+    if (settings_.channel_key || !std::holds_alternative<mac::Claim>(*message)) {
+      protocol_->send(now, std::move(*message));
+    }
   }
   if (keeper_.poll_displaced()) {
     output(Displaced());
@@ -167,8 +172,8 @@ void DirectMode::handle_speech(Instant now, Bytes speech, bool is_last) {
   collect(now);
 }
 
-void DirectMode::handle_fragment(const mac::GroupFragment& outgoing) {
-  station_.handle_outgoing(outgoing);
+void DirectMode::handle_fragment(Instant now, const mac::GroupFragment& outgoing) {
+  station_.send_signalling(now, group_, outgoing.fragment);
 }
 
 void DirectMode::handle_shutdown(Instant now, floor::Ending reason) {
@@ -182,7 +187,7 @@ void DirectMode::handle_crossing(Instant now, mac::Message message) {
     if (!keeper_.leads(spurt)) {
       keeper_.lead(now, {spurt, voice->priority, true}, now);
     }
-    send({std::move(message)});
+    send(now, {std::move(message)});
     return;
   }
   if (std::holds_alternative<mac::Release>(message) && keeper_.leads(spurt)) {
@@ -207,21 +212,23 @@ void DirectMode::follow_floor(Instant now, floor::Event& event) {
   } else if (const auto* ended = std::get_if<floor::Ended>(&event)) {
     keeper_.stop_leading();
     if (ended->by == floor::Ending::collision) {
-      station_.discard_waiting();
+      station_.discard_speech();
     }
   } else if (const auto* answer = std::get_if<floor::Answer>(&event)) {
     is_asking_ = *answer == floor::Answer::queued;
   }
 }
 
-void DirectMode::send(mac::Outgoing outgoing) {
-  if (auto* voice = std::get_if<mac::Voice>(&outgoing.message)) {
-    voice->speech.resize(settings_.profile->codec.frame_bytes);
-    // A last frame has ended the spurt by now, and must not replace the one before it either.
-    outgoing.takes_turn =
-        outgoing.takes_turn || (voice->hops == 0 && (keeper_.is_placed() || voice->is_last));
+void DirectMode::send(Instant now, mac::Outgoing outgoing) {
+  auto* voice = std::get_if<mac::Voice>(&outgoing.message);
+  if (voice == nullptr) {
+    station_.send_signalling(now, group_, outgoing.message);
+    return;
   }
-  station_.handle_outgoing(std::move(outgoing), group_);
+  voice->speech.resize(settings_.profile->codec.frame_bytes);
+  // A last frame has ended the spurt by now, and must not replace the one before it either.
+  const bool takes_turn = voice->hops == 0 && (keeper_.is_placed() || voice->is_last);
+  station_.send_speech(now, group_, std::move(*voice), outgoing.voice_slot, takes_turn);
 }
 
 void DirectMode::collect(Instant now, const Arrival* cause) {
@@ -231,16 +238,14 @@ void DirectMode::collect(Instant now, const Arrival* cause) {
         output(event);
       },
       [this](relay::Event& event) { output(std::move(event)); },
-      [&](mac::Outgoing& outgoing) {
-        if (cause == nullptr || outgoing.step == 0) {
-          send(std::move(outgoing));
-        } else if (!outgoing.is_unasked ||
-                   !keeper_.is_spoilt(station_.layout().index_of_voice_slot(outgoing.voice_slot))) {
-          station_.handle_copy(
-              copier_.copy(cause->heard->parcel, cause->start, cause->cfo_hz, outgoing.step));
+      [&](mac::Outgoing& outgoing) { send(now, std::move(outgoing)); },
+      [&](mac::Copy& copy) {
+        if (cause != nullptr && cause->heard &&
+            !(copy.is_unasked &&
+              keeper_.is_spoilt(station_.layout().slot_of_step(copy.step, true)))) {
+          station_.send_copy(cause->heard->parcel, cause->start, cause->cfo_hz, copy.step);
         }
-      },
-      [this](mac::GroupFragment& fragment) { station_.handle_outgoing(fragment); }};
+      }};
   while (std::optional<DirectProtocol::Output> next = protocol_->poll_output(now)) {
     std::visit(handle, *next);
   }

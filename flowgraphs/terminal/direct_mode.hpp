@@ -2,7 +2,6 @@
 
 #include "flowgraphs/terminal/direct_protocol.hpp"
 #include "flowgraphs/terminal/mode.hpp"
-#include "mac/frame/copier.hpp"
 #include "mac/sharing/slot_keeper.hpp"
 
 namespace talkaround::flowgraphs {
@@ -30,7 +29,7 @@ class DirectMode : public Mode {
   void handle_press(Instant now, const floor::Intent& intent) override;
   void handle_release(Instant now, bool clears_call) override;
   void handle_speech(Instant now, Bytes speech, bool is_last) override;
-  void handle_fragment(const mac::GroupFragment& outgoing) override;
+  void handle_fragment(Instant now, const mac::GroupFragment& outgoing) override;
   void handle_shutdown(Instant now, floor::Ending reason) override;
   /// What a gateway sends for its cell.
   void handle_crossing(Instant now, mac::Message message);
@@ -49,7 +48,7 @@ class DirectMode : public Mode {
   void start_protocol(bool is_in_cell, const Random& random);
   void handle_speech_heard(Instant now, const mac::Heard& heard, Instant frame_start);
   void follow_floor(Instant now, floor::Event& event);
-  void send(mac::Outgoing outgoing);
+  void send(Instant now, mac::Outgoing outgoing);
   /// `cause` is the burst that has just been heard, if any.
   void collect(Instant now, const Arrival* cause = nullptr);
 
@@ -58,7 +57,6 @@ class DirectMode : public Mode {
   Duration latency_;
   Random random_;
   mac::Station station_;
-  mac::Copier copier_;
   mac::SlotKeeper keeper_;
   std::optional<DirectProtocol> protocol_;
   /// Of the latest press, and whether that still awaits its answer.

@@ -5,18 +5,17 @@ namespace talkaround::flowgraphs {
 DirectProtocol::DirectProtocol(NodeId self, const floor::Settings& floor,
                                const relay::Settings& relay, mac::FrameShape frame,
                                const Random& random)
-    : self_(self),
-      floor_(floor.protocol(self, floor, frame, random.fork("floor"))),
+    : floor_(floor.protocol(self, floor, frame, random.fork("floor"))),
       router_(self, relay, frame, random.fork("relay")) {}
 
 void DirectProtocol::handle_heard(Instant now, const mac::Heard& heard) {
-  if (!is_flooded(heard.message)) {
-    floor_->set_relaying(router_.can_relay(now));
-    floor_->handle_heard(now, heard);
-    router_.handle_heard(now, heard);
-  } else if (router_.handle_flooded(now, heard.sender, heard.message)) {
+  floor_->set_relaying(router_.can_relay(now));
+  if (router_.handle_heard(now, heard)) {
     floor_->handle_heard(now, heard);
   }
+  // A talker's frame timing is its own, so it cannot relay for another.
+  may_relay_ = !floor_->has_floor() && !(std::holds_alternative<mac::Voice>(heard.message) &&
+                                         floor_->is_beaten(now, spurt_of(heard.message)));
 }
 
 void DirectProtocol::handle_tick(Instant now) {
@@ -41,14 +40,15 @@ std::optional<DirectProtocol::Output> DirectProtocol::poll_output(Instant now) {
   while (std::optional<mac::Outgoing> own = floor_->poll_outgoing()) {
     router_.handle_own(now, std::move(*own));
   }
-  while (std::optional<mac::Outgoing> outgoing = router_.poll_outgoing()) {
-    const auto* voice = std::get_if<mac::Voice>(&outgoing->message);
-    // A talker's frame timing is its own, so it cannot relay another's speech.
-    if (voice == nullptr || !floor_->has_floor() || voice->spurt.origin == self_) {
-      return std::move(*outgoing);
+  while (std::optional<relay::Output> output = router_.poll_output()) {
+    auto* outgoing = std::get_if<mac::Outgoing>(&*output);
+    const auto* voice = outgoing != nullptr ? std::get_if<mac::Voice>(&outgoing->message) : nullptr;
+    const bool is_relayed = outgoing == nullptr || (voice != nullptr && voice->hops > 0);
+    if (may_relay_ || !is_relayed) {
+      return outgoing != nullptr ? Output(std::move(*outgoing)) : std::get<mac::Copy>(*output);
     }
   }
-  return router_.poll_fragment();
+  return std::nullopt;
 }
 
 }  // namespace talkaround::flowgraphs

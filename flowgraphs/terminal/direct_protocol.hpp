@@ -8,7 +8,7 @@ namespace talkaround::flowgraphs {
 /// The floor and the relay of one node in direct mode, joined up. It does no I/O.
 class DirectProtocol {
  public:
-  using Output = std::variant<floor::Event, relay::Event, mac::Outgoing, mac::GroupFragment>;
+  using Output = std::variant<floor::Event, relay::Event, mac::Outgoing, mac::Copy>;
 
   DirectProtocol(NodeId self, const floor::Settings& floor, const relay::Settings& relay,
                  mac::FrameShape frame, const Random& random);
@@ -19,8 +19,10 @@ class DirectProtocol {
     floor_->handle_speech(now, std::move(speech), is_last);
   }
   void handle_heard(Instant now, const mac::Heard& heard);
-  void handle_fragment(Instant now, NodeId sender, const mac::GroupFragment& heard) {
-    router_.handle_fragment(now, sender, heard);
+  /// One that belongs to no call, and travels as copies.
+  void handle_other_burst(Instant now, NodeId sender, double margin_db, int voice_slot, int step) {
+    may_relay_ = true;
+    router_.handle_other_burst(now, sender, margin_db, voice_slot, step);
   }
   void handle_foreign_burst(Instant now) { floor_->handle_foreign_burst(now); }
   void set_room(bool has_room) { floor_->set_room(has_room); }
@@ -40,9 +42,10 @@ class DirectProtocol {
   const relay::Router& router() const { return router_; }
 
  private:
-  NodeId self_;
   std::unique_ptr<floor::Floor> floor_;
   relay::Router router_;
+  /// Of the burst that has just been heard.
+  bool may_relay_ = false;
 };
 
 }  // namespace talkaround::flowgraphs

@@ -38,7 +38,7 @@ class Mode {
   virtual void handle_press(Instant now, const floor::Intent& intent) = 0;
   virtual void handle_release(Instant now, bool clears_call) = 0;
   virtual void handle_speech(Instant now, Bytes speech, bool is_last) = 0;
-  virtual void handle_fragment(const mac::GroupFragment& outgoing) = 0;
+  virtual void handle_fragment(Instant now, const mac::GroupFragment& outgoing) = 0;
 
   /// Ends its spurt and takes its leave. What that takes is still sent.
   virtual void handle_shutdown(Instant now, floor::Ending reason) = 0;

@@ -38,7 +38,8 @@ void Rim::handle_fragment(Instant now, const mac::GroupFragment& heard, bool is_
   });
   if (!is_echo && bridges_[heard.group].is_serving(now)) {
     crossed_.emplace_back(now, heard);
-    is_from_cell ? direct_[heard.group].handle_fragment(heard) : cell_.handle_fragment(heard);
+    is_from_cell ? direct_[heard.group].handle_fragment(now, heard)
+                 : cell_.handle_fragment(now, heard);
   }
 }
 

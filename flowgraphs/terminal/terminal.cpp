@@ -20,12 +20,11 @@ Terminal::Terminal(NodeSettings settings, const NodeMemory& memory, Random rando
       codec_(settings_.codes_speech ? settings_.profile->codec
                                     : voice::without_sound(settings_.profile->codec)),
       random_(random),
-      transceiver_(settings_, memory.counters, ports_,
+      transceiver_(settings_, memory.clock, random.fork("clock"), ports_,
                    std::bind_front(&Terminal::handle_arrival, this)),
       direct_(settings_, transceiver_, random),
       cell_(settings_, transceiver_, random),
-      messenger_(settings_.id, settings_.profile->frame, random.fork("courier"),
-                 settings_.permanent.challenges_orders),
+      messenger_(settings_.id, settings_.profile->frame, random.fork("courier")),
       alerts_(settings_.id, messenger_, ports_.locate, memory.alerts),
       permanent_(settings_.permanent, tags_of(settings_.groups), memory.permanent),
       scanner_(settings_.profile->frame),
@@ -57,6 +56,7 @@ void Terminal::handle_samples(const radio::SampleBlock& packet) {
     serve_messenger();
     follow_permanent_state();
     serve_key();
+    send_upkeep();
   }
   // A burst that is due leaves before the codecs take their time.
   transmit();
@@ -75,7 +75,7 @@ std::optional<Instant> Terminal::poll_deadline() const {
                    rim_ ? rim_->poll_deadline() : std::nullopt, messenger_.poll_deadline(),
                    alerts_.poll_deadline(), retunes_at_, listening_.poll_deadline(),
                    talking_ ? std::optional(talking_->capture.poll_deadline()) : std::nullopt,
-                   transceiver_.deadline_of(now_, cell_.station())});
+                   transceiver_.poll_deadline(), transceiver_.deadline_of(now_, cell_.station())});
 }
 
 void Terminal::handle_shutdown(Instant at, floor::Ending reason) {
@@ -208,7 +208,9 @@ void Terminal::speak() {
     if (!frame) {
       return;
     }
-    ports_.on_event(now_, FrameSpoken{talking_->spurt, keyed_mode().next_frame(), frame->spoken});
+    if (!std::exchange(talking_->has_spoken_all, frame->is_last)) {
+      ports_.on_event(now_, FrameSpoken{talking_->spurt, keyed_mode().next_frame(), frame->spoken});
+    }
     keyed_mode().handle_speech(now_, std::move(frame->speech), frame->is_last);
     collect_outputs();
   }
@@ -219,6 +221,14 @@ void Terminal::play() {
     ports_.speaker.play(frame->due, frame->pcm);
     ports_.on_event(
         now_, FramePlayed{listening_.source(), frame->number, frame->due, frame->is_concealed});
+  }
+}
+
+void Terminal::send_upkeep() {
+  while (const std::optional<Upkeep> upkeep = transceiver_.poll_upkeep()) {
+    const auto [group, is_in_cell] = upkeep->way;
+    is_in_cell ? cell_.station().send_signalling(group, upkeep->body)
+               : direct_[std::max(group, 0)].station().send_signalling(now_, group, upkeep->body);
   }
 }
 

@@ -17,7 +17,9 @@ class Terminal : public Node {
   std::optional<Instant> poll_deadline() const override;
   void handle_command(Instant at, const Command& command) override;
   void handle_shutdown(Instant at, floor::Ending reason) override;
-  const mac::Counters& counters() const override { return transceiver_.counters(); }
+  std::optional<mac::GroupTime> time_used_until() const override {
+    return transceiver_.time_used_until();
+  }
 
  private:
   using Channel = Scanner::Channel;
@@ -36,6 +38,7 @@ class Terminal : public Node {
   void announce(const floor::Event& event);
   void speak();
   void play();
+  void send_upkeep();
   void transmit();
 
   // In terminal_modes.cpp.

@@ -146,7 +146,7 @@ void Terminal::serve_messenger() {
     }
   }
   while (const std::optional<mac::GroupFragment> fragment = messenger_.poll_outgoing()) {
-    mode_on(channel_of(fragment->group)).handle_fragment(*fragment);
+    mode_on(channel_of(fragment->group)).handle_fragment(now_, *fragment);
   }
 }
 

@@ -19,7 +19,9 @@ class Gateway : public Node, private voice::Microphone, private voice::Speaker {
   std::optional<Instant> poll_deadline() const override { return now_; }
   void handle_command(Instant at, const Command& command) override;
   void handle_shutdown(Instant at, floor::Ending reason) override;
-  const mac::Counters& counters() const override { return terminal_.counters(); }
+  std::optional<mac::GroupTime> time_used_until() const override {
+    return terminal_.time_used_until();
+  }
 
  private:
   /// The user for whom the terminal's key is down.

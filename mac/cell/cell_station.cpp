@@ -72,8 +72,9 @@ void CellStation::handle_outgoing(cell::Outgoing outgoing) {
           is_speech ? longest_speech_queue : longest_signalling_queue);
 }
 
-void CellStation::handle_outgoing(const GroupFragment& outgoing) {
-  enqueue(fragments_, {0, outgoing.group, outgoing.fragment}, longest_signalling_queue);
+void CellStation::send_signalling(int group, const Body& body) {
+  enqueue(std::holds_alternative<Fragment>(body) ? fragments_ : signalling_, {0, group, body},
+          longest_signalling_queue);
 }
 
 void CellStation::discard_waiting() {

@@ -4,13 +4,9 @@
 
 #include "mac/frame/frame_clock.hpp"
 #include "mac/frame/frame_layout.hpp"
-#include "mac/security/keyring.hpp"
+#include "mac/security/parcel.hpp"
 
 namespace talkaround::mac {
-
-/// A cell's slots are numbered from here, so that even a burst that cannot be opened shows its
-/// mode.
-inline constexpr int first_cell_slot = 16;
 
 /// The slots of a cell, at either end. Its signalling slots are downlink and uplink in turn, and
 /// the control node says who uses each voice slot.
@@ -32,7 +28,8 @@ class CellStation {
   void set_spare_slots(SlotMask spare) { spare_slots_ = spare; }
 
   void handle_outgoing(cell::Outgoing outgoing);
-  void handle_outgoing(const GroupFragment& outgoing);
+  /// What belongs to no call.
+  void send_signalling(int group, const Body& body);
   void discard_waiting();
 
   /// Of the next slot from this time on, if any burst waits.

@@ -16,16 +16,6 @@ void angle_field(Fields& fields, double& degrees) {
   degrees = rounded(static_cast<double>(steps) / 1e7 - 180, 7);
 }
 
-/// A flag, and then the value's fields whether or not it is there.
-template <typename Fields, typename Value, typename Layout>
-void optional_field(Fields& fields, std::optional<Value>& value, Layout lay_out_value) {
-  bool is_present = value.has_value();
-  fields.field(is_present, 1);
-  Value carried = value.value_or(Value());
-  lay_out_value(carried);
-  value = is_present ? std::optional(carried) : std::nullopt;
-}
-
 template <typename Fields>
 void lay_out(Fields& fields, int& kind, Beacon& beacon) {
   fields.field(kind, voice_kind_bits);

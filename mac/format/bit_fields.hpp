@@ -74,6 +74,16 @@ class FieldReader {
   std::size_t position_ = 0;
 };
 
+/// A flag, and then the value's fields only if it is there.
+template <typename Value>
+void optional_field(auto& fields, std::optional<Value>& value, const auto& lay_out_value) {
+  bool is_given = value.has_value();
+  fields.field(is_given, 1);
+  if (is_given) {
+    lay_out_value(value.emplace(value.value_or(Value())));
+  }
+}
+
 /// Carries a margin or a relay value in steps of 0.1 dB, in whichever direction `fields` works.
 template <typename Fields>
 void value_field(Fields& fields, double& value_db) {

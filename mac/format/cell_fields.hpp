@@ -33,11 +33,10 @@ inline constexpr int codec_bits = 3;
 
 void visit_own_fields(auto& fields, Speech& speech) {
   fields.number("frame", speech.frame, frame_number_bits);
-  visit_level(fields, "priority", speech.priority);
+  visit_priority(fields, "priority", speech.priority);
   fields.flag("permanent", speech.is_permanent);
   fields.flag("last", speech.is_last);
   fields.flag("ending_soon", speech.is_ending_soon);
-  visit_emergency(fields, speech.priority);
 }
 
 void visit_own_fields(auto& fields, Register& request) {
@@ -74,22 +73,16 @@ void visit_own_fields(auto& fields, Disconnect& disconnect) {
   fields.number("group_number", disconnect.group_number, group_number_bits);
 }
 
-void visit_asked_terms(auto& fields, Request& request) {
-  fields.node("callee", request.callee);
-  visit_level(fields, "priority", request.priority);
-  fields.flag("permanent", request.is_permanent);
-}
-
 void visit_own_fields(auto& fields, Request& request) {
-  visit_asked_terms(fields, request);
-  visit_emergency(fields, request.priority);
+  fields.node("callee", request.callee);
+  visit_priority(fields, "priority", request.priority);
+  fields.flag("permanent", request.is_permanent);
 }
 
 void visit_own_fields(auto& fields, CallSetup& setup) {
   visit_spurt(fields, setup.request.spurt);
-  visit_asked_terms(fields, setup.request);
+  visit_own_fields(fields, setup.request);
   fields.flag("asks_for_floor", setup.asks_for_floor);
-  visit_emergency(fields, setup.request.priority);
 }
 
 void visit_own_fields(auto& fields, Granted& granted) {
@@ -98,10 +91,9 @@ void visit_own_fields(auto& fields, Granted& granted) {
 }
 
 void visit_own_fields(auto& fields, Taken& taken) {
-  visit_level(fields, "priority", taken.priority);
+  visit_priority(fields, "priority", taken.priority);
   fields.flag("permanent", taken.is_permanent);
   fields.flag("needs_ack", taken.needs_ack);
-  visit_emergency(fields, taken.priority);
 }
 
 void visit_own_fields(auto& fields, Deny& deny) {

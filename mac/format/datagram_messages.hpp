@@ -41,7 +41,10 @@ enum class Switch { off, on, toggle };
 
 struct Order {
   Switch action = Switch::off;
+  /// Not sent with `off`.
   Terms terms;
+  /// To its recipient's challenge.
+  std::optional<Octets> answer;
 
   bool operator==(const Order&) const = default;
 };
@@ -63,6 +66,14 @@ struct Receipt {
   bool operator==(const Receipt&) const = default;
 };
 
+/// Asks the sender of an order to show that it is no recording.
+struct Challenge {
+  int serial = 0;
+  Octets token{};
+
+  bool operator==(const Challenge&) const = default;
+};
+
 /// Raises an emergency alert, or cancels it.
 struct Alert {
   /// Who is in trouble: the radio that sends it, or a user behind that.
@@ -73,20 +84,16 @@ struct Alert {
   bool operator==(const Alert&) const = default;
 };
 
-/// A place in this list gives the kind on the air, except that an alert goes as a longer status.
-using Note = std::variant<Receipt, Text, Status, Order, Alert>;
+/// A place in this list gives the kind on the air.
+using Note = std::variant<Receipt, Text, Status, Order, Alert, Challenge>;
 
 /// What travels without a call, in either mode.
 struct Datagram {
   /// None for the whole group.
   NodeId destination = NodeId::none;
-  /// Wraps at 8 bits.
+  /// Wraps at 8 bits. A receipt or a challenge has none of its own.
   int serial = 0;
   Note note;
-  /// A receipt that has this is a challenge to an order, and an order that has it is the answer.
-  std::optional<Octets> token;
-  /// An order to switch off needs no terms, but the first release cannot read it without.
-  bool is_short = false;
 
   bool operator==(const Datagram&) const = default;
 };
@@ -104,13 +111,6 @@ struct Fragment {
 
   bool operator==(const Fragment&) const = default;
 };
-
-/// Only a datagram's first fragment shows it.
-inline std::optional<NodeId> destination_of(const Fragment& fragment) {
-  const auto id =
-      static_cast<NodeId>((fragment.data[0] << 6 | fragment.data[1] >> 2) & max_node_id);
-  return fragment.index == 0 ? std::optional(id) : std::nullopt;
-}
 
 struct GroupFragment {
   /// The group's place in the node's own list.

@@ -1,20 +1,38 @@
 #pragma once
 
-// Each message's fields in their order on the air. The packer, the unpacker and the event log all
-// work from these, as a `Fields` with the members number, flag, node, decibels, word and octets.
+// Each message's fields in their order on the air. The packer, the unpacker, the event log, the
+// dissector and the manual's tables all work from these, as a `Fields` with the members number,
+// flag, node, decibels, word and octets.
 
 #include "core/names.hpp"
 #include "mac/format/datagram_messages.hpp"
+#include "mac/format/upkeep_messages.hpp"
 
 namespace talkaround::mac {
 
 /// In the order of `Message`. An `Mcptt` goes by its type instead.
 inline constexpr std::array<std::string_view, std::variant_size_v<Message> - 1> message_names{
-    "voice",          "ack",           "release",      "relay-request",    "relay-poll",
-    "relay-response", "relay-reject",  "relay-accept", "relay-deactivate", "deactivate-complete",
-    "taken",          "forwarded-ack", "collision",    "floor-request",    "calling",
-    "floor-note",     "spares",        "link-check",   "queue-place",      "move",
-    "claim",          "quiet-slots"};
+    "voice",
+    "ack",
+    "release",
+    "relay-request",
+    "relay-poll",
+    "relay-response",
+    "relay-reject",
+    "relay-accept",
+    "relay-deactivate",
+    "deactivate-complete",
+    "taken",
+    "forwarded-ack",
+    "collision",
+    "floor-request",
+    "calling",
+    "floor-note",
+    "spares",
+    "queue-place",
+    "move",
+    "claim",
+    "quiet-slots"};
 
 inline constexpr std::array<Named<McpttType>, 7> mcptt_type_names{
     {{"mcptt-request", McpttType::request},
@@ -34,7 +52,6 @@ inline constexpr int hop_bits = 4;
 inline constexpr int quantity_bits = 4;
 inline constexpr int priority_bits = 2;
 inline constexpr int slot_bits = 2;
-inline constexpr int slot_mask_bits = 4;
 
 void visit_level(auto& fields, const char* name, Priority& priority) {
   int level = level_of(priority);
@@ -42,8 +59,8 @@ void visit_level(auto& fields, const char* name, Priority& priority) {
   priority = is_emergency(priority) ? priority : static_cast<Priority>(level);
 }
 
-/// It comes last, where the first release sends a zero.
-void visit_emergency(auto& fields, Priority& priority) {
+void visit_priority(auto& fields, const char* name, Priority& priority) {
+  visit_level(fields, name, priority);
   bool is_marked = is_emergency(priority);
   fields.flag("emergency", is_marked);
   priority = is_marked ? Priority::emergency : priority;
@@ -51,12 +68,14 @@ void visit_emergency(auto& fields, Priority& priority) {
 
 void visit_own_fields(auto& fields, Voice& voice) {
   fields.number("frame", voice.frame, frame_number_bits);
+  fields.number("take", voice.take, take_bits);
   fields.number("hops", voice.hops, hop_bits);
-  fields.decibels("relay_value_db", voice.value_db);
-  visit_level(fields, "priority", voice.priority);
+  visit_priority(fields, "priority", voice.priority);
   fields.flag("last", voice.is_last);
   fields.flag("handed_over", voice.is_handed_over);
   fields.flag("ending_soon", voice.is_ending_soon);
+  fields.flag("permanent", voice.is_permanent);
+  fields.flag("individual", voice.is_individual);
 }
 
 void visit_own_fields(auto& fields, Ack& ack) {
@@ -64,20 +83,19 @@ void visit_own_fields(auto& fields, Ack& ack) {
   fields.decibels("relay_value_db", ack.value_db);
   fields.number("quantity", ack.quantity, quantity_bits);
   fields.node("via", ack.via);
-  fields.number("relay_slot", ack.relay_slot, slot_bits);
-  fields.number("heard_slot", ack.heard_slot, slot_bits);
-  fields.number("busy_slots", ack.busy_slots, slot_mask_bits);
-  fields.number("shared_slot", ack.shared_slot, slot_bits);
-  visit_level(fields, "priority", ack.priority);
+  fields.flag("sending", ack.is_sending);
+  fields.flag("has_spares", ack.has_spares);
+  visit_priority(fields, "priority", ack.priority);
 }
 
-void visit_own_fields(auto& fields, Release& release) { fields.node("next", release.next); }
+void visit_own_fields(auto& fields, Release& release) {
+  fields.node("next", release.next);
+  fields.flag("conceded", release.is_conceded);
+}
 
 template <RelayStep Step>
 void visit_own_fields(auto& fields, RelayChoice<Step>& request) {
   fields.node("relay", request.relay);
-  fields.number("busy_slots", request.busy_slots, slot_mask_bits);
-  fields.flag("takes_copies", request.takes_copies);
 }
 
 void visit_own_fields(auto& fields, RelayPoll& poll) {
@@ -107,8 +125,7 @@ void visit_own_fields(auto& fields, DeactivateComplete& complete) {
 }
 
 void visit_own_fields(auto& fields, Taken& taken) {
-  visit_level(fields, "priority", taken.priority);
-  visit_emergency(fields, taken.priority);
+  visit_priority(fields, "priority", taken.priority);
 }
 
 void visit_own_fields(auto& fields, ForwardedAck& ack) {
@@ -122,18 +139,17 @@ void visit_own_fields(auto& fields, Collision& collision) {
   fields.node("next_hop", collision.next_hop);
   fields.node("winner", collision.winner.origin);
   fields.number("winner_spurt", collision.winner.number, spurt_number_bits);
-  visit_level(fields, "winner_priority", collision.winner_priority);
+  visit_priority(fields, "winner_priority", collision.winner_priority);
   fields.flag("final", collision.is_final);
-  visit_emergency(fields, collision.winner_priority);
 }
 
 void visit_own_fields(auto& fields, FloorRequest& request) {
   fields.node("next_hop", request.next_hop);
   fields.node("requester", request.requester);
-  visit_level(fields, "priority", request.priority);
+  visit_priority(fields, "priority", request.priority);
   fields.flag("withdrawn", request.is_withdrawn);
-  fields.number("waited_frames", request.waited_frames, 14);
-  visit_emergency(fields, request.priority);
+  fields.flag("interrupts", request.is_interrupting);
+  fields.number("waited_frames", request.waited_frames, 13);
 }
 
 void visit_own_fields(auto& fields, Calling& calling) { fields.node("callee", calling.callee); }
@@ -150,8 +166,7 @@ void visit_own_fields(auto& fields, Mcptt& message) {
   fields.number("serial", message.serial, floor_note_serial_bits);
   fields.number("repeats", message.repeats, hop_bits);
   fields.node("user", message.user);
-  visit_level(fields, "priority", message.priority);
-  visit_emergency(fields, message.priority);
+  visit_priority(fields, "priority", message.priority);
   fields.flag("queues", message.queues);
   fields.number("position", message.position, mcptt_position_bits);
   fields.flag("with_grant", message.is_handed_over);
@@ -162,13 +177,8 @@ void visit_own_fields(auto& fields, Spares& spares) {
   fields.node("first", spares.relays[0]);
   fields.node("second", spares.relays[1]);
   fields.node("third", spares.relays[2]);
-  fields.flag("short", spares.is_short);
-  fields.flag("lacks_route", spares.lacks_route);
-}
-
-void visit_own_fields(auto& fields, LinkCheck& check) {
-  fields.node("neighbour", check.neighbour);
-  fields.flag("answer", check.is_answer);
+  fields.flag("anyone", spares.asks_anyone);
+  fields.flag("starved", spares.is_starved);
 }
 
 void visit_own_fields(auto& fields, QueuePlace& place) {
@@ -195,8 +205,10 @@ void visit_spurt(auto& fields, SpurtId& spurt) {
 
 void visit_fields(auto& fields, Message& message) {
   std::visit(
-      [&](auto& each) {
-        visit_spurt(fields, each.spurt);
+      [&]<typename Kind>(Kind& each) {
+        if constexpr (!std::is_same_v<Kind, Claim>) {
+          visit_spurt(fields, each.spurt);
+        }
         visit_own_fields(fields, each);
       },
       message);
@@ -210,5 +222,14 @@ void visit_fields(auto& fields, Fragment& fragment) {
   fields.flag("last", fragment.is_last);
   fields.octets(fragment.data);
 }
+
+void visit_fields(auto& fields, Clock& clock) {
+  fields.flag("from_wall_clock", clock.standing.is_from_wall_clock);
+  fields.number("members", clock.standing.members, member_count_bits);
+  fields.number("challenge", clock.challenge, challenge_bits);
+  fields.number("answer", clock.answer, challenge_bits);
+}
+
+void visit_fields(auto& fields, SharedId& shared) { fields.node("shared_id", shared.id); }
 
 }  // namespace talkaround::mac

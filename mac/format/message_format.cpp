@@ -9,18 +9,15 @@
 namespace talkaround::mac {
 namespace {
 
-constexpr int signalling_kind_bits = 6;
-// Direct mode's kinds come before this one, and a cell's after it.
+// Direct mode's kinds come before these, and a cell's after them.
+constexpr std::size_t clock_kind = 30;
+constexpr std::size_t shared_id_kind = 31;
 constexpr std::size_t fragment_kind = 32;
 
 // Kind 1 of a voice-size burst is a survey's beacon.
 constexpr std::size_t speech_kind = 0;
 constexpr std::size_t test_kind = 2;
 constexpr std::size_t cell_speech_kind = 3;
-// From here on, the two low bits are flags.
-constexpr std::size_t marked_speech_kind = 4;
-constexpr std::size_t permanent_flag = 1;
-constexpr std::size_t individual_flag = 2;
 
 /// Works in whichever direction `Bits` does.
 template <typename Bits>
@@ -65,71 +62,51 @@ std::optional<Variant> blank_of(std::size_t kind) {
 }
 
 std::optional<Body> blank_signalling(std::size_t kind) {
+  switch (kind) {
+    case clock_kind:
+      return Clock();
+    case shared_id_kind:
+      return SharedId();
+    case fragment_kind:
+      return Fragment();
+    default:
+      break;
+  }
   if (kind < fragment_kind) {
     return blank_of<Message>(kind);
-  }
-  if (kind == fragment_kind) {
-    return Fragment();
   }
   const std::optional<cell::Content> content = blank_of<cell::Content>(kind - fragment_kind);
   return content ? std::optional<Body>(cell::Message{*content}) : std::nullopt;
 }
 
-std::optional<Body> blank_voice(std::size_t kind, Bytes speech) {
+std::optional<Body> blank_voice(std::size_t kind) {
   if (kind == cell_speech_kind) {
-    return cell::Message{cell::Speech{.speech = std::move(speech)}};
+    return cell::Message{cell::Speech()};
   }
-  const bool is_marked = kind > marked_speech_kind;
-  if (kind != speech_kind && kind != test_kind && !is_marked) {
-    return std::nullopt;
-  }
-  return Voice{.is_test = kind == test_kind,
-               .speech = std::move(speech),
-               .is_permanent = is_marked && (kind & permanent_flag) != 0,
-               .is_individual = is_marked && (kind & individual_flag) != 0};
+  return kind == speech_kind || kind == test_kind
+             ? std::optional<Body>(Voice{.is_test = kind == test_kind})
+             : std::nullopt;
 }
 
 std::size_t kind_of(const Message& message) {
   const auto* voice = std::get_if<Voice>(&message);
-  if (voice == nullptr) {
-    return message.index();
-  }
-  const std::size_t flags =
-      (voice->is_permanent ? permanent_flag : 0) | (voice->is_individual ? individual_flag : 0);
-  if (flags != 0) {
-    return marked_speech_kind | flags;
-  }
-  return voice->is_test ? test_kind : speech_kind;
+  return voice != nullptr && voice->is_test ? test_kind : message.index();
 }
 
+std::size_t kind_of(const Clock& /*clock*/) { return clock_kind; }
+std::size_t kind_of(const SharedId& /*shared*/) { return shared_id_kind; }
 std::size_t kind_of(const Fragment& /*fragment*/) { return fragment_kind; }
 
 std::size_t kind_of(const cell::Message& message) {
   return message.content.index() == 0 ? cell_speech_kind : fragment_kind + message.content.index();
 }
 
-// A voice burst has no bit to spare, but only a last frame can hand the floor over. So in any other
-// that bit marks an emergency.
-void mark_emergency(Body& body) {
-  if (auto* voice = std::get_if<Voice>(std::get_if<Message>(&body));
-      voice != nullptr && !voice->is_last) {
-    voice->is_handed_over = is_emergency(voice->priority);
-  }
-}
-
-void read_emergency_mark(Body& body) {
-  if (auto* voice = std::get_if<Voice>(std::get_if<Message>(&body));
-      voice != nullptr && !voice->is_last && std::exchange(voice->is_handed_over, false)) {
-    voice->priority = Priority::emergency;
-  }
-}
-
-const Bytes* speech_of(const Body& body) {
-  if (const auto* voice = std::get_if<Voice>(std::get_if<Message>(&body))) {
+auto* speech_of(auto& body) {
+  if (auto* voice = std::get_if<Voice>(std::get_if<Message>(&body))) {
     return &voice->speech;
   }
-  const auto* message = std::get_if<cell::Message>(&body);
-  const auto* speech = message == nullptr ? nullptr : std::get_if<cell::Speech>(&message->content);
+  auto* message = std::get_if<cell::Message>(&body);
+  auto* speech = message == nullptr ? nullptr : std::get_if<cell::Speech>(&message->content);
   return speech == nullptr ? nullptr : &speech->speech;
 }
 
@@ -137,8 +114,34 @@ const Bytes* speech_of(const Body& body) {
 
 bool carries_speech(const Body& body) { return speech_of(body) != nullptr; }
 
+std::optional<Body> blank_body(bool is_voice, std::size_t kind) {
+  return is_voice ? blank_voice(kind) : blank_signalling(kind);
+}
+
+std::string_view message_name_of(const Body& body) {
+  using namespace std::string_view_literals;
+  const Overloaded name{
+      [](const Message& message) {
+        if (const auto* mcptt = std::get_if<Mcptt>(&message)) {
+          return name_in(mcptt_type_names, mcptt->type);
+        }
+        const auto* voice = std::get_if<Voice>(&message);
+        return voice != nullptr && voice->is_test ? "test" : message_names.at(message.index());
+      },
+      [](const cell::Message& message) { return cell::message_names.at(message.content.index()); },
+      [](const Fragment&) { return "fragment"sv; }, [](const Clock&) { return "clock"sv; },
+      [](const SharedId&) { return "shared-id"sv; }};
+  return std::visit(name, body);
+}
+
+bool travels_as_copies(const Body& body) {
+  const auto* message = std::get_if<Message>(&body);
+  return message != nullptr
+             ? travels_as_copies(*message)
+             : std::holds_alternative<Fragment>(body) || std::holds_alternative<SharedId>(body);
+}
+
 Bytes encode_body(Body body) {
-  mark_emergency(body);
   OnAir<FieldWriter> fields;
   const Bytes* speech = speech_of(body);
   std::visit(
@@ -176,12 +179,12 @@ std::optional<Body> decode_body(std::span<const std::uint8_t> bytes) {
   OnAir<FieldReader> fields{FieldReader(bytes)};
   std::size_t kind = 0;
   fields.bits.field(kind, is_signalling ? signalling_kind_bits : voice_kind_bits);
-  std::optional<Body> body =
-      is_signalling ? blank_signalling(kind)
-                    : blank_voice(kind, {bytes.begin() + voice_field_bytes, bytes.end()});
+  std::optional<Body> body = blank_body(!is_signalling, kind);
   if (body) {
     std::visit([&](auto& message) { visit_fields(fields, message); }, *body);
-    read_emergency_mark(*body);
+    if (Bytes* speech = speech_of(*body)) {
+      speech->assign(bytes.begin() + voice_field_bytes, bytes.end());
+    }
   }
   return body;
 }

@@ -5,20 +5,30 @@
 
 #include "mac/format/cell_messages.hpp"
 #include "mac/format/datagram_messages.hpp"
+#include "mac/format/upkeep_messages.hpp"
 
 namespace talkaround::mac {
 
 inline constexpr int voice_kind_bits = 3;
+inline constexpr int signalling_kind_bits = 6;
 
 /// A voice body is this many bytes of fields and then the speech.
 inline constexpr std::size_t voice_field_bytes = 6;
 inline constexpr std::size_t signalling_body_bytes = 8;
 
-/// Whatever a burst carries: a message of direct mode, of either mode, or of a cell.
-using Body = std::variant<Message, Fragment, cell::Message>;
+/// Whatever a burst carries: a message of direct mode, of a cell, or of either mode.
+using Body = std::variant<Message, Fragment, cell::Message, Clock, SharedId>;
+
+/// The body of this kind with nothing in its fields, if there is such a kind.
+std::optional<Body> blank_body(bool is_voice, std::size_t kind);
+
+/// As events and the manual call it.
+std::string_view message_name_of(const Body& body);
 
 /// Whether it needs a voice burst.
 bool carries_speech(const Body& body);
+
+bool travels_as_copies(const Body& body);
 
 Bytes encode_body(Body body);
 

@@ -5,22 +5,16 @@
 #include <variant>
 
 #include "core/node_id.hpp"
-#include "core/time.hpp"
 #include "core/units.hpp"
+#include "mac/format/frame_shape.hpp"
 
 namespace talkaround::mac {
 
 inline constexpr int spurt_number_bits = 4;
-inline constexpr int frame_number_bits = 10;
 
 /// What a relay value can express. A talker's own value is the highest.
 inline constexpr double lowest_value_db = -10;
 inline constexpr double highest_value_db = 92.3;
-
-/// Whether a frame comes after another, if there is one. Their numbers wrap.
-inline bool is_newer_frame(int frame, std::optional<int> other) {
-  return !other || std::remainder(frame - *other, 1 << frame_number_bits) > 0;
-}
 
 /// Bytes that the MAC carries without reading or logging them.
 using Octets = std::array<std::uint8_t, 4>;
@@ -65,10 +59,13 @@ constexpr SlotMask mask_of(std::optional<int> voice_slot) {
   return voice_slot ? 1U << *voice_slot : 0;
 }
 
-/// A copy is a talker's own burst, sent again by a relay with nothing of that relay in it. Its step
-/// is how many voice slots after the original it goes. Copies of one step are identical, so they
-/// add up in the air.
+/// A copy is another node's burst, sent again by a relay with nothing of that relay in it. Its step
+/// counts the voice slots from the start of the original's frame to the one that the copy goes in
+/// or, if it is signalling, just after. Copies of one step are identical, so they add up in the
+/// air.
 inline constexpr int highest_step = 31;
+
+inline constexpr int take_bits = 2;
 
 // From the talker, and forwarded by relays.
 
@@ -76,9 +73,10 @@ struct Voice {
   SpurtId spurt;
   /// Wraps.
   int frame = 0;
-  /// The sender's distance from the talker: 0 from the talker, 1 from a relay beside it.
+  /// How often the talker has begun again from frame 0, after a race.
+  int take = 0;
+  /// 0 in a talker's burst and its copies. Under `flood`, how far its sender is from the talker.
   int hops = 0;
-  double value_db = highest_value_db;
   Priority priority = Priority::normal;
   bool is_last = false;
   /// In a last frame: the floor is kept for someone who has asked for it.
@@ -99,6 +97,8 @@ struct Release {
   SpurtId spurt;
   /// Who has the floor next, if anyone.
   NodeId next = NodeId::none;
+  /// The two talked at once, so `next` may have been spoilt.
+  bool is_conceded = false;
 
   bool operator==(const Release&) const = default;
 };
@@ -189,13 +189,10 @@ struct Ack {
   int quantity = 0;
   /// The relay that the sender relies on, if any.
   NodeId via = NodeId::none;
-  /// The slot that the sender relays in, if its quantity is not zero.
-  int relay_slot = main_slot;
-  /// The slot in which it takes the speech, and those in which it could not.
-  int heard_slot = main_slot;
-  SlotMask busy_slots = 0;
-  /// A slot in which it hears two relays although another is free. Otherwise `main_slot`.
-  int shared_slot = main_slot;
+  /// Whether it sends the speech on for some neighbour, on a route or as a spare.
+  bool is_sending = false;
+  /// Whether it has named spares, and so has the speech without `via`.
+  bool has_spares = false;
   Priority priority = Priority::normal;
 
   bool operator==(const Ack&) const = default;
@@ -208,14 +205,11 @@ template <RelayStep Step>
 struct RelayChoice {
   SpurtId spurt;
   NodeId relay = NodeId::none;
-  SlotMask busy_slots = 0;
-  /// The first release leaves this clear, and so gets bursts that it can read.
-  bool takes_copies = false;
 
   bool operator==(const RelayChoice&) const = default;
 };
 
-/// The `direct` handshake's request, which speech itself answers.
+/// The `direct` handshake's request.
 using RelayRequest = RelayChoice<RelayStep::request>;
 /// Takes up a response, or joins a relay that is already sending.
 using RelayAccept = RelayChoice<RelayStep::accept>;
@@ -228,6 +222,7 @@ struct RelayPoll {
   bool operator==(const RelayPoll&) const = default;
 };
 
+/// Answers a Poll, a Request, an Accept, or being named as a spare.
 struct RelayResponse {
   SpurtId spurt;
   NodeId requester = NodeId::none;
@@ -266,21 +261,12 @@ struct DeactivateComplete {
 struct Spares {
   SpurtId spurt;
   std::array<NodeId, 3> relays{};
-  /// These are not enough, so whoever hears this should send copies too.
-  bool is_short = false;
-  /// In place of a list: the sender has speech and no route yet, so volunteers should go on.
-  bool lacks_route = false;
+  /// It needs more than these, or has no source at all: whoever hears this should send.
+  bool asks_anyone = false;
+  /// Its speech has stopped coming.
+  bool is_starved = false;
 
   bool operator==(const Spares&) const = default;
-};
-
-/// Asks a neighbour whether it hears the sender, or tells it that the sender does.
-struct LinkCheck {
-  SpurtId spurt;
-  NodeId neighbour = NodeId::none;
-  bool is_answer = false;
-
-  bool operator==(const LinkCheck&) const = default;
 };
 
 /// From a gateway: the signalling slots in which it must listen to its cell. Bit n is slot n.
@@ -291,17 +277,18 @@ struct QuietSlots {
   bool operator==(const QuietSlots&) const = default;
 };
 
-/// Asks other groups to keep out of a voice slot of the sender's frame. It has no sender, no tag
-/// and no spurt, since those that it is for could not check them.
+/// Asks other groups to keep out of a voice slot of the sender's frame. It goes under the channel
+/// key, and names neither a sender nor a spurt, which would mean nothing to them.
 struct Claim {
-  SpurtId spurt;
+  static constexpr SpurtId spurt{};
   int voice_slot = main_slot;
   bool is_emergency = false;
 
   bool operator==(const Claim&) const = default;
 };
 
-// Back towards the talker. Only the node named as `next_hop` passes one on.
+// Back towards the talker. The node named as `next_hop` passes one on. With none, it goes as
+// copies.
 
 struct ForwardedAck {
   SpurtId spurt;
@@ -332,6 +319,8 @@ struct FloorRequest {
   NodeId requester = NodeId::none;
   Priority priority = Priority::normal;
   bool is_withdrawn = false;
+  /// Its sender expects it to end the spurt.
+  bool is_interrupting = false;
   int waited_frames = 0;
 
   bool operator==(const FloorRequest&) const = default;
@@ -358,7 +347,7 @@ concept Upstream = requires(Kind message) {
 using Message = std::variant<Voice, Ack, Release, RelayRequest, RelayPoll, RelayResponse,
                              RelayReject, RelayAccept, RelayDeactivate, DeactivateComplete, Taken,
                              ForwardedAck, Collision, FloorRequest, Calling, FloorNote, Spares,
-                             LinkCheck, QueuePlace, Move, Claim, QuietSlots, Mcptt>;
+                             QueuePlace, Move, Claim, QuietSlots, Mcptt>;
 
 inline SpurtId spurt_of(const Message& message) {
   return std::visit([](const auto& each) { return each.spurt; }, message);
@@ -368,17 +357,34 @@ inline bool is_flooded(const Message& message) {
   return std::visit([]<typename Kind>(const Kind& /*each*/) { return Flooded<Kind>; }, message);
 }
 
-/// A message for the air. All but Voice go in a randomly chosen signalling slot.
+/// A message for the air. All but Voice go in a signalling slot.
 struct Outgoing {
   Message message;
   int voice_slot = main_slot;
-  /// Whether it queues behind a frame that still waits for the same slot, or replaces that.
-  bool takes_turn = false;
-  /// If it is not 0, this is a copy of the burst that has just been heard.
-  int step = 0;
-  /// A copy that no listener has asked for gives way to other groups' speech.
+};
+
+/// Asks for a copy of the burst that has just been heard.
+struct Copy {
+  int step;
+  /// One that no listener has asked for gives way to other groups' speech.
   bool is_unasked = false;
 };
+
+/// Whether relays pass it on as copies, and not in bursts of their own.
+inline bool travels_as_copies(const Message& message) {
+  return std::visit(
+      []<typename Kind>(const Kind& each) {
+        if constexpr (Upstream<Kind>) {
+          return each.next_hop == NodeId::none;
+        } else if constexpr (std::is_same_v<Kind, Voice>) {
+          return each.hops == 0;
+        } else {
+          return std::is_same_v<Kind, Release> || std::is_same_v<Kind, Calling> ||
+                 std::is_same_v<Kind, QueuePlace>;
+        }
+      },
+      message);
+}
 
 /// An authentic message from the node's own group.
 struct Heard {
@@ -386,36 +392,10 @@ struct Heard {
   NodeId sender = NodeId::none;
   Message message;
   double margin_db = 0;
+  /// The one that it came in or, for signalling, after.
   int voice_slot = main_slot;
+  /// Not 0 for a copy.
   int step = 0;
-};
-
-inline constexpr int call_timeout_frames = 6;
-inline constexpr Duration least_call_timeout = 400ms;
-
-/// What the protocols above the MAC know of its frame. In a cell, all voice slots are alike.
-struct FrameShape {
-  Duration duration;
-  int relay_slots;
-  int signalling_slots;
-
-  constexpr Duration frames(double count) const {
-    return std::chrono::duration_cast<Duration>(count * duration);
-  }
-
-  constexpr int voice_slot_of_step(int step) const { return step % (1 + relay_slots); }
-
-  /// How often a message is sent at once if speech waits for it. Where slots are few, a second
-  /// would cause more collisions than it mends.
-  constexpr int urgent_sendings() const { return signalling_slots >= 6 ? 2 : 1; }
-
-  /// Speech that has been missing this long has stopped, and is not just unlucky.
-  constexpr Duration speech_timeout() const { return frames(3.25); }
-
-  /// A spurt that leaves no trace for this long is over, although its release was not heard.
-  constexpr Duration call_timeout() const {
-    return std::max(least_call_timeout, call_timeout_frames * duration);
-  }
 };
 
 }  // namespace talkaround::mac

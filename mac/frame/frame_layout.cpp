@@ -30,9 +30,11 @@ int FrameLayout::index_of_voice_slot(int voice_slot) const {
                           slots_.begin());
 }
 
-Duration FrameLayout::delay_of_step(int step) const {
-  const Slot& slot = slots_[index_of_voice_slot(shape_.voice_slot_of_step(step))];
-  return step / (1 + shape_.relay_slots) * shape_.duration + slot.offset;
+int FrameLayout::voice_slot_before(int slot) const {
+  while (!slots_[slot].voice_slot) {
+    --slot;
+  }
+  return slots_[slot].voice_slot.value_or(main_slot);
 }
 
 }  // namespace talkaround::mac

@@ -37,8 +37,17 @@ class FrameLayout {
   }
   Duration voice_burst() const { return slots_.front().burst_duration; }
 
-  /// From the start of a talker's burst to that of its copies of this step.
-  Duration delay_of_step(int step) const;
+  /// The voice slot that this slot is, or that it follows.
+  int voice_slot_before(int slot) const;
+  /// Where copies of this step go: in its voice slot, or in the signalling slot just after.
+  int slot_of_step(int step, bool is_voice) const {
+    return index_of_voice_slot(shape_.voice_slot_of_step(step)) + (is_voice ? 0 : 1);
+  }
+  /// From the start of the original's frame to that of its copies of this step.
+  Duration delay_of_step(int step, bool is_voice = true) const {
+    return step / (1 + shape_.relay_slots) * shape_.duration +
+           slots_[slot_of_step(step, is_voice)].offset;
+  }
 
  private:
   FrameShape shape_;

@@ -10,6 +10,8 @@ namespace {
 
 // Bursts that overlap by less do each other no harm.
 constexpr double ramps_share = 0.02;
+// Receivers gather copies that lie this far apart.
+constexpr int latest_copy_symbols = 4;
 
 int hops_from_talker(const SignedParcel& heard) {
   constexpr int unknown = std::numeric_limits<int>::max();
@@ -26,8 +28,18 @@ int hops_from_talker(const SignedParcel& heard) {
 
 }  // namespace
 
-Station::Station(FrameLayout layout, Random random)
-    : layout_(std::move(layout)), random_(random), clock_(layout_.shape().duration) {}
+void place_copy(Parcel& parcel, const FrameLayout& layout) {
+  if (parcel.step > 0) {
+    parcel.slot = layout.slot_of_step(parcel.step, carries_speech(parcel.body));
+  }
+}
+
+Station::Station(FrameLayout layout, Duration symbol, Random random)
+    : layout_(std::move(layout)),
+      symbol_(symbol),
+      random_(random),
+      clock_(layout_.shape().duration),
+      queue_(layout_, clock_, latest_copy_symbols * symbol) {}
 
 std::optional<Instant> Station::handle_burst(Instant start, const SignedParcel& heard) {
   if (heard.parcel.slot >= std::ssize(layout_.slots())) {
@@ -38,66 +50,90 @@ std::optional<Instant> Station::handle_burst(Instant start, const SignedParcel& 
   return frame_start;
 }
 
-void Station::handle_outgoing(Outgoing outgoing, int group) {
-  const int slot = std::holds_alternative<Voice>(outgoing.message)
-                       ? layout_.index_of_voice_slot(outgoing.voice_slot)
-                       : random_signalling_slot();
-  wait_for_slot({slot, group, std::move(outgoing.message)}, outgoing.takes_turn);
-}
-
-void Station::handle_outgoing(const GroupFragment& outgoing) {
-  wait_for_slot({random_signalling_slot(), outgoing.group, outgoing.fragment}, true);
-}
-
-void Station::wait_for_slot(Parcel parcel, bool takes_turn) {
-  const int slot = parcel.slot;
+void Station::send_speech(Instant now, int group, Voice voice, int voice_slot, bool takes_turn) {
+  const int slot = layout_.index_of_voice_slot(voice_slot);
   // A frame that missed its slot would delay all after it, so at most one stays ahead.
-  if (std::ranges::count(waiting_, slot, &Parcel::slot) > 1) {
-    waiting_.erase(std::ranges::find(waiting_, slot, &Parcel::slot));
+  int surplus = queue_.count_waiting_for(slot) - static_cast<int>(takes_turn);
+  std::erase_if(queue_.entries(), [&](const TransmitQueue::Entry& each) {
+    return !each.start && each.parcel.slot == slot && surplus-- > 0;
+  });
+  const Handling handling = handling_of(voice, layout_.shape());
+  queue_.push({.parcel = {slot, group, std::move(voice)},
+               .urgency = handling.urgency,
+               .expires = now + layout_.shape().frames(handling.lifetime_frames)});
+}
+
+// What travels as copies is repeated as a copy too, once it has gone.
+void Station::send_signalling(Instant now, int group, const Body& body) {
+  const Handling handling = handling_of(body, layout_.shape());
+  for (int left = travels_as_copies(body) ? 1 : handling.sendings; left > 0; --left) {
+    queue_.push({.parcel = {random_slot_for(body), group, body},
+                 .urgency = handling.urgency,
+                 .expires = now + layout_.shape().frames(handling.lifetime_frames)});
   }
-  if (!takes_turn) {
-    std::erase_if(waiting_, [slot](const Parcel& each) { return each.slot == slot; });
+}
+
+void Station::send_copy(const Parcel& heard, Instant heard_at, double heard_offset_hz, int step) {
+  const Duration since_frame_start =
+      heard.step > 0 ? layout_.delay_of_step(heard.step, carries_speech(heard.body))
+                     : layout_.slots()[heard.slot].offset;
+  queue_copies(heard, heard_at - since_frame_start, heard_offset_hz, step,
+               handling_of(heard.body, layout_.shape()).sendings);
+}
+
+void Station::queue_copies(Parcel parcel, Instant frame_start, double offset_hz, int step,
+                           int count) {
+  for (parcel.step = step; count > 0 && parcel.step <= highest_step; ++parcel.step) {
+    place_copy(parcel, layout_);
+    if (!carries_speech(parcel.body) && (avoided_slots_ >> parcel.slot & 1) != 0) {
+      continue;
+    }
+    --count;
+    const Duration scatter =
+        from_seconds(to_seconds(symbol_) * copy_scatter_symbols * random_.uniform(-1, 1));
+    // With a phase of its own, two radios on one reference cannot stay opposed.
+    queue_.push(
+        {parcel,
+         frame_start + layout_.delay_of_step(parcel.step, carries_speech(parcel.body)) + scatter,
+         {offset_hz, random_.uniform(0, 1)},
+         handling_of(parcel.body, layout_.shape()).urgency});
   }
-  waiting_.push_back(std::move(parcel));
+}
+
+void Station::discard_speech() {
+  std::erase_if(queue_.entries(),
+                [](const TransmitQueue::Entry& each) { return each.urgency == Urgency::speech; });
 }
 
 // What waits for a slot in which the radio always sends something else would wait for ever.
 void Station::draw_signalling_slots_anew() {
-  for (Parcel& parcel : waiting_) {
-    if (!layout_.slots()[parcel.slot].voice_slot) {
-      parcel.slot = random_signalling_slot();
+  for (TransmitQueue::Entry& entry : queue_.entries()) {
+    if (!entry.start && entry.urgency != Urgency::speech) {
+      entry.parcel.slot = random_slot_for(entry.parcel.body);
     }
   }
 }
 
-int Station::random_signalling_slot() {
-  std::vector<int> free_slots;
-  for (int slot = 0; slot < std::ssize(layout_.slots()); ++slot) {
-    if (!layout_.slots()[slot].voice_slot &&
-        std::ranges::count(waiting_, slot, &Parcel::slot) == 0) {
-      free_slots.push_back(slot);
+int Station::random_slot_for(const Body& body) {
+  const bool needs_slot_of_copies = travels_as_copies(body);
+  std::vector<int> best;
+  std::pair least_load(2, 0);
+  for (int slot = 1; slot < std::ssize(layout_.slots()); ++slot) {
+    if (layout_.slots()[slot].voice_slot ||
+        (needs_slot_of_copies && !layout_.slots()[slot - 1].voice_slot)) {
+      continue;
+    }
+    const std::pair load(static_cast<int>(avoided_slots_ >> slot & 1),
+                         queue_.count_waiting_for(slot));
+    if (load < least_load) {
+      least_load = load;
+      best.clear();
+    }
+    if (load == least_load) {
+      best.push_back(slot);
     }
   }
-  const auto is_avoided = [this](int slot) { return (avoided_slots_ >> slot & 1) != 0; };
-  if (!std::ranges::all_of(free_slots, is_avoided)) {
-    std::erase_if(free_slots, is_avoided);
-  }
-  if (free_slots.empty()) {
-    const auto is_signalling = [this](const Parcel& each) {
-      return !layout_.slots()[each.slot].voice_slot;
-    };
-    return std::ranges::find_if(waiting_, is_signalling)->slot;
-  }
-  return free_slots[random_.integer(0, static_cast<int>(free_slots.size()) - 1)];
-}
-
-std::optional<Instant> Station::next_start(Instant from) const {
-  const auto copy = copies_.lower_bound(from);
-  std::optional<Instant> first = copy == copies_.end() ? std::nullopt : std::optional(copy->first);
-  for (const Parcel& parcel : waiting_) {
-    first = earliest(first, clock_.next(layout_.slots()[parcel.slot].offset, from));
-  }
-  return first;
+  return best[random_.integer(0, static_cast<int>(best.size()) - 1)];
 }
 
 void Station::keep_clear(Instant start, Instant until) {
@@ -125,29 +161,19 @@ bool Station::is_kept_clear(Instant start) const {
 }
 
 std::optional<Transmission> Station::poll_transmission(Instant earliest, Instant latest) {
-  std::optional<Transmission> next = take_next(earliest, latest);
+  std::optional<Transmission> next = queue_.take(earliest, latest);
   while (next && carries_speech(next->parcel.body) && is_kept_clear(next->start)) {
-    next = take_next(earliest, latest);
+    next = queue_.take(earliest, latest);
+  }
+  if (next && next->parcel.step == 0 && !carries_speech(next->parcel.body) &&
+      travels_as_copies(next->parcel.body)) {
+    Parcel& parcel = next->parcel;
+    parcel.first_sent = next->start;
+    queue_copies(parcel, next->start - layout_.slots()[parcel.slot].offset, 0,
+                 layout_.voice_slot_before(parcel.slot) + 1,
+                 handling_of(parcel.body, layout_.shape()).sendings - 1);
   }
   return next;
-}
-
-std::optional<Transmission> Station::take_next(Instant earliest, Instant latest) {
-  const auto start_of = [&](const Parcel& each) {
-    return clock_.next(layout_.slots()[each.slot].offset, earliest);
-  };
-  const auto first = std::ranges::min_element(waiting_, {}, start_of);
-  const auto copy = copies_.erase(copies_.begin(), copies_.lower_bound(earliest));
-  if (copy != copies_.end() && copy->first <= latest &&
-      (first == waiting_.end() || copy->first <= start_of(*first))) {
-    return std::move(copies_.extract(copy).mapped());
-  }
-  if (first == waiting_.end() || start_of(*first) > latest) {
-    return std::nullopt;
-  }
-  Transmission transmission{start_of(*first), std::move(*first)};
-  waiting_.erase(first);
-  return transmission;
 }
 
 }  // namespace talkaround::mac

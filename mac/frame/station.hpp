@@ -1,34 +1,44 @@
 #pragma once
 
-#include <map>
 #include <vector>
 
 #include "core/random.hpp"
-#include "mac/frame/frame_clock.hpp"
-#include "mac/frame/frame_layout.hpp"
-#include "mac/security/keyring.hpp"
+#include "mac/frame/transmit_queue.hpp"
 
 namespace talkaround::mac {
+
+/// How far to either side of its slot's start a copy goes, by chance. Two copies that arrive at one
+/// instant can cancel. A little apart they are echoes, which a receiver can undo.
+inline constexpr double copy_scatter_symbols = 1.25;
+
+/// Gives a copy the slot that its step stands for. Any other parcel has its slot already.
+void place_copy(Parcel& parcel, const FrameLayout& layout);
 
 /// One node's slots in direct mode: it takes the frame timing from what it hears, and gives each
 /// message its time.
 class Station {
  public:
-  Station(FrameLayout layout, Random random);
+  Station(FrameLayout layout, Duration symbol, Random random);
+  Station(const Station&) = delete;
+  Station& operator=(const Station&) = delete;
 
   /// The start of the frame that the burst was in, by its sender's timing. Nothing if there is no
   /// such slot.
   std::optional<Instant> handle_burst(Instant start, const SignedParcel& heard);
 
-  void handle_outgoing(Outgoing outgoing, int group = 0);
-  void handle_outgoing(const GroupFragment& outgoing);
-  /// A copy brings its own time, and is dropped if it misses that.
-  void handle_copy(Transmission copy) { copies_.emplace(copy.start, std::move(copy)); }
+  /// Speech queues behind a frame that still waits for its slot if it `takes_turn`, or replaces
+  /// that.
+  void send_speech(Instant now, int group, Voice voice, int voice_slot, bool takes_turn);
+  void send_signalling(Instant now, int group, const Body& body);
+  /// It takes its time and its carrier from the burst that it repeats, so all relays follow the
+  /// first sender's oscillator and not their own.
+  void send_copy(const Parcel& heard, Instant heard_at, double heard_offset_hz, int step);
 
   /// Of the next burst, from this time on.
-  std::optional<Instant> next_start(Instant from) const;
+  std::optional<Instant> next_start(Instant from) const { return queue_.next_start(from); }
   /// The next burst that starts in this span of time.
   std::optional<Transmission> poll_transmission(Instant earliest, Instant latest);
+  std::optional<Parcel> poll_expired() { return queue_.poll_expired(); }
 
   /// No speech goes in a voice slot that starts then, nor whole frames later, until this time.
   void keep_clear(Instant start, Instant until);
@@ -40,8 +50,8 @@ class Station {
   void avoid_signalling_slots(unsigned slots) { avoided_slots_ = slots; }
   void draw_signalling_slots_anew();
 
-  /// Forgets the messages that still wait for their slot.
-  void discard_waiting() { waiting_.clear(); }
+  /// Forgets the frames that still wait for their slot.
+  void discard_speech();
 
   FrameClock& clock() { return clock_; }
   const FrameLayout& layout() const { return layout_; }
@@ -52,15 +62,14 @@ class Station {
     Instant until;
   };
 
-  int random_signalling_slot();
-  std::optional<Transmission> take_next(Instant earliest, Instant latest);
-  void wait_for_slot(Parcel parcel, bool takes_turn);
+  int random_slot_for(const Body& body);
+  void queue_copies(Parcel parcel, Instant frame_start, double offset_hz, int step, int count);
 
   FrameLayout layout_;
+  Duration symbol_;
   Random random_;
   FrameClock clock_;
-  std::vector<Parcel> waiting_;
-  std::multimap<Instant, Transmission> copies_;
+  TransmitQueue queue_;
   std::vector<KeptSlot> kept_;
   unsigned avoided_slots_ = 0;
 };

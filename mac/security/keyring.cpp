@@ -4,94 +4,186 @@ namespace talkaround::mac {
 namespace {
 
 constexpr std::uint64_t session_purpose = 3;
+// A radio that keeps no time with others may start again at an earlier one.
+constexpr Duration memory_without_time = 5s;
 
-/// A talker's own, or a gateway's for a talker in its cell.
-bool is_original_frame(const Parcel& parcel) {
-  const auto* voice = std::get_if<Voice>(std::get_if<Message>(&parcel.body));
-  return voice != nullptr && voice->hops == 0 && parcel.slot == main_slot;
-}
-
-bool is_claim(const Body& body) {
-  return std::get_if<Claim>(std::get_if<Message>(&body)) != nullptr;
-}
-
-std::variant<SignedParcel, Rejection> open_claim(std::span<const std::uint8_t> payload) {
-  std::optional<Body> body = decode_body(payload.subspan(envelope_bytes));
-  if (!body || !is_claim(*body)) {
-    return Rejection::other_version;
-  }
-  return SignedParcel{NodeId::none, {claimed_slot(payload), 0, std::move(*body)}};
+bool is_for_bearer(const cell::Content& content) {
+  return std::holds_alternative<cell::Announcement>(content) ||
+         std::holds_alternative<cell::Connect>(content) ||
+         std::holds_alternative<cell::Disconnect>(content);
 }
 
 }  // namespace
 
-// The ring holds the groups' keys, then one for each group's sessions, then the bearer's.
-Keyring::Keyring(NodeId self, std::span<const GroupKey> groups, bool encrypts, Counters counters)
-    : security_(self, groups.front(), encrypts, std::move(counters)),
-      group_count_(groups.size()),
-      encrypts_(encrypts) {
-  for (std::size_t group = 1; group < group_count_; ++group) {
-    security_.set_key(group, groups[group], encrypts);
+int claimed_slot(std::span<const std::uint8_t> payload) {
+  const Header header = header_of(payload);
+  const bool is_signalling = payload.size() == envelope_bytes + signalling_body_bytes;
+  return header.is_copy ? static_cast<int>(is_signalling) : header.place;
+}
+
+Keyring::Keyring(NodeId self, const Keys& keys, const ClockStart& start, FrameShape frame,
+                 Random random)
+    : self_(self), start_(start), clock_(start, frame, random) {
+  for (int group = 0; group < std::ssize(keys.groups); ++group) {
+    add_key(Use::group, group, keys.groups[group], keys.encrypts);
   }
   // A session carries a key, so it is encrypted even where speech is not.
-  for (const GroupKey& group : groups) {
-    security_.add_derived_key(group, session_purpose);
+  for (int group = 0; group < std::ssize(keys.groups); ++group) {
+    add_key(Use::session, group, keys.groups[group].derive(session_purpose), true);
   }
+  if (keys.channel) {
+    add_key(Use::channel, whole_channel, *keys.channel, true);
+  }
+}
+
+void Keyring::add_key(Use use, int group, const GroupKey& key, bool encrypts) {
+  const bool keeps_time = start_.trust != ClockStart::Trust::any;
+  keys_.push_back({use, group, encrypts, Sealer(key),
+                   ReplayGuard(keeps_time ? 2 * time_window : memory_without_time)});
 }
 
 void Keyring::set_bearer_key(const GroupKey& key) {
-  security_.set_key(2 * group_count_, key, encrypts_);
+  if (keys_.back().use == Use::bearer) {
+    keys_.back().sealer = Sealer(key);
+  } else {
+    add_key(Use::bearer, 0, key, keys_.front().encrypts);
+  }
 }
 
-std::size_t Keyring::key_for(const Parcel& parcel) const {
+std::optional<std::size_t> Keyring::key_for(const Parcel& parcel) const {
+  std::pair wanted(Use::group, parcel.group);
   const auto* message = std::get_if<cell::Message>(&parcel.body);
-  if (message == nullptr) {
-    return parcel.group;
+  if (message != nullptr && is_for_bearer(message->content)) {
+    wanted = {Use::bearer, 0};
+  } else if (message != nullptr && std::holds_alternative<cell::Session>(message->content)) {
+    wanted.first = Use::session;
+  } else if (std::get_if<Claim>(std::get_if<Message>(&parcel.body)) != nullptr ||
+             (std::holds_alternative<Clock>(parcel.body) && parcel.group == whole_channel)) {
+    wanted = {Use::channel, whole_channel};
   }
-  if (std::holds_alternative<cell::Announcement>(message->content) ||
-      std::holds_alternative<cell::Connect>(message->content) ||
-      std::holds_alternative<cell::Disconnect>(message->content)) {
-    return 2 * group_count_;
-  }
-  return parcel.group +
-         (std::holds_alternative<cell::Session>(message->content) ? group_count_ : 0);
+  const auto found = std::ranges::find(
+      keys_, wanted, [](const Key& each) { return std::pair(each.use, each.group); });
+  return found == keys_.end() ? std::nullopt : std::optional<std::size_t>(found - keys_.begin());
 }
 
-Bytes Keyring::seal(const Parcel& parcel) {
-  if (parcel.step > 0) {
-    return copy_of(parcel.sealed, parcel.step);
-  }
-  if (is_claim(parcel.body)) {
-    return unsealed(parcel.slot, encode_body(parcel.body));
-  }
-  return security_.seal(parcel.slot, encode_body(parcel.body), key_for(parcel));
+Bytes Keyring::seal(Instant now, const Parcel& parcel) {
+  Bytes payload = parcel.sealed.empty()
+                      ? seal_bytes(parcel.first_sent.value_or(now), parcel.slot,
+                                   encode_body(parcel.body), key_for(parcel).value())
+                      : parcel.sealed;
+  return parcel.step > 0 ? copy_of(std::move(payload), parcel.step) : payload;
 }
 
-std::variant<SignedParcel, Rejection> Keyring::open(std::span<const std::uint8_t> payload) {
-  if (is_unsealed(payload)) {
-    return open_claim(payload);
+Bytes Keyring::seal_bytes(Instant now, int slot, std::span<const std::uint8_t> body,
+                          std::size_t key) {
+  const Key& chosen = keys_.at(key);
+  // An identity is unique only within a group.
+  Bytes payload = chosen.sealer.seal({.place = slot,
+                                      .sender = chosen.use == Use::channel ? NodeId::none : self_,
+                                      .is_encrypted = chosen.encrypts,
+                                      .time = clock_.at(now)},
+                                     body);
+  used_until_ = clock_.at(now);
+  sent_.emplace_front(now, tag_of(payload));
+  while (now - sent_.back().first > 2 * time_window) {
+    sent_.pop_back();
   }
-  const std::variant<Opened, Rejection> result = security_.open(payload);
+  return payload;
+}
+
+std::variant<Keyring::Opened, Rejection> Keyring::open_bytes(
+    Instant now, std::span<const std::uint8_t> payload) {
+  if (payload.size() <= envelope_bytes || header_of(payload).version != air_format_version) {
+    return Rejection::other_version;
+  }
+  const Header header = header_of(payload);
+  for (std::size_t key = 0; key < keys_.size(); ++key) {
+    if (std::optional<Bytes> body = keys_[key].sealer.open(payload)) {
+      Opened opened{header, key, std::move(*body)};
+      if (const std::optional<Rejection> rejection = admit(now, opened, tag_of(payload))) {
+        return *rejection;
+      }
+      return opened;
+    }
+  }
+  return Rejection::other_key;
+}
+
+std::optional<Rejection> Keyring::admit(Instant now, const Opened& opened, const Tag& tag) {
+  const Header& header = opened.header;
+  Key& key = keys_[opened.key];
+  // Otherwise a relay could repeat in the clear what the talker encrypted.
+  if (header.is_encrypted != key.encrypts) {
+    return Rejection::other_encryption;
+  }
+  if ((header.sender == self_ || key.use == Use::channel) &&
+      std::ranges::find(sent_, tag, &std::pair<Instant, Tag>::second) != sent_.end()) {
+    return Rejection::own_echo;
+  }
+  // Every group in a cell holds the bearer's key, so nothing under it may move the time.
+  const bool may_move_time = key.use != Use::bearer;
+  const GroupClock::Way way{key.group, !header.is_copy && header.place >= first_cell_slot};
+  const auto turn_away = [&](Rejection reason) {
+    if (may_move_time) {
+      clock_.handle_strange(now, way);
+    }
+    return reason;
+  };
+  if (opened.body.size() == signalling_body_bytes && may_move_time) {
+    if (const std::optional<Body> body = decode_body(opened.body);
+        body && std::holds_alternative<Clock>(*body)) {
+      clock_.handle_clock(now, header.time, std::get<Clock>(*body), way);
+      if (!clock_.is_current(now, header.time)) {
+        return Rejection::stale;
+      }
+    }
+  }
+  if (!clock_.is_current(now, header.time)) {
+    return turn_away(Rejection::stale);
+  }
+  if (const Duration before = start_.used_until.value_or(header.time) - header.time;
+      start_.used_until && before >= 0s && before <= 2 * time_window) {
+    return turn_away(Rejection::replayed);
+  }
+  if (may_move_time) {
+    clock_.handle_current(now, header.time, header.sender);
+  }
+  const bool keeps_time = start_.trust != ClockStart::Trust::any;
+  switch (key.guard.admit(now, keeps_time ? clock_.at(now) : header.time, header, tag)) {
+    case ReplayGuard::Verdict::is_known:
+      return Rejection::duplicate;
+    case ReplayGuard::Verdict::is_overtaken:
+      return turn_away(Rejection::replayed);
+    case ReplayGuard::Verdict::is_new:
+      break;
+  }
+  used_until_ = clock_.at(now);
+  return header.sender == self_ && key.use != Use::channel && key.use != Use::bearer
+             ? std::optional(Rejection::own_identity)
+             : std::nullopt;
+}
+
+std::variant<SignedParcel, Rejection> Keyring::open(Instant now,
+                                                    std::span<const std::uint8_t> payload) {
+  const std::variant<Opened, Rejection> result = open_bytes(now, payload);
   if (const auto* rejection = std::get_if<Rejection>(&result)) {
     return *rejection;
   }
-  const auto& opened = std::get<Opened>(result);
-  std::optional<Body> body = decode_body(opened.body);
-  if (!body) {
+  const auto& [header, key, bytes] = std::get<Opened>(result);
+  std::optional<Body> body = decode_body(bytes);
+  if (!body || (header.is_copy && (header.place == 0 || !travels_as_copies(*body)))) {
     return Rejection::unknown_message;
   }
-  Parcel parcel{opened.slot, static_cast<int>(opened.key % group_count_), std::move(*body),
-                opened.step};
+  Parcel parcel{claimed_slot(payload), keys_[key].group, std::move(*body),
+                header.is_copy ? header.place : 0};
   // Otherwise anyone in the cell could speak to a group with the bearer's key.
-  if (key_for(parcel) != opened.key) {
+  if (key_for(parcel) != key) {
     return Rejection::other_key;
   }
-  if (is_original_frame(parcel)) {
+  if (travels_as_copies(parcel.body)) {
     parcel.sealed.assign(payload.begin(), payload.end());
-  } else if (opened.step > 0) {
-    return Rejection::unknown_message;
   }
-  return SignedParcel{opened.step > 0 ? NodeId::none : opened.sender, std::move(parcel)};
+  return SignedParcel{header.is_copy ? NodeId::none : header.sender, std::move(parcel)};
 }
 
 }  // namespace talkaround::mac

@@ -1,62 +1,71 @@
 #pragma once
 
-#include "mac/format/message_format.hpp"
-#include "mac/security/security.hpp"
+#include <deque>
+
+#include "mac/security/group_clock.hpp"
+#include "mac/security/parcel.hpp"
+#include "mac/security/replay_guard.hpp"
 
 namespace talkaround::mac {
 
-/// What a burst holds, and in which slot and for which group it goes.
-struct Parcel {
-  int slot = 0;
-  /// The group's place in the node's own list. It means nothing in what goes on the bearer.
-  int group = 0;
-  Body body;
-  /// Not 0 for a copy.
-  int step = 0;
-  /// The burst as it was heard, if it is one of which copies can be made.
-  Bytes sealed;
+struct Keys {
+  std::vector<GroupKey> groups;
+  /// Shared by the groups that have agreed to yield to each other.
+  std::optional<GroupKey> channel;
+  bool encrypts = true;
 };
 
-struct SignedParcel {
-  /// None for a copy or a Claim.
-  NodeId sender;
-  Parcel parcel;
-};
+/// The slot that a burst's header gives. A copy is given the first of its size in a frame.
+int claimed_slot(std::span<const std::uint8_t> payload);
 
-/// Against the radio's own.
-struct Carrier {
-  double offset_hz = 0;
-  double phase_cycles = 0;
-
-  bool operator==(const Carrier&) const = default;
-};
-
-struct Transmission {
-  Instant start;
-  Parcel parcel;
-  Carrier carrier;
-};
-
-/// Seals each kind of message with its own key: a group's, or the bearer's that a whole cell
-/// shares.
+/// Seals each kind of message with its own key: a group's, the channel's, or the bearer's that a
+/// whole cell shares. It opens only what is authentic, recent and new.
 class Keyring {
  public:
-  Keyring(NodeId self, std::span<const GroupKey> groups, bool encrypts, Counters counters);
+  struct Opened {
+    Header header;
+    std::size_t key;
+    Bytes body;
+  };
+
+  Keyring(NodeId self, const Keys& keys, const ClockStart& start, FrameShape frame, Random random);
 
   void set_bearer_key(const GroupKey& key);
 
-  Bytes seal(const Parcel& parcel);
-  /// A copy is given the slot of its original, since its own depends on the frame's layout.
-  std::variant<SignedParcel, Rejection> open(std::span<const std::uint8_t> payload);
+  Bytes seal(Instant now, const Parcel& parcel);
+  /// A copy's slot is left to the caller, since it depends on the frame's layout.
+  std::variant<SignedParcel, Rejection> open(Instant now, std::span<const std::uint8_t> payload);
 
-  const Counters& counters() const { return security_.counters(); }
+  // For a body that is no message, such as a survey's beacon. It goes under the first key.
+  Bytes seal_bytes(Instant now, int slot, std::span<const std::uint8_t> body, std::size_t key = 0);
+  std::variant<Opened, Rejection> open_bytes(Instant now, std::span<const std::uint8_t> payload);
+
+  std::optional<GroupTime> used_until() const { return used_until_; }
+  GroupClock& clock() { return clock_; }
+  const GroupClock& clock() const { return clock_; }
 
  private:
-  std::size_t key_for(const Parcel& parcel) const;
+  enum class Use { group, session, channel, bearer };
 
-  Security security_;
-  std::size_t group_count_;
-  bool encrypts_;
+  struct Key {
+    Use use;
+    int group;
+    bool encrypts;
+    Sealer sealer;
+    ReplayGuard guard;
+  };
+
+  void add_key(Use use, int group, const GroupKey& key, bool encrypts);
+  std::optional<std::size_t> key_for(const Parcel& parcel) const;
+  std::optional<Rejection> admit(Instant now, const Opened& opened, const Tag& tag);
+
+  NodeId self_;
+  ClockStart start_;
+  GroupClock clock_;
+  std::optional<GroupTime> used_until_ = start_.used_until;
+  std::vector<Key> keys_;
+  /// Its own bursts that could still be taken for live, the newest first.
+  std::deque<std::pair<Instant, Tag>> sent_;
 };
 
 }  // namespace talkaround::mac

@@ -92,7 +92,7 @@ FrameMap Occupancy::map_for(Instant now, int group) const {
     } else {
       map.mark(Use::signalling, burst.start, signalling_burst, 1 / remembered_frames);
     }
-    // A copy claims the main slot, which is as good: its own relays come next.
+    // A copy claims the first slot of its size, which is as good: its own relays come next.
     const bool is_direct = burst.slot < first_cell_slot;
     const std::vector<Slot>& slots = (is_direct ? direct_ : cell_).slots();
     const auto index = static_cast<std::size_t>(burst.slot % first_cell_slot);

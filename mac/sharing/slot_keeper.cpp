@@ -99,7 +99,7 @@ void SlotKeeper::note_sign(Instant now, SpurtId spurt, Priority priority) {
     followed_->last_sign = now;
     followed_->priority = std::max(followed_->priority, priority);
     // The Claims that it has heard were most likely this call's own.
-    if (is_urgent(priority) && !followed_->newest_frame) {
+    if (is_urgent(priority) && !followed_->has_had_speech) {
       station_.forget_kept_slots();
     }
   }
@@ -108,13 +108,21 @@ void SlotKeeper::note_sign(Instant now, SpurtId spurt, Priority priority) {
 void SlotKeeper::note_speech(Instant now, const Heard& heard, const Voice& voice) {
   note_sign(now, voice.spurt, voice.priority);
   Followed& call = *followed_;
-  if (call.spurt != voice.spurt || !is_newer_frame(voice.frame, call.newest_frame)) {
+  if (call.spurt != voice.spurt) {
     return;
   }
-  if (call.newest_frame && is_newer_frame(voice.frame - 1, call.newest_frame)) {
+  if (voice.take > call.take) {
+    call.take = voice.take;
+    call.newest_frame = {};
+  }
+  const std::optional<int> newest = call.newest_frame.at(now);
+  if (!call.newest_frame.advance(now, voice.frame)) {
+    return;
+  }
+  if (newest && is_newer_frame(voice.frame - 1, newest)) {
     call.misses.push_back(heard_slot_start(now));
   }
-  call.newest_frame = voice.frame;
+  call.has_had_speech = true;
   call.last_speech = now;
   call.heard_slot = heard.voice_slot;
   std::erase_if(call.misses, [&](Instant each) { return now - each > frames(miss_memory_frames); });
@@ -212,7 +220,7 @@ void SlotKeeper::review_followed(Instant now, FrameMap& map) {
   const FrameLayout& layout = station_.layout();
   // Without a later sign, the talker may just have gone.
   const bool is_starved = now - call.last_speech > frames(starved_frames) &&
-                          (!call.newest_frame || call.last_sign - call.last_speech > frames(1));
+                          (!call.has_had_speech || call.last_sign - call.last_speech > frames(1));
   if (is_starved) {
     call.silences.push_back(heard_slot_start(now));
   }
@@ -248,12 +256,10 @@ void SlotKeeper::review_followed(Instant now, FrameMap& map) {
   if (cost - map.cost_of(best, call.heard_slot) > least_saving &&
       map.is_free_of_speech(best + layout.offset_of_voice_slot(call.heard_slot))) {
     const Duration delay = ((best - start) % frames(1) + frames(1)) % frames(1);
-    for (int left = layout.shape().urgent_sendings(); left > 0; --left) {
-      messages_.push(Move{.spurt = call.spurt,
-                          .steps = static_cast<int>(delay * (1 << move_bits) / frames(1))});
-    }
+    messages_.push(
+        Move{.spurt = call.spurt, .steps = static_cast<int>(delay * (1 << move_bits) / frames(1))});
   } else if (is_losing && is_urgent(call.priority) && occupancy_.has_direct_others(now, group_)) {
-    messages_.push(Claim{{}, call.heard_slot, is_emergency(call.priority)});
+    messages_.push(Claim{call.heard_slot, is_emergency(call.priority)});
   }
 }
 

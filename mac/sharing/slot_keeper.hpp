@@ -59,7 +59,9 @@ class SlotKeeper {
     /// Of any kind, and then of speech or else the first sign.
     Instant last_sign;
     Instant last_speech;
-    std::optional<int> newest_frame;
+    NewestFrame newest_frame;
+    int take = 0;
+    bool has_had_speech = false;
     int heard_slot = main_slot;
     /// The starts of the slots in which a frame failed to come, and in which none has come at all.
     std::vector<Instant> misses;

@@ -1,6 +1,6 @@
 #include "observe/recordings/eavesdropper.hpp"
 
-#include "mac/frame/copier.hpp"
+#include "mac/frame/station.hpp"
 
 namespace talkaround::observe {
 namespace {
@@ -8,13 +8,21 @@ namespace {
 // Long enough for a copy through several relays to arrive.
 constexpr double playout_frames = 3;
 
+mac::Keyring keyring_for(const flowgraphs::Profile& profile, const mac::GroupKey& key,
+                         bool encrypts) {
+  return {NodeId::none,
+          {{key}, {}, encrypts},
+          {.trust = mac::ClockStart::Trust::any},
+          profile.frame,
+          Random(0)};
+}
+
 }  // namespace
 
 Eavesdropper::Eavesdropper(const flowgraphs::Profile& profile, const mac::GroupKey& key,
                            std::filesystem::path speech_file)
     : profile_(profile),
-      keyrings_{mac::Keyring(NodeId::none, {&key, 1}, true, {}),
-                mac::Keyring(NodeId::none, {&key, 1}, false, {})},
+      keyrings_{keyring_for(profile, key, true), keyring_for(profile, key, false)},
       membership_(NodeId::none, 1, profile.codec_number, profile.cell_frame, Random(0)),
       lines_{NodeId::none,
              {{}},
@@ -26,10 +34,10 @@ Eavesdropper::Eavesdropper(const flowgraphs::Profile& profile, const mac::GroupK
 std::string Eavesdropper::handle_burst(double time_s, const phy::ReceivedBurst& burst) {
   const Instant now(from_seconds(time_s));
   play_until(now);
-  auto result = keyrings_[0].open(burst.payload);
+  auto result = keyrings_[0].open(now, burst.payload);
   if (const auto* reason = std::get_if<mac::Rejection>(&result);
       reason != nullptr && *reason == mac::Rejection::other_encryption) {
-    result = keyrings_[1].open(burst.payload);
+    result = keyrings_[1].open(now, burst.payload);
   }
   auto* heard = std::get_if<mac::SignedParcel>(&result);
   if (heard == nullptr) {

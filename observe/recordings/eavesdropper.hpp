@@ -2,6 +2,7 @@
 
 #include "flowgraphs/voice_path.hpp"
 #include "mac/cell/membership.hpp"
+#include "mac/security/keyring.hpp"
 #include "observe/event_json.hpp"
 #include "voice/wav_track.hpp"
 

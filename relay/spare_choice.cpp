@@ -1,0 +1,120 @@
+#include "relay/spare_choice.hpp"
+
+#include "core/knob.hpp"
+
+namespace talkaround::relay {
+namespace {
+
+// A Rayleigh link with a mean margin of 10 dB fails one time in 10, and one of 20 dB one in 100.
+// Links fade apart, so the margins of a listener's sources add up. The sum is its cover.
+constexpr double sparing_cover_db = 20;
+constexpr double generous_cover_db = 45;
+// With less, a generous listener asks everyone.
+constexpr double scant_cover_db = 25;
+// However good its link is, a relay can miss a frame or be switched off.
+constexpr double most_cover_db = 25;
+// Copies that arrive apart need a few decibels more than one burst does.
+constexpr double dependable_margin_db = 6;
+
+struct Candidate {
+  NodeId id;
+  double cover_db;
+  /// Whether it has the speech without this node's relay.
+  bool is_independent;
+  /// As someone's route, and for any reason.
+  bool is_relay;
+  bool is_sending;
+};
+
+/// How seldom a Rayleigh link of this mean margin fails.
+double cover_db_of(double margin_db) {
+  return -power_to_db(1 - std::exp(-db_to_power(-margin_db)));
+}
+
+double margin_db_of(const LinkTable& links, NodeId sender) {
+  const Link* link = links.find(sender);
+  return link == nullptr ? mac::lowest_value_db : links.margin_db(*link);
+}
+
+/// The best first. One that sends anyway costs nothing.
+std::vector<Candidate> candidates(const Shared& shared, Instant now, const CallTracker& call,
+                                  const Path& route, const mac::Spares& present) {
+  std::vector<Candidate> found;
+  for (const auto& [id, link] : shared.links.all()) {
+    const Offer* offer = link.offer(call.spurt().origin, call.talk_time(now));
+    // One with no other source could only give this node's own frames back.
+    if (offer == nullptr || offer->hops == 0 || id == route.sender ||
+        (offer->via == shared.self && !offer->has_spares) ||
+        (!offer->is_sending && now < std::max(link.refuses_until, link.one_way_until))) {
+      continue;
+    }
+    const double cover_db = std::min(cover_db_of(shared.links.margin_db(link)), most_cover_db);
+    if (offer->is_sending || cover_db > KNOB(least_spare, 4)) {
+      found.push_back({id, cover_db, offer->hops < route.hops && offer->via != route.sender,
+                       offer->quantity > 0,
+                       offer->is_sending || std::ranges::count(present.relays, id) > 0});
+    }
+  }
+  std::ranges::stable_sort(found, std::greater(), [](const Candidate& each) {
+    return std::tuple(each.is_relay, each.is_sending, each.cover_db);
+  });
+  return found;
+}
+
+}  // namespace
+
+mac::Spares choose_spares(const Shared& shared, Instant now, const CallTracker& call,
+                          const Path& route, const mac::Spares& present) {
+  const LinkTable& links = shared.links;
+  const bool is_generous = shared.policy->cover() == Cover::generous;
+  const double direct_db = margin_db_of(links, call.spurt().origin);
+  const bool needs_second_way = is_generous && route.hops > 1 && direct_db < dependable_margin_db;
+  mac::Spares spares{call.spurt()};
+  if (!links.is_fading() && !needs_second_way) {
+    return spares;
+  }
+  const std::vector<Candidate> found = candidates(shared, now, call, route, present);
+  std::vector<NodeId> named;
+
+  // Against the loss of its relay. Only a node that is nearer to the talker is sure not to need
+  // that relay too. With none such, the way round could lead through any neighbour.
+  if (needs_second_way) {
+    const auto sure = std::ranges::find_if(found, [](const Candidate& each) {
+      return each.is_independent && each.cover_db >= dependable_margin_db;
+    });
+    spares.asks_anyone = sure == found.end();
+    if (!spares.asks_anyone) {
+      named.push_back(sure->id);
+    }
+  }
+
+  // Against fades.
+  if (links.is_fading()) {
+    double cover_db = cover_db_of(direct_db);
+    if (route.sender != call.spurt().origin) {
+      cover_db += std::min(cover_db_of(margin_db_of(links, route.sender)), most_cover_db);
+    }
+    const double wanted_db =
+        is_generous ? KNOB(generous, generous_cover_db) : KNOB(sparing, sparing_cover_db);
+    for (auto each = found.begin(); each != found.end() && cover_db < wanted_db; ++each) {
+      // Naming another's relay would keep it sending after that route has gone.
+      const bool needs_naming =
+          std::ranges::count(named, each->id) == 0 && (is_generous || !each->is_relay);
+      if (needs_naming &&
+          (named.size() == spares.relays.size() || each->cover_db <= KNOB(least_spare, 4))) {
+        continue;
+      }
+      if (needs_naming) {
+        named.push_back(each->id);
+      }
+      cover_db += each->cover_db;
+    }
+    spares.asks_anyone = spares.asks_anyone || cover_db < (is_generous ? KNOB(scant, scant_cover_db)
+                                                                       : KNOB(scant_sparing, 0));
+  }
+  std::ranges::sort(named, std::greater());
+  std::ranges::copy(named, spares.relays.begin());
+  return spares;
+}
+
+}  // namespace talkaround::relay

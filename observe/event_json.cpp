@@ -325,6 +325,11 @@ class Line {
     set("message", message_name_of(burst.parcel.body));
   }
 
+  void add_unread(const flowgraphs::Measurement& measured) {
+    add("heard");
+    add(measured);
+  }
+
   void add_gap(double from_s) {
     add("samples-lost");
     set("from_s", rounded(from_s, time_decimals));
@@ -470,6 +475,12 @@ Event EventLines::of_action(double time_s, std::string_view action) const {
 Event EventLines::of_dropped(double time_s, const flowgraphs::BurstSent& burst) const {
   Line line(*this, time_s);
   line.add_dropped(burst);
+  return line.finish();
+}
+
+Event EventLines::of_unread_burst(Instant time, const flowgraphs::Measurement& measured) const {
+  Line line(*this, seconds_of(time));
+  line.add_unread(measured);
   return line.finish();
 }
 

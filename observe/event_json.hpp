@@ -76,6 +76,8 @@ struct EventLines {
 
   Event of_dropped(double time_s, const flowgraphs::BurstSent& burst) const;
   /// For samples that never reached the node.
+  /// A `heard` line whose message the caller adds.
+  Event of_unread_burst(Instant time, const flowgraphs::Measurement& measured) const;
   Event of_gap(double from_s, double until_s) const;
   Event of_counters(double time_s, const radio::RadioCounters& counters) const;
 };

@@ -12,6 +12,10 @@ class Latest {
   void add(Value value) { values_.at(added_++ % Count) = value; }
   bool is_empty() const { return added_ == 0; }
 
+  Value least() const {
+    return *std::min_element(values_.begin(), values_.begin() + std::min(added_, Count));
+  }
+
   /// Of an even number of values, the higher of the middle two.
   Value median() const {
     std::array<Value, Count> sorted = values_;

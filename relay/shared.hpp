@@ -17,6 +17,7 @@ struct Shared {
   Random random;
   std::unique_ptr<Policy> policy;
   LinkTable links{frame, settings.lifetime};
+  double extra_cover_db = 0;
   Outbox<Output> outputs;
   Outbox<Event> events;
 

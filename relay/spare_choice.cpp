@@ -42,13 +42,17 @@ std::vector<Candidate> candidates(const Shared& shared, Instant now, const CallT
   std::vector<Candidate> found;
   for (const auto& [id, link] : shared.links.all()) {
     const Offer* offer = link.offer(call.spurt().origin, call.talk_time(now));
-    // One with no other source could only give this node's own frames back.
+    // One further out mostly has the speech through this node.
     if (offer == nullptr || offer->hops == 0 || id == route.sender ||
-        (offer->via == shared.self && !offer->has_spares) ||
+        offer->via == shared.self || offer->hops > route.hops + KNOB(further, 1) ||
         (!offer->is_sending && now < std::max(link.refuses_until, link.one_way_until))) {
       continue;
     }
-    const double cover_db = std::min(cover_db_of(shared.links.margin_db(link)), most_cover_db);
+    // A nearer one sees to its own cover, but any other may be counting on this node.
+    const double margin_db = offer->hops < route.hops && KNOB(near, 1) > 0
+                                 ? shared.links.margin_db(link)
+                                 : std::min(shared.links.margin_db(link), offer->value_db);
+    const double cover_db = std::min(cover_db_of(margin_db), most_cover_db);
     if (offer->is_sending || cover_db > KNOB(least_spare, 4)) {
       found.push_back({id, cover_db, offer->hops < route.hops && offer->via != route.sender,
                        offer->quantity > 0,
@@ -95,7 +99,7 @@ mac::Spares choose_spares(const Shared& shared, Instant now, const CallTracker& 
       cover_db += std::min(cover_db_of(margin_db_of(links, route.sender)), most_cover_db);
     }
     const double wanted_db =
-        is_generous ? KNOB(generous, generous_cover_db) : KNOB(sparing, sparing_cover_db);
+        is_generous ? KNOB(generous, generous_cover_db) : KNOB(sparing, sparing_cover_db) + shared.extra_cover_db;
     for (auto each = found.begin(); each != found.end() && cover_db < wanted_db; ++each) {
       // Naming another's relay would keep it sending after that route has gone.
       const bool needs_naming =

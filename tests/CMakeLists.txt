@@ -54,6 +54,10 @@ foreach(source IN ITEMS ../api/example/relay_plugin.cpp ../api/example/floor_plu
   add_dependencies(talkaround_tests ${name})
 endforeach()
 
+add_executable(describe ../tools/describe.cpp)
+target_link_libraries(describe PRIVATE talkaround_observe)
+add_test(NAME Manual.describes_the_code COMMAND describe --check WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+
 add_test(NAME Install.package COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/package ${PROJECT_BINARY_DIR})
 
 add_test(NAME Install.guide COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/guide ${PROJECT_BINARY_DIR})

@@ -23,6 +23,7 @@ Eavesdropper::Eavesdropper(const flowgraphs::Profile& profile, const mac::GroupK
                            std::filesystem::path speech_file)
     : profile_(profile),
       keyrings_{keyring_for(profile, key, true), keyring_for(profile, key, false)},
+      earlier_(key, profile.layout()),
       membership_(NodeId::none, 1, profile.codec_number, profile.cell_frame, Random(0)),
       lines_{NodeId::none,
              {{}},
@@ -34,6 +35,9 @@ Eavesdropper::Eavesdropper(const flowgraphs::Profile& profile, const mac::GroupK
 std::string Eavesdropper::handle_burst(double time_s, const phy::ReceivedBurst& burst) {
   const Instant now(from_seconds(time_s));
   play_until(now);
+  if (EarlierAir::is_its(burst.payload)) {
+    return handle_earlier_burst(now, burst).line();
+  }
   auto result = keyrings_[0].open(now, burst.payload);
   if (const auto* reason = std::get_if<mac::Rejection>(&result);
       reason != nullptr && *reason == mac::Rejection::other_encryption) {
@@ -54,21 +58,39 @@ std::string Eavesdropper::handle_burst(double time_s, const phy::ReceivedBurst& 
       .line();
 }
 
+Event Eavesdropper::handle_earlier_burst(Instant now, const phy::ReceivedBurst& burst) {
+  const flowgraphs::Measurement measured = flowgraphs::measurement_of(burst);
+  const auto result = earlier_.open(burst.payload);
+  if (const auto* reason = std::get_if<mac::Rejection>(&result)) {
+    return lines_.of(now, flowgraphs::BurstRejected{*reason, measured});
+  }
+  const auto& [fields, parcel] = std::get<EarlierAir::Burst>(result);
+  if (parcel) {
+    handle_parcel(now, *parcel);
+  }
+  Event event = lines_.of_unread_burst(now, measured);
+  for (const auto& [key, value] : fields) {
+    event.add(key, value);
+  }
+  return event;
+}
+
 void Eavesdropper::handle_parcel(Instant now, const mac::SignedParcel& heard) {
-  const auto listen = [&](const auto& speech) {
-    listening_.handle_frame(now, {{speech.spurt},
+  const auto listen = [&](const auto& speech, int take) {
+    listening_.handle_frame(now, {{.spurt = speech.spurt, .take = take},
                                   {now + profile_.frame.frames(playout_frames), speech.frame,
                                    speech.speech, speech.is_last}});
   };
   if (const auto* voice = std::get_if<mac::Voice>(std::get_if<mac::Message>(&heard.parcel.body));
       voice != nullptr && !voice->is_test) {
-    listen(*voice);
+    listen(*voice, voice->take);
   } else if (const auto* message = std::get_if<mac::cell::Message>(&heard.parcel.body)) {
     if (const auto* speech = std::get_if<mac::cell::Speech>(&message->content)) {
-      listen(*speech);
+      listen(*speech, 0);
     }
     membership_.handle_message(now, heard.sender, 0, *message);
     if (const std::optional<mac::GroupKey> key = membership_.poll_bearer_key()) {
+      earlier_.set_bearer_key(*key);
       for (mac::Keyring& keyring : keyrings_) {
         keyring.set_bearer_key(*key);
       }

@@ -4,6 +4,7 @@
 #include "mac/cell/membership.hpp"
 #include "mac/security/keyring.hpp"
 #include "observe/event_json.hpp"
+#include "observe/recordings/earlier_air.hpp"
 #include "voice/wav_track.hpp"
 
 namespace talkaround::observe {
@@ -21,11 +22,13 @@ class Eavesdropper {
   void finish(double end_s);
 
  private:
+  Event handle_earlier_burst(Instant now, const phy::ReceivedBurst& burst);
   void handle_parcel(Instant now, const mac::SignedParcel& heard);
   void play_until(Instant now);
 
   const flowgraphs::Profile& profile_;
   std::array<mac::Keyring, 2> keyrings_;
+  EarlierAir earlier_;
   /// It only gathers the bearer's key.
   mac::Membership membership_;
   EventLines lines_;

@@ -8,7 +8,7 @@ namespace talkaround::observe {
 namespace {
 
 constexpr int first_private_link_type = 147;
-constexpr int capture_format = 1;
+constexpr int capture_format = 2;
 
 }  // namespace
 
@@ -26,7 +26,6 @@ void AirCapture::add(const Event& event) {
   }
   const auto tenths = [&](std::string_view field) { return std::lround(10 * event.number(field)); };
   const int receiver = identities_.at(event.node);
-  const bool is_copy = event.has("step");
   Bytes packet =
       big_endian_fields({{capture_format, 1},
                          {event.integer("slot"), 1},
@@ -35,11 +34,9 @@ void AirCapture::add(const Event& event) {
                          {tenths("margin_db"), 2},
                          {tenths("snr_db"), 2},
                          {tenths("level_dbfs"), 2},
-                         {event.integer("cfo_hz"), 2}});
+                         {event.integer("cfo_hz"), 2},
+{event.has("step") ? event.integer("step") : 0, 1}});
   std::ranges::copy(from_hex(event.text("body")).value(), std::back_inserter(packet));
-  if (is_copy) {
-    packet.push_back(static_cast<std::uint8_t>(event.integer("step")));
-  }
   file_.write(receiver - 1, event.time_s, packet);
 }
 

@@ -23,7 +23,7 @@ target_link_libraries(bench_curves PRIVATE measuring Threads::Threads)
 add_executable(bench_node node_load.cpp)
 target_link_libraries(bench_node PRIVATE talkaround_experiment)
 
-add_library(figures STATIC crossings.cpp field_networks.cpp figures.cpp sketch.cpp)
+add_library(figures STATIC crossings.cpp field_networks.cpp figures.cpp sketch.cpp worlds.cpp)
 talkaround_unite(figures)
 target_compile_options(figures PRIVATE ${lightly_optimised})
 target_link_libraries(figures PUBLIC talkaround_experiment)
@@ -37,6 +37,10 @@ target_link_libraries(bench_calls PRIVATE figures)
 
 add_executable(bench_field field.cpp)
 target_link_libraries(bench_field PRIVATE figures)
+
+add_executable(bench_worlds worlds_main.cpp)
+target_compile_options(bench_worlds PRIVATE ${lightly_optimised})
+target_link_libraries(bench_worlds PRIVATE figures)
 
 add_executable(bench_floors floors.cpp)
 target_compile_options(bench_floors PRIVATE ${lightly_optimised})

@@ -50,14 +50,19 @@ Margins draw_margins(Random& random) {
 
 }  // namespace
 
-FieldNetwork field_network(int seed) {
-  Random random = Random(seed).fork("field");
-  FieldNetwork network{.script = Script(field_nodes), .duration_s = 1 + talkers * turn_s};
+Script field_links(Random& random) {
+  Script script(field_nodes);
   for (const auto& [ends, margin_db] : draw_margins(random)) {
     if (margin_db > weakest_link_db) {
-      network.script.link(ends.first, ends.second, margin_db);
+      script.link(ends.first, ends.second, margin_db);
     }
   }
+  return script;
+}
+
+FieldNetwork field_network(int seed) {
+  Random random = Random(seed).fork("field");
+  FieldNetwork network{.script = field_links(random), .duration_s = 1 + talkers * turn_s};
   while (network.turns.size() < talkers) {
     const FieldNetwork::Turn turn{random.integer(0, field_nodes - 1),
                                   1 + turn_s * static_cast<double>(network.turns.size())};

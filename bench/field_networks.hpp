@@ -3,6 +3,7 @@
 #include <span>
 
 #include "bench/figures.hpp"
+#include "core/random.hpp"
 
 namespace talkaround::bench {
 
@@ -21,6 +22,9 @@ struct FieldNetwork {
   std::vector<Turn> turns;
   double duration_s;
 };
+
+/// Only its nodes and links.
+Script field_links(Random& random);
 
 FieldNetwork field_network(int seed);
 

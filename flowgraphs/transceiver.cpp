@@ -91,9 +91,13 @@ void Transceiver::handle_burst(const phy::ReceivedBurst& burst, const Measuremen
   const bool is_signalling = std::ssize(burst.payload) == profile_.phy.signalling.payload_bytes;
   const double passing_db =
       is_signalling ? noise_floor_.excess_db(burst.level_dbfs - burst.snr_db) : 0;
-  Arrival arrival{start_of(burst), mac::claimed_slot(burst.payload),
-                  is_signalling,   rounded(burst.margin_db + passing_db, 1),
-                  std::nullopt,    burst.cfo_hz};
+  Arrival arrival{start_of(burst),
+                  mac::claimed_slot(burst.payload),
+                  is_signalling,
+                  rounded(burst.margin_db + passing_db, 1),
+                  std::nullopt,
+                  burst.cfo_hz,
+                  mac::header_of(burst.payload).is_copy};
 
   auto result = keyring_.open(received_until_, burst.payload);
   if (auto* heard = std::get_if<mac::SignedParcel>(&result)) {

@@ -15,6 +15,7 @@ struct Arrival {
   double steady_margin_db;
   std::optional<mac::SignedParcel> heard;
   double cfo_hz = 0;
+  bool is_copy = false;
 };
 
 /// What a node has to say about itself, in the mode and the group that gave cause.

@@ -34,6 +34,10 @@ bool Router::handle_heard(Instant now, const mac::Heard& heard) {
     forwarder_.handle_signalling(heard.step, heard.voice_slot);
   }
   note_proof(now, heard);
+  if (const auto* ack = std::get_if<mac::Ack>(&heard.message)) {
+    has_listeners_until_ = now + shared_.settings.lifetime;
+    has_relays_until_ = ack->hops > 1 || ack->is_sending ? has_listeners_until_ : has_relays_until_;
+  }
   if (const NodeId origin = spurt_of(heard.message).origin; origin != shared_.self) {
     Talker& talker = talkers_.try_emplace(origin, now, origin, shared_).first->second;
     if (!talker.call.is_left_over(now, heard.message)) {
@@ -234,6 +238,10 @@ bool Router::can_relay(Instant now) const {
            return each.second.call.has_speech(now) && route &&
                   route->hops >= shared_.settings.max_hops;
          });
+}
+
+std::optional<bool> Router::needs_relays(Instant now) const {
+  return now < has_listeners_until_ ? std::optional(now < has_relays_until_) : std::nullopt;
 }
 
 StateMachine<selector_transitions>::Rows Router::transitions_taken() const {

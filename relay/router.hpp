@@ -30,6 +30,8 @@ class Router {
   std::optional<Path> route_to(NodeId origin) const;
   /// Whether it could pass on what it hears now.
   bool can_relay(Instant now) const;
+  /// Whether its group has lately had any. Nothing if it has had no call.
+  std::optional<bool> needs_relays(Instant now) const;
   bool has_empty_tables() const { return talkers_.empty(); }
   /// Of all its selectors so far, for tests.
   StateMachine<selector_transitions>::Rows transitions_taken() const;
@@ -68,6 +70,9 @@ class Router {
   /// Whether the latest speech needed this node, which holds until this time.
   bool was_needed_ = false;
   Instant informed_until_{};
+  /// From the latest Ack, and the latest that showed a relay.
+  Instant has_listeners_until_{};
+  Instant has_relays_until_{};
 };
 
 }  // namespace talkaround::relay

@@ -31,7 +31,7 @@ function(talkaround_tests name)
     PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1" LABELS ${tests_LABEL})
 endfunction()
 
-talkaround_tests(protocol_tests LABEL protocol FOLDERS floor mac relay)
+talkaround_tests(protocol_tests LABEL protocol FOLDERS floor mac messaging relay)
 
 set(system_folders phy radio virtual_usrp)
 if(TALKAROUND_SANITIZE MATCHES fuzzer)

@@ -275,7 +275,14 @@ void ReportBuilder::add_sent(NodeReport& counts, const Event& event) {
   // A gateway that talks in its cell relays itself into direct mode.
   if (open != nullptr && event.text("origin") == event.node &&
       open->is_in_cell == (event.text("message") == "speech")) {
-    count_frame(report_.spurts[open->index], event.number("on_air_s"));
+    SpurtReport& spurt = report_.spurts[open->index];
+    // What it sends again after a race costs as much air as a relay's copy.
+    if (event.has("take") && event.integer("take") > 0 &&
+        open->frames_before(event.integer("frame")) < spurt.frames_sent) {
+      ++spurt.frames_relayed;
+    } else {
+      count_frame(spurt, event.number("on_air_s"));
+    }
     return;
   }
   ++counts.frames_relayed;
@@ -303,8 +310,10 @@ void ReportBuilder::add_played(std::size_t site, const Event& event, std::option
     const double gap_s = due_s - *last_s - to_seconds(scenario_.profile->frame.duration);
     listener.longest_gap_ms = std::max(listener.longest_gap_ms, rounded(1e3 * gap_s, 0));
   }
+  const int frames_before = open->frames_before(event.integer("frame"));
+  listener.frames_missed_at_start =
+      std::min(listener.frames_missed_at_start.value_or(frames_before), frames_before);
   if (listener.frames_received++ == 0) {
-    listener.frames_missed_at_start = open->frames_before(event.integer("frame"));
     listener.first_audio_s = rounded(due_s, time_decimals);
   }
   const double delay_s = due_s - open->spoken_s.at(event.integer("frame")) +

@@ -96,7 +96,7 @@ void DirectFloor::handle_about_other_spurt(Instant now, const mac::Heard& heard)
     handle_collision(now, *collision);
   } else if (const auto* release = std::get_if<mac::Release>(&heard.message)) {
     if (release->is_conceded && has_floor()) {
-      timers_.set_end(Timer::retake, now + frame_.frames(KNOB(conceded, 1)));
+      timers_.set_end(Timer::retake, now + frame_.frames(KNOB(conceded, 4)));
     } else if (!release->is_conceded && release->next != NodeId::none && is_news) {
       timers_.start(Timer::reservation, now);
     }
@@ -118,7 +118,7 @@ void DirectFloor::handle_collision(Instant now, const mac::Collision& collision)
   calls_.handle_beaten(now, collision.spurt);
   if (has_floor() && collision.winner == own_->call.spurt &&
       !calls_.has_ended(now, collision.spurt)) {
-    timers_.set_end(Timer::retake, now + frame_.frames(KNOB(retake, 5)));
+    timers_.set_end(Timer::retake, now + frame_.frames(KNOB(retake, 7)));
   }
 }
 

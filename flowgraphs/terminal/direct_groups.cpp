@@ -33,7 +33,7 @@ void DirectGroups::handle_arrival(Instant now, const Arrival& arrival, bool is_o
       is_direct && parcel != nullptr && !std::holds_alternative<mac::cell::Message>(parcel->body)
           ? std::optional(parcel->group)
           : std::nullopt;
-  note({arrival.start, !arrival.is_signalling, arrival.claimed_slot, owner});
+  note({arrival.start, !arrival.is_signalling, arrival.claimed_slot, owner, arrival.is_copy});
   for (int group = 0; group < size(); ++group) {
     if (group == owner) {
       modes_[group].handle_arrival(now, arrival, is_of_cell);
@@ -45,7 +45,8 @@ void DirectGroups::handle_arrival(Instant now, const Arrival& arrival, bool is_o
 }
 
 void DirectGroups::handle_sending(const mac::Transmission& burst, std::optional<int> group) {
-  note({burst.start, carries_speech(burst.parcel.body), burst.parcel.slot, group});
+  note({burst.start, carries_speech(burst.parcel.body), burst.parcel.slot, group,
+        burst.parcel.step > 0});
 }
 
 void DirectGroups::transmit_due(Instant now) {

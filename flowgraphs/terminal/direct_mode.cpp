@@ -98,6 +98,10 @@ void DirectMode::handle_arrival(Instant now, const Arrival& arrival, bool is_of_
 
 void DirectMode::handle_speech_heard(Instant now, const mac::Heard& heard, Instant frame_start) {
   const auto& voice = std::get<mac::Voice>(heard.message);
+  // An Ack that still waits could only collide with the Release.
+  if (voice.is_last) {
+    station_.discard(mac::Urgency::routine);
+  }
   const bool is_to_be_played = protocol_->floor().lets_through(now, voice);
   if (!is_to_be_played && !voice.is_individual) {
     return;
@@ -138,7 +142,7 @@ void DirectMode::handle_claim(Instant now, const Arrival& arrival, const mac::Cl
 
 void DirectMode::handle_tick(Instant now) {
   if (is_asking_) {
-    protocol_->set_room(keeper_.has_room(now));
+    look_for_room(now);
   }
   protocol_->handle_tick(now);
   keeper_.handle_tick(now);
@@ -156,7 +160,7 @@ void DirectMode::handle_tick(Instant now) {
 void DirectMode::handle_press(Instant now, const floor::Intent& intent) {
   priority_ = intent.priority;
   is_asking_ = true;
-  protocol_->set_room(keeper_.has_room(now));
+  look_for_room(now);
   protocol_->handle_press(now, intent);
   collect(now);
 }
@@ -197,6 +201,10 @@ void DirectMode::handle_crossing(Instant now, mac::Message message) {
   collect(now);
 }
 
+void DirectMode::look_for_room(Instant now) {
+  protocol_->set_room(keeper_.has_room(now, protocol_->router().needs_relays(now)));
+}
+
 void DirectMode::follow_floor(Instant now, floor::Event& event) {
   if (auto* granted = std::get_if<floor::Granted>(&event)) {
     is_asking_ = is_asking_ && granted->is_test;
@@ -212,7 +220,7 @@ void DirectMode::follow_floor(Instant now, floor::Event& event) {
   } else if (const auto* ended = std::get_if<floor::Ended>(&event)) {
     keeper_.stop_leading();
     if (ended->by == floor::Ending::collision) {
-      station_.discard_speech();
+      station_.discard(mac::Urgency::speech);
     }
   } else if (const auto* answer = std::get_if<floor::Answer>(&event)) {
     is_asking_ = *answer == floor::Answer::queued;
@@ -252,7 +260,7 @@ void DirectMode::collect(Instant now, const Arrival* cause) {
 }
 
 bool DirectMode::is_open_to(Instant now, const floor::Intent& intent) {
-  protocol_->set_room(keeper_.has_room(now));
+  look_for_room(now);
   return protocol_->floor().is_open_to(now, intent);
 }
 

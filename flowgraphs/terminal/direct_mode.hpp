@@ -47,6 +47,7 @@ class DirectMode : public Mode {
  private:
   void start_protocol(bool is_in_cell, const Random& random);
   void handle_speech_heard(Instant now, const mac::Heard& heard, Instant frame_start);
+  void look_for_room(Instant now);
   void follow_floor(Instant now, floor::Event& event);
   void send(Instant now, mac::Outgoing outgoing);
   /// `cause` is the burst that has just been heard, if any.

@@ -30,11 +30,7 @@ Terminal::Terminal(NodeSettings settings, const NodeMemory& memory, Random rando
       scanner_(settings_.profile->frame),
       listening_(codec_, settings_.profile->frame),
       // A stored order that no longer holds is then reported as ended.
-      followed_state_(permanent_.state().is_on ? floor::PermanentState() : memory.permanent),
-      chosen_frequency_hz_(settings_.frequency_hz),
-      frequency_hz_(permanent_.state().terms.frequency_hz.value_or(chosen_frequency_hz_)) {
-  transceiver_.tune(frequency_hz_ - settings_.frequency_hz);
-}
+      followed_state_(permanent_.state().is_on ? floor::PermanentState() : memory.permanent) {}
 
 void Terminal::handle_samples(const radio::SampleBlock& packet) {
   const bool is_first = now_ == Instant{};
@@ -43,7 +39,7 @@ void Terminal::handle_samples(const radio::SampleBlock& packet) {
     permanent_.handle_start(now_);
   }
   transceiver_.handle_samples(packet);
-  if (!is_shut_down_) {
+  if (!is_off()) {
     cell_.handle_tick(now_);
     if (rim_) {
       rim_->handle_tick(now_);
@@ -68,26 +64,27 @@ void Terminal::handle_samples(const radio::SampleBlock& packet) {
 std::optional<Instant> Terminal::poll_deadline() const {
   // These wait for the floor or the cell to change, which they look for at every packet.
   if (key_.waiting() || key_.cut_off_since() || permanent_.wish(Instant::max()) ||
-      cell_.membership().is_joined() != is_on_network_) {
+      cell_.membership().is_joined() != modes_.is_in_cell()) {
     return now_;
   }
   return earliest({direct_.poll_deadline(now_), cell_.poll_deadline(),
                    rim_ ? rim_->poll_deadline() : std::nullopt, messenger_.poll_deadline(),
-                   alerts_.poll_deadline(), retunes_at_, listening_.poll_deadline(),
+                   alerts_.poll_deadline(), tuner_.poll_deadline(), listening_.poll_deadline(),
                    talking_ ? std::optional(talking_->capture.poll_deadline()) : std::nullopt,
                    transceiver_.poll_deadline(), transceiver_.deadline_of(now_, cell_.station())});
 }
 
 void Terminal::handle_shutdown(Instant at, floor::Ending reason) {
   now_ = std::max(now_, at);
-  is_shut_down_ = true;
+  const bool was_in_cell = modes_.is_in_cell();
+  modes_.enter(now_, TerminalState::off);
   if (key_.let_go()) {
     handle_floor_event(floor::Answer::abandoned);
   }
   if (rim_) {
     rim_->handle_shutdown(now_);
   }
-  if (is_on_network_) {
+  if (was_in_cell) {
     cell_.handle_shutdown(now_, reason);
   }
   for (DirectMode& mode : direct_) {
@@ -96,18 +93,58 @@ void Terminal::handle_shutdown(Instant at, floor::Ending reason) {
   collect_outputs();
 }
 
+void Terminal::choose_mode() {
+  const TerminalState next = modes_.choose(now_, talking_.has_value());
+  if ((next == TerminalState::in_cell) == modes_.is_in_cell()) {
+    modes_.enter(now_, next);
+    return;
+  }
+  modes_.is_in_cell() ? leave_cell() : enter_cell();
+  modes_.enter(now_, next);
+  for (DirectMode& mode : direct_) {
+    mode.restart(modes_.is_in_cell());
+  }
+  collect_outputs();
+  ports_.on_event(now_, ModeChanged{modes_.is_in_cell()});
+}
+
+void Terminal::enter_cell() {
+  const floor::Ending reason =
+      modes_.has_lost_direct_listeners(now_) ? floor::Ending::no_ack : floor::Ending::release;
+  for (DirectMode& mode : direct_) {
+    mode.handle_shutdown(now_, reason);
+  }
+  collect_outputs();
+  if (settings_.is_gateway) {
+    rim_.emplace(settings_, cell_, direct_, Random(random_()));
+  }
+}
+
+void Terminal::leave_cell() {
+  if (const std::optional<floor::Intent> press = cell_.floor().take_back_press()) {
+    key_.take_back(*press);
+  }
+  if (rim_) {
+    rim_->handle_shutdown(now_);
+    rim_.reset();
+  }
+  cell_.handle_shutdown(now_, floor::Ending::no_ack);
+  cell_.station().discard_waiting();
+  collect_outputs();
+}
+
 Mode& Terminal::mode_on(Channel channel) {
   return channel == Scanner::cell ? static_cast<Mode&>(cell_) : direct_[channel];
 }
 
 void Terminal::handle_arrival(const Arrival& arrival) {
-  if (is_shut_down_) {
+  if (is_off()) {
     return;
   }
-  cell_.handle_arrival(now_, arrival, is_on_network_);
+  cell_.handle_arrival(now_, arrival, modes_.is_in_cell());
   const mac::Parcel* parcel = arrival.heard ? &arrival.heard->parcel : nullptr;
   const auto* message = parcel != nullptr ? std::get_if<mac::Message>(&parcel->body) : nullptr;
-  const bool is_of_cell = is_on_network_ && message != nullptr &&
+  const bool is_of_cell = modes_.is_in_cell() && message != nullptr &&
                           cell_.carries(now_, parcel->group, spurt_of(*message)) &&
                           !(rim_ && rim_->carries(parcel->group, spurt_of(*message)));
   direct_.handle_arrival(now_, arrival, is_of_cell);
@@ -173,11 +210,11 @@ void Terminal::handle_speech(Channel channel, ArrivedSpeech& speech) {
 
 void Terminal::handle_floor_event(const floor::Event& told) {
   const auto* ended = std::get_if<floor::Ended>(&told);
-  const bool may_go_on = ended != nullptr && !is_shut_down_ &&
+  const bool may_go_on = ended != nullptr && !is_off() &&
                          (ended->by == floor::Ending::collision
                               ? settings_.floor.queues
                               : ended->by == floor::Ending::no_ack &&
-                                    (is_on_network_ || cell_.membership().is_joined()));
+                                    (modes_.is_in_cell() || cell_.membership().is_joined()));
   const floor::Event event = key_.handle_event(now_, told, may_go_on);
   if (const auto* granted = std::get_if<floor::Granted>(&event);
       granted != nullptr && !granted->is_test) {
@@ -196,7 +233,7 @@ void Terminal::handle_floor_event(const floor::Event& told) {
 }
 
 void Terminal::announce(const floor::Event& event) {
-  permanent_.handle_floor_event(now_, event, is_on_network_);
+  permanent_.handle_floor_event(now_, event, modes_.is_in_cell());
   ports_.on_event(now_, event);
 }
 

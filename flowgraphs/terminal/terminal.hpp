@@ -1,9 +1,10 @@
 #pragma once
 
-#include "floor/key.hpp"
 #include "flowgraphs/node.hpp"
+#include "flowgraphs/terminal/mode_switch.hpp"
 #include "flowgraphs/terminal/rim.hpp"
 #include "flowgraphs/terminal/scanner.hpp"
+#include "flowgraphs/terminal/tuner.hpp"
 
 namespace talkaround::flowgraphs {
 
@@ -25,7 +26,8 @@ class Terminal : public Node {
   using Channel = Scanner::Channel;
 
   /// Where it talks to this group now.
-  Channel channel_of(int group) const { return is_on_network_ ? Scanner::cell : group; }
+  Channel channel_of(int group) const { return modes_.is_in_cell() ? Scanner::cell : group; }
+  bool is_off() const { return modes_.state() == TerminalState::off; }
   Mode& mode_on(Channel channel);
   Mode& keyed_mode() { return mode_on(channel_of(key_.intent().group)); }
 
@@ -40,12 +42,7 @@ class Terminal : public Node {
   void play();
   void send_upkeep();
   void transmit();
-
-  // In terminal_modes.cpp.
   void choose_mode();
-  bool has_lost_cell();
-  bool has_lost_direct_listeners();
-  bool must_stay_direct();
   void enter_cell();
   void leave_cell();
 
@@ -65,7 +62,6 @@ class Terminal : public Node {
   void serve_messenger();
   void handle_note(const messaging::Letter& letter);
   void follow_permanent_state();
-  void retune(std::int64_t frequency_hz);
 
   NodeSettings settings_;
   NodePorts ports_;
@@ -79,15 +75,14 @@ class Terminal : public Node {
   messaging::Messenger messenger_;
   messaging::AlertBoard alerts_;
   floor::Key key_;
+  ModeSwitch modes_{settings_, cell_, direct_, key_};
   floor::PermanentTransmit permanent_;
+  Tuner tuner_{settings_, transceiver_, permanent_.state().terms};
   std::optional<Talking> talking_;
   Scanner scanner_;
   Listening listening_;
 
   Instant now_{};
-  bool is_on_network_ = false;
-  Instant mode_changed_at_{};
-  bool is_shut_down_ = false;
   /// Whether the key is being held for the permanent transmission.
   bool is_held_permanently_ = false;
   /// What the user was hearing on another channel, and chose to leave by pressing the key.
@@ -95,10 +90,6 @@ class Terminal : public Node {
   /// Where the speech broke off, while a held key goes over to another mode.
   std::optional<Instant> broken_at_;
   floor::PermanentState followed_state_;
-  /// The operator's choice, which a permanent transmission may override.
-  std::int64_t chosen_frequency_hz_;
-  std::int64_t frequency_hz_;
-  std::optional<Instant> retunes_at_;
 };
 
 }  // namespace talkaround::flowgraphs

@@ -2,16 +2,10 @@
 #include "flowgraphs/terminal/terminal.hpp"
 
 namespace talkaround::flowgraphs {
-namespace {
-
-// The answer to an order must leave on the frequency that the order came on.
-constexpr double retune_delay_frames = 8;
-
-}  // namespace
 
 void Terminal::handle_command(Instant at, const Command& command) {
   now_ = std::max(now_, at);
-  if (!is_shut_down_) {
+  if (!is_off()) {
     std::visit([this](const auto& each) { perform(each); }, command);
     follow_permanent_state();
     serve_key();
@@ -62,8 +56,7 @@ void Terminal::perform(const command::Tune& tune) {
     ports_.on_event(now_, OrderJudged{NodeId::none, mac::Verdict::ordered_by_another});
     return;
   }
-  chosen_frequency_hz_ = tune.frequency_hz;
-  retunes_at_ = now_;
+  tuner_.choose(now_, tune.frequency_hz);
 }
 
 void Terminal::perform(const command::Alert& alert) {
@@ -100,11 +93,10 @@ bool Terminal::is_open_to(const floor::Intent& intent) {
 
 void Terminal::serve_key() {
   // A held key that has just left a cell does not wait for it.
-  const bool is_joining =
-      !is_on_network_ && cell_.membership().is_joining(now_) && !key_.cut_off_since();
+  const bool is_joining = modes_.state() == TerminalState::joining && !key_.cut_off_since();
   if (const std::optional<floor::Intent> wish = permanent_.wish(now_);
-      wish && !key_.waiting() && !key_.is_held_by_user() && !retunes_at_ && !is_joining &&
-      is_open_to(*wish)) {
+      wish && !key_.waiting() && !key_.is_held_by_user() && !tuner_.poll_deadline() &&
+      !is_joining && is_open_to(*wish)) {
     permanent_.handle_press();
     is_held_permanently_ = true;
     talks_over_.reset();
@@ -172,29 +164,15 @@ void Terminal::follow_permanent_state() {
     if (permanent_.is_pressing() && !keeps_call) {
       let_go(true);
     }
-    // The last frames of a spurt still keep to the power that it was given.
-    transceiver_.set_back_off(std::max(state.terms.back_off_db, before.terms.back_off_db));
-    if (state.terms.back_off_db < before.terms.back_off_db ||
-        state.terms.frequency_hz.value_or(chosen_frequency_hz_) != frequency_hz_) {
-      retunes_at_ = now_ + settings_.profile->frame.frames(retune_delay_frames);
-    }
+    tuner_.handle_terms(now_, before.terms, state.terms);
   }
   if (permanent_.is_pressing() && is_held_permanently_ && !key_.waiting() &&
       key_.intent().priority != permanent_.priority()) {
     let_go(false);
   }
-  if (is_due(retunes_at_, now_)) {
-    retunes_at_.reset();
-    transceiver_.set_back_off(followed_state_.terms.back_off_db);
-    retune(followed_state_.terms.frequency_hz.value_or(chosen_frequency_hz_));
-  }
-}
-
-void Terminal::retune(std::int64_t frequency_hz) {
-  if (std::exchange(frequency_hz_, frequency_hz) != frequency_hz) {
-    transceiver_.tune(frequency_hz - settings_.frequency_hz);
+  if (const std::optional<std::int64_t> frequency_hz = tuner_.apply(now_, followed_state_.terms)) {
     cell_.membership().forget_control();
-    ports_.on_event(now_, Tuned{frequency_hz});
+    ports_.on_event(now_, Tuned{*frequency_hz});
   }
 }
 

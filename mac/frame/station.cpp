@@ -100,9 +100,9 @@ void Station::queue_copies(Parcel parcel, Instant frame_start, double offset_hz,
   }
 }
 
-void Station::discard_speech() {
+void Station::discard(Urgency urgency) {
   std::erase_if(queue_.entries(),
-                [](const TransmitQueue::Entry& each) { return each.urgency == Urgency::speech; });
+                [urgency](const TransmitQueue::Entry& each) { return each.urgency == urgency; });
 }
 
 // What waits for a slot in which the radio always sends something else would wait for ever.

@@ -50,8 +50,8 @@ class Station {
   void avoid_signalling_slots(unsigned slots) { avoided_slots_ = slots; }
   void draw_signalling_slots_anew();
 
-  /// Forgets the frames that still wait for their slot.
-  void discard_speech();
+  /// Forgets all of this urgency that still waits for its slot.
+  void discard(Urgency urgency);
 
   FrameClock& clock() { return clock_; }
   const FrameLayout& layout() const { return layout_; }

@@ -52,6 +52,13 @@ bool Occupancy::has_direct_others(Instant now, int group) const {
   });
 }
 
+bool Occupancy::has_others_copies(Instant now, int group) const {
+  return std::ranges::any_of(bursts_, [&](const Burst& each) {
+    return counts(each, now, group) && each.is_voice && each.is_copy &&
+           now - each.start < direct_.shape().frames(recent_frames);
+  });
+}
+
 void Occupancy::mark_direct_frame(FrameMap& map, Instant frame_start) const {
   for (const auto& [offset, length, voice_slot] : direct_.slots()) {
     map.mark(Use::likely, frame_start + offset, length,

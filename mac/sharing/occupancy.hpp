@@ -15,6 +15,7 @@ class Occupancy {
     int slot;
     /// The node's own group whose direct-mode traffic it is, if any.
     std::optional<int> group;
+    bool is_copy = false;
   };
 
   Occupancy(FrameLayout direct, FrameLayout cell)
@@ -25,6 +26,8 @@ class Occupancy {
   // Each leaves out the group's own bursts.
   bool has_others(Instant now, int group) const;
   bool has_direct_others(Instant now, int group) const;
+  /// Whether their speech is being relayed.
+  bool has_others_copies(Instant now, int group) const;
   FrameMap map_for(Instant now, int group) const;
 
  private:

@@ -44,11 +44,15 @@ FrameMap SlotKeeper::map_of_others(Instant now) const {
   return map;
 }
 
-bool SlotKeeper::has_room(Instant now) {
+bool SlotKeeper::has_room(Instant now, std::optional<bool> needs_relays) {
   if (now >= room_known_until_) {
     room_known_until_ = now + frames(1);
     const FrameMap map = map_of_others(now);
-    had_room_ = !is_sharing(now) || map.has_room_at(map.best_start(main_slot));
+    const Instant start = map.best_start(main_slot);
+    const bool fits_relay =
+        !needs_relays.value_or(occupancy_.has_others_copies(now, group_)) ||
+        map.is_free_of_speech(start + station_.layout().offset_of_voice_slot(1));
+    had_room_ = !is_sharing(now) || (map.has_room_at(start) && fits_relay);
   }
   return had_room_;
 }

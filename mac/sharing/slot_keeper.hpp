@@ -36,7 +36,9 @@ class SlotKeeper {
   /// True once, when the node's own spurt has lost its slot and there is no other.
   bool poll_displaced() { return std::exchange(is_displaced_, false); }
 
-  bool has_room(Instant now);
+  /// For a talker, and for its first relay if its group `needs_relays`. Until that is known, it is
+  /// taken to be like the others on the air.
+  bool has_room(Instant now, std::optional<bool> needs_relays);
   /// Whether others' speech lies in this slot of the call's frame.
   bool is_spoilt(int slot) const { return (spoilt_slots_ >> slot & 1) != 0; }
   bool leads(SpurtId spurt) const { return led_ && led_->lead.spurt == spurt; }

@@ -218,7 +218,7 @@ TEST(Loss, AFaultThatKeepsARouteFromFormingIsNamed) {
       {"{at_s = 0, node = 'c', do = 'power-off'}", "seed=1", Cause::radio_off,
        "d's relay, c, was off"}};
   for (const auto& [event, assignment, cause, why] : faults) {
-    const Story story(row + a_talks(event), {assignment, "duration_s=1", "relay.copies=false"});
+    const Story story(row + a_talks(event), {assignment, "duration_s=1"});
     const Loss loss = only_loss(story, "d", cause);
     EXPECT_EQ(loss.frames, story.spurt(0).frames_said);
     EXPECT_THAT(loss.blame.why, HasSubstr(why));

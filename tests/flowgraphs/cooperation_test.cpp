@@ -76,8 +76,7 @@ TEST(Cooperation, AFirstPressAndAShortReplyCrossSixHopsWholeAndInTime) {
     const Story story(R"(
       duration_s = 4.5
       event = [{at_s = 0.1, node = "n0", do = "talk", for_s = 2.5}, {at_s = 3.4, node = "n6", do = "talk", for_s = 0.4}]
-    )" + six_hops(policy),
-                      {"relay.copies=true"});
+    )" + six_hops(policy));
     EXPECT_EQ(story.report().summary.heard_percent, 100) << policy;
     EXPECT_EQ(story.heard(0, "n6").hops, 6);
     EXPECT_LT(story.heard(0, "n6").mouth_to_ear_ms.value(), 150);

@@ -28,22 +28,21 @@ const std::string wins = "silence pending-request has-permission ";
 const std::string listens = "silence has-no-permission ";
 const std::string asks = listens + "pending-request ";
 const std::string takes = "request request request taken ";
-// The Release that follows the case is sent once, and can be lost by chance.
-const Part bystander{"c", listens + "(silence )?", ""};
+const Part bystander{"c", listens + "silence ", ""};
 
 const std::vector<RestagedCase> restaged_cases{
     {"request-idle", {{"a", wins + "silence ", takes + "release "}, bystander}},
     {"request-denied",
-     {{"a", asks + "has-no-permission (silence )?", "(request )+"},
+     {{"a", asks + "has-no-permission silence ", "(request )+"},
       {"b", wins + "silence ", takes + "(deny )+release "},
       bystander}},
     {"request-pre-emptive",
      {{"a", asks + "has-permission silence ", "(request )+release "},
-      {"b", wins + "pending-granted has-no-permission (silence )?", takes + "(granted )+"},
+      {"b", wins + "pending-granted has-no-permission silence ", takes + "(granted )+"},
       bystander}},
     {"request-queued",
      {{"a", asks + "queued has-permission silence ", "(request ){4,}release "},
-      {"b", wins + "pending-granted has-no-permission (silence )?",
+      {"b", wins + "pending-granted has-no-permission silence ",
        takes + "(queue-info ){4,}(granted ){2,}"},
       bystander}},
     {"request-idle-two-at-once",
@@ -55,18 +54,18 @@ const std::vector<RestagedCase> restaged_cases{
     {"session-normal", {{"a", "has-permission silence ", "granted release "}, bystander}},
     {"session-message-lost", {{"a", "has-permission silence ", "granted release "}, bystander}},
     {"session-private-call",
-     {{"a", "has-permission silence pending-granted has-no-permission (silence )?",
+     {{"a", "has-permission silence pending-granted has-no-permission silence ",
        "granted release granted "},
       {"b", "has-no-permission silence pending-request has-permission silence ",
        "request release "}}},
     {"release-normal",
      {{"a", wins + "silence ", takes + "release "}, {"b", listens + "silence ", ""}}},
     {"release-after-request",
-     {{"a", asks + "silence has-no-permission (silence )?", "(request )+release "},
+     {{"a", asks + "silence has-no-permission silence ", "(request )+release "},
       {"b", wins + "silence ", takes + "(queue-info )+release "},
       bystander}},
     {"release-while-queued",
-     {{"a", asks + "queued has-no-permission (silence )?", "(request )+release "},
+     {{"a", asks + "queued has-no-permission silence ", "(request )+release "},
       {"b", wins + "silence ", takes + "(queue-info )+release "},
       bystander}},
     {"release-during-grant",

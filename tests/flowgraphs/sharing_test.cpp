@@ -152,5 +152,22 @@ TEST(Crossings, EachPressGetsItsAnswerOnWide) {
   }
 }
 
+TEST(Sharing, ACallWhoseRelayWouldNotFitIsDeniedAndTheFirstGoesOn) {
+  for (int seed = 1; seed <= 6; ++seed) {
+    const Story story(R"(
+      engine = "bursts"
+      profile = "narrow"
+      duration_s = 8
+      node = [{name = "a0", group = "a", position_m = [0, 0]}, {name = "b0", group = "b", position_m = [0, 80]},
+              {name = "a1", group = "a", position_m = [2000, 0]}, {name = "b1", group = "b", position_m = [2000, 80]},
+              {name = "a2", group = "a", position_m = [4000, 0]}, {name = "b2", group = "b", position_m = [4000, 80]}]
+      event = [{at_s = 0.5, node = "a0", do = "talk", for_s = 6}, {at_s = 3, node = "b0", do = "talk", for_s = 3}])",
+                      {"seed=" + std::to_string(seed)});
+    ASSERT_EQ(story.heard(0, "a2").via, "a1");
+    EXPECT_TRUE(story.spurt(0).is_whole(story.heard(0, "a2"))) << seed;
+    EXPECT_EQ(story.spurt(1).reason, "no-channel") << seed;
+  }
+}
+
 }  // namespace
 }  // namespace talkaround::test

@@ -44,7 +44,7 @@ void hear_all(std::span<const std::uint8_t> bytes, const floor::FloorMaker& make
       const auto* received = std::get_if<messaging::NoteReceived>(&*event);
       require(received == nullptr || received->letter.datagram.destination == NodeId::none ||
               !std::holds_alternative<mac::Order>(received->letter.datagram.note) ||
-              received->letter.datagram.token.has_value());
+              std::get<mac::Order>(received->letter.datagram.note).answer.has_value());
     }
     while (const auto output = protocol.poll_output(now)) {
       if (const auto* answer = std::get_if<mac::Outgoing>(&*output)) {
@@ -58,7 +58,7 @@ void hear_all(std::span<const std::uint8_t> bytes, const floor::FloorMaker& make
 
 void try_input(std::span<const std::uint8_t> bytes) {
   static const mac::GroupKey key = mac::GroupKey::from_seed(1, "");
-  mac::Keyring(NodeId{1}, {&key, 1}, true, {}).open(bytes);
+  mac::Keyring(NodeId{1}, {{key}}, {}, frame, Random(1)).open({}, bytes);
   mac::decode_beacon(bytes);
   if (const std::optional<mac::Datagram> datagram = mac::decode_datagram(bytes)) {
     require(mac::decode_datagram(mac::encode_datagram(*datagram)) == datagram);

@@ -2,9 +2,7 @@
 
 #include <csignal>
 
-#include "core/random.hpp"
-#include "live/counter_store.hpp"
-#include "mac/security/keyring.hpp"
+#include "live/clock_store.hpp"
 #include "tests/support/live.hpp"
 
 namespace talkaround::test {
@@ -17,83 +15,43 @@ settings::KeyFile key_of_age(int number, std::chrono::days age) {
           std::chrono::floor<std::chrono::seconds>(std::chrono::system_clock::now()) - age};
 }
 
-/// One life of a live node, without its radio.
-class Life {
- public:
-  Life(const Desk& desk, int id, const std::vector<settings::KeyFile>& keys)
-      : store_(desk / "state", keys, static_cast<NodeId>(id), {}),
-        keyring_(static_cast<NodeId>(id), secrets_of(keys), true, store_.at_start()) {}
-  ~Life() { store_.close(keyring_.counters()); }
-
-  Bytes send(int group) { return keyring_.seal({0, group, mac::Fragment()}); }
-  bool accepts(const Bytes& burst) {
-    return std::holds_alternative<mac::SignedParcel>(keyring_.open(burst));
-  }
-  const mac::Counters& counters() const { return keyring_.counters(); }
-
- private:
-  static std::vector<mac::GroupKey> secrets_of(const std::vector<settings::KeyFile>& keys) {
-    std::vector<mac::GroupKey> secrets(keys.size());
-    std::ranges::transform(keys, secrets.begin(), &settings::KeyFile::key);
-    return secrets;
-  }
-
-  live::CounterStore store_;
-  mac::Keyring keyring_;
-};
-
-TEST(KeyChanges, InAnyOrderNoNewBurstIsRejectedAndNoOldOneAccepted) {
+TEST(WallClock, CountsAsRightOnlyWithinTheLifeOfItsKeyAndAfterItsLastRun) {
+  using std::chrono::days, std::chrono::years;
+  const auto now = std::chrono::system_clock::now();
   const Desk desk;
-  Random random(1);
-  std::vector<settings::KeyFile> pool;
-  for (const int age_days : {0, 3, 40, 500, 2000}) {
-    pool.push_back(key_of_age(age_days, std::chrono::days(age_days)));
-  }
-  const auto some_keys = [&] {
-    std::shuffle(pool.begin(), pool.end(), random);
-    return std::vector(pool.begin(), pool.begin() + random.integer(1, 3));
+  const auto is_believed = [&](const settings::KeyFile& key, Duration error) {
+    live::ClockStore store(desk / "state", {&key, 1}, NodeId{1}, {});
+    store.close(std::nullopt);
+    return store.start_at(now + error).by_wall_clock.has_value();
   };
-  std::vector<Bytes> heard;
-  for (int change = 0; change < 40; ++change) {
-    const std::vector<settings::KeyFile> senders = some_keys();
-    const std::vector<settings::KeyFile> listeners = some_keys();
-    Life sender(desk, 1, senders);
-    Life listener(desk, 2, listeners);
-    EXPECT_TRUE(std::ranges::none_of(heard, std::bind_front(&Life::accepts, &listener)));
-    for (int group = 0; group < std::ssize(senders); ++group) {
-      if (std::ranges::count(listeners, senders[group].created, &settings::KeyFile::created) > 0) {
-        EXPECT_TRUE(listener.accepts(heard.emplace_back(sender.send(group)))) << change;
-      }
-    }
-  }
-  EXPECT_GT(heard.size(), 20);
+  EXPECT_TRUE(is_believed(key_of_age(1, days(30)), -days(29)));
+  EXPECT_FALSE(is_believed(key_of_age(1, days(30)), -days(29)))
+      << "it has since run at a later time";
+  EXPECT_TRUE(is_believed(key_of_age(1, days(30)), 0s));
+  EXPECT_FALSE(is_believed(key_of_age(2, days(30)), -days(32)));
+  EXPECT_FALSE(is_believed(key_of_age(3, days(30)), years(20)));
+  const settings::KeyFile of_1970{mac::GroupKey::from_seed(4, "key")};
+  EXPECT_FALSE(is_believed(of_1970, -now.time_since_epoch() + 1h));
+  EXPECT_TRUE(is_believed(of_1970, 0s));
 }
 
-// As the first release wrote it, for a node whose second key was a year old.
-constexpr std::string_view state_of_format_1 = R"(format = 1
-unused_from = 4036608391
-heard = [
-  { id = 2, counter = 4036608127 },
-  { id = 3, counter = 517 },
-]
-)";
-
-TEST(KeyChanges, AStateFileOfFormat1KeepsItsCountsAndServesKeysThatHadNoFile) {
+TEST(NodeState, FilesOfEveryFormatOpenAndWhatWasUsedOutlivesARestart) {
   const Desk desk;
-  const std::vector keys{key_of_age(1, {}), key_of_age(2, {}), key_of_age(3, {})};
-  const std::string first = keys[0].key.fingerprint();
-  desk.write("state/" + first + "-1.toml", state_of_format_1);
-  desk.write("state/0000000000000000-1.toml", "damaged");
-  for (int life = 0; life < 2; ++life) {
-    const Life node(desk, 1, {keys[0], keys[1]});
-    EXPECT_EQ(node.counters().next_to_send, 4'036'608'391);
-    EXPECT_EQ(node.counters().last_heard.at(first),
-              (mac::LastHeard{{NodeId{2}, 4'036'608'127}, {NodeId{3}, 517}}));
-    EXPECT_THAT(node.counters().last_heard.at(keys[1].key.fingerprint()), testing::IsEmpty());
+  const std::vector keys{key_of_age(1, {})};
+  const std::string file = "state/" + keys[0].key.fingerprint() + "-1.toml";
+  const auto life = [&](std::optional<mac::GroupTime> uses_until) {
+    live::ClockStore store(desk / "state", keys, NodeId{1},
+                           [](const std::string& notice) { ADD_FAILURE() << notice; });
+    store.close(uses_until);
+    return store.start_at(std::chrono::system_clock::now()).used_until;
+  };
+  for (const std::string start : {"format = 1\n", "format = 2\nshared_until = 7\n"}) {
+    desk.write(file,
+               start + "unused_from = 4036608391\nheard = [\n  { id = 2, counter = 517 },\n]\n");
+    EXPECT_EQ(life(mac::GroupTime{99}), std::nullopt);
+    EXPECT_THAT(desk.read(file), testing::StartsWith("format = 3"));
+    EXPECT_EQ(life(std::nullopt), mac::GroupTime{99});
   }
-  EXPECT_THAT(desk.read("state/" + first + "-1.toml"), testing::StartsWith("format = 2"));
-  EXPECT_EQ(Life(desk, 1, {keys[2]}).counters().next_to_send, 4'036'608'391);
-  EXPECT_LT(Life(desk, 11, {keys[2]}).counters().next_to_send, 1'000'000);
 }
 
 class Keys : public Live {
@@ -133,6 +91,19 @@ TEST_F(Keys, ASecondGroupIsHeardAfterItsKeyIsReplaced) {
     EXPECT_EQ(exchange(with_keys("a", key, ""), with_keys("b", "group", "'" + key + ".key'"),
                        "text hello --to 2"),
               "delivered\n");
+  }
+}
+
+// To a node, a key of another date is the same as a wrong clock.
+TEST_F(Keys, NodesWhoseClocksDisagreeWithTheKeysDateHearEachOther) {
+  const auto key_for = [&](const std::string& name, std::chrono::days age) {
+    desk.write(name + "/team.key", key_of_age(3, age).text());
+    return with_keys(name, name + "/team", "");
+  };
+  const std::chrono::days since_1970 =
+      std::chrono::floor<std::chrono::days>(std::chrono::system_clock::now()).time_since_epoch();
+  for (const std::chrono::days age : {std::chrono::days(-400), since_1970}) {
+    EXPECT_EQ(exchange(key_for("a", age), key_for("b", {}), "text hello --to 2"), "delivered\n");
   }
 }
 

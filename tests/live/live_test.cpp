@@ -40,20 +40,10 @@ TEST_F(Live, NodesOnEitherRadioCarryACallAndStopCleanly) {
   a.signal(SIGTERM);
   EXPECT_EQ(a.finish().status, 0);
   EXPECT_TRUE(eventually([&] { return status("c").at("floor") == "idle"; }));
-  // A Release is sent once, and now and then meets an Ack in its slot on the way.
-  for (int again = 0;
-       again < 4 && desk.read("c.jsonl").find(R"("message":"release")") == std::string::npos;
-       ++again) {
-    Process talker = desk.start(node("a"));
-    ASSERT_TRUE(air->prints("a joined", 2 + again));
-    desk.run("talkaround ctl press --node a");
-    ASSERT_TRUE(plays("c", status("c").at("frames_played").get<int>() + 10));
-    talker.signal(SIGTERM);
-    EXPECT_TRUE(eventually([&] { return status("c").at("floor") == "idle"; }));
-  }
+  EXPECT_TRUE(eventually(
+      [&] { return desk.read("c.jsonl").find(R"("message":"release")") != std::string::npos; }));
   c.signal(SIGINT);
   EXPECT_THAT(c.finish().err, HasSubstr("late 0 overflow 0"));
-  EXPECT_THAT(desk.read("c.jsonl"), HasSubstr(R"("message":"release")"));
   EXPECT_GT(read_wav(desk / "c.wav").peak(), 1000);
   EXPECT_FALSE(std::filesystem::exists(desk / "talkaround/c.sock"));
 }

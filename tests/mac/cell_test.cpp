@@ -89,47 +89,27 @@ TEST(CellMessages, KeepTheirFormat) {
     EXPECT_EQ(decode_body(encode_body(body)), body) << encoded.back();
   }
   EXPECT_EQ(fmt::to_string(fmt::join(encoded, " ")),
-            "3aaf2448c0000000 b57920007fe8010203 d57920007fe8010203 8048e6c701020304 "
-            "6247abc9af2a010203 8448f00000000000 8848f917ddf00000 8c48f17010203040 "
-            "9048f7dde4980000 9448f90400e00000 9848f90000000000 9c48f579200f6000 a048f579200f4000 "
-            "a448f57920168a00 a848f57932000000 ac48f57928000000 b048f5793af20000 b448e00000000000 "
+            "3aaf2448c0000000 157920000840010203 157920000820010203 8048e6c701020304 "
+            "6247abc9af25010203 8448f00000000000 8848f917ddf00000 8c48f17010203040 "
+            "9048f7dde4980000 9448f90400e00000 9848f90000000000 9c48f579200f3000 a048f579200f2000 "
+            "a448f57920168a00 a848f57931000000 ac48f57928000000 b048f5793af20000 b448e00000000000 "
             "b848f5792ba983ff bc48f57920000000 c048f57920000000 c448f57930200000");
 }
 
 TEST(Datagrams, KeepTheirFormatAndRefuseWhatIsCutShort) {
   const std::vector<std::pair<Note, std::string>> known{
-      {Receipt{200, Verdict::not_allowed}, "048e5722"},
-      {Text{"ok"}, "448e54026f6b0000"},
-      {Status{0x8001}, "848e560004000000"},
-      {Order{Switch::on, {0xbeef, NodeId{7}, 10, 446'100'000}}, "c48e550072b7ddf06a5bc880"}};
+      {Receipt{200, Verdict::not_allowed}, "02479100"},
+      {Text{"ok"}, "22472a04ded60000"},
+      {Status{0x8001}, "42472b0002000000"},
+      {Order{Switch::on, {0xbeef, NodeId{7}, 10, 446'100'000}},
+       "62472a80395beef8352de44000000000"}};
   for (const auto& [note, hex] : known) {
-    const Datagram datagram{NodeId{0x123}, 0x95, note};
+    const Datagram datagram{NodeId{0x123}, std::holds_alternative<Receipt>(note) ? 0 : 0x95, note};
     const Bytes bytes = encode_datagram(datagram);
     EXPECT_EQ(to_hex(bytes), hex);
     EXPECT_EQ(decode_datagram(bytes), datagram);
     EXPECT_FALSE(decode_datagram(std::span(bytes).first(bytes.size() - 4)));
   }
-}
-
-TEST(Keyring, TheBearersKeyOpensNoGroupsMessagesAndASessionIsAlwaysEncrypted) {
-  const std::array keys{GroupKey::from_seed(1, "a"), GroupKey::from_seed(1, "b")};
-  const GroupKey bearer = GroupKey::from_seed(1, "bearer");
-  Keyring control(NodeId{1}, keys, false, {});
-  Keyring terminal(NodeId{2}, std::span(keys).last(1), false, {});
-  control.set_bearer_key(bearer);
-  const Parcel announcement{17, 0, cell::Message{cell::Announcement()}};
-  EXPECT_EQ(std::get<Rejection>(terminal.open(control.seal(announcement))), Rejection::other_key);
-  terminal.set_bearer_key(bearer);
-  EXPECT_EQ(std::get<SignedParcel>(terminal.open(control.seal(announcement))).sender, NodeId{1});
-
-  const Parcel session{17, 1, cell::Message{cell::Session{.key = {0xde, 0xad, 0xbe, 0xef}}}};
-  const Bytes sealed = control.seal(session);
-  EXPECT_NE(Bytes(sealed.begin() + envelope_bytes, sealed.end()), encode_body(session.body));
-  EXPECT_EQ(std::get<SignedParcel>(terminal.open(sealed)).parcel.body, session.body);
-
-  Security outsider(NodeId{3}, bearer, false, {});
-  const Bytes forged = outsider.seal(17, encode_body(cell::Message{cell::Granted()}));
-  EXPECT_EQ(std::get<Rejection>(terminal.open(forged)), Rejection::other_key);
 }
 
 TEST(ChannelPool, TheLargestGroupsHaveTheStreamsAndNoUplinkMoves) {

@@ -4,6 +4,7 @@
 
 #include "core/hex.hpp"
 #include "mac/format/message_format.hpp"
+#include "mac/security/envelope.hpp"
 #include "tests/support/profiles.hpp"
 
 namespace talkaround::mac {
@@ -11,10 +12,14 @@ namespace {
 
 const SpurtId spurt{NodeId{1}, 3};
 
-Station station(int id) { return {flowgraphs::wide.layout(), Random(id)}; }
+Station station(int id) { return {flowgraphs::wide.layout(), 8us, Random(id)}; }
 
-Transmission send(Station& sender, Outgoing outgoing, Instant from) {
-  sender.handle_outgoing(std::move(outgoing));
+Transmission send(Station& sender, const Outgoing& outgoing, Instant from) {
+  if (const auto* speech = std::get_if<Voice>(&outgoing.message)) {
+    sender.send_speech(from, 0, *speech, outgoing.voice_slot, false);
+  } else {
+    sender.send_signalling(from, 0, outgoing.message);
+  }
   return sender.poll_transmission(from, from + 40ms).value();
 }
 
@@ -41,25 +46,29 @@ TEST_P(Layout, SlotsFitTheFrameAndMessagesFitTheirBursts) {
 TEST(Messages, KeepTheirFormat) {
   const SpurtId id{NodeId{0xabc}, 9};
   const NodeId other{0x123};
-  const std::vector<std::pair<Message, std::string>> known{
-      {Voice{id, 700, 2, 12.3, Priority::high, true, false, true, false, {1, 2, 3}},
-       "157935e11bf5010203"},
-      {Ack{id, 3, 12.3, 5, other, 2, 1, 0b0101, 3, Priority::high}, "06af24cdf512395e"},
-      {Release{id, other}, "0aaf2448c0000000"},
-      {RelayRequest{id, other, 6}, "0eaf2448d8000000"},
+  const std::vector<std::pair<Body, std::string>> known{
+      {Voice{id, 700, 1, 2, Priority::high, true, false, true, false, {1, 2, 3}},
+       "157935e25280010203"},
+      {Ack{id, 3, 12.3, 5, other, true, false, Priority::high}, "06af24cdf5123a00"},
+      {Release{id, other, true}, "0aaf2448e0000000"},
+      {RelayRequest{id, other}, "0eaf2448c0000000"},
       {RelayPoll{id, {other, NodeId{7}}}, "12af2448c01c0000"},
       {RelayResponse{id, other, 3, 12.3, 5}, "16af2448ccdf5000"},
       {RelayReject{id, other, Refusal::hop_limit}, "1aaf2448c8000000"},
-      {RelayAccept{id, other, 6}, "1eaf2448d8000000"},
+      {RelayAccept{id, other}, "1eaf2448c0000000"},
       {RelayDeactivate{id, other}, "22af2448c0000000"},
       {DeactivateComplete{id, other}, "26af2448c0000000"},
       {Taken{id, Priority::high}, "2aaf260000000000"},
       {ForwardedAck{id, other, NodeId{7}, 3, 12.3}, "2eaf2448c01ccdf0"},
-      {Collision{id, other, {NodeId{7}, 4}, Priority::high}, "32af2448c01d2000"},
-      {FloorRequest{id, other, NodeId{7}, Priority::high, true, 1000}, "36af2448c01e87d0"}};
+      {Collision{id, other, {NodeId{7}, 4}, Priority::high, true}, "32af2448c01d2400"},
+      {FloorRequest{id, other, NodeId{7}, Priority::high, true, false, 1000}, "36af2448c01e43e8"},
+      {Spares{id, {other, NodeId{7}}, true}, "42af2448c01c0020"},
+      {Claim{2, true}, "4e80000000000000"},
+      {Clock{{true, 5}, 0x1234567, 99}, "7a548d159c000063"},
+      {SharedId{other}, "7c48c00000000000"}};
   for (const auto& [message, hex] : known) {
     EXPECT_EQ(to_hex(encode_body(message)), hex);
-    EXPECT_EQ(decode_body(from_hex(hex).value()), Body(message)) << hex;
+    EXPECT_EQ(decode_body(from_hex(hex).value()), message) << hex;
   }
   EXPECT_FALSE(decode_body(Bytes(8, 0xff)));
 }
@@ -102,11 +111,11 @@ TEST(Station, SignallingUsesEverySignallingSlotAndNoOther) {
   EXPECT_EQ(slots, (std::set{1, 2, 3, 5, 6, 7, 9, 10, 11, 13, 14, 15}));
 }
 
-TEST(Station, ARelayedFrameCanTakeItsTurnBehindOneThatWaits) {
+TEST(Station, AFrameCanTakeItsTurnBehindOneThatWaits) {
   Station relay = station(2);
   Voice next = voice(1);
   for (next.frame = 0; next.frame < 3; ++next.frame) {
-    relay.handle_outgoing({next, 1, true});
+    relay.send_speech({}, 0, next, 1, true);
   }
   for (const int frame : {1, 2}) {
     EXPECT_EQ(std::get<Voice>(
@@ -118,12 +127,63 @@ TEST(Station, ARelayedFrameCanTakeItsTurnBehindOneThatWaits) {
 
 TEST(Station, AFrameThatMissedItsSlotIsReplacedByTheNext) {
   Station talker = station(1);
-  talker.handle_outgoing({voice()});
+  talker.send_speech({}, 0, voice(), main_slot, false);
   EXPECT_FALSE(talker.poll_transmission(Instant{1ms}, Instant{2ms}));
   Voice newer = voice();
   newer.frame = 1;
   EXPECT_EQ(send(talker, {newer}, Instant{39ms}).parcel.body, Body(newer));
   EXPECT_FALSE(talker.poll_transmission(Instant{41ms}, Instant{1s}));
+}
+
+/// What a station sends from one time to another, as a radio would take it.
+std::vector<Transmission> drain(Station& sender, Instant from, Instant until) {
+  std::vector<Transmission> sent;
+  Instant free_from = from;
+  for (Instant now = from; now < until; now += 100us) {
+    if (auto next = sender.poll_transmission(std::max(now, free_from), now + 100us)) {
+      free_from = next->start + sender.layout().slots()[next->parcel.slot].burst_duration;
+      sent.push_back(std::move(*next));
+    }
+  }
+  return sent;
+}
+
+TEST(TransmitQueue, SendsWhatIsUrgentFirstAndNamesWhatFoundNoSlot) {
+  Station sender(flowgraphs::narrow.layout(), 56us, Random(1));
+  for (int count = 0; count < 20; ++count) {
+    sender.send_signalling({}, 0, Ack{spurt});
+  }
+  sender.send_signalling({}, 0, Move{spurt, NodeId{2}});
+  const std::vector<Transmission> sent = drain(sender, {}, Instant{2s});
+  const auto move = std::ranges::find(
+      sent, "move", [](const Transmission& each) { return message_name_of(each.parcel.body); });
+  ASSERT_NE(move, sent.end());
+  EXPECT_LT(move->start, Instant{120ms});
+  std::size_t expired = 0;
+  for (; sender.poll_expired(); ++expired) {
+  }
+  EXPECT_GT(expired, 0);
+  EXPECT_EQ(sent.size() + expired, 21);
+}
+
+TEST(TransmitQueue, RepeatsAnUrgentMessageAsCopiesOfItself) {
+  Station sender = station(1);
+  sender.send_signalling({}, 0, Collision{spurt});
+  const std::vector<Transmission> sent = drain(sender, {}, Instant{1s});
+  ASSERT_EQ(sent.size(), 3);
+  EXPECT_EQ(sent[0].parcel.step, 0);
+  for (const int repeat : {1, 2}) {
+    EXPECT_EQ(sent[repeat].parcel.step, sent[0].parcel.slot / 4 + repeat);
+    EXPECT_EQ(sent[repeat].parcel.first_sent, sent[0].start);
+    EXPECT_LE(std::chrono::abs(sent[repeat].start - sent[0].start - repeat * 10ms), 10us);
+  }
+}
+
+TEST(NewestFrame, IsForgottenBeforeItsNumberComesRound) {
+  NewestFrame newest;
+  ASSERT_TRUE(newest.advance(Instant{1s}, 25));
+  EXPECT_FALSE(newest.advance(Instant{2s}, 24));
+  EXPECT_TRUE(newest.advance(Instant{23s}, 25 + 22 * 25));
 }
 
 }  // namespace

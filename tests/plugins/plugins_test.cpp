@@ -26,9 +26,14 @@ TEST(RelayPlugin, ChoosesWhomToAsk) {
   EXPECT_EQ(Story(two_ways, {"relay.policy=" + eager}).heard(0, "c").via, "b");
 }
 
-TEST(RelayPlugin, CanForwardUnaskedOrRefuseTo) {
-  EXPECT_GT(Story(one_call, {"relay.copies=false"}).heard(0, "c").frames_missed_at_start, 1);
-  EXPECT_EQ(Story(one_call, {"relay.policy=" + eager}).heard(0, "c").frames_missed_at_start, 0);
+TEST(RelayPlugin, ForwardsAsCopiesOrRefusesTo) {
+  const Story story(one_call, {"relay.policy=" + eager});
+  EXPECT_EQ(story.spurt(0).heard_percent(story.heard(0, "c")), 100);
+  EXPECT_EQ(std::ranges::count_if(story.events("b", "sent"),
+                                  [](const nlohmann::json& each) {
+                                    return each.at("message") == "voice" && each.contains("step");
+                                  }),
+            story.spurt(0).frames_said);
   const Story refused(one_call, {"relay.policy=" + contrary});
   EXPECT_FALSE(refused.events("b", "relaying").empty());
   EXPECT_EQ(refused.spurt(0).frames_relayed, 0);

@@ -8,11 +8,10 @@ namespace {
 
 using test::Network;
 
-void use_copies(Network& network, std::string_view policy) {
+void use_policy(Network& network, std::string_view policy) {
   for (int node = 1; node <= network.size(); ++node) {
     network[node].relay_settings = {
-        .policy = std::ranges::find(policies(), policy, &Named<PolicyMaker>::name)->value,
-        .prefers_copies = true};
+        .policy = std::ranges::find(policies(), policy, &Named<PolicyMaker>::name)->value};
   }
 }
 
@@ -39,7 +38,7 @@ std::set<int> senders(Network& network) {
 /// Talker 1 reaches 5 through 2, 3 or 4, in that order of strength.
 Network three_ways(std::string_view policy, double listeners_db = 24) {
   Network network(5);
-  use_copies(network, policy);
+  use_policy(network, policy);
   for (const int relay : {2, 3, 4}) {
     network.link(1, relay, 50);
     network.link(relay, 5, listeners_db - 6 * (relay - 2));
@@ -50,7 +49,7 @@ Network three_ways(std::string_view policy, double listeners_db = 24) {
 TEST(Copying, AFirstPressAndAShortReplyCrossSixHopsWhole) {
   for (const char* policy : {"fewest-hops", "most-served", "cooperative"}) {
     Network network = Network::chain(7);
-    use_copies(network, policy);
+    use_policy(network, policy);
     say(network, 1, 3s);
     say(network, 7, 400ms);
     ASSERT_GE(network.frames_heard(6, 7), 10);
@@ -90,7 +89,7 @@ TEST(Copying, CooperativeLosesNothingWithARelayEvenIfTheOtherWayIsLonger) {
   // A ring, in which 3 is two hops from the talker one way and four the other.
   Network network = Network::chain(6);
   network.link(6, 1, 20);
-  use_copies(network, "cooperative");
+  use_policy(network, "cooperative");
   network.press(1);
   network.run(4s);
   ASSERT_EQ(network.via(3, 1), 2);
@@ -112,21 +111,10 @@ TEST(Copying, AnUnwillingNodeSendsNoneAndIsReplacedAsASpare) {
   EXPECT_THAT(senders(network), testing::ElementsAre(1, 2, 4));
 }
 
-TEST(Copying, AListenerOfTheFirstReleaseGetsBurstsThatItCanRead) {
-  Network network = Network::chain(4);
-  network[3].relay_settings.prefers_copies = false;
-  network[3].reads_copies = false;
-  say(network, 1, 2s);
-  const int missed = network.frames_heard(2, 1) - network.frames_heard(4, 1);
-  EXPECT_THAT(missed, testing::AllOf(testing::Gt(0), testing::Lt(12)));
-  say(network, 1, 2s);
-  EXPECT_EQ(network.frames_heard(2, 1) - network.frames_heard(4, 1), missed);
-}
-
 TEST(Copying, CooperativeFindsTheWayRoundForNeighboursThatShareOneRelay) {
   // 3 and 4 hear each other best, but only 5 has the speech without 2.
   Network network(6);
-  use_copies(network, "cooperative");
+  use_policy(network, "cooperative");
   for (const auto& [a, b] : {std::pair(1, 2), {2, 3}, {2, 4}, {3, 4}, {1, 6}, {6, 5}}) {
     network.link(a, b, 25);
   }
@@ -154,25 +142,20 @@ TEST(Copying, APressPreEmptsATalkerThatItHearsOverAOneWayLink) {
 }
 
 TEST(Copying, ARelayThatSendsForOthersAndCannotHearAListenerLosesItsRoute) {
-  for (const bool copies : {true, false}) {
-    // 2 relays for 3. Node 4 hears it well, but reaches only 5.
-    Network network(5);
-    for (const auto& [a, b] : {std::pair(1, 2), {2, 3}, {1, 5}}) {
-      network.link(a, b, 30);
-    }
-    network.link_one_way(2, 4, 30);
-    network.link(5, 4, 14);
-    for (int node = 1; node <= network.size(); ++node) {
-      network[node].relay_settings.prefers_copies = copies;
-    }
-    network.press(1);
-    network.run(3s);
-    ASSERT_GT(network.count_sent<mac::LinkCheck>(4), 3) << "it has tried 2";
-    EXPECT_EQ(network.via(3, 1), 2);
-    for (int second = 0; second < 20; ++second) {
-      EXPECT_EQ(network.via(4, 1), 5) << copies << second;
-      network.run(1s);
-    }
+  // 2 relays for 3. Node 4 hears it well, but reaches only 5.
+  Network network(5);
+  for (const auto& [a, b] : {std::pair(1, 2), {2, 3}, {1, 5}}) {
+    network.link(a, b, 30);
+  }
+  network.link_one_way(2, 4, 30);
+  network.link(5, 4, 14);
+  network.press(1);
+  network.run(3s);
+  ASSERT_GT(network.count_sent<mac::RelayAccept>(4), 3) << "it has tried 2";
+  EXPECT_EQ(network.via(3, 1), 2);
+  for (int second = 0; second < 20; ++second) {
+    EXPECT_EQ(network.via(4, 1), 5) << second;
+    network.run(1s);
   }
 }
 
@@ -196,7 +179,7 @@ TEST(Copying, ASpareThatCannotHearItsListenerIsReplaced) {
 
 TEST(Copying, CooperativeWaitsInEverySpurtForANeighbourThatHasNotAcknowledged) {
   Network network = Network::chain(3);
-  use_copies(network, "cooperative");
+  use_policy(network, "cooperative");
   say(network, 1, 1s);
   network.cut(2, 3);
   // Until 2 has given 3 up as its listener.
@@ -229,7 +212,7 @@ TEST(Crowding, RisesWhileACrowdJamsTheSlotsAndFallsAgain) {
 
 TEST(Copying, TheHopLimitEndsThem) {
   Network network = Network::chain(5);
-  use_copies(network, "cooperative");
+  use_policy(network, "cooperative");
   for (int node = 1; node <= 5; ++node) {
     network[node].relay_settings.max_hops = 3;
   }

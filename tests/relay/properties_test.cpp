@@ -1,131 +1,149 @@
+// Through the stations and the bursts engine, so that messages collide as they do on the air.
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 #include <rapidcheck.h>
 
 #include "tests/support/network.hpp"
+#include "tests/support/story.hpp"
 
 namespace talkaround::relay {
 namespace {
 
-using test::Network;
-
 int any_below(int end) { return *rc::gen::resize(100, rc::gen::inRange(0, end)); }
 
-/// Connected, with any policy, handshake, priorities and queueing.
-Network any_network() {
+/// A connected network with any profile, policy, handshake, priorities and queueing.
+class AnyWorld {
+ public:
+  AnyWorld() {
+    for (int node = 0; node < size; ++node) {
+      nodes_.push_back(fmt::format(R"({{name = "n{}", priority = {}}})", node, any_below(4)));
+      for (int links = node == 0 ? 0 : 1 + any_below(2); links > 0; --links) {
+        margins_db_[{any_below(node), node}] = 10 + any_below(18);
+      }
+    }
+  }
+
+  /// Presses, releases, restarts and changes of margin. Then every key is up.
+  void stir() {
+    std::set<int> keys_down;
+    for (int step = any_below(16); step > 0; --step, now_s += any_below(500) / 1e3 + 0.01) {
+      const int node = any_below(size);
+      if (const int action = any_below(6); action < 4) {
+        const bool is_up = keys_down.insert(node).second || keys_down.erase(node) == 0;
+        perform(node, is_up ? "press" : "release");
+      } else if (action == 4 && !keys_down.contains(node)) {
+        perform(node, "power-off");
+        now_s += 0.05;
+        perform(node, "power-on");
+      } else {
+        const auto [a, b] =
+            std::next(margins_db_.begin(), any_below(static_cast<int>(margins_db_.size())))->first;
+        events_.push_back(fmt::format(
+            R"({{at_s = {}, do = "set-link", between = ["n{}", "n{}"], margin_db = {}}})", now_s, a,
+            b, 10 + any_below(18)));
+      }
+    }
+    for (const int node : keys_down) {
+      perform(node, "release");
+    }
+  }
+
+  void perform(int node, std::string_view action) {
+    events_.push_back(
+        fmt::format(R"({{at_s = {}, node = "n{}", do = "{}"}})", now_s, node, action));
+  }
+
+  test::Story run() const {
+    std::vector<std::string> links;
+    for (const auto& [ends, margin_db] : margins_db_) {
+      links.push_back(fmt::format(R"({{between = ["n{}", "n{}"], margin_db = {}}})", ends.first,
+                                  ends.second, margin_db));
+    }
+    const std::string toml =
+        fmt::format("{}duration_s = {}\nnode = [{}]\nlink = [{}]\nevent = [{}]\n", settings_, now_s,
+                    fmt::join(nodes_, ", "), fmt::join(links, ", "), fmt::join(events_, ",\n"));
+    RC_LOG(toml);
+    return test::Story(toml);
+  }
+
   const int size = 2 + any_below(8);
-  Network network(size, any_below(1'000'000));
-  const Settings settings{.policy = policies()[std::array{0, 1, 2, 4}.at(any_below(4))].value,
-                          .handshake = static_cast<Handshake>(any_below(2)),
-                          .prefers_copies = any_below(2) == 1};
-  const bool queues = any_below(2) == 1;
-  for (int node = 1; node <= size; ++node) {
-    network[node].relay_settings = settings;
-    network[node].floor_settings = {static_cast<mac::Priority>(any_below(4)), queues};
-    for (int links = node == 1 ? 0 : 1 + any_below(2); links > 0; --links) {
-      network.link(node, 1 + any_below(node - 1), 3 + any_below(25));
-    }
-  }
-  return network;
-}
+  const bool is_narrow = any_below(2) == 1;
+  const double frame_s = is_narrow ? 0.12 : 0.04;
+  double now_s = 0.1;
 
-/// Presses, releases, restarts and link changes, under loss and reordering. Then the air clears.
-void stir(Network& network) {
-  network.loss = any_below(40) / 100.0;
-  network.jitter = any_below(150) * 1ms;
-  for (int step = any_below(25); step > 0; --step) {
-    const int node = 1 + any_below(network.size());
-    const int other = 1 + any_below(network.size());
-    const int action = any_below(6);
-    if (action < 3) {
-      network[node].is_key_down ? network.release(node) : network.press(node);
-    } else if (action == 3) {
-      network.restart(node);
-    } else if (node != other) {
-      network.link(node, other, 3 + any_below(25));
-    }
-    network.run(any_below(700) * 1ms);
-  }
-  network.loss = 0;
-  network.jitter = {};
-}
+ private:
+  const std::string settings_ = fmt::format(
+      "engine = 'bursts'\nlog_signalling = false\nseed = {}\nprofile = '{}'\nfloor.queue = {}\n"
+      "relay = {{policy = '{}', handshake = '{}'}}\n",
+      any_below(1'000'000), is_narrow ? "narrow" : "wide", any_below(2) == 1,
+      policies()[std::array{0, 1, 4}.at(any_below(3))].name, any_below(2) == 0 ? "direct" : "poll");
+  std::vector<std::string> nodes_;
+  std::map<std::pair<int, int>, int> margins_db_;
+  std::vector<std::string> events_;
+};
 
-std::vector<int> talkers(Network& network) {
-  std::vector<int> found;
-  for (int node = 1; node <= network.size(); ++node) {
-    if (network[node].protocol && network[node].protocol->floor().has_floor()) {
-      found.push_back(node);
-    }
-  }
-  return found;
-}
-
-TEST(Property, OneTalkerRemainsAndEveryRouteLeadsToItWithoutALoop) {
+// The run itself watches for loops, stuck keys, and frames that are sent or played twice.
+TEST(Property, OfAnyThatPressAtOnceOneRemainsAndEveryRouteLeadsToIt) {
   int relayed_cases = 0;
+  int races = 0;
   EXPECT_TRUE(rc::check([&] {
-    Network network = any_network();
-    stir(network);
-    network.press(1);
-    network.run(2s);
-    // A key may be down whose press was denied, or whose spurt has ended. It is pressed afresh.
-    for (int attempt = 0; attempt < 3 && talkers(network).empty(); ++attempt) {
-      network.release(1);
-      network.press(1);
-      network.run(1s);
+    AnyWorld world;
+    world.stir();
+    const double pressed_s = world.now_s += 30 * world.frame_s;
+    for (const int node :
+         std::set{any_below(world.size), any_below(world.size), any_below(world.size)}) {
+      world.perform(node, "press");
+      world.now_s += any_below(30) / 1e3;
     }
-    network.run(6s);
-    RC_ASSERT(talkers(network).size() == 1U);
-    const int talker = talkers(network).front();
-    bool is_relayed = false;
-    for (int node = 1; node <= network.size(); ++node) {
-      int hop = node;
-      for (int hops = 0; hops < network.size() && hop != talker && hop != 0; ++hops) {
-        hop = network.via(hop, talker);
-        is_relayed = is_relayed || hop != talker;
+    world.now_s += 70 * world.frame_s;
+    const test::Story story = world.run();
+    RC_ASSERT(story.report().faults.empty());
+    const auto& spurts = story.report().spurts;
+    RC_ASSERT(std::ranges::count(spurts, "end-of-run", &experiment::SpurtReport::ended_by) == 1);
+    const auto& last = *std::ranges::find(spurts, "end-of-run", &experiment::SpurtReport::ended_by);
+    std::map<std::string, std::string> sources;
+    for (const experiment::ListenerReport& listener : last.listeners) {
+      RC_ASSERT(listener.last_played_s.value_or(0) > world.now_s - 8 * world.frame_s);
+      sources[listener.name] = listener.via.value_or(last.talker);
+    }
+    for (auto [hop, source] :
+         std::vector<std::pair<std::string, std::string>>(sources.begin(), sources.end())) {
+      for (int hops = 0; hops < world.size && hop != last.talker; ++hops) {
+        hop = sources.at(hop);
       }
-      RC_ASSERT(hop == talker);
+      RC_ASSERT(hop == last.talker);
     }
-    relayed_cases += static_cast<int>(is_relayed);
+    relayed_cases += static_cast<int>(last.frames_relayed > 0);
+    races += static_cast<int>(std::ranges::any_of(spurts, [&](const auto& each) {
+      return each.pressed_s > pressed_s - 0.01 && each.ended_by == "collision";
+    }));
   }));
   EXPECT_GT(relayed_cases, 30);
-}
-
-TEST(Property, NoNodeSendsAFrameTwice) {
-  int relayed_cases = 0;
-  EXPECT_TRUE(rc::check([&] {
-    Network network = any_network();
-    network.loss = any_below(40) / 100.0;
-    network.jitter = any_below(150) * 1ms;
-    network.press(1);
-    network.run(3s);
-    network.press(network.size());
-    network.run(3s);
-    std::set<std::tuple<int, NodeId, int>> frames;
-    bool is_relayed = false;
-    for (const Network::Sent& sent : network.sent) {
-      if (const auto* voice = std::get_if<mac::Voice>(&sent.message)) {
-        RC_ASSERT(frames.emplace(sent.sender, voice->spurt.origin, voice->frame).second);
-        is_relayed = is_relayed || static_cast<NodeId>(sent.sender) != voice->spurt.origin;
-      }
-    }
-    // A second of speech, even if no Ack got through.
-    RC_ASSERT(frames.size() >= 24U);
-    relayed_cases += static_cast<int>(is_relayed);
-  }));
-  EXPECT_GT(relayed_cases, 30);
+  EXPECT_GT(races, 20);
 }
 
 TEST(Property, OnceEveryKeyIsUpTheAirFallsSilentAndTheTablesEmpty) {
   EXPECT_TRUE(rc::check([] {
-    Network network = any_network();
+    test::Network network(2 + any_below(8), any_below(1'000'000));
     for (int node = 1; node <= network.size(); ++node) {
-      network[node].relay_settings.lifetime = 5s;
+      network[node].relay_settings = {.policy = policies()[any_below(5)].value,
+                                      .handshake = static_cast<Handshake>(any_below(2)),
+                                      .lifetime = 5s};
+      network[node].floor_settings = {static_cast<mac::Priority>(any_below(4)), any_below(2) == 1};
+      if (node > 1) {
+        network.link(node, 1 + any_below(node - 1), 3 + any_below(25));
+      }
     }
-    stir(network);
-    network.release(1);
     network.press(1);
     network.run(1s);
-    RC_ASSERT(!network[1].protocol->router().has_empty_tables() ||
-              !network[2].protocol->router().has_empty_tables());
+    RC_ASSERT(!network[2].protocol->router().has_empty_tables());
+    network.loss = any_below(40) / 100.0;
+    network.jitter = any_below(150) * 1ms;
+    for (int step = any_below(25); step > 0; --step) {
+      const int node = 1 + any_below(network.size());
+      network[node].is_key_down ? network.release(node) : network.press(node);
+      network.run(any_below(700) * 1ms);
+    }
     for (int node = 1; node <= network.size(); ++node) {
       network.release(node);
     }

@@ -33,15 +33,13 @@ TEST(PathChoice, FollowsEachPolicysOrder) {
 }
 
 /// Talker 1 reaches listener 4 through 2, or less well through 3.
-class Diamond : public testing::TestWithParam<std::tuple<Handshake, bool>> {
+class Diamond : public testing::TestWithParam<Handshake> {
  protected:
-  static Handshake handshake() { return std::get<Handshake>(GetParam()); }
-  static bool has_copies() { return std::get<bool>(GetParam()); }
+  static Handshake handshake() { return GetParam(); }
 
   Diamond() {
     for (int node = 1; node <= 4; ++node) {
       network[node].relay_settings.handshake = handshake();
-      network[node].relay_settings.prefers_copies = has_copies();
     }
     network.link(1, 2, 30);
     network.link(1, 3, 30);
@@ -60,18 +58,15 @@ class Diamond : public testing::TestWithParam<std::tuple<Handshake, bool>> {
   Network network{4};
 };
 
-INSTANTIATE_TEST_SUITE_P(
-    Relay, Diamond,
-    testing::Combine(testing::Values(Handshake::direct, Handshake::poll), testing::Bool()),
-    [](const auto& each) {
-      return std::string(std::get<Handshake>(each.param) == Handshake::poll ? "poll" : "direct") +
-             (std::get<bool>(each.param) ? "_copies" : "");
-    });
+INSTANTIATE_TEST_SUITE_P(Relay, Diamond, testing::Values(Handshake::direct, Handshake::poll),
+                         [](const auto& each) {
+                           return each.param == Handshake::poll ? "poll" : "direct";
+                         });
 
 TEST_P(Diamond, TheBetterRelayAloneIsAskedAndAcksComeBackThroughIt) {
   talk(500ms);
   const int volunteered = network.count_sent<mac::Voice>(3);
-  EXPECT_EQ(volunteered > 0, has_copies());
+  EXPECT_GT(volunteered, 0);
   network.run(1500ms);
   EXPECT_EQ(network.via(4, 1), 2);
   EXPECT_THAT(served_by(2), ElementsAre(NodeId{4}));
@@ -89,7 +84,7 @@ TEST_P(Diamond, ALostRequestOrAcceptIsRepeated) {
   talk(2s);
   EXPECT_GE(network.count_sent<mac::RelayRequest>(4) + network.count_sent<mac::RelayAccept>(4), 2);
   EXPECT_EQ(network.via(4, 1), 2);
-  EXPECT_LT(frames_missed(), has_copies() ? 2 : 15);
+  EXPECT_LT(frames_missed(), 2);
 }
 
 TEST_P(Diamond, ARelayThatCannotHearTheListenerIsGivenUp) {
@@ -97,7 +92,7 @@ TEST_P(Diamond, ARelayThatCannotHearTheListenerIsGivenUp) {
   network.link_one_way(2, 4, 20);
   talk(5s);
   EXPECT_EQ(network.via(4, 1), 3);
-  EXPECT_LT(frames_missed(), has_copies() ? 2 : 18);
+  EXPECT_LT(frames_missed(), 2);
 }
 
 TEST_P(Diamond, AnUnwillingNodeRejects) {
@@ -196,8 +191,9 @@ TEST(Relay, ARequestForADeadSpurtStartsNoSearch) {
     int requests = 0;
     for (const Instant end = now + 1s; now < end; now += 10ms) {
       router.handle_timeout(now);
-      while (const auto outgoing = router.poll_outgoing()) {
-        requests += static_cast<int>(std::holds_alternative<mac::RelayRequest>(outgoing->message));
+      while (const auto output = router.poll_output()) {
+        requests += static_cast<int>(
+            std::holds_alternative<mac::RelayRequest>(std::get<mac::Outgoing>(*output).message));
       }
     }
     return requests;
@@ -227,21 +223,23 @@ TEST(Relay, TheHopLimitEndsAChain) {
   EXPECT_EQ(network.count_sent<mac::RelayReject>(4), 1);
 }
 
-TEST(Relay, RelaysWithBurstsOfTheirOwnThatOneListenerHearsEndUpInDifferentSlots) {
-  for (int seed = 0; seed < 10; ++seed) {
-    Network network(8, seed);
+TEST(Relay, AFloodingRelaySendsAgainAtOnceAfterAnOutageOfAnyLength) {
+  for (const Duration outage : {10s, 22s, 35s}) {
+    Network network = Network::chain(3);
     for (int node = 1; node <= network.size(); ++node) {
-      network[node].relay_settings.prefers_copies = false;
+      network[node].relay_settings.policy =
+          std::ranges::find(policies(), "flood", &Named<PolicyMaker>::name)->value;
     }
-    for (const int relay : {2, 3, 4}) {
-      network.link(1, relay, 30);
-      network.link(relay, relay + 3, 20);
-      network.link(relay, 8, 10 * relay - 8);
-    }
+    network.link(1, 3, 20);
     network.press(1);
-    network.run(4s);
-    const auto slot = [&](int relay) { return network[relay].duties[1].slot; };
-    EXPECT_EQ((std::set{slot(2), slot(3), slot(4)}).size(), 3) << seed;
+    network.run(1s);
+    network.cut(1, 2);
+    network.cut(2, 3);
+    network.run(outage);
+    network.link(1, 2, 20);
+    network.sent.clear();
+    network.run(1s);
+    EXPECT_GE(network.count_sent<mac::Voice>(2), 24) << to_seconds(outage);
   }
 }
 

@@ -1,6 +1,7 @@
 #include "tests/support/network.hpp"
 
 #include "core/variants.hpp"
+#include "mac/frame/transmit_queue.hpp"
 #include "observe/event_json.hpp"
 
 namespace talkaround::test {
@@ -78,8 +79,9 @@ int Network::via(int node, int talker) {
 void Network::run(Duration span) {
   for (const Instant end = now_ + span; now_ < end; now_ += tick) {
     while (!in_flight_.empty() && in_flight_.begin()->first <= now_) {
-      const auto [node, heard] = in_flight_.extract(in_flight_.begin()).mapped();
-      if ((heard.step > 0 && !(*this)[node].reads_copies) || is_duplicate(node, heard)) {
+      const auto [node, burst] = in_flight_.extract(in_flight_.begin()).mapped();
+      const mac::Heard& heard = burst.heard;
+      if (!had_.emplace(node, burst.number).second) {
         continue;
       }
       Node& self = started(node);
@@ -89,23 +91,12 @@ void Network::run(Duration span) {
         self.frames[static_cast<int>(voice->spurt.origin)].emplace(voice->spurt.number,
                                                                    voice->frame);
       }
-      collect(node);
+      collect(node, &burst);
     }
     for (int node = 1; node <= size(); ++node) {
       step(node);
     }
   }
-}
-
-// As the MAC has it: a talker's own burst gets through once, as itself or as a copy.
-bool Network::is_duplicate(int node, const mac::Heard& heard) {
-  const auto* voice = std::get_if<mac::Voice>(&heard.message);
-  if (voice == nullptr || (heard.step == 0 && heard.sender != voice->spurt.origin)) {
-    return false;
-  }
-  Instant& until = duplicate_until_[{node, voice->spurt.origin, voice->spurt.number, voice->frame}];
-  return now_ < std::exchange(until, now_ + 200ms) ||
-         voice->spurt.origin == static_cast<NodeId>(node);
 }
 
 void Network::step(int node) {
@@ -144,39 +135,48 @@ void Network::note(Node& node, const floor::Event& event) {
              event);
 }
 
-void Network::collect(int node) {
+void Network::collect(int node, const Burst* cause) {
   Node& self = (*this)[node];
-  const Overloaded handle{[&](const floor::Event& event) { note(self, event); },
-                          [&](const relay::Event& event) {
-                            if (const auto* duty = std::get_if<relay::DutyChanged>(&event)) {
-                              self.duties.insert_or_assign(static_cast<int>(duty->origin), *duty);
-                            }
-                          },
-                          [&](const mac::Outgoing& outgoing) { broadcast(node, outgoing); },
-                          [](const mac::GroupFragment&) {}};
+  const Overloaded handle{
+      [&](const floor::Event& event) { note(self, event); },
+      [&](const relay::Event& event) {
+        if (const auto* duty = std::get_if<relay::DutyChanged>(&event)) {
+          self.duties.insert_or_assign(static_cast<int>(duty->origin), *duty);
+        }
+      },
+      [&](const mac::Outgoing& outgoing) {
+        had_.emplace(node, ++bursts_);
+        broadcast(node,
+                  {bursts_, {static_cast<NodeId>(node), outgoing.message, 0, outgoing.voice_slot}});
+      },
+      [&](const mac::Copy& copy) {
+        broadcast(node, {cause->number,
+                         {NodeId::none, cause->heard.message, 0,
+                          frame.voice_slot_of_step(copy.step), copy.step}});
+      }};
   while (const auto output = self.protocol->poll_output(now_)) {
     std::visit(handle, *output);
   }
 }
 
-void Network::broadcast(int sender, const mac::Outgoing& outgoing) {
-  sent.push_back({now_, sender, outgoing.message});
-  if (to_lose_[outgoing.message.index()]-- > 0) {
+void Network::broadcast(int sender, const Burst& burst) {
+  const mac::Message& message = burst.heard.message;
+  sent.push_back({now_, sender, message});
+  if (to_lose_[message.index()]-- > 0) {
     return;
   }
-  const Duration delay =
-      std::holds_alternative<mac::Voice>(outgoing.message)
-          ? 10ms
-          : 5ms + from_seconds(random_.uniform(0, to_seconds(frame.duration + jitter)));
-  for (auto link = margins_db_.lower_bound({sender, 0});
-       link != margins_db_.end() && link->first.first == sender; ++link) {
-    if (random_.uniform(0, 1) >= loss) {
-      const double margin_db = link->second + margin_deviation_db * random_.normal();
-      in_flight_.emplace(
-          now_ + delay,
-          std::pair(link->first.second,
-                    mac::Heard{outgoing.step > 0 ? NodeId::none : static_cast<NodeId>(sender),
-                               outgoing.message, margin_db, outgoing.voice_slot, outgoing.step}));
+  for (int sending = 0; sending < mac::handling_of(message, frame).sendings; ++sending) {
+    const Duration delay =
+        std::holds_alternative<mac::Voice>(message) || burst.heard.step > 0
+            ? 10ms * (1 + sending)
+            : 5ms + from_seconds(random_.uniform(0, to_seconds(frame.duration + jitter)));
+    for (auto link = margins_db_.lower_bound({sender, 0});
+         link != margins_db_.end() && link->first.first == sender; ++link) {
+      if (random_.uniform(0, 1) >= loss) {
+        Burst arriving = burst;
+        arriving.heard.margin_db = link->second + margin_deviation_db * random_.normal();
+        in_flight_.emplace(now_ + delay, std::pair(link->first.second, std::move(arriving)));
+      }
     }
   }
 }

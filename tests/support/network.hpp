@@ -11,7 +11,8 @@
 namespace talkaround::test {
 
 /// The floor and the relay of many nodes, with no PHY or MAC. Messages take as long as their slots
-/// would, can be lost and reordered, and never collide. Nodes are numbered from 1.
+/// would, are repeated as the queue would, can be lost and reordered, and never collide. Nodes are
+/// numbered from 1.
 class Network {
  public:
   struct Node {
@@ -20,7 +21,6 @@ class Network {
     std::unique_ptr<flowgraphs::DirectProtocol> protocol;
     std::optional<Instant> next_frame;
     bool is_key_down = false;
-    bool reads_copies = true;
 
     /// What came of each press and each spurt, such as "granted" and "release".
     std::vector<std::string> outcomes;
@@ -83,20 +83,28 @@ class Network {
   std::vector<Sent> sent;
 
  private:
+  /// A burst and its copies share a number, as they share a tag on the air.
+  struct Burst {
+    int number;
+    mac::Heard heard;
+  };
+
   Node& started(int node);
-  bool is_duplicate(int node, const mac::Heard& heard);
   void step(int node);
-  void collect(int node);
+  /// `cause` has just been heard.
+  void collect(int node, const Burst* cause = nullptr);
   static void note(Node& node, const floor::Event& event);
-  void broadcast(int sender, const mac::Outgoing& outgoing);
+  void broadcast(int sender, const Burst& burst);
 
   Random random_;
   Instant now_{100s};
   std::vector<Node> nodes_;
   std::map<std::pair<int, int>, double> margins_db_;
-  std::multimap<Instant, std::pair<int, mac::Heard>> in_flight_;
+  std::multimap<Instant, std::pair<int, Burst>> in_flight_;
   std::map<std::size_t, int> to_lose_;
-  std::map<std::tuple<int, NodeId, int, int>, Instant> duplicate_until_;
+  int bursts_ = 0;
+  /// Each node, with each burst that it has sent or had.
+  std::set<std::pair<int, int>> had_;
 };
 
 }  // namespace talkaround::test

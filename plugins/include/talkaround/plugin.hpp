@@ -43,7 +43,7 @@ struct RelayFrame {
   int number;
   /// How this node hears the talker.
   RelayPath path;
-  /// Whether some listener has asked this node to forward.
+  /// Whether some neighbour has asked this node to forward, or may be about to.
   bool is_requested;
 };
 
@@ -56,7 +56,7 @@ class RelayPlugin {
   /// `<`.
   virtual bool is_better(const RelayPath& first, const RelayPath& second) = 0;
 
-  /// Whether to pass a frame on. One that nobody asked for goes in a random relay slot.
+  /// Whether to pass a frame on, as a copy.
   virtual bool forwards(const RelayFrame& frame) { return frame.is_requested; }
 };
 

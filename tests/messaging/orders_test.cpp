@@ -135,13 +135,13 @@ TEST_F(Orders, AnAnswerThatIsHeldBackCountsOnlyWhileTheChallengeLasts) {
 TEST_F(Orders, AnAnswerDoesNotFitTheFragmentsOfAnotherOrder) {
   const GroupFragment answer = hold_back_answer(Switch::toggle);
   const Bytes other = encode_datagram({radio, 0, Order{Switch::on}});
-  Tape spliced(4, answer);
-  for (int index = 0; index < 3; ++index) {
-    Fragment& fragment = spliced[index].fragment;
-    fragment.index = index;
-    fragment.is_last = false;
-    std::copy_n(&other[4 * index], 4, fragment.data.begin());
-  }
+  ASSERT_EQ(answer.fragment.index, 2);
+  Tape spliced;
+  std::ranges::copy_if(sent, std::back_inserter(spliced), [&](const GroupFragment& each) {
+    return each.fragment.id == answer.fragment.id && each.fragment.attempt == 0;
+  });
+  ASSERT_THAT(spliced, testing::SizeIs(3));
+  std::copy_n(other.begin(), 4, spliced.front().fragment.data.begin());
   gets_through = [](const Fragment&) { return false; };
   replies.clear();
   play(spliced);
@@ -149,25 +149,16 @@ TEST_F(Orders, AnAnswerDoesNotFitTheFragmentsOfAnotherOrder) {
   EXPECT_THAT(replies, testing::SizeIs(4)) << "a new challenge, twice";
 }
 
-TEST_F(Orders, ANodeThatPutsNoChallengesObeysAtOnce) {
-  node = messaging::Messenger(radio, order_frame, Random(2), false);
-  order(Switch::on);
-  run(2s);
-  EXPECT_THAT(obeyed, ElementsAre(Switch::on));
-  EXPECT_THAT(reports, ElementsAre(Verdict::delivered));
-  EXPECT_THAT(sent, testing::SizeIs(3));
-}
-
 // The hash was worked out apart from this code, with Python's hashlib.
-TEST(Challenge, KeepsItsFormatAndStartsAsARefusalDoes) {
+TEST(Challenge, KeepsItsFormat) {
   const Octets challenge{1, 2, 3, 4};
-  const Datagram asked{NodeId{0x123}, 0x95, Receipt{200, Verdict::not_authorised}, challenge};
-  EXPECT_EQ(to_hex(encode_datagram(asked)), "048e572101020304");
+  const Datagram asked{NodeId{0x123}, 0, Challenge{200, challenge}};
+  EXPECT_EQ(to_hex(encode_datagram(asked)), "a247900204060800");
   EXPECT_EQ(decode_datagram(encode_datagram(asked)), asked);
 
   Datagram order{NodeId{0x123}, 0x95, Order{Switch::on, {0xbeef, NodeId{7}, 10, 446'100'000}}};
-  order.token = answer_to(challenge, order);
-  EXPECT_EQ(to_hex(encode_datagram(order)), "c48e550072b7ddf06a5bc880b64f04bf");
+  std::get<Order>(order.note).answer = answer_to(challenge, order);
+  EXPECT_EQ(to_hex(encode_datagram(order)), "62472a80395beef8352de44078963eea40000000");
   EXPECT_EQ(decode_datagram(encode_datagram(order)), order);
 }
 

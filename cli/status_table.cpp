@@ -53,6 +53,9 @@ class Wording {
                                            position[1].get<double>()),
                          item.at("acknowledged") ? " (acknowledged)" : "");
     }
+    if (key == "warnings") {
+      return item.at("text");
+    }
     if (key == "clipped_margins") {
       return label_of(item);
     }

@@ -52,6 +52,20 @@ struct Clipped {
   std::int64_t samples;
 };
 
+/// Something on the air that only an operator can mend.
+struct AirWarning {
+  enum class Kind { shared_id, older_release, stale_traffic };
+
+  /// While its cause lasts, it comes again after this long.
+  static constexpr Duration interval = 60s;
+
+  Kind kind;
+  /// The identity in question, which may be the node's own.
+  NodeId sender;
+
+  auto operator<=>(const AirWarning&) const = default;
+};
+
 struct FrameSpoken {
   mac::SpurtId spurt;
   int frame;
@@ -116,7 +130,7 @@ using NodeEvent =
     std::variant<BurstSent, BurstHeard, BurstRejected, FrameSpoken, FramePlayed, floor::Intent,
                  floor::Event, relay::Event, ModeChanged, OrderJudged, floor::PermanentState, Tuned,
                  messaging::MessageEvent, ControlEvent, IgnoredPress, UserEvent, WiredMessage,
-                 Clipped, phy::Interference, messaging::AlertState>;
+                 Clipped, phy::Interference, messaging::AlertState, AirWarning>;
 
 /// Called on the radio's thread, so it must not wait.
 using NodeEventHandler = std::function<void(Instant, const NodeEvent&)>;

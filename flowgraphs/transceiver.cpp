@@ -21,7 +21,8 @@ std::vector<mac::GroupKey> keys_of(const std::vector<Group>& groups) {
 
 Transceiver::Transceiver(const NodeSettings& settings, mac::Counters counters,
                          const NodePorts& ports, ArrivalHandler on_arrival)
-    : profile_(*settings.profile),
+    : id_(settings.id),
+      profile_(*settings.profile),
       layout_(profile_.layout()),
       transmit_lead_(settings.transmit_lead),
       ports_(ports),
@@ -54,6 +55,14 @@ void Transceiver::report_interference() {
   }
 }
 
+void Transceiver::warn(AirWarning warning) {
+  Instant& next = next_warnings_.try_emplace(warning, received_until_).first->second;
+  if (received_until_ >= next) {
+    next = received_until_ + AirWarning::interval;
+    ports_.on_event(received_until_, warning);
+  }
+}
+
 void Transceiver::handle_burst(const phy::ReceivedBurst& burst, const Measurement& measured) {
   const bool is_signalling = std::ssize(burst.payload) == profile_.phy.signalling.payload_bytes;
   const double passing_db =
@@ -74,6 +83,9 @@ void Transceiver::handle_burst(const phy::ReceivedBurst& burst, const Measuremen
              arrival.claimed_slot == mac::beacon_slot) {
     // A cell is full of other groups' bursts, which are no fault.
     ports_.on_event(received_until_, BurstRejected{reason, measured});
+    if (reason == mac::Rejection::own_identity) {
+      warn({AirWarning::Kind::shared_id, id_});
+    }
   }
   on_arrival_(arrival);
 }

@@ -62,7 +62,10 @@ class Transceiver {
   void handle_burst(const phy::ReceivedBurst& burst, const Measurement& measured);
   void transmit(Instant now, mac::Transmission burst);
   void report_interference();
+  /// Call it for each burst that gives cause. Few of those become events.
+  void warn(AirWarning warning);
 
+  NodeId id_;
   const Profile& profile_;
   mac::FrameLayout layout_;
   Duration transmit_lead_;
@@ -79,6 +82,7 @@ class Transceiver {
   bool has_interference_ = false;
   Instant next_interference_look_{};
   Instant next_interference_report_{};
+  std::map<AirWarning, Instant> next_warnings_;
 };
 
 }  // namespace talkaround::flowgraphs

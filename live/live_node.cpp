@@ -112,7 +112,7 @@ void LiveNode::collect_events() {
   events_.collect([this](const auto& timed) { handle_event(timed.first, timed.second); });
   commands_reflected_ = commands_done;
   logs_.service();
-  status_.forget_old_margins();
+  status_.forget_old_news();
   status_.radio = radio_.radio_counters();
 }
 

@@ -6,6 +6,8 @@ namespace talkaround::live {
 namespace {
 
 constexpr Duration margin_lifetime = 10s;
+// A cause shows only while somebody sends, so a warning is kept well beyond its next turn.
+constexpr Duration warning_lifetime = 10 * flowgraphs::AirWarning::interval;
 constexpr std::size_t remembered_messages = 32;
 
 template <typename Item>
@@ -91,6 +93,9 @@ struct Updater {
   void operator()(const flowgraphs::Clipped& clipped) const {
     status.clipped_samples = clipped.samples;
   }
+  void operator()(const flowgraphs::AirWarning& warning) const {
+    status.air_warnings[warning] = std::chrono::steady_clock::now();
+  }
   void operator()(const phy::Interference& removed) const { status.interference = removed; }
   void operator()(const flowgraphs::BurstRejected& burst) const { ++status.rejected[burst.reason]; }
   void operator()(const flowgraphs::FramePlayed& played) const {
@@ -141,9 +146,13 @@ struct Updater {
 
 void NodeStatus::update(const flowgraphs::NodeEvent& event) { Updater{*this}(event); }
 
-void NodeStatus::forget_old_margins() {
-  const auto oldest = std::chrono::steady_clock::now() - margin_lifetime;
-  std::erase_if(margins_db, [&](const auto& each) { return last_heard.at(each.first) < oldest; });
+void NodeStatus::forget_old_news() {
+  const auto now = std::chrono::steady_clock::now();
+  std::erase_if(margins_db, [&](const auto& each) {
+    return now - last_heard.at(each.first) > margin_lifetime;
+  });
+  std::erase_if(air_warnings,
+                [&](const auto& each) { return now - each.second > warning_lifetime; });
 }
 
 }  // namespace talkaround::live

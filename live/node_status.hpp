@@ -74,6 +74,8 @@ struct NodeStatus {
   phy::Interference interference;
   int frames_played = 0;
   std::map<mac::Rejection, int> rejected;
+  /// Those whose cause has not gone, and when each last came.
+  std::map<flowgraphs::AirWarning, std::chrono::steady_clock::time_point> air_warnings;
   radio::RadioCounters radio;
 
   bool holds_key() const {
@@ -83,7 +85,8 @@ struct NodeStatus {
   bool is_microphone_open() const { return permanent.is_on || floor == floor::State::talking; }
 
   void update(const flowgraphs::NodeEvent& event);
-  void forget_old_margins();
+  /// Margins and warnings.
+  void forget_old_news();
 
   // In status_text.cpp and status_json.cpp.
   std::string line() const;

@@ -4,6 +4,7 @@
 #include "core/variants.hpp"
 #include "live/node_status.hpp"
 #include "mac/format/cell_fields.hpp"
+#include "observe/air_warning.hpp"
 #include "observe/event_json.hpp"
 
 namespace talkaround::live {
@@ -47,6 +48,7 @@ std::string NodeStatus::json() const {
       {"name", name},
       {"id", number(id)},
       {"may_transmit", may_transmit},
+      {"warnings", Json::array()},
       {"role", name_in(flowgraphs::role_names, role)},
       {"mode", is_on_network || role == flowgraphs::Role::control ? "network" : "direct"},
       {"floor", name_in(observe::state_names, floor)},
@@ -90,6 +92,12 @@ std::string NodeStatus::json() const {
                    {"calls", slots.calls},
                    {"slots", slots.slots},
                    {"active_streams", slots.active_streams}});
+  }
+  for (const auto& [warning, came_at] : air_warnings) {
+    status["warnings"].push_back(
+        {{"kind", name_in(observe::air_warning_names, warning.kind)},
+         {"sender", number(warning.sender)},
+         {"text", observe::sentence_of(warning, id, roster.name_of(warning.sender))}});
   }
   for (const auto& [offset_hz, width_hz, level_dbfs] : interference.carriers) {
     status["interferers"].push_back({{"offset_hz", rounded(offset_hz, 0)},

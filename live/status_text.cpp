@@ -3,6 +3,7 @@
 #include <fmt/chrono.h>
 
 #include "live/printable.hpp"
+#include "observe/air_warning.hpp"
 #include "observe/event_json.hpp"
 
 namespace talkaround::live {
@@ -117,6 +118,9 @@ std::string notice_of(const flowgraphs::NodeEvent& event, const NodeStatus& stat
   }
   if (const auto* state = std::get_if<messaging::AlertState>(&event)) {
     return alert_text(*state, roster);
+  }
+  if (const auto* warning = std::get_if<flowgraphs::AirWarning>(&event)) {
+    return "warning: " + observe::sentence_of(*warning, status.id, roster.name_of(warning->sender));
   }
   if (const auto* state = std::get_if<floor::PermanentState>(&event)) {
     if (!state->is_on) {

@@ -9,7 +9,8 @@ namespace talkaround::live {
 std::string text_of(const phy::Interference& removed, double level_offset_db = 0,
                     std::string_view level_unit = "dBFS");
 
-/// A line for the operator about a message, an alert or an order. Empty for other events.
+/// A line for the operator about a message, an alert, an order or a warning. Empty for other
+/// events.
 std::string notice_of(const flowgraphs::NodeEvent& event, const NodeStatus& status);
 
 }  // namespace talkaround::live

@@ -6,6 +6,7 @@
 #include "core/variants.hpp"
 #include "core/version.hpp"
 #include "mac/format/cell_fields.hpp"
+#include "observe/air_warning.hpp"
 
 namespace talkaround::observe {
 namespace {
@@ -232,6 +233,13 @@ class Line {
   void add(const flowgraphs::Clipped& clipped) {
     add("clipped");
     set("samples", clipped.samples);
+  }
+
+  void add(const flowgraphs::AirWarning& warning) {
+    add("warning");
+    set("kind", name_in(air_warning_names, warning.kind));
+    add_node("sender", warning.sender);
+    set("text", sentence_of(warning, names_.node, names_.name_of(warning.sender)));
   }
 
   void add(const phy::Interference& removed) {

@@ -39,6 +39,12 @@ void count_frame(SpurtReport& spurt, double time_s) {
   }
 }
 
+void add_warning(std::vector<std::string>& warnings, std::string warning) {
+  if (std::ranges::find(warnings, warning) == warnings.end()) {
+    warnings.push_back(std::move(warning));
+  }
+}
+
 }  // namespace
 
 ReportBuilder::ReportBuilder(const Scenario& scenario)
@@ -73,6 +79,8 @@ void ReportBuilder::add(std::optional<std::size_t> site, const Event& event) {
     messages_.add(event);
   } else if (kind.starts_with("alert")) {
     alerts_.add(event);
+  } else if (kind == "warning") {
+    add_warning(report_.warnings, fmt::format("{}: {}", event.node, event.text("text")));
   } else if (kind != "heard") {
     add_floor_event(event);
   }
@@ -370,7 +378,7 @@ Report ReportBuilder::finish(double emulated_s) {
       spurt.reason = spurt.reason.value_or("no-answer");
     }
   }
-  report_.warnings = drops_.warnings();
+  std::ranges::move(drops_.warnings(), std::back_inserter(report_.warnings));
   report_.summary = summary_of(report_);
   report_.summary.two_talkers_s = rounded(two_talkers_.seconds_until(emulated_s), time_decimals);
   for (const Expectation& expectation : scenario_.expectations) {

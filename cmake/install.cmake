@@ -12,8 +12,8 @@ set(module libtalkaround_virtual_usrp.so)
 file(CREATE_LINK ../../../${uhd_modules}/${module} ${PROJECT_BINARY_DIR}/${module} SYMBOLIC)
 install(FILES ${PROJECT_BINARY_DIR}/${module} DESTINATION ${CMAKE_INSTALL_DATADIR}/uhd/modules)
 
-install(DIRECTORY hw-configs scenarios flowgraphs/gnuradio observe/wireshark api/example
-  DESTINATION ${data})
+install(DIRECTORY hw-configs scenarios flowgraphs/gnuradio api/example DESTINATION ${data})
+install(FILES observe/wireshark/talkaround.lua DESTINATION ${data}/wireshark)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/talkaround)
 install(FILES README.md LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/talkaround)
 # For the manual's links.

@@ -26,4 +26,10 @@ std::string device_argument(const std::string& args, std::string_view key) {
   return value;
 }
 
+std::string with_built_in_usrp(const std::string& args) {
+  return device_argument(args, "type") == "virtual"
+             ? args + ",type=" + std::string(built_in_usrp_type)
+             : args;
+}
+
 }  // namespace talkaround::radio

@@ -53,4 +53,11 @@ struct RadioSettings {
 /// The value of one key in "key=value,key=value". Empty if it is not there.
 std::string device_argument(const std::string& args, std::string_view key);
 
+/// What libuhd calls this program's own virtual USRP. The module has `type=virtual`, and is another
+/// copy: it cannot reach an air inside this process, and may be of another release.
+inline constexpr std::string_view built_in_usrp_type = "virtual-built-in";
+
+/// With that in place of `type=virtual`.
+std::string with_built_in_usrp(const std::string& args);
+
 }  // namespace talkaround::radio

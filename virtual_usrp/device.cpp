@@ -238,8 +238,8 @@ class VirtualDevice : public uhd::device {
   std::weak_ptr<uhd::tx_streamer> transmitter_;
 };
 
-uhd::device_addrs_t find(const uhd::device_addr_t& hint) {
-  if (hint.get("type", "") != "virtual") {
+uhd::device_addrs_t find(const std::string& type, const uhd::device_addr_t& hint) {
+  if (hint.get("type", "") != type) {
     return {};
   }
   // UHD caches devices by what is found here, so two radios must not look alike.
@@ -250,11 +250,12 @@ uhd::device_addrs_t find(const uhd::device_addr_t& hint) {
 
 }  // namespace
 
-void register_device() {
+void register_device(std::string_view type) {
   static std::once_flag once;
-  std::call_once(once, [] {
+  std::call_once(once, [type] {
     uhd::device::register_device(
-        find, [](const uhd::device_addr_t& args) { return std::make_shared<VirtualDevice>(args); },
+        std::bind_front(find, std::string(type)),
+        [](const uhd::device_addr_t& args) { return std::make_shared<VirtualDevice>(args); },
         uhd::device::USRP);
   });
 }

@@ -4,4 +4,6 @@
 
 #include "virtual_usrp/device.hpp"
 
-UHD_STATIC_BLOCK(register_talkaround_device) { talkaround::virtual_usrp::register_device(); }
+UHD_STATIC_BLOCK(register_talkaround_device) {
+  talkaround::virtual_usrp::register_device("virtual");
+}

@@ -26,6 +26,8 @@ class ReconnectingRadio : public Radio {
   /// Each return counts as a restart.
   RadioCounters counters() const override;
 
+  bool is_away() const { return !radio_; }
+
  private:
   struct Found {
     std::unique_ptr<Radio> radio;

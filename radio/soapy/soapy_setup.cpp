@@ -60,10 +60,10 @@ std::string advice_for_module(const std::string& module) {
 
 std::shared_ptr<SoapySDR::Device> find_soapy_device(const std::string& args) try {
   // Some modules would open any device of theirs if none matches.
-  if (SoapySDR::Device::enumerate(args).empty()) {
+  if (SoapySDR::Device::enumerate(with_built_in_usrp(args)).empty()) {
     throw RunError("no such device was found");
   }
-  return {SoapySDR::Device::make(args),
+  return {SoapySDR::Device::make(with_built_in_usrp(args)),
           [](SoapySDR::Device* device) { SoapySDR::Device::unmake(device); }};
 } catch (const std::exception& error) {
   throw RunError("cannot open \"{}\": {}. {}", args, error.what(),

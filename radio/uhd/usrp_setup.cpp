@@ -44,7 +44,7 @@ uhd::usrp::multi_usrp::sptr find_usrp(const std::string& args) {
     throw InputError(R"(radio.args = "{}": must give a type, as in "type=b200")", args);
   }
   try {
-    return uhd::usrp::multi_usrp::make(args);
+    return uhd::usrp::multi_usrp::make(with_built_in_usrp(args));
   } catch (const uhd::key_error&) {
     throw RunError("found no radio for \"{}\". Things to check:\n{}", args, advice_for(type));
   } catch (const uhd::exception& error) {

@@ -20,6 +20,11 @@ using testing::HasSubstr;
 const std::string with_module = "env UHD_MODULE_PATH=" TALKAROUND_UHD_MODULES " ";
 const std::string uhd_examples = "/usr/libexec/uhd/examples/";
 
+TEST_F(Live, TheDemoRunsThroughTheVirtualUsrpWhileTheModuleIsLoaded) {
+  EXPECT_TRUE(desk.start(with_module + "talkaround demo --radio virtual-usrp")
+                  .prints("2 of 2 expectations met"));
+}
+
 TEST_F(Live, NodesOnEitherRadioCarryACallAndStopCleanly) {
   Process a =
       desk.start(node("a", "--speaker none --mic file:" TALKAROUND_REAL_SPEECH, virtual_usrp));

@@ -21,7 +21,7 @@ constexpr auto too_late = Report::EVENT_CODE_TIME_ERROR;
 class VirtualUsrp : public test::LoneUsrp {
  protected:
   static Usrp::sptr open(const std::string& args) {
-    Usrp::sptr usrp = Usrp::make(args_with(args));
+    Usrp::sptr usrp = Usrp::make(radio::with_built_in_usrp(args_with(args)));
     usrp->set_rx_freq(air_hz);
     usrp->set_tx_freq(air_hz);
     return usrp;

@@ -4,6 +4,7 @@
 #include "cli/terminal.hpp"
 #include "core/error.hpp"
 #include "core/files.hpp"
+#include "core/text.hpp"
 #include "pages/coverage_pages.hpp"
 #include "pages/survey_page.hpp"
 #include "survey/coverage/point_file.hpp"
@@ -212,7 +213,7 @@ int survey_relays(const SurveyRelaysArguments& arguments) {
       survey::checking_scenario(coverage, request, plan, std::filesystem::proximate(file, out)));
   pages::write_relays_page(out / "relays.html", coverage, request, plan);
   print_notice(fmt::format("wrote {}; check the plan with: talkaround run {}",
-                           (out / "relays.html").string(), (out / "relays.toml").string()));
+                           (out / "relays.html").string(), for_shell(out / "relays.toml")));
   if (arguments.prints_json) {
     fmt::print("{}", json);
   } else {

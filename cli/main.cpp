@@ -16,6 +16,9 @@ int main(int argc, char** argv) {
   } catch (const InputError& error) {
     cli::print_error(error.what());
     return cli::exit_bad_input;
+  } catch (const std::bad_alloc&) {
+    cli::print_error("there is not enough memory for this");
+    return cli::exit_failed;
   } catch (const std::exception& error) {
     cli::print_error(error.what());
     return cli::exit_failed;

@@ -11,6 +11,7 @@
 #include "cli/terminal.hpp"
 #include "core/error.hpp"
 #include "core/files.hpp"
+#include "core/text.hpp"
 #include "experiment/sweep/results.hpp"
 #include "pages/sweep_page.hpp"
 
@@ -158,7 +159,7 @@ void name_missing(const sweep::Folder& folder, const std::vector<int>& jobs) {
   }
   throw RunError(
       "{} of {} jobs are missing, as missing.txt lists; `talkaround sweep --out {}` runs them",
-      jobs.size(), plan.job_count(), folder.path().string());
+      jobs.size(), plan.job_count(), for_shell(folder.path()));
 }
 
 }  // namespace
@@ -183,7 +184,7 @@ int run_sweep(const SweepArguments& arguments) {
     fmt::print(
         "Wrote {1} jobs. Run `parallel < {0}/jobs.txt` or `sbatch {0}/slurm.sh`, and then\n"
         "`talkaround sweep --out {0} --merge`.\n",
-        arguments.out.string(), folder.plan().job_count());
+        for_shell(arguments.out), folder.plan().job_count());
     return exit_done;
   }
   if (!arguments.only_merges) {

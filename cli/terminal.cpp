@@ -12,6 +12,7 @@
 
 #include "core/error.hpp"
 #include "core/spooler.hpp"
+#include "core/text.hpp"
 
 namespace talkaround::cli {
 namespace {
@@ -29,17 +30,12 @@ std::size_t letters_in(const std::string& utf8) {
   return std::ranges::count_if(utf8, starts_letter);
 }
 
-std::string cut_between_letters(const std::string& utf8, std::size_t bytes) {
-  while (bytes > 0 && bytes < utf8.size() && !starts_letter(utf8[bytes])) {
-    --bytes;
-  }
-  return utf8.substr(0, bytes);
-}
-
 /// Null until `never_wait_for_readers`. At the program's end it waits a little for what is left.
 std::unique_ptr<Spooler> error_spooler;
 
-void write_to_standard_error(const std::string& text) {
+// A caller that decodes it must not fail on a file's name, or on a library's quotation.
+void write_to_standard_error(std::string_view bytes) {
+  std::string text = well_formed(bytes);
   if (!error_spooler) {
     std::fputs(text.c_str(), stderr);
     return;
@@ -48,14 +44,11 @@ void write_to_standard_error(const std::string& text) {
 }
 
 /// Whether all that was printed has been taken.
-bool is_standard_error_read() try {
+bool is_standard_error_read() {
   if (error_spooler) {
     error_spooler->service();
   }
   return !error_spooler || error_spooler->is_idle();
-} catch (const RunError&) {
-  // Its disk is full, and there is nowhere to say so.
-  return false;
 }
 
 }  // namespace
@@ -127,8 +120,7 @@ void StatusLine::show(const std::string& text) {
   clear();
   std::istringstream lines(text);
   for (std::string line; std::getline(lines, line); ++lines_shown_) {
-    write_to_standard_error((lines_shown_ > 0 ? "\n" : "") +
-                            cut_between_letters(line, columns - 1));
+    write_to_standard_error((lines_shown_ > 0 ? "\n" : "") + first_bytes(line, columns - 1));
   }
 }
 

@@ -4,25 +4,15 @@
 #include <unistd.h>
 
 #include <array>
-#include <boost/locale/encoding_utf.hpp>
 #include <cstring>
 
 #include <sys/resource.h>
 #include "core/error.hpp"
 #include "core/random.hpp"
+#include "core/text.hpp"
 
 namespace talkaround {
 namespace {
-
-std::string from_utf16(std::string_view bytes, bool is_big_endian) {
-  std::u16string units;
-  for (std::size_t i = 0; i + 1 < bytes.size(); i += 2) {
-    const auto high = static_cast<unsigned char>(bytes[is_big_endian ? i : i + 1]);
-    const auto low = static_cast<unsigned char>(bytes[is_big_endian ? i + 1 : i]);
-    units.push_back(static_cast<char16_t>(high << 8 | low));
-  }
-  return boost::locale::conv::utf_to_utf<char>(units);
-}
 
 void replace(const std::filesystem::path& path, std::string_view text, mode_t mode) {
   const std::string draft = fmt::format("{}.{:x}", path.string(), Random::from_entropy()());
@@ -50,24 +40,6 @@ void replace(const std::filesystem::path& path, std::string_view text, mode_t mo
 
 }  // namespace
 
-std::string to_utf8(std::string_view bytes) {
-  if (bytes.starts_with("\xff\xfe") || bytes.starts_with("\xfe\xff")) {
-    return from_utf16(bytes.substr(2), bytes[0] == '\xfe');
-  }
-  if (bytes.size() >= 2 && (bytes[0] == '\0') != (bytes[1] == '\0')) {
-    return from_utf16(bytes, bytes[0] == '\0');
-  }
-  std::string text(bytes.substr(bytes.starts_with("\xef\xbb\xbf") ? 3 : 0));
-  if (boost::locale::conv::utf_to_utf<char>(text) == text) {
-    return text;
-  }
-  std::u16string latin;
-  for (const char byte : text) {
-    latin.push_back(static_cast<unsigned char>(byte));
-  }
-  return boost::locale::conv::utf_to_utf<char>(latin);
-}
-
 std::ifstream open_input(const std::filesystem::path& path) {
   std::error_code ignored;
   if (std::filesystem::is_directory(path, ignored)) {
@@ -82,14 +54,22 @@ std::ifstream open_input(const std::filesystem::path& path) {
 
 std::string read_text_file(const std::filesystem::path& path, std::size_t largest_mb) {
   std::ifstream stream = open_input(path);
-  std::string bytes;
-  std::array<char, 1 << 16> block{};
-  while (stream.read(block.data(), block.size()).gcount() > 0) {
-    bytes.append(block.data(), stream.gcount());
-    if (bytes.size() > largest_mb << 20) {
+  const auto require_room = [&](std::uintmax_t size) {
+    if (size > largest_mb << 20) {
       throw InputError("{} is larger than {} MB, the limit for such a file", path.string(),
                        largest_mb);
     }
+  };
+  // A pipe tells its size only by being read.
+  const std::uintmax_t size =
+      std::filesystem::is_regular_file(path) ? std::filesystem::file_size(path) : 0;
+  require_room(size);
+  std::string bytes;
+  bytes.reserve(size);
+  std::array<char, 1 << 16> block{};
+  while (stream.read(block.data(), block.size()).gcount() > 0) {
+    require_room(bytes.size() + stream.gcount());
+    bytes.append(block.data(), stream.gcount());
   }
   return to_utf8(bytes);
 }

@@ -6,12 +6,8 @@
 
 namespace talkaround {
 
-/// A text file as UTF-8, whether it was saved as that, as UTF-16 or as Latin-1. Throws an
-/// InputError that names the cause.
+/// As `to_utf8` gives it. Throws an InputError that names the cause.
 std::string read_text_file(const std::filesystem::path& path, std::size_t largest_mb = 64);
-
-/// Its bytes if they are UTF-8, or else as Latin-1 or UTF-16 turned into that.
-std::string to_utf8(std::string_view bytes);
 
 std::ifstream open_input(const std::filesystem::path& path);
 

@@ -11,6 +11,7 @@
 #include "core/error.hpp"
 #include "core/files.hpp"
 #include "core/names.hpp"
+#include "core/text.hpp"
 #include "core/variants.hpp"
 
 namespace talkaround::settings {
@@ -98,7 +99,7 @@ std::string line_of(std::string_view text, std::size_t number) {
   const bool is_printable = std::ranges::none_of(line, [](unsigned char c) { return c < '\t'; });
   // A key file's secret must not end up in a log.
   return is_printable && lower_case(line).find("secret") == std::string::npos
-             ? line.substr(0, 2 * longest_shown)
+             ? first_bytes(line, 2 * longest_shown)
              : "";
 }
 
@@ -147,7 +148,7 @@ std::string Setting::shown() const {
                             [](const std::string& string) { return fmt::format("\"{}\"", string); },
                             [](auto plain) { return fmt::format("{}", plain); }},
                  value);
-  return text.size() > longest_shown ? text.substr(0, longest_shown) + "..." : text;
+  return text.size() > longest_shown ? first_bytes(text, longest_shown) + "..." : text;
 }
 
 Setting parse_settings(std::string_view toml, const std::filesystem::path& file) {

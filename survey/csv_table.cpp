@@ -8,6 +8,7 @@
 #include "core/error.hpp"
 #include "core/files.hpp"
 #include "core/names.hpp"
+#include "core/text.hpp"
 #include "survey/written_numbers.hpp"
 
 namespace talkaround::survey {
@@ -18,8 +19,8 @@ constexpr std::size_t largest_table_mb = 1024;
 constexpr std::string_view usual_separators = ",;\t|";
 constexpr int most_title_lines = 1000;
 
-std::string unpacked(const std::filesystem::path& file) {
-  open_input(file);
+/// Returns its size. The bytes are added to `kept`, unless that is null.
+std::size_t unpack(const std::filesystem::path& file, std::string* kept) {
   const std::unique_ptr<archive, int (*)(archive*)> reader(archive_read_new(), archive_read_free);
   archive_read_support_filter_gzip(reader.get());
   archive_read_support_filter_bzip2(reader.get());
@@ -30,20 +31,31 @@ std::string unpacked(const std::filesystem::path& file) {
   const bool is_open =
       archive_read_open_filename(reader.get(), file.c_str(), block.size()) == ARCHIVE_OK &&
       archive_read_next_header(reader.get(), &entry) == ARCHIVE_OK;
-  std::string bytes;
-  while (bytes.size() <= largest_table_mb << 20) {
+  for (std::size_t size = 0; size <= largest_table_mb << 20;) {
     const la_ssize_t count =
         is_open ? archive_read_data(reader.get(), block.data(), block.size()) : -1;
     if (count < 0) {
       throw InputError("cannot unpack {}: it is damaged or cut short", file.string());
     }
     if (count == 0) {
-      return to_utf8(bytes);
+      return size;
     }
-    bytes.append(block, 0, count);
+    size += count;
+    if (kept != nullptr) {
+      kept->append(block, 0, count);
+    }
   }
   throw InputError("{} unpacks to more than {} MB, the limit for such a file", file.string(),
                    largest_table_mb);
+}
+
+std::string unpacked(const std::filesystem::path& file) {
+  open_input(file);
+  std::string bytes;
+  // Its size shows only by unpacking it, so a first pass keeps nothing. A pipe gives no second.
+  bytes.reserve(std::filesystem::is_regular_file(file) ? unpack(file, nullptr) : 0);
+  unpack(file, &bytes);
+  return to_utf8(bytes);
 }
 
 std::string table_text(const std::filesystem::path& file) {
@@ -57,7 +69,8 @@ std::string table_text(const std::filesystem::path& file) {
   }
   boost::replace_all(text, "\r\n", "\n");
   std::ranges::replace(text, '\r', '\n');
-  return text + '\n';
+  text += '\n';
+  return text;
 }
 
 std::size_t skip_spaces(std::string_view text, std::size_t at) {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <functional>
 #include <numeric>
 #include <sndfile.hh>
 
@@ -21,21 +22,32 @@ namespace {
 constexpr sf_count_t block_frames = 4096;
 constexpr sf_count_t longest_speech_s = 3600;
 
-std::vector<float> read_mono(SndfileHandle& file) {
+using LengthCheck = std::function<void(sf_count_t frames)>;
+
+/// `take` gets each block's samples, and the number of frames so far.
+void read_blocks(SndfileHandle& file, const auto& take) {
+  std::vector<float> block(block_frames * file.channels());
+  sf_count_t total = 0;
+  while (const sf_count_t frames = file.readf(block.data(), block_frames)) {
+    take(std::span(block).first(frames * file.channels()), total += frames);
+  }
+}
+
+std::vector<float> read_mono(SndfileHandle& file, const LengthCheck& check) {
   const int channels = file.channels();
   std::vector<float> mono;
-  std::vector<float> block(block_frames * channels);
-  while (const sf_count_t frames = file.readf(block.data(), block_frames)) {
-    for (auto first = block.begin(); first < block.begin() + frames * channels; first += channels) {
+  read_blocks(file, [&](std::span<const float> block, sf_count_t frames) {
+    check(frames);
+    for (auto first = block.begin(); first < block.end(); first += channels) {
       const float mean = std::reduce(first, first + channels) / static_cast<float>(channels);
       mono.push_back(std::isfinite(mean) ? mean : 0);
     }
-  }
+  });
   return mono;
 }
 
-Pcm read_resampled(SndfileHandle file, int rate_hz) {
-  std::vector<float> audio = read_mono(file);
+Pcm read_resampled(SndfileHandle file, int rate_hz, const LengthCheck& check) {
+  std::vector<float> audio = read_mono(file, check);
   const int file_rate_hz = file.samplerate();
   if (file_rate_hz > 0 && file_rate_hz != rate_hz && !audio.empty()) {
     std::vector<float> resampled(audio.size() * rate_hz / file_rate_hz + 1);
@@ -55,32 +67,6 @@ Pcm read_resampled(SndfileHandle file, int rate_hz) {
   return pcm;
 }
 
-/// Lets libsndfile read bytes that are already in memory.
-struct MemoryFile {
-  std::string_view bytes;
-  sf_count_t position = 0;
-
-  static MemoryFile& of(void* self) { return *static_cast<MemoryFile*>(self); }
-  static sf_count_t length(void* self) { return std::ssize(of(self).bytes); }
-  static sf_count_t tell(void* self) { return of(self).position; }
-
-  static sf_count_t seek(sf_count_t offset, int whence, void* self) {
-    const std::array<sf_count_t, 3> bases{0, tell(self), length(self)};
-    return of(self).position = std::clamp<sf_count_t>(bases.at(whence) + offset, 0, length(self));
-  }
-
-  static sf_count_t read(void* target, sf_count_t count, void* self) {
-    const std::size_t copied = of(self).bytes.copy(static_cast<char*>(target), count, tell(self));
-    of(self).position += static_cast<sf_count_t>(copied);
-    return static_cast<sf_count_t>(copied);
-  }
-
-  SndfileHandle open() {
-    SF_VIRTUAL_IO access{length, seek, read, nullptr, tell};
-    return {access, this};
-  }
-};
-
 std::string read_part(std::ifstream& stream, std::uint64_t from, std::size_t count) {
   std::string bytes(count, '\0');
   stream.clear();
@@ -89,8 +75,39 @@ std::string read_part(std::ifstream& stream, std::uint64_t from, std::size_t cou
   return bytes;
 }
 
-/// The whole file with its length put right, if it is a WAV file that holds more than it claims.
-std::optional<std::string> with_mended_length(const std::filesystem::path& file) {
+/// Lets libsndfile read a file whose first bytes, or all of them, are in memory.
+struct PatchedFile {
+  std::string start;
+  sf_count_t size_bytes = std::ssize(start);
+  std::ifstream on_disk;
+  sf_count_t position = 0;
+
+  static PatchedFile& of(void* self) { return *static_cast<PatchedFile*>(self); }
+  static sf_count_t length(void* self) { return of(self).size_bytes; }
+  static sf_count_t tell(void* self) { return of(self).position; }
+
+  static sf_count_t seek(sf_count_t offset, int whence, void* self) {
+    const std::array<sf_count_t, 3> bases{0, tell(self), length(self)};
+    return of(self).position = std::clamp<sf_count_t>(bases.at(whence) + offset, 0, length(self));
+  }
+
+  static sf_count_t read(void* target, sf_count_t count, void* self) {
+    PatchedFile& file = of(self);
+    std::string bytes = file.start.substr(std::min(file.position, std::ssize(file.start)), count);
+    bytes += read_part(file.on_disk, file.position + bytes.size(), count - bytes.size());
+    file.position += std::ssize(bytes);
+    return static_cast<sf_count_t>(bytes.copy(static_cast<char*>(target), bytes.size()));
+  }
+
+  SndfileHandle open() {
+    position = 0;
+    SF_VIRTUAL_IO access{length, seek, read, nullptr, tell};
+    return {access, this};
+  }
+};
+
+/// The file with its length put right, if it is a WAV file that holds more than it claims.
+std::optional<PatchedFile> with_mended_length(const std::filesystem::path& file) {
   if (!std::filesystem::is_regular_file(file)) {
     return std::nullopt;
   }
@@ -107,8 +124,8 @@ std::optional<std::string> with_mended_length(const std::filesystem::path& file)
     throw InputError("{} holds more than its header claims, and over 2 GB, the limit for speech",
                      file.string());
   }
-  return header->claiming(static_cast<std::uint32_t>(held)) +
-         read_part(stream, header->size(), held);
+  return PatchedFile{header->claiming(static_cast<std::uint32_t>(held)),
+                     static_cast<sf_count_t>(header->size() + held), std::move(stream)};
 }
 
 }  // namespace
@@ -117,9 +134,8 @@ Pcm read_speech(const std::filesystem::path& file, int rate_hz, const NoticeHand
   if (!std::filesystem::exists(file)) {
     throw InputError("there is no audio file {}", file.string());
   }
-  const std::optional<std::string> mended = with_mended_length(file);
-  MemoryFile in_memory{mended ? std::string_view(*mended) : ""};
-  const SndfileHandle handle = mended ? in_memory.open() : SndfileHandle(file.string());
+  std::optional<PatchedFile> mended = with_mended_length(file);
+  SndfileHandle handle = mended ? mended->open() : SndfileHandle(file.string());
   if (mended && on_warning) {
     on_warning(stale_length_warning(file.string(), SndfileHandle(file.string()).frames(),
                                     handle.frames()));
@@ -127,12 +143,22 @@ Pcm read_speech(const std::filesystem::path& file, int rate_hz, const NoticeHand
   if (handle.error() != SF_ERR_NO_ERROR) {
     throw InputError("cannot read {} as audio: {}", file.string(), handle.strError());
   }
-  // A file that does not say how long it is claims the most that it could.
-  if (handle.frames() != SF_COUNT_MAX && handle.frames() / handle.samplerate() > longest_speech_s) {
-    throw InputError("{} is longer than {} s, the limit for speech", file.string(),
-                     longest_speech_s);
+  const auto require_short = [&](sf_count_t frames) {
+    if (frames / handle.samplerate() > longest_speech_s) {
+      throw InputError("{} is longer than {} s, the limit for speech", file.string(),
+                       longest_speech_s);
+    }
+  };
+  // One that does not say how long it is claims the most that it could, so it is measured first.
+  // A pipe can be read only once.
+  if (handle.frames() != SF_COUNT_MAX) {
+    require_short(handle.frames());
+  } else if (std::filesystem::is_regular_file(file)) {
+    SndfileHandle again(file.string());
+    read_blocks(
+        again, [&](std::span<const float> /*block*/, sf_count_t frames) { require_short(frames); });
   }
-  Pcm pcm = read_resampled(handle, rate_hz);
+  Pcm pcm = read_resampled(handle, rate_hz, require_short);
   if (pcm.empty()) {
     throw InputError("{} holds no audio", file.string());
   }
@@ -140,8 +166,8 @@ Pcm read_speech(const std::filesystem::path& file, int rate_hz, const NoticeHand
 }
 
 Pcm built_in_speech(int rate_hz) {
-  MemoryFile file{embedded::speech()};
-  return read_resampled(file.open(), rate_hz);
+  PatchedFile file{std::string(embedded::speech())};
+  return read_resampled(file.open(), rate_hz, [](sf_count_t /*frames*/) {});
 }
 
 void RecordedMicrophone::load(std::shared_ptr<const Pcm> recording, bool repeats) {

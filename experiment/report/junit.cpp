@@ -1,14 +1,14 @@
 #include "experiment/report/junit.hpp"
 
 #include <fmt/format.h>
-#include "core/files.hpp"
+#include "core/text.hpp"
 #include "experiment/report/summary.hpp"
 
 namespace talkaround::experiment {
 
 std::string xml_escaped(std::string_view text) {
   std::string escaped;
-  for (const char letter : to_utf8(text)) {
+  for (const char letter : well_formed(text)) {
     if (std::string_view("<>&\"'\n").find(letter) != std::string_view::npos) {
       escaped += fmt::format("&#{};", static_cast<int>(letter));
     } else {

@@ -12,6 +12,7 @@
 #include <thread>
 
 #include "core/error.hpp"
+#include "core/text.hpp"
 
 namespace talkaround::experiment {
 namespace {
@@ -87,7 +88,7 @@ class Child {
         work();
         _exit(0);
       } catch (const std::exception& error) {
-        std::strncpy(complaint_.get(), error.what(), longest_complaint_bytes - 1);
+        std::ranges::copy(first_bytes(error.what(), longest_complaint_bytes - 1), complaint_.get());
         _exit(1);
       }
     }

@@ -1,12 +1,12 @@
 #include "experiment/sweep/plan.hpp"
 
 #include <fmt/format.h>
-#include <boost/algorithm/string/replace.hpp>
 #include <boost/algorithm/string/trim.hpp>
 #include <nlohmann/json.hpp>
 
 #include "core/error.hpp"
 #include "core/files.hpp"
+#include "core/text.hpp"
 #include "experiment/run/emulation.hpp"
 
 namespace talkaround::experiment::sweep {
@@ -42,16 +42,6 @@ Scenario checked_scenario(const Plan& plan, int point) try {
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Inputs, program, files)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Axis, key, values)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Plan, scenario_file, scenario_text, overrides, axes, seeds)
-
-std::string for_shell(const std::string& word) {
-  const auto is_plain = [](unsigned char letter) {
-    return (letter < 128 && std::isalnum(letter) != 0) ||
-           std::string_view("+,-./:=_").find(static_cast<char>(letter)) != std::string_view::npos;
-  };
-  return !word.empty() && std::ranges::all_of(word, is_plain)
-             ? word
-             : '\'' + boost::replace_all_copy(word, "'", R"('\'')") + '\'';
-}
 
 bool Plan::is_same_grid(const Plan& other) const {
   return std::tie(scenario_file, scenario_text, overrides, axes, seeds) ==

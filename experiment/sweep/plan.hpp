@@ -8,9 +8,6 @@ namespace talkaround::experiment::sweep {
 
 inline constexpr int sweep_format = 1;
 
-/// As one word of a shell's command, in quotes if it needs them.
-std::string for_shell(const std::string& word);
-
 /// A grid of settings, each point of which is run with the seeds from 1. Jobs count from 0, through
 /// the seeds first.
 struct Plan {

@@ -4,6 +4,7 @@
 
 #include "core/files.hpp"
 #include "core/names.hpp"
+#include "core/text.hpp"
 
 namespace talkaround::experiment::sweep {
 

@@ -62,7 +62,7 @@ export function legend(entries) {
 
 /** @param {string} text */
 export function shortened(text) {
-  return text.length > 12 ? `${text.slice(0, 11)}…` : text;
+  return [...text].length > 12 ? `${[...text].slice(0, 11).join("")}…` : text;
 }
 
 /** Axes to draw on. With `rows`, y counts those rows from the top. `xTicks` takes the place of round values. */

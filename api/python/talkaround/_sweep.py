@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
+import shlex
 import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
@@ -28,8 +29,9 @@ def read_sweep(folder: str | os.PathLike[str],
         raise ValueError(f"there is no table {table!r}, only {', '.join(TABLES)}")
     file = Path(folder, f"{table}.csv")
     if not file.is_file():
+        command = shlex.join(["talkaround", "sweep", "--out", os.fspath(folder), "--merge"])
         raise ValueError(
-            f"there is no {file} yet; `talkaround sweep --out {folder} --merge` writes it"
+            f"there is no {file} yet; `{command}` writes it"
             if Path(folder, "plan.json").is_file() else f"{folder} is not the folder of a sweep")
     if (missing := Path(folder, "missing.txt")).is_file():
         warnings.warn(f"{len(missing.read_text().split())} jobs have no result, as {missing} lists",

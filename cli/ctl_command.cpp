@@ -90,6 +90,7 @@ int ctl(const CtlArguments& arguments) {
              arguments.identities.contains("at")) {
     outcome = await_report(socket, status);
     has_failed = outcome != "delivered";
+    outcome += has_failed && status.value("radio", "") == "down" ? ": the radio is down" : "";
   } else if (request.starts_with("permanent")) {
     outcome = status.at("permanent") ? "on" : "off";
   } else if (request.starts_with("alert")) {

@@ -69,6 +69,14 @@ class Console {
     if (!status.may_transmit) {
       return key != 'q';
     }
+    const bool is_press = key == 'E' || (key == ' ' && !status.holds_key());
+    if ((is_press || key == 'A') && is_off_air(status.radio_health)) {
+      status_line_.interrupt(fmt::format("{}{}", cause_of(status.radio_health),
+                                         is_press ? "" : "; the alert waits for it"));
+      if (is_press) {
+        return true;
+      }
+    }
     // Capitals, so that a slip of the finger declares no emergency.
     if (key == ' ' && !status.holds_key()) {
       node_.post(command::Press());

@@ -40,7 +40,7 @@ void write_to_standard_error(std::string_view bytes) {
     std::fputs(text.c_str(), stderr);
     return;
   }
-  error_spooler->post([text] { write_fully(STDERR_FILENO, text, "standard error"); });
+  error_spooler->post(writing_to(STDERR_FILENO, std::move(text), "standard error"));
 }
 
 /// Whether all that was printed has been taken.
@@ -70,7 +70,7 @@ void print_last_words(const std::string& text) {
     std::this_thread::sleep_for(10ms);
   }
   Spooler output("standard output", 1, print_notice);
-  output.post([text] { write_fully(STDOUT_FILENO, text, "standard output"); });
+  output.post(writing_to(STDOUT_FILENO, text, "standard output"));
   output.finish();
 }
 

@@ -74,8 +74,10 @@ std::string read_text_file(const std::filesystem::path& path, std::size_t larges
   return to_utf8(bytes);
 }
 
-OutputFile::OutputFile(std::filesystem::path path, std::ios::openmode mode)
-    : path_(std::move(path)), stream_(path_, std::ios::binary | mode) {
+bool is_disk_full(int error_number) { return error_number == ENOSPC || error_number == EDQUOT; }
+
+OutputFile::OutputFile(std::filesystem::path path)
+    : path_(std::move(path)), stream_(path_, std::ios::binary) {
   check();
 }
 

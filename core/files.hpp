@@ -11,10 +11,12 @@ std::string read_text_file(const std::filesystem::path& path, std::size_t larges
 
 std::ifstream open_input(const std::filesystem::path& path);
 
+bool is_disk_full(int error_number);
+
 /// A file being written. Every failure, a full disk included, is a RunError that names it.
 class OutputFile {
  public:
-  explicit OutputFile(std::filesystem::path path, std::ios::openmode mode = std::ios::trunc);
+  explicit OutputFile(std::filesystem::path path);
 
   void write(std::string_view bytes);
   void flush();

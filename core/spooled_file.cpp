@@ -16,15 +16,14 @@ Descriptor hold_pipe(const std::filesystem::path& pipe) {
   return held;
 }
 
-std::filesystem::path next_unused_name(const std::filesystem::path& file) {
-  for (int number = 2;; ++number) {
-    std::filesystem::path next =
-        file.parent_path() /
-        fmt::format("{}-{}{}", file.stem().string(), number, file.extension().string());
-    if (!std::filesystem::exists(next) || std::filesystem::is_empty(next)) {
-      return next;
-    }
+std::filesystem::path first_unused_name(const std::filesystem::path& file) {
+  std::filesystem::path next = file;
+  for (int number = 2; std::filesystem::exists(next) && !std::filesystem::is_empty(next);
+       ++number) {
+    next = file.parent_path() /
+           fmt::format("{}-{}{}", file.stem().string(), number, file.extension().string());
   }
+  return next;
 }
 
 }  // namespace talkaround

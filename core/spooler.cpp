@@ -22,6 +22,21 @@ using Wall = std::chrono::steady_clock;
 constexpr Duration patience = 2s;
 constexpr Duration retry_interval = 500ms;
 
+/// When it throws, `rest` is what has not been written.
+void write_rest(int descriptor, std::string_view& rest, std::string_view name) {
+  while (!rest.empty()) {
+    const ssize_t count = ::write(descriptor, rest.data(), rest.size());
+    if (count >= 0) {
+      rest.remove_prefix(count);
+    } else if (errno == EAGAIN || errno == EINTR) {
+      pollfd watched{descriptor, POLLOUT, 0};
+      ::poll(&watched, 1, -1);
+    } else {
+      throw RunError("cannot write {}: {}", name, std::strerror(errno));
+    }
+  }
+}
+
 }  // namespace
 
 struct Spooler::Shared {
@@ -35,7 +50,6 @@ struct Spooler::Shared {
   std::size_t dropped = 0;
   /// Why the first job failed, if it has.
   std::string trouble;
-  bool is_disk_full = false;
   bool is_over = false;
   std::thread thread;
 
@@ -55,7 +69,7 @@ void Spooler::work(const std::shared_ptr<Shared>& shared) {
   sigfillset(&signals);
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
   std::unique_lock lock(shared->mutex);
-  while (!shared->is_disk_full) {
+  while (true) {
     shared->changed.wait(lock, [&] { return shared->is_over || !shared->jobs.empty(); });
     if (shared->is_over) {
       return;
@@ -63,7 +77,6 @@ void Spooler::work(const std::shared_ptr<Shared>& shared) {
     const Job& job = shared->jobs.front();
     lock.unlock();
     try {
-      errno = 0;
       job();
       lock.lock();
       shared->jobs.pop_front();
@@ -72,10 +85,8 @@ void Spooler::work(const std::shared_ptr<Shared>& shared) {
       ++shared->done;
       shared->changed.notify_all();
     } catch (const std::exception& error) {
-      const int cause = errno;
       lock.lock();
       shared->trouble = error.what();
-      shared->is_disk_full = cause == ENOSPC || cause == EDQUOT;
       shared->changed.notify_all();
       shared->changed.wait_for(lock, retry_interval, [&] { return shared->is_over; });
     }
@@ -100,22 +111,26 @@ bool Spooler::is_idle() const {
   return shared_->jobs.empty();
 }
 
+bool Spooler::is_full() const {
+  const std::scoped_lock lock(shared_->mutex);
+  return shared_->jobs.size() >= shared_->capacity;
+}
+
 void Spooler::service() {
   std::string notice;
   {
     const std::scoped_lock lock(shared_->mutex);
-    if (shared_->is_disk_full) {
-      throw RunError("{}", shared_->trouble);
-    }
     if (warned_at_ && shared_->done > *warned_at_) {
       warned_at_.reset();
+      warning_.clear();
       const std::size_t lost = shared_->dropped - std::exchange(losses_told_, shared_->dropped);
       notice = fmt::format("{} works again{}", name_,
                            lost > 0 ? fmt::format(", after {} writes were lost", lost) : "");
     } else if (!warned_at_ && (!shared_->trouble.empty() || shared_->is_stalled())) {
       warned_at_ = shared_->done;
-      notice = fmt::format("warning: going on without {} until it works again: {}", name_,
-                           shared_->trouble.empty() ? "it has stalled" : shared_->trouble);
+      warning_ = fmt::format("going on without {} until it works again: {}", name_,
+                             shared_->trouble.empty() ? "it has stalled" : shared_->trouble);
+      notice = "warning: " + warning_;
     }
   }
   if (!notice.empty() && on_notice_) {
@@ -123,14 +138,19 @@ void Spooler::service() {
   }
 }
 
-void Spooler::wind_up() {
+void Spooler::settle() {
   std::unique_lock lock(shared_->mutex);
-  // A reader that takes a line now and then must not hold up the end for ever.
+  // A reader that takes a line now and then must not hold up the owner for ever.
   const Wall::time_point latest = Wall::now() + 2 * patience;
   while (!shared_->is_over && !shared_->jobs.empty() && shared_->trouble.empty() &&
          !shared_->is_stalled() && Wall::now() < latest) {
     shared_->changed.wait_until(lock, std::min(latest, shared_->first_began + patience));
   }
+}
+
+void Spooler::wind_up() {
+  settle();
+  std::unique_lock lock(shared_->mutex);
   if (!std::exchange(shared_->is_over, true)) {
     const bool is_stuck = !shared_->jobs.empty();
     shared_->changed.notify_all();
@@ -147,17 +167,14 @@ std::size_t Spooler::finish() {
 }
 
 void write_fully(int descriptor, std::string_view bytes, std::string_view name) {
-  while (!bytes.empty()) {
-    const ssize_t count = ::write(descriptor, bytes.data(), bytes.size());
-    if (count >= 0) {
-      bytes.remove_prefix(count);
-    } else if (errno == EAGAIN || errno == EINTR) {
-      pollfd watched{descriptor, POLLOUT, 0};
-      ::poll(&watched, 1, -1);
-    } else {
-      throw RunError("cannot write {}: {}", name, std::strerror(errno));
-    }
-  }
+  write_rest(descriptor, bytes, name);
+}
+
+Spooler::Job writing_to(int descriptor, std::string bytes, std::string name) {
+  const auto whole = std::make_shared<const std::string>(std::move(bytes));
+  return [descriptor, whole, rest = std::string_view(*whole), name = std::move(name)]() mutable {
+    write_rest(descriptor, rest, name);
+  };
 }
 
 }  // namespace talkaround

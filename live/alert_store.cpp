@@ -3,7 +3,6 @@
 #include <nlohmann/json.hpp>
 
 #include "core/error.hpp"
-#include "core/files.hpp"
 
 namespace talkaround::live {
 
@@ -23,7 +22,7 @@ AlertStore::Naming AlertStore::by_keys(const std::vector<flowgraphs::Group>& gro
           }};
 }
 
-std::vector<messaging::AlertState> AlertStore::read(const NoticeHandler& on_warning) const try {
+std::vector<messaging::AlertState> AlertStore::read() const try {
   std::vector<messaging::AlertState> alerts;
   if (!std::filesystem::exists(file_)) {
     return alerts;
@@ -47,13 +46,14 @@ std::vector<messaging::AlertState> AlertStore::read(const NoticeHandler& on_warn
   return alerts;
 } catch (const InputError& error) {
   const std::string aside = file_.string() + ".damaged";
-  std::filesystem::rename(file_, aside);
-  on_warning(fmt::format("warning: the alerts that stood are not restored, and are kept as {}: {}",
-                         aside, error.what()));
+  std::error_code failure;
+  std::filesystem::rename(file_, aside, failure);
+  on_notice_(fmt::format("warning: the alerts that stood are not restored, and are kept as {}: {}",
+                         failure ? file_.string() : aside, error.what()));
   return {};
 }
 
-void AlertStore::write(const std::vector<messaging::AlertState>& alerts) const {
+void AlertStore::write(const std::vector<messaging::AlertState>& alerts) {
   std::string text = fmt::format("format = {}\n", alerts_format);
   for (const messaging::AlertState& state : alerts) {
     const mac::Alert& alert = state.alert;
@@ -64,7 +64,7 @@ void AlertStore::write(const std::vector<messaging::AlertState>& alerts) const {
                           alert.position->latitude_deg, alert.position->longitude_deg);
     }
   }
-  replace_private_file(file_, text);
+  saver_.save(std::bind_front(write_state_file, file_, text));
 }
 
 }  // namespace talkaround::live

@@ -4,6 +4,7 @@
 
 #include "core/notices.hpp"
 #include "flowgraphs/node_settings.hpp"
+#include "live/state_saver.hpp"
 #include "messaging/alert_board.hpp"
 #include "settings/table_reader.hpp"
 
@@ -25,18 +26,27 @@ class AlertStore {
   /// A node's: by the group's key and the sender's identity.
   static Naming by_keys(const std::vector<flowgraphs::Group>& groups);
 
-  AlertStore(std::filesystem::path file, Naming naming)
-      : file_(std::move(file)), naming_(std::move(naming)) {}
+  AlertStore(std::filesystem::path file, Naming naming, const NoticeHandler& on_notice)
+      : file_(std::move(file)),
+        naming_(std::move(naming)),
+        on_notice_(on_notice),
+        saver_("the file of alerts", on_notice) {}
 
-  /// None if there is no file. A damaged one is moved aside, which is said to `on_warning`.
-  std::vector<messaging::AlertState> read(const NoticeHandler& on_warning) const;
+  /// None if there is no file. A damaged one is moved aside, with a warning.
+  std::vector<messaging::AlertState> read() const;
 
-  /// After a crash the file holds either the old list or the new.
-  void write(const std::vector<messaging::AlertState>& alerts) const;
+  /// After a crash the file holds either the old list or the new. A disk that fails is no error.
+  void write(const std::vector<messaging::AlertState>& alerts);
+
+  /// Call it often.
+  void service() { saver_.service(); }
+  std::string warning() const { return saver_.warning(); }
 
  private:
   std::filesystem::path file_;
   Naming naming_;
+  NoticeHandler on_notice_;
+  StateSaver saver_;
 };
 
 }  // namespace talkaround::live

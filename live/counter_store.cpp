@@ -7,7 +7,7 @@
 
 #include "core/descriptor.hpp"
 #include "core/error.hpp"
-#include "core/files.hpp"
+#include "live/state_saver.hpp"
 
 namespace talkaround::live {
 namespace {
@@ -85,8 +85,7 @@ struct CounterStore::Files {
         state.heard = counters.last_heard.at(fingerprint);
       }
       if (state != held.saved || !std::filesystem::exists(held.path)) {
-        make_folder(held.path.parent_path());
-        replace_private_file(held.path, state.text());
+        write_state_file(held.path, state.text());
         held.saved = std::move(state);
       }
     }
@@ -126,14 +125,15 @@ CounterStore::CounterStore(const std::filesystem::path& folder,
         "the group key is over eight years old, or this machine's date is wrong; a node that has "
         "changed keys one by one for that long needs a new id");
   }
-  files_->renew(at_start_);
+  saves_.post(std::bind_front(&Files::renew, files_, at_start_));
+  saves_.settle();
+}
+
+bool CounterStore::may_send(const mac::Counters& counters) const {
+  return counters.next_to_send + most_bursts_a_packet <= files_->unused_from;
 }
 
 void CounterStore::watch(Instant now, const mac::Counters& counters) {
-  if (counters.next_to_send + most_bursts_a_packet > files_->unused_from) {
-    throw RunError("stopped sending, because {} has not been written for too long",
-                   first_file_.string());
-  }
   if (now >= next_copy_) {
     next_copy_ = now + copy_interval;
     copies_.post(counters);

@@ -21,11 +21,15 @@ class CounterStore {
   const std::filesystem::path& file() const { return first_file_; }
   const mac::Counters& at_start() const { return at_start_; }
 
-  /// From the radio's thread, after each packet. Throws rather than let the promise be broken.
+  /// From the radio's thread, before each packet. False if a nonce might repeat after a crash.
+  bool may_send(const mac::Counters& counters) const;
+
+  /// From the radio's thread, after each packet.
   void watch(Instant now, const mac::Counters& counters);
 
   /// From another thread, often.
   void service();
+  const std::string& warning() const { return saves_.warning(); }
 
   /// When the radio has stopped.
   void close(const mac::Counters& counters);

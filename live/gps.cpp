@@ -32,9 +32,7 @@ class Gps::Session {
   explicit Session(const std::string& address)
       : host_(address.substr(0, address.rfind(':'))),
         port_(host_.size() < address.size() ? address.substr(host_.size() + 1)
-                                            : DEFAULT_GPSD_PORT) {
-    connect();
-  }
+                                            : DEFAULT_GPSD_PORT) {}
 
   /// Throws if none comes.
   void await_fix() {

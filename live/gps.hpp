@@ -5,11 +5,11 @@
 
 namespace talkaround::live {
 
-/// The position from gpsd. It warns when there is none, and connects again when gpsd has restarted
-/// or gone silent.
+/// The position from gpsd. It warns when there is none, and keeps trying while gpsd is not up yet,
+/// has restarted or has gone silent.
 class Gps {
  public:
-  /// `address` is HOST or HOST:PORT. Throws if nothing listens there.
+  /// `address` is HOST or HOST:PORT.
   Gps(const std::string& address, NoticeHandler on_notice);
   ~Gps();
 

@@ -28,9 +28,10 @@ LiveNode::LiveNode(const settings::RadioFile& file, const LiveLogs& logs, Tap* t
       tap_(tap),
       radio_(checked(file, logs), on_notice_),
       permanent_file_(permanent_file_of(radio_.state_file())),
+      permanent_saver_("the saved state of permanent transmit", on_notice_),
       alert_store_(std::filesystem::path(radio_.state_file()).replace_extension("alerts.toml"),
-                   AlertStore::by_keys(settings().groups)),
-      kept_alerts_(alert_store_.read(on_notice_)),
+                   AlertStore::by_keys(settings().groups), on_notice_),
+      kept_alerts_(alert_store_.read()),
       lines_{file.node.id, settings().groups,
              [roster = file.roster](NodeId id) { return roster.name_of(id); },
              [](Instant time) { return to_seconds(time.time_since_epoch()); }},
@@ -111,9 +112,29 @@ void LiveNode::collect_events() {
   const int commands_done = commands_done_;
   events_.collect([this](const auto& timed) { handle_event(timed.first, timed.second); });
   commands_reflected_ = commands_done;
+  follow_radio();
   logs_.service();
+  alert_store_.service();
+  permanent_saver_.service();
   status_.forget_old_news();
+  status_.file_warnings = logs_.warnings();
+  status_.file_warnings.insert(status_.file_warnings.end(),
+                               {radio_.state_warning(), alert_store_.warning(),
+                                permanent_saver_.warning(), speaker_->warning()});
+  std::erase(status_.file_warnings, "");
+}
+
+void LiveNode::follow_radio() {
+  const RadioHealth health = radio_.health();
+  const bool was_up = is_receiving(std::exchange(status_.radio_health, health));
+  has_lost_radio_ = has_lost_radio_ || (was_up && !is_receiving(health));
+  if (has_lost_radio_ && was_up != is_receiving(health)) {
+    logs_.handle_radio_change(radio_.now(), !was_up);
+  }
   status_.radio = radio_.radio_counters();
+  if (flowgraphs::wire::Wire* wire = wire_of(tap_)) {
+    wire->is_radio_down = is_off_air(health);
+  }
 }
 
 void LiveNode::handle_event(Instant time, const flowgraphs::NodeEvent& event) {
@@ -144,21 +165,29 @@ void LiveNode::handle_event(Instant time, const flowgraphs::NodeEvent& event) {
 }
 
 // Under another key an old order may be stored, which would revive if that key came first again.
-void LiveNode::save_permanent_state() const {
-  write_permanent_state(permanent_file_, status_.permanent);
+void LiveNode::save_permanent_state() {
+  std::set<std::filesystem::path> others;
   for (const flowgraphs::Group& group : settings().groups) {
-    const std::filesystem::path file =
-        permanent_file_of(state_file_of(permanent_file_.parent_path(), group.key, status_.id));
-    if (file != permanent_file_) {
-      std::filesystem::remove(file);
-    }
+    others.insert(
+        permanent_file_of(state_file_of(permanent_file_.parent_path(), group.key, status_.id)));
   }
+  others.erase(permanent_file_);
+  permanent_saver_.save([file = permanent_file_, state = status_.permanent, others] {
+    write_permanent_state(file, state);
+    for (const std::filesystem::path& other : others) {
+      std::filesystem::remove(other);
+    }
+  });
 }
 
 void LiveNode::finish() {
   is_stopping_ = true;
   radio_.finish();
   collect_events();
+  if (is_closing_unsaved()) {
+    throw RunError("the end of permanent transmit is not saved; delete {} before the next start",
+                   permanent_file_.string());
+  }
   logs_.finish();
   if (events_.dropped() > 0) {
     throw RunError("{} events were lost, because they could not be written in time",

@@ -34,6 +34,11 @@ class LiveNode {
   /// Gives up the floor and stops the radio. Throws whatever stopped it before.
   void finish();
 
+  /// Whether a restart now might bring back a permanent transmission that has ended.
+  bool is_closing_unsaved() const {
+    return !status_.permanent.is_on && !permanent_saver_.warning().empty();
+  }
+
   const flowgraphs::NodeSettings& settings() const { return radio_.settings(); }
   const NodeStatus& status() const { return status_; }
   Duration elapsed() const { return radio_.elapsed(); }
@@ -42,14 +47,17 @@ class LiveNode {
   std::unique_ptr<flowgraphs::Node> create_node();
   bool handle_packet(const radio::SampleBlock& packet);
   void collect_events();
-  void save_permanent_state() const;
+  void follow_radio();
+  void save_permanent_state();
   void handle_event(Instant time, const flowgraphs::NodeEvent& event);
 
   NoticeHandler on_notice_;
   Tap* tap_;
   LiveRadio radio_;
   std::filesystem::path permanent_file_;
+  StateSaver permanent_saver_;
   AlertStore alert_store_;
+  bool has_lost_radio_ = false;
   bool has_had_order_ = false;
   std::vector<messaging::AlertState> kept_alerts_;
   std::mutex position_mutex_;

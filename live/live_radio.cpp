@@ -10,6 +10,8 @@ using settings::KeyFile;
 namespace {
 
 constexpr Duration longest_farewell = 1s;
+// A radio gives a packet every millisecond, and restarting its stream takes a tenth of this.
+constexpr Duration longest_radio_silence = 1s;
 
 std::vector<KeyFile> keys_for(const settings::RadioFile& file) {
   file.require_radio();
@@ -18,6 +20,24 @@ std::vector<KeyFile> keys_for(const settings::RadioFile& file) {
 }
 
 }  // namespace
+
+/// A burst that is dropped here has used its nonce only in memory.
+class LiveRadio::GuardedRadio : public radio::ReconnectingRadio {
+ public:
+  using ReconnectingRadio::ReconnectingRadio;
+
+  void transmit(const radio::SampleBlock& burst) override {
+    if (may_send) {
+      ReconnectingRadio::transmit(burst);
+    }
+  }
+
+  bool may_send = false;
+};
+
+LiveRadio::~LiveRadio() { abort(); }
+
+radio::Radio& LiveRadio::radio() { return *radio_; }
 
 LiveRadio::LiveRadio(const settings::RadioFile& file, NoticeHandler on_notice)
     : LiveRadio(file, keys_for(file), std::move(on_notice)) {}
@@ -48,7 +68,7 @@ void LiveRadio::open_radio(const radio::RadioSettings& chosen) {
     stoppable.stop = stop;
     return radio::open_radio(stoppable, notify);
   };
-  radio_ = std::make_unique<radio::ReconnectingRadio>(open, notify, abort_.get_token());
+  radio_ = std::make_unique<GuardedRadio>(open, notify, abort_.get_token());
 }
 
 void LiveRadio::notify(const std::string& notice) {
@@ -85,10 +105,14 @@ void LiveRadio::serve_radio(const PacketHandler& on_packet) {
     if (!packet && !abort_.stop_requested()) {
       notify("the air has ended");
     }
+    radio_->may_send = store_.may_send(*counters_);
     if (!packet || !on_packet(*packet)) {
       return;
     }
-    const Instant now = time_of_sample(packet->end());
+    const RadioHealth if_present = radio_->may_send ? RadioHealth::up : RadioHealth::muted;
+    packet_health_ = radio_->is_away() ? RadioHealth::lost : if_present;
+    packet_came_at_ = std::chrono::steady_clock::now();
+    const Instant now = now_ = time_of_sample(packet->end());
     began = began.value_or(now);
     elapsed_ = now - *began;
     store_.watch(now, *counters_);
@@ -104,7 +128,25 @@ bool LiveRadio::service() {
   changed_counters_.collect(
       [this](const radio::RadioCounters& latest) { radio_counters_ = latest; });
   store_.service();
+  if (is_running) {
+    follow_health();
+  }
   return is_running;
+}
+
+void LiveRadio::follow_health() {
+  const bool is_silent =
+      std::chrono::steady_clock::now() - packet_came_at_.load() > longest_radio_silence;
+  const RadioHealth health = is_silent ? RadioHealth::silent : packet_health_.load();
+  if (std::exchange(health_, health) == health) {
+    return;
+  }
+  if (health != RadioHealth::up) {
+    has_warned_ = true;
+    on_notice_(fmt::format("warning: {}", cause_of(health)));
+  } else if (has_warned_) {
+    on_notice_("on the air again");
+  }
 }
 
 void LiveRadio::finish() {

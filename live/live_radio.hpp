@@ -5,6 +5,7 @@
 #include <thread>
 
 #include "live/counter_store.hpp"
+#include "live/radio_health.hpp"
 #include "settings/radio_file.hpp"
 
 namespace talkaround::live {
@@ -20,13 +21,13 @@ class LiveRadio {
   using PacketHandler = std::function<bool(const radio::SampleBlock&)>;
 
   LiveRadio(const settings::RadioFile& file, NoticeHandler on_notice);
-  ~LiveRadio() { abort(); }
+  ~LiveRadio();
 
   /// With the keys filled in.
   const flowgraphs::NodeSettings& settings() const { return settings_; }
   const mac::Counters& counters_at_start() const { return store_.at_start(); }
   std::filesystem::path state_file() const { return store_.file(); }
-  radio::Radio& radio() { return *radio_; }
+  radio::Radio& radio();
 
   /// `counters` belongs to the handler, and is saved as it changes.
   void start(PacketHandler on_packet, const mac::Counters& counters);
@@ -40,17 +41,26 @@ class LiveRadio {
   /// Ends the thread at once. Whatever the handler uses must outlive this.
   void abort();
 
+  /// As of the last `service`, which also tells the user of each change.
+  RadioHealth health() const { return health_; }
+  /// While the counters cannot be saved. Otherwise empty.
+  const std::string& state_warning() const { return store_.warning(); }
+  /// The end of the latest packet.
+  Instant now() const { return now_; }
   radio::RadioCounters radio_counters() const { return radio_counters_; }
   /// By the radio's clock, since its first sample.
   Duration elapsed() const { return elapsed_; }
 
  private:
+  class GuardedRadio;
+
   LiveRadio(const settings::RadioFile& file, const std::vector<settings::KeyFile>& keys,
             NoticeHandler on_notice);
 
   void open_radio(const radio::RadioSettings& chosen);
   void notify(const std::string& notice);
   void serve_radio(const PacketHandler& on_packet);
+  void follow_health();
 
   flowgraphs::NodeSettings settings_;
   bool wants_real_time_priority_;
@@ -63,8 +73,14 @@ class LiveRadio {
   Mailbox<radio::RadioCounters> changed_counters_{256};
   radio::RadioCounters radio_counters_;
   std::atomic<Duration> elapsed_{};
+  std::atomic<Instant> now_{};
+  /// What the radio's thread found at its latest packet, and when that came.
+  std::atomic<RadioHealth> packet_health_ = RadioHealth::silent;
+  std::atomic<std::chrono::steady_clock::time_point> packet_came_at_{};
+  RadioHealth health_ = RadioHealth::silent;
+  bool has_warned_ = false;
   std::stop_source abort_;
-  std::unique_ptr<radio::Radio> radio_;
+  std::unique_ptr<GuardedRadio> radio_;
   std::future<void> thread_;
 };
 

@@ -43,20 +43,24 @@ NodeLogs::NodeLogs(const LiveLogs& logs, const flowgraphs::NodeSettings& node,
   using std::filesystem::path;
   if (!logs.recording.empty()) {
     unrecorded_ = std::make_shared<observe::RecorderInbox>();
-    const auto open = [node](const path& file) {
+    const auto open = [node, inbox = unrecorded_](const path& file) {
+      inbox->forget_if_overflowed();
       return std::make_unique<observe::RecordingTrack>(file, node, true);
     };
     recording_.emplace(radio::sigmf_file(logs.recording, radio::sigmf_data_suffix),
                        Resumption::next_file, open, 2, on_notice);
   }
   if (!logs.events.empty()) {
-    const auto open = [](const path& file) {
-      auto log = std::make_unique<OutputFile>(file, std::ios::app);
-      log->write(observe::events_header());
+    // A file that goes on after a failure must not look as if the node had started again.
+    const auto open = [has_begun = false](const path& file) mutable {
+      auto log = std::make_unique<LineFile>(file);
+      if (!has_begun || log->is_empty()) {
+        log->append(observe::events_header());
+      }
+      has_begun = true;
       return log;
     };
     events_.emplace(logs.events, Resumption::same_file, open, most_waiting_writes, on_notice);
-    events_->post(&OutputFile::flush);
   }
   if (logs.prints_news) {
     news_.emplace("standard output", most_waiting_writes, on_notice);
@@ -73,9 +77,24 @@ NodeLogs::NodeLogs(const LiveLogs& logs, const flowgraphs::NodeSettings& node,
 }
 
 void NodeLogs::print(const std::string& line) {
-  news_->post([text = printable(line.substr(0, line.find('\n'))) + '\n'] {
-    write_fully(STDOUT_FILENO, text, "standard output");
-  });
+  news_->post(writing_to(STDOUT_FILENO, printable(line.substr(0, line.find('\n'))) + '\n',
+                         "standard output"));
+}
+
+void NodeLogs::handle_radio_change(Instant time, bool is_up) {
+  const std::string line =
+      lines_.of_action(lines_.seconds_of(time), is_up ? "radio-up" : "radio-down").line();
+  if (news_) {
+    print(line);
+  }
+  if (events_) {
+    unwritten_lines_ += line;
+  }
+}
+
+std::vector<std::string> NodeLogs::warnings() const {
+  const auto of = [](const auto& output) { return output ? output->warning() : ""; };
+  return {of(events_), of(news_), of(floor_capture_), of(recording_)};
 }
 
 void NodeLogs::handle_event(Instant time, const flowgraphs::NodeEvent& event) {
@@ -95,10 +114,8 @@ void NodeLogs::handle_event(Instant time, const flowgraphs::NodeEvent& event) {
 
 void NodeLogs::service() {
   if (!unwritten_lines_.empty()) {
-    events_->post([lines = std::exchange(unwritten_lines_, "")](OutputFile& log) {
-      log.write(lines);
-      log.flush();
-    });
+    events_->post(
+        [lines = std::exchange(unwritten_lines_, "")](LineFile& log) { log.append(lines); });
   }
   if (events_) {
     events_->service();

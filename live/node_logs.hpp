@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/line_file.hpp"
 #include "core/spooled_file.hpp"
 #include "observe/recordings/recorder.hpp"
 #include "observe/wireshark/floor_capture.hpp"
@@ -29,6 +30,10 @@ class NodeLogs {
   flowgraphs::ReceiverWatcher* watcher() const { return unrecorded_.get(); }
 
   void handle_event(Instant time, const flowgraphs::NodeEvent& event);
+  void handle_radio_change(Instant time, bool is_up);
+
+  /// One for each output, which is empty while that works.
+  std::vector<std::string> warnings() const;
 
   /// Call every few milliseconds.
   void service();
@@ -41,7 +46,7 @@ class NodeLogs {
 
   observe::EventLines lines_;
   std::string unwritten_lines_;
-  std::optional<SpooledFile<OutputFile>> events_;
+  std::optional<SpooledFile<LineFile>> events_;
   std::optional<Spooler> news_;
   std::optional<SpooledFile<observe::FloorCapture>> floor_capture_;
   std::shared_ptr<observe::RecorderInbox> unrecorded_;

@@ -7,6 +7,7 @@
 
 #include "flowgraphs/node_event.hpp"
 #include "flowgraphs/node_settings.hpp"
+#include "live/radio_health.hpp"
 #include "settings/roster.hpp"
 
 namespace talkaround::live {
@@ -76,6 +77,9 @@ struct NodeStatus {
   std::map<mac::Rejection, int> rejected;
   /// Those whose cause has not gone, and when each last came.
   std::map<flowgraphs::AirWarning, std::chrono::steady_clock::time_point> air_warnings;
+  /// Of the files and pipes that cannot be written now.
+  std::vector<std::string> file_warnings;
+  RadioHealth radio_health = RadioHealth::silent;
   radio::RadioCounters radio;
 
   bool holds_key() const {

@@ -3,7 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "core/error.hpp"
-#include "core/files.hpp"
+#include "live/state_saver.hpp"
 #include "settings/node_keys.hpp"
 
 namespace talkaround::live {
@@ -61,7 +61,18 @@ void write_permanent_state(const std::filesystem::path& file, const floor::Perma
                         terms.priority == mac::Priority::emergency);
   }
   text += terms.is_quiet ? "quiet = true\n" : "";
-  replace_private_file(file, text + fmt::format("on = {}\n", state.is_on));
+  try {
+    write_state_file(file, text + fmt::format("on = {}\n", state.is_on));
+  } catch (const Error&) {
+    // No file means off as well, and needs no room.
+    std::error_code failure;
+    if (!state.is_on) {
+      std::filesystem::remove(file, failure);
+    }
+    if (state.is_on || failure || !std::filesystem::is_directory(file.parent_path(), failure)) {
+      throw;
+    }
+  }
 }
 
 }  // namespace talkaround::live

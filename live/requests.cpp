@@ -107,9 +107,30 @@ bool has_acted(const Command& command, const NodeStatus& before, const NodeStatu
       command);
 }
 
+/// Serves the node meanwhile. False if the time runs out.
+bool await(LiveNode& node, const std::function<bool()>& holds) {
+  const auto deadline = std::chrono::steady_clock::now() + longest_wait;
+  while (node.service() && !holds() && std::chrono::steady_clock::now() < deadline) {
+    std::this_thread::sleep_for(service_interval);
+  }
+  return holds();
+}
+
+void require_on_air(const LiveNode& node, std::string_view consequence = "") {
+  if (const RadioHealth health = node.status().radio_health; health != RadioHealth::up) {
+    throw RunError("{}{}", cause_of(health), consequence);
+  }
+}
+
 void carry_out(const Command& command, LiveNode& node) {
-  const NodeStatus before = node.status();
   const bool is_press = std::holds_alternative<command::Press>(command);
+  const auto is_radio_settled = [&] { return node.status().radio_health != RadioHealth::silent; };
+  // These are not kept for later, when they would surprise their sender.
+  if (is_press || std::holds_alternative<command::Send>(command)) {
+    await(node, is_radio_settled);
+    require_on_air(node);
+  }
+  const NodeStatus before = node.status();
   if (is_press && before.holds_key()) {
     if (std::get<command::Press>(command).priority != mac::Priority::emergency ||
         (before.is_emergency && before.talker == before.id)) {
@@ -118,24 +139,28 @@ void carry_out(const Command& command, LiveNode& node) {
     node.post(command::Release());
   }
   node.post(command);
-  const auto deadline = std::chrono::steady_clock::now() + longest_wait;
-  const auto is_done = [&] {
-    return node.is_up_to_date() && has_acted(command, before, node.status());
-  };
-  while (node.service() && !is_done() && std::chrono::steady_clock::now() < deadline) {
-    std::this_thread::sleep_for(service_interval);
+  const bool is_done = await(node, [&] {
+    return is_radio_settled() && node.is_up_to_date() && has_acted(command, before, node.status());
+  });
+  if (is_press && (!is_done || node.status().radio_health != RadioHealth::up)) {
+    node.post(command::Release());
+    require_on_air(node);
   }
-  if (!is_done()) {
-    if (is_press) {
-      node.post(command::Release());
-    }
-    throw RunError("the radio is not delivering samples");
+  if (std::holds_alternative<command::Alert>(command) && needs_transmitter(command)) {
+    require_on_air(node, "; this is kept, and goes out as soon as it can");
+  }
+  if (!is_done) {
+    require_on_air(node);
+    throw RunError("the node did not act on this in time");
   }
   const bool is_judged = std::holds_alternative<command::Permanent>(command) ||
                          (std::holds_alternative<command::Tune>(command) &&
                           node.status().orders_judged > before.orders_judged);
   if (is_judged && node.status().last_verdict != mac::Verdict::delivered) {
     throw InputError("refused: {}", name_in(observe::verdict_names, node.status().last_verdict));
+  }
+  if (std::holds_alternative<command::Permanent>(command) && node.is_closing_unsaved()) {
+    throw RunError("permanent transmit is off, but that is not saved yet: a restart might undo it");
   }
 }
 

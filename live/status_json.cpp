@@ -48,6 +48,7 @@ std::string NodeStatus::json() const {
       {"name", name},
       {"id", number(id)},
       {"may_transmit", may_transmit},
+      {"radio", is_receiving(radio_health) ? "up" : "down"},
       {"warnings", Json::array()},
       {"role", name_in(flowgraphs::role_names, role)},
       {"mode", is_on_network || role == flowgraphs::Role::control ? "network" : "direct"},
@@ -92,6 +93,12 @@ std::string NodeStatus::json() const {
                    {"calls", slots.calls},
                    {"slots", slots.slots},
                    {"active_streams", slots.active_streams}});
+  }
+  if (radio_health != RadioHealth::up) {
+    status["warnings"].push_back({{"kind", "off-air"}, {"text", cause_of(radio_health)}});
+  }
+  for (const std::string& warning : file_warnings) {
+    status["warnings"].push_back({{"kind", "file"}, {"text", warning}});
   }
   for (const auto& [warning, came_at] : air_warnings) {
     status["warnings"].push_back(

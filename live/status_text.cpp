@@ -86,7 +86,10 @@ std::string text_of(const phy::Interference& removed, double level_offset_db,
 }
 
 std::string NodeStatus::line() const {
-  std::string text = permanent.is_on ? "PERMANENT TRANSMIT | " : "";
+  std::string text = is_receiving(radio_health) ? "" : "RADIO DOWN | ";
+  text += radio_health == RadioHealth::muted ? "CANNOT SEND | " : "";
+  text += file_warnings.empty() ? "" : "CANNOT WRITE | ";
+  text += permanent.is_on ? "PERMANENT TRANSMIT | " : "";
   text += permanent.terms.is_quiet ? "speaker muted | " : "";
   for (const auto& [key, state] : alerts) {
     text += state.is_own

@@ -1,13 +1,11 @@
 #include "survey/survey_log.hpp"
 
-#include <fcntl.h>
 #include <fmt/format.h>
 #include <sys/file.h>
 
-#include <cstring>
 #include <fstream>
 
-#include "core/spooler.hpp"
+#include "core/error.hpp"
 
 namespace talkaround::survey {
 namespace {
@@ -111,26 +109,21 @@ std::string survey_csv(const Conditions& conditions, std::span<const SurveyRow> 
 }
 
 SurveyLog::SurveyLog(std::filesystem::path file, Conditions conditions)
-    : path_(std::move(file)),
+    : file_(std::move(file)),
       conditions_(std::move(conditions)),
-      file_(::open(path_.c_str(), O_WRONLY | O_CREAT | O_APPEND, 0666)),
       later_groups_(later_columns.size()) {
-  if (!file_.is_open()) {
-    throw InputError("cannot write {}: {}", path_.string(), std::strerror(errno));
+  if (::flock(file_.descriptor(), LOCK_EX | LOCK_NB) != 0) {
+    throw InputError("another survey is writing {}", file_.path().string());
   }
-  if (::flock(file_.number(), LOCK_EX | LOCK_NB) != 0) {
-    throw InputError("another survey is writing {}", path_.string());
-  }
-  // A pipe has no size.
-  if (const off_t size = ::lseek(file_.number(), 0, SEEK_END); size > 0) {
-    continue_from(size);
+  if (file_.is_empty()) {
+    file_.append(survey_csv(conditions_, {}));
   } else {
-    write(survey_csv(conditions_, {}));
+    follow_existing();
   }
 }
 
-void SurveyLog::continue_from(off_t size) {
-  std::ifstream file(path_, std::ios::binary);
+void SurveyLog::follow_existing() {
+  std::ifstream file(file_.path(), std::ios::binary);
   std::string header;
   std::string row;
   std::getline(std::getline(file, header), row);
@@ -140,7 +133,7 @@ void SurveyLog::continue_from(off_t size) {
   if (header != header_of(conditions_, later_groups_)) {
     throw InputError(
         "{} exists, and is not a survey as this version writes them; choose another --out",
-        path_.string());
+        file_.path().string());
   }
   const bool is_whole = std::ranges::count(row, ',') == std::ranges::count(header, ',');
   for (auto later = std::ranges::count(header.substr(first_columns.size()), ','); later > 0;
@@ -150,20 +143,14 @@ void SurveyLog::continue_from(off_t size) {
   if (is_whole && row.ends_with(fmt::format(",{}", survey_format)) &&
       !row.ends_with(cells_of(conditions_))) {
     throw InputError("{} was surveyed with another profile or frequency; choose another --out",
-                     path_.string());
-  }
-  file.clear();
-  if (file.seekg(size - 1).get() != '\n') {
-    write("\n");
+                     file_.path().string());
   }
 }
 
-void SurveyLog::append(const SurveyRow& row) { write(line_of(row, conditions_, later_groups_)); }
-
-void SurveyLog::write(std::string_view text) const {
-  write_fully(file_.number(), text, path_.string());
+void SurveyLog::append(const SurveyRow& row) {
+  file_.append(line_of(row, conditions_, later_groups_));
 }
 
-void SurveyLog::sync() const { ::fdatasync(file_.number()); }
+void SurveyLog::sync() const { ::fdatasync(file_.descriptor()); }
 
 }  // namespace talkaround::survey

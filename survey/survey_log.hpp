@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "core/descriptor.hpp"
+#include "core/line_file.hpp"
 #include "flowgraphs/surveyor/surveyor.hpp"
 #include "settings/radio_file.hpp"
 #include "survey/survey_row.hpp"
@@ -29,12 +29,10 @@ class SurveyLog {
   void sync() const;
 
  private:
-  void write(std::string_view text) const;
-  void continue_from(off_t size);
+  void follow_existing();
 
-  std::filesystem::path path_;
+  LineFile file_;
   Conditions conditions_;
-  Descriptor file_;
   /// A file that an earlier version began has fewer of the groups of columns that came later.
   std::size_t later_groups_;
 };

@@ -51,6 +51,8 @@ class FileSpeaker : public LiveSpeaker {
     file_.service();
   }
 
+  std::string warning() const override { return file_.warning(); }
+
  private:
   /// A file that begins with the first speech that it is given.
   struct Take {

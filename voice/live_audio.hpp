@@ -30,6 +30,8 @@ class LiveMicrophone : public Microphone {
 class LiveSpeaker : public Speaker {
  public:
   virtual void service() {}
+  /// While its file cannot be written. Otherwise empty.
+  virtual std::string warning() const { return ""; }
 };
 
 /// A pipe carries 16-bit mono samples at the codec's rate, with no header.

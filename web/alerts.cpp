@@ -1,7 +1,6 @@
 // The switchboard's alerts.
 #include <nlohmann/json.hpp>
 
-#include "core/files.hpp"
 #include "web/http.hpp"
 #include "web/switchboard.hpp"
 
@@ -37,15 +36,14 @@ void Switchboard::restore_alerts() {
   if (site_.alerts_file.empty()) {
     return;
   }
-  alert_store_.emplace(site_.alerts_file, by_names(site_));
-  for (const messaging::AlertState& state : alert_store_->read(site_.on_notice)) {
+  alert_store_.emplace(site_.alerts_file, by_names(site_), site_.on_notice);
+  for (const messaging::AlertState& state : alert_store_->read()) {
     alert_desk_.update({state, site_.groups[state.group].name, site_.name_of(state.alert.sender),
                         false, state.is_acknowledged});
   }
 }
 
-// An alert must reach the group even if the disk is full.
-void Switchboard::store_alerts() const try {
+void Switchboard::store_alerts() {
   if (!alert_store_) {
     return;
   }
@@ -53,11 +51,7 @@ void Switchboard::store_alerts() const try {
   for (const auto& [key, entry] : alert_desk_.entries()) {
     standing.push_back(entry.state);
   }
-  make_folder(site_.alerts_file.parent_path());
   alert_store_->write(standing);
-} catch (const Error& error) {
-  site_.on_notice(
-      fmt::format("warning: a restart would lose this change of the alerts: {}", error.what()));
 }
 
 void Switchboard::set_alert(Instant now, Session& session, int group, bool is_on,
@@ -99,6 +93,9 @@ void Switchboard::post_alert(const messaging::AlertState& state, bool awaits_nod
 
 // A node that was switched off has dropped the request.
 void Switchboard::repeat_alerts(Instant now) {
+  if (alert_store_) {
+    alert_store_->service();
+  }
   if (now < next_alert_repeat_) {
     return;
   }

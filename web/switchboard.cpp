@@ -55,6 +55,9 @@ std::shared_ptr<Press> Switchboard::press(Instant now, Session& session, int gro
   if (!site_.may_transmit) {
     throw Refusal(403, "this node was started without --transmit");
   }
+  if (const wire::Wire* wire = site_.groups[group].wire; wire != nullptr && wire->is_radio_down) {
+    throw Refusal(503, "this node's radio is down");
+  }
   if (!line.empty() && line.back().press->is_held()) {
     throw Refusal(409, "this user is already asking for a floor, or has one");
   }

@@ -90,7 +90,7 @@ class Switchboard {
   void post_alert(const messaging::AlertState& state, bool awaits_node, bool is_seen = false);
   void repeat_alerts(Instant now);
   void restore_alerts();
-  void store_alerts() const;
+  void store_alerts();
 
   // In switchboard.cpp.
   void request(Instant now, int group, NodeId user,

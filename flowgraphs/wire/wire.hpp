@@ -94,6 +94,8 @@ struct Wire {
   Mailbox<Request> requests{4096};
   Mailbox<Report> reports{16'384};
   std::atomic<bool> is_node_off = false;
+  /// A live node runs on, but cannot send.
+  std::atomic<bool> is_radio_down = false;
 
   /// In place of a node that is switched off.
   void turn_all_away() {

@@ -43,6 +43,13 @@ void RecorderInbox::empty_into(RecordingTrack& track) {
       [&](const auto& item) { std::visit([&](const auto& each) { track.write(each); }, item); });
 }
 
+void RecorderInbox::forget_if_overflowed() {
+  if (dropped() > dropped_before_) {
+    unwritten_.collect([](const auto& /*item*/) {});
+    dropped_before_ = dropped();
+  }
+}
+
 void Recorder::finish() {
   service();
   track_.flush();

@@ -48,11 +48,16 @@ class RecorderInbox : public flowgraphs::ReceiverWatcher {
 
   void empty_into(RecordingTrack& track);
 
+  /// For a new track: if samples have been dropped since the last, so are those that wait. The
+  /// track would otherwise begin with them, and need zeros for all the time between.
+  void forget_if_overflowed();
+
   /// While it was full.
   int dropped() const { return unwritten_.dropped(); }
 
  private:
   Mailbox<std::variant<RecordingTrack::Packet, RecordingTrack::Burst>> unwritten_{8192};
+  int dropped_before_ = 0;
 };
 
 /// Both as one, for an owner that may wait for the disk.

@@ -41,6 +41,15 @@ class Stall : public Live {
     return eventually([&] { return (all += take(from)).find(text) != std::string::npos; });
   }
 
+  static Descriptor listen_as_gpsd() {
+    Descriptor server(socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0));
+    const sockaddr_in address{AF_INET, htons(2947), {htonl(INADDR_LOOPBACK)}};
+    EXPECT_EQ(bind(server.number(), reinterpret_cast<const sockaddr*>(&address), sizeof address),
+              0);
+    listen(server.number(), 4);
+    return server;
+  }
+
   /// Returns its standard error.
   static std::string expect_clean_stop(Process& process) {
     process.signal(SIGTERM);
@@ -76,10 +85,7 @@ class Stall : public Live {
 };
 
 TEST_F(Stall, ASurveyOutlivesAGpsdThatStallsInMidLineOrHangsUp) {
-  const Descriptor server(socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0));
-  const sockaddr_in address{AF_INET, htons(2947), {htonl(INADDR_LOOPBACK)}};
-  ASSERT_EQ(bind(server.number(), reinterpret_cast<const sockaddr*>(&address), sizeof address), 0);
-  listen(server.number(), 4);
+  const Descriptor server = listen_as_gpsd();
   const auto serve = [&](int latitude_deg) {
     Descriptor client(server.can_read(20'000) ? accept(server.number(), nullptr, nullptr) : -1);
     give(client, fmt::format(R"({{"class":"TPV","mode":3,"lat":{}.0,"lon":11.0}})"
@@ -101,6 +107,53 @@ TEST_F(Stall, ASurveyOutlivesAGpsdThatStallsInMidLineOrHangsUp) {
   EXPECT_TRUE(gains_row_with(",50.0000000,11.0000000,"));
   EXPECT_TRUE(survey.prints("gpsd works again"));
   expect_clean_stop(survey);
+}
+
+TEST_F(Stall, ANodeStartsBeforeGpsdAndTakesItsPositionLater) {
+  const Process a = desk.start(node("a", "--mic none --speaker none --gpsd 127.0.0.1"));
+  ASSERT_TRUE(a.prints("going on without gpsd until it works again: cannot reach gpsd"));
+  const Descriptor server = listen_as_gpsd();
+  const Descriptor client(server.can_read(20'000) ? accept(server.number(), nullptr, nullptr) : -1);
+  EXPECT_TRUE(eventually([&] {
+    give(client, "{\"class\":\"TPV\",\"mode\":3,\"lat\":48.0,\"lon\":11.0}\r\n");
+    desk.run("talkaround ctl alert");
+    return status("a").at("alerts").at(0).at("position_deg") == nlohmann::json{48.0, 11.0};
+  }));
+}
+
+TEST_F(Stall, WithoutItsRadioANodeSaysSoRefusesAPressAndATextAndKeepsAnAlert) {
+  desk.write("ann.toml", "user = [{name = 'ann', id = 9, password = 'secret'}]");
+  const Process a = desk.start(node(
+      "a", "--mic none --speaker none --events a.jsonl --hw ann.toml --serve 8080", virtual_usrp));
+  ASSERT_TRUE(air->prints("joined"));
+  ASSERT_TRUE(eventually([&] { return status("a").at("radio") == "up"; }));
+  // To a virtual USRP, the end of the air is being unplugged.
+  air->signal(SIGINT);
+  ASSERT_TRUE(a.prints("warning: the radio is down: it has failed"));
+  EXPECT_EQ(status("a").at("radio"), "down");
+  for (const std::string request : {"press", "text hello", "alert"}) {
+    const Outcome outcome = desk.run("talkaround ctl " + request);
+    EXPECT_EQ(outcome.status, 1) << request;
+    EXPECT_THAT(outcome.err, HasSubstr("the radio is down")) << request;
+  }
+  EXPECT_THAT(ask_as_ann("'/groups/group?hold' -d ''"), HasSubstr("radio is down"));
+  start_air();
+  const Process b = desk.start(node("b"));
+  EXPECT_TRUE(b.prints("ALERT from #1"));
+  EXPECT_TRUE(status("a").at("sent").empty());
+  EXPECT_EQ(status("a").at("radio"), "up");
+  EXPECT_THAT(desk.read("a.jsonl"), testing::ContainsRegex("radio-down.*radio-up"));
+}
+
+TEST_F(Stall, ARadioThatFallsSilentIsDownBeforeItsDriverGivesUp) {
+  const Process a = desk.start(node("a"));
+  ASSERT_TRUE(air->prints("joined"));
+  ASSERT_TRUE(eventually([&] { return status("a").at("radio") == "up"; }));
+  air->signal(SIGSTOP);
+  ASSERT_TRUE(a.prints("warning: the radio is down: it is not delivering samples"));
+  EXPECT_EQ(status("a").at("radio"), "down");
+  air->signal(SIGCONT);
+  EXPECT_EQ(desk.run("talkaround ctl press").out, "granted\n");
 }
 
 TEST_F(Stall, ANodeOutlivesPipesThatAreNotReadAndServesTheirNextReaders) {

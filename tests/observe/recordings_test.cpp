@@ -189,8 +189,8 @@ TEST_F(SavedSamples, AWavWhoseLengthWrappedAt4GbIsReadUpToItsMetadata) {
   const SampleIndex samples = (std::ssize(wav) - header_bytes + (1LL << 32)) / 16;
   desk.write("wrapped.wav", wav);
   std::filesystem::resize_file(desk / "wrapped.wav", wav.size() + (1ULL << 32));
-  OutputFile(desk / "wrapped.wav", std::ios::app)
-      .write("LIST" + little_endian(24) + std::string(24, 'x'));
+  std::ofstream(desk / "wrapped.wav", std::ios::app)
+      << "LIST" << little_endian(24) << std::string(24, 'x');
   std::vector<std::string> warnings;
   radio::RecordingReader reader(radio::open_recording(desk / "wrapped.wav"),
                                 [&](const std::string& warning) { warnings.push_back(warning); });

@@ -60,6 +60,17 @@ class Live : public InPrivateNetwork {
     return eventually([&] { return status(name).at("frames_played") >= frames; });
   }
 
+  /// The answer to one request of the user ann, in a new session that is attached to "group".
+  std::string ask_as_ann(const std::string& request) const {
+    return desk
+        .run_script(
+            "c='curl -sS -b jar -c jar http://127.0.0.1:8080'\n"
+            "$c/session --digest -u ann:secret -o session\n"
+            "$c/groups -X PUT -d '{\"groups\": [\"group\"]}' -o attached\n$c" +
+            request)
+        .out;
+  }
+
   Desk desk;
   std::optional<Process> air;
 };

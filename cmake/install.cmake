@@ -15,7 +15,7 @@ install(FILES ${PROJECT_BINARY_DIR}/${module} DESTINATION ${CMAKE_INSTALL_DATADI
 install(DIRECTORY hw-configs scenarios flowgraphs/gnuradio api/example DESTINATION ${data})
 install(FILES observe/wireshark/talkaround.lua DESTINATION ${data}/wireshark)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/talkaround)
-install(FILES README.md LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/talkaround)
+install(FILES README.md CHANGELOG.md LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/talkaround)
 # For the manual's links.
 foreach(folder IN ITEMS hw-configs scenarios)
   file(CREATE_LINK ../../talkaround/${folder} ${PROJECT_BINARY_DIR}/${folder} SYMBOLIC)

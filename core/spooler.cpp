@@ -88,7 +88,8 @@ void Spooler::work(const std::shared_ptr<Shared>& shared) {
       lock.lock();
       shared->trouble = error.what();
       shared->changed.notify_all();
-      shared->changed.wait_for(lock, retry_interval, [&] { return shared->is_over; });
+      shared->changed.wait_for(lock, retry_interval,
+                               [&] { return shared->is_over || shared->trouble.empty(); });
     }
   }
 }
@@ -135,6 +136,14 @@ void Spooler::service() {
   }
   if (!notice.empty() && on_notice_) {
     on_notice_(notice);
+  }
+}
+
+void Spooler::retry_now() {
+  const std::scoped_lock lock(shared_->mutex);
+  if (!std::exchange(shared_->trouble, "").empty()) {
+    shared_->first_began = Wall::now();
+    shared_->changed.notify_all();
   }
 }
 

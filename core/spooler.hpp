@@ -33,6 +33,9 @@ class Spooler {
   /// What `service` has warned of, while that lasts. Otherwise empty.
   const std::string& warning() const { return warning_; }
 
+  /// Cuts short the pause after a job has failed.
+  void retry_now();
+
   /// Waits for the jobs while they make headway.
   void settle();
 

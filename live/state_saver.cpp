@@ -57,6 +57,7 @@ void StateSaver::save(Spooler::Job write) {
       job();
     });
   }
+  spooler_.retry_now();
   spooler_.settle();
   spooler_.service();
 }

@@ -58,6 +58,9 @@ TEST_F(FullDisk, AnAlertAndATextArriveAndTheAlertIsSavedOnceThereIsRoom) {
   EXPECT_THAT(warnings_of("a"), HasSubstr("No space left"));
   // What b has heard is saved all the same, so that the text cannot be replayed to it.
   EXPECT_TRUE(eventually([&] { return desk.run("grep 'id = 1,' small/*-2.toml").status == 0; }));
+  // Its opening cannot be saved, which does not keep the microphone from being closed.
+  EXPECT_EQ(desk.run("talkaround ctl permanent-on --node a").out, "on\n");
+  EXPECT_EQ(desk.run("talkaround ctl permanent-off --node a").out, "off\n");
   make_room();
   EXPECT_TRUE(a.prints("the file of alerts works again"));
   EXPECT_EQ(desk.run("grep 'own = true' small/*-1.alerts.toml").status, 0);

@@ -33,10 +33,8 @@ Json request_of(const CtlArguments& arguments) {
   for (const auto& [key, number] : arguments.numbers) {
     request[key] = number;
   }
-  // A node of the first release takes only numbers.
   for (const auto& [key, typed] : arguments.identities) {
-    const Json number = Json::parse(typed, nullptr, false);
-    request[key] = number.is_number() ? number : Json(typed);
+    request[key] = typed;
   }
   for (const auto& [key, is_set] :
        {std::pair("emergency", arguments.is_emergency), std::pair("quiet", arguments.is_quiet)}) {
@@ -90,6 +88,7 @@ int ctl(const CtlArguments& arguments) {
              arguments.identities.contains("at")) {
     outcome = await_report(socket, status);
     has_failed = outcome != "delivered";
+    outcome += has_failed && status.value("radio", "") == "down" ? ": the radio is down" : "";
   } else if (request.starts_with("permanent")) {
     outcome = status.at("permanent") ? "on" : "off";
   } else if (request.starts_with("alert")) {

@@ -6,19 +6,17 @@
 
 namespace talkaround {
 
-/// A text file as UTF-8, whether it was saved as that, as UTF-16 or as Latin-1. Throws an
-/// InputError that names the cause.
+/// As `to_utf8` gives it. Throws an InputError that names the cause.
 std::string read_text_file(const std::filesystem::path& path, std::size_t largest_mb = 64);
 
-/// Its bytes if they are UTF-8, or else as Latin-1 or UTF-16 turned into that.
-std::string to_utf8(std::string_view bytes);
-
 std::ifstream open_input(const std::filesystem::path& path);
+
+bool is_disk_full(int error_number);
 
 /// A file being written. Every failure, a full disk included, is a RunError that names it.
 class OutputFile {
  public:
-  explicit OutputFile(std::filesystem::path path, std::ios::openmode mode = std::ios::trunc);
+  explicit OutputFile(std::filesystem::path path);
 
   void write(std::string_view bytes);
   void flush();

@@ -7,7 +7,7 @@
 #include <nlohmann/json.hpp>
 
 #include "core/error.hpp"
-#include "core/files.hpp"
+#include "live/state_saver.hpp"
 #include "settings/table_reader.hpp"
 
 namespace talkaround::live {
@@ -58,6 +58,7 @@ ClockStore::ClockStore(const std::filesystem::path& folder, std::span<const sett
                           error.what()));
   }
   save(watched_ = stored_);
+  saves_.settle();
 }
 
 void ClockStore::read() {
@@ -96,10 +97,7 @@ void ClockStore::save(std::optional<mac::GroupTime> used_until) {
   if (used_until) {
     text += fmt::format("used_until = {}\n", used_until->ticks);
   }
-  saves_.post([file = file_, text] {
-    make_folder(file.parent_path());
-    replace_private_file(file, text);
-  });
+  saves_.post(std::bind_front(write_state_file, file_, text));
 }
 
 void ClockStore::watch(Instant now, std::optional<mac::GroupTime> used_until) {

@@ -34,6 +34,7 @@ class ClockStore {
 
   /// From another thread, often.
   void service();
+  const std::string& warning() const { return saves_.warning(); }
 
   /// When the radio has stopped.
   void close(std::optional<mac::GroupTime> used_until);

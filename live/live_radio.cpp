@@ -1,7 +1,6 @@
 #include "live/live_radio.hpp"
 
 #include "live/real_time.hpp"
-#include "radio/drivers/reconnecting_radio.hpp"
 
 namespace talkaround::live {
 
@@ -10,6 +9,8 @@ using settings::KeyFile;
 namespace {
 
 constexpr Duration longest_farewell = 1s;
+// A radio gives a packet every millisecond, and restarting its stream takes a tenth of this.
+constexpr Duration longest_radio_silence = 1s;
 
 std::vector<KeyFile> keys_for(const settings::RadioFile& file) {
   file.require_radio();
@@ -90,7 +91,9 @@ void LiveRadio::serve_radio(const PacketHandler& on_packet) {
     if (!packet || !on_packet(*packet)) {
       return;
     }
-    const Instant now = time_of_sample(packet->end());
+    packet_health_ = radio_->is_away() ? RadioHealth::lost : RadioHealth::up;
+    packet_came_at_ = std::chrono::steady_clock::now();
+    const Instant now = now_ = time_of_sample(packet->end());
     began = began.value_or(now);
     elapsed_ = now - *began;
     store_.watch(now, used_until_);
@@ -106,7 +109,25 @@ bool LiveRadio::service() {
   changed_counters_.collect(
       [this](const radio::RadioCounters& latest) { radio_counters_ = latest; });
   store_.service();
+  if (is_running) {
+    follow_health();
+  }
   return is_running;
+}
+
+void LiveRadio::follow_health() {
+  const bool is_silent =
+      std::chrono::steady_clock::now() - packet_came_at_.load() > longest_radio_silence;
+  const RadioHealth health = is_silent ? RadioHealth::silent : packet_health_.load();
+  if (std::exchange(health_, health) == health) {
+    return;
+  }
+  if (health != RadioHealth::up) {
+    has_warned_ = true;
+    on_notice_(fmt::format("warning: {}", cause_of(health)));
+  } else if (has_warned_) {
+    on_notice_("on the air again");
+  }
 }
 
 void LiveRadio::finish() {

@@ -5,6 +5,8 @@
 #include <thread>
 
 #include "live/clock_store.hpp"
+#include "live/radio_health.hpp"
+#include "radio/drivers/reconnecting_radio.hpp"
 #include "settings/radio_file.hpp"
 
 namespace talkaround::live {
@@ -41,6 +43,12 @@ class LiveRadio {
   /// Ends the thread at once. Whatever the handler uses must outlive this.
   void abort();
 
+  /// As of the last `service`, which also tells the user of each change.
+  RadioHealth health() const { return health_; }
+  /// While its state cannot be saved. Otherwise empty.
+  const std::string& state_warning() const { return store_.warning(); }
+  /// The end of the latest packet.
+  Instant now() const { return now_; }
   radio::RadioCounters radio_counters() const { return radio_counters_; }
   /// By the radio's clock, since its first sample.
   Duration elapsed() const { return elapsed_; }
@@ -52,6 +60,7 @@ class LiveRadio {
   void open_radio(const radio::RadioSettings& chosen);
   void notify(const std::string& notice);
   void serve_radio(const PacketHandler& on_packet);
+  void follow_health();
 
   flowgraphs::NodeSettings settings_;
   bool wants_real_time_priority_;
@@ -64,8 +73,14 @@ class LiveRadio {
   Mailbox<radio::RadioCounters> changed_counters_{256};
   radio::RadioCounters radio_counters_;
   std::atomic<Duration> elapsed_{};
+  std::atomic<Instant> now_{};
+  /// What the radio's thread found at its latest packet, and when that came.
+  std::atomic<RadioHealth> packet_health_ = RadioHealth::silent;
+  std::atomic<std::chrono::steady_clock::time_point> packet_came_at_{};
+  RadioHealth health_ = RadioHealth::silent;
+  bool has_warned_ = false;
   std::stop_source abort_;
-  std::unique_ptr<radio::Radio> radio_;
+  std::unique_ptr<radio::ReconnectingRadio> radio_;
   std::future<void> thread_;
 };
 

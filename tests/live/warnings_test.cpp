@@ -1,3 +1,4 @@
+#include <fmt/core.h>
 #include <gmock/gmock.h>
 
 #include <csignal>
@@ -27,6 +28,23 @@ TEST_F(Live, ARadioThatHearsItsOwnIdSaysSoInWordsAndOnlyOnce) {
   a.signal(SIGTERM);
   a.finish();
   EXPECT_EQ(desk.run("grep -c 'warning.*" + sentence + "' a.jsonl").out, "1\n");
+}
+
+TEST_F(Live, TwoRadiosOnOneIdAndTheirNeighbourAllSaySoAndNeitherIsSilenced) {
+  const std::string silent = "--mic none --speaker none";
+  const Process b = desk.start(node("b", silent));
+  const Process first = desk.start(node("a", silent));
+  ASSERT_TRUE(air->prints("joined", 2));
+  // It takes c's place on the air, where it hears only b.
+  const Process twin = desk.start(fmt::format(
+      "talkaround node --key group.key --name c --id 1 {} --set node.state_folder=other{}", silent, loopback));
+  ASSERT_TRUE(air->prints("joined", 3));
+  ASSERT_EQ(desk.run("talkaround ctl text one --to 2 --node c").out, "delivered\n");
+  ASSERT_EQ(desk.run("talkaround ctl alert --node a").out, "raised\n");
+  EXPECT_TRUE(b.prints("ALERT from #1"));
+  for (const Process* each : {&first, &twin, &b}) {
+    EXPECT_TRUE(each->prints("warning: two radios use the id 1"));
+  }
 }
 
 TEST(AirWarnings, ARunReportsEachOnceWithItsRemedy) {

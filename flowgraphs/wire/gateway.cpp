@@ -1,5 +1,6 @@
 #include "flowgraphs/wire/gateway.hpp"
 
+#include "floor/cell/arbiter.hpp"
 #include "mac/format/cell_fields.hpp"
 
 namespace talkaround::flowgraphs::wire {
@@ -15,7 +16,6 @@ Gateway::Gateway(const NodeSettings& settings, const NodeMemory& memory, Random 
       floor_(settings.floor),
       rate_hz_(settings.profile->codec.rate_hz),
       ports_(std::move(ports)),
-      local_(settings.floor, 1),
       terminal_(settings, memory, random,
                 {ports_.make_path, *this, *this, std::bind_front(&Gateway::handle_event, this),
                  nullptr, ports_.locate}) {}
@@ -27,7 +27,6 @@ void Gateway::report(NodeId node, const decltype(Report::content)& content) cons
 void Gateway::handle_samples(const radio::SampleBlock& packet) {
   now_ = time_of_sample(packet.first);
   ports_.wire->requests.collect(std::bind_front(&Gateway::handle_request, this));
-  local_.handle_tick(now_);
   settle();
   terminal_.handle_samples(packet);
 }
@@ -36,7 +35,7 @@ void Gateway::handle_samples(const radio::SampleBlock& packet) {
 void Gateway::handle_command(Instant at, const Command& command) {
   if (const auto* press = std::get_if<command::Press>(&command)) {
     operator_priority_ = press->priority.value_or(floor_.priority);
-    if (turn_ && !floor::interrupts(operator_priority_, open_presses_.at(turn_->user), false)) {
+    if (turn_ && !floor::interrupts(operator_priority_, turn_->priority, false)) {
       ports_.on_event(at, IgnoredPress{{operator_priority_, press->group, press->callee}});
       return;
     }
@@ -52,14 +51,13 @@ void Gateway::handle_command(Instant at, const Command& command) {
   terminal_.handle_command(at, command);
 }
 
-bool Gateway::outranks_operator(NodeId user) const {
-  return floor::interrupts(open_presses_.at(user), operator_priority_, false);
-}
-
 void Gateway::handle_shutdown(Instant at, floor::Ending reason) {
   terminal_.handle_shutdown(at, reason);
-  for (const auto& [user, priority] : std::exchange(open_presses_, {})) {
-    report(user, Released{reason});
+  if (const std::optional<Turn> turn = std::exchange(turn_, std::nullopt)) {
+    report(turn->user, Released{reason});
+  }
+  for (const Waiter& waiter : std::exchange(waiters_, {})) {
+    report(waiter.user, Released{reason});
   }
   report(NodeId::none, Talker());
 }
@@ -77,73 +75,106 @@ void Gateway::handle_request(const Request& request) {
       report(request.user, *speech);
     }
   } else if (has_turn) {
+    turn_->steps_back = false;
     turn_->microphone.close();
-  } else {
-    if (const auto* press = std::get_if<Press>(&request.content)) {
-      open_presses_[request.user] = press->priority;
-    }
-    local_.handle_request(now_, request);
-    settle();
+  } else if (const auto* press = std::get_if<Press>(&request.content)) {
+    handle_press(request.user, press->priority);
+  } else if (std::erase_if(waiters_,
+                           [&](const Waiter& each) { return each.user == request.user; }) > 0) {
+    report(request.user, Released{floor::Ending::release});
   }
 }
 
-void Gateway::handle_local_report(const Report& local) {
-  const auto* released = std::get_if<Released>(&local.content);
-  if (!open_presses_.contains(local.node) || std::holds_alternative<Talker>(local.content)) {
+void Gateway::handle_press(NodeId user, mac::Priority priority) {
+  if (!is_emergency(priority) && now_ < rests_end_[user]) {
+    report(user,
+           Rejected{name_in(mac::cell::deny_reason_names, mac::cell::DenyReason::retry_after)});
     return;
   }
-  if (std::holds_alternative<Granted>(local.content)) {
-    next_user_ = local.node;
-    if (is_operator_pressing_ && floor_.queues && !outranks_operator(local.node)) {
-      report(local.node, Queued{1});
-    }
-  } else if (released != nullptr && turn_ && turn_->user == local.node) {
-    turn_->cut_by = released->by;
-  } else {
-    if (released != nullptr || std::holds_alternative<Rejected>(local.content)) {
-      open_presses_.erase(local.node);
-      next_user_ = next_user_ == local.node ? NodeId::none : next_user_;
-    }
-    report(local.node, local.content);
-  }
+  waiters_.insert(std::ranges::upper_bound(waiters_, priority, std::greater(), &Waiter::priority),
+                  {user, priority});
+  settle();
 }
 
 void Gateway::settle() {
-  while (const std::optional<Report> local = local_.poll_report()) {
-    handle_local_report(*local);
+  if (turn_) {
+    tend_turn(*turn_);
   }
-  if (turn_ && (turn_->cut_by || turn_->microphone.is_spent()) &&
-      !std::exchange(turn_->has_let_go, true)) {
+  if (!turn_ && !waiters_.empty()) {
+    begin_turn();
+  } else if (!turn_ && !is_operator_pressing_) {
+    air_position_.reset();
+  }
+  answer_waiters();
+}
+
+void Gateway::tend_turn(Turn& turn) {
+  const mac::Priority rival = waiters_.empty() ? turn.priority : waiters_.front().priority;
+  const bool is_interrupted = floor::interrupts(rival, turn.priority, false);
+  const bool is_over = turn.has_let_go || turn.cut_by || turn.microphone.is_spent();
+  if (!is_over && !turn.is_granted) {
+    turn.steps_back = is_interrupted || (floor_.queues && rival > turn.priority);
+  } else if (!is_over && is_interrupted && !turn.grace_ends) {
+    turn.grace_ends = now_ + floor_.grace;
+    report(turn.user, Interrupted{static_cast<int>(floor_.grace / 1ms)});
+  }
+  if (turn.grace_ends && now_ >= *turn.grace_ends) {
+    turn.cut_by = floor::Ending::pre_empted;
+  }
+  if ((is_over || turn.cut_by || turn.steps_back) && !std::exchange(turn.has_let_go, true)) {
     terminal_.handle_command(now_, command::Release());
   }
-  if (turn_ || next_user_ == NodeId::none) {
-    return;
-  }
-  if (is_operator_pressing_ && outranks_operator(next_user_)) {
+}
+
+void Gateway::begin_turn() {
+  const Waiter first = waiters_.front();
+  if (is_operator_pressing_) {
+    if (!floor::interrupts(first.priority, operator_priority_, false)) {
+      return;
+    }
     is_operator_pressing_ = false;
     is_operator_cut_ = true;
     terminal_.handle_command(now_, command::Release());
-  } else if (is_operator_pressing_ && floor_.queues) {
+  }
+  waiters_.erase(waiters_.begin());
+  turn_.emplace(Turn{first.user, first.priority, voice::JitterMicrophone(rate_hz_)});
+  terminal_.handle_command(now_, command::Press{.priority = first.priority});
+}
+
+// They stand behind the terminal's own press, wherever that is in the radios' queue.
+void Gateway::answer_waiters() {
+  if (waiters_.empty() || (turn_ && turn_->steps_back)) {
     return;
   }
-  turn_.emplace(Turn{std::exchange(next_user_, NodeId::none), voice::JitterMicrophone(rate_hz_)});
-  if (is_operator_pressing_) {
-    close_turn(Rejected{floor_taken});
-  } else {
-    terminal_.handle_command(now_, command::Press{.priority = open_presses_.at(turn_->user)});
+  const bool has_successor =
+      turn_ && floor::interrupts(waiters_.front().priority, turn_->priority, false);
+  const std::size_t first = has_successor ? 1 : 0;
+  while (waiters_.size() > first + (floor_.queues ? floor::Arbiter::longest_queue : 0)) {
+    report(waiters_.back().user, Rejected{floor_taken});
+    waiters_.pop_back();
+  }
+  int ahead = air_position_.value_or(0);
+  for (Waiter& waiter : std::span(waiters_).subspan(first)) {
+    const int position = air_position_ == 0 ? 0 : ++ahead;
+    if (std::exchange(waiter.told_position, position) != position) {
+      report(waiter.user, Queued{position});
+    }
   }
 }
 
 void Gateway::close_turn(const decltype(Report::content)& verdict) {
-  const NodeId user = turn_->user;
-  turn_.reset();
-  open_presses_.erase(user);
-  report(user, verdict);
-  local_.end_press(now_, 0, user, floor::Ending::release);
-  // Or its own report of this would be taken for the answer to the user's next press.
-  while (const std::optional<Report> local = local_.poll_report()) {
-    handle_local_report(*local);
+  const Turn turn = std::exchange(turn_, std::nullopt).value();
+  if (turn.steps_back) {
+    waiters_.insert(
+        std::ranges::lower_bound(waiters_, turn.priority, std::greater(), &Waiter::priority),
+        {turn.user, turn.priority});
+    return;
   }
+  if (const auto* released = std::get_if<Released>(&verdict);
+      released != nullptr && released->by == floor::Ending::time_limit) {
+    rests_end_[turn.user] = now_ + floor_.talk_rest;
+  }
+  report(turn.user, verdict);
 }
 
 // To the terminal, a spurt that the gateway cut short looks released.
@@ -201,6 +232,17 @@ void Gateway::follow_operator(const floor::Event& event) {
   }
 }
 
+void Gateway::follow_air_queue(const floor::Event& event) {
+  if (const auto* queued = std::get_if<floor::QueuePosition>(&event)) {
+    air_position_ = queued->position;
+  } else if (const auto* answer = std::get_if<floor::Answer>(&event);
+             answer != nullptr && *answer == floor::Answer::queued) {
+    air_position_ = air_position_.value_or(0);
+  } else if (std::holds_alternative<floor::Granted>(event)) {
+    air_position_.reset();
+  }
+}
+
 void Gateway::handle_floor_event(const floor::Event& event) {
   const auto* answer = std::get_if<floor::Answer>(&event);
   const auto* ended = std::get_if<floor::Ended>(&event);
@@ -210,6 +252,7 @@ void Gateway::handle_floor_event(const floor::Event& event) {
   if (!turn_) {
     follow_operator(event);
   }
+  follow_air_queue(event);
   if (const auto* changed = std::get_if<floor::StateChanged>(&event)) {
     floor_state_ = *changed;
     report_talker();
@@ -217,7 +260,9 @@ void Gateway::handle_floor_event(const floor::Event& event) {
     return;
   } else if (granted != nullptr && !granted->is_test) {
     turn_->is_granted = true;
-    report(turn_->user, Granted());
+    if (!turn_->steps_back) {
+      report(turn_->user, Granted());
+    }
     floor_state_ = {floor::State::talking, self_};
     report_talker();
   } else if (const auto* queued = std::get_if<floor::QueuePosition>(&event)) {
@@ -231,7 +276,7 @@ void Gateway::handle_floor_event(const floor::Event& event) {
   } else if (is_turned_away) {
     close_turn(Rejected{*answer == floor::Answer::denied ? floor_taken : "no-answer"});
   } else if (answer != nullptr) {
-    report(turn_->user, Queued{0});
+    report(turn_->user, Queued{air_position_.value_or(0)});
   }
 }
 

@@ -1,15 +1,14 @@
 #pragma once
 
 #include "flowgraphs/terminal/terminal.hpp"
-#include "flowgraphs/wire/local_floors.hpp"
 #include "flowgraphs/wire/note_tokens.hpp"
 #include "flowgraphs/wire/talker_ranks.hpp"
 #include "voice/jitter_microphone.hpp"
 
 namespace talkaround::flowgraphs::wire {
 
-/// A terminal that lends its key to wired users, in its first group. A local arbiter picks one of
-/// them, and that one's press then meets the radios' like any other.
+/// A terminal that lends its key to wired users, in its first group. They wait for it in order of
+/// priority, and the first one's press then meets the radios' like any other.
 class Gateway : public Node, private voice::Microphone, private voice::Speaker {
  public:
   Gateway(const NodeSettings& settings, const NodeMemory& memory, Random random, NodePorts ports);
@@ -22,14 +21,24 @@ class Gateway : public Node, private voice::Microphone, private voice::Speaker {
   const mac::Counters& counters() const override { return terminal_.counters(); }
 
  private:
+  struct Waiter {
+    NodeId user;
+    mac::Priority priority;
+    std::optional<int> told_position;
+  };
+
   /// The user for whom the terminal's key is down.
   struct Turn {
     NodeId user;
+    mac::Priority priority;
     voice::JitterMicrophone microphone;
     /// Until then, the floor's events are about an earlier spurt.
     bool has_pressed = false;
     bool is_granted = false;
     bool has_let_go = false;
+    /// It was outranked before it had the floor, and goes back to wait.
+    bool steps_back = false;
+    std::optional<Instant> grace_ends;
     std::optional<floor::Ending> cut_by;
   };
 
@@ -38,33 +47,38 @@ class Gateway : public Node, private voice::Microphone, private voice::Speaker {
   void play(Instant due, std::span<const std::int16_t> pcm) override;
 
   void handle_request(const Request& request);
-  void handle_local_report(const Report& local);
+  void handle_press(NodeId user, mac::Priority priority);
   void handle_event(Instant time, const NodeEvent& event);
   void handle_floor_event(const floor::Event& event);
   void follow_operator(const floor::Event& event);
   void close_turn(const decltype(Report::content)& verdict);
+  void follow_air_queue(const floor::Event& event);
   void settle();
+  void tend_turn(Turn& turn);
+  void begin_turn();
+  void answer_waiters();
   void report_talker();
   void report(NodeId node, const decltype(Report::content)& content) const;
 
-  bool outranks_operator(NodeId user) const;
   NodeEvent with_true_ending(const NodeEvent& event);
 
   NodeId self_;
   floor::Settings floor_;
   int rate_hz_;
   NodePorts ports_;
-  LocalFloors local_;
   NoteTokens tokens_;
   TalkerRanks ranks_;
   floor::StateChanged floor_state_{floor::State::idle, NodeId::none};
   /// Of the terminal's latest press, whoever made it.
   floor::Intent intent_;
   std::pair<NodeId, Talker> reported_talker_;
-  std::map<NodeId, mac::Priority> open_presses_;
   std::optional<Turn> turn_;
-  /// Granted locally, while the operator or the last user still has the key.
-  NodeId next_user_ = NodeId::none;
+  /// The highest priority first.
+  std::vector<Waiter> waiters_;
+  /// Of the terminal's press among the radios', while that is queued. Zero until it is told.
+  std::optional<int> air_position_;
+  /// For users who have talked up to the limit.
+  std::map<NodeId, Instant> rests_end_;
   mac::Priority operator_priority_ = mac::Priority::normal;
   bool is_operator_pressing_ = false;
   bool is_operator_cut_ = false;

@@ -14,17 +14,13 @@ void LocalFloors::handle_request(Instant now, Request request) {
                                     press->priority);
     collect(group);
   } else if (std::holds_alternative<Release>(request.content)) {
-    end_press(now, group, user, floor::Ending::release);
+    if (participants_.release(user, floor::Ending::release)) {
+      arbiters_[group].handle_departure(now, user);
+      collect(group);
+    }
   } else if (auto* speech = std::get_if<Speech>(&request.content);
              speech != nullptr && participants_.talker_in(group) == user) {
     reports_.push({group, user, std::move(*speech)});
-  }
-}
-
-void LocalFloors::end_press(Instant now, int group, NodeId user, floor::Ending reason) {
-  if (participants_.release(user, reason)) {
-    arbiters_[group].handle_departure(now, user);
-    collect(group);
   }
 }
 

@@ -12,7 +12,6 @@ class LocalFloors {
 
   /// A note goes no further.
   void handle_request(Instant now, Request request);
-  void end_press(Instant now, int group, NodeId user, floor::Ending reason);
 
   /// At least once a second.
   void handle_tick(Instant now);

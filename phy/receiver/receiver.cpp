@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "phy/receiver/whitened_margin.hpp"
 #include "phy/vectors.hpp"
 
 namespace talkaround::phy {
@@ -126,9 +125,7 @@ void Receiver::examine(Candidate candidate, SampleIndex block_start) {
       burst->start_sample += static_cast<double>(block_start);
       window_.limit_floor(static_cast<float>(db_to_power(burst->level_dbfs - burst->snr_db) *
                                              profile_.pulse.samples_per_symbol));
-      if (window_.spectrum().has_carriers()) {
-        allow_for_notches(*burst, window_.spectrum(), profile_);
-      }
+      margin_.correct(*burst, window_.spectrum(), profile_);
       on_burst_(*burst);
       return;
     }

@@ -8,6 +8,7 @@
 #include "phy/received_burst.hpp"
 #include "phy/receiver/demodulator.hpp"
 #include "phy/receiver/preamble_search.hpp"
+#include "phy/receiver/whitened_margin.hpp"
 
 namespace talkaround::phy {
 
@@ -50,6 +51,7 @@ class Receiver {
   Demodulator voice_;
   Demodulator signalling_;
   SampleWindow window_;
+  WhitenedMargin margin_;
   std::vector<Sample> shifted_;
   int ramps_samples_;
 

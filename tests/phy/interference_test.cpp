@@ -36,6 +36,25 @@ TEST(SharedBand, TheMarginIsTheFurtherLossThatTheLinkCouldTake) {
   }
 }
 
+TEST(SharedBand, TheMarginHoldsUnderAKeyedCarrierAndUnderThree) {
+  const LinkTrial clean = shared_band(phy::wide, 12, 1500);
+  for (LinkTrial trial :
+       {with_fm(clean, 24, {25e3}, true), with_fm(clean, 24, {-37.5e3, 12.5e3, 50e3})}) {
+    trial.snr_db -= run(trial).margin_db.mean();
+    EXPECT_LE(run(trial).loss(), 0.03);
+    trial.snr_db -= 2;
+    EXPECT_GT(run(trial).loss(), 0.03);
+  }
+}
+
+TEST(SharedBand, TheMarginRecoversOnceACarrierHasGone) {
+  LinkTrial trial = with_fm(shared_band(phy::wide, 12, 3000), 24, {-37.5e3, 12.5e3, 50e3});
+  trial.interferer->until_s = 1;
+  const std::vector<double> margins_db = run(trial).margin_db.values;
+  EXPECT_LT(margins_db.at(100), 8);
+  EXPECT_NEAR(margins_db.back(), 12, 1);
+}
+
 TEST(SharedBand, TheMarginHoldsAmongEchoes) {
   for (const double margin_db : {10, 30}) {
     LinkTrial trial = shared_band(phy::wide, margin_db);

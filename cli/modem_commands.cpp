@@ -6,6 +6,7 @@
 #include "flowgraphs/profile.hpp"
 #include "observe/recordings/eavesdropper.hpp"
 #include "observe/recordings/scan.hpp"
+#include "phy/margin_bound.hpp"
 #include "phy/receiver/receiver.hpp"
 #include "phy/transmitter/modulator.hpp"
 #include "radio/recording/sigmf.hpp"
@@ -17,8 +18,8 @@ namespace {
 /// What is known of a burst from opening it: its event, less what the burst itself says.
 nlohmann::ordered_json message_of(const std::string& line) {
   auto event = nlohmann::ordered_json::parse(line);
-  for (const char* field :
-       {"t_s", "node", "event", "margin_db", "snr_db", "cfo_hz", "level_dbfs", "body"}) {
+  for (const char* field : {"t_s", "node", "event", "margin_db", "margin_is_bound", "snr_db",
+                            "cfo_hz", "level_dbfs", "body"}) {
     event.erase(field);
   }
   return event.contains("message") ? event
@@ -27,12 +28,14 @@ nlohmann::ordered_json message_of(const std::string& line) {
 
 void print_json(const phy::ReceivedBurst& burst, bool is_clipped,
                 const nlohmann::ordered_json& message) {
-  fmt::print(R"({{"sample": {}, "payload": "{}", "snr_db": {:.2f}, "margin_db": {:.1f}, )"
-             R"("cfo_hz": {:.1f}, "level_dbfs": {:.1f}{}{})"
-             "\n",
-             std::llround(burst.start_sample), to_hex(burst.payload), burst.snr_db, burst.margin_db,
-             rounded(burst.cfo_hz, 1), burst.level_dbfs, is_clipped ? R"(, "clipped": true)" : "",
-             message.is_null() ? "}" : ", " + message.dump().substr(1));
+  fmt::print(
+      R"({{"sample": {}, "payload": "{}", "snr_db": {:.2f}, "margin_db": {:.1f}, )"
+      R"("cfo_hz": {:.1f}, "level_dbfs": {:.1f}{}{}{})"
+      "\n",
+      std::llround(burst.start_sample), to_hex(burst.payload), burst.snr_db, burst.margin_db,
+      rounded(burst.cfo_hz, 1), burst.level_dbfs, is_clipped ? R"(, "clipped": true)" : "",
+      phy::is_margin_bound(burst.margin_db, is_clipped) ? R"(, "margin_is_bound": true)" : "",
+      message.is_null() ? "}" : ", " + message.dump().substr(1));
 }
 
 void print_row(const phy::ReceivedBurst& burst, bool is_clipped,
@@ -48,9 +51,10 @@ void print_row(const phy::ReceivedBurst& burst, bool is_clipped,
           fmt::format(" {}={}", name, value.is_string() ? value.get<std::string>() : value.dump());
     }
   }
-  fmt::print("{:>10}  {:>6.1f}  {:>9.1f}  {:>7}  {}{}\n", std::llround(burst.start_sample),
-             burst.snr_db, burst.margin_db, std::lround(burst.cfo_hz), content,
-             is_clipped ? "  clipped" : "");
+  fmt::print("{:>10}  {:>6.1f}  {:>9}  {:>7}  {}{}\n", std::llround(burst.start_sample),
+             burst.snr_db,
+             phy::margin_text(burst.margin_db, phy::is_margin_bound(burst.margin_db, is_clipped)),
+             std::lround(burst.cfo_hz), content, is_clipped ? "  clipped" : "");
 }
 
 void warn_of_faults(const observe::ScanResult& scan) {

@@ -2,6 +2,7 @@
 #include "core/files.hpp"
 #include "live/radio_checks.hpp"
 #include "live/real_time.hpp"
+#include "phy/margin_bound.hpp"
 
 namespace talkaround::cli {
 namespace {
@@ -48,9 +49,10 @@ std::string calibrate_delay(settings::RadioFile file, const std::stop_token& sto
   RadioUnderTest tested(file.radio);
   const auto measured = live::measure_pipeline_delay(tested.radio(), *file.node.profile, stop);
   return fmt::format(
-      "# {} of {} bursts came back, with {:.1f} dB of margin.\n[radio]\npipeline_delay_us = "
+      "# {} of {} bursts came back, with {} dB of margin.\n[radio]\npipeline_delay_us = "
       "{:.1f}\n",
-      measured.bursts_heard, measured.bursts_sent, measured.margin_db,
+      measured.bursts_heard, measured.bursts_sent,
+      phy::margin_text(measured.margin_db, phy::is_margin_bound(measured.margin_db)),
       1e3 * milliseconds(measured.pipeline_delay));
 }
 

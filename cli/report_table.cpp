@@ -7,6 +7,7 @@
 #include <fmt/format.h>
 #include "cli/terminal.hpp"
 #include "experiment/report/summary.hpp"
+#include "phy/margin_bound.hpp"
 
 namespace talkaround::cli {
 namespace {
@@ -46,7 +47,9 @@ std::vector<std::string> row_of(const SpurtReport& spurt, const ListenerReport& 
     return {listener.name, share, "none", "-", "-"};
   }
   return {listener.name, share, listener.via ? "via " + *listener.via : *listener.delivery,
-          listener.relay_value_db ? fmt::format("{:.1f} dB", *listener.relay_value_db) : "-",
+          listener.relay_value_db
+              ? phy::margin_text(*listener.relay_value_db, listener.margin_is_bound) + " dB"
+              : "-",
           fmt::format("{:.0f} ms", *listener.mouth_to_ear_ms)};
 }
 

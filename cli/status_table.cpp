@@ -53,7 +53,7 @@ class Wording {
                                            position[1].get<double>()),
                          item.at("acknowledged") ? " (acknowledged)" : "");
     }
-    if (key == "clipped_margins") {
+    if (key == "clipped_margins" || key == "bound_margins") {
       return label_of(item);
     }
     if (key == "interferers") {

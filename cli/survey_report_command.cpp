@@ -10,12 +10,13 @@ namespace talkaround::cli {
 namespace {
 
 std::string listed(const std::map<int, std::optional<double>>& by_percent,
-                   std::string_view otherwise) {
+                   std::string_view otherwise, const std::map<int, bool>& bounds = {}) {
   std::vector<std::string> parts;
   parts.reserve(by_percent.size());
   for (const auto& [percent, db] : by_percent) {
+    const bool is_bound = bounds.contains(percent) && bounds.at(percent);
     parts.push_back(
-        fmt::format("{}%: {}", percent, db ? fmt::format("{:.1f} dB", *db) : otherwise));
+        fmt::format("{}%: {}", percent, db ? phy::margin_text(*db, is_bound) + " dB" : otherwise));
   }
   return fmt::format("{}", fmt::join(parts, "   "));
 }
@@ -28,7 +29,9 @@ std::string other_direction_text(const survey::LinkSummary& link) {
   if (link.reverse_unknown() == 0) {
     return fmt::format(
         "{}, median {}", missed_text(link.reverse_missed, link.beacons),
-        link.reverse_median_db ? fmt::format("{:.1f} dB", *link.reverse_median_db) : "missed");
+        link.reverse_median_db
+            ? phy::margin_text(*link.reverse_median_db, link.reverse_median_is_bound) + " dB"
+            : "missed");
   }
   const auto [least, most] = link.reverse_missed_percents();
   const std::string how_far =
@@ -43,8 +46,10 @@ void print_link(const survey::LinkSummary& link, bool shows_other_direction) {
   const std::optional<survey::PathLossFit>& fit = link.path_loss;
   std::vector<std::vector<std::string>> rows{
       {"beacons", missed_text(link.missed, link.beacons)},
-      {"margin percentiles", listed(link.percentiles_db, "missed")},
-      {"fade margin for", listed(link.fade_margins_db, "unknown, too many missed")},
+      {"margin percentiles", listed(link.percentiles_db, "missed", link.percentile_is_bound)},
+      {"fade margin for", listed(link.fade_margins_db, link.percentile_is_bound.at(50) && !fit
+                                                           ? "unknown, too strong"
+                                                           : "unknown, too many missed")},
       {"path loss",
        fit ? fmt::format("exponent {:.2f}, {:.1f} dB of margin at 100 m, deviation {:.1f} dB",
                          fit->exponent, fit->margin_at_100_m_db, fit->deviation_db)
@@ -54,7 +59,7 @@ void print_link(const survey::LinkSummary& link, bool shows_other_direction) {
   }
   if (link.clipped > 0) {
     rows.push_back({"clipped", fmt::format("{} beacons overloaded the receiver, and their margins "
-                                           "are not to be trusted; lower the gain",
+                                           "are lower bounds; lower the gain",
                                            link.clipped)});
   }
   if (shows_other_direction) {

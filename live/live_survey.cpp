@@ -28,15 +28,18 @@ std::string line_of(const std::deque<SurveyRow>& rows, const settings::Roster& r
       std::ranges::count_if(rows, [](const SurveyRow& row) { return !row.margin_db; });
   std::string text = fmt::format("{} loss {:3}%  ", roster.label_of(static_cast<NodeId>(last.peer)),
                                  100 * missed / std::ssize(rows));
-  text +=
-      last.margin_db
-          ? fmt::format("margin {:4.1f} dB  level {:.1f}  noise {:.1f} {}  offset {:+.0f} Hz",
-                        *last.margin_db, *last.level, *last.noise, last.level_unit, *last.cfo_hz)
-          : "missed";
+  text += last.margin_db
+              ? fmt::format("margin {:>4} dB  level {:.1f}  noise {:.1f} {}  offset {:+.0f} Hz",
+                            phy::margin_text(*last.margin_db, last.margin_is_bound()), *last.level,
+                            *last.noise, last.level_unit, *last.cfo_hz)
+              : "missed";
   text += last.is_clipped ? "  CLIPPED" : "";
   if (last.reverse_received) {
-    text += last.reverse_margin_db ? fmt::format("  back {:.1f} dB", *last.reverse_margin_db)
-                                   : "  back missed";
+    text += last.reverse_margin_db
+                ? fmt::format("  back {} dB",
+                              phy::margin_text(*last.reverse_margin_db,
+                                               phy::is_margin_bound(*last.reverse_margin_db)))
+                : "  back missed";
   }
   return last.distance_m ? fmt::format("{}  {:.0f} m", text, *last.distance_m) : text;
 }

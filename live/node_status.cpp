@@ -141,6 +141,23 @@ struct Updater {
 
 void NodeStatus::update(const flowgraphs::NodeEvent& event) { Updater{*this}(event); }
 
+bool NodeStatus::is_margin_bound(NodeId neighbour) const {
+  return phy::is_margin_bound(margins_db.at(neighbour), clipped_margins.contains(neighbour));
+}
+
+// A node knows only of its own hop whether it clips. That counts if it may be the weakest.
+bool NodeStatus::is_route_margin_bound() const {
+  constexpr double scatter_db = 3;
+  const auto* path = std::get_if<relay::Path>(&route);
+  if (path == nullptr) {
+    return false;
+  }
+  const bool is_clipped =
+      margins_db.contains(path->sender) && clipped_margins.contains(path->sender) &&
+      (path->hops == 1 || margins_db.at(path->sender) < path->value_db + scatter_db);
+  return phy::is_margin_bound(path->value_db, is_clipped);
+}
+
 void NodeStatus::forget_old_margins() {
   const auto oldest = std::chrono::steady_clock::now() - margin_lifetime;
   std::erase_if(margins_db, [&](const auto& each) { return last_heard.at(each.first) < oldest; });

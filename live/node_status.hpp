@@ -7,6 +7,7 @@
 
 #include "flowgraphs/node_event.hpp"
 #include "flowgraphs/node_settings.hpp"
+#include "phy/margin_bound.hpp"
 #include "settings/roster.hpp"
 
 namespace talkaround::live {
@@ -80,6 +81,8 @@ struct NodeStatus {
     return !is_permanent_press &&
            (floor == floor::State::talking || last_press == "queued" || last_press == "suspended");
   }
+  bool is_margin_bound(NodeId neighbour) const;
+  bool is_route_margin_bound() const;
   bool is_microphone_open() const { return permanent.is_on || floor == floor::State::talking; }
 
   void update(const flowgraphs::NodeEvent& event);

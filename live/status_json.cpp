@@ -58,6 +58,7 @@ std::string NodeStatus::json() const {
       {"via", path != nullptr && path->hops > 1 ? Json(number(path->sender)) : Json()},
       {"hops", path != nullptr ? Json(path->hops) : Json()},
       {"relay_value_db", path != nullptr ? Json(path->value_db) : Json()},
+      {"margin_is_bound", is_route_margin_bound()},
       {"delivery",
        delivery != nullptr ? Json(name_in(observe::delivery_names, *delivery)) : Json()},
       {"ending_soon", is_ending_soon},
@@ -72,6 +73,7 @@ std::string NodeStatus::json() const {
       {"sent", Json::array()},
       {"received", Json::array()},
       {"margins_db", Json::object()},
+      {"bound_margins", Json::array()},
       {"clipped_margins", Json::array()},
       {"clipped_samples", clipped_samples},
       {"interferers", Json::array()},
@@ -114,6 +116,9 @@ std::string NodeStatus::json() const {
   }
   for (const auto& [neighbour, margin_db] : margins_db) {
     status["margins_db"][std::to_string(number(neighbour))] = margin_db;
+    if (is_margin_bound(neighbour)) {
+      status["bound_margins"].push_back(number(neighbour));
+    }
     if (clipped_margins.contains(neighbour)) {
       status["clipped_margins"].push_back(number(neighbour));
     }

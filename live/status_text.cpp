@@ -33,7 +33,7 @@ std::string floor_text(const NodeStatus& status) {
   text += status.is_emergency ? ", EMERGENCY" : "";
   if (const auto* path = std::get_if<relay::Path>(&status.route)) {
     text += path->hops > 1 ? " via " + status.roster.label_of(path->sender) : " direct";
-    text += fmt::format(" {:.1f} dB", path->value_db);
+    text += fmt::format(" {} dB", phy::margin_text(path->value_db, status.is_route_margin_bound()));
   } else if (const auto* delivery = std::get_if<flowgraphs::Delivery>(&status.route)) {
     text += fmt::format(" by {}", name_in(observe::delivery_names, *delivery));
   }
@@ -103,7 +103,8 @@ std::string NodeStatus::line() const {
   text += interference.is_empty() ? "" : " | " + text_of(interference);
   text += margins_db.empty() ? " | nobody heard" : " | margins";
   for (const auto& [neighbour, margin_db] : margins_db) {
-    text += fmt::format(" {} {:.1f}{}", roster.label_of(neighbour), margin_db,
+    text += fmt::format(" {} {}{}", roster.label_of(neighbour),
+                        phy::margin_text(margin_db, is_margin_bound(neighbour)),
                         clipped_margins.contains(neighbour) ? " (clipped)" : "");
   }
   return text;

@@ -6,6 +6,7 @@
 #include "core/variants.hpp"
 #include "core/version.hpp"
 #include "mac/format/cell_fields.hpp"
+#include "phy/margin_bound.hpp"
 
 namespace talkaround::observe {
 namespace {
@@ -77,6 +78,7 @@ class Line {
   void add(const flowgraphs::FramePlayed& played) {
     add(played.is_concealed ? "concealed" : "played");
     add(played.source.spurt);
+    add_group_if_several(played.source.group);
     set("frame", played.frame);
     add_time("due_s", played.due);
     if (const auto* path = std::get_if<relay::Path>(&played.source.route)) {
@@ -340,6 +342,7 @@ class Line {
 
   void add(const mac::Parcel& parcel) {
     set("slot", parcel.slot);
+    add_group_if_several(parcel.group);
     if (parcel.step > 0) {
       set("step", parcel.step);
     }
@@ -396,6 +399,11 @@ class Line {
   }
 
   void add_group(int group) { set("group", names_.groups.at(group).name); }
+  void add_group_if_several(int group) {
+    if (names_.groups.size() > 1) {
+      add_group(group);
+    }
+  }
   void add(flowgraphs::Delivery delivery) { set("delivery", name_in(delivery_names, delivery)); }
 
   void add(const flowgraphs::Measurement& measured) {
@@ -405,6 +413,9 @@ class Line {
     set("level_dbfs", rounded(measured.level_dbfs, 1));
     if (measured.is_clipped) {
       set("clipped", true);
+    }
+    if (phy::is_margin_bound(measured.margin_db, measured.is_clipped)) {
+      set("margin_is_bound", true);
     }
   }
 

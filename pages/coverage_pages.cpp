@@ -60,7 +60,8 @@ void write_coverage_page(const std::filesystem::path& page, const std::string& t
     const auto& [position, kind, margin_db] = walk.readings[index];
     data["dots"].push_back(
         {rounded(distance_m({}, position), 1),
-         kind == survey::WalkReading::Kind::missed ? nlohmann::json() : nlohmann::json(margin_db)});
+         kind == survey::WalkReading::Kind::missed ? nlohmann::json() : nlohmann::json(margin_db),
+         kind == survey::WalkReading::Kind::too_strong});
   }
   write_page(page, "<!doctype html>", scripts_with({"/coverage_map.js", "/coverage_page.js"}),
              data);

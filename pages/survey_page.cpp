@@ -63,7 +63,8 @@ nlohmann::json dots_of(const survey::LinkSummary& link,
     if (row.node == link.node && row.peer == link.peer && row.distance_m &&
         count++ % (1 + link.beacons / most_dots_a_link) == 0) {
       dots.push_back({rounded(*row.distance_m, 1),
-                      row.margin_db ? nlohmann::json(*row.margin_db) : nlohmann::json()});
+                      row.margin_db ? nlohmann::json(*row.margin_db) : nlohmann::json(),
+                      row.margin_is_bound()});
     }
   }
   return dots;

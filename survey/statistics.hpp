@@ -8,13 +8,14 @@
 #include <span>
 #include <vector>
 
+#include "phy/margin_bound.hpp"
+
 namespace talkaround::survey {
+
+using phy::reads_low_above_db;
 
 /// A missed beacon is a measurement too: its margin was below this, where half of all are lost.
 inline constexpr double missed_below_db = -1;
-
-/// The receiver's own distortion shows in a margin above this, so that it reads low.
-inline constexpr double reads_low_above_db = 40;
 
 /// A position further than this from the other end is a wrong one.
 inline constexpr double furthest_link_m = 300e3;

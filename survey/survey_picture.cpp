@@ -21,6 +21,7 @@ void SurveyPicture::add(const SurveyRow& row) {
       merged.sum_db += points[index + 1].sum_db;
       merged.heard += points[index + 1].heard;
       merged.beacons += points[index + 1].beacons;
+      merged.is_bound |= points[index + 1].is_bound;
       points[index / 2] = merged;
     }
     points.resize(most_points / 2);
@@ -32,7 +33,9 @@ void SurveyPicture::add(const SurveyRow& row) {
   points.back().sum_db += row.margin_db.value_or(0);
   points.back().heard += static_cast<int>(row.margin_db.has_value());
   ++points.back().beacons;
+  points.back().is_bound |= row.margin_is_bound();
   link.latest_db = row.margin_db;
+  link.latest_is_bound = row.margin_is_bound();
 }
 
 Json SurveyPicture::json() const {
@@ -43,6 +46,7 @@ Json SurveyPicture::json() const {
       points.push_back(
           {{"time_s", rounded(point.time_s, 2)},
            {"margin_db", point.heard > 0 ? Json(rounded(point.sum_db / point.heard, 1)) : Json()},
+           {"margin_is_bound", point.is_bound},
            {"heard", point.heard},
            {"beacons", point.beacons},
            {"position_deg", point.position ? Json{rounded(point.position->latitude_deg, 6),
@@ -52,6 +56,7 @@ Json SurveyPicture::json() const {
     links.push_back({{"node", ends.first},
                      {"peer", ends.second},
                      {"latest_db", link.latest_db ? Json(*link.latest_db) : Json()},
+                     {"latest_is_bound", link.latest_is_bound},
                      {"points", points}});
   }
   return links;

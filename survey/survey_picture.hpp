@@ -24,12 +24,14 @@ class SurveyPicture {
     double sum_db = 0;
     int heard = 0;
     int beacons = 0;
+    bool is_bound = false;
   };
 
   struct Link {
     int beacons_per_point = 1;
     std::vector<Point> points;
     std::optional<double> latest_db;
+    bool latest_is_bound = false;
   };
 
   std::optional<double> start_s_;

@@ -33,6 +33,15 @@ std::optional<double> margin_percentile(std::vector<Reading> margins, double sha
   return percentile(std::move(margins), share);
 }
 
+/// Whether it would be higher if the margins that are lower bounds were.
+bool is_percentile_bound(const Rows& rows, double share) {
+  std::vector<Reading> raised = margins_of(rows);
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    raised[i].db += rows[i]->margin_is_bound() ? widest_margin_db : 0;
+  }
+  return margin_percentile(std::move(raised), share) != margin_percentile(margins_of(rows), share);
+}
+
 std::vector<double> distances_of(const Rows& rows) {
   std::vector<double> distances_m(rows.size());
   std::ranges::transform(rows, distances_m.begin(),
@@ -45,9 +54,7 @@ Rows rows_to_fit(Rows rows) {
   std::erase_if(
       rows, [](const SurveyRow* row) { return row->distance_m.value_or(0) < nearest_fitted_m; });
   std::ranges::stable_sort(rows, {}, &SurveyRow::distance_m);
-  const auto too_strong = std::ranges::count_if(rows, [](const SurveyRow* row) {
-    return (row->margin_db > reads_low_above_db && !row->is_imported) || row->is_clipped;
-  });
+  const auto too_strong = std::ranges::count_if(rows, &SurveyRow::margin_is_bound);
   rows.erase(rows.begin(), rows.begin() + too_strong);
   return rows;
 }
@@ -61,7 +68,8 @@ void add_fading(LinkSummary& link, const Rows& rows) {
     swings[i].db -= link.path_loss->margin_db(*fitted[i]->distance_m);
   }
   const auto rank = link.path_loss ? percentile : margin_percentile;
-  const std::optional<double> median = rank(swings, 0.5);
+  const bool is_median_known = link.path_loss || !is_percentile_bound(rows, 0.5);
+  const std::optional<double> median = is_median_known ? rank(swings, 0.5) : std::nullopt;
   for (const int percent : {90, 99}) {
     const std::optional<double> low = rank(swings, 1 - percent / 100.0);
     link.fade_margins_db[percent] = median && low ? std::optional(*median - *low) : std::nullopt;
@@ -92,7 +100,9 @@ LinkSummary summarise_link(const Rows& rows) {
   }
   link.reverse_reports = static_cast<int>(reverse.size());
   link.reverse_median_db = margin_percentile(reverse, 0.5);
+  link.reverse_median_is_bound = phy::is_margin_bound(link.reverse_median_db.value_or(0));
   for (const int percent : {1, 10, 50, 90}) {
+    link.percentile_is_bound[percent] = is_percentile_bound(rows, percent / 100.0);
     link.percentiles_db[percent] = margin_percentile(margins_of(rows), percent / 100.0);
   }
   add_fading(link, rows);
@@ -111,6 +121,10 @@ OrderedJson link_json(const LinkSummary& link, const LinkSummary* reverse) {
            {"range_m", json_of(link.ranges_m)},
            {"furthest_m", rounded(link.furthest_m, 1)}};
   }
+  OrderedJson is_bound;
+  for (const auto& [percent, flag] : link.percentile_is_bound) {
+    is_bound[std::to_string(percent)] = flag;
+  }
   const auto [least, most] = reverse != nullptr
                                  ? std::pair(reverse->missed_percent(), reverse->missed_percent())
                                  : link.reverse_missed_percents();
@@ -124,6 +138,7 @@ OrderedJson link_json(const LinkSummary& link, const LinkSummary* reverse) {
       {"missed_percent", rounded(link.missed_percent(), 2)},
       {"clipped", link.clipped},
       {"margin_percentiles_db", json_of(link.percentiles_db)},
+      {"margin_is_bound", is_bound},
       {"fade_margins_db", json_of(link.fade_margins_db)},
       {"path_loss", fit},
       {"reverse_reports", link.reverse_reports},
@@ -131,7 +146,8 @@ OrderedJson link_json(const LinkSummary& link, const LinkSummary* reverse) {
       {"reverse_unknown", link.reverse_unknown()},
       {"reverse_missed_percent", least == most ? OrderedJson(rounded(least, 2)) : OrderedJson()},
       {"reverse_missed_percent_bounds", {rounded(least, 2), rounded(most, 2)}},
-      {"reverse_median_db", json_of(link.reverse_median_db)}};
+      {"reverse_median_db", json_of(link.reverse_median_db)},
+      {"reverse_median_is_bound", link.reverse_median_is_bound}};
 }
 
 const char* colour_of(std::optional<double> margin_db) {
@@ -237,6 +253,7 @@ std::string survey_geojson(std::span<const SurveyRow> rows) {
            {"missed", std::ranges::count(margins, true, &Reading::is_bound)},
            {"clipped", std::ranges::count(second, true, &SurveyRow::is_clipped)},
            {"median_margin_db", json_of(median_db)},
+           {"margin_is_bound", is_percentile_bound(second, 0.5)},
            {"distance_m", json_of(middle.distance_m)},
            {"marker-color", colour_of(median_db)}}}});
   }

@@ -15,6 +15,8 @@ struct LinkSummary {
   int missed = 0;
   /// By percent. Missing where it lies among the missed beacons.
   std::map<int, std::optional<double>> percentiles_db;
+  /// By percent: whether it rests on margins that are lower bounds, and so is one too.
+  std::map<int, bool> percentile_is_bound;
   /// How far the median must be above sensitivity for this percentage of beacons to arrive.
   std::map<int, std::optional<double>> fade_margins_db;
   std::optional<PathLossFit> path_loss;
@@ -26,7 +28,8 @@ struct LinkSummary {
   int reverse_reports = 0;
   int reverse_missed = 0;
   std::optional<double> reverse_median_db;
-  /// Beacons that overloaded the receiver. Their margins read too low.
+  bool reverse_median_is_bound = false;
+  /// Beacons that overloaded the receiver.
   int clipped = 0;
 
   double missed_percent() const { return 100.0 * missed / beacons; }

@@ -5,6 +5,7 @@
 
 #include "core/geo.hpp"
 #include "core/names.hpp"
+#include "phy/margin_bound.hpp"
 
 namespace talkaround::survey {
 
@@ -58,6 +59,11 @@ struct SurveyRow {
   std::optional<GeoPoint> peer_position;
   /// Another tool measured it, so what is known of our receiver does not apply.
   bool is_imported = false;
+
+  /// Whether the true margin is only known to be at least this one.
+  bool margin_is_bound() const {
+    return margin_db && (is_imported ? is_clipped : phy::is_margin_bound(*margin_db, is_clipped));
+  }
 };
 
 }  // namespace talkaround::survey

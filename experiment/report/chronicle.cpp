@@ -96,8 +96,8 @@ void Chronicle::add(std::size_t index, const Event& event) {
   Site& site = sites_[index];
   const double time_s = event.time_s;
   if (event.kind == "heard" && event.has("sender")) {
-    add_margin({*scenario_.site_of(event.text("sender")), index}, time_s,
-               event.number("margin_db"));
+    add_margin({*scenario_.site_of(event.text("sender")), index}, time_s, event.number("margin_db"),
+               event.flag("margin_is_bound"));
   } else if (event.kind == "sent") {
     slots_.add(event.integer("slot"), time_s);
   } else if (event.kind == "route") {
@@ -115,18 +115,19 @@ void Chronicle::add(std::size_t index, const Event& event) {
   }
 }
 
-void Chronicle::add_margin(Pair link, double time_s, double margin_db) {
+void Chronicle::add_margin(Pair link, double time_s, double margin_db, bool is_bound) {
   if (!is_kept(link)) {
     return;
   }
   std::vector<Step>& steps = measured_[link.second][link.first];
   const auto index = static_cast<int>(time_s / step_s_);
   if (steps.empty() || steps.back().index != index) {
-    steps.push_back({index, 0, 0});
+    steps.push_back({index, 0, 0, false});
     ++step_count_;
   }
   ++steps.back().count;
   steps.back().sum_db += static_cast<float>(margin_db);
+  steps.back().is_bound |= is_bound;
   if (step_count_ > most_steps) {
     lengthen_steps();
   }
@@ -145,12 +146,13 @@ void Chronicle::lengthen_steps() {
 
 std::vector<Chronicle::Step> Chronicle::joined_in_pairs(const std::vector<Step>& steps) {
   std::vector<Step> longer;
-  for (const auto& [index, count, sum_db] : steps) {
+  for (const auto& [index, count, sum_db, is_bound] : steps) {
     if (longer.empty() || longer.back().index != index / 2) {
-      longer.push_back({index / 2, 0, 0});
+      longer.push_back({index / 2, 0, 0, false});
     }
     longer.back().count += count;
     longer.back().sum_db += sum_db;
+    longer.back().is_bound |= is_bound;
   }
   return longer;
 }
@@ -221,13 +223,14 @@ nlohmann::json Chronicle::links_json(double end_s) const {
         means.push_back({rounded(time_s, 3), last = std::move(margin)});
       }
     }
-    // One flat list of steps and margins takes far less memory than a list of pairs.
+    // One flat list of steps, margins and marks takes far less memory than a list of lists.
     nlohmann::json measured = nlohmann::json::array();
     if (const auto found = measured_[link.second].find(link.first);
         found != measured_[link.second].end()) {
-      for (const auto& [index, count, sum_db] : found->second) {
+      for (const auto& [index, count, sum_db, is_bound] : found->second) {
         measured.push_back(index);
         measured.push_back(rounded(1.0 * sum_db / count, 1));
+        measured.push_back(static_cast<int>(is_bound));
       }
     }
     if (!means.empty() || !measured.empty()) {

@@ -28,6 +28,7 @@ class Chronicle {
     int index;
     int count;
     float sum_db;
+    bool is_bound;
   };
 
   struct Site {
@@ -37,7 +38,7 @@ class Chronicle {
     std::map<std::string, std::vector<std::pair<double, std::string>>> sources;
   };
 
-  void add_margin(Pair link, double time_s, double margin_db);
+  void add_margin(Pair link, double time_s, double margin_db, bool is_bound);
   void lengthen_steps();
   static std::vector<Step> joined_in_pairs(const std::vector<Step>& steps);
   bool is_kept(Pair link) const;

@@ -29,6 +29,8 @@ struct ListenerReport {
   /// Whether what it played was marked as an emergency.
   bool is_emergency = false;
   std::optional<double> last_played_s;
+  /// The truth is at least `relay_value_db`.
+  bool margin_is_bound = false;
 
   int frames_lost_to(Cause cause) const {
     int frames = 0;

@@ -64,6 +64,7 @@ void ReportBuilder::add(std::optional<std::size_t> site, const Event& event) {
   const std::optional<FrameKey> key = frame_of(event);
   if (site) {
     add_count(*site, event);
+    bounds_.add(event);
   }
   if (kind == "played" || kind == "concealed") {
     add_played(*site, event, key);
@@ -309,11 +310,14 @@ void ReportBuilder::add_played(std::size_t site, const Event& event, std::option
     listener.via.reset();
     listener.hops.reset();
     listener.relay_value_db.reset();
+    listener.margin_is_bound = false;
   } else if (event.has("hops")) {
     listener.hops = event.integer("hops");
     listener.delivery = event.has("via") ? "relay" : "direct";
     listener.via = event.has("via") ? std::optional(event.text("via")) : std::nullopt;
     listener.relay_value_db = event.number("relay_value_db");
+    listener.margin_is_bound =
+        bounds_.is_bound(event.text("origin"), event.node, event.number("relay_value_db"));
   }
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <set>
+#include "experiment/report/bound_tracer.hpp"
 #include "experiment/report/fault_watch.hpp"
 #include "experiment/report/loss_tracer.hpp"
 #include "experiment/report/report.hpp"
@@ -71,6 +72,7 @@ class ReportBuilder {
   FaultWatch faults_;
   DropTally drops_;
   LossTracer tracer_;
+  BoundTracer bounds_;
   MessageTally messages_;
   AlertTally alerts_;
   TwoTalkersTally two_talkers_;

@@ -75,7 +75,8 @@ OrderedJson json_of(const SpurtReport& spurt, const ListenerReport& listener) {
           {"delivery", or_null(listener.delivery)},
           {"via", or_null(listener.via)},
           {"hops", or_null(listener.hops)},
-          {"relay_value_db", or_null(listener.relay_value_db)}};
+          {"relay_value_db", or_null(listener.relay_value_db)},
+          {"margin_is_bound", listener.margin_is_bound}};
 }
 
 OrderedJson json_of(const SpurtReport& spurt) {

@@ -36,12 +36,16 @@ Picture::Node& Picture::node(const std::string& name) {
   return found->second;
 }
 
-void Picture::add(const Json& event) {
-  const double time_s = event.at("t_s");
-  if (slots_.step_of(std::exchange(time_s_, std::max(time_s_, time_s))) !=
-      slots_.step_of(time_s_)) {
+void Picture::pass_time(double until_s) {
+  const double before_s = std::exchange(time_s_, std::max(time_s_, until_s));
+  if (slots_.step_of(before_s) != slots_.step_of(time_s_)) {
     forget_old();
   }
+}
+
+void Picture::add(const Json& event) {
+  const double time_s = event.at("t_s");
+  pass_time(time_s);
   const auto& kind = event.at("event").get_ref<const std::string&>();
   const auto& name = event.at("node").get_ref<const std::string&>();
   if (kind == "heard") {
@@ -73,6 +77,7 @@ void Picture::add_heard(const std::string& listener, const Json& event) {
     Step& step = margins_[{sender, listener}][slots_.step_of(time_s)];
     step.sum_db += event.at("margin_db").get<double>();
     ++step.count;
+    step.is_bound = step.is_bound || event.value("margin_is_bound", false);
     node(sender).is_control = node(sender).is_control || message == "announcement";
     if (node(sender).is_remote) {
       slots_.add(event.at("slot"), time_s);
@@ -157,17 +162,20 @@ Json Picture::links_json() const {
   Json links = Json::array();
   for (const auto& [count, link] : ranked) {
     std::vector<double> means_db;
+    std::size_t steps_to_last_bound = 0;
     Json series = Json::array();
     for (const auto& [index, step] : link->second) {
       means_db.push_back(mean_of(step));
+      steps_to_last_bound = step.is_bound ? means_db.size() : steps_to_last_bound;
       if (links.size() < most_series) {
-        series.push_back({time_of(index), mean_of(step)});
+        series.push_back({time_of(index), mean_of(step), step.is_bound});
       }
     }
     const auto latest_db = std::span(means_db).last(std::min(means_db.size(), margin_steps));
     links.push_back({{"from", link->first.first},
                      {"to", link->first.second},
                      {"margin_db", median(latest_db)},
+                     {"margin_is_bound", steps_to_last_bound > means_db.size() - latest_db.size()},
                      {"heard_s", time_of(link->second.rbegin()->first)},
                      {"series", series}});
   }

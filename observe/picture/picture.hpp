@@ -33,6 +33,7 @@ class Picture {
   Node& node(const std::string& name);
 
   void add(const nlohmann::json& event);
+  void pass_time(double until_s);
   nlohmann::json json() const;
   double time_s() const { return time_s_; }
 
@@ -40,6 +41,7 @@ class Picture {
   struct Step {
     double sum_db = 0;
     int count = 0;
+    bool is_bound = false;
   };
 
   struct Turn {

@@ -2,6 +2,15 @@ import { html, svg } from "./dom.js";
 
 export const SERIES_COLOURS = 6;
 
+/**
+ * @param {number} marginDb
+ * @param {boolean | undefined} isBound
+ * @param {number} decimals
+ */
+export function marginFigure(marginDb, isBound, decimals = 1) {
+  return `${isBound ? "≥" : ""}${Number(marginDb.toFixed(decimals)).toFixed(decimals)}`;
+}
+
 /** @param {number | null} marginDb */
 export function marginClass(marginDb) {
   if (marginDb === null || marginDb < 3) {
@@ -99,7 +108,7 @@ export class Plot {
   }
 
   /**
-   * @param {Pair[]} points
+   * @param {Reading[]} points
    * @param {string} colour
    * @param {number} [longestGap] in x. The line breaks across a longer one
    */
@@ -124,6 +133,23 @@ export class Plot {
     });
     this.root.append(box);
     return box;
+  }
+
+  /**
+   * Marks with an arrowhead those that are only lower bounds.
+   * @param {Reading[]} readings
+   * @returns {[string, string][]} for the legend
+   */
+  markBounds(readings) {
+    const cells = new Map(readings.filter(([, , isBound]) => isBound).map(([x, y]) => {
+      const [across, down] = [this.x(x), this.y(y)];
+      return [`${Math.floor(across / 9)} ${Math.floor(down / 18)}`, `M${across.toFixed(1)} ${(down - 8).toFixed(1)}l3.5 6h-7z`];
+    }));
+    if (cells.size === 0) {
+      return [];
+    }
+    this.root.append(svg("path", { class: "fill bound", d: [...cells.values()].join("") }));
+    return [["bound", "at least this: clipped, or too high to measure"]];
   }
 
   /**

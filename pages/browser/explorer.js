@@ -1,3 +1,4 @@
+import { marginFigure } from "./chart.js";
 import { Card, html, remark } from "./dom.js";
 import { linkMargin, showMap } from "./moment_views.js";
 import { NetworkView } from "./network_view.js";
@@ -139,7 +140,8 @@ export class Explorer {
       linkButton(`${loss.from_s.toFixed(2)} s`, () => this.choose(spurt, name, loss.from_s, loss)),
       html("span", {}, ` ${loss.frames} lost: ${loss.why}${loss.margin_db === null ? "" : ` (${Math.round(loss.margin_db)} dB)`}`)));
     const more = listener.losses.length - lines.length;
-    return [html("p", {}, `${name} heard ${percentText(listener.heard_percent)} of ${spurt.frames_said} frames.`),
+    const margin = listener.relay_value_db === null ? "" : `, with a margin of ${marginFigure(listener.relay_value_db, listener.margin_is_bound)} dB`;
+    return [html("p", {}, `${name} heard ${percentText(listener.heard_percent)} of ${spurt.frames_said} frames${margin}.`),
       html("ul", { class: "legend losses" }, ...lines, more > 0 ? `and ${more} more` : "")];
   }
 

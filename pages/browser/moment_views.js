@@ -32,7 +32,7 @@ export function showMap(view, history, focus) {
 export function linkMargin(history, { link, window_s, time_s }, width) {
   const [from_s, until_s] = window_s;
   const { means, measured } = history.marginsOf(link);
-  const isShown = (/** @type {[number, unknown]} */ [at_s]) => at_s >= from_s && at_s <= until_s;
+  const isShown = (/** @type {[number, ...unknown[]]} */ [at_s]) => at_s >= from_s && at_s <= until_s;
   /** @type {Changes<number | null>} */
   const steps = [[from_s, valueAt(means, from_s) ?? null], ...means.filter(isShown)];
   const heard = measured.filter(isShown);
@@ -51,5 +51,6 @@ export function linkMargin(history, { link, window_s, time_s }, width) {
   plot.line(heard, "series-0", Math.max(0.3, 2.5 * history.chronicle.step_s));
   steps.forEach(([at_s, db], index) => db === null || plot.line([[at_s, db], [steps[index + 1]?.[0] ?? until_s, db]], "truth"));
   plot.line([[time_s, y[0]], [time_s, y[1]]], "faint");
-  return [plot.root, legend([["truth", "true mean"], ["series-0", "measured on the bursts that were decoded"]]), remark("Shaded where frames died on this link.")];
+  return [plot.root, legend([["truth", "true mean"], ["series-0", "measured on the bursts that were decoded"], ...plot.markBounds(heard)]),
+    remark("Shaded where frames died on this link.")];
 }

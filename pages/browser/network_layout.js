@@ -1,6 +1,6 @@
 import { extent } from "./chart.js";
 
-/** @typedef {{a: string, b: string, margin_db: number, best_db: number}} Edge */
+/** @typedef {{a: string, b: string, margin_db: number, lesser: MapLink, greater: MapLink}} Edge */
 
 /**
  * Both directions of a link as one edge, with the lesser margin and the greater.
@@ -10,11 +10,12 @@ import { extent } from "./chart.js";
 export function edgesOf(links) {
   /** @type {Map<string, Edge>} */
   const edges = new Map();
-  for (const { from, to, margin_db } of links) {
-    const [a, b] = [from, to].sort();
+  for (const link of links) {
+    const [a, b] = [link.from, link.to].sort();
     const key = JSON.stringify([a, b]);
-    const other_db = edges.get(key)?.margin_db ?? margin_db;
-    edges.set(key, { a, b, margin_db: Math.min(margin_db, other_db), best_db: Math.max(margin_db, other_db) });
+    const other = edges.get(key)?.lesser ?? link;
+    const [lesser, greater] = link.margin_db < other.margin_db ? [link, other] : [other, link];
+    edges.set(key, { a, b, margin_db: lesser.margin_db, lesser, greater });
   }
   return [...edges.values()];
 }

@@ -1,4 +1,4 @@
-import { MARGIN_LEGEND, legend, marginClass, shortened, ticks } from "./chart.js";
+import { MARGIN_LEGEND, legend, marginClass, marginFigure, shortened, ticks } from "./chart.js";
 import { svg } from "./dom.js";
 import { Room } from "./name_places.js";
 import { edgesOf, fitted, placeByLinks } from "./network_layout.js";
@@ -39,9 +39,9 @@ function routeArrow([x1, y1], [x2, y2], size) {
 }
 
 /** @param {import("./network_layout.js").Edge} edge */
-function marginText({ margin_db, best_db }) {
-  const lesser = Number.isFinite(margin_db) ? Math.round(margin_db) : "none";
-  return best_db - margin_db < UNEVEN_DB ? `${lesser} dB` : `${Math.round(best_db)} dB / ${lesser}`;
+function marginText({ lesser, greater }) {
+  const text = (/** @type {MapLink} */ { margin_db, margin_is_bound }) => (Number.isFinite(margin_db) ? marginFigure(margin_db, margin_is_bound, 0) : "none");
+  return greater.margin_db - lesser.margin_db < UNEVEN_DB ? `${text(lesser)} dB` : `${text(greater)} dB / ${text(lesser)}`;
 }
 
 /** Nodes, the links between them, and the tree along which a talker is heard. */

@@ -80,7 +80,9 @@ export function marginsOverTime(picture, width) {
   });
   links.forEach((link, index) => plot.line(link.series, `series-${index}`, Math.max(0.6, 2.5 * picture.step_s)));
   const which = picture.links.length > links.length ? `The ${links.length} busiest links. ` : "";
-  return [plot.root, legend(links.map((link, index) => [`series-${index}`, name(link)])),
+  /** @type {[string, string][]} */
+  const names = links.map((link, index) => [`series-${index}`, name(link)]);
+  return [plot.root, legend([...names, ...plot.markBounds(links.flatMap((link) => link.series))]),
     remark(`${which}A burst that overlapped another shows as a dip.`)];
 }
 

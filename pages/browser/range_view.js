@@ -37,7 +37,7 @@ export function marginByDistance(dots, fit, lineName, width) {
     }
   }
   /** @type {[string, string][]} */
-  const names = [["series-0", "heard"], ["bad", "missed"]];
+  const names = [["series-0", "heard"], ["bad", "missed"], ...plot.markBounds(/** @type {Reading[]} */ (dots.filter(([, db]) => db !== null)))];
   if (fit) {
     /** @type {Pair[]} */
     const line = Array.from({ length: 300 }, (_, step) => furthest_m * ((step + 1) / 300) ** 2)

@@ -116,8 +116,9 @@ export class RunHistory {
   /** @param {[string, string]} ends */
   marginsOf([from, to]) {
     const [, , means, steps] = this.#links.get(`${this.names.indexOf(from)} ${this.names.indexOf(to)}`) ?? [0, 0, [], []];
-    /** @type {Pair[]} */
-    const measured = Array.from({ length: steps.length / 2 }, (_, index) => [(steps[2 * index] + 0.5) * this.chronicle.step_s, steps[2 * index + 1]]);
+    /** @type {Reading[]} */
+    const measured = Array.from({ length: steps.length / 3 }, (_, index) =>
+      [(steps[3 * index] + 0.5) * this.chronicle.step_s, steps[3 * index + 1], steps[3 * index + 2] === 1]);
     return { means, measured };
   }
 }

@@ -1,3 +1,4 @@
+import { marginFigure } from "./chart.js";
 import { Card, html, table } from "./dom.js";
 import { addChart, addHeader, page, pageData } from "./lone_page.js";
 import { marginByDistance, rangeFigures } from "./range_view.js";
@@ -6,7 +7,7 @@ import { surveyLinkName, surveyMargins, surveyTrack } from "./survey_view.js";
 /** @param {LinkFigures} link */
 function linkRow(link) {
   return [surveyLinkName(link), `${link.missed_percent.toFixed(1)}%`, String(link.beacons),
-    ...Object.values(link.margin_percentiles_db).map((db) => (db === null ? "missed" : `${db.toFixed(1)} dB`)),
+    ...Object.entries(link.margin_percentiles_db).map(([percent, db]) => (db === null ? "missed" : `${marginFigure(db, link.margin_is_bound[percent])} dB`)),
     link.path_loss?.exponent.toFixed(2) ?? "no fit"];
 }
 

@@ -1,7 +1,7 @@
 // What the pages of surveys, coverage and relay plans are given.
 
-/** A distance, and the margin of a beacon there. Null if it was missed. */
-type Dot = [number, number | null];
+/** A distance, and the margin of a beacon there. Null if it was missed. Then whether it is a lower bound. */
+type Dot = [number, number | null, boolean];
 
 /** Its keys are percentages. */
 type ByPercent = Record<string, number | null>;
@@ -14,6 +14,7 @@ interface LinkFigures {
   beacons: number;
   missed_percent: number;
   margin_percentiles_db: ByPercent;
+  margin_is_bound: Record<string, boolean>;
   path_loss: PathLoss | null;
   reverse_missed_percent: number | null;
   reverse_missed_percent_bounds: Pair;

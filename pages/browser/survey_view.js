@@ -1,4 +1,4 @@
-import { MARGIN_LEGEND, Plot, SERIES_COLOURS, extent, legend, marginClass, roundExtent } from "./chart.js";
+import { MARGIN_LEGEND, Plot, SERIES_COLOURS, extent, legend, marginClass, marginFigure, roundExtent } from "./chart.js";
 import { figure, html, remark, svg } from "./dom.js";
 import { fitted } from "./network_layout.js";
 import { scaleBar } from "./network_view.js";
@@ -13,10 +13,18 @@ export function surveyLinkName({ node, peer, node_name, peer_name }) {
 /** @param {SurveyLink[]} links */
 export function liveMargins(links) {
   return [html("div", { class: "figures" }, ...links.map((link) => {
-    const shown = figure(link.latest_db === null ? "missed" : `${link.latest_db.toFixed(1)} dB`, surveyLinkName(link));
+    const shown = figure(link.latest_db === null ? "missed" : `${marginFigure(link.latest_db, link.latest_is_bound)} dB`, surveyLinkName(link));
     shown.classList.add(marginClass(link.latest_db));
     return shown;
   }))];
+}
+
+/**
+ * @param {SurveyLink["points"]} points
+ * @returns {Reading[]}
+ */
+function readingsOf(points) {
+  return points.flatMap(({ time_s, margin_db, margin_is_bound }) => (margin_db === null ? [] : [[time_s, margin_db, margin_is_bound]]));
 }
 
 /**
@@ -33,8 +41,7 @@ export function surveyMargins(all, width) {
   });
   links.forEach((link, index) => {
     const step_s = (link.points[link.points.length - 1].time_s - link.points[0].time_s) / link.points.length;
-    plot.line(link.points.flatMap(({ time_s, margin_db }) =>
-      (margin_db === null ? [] : [/** @type {Pair} */ ([time_s, margin_db])])), `series-${index}`, 1.9 * step_s);
+    plot.line(readingsOf(link.points), `series-${index}`, 1.9 * step_s);
     for (const { time_s, heard, beacons } of link.points) {
       if (heard < beacons) {
         plot.box([time_s, time_s], [y[0] + 0.04 * (y[1] - y[0]), y[0]], "bad", { opacity: 1 - (0.8 * heard) / beacons });
@@ -43,7 +50,7 @@ export function surveyMargins(all, width) {
   });
   /** @type {[string, string][]} */
   const names = links.map((link, index) => [`series-${index}`, surveyLinkName(link)]);
-  return [plot.root, legend([...names, ["bad", "missed"]])];
+  return [plot.root, legend([...names, ["bad", "missed"], ...plot.markBounds(readingsOf(points))])];
 }
 
 /**

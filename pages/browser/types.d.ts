@@ -2,6 +2,9 @@
 
 type Pair = [number, number];
 
+/** A time or a distance, a margin, and whether that is only a lower bound. */
+type Reading = [number, number, boolean?];
+
 interface MapNode {
   name: string;
   is_control: boolean;
@@ -13,9 +16,9 @@ interface MapNode {
 
 interface PictureNode extends MapNode { group: string; is_remote: boolean }
 
-interface MapLink { from: string; to: string; margin_db: number }
+interface MapLink { from: string; to: string; margin_db: number; margin_is_bound?: boolean }
 
-interface PictureLink extends MapLink { heard_s: number; series: Pair[] }
+interface PictureLink extends MapLink { heard_s: number; series: Reading[] }
 
 interface SlotUse {
   time_s: number;
@@ -47,12 +50,15 @@ interface SurveyLink {
   node_name?: string;
   peer_name?: string;
   latest_db: number | null;
-  points: { time_s: number; margin_db: number | null; heard: number; beacons: number; position_deg: Pair | null }[];
+  latest_is_bound: boolean;
+  points: { time_s: number; margin_db: number | null; margin_is_bound: boolean; heard: number; beacons: number; position_deg: Pair | null }[];
 }
 
 interface GroupEntry { name: string; number: number }
 
-interface Hello { type: "hello"; user: string; rate_hz: number; groups: GroupEntry[]; attached: string[]; may_transmit: boolean; has_console: boolean }
+interface Hello { type: "hello"; user: string; rate_hz: number; groups: GroupEntry[]; attached: string[]; may_transmit: boolean; has_console: boolean; history_key: string | null }
+
+interface Grant { session: string; logout: string; renewal: string; owner: string; expires_in_s: number }
 
 interface ConsoleEvent {
   type: "console";
@@ -125,6 +131,8 @@ interface ListenerReport {
   losses: Loss[];
   delivery: string | null;
   via: string | null;
+  relay_value_db: number | null;
+  margin_is_bound: boolean;
 }
 
 interface SpurtReport {
@@ -158,7 +166,7 @@ interface Chronicle {
   frame_s: number;
   step_s: number;
   nodes: ChronicleNode[];
-  /** Its sender and its receiver; its true mean margin; and steps in turn with the margins measured in them. */
+  /** Its sender and its receiver; its true mean margin; and in turn a step, the margin measured in it, and 1 if that is a bound. */
   links: [number, number, Changes<number | null>, number[]][];
   walls: [Pair, Pair][];
   slot_use: SlotUse;

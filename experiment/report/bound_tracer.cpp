@@ -1,0 +1,52 @@
+#include "experiment/report/bound_tracer.hpp"
+
+#include "phy/margin_bound.hpp"
+
+namespace talkaround::experiment {
+namespace {
+
+constexpr int bursts_of_a_median = 5;
+
+}  // namespace
+
+void BoundTracer::add(const observe::Event& event) {
+  if ((event.kind == "route" || event.kind == "played") && event.has("hops")) {
+    receivers_[event.node].sources[event.text("origin")] =
+        event.text(event.has("via") ? "via" : "origin");
+  }
+  // Until then no hop matters, and a large run is spared the work.
+  has_clipped_ = has_clipped_ || (event.kind == "heard" && event.flag("clipped"));
+  if (!has_clipped_ || event.kind != "heard") {
+    return;
+  }
+  Receiver& receiver = receivers_[event.node];
+  // A copy names no sender.
+  const std::string& sender =
+      event.has("sender") ? event.text("sender") : receiver.sources[event.text("origin")];
+  Hop& hop = receiver.hops[sender];
+  hop = {event.number("margin_db"), event.flag("margin_is_bound")
+                                        ? bursts_of_a_median
+                                        : std::max(hop.bound_for_bursts - 1, 0)};
+}
+
+bool BoundTracer::is_bound(const std::string& origin, const std::string& listener,
+                           double value_db) const {
+  const Hop* weakest = nullptr;
+  auto receiver = receivers_.find(listener);
+  // Routes that are changing can form a circle.
+  for (std::size_t hops = 0;
+       has_clipped_ && hops < receivers_.size() && receiver != receivers_.end() &&
+       receiver->first != origin && receiver->second.sources.contains(origin);
+       ++hops) {
+    const std::string& sender = receiver->second.sources.at(origin);
+    const auto hop = receiver->second.hops.find(sender);
+    if (hop != receiver->second.hops.end() &&
+        (weakest == nullptr || hop->second.margin_db < weakest->margin_db)) {
+      weakest = &hop->second;
+    }
+    receiver = receivers_.find(sender);
+  }
+  return phy::is_margin_bound(value_db, weakest != nullptr && weakest->bound_for_bursts > 0);
+}
+
+}  // namespace talkaround::experiment

@@ -30,6 +30,8 @@ void read_web(TableReader& table, WebSettings& web) {
   if (web.certificate_file.empty() != web.key_file.empty()) {
     table.fail("key_file", "certificate_file and key_file go together");
   }
+  web.names_state_folder = table.has("state_folder");
+  web.state_folder = read_state_folder(table);
   web.hosts = texts_or_none(table, "hosts");
   web.session_lifetime =
       from_seconds(table.number("session_s", {1, 30 * 86'400}, to_seconds(web.session_lifetime)));
@@ -105,7 +107,6 @@ ServiceFile read_service_file(const Setting& root) {
     file.require("user");
     service.web = read_web_settings(file, [&](TableReader& web) {
       service.rate_hz = static_cast<int>(web.integer("rate_hz", {8000, 48'000}, service.rate_hz));
-      service.state_folder = read_state_folder(web);
     });
     file.table("floor", [&](TableReader& table) { read_floor_settings(table, service.floor); });
   });

@@ -41,6 +41,9 @@ struct WebSettings {
   std::vector<std::string> hosts;
   Duration session_lifetime = 12h;
   std::vector<User> users;
+  std::filesystem::path state_folder;
+  /// If not, a node's own takes its place.
+  bool names_state_folder = false;
 };
 
 /// The file that `serve` reads.
@@ -48,7 +51,6 @@ struct ServiceFile {
   WebSettings web;
   floor::Settings floor;
   int rate_hz = 16'000;
-  std::filesystem::path state_folder;
   /// All that its users name.
   std::vector<std::string> groups;
 };

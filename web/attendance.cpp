@@ -1,6 +1,11 @@
 #include "web/attendance.hpp"
 
+#include <unicode/unistr.h>
+
+#include <charconv>
 #include <nlohmann/json.hpp>
+
+#include "web/http.hpp"
 
 namespace talkaround::web {
 namespace {
@@ -9,6 +14,10 @@ using flowgraphs::wire::Sighting;
 
 // A radio that is heard directly also comes through others, a little sooner or later.
 constexpr Duration direct_for = 5s;
+
+icu::UnicodeString folded(const std::string& name) {
+  return icu::UnicodeString::fromUTF8(name).foldCase();
+}
 
 }  // namespace
 
@@ -39,6 +48,32 @@ void Attendance::handle_sighting(Instant now, NodeId id, Sighting sighting) {
   member.has_left = sighting == Sighting::left;
   member.heard = member.has_left ? member.heard : now;
   member.heard_directly = sighting == Sighting::heard ? now : member.heard_directly;
+}
+
+Attendance::Addressee Attendance::addressee(const std::string& name) const {
+  std::vector<Addressee> alike;
+  const icu::UnicodeString wanted = folded(name);
+  for (const auto& [id, member] : members_) {
+    if (folded(member.name) == wanted) {
+      alike.push_back({id, member.name, member.kind == "user"});
+    }
+  }
+  std::ranges::stable_partition(alike, &Addressee::is_user);
+  if (const auto exact = std::ranges::find(alike, name, &Addressee::name); exact != alike.end()) {
+    return *exact;
+  }
+  if (alike.size() > 1) {
+    throw Refusal(409, R"("{}" could be "{}" or "{}")", name, alike[0].name, alike[1].name);
+  }
+  if (!alike.empty()) {
+    return alike.front();
+  }
+  int number = 0;
+  std::from_chars(name.data(), name.data() + name.size(), number);
+  if (number < 1 || number > max_node_id || std::to_string(number) != name) {
+    throw Refusal(404, "there is no user or radio \"{}\" in {}", name, site_.groups[group_].name);
+  }
+  return {static_cast<NodeId>(number), name, false};
 }
 
 void Attendance::judge(Instant now, const std::set<Session*>& attached) {

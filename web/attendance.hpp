@@ -15,6 +15,15 @@ class Attendance {
 
   void handle_sighting(Instant now, NodeId id, flowgraphs::wire::Sighting sighting);
 
+  struct Addressee {
+    NodeId id;
+    std::string name;
+    bool is_user;
+  };
+
+  /// The member of this name in any case, or else the radio of this number. Throws a Refusal.
+  Addressee addressee(const std::string& name) const;
+
   /// Of the group's sessions, those that have just asked get the list, and those that asked before
   /// get what has changed.
   void tell(Instant now, const std::set<Session*>& attached);

@@ -1,9 +1,9 @@
 #include "web/logins.hpp"
 
-#include <sodium.h>
-
+#include <boost/algorithm/string/split.hpp>
 #include <charconv>
 
+#include "core/hex.hpp"
 #include "web/passwords.hpp"
 #include "web/url.hpp"
 
@@ -12,14 +12,11 @@ namespace {
 
 constexpr Duration nonce_lifetime = 2min;
 constexpr std::size_t stamp_digits = 32;
+constexpr std::string_view renewal_scheme = "Renewal ";
 constexpr int free_failures = 3;
 constexpr int most_doublings = 6;
 constexpr Duration failure_memory = 15min;
 constexpr std::size_t most_addresses = 10'000;
-
-bool is_same_secret(const std::string& a, const std::string& b) {
-  return a.size() == b.size() && sodium_memcmp(a.data(), b.data(), a.size()) == 0;
-}
 
 void skip(std::string_view& text, std::string_view letters) {
   text.remove_prefix(std::min(text.find_first_not_of(letters), text.size()));
@@ -62,7 +59,8 @@ std::map<std::string, std::string> parse_digest(std::string_view header) {
   return fields;
 }
 
-Logins::Logins(const settings::WebSettings& settings) : secret_(random_hex(32)) {
+Logins::Logins(const settings::WebSettings& settings)
+    : lifetime_(settings.session_lifetime), secret_(random_hex(32)), run_(random_hex(8)) {
   std::map<std::string, std::string> stored;
   if (!settings.password_file.empty()) {
     stored = read_passwords(settings.password_file);
@@ -121,7 +119,40 @@ void Logins::note_failure(Instant now, const std::string& address) {
   failures_[address] = {failures_[address].count + 1, now};
 }
 
-std::variant<const settings::User*, Response> Logins::check(Instant now, const Request& request) {
+// It is signed with the password's hash, so that a new password ends it.
+std::string Logins::renewal_from(const std::string& run, const Login& login) const {
+  const std::string& name = login.user->name;
+  const std::string terms = fmt::format("{}.{}.{}", run, login.expires.time_since_epoch().count(),
+                                        to_hex(Bytes(name.begin(), name.end())));
+  return terms + '.' + hmac_hex(accounts_.at(name).second, terms);
+}
+
+std::string Logins::renewal_of(const Login& login) const { return renewal_from(run_, login); }
+
+// A session of this run that is gone was ended, and stays so.
+Login Logins::renew(const std::string& renewal) {
+  std::vector<std::string> parts;
+  boost::split(parts, renewal, [](char letter) { return letter == '.'; });
+  parts.resize(3);
+  const Bytes name = from_hex(parts[2]).value_or(Bytes());
+  const auto account = accounts_.find(std::string(name.begin(), name.end()));
+  std::erase_if(used_renewals_, [](const auto& each) { return each.second.time_left() <= 0s; });
+  if (account != accounts_.end() && parts[0] != run_) {
+    Login login{account->second.first, {}};
+    login.expires += std::chrono::milliseconds(std::strtoll(parts[1].c_str(), nullptr, 10));
+    if (is_same_secret(renewal, renewal_from(parts[0], login)) && login.time_left() > 0s &&
+        used_renewals_.try_emplace(renewal, login).second) {
+      return login;
+    }
+  }
+  throw Refusal(401, "the session has ended");
+}
+
+std::variant<Login, Response> Logins::check(Instant now, const Request& request) {
+  if (const std::string header = request.header("authorization");
+      header.starts_with(renewal_scheme)) {
+    return renew(header.substr(renewal_scheme.size()));
+  }
   std::map<std::string, std::string> fields = parse_digest(request.header("authorization"));
   if (fields.empty()) {
     return challenge(now, false);
@@ -151,7 +182,8 @@ std::variant<const settings::User*, Response> Logins::check(Instant now, const R
   if (!use_nonce(now, fields["nonce"], lower_case(fields["nc"]))) {
     return challenge(now, true);
   }
-  return account->second.first;
+  return Login{account->second.first, std::chrono::ceil<std::chrono::milliseconds>(
+                                          std::chrono::system_clock::now() + lifetime_)};
 }
 
 }  // namespace talkaround::web

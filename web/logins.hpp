@@ -7,14 +7,25 @@
 
 namespace talkaround::web {
 
+struct Login {
+  const settings::User* user;
+  /// By the wall clock, since it must hold across a restart.
+  std::chrono::sys_time<std::chrono::milliseconds> expires;
+
+  Duration time_left() const { return expires - std::chrono::system_clock::now(); }
+};
+
 /// Digest authentication with SHA-256 (RFC 7616), slowed for an address that keeps failing.
 class Logins {
  public:
   /// Throws an InputError for a user who has no password.
   explicit Logins(const settings::WebSettings& settings);
 
-  /// The user, or else the challenge or refusal to send.
-  std::variant<const settings::User*, Response> check(Instant now, const Request& request);
+  /// By a password or a renewal. Or else the challenge or refusal to send.
+  std::variant<Login, Response> check(Instant now, const Request& request);
+
+  /// Carries a login into a later run of the service, once, and never beyond its end.
+  std::string renewal_of(const Login& login) const;
 
  private:
   struct Failures {
@@ -27,6 +38,8 @@ class Logins {
     std::string last_count;
   };
 
+  std::string renewal_from(const std::string& run, const Login& login) const;
+  Login renew(const std::string& renewal);
   Response challenge(Instant now, bool is_stale) const;
   std::string nonce_from(const std::string& stamp) const;
   bool use_nonce(Instant now, const std::string& nonce, const std::string& count);
@@ -34,7 +47,10 @@ class Logins {
 
   /// By name: the user and the password's hash.
   std::map<std::string, std::pair<const settings::User*, std::string>> accounts_;
+  Duration lifetime_;
   std::string secret_;
+  std::string run_;
+  std::map<std::string, Login> used_renewals_;
   std::map<std::string, NonceUse> used_nonces_;
   std::map<std::string, Failures> failures_;
 };

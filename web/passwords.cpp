@@ -7,7 +7,6 @@
 #include "core/error.hpp"
 #include "core/files.hpp"
 #include "core/hex.hpp"
-#include "settings/table_reader.hpp"
 
 namespace talkaround::web {
 
@@ -15,6 +14,29 @@ std::string sha256_hex(std::string_view text) {
   std::array<std::uint8_t, crypto_hash_sha256_BYTES> hash{};
   crypto_hash_sha256(hash.data(), reinterpret_cast<const std::uint8_t*>(text.data()), text.size());
   return to_hex(hash);
+}
+
+std::string hmac_hex(std::string_view key, std::string_view text) {
+  std::array<std::uint8_t, crypto_auth_hmacsha256_BYTES> tag{};
+  crypto_auth_hmacsha256_state state;
+  crypto_auth_hmacsha256_init(&state, reinterpret_cast<const std::uint8_t*>(key.data()),
+                              key.size());
+  crypto_auth_hmacsha256_update(&state, reinterpret_cast<const std::uint8_t*>(text.data()),
+                                text.size());
+  crypto_auth_hmacsha256_final(&state, tag.data());
+  return to_hex(tag);
+}
+
+bool is_same_secret(std::string_view a, std::string_view b) {
+  return a.size() == b.size() && sodium_memcmp(a.data(), b.data(), a.size()) == 0;
+}
+
+std::string read_secret_hex(settings::TableReader& table) {
+  const Bytes secret = from_hex(table.secret("secret")).value_or(Bytes());
+  if (secret.size() != crypto_hash_sha256_BYTES) {
+    table.fail("secret", "must be 64 hexadecimal digits, as talkaround wrote them");
+  }
+  return to_hex(secret);
 }
 
 std::string random_hex(std::size_t byte_count) {
@@ -34,17 +56,12 @@ std::map<std::string, std::string> read_passwords(const std::filesystem::path& f
   using settings::TableReader;
   std::map<std::string, std::string> hashes;
   nlohmann::json record;
-  TableReader::read_file(
-      settings::read_settings(file), password_format, record, [&](TableReader& top) {
-        top.each_table("password", [&](TableReader& entry) {
-          const std::optional<Bytes> hash = from_hex(entry.secret("secret"));
-          if (!hash || hash->size() != crypto_hash_sha256_BYTES) {
-            entry.fail("secret",
-                       "must be 64 hexadecimal digits, as `talkaround passwd` writes them");
-          }
-          hashes[entry.text("user")] = to_hex(*hash);
-        });
-      });
+  TableReader::read_file(settings::read_settings(file), password_format, record,
+                         [&](TableReader& top) {
+                           top.each_table("password", [&](TableReader& entry) {
+                             hashes[entry.text("user")] = read_secret_hex(entry);
+                           });
+                         });
   return hashes;
 }
 

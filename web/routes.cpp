@@ -6,11 +6,15 @@
 #include <nlohmann/json.hpp>
 
 #include "pages/page_files.hpp"
+#include "web/passwords.hpp"
 #include "web/upload.hpp"
 #include "web/url.hpp"
 
 namespace talkaround::web {
 namespace {
+
+constexpr std::string_view logout_path = "/session/";
+constexpr std::string_view deposit_path = "/history-keys/";
 
 bool is_address(const std::string& host) {
   in6_addr address{};
@@ -78,6 +82,11 @@ void Routes::route(const std::shared_ptr<Exchange>& exchange, const std::string&
     exchange->respond({200, std::string(file->bytes), {}, std::string(file->content_type)});
   } else if (path == "/session" && request.method == "GET") {
     exchange->respond(log_in(request));
+  } else if (path.starts_with(logout_path) && request.method == "DELETE") {
+    log_out(path.substr(logout_path.size()));
+    exchange->respond({200, "{}"});
+  } else if (path.starts_with(deposit_path) && request.method == "POST") {
+    exchange->respond(new_deposit(path.substr(deposit_path.size())));
   } else {
     route_in_session(exchange, path, session_of(request));
   }
@@ -124,12 +133,39 @@ Response Routes::log_in(const Request& request) {
   if (const auto* response = std::get_if<Response>(&result)) {
     return *response;
   }
-  const std::string id =
-      desk_.switchboard.open_session(steady_now(), *std::get<const settings::User*>(result))->id;
+  const auto& login = std::get<Login>(result);
+  const std::shared_ptr<Session> session =
+      desk_.switchboard.open_session(steady_now(), *login.user);
+  session->expires = std::min(session->expires, steady_now() + login.time_left());
+  session->logout_token = random_hex(16);
+  session->history_key = keys_.history_key(login.user->name);
   return {200,
-          text_of({{"session", id}, {"rate_hz", site_.rate_hz}}),
-          {{"Set-Cookie", fmt::format("session={}; Path=/; HttpOnly; SameSite=Strict{}", id,
-                                      request.is_secure ? "; Secure" : "")}}};
+          text_of({{"session", session->id},
+                   {"rate_hz", site_.rate_hz},
+                   {"expires_in_s", rounded(to_seconds(session->expires - steady_now()), 3)},
+                   {"logout", session->logout_token},
+                   {"owner", keys_.owner_tag(login.user->name)},
+                   {"renewal", logins_.renewal_of(login)}}),
+          {{"Set-Cookie", fmt::format("session={}; Path=/; HttpOnly; SameSite=Strict{}",
+                                      session->id, request.is_secure ? "; Secure" : "")}}};
+}
+
+void Routes::log_out(std::string_view token) {
+  const auto& sessions = desk_.switchboard.sessions();
+  const auto found = std::ranges::find_if(
+      sessions, [&](const auto& each) { return is_same_secret(each.second->logout_token, token); });
+  if (found != sessions.end()) {
+    desk_.switchboard.end_session(steady_now(), *found->second, "logout");
+  }
+}
+
+// For any name, so that it shows nobody who the users are.
+Response Routes::new_deposit(std::string_view user) const {
+  const std::optional<UserKeys::Deposit> deposit = keys_.new_deposit(user);
+  if (!deposit) {
+    throw Refusal(503, "the service could not keep its history.key");
+  }
+  return {200, text_of({{"salt", deposit->salt}, {"key", deposit->key}})};
 }
 
 // A browser's WebSocket can set no header but its subprotocols.

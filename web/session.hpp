@@ -68,6 +68,9 @@ struct Session {
   Allowance event_allowance{limits::events_per_s, limits::event_burst};
   Allowance message_allowance{limits::messages_per_s, limits::message_burst};
   bool has_ended = false;
+  /// It ends the session and can do nothing else, so a browser may store it.
+  std::string logout_token;
+  std::optional<std::string> history_key;
 
   bool is_connected() const { return events && events->is_open(); }
   void tell(const Payload& event) const {

@@ -83,16 +83,16 @@ void Switchboard::connect(Instant now, Session& session, std::shared_ptr<Outlet>
       attached.push_back(site_.groups[group].name);
     }
   }
-  const bool has_console =
-      session.user.console != settings::ConsoleRight::none && site_.picture.has_value();
-  session.tell(make_event("hello", {{"version", protocol_version},
-                                    {"user", session.user.name},
-                                    {"priority", session.user.priority},
-                                    {"rate_hz", site_.rate_hz},
-                                    {"groups", groups},
-                                    {"attached", attached},
-                                    {"may_transmit", site_.may_transmit},
-                                    {"has_console", has_console}}));
+  session.tell(make_event(
+      "hello", {{"version", protocol_version},
+                {"user", session.user.name},
+                {"priority", session.user.priority},
+                {"rate_hz", site_.rate_hz},
+                {"groups", groups},
+                {"attached", attached},
+                {"may_transmit", site_.may_transmit},
+                {"has_console", site_.has_console_for(session.user)},
+                {"history_key", session.history_key ? Json(*session.history_key) : Json()}}));
   if (!attached.empty()) {
     session.tell(make_event("attached",
                             {{"groups", attached}, {"refused", Json::array()}, {"by", "server"}}));

@@ -2,14 +2,19 @@
 
 #include <boost/crc.hpp>
 
-#include "experiment/scenario/first_picture.hpp"
-
 namespace talkaround::web {
 namespace {
 
 using flowgraphs::Role;
 
-constexpr double console_window_s = 30;
+Site::Receiver receiver_of(const std::string& name, const flowgraphs::NodeSettings& node,
+                           live::Tap& tap) {
+  Site::Receiver receiver{name, &tap, {}, node.role == Role::control};
+  for (const flowgraphs::Group& group : node.groups) {
+    receiver.groups.push_back(settings::web_name_of(group.name));
+  }
+  return receiver;
+}
 
 void add_groups(Site& site, const flowgraphs::NodeSettings& node, live::Tap& tap) {
   tap.wire.emplace();
@@ -39,12 +44,18 @@ std::string Site::name_of(NodeId id) const {
   return found != node_names.end() ? found->second : settings::name_of_user_or_number(web, id);
 }
 
+bool Site::has_console_for(const settings::User& user) const {
+  return user.console != settings::ConsoleRight::none &&
+         std::ranges::any_of(receivers,
+                             [&](const Receiver& each) { return each.is_shown_to(user); });
+}
+
 std::filesystem::path alerts_file_of(const settings::ServiceFile& file,
                                      const std::filesystem::path& path) {
   const std::string whole = std::filesystem::absolute(path).lexically_normal();
   boost::crc_32_type sum;
   sum.process_bytes(whole.data(), whole.size());
-  return file.state_folder / fmt::format("{}-{:08x}.alerts.toml", path.stem().string(), sum());
+  return file.web.state_folder / fmt::format("{}-{:08x}.alerts.toml", path.stem().string(), sum());
 }
 
 Site site_of(const settings::ServiceFile& file) {
@@ -58,12 +69,13 @@ Site site_of(const settings::ServiceFile& file) {
 Site site_of(const experiment::Scenario& scenario, experiment::Stage& stage) {
   Site site{.web = scenario.web,
             .rate_hz = scenario.profile->codec.rate_hz,
-            .picture = experiment::picture_of(scenario, console_window_s),
+            .profile = scenario.profile,
             .scenario = &scenario,
             .stage = &stage};
   for (std::size_t index = 0; index < scenario.nodes.size(); ++index) {
     site.node_names[scenario.nodes[index].settings.id] = scenario.names[index];
-    site.receivers.push_back({scenario.names[index], &stage.taps[index]});
+    site.receivers.push_back(
+        receiver_of(scenario.names[index], scenario.nodes[index].settings, stage.taps[index]));
   }
   for (const std::size_t index : scenario.gateways) {
     add_groups(site, scenario.nodes[index].settings, stage.taps[index]);
@@ -80,11 +92,13 @@ Site site_of(const settings::RadioFile& file, live::Tap& tap, bool carries_voice
   Site site{.web = file.web,
             .rate_hz = file.node.profile->codec.rate_hz,
             .node_names = file.roster.names(),
-            .receivers = {{name, &tap}},
-            .picture = observe::Picture(*file.node.profile, console_window_s)};
+            .receivers = {receiver_of(name, file.node, tap)},
+            .profile = file.node.profile};
   site.is_emulated = file.traits.is_emulated;
+  if (!file.web.names_state_folder) {
+    site.web.state_folder = file.state_folder;
+  }
   if (carries_voice) {
-    site.picture->node(name) = {.is_control = file.node.role == Role::control, .is_remote = false};
     add_groups(site, file.node, tap);
     for (Site::Group& group : site.groups) {
       group.radios = file.roster.radios_in(group.name);

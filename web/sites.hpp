@@ -2,7 +2,6 @@
 
 #include "experiment/run/stage.hpp"
 #include "experiment/scenario/scenario.hpp"
-#include "observe/picture/picture.hpp"
 #include "settings/radio_file.hpp"
 
 namespace talkaround::web {
@@ -25,6 +24,12 @@ struct Site {
   struct Receiver {
     std::string name;
     live::Tap* tap;
+    std::vector<std::string> groups;
+    bool is_control = false;
+
+    bool is_shown_to(const settings::User& user) const {
+      return std::ranges::any_of(groups, [&](const auto& group) { return user.may_use(group); });
+    }
   };
 
   settings::WebSettings web;
@@ -39,7 +44,7 @@ struct Site {
 
   /// For the console.
   std::vector<Receiver> receivers;
-  std::optional<observe::Picture> picture;
+  const flowgraphs::Profile* profile = nullptr;
   const experiment::Scenario* scenario = nullptr;
   experiment::Stage* stage = nullptr;
   bool is_emulated = true;
@@ -47,6 +52,7 @@ struct Site {
 
   /// A radio's or a user's, or else its number.
   std::string name_of(NodeId id) const;
+  bool has_console_for(const settings::User& user) const;
 };
 
 Site site_of(const settings::ServiceFile& file);

@@ -2,7 +2,6 @@
 #include "web/switchboard.hpp"
 
 #include <bit>
-#include <charconv>
 #include <nlohmann/json.hpp>
 
 #include "core/variants.hpp"
@@ -122,27 +121,15 @@ void Switchboard::listen(Session& session, int group, std::shared_ptr<Outlet> ou
   channel.downloads.emplace(&session, std::move(outlet));
 }
 
-std::optional<NodeId> Switchboard::radio_named(const std::string& name) const {
-  for (const auto& [id, each] : site_.node_names) {
-    if (lower_case(each) == lower_case(name)) {
-      return id;
-    }
-  }
-  int number = 0;
-  std::from_chars(name.data(), name.data() + name.size(), number);
-  return number >= 1 && number <= max_node_id && std::to_string(number) == name
-             ? std::optional(static_cast<NodeId>(number))
-             : std::nullopt;
-}
-
 std::int64_t Switchboard::send_note(Instant now, Session& session, int group, const std::string& to,
                                     const mac::Note& note) {
-  const bool is_for_user = std::ranges::count(site_.web.users, to, &settings::User::name) > 0;
+  const Attendance::Addressee addressee = to.empty()
+                                              ? Attendance::Addressee{NodeId::none, "", false}
+                                              : attendances_[group].addressee(to);
   const bool has_radios = site_.groups[group].wire != nullptr && site_.may_transmit;
-  const std::optional<NodeId> radio = to.empty() ? NodeId::none : radio_named(to);
-  const bool goes_on_air = has_radios && !is_for_user && radio;
-  if (!to.empty() && !is_for_user && !goes_on_air) {
-    throw Refusal(404, "there is no user or radio \"{}\"", to);
+  const bool goes_on_air = has_radios && !addressee.is_user;
+  if (!to.empty() && !addressee.is_user && !has_radios) {
+    throw Refusal(404, "there is no user \"{}\", and no radio can be written to", to);
   }
   // On the air it comes from the node, so the text says who wrote it.
   mac::Note signed_note = note;
@@ -157,15 +144,16 @@ std::int64_t Switchboard::send_note(Instant now, Session& session, int group, co
     throw Refusal(429, "too many messages");
   }
   std::vector<Session*> recipients;
-  std::ranges::copy_if(channels_[group].attached, std::back_inserter(recipients),
-                       [&](const Session* each) {
-                         return each != &session && (to.empty() || each->user.name == to);
-                       });
+  std::ranges::copy_if(
+      channels_[group].attached, std::back_inserter(recipients), [&](const Session* each) {
+        return each != &session &&
+               (to.empty() || (addressee.is_user && each->user.id == addressee.id));
+      });
   const std::int64_t number =
-      post_office_.post({session.user.name, to, site_.groups[group].name, note},
+      post_office_.post({session.user.name, addressee.name, site_.groups[group].name, note},
                         sessions_.at(session.id), recipients, goes_on_air);
   if (goes_on_air) {
-    request(now, group, session.user.id, wire::Send{number, *radio, signed_note});
+    request(now, group, session.user.id, wire::Send{number, addressee.id, signed_note});
   }
   return number;
 }

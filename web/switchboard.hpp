@@ -105,7 +105,6 @@ class Switchboard {
   void tend_presses(Instant now);
   void tell_talker(int group, const std::set<Session*>& sessions) const;
   std::string_view forecast(const Session& session, int group, mac::Priority priority) const;
-  std::optional<NodeId> radio_named(const std::string& name) const;
 
   const Site& site_;
   flowgraphs::wire::LocalFloors local_floors_;

@@ -59,6 +59,7 @@ export class Alerts {
   clear() {
     this.#shown.clear();
     this.#raised.clear();
+    this.#user = "";
     this.#show();
   }
 

@@ -71,6 +71,11 @@ export class Sound {
     this.#microphone = null;
   }
 
+  /** Drops the speech that has yet to be played. */
+  hush() {
+    this.setRate(this.#rateHz);
+  }
+
   /** @param {number} rateHz the server's */
   setRate(rateHz) {
     this.#rateHz = rateHz;

@@ -1,9 +1,13 @@
+import { joined } from "./bytes.js";
+
 // The floor is free before its last frames have come.
 const TAIL_MS = 600;
 // A permanent transmission is kept in pieces.
 const LONGEST_CALL_S = 180;
+// A call is stored as it goes, so that a reload or a crash keeps what was heard.
+const STORED_EVERY_S = 0.25;
 
-/** @typedef {{taken: TakenEvent, stamp: HistoryStamp, pieces: Int16Array[], samples: number, timer: number}} OpenCall */
+/** @typedef {{taken: TakenEvent, stamp: HistoryStamp, pieces: Int16Array[], samples: number, stored: {pieces: number, samples: number}, timer: number}} OpenCall */
 
 /** Gathers the speech of each call that the user hears or makes. */
 export class CallRecorder {
@@ -14,11 +18,12 @@ export class CallRecorder {
 
   /**
    * @param {() => HistoryStamp} makeStamp
-   * @param {(call: CallEntry, pcm: Int16Array) => void} onCall
+   * @param {(call: CallEntry, speech: Speech) => void} onSpeech for each new part of a call, and at its end for the whole
    */
-  constructor(makeStamp, onCall) {
+  constructor(makeStamp, onSpeech) {
     this.makeStamp = makeStamp;
-    this.onCall = onCall;
+    this.onSpeech = onSpeech;
+    addEventListener("beforeunload", () => this.#open.forEach((call) => this.#pass(call, true)));
   }
 
   /** @param {ServerEvent} event */
@@ -54,6 +59,8 @@ export class CallRecorder {
       call.samples += pcm.length;
       if (call.samples >= LONGEST_CALL_S * this.#hello.rate_hz && !call.timer) {
         this.#begin(call.taken);
+      } else if (call.samples - call.stored.samples >= STORED_EVERY_S * this.#hello.rate_hz) {
+        this.#pass(call, true);
       }
     }
   }
@@ -62,10 +69,15 @@ export class CallRecorder {
     [...this.#open.keys()].forEach((group) => this.#finish(group));
   }
 
+  clear() {
+    this.finishAll();
+    this.#hello = null;
+  }
+
   /** @param {TakenEvent} taken */
   #begin(taken) {
     this.#finish(taken.group);
-    this.#open.set(taken.group, { taken, stamp: this.makeStamp(), pieces: [], samples: 0, timer: 0 });
+    this.#open.set(taken.group, { taken, stamp: this.makeStamp(), pieces: [], samples: 0, stored: { pieces: 0, samples: 0 }, timer: 0 });
   }
 
   /** @param {string} group */
@@ -73,17 +85,25 @@ export class CallRecorder {
     const call = this.#open.get(group);
     this.#open.delete(group);
     clearTimeout(call?.timer);
-    if (!call?.samples || !this.#hello) {
+    if (call) {
+      this.#pass(call, false);
+    }
+  }
+
+  /**
+   * @param {OpenCall} call
+   * @param {boolean} isOpen
+   */
+  #pass(call, isOpen) {
+    const from = isOpen ? call.stored : { pieces: 0, samples: 0 };
+    if (call.samples === from.samples || !this.#hello) {
       return;
     }
     const { user, rate_hz: rateHz } = this.#hello;
-    const pcm = new Int16Array(call.samples);
-    let filled = 0;
-    for (const piece of call.pieces) {
-      pcm.set(piece, filled);
-      filled += piece.length;
-    }
-    const heading = `${call.taken.talker === user ? "You" : call.taken.talker} in ${group}`;
-    this.onCall({ ...call.stamp, kind: "call", heading, isEmergency: call.taken.emergency, rateHz, lengthS: pcm.length / rateHz }, pcm);
+    const { talker, group, emergency } = call.taken;
+    call.stored = { pieces: call.pieces.length, samples: call.samples };
+    this.onSpeech(
+      { ...call.stamp, kind: "call", heading: `${talker === user ? "You" : talker} in ${group}`, isEmergency: emergency, rateHz, lengthS: call.samples / rateHz, isOpen },
+      { firstSample: from.samples, pcm: joined(call.pieces.slice(from.pieces)) });
   }
 }

@@ -1,3 +1,4 @@
+import { choose, chosen } from "./choices.js";
 import { Card, html, remark, table } from "./dom.js";
 import { NetworkView } from "./network_view.js";
 import { constellation, floorTimeline, marginsOverTime, slotUse, spectrum } from "./picture_views.js";
@@ -22,7 +23,7 @@ export class ConsoleView {
    */
   constructor(root, send) {
     this.send = send;
-    root.append(this.#origin);
+    root.replaceChildren(this.#origin);
     this.surveyCards = {
       live: new Card(root, "Survey", "full"),
       margins: new Card(root, "Margin"),
@@ -39,7 +40,10 @@ export class ConsoleView {
     this.constellation = new Card(root, "Constellation", "minor");
     this.network = new NetworkView(this.callCards.network.body);
     Object.assign(this.callCards.nodes.body, { className: "scroll", tabIndex: 0, role: "group", ariaLabel: "Nodes" });
-    this.#receiver.addEventListener("change", () => this.watch());
+    this.#receiver.addEventListener("change", () => {
+      choose({ receiver: this.#receiver.selectedIndex });
+      this.watch();
+    });
     this.#reveal(false, true);
   }
 
@@ -66,7 +70,8 @@ export class ConsoleView {
       canDrag ? "Drag a node, or move it with the arrow keys, and hear the route change." : ""].join(" ");
     if (this.#receiver.options.length !== view.receivers.length) {
       this.#receiver.replaceChildren(...view.receivers.map((name) => html("option", { value: name }, name)));
-      this.#receiver.value = view.receiver;
+      this.#receiver.value = view.receivers[chosen().receiver ?? -1] ?? view.receiver;
+      this.watch();
     }
     if (survey.length > 0) {
       this.surveyCards.live.show(() => liveMargins(survey));

@@ -1,8 +1,10 @@
+import { choose, chosen } from "./choices.js";
 import { byId, html } from "./dom.js";
+import { showNotice } from "./signs.js";
 
 /** The user's groups: which to listen to, which to talk in, and who is talking in each. */
 export class Groups {
-  /** @type {Map<string, {talks: HTMLInputElement, listens: HTMLInputElement, label: HTMLElement, taken: TakenEvent | null}>} */
+  /** @type {Map<string, {number: number, talks: HTMLInputElement, listens: HTMLInputElement, label: HTMLElement, taken: TakenEvent | null}>} */
   #rows = new Map();
   #user = "";
 
@@ -46,24 +48,29 @@ export class Groups {
   }
 
   /**
-   * After a reconnection, the user's choices stay.
+   * After a reconnection or a reload, the user's choices stay.
    * @param {Hello} hello
    */
   #list({ user, groups, attached }) {
-    const earlier = user === this.#user ? this.#rows : new Map();
-    const names = groups.map(({ name }) => name);
-    const selected = names.find((name) => earlier.get(name)?.talks.checked) ?? attached[0] ?? names[0];
+    const earlier = this.#rows;
+    // A server that has restarted may have numbered its groups anew, so names come first.
+    const { talksIn, listensTo } = earlier.size > 0 ? {} : chosen();
+    const wanted = this.selected ?? groups.find(({ number }) => number === talksIn)?.name;
+    const selected = groups.find(({ name }) => name === wanted)?.name ?? attached[0] ?? groups[0]?.name;
+    if (wanted && selected && wanted !== selected) {
+      showNotice(`You no longer have the group ${wanted}, and now talk in ${selected}.`);
+    }
     this.#user = user;
     this.#rows = new Map();
-    byId("groups", HTMLElement).replaceChildren(...names.map((name) => {
+    byId("groups", HTMLElement).replaceChildren(...groups.map(({ name, number }) => {
       const talks = html("input", { type: "radio", name: "talk-group", "aria-label": `Talk in ${name}` });
       const listens = html("input", { type: "checkbox", "aria-label": `Listen to ${name}` });
       const label = html("span", { class: "talker" });
       talks.checked = name === selected;
-      listens.checked = earlier.get(name)?.listens.checked ?? (attached.length === 0 || attached.includes(name));
+      listens.checked = earlier.get(name)?.listens.checked ?? listensTo?.includes(number) ?? (attached.length === 0 || attached.includes(name));
       talks.onchange = listens.onchange = () => this.#attach();
       talks.oninput = this.onSelect;
-      this.#rows.set(name, { talks, listens, label, taken: null });
+      this.#rows.set(name, { number, talks, listens, label, taken: null });
       return html("div", { class: "group" }, html("label", { class: "check" }, talks, name), label,
         html("label", { class: "check muted" }, listens, "Listen"));
     }));
@@ -73,7 +80,14 @@ export class Groups {
   #attach() {
     const wanted = [...this.#rows].filter(([, row]) => row.talks.checked || row.listens.checked);
     this.#rows.forEach((row) => { row.listens.disabled = row.talks.checked; });
+    choose({ talksIn: this.#rows.get(this.selected ?? "")?.number, listensTo: wanted.map(([, row]) => row.number) });
     this.send({ type: "attach", groups: wanted.map(([name]) => name) });
+  }
+
+  clear() {
+    this.#rows.clear();
+    this.#user = "";
+    byId("groups", HTMLElement).replaceChildren();
   }
 
   /** Without a connection, nothing is known of any floor. */

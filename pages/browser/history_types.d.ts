@@ -5,6 +5,13 @@ interface HistoryStamp { id: [number, number, string]; timeMs: number; user: str
 
 interface NoteEntry extends HistoryStamp { kind: "note"; side: "own" | "other" | "alert"; heading: string; text: string; outcome: string; isBad?: boolean }
 
-interface CallEntry extends HistoryStamp { kind: "call"; heading: string; isEmergency: boolean; rateHz: number; lengthS: number }
+interface CallEntry extends HistoryStamp { kind: "call"; heading: string; isEmergency: boolean; rateHz: number; lengthS: number; isOpen?: boolean }
 
 type HistoryEntry = NoteEntry | CallEntry;
+
+interface Speech { firstSample: number; pcm: Int16Array<ArrayBuffer> }
+
+/** An entry as JSON, or a piece of speech, under AES-GCM. Its key is the HMAC of the salt under the user's history key. */
+interface Sealed { salt: string; iv: Uint8Array<ArrayBuffer>; data: ArrayBuffer }
+
+interface Seal { salt: string; key: CryptoKey }

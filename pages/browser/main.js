@@ -2,6 +2,7 @@ import { Alerts } from "./alerts.js";
 import { Sound } from "./audio.js";
 import { CallRecorder } from "./call_recorder.js";
 import { Calls } from "./calls.js";
+import { choose, chosen } from "./choices.js";
 import { Connection } from "./connection.js";
 import { ConsoleView } from "./console.js";
 import { byId } from "./dom.js";
@@ -14,6 +15,8 @@ import { Messages } from "./messages.js";
 import { showMicrophone, showNotice } from "./signs.js";
 
 /** @typedef {"login" | "talk" | "console"} View */
+
+const KEY_BOXES = ["hands-free", "emergency"];
 
 const loginError = byId("login-error", HTMLElement);
 /** @type {View} */
@@ -29,15 +32,17 @@ const key = new Key(sound, groups, send, followKey);
 const members = new Members(send, () => groups.selected);
 const messages = new Messages(history, send, () => (isOnline ? groups.selected : null));
 const calls = new Calls(history, sound);
-const recorder = new CallRecorder(() => history.stamp(), (call, pcm) => {
-  calls.show(call, pcm);
-  void history.keep(call, pcm);
+const recorder = new CallRecorder(() => history.stamp(), (call, speech) => {
+  if (!call.isOpen) {
+    calls.show(call, speech.pcm);
+  }
+  void history.keep(call, speech);
 });
 const alerts = new Alerts(send, () => groups.selected, {
   sound: () => sound.tone("alert"),
   log: (heading, text) => messages.add("alert", heading, text),
 });
-const consoleView = new ConsoleView(byId("console", HTMLElement), send);
+let consoleView = new ConsoleView(byId("console", HTMLElement), send);
 const connection = new Connection({
   onEvent: handleEvent,
   onSpeech(group, pcm) {
@@ -46,7 +51,6 @@ const connection = new Connection({
   },
   onLink: showLink,
   onLoggedOut(reason) {
-    sound.closeMicrophone();
     forgetUser();
     show("login");
     loginError.textContent = reason;
@@ -71,22 +75,34 @@ function followKey() {
 
 async function openMicrophone() {
   await sound.openMicrophone().catch(() => showNotice("The microphone is not available, so you can only listen."));
+  // The browser may have taken until after a logout to allow it.
+  if (view === "login") {
+    sound.closeMicrophone();
+  }
 }
 
+/** @param {string[]} ticked */
+function tickKeyBoxes(ticked) {
+  KEY_BOXES.forEach((id) => { byId(id, HTMLInputElement).checked = ticked.includes(id); });
+}
+
+// What is only hidden could still be read by the next person at this browser.
 function forgetUser() {
-  recorder.finishAll();
-  history.user = "";
-  [messages, calls, alerts, members].forEach((part) => part.clear());
+  sound.closeMicrophone();
+  sound.hush();
+  recorder.clear();
+  history.close();
+  [groups, messages, calls, alerts, members].forEach((part) => part.clear());
+  consoleView = new ConsoleView(byId("console", HTMLElement), send);
+  byId("user-name", HTMLElement).textContent = "";
   byId("message-form", HTMLFormElement).reset();
   byId("message-kind", HTMLElement).dispatchEvent(new Event("change"));
-  ["hands-free", "emergency"].forEach((id) => { byId(id, HTMLInputElement).checked = false; });
+  tickKeyBoxes([]);
   showNotice("");
 }
 
-/** @param {string} user */
-async function showHistoryOf(user) {
-  history.user = user;
-  const entries = await history.load();
+/** @param {HistoryEntry[]} entries */
+function showEarlier(entries) {
   messages.showEarlier(entries.filter((entry) => entry.kind === "note"));
   entries.filter((entry) => entry.kind === "call").forEach((call) => calls.show(call));
 }
@@ -106,6 +122,7 @@ function show(next) {
     byId("login-name", HTMLElement).focus();
     return;
   }
+  choose({ view });
   if (view === "console") {
     consoleView.watch();
   } else {
@@ -130,18 +147,18 @@ function showLink(kind) {
 }
 
 /** @param {Hello} hello */
-function greet({ user, rate_hz, groups: usable, has_console }) {
+function greet(hello) {
+  const { user, rate_hz, groups: usable, has_console } = hello;
   sound.setRate(rate_hz);
-  if (user !== history.user) {
-    void showHistoryOf(user);
-  }
+  void history.open(hello, connection.windowId, showEarlier);
+  tickKeyBoxes(chosen().ticked ?? []);
   byId("user-name", HTMLElement).textContent = user;
   byId("tabs", HTMLElement).hidden = !has_console;
   byId("key-card", HTMLElement).hidden = usable.length === 0 && has_console;
   if (view === "console" && has_console) {
     consoleView.watch();
   } else if (view !== "talk") {
-    show(usable.length === 0 && has_console ? "console" : "talk");
+    show(has_console && (usable.length === 0 || chosen().view === "console") ? "console" : "talk");
   }
   if (!sound.isStarted) {
     showNotice("Press any key, or tap the page, to turn the sound on.");
@@ -173,11 +190,15 @@ function turnSoundOn() {
 
 byId("login-form", HTMLFormElement).addEventListener("submit", async (event) => {
   event.preventDefault();
-  const password = byId("login-password", HTMLInputElement);
+  if (!isSecureContext) {
+    loginError.textContent = "This browser cannot protect a login at this address. Open the page by https://, or as localhost.";
+    return;
+  }
   sound.start();
   try {
-    await connection.logIn(byId("login-name", HTMLInputElement).value.trim(), password.value);
-    password.value = loginError.textContent = "";
+    await connection.logIn(byId("login-name", HTMLInputElement).value.trim(), byId("login-password", HTMLInputElement).value);
+    byId("login-form", HTMLFormElement).reset();
+    loginError.textContent = "";
   } catch (error) {
     loginError.textContent = error instanceof LoginRefused ? error.message : "The server cannot be reached.";
   }
@@ -196,6 +217,9 @@ byId("clear-history", HTMLElement).addEventListener("click", () => {
     void history.erase();
   }
 });
+for (const id of KEY_BOXES) {
+  byId(id, HTMLElement).addEventListener("change", () => choose({ ticked: KEY_BOXES.filter((each) => byId(each, HTMLInputElement).checked) }));
+}
 for (const gesture of ["pointerup", "keydown"]) {
   addEventListener(gesture, () => view !== "login" && turnSoundOn());
 }

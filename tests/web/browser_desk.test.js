@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import test from "node:test";
 import { surplusOf } from "../../pages/browser/history.js";
-import { assertIsAccessible, holdSpaceBar, keyShowed, keyShows, logInAs, openPage, proxyThatFallsSilent } from "./browser_support.js";
+import { assertIsAccessible, faultyProxy, holdSpaceBar, keyShowed, keyShows, logInAs, openPage, openTab } from "./browser_support.js";
 import { Client, Desk, REAL_SPEECH, USERS, assertIsRealSpeech, eventually, readWav } from "./support.js";
 
 const PHONE = { width: 360, height: 740 };
@@ -104,7 +104,7 @@ test("the key says who talks and what a press would do, and the floor then does 
 });
 
 test("a talker is told at once of a lost microphone, and within seconds of a network that falls silent", async (t) => {
-  const proxy = await proxyThatFallsSilent(t, await serve(t));
+  const proxy = await faultyProxy(t, await serve(t));
   const page = await openPage(t, proxy.url);
   await logInAs(page, "ana");
   await holdSpaceBar(page);
@@ -144,8 +144,11 @@ test("calls and texts have their times, outlive a reload, can be replayed, and a
   await page.keyboard.press("Enter");
   ben.ask({ type: "ack", of: (await ben.next("message")).id });
   await page.getByText("Delivered to ben").waitFor();
-  // Transactions end in turn, so all is stored once a later one has read.
-  await page.evaluate(async () => { await new (await import("/history.js")).History().load(); });
+  // A further tab reads what is stored.
+  const tab = await openTab(page.context(), url);
+  await logInAs(tab, "ana");
+  await tab.getByText("Delivered to ben").waitFor();
+  await tab.close();
 
   await page.reload();
   await page.getByText("Delivered to ben").waitFor();
@@ -157,22 +160,38 @@ test("calls and texts have their times, outlive a reload, can be replayed, and a
   assert.equal(replayed.length, 16_000);
   assertIsRealSpeech(replayed);
 
-  for (const [user, count] of [["chief", 0], ["ana", 4]]) {
+  const logInAgain = async (user, shown) => {
     await page.click("#log-out");
-    await page.fill("#login-name", "");
     await logInAs(page, user);
     await page.locator("#members-count").getByText("reachable").waitFor();
-    await page.evaluate(async () => { await new (await import("/history.js")).History().load(); });
+    await page.getByText(shown).waitFor();
+  };
+  await page.click("#log-out");
+  await logInAs(page, "chief");
+  await page.fill("#message-body", "from the chief");
+  await page.keyboard.press("Enter");
+  await ben.next("message", ({ text }) => text === "from the chief");
+  for (const [user, shown, count] of [["chief", "from the chief", 1], ["ana", "wait there", 4]]) {
+    await logInAgain(user, shown);
     assert.equal(await page.locator("#calls li, #messages li").count(), count);
   }
   page.once("dialog", (dialog) => dialog.accept());
   await page.click("#clear-history");
   assert.equal(await page.locator("#calls li, #messages li").count(), 0);
+  ben.ask({ type: "message", group: "default", text: "afterwards" });
+  await page.getByText("afterwards").waitFor();
+  await logInAgain("ana", "afterwards");
+  assert.equal(await page.locator("#calls li, #messages li").count(), 1);
+  await logInAgain("chief", "from the chief");
+
   const keptTexts = await page.evaluate(async () => {
-    const history = Object.assign(new (await import("/history.js")).History(), { user: "ana" });
-    const before = await history.load();
-    await Promise.all(Array.from({ length: 52 }, (_, index) => history.keep({ ...history.stamp(), kind: "call", heading: `${index}`, lengthS: 1 })));
-    return [...before, ...await history.load()].map((entry) => entry.heading);
+    const { History } = await import("/history.js");
+    const [writer, reader, hello] = [new History(), new History(), { user: "x", history_key: "y" }];
+    await writer.open(hello, "", () => {});
+    await Promise.all(Array.from({ length: 52 }, (_, index) => writer.keep({ ...writer.stamp(), kind: "call", heading: `${index}`, lengthS: 1 })));
+    const headings = [];
+    await reader.open(hello, "", (entries) => headings.push(...entries.map((entry) => entry.heading)));
+    return headings;
   });
   assert.deepEqual(keptTexts, Array.from({ length: 50 }, (_, index) => `${index + 2}`));
 });

@@ -10,37 +10,48 @@ import { REAL_SPEECH, SOURCE, eventually, isRealSpeech, readWav } from "./suppor
 
 export const BROWSER = process.env.TALKAROUND_BROWSER ?? "chromium";
 
+/** A name for loopback that a browser does not trust as it does localhost. */
+export const PLAIN_HOST = "desk.test";
+
 const pathOf = (program) => execSync(`command -v ${program}`, { encoding: "utf8" }).trim();
 
 const LAUNCHERS = {
   chromium: () => chromium.launch({
     executablePath: process.env.CHROMIUM ?? pathOf("chromium"),
-    args: ["--use-fake-ui-for-media-stream", "--use-fake-device-for-media-stream", `--use-file-for-fake-audio-capture=${REAL_SPEECH}`],
+    args: [`--host-resolver-rules=MAP ${PLAIN_HOST} 127.0.0.1`,
+      "--use-fake-ui-for-media-stream", "--use-fake-device-for-media-stream", `--use-file-for-fake-audio-capture=${REAL_SPEECH}`],
   }),
   // This channel drives a stock Firefox. Playwright 1.65 sends it a command that ESR does not know.
   firefox: () => firefox.launch({
     channel: "moz-firefox",
     executablePath: process.env.FIREFOX ?? pathOf("firefox-esr"),
     // Without a sound card, or this stand-in for one, Firefox runs no audio.
-    firefoxUserPrefs: { "media.cubeb.force_mock_context": true, "media.navigator.streams.fake": true, "media.navigator.permission.disabled": true },
+    firefoxUserPrefs: { "network.dns.localDomains": PLAIN_HOST,
+      "media.cubeb.force_mock_context": true, "media.navigator.streams.fake": true, "media.navigator.permission.disabled": true },
   }),
 };
 
+const faultsOf = new Map();
 let launched = null;
 after(async () => (await launched)?.close());
 
 /** A page with storage of its own, whose microphone speaks the real speech. It must end with no error, and load nothing from elsewhere. */
 export async function openPage(t, url, options = {}) {
   const context = await (await (launched ??= LAUNCHERS[BROWSER]())).newContext(options);
-  const page = await context.newPage();
-  const faults = [];
-  // Firefox counts a WebSocket that fails among the page's errors.
-  page.on("pageerror", ({ message }) => /connection to .*ws:/.test(message) || faults.push(message));
-  page.on("request", (request) => request.url().startsWith(url) || request.url().startsWith("blob:") || faults.push(request.url()));
+  faultsOf.set(context, []);
   t.after(async () => {
     await context.close();
-    assert.deepEqual(faults, []);
+    assert.deepEqual(faultsOf.get(context), []);
   });
+  return openTab(context, url);
+}
+
+/** A further page of the same browser. */
+export async function openTab(context, url) {
+  const [page, faults] = [await context.newPage(), faultsOf.get(context)];
+  // Firefox counts a WebSocket that fails among the page's errors.
+  page.on("pageerror", ({ message }) => /connection to .*ws:/.test(message) || faults.push(message));
+  page.on("request", (request) => request.url().startsWith(new URL(url).origin) || request.url().startsWith("blob:") || faults.push(request.url()));
   await page.addInitScript(recordSpeaker);
   await page.addInitScript(recordKeyAndTones);
   await page.addInitScript(allowUnplugging);
@@ -125,6 +136,25 @@ export async function logInAs(page, name) {
   await page.locator("#desk").waitFor();
 }
 
+/** All that the page's origin stores, as text, with a letter for each byte of binary data. */
+export function storedText(page) {
+  return page.evaluate(async () => {
+    const resultOf = (request) => new Promise((resolve) => { request.onsuccess = () => resolve(request.result); });
+    const stored = [{ ...localStorage }, { ...sessionStorage }, document.cookie];
+    for (const { name } of await indexedDB.databases()) {
+      const database = await resultOf(indexedDB.open(name));
+      for (const store of database.objectStoreNames) {
+        for (const read of ["getAllKeys", "getAll"]) {
+          stored.push(await resultOf(database.transaction(store).objectStore(store)[read]()));
+        }
+      }
+      database.close();
+    }
+    return JSON.stringify(stored, (_, value) =>
+      (value instanceof ArrayBuffer || ArrayBuffer.isView(value) ? new TextDecoder("latin1").decode(value) : value));
+  });
+}
+
 export function keyShows(page, state) {
   return page.locator(`#key[data-state=${state}]`).waitFor();
 }
@@ -156,10 +186,15 @@ export async function assertIsAccessible(page) {
   assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth));
 }
 
-/** Passes on all, until it is told to fall silent without closing anything, as a dead network does. */
-export async function proxyThatFallsSilent(t, url) {
+/** Passes on all, until it is cut, or falls silent without closing anything, as a dead network does. */
+export async function faultyProxy(t, url) {
   const sockets = [];
+  let isCut = false;
   const proxy = net.createServer((near) => {
+    if (isCut) {
+      near.destroy();
+      return;
+    }
     const far = net.connect(new URL(url).port, "127.0.0.1");
     sockets.push(near, far);
     near.on("error", () => {}).pipe(far).on("error", () => {}).pipe(near);
@@ -169,7 +204,17 @@ export async function proxyThatFallsSilent(t, url) {
     proxy.close();
     sockets.forEach((socket) => socket.destroy());
   });
-  return { url: `http://127.0.0.1:${proxy.address().port}`, fallSilent: () => sockets.forEach((socket) => socket.unpipe()) };
+  return {
+    url: `http://127.0.0.1:${proxy.address().port}`,
+    fallSilent: () => sockets.forEach((socket) => socket.unpipe()),
+    cut() {
+      isCut = true;
+      sockets.forEach((socket) => socket.destroy());
+    },
+    mend() {
+      isCut = false;
+    },
+  };
 }
 
 /** Passes on all but an upgrade, as some company proxies do. */

@@ -63,6 +63,8 @@ export class Desk {
 
   async serve(command) {
     const child = this.start(command);
+    await eventually(() => child.output.includes("The page is at") || child.exitCode !== null, `the page of ${command}`);
+    assert.equal(child.exitCode, null, child.output);
     child.url = (await child.prints(/The page is at (\S+)\//))[1];
     return child;
   }

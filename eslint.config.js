@@ -6,7 +6,7 @@ export default [
   js.configs.recommended,
   { rules: { curly: "error", eqeqeq: "error", "no-var": "error", "prefer-const": "error" } },
   {
-    files: ["pages/browser/*.js"],
+    files: ["pages/browser/*/*.js"],
     languageOptions: { globals: { ...globals.browser, ...globals.audioWorklet } },
     rules: {
       "no-restricted-properties": [

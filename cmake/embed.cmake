@@ -1,12 +1,12 @@
 # Script: writes OUTPUT, a C++ source whose function NAME returns the bytes of INPUT. With BY_NAME,
-# INPUT is a list, and the function takes a file's name.
+# INPUT is a list, and the function takes a file's name after that of its folder, as in talk/main.js.
 set(body "")
 foreach(input IN LISTS INPUT)
   file(READ ${input} hex HEX)
   file(SIZE ${input} size)
   string(REGEX REPLACE "(..)" "\\\\x\\1" escaped "${hex}")
   if(BY_NAME)
-    cmake_path(GET input FILENAME name)
+    string(REGEX MATCH "[^/]+/[^/]+$" name ${input})
     string(APPEND body "if (name == \"${name}\") ")
   endif()
   string(APPEND body "return {\"${escaped}\", ${size}};\n")

@@ -11,14 +11,6 @@ namespace {
 constexpr std::size_t most_dots = 2000;
 constexpr std::size_t most_track_points = 4000;
 
-std::vector<const char*> scripts_with(std::initializer_list<const char*> own) {
-  std::vector<const char*> all{"/dom.js",         "/chart.js",        "/network_layout.js",
-                               "/name_places.js", "/network_view.js", "/lone_page.js",
-                               "/range_view.js"};
-  all.insert(all.end(), own);
-  return all;
-}
-
 /// In tenths of a decibel, which keeps the page small.
 nlohmann::json grid_of(const survey::CoverageFit& fit, const survey::CoverageMap& map) {
   nlohmann::json grid{
@@ -63,8 +55,7 @@ void write_coverage_page(const std::filesystem::path& page, const std::string& t
          kind == survey::WalkReading::Kind::missed ? nlohmann::json() : nlohmann::json(margin_db),
          kind == survey::WalkReading::Kind::too_strong});
   }
-  write_page(page, "<!doctype html>", scripts_with({"/coverage_map.js", "/coverage_page.js"}),
-             data);
+  write_page(page, "<!doctype html>", "coverage", data);
 }
 
 void write_relays_page(const std::filesystem::path& page, const survey::Coverage& coverage,
@@ -80,7 +71,7 @@ void write_relays_page(const std::filesystem::path& page, const survey::Coverage
   for (std::size_t index = 0; index < request.targets.size(); ++index) {
     data["targets"].push_back({metres_of(request.targets[index]), rounded(plan.chances[index], 3)});
   }
-  write_page(page, "<!doctype html>", scripts_with({"/relays_page.js"}), data);
+  write_page(page, "<!doctype html>", "relays", data);
 }
 
 }  // namespace talkaround::pages

@@ -11,7 +11,7 @@ struct PageFile {
 };
 
 /// One of the files of pages/browser, which are built into the program, by a path such as
-/// "/main.js".
+/// "/talk/main.js".
 std::optional<PageFile> find_page_file(std::string_view path);
 
 }  // namespace talkaround::pages

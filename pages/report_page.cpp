@@ -17,13 +17,6 @@ namespace {
 
 using Json = nlohmann::json;
 
-// In the order in which they import each other.
-constexpr std::array scripts{"/dom.js",         "/chart.js",        "/network_layout.js",
-                             "/name_places.js", "/network_view.js", "/picture_views.js",
-                             "/survey_view.js", "/report_views.js", "/report_audio.js",
-                             "/run_history.js", "/time_line.js",    "/moment_views.js",
-                             "/explorer.js",    "/lone_page.js",    "/report.js"};
-
 constexpr std::size_t most_audio_bytes = 24'000'000;
 constexpr int audio_blocks_per_s = 10;
 
@@ -104,7 +97,7 @@ void write_run_page(const experiment::Scenario& scenario, const experiment::Repo
     }
   }
   data["survey_links"] = survey.json();
-  write_page(folder.page(), "<!doctype html>", scripts, data, [&](OutputFile& page) {
+  write_page(folder.page(), "<!doctype html>", "report", data, [&](OutputFile& page) {
     page.write(R"(,"chronicle":)" + boost::replace_all_copy(report.chronicle, "<", "\\u003c"));
     write_all_audio(page, scenario, folder);
   });

@@ -11,10 +11,6 @@
 namespace talkaround::pages {
 namespace {
 
-constexpr std::array survey_scripts{"/dom.js",         "/chart.js",        "/network_layout.js",
-                                    "/name_places.js", "/network_view.js", "/survey_view.js",
-                                    "/lone_page.js",   "/range_view.js",   "/survey_page.js"};
-
 // After it comes a comment with the count and the fingerprint of each file's rows.
 constexpr std::string_view survey_mark = "<!doctype html><!-- Talkaround survey report --><!--";
 constexpr std::size_t most_dots_a_link = 1500;
@@ -95,7 +91,7 @@ void write_survey_page(const std::filesystem::path& page, const survey::JoinedSu
   for (const survey::LinkSummary& link : links) {
     data["dots"].push_back(dots_of(link, rows));
   }
-  write_page(page, first_line + " -->", survey_scripts, data);
+  write_page(page, first_line + " -->", "survey", data);
 }
 
 bool is_page_of(const std::filesystem::path& page, const survey::JoinedSurvey& survey) {

@@ -10,10 +10,6 @@ namespace {
 
 namespace sweep = experiment::sweep;
 
-constexpr std::array sweep_files{"/sweep.css",    "/dom.js",        "/chart.js",
-                                 "/lone_page.js", "/sweep_grid.js", "/sweep_plot.js",
-                                 "/sweep_page.js"};
-
 template <typename Value>
 nlohmann::json value_or_null(const std::optional<Value>& value) {
   return value ? nlohmann::json(*value) : nlohmann::json();
@@ -59,7 +55,7 @@ void write_sweep_page(const sweep::Folder& folder, const sweep::Summary& summary
                                {"is_more_better", metric.is_more_better()}});
   }
   const sweep::Reruns reruns(folder, program);
-  write_page(folder.page(), "<!doctype html>", sweep_files, data, [&](OutputFile& page) {
+  write_page(folder.page(), "<!doctype html>", "sweep", data, [&](OutputFile& page) {
     for (int point = 0; point < plan.point_count(); ++point) {
       page.write(point == 0 ? R"(,"points":[)" : ",");
       page.write(inline_json({{"runs", summary.points[point].runs},

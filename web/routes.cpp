@@ -77,7 +77,7 @@ void Routes::route(const std::shared_ptr<Exchange>& exchange, const std::string&
   const Request& request = exchange->request();
   const bool reads = request.method == "GET" || request.method == "HEAD";
   if (const std::optional<pages::PageFile> file =
-          pages::find_page_file(path == "/" ? "/index.html" : path);
+          pages::find_page_file(path == "/" || path == "/index.html" ? "/talk/index.html" : path);
       file && reads) {
     exchange->respond({200, std::string(file->bytes), {}, std::string(file->content_type)});
   } else if (path == "/session" && request.method == "GET") {

@@ -18,7 +18,7 @@ class Chronicle {
   /// Takes the lines of events.jsonl about this node, in order.
   void add(std::size_t index, const observe::Event& event);
 
-  /// As JSON text, in the shape that pages/browser/types.d.ts gives.
+  /// As JSON text, in the shape that pages/browser/common/types.d.ts gives.
   std::string finish(double end_s) const;
 
  private:

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import test from "node:test";
-import { Resampler } from "../../pages/browser/resampler.js";
+import { Resampler } from "../../pages/browser/talk/resampler.js";
 import { BROWSER, holdSpaceBar, keyShowed, keyShows, logInAs, openPage, playsRealSpeech, proxyWithoutUpgrade } from "./browser_support.js";
 import { Client, Desk, REAL_SPEECH, SOURCE, USERS, eventually, isRealSpeech, readWav, sleep } from "./support.js";
 

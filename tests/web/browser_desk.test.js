@@ -1,7 +1,7 @@
 // The page as a dispatcher uses it.
 import assert from "node:assert/strict";
 import test from "node:test";
-import { surplusOf } from "../../pages/browser/history.js";
+import { surplusOf } from "../../pages/browser/talk/history.js";
 import { assertIsAccessible, faultyProxy, holdSpaceBar, keyShowed, keyShows, logInAs, openPage, openTab } from "./browser_support.js";
 import { Client, Desk, REAL_SPEECH, USERS, assertIsRealSpeech, eventually, readWav } from "./support.js";
 
@@ -185,7 +185,7 @@ test("calls and texts have their times, outlive a reload, can be replayed, and a
   await logInAgain("chief", "from the chief");
 
   const keptTexts = await page.evaluate(async () => {
-    const { History } = await import("/history.js");
+    const { History } = await import("/talk/history.js");
     const [writer, reader, hello] = [new History(), new History(), { user: "x", history_key: "y" }];
     await writer.open(hello, "", () => {});
     await Promise.all(Array.from({ length: 52 }, (_, index) => writer.keep({ ...writer.stamp(), kind: "call", heading: `${index}`, lengthS: 1 })));

@@ -1,8 +1,8 @@
 import { choose, chosen } from "./choices.js";
-import { Card, html, remark, table } from "./dom.js";
-import { NetworkView } from "./network_view.js";
-import { constellation, floorTimeline, marginsOverTime, slotUse, spectrum } from "./picture_views.js";
-import { liveMargins, surveyMargins, surveyTrack } from "./survey_view.js";
+import { Card, html, remark, table } from "../common/dom.js";
+import { NetworkView } from "../common/network_view.js";
+import { constellation, floorTimeline, marginsOverTime, slotUse, spectrum } from "../common/picture_views.js";
+import { liveMargins, surveyMargins, surveyTrack } from "../common/survey_view.js";
 
 /** @param {PictureNode} node */
 function powerOf({ is_remote, is_on }) {

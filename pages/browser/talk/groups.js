@@ -1,5 +1,5 @@
 import { choose, chosen } from "./choices.js";
-import { byId, html } from "./dom.js";
+import { byId, html } from "../common/dom.js";
 import { showNotice } from "./signs.js";
 
 /** The user's groups: which to listen to, which to talk in, and who is talking in each. */

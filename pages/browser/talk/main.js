@@ -5,7 +5,7 @@ import { Calls } from "./calls.js";
 import { choose, chosen } from "./choices.js";
 import { Connection } from "./connection.js";
 import { ConsoleView } from "./console.js";
-import { byId } from "./dom.js";
+import { byId } from "../common/dom.js";
 import { Groups } from "./groups.js";
 import { History } from "./history.js";
 import { Key } from "./key.js";

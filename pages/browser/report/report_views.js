@@ -1,5 +1,5 @@
-import { Plot, SERIES_COLOURS, legend, roundExtent } from "./chart.js";
-import { html, remark, table } from "./dom.js";
+import { Plot, SERIES_COLOURS, legend, roundExtent } from "../common/chart.js";
+import { html, remark, table } from "../common/dom.js";
 
 const MOST_ROWS = 500;
 const MOST_COLUMNS = 16;

@@ -1,4 +1,4 @@
-import { byId } from "./dom.js";
+import { byId } from "../common/dom.js";
 import { KeyInput } from "./key_input.js";
 import { showNotice } from "./signs.js";
 

@@ -1,5 +1,5 @@
-import { Plot, legend, roundExtent } from "./chart.js";
-import { remark } from "./dom.js";
+import { Plot, legend, roundExtent } from "../common/chart.js";
+import { remark } from "../common/dom.js";
 import { valueAt } from "./run_history.js";
 
 // A link is drawn if it has this much margin in either direction.
@@ -7,7 +7,7 @@ const DRAWN_DB = -6;
 const MOST_DRAWN_LINKS = 400;
 
 /**
- * @param {import("./network_view.js").NetworkView} view
+ * @param {import("../common/network_view.js").NetworkView} view
  * @param {import("./run_history.js").RunHistory} history
  * @param {Focus} focus
  */

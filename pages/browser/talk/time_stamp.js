@@ -1,4 +1,4 @@
-import { html } from "./dom.js";
+import { html } from "../common/dom.js";
 
 /**
  * By this browser's clock, with the date unless it is today's.

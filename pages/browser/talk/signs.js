@@ -1,5 +1,5 @@
 // What must be seen from any view, and from the browser's other tabs.
-import { byId } from "./dom.js";
+import { byId } from "../common/dom.js";
 
 const titleParts = { microphone: "", alerts: "", name: document.title };
 
@@ -12,7 +12,7 @@ export function showMicrophone(group) {
   const isOpen = group !== null;
   document.body.classList.toggle("is-on-air", isOpen);
   byId("on-air", HTMLElement).textContent = isOpen ? `● MICROPHONE OPEN in ${group}` : "";
-  byId("icon", HTMLLinkElement).href = isOpen ? "icon-on-air.svg" : "icon.svg";
+  byId("icon", HTMLLinkElement).href = isOpen ? "talk/icon-on-air.svg" : "talk/icon.svg";
   titleParts.microphone = isOpen ? "● MICROPHONE OPEN" : "";
   showTitle();
 }

@@ -1,8 +1,8 @@
-import { legend } from "./chart.js";
-import { Card, figure, html, remark, svg, table } from "./dom.js";
-import { fitted } from "./network_layout.js";
-import { scaleBar } from "./network_view.js";
-import { addChart, addHeader, page, pageData } from "./lone_page.js";
+import { legend } from "../common/chart.js";
+import { Card, figure, html, remark, svg, table } from "../common/dom.js";
+import { fitted } from "../common/network_layout.js";
+import { scaleBar } from "../common/network_view.js";
+import { addChart, addHeader, page, pageData } from "../common/lone_page.js";
 
 /** @type {[string, string, number][]} */
 const CHANCES = [["accent", "covered with a chance of 90% or more", 0.9], ["fair", "50 to 90%", 0.5], ["bad", "under 50%", 0]];

@@ -1,7 +1,7 @@
-import { marginFigure } from "./chart.js";
-import { Card, html, remark } from "./dom.js";
+import { marginFigure } from "../common/chart.js";
+import { Card, html, remark } from "../common/dom.js";
 import { linkMargin, showMap } from "./moment_views.js";
-import { NetworkView } from "./network_view.js";
+import { NetworkView } from "../common/network_view.js";
 import { ClipPlayer } from "./report_audio.js";
 import { audienceOf, linkButton, percentText, spurtName } from "./report_views.js";
 import { TimeLine } from "./time_line.js";

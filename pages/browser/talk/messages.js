@@ -1,4 +1,4 @@
-import { byId, html, remark } from "./dom.js";
+import { byId, html, remark } from "../common/dom.js";
 import { MOST_KEPT } from "./history.js";
 import { showNotice } from "./signs.js";
 import { timeStamp } from "./time_stamp.js";

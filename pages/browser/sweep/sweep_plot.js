@@ -1,5 +1,5 @@
-import { Plot, SERIES_COLOURS, extent, labelled, ticks } from "./chart.js";
-import { html, svg } from "./dom.js";
+import { Plot, SERIES_COLOURS, extent, labelled, ticks } from "../common/chart.js";
+import { html, svg } from "../common/dom.js";
 import { intervalOf, shown } from "./sweep_grid.js";
 
 const LETTER_PX = 7;

@@ -45,7 +45,7 @@ export class Sound {
   start() {
     const context = (this.#context ??= new AudioContext({ latencyHint: "interactive" }));
     context.resume();
-    this.#loading ??= context.audioWorklet.addModule("worklet.js").then(() => {
+    this.#loading ??= context.audioWorklet.addModule("talk/worklet.js").then(() => {
       this.#node = new AudioWorkletNode(context, "speech", { channelCount: 1, channelCountMode: "explicit", outputChannelCount: [1] });
       this.#node.port.onmessage = ({ data }) => this.onSpeech(data);
       this.#node.connect(context.destination);

@@ -1,4 +1,4 @@
-import { html, remark } from "./dom.js";
+import { html, remark } from "../common/dom.js";
 
 /**
  * A part of a recording, as a WAV file.

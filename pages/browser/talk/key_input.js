@@ -1,4 +1,4 @@
-import { byId } from "./dom.js";
+import { byId } from "../common/dom.js";
 
 const TEXT_BOXES = "input:not([type=radio], [type=checkbox])";
 const SPACE_CONTROLS = "input[type=checkbox], select, button:not(#key)";

@@ -1,4 +1,4 @@
-import { byId, html } from "./dom.js";
+import { byId, html } from "../common/dom.js";
 import { surplusOf } from "./history.js";
 import { timeStamp } from "./time_stamp.js";
 

@@ -1,8 +1,8 @@
-import { marginFigure } from "./chart.js";
-import { Card, html, table } from "./dom.js";
-import { addChart, addHeader, page, pageData } from "./lone_page.js";
-import { marginByDistance, rangeFigures } from "./range_view.js";
-import { surveyLinkName, surveyMargins, surveyTrack } from "./survey_view.js";
+import { marginFigure } from "../common/chart.js";
+import { Card, html, table } from "../common/dom.js";
+import { addChart, addHeader, page, pageData } from "../common/lone_page.js";
+import { marginByDistance, rangeFigures } from "../common/range_view.js";
+import { surveyLinkName, surveyMargins, surveyTrack } from "../common/survey_view.js";
 
 /** @param {LinkFigures} link */
 function linkRow(link) {

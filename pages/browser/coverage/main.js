@@ -1,7 +1,7 @@
 import { coverageMap, marginLayer, sigmaLayer } from "./coverage_map.js";
-import { Card, figure, html, remark, table } from "./dom.js";
-import { addChart, addHeader, page, pageData } from "./lone_page.js";
-import { distanceText, marginByDistance, rangeFigures } from "./range_view.js";
+import { Card, figure, html, remark, table } from "../common/dom.js";
+import { addChart, addHeader, page, pageData } from "../common/lone_page.js";
+import { distanceText, marginByDistance, rangeFigures } from "../common/range_view.js";
 
 /** @param {CoveragePage["summary"]} fit */
 function fitTable(fit) {

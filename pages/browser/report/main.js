@@ -1,12 +1,12 @@
-import { SERIES_COLOURS } from "./chart.js";
-import { Card, figure, html, table } from "./dom.js";
+import { SERIES_COLOURS } from "../common/chart.js";
+import { Card, figure, html, table } from "../common/dom.js";
 import { Explorer } from "./explorer.js";
-import { addChart, addHeader, page, pageData } from "./lone_page.js";
-import { slotUse } from "./picture_views.js";
+import { addChart, addHeader, page, pageData } from "../common/lone_page.js";
+import { slotUse } from "../common/picture_views.js";
 import { players } from "./report_audio.js";
 import { costliestFaults, delayDistribution, percentText, whoHeardWhat } from "./report_views.js";
 import { RunHistory } from "./run_history.js";
-import { surveyMargins, surveyTrack } from "./survey_view.js";
+import { surveyMargins, surveyTrack } from "../common/survey_view.js";
 
 // Beyond this many seconds of audio in all, making a player for every node would slow the page.
 const MOST_WHOLE_AUDIO_S = 1000;

@@ -1,6 +1,6 @@
 // Which points of a sweep's grid a view shows.
 
-import { SERIES_COLOURS } from "./chart.js";
+import { SERIES_COLOURS } from "../common/chart.js";
 
 /**
  * The headline figure against the last setting that varies, with as many lines as have a colour of their own.

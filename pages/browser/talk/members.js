@@ -1,4 +1,4 @@
-import { byId, html } from "./dom.js";
+import { byId, html } from "../common/dom.js";
 
 const REDRAW_MS = 5000;
 

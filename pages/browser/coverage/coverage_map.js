@@ -1,6 +1,6 @@
-import { legend } from "./chart.js";
-import { html, remark, svg } from "./dom.js";
-import { scaleBar } from "./network_view.js";
+import { legend } from "../common/chart.js";
+import { html, remark, svg } from "../common/dom.js";
+import { scaleBar } from "../common/network_view.js";
 
 const UNSUPPORTED = "#b4b9c0";
 const TALLEST_MAP = 620;

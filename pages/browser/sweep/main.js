@@ -1,5 +1,5 @@
-import { Card, html, remark, table } from "./dom.js";
-import { addHeader, page, pageData } from "./lone_page.js";
+import { Card, html, remark, table } from "../common/dom.js";
+import { addHeader, page, pageData } from "../common/lone_page.js";
 import { firstView, intervalOf, seriesOf, shown, worstOf } from "./sweep_grid.js";
 import { sweepPlot } from "./sweep_plot.js";
 

@@ -1,4 +1,4 @@
-import { placeByLinks } from "./network_layout.js";
+import { placeByLinks } from "../common/network_layout.js";
 
 // A link with less than this carries too little to shape a layout.
 const USABLE_DB = 0;

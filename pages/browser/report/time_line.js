@@ -1,5 +1,5 @@
-import { legend, shortened, ticks } from "./chart.js";
-import { html } from "./dom.js";
+import { legend, shortened, ticks } from "../common/chart.js";
+import { html } from "../common/dom.js";
 
 const CAUSES = ["not-sent", "no-route", "weak-signal", "collision", "interference", "own-transmission", "late", "radio-off", "other-call"];
 // A listener can lose one spurt to these while it says or plays another, so they leave half the row free.

@@ -1,5 +1,5 @@
 import { joined, randomHex } from "./bytes.js";
-import { byId } from "./dom.js";
+import { byId } from "../common/dom.js";
 import { sealOldHistory } from "./old_history.js";
 import { deleteEntries, readEntries, readSpeech, sealOfUser, writeEntry } from "./sealed_store.js";
 

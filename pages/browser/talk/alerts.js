@@ -1,4 +1,4 @@
-import { byId, html } from "./dom.js";
+import { byId, html } from "../common/dom.js";
 import { showAlertsInTitle, showNotice } from "./signs.js";
 
 const REMINDER_MS = 10_000;

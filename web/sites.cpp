@@ -77,7 +77,7 @@ Site site_of(const experiment::Scenario& scenario, experiment::Stage& stage) {
     site.receivers.push_back(
         receiver_of(scenario.names[index], scenario.nodes[index].settings, stage.taps[index]));
   }
-  for (const std::size_t index : scenario.gateways) {
+  for (const std::size_t index : scenario.donors) {
     add_groups(site, scenario.nodes[index].settings, stage.taps[index]);
   }
   for (Site::Group& group : site.groups) {

@@ -61,7 +61,7 @@ Site site_of(const settings::ServiceFile& file);
 std::filesystem::path alerts_file_of(const settings::ServiceFile& file,
                                      const std::filesystem::path& path);
 
-/// Gives the control node a wire, or else one gateway for each group.
+/// Gives the control node a wire, or else one donor for each group.
 Site site_of(const experiment::Scenario& scenario, experiment::Stage& stage);
 
 /// Gives the tap a wire, if the node `carries_voice`.

@@ -23,7 +23,7 @@ double median_ms(const std::map<std::int64_t, int>& counts_by_tenth) {
   return static_cast<double>(middle->first) / 10;
 }
 
-/// As opposed to one that a gateway makes for a browser.
+/// As opposed to one that a donor makes for a browser.
 bool is_scripted_press(const Scenario& scenario, const std::string& node, double time_s) {
   const std::optional<std::size_t> site = scenario.site_of(node);
   return site && std::ranges::any_of(scenario.nodes[*site].actions, [&](const Action& action) {

@@ -309,10 +309,10 @@ class ScenarioReader {
 
   void read_web(TableReader& file) {
     scenario_.web =
-        settings::read_web_settings(file, std::bind_front(&ScenarioReader::choose_gateways, this));
+        settings::read_web_settings(file, std::bind_front(&ScenarioReader::choose_donors, this));
     std::vector<std::string> groups;
-    for (const std::size_t gateway : scenario_.gateways) {
-      for (const Group& group : flowgraphs::wired_groups_of(scenario_.nodes[gateway].settings)) {
+    for (const std::size_t donor : scenario_.donors) {
+      for (const Group& group : flowgraphs::wired_groups_of(scenario_.nodes[donor].settings)) {
         groups.push_back(settings::web_name_of(group.name));
       }
     }
@@ -327,13 +327,16 @@ class ScenarioReader {
   }
 
   // Those that are listed come first, and each group gets the first that it can.
-  void choose_gateways(TableReader& web) {
+  void choose_donors(TableReader& web) {
     std::vector<std::size_t> candidates;
-    if (web.has("gateways")) {
-      candidates = settings::read_nodes(web, "gateways", scenario_.names);
+    if (web.has("donors") && web.has("gateways")) {
+      web.fail("gateways", "is another name for donors; give only one of them");
+    }
+    if (const char* key = web.has("gateways") ? "gateways" : "donors"; web.has(key)) {
+      candidates = settings::read_nodes(web, key, scenario_.names);
     }
     if (scenario_.control) {
-      scenario_.gateways = {*scenario_.control};
+      scenario_.donors = {*scenario_.control};
       return;
     }
     for (std::size_t node = 0; node < scenario_.nodes.size(); ++node) {
@@ -343,7 +346,7 @@ class ScenarioReader {
     for (const std::size_t index : candidates) {
       const ScenarioNode& node = scenario_.nodes[index];
       if (node.carries_voice() && served.insert(node.settings.groups.front().name).second) {
-        scenario_.gateways.push_back(index);
+        scenario_.donors.push_back(index);
       }
     }
   }

@@ -74,7 +74,7 @@ struct Scenario {
   std::vector<Expectation> expectations;
   settings::WebSettings web;
   /// The nodes through which browsers talk: the control node, or one terminal for each group.
-  std::vector<std::size_t> gateways;
+  std::vector<std::size_t> donors;
   /// All that it names, and so depends on.
   std::vector<std::filesystem::path> input_files;
 

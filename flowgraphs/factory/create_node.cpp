@@ -2,7 +2,7 @@
 
 #include "flowgraphs/control/control_node.hpp"
 #include "flowgraphs/terminal/terminal.hpp"
-#include "flowgraphs/wire/gateway.hpp"
+#include "flowgraphs/wire/donor.hpp"
 #include "flowgraphs/wire/lookout.hpp"
 
 namespace talkaround::flowgraphs {
@@ -16,7 +16,7 @@ std::unique_ptr<Node> create_node(const NodeSettings& settings, const NodeMemory
     return std::make_unique<ControlNode>(settings, memory, random, std::move(ports));
   }
   if (ports.wire != nullptr) {
-    return std::make_unique<wire::Gateway>(settings, memory, random, std::move(ports));
+    return std::make_unique<wire::Donor>(settings, memory, random, std::move(ports));
   }
   return std::make_unique<Terminal>(settings, memory, random, std::move(ports));
 }

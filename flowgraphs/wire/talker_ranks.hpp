@@ -7,7 +7,7 @@
 
 namespace talkaround::flowgraphs::wire {
 
-/// The priority of each radio's latest spurt, as a gateway has heard it. The floor's own events say
+/// The priority of each radio's latest spurt, as a donor has heard it. The floor's own events say
 /// only who talks.
 class TalkerRanks {
  public:

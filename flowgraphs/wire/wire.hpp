@@ -57,7 +57,7 @@ struct Released {
 struct Talker {
   mac::Priority priority = mac::Priority::normal;
   bool is_permanent = false;
-  /// The gateway's own permanent transmission, which any use of its key breaks off.
+  /// The donor's own permanent transmission, which any use of its key breaks off.
   bool gives_way = false;
 
   bool is_emergency() const { return priority == mac::Priority::emergency; }

@@ -28,7 +28,7 @@ const CELL = `node = [{name = "base", role = "control"}, {name = "r1"}, {name = 
 const ROW = `node = [{name = "gate"}, {name = "r1"}, {name = "r2"}]
   link = [{between = ["gate", "r1"], margin_db = 20}, {between = ["r1", "r2"], margin_db = 20}]`;
 
-for (const [through, nodes] of [["a control node", CELL], ["a gateway", ROW]]) {
+for (const [through, nodes] of [["a control node", CELL], ["a donor", ROW]]) {
   test(`users and radios share one floor and their messages through ${through}`, async (t) => {
     const { desk, connect, finish } = await served(t, `${nodes}
       event = [{at_s = 1, node = "r1", do = "permanent-on", audio = "${REAL_SPEECH}"}]`);
@@ -58,7 +58,7 @@ for (const [through, nodes] of [["a control node", CELL], ["a gateway", ROW]]) {
   });
 }
 
-test("a gateway's operator and its users share its key by priority", async (t) => {
+test("a donor's operator and its users share its key by priority", async (t) => {
   const talk = (atS, forS) => `{at_s = ${atS}, node = "gate", do = "talk", for_s = ${forS}}`;
   const { connect, finish } = await served(t, `${ROW}\nevent = [${talk(0, 0.3)}, ${talk(0.3, 100)}]`);
   const [ana, chief] = [await connect("ana"), await connect("chief")];
@@ -70,7 +70,7 @@ test("a gateway's operator and its users share its key by priority", async (t) =
   assert.deepEqual((await finish()).spurts.map((spurt) => spurt.ended_by), ["release", "pre-empted", "release", "end-of-run"]);
 });
 
-test("a gateway's operator pre-empts a user, who then waits its turn and sees no private text", async (t) => {
+test("a donor's operator pre-empts a user, who then waits its turn and sees no private text", async (t) => {
   const { connect } = await served(t, `${ROW.replace('name = "gate"', 'name = "gate", priority = 3')}
     floor.queue = true
     event = [{at_s = 2.5, node = "gate", do = "talk", for_s = 2}, {at_s = 2, node = "r1", do = "text", to = "gate", text = "private"},
@@ -128,7 +128,7 @@ test("with no users, a password is made up for the one run", async (t) => {
   assert.equal((await tryLogIn(second.url, "guest", password)).status, 401);
 });
 
-for (const [through, nodes] of [["a control node", CELL], ["a gateway", ROW]]) {
+for (const [through, nodes] of [["a control node", CELL], ["a donor", ROW]]) {
   test(`emergency presses and alerts pass both ways through ${through}`, async (t) => {
     const { connect, finish } = await served(t, `${nodes.replace('name = "r1"', 'name = "r1", priority = 3')}
       event = [{at_s = 1, node = "r2", do = "alert", latitude_deg = 46.5, longitude_deg = 7.25},
@@ -155,11 +155,11 @@ for (const [through, nodes] of [["a control node", CELL], ["a gateway", ROW]]) {
 }
 
 for (const [through, nodes, talker, queues, expected] of [
-  ["a gateway", ROW, 'name = "r2", priority = 0', false, "interrupt"],
-  ["a gateway", ROW, 'name = "r2", priority = 3', true, "queue"],
-  ["a gateway", ROW, 'name = "r2", permanent.at_start = true, permanent.priority = 1', false, "refuse"],
-  ["a gateway", ROW, 'name = "gate", priority = 2', false, "refuse"],
-  ["a gateway", ROW, 'name = "gate", permanent.at_start = true, permanent.priority = 1', false, "interrupt"],
+  ["a donor", ROW, 'name = "r2", priority = 0', false, "interrupt"],
+  ["a donor", ROW, 'name = "r2", priority = 3', true, "queue"],
+  ["a donor", ROW, 'name = "r2", permanent.at_start = true, permanent.priority = 1', false, "refuse"],
+  ["a donor", ROW, 'name = "gate", priority = 2', false, "refuse"],
+  ["a donor", ROW, 'name = "gate", permanent.at_start = true, permanent.priority = 1', false, "interrupt"],
   ["a control node", CELL, 'name = "r2", priority = 0', false, "interrupt"],
   ["a control node", CELL, 'name = "r2", priority = 2', true, "queue"],
 ]) {
@@ -174,7 +174,7 @@ for (const [through, nodes, talker, queues, expected] of [
   });
 }
 
-test("a radio is reachable only by what the gateway hears, and the console keeps a burst from before it was opened", async (t) => {
+test("a radio is reachable only by what the donor hears, and the console keeps a burst from before it was opened", async (t) => {
   const { connect } = await served(t, `${ROW.replace("]", ', {name = "lost"}, {name = "other", group = "fire"}]')}
     event = [{at_s = 0.1, node = "r2", do = "talk", for_s = 1}, {at_s = 0.1, node = "lost", do = "talk", for_s = 1}]`);
   const ana = await connect("ana");
@@ -204,3 +204,11 @@ test("a control node lists the radios that have registered, though they say noth
   ana.ask({ type: "members", group: "default" });
   await eventually(() => ["r1", "r2"].every((radio) => ana.events.some((event) => event.members?.some(({ name, reachable }) => name === radio && reachable))));
 });
+
+for (const key of ["donors", "gateways"]) {
+  test(`web.${key} chooses the terminal that lends its key`, async (t) => {
+    const { connect, finish } = await served(t, `${ROW}\nweb.${key} = ["r2"]`);
+    await (await connect("ana")).ask(request, "granted");
+    assert.equal((await finish()).spurts[0].talker, "r2");
+  });
+}

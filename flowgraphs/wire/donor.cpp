@@ -1,4 +1,4 @@
-#include "flowgraphs/wire/gateway.hpp"
+#include "flowgraphs/wire/donor.hpp"
 
 #include "floor/cell/arbiter.hpp"
 #include "mac/format/cell_fields.hpp"
@@ -10,29 +10,28 @@ constexpr std::string_view floor_taken = mac::cell::deny_reason_names[0].name;
 
 }  // namespace
 
-Gateway::Gateway(const NodeSettings& settings, const NodeMemory& memory, Random random,
-                 NodePorts ports)
+Donor::Donor(const NodeSettings& settings, const NodeMemory& memory, Random random, NodePorts ports)
     : self_(settings.id),
       floor_(settings.floor),
       rate_hz_(settings.profile->codec.rate_hz),
       ports_(std::move(ports)),
       terminal_(settings, memory, random,
-                {ports_.make_path, *this, *this, std::bind_front(&Gateway::handle_event, this),
+                {ports_.make_path, *this, *this, std::bind_front(&Donor::handle_event, this),
                  nullptr, ports_.locate}) {}
 
-void Gateway::report(NodeId node, const decltype(Report::content)& content) const {
+void Donor::report(NodeId node, const decltype(Report::content)& content) const {
   ports_.wire->reports.post({0, node, content});
 }
 
-void Gateway::handle_samples(const radio::SampleBlock& packet) {
+void Donor::handle_samples(const radio::SampleBlock& packet) {
   now_ = time_of_sample(packet.first);
-  ports_.wire->requests.collect(std::bind_front(&Gateway::handle_request, this));
+  ports_.wire->requests.collect(std::bind_front(&Donor::handle_request, this));
   settle();
   terminal_.handle_samples(packet);
 }
 
 // The key serves one person at a time.
-void Gateway::handle_command(Instant at, const Command& command) {
+void Donor::handle_command(Instant at, const Command& command) {
   if (const auto* press = std::get_if<command::Press>(&command)) {
     operator_priority_ = press->priority.value_or(floor_.priority);
     if (turn_ && !floor::interrupts(operator_priority_, turn_->priority, false)) {
@@ -51,7 +50,7 @@ void Gateway::handle_command(Instant at, const Command& command) {
   terminal_.handle_command(at, command);
 }
 
-void Gateway::handle_shutdown(Instant at, floor::Ending reason) {
+void Donor::handle_shutdown(Instant at, floor::Ending reason) {
   terminal_.handle_shutdown(at, reason);
   if (const std::optional<Turn> turn = std::exchange(turn_, std::nullopt)) {
     report(turn->user, Released{reason});
@@ -62,7 +61,7 @@ void Gateway::handle_shutdown(Instant at, floor::Ending reason) {
   report(NodeId::none, Talker());
 }
 
-void Gateway::handle_request(const Request& request) {
+void Donor::handle_request(const Request& request) {
   const bool has_turn = turn_ && turn_->user == request.user;
   if (const auto* send = std::get_if<Send>(&request.content)) {
     tokens_.expect(send->token);
@@ -85,7 +84,7 @@ void Gateway::handle_request(const Request& request) {
   }
 }
 
-void Gateway::handle_press(NodeId user, mac::Priority priority) {
+void Donor::handle_press(NodeId user, mac::Priority priority) {
   if (!is_emergency(priority) && now_ < rests_end_[user]) {
     report(user,
            Rejected{name_in(mac::cell::deny_reason_names, mac::cell::DenyReason::retry_after)});
@@ -96,7 +95,7 @@ void Gateway::handle_press(NodeId user, mac::Priority priority) {
   settle();
 }
 
-void Gateway::settle() {
+void Donor::settle() {
   if (turn_) {
     tend_turn(*turn_);
   }
@@ -108,7 +107,7 @@ void Gateway::settle() {
   answer_waiters();
 }
 
-void Gateway::tend_turn(Turn& turn) {
+void Donor::tend_turn(Turn& turn) {
   const mac::Priority rival = waiters_.empty() ? turn.priority : waiters_.front().priority;
   const bool is_interrupted = floor::interrupts(rival, turn.priority, false);
   const bool is_over = turn.has_let_go || turn.cut_by || turn.microphone.is_spent();
@@ -126,7 +125,7 @@ void Gateway::tend_turn(Turn& turn) {
   }
 }
 
-void Gateway::begin_turn() {
+void Donor::begin_turn() {
   const Waiter first = waiters_.front();
   if (is_operator_pressing_) {
     if (!floor::interrupts(first.priority, operator_priority_, false)) {
@@ -142,7 +141,7 @@ void Gateway::begin_turn() {
 }
 
 // They stand behind the terminal's own press, wherever that is in the radios' queue.
-void Gateway::answer_waiters() {
+void Donor::answer_waiters() {
   if (waiters_.empty() || (turn_ && turn_->steps_back)) {
     return;
   }
@@ -162,7 +161,7 @@ void Gateway::answer_waiters() {
   }
 }
 
-void Gateway::close_turn(const decltype(Report::content)& verdict) {
+void Donor::close_turn(const decltype(Report::content)& verdict) {
   const Turn turn = std::exchange(turn_, std::nullopt).value();
   if (turn.steps_back) {
     waiters_.insert(
@@ -177,8 +176,8 @@ void Gateway::close_turn(const decltype(Report::content)& verdict) {
   report(turn.user, verdict);
 }
 
-// To the terminal, a spurt that the gateway cut short looks released.
-NodeEvent Gateway::with_true_ending(const NodeEvent& event) {
+// To the terminal, a spurt that the donor cut short looks released.
+NodeEvent Donor::with_true_ending(const NodeEvent& event) {
   const auto* floor_event = std::get_if<floor::Event>(&event);
   const auto* ended = std::get_if<floor::Ended>(floor_event);
   if (ended == nullptr && std::get_if<floor::Answer>(floor_event) == nullptr) {
@@ -192,7 +191,7 @@ NodeEvent Gateway::with_true_ending(const NodeEvent& event) {
                                                        : event;
 }
 
-void Gateway::handle_event(Instant time, const NodeEvent& event) {
+void Donor::handle_event(Instant time, const NodeEvent& event) {
   ports_.on_event(time, with_true_ending(event));
   if (const auto* intent = std::get_if<floor::Intent>(&event)) {
     intent_ = *intent;
@@ -220,7 +219,7 @@ void Gateway::handle_event(Instant time, const NodeEvent& event) {
   }
 }
 
-void Gateway::follow_operator(const floor::Event& event) {
+void Donor::follow_operator(const floor::Event& event) {
   const auto* answer = std::get_if<floor::Answer>(&event);
   const auto* ended = std::get_if<floor::Ended>(&event);
   if (const auto* granted = std::get_if<floor::Granted>(&event);
@@ -232,7 +231,7 @@ void Gateway::follow_operator(const floor::Event& event) {
   }
 }
 
-void Gateway::follow_air_queue(const floor::Event& event) {
+void Donor::follow_air_queue(const floor::Event& event) {
   if (const auto* queued = std::get_if<floor::QueuePosition>(&event)) {
     air_position_ = queued->position;
   } else if (const auto* answer = std::get_if<floor::Answer>(&event);
@@ -243,7 +242,7 @@ void Gateway::follow_air_queue(const floor::Event& event) {
   }
 }
 
-void Gateway::handle_floor_event(const floor::Event& event) {
+void Donor::handle_floor_event(const floor::Event& event) {
   const auto* answer = std::get_if<floor::Answer>(&event);
   const auto* ended = std::get_if<floor::Ended>(&event);
   const auto* granted = std::get_if<floor::Granted>(&event);
@@ -280,7 +279,7 @@ void Gateway::handle_floor_event(const floor::Event& event) {
   }
 }
 
-void Gateway::report_talker() {
+void Donor::report_talker() {
   std::pair talker(floor_state_.group == 0 ? floor_state_.talker : NodeId::none, Talker());
   if (talker.first == self_) {
     talker = {turn_ && turn_->is_granted ? turn_->user : self_,
@@ -294,9 +293,9 @@ void Gateway::report_talker() {
   }
 }
 
-void Gateway::open() { ports_.microphone.open(); }
+void Donor::open() { ports_.microphone.open(); }
 
-void Gateway::read(std::span<std::int16_t> pcm) {
+void Donor::read(std::span<std::int16_t> pcm) {
   if (turn_ && turn_->is_granted) {
     turn_->microphone.read(pcm);
     return;
@@ -308,7 +307,7 @@ void Gateway::read(std::span<std::int16_t> pcm) {
 }
 
 // The event that follows says whose it is.
-void Gateway::play(Instant due, std::span<const std::int16_t> pcm) {
+void Donor::play(Instant due, std::span<const std::int16_t> pcm) {
   ports_.speaker.play(due, pcm);
   last_played_.assign(pcm.begin(), pcm.end());
 }

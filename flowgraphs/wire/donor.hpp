@@ -9,9 +9,9 @@ namespace talkaround::flowgraphs::wire {
 
 /// A terminal that lends its key to wired users, in its first group. They wait for it in order of
 /// priority, and the first one's press then meets the radios' like any other.
-class Gateway : public Node, private voice::Microphone, private voice::Speaker {
+class Donor : public Node, private voice::Microphone, private voice::Speaker {
  public:
-  Gateway(const NodeSettings& settings, const NodeMemory& memory, Random random, NodePorts ports);
+  Donor(const NodeSettings& settings, const NodeMemory& memory, Random random, NodePorts ports);
 
   void handle_samples(const radio::SampleBlock& packet) override;
   /// A wired user's request may come at any time.

@@ -28,8 +28,8 @@ test("a route's margin is a bound if its weakest hop clips or is too strong to m
   }
   const page = await openPage(t, `file://${desk.path("out/report.html")}`);
   for (const [name, marks] of [["clips", 1], ["plain", 0]]) {
-    const column = (await page.locator("th").allTextContents()).indexOf(name) - (await page.locator("th").allTextContents()).indexOf("Spurt");
-    await page.locator("table", { hasText: "Spurt" }).locator("td").nth(column).getByRole("button").click();
+    const table = page.locator("table", { hasText: "Spurt" });
+    await table.locator("td").nth((await table.locator("th").allTextContents()).indexOf(name)).getByRole("button").click();
     await page.getByText(new RegExp(`^${name} heard .*, with a margin of ${marks ? "≥" : ""}\\d`)).waitFor();
     await eventually(async () => await page.getByLabel("The link's margin over time").locator(".bound").count() === marks);
   }
@@ -47,7 +47,7 @@ test("a survey's percentile is a bound if the margins that are could move it", a
   desk.write("story.toml", `duration_s = 8\nnode = [{name = "a", survey = "beacon"}, {name = "b", survey = "answer", ${CLIPS}}]
     link = [{between = ["a", "b"], margin_db = 10}]\nevent = [{at_s = 2.5, do = "set-link", between = ["a", "b"], margin_db = 55}]`);
   await run(desk, "talkaround run story.toml --out out");
-  const boundsOf = async (file) => JSON.parse(await run(desk, `talkaround survey report ${file} --json`)).links[0].margin_is_bound;
+  const boundsOf = async (file) => JSON.parse(await run(desk, `talkaround survey report ${file} --json 2> /dev/null`)).links[0].margin_is_bound;
   // At a they are too high, and at b clipped.
   for (const file of ["out/survey-a.csv", "out/survey-b.csv"]) {
     assert.deepEqual(await boundsOf(file), { 1: false, 10: false, 50: true, 90: true });

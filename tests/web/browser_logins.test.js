@@ -34,11 +34,24 @@ test("a double click on Log in opens one session, and Log out leaves none", asyn
   const [page, ben] = [await openPage(t, url), await Client.connect(url, "ben", ["default"])];
   await page.fill("#login-name", "ana");
   await page.fill("#login-password", "secret");
-  await page.evaluate(() => [1, 2].forEach(() => document.querySelector("#login-form button").click()));
+  await page.evaluate(() => {
+    const plainFetch = fetch;
+    window.sessions = [];
+    window.fetch = async (path, options) => {
+      const response = await plainFetch(path, options);
+      if (path === "/session" && !options.method && response.ok) {
+        window.sessions.push((await response.clone().json()).session);
+      }
+      return response;
+    };
+    [1, 2].forEach(() => document.querySelector("#login-form button").click());
+  });
   await eventually(() => isListening(ben, "ana"));
   await sleep(1000);
+  const sessions = await page.evaluate(() => window.sessions);
+  assert.equal(sessions.length, 1);
   await page.click("#log-out");
-  await sleep(1000);
+  await eventually(async () => !(await isOpen(url, sessions[0])));
   assert.equal(await isListening(ben, "ana"), false);
 });
 
@@ -138,7 +151,8 @@ test("nothing of a user can be read after Log out, and their history is back at 
 
 test("a history that was stored in the clear is encrypted for all its users before anyone logs in, and opens whole", async (t) => {
   const { url } = await serve(t);
-  const page = await openPage(t, `${url}/messages/0`);
+  const page = await openPage(t, url);
+  await showsLogin(page);
   await page.evaluate(async (samples) => {
     const request = indexedDB.open("history", 1);
     request.onupgradeneeded = () => {
@@ -153,7 +167,7 @@ test("a history that was stored in the clear is encrypted for all its users befo
     await new Promise((resolve) => { request.onsuccess = () => resolve(request.result.close()); });
   }, [...SPEECH]);
   assert.match(await storedText(page), /WXWXWXWX/);
-  await page.goto(url);
+  await page.reload();
   await eventually(() => page.evaluate(async () => !(await indexedDB.databases()).some(({ name }) => name === "history")), "the old database's end");
   assert.doesNotMatch(await storedText(page), /written by|scout|who left|WXWXWXWX/);
   for (const user of ["ben", "ana"]) {

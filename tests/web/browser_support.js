@@ -51,7 +51,7 @@ export async function openTab(context, url) {
   const [page, faults] = [await context.newPage(), faultsOf.get(context)];
   // Firefox counts a WebSocket that fails among the page's errors.
   page.on("pageerror", ({ message }) => /connection to .*ws:/.test(message) || faults.push(message));
-  page.on("request", (request) => request.url().startsWith(new URL(url).origin) || request.url().startsWith("blob:") || faults.push(request.url()));
+  page.on("request", (request) => request.url().startsWith(url) || request.url().startsWith("blob:") || faults.push(request.url()));
   await page.addInitScript(recordSpeaker);
   await page.addInitScript(recordKeyAndTones);
   await page.addInitScript(allowUnplugging);

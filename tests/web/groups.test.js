@@ -48,7 +48,7 @@ for (const [mode, base] of [["direct mode", ""], ["a cell", '{name = "base", rol
 
 test("a live node that is in two groups shows a user only what it hears in theirs", async (t) => {
   const desk = new Desk(t);
-  desk.write("users.toml", `roster = {1 = "base", fire = {2 = "fire-1"}, police = {3 = "car"}}\n${TWO_TEAMS.replace('groups = ["fire"]', "priority = 0").replace("fire-desk", "other")}`);
+  desk.write("users.toml", `node.more_key_files = ["fire.key"]\nroster = {1 = "base", fire = {2 = "fire-1"}, police = {3 = "car"}}\n${TWO_TEAMS.replace('groups = ["fire"]', "priority = 0").replace("fire-desk", "other")}`);
   desk.write("air.toml", `duration_s = 120\nnode = [{name = "base"}, {name = "x"}, {name = "car"}]
     link = [{between = ["base", "x"], margin_db = 20}, {between = ["base", "car"], margin_db = 20}]`);
   await desk.run("talkaround keygen --out police.key; talkaround keygen --out fire.key");
@@ -56,7 +56,7 @@ test("a live node that is in two groups shows a user only what it hears in their
   const air = desk.start("talkaround air air.toml --wait");
   desk.start(`${node} --key fire.key --name x --id 2`);
   desk.start(`${node} --key police.key --name car --id 3`);
-  const { url } = await desk.serve(`${node} --hw users.toml --key police.key --key fire.key --name base --id 1 --serve 0`);
+  const { url } = await desk.serve(`${node} --hw users.toml --key police.key --name base --id 1 --serve 0`);
   await air.prints(/(joined[^]*){3}/);
   const [ana, chief] = [await watching(t, url, "ana", ["police"]), await watching(t, url, "chief", ["police"])];
   await desk.run("talkaround ctl press --node x");

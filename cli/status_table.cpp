@@ -56,7 +56,7 @@ class Wording {
     if (key == "warnings") {
       return item.at("text");
     }
-    if (key == "clipped_margins") {
+    if (key == "clipped_margins" || key == "bound_margins") {
       return label_of(item);
     }
     if (key == "interferers") {

@@ -2,7 +2,6 @@
 
 #include "experiment/run/stage.hpp"
 #include "experiment/scenario/scenario.hpp"
-#include "observe/picture/picture.hpp"
 #include "settings/radio_file.hpp"
 
 namespace talkaround::web {
@@ -25,6 +24,12 @@ struct Site {
   struct Receiver {
     std::string name;
     live::Tap* tap;
+    std::vector<std::string> groups;
+    bool is_control = false;
+
+    bool is_shown_to(const settings::User& user) const {
+      return std::ranges::any_of(groups, [&](const auto& group) { return user.may_use(group); });
+    }
   };
 
   settings::WebSettings web;
@@ -39,7 +44,7 @@ struct Site {
 
   /// For the console.
   std::vector<Receiver> receivers;
-  std::optional<observe::Picture> picture;
+  const flowgraphs::Profile* profile = nullptr;
   const experiment::Scenario* scenario = nullptr;
   experiment::Stage* stage = nullptr;
   bool is_emulated = true;
@@ -47,6 +52,7 @@ struct Site {
 
   /// A radio's or a user's, or else its number.
   std::string name_of(NodeId id) const;
+  bool has_console_for(const settings::User& user) const;
 };
 
 Site site_of(const settings::ServiceFile& file);
@@ -55,7 +61,7 @@ Site site_of(const settings::ServiceFile& file);
 std::filesystem::path alerts_file_of(const settings::ServiceFile& file,
                                      const std::filesystem::path& path);
 
-/// Gives the control node a wire, or else one gateway for each group.
+/// Gives the control node a wire, or else one donor for each group.
 Site site_of(const experiment::Scenario& scenario, experiment::Stage& stage);
 
 /// Gives the tap a wire, if the node `carries_voice`.

@@ -23,7 +23,7 @@ double median_ms(const std::map<std::int64_t, int>& counts_by_tenth) {
   return static_cast<double>(middle->first) / 10;
 }
 
-/// As opposed to one that a gateway makes for a browser.
+/// As opposed to one that a donor makes for a browser.
 bool is_scripted_press(const Scenario& scenario, const std::string& node, double time_s) {
   const std::optional<std::size_t> site = scenario.site_of(node);
   return site && std::ranges::any_of(scenario.nodes[*site].actions, [&](const Action& action) {
@@ -70,6 +70,7 @@ void ReportBuilder::add(std::optional<std::size_t> site, const Event& event) {
   const std::optional<FrameKey> key = frame_of(event);
   if (site) {
     add_count(*site, event);
+    bounds_.add(event);
   }
   if (kind == "played" || kind == "concealed") {
     add_played(*site, event, key);
@@ -326,11 +327,14 @@ void ReportBuilder::add_played(std::size_t site, const Event& event, std::option
     listener.via.reset();
     listener.hops.reset();
     listener.relay_value_db.reset();
+    listener.margin_is_bound = false;
   } else if (event.has("hops")) {
     listener.hops = event.integer("hops");
     listener.delivery = event.has("via") ? "relay" : "direct";
     listener.via = event.has("via") ? std::optional(event.text("via")) : std::nullopt;
     listener.relay_value_db = event.number("relay_value_db");
+    listener.margin_is_bound =
+        bounds_.is_bound(event.text("origin"), event.node, event.number("relay_value_db"));
   }
 }
 

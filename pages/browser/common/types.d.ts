@@ -1,0 +1,216 @@
+// The shapes of what the program sends to the page.
+
+type Pair = [number, number];
+
+/** A time or a distance, a margin, and whether that is only a lower bound. */
+type Reading = [number, number, boolean?];
+
+interface MapNode {
+  name: string;
+  is_control: boolean;
+  is_on: boolean;
+  position_m: Pair | null;
+  /** From whom it had the current talker's speech. */
+  source: string | null;
+}
+
+interface PictureNode extends MapNode { group: string; is_remote: boolean }
+
+interface MapLink { from: string; to: string; margin_db: number; margin_is_bound?: boolean }
+
+interface PictureLink extends MapLink { heard_s: number; series: Reading[] }
+
+interface SlotUse {
+  time_s: number;
+  window_s: number;
+  step_s: number;
+  frame_s: number;
+  slots: { slot: number; is_voice: boolean; bursts: Pair[] }[];
+}
+
+interface Picture extends SlotUse {
+  talker: string;
+  nodes: PictureNode[];
+  links: PictureLink[];
+  turns: { node: string; pressed_s: number; granted_s: number | null; ended_s: number | null; outcome: string }[];
+}
+
+interface Trace {
+  span_hz: number;
+  mean_dbfs: number[];
+  peak_dbfs: number[];
+  symbols: Pair[];
+  interferers: { offset_hz: number; width_hz: number; level_dbfs: number }[];
+  impulses_per_s: number;
+}
+
+interface SurveyLink {
+  node: number;
+  peer: number;
+  node_name?: string;
+  peer_name?: string;
+  latest_db: number | null;
+  latest_is_bound: boolean;
+  points: { time_s: number; margin_db: number | null; margin_is_bound: boolean; heard: number; beacons: number; position_deg: Pair | null }[];
+}
+
+interface GroupEntry { name: string; number: number }
+
+interface Hello { type: "hello"; user: string; rate_hz: number; groups: GroupEntry[]; attached: string[]; may_transmit: boolean; has_console: boolean; history_key: string | null }
+
+interface Grant { session: string; logout: string; renewal: string; owner: string; expires_in_s: number }
+
+interface ConsoleEvent {
+  type: "console";
+  picture: Picture;
+  survey: SurveyLink[];
+  is_emulated: boolean;
+  may_steer: boolean;
+  receivers: string[];
+  receiver: string;
+  trace: Trace;
+}
+
+interface NoteEvent { type: "message"; id: string; from: string; to: string | null; group: string; text?: string; status?: number }
+
+interface AlertEvent { type: "alert"; group: string; from: string; on: boolean; position_deg: Pair | null; acknowledged: boolean; seen: boolean }
+
+type Forecast = "queue" | "interrupt" | "refuse";
+
+interface TakenEvent { type: "taken"; group: string; talker: string; emergency: boolean; press: Forecast | null; emergency_press: Forecast | null }
+
+interface Member { name: string; kind: "user" | "radio" | "node"; reachable: boolean; heard_ago_s: number | null; direct: boolean }
+
+interface DeliveryEvent { type: "delivery"; message: number; outcome: string; delivered_to: string[] }
+
+type ServerEvent =
+  | Hello
+  | ConsoleEvent
+  | NoteEvent
+  | AlertEvent
+  | DeliveryEvent
+  | { type: "attached"; groups: string[] }
+  | { type: "granted" | "interrupt" | "idle"; group: string }
+  | { type: "queued"; group: string; position: number | null }
+  | { type: "rejected" | "released"; group: string; reason: string }
+  | TakenEvent
+  | { type: "members"; group: string; whole: boolean; members: Member[] }
+  | { type: "teardown"; reason: string }
+  | { type: "ack"; of: number; message?: number }
+  | { type: "error"; of: number | null; about: string; error: string };
+
+interface ClientEvent { type: string; id?: number; group?: string; [field: string]: unknown }
+
+interface LinkHandlers {
+  onEvent(event: ServerEvent): void;
+  onSpeech(groupNumber: number, pcm: Int16Array): void;
+  onClose(): void;
+}
+
+interface Link {
+  readonly kind: string;
+  send(event: ClientEvent): void;
+  speak(pcm: Int16Array<ArrayBuffer>): void;
+  close(): void;
+}
+
+interface Loss {
+  first_frame: number;
+  frames: number;
+  from_s: number;
+  cause: string;
+  from: string | null;
+  to: string | null;
+  margin_db: number | null;
+  why: string;
+}
+
+interface ListenerReport {
+  heard_percent: number | null;
+  addressed: boolean;
+  losses: Loss[];
+  delivery: string | null;
+  via: string | null;
+  relay_value_db: number | null;
+  margin_is_bound: boolean;
+}
+
+interface SpurtReport {
+  talker: string;
+  callee: string | null;
+  pressed_s: number;
+  speech_s: number | null;
+  outcome: string;
+  reason: string | null;
+  mode: string | null;
+  access_ms: number | null;
+  ended_by: string | null;
+  frames_said: number;
+  listeners: Record<string, ListenerReport>;
+}
+
+/** A value from each time on. */
+type Changes<Value> = [number, Value][];
+
+interface ChronicleNode {
+  name: string;
+  is_control: boolean;
+  /** The time, x and y of each corner. */
+  way: [number, number, number][] | null;
+  power: Changes<boolean>;
+  /** By the talker. Empty text is no route. */
+  sources: Record<string, Changes<string> | undefined>;
+}
+
+interface Chronicle {
+  frame_s: number;
+  step_s: number;
+  nodes: ChronicleNode[];
+  /** Its sender and its receiver; its true mean margin; and in turn a step, the margin measured in it, and 1 if that is a bound. */
+  links: [number, number, Changes<number | null>, number[]][];
+  walls: [Pair, Pair][];
+  slot_use: SlotUse;
+}
+
+/** What the views of a run are showing. */
+interface Focus {
+  time_s: number;
+  window_s: Pair;
+  spurt: SpurtReport | undefined;
+  listener: string;
+  link: [string, string];
+}
+
+/** What a map of a run shows besides nodes and links. */
+interface Scenery {
+  places: Pair[];
+  /** All that the map must have room for. */
+  bounds: Pair[];
+  trails: Pair[][];
+  walls: [Pair, Pair][];
+  talkers: string[];
+  chosen: string;
+}
+
+interface Recording { rate_hz: number; samples: number; is_cut: boolean; blocks: [number, string][] }
+
+interface RunPage {
+  title: string;
+  profile: string;
+  report: {
+    version: string;
+    engine: string;
+    faults: { kind: string; at_s: number; why: string }[];
+    seed: number;
+    emulated_s: number;
+    failure: string | null;
+    summary: { heard_percent: number | null; whole_percent: number | null; bursts_per_frame: number | null; pairs: number; whole_pairs: number };
+    spurts: SpurtReport[];
+    messages: { from: string; to: string | null; sent_s: number; text: string | null; status: number | null; order: string | null; outcome: string }[];
+    expectations: { met: boolean; failures: string[] }[];
+  };
+  chronicle: Chronicle;
+  delays_ms: Record<string, Pair[]>;
+  audio: Record<string, Recording>;
+  survey_links: SurveyLink[];
+}

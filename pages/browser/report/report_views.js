@@ -1,0 +1,136 @@
+import { Plot, SERIES_COLOURS, legend, roundExtent } from "../common/chart.js";
+import { html, remark, table } from "../common/dom.js";
+
+const MOST_ROWS = 500;
+const MOST_COLUMNS = 16;
+const MOST_FAULTS = 6;
+const WORST_SHOWN = 6;
+const WHOLE_PERCENT = 98;
+
+/** @param {SpurtReport} spurt */
+export function spurtName({ talker, callee, pressed_s }) {
+  return `${talker}${callee ? ` to ${callee}` : ""} at ${pressed_s.toFixed(1)} s`;
+}
+
+/**
+ * Those that it was meant for, the worst served first.
+ * @param {SpurtReport} spurt
+ */
+export function audienceOf({ listeners }) {
+  return Object.entries(listeners).filter(([, listener]) => listener.addressed)
+    .sort(([, a], [, b]) => (a.heard_percent ?? 0) - (b.heard_percent ?? 0));
+}
+
+/**
+ * Rounded down, so that 100% means every one.
+ * @param {number | null} percent
+ */
+export function percentText(percent) {
+  return percent === null ? "none" : `${Math.floor(10 * percent + 1e-6) / 10}%`;
+}
+
+/**
+ * @param {string} text
+ * @param {() => void} onClick
+ * @param {string} [colour]
+ */
+export function linkButton(text, onClick, colour = "accent") {
+  const button = html("button", { class: `as-link ${colour}` }, text);
+  button.addEventListener("click", onClick);
+  return button;
+}
+
+/** @typedef {(spurt: SpurtReport, listener: string) => void} SpurtChoice */
+
+/**
+ * @param {SpurtReport} spurt
+ * @param {string} name
+ * @param {boolean} isNamed
+ * @param {SpurtChoice} onChoice
+ */
+function hearing(spurt, name, isNamed, onChoice) {
+  const listener = Object.hasOwn(spurt.listeners, name) ? spurt.listeners[name] : null;
+  if (!listener?.addressed || listener.heard_percent === null) {
+    return "";
+  }
+  const percent = Math.floor(listener.heard_percent);
+  const colour = percent >= WHOLE_PERCENT ? "good" : percent >= 80 ? "fair" : "bad";
+  return html("div", {}, isNamed ? `${name} ` : "", linkButton(`${percent}%`, () => onChoice(spurt, name), colour),
+    html("small", {}, listener.via ? `via ${listener.via}` : (listener.delivery ?? "nothing")));
+}
+
+/**
+ * @param {SpurtReport[]} all
+ * @param {SpurtChoice} onChoice
+ */
+export function whoHeardWhat(all, onChoice) {
+  const spurts = all.slice(0, MOST_ROWS);
+  const names = [...new Set(spurts.flatMap((spurt) => Object.keys(spurt.listeners)))]
+    .sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
+  const isMatrix = names.length <= MOST_COLUMNS;
+  const rows = spurts.map((spurt) => {
+    const audience = audienceOf(spurt);
+    const whole = audience.filter(([, each]) => (each.heard_percent ?? 0) >= WHOLE_PERCENT);
+    return [
+      html("div", {}, spurtName(spurt), html("small", {}, [spurt.outcome, spurt.reason ?? spurt.ended_by].filter(Boolean).join(", "))),
+      spurt.access_ms === null ? "" : `${Math.round(spurt.access_ms)} ms`,
+      spurt.frames_said > 0 ? `${whole.length} of ${audience.length}` : "",
+      ...(isMatrix ? names : audience.slice(0, WORST_SHOWN).map(([name]) => name)).map((name) => hearing(spurt, name, !isMatrix, onChoice)),
+    ];
+  });
+  const shown = html("div", { class: "scroll", tabindex: 0 }, table(["Spurt", "Access", "Whole", ...(isMatrix ? names : ["Worst served"])], rows));
+  return all.length > MOST_ROWS ? [shown, remark(`The first ${MOST_ROWS}. The time line and report.json have them all.`)] : [shown];
+}
+
+/**
+ * The reasons that cost most frames. Each leads to its longest loss.
+ * @param {SpurtReport[]} spurts
+ * @param {(spurt: SpurtReport, listener: string, loss: Loss) => void} onChoice
+ */
+export function costliestFaults(spurts, onChoice) {
+  /** @type {Map<string, {frames: number, listeners: Set<string>, longest: [SpurtReport, string, Loss]}>} */
+  const faults = new Map();
+  for (const spurt of spurts) {
+    for (const [name, { losses }] of audienceOf(spurt)) {
+      for (const loss of losses) {
+        const fault = faults.get(loss.why) ?? { frames: 0, listeners: new Set(), longest: [spurt, name, loss] };
+        fault.frames += loss.frames;
+        fault.listeners.add(name);
+        fault.longest = loss.frames > fault.longest[2].frames ? [spurt, name, loss] : fault.longest;
+        faults.set(loss.why, fault);
+      }
+    }
+  }
+  const rows = [...faults.values()].sort((a, b) => b.frames - a.frames).slice(0, MOST_FAULTS).map(({ frames, listeners, longest }) => [
+    String(frames), legend([[longest[2].cause, longest[2].cause]]), linkButton(longest[2].why, () => onChoice(...longest)),
+    listeners.size > 3 ? `${listeners.size} listeners` : [...listeners].join(", "), `${longest[2].from_s.toFixed(1)} s`]);
+  return rows.length === 0 ? [remark("Every frame that was said was played.")] : [
+    html("div", { class: "scroll", tabindex: 0 }, table(["Frames", "Cause", "Why", "Lost by", "Longest from"], rows)),
+    ...(faults.size > MOST_FAULTS ? [remark(`The ${MOST_FAULTS} costliest of ${faults.size}.`)] : [])];
+}
+
+/**
+ * @param {[string, Pair[]][]} series each a name, and how often each delay in ms occurred
+ * @param {string} title
+ * @param {string} yLabel
+ * @param {number} width
+ */
+export function delayDistribution(series, title, yLabel, width) {
+  const delays = series.flatMap(([, counts]) => counts.map(([ms]) => ms));
+  if (delays.length === 0) {
+    return [remark("There is nothing to show.")];
+  }
+  const x = roundExtent([0, ...delays], 50);
+  const plot = new Plot({ title, width, height: 230, x, xLabel: "Delay, ms", y: [0, 100], yLabel });
+  series.forEach(([, counts], index) => {
+    const total = counts.reduce((sum, [, count]) => sum + count, 0);
+    /** @type {Pair[]} */
+    const points = [[0, 0]];
+    for (const [ms, count] of counts.toSorted((a, b) => a[0] - b[0])) {
+      const below = points[points.length - 1][1];
+      points.push([ms, below], [ms, below + (100 * count) / total]);
+    }
+    plot.line([...points, [x[1], 100]], `series-${index % SERIES_COLOURS}`);
+  });
+  return series.length > 1 ? [plot.root, legend(series.map(([name], index) => [`series-${index}`, name]))] : [plot.root];
+}

@@ -13,6 +13,8 @@ struct OutgoingBurst {
   Bytes payload;
   double back_off_db = 0;
   mac::Carrier carrier;
+  /// The name of what it carries, which its sealed payload does not show.
+  std::string_view message;
 };
 
 /// What lies between a node's MAC and the air. It takes sealed payloads, and gives those that

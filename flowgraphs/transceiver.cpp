@@ -123,8 +123,9 @@ void Transceiver::transmit(Instant now, mac::Transmission burst) {
   Bytes payload = keyring_.seal(burst.start, burst.parcel);
   const phy::Profile& phy = profile_.phy;
   sending_until_ = burst.start + phy.burst_samples(phy.format_of(payload.size())) * sample_period;
-  path_->transmit({burst.start, std::move(payload), back_off_db_, burst.carrier});
+  const std::string_view message = message_name_of(burst.parcel.body);
   ports_.on_event(now, BurstSent{burst.start, std::move(burst.parcel)});
+  path_->transmit({burst.start, std::move(payload), back_off_db_, burst.carrier, message});
 }
 
 }  // namespace talkaround::flowgraphs

@@ -321,10 +321,10 @@ class Line {
     set("active_streams", use.active_streams);
   }
 
-  void add_dropped(const flowgraphs::BurstSent& burst) {
+  void add_dropped(Instant start, std::string_view message) {
     add("dropped");
-    add_time("on_air_s", burst.start);
-    set("message", message_name_of(burst.parcel.body));
+    add_time("on_air_s", start);
+    set("message", message);
   }
 
   void add_unread(const flowgraphs::Measurement& measured) {
@@ -483,9 +483,9 @@ Event EventLines::of_action(double time_s, std::string_view action) const {
   return line_of(*this, time_s, action);
 }
 
-Event EventLines::of_dropped(double time_s, const flowgraphs::BurstSent& burst) const {
-  Line line(*this, time_s);
-  line.add_dropped(burst);
+Event EventLines::of_dropped(Instant time, Instant start, std::string_view message) const {
+  Line line(*this, seconds_of(time));
+  line.add_dropped(start, message);
   return line.finish();
 }
 

@@ -74,10 +74,10 @@ struct EventLines {
   /// For what the operator does, such as "press".
   Event of_action(double time_s, std::string_view action) const;
 
-  Event of_dropped(double time_s, const flowgraphs::BurstSent& burst) const;
-  /// For samples that never reached the node.
+  Event of_dropped(Instant time, Instant start, std::string_view message) const;
   /// A `heard` line whose message the caller adds.
   Event of_unread_burst(Instant time, const flowgraphs::Measurement& measured) const;
+  /// For samples that never reached the node.
   Event of_gap(double from_s, double until_s) const;
   Event of_counters(double time_s, const radio::RadioCounters& counters) const;
 };

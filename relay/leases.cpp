@@ -99,7 +99,9 @@ void Leases::handle(Instant now, NodeId sender, const mac::Ack& ack) {
 void Leases::handle(Instant now, NodeId sender, const mac::Spares& spares) {
   const bool is_named = std::ranges::count(spares.relays, shared_.self) > 0;
   // A node with no other neighbour could only give the sender its own frames back.
-  const bool may_help = spares.asks_anyone && shared_.links.neighbours() > 1 &&
+  const bool is_only_routeless = spares.asks_anyone && !spares.is_starved && shared_.policy->cover() == Cover::sparing && KNOB(routeless, 1) > 0;
+  if (is_only_routeless) { wait_for_search(now, sender); }
+  const bool may_help = spares.asks_anyone && !is_only_routeless && shared_.links.neighbours() > 1 &&
                         shared_.random.uniform(0, shared_.links.crowding()) < crowding_without_lots;
   if (refusal() == mac::Refusal::relaying_disabled) {
     if (is_named) {

@@ -1,4 +1,6 @@
 #include "relay/link_table.hpp"
+#include "core/knob.hpp"
+#include <utility>
 
 namespace talkaround::relay {
 namespace {
@@ -14,6 +16,8 @@ constexpr double least_heard_power = 0.7;
 constexpr double least_change_db = 3;
 constexpr double least_changing_share = 0.3;
 constexpr double compared_samples = 16;
+// At walking pace, bursts this close together differ by as much one time in five.
+constexpr Duration longest_fast_gap = 50ms;
 
 // A question or its answer is lost about one time in three.
 constexpr int most_unanswered = 5;
@@ -30,14 +34,17 @@ void LinkTable::handle_burst(Instant now, NodeId sender, double margin_db, bool 
   if (now >= next_census_) {
     next_census_ = now + 1s;
     for (auto each = links_.begin(); each != links_.end();) {
-      each = now >= each->second.lapses ? links_.erase(each) : each + 1;
+      each = now >= each->second.last_heard + lifetime_ ? links_.erase(each) : each + 1;
     }
   }
   if (sender == NodeId::none) {
     return;
   }
   Link& link = links_[sender];
-  link.lapses = now + lifetime_;
+  const double change_db = std::abs(margin_db - std::exchange(link.last_db, margin_db));
+  if (now - std::exchange(link.last_heard, now) < longest_fast_gap) {
+    fast_changing_share_ += ((change_db >= least_change_db ? 1 : 0) - fast_changing_share_) / KNOB(fast_n, 8);
+  }
   link.recent_db.add(margin_db);
   if (now >= link.next_sample) {
     link.next_sample = now + rule_of(Timer::sample).length(frame_);
@@ -80,6 +87,8 @@ const Link* LinkTable::find(NodeId neighbour) const {
 }
 
 bool LinkTable::is_fading() const { return changing_share_ >= least_changing_share; }
+
+bool LinkTable::fades_fast() const { return fast_changing_share_ >= KNOB(fast_share, 0.35); }
 
 double LinkTable::margin_db(const Link& link) const {
   return is_fading() ? rounded(power_to_db(std::max(link.mean_power - least_heard_power, 0.1)), 1)

@@ -24,7 +24,8 @@ struct Offer {
 /// All that a node knows of one neighbour. Copies have no sender, so it learns from signalling and
 /// from talkers' own bursts.
 struct Link {
-  Instant lapses{};
+  Instant last_heard{};
+  double last_db = 0;
   Latest<double, 3> recent_db;
   Instant next_sample{};
   int samples = 0;
@@ -64,6 +65,8 @@ class LinkTable {
 
   /// Whether its links' margins keep changing.
   bool is_fading() const;
+  /// Whether they do so from one frame to the next, as in a vehicle.
+  bool fades_fast() const;
   /// Where links fade, the mean over the fades. Otherwise the latest.
   double margin_db(const Link& link) const;
   bool is_one_way(Instant now, NodeId neighbour) const;
@@ -78,6 +81,8 @@ class LinkTable {
   Instant next_census_{};
   /// Of the latest samples of all links, the share that differed from the one before.
   double changing_share_ = 0;
+  /// The same of bursts that came close together.
+  double fast_changing_share_ = 0;
 };
 
 }  // namespace talkaround::relay

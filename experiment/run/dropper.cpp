@@ -5,11 +5,17 @@ namespace talkaround::experiment {
 class Dropper::Path : public flowgraphs::BurstPath {
  public:
   Path(Dropper& dropper, std::unique_ptr<BurstPath> onward)
-      : dropper_(dropper), onward_(std::move(onward)) {
-    dropper_.onward_ = onward_.get();
-  }
+      : dropper_(dropper), onward_(std::move(onward)) {}
 
-  void transmit(flowgraphs::OutgoingBurst burst) override { dropper_.held_ = std::move(burst); }
+  void transmit(flowgraphs::OutgoingBurst burst) override {
+    const auto found = dropper_.to_drop_.find(burst.message);
+    if (found == dropper_.to_drop_.end() || found->second == 0) {
+      onward_->transmit(std::move(burst));
+    } else {
+      --found->second;
+      dropper_.on_drop_(burst);
+    }
+  }
 
   void handle_samples(const radio::SampleBlock& packet) override {
     onward_->handle_samples(packet);
@@ -29,18 +35,6 @@ flowgraphs::PathMaker Dropper::before(flowgraphs::PathMaker make_path) {
                                                   flowgraphs::BurstPath::BurstHandler on_burst) {
     return std::make_unique<Path>(*this, make_path(settings, std::move(on_burst)));
   };
-}
-
-bool Dropper::settle_burst(std::string_view message) {
-  const auto found = to_drop_.find(message);
-  if (found == to_drop_.end()) {
-    onward_->transmit(std::move(held_));
-    return false;
-  }
-  if (--found->second == 0) {
-    to_drop_.erase(found);
-  }
-  return true;
 }
 
 }  // namespace talkaround::experiment

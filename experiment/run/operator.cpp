@@ -170,10 +170,7 @@ void Operator::log(Instant time, const flowgraphs::NodeEvent& event) {
       heard != nullptr && carries_speech(heard->parcel.body)) {
     last_frame_ = heard->parcel.sealed;
   }
-  if (const auto* sent = std::get_if<flowgraphs::BurstSent>(&event);
-      sent != nullptr && dropper_.settle_burst(message_name_of(sent->parcel.body))) {
-    write(lines_.of_dropped(clock_.time_s_of(time), *sent));
-  }
+  sent_at_ = std::holds_alternative<flowgraphs::BurstSent>(event) ? time : sent_at_;
   if (floor_capture_) {
     floor_capture_->handle_event(time, event);
   }

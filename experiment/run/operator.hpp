@@ -67,7 +67,11 @@ class Operator : private voice::Speaker {
   std::int64_t unlogged_bursts_ = 0;
   Bytes last_frame_;
   std::span<const Action> actions_left_;
-  Dropper dropper_;
+  Dropper dropper_{[this](const flowgraphs::OutgoingBurst& burst) {
+    write(lines_.of_dropped(sent_at_, burst.start, burst.message));
+  }};
+  /// Of the latest burst.
+  Instant sent_at_{};
   voice::RecordedMicrophone microphone_;
   /// Stands for a live node's state files.
   flowgraphs::NodeMemory memory_;

@@ -32,6 +32,9 @@ void Lookout::operator()(Instant now, const NodeEvent& event) {
 void Lookout::handle_heard(Instant now, const BurstHeard& heard) {
   const int group = heard.parcel.group;
   const auto* message = std::get_if<mac::Message>(&heard.parcel.body);
+  if (group == mac::whole_channel) {
+    return;
+  }
   report(now, group, heard.sender, Sighting::heard);
   if (const auto* voice = std::get_if<mac::Voice>(message)) {
     report(now, group, voice->spurt.origin, Sighting::heard_through_others);

@@ -42,9 +42,9 @@ struct Turns {
 
   Report run(Script script, int seed, const Overrides& channel, const Overrides& overrides) const {
     Random random = Random(seed).fork("turns");
-    const std::vector<int> talkers = in_any_order(script, random);
+    const std::vector<int> order = in_any_order(script, random);
     for (int turn = 0; turn < count; ++turn) {
-      script.talk(talkers[turn], 1 + turn * (press_s + pause_s), press_s);
+      script.talk(order[turn], 1 + turn * (press_s + pause_s), press_s);
     }
     return run_in(script, seed, 3 + count * (press_s + pause_s), channel, overrides);
   }

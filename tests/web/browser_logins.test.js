@@ -1,7 +1,7 @@
 // What is left of a user once their session is over: nothing.
 import assert from "node:assert/strict";
 import test from "node:test";
-import { PLAIN_HOST, faultyProxy, keyShows, logInAs, openPage, openTab, storedText } from "./browser_support.js";
+import { BROWSER, PLAIN_HOST, faultyProxy, keyShows, logInAs, openPage, openProfile, openTab, storedText } from "./browser_support.js";
 import { Client, Desk, USERS, eventually, sleep } from "./support.js";
 
 // As stored, its bytes spell "WXWX…".
@@ -149,15 +149,13 @@ test("nothing of a user can be read after Log out, and their history is back at 
   assert.equal(await eventually(() => page.evaluate(() => window.replayed?.length)), SPEECH.length);
 });
 
-test("a history that was stored in the clear is encrypted for all its users before anyone logs in, and opens whole", async (t) => {
-  const { url } = await serve(t);
-  const page = await openPage(t, url);
-  await showsLogin(page);
-  await page.evaluate(async (samples) => {
+/** As the release before encryption did: for each user, a message and a call. */
+function storeInTheClear(page, users) {
+  return page.evaluate(async ([names, samples]) => {
     const request = indexedDB.open("history", 1);
     request.onupgradeneeded = () => {
       const [entries, speech] = [request.result.createObjectStore("entries", { keyPath: "id" }), request.result.createObjectStore("speech")];
-      ["ana", "ben", "one who left"].forEach((user, index) => {
+      names.forEach((user, index) => {
         const stamp = (count) => ({ id: [1e12 + index, count, "w"], timeMs: 1e12 + index, user, window: "w" });
         entries.put({ ...stamp(1), kind: "note", side: "own", heading: "To default", text: `written by ${user}`, outcome: "Delivered to scout" });
         entries.put({ ...stamp(2), kind: "call", heading: `scout to ${user}`, isEmergency: false, rateHz: 8000, lengthS: 0.5 });
@@ -165,7 +163,27 @@ test("a history that was stored in the clear is encrypted for all its users befo
       });
     };
     await new Promise((resolve) => { request.onsuccess = () => resolve(request.result.close()); });
-  }, [...SPEECH]);
+  }, [users, [...SPEECH]]);
+}
+
+test("a history that was stored in the clear leaves no trace in the browser's files", { skip: BROWSER !== "chromium" }, async (t) => {
+  const { url, desk } = await serve(t);
+  const hasTraces = async () => (await desk.run("grep -rqa 'written by' profile")).status === 0;
+  const inBrowser = async (work) => {
+    const browser = await openProfile(desk.path("profile"));
+    const page = await browser.newPage();
+    await page.goto(url).then(() => work(page)).finally(() => browser.close());
+  };
+  await inBrowser((page) => showsLogin(page).then(() => storeInTheClear(page, Array(50).fill("ana"))));
+  assert.ok(await hasTraces());
+  await inBrowser(() => eventually(async () => !(await hasTraces())));
+});
+
+test("a history that was stored in the clear is encrypted for all its users before anyone logs in, and opens whole", async (t) => {
+  const { url } = await serve(t);
+  const page = await openPage(t, url);
+  await showsLogin(page);
+  await storeInTheClear(page, ["ana", "ben", "one who left"]);
   assert.match(await storedText(page), /WXWXWXWX/);
   await page.reload();
   await eventually(() => page.evaluate(async () => !(await indexedDB.databases()).some(({ name }) => name === "history")), "the old database's end");

@@ -31,6 +31,11 @@ const LAUNCHERS = {
   }),
 };
 
+/** A Chromium whose storage is in this folder, and stays there. */
+export function openProfile(folder) {
+  return chromium.launchPersistentContext(folder, { executablePath: process.env.CHROMIUM ?? pathOf("chromium") });
+}
+
 const faultsOf = new Map();
 let launched = null;
 after(async () => (await launched)?.close());

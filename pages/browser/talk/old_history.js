@@ -2,6 +2,9 @@
 import { resultOf, sealOfDeposit, transact, writeEntry } from "./sealed_store.js";
 
 const NAME = "history";
+const SCRATCH_NAME = "scratch";
+const COMPACTIONS = 4;
+const COMPACTION_MS = 250;
 
 /** @param {string} user */
 async function sealFor(user) {
@@ -38,6 +41,16 @@ async function sealAll() {
   } finally {
     database.close();
   }
-  // Deleted entries linger in its files. A tab that still runs the old page can put this off.
-  indexedDB.deleteDatabase(NAME);
+  // A tab that still runs the old page can put this off for any time.
+  deleteWithTraces().catch(() => {});
+}
+
+// Chromium keeps deleted entries in its files until it compacts them, which it does a little at each deletion of a database.
+async function deleteWithTraces() {
+  await resultOf(indexedDB.deleteDatabase(NAME));
+  for (let round = 0; round < COMPACTIONS; round += 1) {
+    (await resultOf(indexedDB.open(SCRATCH_NAME))).close();
+    await resultOf(indexedDB.deleteDatabase(SCRATCH_NAME));
+    await new Promise((resolve) => { setTimeout(resolve, COMPACTION_MS); });
+  }
 }

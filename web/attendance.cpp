@@ -58,7 +58,7 @@ Attendance::Addressee Attendance::addressee(const std::string& name) const {
       alike.push_back({id, member.name, member.kind == "user"});
     }
   }
-  std::ranges::stable_partition(alike, &Addressee::is_user);
+  std::ranges::stable_sort(alike, std::greater(), &Addressee::is_user);
   if (const auto exact = std::ranges::find(alike, name, &Addressee::name); exact != alike.end()) {
     return *exact;
   }

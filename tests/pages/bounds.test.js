@@ -45,7 +45,7 @@ test("the bursts engine marks a margin that is too high to measure", async (t) =
 test("a survey's percentile is a bound if the margins that are could move it", async (t) => {
   const desk = new Desk(t);
   desk.write("story.toml", `duration_s = 8\nnode = [{name = "a", survey = "beacon"}, {name = "b", survey = "answer", ${CLIPS}}]
-    link = [{between = ["a", "b"], margin_db = 10}]\nevent = [{at_s = 2.5, do = "set-link", between = ["a", "b"], margin_db = 55}]`);
+    link = [{between = ["a", "b"], margin_db = 4}]\nevent = [{at_s = 2.5, do = "set-link", between = ["a", "b"], margin_db = 55}]`);
   await run(desk, "talkaround run story.toml --out out");
   const boundsOf = async (file) => JSON.parse(await run(desk, `talkaround survey report ${file} --json 2> /dev/null`)).links[0].margin_is_bound;
   // At a they are too high, and at b clipped.

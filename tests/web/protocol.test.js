@@ -82,7 +82,8 @@ test("messages are reported when their recipient acknowledges them", async (t) =
   assert.deepEqual([message.from, message.text], ["ana", "Größe <b>"]);
   ben.ask({ type: "ack", of: message.id });
   assert.deepEqual((await ana.next("delivery")).delivered_to, ["ben"]);
-  assert.equal((await ana.ask({ type: "message", group: "alpha", to: "police", status: 1 }, "delivery")).outcome, "failed");
+  assert.equal((await ana.ask({ type: "message", group: "alpha", to: "fire", status: 1 }, "delivery")).outcome, "failed");
+  assert.equal((await ana.ask({ type: "message", group: "alpha", to: "police", status: 1 }, "error")).status, 404);
   ana.ask({ type: "message", group: "alpha", status: 9 });
   assert.equal((await chief.next("message")).status, 9);
 });

@@ -1,5 +1,4 @@
 #include "relay/call_tracker.hpp"
-#include "core/knob.hpp"
 
 namespace talkaround::relay {
 namespace {
@@ -54,11 +53,6 @@ bool CallTracker::handle_heard(Instant now, const mac::Message& message) {
 }
 
 void CallTracker::handle_speech(Instant now, const mac::Voice& voice) {
-  const std::optional<int> newest = spurt_.newest.at(now);
-  if (spurt_.newest.advance(now, voice.frame) && newest) {
-    const bool has_missed = mac::is_newer_frame(voice.frame - 1, newest);
-    shared_.extra_cover_db = std::clamp(shared_.extra_cover_db + (has_missed ? KNOB(up, 0) : -KNOB(down, 0.01)), 0.0, KNOB(most, 25));
-  }
   spurt_.last_speech = now;
   spurt_.priority = voice.priority;
   if (voice.is_last) {

@@ -44,7 +44,6 @@ class CallTracker {
     mac::Priority priority = mac::Priority::normal;
     bool has_ended = false;
     std::optional<Instant> last_speech;
-    mac::NewestFrame newest;
     std::optional<Instant> next_ack;
     Instant next_forwarded_ack{};
     int messages_to_talker = 0;

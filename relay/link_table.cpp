@@ -57,7 +57,8 @@ void LinkTable::sample(Link& link, double margin_db) {
     const double change = std::abs(margin_db - link.last_sample_db) >= least_change_db ? 1 : 0;
     changing_share_ += (change - changing_share_) / compared_samples;
   }
-  link.samples = std::min(link.samples + 1, averaged_samples);
+  link.samples = std::min(link.samples + 1, (int)KNOB(samples, 12));
+  link.mean_db += (margin_db - link.mean_db) / link.samples;
   link.mean_power += (db_to_power(margin_db) - link.mean_power) / link.samples;
   link.last_sample_db = margin_db;
 }
@@ -91,6 +92,7 @@ bool LinkTable::is_fading() const { return changing_share_ >= least_changing_sha
 bool LinkTable::fades_fast() const { return fast_changing_share_ >= KNOB(fast_share, 0.35); }
 
 double LinkTable::margin_db(const Link& link) const {
+  if (is_fading() && KNOB(est, 0) > 0) { return rounded(link.mean_db + KNOB(est, 0), 1); }
   return is_fading() ? rounded(power_to_db(std::max(link.mean_power - least_heard_power, 0.1)), 1)
                      : link.recent_db.median();
 }

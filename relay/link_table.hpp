@@ -31,6 +31,7 @@ struct Link {
   int samples = 0;
   double last_sample_db = 0;
   double mean_power = 0;
+  double mean_db = 0;
   /// Whether it hears this node.
   int unanswered = 0;
   Instant proven_until{};

@@ -17,7 +17,6 @@ struct Shared {
   Random random;
   std::unique_ptr<Policy> policy;
   LinkTable links{frame, settings.lifetime};
-  double extra_cover_db = 0;
   Outbox<Output> outputs;
   Outbox<Event> events;
 

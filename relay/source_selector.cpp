@@ -27,8 +27,11 @@ bool SourceSelector::carries(const Offer* offer) const {
 }
 
 bool SourceSelector::is_working(Instant now) const {
-  const Offer* offer = route_ ? offer_of(now, route_->sender) : nullptr;
-  return carries(offer) && offer->hops < shared_.settings.max_hops && offer->via != shared_.self;
+  const Link* link = route_ ? shared_.links.find(route_->sender) : nullptr;
+  const Offer* offer = link != nullptr ? link->offer(talker(), call_.talk_time(now)) : nullptr;
+  // A relay that hears this node sends for it by its next Ack, whatever its own last one said.
+  return offer != nullptr && (carries(offer) || now < link->proven_until) &&
+         offer->hops < shared_.settings.max_hops && offer->via != shared_.self;
 }
 
 Path SourceSelector::path_through(NodeId sender, const Link& link, const Offer& offer) const {
@@ -66,7 +69,7 @@ std::vector<Path> SourceSelector::paths(Instant now) const {
     if (could_loop(now, path, *offer)) {
       continue;
     }
-    path.value_db += is_in_use(sender) && carries(offer) ? settings.hysteresis_db : 0;
+    path.value_db += is_in_use(sender) && is_working(now) ? settings.hysteresis_db : 0;
     if (path.hops > 1 && now < link.one_way_until) {
       path.value_db = std::min({path.value_db, one_way_value_db, settings.threshold_db - 1});
     }
@@ -239,7 +242,8 @@ void SourceSelector::advance(Instant now) {
 
 void SourceSelector::seek(Instant now, NodeId source) {
   const State state = machine_.state();
-  if (source == NodeId::none || (carries(offer_of(now, source)) && call_.is_starved(now))) {
+  if (source == NodeId::none || (is_in_use(source) && is_working(now)) ||
+      (carries(offer_of(now, source)) && call_.is_starved(now))) {
     machine_.enter(is_working(now) ? State::routed : State::collecting);
     due_.reset();
   } else if (carries(offer_of(now, source))) {

@@ -99,7 +99,7 @@ mac::Spares choose_spares(const Shared& shared, Instant now, const CallTracker& 
       cover_db += std::min(cover_db_of(margin_db_of(links, route.sender)), most_cover_db);
     }
     const double wanted_db =
-        is_generous ? KNOB(generous, generous_cover_db) : KNOB(sparing, 12) + std::max(shared.extra_cover_db, links.fades_fast() ? KNOB(fast, 18) : 0.0);
+        is_generous ? KNOB(generous, generous_cover_db) : KNOB(sparing, 12) + (links.fades_fast() ? KNOB(fast, 18) : 0.0);
     for (auto each = found.begin(); each != found.end() && cover_db < wanted_db; ++each) {
       // Naming another's relay would keep it sending after that route has gone.
       const bool needs_naming =

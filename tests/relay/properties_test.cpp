@@ -23,15 +23,17 @@ class AnyWorld {
     }
   }
 
-  /// Presses, releases, restarts and changes of margin. Then every key is up.
+  /// Presses, restarts and changes of margin. Then every key is up.
   void stir() {
-    std::set<int> keys_down;
+    std::vector<double> free_from_s(size);
     for (int step = any_below(16); step > 0; --step, now_s += any_below(500) / 1e3 + 0.01) {
       const int node = any_below(size);
-      if (const int action = any_below(6); action < 4) {
-        const bool is_up = keys_down.insert(node).second || keys_down.erase(node) == 0;
-        perform(node, is_up ? "press" : "release");
-      } else if (action == 4 && !keys_down.contains(node)) {
+      const bool is_free = now_s > free_from_s[node];
+      if (const int action = any_below(6); action < 4 && is_free) {
+        const double for_s = 0.01 + any_below(1500) / 1e3;
+        talk(node, for_s);
+        free_from_s[node] = now_s + for_s;
+      } else if (action == 4 && is_free) {
         perform(node, "power-off");
         now_s += 0.05;
         perform(node, "power-on");
@@ -43,9 +45,11 @@ class AnyWorld {
             b, 10 + any_below(18)));
       }
     }
-    for (const int node : keys_down) {
-      perform(node, "release");
-    }
+    now_s = std::max(now_s, std::ranges::max(free_from_s));
+  }
+
+  void talk(int node, double for_s) {
+    events_.push_back(fmt::format(R"({{at_s = {}, node = "n{}", do = "talk", for_s = {}}})", now_s, node, for_s));
   }
 
   void perform(int node, std::string_view action) {
@@ -92,7 +96,7 @@ TEST(Property, OfAnyThatPressAtOnceOneRemainsAndEveryRouteLeadsToIt) {
     const double pressed_s = world.now_s += 30 * world.frame_s;
     for (const int node :
          std::set{any_below(world.size), any_below(world.size), any_below(world.size)}) {
-      world.perform(node, "press");
+      world.talk(node, 100);
       world.now_s += any_below(30) / 1e3;
     }
     world.now_s += 70 * world.frame_s;

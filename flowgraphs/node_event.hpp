@@ -63,7 +63,7 @@ struct AirWarning {
   /// The identity in question, which may be the node's own.
   NodeId sender;
 
-  auto operator<=>(const AirWarning&) const = default;
+  auto operator<=>(const AirWarning&) const = default;  // NOLINT(modernize-use-nullptr)
 };
 
 struct FrameSpoken {

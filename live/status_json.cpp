@@ -38,6 +38,23 @@ Json json_of(const NodeStatus::SentMessage& message) {
   return json;
 }
 
+Json warnings_of(const NodeStatus& status) {
+  Json warnings = Json::array();
+  if (status.radio_health != RadioHealth::up) {
+    warnings.push_back({{"kind", "off-air"}, {"text", cause_of(status.radio_health)}});
+  }
+  for (const std::string& warning : status.file_warnings) {
+    warnings.push_back({{"kind", "file"}, {"text", warning}});
+  }
+  for (const auto& [warning, came_at] : status.air_warnings) {
+    warnings.push_back({{"kind", name_in(observe::air_warning_names, warning.kind)},
+                        {"sender", number(warning.sender)},
+                        {"text", observe::sentence_of(warning, status.id,
+                                                      status.roster.name_of(warning.sender))}});
+  }
+  return warnings;
+}
+
 }  // namespace
 
 std::string NodeStatus::json() const {
@@ -49,7 +66,7 @@ std::string NodeStatus::json() const {
       {"id", number(id)},
       {"may_transmit", may_transmit},
       {"radio", is_receiving(radio_health) ? "up" : "down"},
-      {"warnings", Json::array()},
+      {"warnings", warnings_of(*this)},
       {"role", name_in(flowgraphs::role_names, role)},
       {"mode", is_on_network || role == flowgraphs::Role::control ? "network" : "direct"},
       {"floor", name_in(observe::state_names, floor)},
@@ -93,18 +110,6 @@ std::string NodeStatus::json() const {
                    {"calls", slots.calls},
                    {"slots", slots.slots},
                    {"active_streams", slots.active_streams}});
-  }
-  if (radio_health != RadioHealth::up) {
-    status["warnings"].push_back({{"kind", "off-air"}, {"text", cause_of(radio_health)}});
-  }
-  for (const std::string& warning : file_warnings) {
-    status["warnings"].push_back({{"kind", "file"}, {"text", warning}});
-  }
-  for (const auto& [warning, came_at] : air_warnings) {
-    status["warnings"].push_back(
-        {{"kind", name_in(observe::air_warning_names, warning.kind)},
-         {"sender", number(warning.sender)},
-         {"text", observe::sentence_of(warning, id, roster.name_of(warning.sender))}});
   }
   for (const auto& [offset_hz, width_hz, level_dbfs] : interference.carriers) {
     status["interferers"].push_back({{"offset_hz", rounded(offset_hz, 0)},

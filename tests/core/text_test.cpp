@@ -18,7 +18,8 @@ TEST(Text, Windows1252KeepsItsPunctuationWhereverThatStands) {
 TEST(Text, Utf8AndLatin1ReadAlikeInAnyLanguage) {
   const std::string prose =
       "# The radio on the hill is in the hut, and it is the one that relays for the others.\n";
-  for (const std::string& start : {std::string(), prose + prose + prose}) {
+  const std::string page = prose + prose + prose;
+  for (const std::string& start : {std::string(), page}) {
     EXPECT_EQ(to_utf8(start + "name = 'Zoë'\n"), start + "name = 'Zoë'\n");
     EXPECT_EQ(to_utf8(start + "name = 'S\xf8ren'\n"), start + "name = 'Søren'\n");
   }

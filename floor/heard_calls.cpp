@@ -1,6 +1,5 @@
 #include "floor/heard_calls.hpp"
 
-#include "core/knob.hpp"
 #include "core/variants.hpp"
 #include "floor/timers.hpp"
 
@@ -9,6 +8,8 @@ namespace {
 
 // How long Acks and relayed copies can trail a spurt whose end was missed.
 constexpr double trailing_frames = 7;
+// A spurt that has only just begun is trailing nothing.
+constexpr double young_frames = 4;
 // Acks can be this far apart where slots are few.
 constexpr double longest_lapse_frames = 40;
 
@@ -105,7 +106,7 @@ void HeardCalls::handle_beaten(Instant now, mac::SpurtId spurt) {
 bool HeardCalls::is_beaten(Instant now, mac::SpurtId spurt) const {
   const auto found = beaten_.find(spurt.origin);
   return found != beaten_.end() && found->second.number == spurt.number &&
-         now - found->second.at < frame_.frames(KNOB(beaten, 6));
+         now - found->second.at < rule_of(Timer::beaten).length(frame_);
 }
 
 void HeardCalls::handle_timeout(Instant now) {
@@ -182,7 +183,7 @@ std::vector<Call> HeardCalls::rivals_of(const Call& call) const {
     const Instant both_known = std::max(call.first_heard, other.first_heard);
     const auto went_on = [&](const Call& each) {
       return each.last_first_hand >= both_known || each.last_speech >= both_known ||
-             both_known - each.known_since < frame_.frames(KNOB(young, 4)) ||
+             both_known - each.known_since < frame_.frames(young_frames) ||
              each.last_heard > both_known + frame_.frames(trailing_frames);
     };
     if (origin != call.spurt.origin && went_on(call) && went_on(other)) {

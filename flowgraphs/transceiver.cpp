@@ -108,7 +108,8 @@ void Transceiver::handle_burst(const phy::ReceivedBurst& burst, const Measuremen
     }
     arrival.heard = std::move(*heard);
   } else if (const auto reason = std::get<mac::Rejection>(result);
-             reason == mac::Rejection::own_echo || reason == mac::Rejection::duplicate) {
+             reason == mac::Rejection::other_time || reason == mac::Rejection::own_echo ||
+             reason == mac::Rejection::duplicate) {
     return;
   } else if (reason != mac::Rejection::other_key || arrival.claimed_slot < mac::first_cell_slot ||
              arrival.claimed_slot == mac::beacon_slot) {

@@ -34,7 +34,7 @@ inline constexpr std::array<Named<floor::State>, 4> state_names{
      {"talking", floor::State::talking},
      {"finishing", floor::State::finishing}}};
 
-inline constexpr std::array<Named<mac::Rejection>, 9> rejection_names{
+inline constexpr std::array<Named<mac::Rejection>, 10> rejection_names{
     {{"other-version", mac::Rejection::other_version},
      {"other-key", mac::Rejection::other_key},
      {"other-encryption", mac::Rejection::other_encryption},
@@ -43,7 +43,8 @@ inline constexpr std::array<Named<mac::Rejection>, 9> rejection_names{
      {"own-identity", mac::Rejection::own_identity},
      {"unknown-message", mac::Rejection::unknown_message},
      {"duplicate", mac::Rejection::duplicate},
-     {"stale", mac::Rejection::stale}}};
+     {"stale", mac::Rejection::stale},
+     {"other-time", mac::Rejection::other_time}}};
 
 inline constexpr std::array<Named<flowgraphs::Delivery>, 2> delivery_names{
     {{"broadcast", flowgraphs::Delivery::broadcast}, {"unicast", flowgraphs::Delivery::unicast}}};

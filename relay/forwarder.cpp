@@ -1,28 +1,15 @@
 #include "relay/forwarder.hpp"
 
-#include "core/knob.hpp"
 #include "core/variants.hpp"
 
 namespace talkaround::relay {
 
-// A frame that a fade has held up would be sent on just as the next one comes by. On steady links a
-// late frame means a longer route, along which all frames will be as late.
+// A frame that a fade has held up would be sent on just as the next one comes by. If the route has
+// become longer, all frames are as late, and this soon ends.
 bool Forwarder::is_straggler(int step) const {
   const int hop = shared_.settings.steps_a_hop;
   const int slots = 1 + shared_.frame.relay_slots;
-  const int mode = (int)KNOB(straggler, 2);
-  if (mode == 0 || step < slots * hop) {
-    return false;
-  }
-  if (mode == 1) {
-    return shared_.links.is_fading() && step - steps_.median() >= (slots - 1) * hop;
-  }
-  const int least = KNOB(knows, 0) > 0 && shared_.links.find(spurt_.origin) != nullptr &&
-                            shared_.links.is_fading()
-                        ? 0
-                        : steps_.least();
-  return (mode == 2 || shared_.links.is_fading()) &&
-         step - least >= (slots - (int)KNOB(slack, 1)) * hop;
+  return step >= slots * hop && step - steps_.least() >= (slots - 1) * hop;
 }
 
 void Forwarder::handle_speech(Instant now, const mac::Heard& heard, const Path& path,

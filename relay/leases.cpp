@@ -1,7 +1,5 @@
 #include "relay/leases.hpp"
 
-#include "core/knob.hpp"
-
 namespace talkaround::relay {
 namespace {
 
@@ -10,6 +8,8 @@ constexpr double generous_ack_intervals = 3;
 // Messages get lost, so silence is no proof that a neighbour has a source. But it may be off.
 constexpr double patient_ack_intervals = 8;
 constexpr double awaited_margin_db = 8;
+constexpr double least_frames_to_choose = 4;
+constexpr double least_slots_to_choose = 18;
 constexpr double crowding_without_lots = 3;
 // A poll is answered by about this many that it did not list, however many hear it.
 constexpr double unlisted_answers = 6;
@@ -19,7 +19,8 @@ constexpr double unlisted_answers = 6;
 // An Ack has to go out, be collected with the others, and a request come back. The fewer the slots,
 // the likelier it is that one of them collides.
 Duration Leases::time_to_choose(double ack_intervals) const {
-  return std::max(shared_.frame.frames(KNOB(choose, 4) + 18.0 / shared_.frame.signalling_slots),
+  return std::max(shared_.frame.frames(least_frames_to_choose +
+                                       least_slots_to_choose / shared_.frame.signalling_slots),
                   from_seconds(ack_intervals * to_seconds(shared_.ack_interval())));
 }
 
@@ -65,7 +66,7 @@ void Leases::handle_own_ack(Instant now) {
   }
   const NodeId talker = call_.spurt().origin;
   for (const auto& [id, link] : shared_.links.all()) {
-    if (id != talker && shared_.links.margin_db(link) > KNOB(awaited, awaited_margin_db) &&
+    if (id != talker && shared_.links.margin_db(link) > awaited_margin_db &&
         link.offer(talker, call_.talk_time(now)) == nullptr) {
       grant(now, id, Kind::unasked, time_to_choose(patient_ack_intervals));
     }
@@ -98,10 +99,11 @@ void Leases::handle(Instant now, NodeId sender, const mac::Ack& ack) {
 
 void Leases::handle(Instant now, NodeId sender, const mac::Spares& spares) {
   const bool is_named = std::ranges::count(spares.relays, shared_.self) > 0;
+  if (spares.lacks == mac::Lack::route) {
+    wait_for_search(now, sender);
+  }
   // A node with no other neighbour could only give the sender its own frames back.
-  const bool is_only_routeless = spares.asks_anyone && !spares.is_starved && shared_.policy->cover() == Cover::sparing && KNOB(routeless, 1) > 0;
-  if (is_only_routeless) { wait_for_search(now, sender); }
-  const bool may_help = spares.asks_anyone && !is_only_routeless && shared_.links.neighbours() > 1 &&
+  const bool may_help = spares.lacks > mac::Lack::route && shared_.links.neighbours() > 1 &&
                         shared_.random.uniform(0, shared_.links.crowding()) < crowding_without_lots;
   if (refusal() == mac::Refusal::relaying_disabled) {
     if (is_named) {
@@ -109,7 +111,7 @@ void Leases::handle(Instant now, NodeId sender, const mac::Spares& spares) {
     }
   } else if (is_named || may_help) {
     grant(now, sender, Kind::spare, time_to_confirm());
-  } else {
+  } else if (spares.lacks != mac::Lack::route) {
     drop(sender, Kind::spare);
   }
 }

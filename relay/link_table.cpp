@@ -1,5 +1,5 @@
 #include "relay/link_table.hpp"
-#include "core/knob.hpp"
+
 #include <utility>
 
 namespace talkaround::relay {
@@ -7,9 +7,8 @@ namespace {
 
 constexpr int averaged_samples = 12;
 
-// A fading link is heard only above about this power, which raises the mean of what is heard by as
-// much.
-constexpr double least_heard_power = 0.7;
+// Under Rayleigh fading, the mean power lies this far above the mean of its decibels.
+constexpr double mean_over_mean_of_db = 2.5;
 
 // Two samples of a Rayleigh link differ by this much three times in five. On a steady link only a
 // collision makes them.
@@ -18,6 +17,8 @@ constexpr double least_changing_share = 0.3;
 constexpr double compared_samples = 16;
 // At walking pace, bursts this close together differ by as much one time in five.
 constexpr Duration longest_fast_gap = 50ms;
+constexpr double least_fast_changing_share = 0.35;
+constexpr double fast_compared_samples = 8;
 
 // A question or its answer is lost about one time in three.
 constexpr int most_unanswered = 5;
@@ -43,7 +44,8 @@ void LinkTable::handle_burst(Instant now, NodeId sender, double margin_db, bool 
   Link& link = links_[sender];
   const double change_db = std::abs(margin_db - std::exchange(link.last_db, margin_db));
   if (now - std::exchange(link.last_heard, now) < longest_fast_gap) {
-    fast_changing_share_ += ((change_db >= least_change_db ? 1 : 0) - fast_changing_share_) / KNOB(fast_n, 8);
+    fast_changing_share_ +=
+        ((change_db >= least_change_db ? 1 : 0) - fast_changing_share_) / fast_compared_samples;
   }
   link.recent_db.add(margin_db);
   if (now >= link.next_sample) {
@@ -57,9 +59,8 @@ void LinkTable::sample(Link& link, double margin_db) {
     const double change = std::abs(margin_db - link.last_sample_db) >= least_change_db ? 1 : 0;
     changing_share_ += (change - changing_share_) / compared_samples;
   }
-  link.samples = std::min(link.samples + 1, (int)KNOB(samples, 12));
+  link.samples = std::min(link.samples + 1, averaged_samples);
   link.mean_db += (margin_db - link.mean_db) / link.samples;
-  link.mean_power += (db_to_power(margin_db) - link.mean_power) / link.samples;
   link.last_sample_db = margin_db;
 }
 
@@ -89,12 +90,10 @@ const Link* LinkTable::find(NodeId neighbour) const {
 
 bool LinkTable::is_fading() const { return changing_share_ >= least_changing_share; }
 
-bool LinkTable::fades_fast() const { return fast_changing_share_ >= KNOB(fast_share, 0.35); }
+bool LinkTable::fades_fast() const { return fast_changing_share_ >= least_fast_changing_share; }
 
 double LinkTable::margin_db(const Link& link) const {
-  if (is_fading() && KNOB(est, 0) > 0) { return rounded(link.mean_db + KNOB(est, 0), 1); }
-  return is_fading() ? rounded(power_to_db(std::max(link.mean_power - least_heard_power, 0.1)), 1)
-                     : link.recent_db.median();
+  return is_fading() ? rounded(link.mean_db + mean_over_mean_of_db, 1) : link.recent_db.median();
 }
 
 bool LinkTable::is_one_way(Instant now, NodeId neighbour) const {

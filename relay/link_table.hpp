@@ -30,7 +30,6 @@ struct Link {
   Instant next_sample{};
   int samples = 0;
   double last_sample_db = 0;
-  double mean_power = 0;
   double mean_db = 0;
   /// Whether it hears this node.
   int unanswered = 0;

@@ -1,6 +1,5 @@
 #include "relay/router.hpp"
 
-#include "core/knob.hpp"
 #include "core/variants.hpp"
 
 namespace talkaround::relay {
@@ -134,7 +133,9 @@ void Router::pass_back(Instant now, Talker& talker, const mac::Heard& heard) {
 void Router::handle_own(Instant now, mac::Outgoing outgoing) {
   const auto name_next_hop = [&]<mac::Upstream Kind>(Kind& message) {
     const auto found = talkers_.find(message.spurt.origin);
-    if (found != talkers_.end() && !found->second.call.doubts_way_back()) {
+    // A Move that came twice, by two ways, would move the talker twice.
+    if (found != talkers_.end() &&
+        (std::is_same_v<Kind, mac::Move> || !found->second.call.doubts_way_back())) {
       message.next_hop = found->second.selector.way_back(now);
     }
   };

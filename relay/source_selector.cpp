@@ -1,6 +1,5 @@
 #include "relay/source_selector.hpp"
 
-#include "core/knob.hpp"
 #include "core/variants.hpp"
 #include "relay/spare_choice.hpp"
 
@@ -102,7 +101,7 @@ NodeId SourceSelector::way_back(Instant now) const {
 
 // What it hears.
 
-void SourceSelector::handle_new_spurt() { next_call_for_anyone_.reset(); }
+void SourceSelector::handle_new_spurt() { next_lack_.reset(); }
 
 void SourceSelector::note_offer(Instant now, const mac::Heard& heard) {
   Link* link = shared_.links.find(heard.sender);
@@ -167,7 +166,7 @@ void SourceSelector::handle_heard(Instant now, const mac::Heard& heard) {
 void SourceSelector::review(Instant now) {
   follow_speech(now);
   advance(now);
-  ask_anyone(now);
+  state_lack(now);
 }
 
 void SourceSelector::follow_speech(Instant now) {
@@ -323,22 +322,23 @@ void SourceSelector::release_relays(Instant now, bool is_leaving) {
 // The spares.
 
 // With no route it cannot acknowledge, and volunteers would take its silence for content.
-void SourceSelector::ask_anyone(Instant now) {
+void SourceSelector::state_lack(Instant now) {
   const bool is_starved = call_.is_starved(now);
   if (!shared_.policy->uses_requests() || (is_working(now) && !is_starved)) {
-    next_call_for_anyone_.reset();
+    next_lack_.reset();
     return;
   }
-  if (!next_call_for_anyone_ || (is_starved && !spares_.is_starved)) {
-    next_call_for_anyone_ =
-        is_starved && !shared_.is_in_crowd() ? now : now + shared_.ack_interval();
-    spares_.is_starved = is_starved;
+  const mac::Lack lack = is_starved ? mac::Lack::speech : mac::Lack::route;
+  if (is_starved && !shared_.is_in_crowd() && (!next_lack_ || spares_.lacks != lack)) {
+    next_lack_ = now;
   }
-  if (now >= *next_call_for_anyone_) {
-    spares_ = {call_.spurt(), spares_.relays, true, is_starved};
+  if (is_due(next_lack_, now)) {
+    spares_ = {call_.spurt(), spares_.relays, lack};
     shared_.send(spares_);
-    next_call_for_anyone_ =
-        now + (is_starved ? shared_.paced(Timer::anyone) : shared_.ack_interval());
+    next_lack_.reset();
+  }
+  if (!next_lack_) {
+    next_lack_ = now + (is_starved ? shared_.paced(Timer::anyone) : shared_.ack_interval());
   }
 }
 
@@ -354,7 +354,7 @@ void SourceSelector::review_sources(Instant now) {
     shared_.send(mac::RelayAccept{call_.spurt(), route_->sender});
   }
   const mac::Spares chosen = choose_spares(shared_, now, call_, *route_, spares_);
-  const bool is_news = chosen.relays != spares_.relays || chosen.asks_anyone != spares_.asks_anyone;
+  const bool is_news = chosen.relays != spares_.relays || chosen.lacks != spares_.lacks;
   spares_ = chosen;
   bool is_unheard = false;
   for (const NodeId spare : spares_.relays) {

@@ -27,7 +27,9 @@ class SourceSelector {
   /// The last that it chose. It is kept between spurts.
   const std::optional<Path>& route() const { return route_; }
   bool is_working(Instant now) const;
-  bool has_spares() const { return spares_.relays[0] != NodeId::none || spares_.asks_anyone; }
+  bool has_spares() const {
+    return spares_.relays[0] != NodeId::none || spares_.lacks != mac::Lack::nothing;
+  }
   bool has_relays_to_release() const { return !to_release_.empty(); }
   /// The neighbour through which to reach the talker. None if there is no sure one.
   NodeId way_back(Instant now) const;
@@ -55,7 +57,7 @@ class SourceSelector {
 
   void note_offer(Instant now, const mac::Heard& heard);
   void follow_speech(Instant now);
-  void ask_anyone(Instant now);
+  void state_lack(Instant now);
   void advance(Instant now);
   void wait(Instant now, State state, Duration length);
   void seek(Instant now, NodeId source);
@@ -77,7 +79,7 @@ class SourceSelector {
   std::map<NodeId, Release> to_release_;
   mac::Spares spares_;
   Instant next_spares_{};
-  std::optional<Instant> next_call_for_anyone_;
+  std::optional<Instant> next_lack_;
 };
 
 }  // namespace talkaround::relay

@@ -1,18 +1,19 @@
 #include "relay/spare_choice.hpp"
 
-#include "core/knob.hpp"
-
 namespace talkaround::relay {
 namespace {
 
 // A Rayleigh link with a mean margin of 10 dB fails one time in 10, and one of 20 dB one in 100.
 // Links fade apart, so the margins of a listener's sources add up. The sum is its cover.
-constexpr double sparing_cover_db = 20;
+constexpr double sparing_cover_db = 14;
+// On foot a spurt meets a dozen fades. In a vehicle it meets one with every frame.
+constexpr double sparing_cover_in_fast_fades_db = 35;
 constexpr double generous_cover_db = 45;
 // With less, a generous listener asks everyone.
-constexpr double scant_cover_db = 25;
+constexpr double scant_cover_db = 30;
 // However good its link is, a relay can miss a frame or be switched off.
 constexpr double most_cover_db = 25;
+constexpr double least_named_cover_db = 4;
 // Copies that arrive apart need a few decibels more than one burst does.
 constexpr double dependable_margin_db = 6;
 
@@ -43,26 +44,35 @@ std::vector<Candidate> candidates(const Shared& shared, Instant now, const CallT
   for (const auto& [id, link] : shared.links.all()) {
     const Offer* offer = link.offer(call.spurt().origin, call.talk_time(now));
     // One further out mostly has the speech through this node.
-    if (offer == nullptr || offer->hops == 0 || id == route.sender ||
-        offer->via == shared.self || offer->hops > route.hops + KNOB(further, 1) ||
+    if (offer == nullptr || offer->hops == 0 || id == route.sender || offer->via == shared.self ||
+        offer->hops > route.hops + 1 ||
         (!offer->is_sending && now < std::max(link.refuses_until, link.one_way_until))) {
       continue;
     }
-    // A nearer one sees to its own cover, but any other may be counting on this node.
-    const double margin_db = offer->hops < route.hops && KNOB(near, 1) > 0
-                                 ? shared.links.margin_db(link)
-                                 : std::min(shared.links.margin_db(link), offer->value_db);
-    const double cover_db = std::min(cover_db_of(margin_db), most_cover_db);
-    if (offer->is_sending || cover_db > KNOB(least_spare, 4)) {
-      found.push_back({id, cover_db, offer->hops < route.hops && offer->via != route.sender,
-                       offer->quantity > 0,
-                       offer->is_sending || std::ranges::count(present.relays, id) > 0});
-    }
+    const double margin_db = std::min(shared.links.margin_db(link), offer->value_db);
+    found.push_back({id, std::min(cover_db_of(margin_db), most_cover_db),
+                     offer->hops < route.hops && offer->via != route.sender, offer->quantity > 0,
+                     offer->is_sending || std::ranges::count(present.relays, id) > 0});
   }
   std::ranges::stable_sort(found, std::greater(), [](const Candidate& each) {
     return std::tuple(each.is_relay, each.is_sending, each.cover_db);
   });
   return found;
+}
+
+/// Names spares until they bring this much, and returns what is still missing.
+double add_cover(std::vector<NodeId>& named, std::span<const Candidate> found, double missing_db,
+                 bool names_relays) {
+  for (auto each = found.begin(); each != found.end() && missing_db > 0; ++each) {
+    if (std::ranges::count(named, each->id) == 0 && (names_relays || !each->is_relay)) {
+      if (named.size() == mac::Spares().relays.size() || each->cover_db < least_named_cover_db) {
+        continue;
+      }
+      named.push_back(each->id);
+    }
+    missing_db -= each->cover_db;
+  }
+  return missing_db;
 }
 
 }  // namespace
@@ -86,35 +96,28 @@ mac::Spares choose_spares(const Shared& shared, Instant now, const CallTracker& 
     const auto sure = std::ranges::find_if(found, [](const Candidate& each) {
       return each.is_independent && each.cover_db >= dependable_margin_db;
     });
-    spares.asks_anyone = sure == found.end();
-    if (!spares.asks_anyone) {
+    if (sure == found.end()) {
+      spares.lacks = mac::Lack::cover;
+    } else {
       named.push_back(sure->id);
     }
   }
 
-  // Against fades.
+  // Against fades. To name another's relay would keep it sending after that route has gone.
   if (links.is_fading()) {
-    double cover_db = cover_db_of(direct_db);
-    if (route.sender != call.spurt().origin) {
-      cover_db += std::min(cover_db_of(margin_db_of(links, route.sender)), most_cover_db);
+    const double sparing_db =
+        links.fades_fast() ? sparing_cover_in_fast_fades_db : sparing_cover_db;
+    const double relayed_db =
+        route.sender == call.spurt().origin
+            ? 0
+            : std::min(cover_db_of(margin_db_of(links, route.sender)), most_cover_db);
+    const double missing_db = add_cover(
+        named, found,
+        (is_generous ? generous_cover_db : sparing_db) - cover_db_of(direct_db) - relayed_db,
+        is_generous);
+    if (is_generous && generous_cover_db - missing_db < scant_cover_db) {
+      spares.lacks = mac::Lack::cover;
     }
-    const double wanted_db =
-        is_generous ? KNOB(generous, generous_cover_db) : KNOB(sparing, 12) + (links.fades_fast() ? KNOB(fast, 18) : 0.0);
-    for (auto each = found.begin(); each != found.end() && cover_db < wanted_db; ++each) {
-      // Naming another's relay would keep it sending after that route has gone.
-      const bool needs_naming =
-          std::ranges::count(named, each->id) == 0 && (is_generous || !each->is_relay);
-      if (needs_naming &&
-          (named.size() == spares.relays.size() || each->cover_db <= KNOB(least_spare, 4))) {
-        continue;
-      }
-      if (needs_naming) {
-        named.push_back(each->id);
-      }
-      cover_db += each->cover_db;
-    }
-    spares.asks_anyone = spares.asks_anyone || cover_db < (is_generous ? KNOB(scant, scant_cover_db)
-                                                                       : KNOB(scant_sparing, 0));
   }
   std::ranges::sort(named, std::greater());
   std::ranges::copy(named, spares.relays.begin());

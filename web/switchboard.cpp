@@ -25,6 +25,12 @@ constexpr Duration longest_wait_for_node = 10s;
 constexpr Duration longest_playout = 250ms;
 constexpr std::size_t most_downloads_a_session = 2;
 
+void require_radio(const wire::Wire* wire) {
+  if (wire != nullptr && wire->is_radio_down) {
+    throw Refusal(503, "this node's radio is down");
+  }
+}
+
 }  // namespace
 
 Switchboard::Switchboard(const Site& site)
@@ -54,9 +60,7 @@ std::shared_ptr<Press> Switchboard::press(Instant now, Session& session, int gro
   if (!site_.may_transmit) {
     throw Refusal(403, "this node was started without --transmit");
   }
-  if (const wire::Wire* wire = site_.groups[group].wire; wire != nullptr && wire->is_radio_down) {
-    throw Refusal(503, "this node's radio is down");
-  }
+  require_radio(site_.groups[group].wire);
   if (!line.empty() && line.back().press->is_held()) {
     throw Refusal(409, "this user is already asking for a floor, or has one");
   }
@@ -133,6 +137,9 @@ std::int64_t Switchboard::send_note(Instant now, Session& session, int group, co
   const bool goes_on_air = has_radios && !addressee.is_user;
   if (!to.empty() && !addressee.is_user && !has_radios) {
     throw Refusal(404, "there is no user \"{}\", and no radio can be written to", to);
+  }
+  if (goes_on_air) {
+    require_radio(site_.groups[group].wire);
   }
   // On the air it comes from the node, so the text says who wrote it.
   mac::Note signed_note = note;

@@ -2,7 +2,6 @@
 #include "floor/direct/direct_floor.hpp"
 
 #include <utility>
-#include "core/knob.hpp"
 
 namespace talkaround::floor {
 
@@ -96,7 +95,7 @@ void DirectFloor::handle_about_other_spurt(Instant now, const mac::Heard& heard)
     handle_collision(now, *collision);
   } else if (const auto* release = std::get_if<mac::Release>(&heard.message)) {
     if (release->is_conceded && has_floor()) {
-      timers_.set_end(Timer::retake, now + frame_.frames(KNOB(conceded, 4)));
+      timers_.set_end(Timer::retake, now + timers_.length(Timer::retake_conceded));
     } else if (!release->is_conceded && release->next != NodeId::none && is_news) {
       timers_.start(Timer::reservation, now);
     }
@@ -118,7 +117,7 @@ void DirectFloor::handle_collision(Instant now, const mac::Collision& collision)
   calls_.handle_beaten(now, collision.spurt);
   if (has_floor() && collision.winner == own_->call.spurt &&
       !calls_.has_ended(now, collision.spurt)) {
-    timers_.set_end(Timer::retake, now + frame_.frames(KNOB(retake, 7)));
+    timers_.start(Timer::retake, now);
   }
 }
 
@@ -204,7 +203,7 @@ void DirectFloor::settle_collisions(Instant now) {
         rival.beats(mine) ? std::pair(rival, mine) : std::pair(mine, rival);
     // Only while the loser still shows itself, since it may have stopped unheard.
     if (!timers_.is_running(Timer::collision_notice, now) &&
-        now - loser.last_heard < frame_.frames(KNOB(shows, 1))) {
+        now - loser.last_heard < frame_.duration) {
       const mac::Collision collision{
           .spurt = loser.spurt, .winner = winner.spurt, .winner_priority = winner.priority};
       send(collision);

@@ -40,7 +40,9 @@ class DirectFloor : public Floor {
   }
   int next_frame() const override { return has_floor() ? own_->backlog.next_number() : 0; }
   bool lets_through(Instant now, const mac::Voice& voice) const override {
-    return !has_floor() && calls_.is_to_be_played(now, voice);
+    // A held press gets the floor with the last frame of the call before.
+    return (!has_floor() || (voice.is_last && !own_->has_sent)) &&
+           calls_.is_to_be_played(now, voice);
   }
 
   bool is_beaten(Instant now, mac::SpurtId spurt) const override {
@@ -73,6 +75,8 @@ class DirectFloor : public Floor {
     std::optional<mac::SpurtId> asked;
     bool is_interrupting = false;
     bool is_queued = false;
+    /// Set while it is only being held, and would otherwise be denied for this.
+    std::optional<mac::cell::DenyReason> obstacle;
     int position = 0;
   };
 

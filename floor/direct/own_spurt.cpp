@@ -1,6 +1,5 @@
 // The floor while this node has it.
 #include <utility>
-#include "core/knob.hpp"
 
 #include "floor/direct/direct_floor.hpp"
 
@@ -42,8 +41,7 @@ void DirectFloor::begin_spurt(Instant now, const Intent& intent, DirectState ent
   timers_.set_end(Timer::ack, now + (intent.is_permanent ? for_ever : first_ack));
   timers_.set_end(Timer::talk_time, now + (intent.is_permanent ? for_ever : limit));
   timers_.start(Timer::overrun, *timers_.end(Timer::talk_time));
-  timers_.set_end(Timer::taken,
-                  now + frame_.frames(random_.uniform(KNOB(taken0, 2), KNOB(taken1, 8))));
+  timers_.set_end(Timer::taken, now + timers_.length(Timer::first_taken));
   timers_.start(Timer::race, now);
   timers_.stop(Timer::retake);
   timers_.stop(Timer::calling);
@@ -52,12 +50,8 @@ void DirectFloor::begin_spurt(Instant now, const Intent& intent, DirectState ent
     timers_.start(Timer::test_frame, now);
   }
   // The last call's Acks and Release are still under way, in its frame timing.
-  const bool follows_call =
-      !keeps_timing && timers_.is_running(Timer::quiet, now) && KNOB(keep, 1) > 0;
+  const bool follows_call = !keeps_timing && timers_.is_running(Timer::quiet, now);
   report(Granted{spurt, now, lead_in, is_test, follows_call});
-  if (KNOB(early, 0) > 0) {
-    send(mac::Taken{spurt, intent.priority});
-  }
   call_callee(now);
 }
 

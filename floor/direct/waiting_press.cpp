@@ -1,6 +1,5 @@
 // From a press to its answer.
 #include <utility>
-#include "core/knob.hpp"
 
 #include "floor/direct/direct_floor.hpp"
 
@@ -22,7 +21,7 @@ void DirectFloor::handle_release(Instant now) {
     if (press_->asked) {
       send(mac::FloorRequest{.spurt = *press_->asked, .requester = self_, .is_withdrawn = true});
     }
-    answer(Answer::abandoned);
+    press_->obstacle ? deny(*press_->obstacle) : answer(Answer::abandoned);
   } else if (state() == DirectState::talking) {
     own_->is_released = true;
     machine_.enter(DirectState::finishing);
@@ -65,9 +64,10 @@ void DirectFloor::serve_press(Instant now) {
   const DenyReason obstacle = call == nullptr && is_air_full(now, intent.priority)
                                   ? DenyReason::no_channel
                                   : DenyReason::floor_taken;
+  press_->obstacle = may_wait ? std::nullopt : std::optional(obstacle);
   if (!may_wait) {
     // The talker may have let go already, with its last frame still under way.
-    if (now >= press_->at + frame_.frames(KNOB(hold, 4))) {
+    if (now >= press_->at + timers_.length(Timer::hold)) {
       deny(obstacle);
     }
     return;

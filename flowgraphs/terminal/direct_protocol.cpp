@@ -9,13 +9,15 @@ DirectProtocol::DirectProtocol(NodeId self, const floor::Settings& floor,
       router_(self, relay, frame, random.fork("relay")) {}
 
 void DirectProtocol::handle_heard(Instant now, const mac::Heard& heard) {
+  const bool had_floor = floor_->has_floor();
   floor_->set_relaying(router_.can_relay(now));
   if (router_.handle_heard(now, heard)) {
     floor_->handle_heard(now, heard);
   }
   // A talker's frame timing is its own, so it cannot relay for another.
-  may_relay_ = !floor_->has_floor() && !(std::holds_alternative<mac::Voice>(heard.message) &&
-                                         floor_->is_beaten(now, spurt_of(heard.message)));
+  may_relay_ =
+      !(had_floor && floor_->has_floor()) && !(std::holds_alternative<mac::Voice>(heard.message) &&
+                                               floor_->is_beaten(now, spurt_of(heard.message)));
 }
 
 void DirectProtocol::handle_tick(Instant now) {

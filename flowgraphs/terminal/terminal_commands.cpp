@@ -103,7 +103,8 @@ void Terminal::serve_key() {
     key_.press(*wish);
     ports_.on_event(now_, *wish);
   }
-  if (!key_.waiting()) {
+  // Speech at a time that the group does not keep would be turned away.
+  if (!key_.waiting() || transceiver_.keyring().clock().is_asking()) {
     return;
   }
   if (is_joining) {

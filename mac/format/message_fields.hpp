@@ -48,6 +48,11 @@ inline constexpr std::array<Named<Refusal>, 3> refusal_names{
      {"hop-limit", Refusal::hop_limit},
      {"no-speech", Refusal::no_speech}}};
 
+inline constexpr std::array<Named<Lack>, 4> lack_names{{{"nothing", Lack::nothing},
+                                                        {"route", Lack::route},
+                                                        {"cover", Lack::cover},
+                                                        {"speech", Lack::speech}}};
+
 inline constexpr int hop_bits = 4;
 inline constexpr int quantity_bits = 4;
 inline constexpr int priority_bits = 2;
@@ -177,8 +182,7 @@ void visit_own_fields(auto& fields, Spares& spares) {
   fields.node("first", spares.relays[0]);
   fields.node("second", spares.relays[1]);
   fields.node("third", spares.relays[2]);
-  fields.flag("anyone", spares.asks_anyone);
-  fields.flag("starved", spares.is_starved);
+  fields.word("lacks", spares.lacks, lack_names, 2);
 }
 
 void visit_own_fields(auto& fields, QueuePlace& place) {

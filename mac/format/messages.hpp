@@ -191,7 +191,7 @@ struct Ack {
   NodeId via = NodeId::none;
   /// Whether it sends the speech on for some neighbour, on a route or as a spare.
   bool is_sending = false;
-  /// Whether it has named spares, and so has the speech without `via`.
+  /// Whether its last Spares message still holds.
   bool has_spares = false;
   Priority priority = Priority::normal;
 
@@ -257,14 +257,15 @@ struct DeactivateComplete {
   bool operator==(const DeactivateComplete&) const = default;
 };
 
+/// What a listener still needs. For a route, volunteers go on. For the last two, whoever hears it
+/// sends.
+enum class Lack { nothing, route, cover, speech };
+
 /// Asks neighbours to send copies besides the sender's route. It replaces the sender's last list.
 struct Spares {
   SpurtId spurt;
   std::array<NodeId, 3> relays{};
-  /// It needs more than these, or has no source at all: whoever hears this should send.
-  bool asks_anyone = false;
-  /// Its speech has stopped coming.
-  bool is_starved = false;
+  Lack lacks = Lack::nothing;
 
   bool operator==(const Spares&) const = default;
 };

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "core/knob.hpp"
 #include "core/variants.hpp"
 
 namespace talkaround::mac {
@@ -14,7 +13,7 @@ bool is_urgent_message(const Message& message) {
                                [](const FloorRequest& request) {
                                  return request.is_interrupting || request.is_withdrawn;
                                },
-                               [](const Spares& spares) { return spares.is_starved; },
+                               [](const Spares& spares) { return spares.lacks == Lack::speech; },
                                [](const Collision&) { return true; },
                                [](const Move&) { return true; }, [](const auto&) { return false; }},
                     message);
@@ -31,11 +30,10 @@ Handling handling_of(const Body& body, FrameShape frame) {
     // A further copy takes no slot from its neighbours, which send the same. Where slots are few, a
     // further burst of its own would cause more collisions than it mends.
     const int own_sendings = frame.signalling_slots >= 6 ? 2 : 1;
-    return {Urgency::urgent, travels_as_copies(body) ? (int)KNOB(urgent_copies, 3) : own_sendings,
-            4};
+    return {Urgency::urgent, travels_as_copies(body) ? 3 : own_sendings, 4};
   }
   if (message == nullptr) {
-    return {Urgency::needed, travels_as_copies(body) ? (int)KNOB(fragment_copies, 2) : 1, 16};
+    return {Urgency::needed, travels_as_copies(body) ? 2 : 1, 16};
   }
   return {std::holds_alternative<Ack>(*message) ? Urgency::routine : Urgency::needed, 1, 4};
 }

@@ -104,7 +104,7 @@ std::optional<std::pair<Clock, GroupClock::Way>> GroupClock::poll_message(Instan
   }
   const std::pair message(Clock{standing_, challenge_, std::exchange(answer_, 0)}, way_);
   // With no time at all, it asks a few times before it keeps its own.
-  if (standing_ == Standing() && !has_given_up()) {
+  if (is_asking()) {
     handle_strange(now, way_);
   }
   return message;

@@ -37,6 +37,8 @@ class GroupClock {
   std::optional<std::pair<Clock, Way>> poll_message(Instant now);
   /// Whether it has asked in vain, or cannot ask, so that what it turns away is worth a warning.
   bool has_given_up() const;
+  /// Whether it has no time but the one that it drew, and may yet be given one.
+  bool is_asking() const { return standing_ == Standing() && !has_given_up(); }
 
  private:
   void set(Instant now, GroupTime time);

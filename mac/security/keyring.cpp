@@ -134,7 +134,7 @@ std::optional<Rejection> Keyring::admit(Instant now, const Opened& opened, const
         body && std::holds_alternative<Clock>(*body)) {
       clock_.handle_clock(now, header.time, std::get<Clock>(*body), way);
       if (!clock_.is_current(now, header.time)) {
-        return Rejection::stale;
+        return Rejection::other_time;
       }
     }
   }

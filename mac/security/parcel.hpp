@@ -59,6 +59,8 @@ enum class Rejection {
   duplicate,
   /// Its time is far from the node's own.
   stale,
+  /// The same of a Clock, which is how two times are settled, and so no fault.
+  other_time,
 };
 
 }  // namespace talkaround::mac

@@ -86,7 +86,7 @@ local formats = {
       [13] = { "floor-request", "origin:12 spurt:4 next_hop:12 requester:12 priority:2 emergency:1 withdrawn:1 interrupts:1 waited_frames:13" },
       [14] = { "calling", "origin:12 spurt:4 callee:12" },
       [15] = { "floor-note", "origin:12 spurt:4 serial:8 repeats:4 note_kind:6 note_value:24" },
-      [16] = { "spares", "origin:12 spurt:4 first:12 second:12 third:12 anyone:1 starved:1" },
+      [16] = { "spares", "origin:12 spurt:4 first:12 second:12 third:12 lacks:2=nothing,route,cover,speech" },
       [17] = { "queue-place", "origin:12 spurt:4 requester:12 position:12" },
       [18] = { "move", "origin:12 spurt:4 next_hop:12 steps:14" },
       [19] = { "claim", "voice_slot:2 emergency:1" },

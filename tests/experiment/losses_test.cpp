@@ -144,12 +144,13 @@ TEST(Loss, AHiddenTalkerCollides) {
 }
 
 TEST(Loss, AnInterfererIsInterference) {
-  // It meets 13 frames. A carrier this strong costs only those before it is notched.
+  // It meets 13 frames, and begins within the first. A carrier this strong costs only those before
+  // it is notched.
   for (const auto& [kind, least, most] :
        {std::tuple("noise", 12, 13), std::tuple("tone", 1, 3), std::tuple("fm", 1, 3)}) {
     const Story story(
         two_radios + a_talks(),
-        {fmt::format("interferer=[{{kind = '{}', over_noise_db = 100, at_s = 1, for_s "
+        {fmt::format("interferer=[{{kind = '{}', over_noise_db = 100, at_s = 1.016, for_s "
                      "= 0.5, nodes = ['b']}}]",
                      kind)});
     EXPECT_THAT(only_loss(story, "b", Cause::interference).frames,
@@ -220,7 +221,9 @@ TEST(Loss, AFaultThatKeepsARouteFromFormingIsNamed) {
   for (const auto& [event, assignment, cause, why] : faults) {
     const Story story(row + a_talks(event), {assignment, "duration_s=1"});
     const Loss loss = only_loss(story, "d", cause);
-    EXPECT_EQ(loss.frames, story.spurt(0).frames_said);
+    // Over a link that works one way, a volunteer carries the start.
+    EXPECT_EQ(loss.first_frame > 0, why == "no link from c to b");
+    EXPECT_EQ(loss.first_frame + loss.frames, story.spurt(0).frames_said);
     EXPECT_THAT(loss.blame.why, HasSubstr(why));
   }
 }
@@ -322,7 +325,14 @@ TEST(Drop, KeepsOnlyTheChosenMessagesOffTheAir) {
     return std::ranges::count_if(story.events(node, kind),
                                  [](const auto& each) { return each.at("message") == "ack"; });
   };
-  EXPECT_EQ(count("a", "heard"), count("b", "sent") - 2);
+  const std::vector<nlohmann::json> own = story.events("a", "sent");
+  const auto met_own = std::ranges::count_if(story.events("b", "sent"), [&](const auto& ack) {
+    return std::ranges::any_of(own, [&](const auto& each) {
+      return std::abs(each.at("on_air_s").template get<double>() -
+                      ack.at("on_air_s").template get<double>()) < 1e-3;
+    });
+  });
+  EXPECT_EQ(count("a", "heard"), count("b", "sent") - 2 - met_own);
   EXPECT_EQ(count("b", "dropped"), 2);
 }
 

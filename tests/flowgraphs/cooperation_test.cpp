@@ -66,7 +66,12 @@ TEST(Cooperation, NoSpeechIsLostWithEitherRelay) {
       duration_s = 4.5
       event = [{{at_s = 0.1, node = "a", do = "talk", for_s = 4}}, {{at_s = 2.5, node = "{}", do = "power-off"}}])",
                                                relay));
-    EXPECT_EQ(story.heard(0, "e").frames_received, story.spurt(0).frames_said) << relay;
+    // While both send, their equal copies cancel about once in a hundred frames.
+    EXPECT_TRUE(story.spurt(0).is_whole(story.heard(0, "e"))) << relay;
+    for (const experiment::Loss& loss : story.heard(0, "e").losses) {
+      EXPECT_LT(loss.from_s, 2.4) << relay;
+      EXPECT_TRUE(loss.blame.why.starts_with("copies that cancelled")) << loss.blame.why;
+    }
     EXPECT_LT(story.node("e").frames_relayed, story.spurt(0).frames_sent / 2) << "it adds nothing";
   }
 }

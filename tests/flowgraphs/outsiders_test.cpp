@@ -12,9 +12,9 @@ using testing::IsEmpty;
 
 const std::string alert_then_calls = R"(
   engine = "bursts"
-  duration_s = 12
-  event = [{at_s = 1, node = "c", do = "alert"}, {at_s = 7, node = "a", do = "talk", for_s = 1.5},
-           {at_s = 9.5, node = "c", do = "talk", for_s = 1.5}]
+  duration_s = 17
+  event = [{at_s = 1, node = "c", do = "alert"}, {at_s = 12, node = "a", do = "talk", for_s = 1.5},
+           {at_s = 14.5, node = "c", do = "talk", for_s = 1.5}]
 )";
 
 TEST(GroupTime, ANodeWithAnyClockJoinsWithinSecondsAndItsAlertArrives) {
@@ -67,24 +67,24 @@ TEST(Claims, EndACallOnlyIfTheyAreUnderItsChannelKey) {
     std::string events;
     for (int group = 0; group < 3; ++group) {
       nodes += fmt::format(
-          R"({{name = "x{0}", group = "x{0}", outsider = {1}, priority = 3, position_m = [{0}, 60]}},
-                              {{name = "y{0}", group = "x{0}", outsider = {1}, position_m = [{0}, 90]}},)",
+          R"({{name = "x{0}", group = "x{0}", outsider = {1}, priority = 3, position_m = [{0}0, 60]}},
+                              {{name = "y{0}", group = "x{0}", outsider = {1}, position_m = [{0}0, 90]}},)",
           group, are_outsiders);
-      events += fmt::format(R"({{at_s = {}, node = "x{}", do = "talk", for_s = 8}},)",
+      events += fmt::format(R"({{at_s = {}, node = "x{}", do = "talk", for_s = 10}},)",
                             3 + 2 * group, group);
     }
     const Story story(fmt::format(R"(
       engine = "bursts"
       profile = "narrow"
       seed = {}
-      duration_s = 11
-      node = [{} {{name = "a", position_m = [0, 0]}}, {{name = "b", position_m = [50, 0]}}]
-      event = [{} {{at_s = 1, node = "a", do = "talk", for_s = 9}}])",
+      duration_s = 15
+      node = [{} {{name = "a", priority = 2, position_m = [0, 0]}}, {{name = "b", position_m = [50, 0]}}]
+      event = [{} {{at_s = 1, node = "a", do = "talk", for_s = 13}}])",
                                   seed, nodes, events));
     return story.spurt(0).ended_by;
   };
   int pre_emptions = 0;
-  for (int seed = 1; seed <= 6; ++seed) {
+  for (int seed = 1; seed <= 10; ++seed) {
     pre_emptions += static_cast<int>(ending_with(false, seed) == "pre-empted");
     EXPECT_NE(ending_with(true, seed), "pre-empted") << seed;
   }

@@ -67,7 +67,10 @@ TEST_P(Sharing, TheLoserOfACollisionIsQueuedAndStaysOneSpurt) {
   const experiment::SpurtReport& loser = spurt_by(report, "b");
   EXPECT_EQ(loser.outcome, "queued");
   EXPECT_EQ(loser.ended_by, "release");
-  EXPECT_NEAR(bench::listener_of(loser, "c").frames_received, 100, 5);
+  // The winner ends later than its key, by as much as it went back.
+  const double left_s = 7 - spurt_by(report, "a").ended_s.value();
+  EXPECT_GT(left_s, 3.5);
+  EXPECT_NEAR(bench::listener_of(loser, "c").frames_received, left_s / 0.04, 3);
 }
 
 TEST_P(Sharing, QueuedPressesLearnTheirPlacesThroughARelay) {

@@ -45,7 +45,8 @@ TEST_F(Overload, ASurveyMarksItsRowsAndContinuesOneThatHasNoSuchColumn) {
     EXPECT_THAT(live.err, HasSubstr("lower the gain"));
     EXPECT_THAT(live.out, testing::AllOf(HasSubstr("samples were clipped"), HasSubstr("CLIPPED")));
   }
-  EXPECT_THAT(desk.run("talkaround survey report b.csv").out, HasSubstr("not to be trusted"));
+  EXPECT_THAT(desk.run("talkaround survey report b.csv").out,
+              HasSubstr("their margins are lower bounds"));
   const auto link_of = [&](const std::string& file) {
     return nlohmann::json::parse(desk.run("talkaround survey report --json " + file).out)
         .at("links")

@@ -94,7 +94,7 @@ TEST(Security, ARecordedAnswerSetsNoClock) {
   };
   Keyring keeper = member(1);
   Keyring newcomer = member(2, {std::nullopt});
-  ASSERT_EQ(rejection(keeper, 1s, next_clock(newcomer, 1s)), Rejection::stale);
+  ASSERT_EQ(rejection(keeper, 1s, next_clock(newcomer, 1s)), Rejection::other_time);
   const Bytes answer = next_clock(keeper, 2s);
   ASSERT_EQ(rejection(newcomer, 2s, answer), std::nullopt);
   const Bytes recorded = keeper.seal(Instant(3s), fragment);
@@ -102,7 +102,7 @@ TEST(Security, ARecordedAnswerSetsNoClock) {
 
   Keyring later = member(3, {std::nullopt});
   next_clock(later, 1s);
-  EXPECT_EQ(rejection(later, 2s, answer), Rejection::stale);
+  EXPECT_EQ(rejection(later, 2s, answer), Rejection::other_time);
   EXPECT_EQ(rejection(later, 3s, recorded), Rejection::stale);
 }
 

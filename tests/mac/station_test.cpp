@@ -62,7 +62,7 @@ TEST(Messages, KeepTheirFormat) {
       {ForwardedAck{id, other, NodeId{7}, 3, 12.3}, "2eaf2448c01ccdf0"},
       {Collision{id, other, {NodeId{7}, 4}, Priority::high, true}, "32af2448c01d2400"},
       {FloorRequest{id, other, NodeId{7}, Priority::high, true, false, 1000}, "36af2448c01e43e8"},
-      {Spares{id, {other, NodeId{7}}, true}, "42af2448c01c0020"},
+      {Spares{id, {other, NodeId{7}}, Lack::cover}, "42af2448c01c0020"},
       {Claim{2, true}, "4e80000000000000"},
       {Clock{{true, 5}, 0x1234567, 99}, "7a548d159c000063"},
       {SharedId{other}, "7c48c00000000000"}};

@@ -28,7 +28,7 @@ void expect_same_fields(const json& shown, json event, const std::vector<std::st
   for (const auto& [key, value] : shown.items()) {
     const std::string field =
         key.substr(key.rfind('_', std::string("talkaround_talkaround").size()) + 1);
-    if (field == "message" || field == "reason" || field == "type") {
+    if (field == "message" || field == "reason" || field == "type" || field == "lacks") {
       EXPECT_EQ(value, event.at(field));
     } else {
       EXPECT_NEAR(std::stod(value.get<std::string>()), number_of(event.value(field, json()), names),

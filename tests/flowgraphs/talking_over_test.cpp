@@ -40,7 +40,7 @@ TEST_P(TalkingOver, TheWinnerOfARaceBeginsAgainAndEveryoneHearsItWhole) {
   Script script = Script::chain(3);
   script.talk(0, 0.5, 2.5);
   script.talk(3, 0.51, 2.5);
-  int takes = 0;
+  int retakes = 0;
   for_each_seed(script, 6, [&](const Story& story) {
     EXPECT_EQ(story.spurt(1).ended_by, "collision");
     expect_whole(story.spurt(0));
@@ -51,9 +51,9 @@ TEST_P(TalkingOver, TheWinnerOfARaceBeginsAgainAndEveryoneHearsItWhole) {
     for (auto each = played.rbegin(); each != played.rend() && each->contains("take"); ++each) {
       EXPECT_EQ(each->at("frame"), --next);
     }
-    takes += static_cast<int>(next < story.spurt(0).frames_said);
+    retakes += static_cast<int>(next < story.spurt(0).frames_said);
   });
-  EXPECT_GT(takes, 3);
+  EXPECT_GT(retakes, 3);
 }
 
 TEST_P(TalkingOver, AReplyThatOutrunsTheLastFrameIsHeldAndNotDenied) {

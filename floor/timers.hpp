@@ -69,7 +69,7 @@ inline constexpr auto timer_rules = std::to_array<mac::TimerRule>({
     {"beaten", 6},
     {"race", 16, 0, 1s},
     {"retake", 7},
-    {"retake-conceded", 4},
+    {"retake-conceded", 1},
     {"test-spurt", 40},
     {"test-frame", 1},
     {"test-retry", 10, 40},

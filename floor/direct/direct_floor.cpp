@@ -147,6 +147,9 @@ void DirectFloor::handle_shutdown(Instant now, Ending reason) {
 
 std::optional<Instant> DirectFloor::poll_deadline() const {
   std::optional<Instant> deadline = calls_.deadline();
+  if (concession_) {
+    deadline = earliest(deadline, timers_.end(Timer::beaten));
+  }
   if (state() >= DirectState::waiting) {
     deadline = earliest(deadline, timers_.end(Timer::review));
   }
@@ -161,6 +164,7 @@ std::optional<Instant> DirectFloor::poll_deadline() const {
 void DirectFloor::settle(Instant now) {
   timers_.start(Timer::review, now);
   settle_collisions(now);
+  concede(now);
   if (has_floor() || calls_.followed() != nullptr || is_air_full(now, mac::Priority::normal)) {
     timers_.start(Timer::quiet, now);
   }
@@ -174,6 +178,17 @@ void DirectFloor::settle(Instant now) {
     timers_.start(Timer::keyed, now);
   }
   announce_state();
+}
+
+// With the winner's speech, the node has that one's frame timing. In any other, its Release would
+// meet that speech at every hop.
+void DirectFloor::concede(Instant now) {
+  const Call* call = calls_.followed();
+  if (concession_ &&
+      (timers_.has_expired(Timer::beaten, now) ||
+       (call != nullptr && call->spurt.origin == concession_->next && call->last_speech == now))) {
+    send(*std::exchange(concession_, std::nullopt));
+  }
 }
 
 // An urgent call makes its own room.

@@ -92,6 +92,7 @@ class DirectFloor : public Floor {
   bool has_keyed_call() const;
   void settle_collisions(Instant now);
   void handle_collision(Instant now, const mac::Collision& collision);
+  void concede(Instant now);
   void warn(mac::SpurtId spurt);
   void announce_state();
 
@@ -133,6 +134,8 @@ class DirectFloor : public Floor {
   /// Counts while the reservation timer runs. None if the name was not heard.
   NodeId reserved_for_ = NodeId::none;
   mac::SpurtId warned_of_;
+  /// Of a spurt that has lost a collision, until it is sent.
+  std::optional<mac::Release> concession_;
 };
 
 }  // namespace talkaround::floor

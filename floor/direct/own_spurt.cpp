@@ -143,8 +143,11 @@ void DirectFloor::send_frame(Instant now, Bytes speech, bool is_last) {
 void DirectFloor::end_spurt(Instant now, Ending reason, NodeId winner) {
   const NodeId next =
       own_->interrupted_by != NodeId::none ? own_->interrupted_by : own_->queue.first(now);
-  if (winner != NodeId::none) {
-    send(mac::Release{own_->call.spurt, own_->has_sent ? winner : NodeId::none, own_->has_sent});
+  if (winner != NodeId::none && own_->has_sent) {
+    concession_ = {own_->call.spurt, winner, true};
+    timers_.start(Timer::beaten, now);
+  } else if (winner != NodeId::none) {
+    send(mac::Release{own_->call.spurt});
   } else {
     send(mac::Release{own_->call.spurt, next});
     if (next != NodeId::none) {

@@ -84,6 +84,8 @@ void DirectMode::handle_arrival(Instant now, const Arrival& arrival, bool is_of_
   if (!is_of_cell) {
     protocol_->handle_heard(now, heard);
     collect(now, &arrival);
+    // This burst may have ended the node's own spurt, which was holding the frame timing.
+    station_.handle_burst(arrival.start, *arrival.heard);
   }
   const auto* voice = std::get_if<mac::Voice>(&heard.message);
   if (voice != nullptr && !is_of_cell) {

@@ -20,6 +20,13 @@ void DirectProtocol::handle_heard(Instant now, const mac::Heard& heard) {
                                                floor_->is_beaten(now, spurt_of(heard.message)));
 }
 
+// Of a spurt that has lost, only what ends it is worth the air.
+bool DirectProtocol::is_in_vain(Instant now, const mac::Message& message) const {
+  return floor_->is_beaten(now, spurt_of(message)) &&
+         !std::holds_alternative<mac::Collision>(message) &&
+         !std::holds_alternative<mac::Release>(message);
+}
+
 void DirectProtocol::handle_tick(Instant now) {
   if (is_due(poll_deadline(), now)) {
     floor_->handle_timeout(now);
@@ -46,7 +53,7 @@ std::optional<DirectProtocol::Output> DirectProtocol::poll_output(Instant now) {
     auto* outgoing = std::get_if<mac::Outgoing>(&*output);
     const auto* voice = outgoing != nullptr ? std::get_if<mac::Voice>(&outgoing->message) : nullptr;
     const bool is_relayed = outgoing == nullptr || (voice != nullptr && voice->hops > 0);
-    if (may_relay_ || !is_relayed) {
+    if (is_relayed ? may_relay_ : !is_in_vain(now, outgoing->message)) {
       return outgoing != nullptr ? Output(std::move(*outgoing)) : std::get<mac::Copy>(*output);
     }
   }

@@ -42,6 +42,8 @@ class DirectProtocol {
   const relay::Router& router() const { return router_; }
 
  private:
+  bool is_in_vain(Instant now, const mac::Message& message) const;
+
   std::unique_ptr<floor::Floor> floor_;
   relay::Router router_;
   /// Of the burst that has just been heard.

@@ -104,6 +104,12 @@ void HeardCalls::handle_beaten(Instant now, mac::SpurtId spurt) {
 }
 
 bool HeardCalls::is_beaten(Instant now, mac::SpurtId spurt) const {
+  // Relaying it could make this node deaf to the better call, and then nobody knows of both.
+  if (const auto call = calls_.find(spurt.origin);
+      call != calls_.end() && followed() != nullptr && followed()->last_speech &&
+      !followed()->is_test && followed()->beats(call->second)) {
+    return true;
+  }
   const auto found = beaten_.find(spurt.origin);
   return found != beaten_.end() && found->second.number == spurt.number &&
          now - found->second.at < rule_of(Timer::beaten).length(frame_);

@@ -55,6 +55,18 @@ Json warnings_of(const NodeStatus& status) {
   return warnings;
 }
 
+void add_margins(const NodeStatus& node, Json& status) {
+  for (const auto& [neighbour, margin_db] : node.margins_db) {
+    status["margins_db"][std::to_string(number(neighbour))] = margin_db;
+    if (node.is_margin_bound(neighbour)) {
+      status["bound_margins"].push_back(number(neighbour));
+    }
+    if (node.clipped_margins.contains(neighbour)) {
+      status["clipped_margins"].push_back(number(neighbour));
+    }
+  }
+}
+
 }  // namespace
 
 std::string NodeStatus::json() const {
@@ -134,15 +146,7 @@ std::string NodeStatus::json() const {
   for (const messaging::Letter& letter : received) {
     status["received"].push_back(json_of(letter));
   }
-  for (const auto& [neighbour, margin_db] : margins_db) {
-    status["margins_db"][std::to_string(number(neighbour))] = margin_db;
-    if (is_margin_bound(neighbour)) {
-      status["bound_margins"].push_back(number(neighbour));
-    }
-    if (clipped_margins.contains(neighbour)) {
-      status["clipped_margins"].push_back(number(neighbour));
-    }
-  }
+  add_margins(*this, status);
   for (const auto& [reason, count] : rejected) {
     status["rejected"][name_in(observe::rejection_names, reason)] = count;
   }

@@ -23,10 +23,12 @@ std::string lua_of(const std::vector<mac::MessageDescription>& messages) {
     for (const mac::MessageDescription& message : messages) {
       std::vector<std::string> fields;
       for (const auto& [name, bits, type, words] : message.fields) {
-        fields.push_back(fmt::format("{}:{}{}{}", name, bits, words.empty() ? "" : "=", fmt::join(words, ",")));
+        fields.push_back(
+            fmt::format("{}:{}{}{}", name, bits, words.empty() ? "" : "=", fmt::join(words, ",")));
       }
       if (message.is_voice == is_voice) {
-        text += fmt::format("      [{}] = {{ \"{}\", \"{}\" }},\n", message.kind, message.name, fmt::join(fields, " "));
+        text += fmt::format("      [{}] = {{ \"{}\", \"{}\" }},\n", message.kind, message.name,
+                            fmt::join(fields, " "));
       }
     }
     text += "    },\n";
@@ -39,8 +41,9 @@ std::string table_of(bool is_of_cell) {
   for (const mac::MessageDescription& message : mac::describe_messages()) {
     std::vector<std::string> fields;
     for (const auto& [name, bits, type, words] : message.fields) {
-      fields.push_back(words.empty() ? fmt::format("`{}` {}", name, bits)
-                                     : fmt::format("`{}` {} ({})", name, bits, fmt::join(words, ", ")));
+      fields.push_back(words.empty()
+                           ? fmt::format("`{}` {}", name, bits)
+                           : fmt::format("`{}` {} ({})", name, bits, fmt::join(words, ", ")));
     }
     if ((message.kind >= first_cell_kind || message.name == "speech") == is_of_cell) {
       text += fmt::format("| {} | {} | `{}` | {} |\n", message.is_voice ? "voice" : "signalling",
@@ -79,12 +82,15 @@ bool write_part(const std::filesystem::path& file, std::string_view part, const 
 bool describe(bool only_checks) {
   const std::vector<std::tuple<const char*, const char*, std::string>> parts{
       {"observe/wireshark/talkaround.lua", "messages",
-       "local formats = {\n" + lua_of(observe::earlier_messages()) + lua_of(mac::describe_messages()) + "}\n"},
+       "local formats = {\n" + lua_of(observe::earlier_messages()) +
+           lua_of(mac::describe_messages()) + "}\n"},
       {"docs/air-interface.md", "messages of direct mode", table_of(false)},
       {"docs/air-interface.md", "messages of a cell", table_of(true)},
       {"docs/protocol.md", "floor", diagram_of(floor::transitions, floor::direct_state_names)},
-      {"docs/protocol.md", "selector", diagram_of(relay::selector_transitions, relay::selector_state_names)},
-      {"docs/sharing.md", "terminal", diagram_of(flowgraphs::terminal_transitions, flowgraphs::terminal_state_names)}};
+      {"docs/protocol.md", "selector",
+       diagram_of(relay::selector_transitions, relay::selector_state_names)},
+      {"docs/sharing.md", "terminal",
+       diagram_of(flowgraphs::terminal_transitions, flowgraphs::terminal_state_names)}};
   return std::ranges::count_if(parts, [&](const auto& each) {
            const auto& [file, part, text] = each;
            return write_part(file, part, text, only_checks);

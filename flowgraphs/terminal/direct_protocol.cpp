@@ -15,9 +15,7 @@ void DirectProtocol::handle_heard(Instant now, const mac::Heard& heard) {
     floor_->handle_heard(now, heard);
   }
   // A talker's frame timing is its own, so it cannot relay for another.
-  may_relay_ =
-      !(had_floor && floor_->has_floor()) && !(std::holds_alternative<mac::Voice>(heard.message) &&
-                                               floor_->is_beaten(now, spurt_of(heard.message)));
+  may_relay_ = !(had_floor && floor_->has_floor()) && !is_in_vain(now, heard.message);
 }
 
 // Of a spurt that has lost, only what ends it is worth the air.

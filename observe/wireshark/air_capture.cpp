@@ -35,7 +35,7 @@ void AirCapture::add(const Event& event) {
                          {tenths("snr_db"), 2},
                          {tenths("level_dbfs"), 2},
                          {event.integer("cfo_hz"), 2},
-{event.has("step") ? event.integer("step") : 0, 1}});
+                         {event.has("step") ? event.integer("step") : 0, 1}});
   std::ranges::copy(from_hex(event.text("body")).value(), std::back_inserter(packet));
   file_.write(receiver - 1, event.time_s, packet);
 }

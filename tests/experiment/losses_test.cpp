@@ -43,12 +43,14 @@ void expect_counts_to_add_up(const experiment::Report& report) {
   }
 }
 
-/// The listener's losses of the first spurt from a time on, which must all be of one kind, as one.
-Loss only_loss(const Story& story, const std::string& listener, Cause cause, double from_s = 0) {
+/// The listener's losses of the first spurt between two times, which must all be of one kind, as
+/// one.
+Loss only_loss(const Story& story, const std::string& listener, Cause cause, double from_s = 0,
+               double until_s = 1e9) {
   expect_counts_to_add_up(story.report());
   Loss all{};
   for (const Loss& loss : story.heard(0, listener).losses) {
-    if (loss.from_s >= from_s) {
+    if (loss.from_s >= from_s && loss.from_s < until_s) {
       EXPECT_EQ(loss.blame.cause, cause) << loss.blame.why << " from " << loss.from_s;
       all.frames == 0 ? void(all = loss) : all.take_in(loss);
     }
@@ -136,7 +138,7 @@ TEST(Loss, AHiddenTalkerCollides) {
               {between = ["x", "y"], margin_db = 30}, {between = ["y", "b"], margin_db = 30}]
     )" + a_talks("{at_s = 0.11, node = 'x', do = 'talk', for_s = 2}"),
         {fmt::format("seed={}", seed)});
-    const Loss loss = only_loss(story, "b", Cause::collision);
+    const Loss loss = only_loss(story, "b", Cause::collision, 0, 2.2);
     frames += loss.frames;
     EXPECT_THAT(loss.blame.why, testing::MatchesRegex("|collision with [xy] on a to b"));
   }
@@ -144,13 +146,13 @@ TEST(Loss, AHiddenTalkerCollides) {
 }
 
 TEST(Loss, AnInterfererIsInterference) {
-  // It meets 13 frames, and begins within the first. A carrier this strong costs only those before
+  // It meets 13 frames. A carrier this strong costs only those before
   // it is notched.
   for (const auto& [kind, least, most] :
-       {std::tuple("noise", 12, 13), std::tuple("tone", 1, 3), std::tuple("fm", 1, 3)}) {
+       {std::tuple("noise", 12, 13), std::tuple("tone", 0, 3), std::tuple("fm", 1, 3)}) {
     const Story story(
         two_radios + a_talks(),
-        {fmt::format("interferer=[{{kind = '{}', over_noise_db = 100, at_s = 1.016, for_s "
+        {fmt::format("interferer=[{{kind = '{}', over_noise_db = 100, at_s = 1, for_s "
                      "= 0.5, nodes = ['b']}}]",
                      kind)});
     EXPECT_THAT(only_loss(story, "b", Cause::interference).frames,

@@ -67,9 +67,9 @@ TEST(Claims, EndACallOnlyIfTheyAreUnderItsChannelKey) {
     std::string events;
     for (int group = 0; group < 3; ++group) {
       nodes += fmt::format(
-          R"({{name = "x{0}", group = "x{0}", outsider = {1}, priority = 3, position_m = [{0}0, 60]}},
-                              {{name = "y{0}", group = "x{0}", outsider = {1}, position_m = [{0}0, 90]}},)",
-          group, are_outsiders);
+          R"({{name = "x{0}", group = "x{0}", outsider = {1}, priority = 3, position_m = [{2}, 60]}},
+                              {{name = "y{0}", group = "x{0}", outsider = {1}, position_m = [{2}, 90]}},)",
+          group, are_outsiders, 20 * group);
       events += fmt::format(R"({{at_s = {}, node = "x{}", do = "talk", for_s = 10}},)",
                             3 + 2 * group, group);
     }

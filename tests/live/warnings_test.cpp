@@ -37,7 +37,8 @@ TEST_F(Live, TwoRadiosOnOneIdAndTheirNeighbourAllSaySoAndNeitherIsSilenced) {
   ASSERT_TRUE(air->prints("joined", 2));
   // It takes c's place on the air, where it hears only b.
   const Process twin = desk.start(fmt::format(
-      "talkaround node --key group.key --name c --id 1 {} --set node.state_folder=other{}", silent, loopback));
+      "talkaround node --key group.key --name c --id 1 {} --set node.state_folder=other{}", silent,
+      loopback));
   ASSERT_TRUE(air->prints("joined", 3));
   ASSERT_EQ(desk.run("talkaround ctl text one --to 2 --node c").out, "delivered\n");
   ASSERT_EQ(desk.run("talkaround ctl alert --node a").out, "raised\n");

@@ -49,7 +49,8 @@ class AnyWorld {
   }
 
   void talk(int node, double for_s) {
-    events_.push_back(fmt::format(R"({{at_s = {}, node = "n{}", do = "talk", for_s = {}}})", now_s, node, for_s));
+    events_.push_back(
+        fmt::format(R"({{at_s = {}, node = "n{}", do = "talk", for_s = {}}})", now_s, node, for_s));
   }
 
   void perform(int node, std::string_view action) {

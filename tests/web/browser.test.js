@@ -44,13 +44,11 @@ for (const transport of BROWSER === "firefox" ? ["WebSocket"] : ["WebSocket", "H
       await page.locator("#members li").filter({ hasText: member }).waitFor();
     }
 
-    // A text to the group stops at its first report, which is hill's. So it goes first, on quiet air.
-    await desk.run("talkaround ctl release --node far");
-    await desk.run("talkaround ctl text '<b>seen</b>' --node far");
-    await page.getByText("<b>seen</b>").waitFor();
     await page.fill("#message-body", "<img src=x> on my way");
     await page.keyboard.press("Enter");
     await page.getByText(/Delivered to/).waitFor();
+    await desk.run("talkaround ctl text '<b>seen</b>' --node far");
+    await page.getByText("<b>seen</b>").waitFor();
     assert.equal(await page.locator("#messages img, #messages b").count(), 0);
   });
 }

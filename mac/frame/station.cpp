@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <utility>
 
 #include "core/variants.hpp"
 
@@ -47,6 +48,10 @@ std::optional<Instant> Station::handle_burst(Instant start, const SignedParcel& 
   }
   const Instant frame_start = start - layout_.slots()[heard.parcel.slot].offset;
   clock_.follow(frame_start, hops_from_talker(heard));
+  if (const auto* message = std::get_if<Message>(&heard.parcel.body)) {
+    call_clocks_.try_emplace(spurt_of(*message).origin, layout_.shape().duration)
+        .first->second.follow(frame_start, hops_from_talker(heard));
+  }
   return frame_start;
 }
 
@@ -69,8 +74,21 @@ void Station::send_signalling(Instant now, int group, const Body& body) {
   for (int left = travels_as_copies(body) ? 1 : handling.sendings; left > 0; --left) {
     queue_.push({.parcel = {random_slot_for(body), group, body},
                  .urgency = handling.urgency,
-                 .expires = now + layout_.shape().frames(handling.lifetime_frames)});
+                 .expires = now + layout_.shape().frames(handling.lifetime_frames),
+                 .clock = choose_clock(body)});
   }
+}
+
+// A Collision that did not stop the loser may meet its speech in every slot of this node's frame
+// timing. So every other one goes in the loser's.
+std::optional<FrameClock> Station::choose_clock(const Body& body) {
+  const auto* collision = std::get_if<Collision>(std::get_if<Message>(&body));
+  if (collision == nullptr || std::exchange(named_loser_, collision->spurt) != collision->spurt) {
+    return std::nullopt;
+  }
+  named_loser_.reset();
+  const auto found = call_clocks_.find(collision->spurt.origin);
+  return found != call_clocks_.end() ? std::optional(found->second) : std::nullopt;
 }
 
 void Station::send_copy(const Parcel& heard, Instant heard_at, double heard_offset_hz, int step) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include <vector>
 
 #include "core/random.hpp"
@@ -62,6 +64,7 @@ class Station {
     Instant until;
   };
 
+  std::optional<FrameClock> choose_clock(const Body& body);
   int random_slot_for(const Body& body);
   void queue_copies(Parcel parcel, Instant frame_start, double offset_hz, int step, int count);
 
@@ -69,6 +72,9 @@ class Station {
   Duration symbol_;
   Random random_;
   FrameClock clock_;
+  /// Of each talker's call.
+  std::map<NodeId, FrameClock> call_clocks_;
+  std::optional<SpurtId> named_loser_;
   TransmitQueue queue_;
   std::vector<KeptSlot> kept_;
   unsigned avoided_slots_ = 0;

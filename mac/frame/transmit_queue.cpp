@@ -45,7 +45,8 @@ int TransmitQueue::count_waiting_for(int slot) const {
 
 Instant TransmitQueue::start_of(const Entry& entry, Instant earliest) const {
   return entry.start ? std::max(*entry.start, earliest)
-                     : clock_.next(layout_.slots()[entry.parcel.slot].offset, earliest);
+                     : entry.clock.value_or(clock_).next(layout_.slots()[entry.parcel.slot].offset,
+                                                         earliest);
 }
 
 std::optional<Instant> TransmitQueue::next_start(Instant from) const {

@@ -33,6 +33,8 @@ class TransmitQueue {
     Carrier carrier;
     Urgency urgency = Urgency::routine;
     Instant expires{};
+    /// If its slot is not by the node's own frame timing.
+    std::optional<FrameClock> clock;
   };
 
   /// Both must outlive it.

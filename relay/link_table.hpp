@@ -23,7 +23,7 @@ struct Offer {
 
 /// All that a node knows of one neighbour. Copies have no sender, so it learns from signalling and
 /// from talkers' own bursts.
-struct Link {
+struct Link {  // NOLINT(bugprone-exception-escape): Boost moves a map without throwing
   Instant last_heard{};
   double last_db = 0;
   Latest<double, 3> recent_db;

@@ -144,7 +144,7 @@ Pcm read_speech(const std::filesystem::path& file, int rate_hz, const NoticeHand
     throw InputError("cannot read {} as audio: {}", file.string(), handle.strError());
   }
   const auto require_short = [&](sf_count_t frames) {
-    if (frames / handle.samplerate() > longest_speech_s) {
+    if (frames >= (longest_speech_s + 1) * handle.samplerate()) {
       throw InputError("{} is longer than {} s, the limit for speech", file.string(),
                        longest_speech_s);
     }

@@ -84,14 +84,14 @@ void optional_field(auto& fields, std::optional<Value>& value, const auto& lay_o
   }
 }
 
-inline constexpr int value_bits = 10;
+inline constexpr int decibel_bits = 10;
 
 /// Carries a margin or a relay value in steps of 0.1 dB, in whichever direction `fields` works.
 template <typename Fields>
 void value_field(Fields& fields, double& value_db) {
   auto steps =
       std::lround(10 * (std::clamp(value_db, lowest_value_db, highest_value_db) - lowest_value_db));
-  fields.field(steps, value_bits);
+  fields.field(steps, decibel_bits);
   value_db = rounded(lowest_value_db + static_cast<double>(steps) / 10, 1);
 }
 

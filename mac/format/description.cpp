@@ -18,7 +18,7 @@ struct Describer {
   void flag(const char* name, bool /*value*/) { fields.push_back({name, 1, Type::flag}); }
   void node(const char* name, NodeId /*id*/) { fields.push_back({name, node_id_bits, Type::node}); }
   void decibels(const char* name, double /*value_db*/) {
-    fields.push_back({name, value_bits, Type::decibels});
+    fields.push_back({name, decibel_bits, Type::decibels});
   }
   void octets(const Octets& values) {
     fields.push_back({"data", 8 * static_cast<int>(values.size()), Type::octets});

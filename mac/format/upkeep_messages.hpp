@@ -17,6 +17,7 @@ struct Standing {
   /// How many nodes are known to keep it.
   int members = 1;
 
+  // NOLINTNEXTLINE(modernize-use-nullptr,readability-implicit-bool-conversion): in generated code
   auto operator<=>(const Standing&) const = default;
 };
 

@@ -187,10 +187,12 @@ std::vector<Call> HeardCalls::rivals_of(const Call& call) const {
   std::vector<Call> rivals;
   for (const auto& [origin, other] : calls_) {
     const Instant both_known = std::max(call.first_heard, other.first_heard);
+    // Acks from the next hop can be so far apart that their call lapses between them.
+    const Instant both_first_known = std::max(call.known_since, other.known_since);
     const auto went_on = [&](const Call& each) {
       return each.last_first_hand >= both_known || each.last_speech >= both_known ||
              both_known - each.known_since < frame_.frames(young_frames) ||
-             each.last_heard > both_known + frame_.frames(trailing_frames);
+             each.last_heard > both_first_known + frame_.frames(trailing_frames);
     };
     if (origin != call.spurt.origin && went_on(call) && went_on(other)) {
       rivals.push_back(other);

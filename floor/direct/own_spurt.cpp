@@ -136,7 +136,10 @@ void DirectFloor::send_frame(Instant now, Bytes speech, bool is_last) {
     end_spurt(now, own_->is_released ? Ending::release : own_->cut_by.value_or(Ending::release));
   } else if (timers_.has_expired(Timer::taken, now)) {
     send(mac::Taken{call.spurt, call.priority});
-    timers_.start(Timer::taken, now);
+    // With no Ack yet, the only neighbour may be a talker whose speech coincides with this one's.
+    timers_.set_end(Timer::taken,
+                    now + (own_->last_acknowledged ? timers_.length(Timer::taken)
+                                                   : timers_.length(Timer::first_taken) / 2));
   }
 }
 

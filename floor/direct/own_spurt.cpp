@@ -152,7 +152,11 @@ void DirectFloor::end_spurt(Instant now, Ending reason, NodeId winner) {
   } else if (winner != NodeId::none) {
     send(mac::Release{own_->call.spurt});
   } else {
-    send(mac::Release{own_->call.spurt, next});
+    // A node that is switched off sends no last frame, and one Release can meet an Ack.
+    const bool is_only_sign = reason == Ending::power_off && next == NodeId::none;
+    for (int left = is_only_sign ? 3 : 1; left > 0; --left) {
+      send(mac::Release{own_->call.spurt, next});
+    }
     if (next != NodeId::none) {
       reserve_for(now, next);
     }

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { createHash } from "node:crypto";
 import { once } from "node:events";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -32,6 +32,8 @@ export class Desk {
   #children = [];
 
   constructor(test) {
+    // Apart from the state, since a node refuses a folder for sockets that others can open.
+    mkdirSync(this.path("runtime"));
     test.after(() => {
       this.#children.forEach((child) => child.kill("SIGKILL"));
       rmSync(this.folder, { recursive: true, force: true, maxRetries: 3 });
@@ -47,7 +49,7 @@ export class Desk {
   }
 
   start(command) {
-    const env = { ...process.env, PATH: `${dirname(PROGRAM)}:${process.env.PATH}`, XDG_STATE_HOME: this.folder, XDG_RUNTIME_DIR: this.folder };
+    const env = { ...process.env, PATH: `${dirname(PROGRAM)}:${process.env.PATH}`, XDG_STATE_HOME: this.folder, XDG_RUNTIME_DIR: this.path("runtime") };
     const child = spawn("bash", ["-c", command], { cwd: this.folder, env, stdio: ["ignore", "pipe", "pipe"] });
     this.#children.push(child);
     child.output = "";

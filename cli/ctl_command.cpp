@@ -49,18 +49,16 @@ Json request_of(const CtlArguments& arguments) {
   return request;
 }
 
-/// Waits for the first delivery report of the message that was sent last, or for its failure.
-std::string await_report(const std::filesystem::path& socket, Json& status) {
-  const Json serial = status.at("sent").back().at("serial");
+/// Waits until the node stops trying the message that was sent last, and returns it.
+Json await_outcome(const std::filesystem::path& socket, Json& status) {
+  Json message = status.at("sent").back();
   while (true) {
     const Json& sent = status.at("sent");
-    const auto message =
-        std::ranges::find(sent, serial, [](const Json& each) { return each.at("serial"); });
-    if (message != sent.end() && !message->at("reports").empty()) {
-      return message->at("reports").front();
-    }
-    if (message == sent.end() || message->at("failed")) {
-      return "failed";
+    const auto found = std::ranges::find(sent, message.at("serial"),
+                                         [](const Json& each) { return each.at("serial"); });
+    message = found == sent.end() ? message : *found;
+    if (found == sent.end() || message.at("final")) {
+      return message;
     }
     std::this_thread::sleep_for(report_poll);
     status = ask(socket, {{"request", "status"}});
@@ -86,9 +84,18 @@ int ctl(const CtlArguments& arguments) {
     outcome += status.at("reason").is_null() ? "" : ": " + status.at("reason").get<std::string>();
   } else if (request == "text" || request == "status-message" ||
              arguments.identities.contains("at")) {
-    outcome = await_report(socket, status);
+    const Json message = await_outcome(socket, status);
+    outcome =
+        message.at("outcome") == "refused" ? message.at("reports").front() : message.at("outcome");
     has_failed = outcome != "delivered";
-    outcome += has_failed && status.value("radio", "") == "down" ? ": the radio is down" : "";
+    const std::string words = confirmation_words(status, message);
+    // Scripts read the bare word where all is well.
+    if (has_failed && message.at("outcome") != "refused") {
+      outcome += status.at("radio") == "down" ? ": the radio is down" : ": " + words;
+    } else if (!has_failed && !arguments.prints_json && !arguments.identities.contains("to") &&
+               !arguments.identities.contains("at")) {
+      fmt::print(stderr, "{}\n", words);
+    }
   } else if (request.starts_with("permanent")) {
     outcome = status.at("permanent") ? "on" : "off";
   } else if (request.starts_with("alert")) {

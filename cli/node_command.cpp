@@ -31,7 +31,11 @@ class Console {
   void run(const std::stop_token& stop, std::optional<double> duration_s) {
     while (!stop.stop_requested() && node_.service() && handle_keys() &&
            to_seconds(node_.elapsed()) < duration_s.value_or(INFINITY)) {
-      node_.set_position(gps_ ? gps_->position() : fixed_position_);
+      if (gps_) {
+        node_.set_fix(gps_->last_fix());
+      } else if (fixed_position_) {
+        node_.set_fix(messaging::Fix{*fixed_position_});
+      }
       server_.service(std::bind_front(live::answer_request, std::ref(node_)));
       if (status_line_.is_due()) {
         status_line_.show(node_.status().line());
@@ -83,7 +87,7 @@ class Console {
     } else if (key == 'E' && !(status.holds_key() && is_in_emergency)) {
       node_.post(command::Press{.priority = mac::Priority::emergency});
     } else if (key == 'A') {
-      node_.post(command::Alert{.alert = {.is_on = !status.alerts.contains({0, status.id})}});
+      node_.post(command::Alert{.alert = {.is_on = !status.has_own_alert()}});
     } else if (key == 'p') {
       node_.post(command::Permanent{{mac::Switch::toggle}});
     }

@@ -7,6 +7,7 @@
 #include <fmt/format.h>
 #include "cli/terminal.hpp"
 #include "experiment/report/summary.hpp"
+#include "observe/delivery_words.hpp"
 #include "phy/margin_bound.hpp"
 
 namespace talkaround::cli {
@@ -67,28 +68,42 @@ std::string listeners_of(const SpurtReport& spurt) {
   return rows.size() > 1 ? format_table(rows, "<><>>", "  ") + losses : "";
 }
 
+/// The emulator's own view, beside the sender's.
+std::string arrival_words(const auto& sent, double sent_s) {
+  std::optional<double> last_s;
+  for (const auto& [name, recipient] : sent.recipients) {
+    last_s = std::max(last_s, std::optional<double>(recipient.received_s));
+  }
+  std::string text =
+      last_s ? fmt::format("; the last to get it took {:.1f} s", *last_s - sent_s) : "";
+  return sent.missing.empty()
+             ? text
+             : text + fmt::format("; it never reached {}", fmt::join(sent.missing, ", "));
+}
+
 std::string line_of(const experiment::MessageReport& message) {
-  std::vector<std::string> reports;
+  std::vector<std::string> confirmed;
   for (const auto& [name, recipient] : message.recipients) {
-    if (recipient.reported_s) {
-      reports.push_back(fmt::format("; {} reported {} after {:.1f} s", name, *recipient.verdict,
-                                    *recipient.reported_s - message.sent_s));
+    if (recipient.verdict) {
+      confirmed.push_back(*recipient.verdict == "delivered"
+                              ? name
+                              : fmt::format("{} ({})", name, *recipient.verdict));
     }
   }
   const std::string_view kind = message.text ? "text" : "status";
-  return fmt::format("{} from {} to {} at {:.2f} s: {}{}\n", message.order ? "order" : kind,
+  return fmt::format("{} from {} to {} at {:.2f} s: {}, {}{}\n", message.order ? "order" : kind,
                      message.from, message.to.value_or("the group"), message.sent_s,
-                     message.outcome, fmt::join(reports, ""));
+                     message.outcome, observe::confirmation_words(confirmed, message.unconfirmed),
+                     arrival_words(message, message.sent_s));
 }
 
 std::string line_of(const experiment::AlertReport& alert) {
   std::string text = fmt::format("ALERT from {} at {:.2f} s: ", alert.from, alert.raised_s);
   text += alert.acknowledged_s
-              ? fmt::format("acknowledged after {:.1f} s", *alert.acknowledged_s - alert.raised_s)
-              : "not acknowledged";
-  for (const auto& [name, recipient] : alert.recipients) {
-    text += fmt::format("; {} had it after {:.1f} s", name, recipient.received_s - alert.raised_s);
-  }
+              ? fmt::format("acknowledged after {:.1f} s, ", *alert.acknowledged_s - alert.raised_s)
+              : "not acknowledged, ";
+  text += observe::confirmation_words(alert.confirmed, alert.unconfirmed) +
+          arrival_words(alert, alert.raised_s);
   return text + (alert.cancelled_s ? fmt::format("; cancelled at {:.2f} s\n", *alert.cancelled_s)
                                    : "; it still stands\n");
 }

@@ -4,6 +4,7 @@
 
 #include "cli/terminal.hpp"
 #include "live/printable.hpp"
+#include "observe/delivery_words.hpp"
 
 namespace talkaround::cli {
 namespace {
@@ -31,27 +32,34 @@ class Wording {
     return lines;
   }
 
+  std::string confirmation_of(const Status& sent) const {
+    const auto labels_of = [&](const char* key) {
+      std::vector<std::string> labels;
+      std::ranges::transform(sent.at(key), std::back_inserter(labels),
+                             [this](const Status& id) { return label_of(id); });
+      return labels;
+    };
+    return observe::confirmation_words(labels_of("confirmed"), labels_of("unconfirmed"));
+  }
+
  private:
   std::string label_of(const Status& id) const { return names_.value(bare(id), '#' + bare(id)); }
 
   std::string line_of(const std::string& key, const std::string& place, const Status& item) const {
     if (key == "received") {
       const char* kind = item.contains("text") ? "text" : "status";
-      return fmt::format("{} from {}{}: {}", kind, label_of(item.at("from")),
+      return fmt::format("{} from {}{}: {}", kind, sender_of(item, "author"),
                          item.at("to").is_null() ? "" : " to you",
                          bare(item.value(kind, Status())));
     }
     if (key == "sent") {
-      return sent_line(item);
+      return fmt::format(
+          "message {}: {}, {}", bare(item.at("serial")),
+          bare(item.at("outcome") == "refused" ? item.at("reports").front() : item.at("outcome")),
+          confirmation_of(item));
     }
     if (key == "alerts") {
-      const Status& position = item.at("position_deg");
-      return fmt::format("from {} in {}, {}{}", label_of(item.at("from")), bare(item.at("group")),
-                         position.is_null()
-                             ? "position unknown"
-                             : fmt::format("at {:.5f}, {:.5f}", position[0].get<double>(),
-                                           position[1].get<double>()),
-                         item.at("acknowledged") ? " (acknowledged)" : "");
+      return alert_line(item);
     }
     if (key == "warnings") {
       return item.at("text");
@@ -66,20 +74,36 @@ class Wording {
     return fmt::format("{} {}", key == "margins_db" ? label_of(place) : place, bare(item));
   }
 
-  std::string sent_line(const Status& message) const {
-    std::string reports;
-    for (const auto& [by, verdict] : message.at("reports").items()) {
-      reports += fmt::format("{}{} ({})", reports.empty() ? "" : ", ", bare(verdict), label_of(by));
-    }
-    const char* otherwise = message.at("failed") ? "failed" : "on its way";
-    return fmt::format("message {}: {}", bare(message.at("serial")),
-                       reports.empty() ? otherwise : reports);
+  std::string sender_of(const Status& item, const char* user_key) const {
+    return item.value(user_key, Status()).is_null() ? label_of(item.at("from"))
+                                                    : bare(item.at(user_key));
+  }
+
+  std::string alert_line(const Status& alert) const {
+    const Status& position = alert.at("position_deg");
+    const Status& age_s = alert.at("position_age_s");
+    std::string line =
+        fmt::format("from {} in {}, ", sender_of(alert, "name"), bare(alert.at("group")));
+    line += position.is_null()
+                ? "position unknown"
+                : fmt::format(
+                      "at {:.5f}, {:.5f}{}", position[0].get<double>(), position[1].get<double>(),
+                      observe::fix_age_words(age_s.is_null() ? std::nullopt
+                                                             : std::optional(age_s.get<double>())));
+    line += alert.at("acknowledged") ? " (acknowledged)" : "";
+    return alert.at("confirmed").empty() && alert.at("unconfirmed").empty()
+               ? line
+               : line + ": " + confirmation_of(alert);
   }
 
   Status names_;
 };
 
 }  // namespace
+
+std::string confirmation_words(const Status& status, const Status& sent) {
+  return live::printable(Wording(status).confirmation_of(sent));
+}
 
 std::string status_table(const Status& status, bool is_for_people) {
   const Wording wording(status);

@@ -9,4 +9,8 @@ namespace talkaround::cli {
 /// values as they are.
 std::string status_table(const nlohmann::ordered_json& status, bool is_for_people);
 
+/// Who has confirmed one of the status's messages or alerts, and who has not.
+std::string confirmation_words(const nlohmann::ordered_json& status,
+                               const nlohmann::ordered_json& sent);
+
 }  // namespace talkaround::cli

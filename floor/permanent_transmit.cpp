@@ -58,7 +58,16 @@ void PermanentTransmit::handle_intervention() { handle_order(NodeId::none, {mac:
 
 // One that was on already stays its owner's, and only ranks higher meanwhile.
 void PermanentTransmit::handle_alert(bool is_on, int group) {
-  if (!settings_.starts_on_alert || std::exchange(is_alerting_, is_on) == is_on) {
+  if (!settings_.starts_on_alert) {
+    return;
+  }
+  const bool was_alerting = !alerting_groups_.empty();
+  if (is_on) {
+    alerting_groups_.insert(group);
+  } else {
+    alerting_groups_.erase(group);
+  }
+  if (was_alerting == !alerting_groups_.empty()) {
     return;
   }
   if (is_on && !state_.is_on) {
@@ -71,8 +80,8 @@ void PermanentTransmit::handle_alert(bool is_on, int group) {
 }
 
 mac::Priority PermanentTransmit::priority() const {
-  return is_alerting_ ? mac::Priority::emergency
-                      : state_.terms.priority.value_or(settings_.priority);
+  return !alerting_groups_.empty() ? mac::Priority::emergency
+                                   : state_.terms.priority.value_or(settings_.priority);
 }
 
 void PermanentTransmit::handle_start(Instant now) { next_try_ = now + pause_after_refusal; }

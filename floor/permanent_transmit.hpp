@@ -75,7 +75,7 @@ class PermanentTransmit {
   std::vector<std::uint16_t> group_tags_;
   PermanentState state_;
   bool is_pressing_ = false;
-  bool is_alerting_ = false;
+  std::set<int> alerting_groups_;
   /// It has been interrupted, and has not heard by whom yet.
   bool awaits_interrupter_ = false;
   Instant next_try_{};

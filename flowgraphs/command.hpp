@@ -24,6 +24,8 @@ struct Send {
   int group = 0;
   NodeId destination = NodeId::none;
   mac::Note note;
+  /// The wired user who wrote it, if one did.
+  std::string author;
 };
 
 /// Switches the node's own permanent transmission.
@@ -35,7 +37,7 @@ struct Tune {
   std::int64_t frequency_hz;
 };
 
-/// With no sender, the alert is the node's own.
+/// With no sender, the alert is the node's own. With a name, it is a wired user's record.
 struct Alert {
   int group = 0;
   mac::Alert alert;

@@ -21,14 +21,14 @@ struct NodePorts {
   /// Set if wired users talk through it.
   wire::Wire* wire = nullptr;
   /// Its position, for alerts. It is empty where there is no receiver for that.
-  messaging::AlertBoard::Locator locate;
+  std::function<std::optional<messaging::Fix>()> locate;
 };
 
 /// What a node keeps while it is switched off.
 struct NodeMemory {
   mac::ClockStart clock;
   floor::PermanentState permanent;
-  std::vector<messaging::AlertState> alerts;
+  messaging::Memory messaging;
 };
 
 /// A terminal or a control node, on any radio. All that it knows of the world arrives through

@@ -7,7 +7,7 @@
 #include "flowgraphs/control_events.hpp"
 #include "mac/security/group_time.hpp"
 #include "mac/security/parcel.hpp"
-#include "messaging/alert_board.hpp"
+#include "messaging/events.hpp"
 #include "phy/interference.hpp"
 #include "phy/received_burst.hpp"
 #include "relay/events.hpp"

@@ -7,6 +7,7 @@
 #include "floor/settings.hpp"
 #include "flowgraphs/profile.hpp"
 #include "mac/security/group_key.hpp"
+#include "messaging/company.hpp"
 #include "phy/receiver/receiver.hpp"
 #include "radio/radio.hpp"
 #include "relay/settings.hpp"
@@ -24,6 +25,7 @@ inline constexpr std::size_t most_groups = 256;
 struct Group {
   std::string name;
   mac::GroupKey key;
+  messaging::Roster roster;
 };
 
 struct InfrastructureSettings {

@@ -5,14 +5,14 @@
 #include "core/notices.hpp"
 #include "flowgraphs/node_settings.hpp"
 #include "live/state_saver.hpp"
-#include "messaging/alert_board.hpp"
+#include "messaging/events.hpp"
 #include "settings/table_reader.hpp"
 
 namespace talkaround::live {
 
-inline constexpr int alerts_format = 1;
+inline constexpr int alerts_format = 2;
 
-/// A file of the alerts that stand, so that they outlive a restart.
+/// A file of the records of alerts, ended ones too, so that they outlive a restart.
 class AlertStore {
  public:
   /// How the file names an alert's group and sender, since the place in a list would not last.
@@ -32,7 +32,8 @@ class AlertStore {
         on_notice_(on_notice),
         saver_("the file of alerts", on_notice) {}
 
-  /// None if there is no file. A damaged one is moved aside, with a warning.
+  /// None if there is no file. A damaged one is moved aside, with a warning. Those of format 1 have
+  /// the number 0.
   std::vector<messaging::AlertState> read() const;
 
   /// After a crash the file holds either the old list or the new. A disk that fails is no error.

@@ -53,9 +53,10 @@ class Gps::Session {
     }
   }
 
-  std::optional<GeoPoint> recent_fix() const {
+  std::optional<messaging::Fix> last_fix() const {
     const std::scoped_lock lock(mutex_);
-    return Wall::now() - fixed_at_ < fix_lifetime ? fix_ : std::nullopt;
+    return fix_ ? std::optional(messaging::Fix{*fix_, to_seconds(Wall::now() - fixed_at_)})
+                : std::nullopt;
   }
 
   void end() { is_over_ = true; }
@@ -143,11 +144,16 @@ Gps::Gps(const std::string& address, NoticeHandler on_notice)
 Gps::~Gps() { session_->end(); }
 
 std::optional<GeoPoint> Gps::position() {
+  const std::optional<messaging::Fix> fix = last_fix();
+  return fix && fix->age_s < to_seconds(fix_lifetime) ? std::optional(fix->position) : std::nullopt;
+}
+
+std::optional<messaging::Fix> Gps::last_fix() {
   reader_.service();
   if (reader_.is_idle()) {
     reader_.post(std::bind_front(&Session::await_fix, session_));
   }
-  return session_->recent_fix();
+  return session_->last_fix();
 }
 
 }  // namespace talkaround::live

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/geo.hpp"
 #include "core/spooler.hpp"
+#include "messaging/events.hpp"
 
 namespace talkaround::live {
 
@@ -15,6 +15,8 @@ class Gps {
 
   /// Call it often. Nothing without a recent fix. It never waits.
   std::optional<GeoPoint> position();
+  /// The same, however old.
+  std::optional<messaging::Fix> last_fix();
 
  private:
   class Session;

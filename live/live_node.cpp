@@ -31,7 +31,8 @@ LiveNode::LiveNode(const settings::RadioFile& file, const LiveLogs& logs, Tap* t
       permanent_saver_("the saved state of permanent transmit", on_notice_),
       alert_store_(std::filesystem::path(radio_.state_file()).replace_extension("alerts.toml"),
                    AlertStore::by_keys(settings().groups), on_notice_),
-      kept_alerts_(alert_store_.read()),
+      message_store_(std::filesystem::path(radio_.state_file()).replace_extension("messages.toml"),
+                     on_notice_),
       lines_{file.node.id, settings().groups,
              [roster = file.roster](NodeId id) { return roster.name_of(id); },
              [](Instant time) { return to_seconds(time.time_since_epoch()); }},
@@ -60,9 +61,12 @@ std::unique_ptr<flowgraphs::Node> LiveNode::create_node() {
     permanent.reset();
   }
   chosen.permanent.is_on_at_start = chosen.permanent.is_on_at_start && permanent;
+  const messaging::Memory kept{alert_store_.read(), message_store_.taken()};
+  for (const messaging::AlertState& state : kept.alerts) {
+    kept_alerts_.keep(state, steady_time_s());
+  }
   return flowgraphs::create_node(
-      chosen, {clock, permanent.value_or(floor::PermanentState()), kept_alerts_},
-      Random::from_entropy(),
+      chosen, {clock, permanent.value_or(floor::PermanentState()), kept}, Random::from_entropy(),
       {flowgraphs::through_samples(radio_.radio(), {scope_of(tap_), logs_.watcher()}), *microphone_,
        *speaker_,
        [this](Instant time, const flowgraphs::NodeEvent& event) {
@@ -70,14 +74,14 @@ std::unique_ptr<flowgraphs::Node> LiveNode::create_node() {
        },
        wire_of(tap_),
        [this] {
-         const std::scoped_lock lock(position_mutex_);
-         return position_;
+         const std::scoped_lock lock(fix_mutex_);
+         return fix_;
        }});
 }
 
-void LiveNode::set_position(std::optional<GeoPoint> position) {
-  const std::scoped_lock lock(position_mutex_);
-  position_ = position;
+void LiveNode::set_fix(std::optional<messaging::Fix> fix) {
+  const std::scoped_lock lock(fix_mutex_);
+  fix_ = fix;
 }
 
 void LiveNode::post(const flowgraphs::Command& command) {
@@ -117,12 +121,14 @@ void LiveNode::collect_events() {
   follow_radio();
   logs_.service();
   alert_store_.service();
+  message_store_.service();
   permanent_saver_.service();
   status_.forget_old_news();
   status_.file_warnings = logs_.warnings();
-  status_.file_warnings.insert(status_.file_warnings.end(),
-                               {radio_.state_warning(), alert_store_.warning(),
-                                permanent_saver_.warning(), speaker_->warning()});
+  status_.file_warnings.insert(
+      status_.file_warnings.end(),
+      {radio_.state_warning(), alert_store_.warning(), message_store_.warning(),
+       permanent_saver_.warning(), speaker_->warning()});
   std::erase(status_.file_warnings, "");
 }
 
@@ -144,10 +150,15 @@ void LiveNode::handle_event(Instant time, const flowgraphs::NodeEvent& event) {
   if (std::holds_alternative<flowgraphs::Clipped>(event) && status_.clipped_samples == 0) {
     on_notice_(std::string(overload_warning));
   }
-  status_.update(event);
+  // Before it is shown, so that no crash can have it shown twice.
+  if (const auto* received =
+          std::get_if<messaging::NoteReceived>(std::get_if<messaging::MessageEvent>(&event))) {
+    message_store_.add(received->taken);
+  }
   if (const std::string notice = notice_of(event, status_); !notice.empty()) {
     on_notice_(notice);
   }
+  status_.update(event);
   // An order that changes nothing is saved too, which mends a damaged file. What `at_start`
   // switches on is not, so that the microphone stays shut once that setting has gone.
   const auto* judged = std::get_if<flowgraphs::OrderJudged>(&event);
@@ -158,8 +169,8 @@ void LiveNode::handle_event(Instant time, const flowgraphs::NodeEvent& event) {
     save_permanent_state();
   }
   if (const auto* alert = std::get_if<messaging::AlertState>(&event)) {
-    remember(kept_alerts_, *alert);
-    alert_store_.write(kept_alerts_);
+    kept_alerts_.keep(*alert, steady_time_s());
+    alert_store_.write(kept_alerts_.at(steady_time_s()));
   }
   logs_.handle_event(time, event);
   if (tap_ != nullptr) {

@@ -5,6 +5,7 @@
 #include "flowgraphs/node.hpp"
 #include "live/alert_store.hpp"
 #include "live/live_radio.hpp"
+#include "live/message_store.hpp"
 #include "live/node_logs.hpp"
 #include "live/node_status.hpp"
 #include "live/tap.hpp"
@@ -23,7 +24,7 @@ class LiveNode {
   void post(const flowgraphs::Command& command);
 
   /// For its alerts.
-  void set_position(std::optional<GeoPoint> position);
+  void set_fix(std::optional<messaging::Fix> fix);
 
   /// Whether the status, and the state on disk, reflect every command so far.
   bool is_up_to_date() const { return commands_reflected_ == commands_posted_; }
@@ -57,11 +58,12 @@ class LiveNode {
   std::filesystem::path permanent_file_;
   StateSaver permanent_saver_;
   AlertStore alert_store_;
+  MessageStore message_store_;
   bool has_lost_radio_ = false;
   bool has_had_order_ = false;
-  std::vector<messaging::AlertState> kept_alerts_;
-  std::mutex position_mutex_;
-  std::optional<GeoPoint> position_;
+  messaging::KeptAlerts kept_alerts_;
+  std::mutex fix_mutex_;
+  std::optional<messaging::Fix> fix_;
   observe::EventLines lines_;
   std::unique_ptr<voice::LiveMicrophone> microphone_;
   std::unique_ptr<voice::LiveSpeaker> speaker_;

@@ -18,6 +18,12 @@ void remember(std::deque<Item>& items, Item item) {
   }
 }
 
+auto* find_serial(auto& sent, int serial) {
+  const auto found =
+      std::ranges::find(sent, serial, [](const auto& each) { return each.progress.serial; });
+  return found == sent.end() ? nullptr : &*found;
+}
+
 /// Each call operator knows what one kind of event changes.
 struct Updater {
   NodeStatus& status;
@@ -57,12 +63,7 @@ struct Updater {
     status.queue_position = place.position;
   }
   void operator()(const messaging::AlertState& state) const {
-    const std::pair key(state.group, state.alert.sender);
-    if (state.alert.is_on) {
-      status.alerts[key] = state;
-    } else {
-      status.alerts.erase(key);
-    }
+    status.alerts.keep(state, steady_time_s());
   }
   void operator()(const floor::TimeWarning& /*warning*/) const { status.is_ending_soon = true; }
   void operator()(const floor::Contact& contact) const {
@@ -104,7 +105,7 @@ struct Updater {
         played.source.spurt.origin == status.talker ? played.source.route : flowgraphs::Route();
   }
   void operator()(const messaging::NoteSent& sent) const {
-    remember(status.sent, {sent.letter.datagram.serial});
+    remember(status.sent, {sent.letter, {.serial = sent.letter.datagram.serial}});
     ++status.messages_sent;
   }
   void operator()(const messaging::NoteReceived& received) const {
@@ -117,9 +118,9 @@ struct Updater {
       message->reports[reported.by] = reported.verdict;
     }
   }
-  void operator()(const messaging::NoteFailed& failed) const {
-    if (NodeStatus::SentMessage* message = sent_as(failed.serial)) {
-      message->has_failed = true;
+  void operator()(const messaging::Progress& progress) const {
+    if (NodeStatus::SentMessage* message = sent_as(progress.serial)) {
+      message->progress = progress;
     }
   }
   void operator()(const flowgraphs::MemberChanged& changed) const {
@@ -136,10 +137,7 @@ struct Updater {
     status.queue_position.reset();
     ++status.presses_answered;
   }
-  NodeStatus::SentMessage* sent_as(int serial) const {
-    const auto found = std::ranges::find(status.sent, serial, &NodeStatus::SentMessage::serial);
-    return found == status.sent.end() ? nullptr : &*found;
-  }
+  NodeStatus::SentMessage* sent_as(int serial) const { return find_serial(status.sent, serial); }
 };
 
 }  // namespace
@@ -153,6 +151,21 @@ void NodeStatus::forget_old_news() {
   });
   std::erase_if(air_warnings,
                 [&](const auto& each) { return now - each.second > warning_lifetime; });
+}
+
+std::vector<messaging::AlertState> NodeStatus::standing_alerts() const {
+  std::vector<messaging::AlertState> standing = alerts.at(steady_time_s());
+  std::erase_if(standing, std::not_fn(&messaging::AlertState::stands));
+  return standing;
+}
+
+bool NodeStatus::has_own_alert() const {
+  const std::optional<messaging::AlertState> own = alerts.find({0, {"", id}}, steady_time_s());
+  return own && own->stands();
+}
+
+const NodeStatus::SentMessage* NodeStatus::sent_as(int serial) const {
+  return find_serial(sent, serial);
 }
 
 bool NodeStatus::is_margin_bound(NodeId neighbour) const {

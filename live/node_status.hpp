@@ -19,11 +19,15 @@ inline constexpr std::string_view overload_warning =
     "warning: the receiver is overloaded and samples are clipped, so margins marked as clipped are "
     "not to be trusted; lower the gain (radio.rx_gain_db), or move the radios apart";
 
+inline double steady_time_s() {
+  return to_seconds(std::chrono::steady_clock::now().time_since_epoch());
+}
+
 /// What a live node's operator wants to know, gathered from its events.
 struct NodeStatus {
   struct SentMessage {
-    int serial;
-    bool has_failed = false;
+    messaging::Letter letter;
+    messaging::Progress progress;
     std::map<NodeId, mac::Verdict> reports;
   };
 
@@ -56,8 +60,8 @@ struct NodeStatus {
   int orders_judged = 0;
   mac::Verdict last_verdict = mac::Verdict::delivered;
 
-  /// Those that stand, by group and sender.
-  std::map<std::pair<int, NodeId>, messaging::AlertState> alerts;
+  /// By `steady_time_s`.
+  messaging::KeptAlerts alerts;
 
   /// The latest few.
   std::deque<SentMessage> sent;
@@ -87,6 +91,10 @@ struct NodeStatus {
     return !is_permanent_press &&
            (floor == floor::State::talking || last_press == "queued" || last_press == "suspended");
   }
+  std::vector<messaging::AlertState> standing_alerts() const;
+  /// In its first group.
+  bool has_own_alert() const;
+  const SentMessage* sent_as(int serial) const;
   bool is_margin_bound(NodeId neighbour) const;
   bool is_route_margin_bound() const;
   bool is_microphone_open() const { return permanent.is_on || floor == floor::State::talking; }

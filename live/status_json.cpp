@@ -20,8 +20,34 @@ std::string dumped(const Json& json) {
   return json.dump(-1, ' ', false, Json::error_handler_t::replace);
 }
 
+Json or_null(const std::string& name) { return name.empty() ? Json() : Json(name); }
+
+Json json_of(const std::vector<NodeId>& ids) {
+  Json numbers = Json::array();
+  std::ranges::transform(ids, std::back_inserter(numbers), number);
+  return numbers;
+}
+
+Json json_of(const messaging::AlertState& state, const std::string& group) {
+  const mac::Alert& alert = state.alert;
+  return {
+      {"from", number(alert.sender)},
+      {"name", or_null(alert.name)},
+      {"group", group},
+      {"position_deg",
+       alert.position ? Json{alert.position->latitude_deg, alert.position->longitude_deg} : Json()},
+      {"position_age_s", alert.position_age_s ? Json(rounded(*alert.position_age_s, 1)) : Json()},
+      {"own", state.is_own},
+      {"acknowledged", state.is_acknowledged},
+      {"confirmed", json_of(state.confirmed)},
+      {"unconfirmed", json_of(state.unconfirmed)}};
+}
+
 Json json_of(const messaging::Letter& letter) {
-  Json json{{"from", number(letter.source)}, {"to", or_null(letter.datagram.destination)}};
+  Json json{{"from", number(letter.datagram.source)}, {"to", or_null(letter.datagram.destination)}};
+  if (!letter.datagram.author.empty()) {
+    json["author"] = letter.datagram.author;
+  }
   std::visit(Overloaded{[&](const mac::Text& note) { json["text"] = note.text; },
                         [&](const mac::Status& status) { json["status"] = status.code; },
                         [](const auto&) {}},
@@ -30,8 +56,14 @@ Json json_of(const messaging::Letter& letter) {
 }
 
 Json json_of(const NodeStatus::SentMessage& message) {
-  Json json{
-      {"serial", message.serial}, {"failed", message.has_failed}, {"reports", Json::object()}};
+  const messaging::Progress& progress = message.progress;
+  Json json{{"serial", progress.serial},
+            {"outcome", name_in(messaging::outcome_names, progress.outcome)},
+            {"final", progress.is_final},
+            {"failed", progress.outcome == messaging::Outcome::failed},
+            {"confirmed", json_of(progress.confirmed)},
+            {"unconfirmed", json_of(progress.unconfirmed)},
+            {"reports", Json::object()}};
   for (const auto& [by, verdict] : message.reports) {
     json["reports"][std::to_string(number(by))] = name_in(observe::verdict_names, verdict);
   }
@@ -130,15 +162,8 @@ std::string NodeStatus::json() const {
                                      {"width_hz", rounded(width_hz, 0)},
                                      {"level_dbfs", rounded(level_dbfs, 1)}});
   }
-  for (const auto& [key, state] : alerts) {
-    const std::optional<GeoPoint>& position = state.alert.position;
-    status["alerts"].push_back(
-        {{"from", number(key.second)},
-         {"group", groups.at(key.first).name},
-         {"position_deg",
-          position ? Json{position->latitude_deg, position->longitude_deg} : Json()},
-         {"own", state.is_own},
-         {"acknowledged", state.is_acknowledged}});
+  for (const messaging::AlertState& state : standing_alerts()) {
+    status["alerts"].push_back(json_of(state, groups.at(state.group).name));
   }
   for (const SentMessage& message : sent) {
     status["sent"].push_back(json_of(message));

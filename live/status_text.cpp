@@ -4,22 +4,63 @@
 
 #include "live/printable.hpp"
 #include "observe/air_warning.hpp"
+#include "observe/delivery_words.hpp"
 #include "observe/event_json.hpp"
 
 namespace talkaround::live {
 namespace {
 
-std::string alert_text(const messaging::AlertState& state, const settings::Roster& roster) {
-  const auto& [sender, is_on, position] = state.alert;
-  std::string text = "ALERT from " + roster.label_of(sender);
-  if (!is_on) {
-    text += " is cancelled";
-  } else if (position) {
-    text += fmt::format(" at {:.5f}, {:.5f}", position->latitude_deg, position->longitude_deg);
-  } else {
-    text += ", position unknown";
+std::string sender_text(NodeId radio, const std::string& user, const settings::Roster& roster) {
+  return user.empty() ? roster.label_of(radio) : printable(user);
+}
+
+std::string confirmation_text(const auto& sent, const settings::Roster& roster) {
+  const auto labels_of = [&](const std::vector<NodeId>& radios) {
+    std::vector<std::string> labels(radios.size());
+    std::ranges::transform(radios, labels.begin(),
+                           [&](NodeId each) { return roster.label_of(each); });
+    return labels;
+  };
+  return observe::confirmation_words(labels_of(sent.confirmed), labels_of(sent.unconfirmed));
+}
+
+bool is_worth_a_notice(const messaging::AlertState& state, const NodeStatus& status) {
+  const std::optional<messaging::AlertState> before =
+      status.alerts.find(messaging::KeptAlerts::key_of(state), steady_time_s());
+  if (!before || !before->stands()) {
+    return state.stands();
   }
-  return state.is_acknowledged ? text + " (acknowledged)" : text;
+  return !state.stands() || state.alert.number != before->alert.number ||
+         state.alert.position != before->alert.position ||
+         state.is_acknowledged != before->is_acknowledged ||
+         state.unconfirmed.empty() != before->unconfirmed.empty();
+}
+
+std::string alert_text(const messaging::AlertState& state, const settings::Roster& roster) {
+  const mac::Alert& alert = state.alert;
+  std::string text = "ALERT from " + sender_text(alert.sender, alert.name, roster);
+  if (!state.stands()) {
+    return text + (state.is_cleared ? " is cleared here" : " is cancelled");
+  }
+  text += alert.position ? fmt::format(" at {:.5f}, {:.5f}{}", alert.position->latitude_deg,
+                                       alert.position->longitude_deg,
+                                       observe::fix_age_words(alert.position_age_s))
+                         : ", position unknown";
+  text += state.is_acknowledged ? " (acknowledged)" : "";
+  return state.confirmed.empty() ? text : text + ": " + confirmation_text(state, roster);
+}
+
+std::string outcome_text(const messaging::Progress& progress, const NodeStatus& status) {
+  const NodeStatus::SentMessage* sent = status.sent_as(progress.serial);
+  if (sent == nullptr || !progress.is_final) {
+    return "";
+  }
+  const NodeId to = sent->letter.datagram.destination;
+  return fmt::format(
+      "message to {}: {}, {}",
+      to == NodeId::none ? status.groups.at(progress.group).name : status.roster.label_of(to),
+      name_in(messaging::outcome_names, progress.outcome),
+      confirmation_text(progress, status.roster));
 }
 
 std::string floor_text(const NodeStatus& status) {
@@ -53,7 +94,10 @@ std::string floor_text(const NodeStatus& status) {
   return text;
 }
 
-std::string message_text(const messaging::Letter& letter, const NodeStatus& status) {
+// One that comes late may have been overtaken, so its line says so.
+std::string message_text(const messaging::NoteReceived& received, const NodeStatus& status) {
+  constexpr double late_s = 10;
+  const messaging::Letter& letter = received.letter;
   const mac::Datagram& datagram = letter.datagram;
   const auto* text = std::get_if<mac::Text>(&datagram.note);
   const auto* code = std::get_if<mac::Status>(&datagram.note);
@@ -61,9 +105,11 @@ std::string message_text(const messaging::Letter& letter, const NodeStatus& stat
     return "";
   }
   return fmt::format(
-      "{:%H:%M:%S} {} from {} to {}: {}", fmt::localtime(std::time(nullptr)),
-      text != nullptr ? "text" : "status", status.roster.label_of(letter.source),
+      "{:%H:%M:%S} {} from {} to {}{}: {}", fmt::localtime(std::time(nullptr)),
+      text != nullptr ? "text" : "status",
+      sender_text(datagram.source, datagram.author, status.roster),
       datagram.destination == NodeId::none ? status.groups.at(letter.group).name : "you",
+      received.age_s >= late_s ? fmt::format(", sent {:.0f} s ago", received.age_s) : "",
       text != nullptr ? printable(text->text) : std::to_string(code->code));
 }
 
@@ -90,10 +136,11 @@ std::string NodeStatus::line() const {
   text += file_warnings.empty() ? "" : "CANNOT WRITE | ";
   text += permanent.is_on ? "PERMANENT TRANSMIT | " : "";
   text += permanent.terms.is_quiet ? "speaker muted | " : "";
-  for (const auto& [key, state] : alerts) {
-    text += state.is_own
+  for (const messaging::AlertState& state : standing_alerts()) {
+    text += state.is_own && state.alert.name.empty()
                 ? fmt::format("ALERT {} | ", state.is_acknowledged ? "acknowledged" : "sent")
-                : fmt::format("ALERT from {} | ", roster.label_of(key.second));
+                : fmt::format("ALERT from {} | ",
+                              sender_text(state.alert.sender, state.alert.name, roster));
   }
   text += role == flowgraphs::Role::control ? fmt::format("{} attached, {} calls in {} slots",
                                                           members.size(), slots.calls, slots.slots)
@@ -117,10 +164,14 @@ std::string notice_of(const flowgraphs::NodeEvent& event, const NodeStatus& stat
   const settings::Roster& roster = status.roster;
   if (const auto* received =
           std::get_if<messaging::NoteReceived>(std::get_if<messaging::MessageEvent>(&event))) {
-    return message_text(received->letter, status);
+    return message_text(*received, status);
+  }
+  if (const auto* progress =
+          std::get_if<messaging::Progress>(std::get_if<messaging::MessageEvent>(&event))) {
+    return outcome_text(*progress, status);
   }
   if (const auto* state = std::get_if<messaging::AlertState>(&event)) {
-    return alert_text(*state, roster);
+    return is_worth_a_notice(*state, status) ? alert_text(*state, roster) : "";
   }
   if (const auto* warning = std::get_if<flowgraphs::AirWarning>(&event)) {
     return "warning: " + observe::sentence_of(*warning, status.id, roster.name_of(warning->sender));
@@ -137,8 +188,8 @@ std::string notice_of(const flowgraphs::NodeEvent& event, const NodeStatus& stat
   if (const auto* order =
           std::get_if<messaging::OrderUnconfirmed>(std::get_if<messaging::MessageEvent>(&event))) {
     return fmt::format(
-        "refused an order from {}, which did not answer the challenge: it was a recording, the "
-        "link is poor, or that radio's release knows no challenges",
+        "refused an order from {}, which did not answer the challenge: it was a recording, or "
+        "the link is poor",
         roster.label_of(order->source));
   }
   const auto* judged = std::get_if<flowgraphs::OrderJudged>(&event);

@@ -1,144 +1,254 @@
 #include "messaging/alert_board.hpp"
 
-#include "core/variants.hpp"
-
 namespace talkaround::messaging {
 namespace {
 
-// After a round of tries that nobody reported. It lets other notes have a turn.
-constexpr Duration alert_retry_pause = 1s;
-// For those that were out of reach or switched off, and to keep the position fresh.
-constexpr Duration alert_refresh_interval = 20s;
-constexpr int cancellations_sent = 3;
+// An owner looks at its position this often, and sends it if it has moved. Otherwise it repeats
+// itself after twice as many looks each time, for radios that only listen and so cannot ask.
+constexpr Duration look_interval = 20s;
+constexpr int most_looks_between_words = 8;
+constexpr double least_move_m = 10;
+
+constexpr std::int64_t highest_number = (std::int64_t{1} << mac::alert_number_bits) - 1;
+constexpr int highest_revision = (1 << mac::revision_bits) - 1;
+
+double seconds_of(Instant time) { return to_seconds(time.time_since_epoch()); }
+
+void place(mac::Alert& alert, const std::optional<Fix>& fix) {
+  if (fix) {
+    alert.position = fix->position;
+    alert.position_age_s = fix->age_s;
+  }
+}
 
 }  // namespace
 
-void remember(std::vector<AlertState>& kept, const AlertState& changed) {
-  std::erase_if(kept, [&](const AlertState& each) {
-    return each.group == changed.group && each.alert.sender == changed.alert.sender;
-  });
-  if (changed.alert.is_on || (changed.is_own && !changed.is_acknowledged)) {
-    kept.push_back(changed);
+AlertBoard::AlertBoard(Shared& shared, Sender& sender, std::vector<AlertState> kept)
+    : shared_(shared), sender_(sender), unrestored_(std::move(kept)) {
+  for (int group = 0; group < std::ssize(shared.companies); ++group) {
+    digests_.emplace_back(shared, group);
   }
 }
 
-AlertBoard::AlertBoard(NodeId self, Messenger& messenger, Locator locate,
-                       const std::vector<AlertState>& kept)
-    : self_(self), messenger_(messenger), locate_(std::move(locate)) {
-  for (const AlertState& state : kept) {
-    entries_[{state.group, state.alert.sender}] = {
-        .state = state,
-        .next_sending = state.is_own ? std::optional(Instant{}) : std::nullopt,
-        .follows_node = state.alert.sender == self};
-    changes_.push(state);
+std::optional<AlertState> AlertBoard::find(Instant now, const Key& key) const {
+  return held_.find(key, seconds_of(now));
+}
+
+// One with no number was stored by an earlier release. It may have ended, so it stays here.
+std::vector<mac::Alert> AlertBoard::records_of(Instant now, int group) const {
+  std::vector<mac::Alert> records;
+  for (AlertState& state : held_.at(seconds_of(now))) {
+    if (state.group == group && state.alert.number > 0) {
+      records.push_back(std::move(state.alert));
+    }
+  }
+  return records;
+}
+
+void AlertBoard::restore(Instant now) {
+  for (const AlertState& state : std::exchange(unrestored_, {})) {
+    const bool is_this_radios = state.is_own && state.alert.sender == shared_.settings.self;
+    if (is_this_radios && state.alert.number == 0) {
+      declare(now, state);
+      continue;
+    }
+    change(now, state);
+    if (is_this_radios && state.alert.is_on) {
+      upkeeps_[state.group] = {.next_look = now};
+    }
   }
 }
 
-void AlertBoard::change(Entry& entry, const AlertState& state) {
-  if (std::exchange(entry.state, state) != state) {
-    changes_.push(state);
+void AlertBoard::change(Instant now, const AlertState& state) {
+  held_.keep(state, seconds_of(now));
+  changes_.push(state);
+  digests_[state.group].handle_change(now, records_of(now, state.group));
+}
+
+// By the time too, so that a radio that has lost its state does not use a number again.
+std::int64_t AlertBoard::number_after(Instant now, std::int64_t highest) const {
+  const auto time_s = std::chrono::floor<std::chrono::seconds>(
+      mac::GroupTime::Ticks(shared_.ports.group_time(now).ticks));
+  return std::min(std::max<std::int64_t>(highest + 1, time_s.count()), highest_number);
+}
+
+void AlertBoard::declare(Instant now, AlertState state) {
+  if (state.alert.is_on || state.alert.number == 0) {
+    state.alert.number = number_after(now, state.alert.number);
+  }
+  state.alert.revision = 0;
+  state = {state.group, state.alert, true, false, state.follows_node};
+  const std::set<NodeId> others = shared_.companies[state.group].others(now);
+  state.unconfirmed.assign(others.begin(), others.end());
+  upkeeps_[state.group] = {.next_look = now + look_interval};
+  change(now, state);
+  send(now, state, true);
+}
+
+void AlertBoard::send(Instant now, const AlertState& state, bool is_awaited) {
+  if (const auto earlier = serials_.find(KeptAlerts::key_of(state)); earlier != serials_.end()) {
+    sender_.withdraw(earlier->second);
+  }
+  serials_[KeptAlerts::key_of(state)] =
+      sender_.send_record(now, state.group, state.alert, is_awaited);
+}
+
+void AlertBoard::pass_on(Instant now, const AlertState& state) {
+  const auto earlier = serials_.find(KeptAlerts::key_of(state));
+  if (earlier == serials_.end() || !sender_.is_sending(earlier->second)) {
+    send(now, state, state.is_own && !state.is_acknowledged);
   }
 }
 
-void AlertBoard::handle_own(Instant now, int group, mac::Alert alert) {
-  alert.sender = alert.sender == NodeId::none ? self_ : alert.sender;
-  Entry& entry = entries_[{group, alert.sender}];
-  if (!alert.is_on && alert.sender != self_ && !entry.state.is_own) {
-    changes_.push({group, alert});
-    entries_.erase({group, alert.sender});
+void AlertBoard::handle_command(Instant now, int group, const mac::Alert& alert) {
+  restore(now);
+  const NodeId self = shared_.settings.self;
+  if (alert.sender != NodeId::none && alert.sender != self) {
+    for (AlertState& state : held_.at(seconds_of(now))) {
+      if (state.group == group && state.alert.sender == alert.sender && state.stands()) {
+        state.is_cleared = true;
+        change(now, state);
+      }
+    }
     return;
   }
-  entry.follows_node = alert.sender == self_ && !alert.position;
-  entry.next_sending = now;
-  entry.reported_sendings = 0;
-  AlertState state{group, alert, true};
-  if (entry.follows_node && locate_) {
-    state.alert.position = locate_();
+  AlertState state{group, {self, alert.is_on, alert.position}};
+  if (const std::optional<AlertState> held = find(now, KeptAlerts::key_of(state))) {
+    // A second cancelling must outrank the first.
+    state.alert.number = held->alert.is_on || alert.is_on ? held->alert.number
+                                                          : number_after(now, held->alert.number);
   }
-  changes_.push(entry.state = state);
-  handle_timeout(now);
+  state.follows_node = alert.is_on && !alert.position;
+  if (state.follows_node && shared_.ports.locate) {
+    place(state.alert, shared_.ports.locate());
+  }
+  declare(now, state);
+}
+
+void AlertBoard::handle_user_record(Instant now, int group, const mac::Alert& alert) {
+  restore(now);
+  AlertState state{group, alert, true};
+  const std::optional<AlertState> held = find(now, KeptAlerts::key_of(state));
+  if (held && !is_newer(alert, held->alert)) {
+    changes_.push(*held);
+    return;
+  }
+  if (held && held->alert.number == alert.number && held->alert.is_on == alert.is_on) {
+    state = *held;
+    state.alert = alert;
+    state.is_cleared = false;
+  }
+  change(now, state);
+  send(now, state, !state.is_acknowledged);
+}
+
+bool AlertBoard::handle_heard(Instant now, int group, const mac::Alert& alert) {
+  restore(now);
+  AlertState state{group, alert, alert.owner() == std::pair(std::string(), shared_.settings.self)};
+  const Key key = KeptAlerts::key_of(state);
+  std::optional<AlertState> held = find(now, key);
+  if (held && is_newer(held->alert, alert)) {
+    pass_on(now, *held);
+    return false;
+  }
+  const auto sending = serials_.find(key);
+  const bool is_same = held && !is_newer(alert, held->alert);
+  if (sending != serials_.end() && (!is_same || sender_.is_waiting(sending->second))) {
+    sender_.withdraw(serials_.extract(sending).mapped());
+  }
+  if (is_same) {
+    return false;
+  }
+  // What this radio last said is true, though it has forgotten having said more before that.
+  if (held && state.is_own && now >= upkeeps_[group].may_outbid_from) {
+    held->alert.number = alert.number + static_cast<int>(!held->alert.is_on);
+    declare(now, *held);
+    upkeeps_[group].may_outbid_from = now + look_interval;
+    return false;
+  }
+  if (held && state.is_own) {
+    return false;
+  }
+  state.is_acknowledged = state.is_own;
+  change(now, state);
+  return !held || held->alert.number != alert.number || held->alert.is_on != alert.is_on;
+}
+
+void AlertBoard::handle_heard(Instant now, int group, const mac::Digest& digest) {
+  restore(now);
+  for (const mac::Alert& alert :
+       digests_[group].handle_heard(now, digest, records_of(now, group))) {
+    pass_on(now, find(now, {group, alert.owner()}).value());
+  }
+}
+
+void AlertBoard::handle_progress(Instant now, const Progress& progress) {
+  const auto sent =
+      std::ranges::find(serials_, progress.serial, [](const auto& each) { return each.second; });
+  if (sent == serials_.end()) {
+    return;
+  }
+  AlertState state = find(now, sent->first).value();
+  std::set<NodeId> confirmed(progress.confirmed.begin(), progress.confirmed.end());
+  confirmed.insert(state.confirmed.begin(), state.confirmed.end());
+  if (!state.is_own || confirmed.size() == state.confirmed.size()) {
+    return;
+  }
+  state.is_acknowledged = true;
+  state.confirmed.assign(confirmed.begin(), confirmed.end());
+  state.unconfirmed = progress.unconfirmed;
+  std::erase_if(state.unconfirmed, [&](NodeId each) { return confirmed.contains(each); });
+  change(now, state);
+}
+
+void AlertBoard::look_after(Instant now, AlertState state, Upkeep& upkeep) {
+  const std::optional<Fix> fix =
+      state.follows_node && shared_.ports.locate ? shared_.ports.locate() : std::nullopt;
+  const bool has_moved = fix && (!state.alert.position ||
+                                 distance_m(*state.alert.position, fix->position) > least_move_m);
+  const bool is_spent =
+      !state.alert.is_on && upkeep.looks_between_words == most_looks_between_words;
+  upkeep.next_look = is_spent ? std::nullopt : std::optional(now + look_interval);
+  if (is_spent || (--upkeep.looks_left > 0 && !has_moved)) {
+    return;
+  }
+  upkeep.looks_between_words =
+      has_moved ? 1 : std::min(2 * upkeep.looks_between_words, most_looks_between_words);
+  upkeep.looks_left = upkeep.looks_between_words;
+  place(state.alert, fix);
+  if (++state.alert.revision > highest_revision) {
+    declare(now, state);
+    return;
+  }
+  change(now, state);
+  send(now, state, !state.is_acknowledged);
 }
 
 void AlertBoard::handle_timeout(Instant now) {
-  std::erase_if(entries_, [now](const auto& each) {
-    return is_due(each.second.next_sending, now) && !each.second.state.alert.is_on &&
-           each.second.reported_sendings >= cancellations_sent;
-  });
-  for (auto& [key, entry] : entries_) {
-    if (!is_due(entry.next_sending, now)) {
-      continue;
+  restore(now);
+  for (auto& [group, upkeep] : upkeeps_) {
+    if (is_due(upkeep.next_look, now)) {
+      look_after(now, find(now, {group, {"", shared_.settings.self}}).value(), upkeep);
     }
-    AlertState state = entry.state;
-    if (const auto position = entry.follows_node && locate_ ? locate_() : std::nullopt) {
-      state.alert.position = position;
+  }
+  for (int group = 0; group < std::ssize(digests_); ++group) {
+    if (is_due(digests_[group].poll_deadline(), now)) {
+      const bool is_pressing =
+          std::ranges::any_of(held_.at(seconds_of(now)), [&](const AlertState& each) {
+            return each.group == group && each.is_own && each.stands() && !each.is_acknowledged;
+          });
+      digests_[group].handle_timeout(now, records_of(now, group), is_pressing);
     }
-    change(entry, state);
-    if (entry.serial) {
-      messenger_.withdraw(*entry.serial);
-    }
-    entry.serial = messenger_.handle_note(now, state.group, NodeId::none, state.alert);
-    entry.next_sending.reset();
   }
-}
-
-AlertBoard::Entry* AlertBoard::sent_as(int serial) {
-  const auto found =
-      std::ranges::find(entries_, serial, [](const auto& each) { return each.second.serial; });
-  return found == entries_.end() ? nullptr : &found->second;
-}
-
-void AlertBoard::handle_heard(const Letter& letter, const mac::Alert& alert) {
-  const std::pair key(letter.group, alert.sender);
-  if (entries_.contains(key) ? entries_.at(key).state.is_own : !alert.is_on) {
-    return;
-  }
-  change(entries_[key], {letter.group, alert});
-  if (!alert.is_on) {
-    entries_.erase(key);
-  }
-}
-
-bool AlertBoard::handle_event(Instant now, const MessageEvent& event, bool reports) {
-  const Overloaded handle{
-      [&](const NoteSent& sent) {
-        const mac::Datagram& datagram = sent.letter.datagram;
-        serials_.erase(datagram.serial);
-        return std::holds_alternative<mac::Alert>(datagram.note) &&
-               serials_.insert(datagram.serial).second;
-      },
-      [&](const NoteReceived& received) {
-        const auto* alert = std::get_if<mac::Alert>(&received.letter.datagram.note);
-        if (alert != nullptr) {
-          handle_heard(received.letter, *alert);
-        }
-        if (alert != nullptr && reports) {
-          messenger_.confirm(now, received.letter, mac::Verdict::delivered);
-        }
-        return alert != nullptr;
-      },
-      [&](const NoteReported& reported) {
-        Entry* entry = serials_.contains(reported.serial) ? sent_as(reported.serial) : nullptr;
-        if (entry != nullptr && !entry->next_sending) {
-          ++entry->reported_sendings;
-          entry->next_sending = now + alert_refresh_interval;
-          change(*entry, {entry->state.group, entry->state.alert, true, true});
-        }
-        return serials_.contains(reported.serial);
-      },
-      [&](const NoteFailed& failed) {
-        if (Entry* entry = serials_.contains(failed.serial) ? sent_as(failed.serial) : nullptr) {
-          entry->next_sending = now + alert_retry_pause;
-        }
-        return serials_.contains(failed.serial);
-      },
-      [](const OrderUnconfirmed&) { return false; }};
-  return std::visit(handle, event);
 }
 
 std::optional<Instant> AlertBoard::poll_deadline() const {
-  std::optional<Instant> deadline;
-  for (const auto& [key, entry] : entries_) {
-    deadline = earliest(deadline, entry.next_sending);
+  std::optional<Instant> deadline = unrestored_.empty() ? std::nullopt : std::optional(Instant{});
+  for (const auto& [group, upkeep] : upkeeps_) {
+    deadline = earliest(deadline, upkeep.next_look);
+  }
+  for (const Digests& each : digests_) {
+    deadline = earliest(deadline, each.poll_deadline());
   }
   return deadline;
 }

@@ -1,64 +1,62 @@
 #pragma once
 
-#include <functional>
-
-#include "messaging/messenger.hpp"
+#include "messaging/digests.hpp"
+#include "messaging/sender.hpp"
 
 namespace talkaround::messaging {
 
-/// An alert as one node knows it.
-struct AlertState {
-  int group = 0;
-  mac::Alert alert;
-  /// Whether this node sends it, and then whether another has reported it.
-  bool is_own = false;
-  bool is_acknowledged = false;
-
-  bool operator==(const AlertState&) const = default;
-};
-
-/// Takes a change into a list of those that must outlive a restart.
-void remember(std::vector<AlertState>& kept, const AlertState& changed);
-
-/// The alerts that stand: it sends a node's own, and keeps those that it hears until they are
-/// cancelled. Silence ends none, since their sender may be the one who can no longer send.
+/// The newest record of each member's alert, ended ones too. Silence ends none, since their sender
+/// may be the one who can no longer send.
 class AlertBoard {
  public:
-  using Locator = std::function<std::optional<GeoPoint>()>;
+  AlertBoard(Shared& shared, Sender& sender, std::vector<AlertState> kept);
 
-  /// `locate` gives this node's position, and may be empty.
-  AlertBoard(NodeId self, Messenger& messenger, Locator locate,
-             const std::vector<AlertState>& kept);
-
-  /// With no sender it is this node's. To cancel one that was only heard clears it here alone.
-  void handle_own(Instant now, int group, mac::Alert alert);
-  /// Returns whether the event was about an alert, and so is dealt with.
-  bool handle_event(Instant now, const MessageEvent& event, bool reports);
+  /// With no sender it is this node's. To cancel another radio's clears it here alone.
+  void handle_command(Instant now, int group, const mac::Alert& alert);
+  /// A wired user's, who has numbered it.
+  void handle_user_record(Instant now, int group, const mac::Alert& alert);
+  /// Returns whether it raises or ends an alert here.
+  bool handle_heard(Instant now, int group, const mac::Alert& alert);
+  void handle_heard(Instant now, int group, const mac::Digest& digest);
+  void handle_traffic(Instant now, int group) { digests_[group].handle_traffic(now); }
+  void handle_progress(Instant now, const Progress& progress);
   void handle_timeout(Instant now);
 
   std::optional<Instant> poll_deadline() const;
   std::optional<AlertState> poll_change() { return changes_.poll(); }
 
  private:
-  struct Entry {
-    AlertState state;
-    std::optional<Instant> next_sending;
-    std::optional<int> serial;
-    int reported_sendings = 0;
-    bool follows_node = false;
+  using Key = KeptAlerts::Key;
+
+  /// Of an alert of the radio's own.
+  struct Upkeep {
+    std::optional<Instant> next_look;
+    int looks_between_words = 1;
+    int looks_left = 0;
+    /// Two radios with one identity must not outbid each other without a pause.
+    Instant may_outbid_from{};
   };
 
-  void change(Entry& entry, const AlertState& state);
-  void handle_heard(const Letter& letter, const mac::Alert& alert);
-  Entry* sent_as(int serial);
+  std::optional<AlertState> find(Instant now, const Key& key) const;
+  std::vector<mac::Alert> records_of(Instant now, int group) const;
+  void restore(Instant now);
+  void change(Instant now, const AlertState& state);
+  void declare(Instant now, AlertState state);
+  void send(Instant now, const AlertState& state, bool is_awaited);
+  void pass_on(Instant now, const AlertState& state);
+  void look_after(Instant now, AlertState state, Upkeep& upkeep);
+  std::int64_t number_after(Instant now, std::int64_t highest) const;
 
-  NodeId self_;
-  Messenger& messenger_;
-  Locator locate_;
-  /// By group and sender.
-  std::map<std::pair<int, NodeId>, Entry> entries_;
-  /// Those of the messenger's notes that are alerts, withdrawn ones included.
-  std::set<int> serials_;
+  Shared& shared_;
+  Sender& sender_;
+  /// Until the node knows what time it is.
+  std::vector<AlertState> unrestored_;
+  KeptAlerts held_;
+  /// The latest sending of each.
+  std::map<Key, int> serials_;
+  /// These two are by group.
+  std::map<int, Upkeep> upkeeps_;
+  std::vector<Digests> digests_;
   Outbox<AlertState> changes_;
 };
 

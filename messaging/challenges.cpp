@@ -2,20 +2,17 @@
 
 #include <algorithm>
 
-#include "mac/format/datagram_format.hpp"
-
 namespace talkaround::messaging {
 
-mac::Octets Challenges::issue(Instant now, int group, NodeId sender) {
-  Open& issued = open_[{group, sender}] = {.until = now + lifetime_};
-  std::ranges::copy(random_.bytes(sizeof(mac::Octets)), issued.challenge.begin());
-  return issued.challenge;
+int Challenges::issue(Instant now, int group, NodeId sender) {
+  const int token = random_.integer(0, (1 << mac::token_bits) - 1);
+  open_[{group, sender}] = {token, now + lifetime_};
+  return token;
 }
 
-bool Challenges::accept(Instant now, int group, NodeId sender, const mac::Datagram& order) {
+bool Challenges::accept(Instant now, int group, NodeId sender, std::optional<int> answer) {
   const auto found = open_.find({group, sender});
-  if (found == open_.end() || now >= found->second.until ||
-      std::get<mac::Order>(order.note).answer != mac::answer_to(found->second.challenge, order)) {
+  if (found == open_.end() || now >= found->second.until || answer != found->second.token) {
     return false;
   }
   open_.erase(found);

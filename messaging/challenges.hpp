@@ -3,7 +3,8 @@
 #include <map>
 
 #include "core/random.hpp"
-#include "mac/format/datagram_messages.hpp"
+#include "core/time.hpp"
+#include "mac/format/posts.hpp"
 
 namespace talkaround::messaging {
 
@@ -14,10 +15,10 @@ class Challenges {
   Challenges(Duration lifetime, Random random) : lifetime_(lifetime), random_(random) {}
 
   /// It replaces any that this sender has not answered.
-  mac::Octets issue(Instant now, int group, NodeId sender);
+  int issue(Instant now, int group, NodeId sender);
 
-  /// Whether the order answers its sender's challenge, which is then spent.
-  bool accept(Instant now, int group, NodeId sender, const mac::Datagram& order);
+  /// Whether an order answers its sender's challenge, which is then spent.
+  bool accept(Instant now, int group, NodeId sender, std::optional<int> answer);
 
   /// A sender whose challenge has run out.
   std::optional<NodeId> poll_unanswered(Instant now);
@@ -25,7 +26,7 @@ class Challenges {
 
  private:
   struct Open {
-    mac::Octets challenge;
+    int token;
     Instant until;
   };
 

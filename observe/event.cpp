@@ -136,6 +136,15 @@ const std::string& Event::text(std::string_view key) const {
 
 double Event::number(std::string_view key) const { return number_in(at(key)); }
 
+std::vector<std::string> Event::texts(std::string_view key) const {
+  std::vector<std::string> all;
+  if (const auto* list = std::get_if<List>(&at(key))) {
+    std::ranges::transform(*list, std::back_inserter(all),
+                           [](const Item& item) { return std::get<std::string>(item); });
+  }
+  return all;
+}
+
 std::vector<double> Event::numbers(std::string_view key) const {
   const List& list = std::get<List>(at(key));
   std::vector<double> all(list.size());

@@ -37,6 +37,8 @@ class Event {
   double number(std::string_view key) const;
   int integer(std::string_view key) const { return static_cast<int>(number(key)); }
   std::vector<double> numbers(std::string_view key) const;
+  /// Empty if it is missing.
+  std::vector<std::string> texts(std::string_view key) const;
 
   /// As JSON, with its newline.
   std::string line() const;

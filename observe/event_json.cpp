@@ -121,15 +121,27 @@ class Line {
   }
 
   void add(const messaging::AlertState& state) {
-    const auto& [sender, is_on, position] = state.alert;
-    add(is_on ? "alert" : "alert-off");
-    add_node("from", sender);
+    const mac::Alert& alert = state.alert;
+    add(state.stands() ? "alert" : "alert-off");
+    set("from", alert.name.empty() ? names_.name_of(alert.sender) : alert.name);
     add_group(state.group);
+    set("number", alert.number);
+    set("revision", alert.revision);
     set("own", state.is_own);
     set("acknowledged", state.is_acknowledged);
-    set("position_deg", position ? Event::Value(Event::List{rounded(position->latitude_deg, 5),
-                                                            rounded(position->longitude_deg, 5)})
-                                 : Event::Value());
+    set("position_deg", alert.position
+                            ? Event::Value(Event::List{rounded(alert.position->latitude_deg, 5),
+                                                       rounded(alert.position->longitude_deg, 5)})
+                            : Event::Value());
+    set("position_age_s",
+        alert.position_age_s ? Event::Value(rounded(*alert.position_age_s, 1)) : Event::Value());
+    if (state.is_cleared) {
+      set("cleared_here", true);
+    }
+    if (state.is_own) {
+      add_nodes("confirmed", state.confirmed);
+      add_nodes("unconfirmed", state.unconfirmed);
+    }
   }
 
   void add(const flowgraphs::GatewayChanged& changed) {
@@ -168,11 +180,7 @@ class Line {
   void add(const relay::DutyChanged& changed) {
     add("relaying");
     add_node("origin", changed.origin);
-    Event::List listeners;
-    for (const NodeId listener : changed.listeners) {
-      listeners.emplace_back(names_.name_of(listener));
-    }
-    set("listeners", std::move(listeners));
+    add_nodes("listeners", changed.listeners);
     set("relay_slot", changed.slot);
   }
 
@@ -275,6 +283,7 @@ class Line {
   void add(const messaging::NoteSent& sent) { add_letter("message-sent", sent.letter); }
   void add(const messaging::NoteReceived& received) {
     add_letter("message-received", received.letter);
+    set("age_s", rounded(received.age_s, 1));
   }
 
   void add(const messaging::NoteReported& reported) {
@@ -284,9 +293,13 @@ class Line {
     set("verdict", name_in(verdict_names, reported.verdict));
   }
 
-  void add(const messaging::NoteFailed& failed) {
-    add("message-failed");
-    set("serial", failed.serial);
+  void add(const messaging::Progress& progress) {
+    add(progress.outcome == messaging::Outcome::failed ? "message-failed" : "message-outcome");
+    set("serial", progress.serial);
+    set("outcome", name_in(messaging::outcome_names, progress.outcome));
+    set("final", progress.is_final);
+    add_nodes("confirmed", progress.confirmed);
+    add_nodes("unconfirmed", progress.unconfirmed);
   }
 
   void add(const flowgraphs::MemberChanged& changed) {
@@ -346,7 +359,7 @@ class Line {
   void decibels(std::string_view field, double value_db) {
     set(field, value_db < mac::highest_value_db ? std::optional(value_db) : std::nullopt);
   }
-  void octets(const mac::Octets& /*secret*/) {}
+  void octets(std::span<const std::uint8_t> /*secret*/) {}
   void word(std::string_view field, auto value, const auto& words, int /*bits*/) {
     set(field, name_in(words, value));
   }
@@ -373,7 +386,10 @@ class Line {
 
   void add_letter(std::string_view event, const messaging::Letter& letter) {
     add(event);
-    add_node("from", letter.source);
+    add_node("from", letter.datagram.source);
+    if (!letter.datagram.author.empty()) {
+      set("author", letter.datagram.author);
+    }
     add_node("to", letter.datagram.destination);
     add_group(letter.group);
     set("serial", letter.datagram.serial);
@@ -382,9 +398,6 @@ class Line {
 
   void add(const mac::Text& note) { set("text", note.text); }
   void add(const mac::Status& status) { set("status", status.code); }
-  void add(const mac::Receipt& /*receipt*/) {}
-  void add(const mac::Challenge& /*challenge*/) {}
-  void add(const mac::Alert& /*has_events_of_its_own*/) {}
   void add(const mac::Order& order) { set("order", name_in(switch_names, order.action)); }
 
   void add(const mac::Terms& terms) {
@@ -443,6 +456,14 @@ class Line {
     set(field, node == NodeId::none ? Event::Value() : names_.name_of(node));
   }
 
+  void add_nodes(std::string_view field, const auto& nodes) {
+    Event::List list;
+    for (const NodeId node : nodes) {
+      list.emplace_back(names_.name_of(node));
+    }
+    set(field, std::move(list));
+  }
+
   void add_time(std::string_view field, Instant time) {
     set(field, rounded(names_.seconds_of(time), time_decimals));
   }
@@ -465,12 +486,13 @@ std::vector<std::string> direct_message_names() {
   for (const auto& type : mac::mcptt_type_names) {
     names.emplace_back(type.name);
   }
+  names.insert(names.end(), mac::post_names.begin(), mac::post_names.end());
   return names;
 }
 
 std::vector<std::string> message_names() {
   std::vector<std::string> names = direct_message_names();
-  names.insert(names.end(), {"test", "fragment", "clock", "shared-id"});
+  names.insert(names.end(), {"test", "clock", "shared-id"});
   names.insert(names.end(), mac::cell::message_names.begin(), mac::cell::message_names.end());
   return names;
 }

@@ -128,7 +128,12 @@ void name_groups(RadioFile& file) {
   }
   file.node.groups.clear();
   for (const std::filesystem::path& key_file : file.key_files) {
-    file.node.groups.push_back({key_file.stem()});
+    std::vector<NodeId> radios = file.roster.radios_in(key_file.stem());
+    std::ranges::sort(radios);
+    radios.erase(std::ranges::unique(radios).begin(), radios.end());
+    file.node.groups.push_back(
+        {.name = key_file.stem(),
+         .roster = radios.empty() ? nullptr : std::make_shared<std::vector<NodeId>>(radios)});
   }
   std::vector<std::string> names;
   for (const flowgraphs::Group& group : flowgraphs::wired_groups_of(file.node)) {

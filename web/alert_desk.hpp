@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "messaging/alert_board.hpp"
+#include "messaging/events.hpp"
 #include "web/session.hpp"
 
 namespace talkaround::web {

@@ -60,7 +60,11 @@ void Switchboard::set_alert(Instant now, Session& session, int group, bool is_on
     throw Refusal(429, "too many messages");
   }
   const bool has_radios = site_.groups[group].wire != nullptr && site_.may_transmit;
-  const mac::Alert alert{session.user.id, is_on, position};
+  const mac::Alert alert{.sender = session.user.id,
+                         .is_on = is_on,
+                         .position = position,
+                         .name = session.user.name,
+                         .number = std::time(nullptr)};
   post_alert({group, alert, true}, has_radios);
   if (has_radios) {
     request(now, group, session.user.id, alert);

@@ -237,8 +237,12 @@ void Switchboard::handle_report(Instant now, int group, const wire::Report& repo
                           nullptr, {attached.begin(), attached.end()}, false);
       },
       [&](const wire::Delivered& delivered) {
-        post_office_.handle_radio_report(
-            delivered.token, report.node == NodeId::none ? "" : site_.name_of(report.node));
+        for (const NodeId radio : delivered.progress.confirmed) {
+          post_office_.handle_radio_report(delivered.token, site_.name_of(radio));
+        }
+        if (delivered.progress.is_final) {
+          post_office_.handle_radio_report(delivered.token, "");
+        }
       },
       [&](const auto&) { handle_answer(now, report); }};
   std::visit(handle, report.content);

@@ -84,9 +84,73 @@ void check_spurt(const Expectation& expectation, const SpurtReport& spurt,
   }
 }
 
+std::optional<double> delay_s_of(std::optional<double> received_s, double sent_s) {
+  return received_s ? std::optional(*received_s - sent_s) : std::nullopt;
+}
+
+/// Returns whether the expectation is about it.
+bool check_delivery(const Expectation& expectation, const auto& sent, std::string_view kind,
+                    double sent_s, std::vector<std::string>& failures) {
+  const auto is_meant = [&](const std::string& name) {
+    return expectation.listener.value_or(name) == name;
+  };
+  if (expectation.talker.value_or(sent.from) != sent.from ||
+      (expectation.listener && !sent.recipients.contains(*expectation.listener) &&
+       std::ranges::none_of(sent.missing, is_meant))) {
+    return false;
+  }
+  const std::string subject = fmt::format("{}'s {} at {:g} s", sent.from, kind, sent_s);
+  compare(expectation, {{{"outcome", sent.outcome}}}, subject, failures);
+  if (expectation.limits.empty()) {
+    return true;
+  }
+  for (const std::string& name : sent.missing) {
+    if (is_meant(name)) {
+      failures.push_back(fmt::format("{} never reached {}", subject, name));
+    }
+  }
+  for (const auto& [name, recipient] : sent.recipients) {
+    if (is_meant(name)) {
+      compare(expectation, {{}, {{"delay_s", delay_s_of(recipient.received_s, sent_s)}}},
+              fmt::format("{}, at {}", subject, name), failures);
+    }
+    if (is_meant(name) && recipient.times_shown > 1) {
+      failures.push_back(fmt::format("{} reached {} twice", subject, name));
+    }
+  }
+  if (sent.missing.empty() && sent.recipients.empty()) {
+    failures.push_back(fmt::format("{} has no addressee", subject));
+  }
+  return true;
+}
+
+ExpectationResult check_deliveries(const Expectation& expectation, const Report& report) {
+  ExpectationResult result{expectation.where};
+  int matches = 0;
+  if (expectation.of == Expectation::Of::message) {
+    for (const MessageReport& each : report.messages) {
+      matches += static_cast<int>(
+          check_delivery(expectation, each, "message", each.sent_s, result.failures));
+    }
+  } else {
+    for (const AlertReport& each : report.alerts) {
+      matches += static_cast<int>(
+          check_delivery(expectation, each, "alert", each.raised_s, result.failures));
+    }
+  }
+  if (matches == 0) {
+    result.failures.push_back(fmt::format(
+        "no {} matches it", expectation.of == Expectation::Of::message ? "message" : "alert"));
+  }
+  return result;
+}
+
 }  // namespace
 
 ExpectationResult check(const Expectation& expectation, const Report& report) {
+  if (expectation.of != Expectation::Of::spurt) {
+    return check_deliveries(expectation, report);
+  }
   ExpectationResult result{expectation.where};
   std::int64_t count = 0;
   bool has_match = false;

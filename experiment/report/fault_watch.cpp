@@ -11,9 +11,12 @@ constexpr std::string_view stuck_key = "stuck-key";
 constexpr std::string_view loop = "loop";
 constexpr std::string_view duplicate_played = "duplicate-played";
 constexpr std::string_view two_talkers = "two-talkers";
+constexpr std::string_view alert_outlives_end = "alert-outlives-end";
 
 // Three times the longest that the protocols take to settle two talkers over good links.
 constexpr double patience_frames = 50;
+// Three Digests on quiet air, since a fade may take any one of them.
+constexpr double alert_patience_s = 75;
 constexpr double inspection_frames = 5;
 // A link that the protocols can count on, even in a fade.
 constexpr double dependable_margin_db = 10;
@@ -69,6 +72,11 @@ void FaultWatch::add(std::size_t site, const Event& event, std::optional<FrameKe
     if (const std::optional<std::size_t> talker = scenario_.site_of(event.text("origin"))) {
       node.sources[*talker] = scenario_.site_of(event.text("via")).value_or(*talker);
     }
+  } else if (kind.starts_with("alert")) {
+    const std::pair owner(event.text("from"), event.text("group"));
+    node.alerts[owner] = {event.has("number") ? event.number("number") : 0,
+                          kind == "alert-off" && !event.flag("cleared_here")};
+    newest_alerts_[owner] = std::max(newest_alerts_[owner], node.alerts[owner]);
   } else if (kind == "power-off") {
     // Its spurt is ended by the events that follow.
     node = {.is_talking = node.is_talking, .talked_until_s = node.talked_until_s};
@@ -133,11 +141,11 @@ bool FaultWatch::has_been_silent(std::size_t site) const {
   return !node.is_talking && !node.is_testing && now_s_ > node.talked_until_s + patience_s_;
 }
 
-bool FaultWatch::has_lasted(const Suspicion& suspicion) {
+bool FaultWatch::has_lasted(const Suspicion& suspicion, std::optional<double> span_s) {
   const auto earlier = earlier_suspicions_.find(suspicion);
-  return now_s_ > patience_s_ + (suspicions_[suspicion] = earlier == earlier_suspicions_.end()
-                                                              ? now_s_
-                                                              : earlier->second);
+  return now_s_ > span_s.value_or(patience_s_) +
+                      (suspicions_[suspicion] =
+                           earlier == earlier_suspicions_.end() ? now_s_ : earlier->second);
 }
 
 void FaultWatch::inspect() {
@@ -145,12 +153,37 @@ void FaultWatch::inspect() {
   std::vector<std::size_t> talkers;
   for (std::size_t site = 0; site < nodes_.size(); ++site) {
     inspect_keys(site);
+    inspect_alerts(site);
     if (nodes_[site].is_talking) {
       inspect_routes(site);
       for (const std::size_t other : talkers) {
         inspect_talkers(other, site);
       }
       talkers.push_back(site);
+    }
+  }
+}
+
+void FaultWatch::inspect_alerts(std::size_t site) {
+  const auto is_in_cell = [&](std::size_t each) {
+    return nodes_[each].is_on_network || each == scenario_.control;
+  };
+  for (const auto& [owner, held] : nodes_[site].alerts) {
+    for (std::size_t other = 0;
+         !held.second && held < newest_alerts_.at(owner) && other < nodes_.size(); ++other) {
+      const auto known = nodes_[other].alerts.find(owner);
+      const bool are_neighbours =
+          is_in_cell(site)
+              ? is_in_cell(other) && (site == scenario_.control || other == scenario_.control)
+              : !is_in_cell(other);
+      if (known != nodes_[other].alerts.end() && known->second > held && are_neighbours &&
+          is_good_link(site, other) &&
+          has_lasted({alert_outlives_end, site, other}, alert_patience_s)) {
+        report(alert_outlives_end, site,
+               fmt::format(
+                   "{} still shows an alert of {} whose end its neighbour {} has known for {:g} s",
+                   scenario_.names[site], owner.first, scenario_.names[other], alert_patience_s));
+      }
     }
   }
 }

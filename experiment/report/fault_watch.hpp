@@ -8,8 +8,8 @@
 
 namespace talkaround::experiment {
 
-/// Looks in every run for a stuck key, a loop, a duplicate played and two lasting talkers.
-/// docs/results.md says what counts as each.
+/// Looks in every run for a stuck key, a loop, a duplicate played, two lasting talkers, and an
+/// alert that outlives its end. docs/results.md says what counts as each.
 class FaultWatch {
  public:
   FaultWatch(const Scenario& scenario, AirHistory& air);
@@ -42,6 +42,8 @@ class FaultWatch {
     /// By the spurt, a flag for each frame.
     std::map<std::size_t, std::vector<bool>> frames_sent;
     std::map<std::size_t, std::vector<bool>> frames_played;
+    /// By the sender and the group: the number of its alert, and whether that has ended.
+    std::map<std::pair<std::string, std::string>, std::pair<double, bool>> alerts;
   };
 
   /// What must last before it is a fault: its kind and its nodes.
@@ -50,19 +52,22 @@ class FaultWatch {
   void add_sent(std::size_t site, const Event& event, std::optional<FrameKey> key);
   void add_floor_event(std::size_t site, const Event& event);
   void inspect();
+  void inspect_alerts(std::size_t site);
   void inspect_keys(std::size_t site);
   void inspect_routes(std::size_t talker);
   void inspect_talkers(std::size_t first, std::size_t second);
   bool are_joined(std::size_t first, std::size_t second);
   bool is_good_link(std::size_t first, std::size_t second);
   bool has_been_silent(std::size_t site) const;
-  bool has_lasted(const Suspicion& suspicion);
+  bool has_lasted(const Suspicion& suspicion, std::optional<double> span_s = std::nullopt);
   void report(std::string_view kind, std::size_t site, std::string why);
 
   const Scenario& scenario_;
   AirHistory& air_;
   bool has_relays_;
   double patience_s_;
+  /// The highest that any node holds, likewise.
+  decltype(Watched::alerts) newest_alerts_;
   double now_s_ = 0;
   double next_inspection_s_ = 0;
   std::vector<Watched> nodes_;

@@ -83,6 +83,7 @@ struct RecipientReport {
   std::optional<double> received_s;
   std::optional<double> reported_s;
   std::optional<std::string> verdict;
+  int times_shown = 0;
 };
 
 struct MessageReport {
@@ -95,6 +96,9 @@ struct MessageReport {
   std::optional<std::string> order;
   std::string outcome = "pending";
   std::map<std::string, RecipientReport> recipients;
+  /// The addressees that never got it, and those that its sender still had no word from.
+  std::vector<std::string> missing;
+  std::vector<std::string> unconfirmed;
 };
 
 struct AlertReport {
@@ -102,6 +106,8 @@ struct AlertReport {
     double received_s = 0;
     std::optional<std::vector<double>> position_deg;
     std::optional<double> cleared_s;
+    std::optional<double> position_age_s;
+    int times_shown = 0;
   };
 
   std::string from;
@@ -111,6 +117,10 @@ struct AlertReport {
   std::optional<double> acknowledged_s;
   std::optional<double> cancelled_s;
   std::map<std::string, Recipient> recipients;
+  std::string outcome = "unconfirmed";
+  std::vector<std::string> missing;
+  std::vector<std::string> confirmed;
+  std::vector<std::string> unconfirmed;
 };
 
 struct InfrastructureReport {

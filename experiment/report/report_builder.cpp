@@ -363,7 +363,10 @@ Report ReportBuilder::finish(double emulated_s) {
   for (std::size_t site = 0; site < counts_.size(); ++site) {
     report_.nodes[scenario_.names[site]] = counts_[site];
   }
-  report_.faults = faults_.faults();
+  for (const auto& faults : {faults_.faults(), messages_.faults(), alerts_.faults()}) {
+    std::ranges::copy(faults, std::back_inserter(report_.faults));
+  }
+  std::ranges::stable_sort(report_.faults, {}, &ProtocolFault::at_s);
   report_.messages = messages_.messages();
   report_.alerts = alerts_.alerts();
   if (cell_) {

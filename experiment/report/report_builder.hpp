@@ -2,6 +2,7 @@
 
 #include <set>
 #include "experiment/report/bound_tracer.hpp"
+#include "experiment/report/delivery_tallies.hpp"
 #include "experiment/report/fault_watch.hpp"
 #include "experiment/report/loss_tracer.hpp"
 #include "experiment/report/report.hpp"
@@ -73,8 +74,8 @@ class ReportBuilder {
   DropTally drops_;
   LossTracer tracer_;
   BoundTracer bounds_;
-  MessageTally messages_;
-  AlertTally alerts_;
+  MessageTally messages_{scenario_};
+  AlertTally alerts_{scenario_};
   TwoTalkersTally two_talkers_;
   std::optional<CellTally> cell_;
   std::set<std::string> on_network_;

@@ -120,6 +120,8 @@ OrderedJson json_of(const MessageReport& message) {
           {"status", or_null(message.status)},
           {"order", or_null(message.order)},
           {"outcome", message.outcome},
+          {"missing", message.missing},
+          {"unconfirmed", message.unconfirmed},
           {"recipients", recipients}};
 }
 
@@ -128,6 +130,7 @@ OrderedJson json_of(const AlertReport& alert) {
   for (const auto& [name, recipient] : alert.recipients) {
     recipients[name] = {{"received_s", recipient.received_s},
                         {"position_deg", or_null(recipient.position_deg)},
+                        {"position_age_s", or_null(recipient.position_age_s)},
                         {"cleared_s", or_null(recipient.cleared_s)}};
   }
   return {{"from", alert.from},
@@ -136,6 +139,9 @@ OrderedJson json_of(const AlertReport& alert) {
           {"position_deg", or_null(alert.position_deg)},
           {"acknowledged_s", or_null(alert.acknowledged_s)},
           {"cancelled_s", or_null(alert.cancelled_s)},
+          {"outcome", alert.outcome},
+          {"missing", alert.missing},
+          {"unconfirmed", alert.unconfirmed},
           {"recipients", recipients}};
 }
 

@@ -5,64 +5,6 @@
 #include "core/units.hpp"
 
 namespace talkaround::experiment {
-namespace {
-
-std::optional<std::string> text_if_any(const Event& event, std::string_view field) {
-  return event.has(field) ? std::optional(event.text(field)) : std::nullopt;
-}
-
-}  // namespace
-
-void MessageTally::add(const Event& event) {
-  const double time_s = rounded(event.time_s, 4);
-  const std::string& node = event.node;
-  const std::pair id(text_if_any(event, "from").value_or(node), event.integer("serial"));
-  if (event.kind == "message-sent") {
-    latest_[id] = messages_.size();
-    messages_.push_back(
-        {node, text_if_any(event, "to"), event.text("group"), time_s, text_if_any(event, "text"),
-         event.has("status") ? std::optional(event.integer("status")) : std::nullopt,
-         text_if_any(event, "order")});
-    return;
-  }
-  MessageReport& message = messages_[latest_.at(id)];
-  if (event.kind == "message-received") {
-    message.recipients.try_emplace(node, RecipientReport{time_s});
-  } else if (event.kind == "message-reported") {
-    RecipientReport& recipient = message.recipients[event.text("by")];
-    recipient.reported_s = time_s;
-    recipient.verdict = event.text("verdict");
-    message.outcome = recipient.verdict == "delivered" ? "delivered" : "refused";
-  } else {
-    message.outcome = "failed";
-  }
-}
-
-void AlertTally::add(const Event& event) {
-  const double time_s = rounded(event.time_s, 4);
-  const bool is_on = event.kind == "alert";
-  const std::pair id(event.text("from"), event.text("group"));
-  const auto position_deg =
-      event.has("position_deg") ? std::optional(event.numbers("position_deg")) : std::nullopt;
-  if (is_on && event.flag("own") && (!latest_.contains(id) || alerts_[latest_[id]].cancelled_s)) {
-    latest_[id] = alerts_.size();
-    alerts_.push_back({id.first, id.second, time_s, position_deg});
-  }
-  if (!latest_.contains(id)) {
-    return;
-  }
-  AlertReport& alert = alerts_[latest_[id]];
-  if (!event.flag("own") && is_on) {
-    alert.recipients.try_emplace(event.node, AlertReport::Recipient{time_s})
-        .first->second.position_deg = position_deg;
-  } else if (!event.flag("own") && alert.recipients.contains(event.node)) {
-    alert.recipients[event.node].cleared_s = time_s;
-  } else if (event.flag("own") && !is_on) {
-    alert.cancelled_s = alert.cancelled_s.value_or(time_s);
-  } else if (event.flag("acknowledged")) {
-    alert.acknowledged_s = alert.acknowledged_s.value_or(time_s);
-  }
-}
 
 DropTally::DropTally(const Scenario& scenario) {
   for (std::size_t node = 0; node < scenario.nodes.size(); ++node) {

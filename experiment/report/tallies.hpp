@@ -12,28 +12,6 @@ using observe::Event;
 
 // The parts of a report that are not about spurts. Each takes the lines of events.jsonl in order.
 
-class MessageTally {
- public:
-  void add(const Event& event);
-  const std::vector<MessageReport>& messages() const { return messages_; }
-
- private:
-  std::vector<MessageReport> messages_;
-  /// By the sender and the serial number, which wraps.
-  std::map<std::pair<std::string, int>, std::size_t> latest_;
-};
-
-class AlertTally {
- public:
-  void add(const Event& event);
-  const std::vector<AlertReport>& alerts() const { return alerts_; }
-
- private:
-  std::vector<AlertReport> alerts_;
-  /// By the sender and the group.
-  std::map<std::pair<std::string, std::string>, std::size_t> latest_;
-};
-
 /// Notices a `drop` that never met its message, which would otherwise pass for a protocol that
 /// coped.
 class DropTally {

@@ -130,9 +130,10 @@ void Operator::power_on() {
   } else if (!script_.survey && !node_) {
     const flowgraphs::PathMaker make_path = dropper_.before(make_path_);
     const flowgraphs::NodeEventHandler on_event = std::bind_front(&Operator::log, this);
+    memory_.messaging.alerts = alerts_.at(time_s_);
     node_ = flowgraphs::create_node(script_.settings, memory_, Random(random_()),
                                     {make_path, microphone_, *this, on_event, live::wire_of(tap_),
-                                     [this] { return position_of(script_.settings.id, time_s_); }});
+                                     std::bind_front(&Operator::locate, this)});
   }
 }
 
@@ -177,7 +178,10 @@ void Operator::log(Instant time, const flowgraphs::NodeEvent& event) {
   if (const auto* state = std::get_if<floor::PermanentState>(&event)) {
     memory_.permanent = *state;
   } else if (const auto* alert = std::get_if<messaging::AlertState>(&event)) {
-    remember(memory_.alerts, *alert);
+    alerts_.keep(*alert, time_s_);
+  } else if (const auto* received = std::get_if<messaging::NoteReceived>(
+                 std::get_if<messaging::MessageEvent>(&event))) {
+    remember(memory_.messaging.taken, received->taken);
   }
   if (const auto* intent = std::get_if<floor::Intent>(&event);
       intent != nullptr && intent->is_permanent) {
@@ -194,8 +198,8 @@ void Operator::log_in_vain(Instant at, const flowgraphs::Command& command) {
   } else if (const auto* send = std::get_if<flowgraphs::command::Send>(&command)) {
     constexpr int no_serial = -1;
     log(at, messaging::NoteSent{
-                {send->group, lines_.node, {send->destination, no_serial, send->note}}});
-    log(at, messaging::NoteFailed{no_serial});
+                {send->group, {lines_.node, send->destination, no_serial, send->note}}});
+    log(at, messaging::Progress{send->group, no_serial, messaging::Outcome::failed, true});
   }
 }
 
@@ -217,7 +221,13 @@ std::string Operator::name_of(NodeId id) const {
                                         : settings::name_of_user_or_number(scenario_.web, id);
 }
 
-// A world that is nowhere on earth lies where the equator meets the prime meridian.
+std::optional<messaging::Fix> Operator::locate() const {
+  const std::optional<GeoPoint> position =
+      scenario_.world.frame ? position_of(script_.settings.id, time_s_) : std::nullopt;
+  return position ? std::optional(messaging::Fix{*position, 0}) : std::nullopt;
+}
+
+// For a survey, a world that is nowhere on earth lies where the equator meets the prime meridian.
 std::optional<GeoPoint> Operator::position_of(NodeId id, double time_s) const {
   const auto& track = scenario_.world.sites.at(static_cast<std::size_t>(id) - 1).track;
   if (!track) {

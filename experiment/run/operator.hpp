@@ -51,6 +51,7 @@ class Operator : private voice::Speaker {
   void log_survey(flowgraphs::Observation observation);
 
   std::string name_of(NodeId id) const;
+  std::optional<messaging::Fix> locate() const;
   std::optional<GeoPoint> position_of(NodeId id, double time_s) const;
   const Speech& speech_at(double time_s) const;
 
@@ -73,8 +74,9 @@ class Operator : private voice::Speaker {
   /// Of the latest burst.
   Instant sent_at_{};
   voice::RecordedMicrophone microphone_;
-  /// Stands for a live node's state files.
+  /// These two stand for a live node's state files.
   flowgraphs::NodeMemory memory_;
+  messaging::KeptAlerts alerts_;
   std::optional<voice::WavTrack> track_;
   std::optional<observe::FloorCapture> floor_capture_;
   std::optional<survey::SurveyLog> survey_log_;

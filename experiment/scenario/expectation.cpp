@@ -7,16 +7,34 @@
 #include "settings/node_names.hpp"
 
 namespace talkaround::experiment {
+namespace {
 
-Expectation read_expectation(settings::TableReader& table,
-                             const std::vector<std::string>& node_names) {
-  Expectation expectation{.where = table.where("")};
-  for (auto [key, name] :
-       {std::pair("talker", &expectation.talker), std::pair("listener", &expectation.listener)}) {
-    if (table.has(key)) {
-      *name = node_names[settings::read_node(table, key, node_names)];
+constexpr std::array<Named<Expectation::Of>, 3> subject_names{
+    {{"spurt", Expectation::Of::spurt},
+     {"message", Expectation::Of::message},
+     {"alert", Expectation::Of::alert}}};
+
+void read_limits(settings::TableReader& table,
+                 const std::map<std::string, settings::Range>& figures, Expectation& expectation) {
+  for (const auto& [name, range] : figures) {
+    for (const std::string& key : {name, "min_" + name, "max_" + name}) {
+      if (table.has(key)) {
+        expectation.limits[key] = table.number(key, range);
+      }
     }
   }
+}
+
+void read_delivery_keys(settings::TableReader& table, Expectation& expectation) {
+  if (table.has("outcome")) {
+    expectation.words["outcome"] =
+        name_in(messaging::outcome_names, table.choice("outcome", messaging::outcome_names));
+  }
+  read_limits(table, {{"delay_s", time_range_s}}, expectation);
+}
+
+void read_spurt_keys(settings::TableReader& table, const std::vector<std::string>& node_names,
+                     Expectation& expectation) {
   if (table.has("spurt")) {
     expectation.spurt = table.integer("spurt", {1, 1e9});
   }
@@ -47,18 +65,28 @@ Expectation read_expectation(settings::TableReader& table,
       {"ended_s", time_range_s},     {"hops", {1, 15}},
       {"heard_percent", {0, 100}},   {"received_percent", {0, 100}},
       {"mouth_to_ear_ms", {0, 1e6}}, {"relay_value_db", {-100, 100}}};
-  for (const auto& [name, range] : figures) {
-    for (const std::string& key : {name, "min_" + name, "max_" + name}) {
-      if (table.has(key)) {
-        expectation.limits[key] = table.number(key, range);
-      }
+  read_limits(table, figures, expectation);
+}
+
+}  // namespace
+
+Expectation read_expectation(settings::TableReader& table,
+                             const std::vector<std::string>& node_names) {
+  Expectation expectation{.where = table.where("")};
+  expectation.of = table.has("of") ? table.choice("of", subject_names) : expectation.of;
+  const bool is_of_spurts = expectation.of == Expectation::Of::spurt;
+  for (auto [key, name] : {std::pair(is_of_spurts ? "talker" : "from", &expectation.talker),
+                           std::pair("listener", &expectation.listener)}) {
+    if (table.has(key)) {
+      *name = node_names[settings::read_node(table, key, node_names)];
     }
   }
-
+  is_of_spurts ? read_spurt_keys(table, node_names, expectation)
+               : read_delivery_keys(table, expectation);
   table.refuse_unknown_keys();
   if (expectation.words.empty() && expectation.limits.empty()) {
-    throw InputError("{}: this [[expect]] checks nothing; add a key such as outcome or via",
-                     expectation.where);
+    throw InputError("{}: this [[expect]] checks nothing; add a key such as outcome or {}",
+                     expectation.where, is_of_spurts ? "via" : "max_delay_s");
   }
   return expectation;
 }

@@ -9,9 +9,14 @@ namespace talkaround::experiment {
 /// What an expectation says for a field that is null.
 inline constexpr std::string_view no_word = "none";
 
-/// One `[[expect]]` entry: which spurts and listeners it is about, and what must hold for each.
+/// One `[[expect]]` entry: which spurts, messages or alerts it is about, at which listeners, and
+/// what must hold for each.
 struct Expectation {
+  enum class Of { spurt, message, alert };
+
   std::string where;
+  Of of = Of::spurt;
+  /// Or the sender.
   std::optional<std::string> talker;
   /// Counts from 1, among the talker's spurts if one is named.
   std::optional<std::int64_t> spurt;

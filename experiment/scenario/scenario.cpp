@@ -7,6 +7,7 @@
 #include "experiment/scenario/crowd.hpp"
 #include "experiment/scenario/geography.hpp"
 #include "experiment/scenario/interferers.hpp"
+#include "experiment/scenario/random_messages.hpp"
 #include "experiment/scenario/replay.hpp"
 #include "experiment/scenario/script.hpp"
 #include "experiment/scenario/upsets.hpp"
@@ -111,12 +112,17 @@ class ScenarioReader {
     geography_.finish();
     resolve_order_givers();
     provision_control_node();
+    draw_up_rosters();
     file.each_table("link", std::bind_front(&ScenarioReader::read_one_link, this));
     int interferers = 0;
     file.each_table("interferer",
                     [&](TableReader& table) { read_interferer(table, ++interferers, scenario_); });
     int upsets = 0;
     file.each_table("upsets", [&](TableReader& table) { read_upsets(table, ++upsets, scenario_); });
+    int messages = 0;
+    file.each_table("messages", [&](TableReader& table) {
+      read_random_messages(table, ++messages, scenario_);
+    });
     ScriptReader(scenario_).read(file);
     file.each_table("expect", [this](TableReader& table) {
       scenario_.expectations.push_back(read_expectation(table, scenario_.names));
@@ -261,6 +267,19 @@ class ScenarioReader {
         }
         scenario_.nodes[node].settings.permanent.orders_from.insert(
             scenario_.nodes[found - scenario_.names.begin()].settings.id);
+      }
+    }
+  }
+
+  void draw_up_rosters() {
+    std::map<std::string, std::shared_ptr<std::vector<NodeId>>> rosters;
+    for (ScenarioNode& node : scenario_.nodes) {
+      for (Group& group : node.settings.groups) {
+        auto& roster = rosters[group.name];
+        group.roster = roster = roster ? roster : std::make_shared<std::vector<NodeId>>();
+        if (node.carries_voice()) {
+          roster->push_back(node.settings.id);
+        }
       }
     }
   }

@@ -21,8 +21,11 @@ ControlNode::ControlNode(NodeSettings settings, const NodeMemory& memory, Random
                    std::bind_front(&ControlNode::handle_arrival, this)),
       station_(settings_.profile->cell_layout(), mac::CellStation::End::control),
       control_(settings_, random.integer(0, (1 << mac::cell::epoch_bits) - 1)),
-      messenger_(settings_.id, settings_.profile->cell_frame, random.fork("courier")),
-      alerts_(settings_.id, messenger_, ports_.locate, memory.alerts) {
+      mail_(
+          settings_, ports_, transceiver_,
+          [](NodeId, const mac::Order&) { return mac::Verdict::not_allowed; }, memory.messaging,
+          random) {
+  mail_.set_beat(shared_beat(settings_.profile->cell_frame));
   transceiver_.keyring().set_bearer_key(as_delivered(settings_.infrastructure.bearer_key));
   if (ports_.wire != nullptr) {
     wired_.emplace(settings_, control_, *ports_.wire, ports_.on_event);
@@ -36,12 +39,8 @@ void ControlNode::handle_samples(const radio::SampleBlock& packet) {
     ports_.wire->requests.collect(std::bind_front(&ControlNode::handle_wired_request, this));
     wired_->handle_tick(now_);
   }
-  if (is_due(
-          earliest({control_.poll_deadline(), messenger_.poll_deadline(), alerts_.poll_deadline()}),
-          now_)) {
+  if (is_due(control_.poll_deadline(), now_)) {
     control_.handle_timeout(now_);
-    alerts_.handle_timeout(now_);
-    messenger_.handle_timeout(now_);
   }
   collect_outputs();
   while (const std::optional<Upkeep> upkeep = transceiver_.poll_upkeep()) {
@@ -52,18 +51,18 @@ void ControlNode::handle_samples(const radio::SampleBlock& packet) {
 
 std::optional<Instant> ControlNode::poll_deadline() const {
   // A wired user's request may come at any time.
-  return wired_ ? now_
-                : earliest({control_.poll_deadline(), messenger_.poll_deadline(),
-                            alerts_.poll_deadline(), transceiver_.poll_deadline(),
-                            transceiver_.deadline_of(now_, station_)});
+  return wired_
+             ? now_
+             : earliest({control_.poll_deadline(), mail_.poll_deadline(),
+                         transceiver_.poll_deadline(), transceiver_.deadline_of(now_, station_)});
 }
 
 void ControlNode::handle_command(Instant at, const Command& command) {
   now_ = std::max(now_, at);
   if (const auto* send = std::get_if<command::Send>(&command)) {
-    messenger_.handle_note(now_, send->group, send->destination, send->note);
+    mail_.perform(now_, *send);
   } else if (const auto* alert = std::get_if<command::Alert>(&command)) {
-    alerts_.handle_own(now_, alert->group, alert->alert);
+    mail_.perform(now_, *alert);
   } else if (const auto* bearer = std::get_if<command::SetBearer>(&command)) {
     control_.set_bearer(now_, bearer->is_active);
   }
@@ -74,14 +73,18 @@ void ControlNode::handle_shutdown(Instant at, floor::Ending reason) {
   if (wired_) {
     wired_->handle_shutdown(std::max(now_, at), reason);
   }
+  if (reason != floor::Ending::end_of_run) {
+    mail_.handle_shutdown();
+  }
+  collect_mail();
 }
 
 void ControlNode::handle_wired_request(const wire::Request& request) {
   if (const auto* send = std::get_if<wire::Send>(&request.content)) {
     tokens_.expect(send->token);
-    messenger_.handle_note(now_, request.group, send->destination, send->note);
+    mail_.perform(now_, command::Send{request.group, send->destination, send->note, send->author});
   } else if (const auto* alert = std::get_if<mac::Alert>(&request.content)) {
-    alerts_.handle_own(now_, request.group, *alert);
+    mail_.perform(now_, command::Alert{request.group, *alert});
   } else {
     wired_->handle_request(now_, request);
   }
@@ -93,9 +96,10 @@ void ControlNode::handle_arrival(const Arrival& arrival) {
     return;
   }
   const auto& [sender, parcel] = *arrival.heard;
-  if (const auto* fragment = std::get_if<mac::Fragment>(&parcel.body)) {
-    station_.send_signalling(parcel.group, *fragment);
-    messenger_.handle_fragment(now_, {parcel.group, *fragment});
+  mail_.handle_heard(now_, *arrival.heard);
+  if (const auto* post = std::get_if<mac::Post>(&parcel.body)) {
+    station_.send_signalling(parcel.group, *post);
+    mail_.handle_post(now_, {parcel.group, *post});
   } else if (const auto* message = std::get_if<mac::cell::Message>(&parcel.body);
              message != nullptr && mac::cell::is_uplink(message->content)) {
     control_.handle_message(now_, sender, parcel.group, *message);
@@ -114,39 +118,25 @@ void ControlNode::collect_outputs() {
   while (const std::optional<ControlEvent> event = control_.poll_event()) {
     ports_.on_event(now_, *event);
   }
-  collect_notes();
+  if (const std::optional<mac::GroupPost> post = mail_.poll_outgoing(now_)) {
+    station_.send_signalling(post->group, post->post);
+  }
+  collect_mail();
   station_.set_spare_slots(control_.spare_slots());
 }
 
-void ControlNode::collect_notes() {
-  while (const std::optional<messaging::MessageEvent> event = messenger_.poll_event()) {
-    // With no wired users there is nobody here who could help.
-    if (alerts_.handle_event(now_, *event, wired_.has_value())) {
-      continue;
-    }
+void ControlNode::collect_mail() {
+  while (const std::optional<messaging::MessageEvent> event = mail_.poll_event()) {
+    ports_.on_event(now_, *event);
     if (wired_) {
       tokens_.handle_event(*event, *ports_.wire);
     }
-    const auto* received = std::get_if<messaging::NoteReceived>(&*event);
-    // What is for a whole group only passes through.
-    if (received != nullptr && received->letter.datagram.destination != settings_.id) {
-      continue;
-    }
-    ports_.on_event(now_, *event);
-    if (received != nullptr) {
-      const bool is_order = std::holds_alternative<mac::Order>(received->letter.datagram.note);
-      messenger_.confirm(now_, received->letter,
-                         is_order ? mac::Verdict::not_allowed : mac::Verdict::delivered);
-    }
   }
-  while (const std::optional<messaging::AlertState> changed = alerts_.poll_change()) {
+  while (const std::optional<messaging::AlertState> changed = mail_.poll_alert()) {
     ports_.on_event(now_, *changed);
     if (wired_) {
       ports_.wire->reports.post({changed->group, changed->alert.sender, *changed});
     }
-  }
-  while (const std::optional<mac::GroupFragment> fragment = messenger_.poll_outgoing()) {
-    station_.send_signalling(fragment->group, fragment->fragment);
   }
 }
 

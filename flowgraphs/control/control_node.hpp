@@ -2,8 +2,7 @@
 
 #include "flowgraphs/control/call_control.hpp"
 #include "flowgraphs/control/wired_members.hpp"
-#include "flowgraphs/node.hpp"
-#include "flowgraphs/transceiver.hpp"
+#include "flowgraphs/mail_room.hpp"
 #include "flowgraphs/wire/note_tokens.hpp"
 #include "mac/cell/cell_station.hpp"
 
@@ -27,15 +26,14 @@ class ControlNode : public Node {
   void handle_arrival(const Arrival& arrival);
   void handle_wired_request(const wire::Request& request);
   void collect_outputs();
-  void collect_notes();
+  void collect_mail();
 
   NodeSettings settings_;
   NodePorts ports_;
   Transceiver transceiver_;
   mac::CellStation station_;
   CallControl control_;
-  messaging::Messenger messenger_;
-  messaging::AlertBoard alerts_;
+  MailRoom mail_;
   std::optional<WiredMembers> wired_;
   wire::NoteTokens tokens_;
   Instant now_{};

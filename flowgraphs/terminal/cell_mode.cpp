@@ -1,6 +1,7 @@
 #include "flowgraphs/terminal/cell_mode.hpp"
 
 #include "core/variants.hpp"
+#include "flowgraphs/mail_room.hpp"
 
 namespace talkaround::flowgraphs {
 namespace {
@@ -53,8 +54,8 @@ void CellMode::handle_arrival(Instant now, const Arrival& arrival, bool is_in_us
 }
 
 void CellMode::handle_message(Instant now, const mac::Parcel& parcel, Instant frame_start) {
-  if (const auto* fragment = std::get_if<mac::Fragment>(&parcel.body)) {
-    output(mac::GroupFragment{parcel.group, *fragment});
+  if (const auto* post = std::get_if<mac::Post>(&parcel.body)) {
+    output(mac::GroupPost{parcel.group, *post});
   }
   const auto* message = std::get_if<cell::Message>(&parcel.body);
   if (message == nullptr) {
@@ -132,8 +133,12 @@ void CellMode::handle_speech(Instant now, Bytes speech, bool is_last) {
   collect(now);
 }
 
-void CellMode::handle_fragment(Instant /*now*/, const mac::GroupFragment& outgoing) {
-  station_.send_signalling(outgoing.group, outgoing.fragment);
+void CellMode::handle_post(Instant /*now*/, const mac::GroupPost& outgoing) {
+  station_.send_signalling(outgoing.group, outgoing.post);
+}
+
+Duration CellMode::beat(Instant /*now*/) const {
+  return shared_beat(settings_.profile->cell_frame);
 }
 
 void CellMode::handle_shutdown(Instant now, floor::Ending reason) {

@@ -21,10 +21,11 @@ class CellMode : public Mode {
   void handle_press(Instant now, const floor::Intent& intent) override;
   void handle_release(Instant now, bool clears_call) override;
   void handle_speech(Instant now, Bytes speech, bool is_last) override;
-  void handle_fragment(Instant now, const mac::GroupFragment& outgoing) override;
+  void handle_post(Instant now, const mac::GroupPost& outgoing) override;
   void handle_shutdown(Instant now, floor::Ending reason) override;
 
   int next_frame() const override { return floor_.next_frame(); }
+  Duration beat(Instant now) const override;
   bool is_open_to(Instant now, const floor::Intent& intent) override;
 
   /// Whether speech of this spurt has just passed through the cell.

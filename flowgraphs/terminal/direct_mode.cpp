@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "core/variants.hpp"
+#include "flowgraphs/mail_room.hpp"
 
 namespace talkaround::flowgraphs {
 namespace {
@@ -50,6 +51,7 @@ void DirectMode::start_protocol(bool is_in_cell, const Random& random) {
   floor::Settings floor = settings_.floor;
   floor.keep_alive = is_in_cell || group_ != 0 ? 0s : floor.keep_alive;
   relay::Settings relay = relay_settings(settings_, latency_);
+  steps_a_hop_ = relay.steps_a_hop;
   relay.is_willing = relay.is_willing && (!is_in_cell || settings_.is_gateway);
   protocol_.emplace(settings_.id, floor, relay, settings_.profile->frame, random);
   protocol_->set_room(true);
@@ -68,8 +70,8 @@ void DirectMode::handle_arrival(Instant now, const Arrival& arrival, bool is_of_
       protocol_->handle_other_burst(now, sender, arrival.steady_margin_db, voice_slot, parcel.step);
       collect(now, &arrival);
     }
-    if (const auto* fragment = std::get_if<mac::Fragment>(&parcel.body)) {
-      output(mac::GroupFragment{group_, *fragment});
+    if (const auto* post = std::get_if<mac::Post>(&parcel.body)) {
+      output(mac::GroupPost{group_, *post});
     }
     return;
   }
@@ -178,8 +180,15 @@ void DirectMode::handle_speech(Instant now, Bytes speech, bool is_last) {
   collect(now);
 }
 
-void DirectMode::handle_fragment(Instant now, const mac::GroupFragment& outgoing) {
-  station_.send_signalling(now, group_, outgoing.fragment);
+void DirectMode::handle_post(Instant now, const mac::GroupPost& outgoing) {
+  station_.send_post(now + settings_.transmit_lead, outgoing);
+}
+
+// A post must be two hops on, with its second copy, before the next can follow.
+Duration DirectMode::beat(Instant now) const {
+  const mac::FrameShape frame = settings_.profile->frame;
+  const Duration least = frame.frames((3.0 * steps_a_hop_ + 1) / (1 + frame.relay_slots));
+  return is_in_keyed_call(now) ? std::max(least, shared_beat(frame)) : least;
 }
 
 void DirectMode::handle_shutdown(Instant now, floor::Ending reason) {

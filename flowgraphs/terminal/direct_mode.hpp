@@ -29,12 +29,13 @@ class DirectMode : public Mode {
   void handle_press(Instant now, const floor::Intent& intent) override;
   void handle_release(Instant now, bool clears_call) override;
   void handle_speech(Instant now, Bytes speech, bool is_last) override;
-  void handle_fragment(Instant now, const mac::GroupFragment& outgoing) override;
+  void handle_post(Instant now, const mac::GroupPost& outgoing) override;
   void handle_shutdown(Instant now, floor::Ending reason) override;
   /// What a gateway sends for its cell.
   void handle_crossing(Instant now, mac::Message message);
 
   int next_frame() const override { return protocol_->floor().next_frame(); }
+  Duration beat(Instant now) const override;
   bool is_open_to(Instant now, const floor::Intent& intent) override;
 
   bool is_in_keyed_call(Instant now) const { return protocol_->floor().is_in_keyed_call(now); }
@@ -56,6 +57,7 @@ class DirectMode : public Mode {
   const NodeSettings& settings_;
   int group_;
   Duration latency_;
+  int steps_a_hop_ = 1;
   Random random_;
   mac::Station station_;
   mac::SlotKeeper keeper_;

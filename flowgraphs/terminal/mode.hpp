@@ -27,8 +27,8 @@ struct HeardDirectly {
 /// How a terminal reaches its group: directly, or through a control node.
 class Mode {
  public:
-  using Output = std::variant<floor::Event, relay::Event, ArrivedSpeech, mac::GroupFragment,
-                              Displaced, HeardInCell, HeardDirectly>;
+  using Output = std::variant<floor::Event, relay::Event, ArrivedSpeech, mac::GroupPost, Displaced,
+                              HeardInCell, HeardDirectly>;
 
   Mode() = default;
   Mode(const Mode&) = delete;
@@ -38,7 +38,7 @@ class Mode {
   virtual void handle_press(Instant now, const floor::Intent& intent) = 0;
   virtual void handle_release(Instant now, bool clears_call) = 0;
   virtual void handle_speech(Instant now, Bytes speech, bool is_last) = 0;
-  virtual void handle_fragment(Instant now, const mac::GroupFragment& outgoing) = 0;
+  virtual void handle_post(Instant now, const mac::GroupPost& outgoing) = 0;
 
   /// Ends its spurt and takes its leave. What that takes is still sent.
   virtual void handle_shutdown(Instant now, floor::Ending reason) = 0;
@@ -47,6 +47,8 @@ class Mode {
 
   /// The number that the next frame of speech will get.
   virtual int next_frame() const = 0;
+  /// How long it now takes to carry one post, before there is room for the next.
+  virtual Duration beat(Instant now) const = 0;
   virtual bool is_open_to(Instant now, const floor::Intent& intent) = 0;
 
  protected:

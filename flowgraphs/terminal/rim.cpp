@@ -29,17 +29,16 @@ void Rim::handle_heard(Instant now, const HeardDirectly& heard) {
   collect(now, heard.group);
 }
 
-void Rim::handle_fragment(Instant now, const mac::GroupFragment& heard, bool is_from_cell) {
-  while (!crossed_.empty() && now - crossed_.front().first > echo_memory_frames * frame_) {
+void Rim::handle_post(Instant now, const mac::GroupPost& heard, bool is_from_cell) {
+  while (!crossed_.empty() && now - crossed_.front().at > echo_memory_frames * frame_) {
     crossed_.pop_front();
   }
-  const bool is_echo = std::ranges::any_of(crossed_, [&](const auto& each) {
-    return each.second.group == heard.group && each.second.fragment == heard.fragment;
+  const bool is_echo = std::ranges::any_of(crossed_, [&](const Crossed& each) {
+    return each.is_from_cell != is_from_cell && each.post == heard;
   });
   if (!is_echo && bridges_[heard.group].is_serving(now)) {
-    crossed_.emplace_back(now, heard);
-    is_from_cell ? direct_[heard.group].handle_fragment(now, heard)
-                 : cell_.handle_fragment(now, heard);
+    crossed_.push_back({now, heard, is_from_cell});
+    is_from_cell ? direct_[heard.group].handle_post(now, heard) : cell_.handle_post(now, heard);
   }
 }
 

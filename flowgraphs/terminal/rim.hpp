@@ -13,7 +13,7 @@ class Rim {
 
   void handle_heard(Instant now, const HeardInCell& heard);
   void handle_heard(Instant now, const HeardDirectly& heard);
-  void handle_fragment(Instant now, const mac::GroupFragment& heard, bool is_from_cell);
+  void handle_post(Instant now, const mac::GroupPost& heard, bool is_from_cell);
   void handle_tick(Instant now);
   void handle_shutdown(Instant now);
 
@@ -22,6 +22,12 @@ class Rim {
   bool carries(int group, mac::SpurtId spurt) const { return bridges_[group].carries(spurt); }
 
  private:
+  struct Crossed {
+    Instant at;
+    mac::GroupPost post;
+    bool is_from_cell;
+  };
+
   void collect(Instant now, int group);
   void guard_uplink(Instant now, std::optional<int> voice_slot);
 
@@ -30,7 +36,7 @@ class Rim {
   DirectGroups& direct_;
   std::vector<floor::Bridge> bridges_;
   /// The latest that have crossed, since each comes back as an echo.
-  std::deque<std::pair<Instant, mac::GroupFragment>> crossed_;
+  std::deque<Crossed> crossed_;
 };
 
 }  // namespace talkaround::flowgraphs

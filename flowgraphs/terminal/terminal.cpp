@@ -24,8 +24,8 @@ Terminal::Terminal(NodeSettings settings, const NodeMemory& memory, Random rando
                    std::bind_front(&Terminal::handle_arrival, this)),
       direct_(settings_, transceiver_, random),
       cell_(settings_, transceiver_, random),
-      messenger_(settings_.id, settings_.profile->frame, random.fork("courier")),
-      alerts_(settings_.id, messenger_, ports_.locate, memory.alerts),
+      mail_(settings_, ports_, transceiver_, std::bind_front(&Terminal::obey, this),
+            memory.messaging, random),
       permanent_(settings_.permanent, tags_of(settings_.groups), memory.permanent),
       scanner_(settings_.profile->frame),
       listening_(codec_, settings_.profile->frame),
@@ -49,7 +49,7 @@ void Terminal::handle_samples(const radio::SampleBlock& packet) {
     }
     collect_outputs();
     choose_mode();
-    serve_messenger();
+    serve_mail();
     follow_permanent_state();
     serve_key();
     send_upkeep();
@@ -68,8 +68,8 @@ std::optional<Instant> Terminal::poll_deadline() const {
     return now_;
   }
   return earliest({direct_.poll_deadline(now_), cell_.poll_deadline(),
-                   rim_ ? rim_->poll_deadline() : std::nullopt, messenger_.poll_deadline(),
-                   alerts_.poll_deadline(), tuner_.poll_deadline(), listening_.poll_deadline(),
+                   rim_ ? rim_->poll_deadline() : std::nullopt, mail_.poll_deadline(),
+                   tuner_.poll_deadline(), listening_.poll_deadline(),
                    talking_ ? std::optional(talking_->capture.poll_deadline()) : std::nullopt,
                    transceiver_.poll_deadline(), transceiver_.deadline_of(now_, cell_.station())});
 }
@@ -91,6 +91,10 @@ void Terminal::handle_shutdown(Instant at, floor::Ending reason) {
     mode.handle_shutdown(now_, reason);
   }
   collect_outputs();
+  if (reason != floor::Ending::end_of_run) {
+    mail_.handle_shutdown();
+  }
+  collect_mail();
 }
 
 void Terminal::choose_mode() {
@@ -142,6 +146,9 @@ void Terminal::handle_arrival(const Arrival& arrival) {
     return;
   }
   cell_.handle_arrival(now_, arrival, modes_.is_in_cell());
+  if (arrival.heard && arrival.claimed_slot < mac::first_cell_slot) {
+    mail_.handle_heard(now_, *arrival.heard);
+  }
   const mac::Parcel* parcel = arrival.heard ? &arrival.heard->parcel : nullptr;
   const auto* message = parcel != nullptr ? std::get_if<mac::Message>(&parcel->body) : nullptr;
   const bool is_of_cell = modes_.is_in_cell() && message != nullptr &&
@@ -169,10 +176,10 @@ void Terminal::handle_output(Channel channel, Mode::Output& output) {
                           },
                           [this](relay::Event& event) { ports_.on_event(now_, event); },
                           [&](ArrivedSpeech& speech) { handle_speech(channel, speech); },
-                          [&](mac::GroupFragment& fragment) {
-                            messenger_.handle_fragment(now_, fragment);
+                          [&](mac::GroupPost& post) {
+                            mail_.handle_post(now_, post);
                             if (rim_) {
-                              rim_->handle_fragment(now_, fragment, channel == Scanner::cell);
+                              rim_->handle_post(now_, post, channel == Scanner::cell);
                             }
                           },
                           [&](Displaced&) {

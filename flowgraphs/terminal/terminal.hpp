@@ -1,6 +1,6 @@
 #pragma once
 
-#include "flowgraphs/node.hpp"
+#include "flowgraphs/mail_room.hpp"
 #include "flowgraphs/terminal/mode_switch.hpp"
 #include "flowgraphs/terminal/rim.hpp"
 #include "flowgraphs/terminal/scanner.hpp"
@@ -59,8 +59,9 @@ class Terminal : public Node {
   void give_way();
   bool is_open_to(const floor::Intent& intent);
   void serve_key();
-  void serve_messenger();
-  void handle_note(const messaging::Letter& letter);
+  void serve_mail();
+  void collect_mail();
+  mac::Verdict obey(NodeId source, const mac::Order& order);
   void follow_permanent_state();
 
   NodeSettings settings_;
@@ -72,8 +73,7 @@ class Terminal : public Node {
   CellMode cell_;
   /// Only a gateway's, and only while it is in a cell.
   std::optional<Rim> rim_;
-  messaging::Messenger messenger_;
-  messaging::AlertBoard alerts_;
+  MailRoom mail_;
   floor::Key key_;
   ModeSwitch modes_{settings_, cell_, direct_, key_};
   floor::PermanentTransmit permanent_;

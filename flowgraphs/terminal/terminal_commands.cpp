@@ -41,8 +41,8 @@ void Terminal::perform(const command::ClearCall& /*clear*/) {
 }
 
 void Terminal::perform(const command::Send& send) {
-  messenger_.handle_note(now_, send.group, send.destination, send.note);
-  serve_messenger();
+  mail_.perform(now_, send);
+  serve_mail();
 }
 
 void Terminal::perform(const command::Permanent& permanent) {
@@ -60,8 +60,8 @@ void Terminal::perform(const command::Tune& tune) {
 }
 
 void Terminal::perform(const command::Alert& alert) {
-  alerts_.handle_own(now_, alert.group, alert.alert);
-  serve_messenger();
+  mail_.perform(now_, alert);
+  serve_mail();
 }
 
 void Terminal::let_go(bool clears_call) {
@@ -116,43 +116,30 @@ void Terminal::serve_key() {
   }
 }
 
-void Terminal::serve_messenger() {
-  if (is_due(alerts_.poll_deadline(), now_)) {
-    alerts_.handle_timeout(now_);
+void Terminal::serve_mail() {
+  mail_.set_beat(mode_on(channel_of(0)).beat(now_));
+  if (const std::optional<mac::GroupPost> post = mail_.poll_outgoing(now_)) {
+    mode_on(channel_of(post->group)).handle_post(now_, *post);
   }
-  if (is_due(messenger_.poll_deadline(), now_)) {
-    messenger_.handle_timeout(now_);
-  }
-  while (const std::optional<messaging::MessageEvent> event = messenger_.poll_event()) {
-    if (alerts_.handle_event(now_, *event, true)) {
-      continue;
-    }
+  collect_mail();
+}
+
+void Terminal::collect_mail() {
+  while (const std::optional<messaging::MessageEvent> event = mail_.poll_event()) {
     ports_.on_event(now_, *event);
-    if (const auto* received = std::get_if<messaging::NoteReceived>(&*event)) {
-      handle_note(received->letter);
-    }
   }
-  while (const std::optional<messaging::AlertState> changed = alerts_.poll_change()) {
+  while (const std::optional<messaging::AlertState> changed = mail_.poll_alert()) {
     ports_.on_event(now_, *changed);
-    if (changed->is_own && changed->alert.sender == settings_.id) {
+    if (changed->is_own && changed->alert.name.empty()) {
       permanent_.handle_alert(changed->alert.is_on, changed->group);
     }
   }
-  while (const std::optional<mac::GroupFragment> fragment = messenger_.poll_outgoing()) {
-    mode_on(channel_of(fragment->group)).handle_fragment(now_, *fragment);
-  }
 }
 
-void Terminal::handle_note(const messaging::Letter& letter) {
-  mac::Verdict verdict = mac::Verdict::delivered;
-  if (const auto* order = std::get_if<mac::Order>(&letter.datagram.note)) {
-    // Nobody may open a whole group's microphones at once.
-    verdict = letter.datagram.destination == settings_.id
-                  ? permanent_.handle_order(letter.source, *order)
-                  : mac::Verdict::not_allowed;
-    ports_.on_event(now_, OrderJudged{letter.source, verdict});
-  }
-  messenger_.confirm(now_, letter, verdict);
+mac::Verdict Terminal::obey(NodeId source, const mac::Order& order) {
+  const mac::Verdict verdict = permanent_.handle_order(source, order);
+  ports_.on_event(now_, OrderJudged{source, verdict});
+  return verdict;
 }
 
 void Terminal::follow_permanent_state() {

@@ -65,7 +65,7 @@ void Donor::handle_request(const Request& request) {
   const bool has_turn = turn_ && turn_->user == request.user;
   if (const auto* send = std::get_if<Send>(&request.content)) {
     tokens_.expect(send->token);
-    terminal_.handle_command(now_, command::Send{0, send->destination, send->note});
+    terminal_.handle_command(now_, command::Send{0, send->destination, send->note, send->author});
   } else if (const auto* alert = std::get_if<mac::Alert>(&request.content)) {
     terminal_.handle_command(now_, command::Alert{0, *alert});
   } else if (const auto* speech = std::get_if<Speech>(&request.content)) {

@@ -44,14 +44,11 @@ void Lookout::handle_heard(Instant now, const BurstHeard& heard) {
 }
 
 void Lookout::handle_note(Instant now, const messaging::MessageEvent& event) {
-  if (const auto* sent = std::get_if<messaging::NoteSent>(&event)) {
-    groups_by_serial_[sent->letter.datagram.serial] = sent->letter.group;
-  } else if (const auto* received = std::get_if<messaging::NoteReceived>(&event)) {
-    report(now, received->letter.group, received->letter.source, Sighting::heard_through_others);
-  } else if (const auto* reported = std::get_if<messaging::NoteReported>(&event);
-             reported != nullptr && groups_by_serial_.contains(reported->serial)) {
-    report(now, groups_by_serial_.at(reported->serial), reported->by,
+  if (const auto* received = std::get_if<messaging::NoteReceived>(&event)) {
+    report(now, received->letter.group, received->letter.datagram.source,
            Sighting::heard_through_others);
+  } else if (const auto* reported = std::get_if<messaging::NoteReported>(&event)) {
+    report(now, reported->group, reported->by, Sighting::heard_through_others);
   }
 }
 

@@ -23,8 +23,6 @@ class Lookout {
   int group_count_;
   Wire& wire_;
   NodeEventHandler next_;
-  /// A delivery report names its note, and not its group.
-  std::map<int, int> groups_by_serial_;
   std::map<std::tuple<int, NodeId, Sighting>, Instant> quiet_until_;
 };
 

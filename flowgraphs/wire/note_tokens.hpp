@@ -1,10 +1,10 @@
 #pragma once
 
-#include <map>
+#include <algorithm>
+#include <deque>
 
 #include "core/variants.hpp"
 #include "flowgraphs/wire/wire.hpp"
-#include "messaging/messenger.hpp"
 
 namespace talkaround::flowgraphs::wire {
 
@@ -15,31 +15,40 @@ class NoteTokens {
   void expect(std::int64_t token) { expected_ = token; }
 
   void handle_event(const messaging::MessageEvent& event, Wire& wire) {
-    const auto report = [&](int serial, NodeId by) {
-      if (const std::optional<std::int64_t> token = by_serial_[serial]) {
-        wire.reports.post({0, by, Delivered{*token}});
-      }
-    };
     const Overloaded handle{
-        [&](const messaging::NoteSent& sent) {
-          by_serial_[sent.letter.datagram.serial] = std::exchange(expected_, std::nullopt);
-        },
+        [&](const messaging::NoteSent& sent) { note_serial(sent.letter.datagram.serial); },
         [&](const messaging::NoteReceived& received) {
-          const messaging::Letter& letter = received.letter;
-          // What is addressed to this node is for its operator alone.
-          if (letter.datagram.destination == NodeId::none) {
-            wire.reports.post({letter.group, letter.source, Received{letter.datagram.note}});
+          const auto& [source, destination, serial, note, author] = received.letter.datagram;
+          if (!std::holds_alternative<mac::Order>(note)) {
+            wire.reports.post({received.letter.group, source,
+                               Received{destination, note, author, received.age_s}});
           }
         },
-        [&](const messaging::NoteReported& reported) { report(reported.serial, reported.by); },
-        [&](const messaging::NoteFailed& failed) { report(failed.serial, NodeId::none); },
-        [](const messaging::OrderUnconfirmed& /*for_the_operator*/) {}};
+        [&](const messaging::Progress& progress) {
+          const auto found = std::ranges::find(tokens_, progress.serial, &Token::first);
+          if (found != tokens_.end()) {
+            wire.reports.post({progress.group, NodeId::none, Delivered{found->second, progress}});
+          }
+        },
+        [](const auto& /*for_the_operator*/) {}};
     std::visit(handle, event);
   }
 
  private:
+  /// With the serial first.
+  using Token = std::pair<int, std::int64_t>;
+
+  static constexpr std::size_t most_tokens = 1024;
+
+  void note_serial(int serial) {
+    if (const std::optional<std::int64_t> token = std::exchange(expected_, std::nullopt)) {
+      tokens_.emplace_front(serial, *token);
+      tokens_.resize(std::min(tokens_.size(), most_tokens));
+    }
+  }
+
   std::optional<std::int64_t> expected_;
-  std::map<int, std::optional<std::int64_t>> by_serial_;
+  std::deque<Token> tokens_;
 };
 
 }  // namespace talkaround::flowgraphs::wire

@@ -3,7 +3,7 @@
 #include "core/mailbox.hpp"
 #include "floor/events.hpp"
 #include "floor/settings.hpp"
-#include "messaging/alert_board.hpp"
+#include "messaging/events.hpp"
 #include "voice/audio.hpp"
 
 /// What passes between users who have no radio and whatever gives them the floor. Every Press is
@@ -25,6 +25,7 @@ struct Send {
   std::int64_t token;
   NodeId destination;
   mac::Note note;
+  std::string author;
 };
 
 struct Request {
@@ -72,12 +73,18 @@ enum class Sighting { heard, heard_through_others, left };
 
 /// A note from the report's node.
 struct Received {
+  /// None for the whole group, or else the wire's own node.
+  NodeId destination;
   mac::Note note;
+  /// Set if a wired user behind that radio wrote it.
+  std::string author;
+  double age_s = 0;
 };
 
-/// The report's node has confirmed a note. None means that nobody did.
+/// What has come of a Send so far.
 struct Delivered {
   std::int64_t token;
+  messaging::Progress progress;
 };
 
 struct Report {
@@ -104,7 +111,8 @@ struct Wire {
       if (std::holds_alternative<Press>(request.content)) {
         reports.post({request.group, request.user, Rejected{"radio-off"}});
       } else if (const auto* send = std::get_if<Send>(&request.content)) {
-        reports.post({request.group, NodeId::none, Delivered{send->token}});
+        const messaging::Progress failed{.outcome = messaging::Outcome::failed, .is_final = true};
+        reports.post({request.group, NodeId::none, Delivered{send->token, failed}});
       }
     });
   }

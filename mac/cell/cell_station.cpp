@@ -73,14 +73,14 @@ void CellStation::handle_outgoing(cell::Outgoing outgoing) {
 }
 
 void CellStation::send_signalling(int group, const Body& body) {
-  enqueue(std::holds_alternative<Fragment>(body) ? fragments_ : signalling_, {0, group, body},
+  enqueue(std::holds_alternative<Post>(body) ? posts_ : signalling_, {0, group, body},
           longest_signalling_queue);
 }
 
 void CellStation::discard_waiting() {
   speech_.assign(speech_.size(), {});
   signalling_.clear();
-  fragments_.clear();
+  posts_.clear();
 }
 
 std::deque<Parcel>* CellStation::queue_for(int slot) {
@@ -95,13 +95,13 @@ std::deque<Parcel>* CellStation::queue_for(int slot) {
   }
   // Nothing waits for an Announcement, so an idle cell leaves its voice slots to direct mode.
   if (voice_slot && signalling_.size() == 1 && is_announcement(signalling_.front())) {
-    return &fragments_;
+    return &posts_;
   }
-  return signalling_.empty() ? &fragments_ : &signalling_;
+  return signalling_.empty() ? &posts_ : &signalling_;
 }
 
 bool CellStation::is_idle() const {
-  return signalling_.empty() && fragments_.empty() &&
+  return signalling_.empty() && posts_.empty() &&
          std::ranges::all_of(speech_, &std::deque<Parcel>::empty);
 }
 

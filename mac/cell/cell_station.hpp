@@ -48,7 +48,7 @@ class CellStation {
   SlotMask spare_slots_ = 0;
   std::vector<std::deque<Parcel>> speech_;
   std::deque<Parcel> signalling_;
-  std::deque<Parcel> fragments_;
+  std::deque<Parcel> posts_;
 };
 
 }  // namespace talkaround::mac

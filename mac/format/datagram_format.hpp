@@ -3,17 +3,40 @@
 #include <span>
 
 #include "mac/format/datagram_messages.hpp"
+#include "mac/security/group_time.hpp"
 
 namespace talkaround::mac {
 
-/// Padded to a whole number of fragments.
-Bytes encode_datagram(Datagram datagram);
+/// An older fix is sent as this old.
+inline constexpr double oldest_fix_s = 1e6;
 
-/// The token that shows this very order to have been sent after the challenge. It covers the whole
-/// order, so that it cannot be joined to the recorded fragments of another.
-Octets answer_to(const Octets& challenge, Datagram order);
+/// A whole as it is cut into fragments.
+struct Packed {
+  /// They fill a whole number of fragments.
+  Bytes bytes;
+  /// Of all its fields. It is the whole's identity.
+  std::uint64_t hash = 0;
 
-/// Nothing if it is cut short, or of a kind that this version does not know.
-std::optional<Datagram> decode_datagram(std::span<const std::uint8_t> bytes);
+  int label() const { return static_cast<int>(hash >> (64 - label_bits)); }
+  int stream() const { return stream_of(label()); }
+  int fragment_count() const { return static_cast<int>(bytes.size() / sizeof(Fragment::Data)); }
+};
+
+/// `now` dates a position's fix.
+Packed pack(Whole whole, GroupTime now);
+
+/// Nothing unless these are the very bytes of one whole of this stream.
+std::optional<Packed> verify(Bytes bytes, int stream);
+
+/// Nothing if it is cut short, or means nothing.
+std::optional<Whole> unpack(const Packed& packed, GroupTime now);
+
+/// Which of a Digest's buckets an owner's record falls in, and what it adds there by exclusive-or.
+struct DigestPart {
+  std::size_t bucket;
+  std::uint8_t sum;
+};
+
+DigestPart digest_part_of(Alert alert, int salt);
 
 }  // namespace talkaround::mac

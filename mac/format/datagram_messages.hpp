@@ -1,13 +1,16 @@
 #pragma once
 
 #include <string>
+#include <tuple>
 
 #include "core/geo.hpp"
 #include "mac/format/messages.hpp"
+#include "mac/format/posts.hpp"
 
 namespace talkaround::mac {
 
 inline constexpr std::size_t longest_text_bytes = 140;
+inline constexpr std::size_t longest_author_bytes = 64;
 
 struct Text {
   /// UTF-8.
@@ -44,78 +47,62 @@ struct Order {
   /// Not sent with `off`.
   Terms terms;
   /// To its recipient's challenge.
-  std::optional<Octets> answer;
+  std::optional<int> answer;
 
   bool operator==(const Order&) const = default;
 };
 
-enum class Verdict {
-  delivered,
-  not_authorised,
-  not_allowed,
-  ordered_by_another,
-  /// Its sender never answered the challenge, so this one is never sent.
-  unconfirmed,
-};
-
-/// A delivery report.
-struct Receipt {
-  int serial = 0;
-  Verdict verdict = Verdict::delivered;
-
-  bool operator==(const Receipt&) const = default;
-};
-
-/// Asks the sender of an order to show that it is no recording.
-struct Challenge {
-  int serial = 0;
-  Octets token{};
-
-  bool operator==(const Challenge&) const = default;
-};
-
-/// Raises an emergency alert, or cancels it.
-struct Alert {
-  /// Who is in trouble: the radio that sends it, or a user behind that.
-  NodeId sender = NodeId::none;
-  bool is_on = true;
-  std::optional<GeoPoint> position;
-
-  bool operator==(const Alert&) const = default;
-};
-
 /// A place in this list gives the kind on the air.
-using Note = std::variant<Receipt, Text, Status, Order, Alert, Challenge>;
+using Note = std::variant<Text, Status, Order>;
 
-/// What travels without a call, in either mode.
+inline constexpr int serial_bits = 31;
+
+/// A message: an event that its addressees are to be shown once.
 struct Datagram {
+  NodeId source = NodeId::none;
   /// None for the whole group.
   NodeId destination = NodeId::none;
-  /// Wraps at 8 bits. A receipt or a challenge has none of its own.
+  /// The group time at which it was written, in ticks. No two of one source share it.
   int serial = 0;
   Note note;
+  /// The wired user who wrote it, if it is not the radio's own.
+  std::string author;
 
   bool operator==(const Datagram&) const = default;
 };
 
-inline constexpr int fragment_id_bits = 4;
+inline constexpr int alert_number_bits = 32;
+inline constexpr int revision_bits = 15;
 
-/// As much of a datagram as a signalling burst holds.
-struct Fragment {
-  NodeId source = NodeId::none;
-  int id = 0;
-  int attempt = 0;
-  int index = 0;
-  bool is_last = false;
-  Octets data{};
+/// A record: the state of one radio's or one user's emergency alert. Any holder may pass it on.
+struct Alert {
+  NodeId sender = NodeId::none;
+  bool is_on = true;
+  std::optional<GeoPoint> position;
+  /// How old the fix is at the moment at which this is handed over. None if it was given by hand.
+  std::optional<double> position_age_s;
+  /// A wired user's. Empty for a radio.
+  std::string name;
+  /// Rises with each raising.
+  std::int64_t number = 0;
+  /// Rises with each later word on the same raising.
+  int revision = 0;
 
-  bool operator==(const Fragment&) const = default;
+  /// A user's identity changes with the order of a service file, so the name stands for it.
+  std::pair<std::string, NodeId> owner() const {
+    return {name, name.empty() ? sender : NodeId::none};
+  }
+
+  bool operator==(const Alert&) const = default;
 };
 
-struct GroupFragment {
-  /// The group's place in the node's own list.
-  int group = 0;
-  Fragment fragment;
-};
+/// The one rule by which every holder merges two records of one owner.
+inline bool is_newer(const Alert& alert, const Alert& other) {
+  return std::tuple(alert.number, !alert.is_on, alert.revision) >
+         std::tuple(other.number, !other.is_on, other.revision);
+}
+
+/// What fragments add up to.
+using Whole = std::variant<Datagram, Alert>;
 
 }  // namespace talkaround::mac

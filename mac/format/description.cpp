@@ -20,7 +20,7 @@ struct Describer {
   void decibels(const char* name, double /*value_db*/) {
     fields.push_back({name, decibel_bits, Type::decibels});
   }
-  void octets(const Octets& values) {
+  void octets(std::span<const std::uint8_t> values) {
     fields.push_back({"data", 8 * static_cast<int>(values.size()), Type::octets});
   }
   void word(const char* name, const auto& /*value*/, const auto& words, int bits) {

@@ -53,6 +53,16 @@ inline constexpr std::array<Named<Lack>, 4> lack_names{{{"nothing", Lack::nothin
                                                         {"cover", Lack::cover},
                                                         {"speech", Lack::speech}}};
 
+/// In the order of `Post`.
+inline constexpr std::array<std::string_view, std::variant_size_v<Post>> post_names{
+    "fragment", "receipt", "roll", "wanted", "challenge", "digest"};
+
+inline constexpr std::array<Named<Verdict>, 4> sent_verdict_names{
+    {{"delivered", Verdict::delivered},
+     {"not-authorised", Verdict::not_authorised},
+     {"not-allowed", Verdict::not_allowed},
+     {"ordered-by-another", Verdict::ordered_by_another}}};
+
 inline constexpr int hop_bits = 4;
 inline constexpr int quantity_bits = 4;
 inline constexpr int priority_bits = 2;
@@ -219,12 +229,47 @@ void visit_fields(auto& fields, Message& message) {
 }
 
 void visit_fields(auto& fields, Fragment& fragment) {
-  fields.node("source", fragment.source);
-  fields.number("id", fragment.id, fragment_id_bits);
-  fields.number("attempt", fragment.attempt, 3);
-  fields.number("index", fragment.index, 6);
-  fields.flag("last", fragment.is_last);
+  fields.number("stream", fragment.stream, stream_bits);
+  fields.number("index", fragment.index, fragment_index_bits);
+  fields.flag("urgent", fragment.is_urgent);
+  fields.flag("for_all", fragment.is_for_all);
   fields.octets(fragment.data);
+}
+
+void visit_fields(auto& fields, Members& members) {
+  fields.number("block", members.block, 8);
+  fields.number("members", members.bits, Members::block_size);
+}
+
+void visit_fields(auto& fields, Receipt& receipt) {
+  fields.number("label", receipt.label, label_bits);
+  visit_fields(fields, receipt.members);
+  fields.word("verdict", receipt.verdict, sent_verdict_names, 2);
+}
+
+void visit_fields(auto& fields, Roll& roll) {
+  fields.number("label", roll.label, label_bits);
+  visit_fields(fields, roll.members);
+  fields.flag("for_all", roll.is_for_all);
+}
+
+void visit_fields(auto& fields, Wanted& wanted) {
+  fields.number("stream", wanted.stream, stream_bits);
+  fields.number("held", wanted.held, fragment_index_bits);
+}
+
+void visit_fields(auto& fields, Challenge& challenge) {
+  fields.number("label", challenge.label, label_bits);
+  fields.number("token", challenge.token, token_bits);
+}
+
+void visit_fields(auto& fields, Digest& digest) {
+  fields.number("salt", digest.salt, salt_bits);
+  fields.octets(digest.buckets);
+}
+
+void visit_fields(auto& fields, Post& post) {
+  std::visit([&](auto& each) { visit_fields(fields, each); }, post);
 }
 
 void visit_fields(auto& fields, Clock& clock) {

@@ -10,9 +10,12 @@ namespace talkaround::mac {
 namespace {
 
 // Direct mode's kinds come before these, and a cell's after them.
+constexpr std::size_t first_post_kind = 24;
 constexpr std::size_t clock_kind = 30;
 constexpr std::size_t shared_id_kind = 31;
-constexpr std::size_t fragment_kind = 32;
+constexpr std::size_t first_cell_kind = 32;
+static_assert(std::variant_size_v<Message> <= first_post_kind &&
+              first_post_kind + std::variant_size_v<Post> <= clock_kind);
 
 // Kind 1 of a voice-size burst is a survey's beacon.
 constexpr std::size_t speech_kind = 0;
@@ -34,7 +37,7 @@ struct OnAir {
   void flag(const char* name, bool& value) { number(name, value, 1); }
   void node(const char* name, NodeId& id) { number(name, id, node_id_bits); }
   void decibels(const char* /*name*/, double& value_db) { value_field(bits, value_db); }
-  void octets(Octets& values) {
+  void octets(std::span<std::uint8_t> values) {
     for (std::uint8_t& value : values) {
       bits.field(value, 8);
     }
@@ -49,11 +52,10 @@ struct OnAir {
   }
 };
 
-/// The first of either list is speech, which is not signalling.
 template <typename Variant, std::size_t... Kinds>
 std::optional<Variant> blank_of(std::size_t kind, std::index_sequence<Kinds...> /*all*/) {
   static const std::array blanks{Variant(std::in_place_index<Kinds>)...};
-  return kind > 0 && kind < blanks.size() ? std::optional(blanks[kind]) : std::nullopt;
+  return kind < blanks.size() ? std::optional(blanks[kind]) : std::nullopt;
 }
 
 template <typename Variant>
@@ -67,15 +69,20 @@ std::optional<Body> blank_signalling(std::size_t kind) {
       return Clock();
     case shared_id_kind:
       return SharedId();
-    case fragment_kind:
-      return Fragment();
+    // The first of these two lists is speech, which is not signalling.
+    case 0:
+    case first_cell_kind:
+      return std::nullopt;
     default:
       break;
   }
-  if (kind < fragment_kind) {
+  if (kind < first_post_kind) {
     return blank_of<Message>(kind);
   }
-  const std::optional<cell::Content> content = blank_of<cell::Content>(kind - fragment_kind);
+  if (kind < first_cell_kind) {
+    return blank_of<Post>(kind - first_post_kind);
+  }
+  const std::optional<cell::Content> content = blank_of<cell::Content>(kind - first_cell_kind);
   return content ? std::optional<Body>(cell::Message{*content}) : std::nullopt;
 }
 
@@ -95,10 +102,11 @@ std::size_t kind_of(const Message& message) {
 
 std::size_t kind_of(const Clock& /*clock*/) { return clock_kind; }
 std::size_t kind_of(const SharedId& /*shared*/) { return shared_id_kind; }
-std::size_t kind_of(const Fragment& /*fragment*/) { return fragment_kind; }
+std::size_t kind_of(const Post& post) { return first_post_kind + post.index(); }
 
 std::size_t kind_of(const cell::Message& message) {
-  return message.content.index() == 0 ? cell_speech_kind : fragment_kind + message.content.index();
+  return message.content.index() == 0 ? cell_speech_kind
+                                      : first_cell_kind + message.content.index();
 }
 
 auto* speech_of(auto& body) {
@@ -129,8 +137,8 @@ std::string_view message_name_of(const Body& body) {
         return voice != nullptr && voice->is_test ? "test" : message_names.at(message.index());
       },
       [](const cell::Message& message) { return cell::message_names.at(message.content.index()); },
-      [](const Fragment&) { return "fragment"sv; }, [](const Clock&) { return "clock"sv; },
-      [](const SharedId&) { return "shared-id"sv; }};
+      [](const Post& post) { return post_names.at(post.index()); },
+      [](const Clock&) { return "clock"sv; }, [](const SharedId&) { return "shared-id"sv; }};
   return std::visit(name, body);
 }
 
@@ -138,7 +146,7 @@ bool travels_as_copies(const Body& body) {
   const auto* message = std::get_if<Message>(&body);
   return message != nullptr
              ? travels_as_copies(*message)
-             : std::holds_alternative<Fragment>(body) || std::holds_alternative<SharedId>(body);
+             : std::holds_alternative<Post>(body) || std::holds_alternative<SharedId>(body);
 }
 
 Bytes encode_body(Body body) {

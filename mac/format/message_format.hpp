@@ -17,7 +17,7 @@ inline constexpr std::size_t voice_field_bytes = 6;
 inline constexpr std::size_t signalling_body_bytes = 8;
 
 /// Whatever a burst carries: a message of direct mode, of a cell, or of either mode.
-using Body = std::variant<Message, Fragment, cell::Message, Clock, SharedId>;
+using Body = std::variant<Message, Post, cell::Message, Clock, SharedId>;
 
 /// The body of this kind with nothing in its fields, if there is such a kind.
 std::optional<Body> blank_body(bool is_voice, std::size_t kind);

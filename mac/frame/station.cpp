@@ -79,6 +79,16 @@ void Station::send_signalling(Instant now, int group, const Body& body) {
   }
 }
 
+void Station::send_post(Instant earliest, const GroupPost& post) {
+  const Handling handling = handling_of(post.post, layout_.shape());
+  const int slot = std::ranges::min(best_slots_for(post.post), {}, [&](int each) {
+    return clock_.next(layout_.slots()[each].offset, earliest);
+  });
+  queue_.push({.parcel = {slot, post.group, post.post},
+               .urgency = handling.urgency,
+               .expires = earliest + layout_.shape().frames(handling.lifetime_frames)});
+}
+
 // A Collision that did not stop the loser may meet its speech in every slot of this node's frame
 // timing. So every other one goes in the loser's.
 std::optional<FrameClock> Station::choose_clock(const Body& body) {
@@ -132,7 +142,7 @@ void Station::draw_signalling_slots_anew() {
   }
 }
 
-int Station::random_slot_for(const Body& body) {
+std::vector<int> Station::best_slots_for(const Body& body) const {
   const bool needs_slot_of_copies = travels_as_copies(body);
   std::vector<int> best;
   std::pair least_load(2, 0);
@@ -151,6 +161,11 @@ int Station::random_slot_for(const Body& body) {
       best.push_back(slot);
     }
   }
+  return best;
+}
+
+int Station::random_slot_for(const Body& body) {
+  const std::vector<int> best = best_slots_for(body);
   return best[random_.integer(0, static_cast<int>(best.size()) - 1)];
 }
 

@@ -32,6 +32,8 @@ class Station {
   /// that.
   void send_speech(Instant now, int group, Voice voice, int voice_slot, bool takes_turn);
   void send_signalling(Instant now, int group, const Body& body);
+  /// In the first slot that it can take from `earliest` on, since its sender has chosen the time.
+  void send_post(Instant earliest, const GroupPost& post);
   /// It takes its time and its carrier from the burst that it repeats, so all relays follow the
   /// first sender's oscillator and not their own.
   void send_copy(const Parcel& heard, Instant heard_at, double heard_offset_hz, int step);
@@ -65,6 +67,7 @@ class Station {
   };
 
   std::optional<FrameClock> choose_clock(const Body& body);
+  std::vector<int> best_slots_for(const Body& body) const;
   int random_slot_for(const Body& body);
   void queue_copies(Parcel parcel, Instant frame_start, double offset_hz, int step, int count);
 

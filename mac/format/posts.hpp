@@ -1,0 +1,114 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <variant>
+
+#include "core/node_id.hpp"
+
+// The bursts that carry messages and records. None names its sender, so a control node or a gateway
+// passes each on as it is.
+namespace talkaround::mac {
+
+/// Both are the leading bits of a whole's hash.
+inline constexpr int stream_bits = 10;
+inline constexpr int label_bits = 30;
+
+inline constexpr int fragment_index_bits = 6;
+inline constexpr int token_bits = 26;
+inline constexpr int salt_bits = 10;
+
+constexpr int stream_of(int label) { return label >> (label_bits - stream_bits); }
+
+/// Any n fragments make up a whole that is n fragments long.
+struct Fragment {
+  using Data = std::array<std::uint8_t, 5>;
+
+  int stream = 0;
+  int index = 0;
+  /// Of an alert or an order, for which other senders pause.
+  bool is_urgent = false;
+  bool is_for_all = false;
+  Data data{};
+
+  bool operator==(const Fragment&) const = default;
+};
+
+/// Some of the identities from 16 times `block` on.
+struct Members {
+  static constexpr int block_size = 16;
+
+  int block = 0;
+  /// Bit n stands for the block's nth identity.
+  unsigned bits = 0;
+
+  static Members only(NodeId id) {
+    return {static_cast<int>(id) / block_size, 1U << static_cast<int>(id) % block_size};
+  }
+  bool has(NodeId id) const { return block == only(id).block && (bits & only(id).bits) != 0; }
+
+  bool operator==(const Members&) const = default;
+};
+
+enum class Verdict {
+  delivered,
+  not_authorised,
+  not_allowed,
+  ordered_by_another,
+  /// Its sender never answered the challenge, so this one is never sent.
+  unconfirmed,
+};
+
+/// These members have a whole. Its writer adds all that it has heard from the others.
+struct Receipt {
+  int label = 0;
+  Members members;
+  Verdict verdict = Verdict::delivered;
+
+  bool operator==(const Receipt&) const = default;
+};
+
+/// Its sender still lacks the Receipts of these members, or with none of anybody.
+struct Roll {
+  int label = 0;
+  Members members;
+  bool is_for_all = false;
+
+  bool operator==(const Roll&) const = default;
+};
+
+/// Asks for more fragments.
+struct Wanted {
+  int stream = 0;
+  int held = 0;
+
+  bool operator==(const Wanted&) const = default;
+};
+
+/// Asks the sender of an order to show that it is no recording.
+struct Challenge {
+  int label = 0;
+  int token = 0;
+
+  bool operator==(const Challenge&) const = default;
+};
+
+/// Sums up all the records that a node holds, so that others see in which part they differ.
+struct Digest {
+  int salt = 0;
+  std::array<std::uint8_t, 6> buckets{};
+
+  bool operator==(const Digest&) const = default;
+};
+
+using Post = std::variant<Fragment, Receipt, Roll, Wanted, Challenge, Digest>;
+
+struct GroupPost {
+  /// The group's place in the node's own list.
+  int group = 0;
+  Post post;
+
+  bool operator==(const GroupPost&) const = default;
+};
+
+}  // namespace talkaround::mac

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <functional>
+
+#include "core/outbox.hpp"
+#include "mac/format/frame_shape.hpp"
+#include "mac/security/group_time.hpp"
+#include "messaging/company.hpp"
+#include "messaging/events.hpp"
+#include "messaging/turns.hpp"
+
+namespace talkaround::messaging {
+
+/// However busy the air is, no whole is sent, or kept for its repeats, for longer.
+inline constexpr double lifetime_frames = 2000;
+
+struct Settings {
+  NodeId self = NodeId::none;
+  mac::FrameShape frame;
+  /// One for each group.
+  std::vector<Roster> rosters{nullptr};
+  /// False where nobody reads what is for a whole group, unless its roster lists this node.
+  bool is_attended = true;
+  /// Whether it passes posts on, so that another's Digest reaches its neighbours too.
+  bool relays = true;
+};
+
+/// What a node gives its messenger.
+struct Ports {
+  std::function<mac::GroupTime(Instant)> group_time;
+  /// Obeys an order, or says why not.
+  std::function<mac::Verdict(NodeId source, const mac::Order&)> obey;
+  /// It may be empty.
+  std::function<std::optional<Fix>()> locate;
+};
+
+/// What the parts of a messenger have in common.
+struct Shared {
+  Shared(Settings given, Ports plugged, const Random& source)
+      : settings(std::move(given)),
+        ports(std::move(plugged)),
+        random(source),
+        turns(settings.frame.duration, source.fork("turns")) {
+    for (const Roster& roster : settings.rosters) {
+      companies.emplace_back(settings.self, roster);
+    }
+  }
+
+  Settings settings;
+  Ports ports;
+  Random random;
+  Turns turns;
+  /// By group.
+  std::vector<Company> companies;
+  Outbox<MessageEvent> events;
+};
+
+}  // namespace talkaround::messaging

@@ -59,10 +59,9 @@ void Digests::handle_timeout(Instant now, const std::vector<mac::Alert>& records
                              bool is_pressing) {
   if (!shared_.turns.has(key())) {
     // Records that differ go first, and may leave nothing to compare.
-    const double rivals =
-        std::max<double>(Turns::contention_beats, shared_.companies[group_].size());
     salt_ = shared_.random.integer(0, (1 << mac::salt_bits) - 1);
-    shared_.turns.plan(now, key(), Turns::Rank::ordinary, shared_.random.uniform(0.5, 1.5) * rivals,
+    shared_.turns.plan(now, key(), Turns::Rank::ordinary,
+                       shared_.random.uniform(0.5, 1.5) * shared_.rivals_beats(group_),
                        {digest_of(records, salt_)});
   }
   not_before_ = now + least_interval;

@@ -10,7 +10,9 @@ using Purpose = Turns::Purpose;
 
 // As long as all the attempts at answering one.
 constexpr double challenge_lifetime_frames = 250;
-constexpr int most_asks = 3;
+constexpr int most_asks = 2;
+// Fewer are mostly from a sender that has given way to another, and will go on by itself.
+constexpr int least_held_to_ask = 4;
 constexpr double first_ask_beats = 3;
 constexpr double next_ask_beats = 8;
 
@@ -54,7 +56,8 @@ void Recipient::handle_heard(Instant now, int group, const mac::Fragment& fragme
     std::optional<mac::Packed> packed = stream.assembly.add(fragment);
     if (!packed) {
       // Nobody can tell that the other kind is for it, until a Roll says so.
-      stream.asks_left = fragment.is_for_all ? most_asks : 0;
+      stream.asks_left =
+          fragment.is_for_all && stream.assembly.held() >= least_held_to_ask ? most_asks : 0;
       plan_ask(now, group, fragment.stream, true);
       return;
     }

@@ -130,13 +130,15 @@ void Sender::begin(Instant now, Sending& sending) {
   if (sending.destination() == NodeId::none) {
     count = sending.is_urgent ? alert_fragments_factor * count : count + spare_fragments;
   }
-  const double rivals =
-      std::max<double>(Turns::contention_beats, shared_.companies[sending.group].size());
-  const double wait_beats =
-      sending.is_awaited ? shared_.turns.draw_back_off(now) : shared_.random.uniform(0, rivals);
+  std::optional<double> wait_beats;
+  if (sending.is_urgent) {
+    wait_beats = 0;
+  } else if (!sending.is_awaited) {
+    wait_beats = shared_.random.uniform(0, shared_.rivals_beats(sending.group));
+  }
   sending.stage = Stage::first_round;
   shared_.turns.plan(now, sending.key(), sending.is_urgent ? Rank::urgent : Rank::ordinary,
-                     sending.is_urgent ? 0 : wait_beats, fragments_of(sending, count));
+                     wait_beats, fragments_of(sending, count));
 }
 
 std::deque<mac::Post> Sender::fragments_of(const Sending& sending, int count) const {

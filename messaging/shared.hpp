@@ -40,10 +40,16 @@ struct Shared {
       : settings(std::move(given)),
         ports(std::move(plugged)),
         random(source),
-        turns(settings.frame.duration, source.fork("turns")) {
+        turns(settings.frame.duration, Company(settings.self, settings.rosters.front()).place(),
+              source.fork("turns")) {
     for (const Roster& roster : settings.rosters) {
       companies.emplace_back(settings.self, roster);
     }
+  }
+
+  /// Over which to spread a turn that every member may want.
+  double rivals_beats(int group) const {
+    return std::max<double>(Turns::contention_beats, companies[group].size());
   }
 
   Settings settings;

@@ -37,10 +37,15 @@ bool outranks(const mac::Fragment& heard, const mac::Post& own) {
 
 }  // namespace
 
-void Turns::plan(Instant now, const Key& key, Rank rank, double wait_beats,
+void Turns::plan(Instant now, const Key& key, Rank rank, std::optional<double> wait_beats,
                  std::deque<mac::Post> posts) {
   cancel(key);
-  turns_[key] = {rank, std::max(now, free_from(rank)) + beats(wait_beats), std::move(posts)};
+  const Instant free = std::max(now, free_from(rank));
+  Turn& turn = turns_[key] = {rank, free + beats(wait_beats.value_or(random_.uniform(0, 1))),
+                              std::move(posts), !wait_beats};
+  if (!wait_beats && now < free_from(rank) + beats(contention_beats)) {
+    back_off(now, turn);
+  }
 }
 
 void Turns::revise(const Key& key, const std::vector<mac::Post>& posts) {
@@ -61,9 +66,11 @@ void Turns::cancel(const Key& key) {
   }
 }
 
-double Turns::draw_back_off(Instant now) {
-  const bool is_calm = now > free_from(Rank::ordinary) + beats(contention_beats);
-  return random_.uniform(0, is_calm ? 1 : contention_beats);
+void Turns::back_off(Instant now, Turn& turn) {
+  const double wait_beats = place_ ? 0.5 + *place_ % static_cast<int>(contention_beats)
+                                   : random_.uniform(0, contention_beats);
+  turn.due = std::max(now, free_from(turn.rank)) + beats(wait_beats);
+  turn.expects_calm = false;
 }
 
 void Turns::occupy(Instant now, const mac::Post& post) {
@@ -83,7 +90,12 @@ void Turns::handle_heard(Instant now, const mac::Post& post) {
   if (running_ && fragment != nullptr && outranks(*fragment, turns_.at(*running_).posts.front())) {
     Turn& turn = turns_.at(*std::exchange(running_, std::nullopt));
     turn.rank = std::max(turn.rank, Rank::urgent);
-    turn.due = std::max(now, free_from(turn.rank)) + beats(random_.uniform(0, contention_beats));
+    back_off(now, turn);
+  }
+  for (auto& [key, turn] : turns_) {
+    if (fragment != nullptr && turn.expects_calm && running_ != key) {
+      back_off(now, turn);
+    }
   }
   occupy(now, post);
 }

@@ -37,21 +37,21 @@ class Turns {
   };
 
   /// A sender's back-off ends within this many beats.
-  static constexpr double contention_beats = 10;
+  static constexpr double contention_beats = 12;
 
-  Turns(Duration beat, Random random) : beat_(beat), random_(random) {}
+  /// `place` is the node's on a roster, which gives it a back-off of its own.
+  Turns(Duration beat, std::optional<int> place, Random random)
+      : beat_(beat), place_(place), random_(random) {}
 
   void set_beat(Duration beat) { beat_ = beat; }
 
-  /// It replaces any with that key.
-  void plan(Instant now, const Key& key, Rank rank, double wait_beats, std::deque<mac::Post> posts);
+  /// It replaces any with that key. With no wait it backs off, but hardly at all on calm air.
+  void plan(Instant now, const Key& key, Rank rank, std::optional<double> wait_beats,
+            std::deque<mac::Post> posts);
   /// Replaces those of a turn's posts that are no fragments, if it has any, and keeps its time.
   void revise(const Key& key, const std::vector<mac::Post>& posts);
   void cancel(const Key& key);
   bool has(const Key& key) const { return turns_.contains(key); }
-
-  /// Short on air that has been free for a while.
-  double draw_back_off(Instant now);
 
   void handle_heard(Instant now, const mac::Post& post);
 
@@ -63,14 +63,18 @@ class Turns {
     Rank rank;
     Instant due;
     std::deque<mac::Post> posts;
+    /// Until it hears another's fragment, and backs off after all.
+    bool expects_calm = false;
   };
 
   Duration beats(double count) const { return std::chrono::duration_cast<Duration>(count * beat_); }
   Instant& free_from(Rank rank) { return free_from_.at(static_cast<std::size_t>(rank)); }
+  void back_off(Instant now, Turn& turn);
   void occupy(Instant now, const mac::Post& post);
   void choose(Instant now);
 
   Duration beat_;
+  std::optional<int> place_;
   Random random_;
   std::map<Key, Turn> turns_;
   std::optional<Key> running_;

@@ -16,6 +16,8 @@ using Overrides = std::vector<std::string>;
 constexpr int chain_hops = 8;
 // Presses that are closer together than this are one race.
 constexpr double race_s = 0.05;
+constexpr double event_s = 5;
+constexpr std::string_view usual_text = "Two of us are at the hut, and are well";
 
 const Overrides on_foot{"channel.fading=rayleigh", "channel.speed_kmh=5"};
 
@@ -80,14 +82,35 @@ Report run_races(int seed, const Overrides& overrides) {
   return run_in(script, seed, 26, on_foot, overrides);
 }
 
-Report run_emergency(int seed, const Overrides& overrides) {
-  Script script = Script::chain(chain_hops);
+/// `event` is the keys of what another node does.
+Report run_during_call(Script script, int seed, std::string_view event, double duration_s,
+                       const Overrides& channel, const Overrides& overrides) {
   Random random = Random(seed).fork("emergency");
   const std::vector<int> nodes = in_any_order(script, random);
-  script.talk(nodes[0], 1, 14);
-  script.events.push_back(fmt::format(
-      "{{at_s = 5, node = 'n{}', do = 'talk', for_s = 9, emergency = true}}", nodes[1]));
-  return run_in(script, seed, 15, {}, overrides);
+  script.talk(nodes[0], 1, duration_s - 1);
+  script.events.push_back(fmt::format("{{at_s = {}, node = 'n{}', {}}}", event_s, nodes[1], event));
+  return run_in(script, seed, duration_s, channel, overrides);
+}
+
+Report run_roll_call(int seed, const Overrides& overrides) {
+  Script script = field_of(seed);
+  for (int node = 0; node < field_nodes; ++node) {
+    script.events.push_back(fmt::format("{{at_s = {}, node = 'n{}', do = 'text', text = '{} {}'}}",
+                                        event_s, node, node, usual_text));
+  }
+  return run_in(script, seed, 125, on_foot, overrides);
+}
+
+double last_arrival_s(const auto& sent) {
+  double last_s = 0;
+  for (const auto& each : sent) {
+    last_s = each.missing.empty() ? last_s : never;
+    for (const auto& [name, recipient] : each.recipients) {
+      last_s =
+          std::max(last_s, std::optional<double>(recipient.received_s).value_or(never) - event_s);
+    }
+  }
+  return last_s;
 }
 
 /// Of the nodes that did not press, how many there are and how many heard a spurt whole.
@@ -111,6 +134,9 @@ std::pair<int, int> whole_of(std::span<const SpurtReport> race) {
 double World::score(const Report& report) const {
   if (figure == Figure::access_s) {
     return report.spurts.at(1).access_ms.value_or(never) / 1e3;
+  }
+  if (figure == Figure::arrival_s) {
+    return std::max(last_arrival_s(report.messages), last_arrival_s(report.alerts));
   }
   int listeners = 0;
   int whole = 0;
@@ -147,7 +173,24 @@ std::span<const World> worlds() {
          return Turns{3, 10}.run(Script::chain(chain_hops), seed, {}, overrides);
        }},
       {"race", whole_percent, run_races},
-      {"emergency", access_s, run_emergency}};
+      {"emergency", access_s,
+       [](int seed, const Overrides& overrides) {
+         return run_during_call(Script::chain(chain_hops), seed,
+                                "do = 'talk', for_s = 9, emergency = true", 15, {}, overrides);
+       }},
+      {"alert", arrival_s,
+       [](int seed, const Overrides& overrides) {
+         return run_during_call(Script::chain(chain_hops), seed,
+                                "do = 'alert', latitude_deg = 46.5, longitude_deg = 7.2", 25, {},
+                                overrides);
+       }},
+      {"text", arrival_s,
+       [](int seed, const Overrides& overrides) {
+         return run_during_call(field_of(seed), seed,
+                                fmt::format("do = 'text', text = '{}'", usual_text), 25, on_foot,
+                                overrides);
+       }},
+      {"roll-call", arrival_s, run_roll_call}};
   return all;
 }
 

@@ -5,6 +5,8 @@
 namespace talkaround::messaging {
 namespace {
 
+// In which neighbours still send their copies of a post.
+constexpr double copies_beats = 0.6;
 // A run of fragments has not ended because one of them was lost.
 constexpr double after_fragment_beats = 2.5;
 constexpr double after_other_beats = 1.25;
@@ -16,7 +18,7 @@ double beats_taken_by(const mac::Post& post, Turns::Rank rank) {
   const double taken = fragment != nullptr ? after_fragment_beats : after_other_beats;
   switch (rank) {
     case Turns::Rank::reply:
-      return 0;
+      return copies_beats;
     case Turns::Rank::urgent:
       return fragment != nullptr && fragment->is_urgent ? taken : 0;
     case Turns::Rank::prompt:
@@ -24,8 +26,9 @@ double beats_taken_by(const mac::Post& post, Turns::Rank rank) {
     case Turns::Rank::ordinary:
       break;
   }
-  return taken +
-         (fragment != nullptr || std::holds_alternative<mac::Wanted>(post) ? asking_beats : 0);
+  const bool invites_more =
+      fragment != nullptr ? fragment->is_for_all : std::holds_alternative<mac::Wanted>(post);
+  return taken + (invites_more ? asking_beats : 0);
 }
 
 /// Both senders come to the same view, so exactly one goes on.
@@ -74,7 +77,7 @@ void Turns::back_off(Instant now, Turn& turn) {
 }
 
 void Turns::occupy(Instant now, const mac::Post& post) {
-  for (const Rank rank : {Rank::urgent, Rank::prompt, Rank::ordinary}) {
+  for (const Rank rank : {Rank::reply, Rank::urgent, Rank::prompt, Rank::ordinary}) {
     const Instant from = std::max(now, free_from(rank));
     free_from(rank) = std::max(from, now + beats(beats_taken_by(post, rank)));
     for (auto& [key, turn] : turns_) {

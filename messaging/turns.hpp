@@ -15,8 +15,8 @@ namespace talkaround::messaging {
 /// one a *beat*. So nodes take turns, and the wait for a turn runs only while no other is heard.
 class Turns {
  public:
-  /// What a turn waits for: nothing; urgent fragments; any post; any post, and those who ask for
-  /// more of it.
+  /// What a turn waits for: only the copies of the last post; urgent fragments; any post; any post,
+  /// and those who ask for more of it.
   enum class Rank { reply, urgent, prompt, ordinary };
 
   enum class Purpose { send, answer, ask, compare };

@@ -62,6 +62,17 @@ TEST_F(Watch, FindsAListenerThatWaitsForNobody) {
   expect_lasting("stuck-key");
 }
 
+TEST_F(Watch, FindsAnAlertThatStandsBesideANodeThatKnowsOfItsEnd) {
+  const std::string alert = R"("from":"a","group":"all","number":1,"event":)";
+  note(0, "far", alert + R"("alert")");
+  note(0, "c", alert + R"("alert")");
+  note(0, "a", alert + R"("alert-off")");
+  EXPECT_THAT(kinds_by(100), testing::IsEmpty());
+  note(100, "b", alert + R"("alert-off")");
+  EXPECT_THAT(kinds_by(170), testing::IsEmpty());
+  EXPECT_THAT(kinds_by(180), testing::ElementsAre("alert-outlives-end"));
+}
+
 TEST_F(Watch, FindsARouteThatRunsInACircle) {
   take_floor("a");
   note(0, "b", R"("event":"route","origin":"a","via":"c")");

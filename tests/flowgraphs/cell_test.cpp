@@ -264,7 +264,7 @@ TEST(IndividualCall, CrossesARelayThatDoesNotPlayItAndEndsWhenNobodyAnswers) {
 TEST(Messages, ArriveWithTheirReportsInBothModesAndDuringACall) {
   const std::string text = "Größe: " + std::string(131, 'x');
   const std::string events = fmt::format(R"(
-    duration_s = 25
+    duration_s = 40
     event = [{{at_s = 0, node = "a4", do = "power-off"}}, {{at_s = 1, node = "a2", do = "talk", for_s = 8}},
              {{at_s = 2, node = "a1", do = "text", to = "a3", text = "{}"}},
              {{at_s = 12, node = "a3", do = "status-message", status = 7}},
@@ -284,7 +284,7 @@ TEST(Messages, ArriveWithTheirReportsInBothModesAndDuringACall) {
     EXPECT_EQ(story.events("a2", "message-received").at(0).at("status"), 7);
     EXPECT_EQ(messages[1].recipients.at("a1").verdict, "delivered");
     EXPECT_EQ(messages[1].recipients.at("a2").verdict, "delivered");
-    EXPECT_EQ(messages[2].outcome, "failed");
+    EXPECT_EQ(messages[2].outcome, "unconfirmed");
     EXPECT_EQ(story.heard(0, "a3").frames_received, story.spurt(0).frames_sent);
   }
 }

@@ -77,16 +77,15 @@ TEST(Alert, RepeatsUntilItIsAcknowledgedAndSurvivesARestartAtBothEnds) {
       .event("b", 24, "power-off")
       .event("b", 25, "power-on")
       .event("late", 26, "power-on");
-  const Story story(sketch.toml(45), {"engine=bursts"});
+  const Story story(sketch.toml(56), {"engine=bursts"});
   ASSERT_EQ(story.report().alerts.size(), 1);
   const experiment::AlertReport& alert = story.report().alerts[0];
   EXPECT_THAT(alert.acknowledged_s.value_or(0), testing::AllOf(testing::Gt(20), testing::Lt(23.5)));
-  EXPECT_NEAR(story.events("b", "alert").at(1).at("t_s").get<double>(), 25, 0.1);
-  EXPECT_GT(alert.recipients.at("late").received_s, 40);
   EXPECT_EQ(std::ranges::count_if(
-                story.events("a", "sent"),
-                [](const auto& each) { return each.at("t_s") > 26 && each.at("t_s") < 39; }),
-            0);
+                story.events("b", "alert"),
+                [](const auto& each) { return each.at("t_s") >= 25 && each.at("t_s") < 25.1; }),
+            1);
+  EXPECT_THAT(alert.missing, testing::IsEmpty());
 }
 
 TEST(Alert, CanOpenTheMicrophoneAtEmergencyPriorityUntilItIsCancelled) {

@@ -15,9 +15,17 @@ constexpr std::size_t voice_body_bytes = 22;
 void hear_all(std::span<const std::uint8_t> bytes, const floor::FloorMaker& make_floor) {
   flowgraphs::DirectProtocol protocol(NodeId{1}, {.queues = true, .protocol = make_floor}, {},
                                       frame, Random(1));
-  messaging::Messenger messenger(NodeId{1}, frame, Random(1));
+  const auto obey = [](NodeId, const mac::Order& order) {
+    require(order.answer.has_value());
+    return mac::Verdict::delivered;
+  };
+  messaging::Messenger messenger(
+      {NodeId{1}, frame},
+      {[](Instant now) { return mac::GroupTime() + now.time_since_epoch(); }, obey}, {}, Random(1));
   // So that there is an order for a challenge to name.
-  messenger.handle_note(Instant{100s}, 0, NodeId{2}, mac::Order{mac::Switch::on});
+  messenger.handle_message(Instant{100s}, 0,
+                           {.destination = NodeId{2}, .note = mac::Order{mac::Switch::on}});
+  messenger.alerts().handle_command(Instant{100s}, 0, {});
   for (Instant now{100s}; bytes.size() > voice_body_bytes;) {
     const std::uint8_t choices = bytes[0];
     const auto encoded =
@@ -35,16 +43,13 @@ void hear_all(std::span<const std::uint8_t> bytes, const floor::FloorMaker& make
     if (const auto* message = std::get_if<mac::Message>(&*body)) {
       protocol.handle_heard(
           now, {static_cast<NodeId>(2 + choices / 2 % 4), *message, 15, choices / 8 % 4});
-    } else if (const auto* fragment = std::get_if<mac::Fragment>(&*body)) {
-      messenger.handle_fragment(now, {0, *fragment});
+    } else if (const auto* post = std::get_if<mac::Post>(&*body)) {
+      messenger.handle_post(now, {0, *post});
     }
     protocol.handle_tick(now);
     messenger.handle_timeout(now);
-    while (const std::optional<messaging::MessageEvent> event = messenger.poll_event()) {
-      const auto* received = std::get_if<messaging::NoteReceived>(&*event);
-      require(received == nullptr || received->letter.datagram.destination == NodeId::none ||
-              !std::holds_alternative<mac::Order>(received->letter.datagram.note) ||
-              std::get<mac::Order>(received->letter.datagram.note).answer.has_value());
+    if (const std::optional<mac::GroupPost> post = messenger.poll_outgoing(now)) {
+      mac::encode_body(post->post);
     }
     while (const auto output = protocol.poll_output(now)) {
       if (const auto* answer = std::get_if<mac::Outgoing>(&*output)) {
@@ -60,8 +65,11 @@ void try_input(std::span<const std::uint8_t> bytes) {
   static const mac::GroupKey key = mac::GroupKey::from_seed(1, "");
   mac::Keyring(NodeId{1}, {{key}}, {}, frame, Random(1)).open({}, bytes);
   mac::decode_beacon(bytes);
-  if (const std::optional<mac::Datagram> datagram = mac::decode_datagram(bytes)) {
-    require(mac::decode_datagram(mac::encode_datagram(*datagram)) == datagram);
+  // The hash would keep the fuzzer out too.
+  if (const std::optional<mac::Whole> whole = bytes.size() >= sizeof(mac::Fragment::Data)
+                                                  ? mac::unpack({{bytes.begin(), bytes.end()}}, {})
+                                                  : std::nullopt) {
+    require(mac::unpack(mac::pack(*whole, {}), {}) == whole);
   }
   for (const auto& protocol : floor::protocols()) {
     hear_all(bytes, protocol.value);

@@ -4,8 +4,6 @@
 #include "core/hex.hpp"
 #include "mac/cell/cell_station.hpp"
 #include "mac/cell/channel_pool.hpp"
-#include "mac/format/datagram_format.hpp"
-#include "messaging/messenger.hpp"
 #include "tests/support/profiles.hpp"
 
 namespace talkaround::mac {
@@ -64,7 +62,6 @@ TEST(CellMessages, KeepTheirFormat) {
       Calling{id, other},
       Voice{.spurt = id, .speech = {1, 2, 3}, .is_permanent = true},
       Voice{.spurt = id, .speech = {1, 2, 3}, .is_individual = true},
-      Fragment{other, 9, 5, 35, true, {1, 2, 3, 4}},
       to_other(cell::Speech{id, 700, Priority::high, true, false, true, {1, 2, 3}}),
       to_other(cell::Register{true}),
       to_other(cell::Registered{200, 0xbeef, Priority::high}),
@@ -89,27 +86,11 @@ TEST(CellMessages, KeepTheirFormat) {
     EXPECT_EQ(decode_body(encode_body(body)), body) << encoded.back();
   }
   EXPECT_EQ(fmt::to_string(fmt::join(encoded, " ")),
-            "3aaf2448c0000000 157920000840010203 157920000820010203 8048e6c701020304 "
+            "3aaf2448c0000000 157920000840010203 157920000820010203 "
             "6247abc9af25010203 8448f00000000000 8848f917ddf00000 8c48f17010203040 "
             "9048f7dde4980000 9448f90400e00000 9848f90000000000 9c48f579200f3000 a048f579200f2000 "
             "a448f57920168a00 a848f57931000000 ac48f57928000000 b048f5793af20000 b448e00000000000 "
             "b848f5792ba983ff bc48f57920000000 c048f57920000000 c448f57930200000");
-}
-
-TEST(Datagrams, KeepTheirFormatAndRefuseWhatIsCutShort) {
-  const std::vector<std::pair<Note, std::string>> known{
-      {Receipt{200, Verdict::not_allowed}, "02479100"},
-      {Text{"ok"}, "22472a04ded60000"},
-      {Status{0x8001}, "42472b0002000000"},
-      {Order{Switch::on, {0xbeef, NodeId{7}, 10, 446'100'000}},
-       "62472a80395beef8352de44000000000"}};
-  for (const auto& [note, hex] : known) {
-    const Datagram datagram{NodeId{0x123}, std::holds_alternative<Receipt>(note) ? 0 : 0x95, note};
-    const Bytes bytes = encode_datagram(datagram);
-    EXPECT_EQ(to_hex(bytes), hex);
-    EXPECT_EQ(decode_datagram(bytes), datagram);
-    EXPECT_FALSE(decode_datagram(std::span(bytes).first(bytes.size() - 4)));
-  }
 }
 
 TEST(ChannelPool, TheLargestGroupsHaveTheStreamsAndNoUplinkMoves) {
@@ -137,40 +118,6 @@ TEST(ChannelPool, ASmallGroupGetsAStreamOnlyWhenUnicastDoesNotFit) {
   pool.set_bearer(false);
   EXPECT_EQ(pool.channels_of(0).slots.size() + pool.channels_of(1).slots.size(), 4)
       << "one is borrowed from the idle streams";
-}
-
-TEST(Messenger, DeliversEachTextOnceAndInOrderThroughLossAndPastEveryWrap) {
-  const FrameShape frame = flowgraphs::wide.frame;
-  Random random(1);
-  std::array messengers{messaging::Messenger(NodeId{1}, frame, Random(1)),
-                        messaging::Messenger(NodeId{2}, frame, Random(2))};
-  std::vector<std::string> sent;
-  std::vector<std::string> received;
-  int settled = 0;
-  for (Instant now{}; settled < 300 && now < Instant{1h}; now += 10ms) {
-    if (std::ssize(sent) == settled) {
-      sent.push_back(settled % 3 == 0 ? std::string(settled % 140 + 1, 'x') : "same");
-      messengers[0].handle_note(now, 0, NodeId{2}, Text{sent.back()});
-    }
-    for (const int side : {0, 1}) {
-      messengers.at(side).handle_timeout(now);
-      while (const std::optional<GroupFragment> fragment = messengers.at(side).poll_outgoing()) {
-        if (random.uniform(0, 1) > 0.1) {
-          messengers.at(1 - side).handle_fragment(now, *fragment);
-        }
-      }
-      while (const std::optional<messaging::MessageEvent> event =
-                 messengers.at(side).poll_event()) {
-        if (const auto* note = std::get_if<messaging::NoteReceived>(&*event)) {
-          received.push_back(std::get<Text>(note->letter.datagram.note).text);
-          messengers.at(side).confirm(now, note->letter, Verdict::delivered);
-        }
-        settled += static_cast<int>(std::holds_alternative<messaging::NoteReported>(*event));
-      }
-    }
-  }
-  EXPECT_EQ(settled, 300);
-  EXPECT_EQ(received, sent);
 }
 
 }  // namespace

@@ -2,7 +2,6 @@
 
 #include <bit>
 
-#include "mac/format/datagram_format.hpp"
 #include "mac/frame/station.hpp"
 
 namespace talkaround::mac {
@@ -35,25 +34,6 @@ TEST(EmergencyFormat, IsLevelThreeWithOneMoreBit) {
     }
     EXPECT_EQ(differing_bits, 1) << each;
   }
-}
-
-TEST(AlertFormat, HoldsAnyPlaceAndIsNoStatus) {
-  for (const Note& note :
-       std::vector<Note>{Alert{NodeId{7}, true, GeoPoint{-90, 180}},
-                         Alert{NodeId{7}, true, GeoPoint{48.85837, -2.29448}},
-                         Alert{NodeId{4095}, false}, Status{65'535}, Status{65'534}}) {
-    const Datagram datagram{NodeId::none, 9, note};
-    EXPECT_TRUE(decode_datagram(encode_datagram(datagram)) == datagram);
-  }
-}
-
-TEST(OrderFormat, CarriesAPriorityAndQuietAndHasAShortFormToSwitchOff) {
-  const Datagram on{NodeId{2}, 1,
-                    Order{Switch::on, {.priority = Priority::high, .is_quiet = true}, Octets{1}}};
-  const Datagram off{NodeId{2}, 2, Order{Switch::off, {}, Octets{2}}};
-  EXPECT_TRUE(decode_datagram(encode_datagram(on)) == on);
-  EXPECT_TRUE(decode_datagram(encode_datagram(off)) == off);
-  EXPECT_EQ(encode_datagram(off).size(), 8);
 }
 
 TEST(Claims, SilenceOnlySpeechInThatSlotAndOnlyWhileTheyLast) {

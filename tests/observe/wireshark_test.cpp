@@ -28,7 +28,8 @@ void expect_same_fields(const json& shown, json event, const std::vector<std::st
   for (const auto& [key, value] : shown.items()) {
     const std::string field =
         key.substr(key.rfind('_', std::string("talkaround_talkaround").size()) + 1);
-    if (field == "message" || field == "reason" || field == "type" || field == "lacks") {
+    if (field == "message" || field == "reason" || field == "type" || field == "lacks" ||
+        field == "verdict") {
       EXPECT_EQ(value, event.at(field));
     } else {
       EXPECT_NEAR(std::stod(value.get<std::string>()), number_of(event.value(field, json()), names),
@@ -68,7 +69,7 @@ std::set<std::string> expect_tshark_to_agree(const Story& story,
 
 TEST(Wireshark, ShowsEveryMessageOfDirectModeAsTheEventLogDoes) {
   const Story story(chain + R"(
-    duration_s = 5
+    duration_s = 5.5
     relay.handshake = "poll"
     event = [{at_s = 0.1, node = "a", do = "talk", for_s = 2.5}, {at_s = 1.5, node = "c", do = "talk", for_s = 1},
              {at_s = 3.2, node = "a", do = "talk", for_s = 0.6, to = "b"}, {at_s = 4.2, node = "a", do = "text", text = "hi"}])",
@@ -76,7 +77,7 @@ TEST(Wireshark, ShowsEveryMessageOfDirectModeAsTheEventLogDoes) {
   EXPECT_THAT(expect_tshark_to_agree(story, {"a", "b", "c"}),
               testing::IsSupersetOf({"voice", "ack", "release", "relay-poll", "relay-response",
                                      "relay-accept", "forwarded-ack", "floor-request", "calling",
-                                     "fragment"}));
+                                     "fragment", "receipt"}));
 }
 
 TEST(Wireshark, ShowsCopiesWithTheirStepsAndListsOfSpares) {

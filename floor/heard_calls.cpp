@@ -78,6 +78,9 @@ void HeardCalls::handle_sign(Instant now, const mac::Heard& heard) {
     call->is_test = voice->is_test;
     call->is_permanent = voice->is_permanent;
   }
+  if (const auto* ack = std::get_if<mac::Ack>(&heard.message)) {
+    call->is_on_offer = call->is_on_offer || ack->can_relay;
+  }
   if (heard.sender == spurt.origin) {
     call->last_first_hand = now;
     call->last_reached = now;

@@ -22,6 +22,8 @@ struct Call {
   /// talker, and counts as having done so when it first became known.
   Instant known_since{};
   Instant last_reached{};
+  /// A neighbour that hears it would relay it.
+  bool is_on_offer = false;
 
   /// Every node applies this order, so all who know of two talkers keep the same one.
   bool beats(const Call& other) const {

@@ -176,7 +176,8 @@ void Router::acknowledge(Instant now, Talker& talker) {
                         .via = route->hops > 1 ? route->sender : NodeId::none,
                         .is_sending = talker.leases.is_asked() || floods,
                         .has_spares = talker.selector.has_spares(),
-                        .priority = talker.call.priority()});
+                        .priority = talker.call.priority(),
+                        .can_relay = can_relay(now)});
   talker.leases.handle_own_ack(now);
   talker.call.handle_own_ack(now, route->hops > 1 || talker.leases.is_asked());
 }

@@ -96,6 +96,7 @@ void DirectFloor::handle_about_other_spurt(Instant now, const mac::Heard& heard)
   } else if (const auto* release = std::get_if<mac::Release>(&heard.message)) {
     if (release->is_conceded && has_floor()) {
       timers_.set_end(Timer::retake, now + timers_.length(Timer::retake_conceded));
+      await_listeners(now);
     } else if (!release->is_conceded && release->next != NodeId::none && is_news) {
       timers_.start(Timer::reservation, now);
     }
@@ -118,6 +119,7 @@ void DirectFloor::handle_collision(Instant now, const mac::Collision& collision)
   if (has_floor() && collision.winner == own_->call.spurt &&
       !calls_.has_ended(now, collision.spurt)) {
     timers_.start(Timer::retake, now);
+    await_listeners(now);
   }
 }
 
@@ -196,6 +198,14 @@ bool DirectFloor::is_air_full(Instant now, mac::Priority priority) const {
   return timers_.is_running(Timer::foreign, now) && !has_room() && !is_urgent(priority);
 }
 
+// A call that is known only from Acks may be out of reach. One that was on offer before this node's
+// own began has shown that it is.
+bool DirectFloor::must_meet(const Call& rival) const {
+  return rival.last_speech || rival.last_first_hand ||
+         calls_.have_begun_together(rival, own_->call) ||
+         (rival.is_on_offer && rival.known_since > own_->call.known_since);
+}
+
 void DirectFloor::settle_collisions(Instant now) {
   if (has_floor()) {
     own_->call.last_first_hand = now;
@@ -204,10 +214,7 @@ void DirectFloor::settle_collisions(Instant now) {
   }
   const Call mine = has_floor() ? own_->call : *calls_.followed();
   for (const Call& rival : calls_.rivals_of(mine)) {
-    // A talker that knows of the other only from Acks leaves it to whoever sends those.
-    if (has_floor() ? !rival.last_speech && !rival.last_first_hand &&
-                          !calls_.have_begun_together(rival, mine)
-                    : !calls_.must_settle(rival, mine)) {
+    if (has_floor() ? !must_meet(rival) : !calls_.must_settle(rival, mine)) {
       continue;
     }
     if (has_floor() && rival.beats(mine)) {

@@ -90,6 +90,8 @@ class DirectFloor : public Floor {
   void settle(Instant now);
   bool is_air_full(Instant now, mac::Priority priority) const;
   bool has_keyed_call() const;
+  bool must_meet(const Call& rival) const;
+  void await_listeners(Instant now);
   void settle_collisions(Instant now);
   void handle_collision(Instant now, const mac::Collision& collision);
   void concede(Instant now);

@@ -64,13 +64,16 @@ void DirectFloor::call_callee(Instant now) {
 
 void DirectFloor::handle_ack(Instant now) {
   own_->last_acknowledged = now;
-  const Instant end = now + timers_.length(Timer::ack);
   if (std::exchange(own_->has_lost_contact, false)) {
     report(Contact{.is_lost = false});
-    timers_.set_end(Timer::ack, end);
-  } else {
-    timers_.set_end(Timer::ack, std::max(*timers_.end(Timer::ack), end));
+    timers_.start(Timer::ack, now);
   }
+  await_listeners(now);
+}
+
+// Also for the winner of a race, whose listeners may all have been following the loser.
+void DirectFloor::await_listeners(Instant now) {
+  timers_.set_end(Timer::ack, std::max(*timers_.end(Timer::ack), now + timers_.length(Timer::ack)));
 }
 
 // Listeners that were there are likely to be back, and may be hearing it all along.
@@ -137,9 +140,9 @@ void DirectFloor::send_frame(Instant now, Bytes speech, bool is_last) {
   } else if (timers_.has_expired(Timer::taken, now)) {
     send(mac::Taken{call.spurt, call.priority});
     // With no Ack yet, the only neighbour may be a talker whose speech coincides with this one's.
-    timers_.set_end(Timer::taken,
-                    now + (own_->last_acknowledged ? timers_.length(Timer::taken)
-                                                   : timers_.length(Timer::first_taken) / 2));
+    timers_.set_end(
+        Timer::taken,
+        now + timers_.length(own_->last_acknowledged ? Timer::taken : Timer::unanswered_taken));
   }
 }
 

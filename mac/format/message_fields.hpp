@@ -101,6 +101,7 @@ void visit_own_fields(auto& fields, Ack& ack) {
   fields.flag("sending", ack.is_sending);
   fields.flag("has_spares", ack.has_spares);
   visit_priority(fields, "priority", ack.priority);
+  fields.flag("can_relay", ack.can_relay);
 }
 
 void visit_own_fields(auto& fields, Release& release) {

@@ -194,6 +194,8 @@ struct Ack {
   /// Whether its last Spares message still holds.
   bool has_spares = false;
   Priority priority = Priority::normal;
+  /// Whether it would send the speech on if it were asked.
+  bool can_relay = false;
 
   bool operator==(const Ack&) const = default;
 };

@@ -9,7 +9,9 @@ namespace {
 bool is_heard_signalling(const flowgraphs::NodeEvent& event) {
   const auto* heard = std::get_if<flowgraphs::BurstHeard>(&event);
   const auto* message = heard != nullptr ? std::get_if<mac::Message>(&heard->parcel.body) : nullptr;
-  return message != nullptr && !std::holds_alternative<mac::Voice>(*message);
+  return message != nullptr
+             ? !std::holds_alternative<mac::Voice>(*message)
+             : heard != nullptr && std::holds_alternative<mac::Post>(heard->parcel.body);
 }
 
 }  // namespace

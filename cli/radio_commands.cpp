@@ -109,6 +109,8 @@ int probe(const ProbeArguments& arguments) {
     rows.push_back({"recommended", fmt::format("transmit_lead_ms = {:g} (it is {:g})",
                                                milliseconds(check.lag->recommended_lead),
                                                milliseconds(file.radio.transmit_lead))});
+  } else {
+    rows.push_back({"lag", "unknown, since the host cannot read this radio's clock"});
   }
   fmt::print("{}", format_table(rows, "<<"));
   return exit_done;

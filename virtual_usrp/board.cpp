@@ -135,7 +135,14 @@ void Board::radiate(const radio::SampleBlock& block) {
   }
 }
 
+// The air makes a radio deaf for all that it hands over. With an antenna of its own, a receiver is
+// not disturbed by zeros.
 void Board::hand_over_unsent() {
+  if (rx.antenna == model().traits.receive_only_antenna) {
+    const auto signal = std::ranges::find_if(unsent_, [](Sample each) { return each != Sample(); });
+    unsent_from_ += signal - unsent_.begin();
+    unsent_.erase(unsent_.begin(), signal);
+  }
   if (!unsent_.empty()) {
     antenna_->transmit({unsent_from_, unsent_});
     own_bursts_.emplace_back(unsent_from_, std::exchange(unsent_, {}));

@@ -164,6 +164,12 @@ class VirtualDevice : public uhd::device {
     add(board_path / "time/cmd", uhd::time_spec_t());
     add_choice(board_path / "clock_source", {"internal", "external", "gpsdo"}, "internal");
     add_choice(board_path / "time_source", {"internal", "external", "gpsdo"}, "internal");
+    _tree->access<std::string>(board_path / "time_source/value")
+        .add_coerced_subscriber([this](const std::string& source) {
+          if (model_.has_clock_tied_to_time && source != "internal") {
+            _tree->access<std::string>(board_path / "clock_source/value").set(source);
+          }
+        });
     add_lock(board_path / "sensors", "ref");
     add_lock(board_path / "sensors", "gps");
     _tree->create<uhd::sensor_value_t>(board_path / "sensors/gps_time")

@@ -13,6 +13,8 @@ namespace {
 using Metadata = uhd::rx_metadata_t;
 
 constexpr Duration overflow_loss = 20ms;
+// UHD stops an RFNoC radio after an overflow, and starts it again this much later.
+constexpr Duration rfnoc_overflow_loss = 50ms;
 constexpr int packets_per_short_packet = 8;
 
 // An RFNoC radio takes its packet length from `set_rx_spp` alone. Here libuhd passes that call on
@@ -21,8 +23,9 @@ std::size_t packet_samples_of(const radio::UsrpModel& model, const uhd::stream_a
   if (model.has_rfnoc && args.channels.empty()) {
     return model.packet_samples;
   }
-  return std::clamp<std::size_t>(args.args.cast<std::size_t>("spp", model.packet_samples), 1,
-                                 model.packet_samples);
+  const auto wanted =
+      std::max<std::size_t>(args.args.cast<std::size_t>("spp", model.packet_samples), 1);
+  return model.has_rfnoc ? std::min(wanted, model.packet_samples) : wanted;
 }
 
 class Receiver : public WithStreamInfo<uhd::rx_streamer> {
@@ -128,6 +131,10 @@ class Receiver : public WithStreamInfo<uhd::rx_streamer> {
         error_ = Metadata::ERROR_CODE_TIMEOUT;
       }
     }
+    // It has outgrown the frame that carries it.
+    if (held_.size() > board_->model().packet_samples) {
+      error_ = Metadata::ERROR_CODE_BAD_PACKET;
+    }
     if (error_ != Metadata::ERROR_CODE_NONE) {
       held_.clear();
     }
@@ -155,7 +162,8 @@ class Receiver : public WithStreamInfo<uhd::rx_streamer> {
   void inject_faults(const radio::SampleBlock& heard) {
     if (board_->take_fault(Fault::overflow)) {
       error_ = Metadata::ERROR_CODE_OVERFLOW;
-      wanted_from_ = time_of_sample(heard.first) + overflow_loss;
+      wanted_from_ = time_of_sample(heard.first) +
+                     (board_->model().has_rfnoc ? rfnoc_overflow_loss : overflow_loss);
     } else if (board_->take_fault(Fault::gap)) {
       wanted_from_ = time_of_sample(heard.first) + overflow_loss;
     } else if (board_->take_fault(Fault::bad_packet)) {

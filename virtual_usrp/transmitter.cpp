@@ -2,6 +2,7 @@
 #include <uhd/exception.hpp>
 #include <uhd/version.hpp>
 
+#include "radio/device/device.hpp"
 #include "radio/device/rate_converter.hpp"
 #include "virtual_usrp/stream_info.hpp"
 #include "virtual_usrp/streams.hpp"
@@ -42,9 +43,12 @@ class Transmitter : public WithStreamInfo<uhd::tx_streamer> {
         count > 1 && board_->take_fault(Fault::short_write) ? count / 2 : count;
     std::size_t sent = 0;
     while (sent < accepted) {
-      const SampleIndex tick = metadata.has_time_spec ? tick_at(instant_of(metadata.time_spec)) +
-                                                            static_cast<SampleIndex>(sent)
-                                                      : untimed_start();
+      // A packet's time counts only at the start of a burst.
+      report_underflow_if_starved();
+      const SampleIndex tick =
+          metadata.has_time_spec && !burst_end_
+              ? tick_at(instant_of(metadata.time_spec)) + static_cast<SampleIndex>(sent)
+              : untimed_start();
       if (!wait_for_room(lock, time_at(tick), timeout_s)) {
         break;
       }
@@ -87,7 +91,6 @@ class Transmitter : public WithStreamInfo<uhd::tx_streamer> {
   SampleIndex tick_at(Instant time) const { return radio::nearest_tick(time, rate_hz_); }
 
   SampleIndex untimed_start() {
-    report_underflow_if_starved();
     if (burst_end_) {
       return tick_at(*burst_end_);
     }
@@ -161,14 +164,25 @@ class Transmitter : public WithStreamInfo<uhd::tx_streamer> {
       is_dropping_burst_ = drops_whole_bursts_;
       return;
     }
+    if (!burst_end_) {
+      in_filters_.assign(radio::samples_in_filters, Sample());
+    }
     board_->busy_until = burst_end_ = time_at(tick + std::ssize(samples));
+    pass_through_filters(samples);
     if (board_->take_fault(Fault::underflow)) {
       samples.resize(samples.size() / 2);
       report(Report::EVENT_CODE_UNDERFLOW, time_at(tick + std::ssize(samples)));
     }
     if (board_->tx.reaches(board_->channel_hz())) {
-      radiate(tick, std::move(samples));
+      radiate(tick - radio::samples_in_filters, std::move(samples));
     }
+  }
+
+  // As many come out as go in, so what is in them at the end of a burst never leaves.
+  void pass_through_filters(std::vector<Sample>& samples) {
+    samples.insert(samples.begin(), in_filters_.begin(), in_filters_.end());
+    in_filters_.assign(samples.end() - radio::samples_in_filters, samples.end());
+    samples.resize(samples.size() - in_filters_.size());
   }
 
   // Each packet is converted with its filter's tails, which add up to the whole burst's.
@@ -210,6 +224,7 @@ class Transmitter : public WithStreamInfo<uhd::tx_streamer> {
   radio::RateConverter converter_{sample_rate_hz, sample_rate_hz};
   /// Set while a burst is open.
   std::optional<Instant> burst_end_;
+  std::vector<Sample> in_filters_;
   bool is_dropping_burst_ = false;
   Instant late_until_ = Instant::min();
   std::deque<Report> reports_;

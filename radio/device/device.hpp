@@ -14,6 +14,14 @@ struct StreamShape {
   double rate_hz = sample_rate_hz;
   /// Of the channel, from the middle of the stream's band.
   double offset_hz = 0;
+  /// The device's library fills the last buffer of a burst with up to this many zeros.
+  std::size_t filling_samples = 0;
+};
+
+/// A burst may be written in several pieces, each of which follows on from the last.
+struct Piece {
+  bool starts_burst;
+  bool ends_burst;
 };
 
 struct Reading {
@@ -45,8 +53,10 @@ class Device {
   /// At most one packet.
   virtual Reading read(std::span<Sample> samples) = 0;
 
-  /// Returns how many it took. Once it has taken them all, the burst has ended.
-  virtual std::size_t write(Instant first, std::span<const Sample> samples, bool starts_burst) = 0;
+  /// Whether that time has passed on a device that would send the burst all the same.
+  virtual bool would_send_late(Instant /*first*/) { return false; }
+  /// Returns how many it took. A burst ends only if it took them all.
+  virtual std::size_t write(Instant first, std::span<const Sample> samples, Piece piece) = 0;
   /// Ends a burst whose last samples were not taken.
   virtual void abandon_burst() = 0;
   /// Never waits.
@@ -65,6 +75,9 @@ class Device {
 inline std::size_t packet_samples_at(double rate_hz) {
   return static_cast<std::size_t>(rate_hz * to_seconds(longest_packet) + 1e-3);
 }
+
+/// A USRP stops sending at a burst's last sample, when its filters still hold this many.
+inline constexpr SampleIndex samples_in_filters = 20;
 
 /// A hundred packets overdue.
 inline constexpr Duration read_timeout = 100ms;

@@ -9,13 +9,13 @@
 namespace talkaround::radio {
 
 /// What every kind of hardware needs to be a `Radio`: our rate, a time that never runs backwards,
-/// bursts that never overlap, and a stream that is started again when it stops. It has run against
-/// the virtual USRP, and never against hardware.
+/// bursts that leave whole and never overlap, and a stream that is started again when it stops. It
+/// has run against the virtual USRP, and never against hardware.
 class DeviceRadio : public Radio {
  public:
   DeviceRadio(std::unique_ptr<Device> device, RadioSettings settings);
 
-  /// Stops the stream. No burst can be left open, since `transmit` closes each before it returns.
+  /// Ends any burst that is open, and stops the stream.
   ~DeviceRadio() override;
 
   std::optional<SampleBlock> receive() override;
@@ -31,13 +31,18 @@ class DeviceRadio : public Radio {
   void read_packet();
   SampleBlock on_our_clock(SampleBlock packet);
   void restart_stream();
-  SampleBlock padded(const SampleBlock& burst);
-  void send(const SampleBlock& ticks);
+  Instant device_time_of(SampleIndex sample) const;
+  void end_burst_before(SampleIndex next_start);
+  void send(SampleIndex first, Piece piece);
   void drain_reports();
 
   std::unique_ptr<Device> device_;
   RadioSettings settings_;
   double transmit_rate_hz_;
+  SampleIndex zeros_before_;
+  SampleIndex zeros_after_;
+  /// From the end of a burst to where the device could start another.
+  SampleIndex pause_samples_;
   RateConverter from_device_;
   RateConverter to_device_;
   std::vector<Sample> received_;
@@ -47,7 +52,9 @@ class DeviceRadio : public Radio {
   bool is_streaming_ = false;
   bool has_counted_late_burst_ = false;
   std::optional<SampleIndex> next_sample_;
-  /// The soonest that the next burst's zeros may begin.
+  /// The last burst's zeros have not been written, because another may yet be joined to it.
+  bool is_burst_open_ = false;
+  /// The soonest that the next samples may begin, zeros included.
   SampleIndex free_from_ = std::numeric_limits<SampleIndex>::min();
   /// Added to the device's time, so that ours runs on even if the device's is set back.
   SampleIndex time_offset_ = 0;

@@ -8,6 +8,7 @@
 #include "radio/device/rate_converter.hpp"
 #include "radio/soapy/soapy_setup.hpp"
 #include "radio/soapy/soapy_traits.hpp"
+#include "radio/uhd/usrp_model.hpp"
 
 namespace talkaround::radio {
 namespace {
@@ -43,6 +44,7 @@ class SoapyDevice : public Device {
   SoapyDevice(const RadioSettings& settings, const RadioTraits& traits,
               const NoticeHandler& on_notice)
       : settings_(settings),
+        quirks_(soapy_quirks(settings.args)),
         frequency_hz_(settings.frequency_hz),
         device_(find_soapy_device(settings.args)),
         has_hardware_time_(traits.has_hardware_time && device_->hasHardwareTime()) {
@@ -58,8 +60,8 @@ class SoapyDevice : public Device {
       set_up_soapy_chain(*device_, SOAPY_SDR_TX, settings, on_notice);
     }
     receive_rate_hz_ = device_->getSampleRate(SOAPY_SDR_RX, 0);
-    receiver_ =
-        open_stream(SOAPY_SDR_RX, fmt::format("spp={}", packet_samples_at(receive_rate_hz_)));
+    receiver_ = open_stream(
+        SOAPY_SDR_RX, fmt::format("spp={}", usrp_packet_samples(settings.args, receive_rate_hz_)));
     if (settings.may_transmit) {
       transmitter_ = open_stream(SOAPY_SDR_TX, "underflow_policy=next_burst");
       activate(*transmitter_);
@@ -68,7 +70,12 @@ class SoapyDevice : public Device {
 
   StreamShape shape(Direction direction) const override {
     const bool transmits = direction == Direction::transmit && transmitter_;
-    return soapy_stream_shape(*device_, transmits ? SOAPY_SDR_TX : SOAPY_SDR_RX, frequency_hz_);
+    StreamShape shape =
+        soapy_stream_shape(*device_, transmits ? SOAPY_SDR_TX : SOAPY_SDR_RX, frequency_hz_);
+    if (transmits && quirks_.fills_last_buffer) {
+      shape.filling_samples = device_->getStreamMTU(transmitter_.get());
+    }
+    return shape;
   }
 
   void start_receiving() override { activate(*receiver_); }
@@ -92,11 +99,14 @@ class SoapyDevice : public Device {
     return {(flags & SOAPY_SDR_HAS_TIME) != 0 ? count : 0, Instant{Duration{time_ns}}};
   }
 
+  bool would_send_late(Instant first) override {
+    return quirks_.sends_late_bursts && time_now() >= first;
+  }
+
   // A module that takes only some of the samples leaves the burst open.
-  std::size_t write(Instant first, std::span<const Sample> samples,
-                    bool /*starts_burst*/) override {
+  std::size_t write(Instant first, std::span<const Sample> samples, Piece piece) override {
     const void* const buffer = samples.data();
-    int flags = SOAPY_SDR_HAS_TIME | SOAPY_SDR_END_BURST;
+    int flags = SOAPY_SDR_HAS_TIME | (piece.ends_burst ? SOAPY_SDR_END_BURST : 0);
     const int result = device_->writeStream(transmitter_.get(), &buffer, samples.size(), flags,
                                             first.time_since_epoch().count(), write_timeout / 1us);
     if (result == SOAPY_SDR_TIME_ERROR) {
@@ -126,6 +136,7 @@ class SoapyDevice : public Device {
       case SOAPY_SDR_TIME_ERROR:
         return BurstReport::late;
       case SOAPY_SDR_UNDERFLOW:
+        return quirks_.underflows_while_idle ? std::nullopt : std::optional(BurstReport::damaged);
       case SOAPY_SDR_CORRUPTION:
         return BurstReport::damaged;
       case 0:
@@ -144,8 +155,9 @@ class SoapyDevice : public Device {
   }
 
   std::optional<Instant> time_now() override {
-    return has_hardware_time_ ? std::optional(Instant{Duration{device_->getHardwareTime()}})
-                              : std::nullopt;
+    return has_hardware_time_ && !quirks_.reads_clock_on_host
+               ? std::optional(Instant{Duration{device_->getHardwareTime()}})
+               : std::nullopt;
   }
 
   Description describe() override { return describe_soapy_device(*device_, has_hardware_time_); }
@@ -174,6 +186,7 @@ class SoapyDevice : public Device {
   }
 
   RadioSettings settings_;
+  SoapyQuirks quirks_;
   double frequency_hz_;
   std::shared_ptr<SoapySDR::Device> device_;
   bool has_hardware_time_;

@@ -1,10 +1,12 @@
 #include "radio/soapy/soapy_setup.hpp"
 
 #include <SoapySDR/Device.hpp>
+#include <SoapySDR/Modules.hpp>
 #include <SoapySDR/Registry.hpp>
 #include <algorithm>
 
 #include "radio/device/set_up.hpp"
+#include "radio/soapy/soapy_traits.hpp"
 
 namespace talkaround::radio {
 namespace {
@@ -56,9 +58,26 @@ std::string advice_for_module(const std::string& module) {
       module);
 }
 
+// SoapySDR's own way begins with the module's search, which scans the network whatever it is given,
+// and answers for ever with what it found first.
+std::shared_ptr<SoapySDR::Device> open_pluto(SoapySDR::Kwargs args) {
+  if (!args.contains("hostname")) {
+    args.emplace("uri", args.contains("addr") ? "ip:" + args.at("addr") : "usb:");
+  }
+  SoapySDR::loadModules();
+  const SoapySDR::MakeFunctions makers = SoapySDR::Registry::listMakeFunctions();
+  if (!makers.contains(args.at("driver"))) {
+    throw RunError("no such device was found");
+  }
+  return std::shared_ptr<SoapySDR::Device>(makers.at(args.at("driver"))(args));
+}
+
 }  // namespace
 
 std::shared_ptr<SoapySDR::Device> find_soapy_device(const std::string& args) try {
+  if (device_argument(args, "driver") == "plutosdr") {
+    return open_pluto(SoapySDR::KwargsFromString(args));
+  }
   // Some modules would open any device of theirs if none matches.
   if (SoapySDR::Device::enumerate(with_built_in_usrp(args)).empty()) {
     throw RunError("no such device was found");
@@ -82,6 +101,12 @@ void choose_soapy_clock(SoapySDR::Device& device, const RadioSettings& settings,
     return;
   }
   const Names offered = device.listClockSources();
+  if (offered.empty() && device_argument(settings.args, "driver") == "bladerf") {
+    throw InputError(
+        "radio.clock_source = \"{}\": this bladeRF or its module cannot choose a reference. That "
+        "takes a bladeRF 2.0, and a later SoapyBladeRF than Debian 12's 0.4.1",
+        name_of(settings.clock_source));
+  }
   // That is a bladeRF's name for its reference input.
   const std::string source =
       settings.clock_source == Reference::external && contains(offered, "ref_in")
@@ -104,14 +129,15 @@ void set_up_soapy_chain(SoapySDR::Device& device, int direction, const RadioSett
   if (!settings.subdev.empty()) {
     device.setFrontendMapping(direction, settings.subdev);
   }
-  const double rate_hz =
-      offered_from(settings.device_rate_hz > 0 ? settings.device_rate_hz
-                                               : default_rate_hz(settings.lo_offset_hz),
-                   device.getSampleRateRange(direction, 0));
+  const double needed_hz = default_rate_hz(settings.lo_offset_hz);
+  const double rate_hz = offered_from(
+      settings.device_rate_hz > 0 ? settings.device_rate_hz
+                                  : std::max(needed_hz, soapy_quirks(settings.args).least_rate_hz),
+      device.getSampleRateRange(direction, 0));
   device.setSampleRate(direction, 0, rate_hz);
   require_usable_rate(device.getSampleRate(direction, 0));
   if (const auto widths = device.getBandwidthRange(direction, 0); !widths.empty()) {
-    device.setBandwidth(direction, 0, offered_from(rate_hz, widths));
+    device.setBandwidth(direction, 0, offered_from(std::min(needed_hz, rate_hz), widths));
   }
   if (const std::string& antenna = receives ? settings.rx_antenna : settings.tx_antenna;
       !antenna.empty()) {

@@ -27,6 +27,15 @@ RadioTraits traits_of_module(const std::string& module) {
 
 }  // namespace
 
+SoapyQuirks soapy_quirks(const std::string& args) {
+  const std::map<std::string, SoapyQuirks> known{
+      {"bladerf", {.sends_late_bursts = true, .fills_last_buffer = true}},
+      {"lime", {.reads_clock_on_host = true, .underflows_while_idle = true}},
+      {"hackrf", {.least_rate_hz = 8e6}}};
+  const auto found = known.find(device_argument(args, "driver"));
+  return found != known.end() ? found->second : SoapyQuirks();
+}
+
 RadioTraits soapy_traits(const std::string& args) {
   const std::string module = device_argument(args, "driver");
   if (module.empty()) {
@@ -36,6 +45,11 @@ RadioTraits soapy_traits(const std::string& args) {
   }
   if (module == "uhd") {
     return usrp_traits(args);
+  }
+  if (module == "plutosdr" && !device_argument(args, "serial").empty()) {
+    throw InputError(
+        "a Pluto's module ignores a serial; give its addr, or in args the uri that `iio_info -s` "
+        "shows");
   }
   RadioTraits traits = traits_of_module(module);
   // A module's gain is the sum of its stages, some of which attenuate.

@@ -4,6 +4,7 @@
 #include <uhd/usrp/multi_usrp.hpp>
 
 #include "radio/device/set_up.hpp"
+#include "radio/uhd/usrp_model.hpp"
 #include "radio/uhd/usrp_setup.hpp"
 
 namespace talkaround::radio {
@@ -43,12 +44,12 @@ class UhdDevice : public Device {
                 metadata.error_code == Metadata::ERROR_CODE_BROKEN_CHAIN};
   }
 
-  std::size_t write(Instant first, std::span<const Sample> samples, bool starts_burst) override {
+  std::size_t write(Instant first, std::span<const Sample> samples, Piece piece) override {
     uhd::tx_metadata_t metadata;
     metadata.has_time_spec = true;
     metadata.time_spec = uhd::time_spec_t::from_ticks(first.time_since_epoch().count(), 1e9);
-    metadata.start_of_burst = starts_burst;
-    metadata.end_of_burst = true;
+    metadata.start_of_burst = piece.starts_burst;
+    metadata.end_of_burst = piece.ends_burst;
     return transmitter_->send(samples.data(), samples.size(), metadata, to_seconds(write_timeout));
   }
 
@@ -108,7 +109,7 @@ class UhdDevice : public Device {
   // this call shortens it on every model, and on older ones only if the channel is named both here
   // and for the stream.
   uhd::rx_streamer::sptr open_receiver() {
-    usrp_->set_rx_spp(packet_samples_at(usrp_->get_rx_rate()), 0);
+    usrp_->set_rx_spp(usrp_packet_samples(settings_.args, usrp_->get_rx_rate()), 0);
     return usrp_->get_rx_stream(stream_args(""));
   }
 

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "core/names.hpp"
+#include "radio/device/device.hpp"
 #include "radio/device/set_up.hpp"
 
 namespace talkaround::radio {
@@ -33,6 +34,17 @@ bool is_product_name(const std::string& type) {
                   lower_case(type));
 }
 
+/// Null for a family that is not in the table.
+const UsrpModel* model_named_by(const std::string& args) {
+  const std::string type = device_argument(args, "type");
+  if (type == "virtual") {
+    const std::string name = device_argument(args, "model");
+    return &find_usrp_model(name.empty() ? usrp_models.front().name : name);
+  }
+  const auto* model = std::ranges::find(usrp_models, type, &UsrpModel::type);
+  return model != usrp_models.end() ? model : nullptr;
+}
+
 }  // namespace
 
 // clang-format off
@@ -43,13 +55,13 @@ const std::array<UsrpModel, 6> usrp_models{{
     {"x310", "x300", 200e6, true, 1996, true, with_ubx("an X3xx")},
     {"n310", "n3xx", 125e6, true, 1996, false,
      {"an N3xx", {10e6, 6e9}, {0, 75}, {0, 65}, {"TX/RX", "RX2", "CAL", "LOCAL"}, {"TX/RX"},
-      "RX2"}},
+      "RX2"}, true},
     // While it both receives and sends, UHD gives its antenna switch both settings at once.
     {"e320", "e3xx", 16e6, true, 1996, false,
      {"an E3xx", {70e6, 6e9}, {0, 76}, {0, 89.75}, {"TX/RX", "RX2"}, {"TX/RX"}, "RX2", false}},
     {"x410", "x4xx", 245.76e6, true, 1996, false,
      {"an X4xx", {1e6, 8e9}, {0, 60}, {0, 60}, {"TX/RX0", "RX1", "CAL_LOOPBACK", "TERMINATION"},
-      {"TX/RX0", "CAL_LOOPBACK"}, "RX1"}},
+      {"TX/RX0", "CAL_LOOPBACK"}, "RX1"}, true},
 }};
 // clang-format on
 
@@ -89,17 +101,22 @@ RadioTraits usrp_traits(const std::string& args) {
     throw InputError(
         "UHD's type names a family: b200, usrp2 (N200, N210), x300, n3xx, e3xx or x4xx");
   }
+  const UsrpModel* model = model_named_by(args);
+  if (model == nullptr) {
+    return {.receive_only_antenna = "RX2"};
+  }
   if (type == "virtual") {
-    const std::string name = device_argument(args, "model");
-    RadioTraits traits = find_usrp_model(name.empty() ? usrp_models.front().name : name).traits;
+    RadioTraits traits = model->traits;
     traits.is_emulated = true;
     return traits;
   }
-  const auto* model = std::ranges::find(usrp_models, type, &UsrpModel::type);
-  if (model == usrp_models.end()) {
-    return {.receive_only_antenna = "RX2"};
-  }
   return model->has_daughterboard ? with_any_daughterboard(model->traits.name) : model->traits;
+}
+
+std::size_t usrp_packet_samples(const std::string& args, double rate_hz) {
+  const UsrpModel* model = model_named_by(args);
+  return model != nullptr ? std::min(packet_samples_at(rate_hz), model->packet_samples)
+                          : packet_samples_at(rate_hz);
 }
 
 }  // namespace talkaround::radio

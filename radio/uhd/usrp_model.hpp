@@ -22,6 +22,8 @@ struct UsrpModel {
   /// If so, the traits are those of a UBX, and another board may differ.
   bool has_daughterboard;
   RadioTraits traits;
+  /// Choosing a time source other than its own also chooses that clock source.
+  bool has_clock_tied_to_time = false;
 
   /// The master clock over the nearest factor that the FPGA can divide by.
   double coerced_rate_hz(double wanted_hz, double clock_hz) const;
@@ -34,5 +36,8 @@ const UsrpModel& find_usrp_model(std::string_view name);
 
 /// Of the USRP that these device arguments name. Throws an InputError if they name none.
 RadioTraits usrp_traits(const std::string& args);
+
+/// To ask of it at this rate. UHD lets an older model's packets outgrow the frames that carry them.
+std::size_t usrp_packet_samples(const std::string& args, double rate_hz);
 
 }  // namespace talkaround::radio

@@ -104,7 +104,13 @@ class UsrpSetUp {
       require_offered("time_source", name_of(settings_.time_source), usrp_.get_time_sources(0));
       usrp_.set_time_source(name_of(settings_.time_source));
     }
-    if (settings_.clock_source != Reference::internal) {
+    const std::string clock_source = usrp_.get_clock_source(0);
+    if (clock_source != name_of(settings_.clock_source)) {
+      on_notice_(fmt::format(
+          R"(with time_source = "{}" this radio takes clock_source = "{}" too, in place of "{}")",
+          name_of(settings_.time_source), clock_source, name_of(settings_.clock_source)));
+    }
+    if (clock_source != name_of(Reference::internal)) {
       wait_for_board_sensor("ref_locked", "a lock to the 10 MHz reference");
     }
     if (settings_.clock_source == Reference::gpsdo || settings_.time_source == Reference::gpsdo) {

@@ -21,7 +21,7 @@ class HangingDevice : public Device {
     return given_ < packets_ ? Reading{samples.size(), Instant{given_++ * longest_packet}}
                              : Reading{.has_stopped = true};
   }
-  std::size_t write(Instant /*first*/, std::span<const Sample> samples, bool /*starts*/) override {
+  std::size_t write(Instant /*first*/, std::span<const Sample> samples, Piece /*piece*/) override {
     return samples.size();
   }
   void abandon_burst() override {}

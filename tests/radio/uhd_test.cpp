@@ -1,5 +1,7 @@
 #include <gmock/gmock.h>
 
+#include <deque>
+
 #include "radio/device/device_radio.hpp"
 #include "radio/uhd/uhd_device.hpp"
 #include "radio/uhd/usrp_model.hpp"
@@ -110,6 +112,87 @@ TEST_F(Uhd, BurstsNeverOverlapHoweverCloseTheyComeOrMuchTheyArePadded) {
       EXPECT_EQ(radio.counters(), RadioCounters()) << model << " " << gap;
     }
   }
+}
+
+TEST_F(Uhd, BurstsLeaveWholeWhereTheGuardIsTooShortToFlushTheFilters) {
+  start_air();
+  for (const std::string model : {"b200", "x310"}) {
+    for (const SampleIndex gap : {0, 10, 23, 24, 50, 400}) {
+      RadioSettings settings = virtual_usrp("loop_db=0,model=" + model);
+      settings.slot_guard = 40us;
+      settings.pipeline_delay = virtual_usrp::default_pipeline_delay;
+      DeviceRadio radio = open(settings);
+      const std::vector<Sample> burst(564, 0.5f);
+      const SampleIndex first = radio.receive().value().end() + 2000;
+      std::deque<SampleIndex> starts{first, first + 564 + gap, first + 2 * (564 + gap)};
+      int whole_samples = 0;
+      // As a node does, with the last packet that leaves each its lead.
+      for (SampleIndex now = 0; now < first + 4000;) {
+        const SampleBlock packet = radio.receive().value();
+        for (now = packet.first; const Sample sample : packet.samples) {
+          const SampleIndex place = now++ - first;
+          const bool is_due = place >= 0 && place < 3 * (564 + gap) && place % (564 + gap) < 564;
+          ASSERT_EQ(std::abs(sample) > 0.25, is_due) << model << " " << gap << " at " << place;
+          whole_samples += static_cast<int>(is_due);
+        }
+        if (!starts.empty() && starts.front() <= now + 1500) {
+          radio.transmit({starts.front(), burst});
+          starts.pop_front();
+        }
+      }
+      EXPECT_EQ(whole_samples, 3 * 564);
+      EXPECT_EQ(radio.counters(), RadioCounters()) << model << " " << gap;
+    }
+  }
+}
+
+TEST_F(Uhd, WithOneAntennaItHearsTheSlotBeforeItsOwnUpToThatBurstsRamp) {
+  start_air({{.over_noise_db = 40, .offset_hz = 20e3}});
+  const auto samples_lost_before_burst = [](Duration guard) {
+    RadioSettings settings = virtual_usrp();
+    settings.rx_antenna = "TX/RX";
+    settings.slot_guard = guard;
+    settings.pipeline_delay = virtual_usrp::default_pipeline_delay;
+    DeviceRadio radio = open(settings);
+    radio.transmit({radio.receive().value().end() + 1500, std::vector<Sample>(500, 0.5f)});
+    const std::vector<Sample> heard = listen(radio);
+    return std::ranges::count_if(std::span(heard).first(1500),
+                                 [](Sample each) { return std::abs(each) < 0.05; });
+  };
+  EXPECT_EQ(samples_lost_before_burst(1ms), 45);
+  EXPECT_EQ(samples_lost_before_burst(120us), 30);
+  // On `wide` that is the guard, and 10 of the 12 samples of the last burst's ramp.
+  EXPECT_EQ(samples_lost_before_burst(40us), 20);
+}
+
+TEST_F(Uhd, AtARaisedRatePacketsStillFitTheirFrames) {
+  start_air();
+  for (const std::string model : {"n210", "b200"}) {
+    RadioSettings settings = virtual_usrp("model=" + model);
+    settings.device_rate_hz = 2.5e6;
+    DeviceRadio radio = open(settings);
+    listen(radio);
+    EXPECT_EQ(radio.counters(), RadioCounters()) << model;
+  }
+}
+
+TEST_F(Uhd, AnRfnocRadioIsLeftToStartItselfAgainAfterAnOverflow) {
+  start_air();
+  DeviceRadio radio = open(virtual_usrp("model=x310,faults=overflow@0.01"));
+  const SampleIndex first = radio.receive().value().end();
+  listen(radio);
+  EXPECT_GT(radio.receive().value().first - first, 70ms / sample_period - 1);
+  EXPECT_EQ(radio.counters(), RadioCounters{.overflows = 1});
+}
+
+TEST_F(Uhd, AClockThatFollowsTheTimeSourceIsNamedAndMustLock) {
+  RadioSettings settings = virtual_usrp("model=n310,broken=ref");
+  settings.time_source = Reference::external;
+  settings.lock_timeout = 30ms;
+  std::vector<std::string> notices;
+  EXPECT_THAT([&] { open(settings, [&](const std::string& text) { notices.push_back(text); }); },
+              ThrowsMessage<RunError>(HasSubstr("10 MHz reference")));
+  EXPECT_THAT(notices, ElementsAre(HasSubstr(R"(takes clock_source = "external" too)")));
 }
 
 TEST_F(Uhd, EveryModelsSamplesComeInTimeForTheLead) {

@@ -153,6 +153,31 @@ TEST_F(VirtualUsrp, RfnocModelsTakeTheirPacketLengthOnlyFromSetRxSpp) {
   }
 }
 
+TEST_F(VirtualUsrp, WhatIsInTheFiltersAtTheEndOfABurstNeverLeaves) {
+  start_air();
+  const Usrp::sptr usrp = open("loop_db=0");
+  usrp->set_tx_gain(30);
+  const auto receiver = start(*usrp);
+  const auto transmitter = join(*usrp);
+  send(*transmitter, now(*usrp) + 1000, 300);
+  EXPECT_EQ(std::ranges::count_if(take(*receiver, 4000),
+                                  [](Sample each) { return std::abs(each) > 0.15; }),
+            280);
+}
+
+TEST_F(VirtualUsrp, AnOlderModelsPacketIsSpoiltIfItOutgrowsItsFrame) {
+  start_air();
+  for (const auto& [model, is_spoilt] : {std::pair("n210", true), std::pair("x310", false)}) {
+    const Usrp::sptr usrp = open(std::string("model=") + model);
+    uhd::stream_args_t args = floats("spp=2500");
+    args.channels = {0};
+    std::vector<Sample> samples(10'000);
+    uhd::rx_metadata_t metadata;
+    EXPECT_EQ(start(*usrp, args)->recv(samples.data(), samples.size(), metadata, 30) < 10'000,
+              is_spoilt);
+  }
+}
+
 TEST_F(VirtualUsrp, ReceiveGainRaisesTheLevelUntilItClipsAtFullScale) {
   start_air({{.over_noise_db = 40, .offset_hz = 20e3}});
   const Usrp::sptr usrp = open("");

@@ -343,6 +343,15 @@ class Program {
     add_preset(probe_parser, "--duration-s", "SECONDS", probed.duration_s, "How long to receive")
         ->check(within(0.1, 3600.0));
 
+    auto [diagnose_parser, heard] = add(
+        "diagnose", "Listen, and say why a radio hears its group badly or not at all", diagnose);
+    add_radio_options(diagnose_parser, heard.radio);
+    add_shorthand(diagnose_parser, heard.radio, "--key", "FILE", "node.key_file",
+                  "The group's key file (default: the radio file's, or none is checked)");
+    add_preset(diagnose_parser, "--duration-s", "SECONDS", heard.duration_s, "How long to listen")
+        ->check(within(0.5, 60.0));
+    diagnose_parser.add_flag("--json", heard.prints_json, "Print the findings as JSON");
+
     auto [parser, arguments] =
         add("calibrate", "Measure a radio's pipeline delay or its level in dBm", calibrate);
     allow_only(parser.add_option("QUANTITY", arguments.quantity,

@@ -110,6 +110,13 @@ struct ProbeArguments {
 };
 int probe(const ProbeArguments& arguments);
 
+struct DiagnoseArguments {
+  RadioArguments radio;
+  double duration_s = 5;
+  bool prints_json = false;
+};
+int diagnose(const DiagnoseArguments& arguments);
+
 struct CalibrateArguments {
   std::string quantity = "delay";
   RadioArguments radio;

@@ -60,13 +60,13 @@ struct Clipped {
 
 /// Something on the air that only an operator can mend.
 struct AirWarning {
-  enum class Kind { shared_id, older_release, stale_traffic };
+  enum class Kind { shared_id, older_release, stale_traffic, undecoded };
 
   /// While its cause lasts, it comes again after this long.
   static constexpr Duration interval = 60s;
 
   Kind kind;
-  /// The identity in question, which may be the node's own.
+  /// The identity in question, which may be the node's own, or none.
   NodeId sender;
 
   auto operator<=>(const AirWarning&) const = default;  // NOLINT(modernize-use-nullptr)

@@ -43,6 +43,11 @@ LiveNode::LiveNode(const settings::RadioFile& file, const LiveLogs& logs, Tap* t
       logs_(logs, settings(), lines_, on_notice_),
       status_{file.name,      file.node.id,     file.may_transmit(),
               file.node.role, file.node.groups, file.roster},
+      undecoded_(*file.node.profile,
+                 [this](Instant time) {
+                   using flowgraphs::AirWarning;
+                   events_.post({time, AirWarning{AirWarning::Kind::undecoded, NodeId::none}});
+                 }),
       node_(create_node()) {
   radio_.start(std::bind_front(&LiveNode::handle_packet, this));
 }
@@ -67,9 +72,10 @@ std::unique_ptr<flowgraphs::Node> LiveNode::create_node() {
   }
   return flowgraphs::create_node(
       chosen, {clock, permanent.value_or(floor::PermanentState()), kept}, Random::from_entropy(),
-      {flowgraphs::through_samples(radio_.radio(), {scope_of(tap_), logs_.watcher()}), *microphone_,
-       *speaker_,
+      {flowgraphs::through_samples(radio_.radio(), {scope_of(tap_), logs_.watcher(), &undecoded_}),
+       *microphone_, *speaker_,
        [this](Instant time, const flowgraphs::NodeEvent& event) {
+         undecoded_.handle_event(event);
          events_.post({time, event});
        },
        wire_of(tap_),

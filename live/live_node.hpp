@@ -9,6 +9,7 @@
 #include "live/node_logs.hpp"
 #include "live/node_status.hpp"
 #include "live/tap.hpp"
+#include "live/undecoded_watch.hpp"
 
 namespace talkaround::live {
 
@@ -76,6 +77,7 @@ class LiveNode {
   Mailbox<std::pair<Instant, flowgraphs::NodeEvent>> events_{16'384};
   std::atomic<bool> is_stopping_ = false;
   std::optional<Instant> stops_at_;
+  UndecodedWatch undecoded_;
   std::unique_ptr<flowgraphs::Node> node_;
 };
 

@@ -83,6 +83,9 @@ Json warnings_of(const NodeStatus& status) {
                         {"sender", number(warning.sender)},
                         {"text", observe::sentence_of(warning, status.id,
                                                       status.roster.name_of(warning.sender))}});
+    if (warning.sender == NodeId::none) {
+      warnings.back().erase("sender");
+    }
   }
   return warnings;
 }

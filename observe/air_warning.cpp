@@ -10,6 +10,10 @@ std::string sentence_of(const flowgraphs::AirWarning& warning, NodeId own,
   const std::string number = std::to_string(static_cast<int>(warning.sender));
   const std::string id =
       sender_name == number ? number : fmt::format("{} ({})", number, sender_name);
+  if (warning.kind == Kind::undecoded) {
+    return "strong bursts keep coming that this radio cannot decode; stop the node, and run "
+           "`talkaround diagnose` with its radio files to learn why";
+  }
   if (warning.kind == Kind::older_release) {
     return fmt::format(
         "the radio with the id {} speaks the air format of an earlier release; upgrade it", id);

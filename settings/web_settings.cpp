@@ -35,6 +35,8 @@ void read_web(TableReader& table, WebSettings& web) {
   web.hosts = texts_or_none(table, "hosts");
   web.session_lifetime =
       from_seconds(table.number("session_s", {1, 30 * 86'400}, to_seconds(web.session_lifetime)));
+  web.message_wait =
+      from_seconds(table.number("message_wait_s", {1, 7 * 86'400}, to_seconds(web.message_wait)));
 }
 
 User read_user(TableReader& table, const std::vector<User>& earlier) {

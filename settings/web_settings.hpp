@@ -40,6 +40,8 @@ struct WebSettings {
   /// Names by which it may be reached, besides localhost and addresses.
   std::vector<std::string> hosts;
   Duration session_lifetime = 12h;
+  /// How long a message waits for a user who has not confirmed it.
+  Duration message_wait = 1h;
   std::vector<User> users;
   std::filesystem::path state_folder;
   /// If not, a node's own takes its place.

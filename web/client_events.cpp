@@ -2,12 +2,15 @@
 
 #include <nlohmann/json.hpp>
 
+#include "mac/format/datagram_format.hpp"
 #include "web/http.hpp"
 
 namespace talkaround::web {
 namespace {
 
 constexpr int deepest_nesting = 4;
+// Of JavaScript.
+constexpr std::int64_t highest_exact_number = std::int64_t{1} << 53;
 
 Json parsed(std::string_view text) {
   if (text.size() > limits::event_bytes) {
@@ -31,19 +34,38 @@ Value field(const Json& event, const char* name, std::optional<Value> fallback =
   throw Refusal(400, "\"{}\" is missing, or of the wrong type", name);
 }
 
+std::optional<std::int64_t> whole_field(const Json& event, const char* name, std::int64_t highest) {
+  if (!event.contains(name) || event.at(name).is_null()) {
+    return std::nullopt;
+  }
+  const auto value = field<double>(event, name);
+  if (value < 0 || value > static_cast<double>(highest) || value != std::floor(value)) {
+    throw Refusal(400, "\"{}\" must be a whole number from 0 to {}", name, highest);
+  }
+  return static_cast<std::int64_t>(value);
+}
+
 mac::Note note_of(const Json& event) {
-  if (!event.contains("status")) {
-    const auto text = field<std::string>(event, "text");
-    if (text.empty()) {
-      throw Refusal(400, "the text is empty");
-    }
-    return mac::Text{text};
+  if (const std::optional<std::int64_t> code = whole_field(event, "status", 65'535)) {
+    return mac::Status{static_cast<std::uint16_t>(*code)};
   }
-  const auto code = field<double>(event, "status");
-  if (code < 0 || code > 65'535 || code != std::floor(code)) {
-    throw Refusal(400, "a status is a whole number from 0 to 65535");
+  const auto text = field<std::string>(event, "text");
+  if (text.empty()) {
+    throw Refusal(400, "the text is empty");
   }
-  return mac::Status{static_cast<std::uint16_t>(code)};
+  if (text.size() > mac::longest_text_bytes) {
+    throw Refusal(413, "a text takes at most {} bytes, and this has {}", mac::longest_text_bytes,
+                  text.size());
+  }
+  return mac::Text{text};
+}
+
+std::string message_key_of(const Json& event) {
+  auto key = field<std::string>(event, "key", "");
+  if (key.size() > limits::message_key_bytes) {
+    throw Refusal(413, "a key takes at most {} bytes", limits::message_key_bytes);
+  }
+  return key;
 }
 
 std::optional<GeoPoint> position_of(const Json& event) {
@@ -55,6 +77,41 @@ std::optional<GeoPoint> position_of(const Json& event) {
     throw Refusal(400, "a position is a latitude and a longitude in degrees");
   }
   return GeoPoint{degrees[0], degrees[1]};
+}
+
+void take_alert(Instant now, Switchboard& switchboard, Session& session, const Json& event) {
+  const int group = switchboard.group_of(session.user, field<std::string>(event, "group"));
+  const std::optional<std::int64_t> number = whole_field(event, "number", highest_alert_number);
+  mac::Alert alert{.sender = session.user.id,
+                   .is_on = field<bool>(event, "on", true),
+                   .position = position_of(event),
+                   .name = session.user.name,
+                   .number = number.value_or(0),
+                   .revision = static_cast<int>(
+                       whole_field(event, "revision", highest_alert_revision).value_or(0))};
+  if (alert.position && !event.value("position_age_s", Json()).is_null()) {
+    alert.position_age_s =
+        std::clamp(field<double>(event, "position_age_s"), 0.0, mac::oldest_fix_s);
+  }
+  if (!session.message_allowance.take(now)) {
+    throw Refusal(429, "too many messages");
+  }
+  AlertDesk& desk = switchboard.alert_desk();
+  if (const auto record = number ? alert : desk.numbered(now, group, alert)) {
+    desk.handle_user_record(now, group, *record);
+  }
+}
+
+void catch_up(Instant now, Switchboard& switchboard, const Session& session, const Json& event) {
+  switchboard.post_office().hand_over_again(now, session);
+  for (const Json& sent : field(event, "sent", std::optional(std::vector<Json>()))) {
+    const std::string key = message_key_of(sent);
+    if (key.empty()) {
+      throw Refusal(400, "each entry of \"sent\" needs the message's key");
+    }
+    switchboard.post_office().follow(switchboard.sessions().at(session.id), key,
+                                     whole_field(sent, "after", highest_exact_number).value_or(0));
+  }
 }
 
 Json carry_out(Instant now, Desk& desk, Session& session, const Json& event,
@@ -71,17 +128,20 @@ Json carry_out(Instant now, Desk& desk, Session& session, const Json& event,
     return switchboard.attach(now, session, field<std::vector<std::string>>(event, "groups"));
   }
   if (type == "message") {
-    return {
-        {"message", switchboard.send_note(now, session, group(),
-                                          field<std::string>(event, "to", ""), note_of(event))}};
+    return {{"message",
+             switchboard.send_note(now, session, group(), field<std::string>(event, "to", ""),
+                                   note_of(event), message_key_of(event))}};
   }
   if (type == "request") {
     switchboard.press(now, session, group(), field<bool>(event, "emergency", false));
   } else if (type == "alert") {
-    switchboard.set_alert(now, session, group(), field<bool>(event, "on", true),
-                          position_of(event));
+    take_alert(now, switchboard, session, event);
   } else if (type == "alert-ack") {
-    switchboard.acknowledge_alert(session, group(), field<std::string>(event, "from"));
+    switchboard.alert_desk().acknowledge(now, session.user, group(),
+                                         field<std::string>(event, "from"),
+                                         whole_field(event, "number", highest_alert_number));
+  } else if (type == "catch-up") {
+    catch_up(now, switchboard, session, event);
   } else if (type == "release") {
     switchboard.release(now, session);
   } else if (type == "ack") {

@@ -6,7 +6,7 @@ namespace talkaround::web {
 
 /// All that a client's event can reach.
 struct Desk {
-  explicit Desk(const Site& site) : switchboard(site), console(site) {}
+  Desk(const Site& site, Instant now) : switchboard(site, now), console(site) {}
 
   Switchboard switchboard;
   Console console;

@@ -14,6 +14,9 @@ inline constexpr std::size_t speech_item_bytes = 32'768;
 /// A client that has fallen this far behind is dropped.
 inline constexpr std::size_t backlog_bytes = 512 * 1024;
 inline constexpr std::size_t remembered_messages = 1024;
+/// For each user.
+inline constexpr std::size_t waiting_messages = 100;
+inline constexpr std::size_t message_key_bytes = 64;
 
 inline constexpr double events_per_s = 20;
 inline constexpr double event_burst = 60;

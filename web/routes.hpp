@@ -2,6 +2,7 @@
 
 #include "web/client_events.hpp"
 #include "web/logins.hpp"
+#include "web/upload.hpp"
 #include "web/user_keys.hpp"
 
 namespace talkaround::web {
@@ -14,7 +15,7 @@ class Routes {
         needs_tls_(needs_tls),
         logins_(site.web),
         keys_(site.web.state_folder, site.on_notice),
-        desk_(site) {}
+        desk_(site, steady_now()) {}
 
   void handle_request(const std::shared_ptr<Exchange>& exchange);
 

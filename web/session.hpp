@@ -2,6 +2,7 @@
 
 #include <nlohmann/json_fwd.hpp>
 #include <set>
+#include <unordered_map>
 
 #include <algorithm>
 #include <utility>
@@ -79,6 +80,9 @@ struct Session {
     }
   }
 };
+
+/// By their ids.
+using Sessions = std::unordered_map<std::string, std::shared_ptr<Session>>;
 
 /// One line of JSON, with an `id` by which a client can acknowledge it.
 Payload make_event(std::string_view type, Json fields);

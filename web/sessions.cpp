@@ -92,21 +92,25 @@ void Switchboard::connect(Instant now, Session& session, std::shared_ptr<Outlet>
                 {"attached", attached},
                 {"may_transmit", site_.may_transmit},
                 {"has_console", site_.has_console_for(session.user)},
+                {"alerts", alert_desk_.records_of(now, session.user)},
+                {"last_message", post_office_.last_number()},
+                {"time_unix_s", to_seconds(std::chrono::system_clock::now().time_since_epoch())},
                 {"history_key", session.history_key ? Json(*session.history_key) : Json()}}));
   if (!attached.empty()) {
     session.tell(make_event("attached",
                             {{"groups", attached}, {"refused", Json::array()}, {"by", "server"}}));
   }
   for (const int group : session.groups) {
-    tell_what_goes_on(session, group);
+    tell_what_goes_on(now, session, group);
   }
 }
 
-void Switchboard::tell_what_goes_on(Session& session, int group) const {
+void Switchboard::tell_what_goes_on(Instant now, Session& session, int group) {
   if (channels_[group].talker != NodeId::none) {
     tell_talker(group, {&session});
   }
-  alert_desk_.tell_standing(session, group);
+  alert_desk_.tell_standing(now, session, group);
+  post_office_.hand_over(now, session, group);
 }
 
 Json Switchboard::attach(Instant now, Session& session, const std::vector<std::string>& names) {
@@ -145,7 +149,7 @@ void Switchboard::set_groups(Instant now, Session& session, const std::set<int>&
   }
   for (const int group : groups) {
     if (channels_[group].attached.insert(&session).second) {
-      tell_what_goes_on(session, group);
+      tell_what_goes_on(now, session, group);
     }
   }
 }
@@ -157,6 +161,14 @@ int Switchboard::group_of(const Session& session, const std::string& name) const
     }
   }
   throw Refusal(403, "the session is not attached to \"{}\"", name);
+}
+
+int Switchboard::group_of(const settings::User& user, const std::string& name) const {
+  const auto group = std::ranges::find(site_.groups, name, &Site::Group::name);
+  if (group == site_.groups.end() || !user.may_use(name)) {
+    throw Refusal(403, "\"{}\" is not one of the user's groups", name);
+  }
+  return static_cast<int>(group - site_.groups.begin());
 }
 
 void Switchboard::end_session(Instant now, Session& session, std::string_view reason) {

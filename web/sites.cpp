@@ -44,6 +44,18 @@ std::string Site::name_of(NodeId id) const {
   return found != node_names.end() ? found->second : settings::name_of_user_or_number(web, id);
 }
 
+std::vector<std::string> Site::names_of(const std::vector<NodeId>& ids) const {
+  std::vector<std::string> names(ids.size());
+  std::ranges::transform(ids, names.begin(), [this](NodeId id) { return name_of(id); });
+  return names;
+}
+
+std::vector<NodeId> Site::Group::other_radios() const {
+  std::vector<NodeId> others = radios;
+  std::erase(others, node);
+  return others;
+}
+
 bool Site::has_console_for(const settings::User& user) const {
   return user.console != settings::ConsoleRight::none &&
          std::ranges::any_of(receivers,

@@ -19,6 +19,8 @@ struct Site {
     /// The one at the wire's end, and the others that are meant to be in the group.
     NodeId node = NodeId::none;
     std::vector<NodeId> radios;
+
+    std::vector<NodeId> other_radios() const;
   };
 
   struct Receiver {
@@ -52,6 +54,9 @@ struct Site {
 
   /// A radio's or a user's, or else its number.
   std::string name_of(NodeId id) const;
+  std::vector<std::string> names_of(const std::vector<NodeId>& ids) const;
+  /// Whether users' messages and alerts go on the air there.
+  bool has_radios(int group) const { return groups[group].wire != nullptr && may_transmit; }
   bool has_console_for(const settings::User& user) const;
 };
 

@@ -33,8 +33,12 @@ void require_radio(const wire::Wire* wire) {
 
 }  // namespace
 
-Switchboard::Switchboard(const Site& site)
-    : site_(site), local_floors_(site.floor, site.groups.size()), channels_(site.groups.size()) {
+Switchboard::Switchboard(const Site& site, Instant now)
+    : site_(site),
+      local_floors_(site.floor, site.groups.size()),
+      channels_(site.groups.size()),
+      post_office_(site),
+      alert_desk_(site, sessions_, now) {
   for (const settings::User& user : site.web.users) {
     // A little over real time allows for the talker's clock.
     speech_allowances_.try_emplace(user.id, 1.01, to_seconds(limits::speech_lead));
@@ -42,7 +46,6 @@ Switchboard::Switchboard(const Site& site)
   for (int group = 0; group < std::ssize(site.groups); ++group) {
     attendances_.emplace_back(site, group);
   }
-  restore_alerts();
 }
 
 void Switchboard::request(Instant now, int group, NodeId user,
@@ -128,44 +131,64 @@ void Switchboard::listen(Session& session, int group, std::shared_ptr<Outlet> ou
   channel.downloads.emplace(&session, std::move(outlet));
 }
 
+std::vector<const settings::User*> Switchboard::users_in(int group) const {
+  std::vector<const settings::User*> users;
+  for (const settings::User& user : site_.web.users) {
+    if (user.may_use(site_.groups[group].name)) {
+      users.push_back(&user);
+    }
+  }
+  return users;
+}
+
 std::int64_t Switchboard::send_note(Instant now, Session& session, int group, const std::string& to,
-                                    const mac::Note& note) {
+                                    const mac::Note& note, const std::string& key) {
+  if (const std::optional<std::int64_t> earlier = post_office_.number_of(session.user, key)) {
+    return *earlier;
+  }
+  const Site::Group& route = site_.groups[group];
   const Attendance::Addressee addressee = to.empty()
                                               ? Attendance::Addressee{NodeId::none, "", false}
                                               : attendances_[group].addressee(to);
-  const bool has_radios = site_.groups[group].wire != nullptr && site_.may_transmit;
-  const bool goes_on_air = has_radios && !addressee.is_user;
-  if (!to.empty() && !addressee.is_user && !has_radios) {
+  if (addressee.is_user && addressee.id == session.user.id) {
+    throw Refusal(400, "a message cannot go to its own sender");
+  }
+  if (!to.empty() && !addressee.is_user && addressee.id == route.node) {
+    throw Refusal(400, "\"{}\" is the radio that sends your messages, so it cannot receive one",
+                  to);
+  }
+  if (!to.empty() && !addressee.is_user && !site_.has_radios(group)) {
     throw Refusal(404, "there is no user \"{}\", and no radio can be written to", to);
   }
-  if (goes_on_air) {
-    require_radio(site_.groups[group].wire);
-  }
-  // On the air it comes from the node, so the text says who wrote it.
-  mac::Note signed_note = note;
-  if (auto* text = std::get_if<mac::Text>(&signed_note)) {
-    text->text.insert(0, session.user.name + ": ");
-    if (text->text.size() > mac::longest_text_bytes) {
-      throw Refusal(413, "this user's texts can take at most {} bytes",
-                    mac::longest_text_bytes - session.user.name.size() - 2);
-    }
+  PostOffice::Addressees addressees{users_in(group)};
+  std::erase_if(addressees.users, [&](const settings::User* user) {
+    return user == &session.user ||
+           !(to.empty() || (addressee.is_user && user->id == addressee.id));
+  });
+  if (site_.has_radios(group) && !addressee.is_user) {
+    require_radio(route.wire);
+    addressees.radios = to.empty() ? route.other_radios() : std::vector{addressee.id};
   }
   if (!session.message_allowance.take(now)) {
     throw Refusal(429, "too many messages");
   }
-  std::vector<Session*> recipients;
-  std::ranges::copy_if(
-      channels_[group].attached, std::back_inserter(recipients), [&](const Session* each) {
-        return each != &session &&
-               (to.empty() || (addressee.is_user && each->user.id == addressee.id));
-      });
   const std::int64_t number =
-      post_office_.post({session.user.name, addressee.name, site_.groups[group].name, note},
-                        sessions_.at(session.id), recipients, goes_on_air);
-  if (goes_on_air) {
-    request(now, group, session.user.id, wire::Send{number, addressee.id, signed_note});
+      post_office_.post(now, {group, session.user.name, addressee.name, note, now, key},
+                        sessions_.at(session.id), addressees, channels_[group].attached);
+  if (addressees.radios) {
+    request(now, group, session.user.id, wire::Send{number, addressee.id, note, session.user.name});
   }
   return number;
+}
+
+void Switchboard::handle_note(Instant now, int group, NodeId radio,
+                              const wire::Received& received) {
+  post_office_.post(
+      now,
+      {group, received.author.empty() ? site_.name_of(radio) : received.author,
+       received.destination == NodeId::none ? "" : site_.name_of(received.destination),
+       received.note, now - from_seconds(received.age_s)},
+      nullptr, {users_in(group)}, channels_[group].attached);
 }
 
 void Switchboard::handle_tick(Instant now) {
@@ -188,7 +211,8 @@ void Switchboard::handle_tick(Instant now) {
     next_tending_ = now + tending_interval;
     tend_sessions(now);
     tend_presses(now);
-    repeat_alerts(now);
+    alert_desk_.tend(now);
+    post_office_.tend(now);
     for (Channel& channel : channels_) {
       if (now - channel.began > longest_playout) {
         channel.end_downloads();
@@ -227,22 +251,14 @@ void Switchboard::handle_report(Instant now, int group, const wire::Report& repo
       [&](wire::Sighting sighting) {
         attendances_[group].handle_sighting(now, report.node, sighting);
       },
-      [&](const messaging::AlertState& state) {
-        post_alert({group, state.alert, state.is_own, state.is_acknowledged}, false);
+      [&](messaging::AlertState state) {
+        state.group = group;
+        alert_desk_.handle_node_record(now, std::move(state));
       },
       [&](const wire::Speech& speech) { pass_on_speech(now, group, report.node, speech.pcm); },
-      [&](const wire::Received& received) {
-        const std::set<Session*>& attached = channels_[group].attached;
-        post_office_.post({site_.name_of(report.node), "", site_.groups[group].name, received.note},
-                          nullptr, {attached.begin(), attached.end()}, false);
-      },
+      [&](const wire::Received& received) { handle_note(now, group, report.node, received); },
       [&](const wire::Delivered& delivered) {
-        for (const NodeId radio : delivered.progress.confirmed) {
-          post_office_.handle_radio_report(delivered.token, site_.name_of(radio));
-        }
-        if (delivered.progress.is_final) {
-          post_office_.handle_radio_report(delivered.token, "");
-        }
+        post_office_.handle_progress(delivered.token, delivered.progress);
       },
       [&](const auto&) { handle_answer(now, report); }};
   std::visit(handle, report.content);

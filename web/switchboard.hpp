@@ -1,10 +1,8 @@
 #pragma once
 
 #include <deque>
-#include <unordered_map>
 
 #include "flowgraphs/wire/local_floors.hpp"
-#include "live/alert_store.hpp"
 #include "web/alert_desk.hpp"
 #include "web/attendance.hpp"
 #include "web/post_office.hpp"
@@ -17,7 +15,7 @@ namespace talkaround::web {
 /// own. What a client may not do is thrown as a Refusal.
 class Switchboard {
  public:
-  explicit Switchboard(const Site& site);
+  Switchboard(const Site& site, Instant now);
 
   // In sessions.cpp.
   std::shared_ptr<Session> open_session(Instant now, const settings::User& user);
@@ -30,6 +28,8 @@ class Switchboard {
   Json attach(Instant now, Session& session, const std::vector<std::string>& names);
   /// The group must be one that the session is attached to.
   int group_of(const Session& session, const std::string& name) const;
+  /// The same of any group of the user's.
+  int group_of(const settings::User& user, const std::string& name) const;
   const auto& sessions() const { return sessions_; }
 
   // In switchboard.cpp.
@@ -41,15 +41,12 @@ class Switchboard {
   /// closed.
   void listen(Session& session, int group, std::shared_ptr<Outlet> outlet, bool waits);
 
-  /// To a user, a radio, or with an empty `to` the group. Returns the message's number.
+  /// To a user, a radio, or with an empty `to` the group. Returns the message's number. One with
+  /// the key of an earlier one is not sent again.
   std::int64_t send_note(Instant now, Session& session, int group, const std::string& to,
-                         const mac::Note& note);
+                         const mac::Note& note, const std::string& key);
   PostOffice& post_office() { return post_office_; }
-
-  // In alerts.cpp.
-  void set_alert(Instant now, Session& session, int group, bool is_on,
-                 std::optional<GeoPoint> position);
-  void acknowledge_alert(const Session& session, int group, const std::string& from);
+  AlertDesk& alert_desk() { return alert_desk_; }
 
   /// Every few milliseconds.
   void handle_tick(Instant now);
@@ -84,19 +81,16 @@ class Switchboard {
   // In sessions.cpp.
   void set_groups(Instant now, Session& session, const std::set<int>& groups);
   void tend_sessions(Instant now);
-  void tell_what_goes_on(Session& session, int group) const;
-
-  // In alerts.cpp.
-  void post_alert(const messaging::AlertState& state, bool awaits_node, bool is_seen = false);
-  void repeat_alerts(Instant now);
-  void restore_alerts();
-  void store_alerts();
+  void tell_what_goes_on(Instant now, Session& session, int group);
 
   // In switchboard.cpp.
   void request(Instant now, int group, NodeId user,
                decltype(flowgraphs::wire::Request::content) content);
   void collect_local_reports(Instant now);
   void handle_report(Instant now, int group, const flowgraphs::wire::Report& report);
+  void handle_note(Instant now, int group, NodeId radio,
+                   const flowgraphs::wire::Received& received);
+  std::vector<const settings::User*> users_in(int group) const;
   void handle_answer(Instant now, const flowgraphs::wire::Report& report);
   void close_press(const Line& line, Press::Stage stage, std::string_view reason) const;
   void finish_press(Instant now, NodeId user, Press::Stage stage, std::string_view reason);
@@ -108,7 +102,7 @@ class Switchboard {
 
   const Site& site_;
   flowgraphs::wire::LocalFloors local_floors_;
-  std::unordered_map<std::string, std::shared_ptr<Session>> sessions_;
+  Sessions sessions_;
   std::vector<Channel> channels_;
   std::vector<Attendance> attendances_;
   /// By user. The first is the one that the floor knows of, and a second waits for it to be over.
@@ -117,9 +111,7 @@ class Switchboard {
   std::map<NodeId, Allowance> speech_allowances_;
   PostOffice post_office_;
   AlertDesk alert_desk_;
-  std::optional<live::AlertStore> alert_store_;
   Instant next_roll_call_{};
-  Instant next_alert_repeat_{};
   Instant next_tending_{};
   Instant next_heartbeat_{};
 };

@@ -17,8 +17,8 @@ void try_input(std::span<const std::uint8_t> bytes) {
   web::percent_decoded(as_text(bytes));
   web::split_authority(as_text(bytes));
 
-  web::Desk desk(site);
   Instant now{100s};
+  web::Desk desk(site, now);
   const std::array sessions{desk.switchboard.open_session(now, site.web.users[0]),
                             desk.switchboard.open_session(now, site.web.users[1])};
   std::istringstream lines{std::string(as_text(bytes))};

@@ -137,6 +137,8 @@ TEST_F(Stall, WithoutItsRadioANodeSaysSoRefusesAPressAndATextAndKeepsAnAlert) {
     EXPECT_THAT(outcome.err, HasSubstr("the radio is down")) << request;
   }
   EXPECT_THAT(ask_as_ann("'/groups/group?hold' -d ''"), HasSubstr("radio is down"));
+  EXPECT_THAT(ask_as_ann(R"(/messages -i -d '{"group": "group", "text": "hello"}')"),
+              testing::AllOf(testing::StartsWith("HTTP/1.1 503"), HasSubstr("radio is down")));
   start_air();
   const Process b = desk.start(node("b"));
   EXPECT_TRUE(b.prints("ALERT from #1"));

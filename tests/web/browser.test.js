@@ -46,7 +46,7 @@ for (const transport of BROWSER === "firefox" ? ["WebSocket"] : ["WebSocket", "H
 
     await page.fill("#message-body", "<img src=x> on my way");
     await page.keyboard.press("Enter");
-    await page.getByText(/Delivered to/).waitFor();
+    await page.getByText(/delivered to .*far/i).waitFor();
     await desk.run("talkaround ctl text '<b>seen</b>' --node far");
     await page.getByText("<b>seen</b>").waitFor();
     assert.equal(await page.locator("#messages img, #messages b").count(), 0);
@@ -135,7 +135,7 @@ for (const transport of ["WebSocket", "HTTP"]) {
     t.after(() => ben.socket.terminate());
     const page = await openPage(t, transport === "HTTP" ? await proxyWithoutUpgrade(t, server.url) : server.url);
     await logInAs(page, "ana");
-    await page.getByText("in default, at 46.50000, 7.25000. Not acknowledged yet.").waitFor();
+    await page.getByText(/in default, at 46.50000, 7.25000 \(position \d+ s old\). Not acknowledged yet./).waitFor();
     await page.getByRole("button", { name: "Acknowledge" }).click();
     await ben.next("alert", ({ from, acknowledged }) => from === "scout" && acknowledged);
 

@@ -143,15 +143,15 @@ test("calls and texts have their times, outlive a reload, can be replayed, and a
   await page.fill("#message-body", "wait there");
   await page.keyboard.press("Enter");
   ben.ask({ type: "ack", of: (await ben.next("message")).id });
-  await page.getByText("Delivered to ben").waitFor();
+  await page.getByText("Partly delivered to ben").waitFor();
   // A further tab reads what is stored.
   const tab = await openTab(page.context(), url);
   await logInAs(tab, "ana");
-  await tab.getByText("Delivered to ben").waitFor();
+  await tab.getByText("Partly delivered to ben").waitFor();
   await tab.close();
 
   await page.reload();
-  await page.getByText("Delivered to ben").waitFor();
+  await page.getByText("Partly delivered to ben").waitFor();
   assert.deepEqual(await page.locator("#calls strong").allTextContents(), ["You in default", "ben in default"]);
   const textMs = Date.parse(await page.locator("#messages li", { hasText: "at the ford" }).locator("time").getAttribute("datetime"));
   assert.ok(textMs >= began && textMs <= Date.now());
@@ -171,8 +171,11 @@ test("calls and texts have their times, outlive a reload, can be replayed, and a
   await page.fill("#message-body", "from the chief");
   await page.keyboard.press("Enter");
   await ben.next("message", ({ text }) => text === "from the chief");
-  for (const [user, shown, count] of [["chief", "from the chief", 1], ["ana", "wait there", 4]]) {
+  // Each has been given the texts that waited, and chief has none of ana's calls.
+  await page.getByText("wait there").waitFor();
+  for (const [user, shown, count] of [["chief", "wait there", 3], ["ana", "wait there", 5]]) {
     await logInAgain(user, shown);
+    await page.getByText("from the chief").waitFor();
     assert.equal(await page.locator("#calls li, #messages li").count(), count);
   }
   page.once("dialog", (dialog) => dialog.accept());
@@ -212,7 +215,7 @@ test("the keyboard alone does everything, an alert waits to be acknowledged, and
   await tabTo(page, "#alerts button", "Shift+Tab");
   await page.getByText("The space bar works the chosen control now.").waitFor();
   await page.keyboard.press("Space");
-  await page.getByText("position unknown. Acknowledged.").waitFor();
+  await page.getByText("position unknown. Acknowledged by ana.").waitFor();
   assert.equal(await page.title(), "Talkaround");
 
   const ben = await Client.connect(url, "ben", ["default"]);

@@ -211,7 +211,7 @@ test("a service that cannot keep its key says so, and its page then stores no hi
   await page.getByText("the server has no key for it").waitFor();
   await page.fill("#message-body", "for the moment");
   await page.keyboard.press("Enter");
-  await page.getByText("Not delivered").waitFor();
+  await page.getByText("Pending: waiting for ben, chief").waitFor();
   assert.doesNotMatch(await storedText(page), /for the moment|salt/);
 });
 

@@ -97,7 +97,7 @@ test("at a phone's width the user's name shows, and a message reaches an address
   await page.fill("#message-to", "Bob");
   await page.fill("#message-body", "hello");
   await page.keyboard.press("Enter");
-  await page.locator("#messages li").getByText(/^(Sent|Not sent.*)$/).waitFor();
+  await page.locator("#messages li").getByText(/^(Pending|Not sent)/).waitFor();
   assert.equal(await page.locator("#messages .error").count(), 0);
   assert.equal((await bob.next("message")).to, "bob");
   assert.ok(await page.isVisible("#user-name"));

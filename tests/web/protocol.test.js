@@ -82,7 +82,7 @@ test("messages are reported when their recipient acknowledges them", async (t) =
   assert.deepEqual([message.from, message.text], ["ana", "Größe <b>"]);
   ben.ask({ type: "ack", of: message.id });
   assert.deepEqual((await ana.next("delivery")).delivered_to, ["ben"]);
-  assert.equal((await ana.ask({ type: "message", group: "alpha", to: "fire", status: 1 }, "delivery")).outcome, "failed");
+  assert.equal((await ana.ask({ type: "message", group: "alpha", to: "fire", status: 1 }, "delivery")).outcome, "pending");
   assert.equal((await ana.ask({ type: "message", group: "alpha", to: "police", status: 1 }, "error")).status, 404);
   ana.ask({ type: "message", group: "alpha", status: 9 });
   assert.equal((await chief.next("message")).status, 9);
@@ -218,7 +218,7 @@ test("bad events, floods and oversized items are refused with their cause", asyn
   const { connect } = await service(t);
   const ana = await connect("ana");
   for (const [text, cause] of [["[", /JSON object/], ['{"type": 1}', /"type"/], ['{"type": "x"}', /no event/], [" ".repeat(5000), /4096 bytes/],
-    [`{"type": "message", "group": "alpha", "text": "${"x".repeat(140)}"}`, /at most 135/], ['{"type": "watch"}', /no console/]]) {
+    [`{"type": "message", "group": "alpha", "text": "${"x".repeat(141)}"}`, /at most 140/], ['{"type": "watch"}', /no console/]]) {
     ana.socket.send(text);
     assert.match((await ana.next("error")).error, cause);
   }

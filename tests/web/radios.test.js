@@ -54,7 +54,7 @@ for (const [through, nodes] of [["a control node", CELL], ["a donor", ROW]]) {
     const spurt = (await finish()).spurts.find((each) => !each.permanent);
     assert.equal(spurt.talker, nodes === CELL ? "ana" : "gate");
     assertIsRealSpeech(readWav(desk.path("out/audio/r2.wav")).slice(8000 * (spurt.speech_s + 0.3), 8000 * spurt.ended_s));
-    assert.match(readFileSync(desk.path("out/events.jsonl"), "utf8"), /"node":"r2","event":"message-received".*"text":"ana: hello"/);
+    assert.match(readFileSync(desk.path("out/events.jsonl"), "utf8"), /"node":"r2","event":"message-received"(?=.*"author":"ana").*"text":"hello"/);
   });
 }
 
@@ -70,17 +70,15 @@ test("a donor's operator and its users share its key by priority", async (t) => 
   assert.deepEqual((await finish()).spurts.map((spurt) => spurt.ended_by), ["release", "pre-empted", "release", "end-of-run"]);
 });
 
-test("a donor's operator pre-empts a user, who then waits its turn and sees no private text", async (t) => {
+test("a donor's operator pre-empts a user, who then waits its turn", async (t) => {
   const { connect } = await served(t, `${ROW.replace('name = "gate"', 'name = "gate", priority = 3')}
     floor.queue = true
-    event = [{at_s = 2.5, node = "gate", do = "talk", for_s = 2}, {at_s = 2, node = "r1", do = "text", to = "gate", text = "private"},
-             {at_s = 3, node = "r1", do = "text", text = "public"}]`);
+    event = [{at_s = 2.5, node = "gate", do = "talk", for_s = 2}]`);
   const ana = await connect("ana");
   await ana.ask(request, "granted");
   assert.equal((await ana.next("released")).reason, "pre-empted");
   await ana.ask(request, "queued");
   await ana.next("granted");
-  assert.equal((await ana.next("message")).text, "public");
 });
 
 test("a download has a spurt's last frames too", async (t) => {

@@ -125,6 +125,15 @@ export class Client {
     return answer && this.next(answer);
   }
 
+  /** Takes all such events that the server has sent by now. */
+  async all(type) {
+    this.ask({ type: "ack", of: 0, id: "all" });
+    await this.next("ack", ({ of }) => of === "all");
+    const found = this.events.filter((each) => each.type === type);
+    this.events = this.events.filter((each) => each.type !== type);
+    return found;
+  }
+
   /** In real time. */
   async speak(pcm) {
     const item = this.hello.rate_hz / 25;
@@ -203,3 +212,27 @@ export const USERS = `
   priority = 3
   console = "none"
 `;
+
+/** `serve`, which can be killed and started again at one address. */
+export async function restartableService(t, settings) {
+  const desk = new Desk(t);
+  desk.write("web.toml", settings);
+  let server = await desk.serve("talkaround serve web.toml --listen 0");
+  const { url } = server;
+  return {
+    desk,
+    url,
+    async connect(name, groups = ["default"]) {
+      const client = await Client.connect(url, name, groups);
+      t.after(() => client.socket.terminate());
+      return client;
+    },
+    async kill() {
+      server.kill("SIGKILL");
+      await server.done;
+    },
+    async start() {
+      server = await desk.serve(`talkaround serve web.toml --listen ${new URL(url).port}`);
+    },
+  };
+}

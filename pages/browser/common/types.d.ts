@@ -56,7 +56,10 @@ interface SurveyLink {
 
 interface GroupEntry { name: string; number: number }
 
-interface Hello { type: "hello"; user: string; rate_hz: number; groups: GroupEntry[]; attached: string[]; may_transmit: boolean; has_console: boolean; history_key: string | null }
+interface Hello {
+  type: "hello"; user: string; rate_hz: number; groups: GroupEntry[]; attached: string[]; may_transmit: boolean; has_console: boolean; history_key: string | null;
+  alerts: AlertEvent[]; last_message: number; time_unix_s: number;
+}
 
 interface Grant { session: string; logout: string; renewal: string; owner: string; expires_in_s: number }
 
@@ -71,9 +74,16 @@ interface ConsoleEvent {
   trace: Trace;
 }
 
-interface NoteEvent { type: "message"; id: string; from: string; to: string | null; group: string; text?: string; status?: number }
+interface NoteEvent { type: "message"; id: string; from: string; to: string | null; group: string; age_s: number; text?: string; status?: number }
 
-interface AlertEvent { type: "alert"; group: string; from: string; on: boolean; position_deg: Pair | null; acknowledged: boolean; seen: boolean }
+interface AlertRecord { group: string; from: string; number: number; revision: number; on: boolean; position_deg: Pair | null }
+
+interface AlertAnswers { seen: boolean; seen_by: string | null; confirmed: string[]; unconfirmed: string[] }
+
+interface AlertEvent extends AlertRecord, AlertAnswers { type: "alert"; position_age_s: number | null }
+
+/** As the page holds it, with the time of its position by the browser's clock. */
+interface Alert extends AlertRecord, Partial<AlertAnswers> { fixMs: number | null }
 
 type Forecast = "queue" | "interrupt" | "refuse";
 
@@ -81,7 +91,9 @@ interface TakenEvent { type: "taken"; group: string; talker: string; emergency: 
 
 interface Member { name: string; kind: "user" | "radio" | "node"; reachable: boolean; heard_ago_s: number | null; direct: boolean }
 
-interface DeliveryEvent { type: "delivery"; message: number; outcome: string; delivered_to: string[] }
+interface Progress { outcome: "pending" | "delivered" | "partial" | "unconfirmed" | "failed"; final: boolean; delivered_to: string[]; sent_to: string[] }
+
+interface DeliveryEvent extends Progress { type: "delivery"; message: number | null; key: string | null }
 
 type ServerEvent =
   | Hello

@@ -1,33 +1,55 @@
 import { byId, html } from "../common/dom.js";
+import { OwnAlerts, alertOf } from "./own_alerts.js";
 import { showAlertsInTitle, showNotice } from "./signs.js";
+import { listOf, spanOf } from "./words.js";
 
 const REMINDER_MS = 10_000;
+const TENDING_MS = 2000;
 
-/** @param {AlertEvent} alert */
+/** @param {Alert} alert */
 function placeOf({ position_deg }) {
   return position_deg ? `at ${position_deg.map((degrees) => degrees.toFixed(5)).join(", ")}` : "position unknown";
 }
 
-/** Emergency alerts: the user's own, and a banner on every view for each that stands or has ended unseen. */
+/** @param {Alert} alert */
+function ageOf({ position_deg, fixMs }) {
+  return position_deg && fixMs !== null ? ` (position ${spanOf((Date.now() - fixMs) / 1000)} old)` : "";
+}
+
+/** @param {Alert} alert */
+function answerTo({ seen, seen_by }) {
+  return seen ? `Acknowledged${seen_by ? ` by ${seen_by}` : ""}.` : "Not acknowledged yet.";
+}
+
+/** @param {Alert} alert */
+function reachOf({ confirmed = [], unconfirmed = [] }) {
+  return (confirmed.length > 0 ? ` Confirmed by ${listOf(confirmed)}.` : "") +
+    (unconfirmed.length > 0 ? ` Not confirmed by ${listOf(unconfirmed)}.` : "");
+}
+
+/** Emergency alerts: a banner on every view for each that stands, or has ended unseen. */
 export class Alerts {
   #list = byId("alerts", HTMLUListElement);
-  /** @type {Map<string, AlertEvent>} */
-  #shown = new Map();
   /**
-   * The user's own by group, so that one raised without a connection is raised again.
-   * @type {Map<string, ClientEvent>}
+   * Other senders', as the server has merged them.
+   * @type {Map<string, Alert>}
    */
-  #raised = new Map();
-  #user = "";
+  #others = new Map();
+  #own;
+  /** @type {(() => void)[]} */
+  #ageWriters = [];
 
   /**
+   * @param {import("./history.js").History} history
    * @param {(event: ClientEvent) => void} send
    * @param {() => string | null} chooseGroup
-   * @param {{sound(): void, log(heading: string, text: string): void}} handlers
+   * @param {{isOnline(): boolean, sound(): void, log(heading: string, text: string): void}} handlers
    */
-  constructor(send, chooseGroup, handlers) {
+  constructor(history, send, chooseGroup, handlers) {
+    this.history = history;
     this.send = send;
     this.handlers = handlers;
+    this.#own = new OwnAlerts(history, send);
     byId("raise-alert", HTMLButtonElement).addEventListener("click", () => {
       const group = chooseGroup();
       if (group === null) {
@@ -37,62 +59,76 @@ export class Alerts {
       }
     });
     setInterval(() => this.#unseen.some((alert) => alert.on) && handlers.sound(), REMINDER_MS);
+    setInterval(() => {
+      this.#own.offer();
+      this.#ageWriters.forEach((write) => write());
+    }, TENDING_MS);
   }
 
   /** @param {ServerEvent} event */
   handle(event) {
     if (event.type === "hello") {
-      this.#user = event.user;
       // Those that still stand are told again.
-      this.#shown.forEach((alert, key) => this.#end(key, alert));
-      this.#raised.forEach(this.send);
+      this.#others.forEach((alert, key) => this.#end(key, alert));
+      this.#own.greet(event);
     } else if (event.type === "attached") {
-      [...this.#shown].filter(([, alert]) => alert.on && !event.groups.includes(alert.group)).forEach(([key]) => this.#shown.delete(key));
+      this.#others.forEach((alert, key) => alert.on && !event.groups.includes(alert.group) && this.#others.delete(key));
+    } else if (event.type === "alert" && event.from === this.history.user) {
+      this.#own.take(event);
     } else if (event.type === "alert") {
-      this.#take(event);
+      this.#take(alertOf(event));
     } else {
       return;
     }
     this.#show();
   }
 
+  /** @param {AlertEntry[]} entries from before this page was loaded */
+  restore(entries) {
+    this.#own.restore(entries);
+    this.#show();
+  }
+
   clear() {
-    this.#shown.clear();
-    this.#raised.clear();
-    this.#user = "";
+    this.#others.clear();
+    this.#own.clear();
     this.#show();
   }
 
   get #unseen() {
-    return [...this.#shown.values()].filter((alert) => alert.from !== this.#user && !alert.seen);
+    return [...this.#others.values()].filter((alert) => !alert.seen);
   }
 
-  /** @param {AlertEvent} event */
-  #take(event) {
-    const key = JSON.stringify([event.group, event.from]);
-    const known = this.#shown.get(key);
-    if (event.on && !event.seen && !known?.on && event.from !== this.#user) {
+  /** @param {Alert} alert */
+  #take(alert) {
+    const key = JSON.stringify([alert.group, alert.from]);
+    const known = this.#others.get(key);
+    if (alert.on && !alert.seen && !(known?.on && known.number === alert.number)) {
       this.handlers.sound();
     }
-    if (event.on) {
-      this.#shown.set(key, event);
-    } else if (known) {
-      this.handlers.log(`${event.from} in ${event.group}`, `Cancelled an alert, ${placeOf(known)}`);
+    if (alert.on) {
+      this.#others.set(key, alert);
+    } else if (known?.on) {
+      this.#logEnd(known);
       this.#end(key, known);
-      this.#raised.delete(event.from === this.#user ? event.group : "");
     }
+  }
+
+  /** @param {Alert} alert */
+  #logEnd(alert) {
+    this.handlers.log(`${alert.from} in ${alert.group}`, `Cancelled an alert, ${placeOf(alert)}${ageOf(alert)}`);
   }
 
   /**
    * One that nobody saw must not vanish with its cancelling.
    * @param {string} key
-   * @param {AlertEvent} alert
+   * @param {Alert} alert
    */
   #end(key, alert) {
-    if (this.#unseen.includes(alert)) {
-      this.#shown.set(key, { ...alert, on: false });
+    if (alert.seen) {
+      this.#others.delete(key);
     } else {
-      this.#shown.delete(key);
+      this.#others.set(key, { ...alert, on: false });
     }
   }
 
@@ -101,50 +137,73 @@ export class Alerts {
    * @param {string} group
    */
   #raise(group) {
-    const post = (/** @type {Pair | null} */ position) => {
-      const event = { type: "alert", group, on: true, position_deg: position };
-      this.#raised.set(group, event);
-      this.send(event);
-    };
-    post(null);
-    navigator.geolocation?.getCurrentPosition(({ coords }) => {
-      if (this.#raised.has(group)) {
-        post([coords.latitude, coords.longitude]);
-      }
+    const number = this.#own.raise(group);
+    this.#show();
+    navigator.geolocation?.getCurrentPosition((fix) => {
+      this.#own.place(group, number, fix);
+      this.#show();
     });
   }
 
   /**
    * @param {string} key
-   * @param {AlertEvent} alert
+   * @param {Alert} alert
    */
-  #answer(key, { group, from, on }) {
-    if (from === this.#user) {
-      this.#raised.delete(group);
-      this.send({ type: "alert", group, on: false });
-    } else if (on) {
-      this.send({ type: "alert-ack", group, from });
+  #acknowledge(key, { group, from, number, on }) {
+    if (!on) {
+      this.#others.delete(key);
+    } else if (this.handlers.isOnline()) {
+      this.send({ type: "alert-ack", group, from, number });
     } else {
-      this.#shown.delete(key);
-      this.#show();
+      showNotice("There is no connection, so the alert was not acknowledged.");
     }
-    byId("key", HTMLElement).focus({ preventScroll: true });
+  }
+
+  /** @param {Alert} alert */
+  #ownItemOf(alert) {
+    if (!alert.on) {
+      return this.#itemOf(alert, "Your alert", "NOT CANCELLED YET: waiting for the server.");
+    }
+    const state = this.#own.isUnsent({ ...alert, revision: 0 }) ? "NOT SENT YET: waiting for the server." : answerTo(alert) + reachOf(alert);
+    return this.#itemOf(alert, "Your alert", state, ["Cancel", () => {
+      this.#logEnd(alert);
+      this.#own.cancel(alert);
+    }]);
+  }
+
+  /**
+   * @param {Alert} alert
+   * @param {string} title
+   * @param {string} state
+   * @param {[string, () => void]} [action]
+   */
+  #itemOf(alert, title, state, action) {
+    // Its ticking is not read out.
+    const age = html("span", { "aria-live": "off" }, ageOf(alert));
+    this.#ageWriters.push(() => { age.textContent = ageOf(alert); });
+    const item = html("li", { class: alert.on ? "" : "ended" },
+      html("span", {}, html("strong", {}, title), ` in ${alert.group}, ${placeOf(alert)}`, age, `. ${state}`));
+    if (action) {
+      const button = html("button", {}, action[0]);
+      button.onclick = () => {
+        action[1]();
+        this.#show();
+        byId("key", HTMLElement).focus({ preventScroll: true });
+      };
+      item.append(button);
+    }
+    return item;
   }
 
   #show() {
     showAlertsInTitle(this.#unseen.map((alert) => alert.from));
-    this.#list.replaceChildren(...[...this.#shown].map(([key, alert]) => {
-      const isOwn = alert.from === this.#user;
-      const answer = alert.seen ? "Acknowledged." : isOwn && alert.acknowledged ? "A radio has it." : "Not acknowledged yet.";
-      const item = html("li", { class: alert.on ? "" : "ended" }, html("span", {},
-        html("strong", {}, isOwn ? "Your alert" : `ALERT from ${alert.from}`),
-        ` in ${alert.group}, ${placeOf(alert)}. ${alert.on ? answer : "It ended before you acknowledged it."}`));
-      if (isOwn || !alert.seen) {
-        const button = html("button", {}, isOwn ? "Cancel" : "Acknowledge");
-        button.onclick = () => this.#answer(key, alert);
-        item.append(button);
-      }
-      return item;
-    }));
+    this.#ageWriters = [];
+    const focused = this.#list.querySelector("li:focus-within strong")?.textContent;
+    this.#list.replaceChildren(...[...this.#others].map(([key, alert]) =>
+      this.#itemOf(alert, `ALERT from ${alert.from}`, alert.on ? answerTo(alert) : "It ended before you acknowledged it.",
+        alert.seen ? undefined : ["Acknowledge", () => this.#acknowledge(key, alert)])),
+    ...this.#own.shown.map((alert) => this.#ownItemOf(alert)));
+    // A radio repeats its alert, which must not take the button from under the keyboard.
+    [...this.#list.children].find((item) => item.querySelector("strong")?.textContent === focused)?.querySelector("button")?.focus();
   }
 }

@@ -4,7 +4,7 @@ import { sealOldHistory } from "./old_history.js";
 import { deleteEntries, readEntries, readSpeech, sealOfUser, writeEntry } from "./sealed_store.js";
 
 // For each user.
-export const MOST_KEPT = { note: 200, call: 50 };
+export const MOST_KEPT = { note: 200, call: 50, alert: 50 };
 const MOST_SPEECH_S = 600;
 // Two windows of one user both get each call and message, about this close in time.
 const TWIN_MS = 1000;
@@ -17,7 +17,7 @@ const LONGEST_OPEN_MS = 300_000;
  * @returns {Entry[]} those that are beyond the bounds
  */
 export function surplusOf(entries) {
-  const counts = { note: 0, call: 0 };
+  const counts = { note: 0, call: 0, alert: 0 };
   let speechS = 0;
   return entries.toReversed().filter((entry) => {
     counts[entry.kind] += 1;
@@ -37,6 +37,9 @@ function idOf(entry) {
  */
 function areTwins(a, b) {
   const gist = (/** @type {HistoryEntry} */ entry) => JSON.stringify([entry.heading, entry.kind === "note" && entry.text]);
+  if (a.kind === "note" && b.kind === "note" && (a.messageId || b.messageId || a.side === "own")) {
+    return a.messageId ? a.messageId === b.messageId : idOf(a) === idOf(b);
+  }
   return idOf(a) === idOf(b) || (a.window !== b.window && Math.abs(a.timeMs - b.timeMs) < TWIN_MS && gist(a) === gist(b));
 }
 
@@ -102,6 +105,7 @@ export class History {
    */
   #last = Promise.resolve();
   #isSiftDue = false;
+  #opened = Promise.resolve();
   user = "";
 
   constructor() {
@@ -115,6 +119,7 @@ export class History {
    * @param {Hello} hello
    * @param {string} windowId
    * @param {(entries: HistoryEntry[]) => void} onEarlier is given what is stored, the oldest first, in one or two parts
+   * @returns {Promise<void>} once that is done
    */
   async open({ user, history_key }, windowId, onEarlier) {
     const isNew = user !== this.user;
@@ -132,10 +137,9 @@ export class History {
           onEarlier(unseen.map(({ entry }) => entry));
         }
       });
-      await show();
-      await sealOldHistory().catch(showFailure);
-      await show();
+      this.#opened = show().then(() => sealOldHistory().catch(showFailure)).then(show);
     }
+    await this.#opened;
   }
 
   /** Forgets the key. What is on its way to the store still gets there. */
@@ -180,8 +184,15 @@ export class History {
     });
   }
 
+  /** @param {HistoryEntry} entry */
+  drop(entry) {
+    return this.#inTurn(({ records }) => deleteEntries([records.get(idOf(entry)) ?? 0]));
+  }
+
+  /** Alerts that have yet to reach the server are no history, and stay. */
   erase() {
-    return this.#inTurn(async ({ sealOf }) => deleteEntries((await readEntries(sealOf)).map(({ record }) => record)));
+    return this.#inTurn(async ({ sealOf }) =>
+      deleteEntries((await readEntries(sealOf)).filter(({ entry }) => entry.kind !== "alert").map(({ record }) => record)));
   }
 
   /**

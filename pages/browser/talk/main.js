@@ -30,7 +30,7 @@ const sound = new Sound(speak, () => key.breakOff("The microphone was lost"));
 const groups = new Groups(send, () => key.release());
 const key = new Key(sound, groups, send, followKey);
 const members = new Members(send, () => groups.selected);
-const messages = new Messages(history, send, () => (isOnline ? groups.selected : null));
+const messages = new Messages(history, send, () => (isOnline ? groups.selected : null), () => sound.tone("message"));
 const calls = new Calls(history, sound);
 const recorder = new CallRecorder(() => history.stamp(), (call, speech) => {
   if (!call.isOpen) {
@@ -38,9 +38,10 @@ const recorder = new CallRecorder(() => history.stamp(), (call, speech) => {
   }
   void history.keep(call, speech);
 });
-const alerts = new Alerts(send, () => groups.selected, {
+const alerts = new Alerts(history, send, () => groups.selected, {
+  isOnline: () => isOnline,
   sound: () => sound.tone("alert"),
-  log: (heading, text) => messages.add("alert", heading, text),
+  log: (heading, text) => messages.add({ side: "alert", heading, text }),
 });
 let consoleView = new ConsoleView(byId("console", HTMLElement), send);
 const connection = new Connection({
@@ -92,7 +93,8 @@ function forgetUser() {
   sound.hush();
   recorder.clear();
   history.close();
-  [groups, messages, calls, alerts, members].forEach((part) => part.clear());
+  messages.forgetUser();
+  [groups, calls, alerts, members].forEach((part) => part.clear());
   consoleView = new ConsoleView(byId("console", HTMLElement), send);
   byId("user-name", HTMLElement).textContent = "";
   byId("message-form", HTMLFormElement).reset();
@@ -104,6 +106,7 @@ function forgetUser() {
 /** @param {HistoryEntry[]} entries */
 function showEarlier(entries) {
   messages.showEarlier(entries.filter((entry) => entry.kind === "note"));
+  alerts.restore(entries.filter((entry) => entry.kind === "alert"));
   entries.filter((entry) => entry.kind === "call").forEach((call) => calls.show(call));
 }
 
@@ -150,7 +153,7 @@ function showLink(kind) {
 function greet(hello) {
   const { user, rate_hz, groups: usable, has_console } = hello;
   sound.setRate(rate_hz);
-  void history.open(hello, connection.windowId, showEarlier);
+  void history.open(hello, connection.windowId, showEarlier).then(() => messages.catchUp());
   tickKeyBoxes(chosen().ticked ?? []);
   byId("user-name", HTMLElement).textContent = user;
   byId("tabs", HTMLElement).hidden = !has_console;
@@ -173,8 +176,6 @@ function handleEvent(event) {
     greet(event);
   } else if (event.type === "console" && view === "console") {
     consoleView.show(event);
-  } else if (event.type === "message") {
-    sound.tone("message");
   }
   [groups, key, members, messages, recorder, alerts].forEach((part) => part.handle(event));
 }
@@ -204,11 +205,6 @@ byId("login-form", HTMLFormElement).addEventListener("submit", async (event) => 
   }
 });
 byId("log-out", HTMLElement).addEventListener("click", () => connection.logOut());
-byId("raise-alert", HTMLElement).addEventListener("click", () => {
-  if (!isOnline) {
-    showNotice("There is no connection. Your alert will be raised as soon as there is one.");
-  }
-});
 byId("tab-talk", HTMLElement).addEventListener("click", () => show("talk"));
 byId("tab-console", HTMLElement).addEventListener("click", () => show("console"));
 byId("clear-history", HTMLElement).addEventListener("click", () => {

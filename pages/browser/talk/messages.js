@@ -1,9 +1,13 @@
+import { randomHex } from "./bytes.js";
 import { byId, html, remark } from "../common/dom.js";
 import { MOST_KEPT } from "./history.js";
 import { showNotice } from "./signs.js";
 import { timeStamp } from "./time_stamp.js";
+import { outcomeOf, spanOf } from "./words.js";
 
-/** @typedef {(outcome: string, isBad?: boolean) => void} OutcomeSetter */
+// So that an event stays within the server's limit.
+const MOST_KEYS_AN_EVENT = 50;
+const LATE_S = 30;
 
 /** @param {{text?: string, status?: number}} note */
 function textOf({ text, status }) {
@@ -14,25 +18,27 @@ function textOf({ text, status }) {
 export class Messages {
   #list = byId("messages", HTMLOListElement);
   #lastId = 0;
+  /** The number of the server's last message when this connection began. */
+  #after = 0;
   /**
-   * For each message sent: by the request's id until the server has numbered it.
-   * @type {Map<number, OutcomeSetter>}
+   * Those sent whose outcome may still change, by their keys.
+   * @type {Map<string, {note: NoteEntry, item: HTMLElement, requestId?: number}>}
    */
-  #unnumbered = new Map();
-  /** @type {Map<number, OutcomeSetter>} */
-  #numbered = new Map();
+  #open = new Map();
   /**
-   * A report can come before the number that it goes by.
-   * @type {Map<number, DeliveryEvent>}
+   * The ids of those received, since the server repeats any whose acknowledgement it has missed.
+   * @type {Set<string>}
    */
-  #reports = new Map();
+  #received = new Set();
 
   /**
    * @param {import("./history.js").History} history
    * @param {(event: ClientEvent) => void} send
    * @param {() => string | null} chooseGroup
+   * @param {() => void} sound
    */
-  constructor(history, send, chooseGroup) {
+  constructor(history, send, chooseGroup, sound) {
+    this.sound = sound;
     this.history = history;
     this.send = send;
     const kind = byId("message-kind", HTMLSelectElement);
@@ -57,66 +63,113 @@ export class Messages {
 
   clear() {
     this.#list.replaceChildren();
-    this.#forgetSent();
+    this.#open.clear();
+  }
+
+  /** For the next user, who may be sent the same messages. */
+  forgetUser() {
+    this.clear();
+    this.#received.clear();
   }
 
   /** @param {NoteEntry[]} notes from before this page was loaded, the oldest first */
   showEarlier(notes) {
-    this.#list.prepend(...notes.map((note) => this.#itemOf(note)));
+    this.#list.prepend(...notes.filter(({ messageId }) => !this.#received.has(messageId ?? "")).map((note) => this.#register(note)));
     this.showNewest();
   }
 
   showNewest() {
     [...this.#list.children].slice(0, -MOST_KEPT.note).forEach((item) => item.remove());
+    this.#open.forEach(({ item }, key) => item.isConnected || this.#open.delete(key));
     const log = byId("message-log", HTMLElement);
     requestAnimationFrame(() => { log.scrollTop = log.scrollHeight; });
   }
 
   /**
-   * @param {NoteEntry["side"]} side
-   * @param {string} heading
-   * @param {string} text
-   * @returns {OutcomeSetter}
+   * @param {Pick<NoteEntry, "side" | "heading" | "text"> & Partial<NoteEntry>} fields
+   * @returns {Promise<unknown>} once it is stored
    */
-  add(side, heading, text) {
+  add(fields) {
     /** @type {NoteEntry} */
-    const note = { ...this.history.stamp(), kind: "note", side, heading, text, outcome: side === "own" ? "Not confirmed" : "" };
-    const item = this.#itemOf({ ...note, outcome: side === "own" ? "Sending…" : "" });
-    this.#list.append(item);
+    const note = { ...this.history.stamp(), kind: "note", outcome: "", ...fields };
+    this.#list.append(this.#register(note));
     this.showNewest();
-    void this.history.keep(note);
-    return (outcome, isBad = false) => {
-      item.replaceChildren(...this.#itemOf({ ...note, outcome, isBad }).children);
-      void this.history.keep({ ...note, outcome, isBad });
-    };
+    return this.history.keep(note);
+  }
+
+  /** Asks for what a lost connection or a reload has cost. The history must have been shown by now. */
+  catchUp() {
+    const sent = [...this.#open.values()].filter(({ requestId }) => !requestId)
+      .map(({ note }) => ({ key: note.sending?.key, after: note.sending?.after }));
+    do {
+      this.send({ type: "catch-up", sent: sent.splice(0, MOST_KEYS_AN_EVENT) });
+    } while (sent.length > 0);
   }
 
   /** @param {ServerEvent} event */
   handle(event) {
     if (event.type === "hello") {
-      // The server may be a new one, whose numbers start again.
-      this.#unnumbered.forEach((setOutcome) => setOutcome("Not confirmed"));
-      this.#forgetSent();
+      this.#after = event.last_message;
+      this.#open.forEach((sent) => delete sent.requestId);
     } else if (event.type === "message") {
-      this.add("other", `${event.from} in ${event.group}${event.to ? ", to you" : ""}`, textOf(event));
-      this.send({ type: "ack", of: event.id });
+      void this.#receive(event);
     } else if (event.type === "delivery") {
-      this.#reports.set(event.message, event);
-      this.#showReport(event.message);
-    } else if (event.type === "ack" || event.type === "error") {
-      const setOutcome = this.#unnumbered.get(event.of ?? 0);
-      this.#unnumbered.delete(event.of ?? 0);
-      if (setOutcome && event.type === "error") {
-        setOutcome(`Not sent: ${event.error}`, true);
-      } else if (setOutcome && event.type === "ack" && event.message) {
-        this.#numbered.set(event.message, setOutcome);
-        this.#showReport(event.message);
-      }
+      this.#follow(event);
+    } else if (event.type === "error") {
+      const [key] = [...this.#open].find(([, { requestId }]) => requestId === event.of) ?? [""];
+      this.#update(key, { outcome: `Not sent: ${event.error}`, isBad: true, sending: undefined });
     }
   }
 
-  #forgetSent() {
-    [this.#unnumbered, this.#numbered, this.#reports].forEach((each) => each.clear());
+  /** @param {NoteEvent} event */
+  async #receive(event) {
+    const { id, from, to, group, age_s } = event;
+    if (!this.#received.has(id)) {
+      const user = this.history.user;
+      this.sound();
+      await this.add({
+        side: "other", heading: `${from} in ${group}${to ? `, to ${to === user ? "you" : to}` : ""}`, text: textOf(event), messageId: id,
+        timeMs: Date.now() - 1000 * age_s, outcome: age_s >= LATE_S ? `Arrived ${spanOf(age_s)} after it was sent` : "",
+      });
+      if (user !== this.history.user) {
+        return;
+      }
+    }
+    this.send({ type: "ack", of: id });
+  }
+
+  /** @param {DeliveryEvent} event */
+  #follow(event) {
+    const sending = this.#open.get(event.key ?? "")?.note.sending;
+    if (sending) {
+      // A server that has forgotten it takes back nothing that it has told.
+      const { delivered_to, sent_to } = event.message === null ? sending : event;
+      const outcome = event.message === null && delivered_to.length > 0 ? "partial" : event.outcome;
+      this.#update(sending.key, {
+        outcome: outcomeOf({ outcome, final: event.final, delivered_to, sent_to }),
+        isBad: event.final && outcome !== "delivered",
+        sending: event.final ? undefined : { ...sending, delivered_to, sent_to },
+      });
+    }
+  }
+
+  /**
+   * @param {string} key
+   * @param {Partial<NoteEntry>} changes
+   */
+  #update(key, changes) {
+    const sent = this.#open.get(key);
+    if (sent) {
+      sent.note = { ...sent.note, ...changes };
+      sent.item.replaceChildren(...this.#itemOf(sent.note).children);
+      if (sent.item === this.#list.lastElementChild) {
+        this.showNewest();
+      }
+      void this.history.keep(sent.note);
+      if (!sent.note.sending) {
+        this.#open.delete(key);
+      }
+    }
   }
 
   /**
@@ -125,23 +178,28 @@ export class Messages {
    * @param {{text?: string, status?: number}} note
    */
   #post(group, to, note) {
+    const key = randomHex(12);
+    void this.add({ side: "own", heading: `To ${to || group}`, text: textOf(note), outcome: "Sending…",
+      sending: { key, after: this.#after, delivered_to: [], sent_to: [] } });
     this.#lastId += 1;
-    this.#unnumbered.set(this.#lastId, this.add("own", `To ${to || group}`, textOf(note)));
-    this.send({ type: "message", id: this.#lastId, group, to, ...note });
+    Object.assign(this.#open.get(key) ?? {}, { requestId: this.#lastId });
+    this.send({ type: "message", id: this.#lastId, key, group, to, ...note });
+  }
+
+  /** @param {NoteEntry} note */
+  #register(note) {
+    const item = this.#itemOf(note);
+    if (note.messageId) {
+      this.#received.add(note.messageId);
+    } else if (note.sending) {
+      this.#open.set(note.sending.key, { note, item });
+    }
+    return item;
   }
 
   /** @param {NoteEntry} note */
   #itemOf({ side, heading, text, timeMs, outcome, isBad }) {
     return html("li", { class: side }, html("p", { class: "muted" }, `${heading} · `, timeStamp(timeMs)), html("p", { dir: "auto" }, text),
       isBad ? html("p", { class: "error" }, outcome) : remark(outcome));
-  }
-
-  /** @param {number} number */
-  #showReport(number) {
-    const [report, setOutcome] = [this.#reports.get(number), this.#numbered.get(number)];
-    if (report && setOutcome) {
-      const names = report.delivered_to.length > 5 ? `${report.delivered_to.length} recipients` : report.delivered_to.join(", ");
-      setOutcome({ delivered: `Delivered to ${names}`, failed: "Not delivered" }[report.outcome] ?? "Sent", report.outcome === "failed");
-    }
   }
 }

@@ -19,7 +19,7 @@ namespace {
 nlohmann::ordered_json message_of(const std::string& line) {
   auto event = nlohmann::ordered_json::parse(line);
   for (const char* field : {"t_s", "node", "event", "margin_db", "margin_is_bound", "snr_db",
-                            "cfo_hz", "level_dbfs", "body"}) {
+                            "cfo_hz", "level_dbfs", "on_air_s", "burst_tag", "body"}) {
     event.erase(field);
   }
   return event.contains("message") ? event

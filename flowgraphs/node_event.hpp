@@ -5,7 +5,7 @@
 #include "floor/events.hpp"
 #include "floor/permanent_transmit.hpp"
 #include "flowgraphs/control_events.hpp"
-#include "mac/security/group_time.hpp"
+#include "mac/security/envelope.hpp"
 #include "mac/security/parcel.hpp"
 #include "messaging/events.hpp"
 #include "phy/interference.hpp"
@@ -17,6 +17,7 @@ namespace talkaround::flowgraphs {
 struct BurstSent {
   Instant start;
   mac::Parcel parcel;
+  mac::Tag tag{};
 };
 
 /// It never found a slot.
@@ -45,6 +46,9 @@ struct BurstHeard {
   NodeId sender;
   mac::Parcel parcel;
   Measurement measurement;
+  /// By these two, the logs of different radios are put on one clock.
+  Instant start{};
+  mac::Tag tag{};
 };
 
 struct BurstRejected {

@@ -102,7 +102,8 @@ void Transceiver::handle_burst(const phy::ReceivedBurst& burst, const Measuremen
   auto result = keyring_.open(received_until_, burst.payload);
   if (auto* heard = std::get_if<mac::SignedParcel>(&result)) {
     mac::place_copy(heard->parcel, layout_);
-    ports_.on_event(received_until_, BurstHeard{heard->sender, heard->parcel, measured});
+    ports_.on_event(received_until_, BurstHeard{heard->sender, heard->parcel, measured,
+                                                arrival.start, mac::tag_of(burst.payload)});
     if (const auto* shared = std::get_if<mac::SharedId>(&heard->parcel.body)) {
       warn({AirWarning::Kind::shared_id, shared->id});
     }
@@ -125,7 +126,7 @@ void Transceiver::transmit(Instant now, mac::Transmission burst) {
   const phy::Profile& phy = profile_.phy;
   sending_until_ = burst.start + phy.burst_samples(phy.format_of(payload.size())) * sample_period;
   const std::string_view message = message_name_of(burst.parcel.body);
-  ports_.on_event(now, BurstSent{burst.start, std::move(burst.parcel)});
+  ports_.on_event(now, BurstSent{burst.start, std::move(burst.parcel), mac::tag_of(payload)});
   path_->transmit({burst.start, std::move(payload), back_off_db_, burst.carrier, message});
 }
 

@@ -4,6 +4,7 @@
 #include "flowgraphs/sample_path.hpp"
 #include "live/permanent_store.hpp"
 #include "live/status_text.hpp"
+#include "observe/log_header.hpp"
 
 namespace talkaround::live {
 namespace {
@@ -40,7 +41,9 @@ LiveNode::LiveNode(const settings::RadioFile& file, const LiveLogs& logs, Tap* t
           file.may_transmit() ? file.microphone : voice::AudioPort{voice::AudioPort::Kind::none},
           file.node.profile->codec.rate_hz, on_notice_)),
       speaker_(voice::open_speaker(file.speaker, file.node.profile->codec.rate_hz, on_notice_)),
-      logs_(logs, settings(), lines_, on_notice_),
+      logs_(logs, settings(), lines_,
+            observe::node_log_header(source_of(file), lines_.name_of(file.node.id), settings()),
+            on_notice_),
       status_{file.name,      file.node.id,     file.may_transmit(),
               file.node.role, file.node.groups, file.roster},
       node_(create_node()) {
@@ -85,6 +88,9 @@ void LiveNode::set_fix(std::optional<messaging::Fix> fix) {
 }
 
 void LiveNode::post(const flowgraphs::Command& command) {
+  if (std::holds_alternative<flowgraphs::command::Release>(command) && has_logged_start_) {
+    logs_.note(lines_.of_action(lines_.seconds_of(radio_.now()), "release"));
+  }
   const int dropped = commands_.dropped();
   commands_.post(command);
   commands_posted_ += static_cast<int>(commands_.dropped() == dropped);
@@ -92,6 +98,11 @@ void LiveNode::post(const flowgraphs::Command& command) {
 
 bool LiveNode::handle_packet(const radio::SampleBlock& packet) {
   const Instant now = time_of_sample(packet.first);
+  // A radio that is away gives single samples, which only keep the time going.
+  if (const auto expected = std::exchange(next_packet_, time_of_sample(packet.end()));
+      expected && now > *expected && packet.samples.size() > 1) {
+    gaps_.post({*expected, now});
+  }
   if (is_stopping_ && !stops_at_) {
     node_->handle_shutdown(now, floor::Ending::power_off);
     // Long enough for a release to find its slot and leave.
@@ -115,6 +126,7 @@ bool LiveNode::service() {
 
 void LiveNode::collect_events() {
   speaker_->service();
+  log_reception();
   const int commands_done = commands_done_;
   events_.collect([this](const auto& timed) { handle_event(timed.first, timed.second); });
   commands_reflected_ = commands_done;
@@ -130,6 +142,18 @@ void LiveNode::collect_events() {
       {radio_.state_warning(), alert_store_.warning(), message_store_.warning(),
        permanent_saver_.warning(), speaker_->warning()});
   std::erase(status_.file_warnings, "");
+}
+
+// A report has to know when the node could have heard something.
+void LiveNode::log_reception() {
+  if (radio_.now() != Instant{} && !std::exchange(has_logged_start_, true)) {
+    logs_.note(observe::wall_clock_event(lines_.seconds_of(radio_.now()),
+                                         lines_.name_of(lines_.node),
+                                         std::chrono::system_clock::now()));
+  }
+  gaps_.collect([this](const auto& gap) {
+    logs_.note(lines_.of_gap(lines_.seconds_of(gap.first), lines_.seconds_of(gap.second)));
+  });
 }
 
 void LiveNode::follow_radio() {
@@ -198,6 +222,9 @@ void LiveNode::finish() {
   is_stopping_ = true;
   radio_.finish();
   collect_events();
+  if (has_logged_start_) {
+    logs_.note(lines_.of_counters(lines_.seconds_of(radio_.now()), radio_.radio_counters()));
+  }
   if (is_closing_unsaved()) {
     throw RunError("the end of permanent transmit is not saved; delete {} before the next start",
                    permanent_file_.string());

@@ -48,6 +48,7 @@ class LiveNode {
   std::unique_ptr<flowgraphs::Node> create_node();
   bool handle_packet(const radio::SampleBlock& packet);
   void collect_events();
+  void log_reception();
   void follow_radio();
   void save_permanent_state();
   void handle_event(Instant time, const flowgraphs::NodeEvent& event);
@@ -60,6 +61,7 @@ class LiveNode {
   AlertStore alert_store_;
   MessageStore message_store_;
   bool has_lost_radio_ = false;
+  bool has_logged_start_ = false;
   bool has_had_order_ = false;
   messaging::KeptAlerts kept_alerts_;
   std::mutex fix_mutex_;
@@ -74,6 +76,8 @@ class LiveNode {
   std::atomic<int> commands_done_ = 0;
   int commands_reflected_ = 0;
   Mailbox<std::pair<Instant, flowgraphs::NodeEvent>> events_{16'384};
+  Mailbox<std::pair<Instant, Instant>> gaps_{256};
+  std::optional<Instant> next_packet_;
   std::atomic<bool> is_stopping_ = false;
   std::optional<Instant> stops_at_;
   std::unique_ptr<flowgraphs::Node> node_;

@@ -1,6 +1,7 @@
 #include "live/live_radio.hpp"
 
 #include "live/real_time.hpp"
+#include "observe/log_header.hpp"
 
 namespace talkaround::live {
 
@@ -19,6 +20,13 @@ std::vector<KeyFile> keys_for(const settings::RadioFile& file) {
 }
 
 }  // namespace
+
+std::string_view source_of(const settings::RadioFile& file) {
+  if (!file.has_device()) {
+    return observe::emulated_source;
+  }
+  return file.is_virtual_usrp() ? observe::virtual_usrp_source : observe::radios_source;
+}
 
 LiveRadio::LiveRadio(const settings::RadioFile& file, NoticeHandler on_notice)
     : LiveRadio(file, keys_for(file), std::move(on_notice)) {}

@@ -14,6 +14,9 @@ namespace talkaround::live {
 /// How often the owner of a live radio does its work.
 inline constexpr Duration service_interval = 5ms;
 
+/// What a node on this radio runs on, for its log.
+std::string_view source_of(const settings::RadioFile& file);
+
 /// A member of a group on the air in real time: its key, its clock, its radio, and the thread
 /// that serves that radio and waits for nothing else.
 class LiveRadio {

@@ -38,7 +38,8 @@ void LiveLogs::check(const flowgraphs::NodeSettings& node) const {
 }
 
 NodeLogs::NodeLogs(const LiveLogs& logs, const flowgraphs::NodeSettings& node,
-                   observe::EventLines lines, const NoticeHandler& on_notice)
+                   observe::EventLines lines, const std::string& header,
+                   const NoticeHandler& on_notice)
     : lines_(std::move(lines)) {
   using std::filesystem::path;
   if (!logs.recording.empty()) {
@@ -52,10 +53,10 @@ NodeLogs::NodeLogs(const LiveLogs& logs, const flowgraphs::NodeSettings& node,
   }
   if (!logs.events.empty()) {
     // A file that goes on after a failure must not look as if the node had started again.
-    const auto open = [has_begun = false](const path& file) mutable {
+    const auto open = [header, has_begun = false](const path& file) mutable {
       auto log = std::make_unique<LineFile>(file);
       if (!has_begun || log->is_empty()) {
-        log->append(observe::events_header());
+        log->append(header);
       }
       has_begun = true;
       return log;
@@ -64,7 +65,7 @@ NodeLogs::NodeLogs(const LiveLogs& logs, const flowgraphs::NodeSettings& node,
   }
   if (logs.prints_news) {
     news_.emplace("standard output", most_waiting_writes, on_notice);
-    print(observe::events_header());
+    print(header);
   }
   if (!logs.floor_capture.empty()) {
     const auto open = [names = lines_, role = node.role](const path& file) {
@@ -89,6 +90,12 @@ void NodeLogs::handle_radio_change(Instant time, bool is_up) {
   }
   if (events_) {
     unwritten_lines_ += line;
+  }
+}
+
+void NodeLogs::note(const observe::Event& event) {
+  if (events_) {
+    unwritten_lines_ += event.line();
   }
 }
 

@@ -24,13 +24,15 @@ struct LiveLogs {
 class NodeLogs {
  public:
   NodeLogs(const LiveLogs& logs, const flowgraphs::NodeSettings& node, observe::EventLines lines,
-           const NoticeHandler& on_notice);
+           const std::string& header, const NoticeHandler& on_notice);
 
   /// Null without a recording.
   flowgraphs::ReceiverWatcher* watcher() const { return unrecorded_.get(); }
 
   void handle_event(Instant time, const flowgraphs::NodeEvent& event);
   void handle_radio_change(Instant time, bool is_up);
+  /// For the event log only.
+  void note(const observe::Event& event);
 
   /// One for each output, which is empty while that works.
   std::vector<std::string> warnings() const;

@@ -40,6 +40,12 @@ class Event {
   /// Empty if it is missing.
   std::vector<std::string> texts(std::string_view key) const;
 
+  /// Empty if it is missing.
+  std::vector<std::string> texts(std::string_view key) const;
+
+  /// For changing their values.
+  auto& fields() { return fields_; }
+
   /// As JSON, with its newline.
   std::string line() const;
 

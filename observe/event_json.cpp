@@ -4,7 +4,6 @@
 
 #include "core/hex.hpp"
 #include "core/variants.hpp"
-#include "core/version.hpp"
 #include "mac/format/cell_fields.hpp"
 #include "observe/air_warning.hpp"
 #include "phy/margin_bound.hpp"
@@ -49,6 +48,7 @@ class Line {
     add("sent");
     add_time("on_air_s", sent.start);
     add(sent.parcel);
+    set("burst_tag", to_hex(sent.tag));
     // For mcptt.pcap.
     if (std::get_if<mac::Mcptt>(std::get_if<mac::Message>(&sent.parcel.body)) != nullptr) {
       set("body", to_hex(mac::encode_fields(sent.parcel.body)));
@@ -65,6 +65,8 @@ class Line {
     add_node("sender", heard.sender);
     add(heard.parcel);
     add(heard.measurement);
+    add_time("on_air_s", heard.start);
+    set("burst_tag", to_hex(heard.tag));
     set("body", to_hex(mac::encode_fields(heard.parcel.body)));
   }
 
@@ -525,13 +527,6 @@ Event EventLines::of_gap(double from_s, double until_s) const {
 
 Event EventLines::of_counters(double time_s, const radio::RadioCounters& counters) const {
   return line_of(*this, time_s, counters);
-}
-
-std::string events_header(std::string_view engine) {
-  return fmt::format(
-      R"({{"t_s":0.0,"node":null,"event":"start","format":{},"version":"{}","engine":"{}"}})"
-      "\n",
-      events_format, version(), engine);
 }
 
 }  // namespace talkaround::observe

@@ -11,8 +11,6 @@
 
 namespace talkaround::observe {
 
-inline constexpr int events_format = 1;
-
 inline constexpr std::array<Named<floor::Ending>, 7> ending_names{
     {{"release", floor::Ending::release},
      {"pre-empted", floor::Ending::pre_empted},
@@ -82,8 +80,5 @@ struct EventLines {
   Event of_gap(double from_s, double until_s) const;
   Event of_counters(double time_s, const radio::RadioCounters& counters) const;
 };
-
-/// The first line of the file.
-std::string events_header(std::string_view engine = "samples");
 
 }  // namespace talkaround::observe

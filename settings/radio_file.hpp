@@ -40,6 +40,7 @@ struct RadioFile {
 
   /// A radio with no device, as the loopback, needs neither a frequency nor leave to transmit.
   bool has_device() const { return radio::driver_of(radio).has_device(); }
+  bool is_virtual_usrp() const { return radio::device_argument(radio.args, "type") == "virtual"; }
   bool may_transmit() const { return !has_device() || radio.may_transmit; }
 
   std::vector<KeyFile> read_keys() const;

@@ -16,10 +16,6 @@ constexpr std::array<Named<radio::Reference>, 3> reference_names{
      {"external", radio::Reference::external},
      {"gpsdo", radio::Reference::gpsdo}}};
 
-bool is_virtual_usrp(const RadioFile& file) {
-  return radio::device_argument(file.radio.args, "type") == "virtual";
-}
-
 Duration read_microseconds(TableReader& table, std::string_view key, Range range,
                            Duration fallback) {
   return from_seconds(table.number(key, range, 1e6 * to_seconds(fallback)) / 1e6);
@@ -125,7 +121,7 @@ void read_timing(TableReader& table, RadioFile& file) {
 
 void read_radio_keys(TableReader& table, RadioFile& file) {
   read_device(table, file);
-  if (is_virtual_usrp(file)) {
+  if (file.is_virtual_usrp()) {
     assume_virtual_usrp(table, file.radio);
   }
   read_front_end(table, file);
@@ -136,7 +132,7 @@ void read_radio_keys(TableReader& table, RadioFile& file) {
 
 void place_on_air(RadioFile& file) {
   file.radio.site = file.name;
-  if (is_virtual_usrp(file)) {
+  if (file.is_virtual_usrp()) {
     file.radio.args = fmt::format("air={},node={},lead_ms={},{}", file.radio.air_address, file.name,
                                   1e3 * to_seconds(file.node.transmit_lead), file.radio.args);
   }

@@ -23,6 +23,7 @@ namespace {
 std::string junit_properties(const Report& report) {
   const RunSummary& summary = report.summary;
   std::string xml = fmt::format("      <property name=\"engine\" value=\"{}\"/>\n", report.engine);
+  xml += fmt::format("      <property name=\"source\" value=\"{}\"/>\n", report.source);
   for (const auto& [name, value] : {std::pair("heard_percent", summary.heard_percent),
                                     std::pair("whole_percent", summary.whole_percent),
                                     std::pair("bursts_per_frame", summary.bursts_per_frame)}) {

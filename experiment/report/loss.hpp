@@ -16,10 +16,11 @@ enum class Cause {
   own_transmission,
   late,
   radio_off,
-  other_call
+  other_call,
+  unknown
 };
 
-inline constexpr std::array<Named<Cause>, 9> cause_names{
+inline constexpr std::array<Named<Cause>, 10> cause_names{
     {{"not-sent", Cause::not_sent},
      {"no-route", Cause::no_route},
      {"weak-signal", Cause::weak_signal},
@@ -28,7 +29,8 @@ inline constexpr std::array<Named<Cause>, 9> cause_names{
      {"own-transmission", Cause::own_transmission},
      {"late", Cause::late},
      {"radio-off", Cause::radio_off},
-     {"other-call", Cause::other_call}}};
+     {"other-call", Cause::other_call},
+     {"unknown", Cause::unknown}}};
 
 /// Where and why a frame died.
 struct Blame {

@@ -208,13 +208,10 @@ Blame LossTracer::why_without_route(Inquiry& inquiry, std::size_t site) {
       return why_not_from(inquiry, holder, site);
     }
   }
-  const std::string& name = scenario_.names[site];
   const std::size_t first =
       site_of(inquiry.spurt.talker).value_or(inquiry.frame.copies.front().sender);
   const auto source = ways_.source_of(site, inquiry.spurt, first, inquiry.sent_s);
-  return source ? why_not_from(inquiry, *source, site)
-                : Blame{Cause::no_route, "", name,
-                        fmt::format("no route, as nobody in {}'s range sent it", name)};
+  return source ? why_not_from(inquiry, *source, site) : air_.out_of_reach(site);
 }
 
 }  // namespace talkaround::experiment

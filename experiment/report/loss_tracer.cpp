@@ -63,7 +63,6 @@ void LossTracer::add(std::optional<std::size_t> site, const Event& event,
       return copy.sender == site;
     })->is_dropped = true;
   } else {
-    air_.add(*site, event);
     note_belief(*site, event);
   }
 }

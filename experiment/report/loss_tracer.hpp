@@ -12,7 +12,7 @@ namespace talkaround::experiment {
 /// its cause. A frame is settled and forgotten a few seconds after it was spoken.
 class LossTracer {
  public:
-  /// It feeds the air's history, and adds to the spurts' lists of losses.
+  /// It adds to the spurts' lists of losses.
   LossTracer(const Scenario& scenario, AirHistory& air, std::vector<SpurtReport>& spurts);
 
   /// Takes every line of events.jsonl in order, with its frame if it is about one.

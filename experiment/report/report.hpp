@@ -179,6 +179,10 @@ struct ProtocolFault {
 
 struct Report {
   std::string engine;
+  std::string source;
+  /// As JSON: how the clocks of the logs were aligned, and the lab. Null where there is none.
+  std::string clocks = "null";
+  std::string lab = "null";
   RunSummary summary;
   /// Why the run broke off, if it did.
   std::optional<std::string> failure;

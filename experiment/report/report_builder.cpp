@@ -1,6 +1,8 @@
 #include "experiment/report/report_builder.hpp"
 
 #include "experiment/report/checks.hpp"
+#include "experiment/report/emulated_air.hpp"
+#include "experiment/report/logged_air.hpp"
 #include "experiment/report/summary.hpp"
 
 namespace talkaround::experiment {
@@ -45,15 +47,22 @@ void add_warning(std::vector<std::string>& warnings, std::string warning) {
   }
 }
 
+std::unique_ptr<AirHistory> air_history_of(const Scenario& scenario) {
+  if (scenario.logged_source) {
+    return std::make_unique<LoggedAir>(scenario);
+  }
+  return std::make_unique<EmulatedAir>(scenario);
+}
+
 }  // namespace
 
 ReportBuilder::ReportBuilder(const Scenario& scenario)
     : scenario_(scenario),
       counts_(scenario.nodes.size()),
-      air_(scenario),
-      faults_(scenario, air_),
+      air_(air_history_of(scenario)),
+      faults_(scenario, *air_),
       drops_(scenario),
-      tracer_(scenario, air_, report_.spurts) {
+      tracer_(scenario, *air_, report_.spurts) {
   report_.engine = scenario.engine.name;
   if (scenario.control) {
     const flowgraphs::NodeSettings& control = scenario.nodes[*scenario.control].settings;
@@ -71,6 +80,7 @@ void ReportBuilder::add(std::optional<std::size_t> site, const Event& event) {
   if (site) {
     add_count(*site, event);
     bounds_.add(event);
+    air_->add(*site, event);
   }
   if (kind == "played" || kind == "concealed") {
     add_played(*site, event, key);
@@ -106,17 +116,17 @@ void ReportBuilder::add_count(std::size_t site, const Event& event) {
     add_sent(counts, event);
   } else if (kind == "radio-counters") {
     counts.bursts_heard += event.has("unlogged_bursts") ? event.integer("unlogged_bursts") : 0;
-    counts.late_bursts = event.integer("late_bursts");
-    counts.overflows = event.integer("overflows");
-    counts.underflows = event.integer("underflows");
-    counts.restarts = event.integer("restarts");
+    counts.late_bursts += event.integer("late_bursts");
+    counts.overflows += event.integer("overflows");
+    counts.underflows += event.integer("underflows");
+    counts.restarts += event.integer("restarts");
   } else if (site == scenario_.control) {
     cell_->add(event);
   }
 }
 
 void ReportBuilder::add_spoken(const Event& event) {
-  OpenSpurt& open = *spurt_of(event);
+  OpenSpurt& open = open_.at({event.text("origin"), event.integer("spurt")});
   SpurtReport& spurt = report_.spurts[open.index];
   open.spoken_s[event.integer("frame")] = event.number("spoken_s");
   spoken_until_s_[open.index] =
@@ -265,10 +275,7 @@ ReportBuilder::OpenSpurt* ReportBuilder::spurt_of(const Event& event) {
 void ReportBuilder::add_sent(NodeReport& counts, const Event& event) {
   ++counts.bursts_sent;
   const bool is_speech = event.text("message") == "voice" || event.text("message") == "speech";
-  const phy::Profile& phy = scenario_.profile->phy;
-  const phy::BurstFormat& format =
-      is_speech || event.text("message") == "test" ? phy.voice : phy.signalling;
-  counts.airtime_s += to_seconds(phy.burst_samples(format) * sample_period);
+  counts.airtime_s += burst_length_s(*scenario_.profile, event);
   if (!is_speech) {
     return;
   }

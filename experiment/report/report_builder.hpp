@@ -69,7 +69,7 @@ class ReportBuilder {
   const Scenario& scenario_;
   Report report_;
   std::vector<NodeReport> counts_;
-  AirHistory air_;
+  std::unique_ptr<AirHistory> air_;
   FaultWatch faults_;
   DropTally drops_;
   LossTracer tracer_;

@@ -172,6 +172,7 @@ std::string report_json(const Scenario& scenario, const Report& report,
       {"format", report_format},
       {"version", version()},
       {"engine", report.engine},
+      {"source", report.source},
       {"seed", scenario.world.seed},
       {"emulated_s", report.emulated_s},
       {"failure", or_null(report.failure)},
@@ -184,6 +185,8 @@ std::string report_json(const Scenario& scenario, const Report& report,
       {"infrastructure", report.infrastructure ? json_of(*report.infrastructure) : OrderedJson()},
       {"nodes", OrderedJson::object()},
       {"expectations", OrderedJson::array()},
+      {"clocks", OrderedJson::parse(report.clocks)},
+      {"lab", OrderedJson::parse(report.lab)},
       {"settings", OrderedJson::parse(scenario.settings)},
       {"host",
        {{"wall_s", rounded(report.wall_s, 3)},
@@ -205,7 +208,10 @@ std::string report_json(const Scenario& scenario, const Report& report,
   for (const air::Site& site : scenario.world.sites) {
     OrderedJson& node = json["nodes"][site.name] = json_of(report.nodes.at(site.name));
     node["sensitivity_dbm"] =
-        rounded(scenario.world.waveform.sensitivity_dbm(site.equipment.noise_figure_db), 1);
+        scenario.logged_source
+            ? OrderedJson()
+            : OrderedJson(rounded(
+                  scenario.world.waveform.sensitivity_dbm(site.equipment.noise_figure_db), 1));
   }
   for (const ExpectationResult& result : report.expectations) {
     json["expectations"].push_back(

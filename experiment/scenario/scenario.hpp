@@ -63,6 +63,8 @@ struct Scenario {
   std::filesystem::path file;
   double duration_s = 0;
   Engine engine = engines.front();
+  /// Set if nothing is known of the air but what the nodes logged: what they ran on.
+  std::optional<std::string_view> logged_source;
   /// Whether each signalling message that a node hears becomes an event. Otherwise it is counted.
   bool logs_signalling = true;
   const flowgraphs::Profile* profile = &flowgraphs::wide;

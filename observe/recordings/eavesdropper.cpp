@@ -54,7 +54,8 @@ std::string Eavesdropper::handle_burst(double time_s, const phy::ReceivedBurst& 
   handle_parcel(now, *heard);
   return lines_
       .of(now,
-          flowgraphs::BurstHeard{heard->sender, heard->parcel, flowgraphs::measurement_of(burst)})
+          flowgraphs::BurstHeard{heard->sender, heard->parcel, flowgraphs::measurement_of(burst),
+                                 flowgraphs::start_of(burst), mac::tag_of(burst.payload)})
       .line();
 }
 

@@ -13,10 +13,11 @@ constexpr int capture_format = 2;
 }  // namespace
 
 AirCapture::AirCapture(const std::filesystem::path& file, const std::vector<std::string>& nodes,
-                       std::string_view comment)
+                       const std::vector<NodeId>& identities, std::string_view comment)
     : file_(file, first_private_link_type, nodes, comment) {
-  for (const std::string& name : nodes) {
-    identities_.emplace(name, identities_.size() + 1);
+  for (std::size_t place = 0; place < nodes.size(); ++place) {
+    nodes_.emplace(nodes[place],
+                   Node{static_cast<int>(place), static_cast<int>(identities[place])});
   }
 }
 
@@ -25,19 +26,19 @@ void AirCapture::add(const Event& event) {
     return;
   }
   const auto tenths = [&](std::string_view field) { return std::lround(10 * event.number(field)); };
-  const int receiver = identities_.at(event.node);
+  const Node& receiver = nodes_.at(event.node);
   Bytes packet =
       big_endian_fields({{capture_format, 1},
                          {event.integer("slot"), 1},
-                         {event.has("sender") ? identities_.at(event.text("sender")) : 0, 2},
-                         {receiver, 2},
+                         {event.has("sender") ? nodes_.at(event.text("sender")).identity : 0, 2},
+                         {receiver.identity, 2},
                          {tenths("margin_db"), 2},
                          {tenths("snr_db"), 2},
                          {tenths("level_dbfs"), 2},
                          {event.integer("cfo_hz"), 2},
                          {event.has("step") ? event.integer("step") : 0, 1}});
   std::ranges::copy(from_hex(event.text("body")).value(), std::back_inserter(packet));
-  file_.write(receiver - 1, event.time_s, packet);
+  file_.write(receiver.interface, event.time_s, packet);
 }
 
 }  // namespace talkaround::observe

@@ -2,6 +2,7 @@
 
 #include <unordered_map>
 
+#include "core/node_id.hpp"
 #include "core/pcap.hpp"
 #include "observe/event.hpp"
 
@@ -12,15 +13,20 @@ namespace talkaround::observe {
 class AirCapture {
  public:
   AirCapture(const std::filesystem::path& file, const std::vector<std::string>& nodes,
-             std::string_view comment);
+             const std::vector<NodeId>& identities, std::string_view comment);
 
   /// Takes the lines of events.jsonl.
   void add(const Event& event);
   void flush() { file_.flush(); }
 
  private:
+  struct Node {
+    int interface;
+    int identity;
+  };
+
   Pcapng file_;
-  std::unordered_map<std::string, int> identities_;
+  std::unordered_map<std::string, Node> nodes_;
 };
 
 }  // namespace talkaround::observe

@@ -1,5 +1,6 @@
 // Each fault is staged by hand here, since the protocols do not commit them.
 #include "experiment/report/fault_watch.hpp"
+#include "experiment/report/emulated_air.hpp"
 
 #include <gmock/gmock.h>
 
@@ -45,7 +46,7 @@ class Watch : public testing::Test {
     node = [{name = "a", group = "all"}, {name = "b", group = "all"}, {name = "c", group = "all"},
             {name = "far", group = "all"}]
     link = [{between = ["a", "b"], margin_db = 20}, {between = ["b", "c"], margin_db = 20}])");
-  experiment::AirHistory air_{scenario_};
+  experiment::EmulatedAir air_{scenario_};
   experiment::FaultWatch watch_{scenario_, air_};
   observe::EventParser parser_;
   double now_s_ = 0;

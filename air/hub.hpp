@@ -42,6 +42,9 @@ class Hub {
   std::string address() const { return socket_.address(); }
 
   void move(std::size_t site, Position position) { medium_.move(site, position); }
+  void set_loss(std::size_t from, std::size_t to, double loss_db) {
+    medium_.set_loss(from, to, loss_db);
+  }
 
   /// Returns the emulated time that passed. `on_progress` is called with it after every step, and
   /// now and then during a wait. It may throw to end the run.

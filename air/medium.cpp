@@ -38,8 +38,10 @@ void Medium::transmit(std::size_t sender, SampleIndex first, std::span<const Sam
     if (site == sender || antennas_[site].offset_hz != antennas_[sender].offset_hz) {
       continue;
     }
+    const auto loss = losses_db_.find({sender, site});
     const double margin =
-        links_.margin_db(sender, site, from.clock.time_s_of(static_cast<double>(first)));
+        links_.margin_db(sender, site, from.clock.time_s_of(static_cast<double>(first))) -
+        (loss == losses_db_.end() ? 0 : loss->second);
     if (margin >= faintest_margin_db) {
       antennas_[site].underway.push_back(
           {sender, samples, arrival(from, links_.world().sites[site], first, margin)});

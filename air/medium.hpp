@@ -22,6 +22,11 @@ class Medium {
   /// It stays there from now on.
   void move(std::size_t site, Position position) { links_.move(site, position); }
 
+  /// On top of the world's, as an attenuator in one direction of a link.
+  void set_loss(std::size_t from, std::size_t to, double loss_db) {
+    losses_db_[{from, to}] = loss_db;
+  }
+
   /// Sites hear each other only while they are tuned alike.
   void tune(std::size_t site, std::int64_t offset_hz) { antennas_[site].offset_hz = offset_hz; }
 
@@ -49,6 +54,7 @@ class Medium {
   Arrival arrival(const Site& from, const Site& to, SampleIndex first, double margin_db) const;
 
   Links links_;
+  std::map<std::pair<std::size_t, std::size_t>, double> losses_db_;
   std::vector<Antenna> antennas_;
   std::vector<Sample> received_;
 };

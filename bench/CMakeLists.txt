@@ -1,8 +1,8 @@
 find_package(benchmark REQUIRED)
 
 # The tests measure with the same code as the benchmarks.
-add_library(measuring STATIC calibration.cpp flexframe.cpp interferers.cpp link_trial.cpp measures.cpp)
-target_link_libraries(measuring PUBLIC talkaround_air talkaround_phy liquid::liquid)
+add_library(measuring STATIC calibration.cpp flexframe.cpp interferers.cpp measures.cpp)
+target_link_libraries(measuring PUBLIC talkaround_experiment liquid::liquid)
 
 add_library(known_ground STATIC known_ground.cpp)
 target_link_libraries(known_ground PUBLIC talkaround_survey nlohmann_json::nlohmann_json)

@@ -25,6 +25,8 @@ class Program {
     add_scenario_commands();
     add_sweep_command();
     add_air_command();
+    add_lab_commands();
+    add_curve_command();
     add_node_command();
     add_ctl_command();
     add_radio_commands();
@@ -115,6 +117,9 @@ class Program {
     allow_only(add_preset(parser, "--radio", "", arguments.radio,
                           "virtual-usrp sends the nodes through libuhd"),
                {"loopback", "virtual-usrp"});
+    parser.add_flag("--json", arguments.prints_json, "Print report.json in place of the tables");
+    add_value(parser, "--lab", "FILE", arguments.lab, "Run it on the radios of this lab file")
+        ->excludes("--serve", "--processes", "--record", "--realtime", "--radio");
   }
 
   static CLI::Validator frequency(double lowest_hz, double highest_hz) {
@@ -133,7 +138,8 @@ class Program {
     auto [demo_parser, demo] = add("demo", "Run a built-in call through a relay", run);
     add_run_options(demo_parser, demo);
 
-    auto [parser, arguments] = add("run", "Run a scenario on the loopback", run);
+    auto [parser, arguments] =
+        add("run", "Run a scenario on the loopback, or on a lab's radios", run);
     add_positional(parser, "SCENARIO", arguments.scenario.file, "A scenario file")
         ->required()
         ->check(CLI::Validator(CLI::ExistingPath).description(""));
@@ -171,6 +177,48 @@ class Program {
         ->check(within(1, 1e9))
         ->needs("--job");
     add_engine_option(parser, arguments.engine)->needs(scenario);
+    add_value(parser, "--lab", "FILE", arguments.lab,
+              "Run it on the radios of this lab file, one job at a time")
+        ->needs(scenario)
+        ->excludes(prepare, "--parallel");
+  }
+
+  void add_lab_commands() {
+    auto [parser, arguments] =
+        add("report", "Make a report from the event logs of live nodes", report);
+    add_positional(parser, "LOG", arguments.logs, "Each node's --events file")->required();
+    add_value(parser, "--out", "DIR", arguments.out, "Where the results go (default: runs/logs-N)");
+    parser.add_flag("--overwrite", arguments.overwrites, "Replace an earlier result in DIR");
+    add_preset(parser, "--profile", "NAME", arguments.profile, "For logs that do not name theirs");
+    parser.add_flag("--json", arguments.prints_json, "Print report.json in place of the tables");
+
+    auto [loss_parser, loss] =
+        add("attenuate", "Set a loss in a running air, as a lab's attenuator would", attenuate);
+    add_positional(loss_parser, "FROM", loss.from, "The sender")->required();
+    add_positional(loss_parser, "TO", loss.to, "The receiver")->required();
+    add_positional(loss_parser, "LOSS_DB", loss.loss_db, "It is taken from the link's margin")
+        ->required()
+        ->check(within(0, 1000));
+    add_value(loss_parser, "--socket", "FILE", loss.socket, "The air's --socket")->required();
+
+    add("lab-node", "Be one node of a lab; `run --lab` starts this on each host", lab_node);
+  }
+
+  void add_curve_command() {
+    auto [parser, arguments] =
+        add("curve", "Measure loss against level, emulated or on two radios", curve);
+    add_value(parser, "--profile", "NAME", arguments.profiles, "It may be repeated")->required();
+    add_value(parser, "--out", "DIR", arguments.out, "For curve.csv and curve.json")->required();
+    parser.add_flag("--overwrite", arguments.overwrites, "Replace an earlier curve in DIR");
+    add_value(parser, "--lab", "FILE", arguments.lab,
+              "Its first radio sends, and its second listens");
+    add_preset(parser, "--step-db", "DB", arguments.step_db, "Between points")
+        ->check(within(0.1, 3));
+    add_preset(parser, "--errors", "N", arguments.errors, "A point ends when this many are lost")
+        ->check(within(10, 1e6));
+    add_preset(parser, "--bursts", "N", arguments.bursts, "Or when this many have been sent")
+        ->check(within(100, 1e7));
+    parser.add_flag("--json", arguments.prints_json, "Print curve.json in place of the tables");
   }
 
   void add_air_command() {
@@ -183,6 +231,7 @@ class Program {
     arguments.address = radio::default_hub_address;
     add_preset(parser, "--listen", "ADDRESS", arguments.address,
                "tcp://HOST:PORT, tcp://[IPV6]:PORT or ipc://PATH");
+    add_value(parser, "--socket", "FILE", arguments.socket, "Take `attenuate` commands there");
     parser.add_flag("--wait", arguments.waits_for_all,
                     "Start when all nodes have joined, and fail if one is lost");
     parser.add_option("--key", arguments.key_file, "From keygen; needed beyond this machine")
@@ -406,7 +455,7 @@ class Program {
 
   void add_file_commands() {
     auto [check_parser, checked] =
-        add("check", "Validate scenarios, radio files or keys in full", check);
+        add("check", "Validate scenarios, radio files, lab files or keys in full", check);
     add_positional(check_parser, "FILE", checked.files, "Each is checked alone");
     add_value(check_parser, "--hw", "FILE", checked.stacked, "Radio files, checked as one stack");
     add_overrides(check_parser, checked.overrides);

@@ -34,8 +34,35 @@ struct RunArguments {
   std::vector<std::string> recorded;
   std::filesystem::path junit;
   std::optional<std::string> serves_at;
+  std::filesystem::path lab;
+  bool prints_json = false;
 };
 int run(const RunArguments& arguments);
+
+struct ReportArguments {
+  std::vector<std::filesystem::path> logs;
+  std::filesystem::path out;
+  bool overwrites = false;
+  std::string profile = "wide";
+  bool prints_json = false;
+};
+int report(const ReportArguments& arguments);
+
+struct CurveArguments {
+  std::vector<std::string> profiles;
+  std::filesystem::path out;
+  bool overwrites = false;
+  std::filesystem::path lab;
+  double step_db = 0.5;
+  int errors = 100;
+  int bursts = 5000;
+  bool prints_json = false;
+};
+int curve(const CurveArguments& arguments);
+
+struct LabNodeArguments {};
+int lab_node(const LabNodeArguments& arguments);
+void check_lab(const std::filesystem::path& file);
 
 struct SweepArguments {
   /// Empty to go on with the sweep that is in the folder.
@@ -50,6 +77,7 @@ struct SweepArguments {
   int job_count = 1;
   bool only_prepares = false;
   bool only_merges = false;
+  std::filesystem::path lab;
 };
 int run_sweep(const SweepArguments& arguments);
 
@@ -63,8 +91,17 @@ struct AirArguments {
   /// Each is NODE=ADDRESS.
   std::vector<std::string> monitors;
   std::vector<std::string> injectors;
+  std::filesystem::path socket;
 };
 int air(const AirArguments& arguments);
+
+struct AttenuateArguments {
+  std::string from;
+  std::string to;
+  double loss_db = 0;
+  std::filesystem::path socket;
+};
+int attenuate(const AttenuateArguments& arguments);
 
 struct RadioArguments {
   std::vector<std::filesystem::path> files;

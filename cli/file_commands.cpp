@@ -37,6 +37,9 @@ void check_file(const std::filesystem::path& file, const std::vector<std::string
       std::ranges::count(keys, "secret", &settings::Setting::key) > 0) {
     fmt::print("{}: a valid group key, {}\n", file.string(),
                settings::KeyFile::read(file).key.fingerprint());
+  } else if (std::ranges::any_of(
+                 keys, [](const auto& key) { return key.key == "radio" && key.is_list(); })) {
+    check_lab(file);
   } else if (keys.empty() || std::ranges::any_of(keys, marks_scenario)) {
     check_scenario({.file = file, .overrides = overrides});
   } else if (std::ranges::count(keys, "user", &settings::Setting::key) > 0 &&

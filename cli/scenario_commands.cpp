@@ -1,12 +1,15 @@
+#include <nlohmann/json.hpp>
+
 #include "air/hub.hpp"
 #include "cli/commands.hpp"
-#include "cli/report_table.hpp"
+#include "cli/results.hpp"
 #include "cli/terminal.hpp"
 #include "core/error.hpp"
 #include "core/files.hpp"
+#include "experiment/lab/conductor.hpp"
 #include "experiment/report/junit.hpp"
 #include "experiment/report/run_scenario.hpp"
-#include "pages/report_page.hpp"
+#include "live/control_socket.hpp"
 #include "settings/key_file.hpp"
 #include "web/service.hpp"
 
@@ -17,8 +20,14 @@ std::string_view demo_scenario();
 namespace talkaround::cli {
 namespace {
 
-experiment::Scenario load_scenario(const ScenarioArguments& arguments) {
-  const std::filesystem::path file = arguments.file.empty() ? "demo.toml" : arguments.file;
+constexpr std::string_view attenuation_done = "done";
+
+std::filesystem::path file_of(const ScenarioArguments& arguments) {
+  return arguments.file.empty() ? "demo.toml" : arguments.file;
+}
+
+settings::Setting settings_of(const ScenarioArguments& arguments) {
+  const std::filesystem::path file = file_of(arguments);
   settings::Setting root = arguments.file.empty()
                                ? settings::parse_settings(embedded::demo_scenario(), file)
                                : settings::read_settings(file);
@@ -34,7 +43,12 @@ experiment::Scenario load_scenario(const ScenarioArguments& arguments) {
   if (arguments.writes_audio) {
     settings::override_setting(root, "write_audio=true", "--audio");
   }
-  experiment::Scenario scenario = experiment::read_scenario(root, file);
+  return root;
+}
+
+experiment::Scenario load_scenario(const ScenarioArguments& arguments) {
+  experiment::Scenario scenario =
+      experiment::read_scenario(settings_of(arguments), file_of(arguments));
   std::ranges::for_each(scenario.warnings, print_warning);
   return scenario;
 }
@@ -84,25 +98,79 @@ void begin_junit(const std::filesystem::path& file, const experiment::Scenario& 
   }
 }
 
-/// Whether all were met.
-bool print_expectations(const experiment::Report& report) {
-  std::size_t met = 0;
-  for (const experiment::ExpectationResult& result : report.expectations) {
-    met += static_cast<std::size_t>(result.failures.empty());
-    for (const std::string& failure : result.failures) {
-      print_notice(fmt::format("{}: not met: {}", result.where, failure));
+void show_progress(StatusLine& status, double duration_s, double time_s) {
+  if (status.is_due()) {
+    status.show(fmt::format("{:.1f} of {:g} s", time_s, duration_s));
+  }
+}
+
+int conclude(const RunArguments& arguments, const experiment::Scenario& scenario,
+             const experiment::Report& report, const experiment::ResultFolder& folder) {
+  if (!arguments.junit.empty()) {
+    write_junit(arguments.junit, scenario, report);
+  }
+  present(scenario, report, folder, arguments.prints_json);
+  if (report.failure) {
+    throw RunError("{}", *report.failure);
+  }
+  if (report.emulated_s < scenario.duration_s) {
+    throw RunError("interrupted after {:g} of {:g} s", report.emulated_s, scenario.duration_s);
+  }
+  const bool are_met = std::ranges::all_of(
+      report.expectations, [](const auto& result) { return result.failures.empty(); });
+  return are_met ? exit_done : exit_failed;
+}
+
+int run_on_lab(const RunArguments& arguments) {
+  namespace lab = experiment::lab;
+  const lab::Casting casting = lab::cast(
+      lab::read_lab(arguments.lab), settings_of(arguments.scenario), file_of(arguments.scenario));
+  const experiment::Scenario& scenario = casting.scenario;
+  std::ranges::for_each(scenario.warnings, print_warning);
+  if (!arguments.junit.empty()) {
+    begin_junit(arguments.junit, scenario);
+  }
+  if (!arguments.out.empty()) {
+    refuse_to_write_over_input(arguments.out / "twin.toml", scenario.file);
+  }
+  const auto claim = [&] {
+    experiment::ResultFolder folder = claim_folder(arguments.out, scenario, arguments.overwrites);
+    if (!arguments.overwrites) {
+      refuse_to_overwrite(folder.twin());
+      for (const std::string& node : scenario.names) {
+        refuse_to_overwrite(folder.log_of(node));
+      }
     }
-  }
-  if (!report.expectations.empty()) {
-    fmt::print("{} of {} expectations met.\n", met, report.expectations.size());
-  }
-  return met == report.expectations.size();
+    return folder;
+  };
+  const std::stop_token stop = stop_on_signals();
+  // A terminal that is paused must not keep the nodes waiting.
+  never_wait_for_readers();
+  StatusLine status;
+  const lab::LabRun run =
+      lab::run_on_lab(casting, claim,
+                      {stop, std::bind_front(&StatusLine::interrupt, &status),
+                       std::bind_front(show_progress, std::ref(status), scenario.duration_s)});
+  status.clear();
+  return conclude(arguments, run.scenario, run.report, run.folder);
+}
+
+std::string answer_attenuation(const experiment::Scenario& scenario, air::Hub& hub,
+                               const std::string& request) try {
+  const auto [from, to, loss_db] =
+      nlohmann::json::parse(request).get<std::tuple<std::string, std::string, double>>();
+  hub.set_loss(node_named(scenario, from, "FROM"), node_named(scenario, to, "TO"), loss_db);
+  return std::string(attenuation_done);
+} catch (const std::exception& error) {
+  return error.what();
 }
 
 }  // namespace
 
 int run(const RunArguments& arguments) {
-  using experiment::ResultFolder;
+  if (!arguments.lab.empty()) {
+    return run_on_lab(arguments);
+  }
   experiment::Scenario scenario = load_scenario(arguments.scenario);
   for (const std::string& name : arguments.recorded) {
     scenario.nodes[node_named(scenario, name, "--record")].is_recorded = true;
@@ -124,15 +192,10 @@ int run(const RunArguments& arguments) {
   if (arguments.serves_at) {
     service.emplace(web::site_of(scenario, *stage), *arguments.serves_at, print_notice);
   }
-  const ResultFolder folder =
-      arguments.out.empty() ? ResultFolder::claim_fresh(scenario)
-                            : ResultFolder::claim(arguments.out, scenario, arguments.overwrites);
+  const experiment::ResultFolder folder =
+      claim_folder(arguments.out, scenario, arguments.overwrites);
   StatusLine status;
-  options.on_progress = [&](double time_s) {
-    if (status.is_due()) {
-      status.show(fmt::format("{:.1f} of {:g} s", time_s, scenario.duration_s));
-    }
-  };
+  options.on_progress = std::bind_front(show_progress, std::ref(status), scenario.duration_s);
   experiment::Report report;
   try {
     report = run_scenario(scenario, folder, options);
@@ -141,25 +204,7 @@ int run(const RunArguments& arguments) {
   }
   status.clear();
   service.reset();
-  pages::write_run_page(scenario, report, folder);
-  if (!arguments.junit.empty()) {
-    write_junit(arguments.junit, scenario, report);
-  }
-
-  std::ranges::for_each(report.warnings, print_warning);
-  fmt::print("{}", format_report(report));
-  flush_results();
-  const bool are_met = print_expectations(report);
-  fmt::print("Emulated {:g} s in {:.1f} s, by the {} engine. The report {} in {}\n",
-             report.emulated_s, report.wall_s, report.engine,
-             scenario.codes_speech() ? "and the audio are" : "is", folder.path().string());
-  if (report.failure) {
-    throw RunError("{}", *report.failure);
-  }
-  if (report.emulated_s < scenario.duration_s) {
-    throw RunError("interrupted after {:g} of {:g} s", report.emulated_s, scenario.duration_s);
-  }
-  return are_met ? exit_done : exit_failed;
+  return conclude(arguments, scenario, report, folder);
 }
 
 int air(const AirArguments& arguments) {
@@ -184,10 +229,28 @@ int air(const AirArguments& arguments) {
                 .monitors = ports_of(scenario, arguments.monitors, "--monitor"),
                 .injectors = ports_of(scenario, arguments.injectors, "--inject")},
                print_notice);
+  std::optional<live::ControlServer> attenuators;
+  if (!arguments.socket.empty()) {
+    attenuators.emplace(arguments.socket);
+  }
   fmt::print("The air is at {}\n", hub.address());
   flush_results();
-  const double emulated_s = hub.run(stop, [](double /*time_s*/) {});
+  const double emulated_s = hub.run(stop, [&](double /*time_s*/) {
+    if (attenuators) {
+      attenuators->service(std::bind_front(answer_attenuation, std::cref(scenario), std::ref(hub)));
+    }
+  });
   print_notice(fmt::format("the air ended at {:.3f} s", emulated_s));
+  return exit_done;
+}
+
+int attenuate(const AttenuateArguments& arguments) {
+  const nlohmann::json request{arguments.from, arguments.to, arguments.loss_db};
+  const std::string answer = live::ask_node(
+      arguments.socket, request.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace));
+  if (answer != attenuation_done) {
+    throw InputError("{}", answer);
+  }
   return exit_done;
 }
 

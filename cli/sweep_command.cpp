@@ -46,12 +46,14 @@ sweep::Folder folder_for(const SweepArguments& arguments) {
   if (arguments.engine) {
     overrides.push_back("engine=" + *arguments.engine);
   }
-  sweep::Plan plan{std::filesystem::absolute(arguments.scenario).lexically_normal(),
-                   read_text_file(arguments.scenario),
-                   overrides,
-                   {},
-                   arguments.seeds,
-                   std::filesystem::current_path()};
+  sweep::Plan plan{
+      std::filesystem::absolute(arguments.scenario).lexically_normal(),
+      read_text_file(arguments.scenario),
+      overrides,
+      {},
+      arguments.seeds,
+      std::filesystem::current_path(),
+      arguments.lab.empty() ? "" : std::filesystem::absolute(arguments.lab).lexically_normal()};
   std::ranges::transform(arguments.axes, std::back_inserter(plan.axes), sweep::Axis::parse);
   return sweep::Folder::claim(arguments.out, plan, this_program());
 }
@@ -188,14 +190,17 @@ int run_sweep(const SweepArguments& arguments) {
     return exit_done;
   }
   if (!arguments.only_merges) {
+    const unsigned cores = std::max(std::thread::hardware_concurrency(), 1U);
     run_missing_jobs(folder,
-                     arguments.parallel.value_or(std::max(std::thread::hardware_concurrency(), 1U)),
-                     stop);
+                     folder.plan().lab_file.empty() ? arguments.parallel.value_or(cores) : 1, stop);
   }
   const sweep::Summary summary = merge(folder);
   pages::write_sweep_page(folder, summary, program);
   print_summary(folder.plan(), summary);
   flush_results();
+  for (const auto& [warning, job] : summary.warnings) {
+    print_warning(fmt::format("job {}: {}", job, warning));
+  }
   const std::filesystem::path missing_list = folder.path() / "missing.txt";
   std::filesystem::remove(missing_list);
   if (!summary.missing_jobs.empty()) {
@@ -206,9 +211,8 @@ int run_sweep(const SweepArguments& arguments) {
     print_warning(
         fmt::format("the protocols went wrong {} times, as faults.csv lists", summary.faults));
   }
-  fmt::print("Emulated by {}. The CSV files and the plots are in {}\nThe page is {}\n",
-             summary.engines(), arguments.out.string(),
-             (arguments.out / folder.page().filename()).string());
+  fmt::print("{}. The CSV files and the plots are in {}\nThe page is {}\n", summary.provenance(),
+             arguments.out.string(), (arguments.out / folder.page().filename()).string());
   return exit_done;
 }
 

@@ -58,5 +58,5 @@ if(TARGET talkaround_python)
   set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "python3-matplotlib, python3-pandas")
 endif()
 
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gnuradio, gpsd, parallel, soapysdr-module-all, uhd-host, wireshark")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gnuradio, gpsd, openssh-client, parallel, soapysdr-module-all, uhd-host, wireshark")
 include(CPack)

@@ -7,6 +7,7 @@
 #include <sndfile.hh>
 
 #include "core/files.hpp"
+#include "experiment/report/minutes.hpp"
 #include "experiment/report/report_json.hpp"
 #include "pages/lone_page.hpp"
 #include "survey/survey_file.hpp"
@@ -88,6 +89,8 @@ void write_run_page(const experiment::Scenario& scenario, const experiment::Repo
   figures.erase("settings");
   Json data{{"title", scenario.file.stem().string()},
             {"profile", scenario.profile->phy.name},
+            {"provenance",
+             scenario.logged_source ? Json(experiment::provenance_of(report.source)) : Json()},
             {"report", std::move(figures)},
             {"delays_ms", report.delays_ms}};
   survey::SurveyPicture survey;

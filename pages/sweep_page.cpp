@@ -38,7 +38,7 @@ void write_sweep_page(const sweep::Folder& folder, const sweep::Summary& summary
                       const std::filesystem::path& program) {
   const sweep::Plan& plan = folder.plan();
   nlohmann::json data{{"title", plan.scenario_file.stem().string()},
-                      {"engines", summary.engines()},
+                      {"provenance", summary.provenance()},
                       {"seeds", plan.seeds},
                       {"missing_jobs", summary.missing_jobs.size()},
                       {"faults", summary.faults},

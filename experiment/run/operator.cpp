@@ -15,12 +15,14 @@ bool is_heard_signalling(const flowgraphs::NodeEvent& event) {
 }  // namespace
 
 Operator::Operator(const Scenario& scenario, std::size_t index, flowgraphs::PathMaker make_path,
-                   const ResultFolder& folder, live::Tap* tap, observe::EventHandler on_event)
+                   const ResultFolder& folder, live::Tap* tap, observe::EventHandler on_event,
+                   voice::Speaker* speaker)
     : scenario_(scenario),
       script_(scenario.nodes[index]),
       make_path_(std::move(make_path)),
       tap_(tap),
       on_event_(std::move(on_event)),
+      speaker_(speaker),
       clock_(scenario.world.sites[index].clock),
       random_(Random(scenario.world.seed).fork("node").fork(scenario.names[index])),
       lines_{script_.settings.id, script_.settings.groups,
@@ -29,7 +31,7 @@ Operator::Operator(const Scenario& scenario, std::size_t index, flowgraphs::Path
       actions_left_(script_.actions) {
   const std::string& name = scenario.names[index];
   const std::string_view stand_in = scenario.engine.has_samples ? "" : scenario.engine.name;
-  if (script_.settings.codes_speech) {
+  if (script_.settings.codes_speech && speaker == nullptr) {
     track_.emplace(folder.audio_of(name), scenario.profile->codec.rate_hz,
                    stand_in.empty() ? "" : scenario.engine.credit());
   }
@@ -151,6 +153,8 @@ void Operator::power_off(floor::Ending reason, Instant at) {
 void Operator::play(Instant due, std::span<const std::int16_t> pcm) {
   if (track_) {
     track_->write(clock_.time_s_of(due), pcm);
+  } else if (speaker_ != nullptr) {
+    speaker_->play(due, pcm);
   }
 }
 

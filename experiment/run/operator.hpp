@@ -15,9 +15,10 @@ namespace talkaround::experiment {
 /// records the speaker. Only the operator knows true time; the node never does.
 class Operator : private voice::Speaker {
  public:
-  /// `tap` is null without a web service.
+  /// `tap` is null without a web service. A `speaker` takes the place of the folder's audio file.
   Operator(const Scenario& scenario, std::size_t index, flowgraphs::PathMaker make_path,
-           const ResultFolder& folder, live::Tap* tap, observe::EventHandler on_event);
+           const ResultFolder& folder, live::Tap* tap, observe::EventHandler on_event,
+           voice::Speaker* speaker = nullptr);
   Operator(const Operator&) = delete;
   Operator& operator=(const Operator&) = delete;
 
@@ -60,6 +61,7 @@ class Operator : private voice::Speaker {
   flowgraphs::PathMaker make_path_;
   live::Tap* tap_;
   observe::EventHandler on_event_;
+  voice::Speaker* speaker_;
   air::RadioClock clock_;
   Random random_;
   observe::EventLines lines_;

@@ -27,6 +27,12 @@ class ResultFolder {
   std::filesystem::path page() const { return path_ / "report.html"; }
   std::filesystem::path floor_capture() const { return path_ / "floor.pcap"; }
   std::filesystem::path mcptt_capture() const { return path_ / "mcptt.pcap"; }
+  /// These two are only for a run on a lab. They may be the input of a later command, so `claim`
+  /// leaves them alone.
+  std::filesystem::path log_of(const std::string& node) const {
+    return path_ / "logs" / (node + ".jsonl");
+  }
+  std::filesystem::path twin() const { return path_ / "twin.toml"; }
 
   /// Each node logs alone, and the logs are merged at the end.
   std::filesystem::path event_part_of(const std::string& node) const;

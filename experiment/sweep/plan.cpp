@@ -41,12 +41,13 @@ Scenario checked_scenario(const Plan& plan, int point) try {
 
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Inputs, program, files)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Axis, key, values)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Plan, scenario_file, scenario_text, overrides, axes, seeds)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Plan, scenario_file, scenario_text, overrides, axes, seeds,
+                                   lab_file)
 
 bool Plan::is_same_grid(const Plan& other) const {
-  return std::tie(scenario_file, scenario_text, overrides, axes, seeds) ==
+  return std::tie(scenario_file, scenario_text, overrides, axes, seeds, lab_file) ==
          std::tie(other.scenario_file, other.scenario_text, other.overrides, other.axes,
-                  other.seeds);
+                  other.seeds, other.lab_file);
 }
 
 int Plan::point_count() const {
@@ -83,6 +84,10 @@ settings::Setting Plan::settings_of(int job) const {
 
 Scenario Plan::scenario_of(int job) const { return read_scenario(settings_of(job), scenario_file); }
 
+lab::Casting Plan::casting_of(int job) const {
+  return lab::cast(lab::read_lab(lab_file), settings_of(job), scenario_file);
+}
+
 void Plan::check() const {
   double jobs = seeds;
   for (const Axis& axis : axes) {
@@ -111,6 +116,12 @@ Folder Folder::claim(const std::filesystem::path& path, const Plan& plan,
     const Scenario scenario = checked_scenario(plan, point);
     require_suitable(scenario, {});
     files.insert(scenario.input_files.begin(), scenario.input_files.end());
+    if (!plan.lab_file.empty()) {
+      files.insert(plan.lab_file);
+      for (const lab::Seat& seat : plan.casting_of(point * plan.seeds).seats) {
+        files.insert(seat.radio.radio_files.begin(), seat.radio.radio_files.end());
+      }
+    }
   }
   if (const std::string text =
           nlohmann::json(plan).dump(-1, ' ', false, nlohmann::json::error_handler_t::ignore);
@@ -136,15 +147,19 @@ Folder Folder::claim(const std::filesystem::path& path, const Plan& plan,
         "only --out to go on with that one",
         path.string());
   }
-  folder.write_job_lists(program);
+  // Jobs that ran side by side would fight for a lab's radios.
+  if (plan.lab_file.empty()) {
+    folder.write_job_lists(program);
+  }
   return folder;
 }
 
 Folder::Folder(const std::filesystem::path& path) try : path_(std::filesystem::absolute(path)) {
-  const auto json = nlohmann::json::parse(open_input(path / "plan.json"));
+  auto json = nlohmann::json::parse(open_input(path / "plan.json"));
   if (json.at("format") > sweep_format) {
     throw InputError("{} is a sweep of a later version of Talkaround", path.string());
   }
+  json.emplace("lab_file", "");
   plan_ = json;
   plan_.working_folder = json.value("working_folder", "");
   if (json.contains("inputs")) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "experiment/scenario/scenario.hpp"
+#include "experiment/lab/casting.hpp"
 #include "experiment/sweep/axis.hpp"
 #include "experiment/sweep/inputs.hpp"
 
@@ -19,6 +19,8 @@ struct Plan {
   int seeds = 1;
   /// What the paths in `overrides` and `axes` are relative to. Empty for the present one.
   std::filesystem::path working_folder;
+  /// Empty unless it runs on that lab's radios.
+  std::filesystem::path lab_file;
 
   bool is_same_grid(const Plan& other) const;
 
@@ -29,6 +31,7 @@ struct Plan {
   std::vector<std::string> values_at(int point) const;
   settings::Setting settings_of(int job) const;
   Scenario scenario_of(int job) const;
+  lab::Casting casting_of(int job) const;
 
   /// Throws an InputError if it is too large, or varies a key twice.
   void check() const;

@@ -168,7 +168,7 @@ std::optional<std::string> plot_svg(const Plan& plan, const Summary& summary, st
   std::string body =
       label(8, 18, metrics.at(metric).label, R"(font-size="14" font-weight="bold")") +
       label(8, 34,
-            fmt::format("Emulated by {}. {}", summary.engines(),
+            fmt::format("{}. {}", summary.provenance(),
                         plan.seeds == 1
                             ? "One seed, so no intervals."
                             : fmt::format("Means of up to {} seeds, 95% intervals.", plan.seeds)),

@@ -35,7 +35,7 @@ std::string Reruns::command_for(int point) const {
   for (const auto& [key, value] : assignments) {
     command += " --set " + for_shell(fmt::format("{}={}", key, value));
   }
-  return command;
+  return plan.lab_file.empty() ? command : command + " --lab " + for_shell(plan.lab_file);
 }
 
 void Reruns::pin_files(const settings::Setting& setting, const std::string& key,

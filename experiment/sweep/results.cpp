@@ -10,8 +10,11 @@
 #include "core/files.hpp"
 #include "core/scratch_folder.hpp"
 #include "core/version.hpp"
+#include "experiment/lab/conductor.hpp"
+#include "experiment/report/minutes.hpp"
 #include "experiment/report/run_scenario.hpp"
 #include "experiment/sweep/plot.hpp"
+#include "observe/log_header.hpp"
 
 namespace talkaround::experiment {
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ProtocolFault, kind, at_s, why)
@@ -136,6 +139,9 @@ class Tables {
       ++figures.runs;
       figures.engine = result->engine;
       summary.faults += result->faults.size();
+      for (const std::string& warning : result->warnings) {
+        summary.warnings.emplace(warning, job);
+      }
       add_run(fmt::format("{}{},{}", settings, job % plan_.seeds + 1, job), *result);
       for (std::size_t metric = 0; metric < metrics.size(); ++metric) {
         if (const std::optional<double> figure = result->figures.at(metric)) {
@@ -181,6 +187,33 @@ class Tables {
   std::string faults_;
 };
 
+Report whole(Report report, const Scenario& scenario, int job) {
+  if (report.emulated_s < scenario.duration_s) {
+    throw RunError("job {}{}", job, report.failure ? ": " + *report.failure : " was interrupted");
+  }
+  return report;
+}
+
+Report emulate_job(const Folder& folder, int job, const std::stop_token& stop) {
+  Scenario scenario = folder.plan().scenario_of(job);
+  scenario.logs_signalling = false;
+  const ScratchFolder scratch;
+  return whole(score_scenario(scenario, ResultFolder::claim(scratch.path(), scenario, false),
+                              {.stop = stop}),
+               scenario, job);
+}
+
+// No seed brings a run on radios back, so all of it is kept.
+Report run_job_on_lab(const Folder& folder, int job, const std::stop_token& stop) {
+  const lab::Casting casting = folder.plan().casting_of(job);
+  const auto claim = [&] {
+    return ResultFolder::claim(folder.path() / "runs" / std::to_string(job), casting.scenario,
+                               true);
+  };
+  Report report = run_on_lab(casting, claim, {.stop = stop, .runs_twin = false}).report;
+  return whole(std::move(report), casting.scenario, job);
+}
+
 }  // namespace
 
 void run_job(const Folder& folder, int job, const std::stop_token& stop) {
@@ -190,19 +223,16 @@ void run_job(const Folder& folder, int job, const std::stop_token& stop) {
   if (read_result(folder, job)) {
     return;
   }
-  Scenario scenario = folder.plan().scenario_of(job);
-  scenario.logs_signalling = false;
-  const ScratchFolder scratch;
-  const Report report = score_scenario(
-      scenario, ResultFolder::claim(scratch.path(), scenario, false), {.stop = stop});
-  if (report.emulated_s < scenario.duration_s) {
-    throw RunError("job {} was interrupted", job);
-  }
+  const Report report =
+      (folder.plan().lab_file.empty() ? emulate_job : run_job_on_lab)(folder, job, stop);
   nlohmann::json result{{"format", sweep_format},
                         {"version", version()},
                         {"job", job},
-                        {"engine", report.engine},
+                        {"engine", folder.plan().lab_file.empty() ? report.engine : report.source},
                         {"faults", report.faults}};
+  if (!folder.plan().lab_file.empty()) {
+    result["warnings"] = report.warnings;
+  }
   const Figures figures = figures_of(report);
   for (std::size_t metric = 0; metric < metrics.size(); ++metric) {
     result[metrics.at(metric).name] =
@@ -225,7 +255,8 @@ std::optional<JobResult> read_result(const Folder& folder, int job) try {
     return value.is_number() ? std::optional(value.get<double>()) : std::nullopt;
   });
   return JobResult{result.value("engine", std::string(engines.front().name)), figures,
-                   result.value("faults", std::vector<ProtocolFault>())};
+                   result.value("faults", std::vector<ProtocolFault>()),
+                   result.value("warnings", std::vector<std::string>())};
 } catch (const nlohmann::json::exception&) {
   return std::nullopt;
 }
@@ -238,13 +269,17 @@ void WorstSeed::consider(const Metric& metric, int other_seed, double other_figu
   }
 }
 
-std::string Summary::engines() const {
+std::string Summary::provenance() const {
   std::set<std::string> names;
   for (const PointSummary& point : points) {
     names.insert(point.engine);
   }
   names.erase("");
-  return fmt::format("the {} engine{}", fmt::join(names, " and "), names.size() > 1 ? "s" : "");
+  if (!names.empty() && std::ranges::count(observe::sources, *names.begin()) > 0) {
+    return provenance_of(*names.begin());
+  }
+  return fmt::format("Emulated, not measured on a radio, by the {} engine{}",
+                     fmt::join(names, " and "), names.size() > 1 ? "s" : "");
 }
 
 std::optional<Estimate> estimate_from(std::span<const double> values) {

@@ -42,6 +42,8 @@ struct JobResult {
   std::string engine;
   Figures figures;
   std::vector<ProtocolFault> faults;
+  /// Of a run on a lab.
+  std::vector<std::string> warnings;
 };
 
 /// Does nothing if its result is there already. A job that is interrupted leaves none.
@@ -79,9 +81,11 @@ struct Summary {
   std::vector<PointSummary> points;
   std::vector<int> missing_jobs;
   std::size_t faults = 0;
+  /// Each with the first job that had it.
+  std::map<std::string, int> warnings;
 
-  /// Such as "the bursts engine".
-  std::string engines() const;
+  /// One sentence on where the figures come from, with no full stop.
+  std::string provenance() const;
 };
 
 /// Writes runs.csv, summary.csv, faults.csv and the plots, from the results that there are.

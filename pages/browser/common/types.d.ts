@@ -197,6 +197,8 @@ interface Recording { rate_hz: number; samples: number; is_cut: boolean; blocks:
 interface RunPage {
   title: string;
   profile: string;
+  /** Set if the report rests on the nodes' logs alone. */
+  provenance: string | null;
   report: {
     version: string;
     engine: string;
@@ -204,6 +206,9 @@ interface RunPage {
     seed: number;
     emulated_s: number;
     failure: string | null;
+    warnings: string[];
+    clocks: LogClock[] | null;
+    lab: LabReport | null;
     summary: { heard_percent: number | null; whole_percent: number | null; bursts_per_frame: number | null; pairs: number; whole_pairs: number };
     spurts: SpurtReport[];
     messages: { from: string; to: string | null; sent_s: number; text: string | null; status: number | null; order: string | null; outcome: string }[];

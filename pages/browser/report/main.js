@@ -1,6 +1,7 @@
 import { SERIES_COLOURS } from "../common/chart.js";
 import { Card, figure, html, table } from "../common/dom.js";
 import { Explorer } from "./explorer.js";
+import { labBesideTwin, labLinks, labRadios, logClocks } from "./lab_views.js";
 import { addChart, addHeader, page, pageData } from "../common/lone_page.js";
 import { slotUse } from "../common/picture_views.js";
 import { players } from "./report_audio.js";
@@ -47,11 +48,29 @@ function addHeadlines({ report: { summary, failure, faults, spurts, expectations
   }
 }
 
+/** @param {RunPage["report"]} report */
+function addOrigins({ lab, clocks, warnings }) {
+  if (clocks && warnings.length > 0) {
+    new Card(page, "Warnings", "full").show(() => warnings.slice(0, 50).map((text) => html("p", {}, text)));
+  }
+  const twin = lab?.twin;
+  if (twin && twin.pairs.length > 0) {
+    new Card(page, "The lab beside its emulated twin", "full").show(() => labBesideTwin(twin));
+  }
+  if (lab) {
+    new Card(page, "Links").show(() => labLinks(lab));
+    new Card(page, "Radios").show(() => [...labRadios(lab), ...logClocks(clocks ?? [])]);
+  } else if (clocks) {
+    new Card(page, "Logs", "full").show(() => logClocks(clocks));
+  }
+}
+
 /** @param {RunPage} run */
 function showRun(run) {
   const { report, chronicle } = run;
-  addHeader(run.title,
-    [`Emulated by the ${report.engine} engine, not measured on a radio. ${report.emulated_s} s, profile ${run.profile}, seed ${report.seed}, Talkaround ${report.version}.`]);
+  addHeader(run.title, [run.provenance
+    ? `${run.provenance}. From the nodes' logs: ${report.emulated_s.toFixed(1)} s, profile ${run.profile}, Talkaround ${report.version}.`
+    : `Emulated by the ${report.engine} engine, not measured on a radio. ${report.emulated_s} s, profile ${run.profile}, seed ${report.seed}, Talkaround ${report.version}.`]);
   if (run.survey_links.length > 0) {
     addSurveyCharts(run.survey_links);
     if (report.spurts.length + report.messages.length === 0) {
@@ -59,6 +78,7 @@ function showRun(run) {
     }
   }
   addHeadlines(run);
+  addOrigins(report);
   const faults = new Card(page, "Where speech was lost", "full");
   const explorer = new Explorer(page, new RunHistory(run), run.audio);
   faults.show(() => costliestFaults(report.spurts, explorer.visit.bind(explorer)));

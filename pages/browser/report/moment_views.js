@@ -21,7 +21,7 @@ export function showMap(view, history, focus) {
     places: history.places, bounds: history.bounds, walls: history.chronicle.walls,
     trails: history.trails.filter((trail) => trail.length > 1), talkers: going.map((each) => each.talker), chosen: focus.listener,
   });
-  return `${spurt ? `The routes of ${spurt.talker}'s speech` : "Nobody is talking"}. ${isCrowded ? `Only the links of ${focus.listener} are drawn` : "A dashed link differs by direction"}. Margins are true means, before fading.`;
+  return `${spurt ? `The routes of ${spurt.talker}'s speech` : "Nobody is talking"}. ${isCrowded ? `Only the links of ${focus.listener} are drawn` : "A dashed link differs by direction"}. ${history.isFromLogs ? "Margins are the last that were measured" : "Margins are true means, before fading"}.`;
 }
 
 /**
@@ -38,7 +38,7 @@ export function linkMargin(history, { link, window_s, time_s }, width) {
   const heard = measured.filter(isShown);
   const values = [...steps, ...heard].flatMap(([, db]) => (db === null ? [] : [db]));
   if (values.length === 0) {
-    return [remark(`${link[1]} is out of the range of ${link[0]} here.`)];
+    return [remark(history.isFromLogs ? `${link[1]} logged no burst of ${link[0]}.` : `${link[1]} is out of the range of ${link[0]} here.`)];
   }
   const y = roundExtent([0, ...values], 5);
   const plot = new Plot({ title: "The link's margin over time", width, height: 200, x: window_s, xLabel: "Time, s", y, yLabel: "Margin, dB" });
@@ -51,6 +51,6 @@ export function linkMargin(history, { link, window_s, time_s }, width) {
   plot.line(heard, "series-0", Math.max(0.3, 2.5 * history.chronicle.step_s));
   steps.forEach(([at_s, db], index) => db === null || plot.line([[at_s, db], [steps[index + 1]?.[0] ?? until_s, db]], "truth"));
   plot.line([[time_s, y[0]], [time_s, y[1]]], "faint");
-  return [plot.root, legend([["truth", "true mean"], ["series-0", "measured on the bursts that were decoded"], ...plot.markBounds(heard)]),
+  return [plot.root, legend([["truth", history.isFromLogs ? "last measured mean" : "true mean"], ["series-0", "measured on the bursts that were decoded"], ...plot.markBounds(heard)]),
     remark("Shaded where frames died on this link.")];
 }

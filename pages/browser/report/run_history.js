@@ -34,7 +34,8 @@ export class RunHistory {
   #links;
 
   /** @param {RunPage} run */
-  constructor({ report, chronicle }) {
+  constructor({ report, chronicle, provenance }) {
+    this.isFromLogs = provenance !== null;
     this.chronicle = chronicle;
     this.spurts = report.spurts;
     this.end_s = Math.max(report.emulated_s, chronicle.frame_s);

@@ -1,7 +1,7 @@
 import { legend, shortened, ticks } from "../common/chart.js";
 import { html } from "../common/dom.js";
 
-const CAUSES = ["not-sent", "no-route", "weak-signal", "collision", "interference", "own-transmission", "late", "radio-off", "other-call"];
+const CAUSES = ["not-sent", "no-route", "weak-signal", "collision", "interference", "own-transmission", "late", "radio-off", "other-call", "unknown"];
 // A listener can lose one spurt to these while it says or plays another, so they leave half the row free.
 const SHARED_CAUSES = ["own-transmission", "other-call"];
 const NAMES_PX = 96;

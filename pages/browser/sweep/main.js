@@ -7,10 +7,10 @@ const MOST_ROWS = 1000;
 const NO_AXIS = { key: "", values: [""], numbers: null };
 
 /** @param {SweepPage} sweep */
-function remarksOn({ engines, seeds, missing_jobs, faults, overrides, points }) {
+function remarksOn({ provenance, seeds, missing_jobs, faults, overrides, points }) {
   const jobs = points.length * seeds;
   return [
-    missing_jobs < jobs && `Emulated, not measured on a radio, by ${engines}. ${jobs} ${jobs === 1 ? "run" : "runs"}, ${seeds} at each point.`,
+    missing_jobs < jobs && `${provenance}. ${jobs} ${jobs === 1 ? "run" : "runs"}, ${seeds} at each point.`,
     overrides.length > 0 && `For every run: ${overrides.join(", ")}.`,
     missing_jobs > 0 && `${missing_jobs} of ${jobs} runs are missing, and count in no figure.`,
     faults > 0 && `Protocol faults: ${faults}, as faults.csv lists.`,
@@ -102,10 +102,10 @@ class SweepExplorer {
 
   /** @param {SweepMark[]} marks */
   caption(marks) {
-    const { engines, seeds } = this.sweep;
+    const { provenance, seeds } = this.sweep;
     const lacking = marks.filter(({ estimate }) => !estimate).length;
     const limits = this.figure.ceiling === null ? "0" : `0 and ${this.figure.ceiling}`;
-    return [`Emulated by ${engines}.`,
+    return [`${provenance}.`,
       seeds === 1 ? "One seed, so no intervals." : `Means over the seeds, with 95% intervals by Student's t, cut off at ${limits}.`,
       lacking > 0 ? `No figure at ${lacking} of ${marks.length} points.` : "", "Click a point for its worst seed."].join(" ");
   }

@@ -27,8 +27,8 @@ interface SweepPoint {
 
 interface SweepPage {
   title: string;
-  /** Such as "the bursts engine". */
-  engines: string;
+  /** Where the figures come from, as a sentence with no full stop. */
+  provenance: string;
   seeds: number;
   missing_jobs: number;
   faults: number;

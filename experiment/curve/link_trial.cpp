@@ -1,4 +1,4 @@
-#include "bench/link_trial.hpp"
+#include "experiment/curve/link_trial.hpp"
 
 #include <map>
 #include <numeric>
@@ -7,7 +7,7 @@
 #include "core/hex.hpp"
 #include "phy/transmitter/modulator.hpp"
 
-namespace talkaround::bench {
+namespace talkaround::experiment {
 namespace {
 
 // Far more than the coherence time, so that each burst meets a fade of its own.
@@ -85,6 +85,4 @@ double energy_per_bit_db(const phy::BurstFormat& format) {
   return power_to_db(format.symbols() / (8.0 * format.payload_bytes));
 }
 
-double outage_bound(double mean_margin_db) { return -std::expm1(-db_to_power(-mean_margin_db)); }
-
-}  // namespace talkaround::bench
+}  // namespace talkaround::experiment

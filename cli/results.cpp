@@ -1,0 +1,98 @@
+#include "cli/results.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "cli/report_table.hpp"
+#include "cli/terminal.hpp"
+#include "experiment/report/minutes.hpp"
+#include "experiment/report/report_json.hpp"
+#include "pages/report_page.hpp"
+
+namespace talkaround::cli {
+namespace {
+
+constexpr std::size_t most_twin_rows = 12;
+
+std::string lab_and_twin(const nlohmann::json& pair) {
+  const auto text_of = [](const nlohmann::json& value) {
+    return value.is_null() ? "-" : fmt::format("{:.1f}", value.get<double>());
+  };
+  return fmt::format("{} / {}", text_of(pair.at("lab")), text_of(pair.at("twin")));
+}
+
+/// Those that differ come first.
+std::string format_twin(const nlohmann::json& twin) {
+  std::vector<nlohmann::json> pairs = twin.at("pairs");
+  const auto agreeing = std::ranges::stable_partition(
+      pairs, [](const nlohmann::json& pair) { return pair.at("agrees") == false; });
+  std::vector<std::vector<std::string>> rows{
+      {"lab / twin", "listener", "heard, %", "delay, ms", "margin, dB", ""}};
+  for (const nlohmann::json& pair :
+       std::span(pairs).first(std::min(pairs.size(), most_twin_rows))) {
+    rows.push_back({fmt::format("{} at {:.2f} s", pair.at("talker").get<std::string>(),
+                                pair.at("pressed_s").get<double>()),
+                    pair.at("listener"), lab_and_twin(pair.at("heard_percent")),
+                    lab_and_twin(pair.at("mouth_to_ear_ms")),
+                    lab_and_twin(pair.at("relay_value_db")),
+                    pair.at("agrees") == true ? "" : "differs"});
+  }
+  const auto most = [&](const char* figure) {
+    return twin.at("tolerances").at(figure).get<double>();
+  };
+  return fmt::format(
+      "The emulated twin agrees in {} of {}, within {:g} points, {:g} ms and {:g} dB.\n{}",
+      agreeing.size(), pairs.size(), most("heard_percent"), most("mouth_to_ear_ms"),
+      most("relay_value_db"), format_table(rows, "<<>>><", "  "));
+}
+
+std::string ending_of(const experiment::Scenario& scenario, const experiment::Report& report) {
+  return scenario.logged_source
+             ? fmt::format("{}: {:.1f} s.", experiment::provenance_of(report.source),
+                           report.emulated_s)
+             : fmt::format("Emulated {:g} s in {:.1f} s, by the {} engine.", report.emulated_s,
+                           report.wall_s, report.engine);
+}
+
+/// Gives how many were met.
+std::size_t print_unmet(const experiment::Report& report) {
+  std::size_t met = 0;
+  for (const experiment::ExpectationResult& result : report.expectations) {
+    met += static_cast<std::size_t>(result.failures.empty());
+    for (const std::string& failure : result.failures) {
+      print_notice(fmt::format("{}: not met: {}", result.where, failure));
+    }
+  }
+  return met;
+}
+
+}  // namespace
+
+experiment::ResultFolder claim_folder(const std::filesystem::path& out,
+                                      const experiment::Scenario& scenario, bool overwrites) {
+  return out.empty() ? experiment::ResultFolder::claim_fresh(scenario)
+                     : experiment::ResultFolder::claim(out, scenario, overwrites);
+}
+
+void present(const experiment::Scenario& scenario, const experiment::Report& report,
+             const experiment::ResultFolder& folder, bool as_json) {
+  pages::write_run_page(scenario, report, folder);
+  std::ranges::for_each(report.warnings, print_warning);
+  if (as_json) {
+    fmt::print("{}", report_json(scenario, report, folder.path()));
+    print_unmet(report);
+    return;
+  }
+  fmt::print("{}", format_report(report));
+  if (const auto lab = nlohmann::json::parse(report.lab);
+      !lab.is_null() && !lab.at("twin").is_null() && !lab.at("twin").at("pairs").empty()) {
+    fmt::print("{}", format_twin(lab.at("twin")));
+  }
+  flush_results();
+  if (const std::size_t met = print_unmet(report); !report.expectations.empty()) {
+    fmt::print("{} of {} expectations met.\n", met, report.expectations.size());
+  }
+  fmt::print("{} The report {} in {}\n", ending_of(scenario, report),
+             scenario.codes_speech() ? "and the audio are" : "is", folder.path().string());
+}
+
+}  // namespace talkaround::cli

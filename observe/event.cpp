@@ -152,16 +152,6 @@ std::vector<double> Event::numbers(std::string_view key) const {
   return all;
 }
 
-std::vector<std::string> Event::texts(std::string_view key) const {
-  std::vector<std::string> all;
-  if (const auto* list = std::get_if<List>(&at(key))) {
-    for (const Item& item : *list) {
-      all.push_back(std::get<std::string>(item));
-    }
-  }
-  return all;
-}
-
 std::string Event::line() const {
   std::string text;
   text.reserve(usual_line_bytes);

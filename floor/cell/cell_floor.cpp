@@ -297,8 +297,9 @@ void CellFloor::settle(Instant now) {
     state = {own_->is_released ? State::finishing : State::talking, self_,
              is_emergency(own_->intent.priority), own_->intent.group};
   } else if (const std::optional<CallKey> followed = calls_.followed()) {
-    const ConnectedCalls::Talker& talker = *calls_.find(*followed)->talker;
-    state = {State::listening, talker.spurt.origin, is_emergency(talker.priority), followed->group};
+    const CellTalker& talker = calls_.find(*followed)->talker;
+    state = {State::listening, talker->spurt.origin, is_emergency(talker->priority),
+             followed->group};
   }
   if (std::exchange(announced_, state) != state) {
     events_.push(state);
@@ -318,9 +319,9 @@ std::optional<mac::SpurtId> CellFloor::interrupter_of(const Intent& intent) cons
   if (!other || *other == call_of(intent)) {
     return std::nullopt;
   }
-  const ConnectedCalls::Talker& talker = *calls_.find(*other)->talker;
-  return interrupts(talker.priority, intent.priority, intent.is_permanent)
-             ? std::optional(talker.spurt)
+  const CellTalker& talker = calls_.find(*other)->talker;
+  return interrupts(talker->priority, intent.priority, intent.is_permanent)
+             ? std::optional(talker->spurt)
              : std::nullopt;
 }
 

@@ -1,7 +1,5 @@
 #include "floor/cell/connected_calls.hpp"
 
-#include "core/variants.hpp"
-
 namespace talkaround::floor {
 
 using namespace mac::cell;
@@ -16,19 +14,10 @@ void ConnectedCalls::handle_message(Instant now, CallKey key, const Content& con
   }
   Call& call = found->second;
   call.last_heard = now;
-  const auto note_talker = [&](const auto& sign) {
-    call.talker = {sign.spurt, sign.priority, sign.is_permanent, now};
-  };
-  std::visit(Overloaded{[&](const Taken& taken) { note_talker(taken); },
-                        [&](const Speech& speech) {
-                          // A last frame can trail the Idle that it caused.
-                          if (!speech.is_last) {
-                            note_talker(speech);
-                          }
-                        },
-                        [&](const Idle&) { call.talker.reset(); },
-                        [&](const Disconnect&) { calls_.erase(found); }, [](const auto&) {}},
-             content);
+  call.talker.handle_message(now, content);
+  if (std::holds_alternative<Disconnect>(content)) {
+    calls_.erase(found);
+  }
   choose();
 }
 
@@ -37,9 +26,7 @@ void ConnectedCalls::handle_timeout(Instant now) {
     return now - each.second.last_heard >= silence_timeout(frame_);
   });
   for (auto& [key, call] : calls_) {
-    if (call.talker && now - call.talker->last_heard >= 2 * frame_.call_timeout()) {
-      call.talker.reset();
-    }
+    call.talker.handle_timeout(now, frame_);
   }
   choose();
 }

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <map>
-
 #include <tuple>
-#include "mac/format/cell_messages.hpp"
+
+#include "floor/cell/cell_talker.hpp"
 
 namespace talkaround::floor {
 
@@ -21,17 +21,10 @@ struct CallKey {
 /// The calls that a control node has connected a terminal to, and the one that it listens to.
 class ConnectedCalls {
  public:
-  struct Talker {
-    mac::SpurtId spurt;
-    mac::Priority priority;
-    bool is_permanent;
-    Instant last_heard;
-  };
-
   struct Call {
     NodeId peer = NodeId::none;
     Instant last_heard{};
-    std::optional<Talker> talker;
+    CellTalker talker;
   };
 
   ConnectedCalls(NodeId self, mac::FrameShape frame) : self_(self), frame_(frame) {}

@@ -1,7 +1,5 @@
 #include "floor/gateway/bridge.hpp"
 
-#include "core/variants.hpp"
-
 namespace talkaround::floor {
 namespace {
 
@@ -66,27 +64,16 @@ void Bridge::handle_direct_speech(Instant now, const mac::Voice& voice) {
 }
 
 void Bridge::handle_downlink(Instant now, const mac::cell::Content& content) {
-  namespace cell = mac::cell;
-  const auto note_holder = [&](const auto& sign) {
-    holder_ = {sign.spurt, sign.priority};
-    holder_until_ = now + 2 * frame_.call_timeout();
-  };
-  const Overloaded handle{[&](const cell::GatewayChosen& chosen) {
-                            chosen_ = chosen;
-                            chosen_at_ = now;
-                          },
-                          [&](const cell::Taken& taken) { note_holder(taken); },
-                          [&](const cell::Speech& speech) {
-                            note_holder(speech);
-                            holder_carried_until_ = now + mac::least_call_timeout;
-                            if (is_serving(now) && !carries(speech.spurt)) {
-                              outward_.handle_speech(now, speech, crossings_);
-                            }
-                          },
-                          [&](const cell::Idle&) { holder_.reset(); },
-                          [&](const cell::Disconnect&) { holder_.reset(); },
-                          [](const auto&) {}};
-  std::visit(handle, content);
+  holder_.handle_message(now, content);
+  if (const auto* chosen = std::get_if<mac::cell::GatewayChosen>(&content)) {
+    chosen_ = *chosen;
+    chosen_at_ = now;
+  } else if (const auto* speech = std::get_if<mac::cell::Speech>(&content)) {
+    holder_carried_until_ = now + mac::least_call_timeout;
+    if (is_serving(now) && !carries(speech->spurt)) {
+      outward_.handle_speech(now, *speech, crossings_);
+    }
+  }
   outward_.handle_downlink(content, crossings_);
   for (InwardCall& call : inward_) {
     call.handle_downlink(now, content);
@@ -96,15 +83,18 @@ void Bridge::handle_downlink(Instant now, const mac::cell::Content& content) {
 
 void Bridge::handle_timeout(Instant now) {
   last_settled_ = now;
+  holder_.handle_timeout(now, frame_);
   if (!is_serving(now)) {
     inward_.clear();
     outward_.end(crossings_);
   }
   outward_.handle_timeout(now, crossings_);
   for (InwardCall& call : inward_) {
-    const bool has_rival = holder_ && now < holder_until_ && !carries(holder_->spurt) &&
-                           holder_->spurt.origin != call.spurt().origin;
-    call.advance(now, has_rival ? holder_ : std::nullopt, crossings_);
+    std::optional<mac::cell::Taken> rival;
+    if (holder_ && !carries(holder_->spurt) && holder_->spurt.origin != call.spurt().origin) {
+      rival = {holder_->spurt, holder_->priority};
+    }
+    call.advance(now, rival, crossings_);
     if (!call.is_spent()) {
       break;
     }

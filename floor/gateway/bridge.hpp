@@ -1,5 +1,6 @@
 #pragma once
 
+#include "floor/cell/cell_talker.hpp"
 #include "floor/gateway/outward_call.hpp"
 
 namespace talkaround::floor {
@@ -42,9 +43,7 @@ class Bridge {
   /// Since when, and until when, it has heard a talker that nobody takes into the cell.
   Instant unserved_since_{};
   Instant unserved_until_{};
-  /// Who has the cell's floor, and until when that is believed.
-  std::optional<mac::cell::Taken> holder_;
-  Instant holder_until_{};
+  CellTalker holder_;
   /// Until when its speech counts as arriving in the cell, and as going on in direct mode.
   Instant holder_carried_until_{};
   Instant holder_heard_until_{};

@@ -6,12 +6,10 @@
 #include "core/variants.hpp"
 #include "mac/format/cell_fields.hpp"
 #include "observe/air_warning.hpp"
-#include "phy/margin_bound.hpp"
+#include "observe/line_fields.hpp"
 
 namespace talkaround::observe {
 namespace {
-
-constexpr int time_decimals = 6;
 
 constexpr std::array<Named<floor::Arbiter::State>, 4> arbiter_state_names{
     {{"idle", floor::Arbiter::State::idle},
@@ -19,22 +17,16 @@ constexpr std::array<Named<floor::Arbiter::State>, 4> arbiter_state_names{
      {"pending-revoke", floor::Arbiter::State::pending_revoke},
      {"pending-pre-emption", floor::Arbiter::State::pending_pre_emption}}};
 
-/// One line under construction. Each `add` knows one kind of event or message.
-class Line {
+/// One line under construction. Each `add` knows one kind of event.
+class Line : public LineFields {
  public:
-  Line(const EventLines& names, double time_s) : names_(names) {
-    event_.time_s = rounded(time_s, time_decimals);
-    event_.node = names.name_of(names.node);
-  }
-
-  Event finish() { return std::move(event_); }
+  using LineFields::add;
+  using LineFields::LineFields;
 
   template <typename... Kinds>
   void add(const std::variant<Kinds...>& any) {
     std::visit([this](const auto& each) { this->add(each); }, any);
   }
-
-  void add(std::string_view event) { event_.kind = event; }
 
   void add(const radio::RadioCounters& counters) {
     add("radio-counters");
@@ -125,7 +117,7 @@ class Line {
   void add(const messaging::AlertState& state) {
     const mac::Alert& alert = state.alert;
     add(state.stands() ? "alert" : "alert-off");
-    set("from", alert.name.empty() ? names_.name_of(alert.sender) : alert.name);
+    set("from", alert.name.empty() ? names().name_of(alert.sender) : alert.name);
     add_group(state.group);
     set("number", alert.number);
     set("revision", alert.revision);
@@ -201,7 +193,7 @@ class Line {
   }
 
   void add(const flowgraphs::UserEvent& wired) {
-    event_.node = names_.name_of(wired.user);
+    attribute_to(wired.user);
     add(wired.event);
   }
 
@@ -259,7 +251,7 @@ class Line {
     add("warning");
     set("kind", name_in(air_warning_names, warning.kind));
     add_node("sender", warning.sender);
-    set("text", sentence_of(warning, names_.node, names_.name_of(warning.sender)));
+    set("text", sentence_of(warning, names().node, names().name_of(warning.sender)));
   }
 
   void add(const phy::Interference& removed) {
@@ -352,40 +344,7 @@ class Line {
     set("from_s", rounded(from_s, time_decimals));
   }
 
-  // These six take a message's fields.
-  void number(std::string_view field, auto value, int /*bits*/) {
-    set(field, static_cast<int>(value));
-  }
-  void flag(std::string_view field, bool value) { set(field, value); }
-  void node(std::string_view field, NodeId id) { add_node(field, id); }
-  void decibels(std::string_view field, double value_db) {
-    set(field, value_db < mac::highest_value_db ? std::optional(value_db) : std::nullopt);
-  }
-  void octets(std::span<const std::uint8_t> /*secret*/) {}
-  void word(std::string_view field, auto value, const auto& words, int /*bits*/) {
-    set(field, name_in(words, value));
-  }
-
  private:
-  void set(std::string_view field, Event::Value value) { event_.add(field, std::move(value)); }
-  void set(std::string_view field, std::same_as<std::string_view> auto word) {
-    set(field, std::string(word));
-  }
-  template <typename Value>
-  void set(std::string_view field, const std::optional<Value>& value) {
-    set(field, value ? Event::Value(*value) : Event::Value());
-  }
-
-  void add(const mac::Parcel& parcel) {
-    set("slot", parcel.slot);
-    add_group_if_several(parcel.group);
-    if (parcel.step > 0) {
-      set("step", parcel.step);
-    }
-    set("message", message_name_of(parcel.body));
-    std::visit([this](auto message) { visit_fields(*this, message); }, parcel.body);
-  }
-
   void add_letter(std::string_view event, const messaging::Letter& letter) {
     add(event);
     add_node("from", letter.datagram.source);
@@ -404,9 +363,9 @@ class Line {
 
   void add(const mac::Terms& terms) {
     const auto group =
-        std::ranges::find(names_.groups, terms.group_tag,
+        std::ranges::find(names().groups, terms.group_tag,
                           [](const flowgraphs::Group& each) { return each.key.tag(); });
-    set("group", (group == names_.groups.end() ? names_.groups.front() : *group).name);
+    set("group", (group == names().groups.end() ? names().groups.front() : *group).name);
     add_node("callee", terms.callee);
     set("back_off_db", terms.back_off_db);
     set("frequency_hz", terms.frequency_hz);
@@ -420,58 +379,6 @@ class Line {
     add_node("caller", call.caller);
     add_node("callee", call.callee);
   }
-
-  void add_group(int group) { set("group", names_.groups.at(group).name); }
-  void add_group_if_several(int group) {
-    if (names_.groups.size() > 1 && group != mac::whole_channel) {
-      add_group(group);
-    }
-  }
-  void add(flowgraphs::Delivery delivery) { set("delivery", name_in(delivery_names, delivery)); }
-
-  void add(const flowgraphs::Measurement& measured) {
-    set("margin_db", measured.margin_db);
-    set("snr_db", rounded(measured.snr_db, 1));
-    set("cfo_hz", std::lround(measured.cfo_hz));
-    set("level_dbfs", rounded(measured.level_dbfs, 1));
-    if (measured.is_clipped) {
-      set("clipped", true);
-    }
-    if (phy::is_margin_bound(measured.margin_db, measured.is_clipped)) {
-      set("margin_is_bound", true);
-    }
-  }
-
-  // Hops count from a gateway as they do from a talker.
-  void add(const relay::Path& route, NodeId origin) {
-    set("hops", route.hops);
-    add_node("via", route.sender != origin ? route.sender : NodeId::none);
-    set("relay_value_db", route.value_db);
-  }
-
-  void add(const mac::SpurtId& spurt) {
-    add_node("origin", spurt.origin);
-    set("spurt", spurt.number);
-  }
-
-  void add_node(std::string_view field, NodeId node) {
-    set(field, node == NodeId::none ? Event::Value() : names_.name_of(node));
-  }
-
-  void add_nodes(std::string_view field, const auto& nodes) {
-    Event::List list;
-    for (const NodeId node : nodes) {
-      list.emplace_back(names_.name_of(node));
-    }
-    set(field, std::move(list));
-  }
-
-  void add_time(std::string_view field, Instant time) {
-    set(field, rounded(names_.seconds_of(time), time_decimals));
-  }
-
-  const EventLines& names_;
-  Event event_;
 };
 
 template <typename Content>

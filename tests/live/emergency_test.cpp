@@ -30,6 +30,7 @@ TEST_F(Live, AnAlertCrossesARelayAndOutlivesACrashAtBothEnds) {
     ASSERT_TRUE((*process)->prints("ALERT from #1 at 48.85837"));
   }
   EXPECT_EQ(status("c").at("alerts")[0].at("position_deg")[1], 2.29448);
+  EXPECT_TRUE(status("c").at("alerts")[0].at("position_age_s").is_null());
   EXPECT_EQ(desk.run("talkaround ctl alert-off --of 1 --node b").out, "cleared\n");
   EXPECT_EQ(desk.run("talkaround ctl alert-off --node a").out, "cancelled\n");
   EXPECT_TRUE(eventually([&] { return status("c").at("alerts").empty(); }));

@@ -119,6 +119,8 @@ TEST_F(Stall, ANodeStartsBeforeGpsdAndTakesItsPositionLater) {
     desk.run("talkaround ctl alert");
     return status("a").at("alerts").at(0).at("position_deg") == nlohmann::json{48.0, 11.0};
   }));
+  // With no further fix, the last one only grows older.
+  EXPECT_TRUE(eventually([&] { return status("a").at("alerts").at(0).at("position_age_s") > 1; }));
 }
 
 TEST_F(Stall, WithoutItsRadioANodeSaysSoRefusesAPressAndATextAndKeepsAnAlert) {

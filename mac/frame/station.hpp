@@ -38,7 +38,7 @@ class Station {
   /// first sender's oscillator and not their own.
   void send_copy(const Parcel& heard, Instant heard_at, double heard_offset_hz, int step);
 
-  /// Of the next burst, from this time on.
+  /// Of the next burst from this time on, or when one expires if that is sooner.
   std::optional<Instant> next_start(Instant from) const { return queue_.next_start(from); }
   /// The next burst that starts in this span of time.
   std::optional<Transmission> poll_transmission(Instant earliest, Instant latest);

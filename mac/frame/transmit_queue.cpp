@@ -53,6 +53,9 @@ std::optional<Instant> TransmitQueue::next_start(Instant from) const {
   std::optional<Instant> first;
   for (const Entry& entry : entries_) {
     first = earliest(first, start_of(entry, from));
+    if (!entry.start) {
+      first = earliest(first, std::max(entry.expires, from));
+    }
   }
   return first;
 }

@@ -45,7 +45,7 @@ class TransmitQueue {
   std::vector<Entry>& entries() { return entries_; }
   int count_waiting_for(int slot) const;
 
-  /// Of the next burst, from this time on.
+  /// Of the next burst from this time on, or when one expires if that is sooner.
   std::optional<Instant> next_start(Instant from) const;
   /// The next burst that starts in this span of time.
   std::optional<Transmission> take(Instant earliest, Instant latest);

@@ -52,7 +52,7 @@ inline constexpr auto timer_rules = std::to_array<mac::TimerRule>({
     {"dropout", 32, 0, 4s},
     {"first-individual-ack", 48, 0, 3s},
     {"first-taken", 2, 8},
-    {"unanswered-taken", 0.5, 2},
+    {"unanswered-taken", 1, 4},
     {"taken", 4, 12},
     {"calling", 4},
     {"called", 32, 0, 2s},

@@ -73,7 +73,7 @@ void Router::note_proof(Instant now, const mac::Heard& heard) {
 
 void Router::handle_about(Instant now, Talker& talker, const mac::Heard& heard) {
   if (talker.call.handle_heard(now, heard.message)) {
-    talker.has_had_speech_in_spurt = false;
+    talker.take.reset();
     talker.selector.handle_new_spurt();
   }
   if (talker.call.spurt().origin == NodeId::none) {
@@ -93,15 +93,19 @@ void Router::handle_about(Instant now, Talker& talker, const mac::Heard& heard) 
 void Router::handle_speech(Instant now, Talker& talker, const mac::Heard& heard) {
   const bool is_informed = now < informed_until_;
   const bool is_new_talker = !std::exchange(talker.has_had_speech, true);
-  if (!std::exchange(talker.has_had_speech_in_spurt, true) &&
-      (shared_.policy->cover() == Cover::generous ||
-       (is_new_talker && (was_needed_ || !is_informed)))) {
+  const auto& voice = std::get<mac::Voice>(heard.message);
+  if (!talker.take) {
+    talker.has_volunteered = shared_.policy->cover() == Cover::generous ||
+                             (is_new_talker && (was_needed_ || !is_informed));
+  }
+  // Until a new take, its neighbours may have followed the loser of a race.
+  if (voice.take > talker.take && talker.has_volunteered) {
     talker.leases.volunteer(is_informed && was_needed_);
   }
+  talker.take = std::max<std::optional<int>>(talker.take, voice.take);
   was_needed_ = talker.leases.is_wanted();
   informed_until_ = now + shared_.settings.lifetime;
-  const int hops =
-      std::get<mac::Voice>(heard.message).hops + heard.step / shared_.settings.steps_a_hop + 1;
+  const int hops = voice.hops + heard.step / shared_.settings.steps_a_hop + 1;
   forwarder_.handle_speech(
       now, heard, talker.selector.route().value_or(Path{heard.sender, hops, 0, heard.margin_db}),
       talker.leases);

@@ -45,7 +45,9 @@ class Router {
     Leases leases;
     SourceSelector selector;
     bool has_had_speech = false;
-    bool has_had_speech_in_spurt = false;
+    /// The latest of this spurt, once its speech has come.
+    std::optional<int> take;
+    bool has_volunteered = false;
     Instant next_tick{};
     /// As last reported.
     NodeId source = NodeId::none;

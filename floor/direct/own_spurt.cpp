@@ -76,9 +76,12 @@ void DirectFloor::await_listeners(Instant now) {
   timers_.set_end(Timer::ack, std::max(*timers_.end(Timer::ack), now + timers_.length(Timer::ack)));
 }
 
-// Listeners that were there are likely to be back, and may be hearing it all along.
+// Listeners that were there are likely to be back, and may be hearing it all along. So may those of
+// an urgent call that has forced its way onto full air, where other groups' speech covers the Acks.
 void DirectFloor::handle_missing_ack(Instant now) {
-  if (state() == DirectState::talking && own_->last_acknowledged &&
+  const bool may_be_heard = own_->last_acknowledged || (is_urgent(own_->call.priority) &&
+                                                        timers_.is_running(Timer::foreign, now));
+  if (state() == DirectState::talking && may_be_heard &&
       !std::exchange(own_->has_lost_contact, true)) {
     report(Contact{.is_lost = true});
     timers_.set_end(Timer::ack, now + timers_.length(Timer::dropout));
@@ -140,9 +143,10 @@ void DirectFloor::send_frame(Instant now, Bytes speech, bool is_last) {
   } else if (timers_.has_expired(Timer::taken, now)) {
     send(mac::Taken{call.spurt, call.priority});
     // With no Ack yet, the only neighbour may be a talker whose speech coincides with this one's.
-    timers_.set_end(
-        Timer::taken,
-        now + timers_.length(own_->last_acknowledged ? Timer::taken : Timer::unanswered_taken));
+    // But beside other groups, frequent Takens would fill the few slots that are left for Acks.
+    const bool is_eager = !own_->last_acknowledged && !timers_.is_running(Timer::foreign, now);
+    timers_.set_end(Timer::taken,
+                    now + timers_.length(is_eager ? Timer::unanswered_taken : Timer::taken));
   }
 }
 

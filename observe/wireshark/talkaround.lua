@@ -71,7 +71,7 @@ local formats = {
       [3] = { "speech", "to:12 individual:1 origin:12 spurt:4 frame:10 priority:2 emergency:1 permanent:1 last:1 ending_soon:1" },
     },
     signalling = {
-      [1] = { "ack", "origin:12 spurt:4 hops:4 relay_value_db:10 quantity:4 via:12 sending:1 has_spares:1 priority:2 emergency:1" },
+      [1] = { "ack", "origin:12 spurt:4 hops:4 relay_value_db:10 quantity:4 via:12 sending:1 has_spares:1 priority:2 emergency:1 can_relay:1" },
       [2] = { "release", "origin:12 spurt:4 next:12 conceded:1" },
       [3] = { "relay-request", "origin:12 spurt:4 relay:12" },
       [4] = { "relay-poll", "origin:12 spurt:4 first:12 second:12 third:12" },

@@ -116,6 +116,14 @@ TEST_P(Sharing, PriorityThreeTakesTheAirFromOtherGroups) {
   }
 }
 
+// On these seeds, other groups' speech or its own Claims cover every Ack of the first second.
+TEST(SharingFullAir, AnUrgentCallIsNotGivenUpForWantOfAnAck) {
+  for (const int seed : {11, 19, 78}) {
+    const Report report = bench::busy_groups(9, false, 14).talk("u1", 11, 2).run(seed, 14);
+    EXPECT_EQ(spurt_by(report, "u1").ended_by, "release") << seed;
+  }
+}
+
 TEST(SharingAsSamples, HiddenTalkersOfTwoGroupsMoveApartWithinASecond) {
   int moves = 0;
   for (int seed = 1; seed <= 8; ++seed) {

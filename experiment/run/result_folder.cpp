@@ -13,9 +13,9 @@ ResultFolder ResultFolder::claim(const fs::path& folder, const Scenario& scenari
                                  bool overwrites) {
   ResultFolder claimed(folder);
   if (overwrites) {
-    claimed.remove_earlier_result(scenario.names);
+    claimed.remove_earlier_result(scenario);
   } else {
-    std::ranges::for_each(claimed.files_of(scenario.names), refuse_to_overwrite);
+    std::ranges::for_each(claimed.files_of(scenario, scenario.names), refuse_to_overwrite);
   }
   make_folder(scenario.codes_speech() ? folder / "audio" : folder);
   return claimed;
@@ -31,9 +31,14 @@ ResultFolder ResultFolder::claim_fresh(const Scenario& scenario) {
   }
 }
 
-std::vector<fs::path> ResultFolder::files_of(const std::vector<std::string>& nodes) const {
-  std::vector<fs::path> files{report(), events(),        air_capture(),
-                              page(),   floor_capture(), mcptt_capture()};
+std::vector<fs::path> ResultFolder::files_of(const Scenario& scenario,
+                                             const std::vector<std::string>& nodes) const {
+  std::vector<fs::path> files{report(), events(), air_capture(), page(), mcptt_capture()};
+  // A report from logs cannot make the rest again, so it leaves what a lab's run has put there.
+  if (scenario.logged_source) {
+    return files;
+  }
+  files.push_back(floor_capture());
   for (const std::string& node : nodes) {
     files.insert(files.end(), {audio_of(node), survey_of(node)});
     for (const char* suffix : {".sigmf-data", ".sigmf-meta", ".key"}) {
@@ -45,7 +50,8 @@ std::vector<fs::path> ResultFolder::files_of(const std::vector<std::string>& nod
 
 // Only the files of these nodes and of the earlier report's go, since the folder may hold the
 // user's own.
-void ResultFolder::remove_earlier_result(std::vector<std::string> nodes) const {
+void ResultFolder::remove_earlier_result(const Scenario& scenario) const {
+  std::vector<std::string> nodes = scenario.names;
   const auto earlier = nlohmann::json::parse(std::ifstream(report()), nullptr, false);
   if (earlier.is_object() && earlier.contains("nodes")) {
     for (const auto& node : earlier.at("nodes").items()) {
@@ -53,7 +59,7 @@ void ResultFolder::remove_earlier_result(std::vector<std::string> nodes) const {
     }
   }
   std::error_code ignored;
-  for (const fs::path& file : files_of(nodes)) {
+  for (const fs::path& file : files_of(scenario, nodes)) {
     if (!fs::is_directory(file, ignored)) {
       fs::remove(file, ignored);
     }

@@ -43,8 +43,9 @@ class ResultFolder {
  private:
   explicit ResultFolder(std::filesystem::path folder) : path_(std::move(folder)) {}
 
-  std::vector<std::filesystem::path> files_of(const std::vector<std::string>& nodes) const;
-  void remove_earlier_result(std::vector<std::string> nodes) const;
+  std::vector<std::filesystem::path> files_of(const Scenario& scenario,
+                                              const std::vector<std::string>& nodes) const;
+  void remove_earlier_result(const Scenario& scenario) const;
 
   std::filesystem::path path_;
 };

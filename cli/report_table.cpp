@@ -1,10 +1,9 @@
 #include "cli/report_table.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 
-#include <fmt/format.h>
 #include "cli/terminal.hpp"
 #include "experiment/report/summary.hpp"
 #include "observe/delivery_words.hpp"
@@ -15,6 +14,8 @@ namespace {
 
 using experiment::ListenerReport;
 using experiment::SpurtReport;
+
+constexpr const char* untold_words = "no log shows what its sender was told";
 
 std::string manner_of(const SpurtReport& spurt) {
   const std::string words = std::string(spurt.is_permanent ? ", permanent" : "") +
@@ -91,19 +92,25 @@ std::string line_of(const experiment::MessageReport& message) {
     }
   }
   const std::string_view kind = message.text ? "text" : "status";
-  return fmt::format("{} from {} to {} at {:.2f} s: {}, {}{}\n", message.order ? "order" : kind,
-                     message.from, message.to.value_or("the group"), message.sent_s,
-                     message.outcome, observe::confirmation_words(confirmed, message.unconfirmed),
+  const std::string told =
+      message.outcome == experiment::unknown_outcome
+          ? untold_words
+          : message.outcome + ", " + observe::confirmation_words(confirmed, message.unconfirmed);
+  return fmt::format("{} from {} to {} at {:.2f} s: {}{}\n", message.order ? "order" : kind,
+                     message.from, message.to.value_or("the group"), message.sent_s, told,
                      arrival_words(message, message.sent_s));
 }
 
 std::string line_of(const experiment::AlertReport& alert) {
   std::string text = fmt::format("ALERT from {} at {:.2f} s: ", alert.from, alert.raised_s);
-  text += alert.acknowledged_s
-              ? fmt::format("acknowledged after {:.1f} s, ", *alert.acknowledged_s - alert.raised_s)
-              : "not acknowledged, ";
-  text += observe::confirmation_words(alert.confirmed, alert.unconfirmed) +
-          arrival_words(alert, alert.raised_s);
+  const std::string acknowledged =
+      alert.acknowledged_s
+          ? fmt::format("acknowledged after {:.1f} s, ", *alert.acknowledged_s - alert.raised_s)
+          : "not acknowledged, ";
+  text += alert.outcome == experiment::unknown_outcome
+              ? untold_words
+              : acknowledged + observe::confirmation_words(alert.confirmed, alert.unconfirmed);
+  text += arrival_words(alert, alert.raised_s);
   return text + (alert.cancelled_s ? fmt::format("; cancelled at {:.2f} s\n", *alert.cancelled_s)
                                    : "; it still stands\n");
 }

@@ -125,6 +125,7 @@ LabRun run_on_lab(const Casting& casting, const std::function<ResultFolder()>& c
 
   Logbook logs(transcript.logs(), *casting.scenario.profile);
   replace_truth_by_logs(run.scenario, logs);
+  run.scenario.may_lack_lines = !ending.is_whole;
   const double duration_s = casting.scenario.duration_s;
   const double end_s = ending.is_whole
                            ? duration_s

@@ -130,6 +130,12 @@ void Logbook::translate(const Stint& stint, observe::Event& event) const {
     } else if (auto* text = std::get_if<std::string>(&value);
                text != nullptr && std::ranges::count(verbatim_fields, key) == 0) {
       *text = key == "group" ? group_name(stint, *text) : node_name(*text);
+    } else if (auto* list = std::get_if<observe::Event::List>(&value)) {
+      for (observe::Event::Item& item : *list) {
+        if (auto* node = std::get_if<std::string>(&item)) {
+          *node = node_name(*node);
+        }
+      }
     }
   }
 }

@@ -109,6 +109,7 @@ void backdate_first_margins(std::vector<air::LinkSetting>& links) {
 Scenario scenario_in(const Logbook& logs) {
   Scenario scenario{.file = "logs",
                     .duration_s = std::max(rounded(logs.end_s(), 6), to_seconds(sample_period)),
+                    .may_lack_lines = true,
                     .profile = logs.stints().front().profile};
   for (const Stint& stint : logs.stints()) {
     add_radios(scenario, logs, stint);

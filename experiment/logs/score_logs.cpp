@@ -44,7 +44,7 @@ Report score_logs(Logbook& logs, const Scenario& scenario, double end_s,
     } catch (const Error&) {
       throw;
     } catch (const std::exception&) {
-      // As a text whose sender left no log, or speech whose press came before its log began.
+      // As speech whose press came before its log began.
       ++orphans[{stint.file, event.kind}];
     }
   });

@@ -19,11 +19,12 @@ std::optional<std::string> text_if_any(const Event& event, std::string_view fiel
   return event.has(field) ? std::optional(event.text(field)) : std::nullopt;
 }
 
-std::vector<std::string> other_members(const Scenario& scenario, const Event& event) {
+std::vector<std::string> other_members(const Scenario& scenario, const Event& event,
+                                       const std::string& sender) {
   std::vector<std::string> names;
   for (std::size_t site = 0; site < scenario.nodes.size(); ++site) {
     if (scenario.nodes[site].carries_voice() && scenario.nodes[site].is_in(event.text("group")) &&
-        scenario.names[site] != event.node) {
+        scenario.names[site] != sender) {
       names.push_back(scenario.names[site]);
     }
   }
@@ -51,13 +52,14 @@ std::optional<std::vector<double>> position_if_any(const Event& event) {
 }  // namespace
 
 void MessageTally::add(const Event& event) {
-  const std::pair key(text_if_any(event, "from").value_or(event.node), event.integer("serial"));
+  const Key key(text_if_any(event, "from").value_or(event.node), event.integer("serial"));
   if (event.kind == "message-sent") {
-    places_[key] = messages_.size();
-    MessageReport& message = messages_.emplace_back(message_of(event));
-    message.missing = message.to ? std::vector{*message.to} : other_members(scenario_, event);
-    message.unconfirmed = message.missing;
+    add_sent(key, event);
     return;
+  }
+  if (event.kind == "message-received" && scenario_.may_lack_lines && !places_.contains(key)) {
+    MessageReport& message = add_message(key, event);
+    message.sent_s = rounded(event.time_s - (event.has("age_s") ? event.number("age_s") : 0), 4);
   }
   const auto place = places_.find(key);
   if (place == places_.end()) {
@@ -77,9 +79,39 @@ void MessageTally::add(const Event& event) {
     recipient.verdict = event.text("verdict");
     // The logs of earlier releases have no line for an outcome.
     message.outcome = *recipient.verdict == "delivered" ? "delivered" : "refused";
+    if (scenario_.may_lack_lines) {
+      std::erase(message.missing, event.text("by"));
+    }
   } else {
     add_outcome(message, event);
   }
+}
+
+MessageReport& MessageTally::add_message(const Key& key, const Event& event) {
+  places_[key] = messages_.size();
+  MessageReport& message = messages_.emplace_back(message_of(event));
+  message.outcome = unknown_outcome;
+  message.missing = other_members(scenario_, event, key.first);
+  if (message.to) {
+    // Nothing shows what an addressee with no log got.
+    const bool is_known =
+        !scenario_.may_lack_lines || std::ranges::count(message.missing, *message.to) > 0;
+    message.missing.assign(is_known ? 1 : 0, *message.to);
+  }
+  return message;
+}
+
+void MessageTally::add_sent(const Key& key, const Event& event) {
+  // Where only wall clocks join two logs, a message may seem to arrive before it is sent.
+  const auto place = places_.find(key);
+  MessageReport& message =
+      place != places_.end() && messages_[place->second].outcome == unknown_outcome
+          ? messages_[place->second]
+          : add_message(key, event);
+  message.sent_s = time_s_of(event);
+  message.outcome = "pending";
+  message.unconfirmed =
+      message.to ? std::vector{*message.to} : other_members(scenario_, event, key.first);
 }
 
 void MessageTally::add_received(MessageReport& message, const Event& event) {
@@ -115,10 +147,10 @@ void MessageTally::add_outcome(MessageReport& message, const Event& event) {
   const auto is_missing = [&](const std::string& name) {
     return std::ranges::count(message.missing, name) > 0;
   };
-  const bool is_false = std::ranges::any_of(confirmed, is_missing) ||
-                        (message.outcome == "delivered" && !message.missing.empty()) ||
-                        (message.outcome == "failed" && !message.recipients.empty());
-  if (is_false) {
+  const bool is_belied = std::ranges::any_of(confirmed, is_missing) ||
+                         (message.outcome == "delivered" && !message.missing.empty());
+  if ((is_belied && !scenario_.may_lack_lines) ||
+      (message.outcome == "failed" && !message.recipients.empty())) {
     faults_.push_back(
         {false_outcome, event.time_s,
          fmt::format(R"({} was told "{}" of its message at {:.2f} s, which {} lacked)", event.node,
@@ -136,7 +168,7 @@ void AlertTally::add(const Event& event) {
     add_own(key, event);
   } else if (event.kind == "alert") {
     add_shown(key, event);
-  } else if (!event.flag("cleared_here")) {
+  } else if (!event.flag("cleared_here") && event.has("number")) {
     ends_heard_.emplace(key, event.node);
   }
 }
@@ -150,29 +182,46 @@ void AlertTally::end_others(const Key& key, const Event& event) {
     if (each->first == key && event.kind == "alert") {
       continue;
     }
-    if (event.flag("own")) {
+    // The owner's log may have ended before.
+    if (event.flag("own") ||
+        (scenario_.may_lack_lines && event.has("number") && !event.flag("cleared_here"))) {
       alert.cancelled_s = alert.cancelled_s.value_or(time_s_of(event));
-    } else if (const auto shown = alert.recipients.find(event.node);
-               shown != alert.recipients.end()) {
+    }
+    if (const auto shown = alert.recipients.find(event.node); shown != alert.recipients.end()) {
       shown->second.cleared_s = shown->second.cleared_s.value_or(time_s_of(event));
     }
   }
+}
+
+AlertReport& AlertTally::alert_of(const Key& key, const Event& event) {
+  const auto [place, is_new] = places_.try_emplace(key, alerts_.size());
+  if (is_new) {
+    alerts_.push_back({.from = event.text("from"),
+                       .group = event.text("group"),
+                       .raised_s = time_s_of(event),
+                       .position_deg = position_if_any(event),
+                       .outcome = std::string(unknown_outcome),
+                       .missing = other_members(
+                           scenario_, event, event.flag("own") ? event.node : event.text("from"))});
+  }
+  return alerts_[place->second];
 }
 
 void AlertTally::add_own(const Key& key, const Event& event) {
   if (event.kind != "alert") {
     return;
   }
-  if (places_.try_emplace(key, alerts_.size()).second) {
-    alerts_.push_back({.from = event.text("from"),
-                       .group = event.text("group"),
-                       .raised_s = time_s_of(event),
-                       .position_deg = position_if_any(event),
-                       .missing = other_members(scenario_, event)});
-    alerts_.back().unconfirmed = alerts_.back().missing;
+  // Earlier releases gave alerts no numbers, so only an end parts one from the next.
+  if (!event.has("number") && alert_of(key, event).cancelled_s) {
+    places_.erase(key);
+  }
+  AlertReport& alert = alert_of(key, event);
+  if (alert.outcome == unknown_outcome) {
+    alert.outcome = "unconfirmed";
+    alert.unconfirmed = scenario_.may_lack_lines ? event.texts("unconfirmed") : alert.missing;
+    std::erase(alert.missing, event.node);
   }
   positions_.emplace(key, position_of(event));
-  AlertReport& alert = alerts_[places_.at(key)];
   if (event.flag("acknowledged")) {
     alert.acknowledged_s = alert.acknowledged_s.value_or(time_s_of(event));
   }
@@ -183,7 +232,9 @@ void AlertTally::add_own(const Key& key, const Event& event) {
     alert.confirmed.push_back(name);
     std::erase(alert.unconfirmed, name);
     alert.outcome = alert.unconfirmed.empty() ? "delivered" : "partial";
-    if (std::ranges::count(alert.missing, name) > 0) {
+    if (scenario_.may_lack_lines) {
+      std::erase(alert.missing, name);
+    } else if (std::ranges::count(alert.missing, name) > 0) {
       faults_.push_back({false_outcome, event.time_s,
                          fmt::format("{} was told that {} has its alert", event.node, name)});
     }
@@ -196,14 +247,13 @@ void AlertTally::add_shown(const Key& key, const Event& event) {
         {kind, event.time_s,
          fmt::format("{} shows an alert of {} {}", event.node, event.text("from"), how)});
   };
-  if (!positions_.contains({key, position_of(event)})) {
+  if (!scenario_.may_lack_lines && !positions_.contains({key, position_of(event)})) {
     blame(shown_changed, "that was never raised, or not there");
   }
-  const auto place = places_.find(key);
-  if (place == places_.end()) {
+  if (!scenario_.may_lack_lines && !places_.contains(key)) {
     return;
   }
-  AlertReport& alert = alerts_[place->second];
+  AlertReport& alert = alert_of(key, event);
   AlertReport::Recipient& recipient =
       alert.recipients.try_emplace(event.node, AlertReport::Recipient{time_s_of(event)})
           .first->second;

@@ -19,13 +19,17 @@ class MessageTally {
   const std::vector<ProtocolFault>& faults() const { return faults_; }
 
  private:
+  /// The radio that sent it, and the serial.
+  using Key = std::pair<std::string, int>;
+
+  MessageReport& add_message(const Key& key, const observe::Event& event);
+  void add_sent(const Key& key, const observe::Event& event);
   void add_received(MessageReport& message, const observe::Event& event);
   void add_outcome(MessageReport& message, const observe::Event& event);
 
   const Scenario& scenario_;
   std::vector<MessageReport> messages_;
-  /// By the radio that sent it, and the serial.
-  std::map<std::pair<std::string, int>, std::size_t> places_;
+  std::map<Key, std::size_t> places_;
   std::vector<ProtocolFault> faults_;
 };
 
@@ -41,6 +45,7 @@ class AlertTally {
   /// The sender, the group and the alert's number.
   using Key = std::tuple<std::string, std::string, double>;
 
+  AlertReport& alert_of(const Key& key, const observe::Event& event);
   void add_own(const Key& key, const observe::Event& event);
   void add_shown(const Key& key, const observe::Event& event);
   void end_others(const Key& key, const observe::Event& event);

@@ -138,7 +138,8 @@ void FaultWatch::add_floor_event(std::size_t site, const Event& event) {
 
 bool FaultWatch::has_been_silent(std::size_t site) const {
   const Watched& node = nodes_[site];
-  return !node.is_talking && !node.is_testing && now_s_ > node.talked_until_s + patience_s_;
+  return !scenario_.may_lack_lines && !node.is_talking && !node.is_testing &&
+         now_s_ > node.talked_until_s + patience_s_;
 }
 
 bool FaultWatch::has_lasted(const Suspicion& suspicion, std::optional<double> span_s) {

@@ -79,6 +79,9 @@ struct SpurtReport {
   }
 };
 
+/// Of a message or an alert that is known only from the logs of those who got it.
+inline constexpr std::string_view unknown_outcome = "unknown";
+
 struct RecipientReport {
   std::optional<double> received_s;
   std::optional<double> reported_s;

@@ -65,6 +65,8 @@ struct Scenario {
   Engine engine = engines.front();
   /// Set if nothing is known of the air but what the nodes logged: what they ran on.
   std::optional<std::string_view> logged_source;
+  /// Logs may be absent, or begin and end anywhere, so a line that they lack proves nothing.
+  bool may_lack_lines = false;
   /// Whether each signalling message that a node hears becomes an event. Otherwise it is counted.
   bool logs_signalling = true;
   const flowgraphs::Profile* profile = &flowgraphs::wide;

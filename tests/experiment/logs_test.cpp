@@ -196,6 +196,102 @@ TEST_F(FieldLogs, LogsThatBeginOrEndAnywhereStillGiveAReport) {
   EXPECT_THAT(rest.at("warnings").dump(), HasSubstr("an earlier line that no log has"));
 }
 
+TEST_F(FieldLogs, ATalkerWithNoLogIsNoStuckKey) {
+  emulate(call);
+  EXPECT_EQ(report_of("b.jsonl c.jsonl").at("faults"), json::array());
+}
+
+class FieldMessages : public FieldLogs {
+ protected:
+  void SetUp() override {
+    emulate(chain + R"(duration_s = 12
+      engine = "bursts"
+      event = [{at_s = 1, node = "a", do = "text", text = "3"},
+               {at_s = 4, node = "a", do = "text", text = "at the ford", to = "c"},
+               {at_s = 6, node = "a", do = "alert", latitude_deg = 46.5, longitude_deg = 7.25},
+               {at_s = 10, node = "a", do = "alert-off"}])");
+    ASSERT_EQ(truth.at("/messages/0/outcome"_json_pointer), "delivered");
+    ASSERT_EQ(truth.at("/alerts/0/outcome"_json_pointer), "delivered");
+  }
+
+  /// Both texts and the alert, which must have shown no fault and reached everybody.
+  json deliveries_in(const std::string& logs) const {
+    const json report = report_of(logs);
+    EXPECT_EQ(report.at("faults"), json::array());
+    json all = report.at("messages");
+    all.insert(all.end(), report.at("alerts").begin(), report.at("alerts").end());
+    EXPECT_EQ(all.size(), 3);
+    for (const json& each : all) {
+      EXPECT_EQ(each.at("missing"), json::array());
+    }
+    return all;
+  }
+};
+
+TEST_F(FieldMessages, WhatTheSenderWasToldStandsWithoutARecipientsLog) {
+  ASSERT_EQ(desk.run_script("head -n 2 c.jsonl >cut.jsonl").status, 0);
+  for (const std::string last : {"c.jsonl", "cut.jsonl", ""}) {
+    SCOPED_TRACE(last);
+    for (const json& each : deliveries_in("a.jsonl b.jsonl " + last)) {
+      EXPECT_EQ(each.at("outcome"), "delivered");
+      EXPECT_EQ(each.at("unconfirmed"), json::array());
+    }
+  }
+}
+
+TEST_F(FieldMessages, ThoseOfASenderWithNoLogHaveNoOutcome) {
+  const json all = deliveries_in("b.jsonl c.jsonl");
+  for (const json& each : all) {
+    EXPECT_EQ(each.at("from"), "a");
+    EXPECT_EQ(each.at("outcome"), "unknown");
+    EXPECT_TRUE(each.at("recipients").contains("c"));
+  }
+  EXPECT_EQ(all.at(0).at("text"), "3");
+  EXPECT_NEAR(all.at(1).at("sent_s"), 4, 1);
+  EXPECT_EQ(all.at(2).at("position_deg"), truth.at("/alerts/0/position_deg"_json_pointer));
+  EXPECT_NEAR(all.at(2).at("cancelled_s"), 10, 1);
+}
+
+TEST_F(FieldMessages, ANumberInOneLogIsTheNameInAnother) {
+  ASSERT_EQ(desk.run_script(R"(sed 's/"c"/"3"/g' a.jsonl >unnamed.jsonl)").status, 0);
+  const json all = deliveries_in("unnamed.jsonl b.jsonl c.jsonl");
+  EXPECT_EQ(all.at(0).at("text"), "3");
+  EXPECT_EQ(all.at(1).at("to"), "c");
+  EXPECT_THAT(desk.read("field/events.jsonl"), HasSubstr(R"("confirmed":["b","c"])"));
+}
+
+TEST_F(FieldLogs, AnAddresseeThatNeitherLoggedNorConfirmedATextMissedIt) {
+  emulate(chain + R"(duration_s = 6
+    engine = "bursts"
+    event = [{at_s = 0.2, node = "b", do = "talk", for_s = 1},
+             {at_s = 2, do = "set-link", between = ["b", "c"], margin_db = -inf},
+             {at_s = 3, node = "a", do = "text", text = "hello"}])");
+  EXPECT_EQ(report_of().at("/messages/0/missing"_json_pointer), json({"c"}));
+  const json without = report_of("a.jsonl b.jsonl").at("messages").at(0);
+  EXPECT_EQ(without.at("outcome"), "partial");
+  EXPECT_EQ(without.at("missing"), json::array());
+  EXPECT_EQ(without.at("unconfirmed"), json({"c"}));
+}
+
+TEST_F(FieldLogs, AlertsThatHaveNoNumbersArePartedByTheirEnds) {
+  std::string log;
+  int time_s = 0;
+  for (const char* kind : {"radio-counters", "alert", "alert-off", "alert"}) {
+    for (const std::string node : {"1", "2"}) {
+      log += fmt::format(R"({{"t_s":{},"node":"{}","event":"{}","from":"1","group":"g","own":{},)"
+                         R"("late_bursts":0,"overflows":0,"underflows":0,"restarts":0}})"
+                         "\n",
+                         ++time_s, node, kind, node == "1");
+    }
+  }
+  desk.write("old.jsonl", log);
+  const json report = report_of("old.jsonl");
+  EXPECT_EQ(report.at("faults"), json::array());
+  ASSERT_EQ(report.at("alerts").size(), 2);
+  EXPECT_EQ(report.at("/alerts/0/cancelled_s"_json_pointer), 4);
+  EXPECT_EQ(report.at("/alerts/1/recipients/2/received_s"_json_pointer), 7);
+}
+
 TEST_F(FieldLogs, ThoseOfAnEarlierReleaseAreAlignedAndClaimNoSource) {
   is_of_earlier_release = true;
   emulate(call);

@@ -71,8 +71,8 @@ void rename_files(Setting& root, std::span<const std::filesystem::path> files,
 
 std::string toml_of(const Setting& root) {
   std::ostringstream text;
-  text << toml::toml_formatter(toml_table_of(root), toml::format_flags::allow_unicode_strings |
-                                                        toml::format_flags::relaxed_float_precision)
+  // Not with relaxed_float_precision, whose six digits would move a radio to another frequency.
+  text << toml::toml_formatter(toml_table_of(root), toml::format_flags::allow_unicode_strings)
        << '\n';
   return text.str();
 }

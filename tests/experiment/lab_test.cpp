@@ -181,6 +181,7 @@ TEST_F(Lab, ARelayedCallThroughSshAgreesWithItsTwinAndItsLogs) {
 TEST_F(Lab, WithNoAttenuatorTheLinksAreMeasuredAndEachRunHasKeysOfItsOwn) {
   write_lab("");
   desk.write("call.toml", chain + R"(duration_s = 1.5
+    radio.frequency_hz = 450.00025e6
     event = [{at_s = 0.2, node = "a", do = "talk", for_s = 1}])");
   const Outcome swept = desk.run(
       "talkaround sweep call.toml --lab lab.toml --vary relay.policy=off,flood --seeds 1 --out "
@@ -198,7 +199,9 @@ TEST_F(Lab, WithNoAttenuatorTheLinksAreMeasuredAndEachRunHasKeysOfItsOwn) {
     EXPECT_NEAR(direct.at("margin_db"), 30, 1);
     EXPECT_EQ(direct.at("wanted_db"), nullptr);
     const std::string log = desk.read("grid/runs/" + job + "/logs/a.jsonl");
-    keys.insert(json::parse(log.substr(0, log.find('\n'))).at("key_fingerprints"));
+    const json start = json::parse(log.substr(0, log.find('\n')));
+    EXPECT_EQ(start.at("frequency_hz"), 450'000'250);
+    keys.insert(start.at("key_fingerprints"));
   }
   EXPECT_EQ(keys.size(), 2);
 }
@@ -276,7 +279,9 @@ TEST_F(Lab, AKilledConductorStopsEveryRadioAndLeavesTheLogs) {
   write_lab(through_ssh, on_far_host, 600);
   start_long_call().signal(SIGKILL);
   EXPECT_TRUE(have_all_left());
-  const json report = json::parse(desk.run_script("talkaround report out/logs/*.jsonl --json").out);
+  const json report =
+      json::parse(desk.run_script("talkaround report out/logs/*.jsonl --json --out out").out);
+  EXPECT_TRUE(std::filesystem::exists(desk / "out/audio/c.wav"));
   EXPECT_GT(report.at("/spurts/0/listeners/c/frames_received"_json_pointer), 10);
 }
 
@@ -292,14 +297,16 @@ TEST_F(Lab, AHostThatIsCutOffStopsByItselfAndSoDoTheOthers) {
   expect_the_report_so_far();
 }
 
-TEST_F(Lab, AnUnpluggedRadioEndsTheRun) {
+TEST_F(Lab, AnUnpluggedRadioStopsTheOthers) {
   write_lab("");
   start_long_call();
-  air->signal(SIGTERM);
+  // Whatever joins the air at a site takes it from the radio that was there.
+  const Process usurper = desk.start("talkaround probe --hw usrp.toml --name c");
   const Outcome run = conductor->finish();
   EXPECT_EQ(run.status, 1);
   EXPECT_THAT(json::parse(desk.read("out/report.json")).at("failure").get<std::string>(),
-              testing::ContainsRegex("^[abc]: the radio"));
+              testing::StartsWith("c: the radio"));
+  EXPECT_TRUE(air->prints("a left") && air->prints("b left"));
   expect_the_report_so_far();
 }
 

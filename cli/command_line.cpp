@@ -201,7 +201,9 @@ class Program {
         ->check(within(0, 1000));
     add_value(loss_parser, "--socket", "FILE", loss.socket, "The air's --socket")->required();
 
-    add("lab-node", "Be one node of a lab; `run --lab` starts this on each host", lab_node);
+    // Nobody types this one, so it is in no group of the help.
+    add("lab-node", "Be one node of a lab; `run --lab` starts this on each host", lab_node)
+        .first.group("");
   }
 
   void add_curve_command() {

@@ -62,6 +62,9 @@ add_test(NAME Install.package COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/packag
 
 add_test(NAME Install.guide COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/guide ${PROJECT_BINARY_DIR})
 
+add_test(NAME Install.bench_guide
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/bench-guide ${PROJECT_BINARY_DIR})
+
 if(NOT TALKAROUND_SANITIZE)
   add_test(NAME Install.pip COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/pip ${Python_EXECUTABLE})
   # It takes under a minute with the ccache that this build has filled, and minutes without.

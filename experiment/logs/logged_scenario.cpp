@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "core/error.hpp"
+#include "core/median.hpp"
 #include "observe/log_header.hpp"
 
 namespace talkaround::experiment {
@@ -85,11 +86,12 @@ void add_links(Scenario& scenario, const Logbook& logs, const Stint& stint) {
       scenario.warnings.push_back(fmt::format(
           "{} was heard but has no log here, so what it said and heard is not scored", sender));
     }
-    for (const auto& [from_s, sum_db, count] : steps) {
+    // The median, since a burst that survived a collision reads far too low.
+    for (const auto& [from_s, each_db] : steps) {
       scenario.world.links.push_back({.first = *scenario.site_of(sender),
                                       .second = *scenario.site_of(logs.node_name(ends.second)),
                                       .from_s = logs.clock_of(stint).common_s(from_s),
-                                      .margin_db = sum_db / count,
+                                      .margin_db = rounded(median(each_db), 1),
                                       .is_one_way = true});
     }
   }

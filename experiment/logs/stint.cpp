@@ -10,7 +10,7 @@ namespace {
 
 // The lines of one stint are in order but for a few milliseconds.
 constexpr double longest_disorder_s = 1;
-// Margins are averaged in steps, which grow with the log so that a day's page stays small.
+// Margins are gathered in steps, which grow with the log so that a day's page stays small.
 constexpr double shortest_margin_step_s = 1;
 constexpr double margin_steps_so_far = 300;
 // From a burst's end to the line that says that it was heard.
@@ -44,15 +44,14 @@ void note_burst(Stint& stint, const Event& event) {
            ? event.number("on_air_s")
            : event.time_s - burst_length_s(*stint.profile, event) - usual_decoding_s});
   if (event.kind == "heard" && event.has("sender")) {
-    const double margin_db = event.number("margin_db");
+    const auto margin_db = static_cast<float>(event.number("margin_db"));
     std::vector<Stint::Margins>& steps = stint.margins[{event.text("sender"), event.node}];
     const double step_s =
         std::max(shortest_margin_step_s, (event.time_s - stint.first_s) / margin_steps_so_far);
     if (steps.empty() || event.time_s > steps.back().from_s + step_s) {
       steps.push_back({event.time_s});
     }
-    steps.back().sum_db += margin_db;
-    ++steps.back().count;
+    steps.back().each_db.push_back(margin_db);
   }
 }
 

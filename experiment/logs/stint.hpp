@@ -22,8 +22,7 @@ struct Sighting {
 struct Stint {
   struct Margins {
     double from_s;
-    double sum_db = 0;
-    int count = 0;
+    std::vector<float> each_db;
   };
 
   std::filesystem::path file;

@@ -4,7 +4,8 @@
 #include <csignal>
 #include <sstream>
 
-#include "experiment/logs/alignment.hpp"
+#include "air/links.hpp"
+#include "experiment/logs/logged_scenario.hpp"
 #include "tests/support/live.hpp"
 
 namespace talkaround::test {
@@ -194,6 +195,17 @@ TEST_F(FieldLogs, LogsThatBeginOrEndAnywhereStillGiveAReport) {
   const json rest = report_of("rest.jsonl b.jsonl c.jsonl");
   EXPECT_THAT(rest.at("spurts"), testing::IsEmpty());
   EXPECT_THAT(rest.at("warnings").dump(), HasSubstr("an earlier line that no log has"));
+}
+
+TEST_F(FieldLogs, ABurstThatReadsLowDoesNotMoveItsLink) {
+  emulate(call);
+  const Outcome spoilt = desk.run_script(R"(
+    sed -i '/"heard","frame":10,.*"sender":"a"/s/"margin_db":[0-9.]*/"margin_db":-99/' b.jsonl
+    grep -q '"margin_db":-99' b.jsonl)");
+  ASSERT_EQ(spoilt.status, 0);
+  const experiment::Logbook logs({desk / "a.jsonl", desk / "b.jsonl"}, flowgraphs::wide);
+  const experiment::Scenario scenario = scenario_in(logs);
+  EXPECT_NEAR(air::Links(scenario.world).margin_db(0, 1, 0.6), 20, 0.5);
 }
 
 TEST_F(FieldLogs, ATalkerWithNoLogIsNoStuckKey) {

@@ -84,7 +84,7 @@ set_tests_properties(PlainKernels.DecodeTheStoredRecordings PROPERTIES
 # They run in real time, so they have the machine to themselves.
 foreach(file IN ITEMS web/protocol web/radios web/browser web/browser_desk web/browser_logins
                       web/browser_reload web/browser_firefox web/groups web/messages web/browser_messages
-                      pages/bounds pages/report pages/survey pages/sweep)
+                      pages/bounds pages/report pages/report_lab pages/survey pages/sweep)
   cmake_path(GET file FILENAME name)
   add_test(NAME Web.${name}
     COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/web/run ${CMAKE_CURRENT_SOURCE_DIR}/${file}.test.js)

@@ -63,7 +63,7 @@ Lab read_lab(const std::filesystem::path& file) {
       lab.ssh = read_command(top, "ssh");
     }
     lab.patience = from_seconds(top.number("patience_s", {1, 600}, to_seconds(lab.patience)));
-    if (!top.require("radio").is_list()) {
+    if (!top.has("radio") || !top.require("radio").is_list()) {
       top.fail("radio", "a lab file has a [[radio]] for each node, with its node and hw");
     }
     top.each_table("radio", [&](TableReader& table) { read_one_radio(table, lab); });

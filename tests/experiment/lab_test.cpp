@@ -3,6 +3,7 @@
 
 #include <csignal>
 
+#include "experiment/lab/twin.hpp"
 #include "tests/support/live.hpp"
 
 namespace talkaround::test {
@@ -330,6 +331,25 @@ TEST_F(Lab, TheSelfTestFailsIfARadioDoesNotOpen) {
   const Outcome test = desk.run((source_folder / "tools/hardware").string() + " lab.toml result");
   EXPECT_EQ(test.status, 1);
   EXPECT_THAT(test.out, testing::ContainsRegex("(FAILED .*\n){3}"));
+}
+
+TEST(Twin, DiffersBeyondAnyOneTolerance) {
+  const auto report_with = [](int frames, double delay_ms, double margin_db) {
+    const experiment::ListenerReport listener{.name = "b",
+                                              .frames_received = frames,
+                                              .mouth_to_ear_ms = delay_ms,
+                                              .relay_value_db = margin_db};
+    return experiment::Report{
+        .spurts = {{.talker = "a", .listeners = {listener}, .frames_said = 100}}};
+  };
+  const auto agrees = [&](const experiment::Report& lab) {
+    return experiment::lab::compare_with_twin(lab, report_with(100, 101, 15)).at("agrees") == true;
+  };
+  EXPECT_TRUE(agrees(report_with(98, 106, 14)));
+  EXPECT_FALSE(agrees(report_with(97, 101, 15)));
+  EXPECT_FALSE(agrees(report_with(100, 106.1, 15)));
+  EXPECT_FALSE(agrees(report_with(100, 101, 16.1)));
+  EXPECT_FALSE(agrees({}));
 }
 
 TEST(Curve, FindsEachProfilesSensitivity) {

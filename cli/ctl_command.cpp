@@ -65,6 +65,19 @@ Json await_outcome(const std::filesystem::path& socket, Json& status) {
   }
 }
 
+/// Scripts read the bare word where all is well.
+std::string outcome_words(const Json& status, const Json& message) {
+  std::string outcome = message.at("outcome");
+  if (outcome == "refused") {
+    return message.at("reports").front();
+  }
+  if (outcome != "delivered") {
+    outcome += status.at("radio") == "down" ? ": the radio is down"
+                                            : ": " + confirmation_words(status, message);
+  }
+  return outcome;
+}
+
 }  // namespace
 
 int ctl(const CtlArguments& arguments) {
@@ -85,16 +98,11 @@ int ctl(const CtlArguments& arguments) {
   } else if (request == "text" || request == "status-message" ||
              arguments.identities.contains("at")) {
     const Json message = await_outcome(socket, status);
-    outcome =
-        message.at("outcome") == "refused" ? message.at("reports").front() : message.at("outcome");
+    outcome = outcome_words(status, message);
     has_failed = outcome != "delivered";
-    const std::string words = confirmation_words(status, message);
-    // Scripts read the bare word where all is well.
-    if (has_failed && message.at("outcome") != "refused") {
-      outcome += status.at("radio") == "down" ? ": the radio is down" : ": " + words;
-    } else if (!has_failed && !arguments.prints_json && !arguments.identities.contains("to") &&
-               !arguments.identities.contains("at")) {
-      fmt::print(stderr, "{}\n", words);
+    if (!has_failed && !arguments.prints_json && !arguments.identities.contains("to") &&
+        !arguments.identities.contains("at")) {
+      fmt::print(stderr, "{}\n", confirmation_words(status, message));
     }
   } else if (request.starts_with("permanent")) {
     outcome = status.at("permanent") ? "on" : "off";

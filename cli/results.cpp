@@ -23,8 +23,9 @@ std::string lab_and_twin(const nlohmann::json& pair) {
 /// Those that differ come first.
 std::string format_twin(const nlohmann::json& twin) {
   std::vector<nlohmann::json> pairs = twin.at("pairs");
-  const auto agreeing = std::ranges::stable_partition(
-      pairs, [](const nlohmann::json& pair) { return pair.at("agrees") == false; });
+  const auto agreeing =
+      std::stable_partition(pairs.begin(), pairs.end(),
+                            [](const nlohmann::json& pair) { return pair.at("agrees") == false; });
   std::vector<std::vector<std::string>> rows{
       {"lab / twin", "listener", "heard, %", "delay, ms", "margin, dB", ""}};
   for (const nlohmann::json& pair :
@@ -41,7 +42,7 @@ std::string format_twin(const nlohmann::json& twin) {
   };
   return fmt::format(
       "The emulated twin agrees in {} of {}, within {:g} points, {:g} ms and {:g} dB.\n{}",
-      agreeing.size(), pairs.size(), most("heard_percent"), most("mouth_to_ear_ms"),
+      pairs.end() - agreeing, pairs.size(), most("heard_percent"), most("mouth_to_ear_ms"),
       most("relay_value_db"), format_table(rows, "<<>>><", "  "));
 }
 

@@ -130,7 +130,7 @@ void name_groups(RadioFile& file) {
   for (const std::filesystem::path& key_file : file.key_files) {
     std::vector<NodeId> radios = file.roster.radios_in(key_file.stem());
     std::ranges::sort(radios);
-    radios.erase(std::ranges::unique(radios).begin(), radios.end());
+    radios.erase(std::unique(radios.begin(), radios.end()), radios.end());
     file.node.groups.push_back(
         {.name = key_file.stem(),
          .roster = radios.empty() ? nullptr : std::make_shared<std::vector<NodeId>>(radios)});

@@ -62,6 +62,9 @@ add_test(NAME Install.package COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/packag
 
 add_test(NAME Install.guide COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/guide ${PROJECT_BINARY_DIR})
 
+add_test(NAME Install.bench_guide
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/bench-guide ${PROJECT_BINARY_DIR})
+
 if(NOT TALKAROUND_SANITIZE)
   add_test(NAME Install.pip COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/pip ${Python_EXECUTABLE})
   # It takes under a minute with the ccache that this build has filled, and minutes without.
@@ -81,7 +84,7 @@ set_tests_properties(PlainKernels.DecodeTheStoredRecordings PROPERTIES
 # They run in real time, so they have the machine to themselves.
 foreach(file IN ITEMS web/protocol web/radios web/browser web/browser_desk web/browser_logins
                       web/browser_reload web/browser_firefox web/groups web/messages web/browser_messages
-                      pages/bounds pages/report pages/survey pages/sweep)
+                      pages/bounds pages/report pages/report_lab pages/survey pages/sweep)
   cmake_path(GET file FILENAME name)
   add_test(NAME Web.${name}
     COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/web/run ${CMAKE_CURRENT_SOURCE_DIR}/${file}.test.js)

@@ -4,7 +4,7 @@
 #include "core/mailbox.hpp"
 #include "core/node_id.hpp"
 #include "core/spooler.hpp"
-#include "mac/security/group_time.hpp"
+#include "mac/format/group_time.hpp"
 #include "settings/key_file.hpp"
 
 namespace talkaround::live {

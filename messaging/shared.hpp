@@ -4,7 +4,7 @@
 
 #include "core/outbox.hpp"
 #include "mac/format/frame_shape.hpp"
-#include "mac/security/group_time.hpp"
+#include "mac/format/group_time.hpp"
 #include "messaging/company.hpp"
 #include "messaging/events.hpp"
 #include "messaging/turns.hpp"

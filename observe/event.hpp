@@ -40,7 +40,6 @@ class Event {
   /// Empty if it is missing.
   std::vector<std::string> texts(std::string_view key) const;
 
-
   /// For changing their values.
   auto& fields() { return fields_; }
 

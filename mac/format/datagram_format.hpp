@@ -3,7 +3,7 @@
 #include <span>
 
 #include "mac/format/datagram_messages.hpp"
-#include "mac/security/group_time.hpp"
+#include "mac/format/group_time.hpp"
 
 namespace talkaround::mac {
 

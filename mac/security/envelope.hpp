@@ -5,8 +5,8 @@
 
 #include "core/node_id.hpp"
 #include "core/units.hpp"
+#include "mac/format/group_time.hpp"
 #include "mac/security/group_key.hpp"
-#include "mac/security/group_time.hpp"
 
 namespace talkaround::mac {
 

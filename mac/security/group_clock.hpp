@@ -4,8 +4,8 @@
 
 #include "core/random.hpp"
 #include "mac/format/frame_shape.hpp"
+#include "mac/format/group_time.hpp"
 #include "mac/format/upkeep_messages.hpp"
-#include "mac/security/group_time.hpp"
 
 namespace talkaround::mac {
 

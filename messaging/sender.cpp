@@ -141,7 +141,7 @@ void Sender::begin(Instant now, Sending& sending) {
                      wait_beats, fragments_of(sending, count));
 }
 
-std::deque<mac::Post> Sender::fragments_of(const Sending& sending, int count) const {
+std::deque<mac::Post> Sender::fragments_of(const Sending& sending, int count) {
   std::deque<mac::Post> posts;
   for (int each = 0; each < count; ++each) {
     const int index = (sending.next_index + each) % (1 << mac::fragment_index_bits);

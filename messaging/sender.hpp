@@ -69,7 +69,7 @@ class Sender {
   bool must_wait(const Sending& sending) const;
   void begin(Instant now, Sending& sending);
   void plan_repeat(Instant now, Sending& sending);
-  std::deque<mac::Post> fragments_of(const Sending& sending, int count) const;
+  static std::deque<mac::Post> fragments_of(const Sending& sending, int count);
   std::vector<mac::Post> rolls_of(const Sending& sending) const;
   bool is_done(const Sending& sending) const;
   void finish(Sending& sending);

@@ -23,6 +23,15 @@ class Listening {
     if (is_same && speech.source.take < source_.take) {
       return;
     }
+    if (!is_same && playout_) {
+      // A late copy of a spurt that is over must not cut into the next.
+      if (speech.source.spurt == finished_ && now < finished_until_) {
+        return;
+      }
+      finished_ = has_last_frame_ ? source_.spurt : mac::SpurtId();
+      finished_until_ = now + frame_.call_timeout();
+    }
+    has_last_frame_ = speech.frame.is_last || (is_same && has_last_frame_);
     if (!is_same || speech.source.take > source_.take) {
       playout_.emplace(codec_, 1 << mac::frame_number_bits);
       first_unheard_ = is_same ? first_unheard_ : 0;
@@ -62,6 +71,9 @@ class Listening {
   std::optional<voice::Playout> playout_;
   SpeechSource source_;
   Instant last_arrival_{};
+  bool has_last_frame_ = false;
+  mac::SpurtId finished_;
+  Instant finished_until_{};
   int first_unheard_ = 0;
   int resumes_at_ = 0;
 };

@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "bench/figures.hpp"
+#include "flowgraphs/voice_path.hpp"
 #include "tests/support/story.hpp"
 
 namespace talkaround::test {
@@ -64,6 +65,21 @@ TEST_P(TalkingOver, AReplyThatOutrunsTheLastFrameIsHeldAndNotDenied) {
     expect_whole(story.spurt(0));
     expect_whole(story.spurt(1));
   });
+}
+
+TEST(Listening, ALateCopyOfTheLastSpurtIsNotPlayedAgainAndDoesNotCutIntoTheNext) {
+  const flowgraphs::Profile& profile = flowgraphs::wide;
+  flowgraphs::Listening listening(profile.codec, profile.frame);
+  const auto arrive = [&](Instant now, NodeId talker, int number) {
+    listening.handle_frame(now, {{.spurt = {talker, 2}},
+                                 {now + 30ms, number, Bytes(profile.codec.frame_bytes), true}});
+  };
+  arrive(Instant(0ms), NodeId{3}, 32);
+  EXPECT_EQ(listening.poll_frame(Instant(30ms)).value().number, 32);
+  arrive(Instant(40ms), NodeId{7}, 0);
+  arrive(Instant(60ms), NodeId{3}, 32);
+  EXPECT_EQ(listening.poll_frame(Instant(100ms)).value().number, 0);
+  EXPECT_FALSE(listening.poll_frame(Instant(100ms)));
 }
 
 TEST_P(TalkingOver, AnEmergencyGetsTheAirFromTheEndOfEightHops) {

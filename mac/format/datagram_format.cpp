@@ -139,10 +139,11 @@ Packed pack(Whole whole, GroupTime now) {
 }
 
 std::optional<Packed> verify(Bytes bytes, int stream) {
-  Packed packed{bytes};
+  Packed packed{std::move(bytes)};
+  const Bytes received = packed.bytes;
   write_check(packed);
-  return packed.stream() == stream && packed.bytes == bytes ? std::optional(std::move(packed))
-                                                            : std::nullopt;
+  return packed.stream() == stream && packed.bytes == received ? std::optional(std::move(packed))
+                                                               : std::nullopt;
 }
 
 std::optional<Whole> unpack(const Packed& packed, GroupTime now) {

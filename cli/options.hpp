@@ -44,4 +44,15 @@ CLI::Option* add_preset(CLI::App& parser, const char* name, const char* placehol
                    fmt::format("{} (default: {})", summary, CLI::detail::to_string(value)));
 }
 
+inline void add_overrides(CLI::App& parser, std::vector<std::string>& overrides) {
+  parser.add_option("--set", overrides, "Override a key, as in relay.policy=off")
+      ->type_name("KEY=VALUE")
+      ->allow_extra_args(false);
+}
+
+inline void add_serve_option(CLI::App& parser, std::optional<std::string>& address) {
+  parser.add_option("--serve", address, "Add the web service; a bare PORT is on 127.0.0.1")
+      ->type_name("HOST:PORT");
+}
+
 }  // namespace talkaround::cli

@@ -24,6 +24,13 @@ struct ScenarioArguments {
   std::vector<std::string> overrides;
 };
 
+/// How a run's report is printed.
+struct Printing {
+  bool is_json = false;
+  /// Every press, even if they take more than a screen.
+  bool is_detailed = false;
+};
+
 struct RunArguments {
   ScenarioArguments scenario;
   std::filesystem::path out;
@@ -35,7 +42,7 @@ struct RunArguments {
   std::filesystem::path junit;
   std::optional<std::string> serves_at;
   std::filesystem::path lab;
-  bool prints_json = false;
+  Printing printing;
 };
 int run(const RunArguments& arguments);
 
@@ -44,7 +51,7 @@ struct ReportArguments {
   std::filesystem::path out;
   bool overwrites = false;
   std::string profile = "wide";
-  bool prints_json = false;
+  Printing printing;
 };
 int report(const ReportArguments& arguments);
 
@@ -78,8 +85,23 @@ struct SweepArguments {
   bool only_prepares = false;
   bool only_merges = false;
   std::filesystem::path lab;
+  std::filesystem::path junit;
+  bool ignores_expectations = false;
+  bool prints_json = false;
 };
 int run_sweep(const SweepArguments& arguments);
+
+struct CompareArguments {
+  std::filesystem::path old_results;
+  std::filesystem::path new_results;
+  /// Each is FIGURE=AMOUNT.
+  std::vector<std::string> allowances;
+  std::filesystem::path markdown;
+  std::filesystem::path junit;
+  std::filesystem::path page;
+  bool prints_json = false;
+};
+int compare(const CompareArguments& arguments);
 
 struct AirArguments {
   ScenarioArguments scenario;

@@ -15,6 +15,11 @@ CLI::Option* add_engine_option(CLI::App& parser, std::optional<std::string>& eng
       ->type_name("NAME");
 }
 
+void add_printing_options(CLI::App& parser, Printing& printing) {
+  parser.add_flag("--json", printing.is_json, "Print report.json in place of the tables");
+  parser.add_flag("--details", printing.is_detailed, "Print every press of a long run too");
+}
+
 void add_run_options(CLI::App& parser, RunArguments& arguments) {
   add_scenario_options(parser, arguments.scenario);
   add_engine_option(parser, arguments.scenario.engine);
@@ -35,7 +40,7 @@ void add_run_options(CLI::App& parser, RunArguments& arguments) {
   allow_only(add_preset(parser, "--radio", "", arguments.radio,
                         "virtual-usrp sends the nodes through libuhd"),
              {"loopback", "virtual-usrp"});
-  parser.add_flag("--json", arguments.prints_json, "Print report.json in place of the tables");
+  add_printing_options(parser, arguments.printing);
   add_value(parser, "--lab", "FILE", arguments.lab, "Run it on the radios of this lab file")
       ->excludes("--serve", "--processes", "--record", "--realtime", "--radio");
 }
@@ -87,6 +92,30 @@ void add_sweep_command(Grammar& grammar) {
             "Run it on the radios of this lab file, one job at a time")
       ->needs(scenario)
       ->excludes(prepare, "--parallel");
+  add_value(parser, "--junit", "FILE", arguments.junit,
+            "Write the expectations' results as JUnit XML")
+      ->excludes(prepare, "--job");
+  parser.add_flag("--ignore-expectations", arguments.ignores_expectations,
+                  "Exit with 0 even if an [[expect]] was not met");
+  parser
+      .add_flag("--json", arguments.prints_json, "Print the points as JSON in place of the table")
+      ->excludes(prepare, "--job");
+}
+
+void add_compare_command(Grammar& grammar) {
+  auto [parser, arguments] =
+      grammar.add("compare", "Tell whether a sweep or a run got worse than another", compare);
+  add_positional(parser, "OLD", arguments.old_results, "The folder of a sweep or of a run")
+      ->required();
+  add_positional(parser, "NEW", arguments.new_results, "Another of the same kind")->required();
+  add_value(parser, "--allow", "FIGURE=AMOUNT", arguments.allowances,
+            "It may be this much worse, as in access_ms=20")
+      ->allow_extra_args(false);
+  add_value(parser, "--markdown", "FILE", arguments.markdown, "Write the table for a pull request");
+  add_value(parser, "--junit", "FILE", arguments.junit, "Write the verdicts as JUnit XML");
+  add_value(parser, "--page", "FILE", arguments.page,
+            "Write them as a page that needs no other file");
+  parser.add_flag("--json", arguments.prints_json, "Print JSON in place of the table");
 }
 
 void add_air_command(Grammar& grammar) {
@@ -124,7 +153,7 @@ void add_lab_commands(Grammar& grammar) {
   add_value(parser, "--out", "DIR", arguments.out, "Where the results go (default: runs/logs-N)");
   parser.add_flag("--overwrite", arguments.overwrites, "Replace an earlier result in DIR");
   add_preset(parser, "--profile", "NAME", arguments.profile, "For logs that do not name theirs");
-  parser.add_flag("--json", arguments.prints_json, "Print report.json in place of the tables");
+  add_printing_options(parser, arguments.printing);
 
   auto [loss_parser, loss] = grammar.add(
       "attenuate", "Set a loss in a running air, as a lab's attenuator would", attenuate);
@@ -161,6 +190,7 @@ void add_curve_command(Grammar& grammar) {
 void add_experiment_family(Grammar& grammar) {
   add_scenario_commands(grammar);
   add_sweep_command(grammar);
+  add_compare_command(grammar);
   add_air_command(grammar);
   add_lab_commands(grammar);
   add_curve_command(grammar);

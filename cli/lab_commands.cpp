@@ -23,7 +23,7 @@ int report(const ReportArguments& arguments) {
   experiment::Report made = score_logs(logs, scenario, scenario.duration_s, folder);
   std::ranges::copy(scenario.warnings, std::back_inserter(made.warnings));
   replace_file(folder.report(), report_json(scenario, made, folder.path()));
-  present(scenario, made, folder, arguments.prints_json);
+  present(scenario, made, folder, arguments.printing);
   return exit_done;
 }
 

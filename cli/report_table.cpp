@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "cli/terminal.hpp"
+#include "experiment/report/findings.hpp"
 #include "experiment/report/summary.hpp"
 #include "observe/delivery_words.hpp"
 #include "phy/margin_bound.hpp"
@@ -15,6 +16,7 @@ namespace {
 using experiment::ListenerReport;
 using experiment::SpurtReport;
 
+constexpr std::size_t most_unserved_told = 4;
 constexpr const char* untold_words = "no log shows what its sender was told";
 
 std::string manner_of(const SpurtReport& spurt) {
@@ -38,7 +40,7 @@ std::string headline(const SpurtReport& spurt) {
   if (spurt.ended_by) {
     text += fmt::format(", ended by {}", *spurt.ended_by);
   }
-  return text + '\n';
+  return text;
 }
 
 std::vector<std::string> row_of(const SpurtReport& spurt, const ListenerReport& listener) {
@@ -129,7 +131,7 @@ std::string format_report(const experiment::Report& report) {
   std::string text =
       report.spurts.empty() ? "Nobody pressed a key.\n" : describe(report.summary) + ".\n";
   for (const SpurtReport& spurt : report.spurts) {
-    text += headline(spurt);
+    text += headline(spurt) + '\n';
     text += spurt.frames_said > 0 ? listeners_of(spurt) : "";
   }
   for (const auto& [kind, at_s, why] : report.faults) {
@@ -142,6 +144,23 @@ std::string format_report(const experiment::Report& report) {
     text += line_of(alert);
   }
   return report.infrastructure ? text + line_of(*report.infrastructure) : text;
+}
+
+std::string format_digest(const experiment::Scenario& scenario, const experiment::Report& report) {
+  std::vector<std::string> unserved;
+  for (const SpurtReport& spurt : report.spurts) {
+    if (!spurt.speech_s) {
+      unserved.push_back(headline(spurt));
+    }
+  }
+  std::string text;
+  for (const experiment::Finding& finding : findings_of(scenario, report)) {
+    text += finding.text + '\n';
+    if (finding.topic == "presses" && !unserved.empty()) {
+      text += fmt::format("  {}\n", fmt::join(first_lines(unserved, most_unserved_told), "\n  "));
+    }
+  }
+  return text + "The page has every press, alert and message, and --details prints them.\n";
 }
 
 }  // namespace talkaround::cli

@@ -6,12 +6,14 @@
 #include "cli/terminal.hpp"
 #include "experiment/report/minutes.hpp"
 #include "experiment/report/report_json.hpp"
+#include "experiment/report/summary.hpp"
 #include "pages/report_page.hpp"
 
 namespace talkaround::cli {
 namespace {
 
 constexpr std::size_t most_twin_rows = 12;
+constexpr std::ptrdiff_t most_detailed_lines = 36;
 
 std::string lab_and_twin(const nlohmann::json& pair) {
   const auto text_of = [](const nlohmann::json& value) {
@@ -54,16 +56,22 @@ std::string ending_of(const experiment::Scenario& scenario, const experiment::Re
                            report.wall_s, report.engine);
 }
 
-/// Gives how many were met.
-std::size_t print_unmet(const experiment::Report& report) {
-  std::size_t met = 0;
+std::vector<std::string> unmet_lines(const experiment::Report& report) {
+  std::vector<std::string> lines;
   for (const experiment::ExpectationResult& result : report.expectations) {
-    met += static_cast<std::size_t>(result.failures.empty());
     for (const std::string& failure : result.failures) {
-      print_notice(fmt::format("{}: not met: {}", result.where, failure));
+      lines.push_back(fmt::format("{}: {}not met: {}", result.where,
+                                  result.name ? '"' + *result.name + "\" " : "", failure));
     }
   }
-  return met;
+  return lines;
+}
+
+std::string twin_table(const experiment::Report& report) {
+  const auto lab = nlohmann::json::parse(report.lab);
+  return lab.is_null() || lab.at("twin").is_null() || lab.at("twin").at("pairs").empty()
+             ? ""
+             : format_twin(lab.at("twin"));
 }
 
 }  // namespace
@@ -75,25 +83,37 @@ experiment::ResultFolder claim_folder(const std::filesystem::path& out,
 }
 
 void present(const experiment::Scenario& scenario, const experiment::Report& report,
-             const experiment::ResultFolder& folder, bool as_json) {
+             const experiment::ResultFolder& folder, Printing printing) {
   pages::write_run_page(scenario, report, folder);
-  std::ranges::for_each(report.warnings, print_warning);
-  if (as_json) {
-    fmt::print("{}", report_json(scenario, report, folder.path()));
-    print_unmet(report);
+  const std::string details = format_report(report);
+  const std::string twin = twin_table(report);
+  const std::string ending =
+      fmt::format("{} The report {} in {}\n", ending_of(scenario, report),
+                  scenario.codes_speech() ? "and the audio are" : "is", folder.path().string());
+  const std::vector<std::string> unmet = unmet_lines(report);
+  if (!printing.is_json && !printing.is_detailed &&
+      std::ranges::count(details, '\n') + std::ssize(unmet) + std::ssize(report.warnings) >
+          most_detailed_lines) {
+    std::ranges::for_each(first_lines(report.warnings, 2), print_warning);
+    std::ranges::for_each(first_lines(unmet, 2), print_notice);
+    fmt::print("{}{}{}{}.\n", format_digest(scenario, report), twin.substr(0, twin.find('\n') + 1),
+               ending, describe(report.summary));
     return;
   }
-  fmt::print("{}", format_report(report));
-  if (const auto lab = nlohmann::json::parse(report.lab);
-      !lab.is_null() && !lab.at("twin").is_null() && !lab.at("twin").at("pairs").empty()) {
-    fmt::print("{}", format_twin(lab.at("twin")));
-  }
+  std::ranges::for_each(report.warnings, print_warning);
+  fmt::print("{}",
+             printing.is_json ? report_json(scenario, report, folder.path()) : details + twin);
   flush_results();
-  if (const std::size_t met = print_unmet(report); !report.expectations.empty()) {
-    fmt::print("{} of {} expectations met.\n", met, report.expectations.size());
+  std::ranges::for_each(unmet, print_notice);
+  if (printing.is_json) {
+    return;
   }
-  fmt::print("{} The report {} in {}\n", ending_of(scenario, report),
-             scenario.codes_speech() ? "and the audio are" : "is", folder.path().string());
+  if (!report.expectations.empty()) {
+    fmt::print("{} of {} expectations met.\n",
+               std::ranges::count_if(report.expectations, &experiment::ExpectationResult::is_met),
+               report.expectations.size());
+  }
+  fmt::print("{}", ending);
 }
 
 }  // namespace talkaround::cli

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "cli/commands.hpp"
 #include "experiment/report/report.hpp"
 #include "experiment/run/result_folder.hpp"
 
@@ -9,8 +10,8 @@ namespace talkaround::cli {
 experiment::ResultFolder claim_folder(const std::filesystem::path& out,
                                       const experiment::Scenario& scenario, bool overwrites);
 
-/// Writes the report's page, and prints the report as tables or as JSON.
+/// Writes the report's page, and prints the report. Of a long run it prints a digest.
 void present(const experiment::Scenario& scenario, const experiment::Report& report,
-             const experiment::ResultFolder& folder, bool as_json);
+             const experiment::ResultFolder& folder, Printing printing);
 
 }  // namespace talkaround::cli

@@ -4,6 +4,7 @@
 #include "cli/commands.hpp"
 #include "cli/results.hpp"
 #include "cli/terminal.hpp"
+#include "cli/verdict_file.hpp"
 #include "core/error.hpp"
 #include "core/files.hpp"
 #include "experiment/lab/conductor.hpp"
@@ -79,23 +80,10 @@ std::vector<air::PortSetting> ports_of(const experiment::Scenario& scenario,
   return ports;
 }
 
-void write_junit(const std::filesystem::path& file, const experiment::Scenario& scenario,
-                 const experiment::Report& report) {
-  OutputFile output(file);
-  output.write(junit_xml(scenario.file.stem(), scenario.duration_s, report));
-  output.flush();
-}
-
-/// It first says that the run did not end, so that a crash cannot leave an earlier pass standing.
-void begin_junit(const std::filesystem::path& file, const experiment::Scenario& scenario) {
-  refuse_to_write_over_input(file, scenario.file);
-  if (std::filesystem::is_directory(file)) {
-    throw InputError("--junit: {} is a folder", file.string());
-  }
-  make_folder(std::filesystem::absolute(file).parent_path());
-  if (!std::filesystem::exists(file) || std::filesystem::is_regular_file(file)) {
-    write_junit(file, scenario, {.engine = std::string(scenario.engine.name)});
-  }
+VerdictFile begin_junit(const RunArguments& arguments, const experiment::Scenario& scenario) {
+  VerdictFile file("--junit", arguments.junit, {scenario.file});
+  file.begin(junit_of(scenario, {.engine = std::string(scenario.engine.name)}).xml());
+  return file;
 }
 
 void show_progress(StatusLine& status, double duration_s, double time_s) {
@@ -104,20 +92,19 @@ void show_progress(StatusLine& status, double duration_s, double time_s) {
   }
 }
 
-int conclude(const RunArguments& arguments, const experiment::Scenario& scenario,
-             const experiment::Report& report, const experiment::ResultFolder& folder) {
-  if (!arguments.junit.empty()) {
-    write_junit(arguments.junit, scenario, report);
-  }
-  present(scenario, report, folder, arguments.prints_json);
+int conclude(const RunArguments& arguments, const VerdictFile& junit,
+             const experiment::Scenario& scenario, const experiment::Report& report,
+             const experiment::ResultFolder& folder) {
+  junit.write(junit_of(scenario, report).xml());
+  present(scenario, report, folder, arguments.printing);
   if (report.failure) {
     throw RunError("{}", *report.failure);
   }
   if (report.emulated_s < scenario.duration_s) {
     throw RunError("interrupted after {:g} of {:g} s", report.emulated_s, scenario.duration_s);
   }
-  const bool are_met = std::ranges::all_of(
-      report.expectations, [](const auto& result) { return result.failures.empty(); });
+  const bool are_met =
+      std::ranges::all_of(report.expectations, &experiment::ExpectationResult::is_met);
   return are_met ? exit_done : exit_failed;
 }
 
@@ -127,9 +114,7 @@ int run_on_lab(const RunArguments& arguments) {
       lab::read_lab(arguments.lab), settings_of(arguments.scenario), file_of(arguments.scenario));
   const experiment::Scenario& scenario = casting.scenario;
   std::ranges::for_each(scenario.warnings, print_warning);
-  if (!arguments.junit.empty()) {
-    begin_junit(arguments.junit, scenario);
-  }
+  const VerdictFile junit = begin_junit(arguments, scenario);
   if (!arguments.out.empty()) {
     refuse_to_write_over_input(arguments.out / "twin.toml", scenario.file);
   }
@@ -152,7 +137,7 @@ int run_on_lab(const RunArguments& arguments) {
                       {stop, std::bind_front(&StatusLine::interrupt, &status),
                        std::bind_front(show_progress, std::ref(status), scenario.duration_s)});
   status.clear();
-  return conclude(arguments, run.scenario, run.report, run.folder);
+  return conclude(arguments, junit, run.scenario, run.report, run.folder);
 }
 
 std::string answer_attenuation(const experiment::Scenario& scenario, air::Hub& hub,
@@ -184,9 +169,7 @@ int run(const RunArguments& arguments) {
       .keeps_wall_time = arguments.keeps_wall_time || arguments.serves_at,
       .stage = arguments.serves_at ? &stage.emplace(scenario.nodes.size()) : nullptr};
   require_suitable(scenario, options);
-  if (!arguments.junit.empty()) {
-    begin_junit(arguments.junit, scenario);
-  }
+  const VerdictFile junit = begin_junit(arguments, scenario);
   options.stop = stop_on_signals();
   std::optional<web::Service> service;
   if (arguments.serves_at) {
@@ -204,7 +187,7 @@ int run(const RunArguments& arguments) {
   }
   status.clear();
   service.reset();
-  return conclude(arguments, scenario, report, folder);
+  return conclude(arguments, junit, scenario, report, folder);
 }
 
 int air(const AirArguments& arguments) {

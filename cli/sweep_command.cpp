@@ -8,11 +8,13 @@
 #include <thread>
 
 #include "cli/commands.hpp"
+#include "cli/sweep_table.hpp"
 #include "cli/terminal.hpp"
+#include "cli/verdict_file.hpp"
 #include "core/error.hpp"
 #include "core/files.hpp"
 #include "core/text.hpp"
-#include "experiment/sweep/results.hpp"
+#include "experiment/sweep/verdict.hpp"
 #include "pages/sweep_page.hpp"
 
 namespace talkaround::cli {
@@ -26,8 +28,6 @@ constexpr int most_jobs_a_process = 500;
 // So that the cores finish at about the same time.
 constexpr int least_processes_a_core = 16;
 constexpr std::size_t most_named_jobs = 20;
-constexpr std::array<std::string_view, 5> shown_metrics{
-    "heard_percent", "whole_percent", "bursts_per_frame", "mouth_to_ear_ms", "access_ms"};
 
 std::filesystem::path this_program() { return std::filesystem::read_symlink("/proc/self/exe"); }
 
@@ -132,24 +132,14 @@ void run_missing_jobs(const sweep::Folder& folder, std::size_t parallel,
   }
 }
 
-void print_summary(const sweep::Plan& plan, const sweep::Summary& summary) {
-  std::vector<std::vector<std::string>> rows(1);
-  std::ranges::transform(plan.axes, std::back_inserter(rows[0]), &sweep::Axis::key);
-  rows[0].emplace_back("runs");
-  rows[0].insert(rows[0].end(), shown_metrics.begin(), shown_metrics.end());
-  for (int point = 0; point < plan.point_count(); ++point) {
-    std::vector<std::string>& row = rows.emplace_back(plan.values_at(point));
-    row.push_back(std::to_string(summary.points[point].runs));
-    for (const std::string_view name : shown_metrics) {
-      const auto* metric = std::ranges::find(sweep::metrics, name, &sweep::Metric::name);
-      const auto& estimate = summary.points[point].estimates.at(metric - sweep::metrics.begin());
-      row.push_back(estimate ? fmt::format("{:.1f}", estimate->mean) : "-");
-      row.back() +=
-          estimate && estimate->half_width ? fmt::format(" +-{:.1f}", *estimate->half_width) : "";
+void name_unmet(const sweep::Plan& plan, const sweep::Summary& summary) {
+  std::vector<std::string> lines;
+  for (const experiment::JunitCase& each : cases_of(plan, summary)) {
+    if (!each.failures.empty()) {
+      lines.push_back(fmt::format("{}: {}", each.name, each.failures.front()));
     }
   }
-  fmt::print("{}", format_table(rows, std::string(plan.axes.size(), '<') +
-                                          std::string(1 + shown_metrics.size(), '>')));
+  std::ranges::for_each(first_lines(lines, most_named_jobs), print_notice);
 }
 
 void name_missing(const sweep::Folder& folder, const std::vector<int>& jobs) {
@@ -164,6 +154,41 @@ void name_missing(const sweep::Folder& folder, const std::vector<int>& jobs) {
       jobs.size(), plan.job_count(), for_shell(folder.path()));
 }
 
+int conclude_sweep(const SweepArguments& arguments, const sweep::Folder& folder,
+                   const sweep::Summary& summary) {
+  const sweep::Plan& plan = folder.plan();
+  fmt::print("{}", (arguments.prints_json ? sweep_json : format_sweep)(plan, summary));
+  flush_results();
+  for (const auto& [warning, job] : summary.warnings) {
+    print_warning(fmt::format("job {}: {}", job, warning));
+  }
+  if (!arguments.ignores_expectations) {
+    name_unmet(plan, summary);
+  }
+  const std::filesystem::path missing_list = folder.path() / "missing.txt";
+  std::filesystem::remove(missing_list);
+  if (!summary.missing_jobs.empty()) {
+    replace_file(missing_list, fmt::format("{}\n", fmt::join(summary.missing_jobs, "\n")));
+    name_missing(folder, summary.missing_jobs);
+  }
+  if (summary.faults > 0) {
+    print_warning(
+        fmt::format("the protocols went wrong {} times, as faults.csv lists", summary.faults));
+  }
+  if (!arguments.prints_json) {
+    fmt::print("{}. The CSV files and the plots are in {}\nThe page is {}\n", summary.provenance(),
+               arguments.out.string(), (arguments.out / folder.page().filename()).string());
+  }
+  if (summary.failing_runs() > 0 && !arguments.ignores_expectations) {
+    flush_results();
+    throw RunError(
+        "{} of {} runs did not meet an expectation, as unmet.csv lists; for a study, give "
+        "--ignore-expectations",
+        summary.failing_runs(), plan.job_count());
+  }
+  return exit_done;
+}
+
 }  // namespace
 
 int run_sweep(const SweepArguments& arguments) {
@@ -171,6 +196,9 @@ int run_sweep(const SweepArguments& arguments) {
   // Its name is lost if it is built anew while the sweep runs.
   const std::filesystem::path program = this_program();
   const sweep::Folder folder = folder_for(arguments);
+  const VerdictFile junit("--junit", arguments.junit,
+                          {folder.plan().scenario_file, folder.path() / "plan.json"});
+  junit.begin(junit_of(folder.plan(), {}, arguments.ignores_expectations).xml());
   if (!arguments.only_merges && !folder.check_inputs(program) && !arguments.job) {
     print_warning(
         "this sweep was begun by a version that did not note its inputs, so a change in them "
@@ -196,24 +224,8 @@ int run_sweep(const SweepArguments& arguments) {
   }
   const sweep::Summary summary = merge(folder);
   pages::write_sweep_page(folder, summary, program);
-  print_summary(folder.plan(), summary);
-  flush_results();
-  for (const auto& [warning, job] : summary.warnings) {
-    print_warning(fmt::format("job {}: {}", job, warning));
-  }
-  const std::filesystem::path missing_list = folder.path() / "missing.txt";
-  std::filesystem::remove(missing_list);
-  if (!summary.missing_jobs.empty()) {
-    replace_file(missing_list, fmt::format("{}\n", fmt::join(summary.missing_jobs, "\n")));
-    name_missing(folder, summary.missing_jobs);
-  }
-  if (summary.faults > 0) {
-    print_warning(
-        fmt::format("the protocols went wrong {} times, as faults.csv lists", summary.faults));
-  }
-  fmt::print("{}. The CSV files and the plots are in {}\nThe page is {}\n", summary.provenance(),
-             arguments.out.string(), (arguments.out / folder.page().filename()).string());
-  return exit_done;
+  junit.write(junit_of(folder.plan(), summary, arguments.ignores_expectations).xml());
+  return conclude_sweep(arguments, folder, summary);
 }
 
 }  // namespace talkaround::cli

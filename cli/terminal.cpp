@@ -100,6 +100,14 @@ std::string format_table(const std::vector<std::vector<std::string>>& rows,
   return table;
 }
 
+std::vector<std::string> first_lines(std::vector<std::string> lines, std::size_t most) {
+  if (const std::size_t count = lines.size(); count > most) {
+    lines.resize(most);
+    lines.push_back(fmt::format("and {} more", count - most));
+  }
+  return lines;
+}
+
 StatusLine::StatusLine()
     : is_terminal_(isatty(STDERR_FILENO) != 0),
       next_(std::chrono::steady_clock::now() + first_status_after) {}

@@ -27,6 +27,9 @@ void flush_results();
 std::string format_table(const std::vector<std::vector<std::string>>& rows,
                          std::string_view alignment, std::string_view indent = "");
 
+/// At most so many, and then one that counts the rest.
+std::vector<std::string> first_lines(std::vector<std::string> lines, std::size_t most);
+
 /// Text on standard error that is redrawn in place on a terminal. A log gets it now and then.
 class StatusLine {
  public:

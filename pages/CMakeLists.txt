@@ -8,7 +8,7 @@ find_program(ESBUILD esbuild REQUIRED)
 file(GLOB scripts CONFIGURE_DEPENDS browser/*/*.js)
 file(GLOB page_files CONFIGURE_DEPENDS
   browser/common/*.js browser/talk/*.js browser/*/*.css browser/*/*.html browser/*/*.svg)
-foreach(page IN ITEMS coverage relays report survey sweep)
+foreach(page IN ITEMS compare coverage relays report survey sweep)
   set(joined ${CMAKE_CURRENT_BINARY_DIR}/joined/${page}.js)
   add_custom_command(OUTPUT ${joined}
     COMMAND ${ESBUILD} ${page}/main.js --bundle --format=esm --charset=utf8 --log-level=warning

@@ -7,6 +7,7 @@
 #include <sndfile.hh>
 
 #include "core/files.hpp"
+#include "experiment/report/findings.hpp"
 #include "experiment/report/minutes.hpp"
 #include "experiment/report/report_json.hpp"
 #include "pages/lone_page.hpp"
@@ -87,14 +88,26 @@ void write_run_page(const experiment::Scenario& scenario, const experiment::Repo
   Json figures = Json::parse(experiment::report_json(scenario, report, folder.path()));
   figures.erase("host");
   figures.erase("settings");
+  figures["warnings"] = warnings_of(scenario, report);
   Json data{{"title", scenario.file.stem().string()},
             {"profile", scenario.profile->phy.name},
             {"provenance",
              scenario.logged_source ? Json(experiment::provenance_of(report.source)) : Json()},
             {"report", std::move(figures)},
             {"delays_ms", report.delays_ms}};
+  for (const auto& [level, topic, text] : findings_of(scenario, report)) {
+    data["findings"].push_back({{"level", name_in(experiment::finding_level_names, level)},
+                                {"topic", topic},
+                                {"text", text}});
+  }
+  data["groups"] = Json::object();
   survey::SurveyPicture survey;
   for (std::size_t index = 0; index < scenario.nodes.size(); ++index) {
+    for (const flowgraphs::Group& group : scenario.nodes[index].settings.groups) {
+      if (scenario.nodes[index].carries_voice()) {
+        data["groups"][group.name].push_back(scenario.names[index]);
+      }
+    }
     if (scenario.nodes[index].survey) {
       add_survey(folder.survey_of(scenario.names[index]), survey);
     }

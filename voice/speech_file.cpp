@@ -1,7 +1,5 @@
 #include "voice/speech_file.hpp"
 
-#include <soxr.h>
-
 #include <algorithm>
 #include <cstring>
 #include <functional>
@@ -11,6 +9,7 @@
 #include "core/error.hpp"
 #include "core/files.hpp"
 #include "core/wav_header.hpp"
+#include "voice/resample.hpp"
 
 namespace talkaround::embedded {
 std::string_view speech();
@@ -48,17 +47,8 @@ std::vector<float> read_mono(SndfileHandle& file, const LengthCheck& check) {
 
 Pcm read_resampled(SndfileHandle file, int rate_hz, const LengthCheck& check) {
   std::vector<float> audio = read_mono(file, check);
-  const int file_rate_hz = file.samplerate();
-  if (file_rate_hz > 0 && file_rate_hz != rate_hz && !audio.empty()) {
-    std::vector<float> resampled(audio.size() * rate_hz / file_rate_hz + 1);
-    std::size_t count = 0;
-    if (soxr_error_t error =
-            soxr_oneshot(file.samplerate(), rate_hz, 1, audio.data(), audio.size(), nullptr,
-                         resampled.data(), resampled.size(), &count, nullptr, nullptr, nullptr)) {
-      throw InputError("cannot resample audio from {} Hz: {}", file.samplerate(), error);
-    }
-    resampled.resize(count);
-    audio = std::move(resampled);
+  if (file.samplerate() > 0 && file.samplerate() != rate_hz) {
+    audio = resampled(audio, file.samplerate(), rate_hz);
   }
   Pcm pcm(audio.size());
   std::ranges::transform(audio, pcm.begin(), [](float value) {

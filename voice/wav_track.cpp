@@ -58,4 +58,12 @@ void WavTrack::append(std::span<const std::int16_t> pcm) {
   written_ += std::ssize(pcm);
 }
 
+void read_track(const std::filesystem::path& file, std::int64_t first, std::span<float> audio) {
+  SndfileHandle track(file.string());
+  track.command(SFC_SET_NORM_FLOAT, nullptr, SF_FALSE);
+  if (track.seek(first, SEEK_SET) == first) {
+    track.read(audio.data(), std::ssize(audio));
+  }
+}
+
 }  // namespace talkaround::voice

@@ -32,4 +32,8 @@ class WavTrack {
   std::int64_t written_ = 0;
 };
 
+/// Fills `audio` from a track's sample `first` on, in steps of 16-bit PCM. It leaves alone what the
+/// file lacks.
+void read_track(const std::filesystem::path& file, std::int64_t first, std::span<float> audio);
+
 }  // namespace talkaround::voice

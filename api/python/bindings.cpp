@@ -6,6 +6,7 @@
 #include "api/running.hpp"
 #include "core/error.hpp"
 #include "core/version.hpp"
+#include "experiment/compare/comparison_text.hpp"
 
 namespace talkaround::api {
 namespace {
@@ -131,6 +132,11 @@ std::string run_to_json(const experiment::Scenario& scenario,
       .report_json;
 }
 
+std::string compare_to_json(const std::string& old_path, const std::string& new_path,
+                            const std::vector<std::string>& allowances) {
+  return json_of(experiment::compare::compare_results(old_path, new_path, allowances));
+}
+
 void define(py::module_& core) {
   py::register_local_exception_translator(raise_in_python);
   core.attr("VERSION") = version();
@@ -153,6 +159,7 @@ void define(py::module_& core) {
   core.def("read_file", read_file, WithoutGil());
   core.def("read_dict", read_dict, WithoutGil());
   core.def("run", run_to_json, WithoutGil());
+  core.def("compare", compare_to_json, WithoutGil());
 }
 
 }  // namespace

@@ -1,81 +1,73 @@
 #include "experiment/report/junit.hpp"
 
 #include <fmt/format.h>
-#include "core/text.hpp"
+
+#include "experiment/report/run_figures.hpp"
 #include "experiment/report/summary.hpp"
+#include "experiment/report/xml.hpp"
 
 namespace talkaround::experiment {
 
-std::string xml_escaped(std::string_view text) {
-  std::string escaped;
-  for (const char letter : well_formed(text)) {
-    if (std::string_view("<>&\"'\n").find(letter) != std::string_view::npos) {
-      escaped += fmt::format("&#{};", static_cast<int>(letter));
-    } else {
-      escaped += static_cast<unsigned char>(letter) < ' ' ? ' ' : letter;
+std::string JunitSuite::xml() const {
+  const auto failed = [&](bool is_skipped) {
+    return std::to_string(std::ranges::count_if(cases, [&](const JunitCase& each) {
+      return !each.failures.empty() && each.is_skipped == is_skipped;
+    }));
+  };
+  pugi::xml_document document;
+  add_element(document, "testsuites");
+  const pugi::xml_node suite = add_element(document.document_element(), "testsuite",
+                                           {{"name", name},
+                                            {"tests", std::to_string(cases.size())},
+                                            {"failures", failed(false)},
+                                            {"errors", "0"},
+                                            {"skipped", failed(true)},
+                                            {"time", fmt::format("{:.3f}", wall_s)}});
+  const pugi::xml_node listed = add_element(suite, "properties");
+  for (const auto& [key, value] : properties) {
+    add_element(listed, "property", {{"name", key}, {"value", value}});
+  }
+  for (const auto& [title, failures, is_skipped] : cases) {
+    const pugi::xml_node test =
+        add_element(suite, "testcase", {{"classname", name}, {"name", title}});
+    if (!failures.empty()) {
+      add_element(test, is_skipped ? "skipped" : "failure", {{"message", failures.front()}},
+                  fmt::to_string(fmt::join(failures, "\n")));
     }
   }
-  return escaped;
+  add_element(suite, "system-out", {}, output);
+  return xml_of(document);
 }
 
-namespace {
-
-std::string junit_properties(const Report& report) {
-  const RunSummary& summary = report.summary;
-  std::string xml = fmt::format("      <property name=\"engine\" value=\"{}\"/>\n", report.engine);
-  xml += fmt::format("      <property name=\"source\" value=\"{}\"/>\n", report.source);
-  for (const auto& [name, value] : {std::pair("heard_percent", summary.heard_percent),
-                                    std::pair("whole_percent", summary.whole_percent),
-                                    std::pair("bursts_per_frame", summary.bursts_per_frame)}) {
-    xml +=
-        value ? fmt::format("      <property name=\"{}\" value=\"{:.3f}\"/>\n", name, *value) : "";
+JunitSuite junit_of(const Scenario& scenario, const Report& report) {
+  JunitSuite suite{.name = scenario.file.stem(),
+                   .properties = {{"engine", report.engine}, {"source", report.source}},
+                   .output = describe(report.summary) + '\n',
+                   .wall_s = report.wall_s};
+  for (const ExpectationResult& result : report.expectations) {
+    suite.cases.push_back({result.title(), result.failures});
   }
-  return "    <properties>\n" + xml + "    </properties>\n";
-}
-
-std::string junit_output(const Report& report) {
-  std::string text = describe(report.summary) + '\n';
+  JunitCase& ending = suite.cases.emplace_back(JunitCase{"the run comes to its end"});
+  if (report.failure) {
+    ending.failures = {*report.failure};
+  } else if (report.emulated_s < scenario.duration_s) {
+    ending.failures = {
+        fmt::format("its report covers {:g} of {:g} s", report.emulated_s, scenario.duration_s)};
+  }
+  const Figures figures = figures_of(report);
+  for (std::size_t metric = 0; metric < metrics.size(); ++metric) {
+    if (const std::optional<double> figure = figures.at(metric)) {
+      suite.properties.emplace_back(metrics.at(metric).name, fmt::format("{:.3f}", *figure));
+    }
+  }
   for (const SpurtReport& spurt : report.spurts) {
     for (const ListenerReport& listener : spurt.listeners) {
       for (const std::string& line : describe_losses(listener)) {
-        text += fmt::format("{} at {:.2f} s: {}\n", spurt.talker, spurt.pressed_s, line);
+        suite.output += fmt::format("{} at {:.2f} s: {}\n", spurt.talker, spurt.pressed_s, line);
       }
     }
   }
-  return "    <system-out>" + xml_escaped(text) + "</system-out>\n";
-}
-
-}  // namespace
-
-std::string junit_xml(const std::string& suite, double duration_s, const Report& report) {
-  std::vector<ExpectationResult> cases = report.expectations;
-  ExpectationResult& ending = cases.emplace_back(ExpectationResult{"the run comes to its end"});
-  if (report.failure) {
-    ending.failures = {*report.failure};
-  } else if (report.emulated_s < duration_s) {
-    ending.failures = {
-        fmt::format("its report covers {:g} of {:g} s", report.emulated_s, duration_s)};
-  }
-  std::string body = junit_properties(report);
-  int failed = 0;
-  for (const auto& [where, failures] : cases) {
-    body += fmt::format(R"(    <testcase classname="{}" name="{}">)", xml_escaped(suite),
-                        xml_escaped(where));
-    if (!failures.empty()) {
-      ++failed;
-      body += fmt::format(R"(<failure message="{}">{}</failure>)", xml_escaped(failures.front()),
-                          xml_escaped(fmt::to_string(fmt::join(failures, "\n"))));
-    }
-    body += "</testcase>\n";
-  }
-  return fmt::format(R"(<?xml version="1.0" encoding="UTF-8"?>
-<testsuites>
-  <testsuite name="{}" tests="{}" failures="{}" errors="0" time="{:.3f}">
-{}  </testsuite>
-</testsuites>
-)",
-                     xml_escaped(suite), cases.size(), failed, report.wall_s,
-                     body + junit_output(report));
+  return suite;
 }
 
 }  // namespace talkaround::experiment

@@ -29,7 +29,7 @@ Minutes::Minutes(const Scenario& scenario, std::string_view source, const Result
       capture_(folder.air_capture(), scenario.names, identities_in(scenario),
                scenario.logged_source ? provenance_of(source) : scenario.engine.credit()),
       mcptt_capture_(folder.mcptt_capture()),
-      builder_(scenario),
+      builder_(scenario, folder),
       chronicle_(scenario) {
   lines_.write(observe::run_log_header(source, scenario.engine.name, scenario.profile->phy.name));
 }

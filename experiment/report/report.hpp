@@ -11,6 +11,14 @@ namespace talkaround::experiment {
 
 // The fields are those of report.json, which docs/results.md describes.
 
+/// Speech that a listener's speaker gave without a break.
+struct Passage {
+  double spoken_s;
+  /// From the microphone to the speaker.
+  double delay_s;
+  double length_s;
+};
+
 struct ListenerReport {
   std::string name;
   int frames_received = 0;
@@ -31,6 +39,9 @@ struct ListenerReport {
   std::optional<double> last_played_s;
   /// The truth is at least `relay_value_db`.
   bool margin_is_bound = false;
+  std::optional<double> intelligibility;
+  /// Only where audio is written, to find the spurt in it.
+  std::vector<Passage> passages;
 
   int frames_lost_to(Cause cause) const {
     int frames = 0;
@@ -155,6 +166,10 @@ struct ExpectationResult {
   std::string where;
   /// Empty if it was met.
   std::vector<std::string> failures;
+  std::optional<std::string> name;
+
+  bool is_met() const { return failures.empty(); }
+  std::string title() const { return name.value_or(where); }
 };
 
 /// Over every spurt in which something was said, and every listener that it was for. The shares are

@@ -2,6 +2,7 @@
 
 #include "experiment/report/checks.hpp"
 #include "experiment/report/emulated_air.hpp"
+#include "experiment/report/intelligibility.hpp"
 #include "experiment/report/logged_air.hpp"
 #include "experiment/report/summary.hpp"
 
@@ -25,14 +26,36 @@ double median_ms(const std::map<std::int64_t, int>& counts_by_tenth) {
   return static_cast<double>(middle->first) / 10;
 }
 
-/// As opposed to one that a donor makes for a browser.
-bool is_scripted_press(const Scenario& scenario, const std::string& node, double time_s) {
-  const std::optional<std::size_t> site = scenario.site_of(node);
-  return site && std::ranges::any_of(scenario.nodes[*site].actions, [&](const Action& action) {
-           return std::get_if<flowgraphs::command::Press>(
-                      std::get_if<flowgraphs::Command>(&action.deed)) != nullptr &&
-                  std::abs(action.at_s - time_s) < to_seconds(radio::longest_packet);
-         });
+void add_passage(std::vector<Passage>& passages, const Passage& frame) {
+  // As the speaker's track joins audio whose clock has drifted.
+  constexpr double joined_s = 0.001;
+  Passage* last = passages.empty() ? nullptr : &passages.back();
+  if (last != nullptr && std::abs(last->spoken_s + last->length_s - frame.spoken_s) < joined_s &&
+      std::abs(last->delay_s - frame.delay_s) < joined_s) {
+    last->length_s = frame.spoken_s + frame.length_s - last->spoken_s;
+  } else {
+    passages.push_back(frame);
+  }
+}
+
+/// The route at the frame that was played. With none chosen yet, it is how the frame came.
+void note_route(ListenerReport& listener, const Event& played, const std::string& last_sender) {
+  if (played.has("delivery")) {
+    listener.delivery = played.text("delivery");
+    listener.via.reset();
+    listener.hops.reset();
+    listener.relay_value_db.reset();
+    listener.margin_is_bound = false;
+  } else if (played.has("hops")) {
+    listener.hops = played.integer("hops");
+    listener.delivery = played.has("via") ? "relay" : "direct";
+    listener.via = played.has("via") ? std::optional(played.text("via")) : std::nullopt;
+    listener.relay_value_db = played.number("relay_value_db");
+  } else if (!listener.hops) {
+    const bool is_direct = last_sender == played.text("origin");
+    listener.delivery = is_direct ? "direct" : "relay";
+    listener.via = is_direct || last_sender.empty() ? std::nullopt : std::optional(last_sender);
+  }
 }
 
 void count_frame(SpurtReport& spurt, double time_s) {
@@ -47,6 +70,15 @@ void add_warning(std::vector<std::string>& warnings, std::string warning) {
   }
 }
 
+/// Most likely its group's name is misspelt.
+void warn_if_alone(const Scenario& scenario, const SpurtReport& spurt,
+                   std::vector<std::string>& warnings) {
+  if (spurt.listeners.empty() && !scenario.may_lack_lines && scenario.web.users.empty()) {
+    add_warning(warnings, fmt::format("{} is alone in the group \"{}\", so it talks to nobody",
+                                      spurt.talker, spurt.group));
+  }
+}
+
 std::unique_ptr<AirHistory> air_history_of(const Scenario& scenario) {
   if (scenario.logged_source) {
     return std::make_unique<LoggedAir>(scenario);
@@ -56,8 +88,9 @@ std::unique_ptr<AirHistory> air_history_of(const Scenario& scenario) {
 
 }  // namespace
 
-ReportBuilder::ReportBuilder(const Scenario& scenario)
+ReportBuilder::ReportBuilder(const Scenario& scenario, ResultFolder folder)
     : scenario_(scenario),
+      folder_(std::move(folder)),
       counts_(scenario.nodes.size()),
       air_(air_history_of(scenario)),
       faults_(scenario, *air_),
@@ -94,6 +127,8 @@ void ReportBuilder::add(std::optional<std::size_t> site, const Event& event) {
     add_warning(report_.warnings, fmt::format("{}: {}", event.node, event.text("text")));
   } else if (kind != "heard") {
     add_floor_event(event);
+  } else if (key) {
+    add_heard(*site, event, *key);
   }
   if (kind != "heard") {
     drops_.add(event);
@@ -148,7 +183,9 @@ void ReportBuilder::follow_key(const Event& event) {
       said_until_s_[stopped.mapped()] = event.time_s;
     }
   }
-  if (is_press && (event.flag("permanent") || is_scripted_press(scenario_, node, event.time_s))) {
+  const std::optional<std::size_t> site = is_press ? scenario_.site_of(node) : std::nullopt;
+  if (site &&
+      (event.flag("permanent") || scenario_.nodes[*site].press_at(event.time_s) != nullptr)) {
     keys_down_.insert(node);
   } else if ((event.kind == "ended" || event.kind == "suspended") && event.text("by") == "no-ack" &&
              keys_down_.contains(node)) {
@@ -299,6 +336,15 @@ void ReportBuilder::add_sent(NodeReport& counts, const Event& event) {
   }
 }
 
+void ReportBuilder::add_heard(std::size_t site, const Event& event, FrameKey key) {
+  auto& ears = spurt_of(event)->ears;
+  if (const auto ear = ears.find(site);
+      ear != ears.end() && key.frame > ear->second.last_heard_frame) {
+    ear->second.last_heard_frame = key.frame;
+    ear->second.last_sender = event.text("sender");
+  }
+}
+
 void ReportBuilder::add_played(std::size_t site, const Event& event, std::optional<FrameKey> key) {
   OpenSpurt* open = spurt_of(event);
   if (open == nullptr || !open->ears.contains(site)) {
@@ -306,16 +352,25 @@ void ReportBuilder::add_played(std::size_t site, const Event& event, std::option
   }
   Ear& ear = open->ears.at(site);
   ListenerReport& listener = report_.spurts[open->index].listeners[ear.place];
-  if (event.kind == "concealed") {
-    ++listener.frames_concealed;
-    return;
-  }
+  const bool is_concealed = event.kind == "concealed";
+  listener.frames_concealed += static_cast<int>(is_concealed);
   if (!key || tracer_.has_played(*key, site)) {
     return;
   }
   const double due_s = event.number("due_s");
+  const double frame_s = to_seconds(scenario_.profile->frame.duration);
+  // The codec gives out each sound this much later.
+  const double spoken_s =
+      open->spoken_s.at(event.integer("frame")) - to_seconds(scenario_.profile->codec.delay);
+  const double delay_s = due_s - spoken_s;
+  if (scenario_.codes_speech()) {
+    add_passage(listener.passages, {spoken_s, delay_s, frame_s});
+  }
+  if (is_concealed) {
+    return;
+  }
   if (const std::optional<double> last_s = std::exchange(listener.last_played_s, due_s)) {
-    const double gap_s = due_s - *last_s - to_seconds(scenario_.profile->frame.duration);
+    const double gap_s = due_s - *last_s - frame_s;
     listener.longest_gap_ms = std::max(listener.longest_gap_ms, rounded(1e3 * gap_s, 0));
   }
   const int frames_before = open->frames_before(event.integer("frame"));
@@ -324,22 +379,11 @@ void ReportBuilder::add_played(std::size_t site, const Event& event, std::option
   if (listener.frames_received++ == 0) {
     listener.first_audio_s = rounded(due_s, time_decimals);
   }
-  const double delay_s = due_s - open->spoken_s.at(event.integer("frame")) +
-                         to_seconds(scenario_.profile->codec.delay);
   ++ear.delays[std::llround(1e4 * delay_s)];
   ++report_.delays_ms[event.node][static_cast<int>(std::lround(1e3 * delay_s))];
   listener.is_emergency = listener.is_emergency || event.flag("emergency");
-  if (event.has("delivery")) {
-    listener.delivery = event.text("delivery");
-    listener.via.reset();
-    listener.hops.reset();
-    listener.relay_value_db.reset();
-    listener.margin_is_bound = false;
-  } else if (event.has("hops")) {
-    listener.hops = event.integer("hops");
-    listener.delivery = event.has("via") ? "relay" : "direct";
-    listener.via = event.has("via") ? std::optional(event.text("via")) : std::nullopt;
-    listener.relay_value_db = event.number("relay_value_db");
+  note_route(listener, event, ear.last_sender);
+  if (event.has("hops")) {
     listener.margin_is_bound =
         bounds_.is_bound(event.text("origin"), event.node, event.number("relay_value_db"));
   }
@@ -400,6 +444,10 @@ Report ReportBuilder::finish(double emulated_s) {
     } else if (spurt.outcome == "failed") {
       spurt.reason = spurt.reason.value_or("no-answer");
     }
+    if (scenario_.codes_speech()) {
+      add_intelligibility(scenario_, folder_, spurt);
+    }
+    warn_if_alone(scenario_, spurt, report_.warnings);
   }
   std::ranges::move(drops_.warnings(), std::back_inserter(report_.warnings));
   report_.summary = summary_of(report_);

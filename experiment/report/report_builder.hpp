@@ -7,14 +7,15 @@
 #include "experiment/report/loss_tracer.hpp"
 #include "experiment/report/report.hpp"
 #include "experiment/report/tallies.hpp"
-#include "experiment/scenario/scenario.hpp"
+#include "experiment/run/result_folder.hpp"
 
 namespace talkaround::experiment {
 
 /// Derives the report from the lines of events.jsonl, so that every figure can be traced to them.
 class ReportBuilder {
  public:
-  explicit ReportBuilder(const Scenario& scenario);
+  /// `folder` has the speakers' audio by the end, if the scenario codes speech.
+  ReportBuilder(const Scenario& scenario, ResultFolder folder);
   ReportBuilder(const ReportBuilder&) = delete;
   ReportBuilder& operator=(const ReportBuilder&) = delete;
 
@@ -33,6 +34,9 @@ class ReportBuilder {
     /// Its place among the spurt's listeners.
     std::size_t place;
     Delays delays;
+    /// The latest frame that it decoded, and from whom. A copy names no sender.
+    int last_heard_frame = -1;
+    std::string last_sender;
   };
 
   /// A spurt whose number is still in use on the air.
@@ -58,6 +62,7 @@ class ReportBuilder {
   void add_grant(const Event& event);
   void add_floor_event(const Event& event);
   void add_sent(NodeReport& counts, const Event& event);
+  void add_heard(std::size_t site, const Event& event, FrameKey key);
   void add_played(std::size_t site, const Event& event, std::optional<FrameKey> key);
   OpenSpurt* spurt_of(const Event& event);
   std::optional<FrameKey> frame_of(const Event& event);
@@ -67,6 +72,7 @@ class ReportBuilder {
   void add_unspoken(std::size_t index, double until_s);
 
   const Scenario& scenario_;
+  ResultFolder folder_;
   Report report_;
   std::vector<NodeReport> counts_;
   std::unique_ptr<AirHistory> air_;

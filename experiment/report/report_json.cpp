@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "core/version.hpp"
+#include "experiment/report/run_figures.hpp"
 
 namespace talkaround::experiment {
 namespace {
@@ -30,17 +31,22 @@ OrderedJson by_cause(const auto& frames_of) {
   return counts;
 }
 
-OrderedJson json_of(const RunSummary& summary) {
-  return {{"heard_percent", share_json(summary.heard_percent)},
-          {"whole_percent", share_json(summary.whole_percent)},
-          {"bursts_per_frame", share_json(summary.bursts_per_frame)},
-          {"pairs", summary.pairs},
-          {"whole_pairs", summary.whole_pairs},
-          {"unserved_presses", summary.unserved_presses},
-          {"two_talkers_s", summary.two_talkers_s},
-          {"lost", by_cause([&](Cause cause) {
-             return summary.lost.at(static_cast<std::size_t>(cause));
-           })}};
+OrderedJson summary_json(const Report& report) {
+  OrderedJson json;
+  const Figures figures = figures_of(report);
+  for (std::size_t metric = 0; metric < metrics.size(); ++metric) {
+    json[std::string(metrics.at(metric).name)] = share_json(figures.at(metric));
+  }
+  const RunSummary& summary = report.summary;
+  json.update({{"pairs", summary.pairs},
+               {"whole_pairs", summary.whole_pairs},
+               {"unserved_presses", summary.unserved_presses},
+               {"protocol_faults", report.faults.size()},
+               {"two_talkers_s", summary.two_talkers_s},
+               {"lost", by_cause([&](Cause cause) {
+                  return summary.lost.at(static_cast<std::size_t>(cause));
+                })}});
+  return json;
 }
 
 OrderedJson json_of(const Loss& loss) {
@@ -62,6 +68,7 @@ OrderedJson json_of(const SpurtReport& spurt, const ListenerReport& listener) {
     losses.push_back(json_of(loss));
   }
   return {{"heard_percent", share_json(spurt.heard_percent(listener))},
+          {"intelligibility", share_json(listener.intelligibility)},
           {"addressed", listener.is_addressed},
           {"emergency", listener.is_emergency},
           {"lost", by_cause(std::bind_front(&ListenerReport::frames_lost_to, &listener))},
@@ -178,7 +185,7 @@ std::string report_json(const Scenario& scenario, const Report& report,
       {"failure", or_null(report.failure)},
       {"warnings", report.warnings},
       {"faults", OrderedJson::array()},
-      {"summary", json_of(report.summary)},
+      {"summary", summary_json(report)},
       {"spurts", OrderedJson::array()},
       {"messages", OrderedJson::array()},
       {"alerts", OrderedJson::array()},
@@ -215,7 +222,7 @@ std::string report_json(const Scenario& scenario, const Report& report,
   }
   for (const ExpectationResult& result : report.expectations) {
     json["expectations"].push_back(
-        {{"met", result.failures.empty()}, {"failures", result.failures}});
+        {{"name", or_null(result.name)}, {"met", result.is_met()}, {"failures", result.failures}});
   }
   return json.dump(2, ' ', false, OrderedJson::error_handler_t::replace) + '\n';
 }

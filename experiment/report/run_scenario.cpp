@@ -39,7 +39,7 @@ Report run_scenario(const Scenario& scenario, const ResultFolder& folder,
 
 Report score_scenario(const Scenario& scenario, const ResultFolder& folder,
                       const RunOptions& options) {
-  ReportBuilder builder(scenario);
+  ReportBuilder builder(scenario, folder);
   return builder.finish(
       emulate(scenario, folder, options, [&](const Event& event, std::string_view /*line*/) {
         builder.add(scenario.site_of(event.node), event);

@@ -1,20 +1,14 @@
 #include "experiment/report/summary.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
+#include <span>
 
 namespace talkaround::experiment {
 namespace {
 
 constexpr std::size_t most_reasons_told = 3;
-
-/// Rounded down, so that 100% means every one.
-double floored_percent(double percent) { return std::floor(10 * percent + 1e-9) / 10; }
-
-std::string counted(int count, std::string_view one, std::string_view several) {
-  return fmt::format("{} {}", count, count == 1 ? one : several);
-}
 
 void add_pair(RunSummary& summary, const SpurtReport& spurt, const ListenerReport& listener) {
   ++summary.pairs;
@@ -25,6 +19,18 @@ void add_pair(RunSummary& summary, const SpurtReport& spurt, const ListenerRepor
 }
 
 }  // namespace
+
+std::string counted(std::int64_t count, std::string_view one, std::string_view several) {
+  return fmt::format("{} {}", count, count == 1 ? one : several);
+}
+
+std::string some_of(const std::vector<std::string>& names, std::size_t most) {
+  const std::size_t told = std::min(names.size(), most);
+  return fmt::format("{}{}", fmt::join(std::span(names).first(told), ", "),
+                     told < names.size() ? fmt::format(" and {} more", names.size() - told) : "");
+}
+
+double floored_percent(double percent) { return std::floor(10 * percent + 1e-9) / 10; }
 
 RunSummary summary_of(const Report& report) {
   RunSummary summary;

@@ -191,7 +191,7 @@ void Operator::log(Instant time, const flowgraphs::NodeEvent& event) {
   }
   if (const auto* intent = std::get_if<floor::Intent>(&event);
       intent != nullptr && intent->is_permanent) {
-    const Speech& speech = speech_at(clock_.time_s_of(time));
+    const Speech& speech = script_.permanent_speech_at(clock_.time_s_of(time));
     microphone_.load(speech.recording, speech.repeats);
   }
 }
@@ -244,11 +244,6 @@ std::optional<GeoPoint> Operator::position_of(NodeId id, double time_s) const {
   }
   return GeoPoint{track->at(time_s).y_m / metres_per_degree,
                   track->at(time_s).x_m / metres_per_degree};
-}
-
-const Speech& Operator::speech_at(double time_s) const {
-  const auto later = script_.permanent_speech.upper_bound(time_s + to_seconds(sample_period));
-  return std::prev(later)->second;
 }
 
 }  // namespace talkaround::experiment

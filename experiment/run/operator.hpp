@@ -54,7 +54,6 @@ class Operator : private voice::Speaker {
   std::string name_of(NodeId id) const;
   std::optional<messaging::Fix> locate() const;
   std::optional<GeoPoint> position_of(NodeId id, double time_s) const;
-  const Speech& speech_at(double time_s) const;
 
   const Scenario& scenario_;
   const ScenarioNode& script_;

@@ -1,6 +1,7 @@
 #include "experiment/scenario/expectation.hpp"
 
 #include "core/error.hpp"
+#include "experiment/scenario/metrics.hpp"
 #include "experiment/scenario/world_settings.hpp"
 #include "mac/format/cell_fields.hpp"
 #include "observe/event_json.hpp"
@@ -9,10 +10,11 @@
 namespace talkaround::experiment {
 namespace {
 
-constexpr std::array<Named<Expectation::Of>, 3> subject_names{
+constexpr std::array<Named<Expectation::Of>, 4> subject_names{
     {{"spurt", Expectation::Of::spurt},
      {"message", Expectation::Of::message},
-     {"alert", Expectation::Of::alert}}};
+     {"alert", Expectation::Of::alert},
+     {"summary", Expectation::Of::summary}}};
 
 void read_limits(settings::TableReader& table,
                  const std::map<std::string, settings::Range>& figures, Expectation& expectation) {
@@ -25,7 +27,29 @@ void read_limits(settings::TableReader& table,
   }
 }
 
-void read_delivery_keys(settings::TableReader& table, Expectation& expectation) {
+void read_ends(settings::TableReader& table, const char* sender_key,
+               const std::vector<std::string>& node_names, Expectation& expectation) {
+  for (auto [key, name] :
+       {std::pair(sender_key, &expectation.talker), std::pair("listener", &expectation.listener)}) {
+    if (table.has(key)) {
+      *name = node_names[settings::read_node(table, key, node_names)];
+    }
+  }
+}
+
+void read_summary_keys(settings::TableReader& table, Expectation& expectation) {
+  std::map<std::string, settings::Range> ranges;
+  for (const Metric& metric : metrics) {
+    ranges[std::string(metric.name)] = {0, metric.ceiling().value_or(1e9)};
+  }
+  // It would depend on itself.
+  ranges.erase("expectations_met_percent");
+  read_limits(table, ranges, expectation);
+}
+
+void read_delivery_keys(settings::TableReader& table, const std::vector<std::string>& node_names,
+                        Expectation& expectation) {
+  read_ends(table, "from", node_names, expectation);
   if (table.has("outcome")) {
     expectation.words["outcome"] =
         name_in(messaging::outcome_names, table.choice("outcome", messaging::outcome_names));
@@ -35,6 +59,7 @@ void read_delivery_keys(settings::TableReader& table, Expectation& expectation) 
 
 void read_spurt_keys(settings::TableReader& table, const std::vector<std::string>& node_names,
                      Expectation& expectation) {
+  read_ends(table, "talker", node_names, expectation);
   if (table.has("spurt")) {
     expectation.spurt = table.integer("spurt", {1, 1e9});
   }
@@ -64,29 +89,39 @@ void read_spurt_keys(settings::TableReader& table, const std::vector<std::string
       {"access_ms", {0, 1e6}},       {"speech_s", time_range_s},
       {"ended_s", time_range_s},     {"hops", {1, 15}},
       {"heard_percent", {0, 100}},   {"received_percent", {0, 100}},
-      {"mouth_to_ear_ms", {0, 1e6}}, {"relay_value_db", {-100, 100}}};
+      {"mouth_to_ear_ms", {0, 1e6}}, {"relay_value_db", {-100, 100}},
+      {"intelligibility", {0, 1}}};
   read_limits(table, figures, expectation);
 }
 
 }  // namespace
 
 Expectation read_expectation(settings::TableReader& table,
-                             const std::vector<std::string>& node_names) {
+                             const std::vector<std::string>& node_names,
+                             const std::vector<Expectation>& earlier) {
   Expectation expectation{.where = table.where("")};
-  expectation.of = table.has("of") ? table.choice("of", subject_names) : expectation.of;
-  const bool is_of_spurts = expectation.of == Expectation::Of::spurt;
-  for (auto [key, name] : {std::pair(is_of_spurts ? "talker" : "from", &expectation.talker),
-                           std::pair("listener", &expectation.listener)}) {
-    if (table.has(key)) {
-      *name = node_names[settings::read_node(table, key, node_names)];
+  if (table.has("name")) {
+    expectation.name = table.text("name");
+    if (expectation.name->empty() ||
+        std::ranges::count(earlier, expectation.name, &Expectation::name) > 0) {
+      table.fail("name", "must tell this [[expect]] from the others");
     }
   }
-  is_of_spurts ? read_spurt_keys(table, node_names, expectation)
-               : read_delivery_keys(table, expectation);
+  expectation.of = table.has("of") ? table.choice("of", subject_names) : expectation.of;
+  std::string_view example = "outcome or via";
+  if (expectation.of == Expectation::Of::spurt) {
+    read_spurt_keys(table, node_names, expectation);
+  } else if (expectation.of == Expectation::Of::summary) {
+    read_summary_keys(table, expectation);
+    example = "min_whole_percent";
+  } else {
+    read_delivery_keys(table, node_names, expectation);
+    example = "outcome or max_delay_s";
+  }
   table.refuse_unknown_keys();
   if (expectation.words.empty() && expectation.limits.empty()) {
-    throw InputError("{}: this [[expect]] checks nothing; add a key such as outcome or {}",
-                     expectation.where, is_of_spurts ? "via" : "max_delay_s");
+    throw InputError("{}: this [[expect]] checks nothing; add a key such as {}", expectation.where,
+                     example);
   }
   return expectation;
 }

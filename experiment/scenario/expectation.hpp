@@ -10,11 +10,12 @@ namespace talkaround::experiment {
 inline constexpr std::string_view no_word = "none";
 
 /// One `[[expect]]` entry: which spurts, messages or alerts it is about, at which listeners, and
-/// what must hold for each.
+/// what must hold for each. Or what must hold for the run's summary.
 struct Expectation {
-  enum class Of { spurt, message, alert };
+  enum class Of { spurt, message, alert, summary };
 
   std::string where;
+  std::optional<std::string> name;
   Of of = Of::spurt;
   /// Or the sender.
   std::optional<std::string> talker;
@@ -27,6 +28,7 @@ struct Expectation {
 };
 
 Expectation read_expectation(settings::TableReader& table,
-                             const std::vector<std::string>& node_names);
+                             const std::vector<std::string>& node_names,
+                             const std::vector<Expectation>& earlier);
 
 }  // namespace talkaround::experiment

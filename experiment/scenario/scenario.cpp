@@ -125,7 +125,8 @@ class ScenarioReader {
     });
     ScriptReader(scenario_).read(file);
     file.each_table("expect", [this](TableReader& table) {
-      scenario_.expectations.push_back(read_expectation(table, scenario_.names));
+      scenario_.expectations.push_back(
+          read_expectation(table, scenario_.names, scenario_.expectations));
     });
     read_web(file);
     std::ranges::copy(file.warnings(), std::back_inserter(scenario_.warnings));

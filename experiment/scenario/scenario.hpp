@@ -35,6 +35,11 @@ struct Action {
   std::variant<flowgraphs::Command, Power, Drop> deed;
   /// What is said after a press.
   Speech speech;
+
+  template <typename Command>
+  bool is() const {
+    return std::get_if<Command>(std::get_if<flowgraphs::Command>(&deed)) != nullptr;
+  }
 };
 
 struct ScenarioNode {
@@ -56,6 +61,11 @@ struct ScenarioNode {
   bool is_in(const std::string& group) const {
     return std::ranges::count(settings.groups, group, &flowgraphs::Group::name) > 0;
   }
+  const Speech& permanent_speech_at(double time_s) const {
+    return std::prev(permanent_speech.upper_bound(time_s + to_seconds(sample_period)))->second;
+  }
+  /// The script's press that was logged at this time. Null for any other, such as a browser's.
+  const Action* press_at(double time_s) const;
 };
 
 /// A scenario file, checked in full, with its audio loaded.

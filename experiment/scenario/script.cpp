@@ -25,12 +25,18 @@ std::pair<double, int> order_of(const Action& action) {
   if (const auto* power = std::get_if<Power>(&action.deed)) {
     return {action.at_s, *power == Power::off ? 1 : 2};
   }
-  return {
-      action.at_s,
-      std::holds_alternative<command::Release>(std::get<flowgraphs::Command>(action.deed)) ? 0 : 3};
+  return {action.at_s, action.is<command::Release>() ? 0 : 3};
 }
 
 }  // namespace
+
+const Action* ScenarioNode::press_at(double time_s) const {
+  const auto found = std::ranges::find_if(actions, [&](const Action& action) {
+    return action.is<command::Press>() &&
+           std::abs(action.at_s - time_s) < to_seconds(radio::longest_packet);
+  });
+  return found == actions.end() ? nullptr : &*found;
+}
 
 void ScriptReader::read(TableReader& file) {
   file.each_table("event", std::bind_front(&ScriptReader::read_event, this));

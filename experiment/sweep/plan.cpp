@@ -68,6 +68,14 @@ std::vector<std::string> Plan::values_at(int point) const {
   return values;
 }
 
+std::string Plan::name_of(int point) const {
+  std::vector<std::string> assignments = values_at(point);
+  for (std::size_t index = 0; index < axes.size(); ++index) {
+    assignments[index].insert(0, axes[index].key + '=');
+  }
+  return fmt::to_string(fmt::join(assignments, " "));
+}
+
 settings::Setting Plan::settings_of(int job) const {
   settings::Setting root = settings::parse_settings(scenario_text, scenario_file);
   for (const std::string& assignment : overrides) {

@@ -29,6 +29,8 @@ struct Plan {
 
   /// One for each axis.
   std::vector<std::string> values_at(int point) const;
+  /// Such as "relay.policy=off link.0.margin_db=4". Empty if nothing varies.
+  std::string name_of(int point) const;
   settings::Setting settings_of(int job) const;
   Scenario scenario_of(int job) const;
   lab::Casting casting_of(int job) const;

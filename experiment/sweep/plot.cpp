@@ -2,7 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "experiment/report/junit.hpp"
+#include "experiment/report/xml.hpp"
+#include "experiment/sweep/scale.hpp"
 
 namespace talkaround::experiment::sweep {
 namespace {
@@ -14,64 +15,28 @@ constexpr double bottom_px = 270;
 constexpr double line_px = 17;
 constexpr double letter_px = 7.5;
 constexpr double least_width_px = 480;
-constexpr std::string_view centred = R"(text-anchor="middle")";
 
-/// From a round value to a round value, in round steps.
-struct Scale {
-  double low;
-  double high;
-  double step;
+std::string px(double length_px) { return fmt::to_string(rounded(length_px, 2)); }
 
-  static Scale covering(double least, double most) {
-    const double span = most > least ? most - least : std::max(std::abs(most), 1.0);
-    const double power = std::pow(10, std::floor(std::log10(span / 6)));
-    double step = 10 * power;
-    for (const double factor : {5, 2, 1}) {
-      step = factor * power >= span / 6 ? factor * power : step;
-    }
-    const double low = std::floor(least / step + 1e-9) * step;
-    return {low, std::max(std::ceil(most / step - 1e-9) * step, low + step), step};
-  }
-
-  /// From 0 at the low end to 1 at the high one.
-  double place_of(double value) const { return std::clamp((value - low) / (high - low), 0.0, 1.0); }
-
-  std::vector<std::pair<double, std::string>> ticks() const {
-    std::vector<std::pair<double, std::string>> all;
-    for (auto tick = std::llround(low / step); tick <= std::llround(high / step); ++tick) {
-      const double value = static_cast<double>(tick) * step;
-      all.emplace_back(place_of(value), fmt::format("{:.12g}", value));
-    }
-    return all;
-  }
-};
-
-/// It shows nothing that the figure cannot be, and does not blow up a trifling difference.
-Scale scale_for(const Metric& metric, double least, double most) {
-  const double ceiling = metric.ceiling().value_or(INFINITY);
-  const double least_span = most > 0 ? std::min(most, ceiling) / 50 : metric.ceiling().value_or(1);
-  const double high =
-      std::min(std::max({most, (least + most + least_span) / 2, least_span}), ceiling);
-  return Scale::covering(std::max(std::min(least, high - least_span), 0.0), high);
-}
+double y_px(double place) { return bottom_px + (top_px - bottom_px) * place; }
 
 /// Numbers lie where they belong on a scale, and other values get a column each.
 struct Across {
-  Across(const Axis& axis, int series) {
-    if (const auto numbers = axis.numbers(); numbers && numbers->size() > 1) {
-      const Scale scale = Scale::covering(std::ranges::min(*numbers), std::ranges::max(*numbers));
-      std::ranges::transform(*numbers, std::back_inserter(places),
+  Across(const Axis& axis, bool is_logarithmic) {
+    const std::vector<double> numbers = axis.numbers().value_or(std::vector<double>());
+    is_scale = numbers.size() > 1;
+    if (is_scale) {
+      const auto [least, most] = std::ranges::minmax(numbers);
+      const Scale scale = (is_logarithmic ? Scale::logarithmic : Scale::linear)(least, most);
+      std::ranges::transform(numbers, std::back_inserter(places),
                              std::bind_front(&Scale::place_of, scale));
       ticks = scale.ticks();
-      is_scale = true;
-      gap_px = std::min(4.0, width_px / 4 / static_cast<double>(places.size()) / series);
     } else {
       for (const std::string& value : axis.values) {
         places.push_back((static_cast<double>(places.size()) + 0.5) /
                          static_cast<double>(axis.values.size()));
-        ticks.emplace_back(places.back(), value);
+        ticks.push_back({places.back(), value});
       }
-      width_px = std::max(width_px, (series + 1) * gap_px * static_cast<double>(places.size()));
     }
     for (const auto& [place, text] : ticks) {
       width_px =
@@ -80,77 +45,177 @@ struct Across {
   }
 
   double x_px(double place) const { return left_px + 12 + place * (width_px - 24); }
+  double column_px() const { return width_px / static_cast<double>(places.size()); }
 
   std::vector<double> places;
-  std::vector<std::pair<double, std::string>> ticks;
-  bool is_scale = false;
+  std::vector<Tick> ticks;
+  bool is_scale;
   double width_px = least_width_px;
-  /// Between the series, so that one does not hide another.
-  double gap_px = 10;
 };
 
-double y_px(double place) { return bottom_px + (top_px - bottom_px) * place; }
+/// The points of one line, in the order of the axis across.
+struct Series {
+  std::string name;
+  std::vector<int> points;
+};
 
-std::string label(double x_px, double y_px, std::string_view text, std::string_view style) {
-  return fmt::format("<text x=\"{:.1f}\" y=\"{:.1f}\" {}>{}</text>\n", x_px, y_px, style,
-                     xml_escaped(text));
-}
-
-std::string colour_of(int row, int series) {
-  return series <= std::ssize(colours) ? colours.at(row)
-                                       : fmt::format("hsl({}, 70%, 42%)", 300 * row / series);
-}
-
-std::string mark(double x_px, const Estimate& estimate, const Scale& scale,
-                 const std::string& colour, double radius_px) {
-  const double half = estimate.half_width.value_or(0);
-  return fmt::format(
-      "<path d=\"M{0:.1f} {1:.1f}h{6}m-{7} 0V{2:.1f}m-{7} 0h{6}\" stroke=\"{3}\" fill=\"none\"/>"
-      "<circle cx=\"{4:.1f}\" cy=\"{5:.1f}\" r=\"{7}\" fill=\"{3}\"/>\n",
-      x_px - radius_px, y_px(scale.place_of(estimate.mean - half)),
-      y_px(scale.place_of(estimate.mean + half)), colour, x_px, y_px(scale.place_of(estimate.mean)),
-      2 * radius_px, radius_px);
-}
-
-/// The line breaks where a point has no figure.
-std::string series_svg(std::span<const PointSummary> points, std::size_t metric,
-                       const Across& across, const Scale& scale, double shift_px,
-                       const std::string& colour) {
-  std::multimap<double, std::optional<Estimate>> by_x_px;
-  for (std::size_t column = 0; column < points.size(); ++column) {
-    by_x_px.emplace(across.x_px(across.places[column]) + shift_px,
-                    points[column].estimates.at(metric));
-  }
-  const double radius_px = across.width_px / static_cast<double>(points.size()) < 10 ? 1.5 : 3.5;
-  std::string marks;
-  std::string line;
-  char pen = 'M';
-  for (const auto& [x_px, estimate] : by_x_px) {
-    if (estimate) {
-      marks += mark(x_px, *estimate, scale, colour, radius_px);
-      line += fmt::format("{}{:.1f} {:.1f}", pen, x_px, y_px(scale.place_of(estimate->mean)));
+std::vector<Series> series_of(const Plan& plan, std::size_t across) {
+  std::vector<Series> all;
+  std::map<std::string, std::size_t> rows;
+  for (int point = 0; point < plan.point_count(); ++point) {
+    const std::vector<std::string> values = plan.values_at(point);
+    std::string name;
+    for (std::size_t axis = 0; axis < values.size(); ++axis) {
+      if (axis != across) {
+        name +=
+            fmt::format("{}{} = {}", name.empty() ? "" : ", ", plan.axes[axis].key, values[axis]);
+      }
     }
-    pen = estimate && across.is_scale ? 'L' : 'M';
+    const auto [row, is_new] = rows.emplace(name, all.size());
+    (is_new ? all.emplace_back(Series{name}) : all[row->second]).points.push_back(point);
   }
-  return fmt::format("<path d=\"{}\" stroke=\"{}\" stroke-width=\"1.5\" fill=\"none\"/>\n{}", line,
-                     colour, marks);
+  return all;
 }
 
-std::string name_of_series(const Plan& plan, int first_point) {
-  std::vector<std::string> settings = plan.values_at(first_point);
-  settings.pop_back();
-  for (std::size_t axis = 0; axis < settings.size(); ++axis) {
-    settings[axis].insert(0, plan.axes[axis].key + " = ");
+class Plotter {
+ public:
+  Plotter(const Plan& plan, const Summary& summary, const PlotView& view, Scale scale)
+      : plan_(plan),
+        summary_(summary),
+        view_(view),
+        scale_(std::move(scale)),
+        axis_(plan.axes.empty() ? Axis{"", {""}} : plan.axes.at(view.across)),
+        across_(axis_, view.is_logarithmic),
+        series_(series_of(plan, view.across)),
+        root_(add_element(document_.root(), "svg",
+                          {{"xmlns", "http://www.w3.org/2000/svg"},
+                           {"font-family", "sans-serif"},
+                           {"font-size", "12"},
+                           {"fill", "#17202c"}})) {}
+
+  std::string svg() {
+    add_element(root_, "rect", {{"width", "100%"}, {"height", "100%"}, {"fill", "#fff"}});
+    draw_frame();
+    for (int row = 0; row < std::ssize(series_); ++row) {
+      draw_series(row);
+    }
+    if (!view_.is_for_page) {
+      draw_words();
+    }
+    root_.append_attribute("width") = px(width_px_).c_str();
+    root_.append_attribute("height") = px(height_px_).c_str();
+    return xml_of(document_);
   }
-  return fmt::to_string(fmt::join(settings, ", "));
-}
+
+ private:
+  pugi::xml_node label(double x_px, double baseline_px, std::string_view text,
+                       const char* anchor = "start") {
+    return add_element(root_, "text",
+                       {{"x", px(x_px)}, {"y", px(baseline_px)}, {"text-anchor", anchor}}, text);
+  }
+
+  std::string colour_of(int row) const {
+    return series_.size() <= colours.size()
+               ? colours.at(row)
+               : fmt::format("hsl({}, 70%, 42%)", 300 * row / std::ssize(series_));
+  }
+
+  void draw_frame() {
+    label(8, view_.is_for_page ? 30 : 18, metrics.at(view_.metric).label)
+        .append_attribute("font-weight") = "bold";
+    label(left_px + across_.width_px / 2, bottom_px + 2.2 * line_px, axis_.key, "middle");
+    std::string grid;
+    for (const auto& [place, text] : scale_.ticks()) {
+      grid += fmt::format("M{} {}h{}", left_px, px(y_px(place)), across_.width_px);
+      label(left_px - 6, y_px(place) + 4, text, "end");
+    }
+    for (const auto& [place, text] : across_.ticks) {
+      grid += fmt::format("M{} {}V{}", px(across_.x_px(place)), top_px, bottom_px);
+      label(across_.x_px(place), bottom_px + line_px, text, "middle");
+    }
+    add_element(root_, "path", {{"class", "grid"}, {"d", grid}, {"stroke", "#d9dee6"}});
+  }
+
+  /// The lines stand a little apart, so that one does not hide another.
+  double shift_px(int row) const {
+    const auto rows = static_cast<double>(series_.size());
+    const double gap_px = across_.is_scale ? std::min(4.0, across_.column_px() / 4 / rows)
+                                           : std::min(10.0, across_.column_px() / (rows + 1));
+    return gap_px * (row - (rows - 1) / 2);
+  }
+
+  /// The line breaks where a point has no figure.
+  void draw_series(int row) {
+    std::multimap<double, int> points_by_x_px;
+    for (std::size_t index = 0; index < series_[row].points.size(); ++index) {
+      points_by_x_px.emplace(
+          across_.x_px(across_.places[index % across_.places.size()]) + shift_px(row),
+          series_[row].points[index]);
+    }
+    const pugi::xml_node group = add_element(
+        root_, "g", {{"class", "series"}, {"color", colour_of(row)}, {"fill", "currentColor"}});
+    const double radius_px = across_.column_px() < 10 ? 1.5 : 3.5;
+    std::string intervals;
+    std::string line;
+    char pen = 'M';
+    for (const auto& [x_px, point] : points_by_x_px) {
+      const std::optional<Estimate>& estimate = summary_.points[point].estimates.at(view_.metric);
+      if (estimate) {
+        const auto height_at = [&](double halves) {
+          return px(
+              y_px(scale_.place_of(estimate->mean + halves * estimate->half_width.value_or(0))));
+        };
+        add_element(group, "circle",
+                    {{"cx", px(x_px)},
+                     {"cy", height_at(0)},
+                     {"r", px(radius_px)},
+                     {"data-point", std::to_string(point)}});
+        intervals += fmt::format("M{0} {1}h{3}m-{4} 0V{2}m-{4} 0h{3}", px(x_px - radius_px),
+                                 height_at(-1), height_at(1), 2 * radius_px, radius_px);
+        line += fmt::format("{}{} {}", pen, px(x_px), height_at(0));
+      }
+      pen = estimate && across_.is_scale ? 'L' : 'M';
+    }
+    add_element(group, "path",
+                {{"d", intervals + line}, {"stroke", "currentColor"}, {"fill", "none"}});
+  }
+
+  void draw_words() {
+    const std::string caption = fmt::format(
+        "{}. {}", summary_.provenance(),
+        plan_.seeds == 1 ? "One seed, so no intervals."
+                         : fmt::format("Means of up to {} seeds, 95% intervals.", plan_.seeds));
+    label(8, 34, caption).append_attribute("fill") = "#5b6777";
+    width_px_ = std::max(width_px_, static_cast<double>(caption.size()) * 0.85 * letter_px);
+    for (int row = 0; row < std::ssize(series_) && series_.size() > 1; ++row) {
+      const std::string& name = series_[row].name;
+      label(left_px, height_px_ + 0.4 * line_px, name).append_attribute("fill") =
+          colour_of(row).c_str();
+      height_px_ += line_px;
+      width_px_ = std::max(width_px_, left_px + static_cast<double>(name.size()) * letter_px);
+    }
+  }
+
+  const Plan& plan_;
+  const Summary& summary_;
+  PlotView view_;
+  Scale scale_;
+  Axis axis_;
+  Across across_;
+  std::vector<Series> series_;
+  pugi::xml_document document_;
+  pugi::xml_node root_;
+  double width_px_ = left_px + across_.width_px + 36;
+  double height_px_ = bottom_px + 3 * line_px;
+};
 
 }  // namespace
 
-std::optional<std::string> plot_svg(const Plan& plan, const Summary& summary, std::size_t metric) {
+std::optional<std::string> plot_svg(const Plan& plan, const Summary& summary,
+                                    const PlotView& view) {
   std::vector<double> ends;
   for (const PointSummary& point : summary.points) {
-    if (const std::optional<Estimate>& each = point.estimates.at(metric)) {
+    if (const std::optional<Estimate>& each = point.estimates.at(view.metric)) {
       ends.insert(ends.end(), {each->mean - each->half_width.value_or(0),
                                each->mean + each->half_width.value_or(0)});
     }
@@ -158,50 +223,9 @@ std::optional<std::string> plot_svg(const Plan& plan, const Summary& summary, st
   if (ends.empty()) {
     return std::nullopt;
   }
-  const Scale scale = scale_for(metrics.at(metric), std::ranges::min(ends), std::ranges::max(ends));
-  const Axis axis = plan.axes.empty() ? Axis{"", {""}} : plan.axes.back();
-  const auto columns = static_cast<int>(axis.values.size());
-  const int series = plan.point_count() / columns;
-  const Across across(axis, series);
-  const double right_px = left_px + across.width_px;
-
-  std::string body =
-      label(8, 18, metrics.at(metric).label, R"(font-size="14" font-weight="bold")") +
-      label(8, 34,
-            fmt::format("{}. {}", summary.provenance(),
-                        plan.seeds == 1
-                            ? "One seed, so no intervals."
-                            : fmt::format("Means of up to {} seeds, 95% intervals.", plan.seeds)),
-            R"(fill="#5b6777")") +
-      label((left_px + right_px) / 2, bottom_px + 2.2 * line_px, axis.key, centred);
-  for (const auto& [place, text] : scale.ticks()) {
-    body += fmt::format(R"(<path d="M{} {:.1f}H{}" stroke="#d9dee6"/>)", left_px, y_px(place),
-                        right_px) +
-            label(left_px - 6, y_px(place) + 4, text, R"(text-anchor="end")");
-  }
-  for (const auto& [place, text] : across.ticks) {
-    body += fmt::format(R"(<path d="M{:.1f} {}V{}" stroke="#d9dee6"/>)", across.x_px(place), top_px,
-                        bottom_px) +
-            label(across.x_px(place), bottom_px + line_px, text, centred);
-  }
-  double width_px = right_px + 36;
-  for (int row = 0; row < series; ++row) {
-    const std::string colour = colour_of(row, series);
-    body += series_svg(std::span(summary.points).subspan(row * columns, columns), metric, across,
-                       scale, across.gap_px * (row - (series - 1) / 2.0), colour);
-    if (series > 1) {
-      const std::string name = name_of_series(plan, row * columns);
-      body += label(left_px, bottom_px + (3.4 + row) * line_px, name,
-                    fmt::format(R"(fill="{}")", colour));
-      width_px = std::max(width_px, left_px + static_cast<double>(name.size()) * letter_px);
-    }
-  }
-  return fmt::format(
-      "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{:.0f}\" height=\"{:.0f}\" "
-      "font-family=\"sans-serif\" "
-      "font-size=\"12\" fill=\"#17202c\">\n<rect width=\"100%\" height=\"100%\" "
-      "fill=\"#fff\"/>\n{}</svg>\n",
-      width_px, bottom_px + (3 + (series > 1 ? series : 0)) * line_px, body);
+  const auto [least, most] = std::ranges::minmax(ends);
+  return Plotter(plan, summary, view, Scale::for_figure(metrics.at(view.metric), least, most))
+      .svg();
 }
 
 }  // namespace talkaround::experiment::sweep

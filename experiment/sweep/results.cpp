@@ -3,76 +3,15 @@
 #include <fmt/format.h>
 #include <boost/algorithm/string/replace.hpp>
 #include <boost/math/distributions/students_t.hpp>
-#include <nlohmann/json.hpp>
 #include <numeric>
 
-#include "core/error.hpp"
 #include "core/files.hpp"
-#include "core/scratch_folder.hpp"
-#include "core/version.hpp"
-#include "experiment/lab/conductor.hpp"
 #include "experiment/report/minutes.hpp"
-#include "experiment/report/run_scenario.hpp"
 #include "experiment/sweep/plot.hpp"
 #include "observe/log_header.hpp"
 
-namespace talkaround::experiment {
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ProtocolFault, kind, at_s, why)
-}
-
 namespace talkaround::experiment::sweep {
 namespace {
-
-/// A weighted mean.
-struct Ratio {
-  double sum = 0;
-  double weight = 0;
-
-  void add(double amount, double of) {
-    sum += amount;
-    weight += of;
-  }
-  std::optional<double> value() const {
-    return weight > 0 ? std::optional(sum / weight) : std::nullopt;
-  }
-};
-
-Figures figures_of(const Report& report) {
-  std::array<Ratio, metrics.size()> ratios;
-  auto& [delivered, delay, airtime, access, granted, met, heard, whole, bursts, faults,
-         two_talkers] = ratios;
-  two_talkers.add(report.summary.two_talkers_s, 1);
-  faults.add(static_cast<double>(report.faults.size()), 1);
-  for (const auto& [ratio, value] : {std::pair(&heard, report.summary.heard_percent),
-                                     std::pair(&whole, report.summary.whole_percent),
-                                     std::pair(&bursts, report.summary.bursts_per_frame)}) {
-    ratio->add(value.value_or(0), value ? 1 : 0);
-  }
-  for (const SpurtReport& spurt : report.spurts) {
-    granted.add(spurt.ended_by ? 100 : 0, 1);
-    access.add(spurt.access_ms.value_or(0), spurt.access_ms ? 1 : 0);
-    for (const ListenerReport& listener : spurt.listeners) {
-      if (spurt.callee.value_or(listener.name) == listener.name) {
-        delivered.add(100.0 * listener.frames_received, spurt.frames_sent);
-      }
-    }
-  }
-  for (const auto& [listener, counts] : report.delays_ms) {
-    for (const auto& [delay_ms, count] : counts) {
-      delay.add(1.0 * delay_ms * count, count);
-    }
-  }
-  airtime.weight = report.emulated_s;
-  for (const auto& [name, node] : report.nodes) {
-    airtime.sum += 100 * node.airtime_s;
-  }
-  for (const ExpectationResult& expectation : report.expectations) {
-    met.add(expectation.failures.empty() ? 100 : 0, 1);
-  }
-  Figures figures;
-  std::ranges::transform(ratios, figures.begin(), &Ratio::value);
-  return figures;
-}
 
 /// Quoted where CSV needs it, and marked as text where a spreadsheet would take it for a formula.
 std::string cell_of(std::string text) {
@@ -117,6 +56,7 @@ class Tables {
     varies_engine_ = std::ranges::count(keys, "engine", lower_case) > 0;
     runs_ = leading_cells(keys) + "seed,job";
     faults_ = runs_ + ",kind,at_s,why" + row_end("engine");
+    unmet_ = runs_ + ",expectation,failure" + row_end("engine");
     points_ = leading_cells(keys) + "runs";
     for (const Metric& metric : metrics) {
       runs_ += fmt::format(",{}", metric.name);
@@ -136,8 +76,7 @@ class Tables {
         summary.missing_jobs.push_back(job);
         continue;
       }
-      ++figures.runs;
-      figures.engine = result->engine;
+      figures.add(job % plan_.seeds + 1, *result);
       summary.faults += result->faults.size();
       for (const std::string& warning : result->warnings) {
         summary.warnings.emplace(warning, job);
@@ -146,8 +85,6 @@ class Tables {
       for (std::size_t metric = 0; metric < metrics.size(); ++metric) {
         if (const std::optional<double> figure = result->figures.at(metric)) {
           samples.at(metric).push_back(*figure);
-          figures.worst_seeds.at(metric).consider(metrics.at(metric), job % plan_.seeds + 1,
-                                                  *figure);
         }
       }
     }
@@ -159,6 +96,7 @@ class Tables {
     replace_file(folder_.path() / "runs.csv", runs_);
     replace_file(folder_.path() / "summary.csv", points_);
     replace_file(folder_.path() / "faults.csv", faults_);
+    replace_file(folder_.path() / "unmet.csv", unmet_);
   }
 
  private:
@@ -171,6 +109,12 @@ class Tables {
     for (const auto& [kind, at_s, why] : result.faults) {
       faults_ += fmt::format("{},{},{},{}{}", which, kind, cell_of(at_s), cell_of(why),
                              row_end(result.engine));
+    }
+    for (const auto& [name, failure] : result.checks) {
+      if (!failure.empty()) {
+        unmet_ += fmt::format("{},{},{}{}", which, cell_of(name), cell_of(failure),
+                              row_end(result.engine));
+      }
     }
   }
 
@@ -185,88 +129,46 @@ class Tables {
   std::string runs_;
   std::string points_;
   std::string faults_;
+  std::string unmet_;
 };
-
-Report whole(Report report, const Scenario& scenario, int job) {
-  if (report.emulated_s < scenario.duration_s) {
-    throw RunError("job {}{}", job, report.failure ? ": " + *report.failure : " was interrupted");
-  }
-  return report;
-}
-
-Report emulate_job(const Folder& folder, int job, const std::stop_token& stop) {
-  Scenario scenario = folder.plan().scenario_of(job);
-  scenario.logs_signalling = false;
-  const ScratchFolder scratch;
-  return whole(score_scenario(scenario, ResultFolder::claim(scratch.path(), scenario, false),
-                              {.stop = stop}),
-               scenario, job);
-}
-
-// No seed brings a run on radios back, so all of it is kept.
-Report run_job_on_lab(const Folder& folder, int job, const std::stop_token& stop) {
-  const lab::Casting casting = folder.plan().casting_of(job);
-  const auto claim = [&] {
-    return ResultFolder::claim(folder.path() / "runs" / std::to_string(job), casting.scenario,
-                               true);
-  };
-  Report report = run_on_lab(casting, claim, {.stop = stop, .runs_twin = false}).report;
-  return whole(std::move(report), casting.scenario, job);
-}
 
 }  // namespace
 
-void run_job(const Folder& folder, int job, const std::stop_token& stop) {
-  if (job < 0 || job >= folder.plan().job_count()) {
-    throw InputError("the sweep's jobs are 0 to {}", folder.plan().job_count() - 1);
-  }
-  if (read_result(folder, job)) {
-    return;
-  }
-  const Report report =
-      (folder.plan().lab_file.empty() ? emulate_job : run_job_on_lab)(folder, job, stop);
-  nlohmann::json result{{"format", sweep_format},
-                        {"version", version()},
-                        {"job", job},
-                        {"engine", folder.plan().lab_file.empty() ? report.engine : report.source},
-                        {"faults", report.faults}};
-  if (!folder.plan().lab_file.empty()) {
-    result["warnings"] = report.warnings;
-  }
-  const Figures figures = figures_of(report);
+bool SeedFigure::is_worse_than(const SeedFigure& other, const Metric& metric) const {
+  return figure == other.figure ? heard_percent < other.heard_percent
+                                : (figure < other.figure) == metric.is_more_better();
+}
+
+void PointSummary::add(int seed, const JobResult& result) {
+  ++runs;
+  engine = result.engine;
+  const double heard_percent = result.figures.at(metric_index("heard_percent")).value_or(0);
   for (std::size_t metric = 0; metric < metrics.size(); ++metric) {
-    result[metrics.at(metric).name] =
-        figures.at(metric) ? nlohmann::json(*figures.at(metric)) : nullptr;
+    if (const std::optional<double> figure = result.figures.at(metric)) {
+      const SeedFigure candidate{seed, *figure, heard_percent};
+      if (seeds_with.at(metric)++ == 0 ||
+          candidate.is_worse_than(worst_seeds.at(metric), metrics.at(metric))) {
+        worst_seeds.at(metric) = candidate;
+      }
+    }
   }
-  // A file that a power cut tears is seen to be damaged, so no job waits for the disk.
-  OutputFile file(folder.result_of(job));
-  file.write(result.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + '\n');
-  file.flush();
+  bool has_failed = false;
+  for (const auto& [name, failure] : result.checks) {
+    const auto known = std::ranges::find(checks, name, &CheckTally::name);
+    CheckTally& tally = known != checks.end() ? *known : checks.emplace_back(CheckTally{name});
+    // Entries that share a line share a name.
+    if (!failure.empty() && std::ranges::count(tally.failing_seeds, seed) == 0) {
+      tally.first_failure = tally.failing_seeds.empty() ? failure : tally.first_failure;
+      tally.failing_seeds.push_back(seed);
+      has_failed = true;
+    }
+  }
+  failing_runs += static_cast<int>(has_failed);
 }
 
-std::optional<JobResult> read_result(const Folder& folder, int job) try {
-  auto result = nlohmann::json::parse(std::ifstream(folder.result_of(job)), nullptr, false);
-  if (!result.is_object() || result["job"] != job) {
-    return std::nullopt;
-  }
-  Figures figures;
-  std::ranges::transform(metrics, figures.begin(), [&](const Metric& metric) {
-    const nlohmann::json& value = result[metric.name];
-    return value.is_number() ? std::optional(value.get<double>()) : std::nullopt;
-  });
-  return JobResult{result.value("engine", std::string(engines.front().name)), figures,
-                   result.value("faults", std::vector<ProtocolFault>()),
-                   result.value("warnings", std::vector<std::string>())};
-} catch (const nlohmann::json::exception&) {
-  return std::nullopt;
-}
-
-void WorstSeed::consider(const Metric& metric, int other_seed, double other_figure) {
-  if (of_seeds++ == 0 ||
-      (metric.is_more_better() ? other_figure < figure : other_figure > figure)) {
-    seed = other_seed;
-    figure = other_figure;
-  }
+int Summary::failing_runs() const {
+  return std::transform_reduce(points.begin(), points.end(), 0, std::plus(),
+                               std::mem_fn(&PointSummary::failing_runs));
 }
 
 std::string Summary::provenance() const {
@@ -275,6 +177,10 @@ std::string Summary::provenance() const {
     names.insert(point.engine);
   }
   names.erase("");
+  return provenance_of_engines(names);
+}
+
+std::string provenance_of_engines(const std::set<std::string>& names) {
   if (!names.empty() && std::ranges::count(observe::sources, *names.begin()) > 0) {
     return provenance_of(*names.begin());
   }
@@ -305,7 +211,9 @@ Summary merge(const Folder& folder) {
   }
   tables.write();
   for (std::size_t metric = 0; metric < metrics.size(); ++metric) {
-    if (const std::optional<std::string> svg = plot_svg(plan, summary, metric)) {
+    if (const std::optional<std::string> svg = plot_svg(
+            plan, summary,
+            {.metric = metric, .across = std::max<std::size_t>(plan.axes.size(), 1) - 1})) {
       replace_file(folder.path() / fmt::format("{}.svg", metrics.at(metric).name), *svg);
     }
   }

@@ -1,56 +1,8 @@
 #pragma once
 
-#include <stop_token>
-
-#include "experiment/report/report.hpp"
-#include "experiment/sweep/plan.hpp"
+#include "experiment/sweep/job.hpp"
 
 namespace talkaround::experiment::sweep {
-
-struct Metric {
-  /// A cost is best at 0, and has no ceiling. A share is best at 100%.
-  enum class Kind { cost, share };
-
-  std::string_view name;
-  std::string_view label;
-  Kind kind = Kind::cost;
-
-  bool is_more_better() const { return kind == Kind::share; }
-  std::optional<double> ceiling() const {
-    return kind == Kind::share ? std::optional(100.0) : std::nullopt;
-  }
-};
-
-/// In the order of the CSV files' columns, so new ones go at the end.
-inline constexpr std::array<Metric, 11> metrics{
-    {{"delivered_percent", "Frames delivered, %", Metric::Kind::share},
-     {"mouth_to_ear_ms", "Mouth to ear, mean, ms"},
-     {"airtime_percent", "Airtime of all radios, % of the run"},
-     {"access_ms", "Access, mean, ms"},
-     {"granted_percent", "Presses granted, %", Metric::Kind::share},
-     {"expectations_met_percent", "Expectations met, %", Metric::Kind::share},
-     {"heard_percent", "Heard, % of what was said", Metric::Kind::share},
-     {"whole_percent", "Whole, % of spurts at listeners", Metric::Kind::share},
-     {"bursts_per_frame", "Bursts a frame"},
-     {"protocol_faults", "Protocol faults a run"},
-     {"two_talkers_s", "Time with two talkers, s a run"}}};
-
-/// One run's, in the order of `metrics`. One is missing if the run had nothing to measure it on.
-using Figures = std::array<std::optional<double>, metrics.size()>;
-
-struct JobResult {
-  std::string engine;
-  Figures figures;
-  std::vector<ProtocolFault> faults;
-  /// Of a run on a lab.
-  std::vector<std::string> warnings;
-};
-
-/// Does nothing if its result is there already. A job that is interrupted leaves none.
-void run_job(const Folder& folder, int job, const std::stop_token& stop);
-
-/// Nothing if it is missing or damaged.
-std::optional<JobResult> read_result(const Folder& folder, int job);
 
 struct Estimate {
   double mean;
@@ -60,21 +12,35 @@ struct Estimate {
 
 std::optional<Estimate> estimate_from(std::span<const double> values);
 
-/// Of equally bad seeds, the first.
-struct WorstSeed {
+struct SeedFigure {
   int seed = 0;
   double figure = 0;
-  /// How many seeds had the figure at all.
-  int of_seeds = 0;
+  /// It breaks a tie.
+  double heard_percent = 0;
 
-  void consider(const Metric& metric, int other_seed, double other_figure);
+  bool is_worse_than(const SeedFigure& other, const Metric& metric) const;
+};
+
+/// One `[[expect]]` over a point's seeds.
+struct CheckTally {
+  std::string name;
+  std::vector<int> failing_seeds;
+  std::string first_failure;
 };
 
 struct PointSummary {
   int runs = 0;
+  /// Those with an expectation that was not met.
+  int failing_runs = 0;
   std::string engine;
   std::array<std::optional<Estimate>, metrics.size()> estimates;
-  std::array<WorstSeed, metrics.size()> worst_seeds;
+  /// How many seeds had each figure at all, and the worst of them.
+  std::array<int, metrics.size()> seeds_with{};
+  std::array<SeedFigure, metrics.size()> worst_seeds;
+  std::vector<CheckTally> checks;
+
+  /// It leaves the estimates alone.
+  void add(int seed, const JobResult& result);
 };
 
 struct Summary {
@@ -84,11 +50,14 @@ struct Summary {
   /// Each with the first job that had it.
   std::map<std::string, int> warnings;
 
-  /// One sentence on where the figures come from, with no full stop.
+  int failing_runs() const;
   std::string provenance() const;
 };
 
-/// Writes runs.csv, summary.csv, faults.csv and the plots, from the results that there are.
+/// One sentence on where figures come from, with no full stop. A lab's source counts as an engine.
+std::string provenance_of_engines(const std::set<std::string>& names);
+
+/// Writes the CSV files and the plots, from the results that there are.
 Summary merge(const Folder& folder);
 
 }  // namespace talkaround::experiment::sweep

@@ -56,7 +56,9 @@ TEST(AirWarnings, ARunReportsEachOnceWithItsRemedy) {
                                   {},
                                   [](NodeId id) { return id == NodeId{1} ? "a" : "b"; },
                                   [](Instant /*time*/) { return 0.0; }};
-  experiment::ReportBuilder builder(scenario);
+  const Desk desk;
+  experiment::ReportBuilder builder(scenario,
+                                    experiment::ResultFolder::claim(desk / "out", scenario, false));
   for (const Kind kind :
        {Kind::shared_id, Kind::older_release, Kind::shared_id, Kind::stale_traffic}) {
     builder.add(0, lines.of({}, flowgraphs::AirWarning{kind, NodeId{2}}));

@@ -10,7 +10,7 @@ from typing import Any
 
 from . import _core
 from ._policy import RelayPolicy, WatchedPolicy
-from ._settings import Overrides, assignments_of, toml_of
+from ._settings import Overrides, assignments_of, path_bytes, toml_of
 
 INTERRUPT_POLL_S = 0.1
 POLICY_PATIENCE_S = 1
@@ -49,7 +49,7 @@ def run(
     checked = _read(scenario, assignments)
     _warn(checked.warnings())
 
-    path = None if folder is None else _path_bytes(folder)
+    path = None if folder is None else path_bytes(folder)
     try:
         text = _interruptibly(lambda stop: _core.run(checked, path, bool(overwrite), watched, stop),
                               watched)
@@ -71,15 +71,8 @@ def _read(scenario: str | os.PathLike[str] | Mapping[str, Any],
     if isinstance(scenario, Mapping):
         return _core.read_dict(toml_of(scenario), assignments)
     if isinstance(scenario, (str, os.PathLike)):
-        return _core.read_file(_path_bytes(scenario), assignments)
+        return _core.read_file(path_bytes(scenario), assignments)
     raise TypeError(f"a scenario is a path or a dict, and not {scenario!r}")
-
-
-def _path_bytes(path: str | os.PathLike[str]) -> bytes:
-    encoded = os.fsencode(path)
-    if not encoded or b"\0" in encoded:
-        raise ValueError(f"{path!r} is no path")
-    return encoded
 
 
 def _warn(texts: list[str]) -> None:

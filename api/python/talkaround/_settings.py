@@ -73,3 +73,10 @@ def _written(value: object, where: str) -> str:
             return "[" + ", ".join(entries) + "]"
     raise ValueError(f"{where} = {value!r}: must be a number, True or False, text, a path, "
                      "a list or a dict")
+
+
+def path_bytes(path: str | os.PathLike[str]) -> bytes:
+    encoded = os.fsencode(path)
+    if not encoded or b"\0" in encoded:
+        raise ValueError(f"{path!r} is no path")
+    return encoded

@@ -12,15 +12,16 @@ from typing import TYPE_CHECKING, Literal
 if TYPE_CHECKING:
     import pandas
 
-TABLES = ("runs", "summary", "faults")
+TABLES = ("runs", "summary", "faults", "unmet")
 
 
 def read_sweep(folder: str | os.PathLike[str],
-               table: Literal["runs", "summary", "faults"] = "runs") -> pandas.DataFrame:
+               table: Literal["runs", "summary", "faults", "unmet"] = "runs") -> pandas.DataFrame:
     """The results in the folder of `talkaround sweep`, with a column for each setting and figure.
 
-    "runs" has a row for each seed at each point, "summary" for each point, and "faults" for each
-    protocol fault. A figure that a run had nothing to measure on is NaN.
+    "runs" has a row for each seed at each point, "summary" for each point, "faults" for each
+    protocol fault, and "unmet" for each expectation that a run did not meet. A figure that a run
+    had nothing to measure on is NaN.
     """
     # It takes long to import, and nothing else needs it.
     import pandas

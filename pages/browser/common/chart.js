@@ -55,33 +55,38 @@ export function ticks([low, high], count) {
     Number(((first + index) * step).toPrecision(10)));
 }
 
-/**
- * @param {number[]} values
- * @returns {[number, string][]}
- */
-export function labelled(values) {
-  return values.map((value) => [value, String(value)]);
-}
-
 /** @param {[string, string][]} entries each a colour's class and a label */
 export function legend(entries) {
   return html("ul", { class: "legend" },
     ...entries.map(([colour, label]) => html("li", { class: colour }, html("span", {}, label))));
 }
 
-/** @param {string} text */
-export function shortened(text) {
-  return [...text].length > 12 ? `${[...text].slice(0, 11).join("")}…` : text;
+/**
+ * Names cut to about this length, each in a way that tells it from the others.
+ * @param {string[]} names
+ * @param {number} letters
+ */
+export function shortNames(names, letters = 12) {
+  const half = Math.floor(letters / 2);
+  /** @type {((name: string[]) => string)[]} */
+  const cuts = [
+    (name) => `${name.slice(0, letters - 1).join("")}…`,
+    (name) => `…${name.slice(1 - letters).join("").replace(/^.* (?=.)/, "")}`,
+    (name) => `${name.slice(0, half).join("")}…${name.slice(1 - half).join("")}`,
+  ];
+  const forms = cuts.map((cut) => names.map((name) => ([...name].length > letters ? cut([...name]) : name)));
+  return names.map((name, index) =>
+    forms.find((form) => form.indexOf(form[index]) === form.lastIndexOf(form[index]))?.[index] ?? name);
 }
 
-/** Axes to draw on. With `rows`, y counts those rows from the top. `xTicks` takes the place of round values. */
+/** Axes to draw on. With `rows`, y counts those rows from the top. */
 export class Plot {
   /**
    * @param {{title: string, width: number, height: number, x: Pair, xLabel: string,
-   *          y?: Pair, yLabel?: string, rows?: string[], xTicks?: [number, string][]}} options
+   *          y?: Pair, yLabel?: string, rows?: string[]}} options
    */
-  constructor({ title, width, height, x, xLabel, y = [0, 1], yLabel = "", rows, xTicks }) {
-    const labels = rows?.map(shortened) ?? [];
+  constructor({ title, width, height, x, xLabel, y = [0, 1], yLabel = "", rows }) {
+    const labels = shortNames(rows ?? []);
     const left = rows ? 14 + 6.5 * Math.max(1, ...labels.map((label) => label.length)) : 46;
     const [right, top, bottom] = [width - 12, 8, height - 34];
     const [yLow, yHigh] = rows ? [rows.length, 0] : y;
@@ -93,10 +98,10 @@ export class Plot {
       svg("text", { x: (left + right) / 2, y: height - 3, "text-anchor": "middle" }, xLabel),
       svg("text", { transform: `translate(10 ${(top + bottom) / 2}) rotate(-90)`, "text-anchor": "middle" }, yLabel));
 
-    for (const [value, text] of xTicks ?? labelled(ticks(x, Math.max(4, (right - left) / 55)))) {
+    for (const value of ticks(x, Math.max(4, (right - left) / 55))) {
       const at = this.x(value);
       this.root.append(svg("line", { class: "grid", x1: at, x2: at, y1: top, y2: bottom }),
-        svg("text", { x: at, y: bottom + 14, "text-anchor": "middle" }, text));
+        svg("text", { x: at, y: bottom + 14, "text-anchor": "middle" }, String(value)));
     }
     const label = (/** @type {number} */ at, /** @type {string} */ text) =>
       svg("text", { x: left - 6, y: this.y(at) + 4, "text-anchor": "end" }, text);

@@ -72,6 +72,15 @@ export function figure(value, label) {
   return html("div", { class: "card figure" }, html("strong", {}, value), remark(label));
 }
 
+/**
+ * A cell's content, with a smaller line under it.
+ * @param {Node | string} main
+ * @param {string} detail
+ */
+export function withDetail(main, detail) {
+  return html("div", {}, main, html("small", {}, detail));
+}
+
 /** A titled panel, whose drawing fits its width. */
 export class Card {
   /**

@@ -1,4 +1,4 @@
-import { MARGIN_LEGEND, legend, marginClass, marginFigure, shortened, ticks } from "./chart.js";
+import { MARGIN_LEGEND, legend, marginClass, marginFigure, shortNames, ticks } from "./chart.js";
 import { svg } from "./dom.js";
 import { Room } from "./name_places.js";
 import { edgesOf, fitted, placeByLinks } from "./network_layout.js";
@@ -100,8 +100,9 @@ export class NetworkView {
 
     const room = new Room([...this.#nodes.values()].map(({ at }) => at), radius + 1, [width, height]);
     const rank = (/** @type {number} */ index) => (/talker|chosen/.test(roles[index]) ? 0 : roles[index] ? 1 : 2);
+    const labels = shortNames(nodes.map(({ name }) => name));
     this.#names.replaceChildren(...nodes.map((_, index) => index).sort((a, b) => rank(a) - rank(b))
-      .flatMap((index) => this.#nameOf(nodes[index].name, room, isSparse || rank(index) === 0)));
+      .flatMap((index) => this.#nameOf(nodes[index].name, labels[index], room, isSparse || rank(index) === 0)));
     this.#showLines(nodes, edges, room, isSparse);
     if (isMap && nodes.length > 1) {
       const path = (/** @type {string} */ kind, /** @type {Pair[]} */ points) =>
@@ -114,12 +115,13 @@ export class NetworkView {
   /**
    * Nothing if there is no room. The node's tooltip still has it.
    * @param {string} name
+   * @param {string} label
    * @param {Room} room
    * @param {boolean} isNeeded
    */
-  #nameOf(name, room, isNeeded) {
-    const place = room.takeBeside(shortened(name), this.#nodes.get(name)?.at ?? [0, 0], isNeeded);
-    return place ? [svg("text", { class: "halo", x: place[0], y: place[1] + 4 }, shortened(name))] : [];
+  #nameOf(name, label, room, isNeeded) {
+    const place = room.takeBeside(label, this.#nodes.get(name)?.at ?? [0, 0], isNeeded);
+    return place ? [svg("text", { class: "halo", x: place[0], y: place[1] + 4 }, label)] : [];
   }
 
   /**

@@ -126,73 +126,6 @@ interface Link {
   close(): void;
 }
 
-interface Loss {
-  first_frame: number;
-  frames: number;
-  from_s: number;
-  cause: string;
-  from: string | null;
-  to: string | null;
-  margin_db: number | null;
-  why: string;
-}
-
-interface ListenerReport {
-  heard_percent: number | null;
-  addressed: boolean;
-  losses: Loss[];
-  delivery: string | null;
-  via: string | null;
-  relay_value_db: number | null;
-  margin_is_bound: boolean;
-}
-
-interface SpurtReport {
-  talker: string;
-  callee: string | null;
-  pressed_s: number;
-  speech_s: number | null;
-  outcome: string;
-  reason: string | null;
-  mode: string | null;
-  access_ms: number | null;
-  ended_by: string | null;
-  frames_said: number;
-  listeners: Record<string, ListenerReport>;
-}
-
-/** A value from each time on. */
-type Changes<Value> = [number, Value][];
-
-interface ChronicleNode {
-  name: string;
-  is_control: boolean;
-  /** The time, x and y of each corner. */
-  way: [number, number, number][] | null;
-  power: Changes<boolean>;
-  /** By the talker. Empty text is no route. */
-  sources: Record<string, Changes<string> | undefined>;
-}
-
-interface Chronicle {
-  frame_s: number;
-  step_s: number;
-  nodes: ChronicleNode[];
-  /** Its sender and its receiver; its true mean margin; and in turn a step, the margin measured in it, and 1 if that is a bound. */
-  links: [number, number, Changes<number | null>, number[]][];
-  walls: [Pair, Pair][];
-  slot_use: SlotUse;
-}
-
-/** What the views of a run are showing. */
-interface Focus {
-  time_s: number;
-  window_s: Pair;
-  spurt: SpurtReport | undefined;
-  listener: string;
-  link: [string, string];
-}
-
 /** What a map of a run shows besides nodes and links. */
 interface Scenery {
   places: Pair[];
@@ -202,32 +135,4 @@ interface Scenery {
   walls: [Pair, Pair][];
   talkers: string[];
   chosen: string;
-}
-
-interface Recording { rate_hz: number; samples: number; is_cut: boolean; blocks: [number, string][] }
-
-interface RunPage {
-  title: string;
-  profile: string;
-  /** Set if the report rests on the nodes' logs alone. */
-  provenance: string | null;
-  report: {
-    version: string;
-    engine: string;
-    faults: { kind: string; at_s: number; why: string }[];
-    seed: number;
-    emulated_s: number;
-    failure: string | null;
-    warnings: string[];
-    clocks: LogClock[] | null;
-    lab: LabReport | null;
-    summary: { heard_percent: number | null; whole_percent: number | null; bursts_per_frame: number | null; pairs: number; whole_pairs: number };
-    spurts: SpurtReport[];
-    messages: { from: string; to: string | null; sent_s: number; text: string | null; status: number | null; order: string | null; outcome: string }[];
-    expectations: { met: boolean; failures: string[] }[];
-  };
-  chronicle: Chronicle;
-  delays_ms: Record<string, Pair[]>;
-  audio: Record<string, Recording>;
-  survey_links: SurveyLink[];
 }

@@ -3,7 +3,7 @@ import { Card, html, remark } from "../common/dom.js";
 import { linkMargin, showMap } from "./moment_views.js";
 import { NetworkView } from "../common/network_view.js";
 import { ClipPlayer } from "./report_audio.js";
-import { audienceOf, linkButton, percentText, spurtName } from "./report_views.js";
+import { audienceOf, emergencyMark, linkButton, percentText, spurtName } from "./report_views.js";
 import { TimeLine } from "./time_line.js";
 
 const SHORTEST_WINDOW_S = 0.5;
@@ -72,6 +72,9 @@ export class Explorer {
     this.spurtCard = new Card(column, "Spurt", "", html("div", { class: "controls" }, this.spurtChoice, "heard by", this.listenerChoice));
     this.player = new ClipPlayer(audio, (time_s) => this.#change({ time_s }));
     this.spurtCard.root.append(this.player.root);
+    if (Object.keys(audio).length === 0 && !history.isFromLogs) {
+      this.spurtCard.root.append(remark("This run wrote no audio. Run it with --audio to hear each listener, and to score intelligibility."));
+    }
     this.spurtCard.root.hidden = spurts.length === 0;
 
     this.choose(spurts.find((spurt) => spurt.frames_said > 0) ?? spurts.at(0), "");
@@ -94,7 +97,7 @@ export class Explorer {
     const time_s = at_s ?? (from_s + until_s) / 2;
     const listener = Object.hasOwn(spurt.listeners, name) ? name : (audienceOf(spurt).at(0)?.[0] ?? spurt.talker);
     const source = this.history.nodesAt(time_s, spurt).find((node) => node.name === listener)?.source;
-    this.#change({ spurt, listener, time_s, link: loss?.from && loss.to ? [loss.from, loss.to] : [source ?? spurt.talker, listener] });
+    this.#change({ spurt, listener, time_s, link: loss ? [loss.from ?? "", loss.to ?? ""] : [source ?? spurt.talker, listener] });
     this.player.load(listener, [from_s, Math.min(this.history.end_s, until_s + CLIP_TAIL_S)]);
     this.spurtCard.show(() => this.#account(spurt, listener));
   }
@@ -118,7 +121,7 @@ export class Explorer {
    * @param {import("./time_line.js").Bar | undefined} bar
    */
   #pick(time_s, name, bar) {
-    if (!bar) {
+    if (!bar?.spurt) {
       this.#change({ time_s });
       return;
     }
@@ -133,15 +136,16 @@ export class Explorer {
    */
   #account(spurt, name) {
     const listener = Object.hasOwn(spurt.listeners, name) ? spurt.listeners[name] : null;
-    if (!listener || spurt.frames_said === 0) {
-      return [remark(spurt.frames_said === 0 ? `Nothing was said: ${[spurt.outcome, spurt.reason].filter(Boolean).join(", ")}.` : "It had no listener.")];
+    if (!listener || listener.heard_percent === null) {
+      return [remark(spurt.frames_said === 0 ? `Nothing was said: ${[spurt.outcome, spurt.reason].filter(Boolean).join(", ")}.` : `It had no listener: ${spurt.talker} is alone in the group ${spurt.group}.`)];
     }
     const lines = listener.losses.slice(0, MOST_LISTED_LOSSES).map((loss) => html("li", { class: loss.cause },
       linkButton(`${loss.from_s.toFixed(2)} s`, () => this.choose(spurt, name, loss.from_s, loss)),
       html("span", {}, ` ${loss.frames} lost: ${loss.why}${loss.margin_db === null ? "" : ` (${Math.round(loss.margin_db)} dB)`}`)));
     const more = listener.losses.length - lines.length;
     const margin = listener.relay_value_db === null ? "" : `, with a margin of ${marginFigure(listener.relay_value_db, listener.margin_is_bound)} dB`;
-    return [html("p", {}, `${name} heard ${percentText(listener.heard_percent)} of ${spurt.frames_said} frames${margin}.`),
+    const score = listener.intelligibility === null ? "" : ` Intelligibility: ${listener.intelligibility.toFixed(2)}.`;
+    return [html("p", {}, spurt.emergency ? emergencyMark() : "", `${name} heard ${percentText(listener.heard_percent)} of ${spurt.frames_said} frames${margin}.${score}`),
       html("ul", { class: "legend losses" }, ...lines, more > 0 ? `and ${more} more` : "")];
   }
 

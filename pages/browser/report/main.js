@@ -1,5 +1,6 @@
 import { SERIES_COLOURS } from "../common/chart.js";
-import { Card, figure, html, table } from "../common/dom.js";
+import { Card, figure, html, remark } from "../common/dom.js";
+import { filteredTable, filteredTexts } from "../common/filtered_table.js";
 import { Explorer } from "./explorer.js";
 import { labBesideTwin, labLinks, labRadios, logClocks } from "./lab_views.js";
 import { addChart, addHeader, page, pageData } from "../common/lone_page.js";
@@ -7,6 +8,7 @@ import { slotUse } from "../common/picture_views.js";
 import { players } from "./report_audio.js";
 import { costliestFaults, delayDistribution, percentText, whoHeardWhat } from "./report_views.js";
 import { RunHistory } from "./run_history.js";
+import { alertTable, groupTable, messageTable } from "./sent_views.js";
 import { surveyMargins, surveyTrack } from "../common/survey_view.js";
 
 // Beyond this many seconds of audio in all, making a player for every node would slow the page.
@@ -24,35 +26,63 @@ function medianOf(counts) {
   return counts.toSorted((a, b) => a[0] - b[0]).find(([, count]) => (left -= count) < 0)?.[0];
 }
 
+/**
+ * @param {string} topic by which a finding leads to it
+ * @param {string} title
+ */
+function topicCard(topic, title) {
+  const card = new Card(page, title, "full");
+  card.root.id = topic;
+  return card;
+}
+
 /** @param {RunPage} run */
-function addHeadlines({ report: { summary, failure, faults, spurts, expectations }, delays_ms }) {
+function addFindings({ findings }) {
+  page.append(html("section", { class: "card full" }, html("ul", { class: "findings", "aria-label": "Findings" },
+    ...findings.map(({ level, topic, text }) => html("li", { class: level }, html("a", { href: `#${topic}` }, text))))));
+}
+
+/**
+ * A figure that the run had nothing to measure on is left out.
+ * @param {RunPage} run
+ */
+function addFigures({ report: { summary, spurts }, delays_ms }) {
   const delay = medianOf(Object.values(delays_ms).flat());
-  const met = expectations.filter((each) => each.met).length;
+  const { heard_percent, whole_percent, intelligibility, bursts_per_frame } = summary;
   page.append(html("div", { class: "figures full" },
-    figure(percentText(summary.heard_percent), "of what was said was heard"),
-    figure(percentText(summary.whole_percent), `whole: ${summary.whole_pairs} of ${summary.pairs} got 98% of a spurt`),
-    figure(summary.bursts_per_frame?.toFixed(1) ?? "none", "bursts a frame"),
+    heard_percent === null ? "" : figure(percentText(heard_percent), "of what was said was heard"),
+    whole_percent === null ? "" : figure(percentText(whole_percent), `whole: ${summary.whole_pairs} of ${summary.pairs} got 98% of a spurt`),
     figure(`${spurts.filter((spurt) => spurt.speech_s !== null).length} of ${spurts.length}`, "presses got the floor"),
-    figure(delay === undefined ? "none" : `${delay} ms`, "mouth to ear, median"),
-    expectations.length > 0 ? figure(`${met} of ${expectations.length}`, "expectations met") : ""));
-  if (failure) {
-    new Card(page, "The run broke off", "full").show(() => [html("p", { class: "error" }, failure)]);
+    intelligibility === null ? "" : figure(intelligibility.toFixed(2), "intelligibility, from 0 to 1"),
+    delay === undefined ? "" : figure(`${delay} ms`, "mouth to ear, median"),
+    bursts_per_frame === null ? "" : figure(bursts_per_frame.toFixed(1), "bursts a frame")));
+}
+
+/** @param {RunPage} run */
+function addTroubles({ report: { faults, expectations, warnings }, findings }) {
+  const ending = findings.find(({ topic }) => topic === "ending");
+  if (ending) {
+    topicCard("ending", "The run is incomplete").show(() => [html("p", { class: "error" }, `${ending.text} This page covers the time until then.`)]);
   }
   if (faults.length > 0) {
-    new Card(page, "Protocol faults", "full").show(() =>
-      faults.slice(0, 50).map(({ kind, at_s, why }) => html("p", { class: "error" }, `${kind} at ${at_s.toFixed(2)} s: ${why}`)));
+    topicCard("faults", "Protocol faults").show(() =>
+      filteredTexts("faults", ["When", "Kind", "Why"], faults.map(({ kind, at_s, why }) => [`${at_s.toFixed(2)} s`, kind, why])));
   }
-  if (met < expectations.length) {
-    new Card(page, "Not met", "full").show(() =>
-      expectations.flatMap((each) => each.failures).slice(0, 50).map((text) => html("p", { class: "error" }, text)));
+  if (expectations.length > 0) {
+    topicCard("expectations", "Expectations").show(() => filteredTable("results", ["Expectation", "Result"],
+      expectations.flatMap(({ name, met, failures }, index) => (met ? ["Met"] : failures.map((failure) => `Not met: ${failure}`)).map((result) => ({
+        words: `${name ?? ""} ${result}`,
+        isAmiss: !met,
+        cells: () => [name ?? `number ${index + 1}`, html("span", { class: met ? "good" : "bad" }, result)],
+      })))));
+  }
+  if (warnings.length > 0) {
+    topicCard("warnings", "Warnings").show(() => filteredTexts("warnings", [], warnings.map((text) => [text])));
   }
 }
 
 /** @param {RunPage["report"]} report */
-function addOrigins({ lab, clocks, warnings }) {
-  if (clocks && warnings.length > 0) {
-    new Card(page, "Warnings", "full").show(() => warnings.slice(0, 50).map((text) => html("p", {}, text)));
-  }
+function addOrigins({ lab, clocks }) {
   const twin = lab?.twin;
   if (twin && twin.pairs.length > 0) {
     new Card(page, "The lab beside its emulated twin", "full").show(() => labBesideTwin(twin));
@@ -71,18 +101,34 @@ function showRun(run) {
   addHeader(run.title, [run.provenance
     ? `${run.provenance}. From the nodes' logs: ${report.emulated_s.toFixed(1)} s, profile ${run.profile}, Talkaround ${report.version}.`
     : `Emulated by the ${report.engine} engine, not measured on a radio. ${report.emulated_s} s, profile ${run.profile}, seed ${report.seed}, Talkaround ${report.version}.`]);
+  const isSurveyAlone = run.survey_links.length > 0 && report.spurts.length + report.messages.length + report.alerts.length === 0;
+  if (!isSurveyAlone) {
+    addFindings(run);
+  }
+  if (report.spurts.length > 0) {
+    addFigures(run);
+  }
+  addTroubles(run);
   if (run.survey_links.length > 0) {
     addSurveyCharts(run.survey_links);
-    if (report.spurts.length + report.messages.length === 0) {
-      return;
-    }
   }
-  addHeadlines(run);
+  if (isSurveyAlone) {
+    return;
+  }
+  if (report.alerts.length > 0) {
+    topicCard("alerts", "Alerts").show(() => alertTable(report.alerts));
+  }
+  if (report.messages.length > 0) {
+    topicCard("messages", "Messages").show(() => messageTable(report.messages));
+  }
   addOrigins(report);
-  const faults = new Card(page, "Where speech was lost", "full");
+  const losses = report.spurts.length > 0 ? topicCard("speech", "Where speech was lost") : null;
   const explorer = new Explorer(page, new RunHistory(run), run.audio);
-  faults.show(() => costliestFaults(report.spurts, explorer.visit.bind(explorer)));
-  new Card(page, "Who heard what", "full").show(() => whoHeardWhat(report.spurts, explorer.visit.bind(explorer)));
+  const visit = explorer.visit.bind(explorer);
+  losses?.show(() => costliestFaults(report.spurts, visit));
+  topicCard("presses", "Who heard what").show(() =>
+    (report.spurts.length > 0 ? whoHeardWhat(report.spurts, Object.keys(run.groups).length > 1, visit) : [remark("Nobody pressed a key.")]));
+  topicCard("groups", "Groups").show(() => groupTable(run.groups));
   addChart("Slots", "full", (width) => slotUse(chronicle.slot_use, width));
 
   const listeners = Object.entries(run.delays_ms);
@@ -92,11 +138,6 @@ function showRun(run) {
   const access = report.spurts.flatMap(({ access_ms }) => (access_ms === null ? [] : [[access_ms, 1]]));
   addChart("Mouth to ear", "", (width) => delayDistribution(delays, "Mouth to ear", "Frames played within, %", width));
   addChart("Access", "", (width) => delayDistribution([["all", access]], "Access", "Granted presses within, %", width));
-  if (report.messages.length > 0) {
-    new Card(page, "Messages", "full").show(() => [html("div", { class: "scroll" }, table(["Sent", "From", "To", "Content", "Outcome"],
-      report.messages.map((each) => [`${each.sent_s} s`, each.from, each.to ?? "the group",
-        each.text ?? (each.order ? `permanent transmit ${each.order}` : `status ${each.status}`), each.outcome])))]);
-  }
   const audio_s = Object.keys(run.audio).length * report.emulated_s;
   if (audio_s > 0 && audio_s <= MOST_WHOLE_AUDIO_S) {
     new Card(page, "What each node heard", "full").show(() => players(run.audio));

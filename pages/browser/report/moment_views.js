@@ -30,6 +30,9 @@ export function showMap(view, history, focus) {
  * @param {number} width
  */
 export function linkMargin(history, { link, window_s, time_s }, width) {
+  if (link.includes("")) {
+    return [remark("This loss happened on no link. Choose both ends to see one.")];
+  }
   const [from_s, until_s] = window_s;
   const { means, measured } = history.marginsOf(link);
   const isShown = (/** @type {[number, ...unknown[]]} */ [at_s]) => at_s >= from_s && at_s <= until_s;

@@ -1,9 +1,8 @@
 import { Plot, SERIES_COLOURS, legend, roundExtent } from "../common/chart.js";
-import { html, remark, table } from "../common/dom.js";
+import { html, remark, withDetail } from "../common/dom.js";
+import { filteredTable } from "../common/filtered_table.js";
 
-const MOST_ROWS = 500;
 const MOST_COLUMNS = 16;
-const MOST_FAULTS = 6;
 const WORST_SHOWN = 6;
 const WHOLE_PERCENT = 98;
 
@@ -26,7 +25,7 @@ export function audienceOf({ listeners }) {
  * @param {number | null} percent
  */
 export function percentText(percent) {
-  return percent === null ? "none" : `${Math.floor(10 * percent + 1e-6) / 10}%`;
+  return percent === null ? "nothing said" : `${Math.floor(10 * percent + 1e-6) / 10}%`;
 }
 
 /**
@@ -38,6 +37,10 @@ export function linkButton(text, onClick, colour = "accent") {
   const button = html("button", { class: `as-link ${colour}` }, text);
   button.addEventListener("click", onClick);
   return button;
+}
+
+export function emergencyMark() {
+  return html("span", { class: "pill emergency" }, "Emergency");
 }
 
 /** @typedef {(spurt: SpurtReport, listener: string) => void} SpurtChoice */
@@ -60,30 +63,35 @@ function hearing(spurt, name, isNamed, onChoice) {
 }
 
 /**
- * @param {SpurtReport[]} all
+ * @param {SpurtReport[]} spurts
+ * @param {boolean} hasGroups whether there are several
  * @param {SpurtChoice} onChoice
  */
-export function whoHeardWhat(all, onChoice) {
-  const spurts = all.slice(0, MOST_ROWS);
+export function whoHeardWhat(spurts, hasGroups, onChoice) {
   const names = [...new Set(spurts.flatMap((spurt) => Object.keys(spurt.listeners)))]
     .sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
   const isMatrix = names.length <= MOST_COLUMNS;
   const rows = spurts.map((spurt) => {
     const audience = audienceOf(spurt);
-    const whole = audience.filter(([, each]) => (each.heard_percent ?? 0) >= WHOLE_PERCENT);
-    return [
-      html("div", {}, spurtName(spurt), html("small", {}, [spurt.outcome, spurt.reason ?? spurt.ended_by].filter(Boolean).join(", "))),
-      spurt.access_ms === null ? "" : `${Math.round(spurt.access_ms)} ms`,
-      spurt.frames_said > 0 ? `${whole.length} of ${audience.length}` : "",
-      ...(isMatrix ? names : audience.slice(0, WORST_SHOWN).map(([name]) => name)).map((name) => hearing(spurt, name, !isMatrix, onChoice)),
-    ];
+    const short = audience.filter(([, each]) => (each.heard_percent ?? 100) < WHOLE_PERCENT);
+    const fate = [spurt.outcome, spurt.reason ?? spurt.ended_by, hasGroups && `in ${spurt.group}`].filter(Boolean).join(", ");
+    const isServed = spurt.speech_s !== null;
+    const whole = audience.length === 0 ? "no listener" : `${audience.length - short.length} of ${audience.length}`;
+    return {
+      words: [spurtName(spurt), fate, spurt.emergency ? "emergency" : "", ...short.map(([name]) => name)].join(" "),
+      isAmiss: !isServed || short.length > 0 || audience.length === 0,
+      cells: () => [
+        withDetail(html("span", { class: isServed ? "" : "bad" }, spurt.emergency ? emergencyMark() : "", spurtName(spurt)), fate),
+        spurt.access_ms === null ? "" : `${Math.round(spurt.access_ms)} ms`,
+        spurt.frames_said > 0 ? whole : "",
+        ...(isMatrix ? names : audience.slice(0, WORST_SHOWN).map(([name]) => name)).map((name) => hearing(spurt, name, !isMatrix, onChoice))],
+    };
   });
-  const shown = html("div", { class: "scroll", tabindex: 0 }, table(["Spurt", "Access", "Whole", ...(isMatrix ? names : ["Worst served"])], rows));
-  return all.length > MOST_ROWS ? [shown, remark(`The first ${MOST_ROWS}. The time line and report.json have them all.`)] : [shown];
+  return filteredTable("presses", ["Press", "Access", "Whole", ...(isMatrix ? names : ["Worst served"])], rows);
 }
 
 /**
- * The reasons that cost most frames. Each leads to its longest loss.
+ * The reasons, by the frames that they cost. Each leads to its longest loss.
  * @param {SpurtReport[]} spurts
  * @param {(spurt: SpurtReport, listener: string, loss: Loss) => void} onChoice
  */
@@ -101,12 +109,20 @@ export function costliestFaults(spurts, onChoice) {
       }
     }
   }
-  const rows = [...faults.values()].sort((a, b) => b.frames - a.frames).slice(0, MOST_FAULTS).map(({ frames, listeners, longest }) => [
-    String(frames), legend([[longest[2].cause, longest[2].cause]]), linkButton(longest[2].why, () => onChoice(...longest)),
-    listeners.size > 3 ? `${listeners.size} listeners` : [...listeners].join(", "), `${longest[2].from_s.toFixed(1)} s`]);
-  return rows.length === 0 ? [remark("Every frame that was said was played.")] : [
-    html("div", { class: "scroll", tabindex: 0 }, table(["Frames", "Cause", "Why", "Lost by", "Longest from"], rows)),
-    ...(faults.size > MOST_FAULTS ? [remark(`The ${MOST_FAULTS} costliest of ${faults.size}.`)] : [])];
+  if (faults.size === 0) {
+    const wasSaid = spurts.some((spurt) => spurt.frames_said > 0 && audienceOf(spurt).length > 0);
+    return [remark(wasSaid ? "Every frame that was said to a listener was played." : "Nothing was said to any listener, so nothing was heard.")];
+  }
+  const rows = [...faults.values()].sort((a, b) => b.frames - a.frames).map(({ frames, listeners, longest }) => {
+    const { cause, why, from_s } = longest[2];
+    return {
+      words: [...listeners, cause, why].join(" "),
+      isAmiss: true,
+      cells: () => [withDetail(listeners.size > 3 ? `${listeners.size} listeners` : [...listeners].join(", "), `longest from ${from_s.toFixed(1)} s`),
+        html("div", {}, linkButton(why, () => onChoice(...longest)), legend([[cause, cause]])), String(frames)],
+    };
+  });
+  return filteredTable("reasons", ["Lost by", "Why", "Frames"], rows);
 }
 
 /**

@@ -38,6 +38,7 @@ export class RunHistory {
     this.isFromLogs = provenance !== null;
     this.chronicle = chronicle;
     this.spurts = report.spurts;
+    this.alerts = report.alerts;
     this.end_s = Math.max(report.emulated_s, chronicle.frame_s);
     this.names = chronicle.nodes.map((node) => node.name);
     this.#links = new Map(chronicle.links.map((link) => [`${link[0]} ${link[1]}`, link]));

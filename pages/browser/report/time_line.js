@@ -1,14 +1,16 @@
-import { legend, shortened, ticks } from "../common/chart.js";
+import { legend, shortNames, ticks } from "../common/chart.js";
 import { html } from "../common/dom.js";
 
 const CAUSES = ["not-sent", "no-route", "weak-signal", "collision", "interference", "own-transmission", "late", "radio-off", "other-call", "unknown"];
-// A listener can lose one spurt to these while it says or plays another, so they leave half the row free.
-const SHARED_CAUSES = ["own-transmission", "other-call"];
-const NAMES_PX = 96;
+// From the bottom of a row up.
+const STACKED = [...CAUSES, "played", "waiting", "said", "emergency"];
+// These take no time, and are drawn over the rest.
+const MOMENTS = ["refused", "alert"];
+const LEAST_NAMES_PX = 96;
 const AXIS_PX = 20;
-const THINNEST_MARK_PX = 2;
+const REACH_PX = 2;
 
-/** @typedef {{row: number, span_s: Pair, colour: string, spurt: SpurtReport, loss?: Loss}} Bar */
+/** @typedef {{row: number, span_s: Pair, colour: string, spurt?: SpurtReport, loss?: Loss}} Bar */
 
 /** A row for each node, with what it said, played and lost. It is a canvas, as a large run has some 100,000 bars. */
 export class TimeLine {
@@ -20,6 +22,8 @@ export class TimeLine {
   /** @type {Pair} */
   #window_s = [0, 1];
   #drawn = "";
+  #namesPx = LEAST_NAMES_PX;
+  #widthPx = 0;
 
   /**
    * @param {HTMLElement} parent
@@ -31,12 +35,15 @@ export class TimeLine {
     this.names = [...new Set([...history.names, ...history.spurts.map((spurt) => spurt.talker)])];
     this.rowPx = this.names.length > 16 ? 13 : 24;
     history.spurts.forEach((spurt) => this.#addSpurt(spurt, history));
-    // Losses go on top, so that a short one shows in a long run.
+    for (const { from, raised_s } of history.alerts.filter((alert) => this.names.includes(alert.from))) {
+      this.#bars.push({ row: this.names.indexOf(from), span_s: [raised_s, raised_s], colour: "alert" });
+    }
+    // A click finds a loss first, so that a short one can be picked in a long run.
     this.#bars.sort((a, b) => Number(Boolean(a.loss)) - Number(Boolean(b.loss)));
     const present = new Set(this.#bars.map((bar) => bar.colour));
     this.scroller = html("div", { class: "scroll rows", tabindex: 0 }, html("div", { class: "sheet" }, this.#rows, this.#cursor));
     parent.append(this.scroller, this.#axis,
-      legend(["said", "played", "waiting", "refused", ...CAUSES].filter((kind) => present.has(kind)).map((kind) => [kind, kind])));
+      legend(["said", "emergency", "played", "waiting", ...MOMENTS, ...CAUSES].filter((kind) => present.has(kind)).map((kind) => [kind, kind])));
     this.#rows.addEventListener("click", (event) => onPick(...this.#under(event)));
     this.#rows.addEventListener("pointermove", (event) => {
       const [time_s, name, bar] = this.#under(event);
@@ -59,7 +66,7 @@ export class TimeLine {
     };
     const talker = this.names.indexOf(spurt.talker);
     add(talker, [spurt.pressed_s, from_s], spurt.speech_s === null ? "refused" : "waiting");
-    add(talker, [from_s, until_s], "said");
+    add(talker, [from_s, until_s], spurt.emergency ? "emergency" : "said");
     for (const [name, { losses }] of Object.entries(spurt.listeners).filter(([, each]) => each.addressed)) {
       const row = this.names.indexOf(name);
       const timeOf = (/** @type {number} */ frame) => from_s + frame * frame_s;
@@ -76,7 +83,7 @@ export class TimeLine {
   /** @param {number} time_s */
   #xOf(time_s) {
     const [from_s, until_s] = this.#window_s;
-    return NAMES_PX + ((this.#rows.clientWidth - NAMES_PX - 8) * (time_s - from_s)) / (until_s - from_s);
+    return this.#namesPx + ((this.#widthPx - this.#namesPx - 8) * (time_s - from_s)) / (until_s - from_s);
   }
 
   /**
@@ -86,9 +93,9 @@ export class TimeLine {
   #under({ offsetX, offsetY }) {
     const row = Math.min(this.names.length - 1, Math.floor(offsetY / this.rowPx));
     const [from_s, until_s] = this.#window_s;
-    const time_s = from_s + ((until_s - from_s) * Math.max(0, offsetX - NAMES_PX)) / (this.#xOf(until_s) - NAMES_PX);
+    const time_s = from_s + ((until_s - from_s) * Math.max(0, offsetX - this.#namesPx)) / (this.#xOf(until_s) - this.#namesPx);
     const bar = this.#bars.findLast((each) => each.row === row &&
-      this.#xOf(each.span_s[0]) - THINNEST_MARK_PX <= offsetX && offsetX <= this.#xOf(each.span_s[1]) + THINNEST_MARK_PX);
+      this.#xOf(each.span_s[0]) - REACH_PX <= offsetX && offsetX <= this.#xOf(each.span_s[1]) + REACH_PX);
     return [time_s, this.names[row], bar];
   }
 
@@ -108,18 +115,20 @@ export class TimeLine {
   /** @param {string} chosen */
   #draw(chosen) {
     const style = getComputedStyle(this.parent);
-    const colours = Object.fromEntries(["ink", "muted", "line", "page", "said", "played", "waiting", "refused", ...CAUSES]
+    const colours = Object.fromEntries(["ink", "muted", "line", "page", ...STACKED, "refused"]
       .map((name) => [name, style.getPropertyValue(`--${name}`)]));
     const height = this.names.length * this.rowPx;
     const [pen, axis] = [this.#cleared(this.#rows, height), this.#cleared(this.#axis, AXIS_PX)];
-    const [from_s, until_s] = this.#window_s;
+    this.#widthPx = this.#rows.clientWidth;
+    const labels = shortNames(this.names, this.#widthPx > 700 ? 28 : 12);
+    this.#namesPx = Math.ceil(Math.max(LEAST_NAMES_PX, ...labels.map((label) => Math.min(this.#widthPx / 2, pen.measureText(label).width + 12))));
     this.names.forEach((name, row) => {
       if (name === chosen) {
         pen.fillStyle = colours.page;
         pen.fillRect(0, row * this.rowPx, this.#rows.clientWidth, this.rowPx);
       }
       pen.fillStyle = name === chosen ? colours.ink : colours.muted;
-      pen.fillText(shortened(name), 4, (row + 0.5) * this.rowPx);
+      pen.fillText(labels[row], 4, (row + 0.5) * this.rowPx, this.#namesPx - 8);
     });
     Object.assign(axis, { fillStyle: colours.muted, textAlign: "center" });
     pen.fillStyle = colours.line;
@@ -127,11 +136,51 @@ export class TimeLine {
       pen.fillRect(this.#xOf(time_s), 0, 1, height);
       axis.fillText(`${time_s} s`, Math.min(this.#xOf(time_s), this.#rows.clientWidth - 18), AXIS_PX / 2);
     }
-    for (const { row, span_s, colour } of this.#bars.filter((bar) => bar.span_s[1] >= from_s && bar.span_s[0] <= until_s)) {
+    const [from_s, until_s] = this.#window_s;
+    /** @type {Bar[][]} */
+    const rows = this.names.map(() => []);
+    this.#bars.filter(({ span_s }) => span_s[1] >= from_s && span_s[0] <= until_s).forEach((bar) => rows[bar.row].push(bar));
+    rows.forEach((bars, row) => {
+      this.#drawStacks(pen, colours, bars, row);
+      for (const { span_s, colour } of bars.filter((bar) => MOMENTS.includes(bar.colour))) {
+        pen.fillStyle = colour === "alert" ? colours.emergency : colours.refused;
+        pen.fillRect(this.#xOf(span_s[0]) - 1, row * this.rowPx + 1, colour === "alert" ? 4 : 2, (colour === "alert" ? 0.9 : 0.4) * this.rowPx);
+      }
+    });
+  }
+
+  /**
+   * Each column of pixels is shared out by time, so a colour's area is true however long the run.
+   * @param {CanvasRenderingContext2D} pen
+   * @param {Record<string, string>} colours
+   * @param {Bar[]} bars
+   * @param {number} row
+   */
+  #drawStacks(pen, colours, bars, row) {
+    const [from_s, until_s] = this.#window_s;
+    const shares = new Map(STACKED.filter((kind) => bars.some((bar) => bar.colour === kind)).map((kind) => [kind, new Float32Array(this.#widthPx)]));
+    const totals = new Float32Array(this.#widthPx);
+    for (const { span_s, colour } of bars) {
       const [left, right] = [this.#xOf(Math.max(span_s[0], from_s)), this.#xOf(Math.min(span_s[1], until_s))];
-      const top = SHARED_CAUSES.includes(colour) ? 0.5 : 0.14;
-      pen.fillStyle = colours[colour];
-      pen.fillRect(left, (row + top) * this.rowPx, Math.max(colour === "refused" ? 4 : THINNEST_MARK_PX, right - left), (0.86 - top) * this.rowPx);
+      const columns = shares.get(colour);
+      for (let x = Math.floor(left); columns && x < right; x += 1) {
+        const share = Math.min(right, x + 1) - Math.max(left, x);
+        columns[x] += share;
+        totals[x] += share;
+      }
+    }
+    const [floor, height] = [Math.round((row + 0.86) * this.rowPx), Math.round(0.72 * this.rowPx)];
+    const reached = new Float32Array(this.#widthPx);
+    for (const [kind, columns] of shares) {
+      pen.fillStyle = colours[kind];
+      columns.forEach((share, x) => {
+        // A node can say one spurt while it loses another, and then they share the height.
+        const [low, high] = [reached[x], reached[x] + (height * share) / Math.max(1, totals[x])];
+        reached[x] = high;
+        if (Math.round(high) > Math.round(low)) {
+          pen.fillRect(x, floor - Math.round(high), 1, Math.round(high) - Math.round(low));
+        }
+      });
     }
   }
 

@@ -1,18 +1,17 @@
-import { Card, html, remark, table } from "../common/dom.js";
+import { Card, html, remark } from "../common/dom.js";
+import { filteredTable, filteredTexts } from "../common/filtered_table.js";
 import { addHeader, page, pageData } from "../common/lone_page.js";
-import { firstView, intervalOf, seriesOf, shown, worstOf } from "./sweep_grid.js";
-import { sweepPlot } from "./sweep_plot.js";
-
-const MOST_ROWS = 1000;
-const NO_AXIS = { key: "", values: [""], numbers: null };
+import { shownPlot } from "./shown_plot.js";
+import { hashOf, intervalOf, seriesOf, shown, viewFrom, worstOf } from "./sweep_grid.js";
 
 /** @param {SweepPage} sweep */
-function remarksOn({ provenance, seeds, missing_jobs, faults, overrides, points }) {
+function remarksOn({ provenance, seeds, missing_jobs, failing_runs, faults, overrides, points }) {
   const jobs = points.length * seeds;
   return [
     missing_jobs < jobs && `${provenance}. ${jobs} ${jobs === 1 ? "run" : "runs"}, ${seeds} at each point.`,
     overrides.length > 0 && `For every run: ${overrides.join(", ")}.`,
     missing_jobs > 0 && `${missing_jobs} of ${jobs} runs are missing, and count in no figure.`,
+    failing_runs > 0 && `${failing_runs} of ${jobs} runs did not meet an expectation.`,
     faults > 0 && `Protocol faults: ${faults}, as faults.csv lists.`,
   ].filter((text) => text !== false);
 }
@@ -51,10 +50,10 @@ class SweepExplorer {
   /** @param {SweepPage} sweep */
   constructor(sweep) {
     this.sweep = sweep;
-    this.view = firstView(sweep);
-    this.chosenPoint = -1;
+    this.view = viewFrom(sweep, location.hash.slice(1));
     this.logarithmic = html("input", { type: "checkbox" });
-    this.logarithmic.addEventListener("change", () => this.draw());
+    this.logarithmic.checked = this.view.isLogarithmic;
+    this.logarithmic.addEventListener("change", () => this.change({ isLogarithmic: this.logarithmic.checked }));
     this.logarithmicLabel = html("label", { class: "check" }, this.logarithmic, "Logarithmic");
     this.axisMenus = sweep.axes.map(({ key, values }, axis) =>
       menu(key, ["a line for each", ...values], (this.view.fixed[axis] ?? -1) + 1,
@@ -68,7 +67,6 @@ class SweepExplorer {
     this.rerun = new Card(page, "Worst seed", "full");
     this.rerun.body.ariaLive = "polite";
     this.points = new Card(page, "Points", "full");
-    addEventListener("resize", () => this.draw());
     this.draw();
   }
 
@@ -77,27 +75,29 @@ class SweepExplorer {
   }
 
   /** @param {Partial<SweepView>} changes */
+  remember(changes) {
+    history.replaceState(null, "", `#${hashOf(this.sweep, Object.assign(this.view, changes))}`);
+  }
+
+  /** @param {Partial<SweepView>} changes */
   change(changes) {
-    Object.assign(this.view, changes);
+    this.remember(changes);
     this.draw();
   }
 
   draw() {
     const { sweep, view, figure } = this;
-    const axis = sweep.axes[view.across] ?? NO_AXIS;
+    const [linear, logarithmic] = figure.plots[view.across];
     this.axisMenus.forEach((each, index) => { each.hidden = index === view.across || sweep.axes[index].values.length === 1; });
-    this.logarithmicLabel.hidden = !axis.numbers?.every((number) => number > 0);
-    const isLogarithmic = this.logarithmic.checked && !this.logarithmicLabel.hidden;
+    this.logarithmicLabel.hidden = logarithmic === undefined;
     const lines = seriesOf(sweep, view);
     const marks = lines.flatMap((line) => line.marks);
-    this.plot.show((width) => (marks.some(({ estimate }) => estimate)
-      ? [...sweepPlot(lines, { axis, figure, isLogarithmic, width }, (mark) => this.choose(mark)), remark(this.caption(marks))]
+    this.plot.show(() => (marks.some(({ estimate }) => estimate)
+      ? [...shownPlot((view.isLogarithmic && logarithmic) || linear, lines, (mark) => this.choose(mark)), remark(this.caption(marks))]
       : [remark("No run at these points has this figure.")]));
-    this.points.show(() => [
-      html("div", { class: "scroll" }, table([...sweep.axes.map(({ key }) => key), "Seeds", "Mean", "95% interval", "Worst", ""],
-        marks.slice(0, MOST_ROWS).map((mark) => this.rowOf(mark)))),
-      remark(marks.length > MOST_ROWS ? `The first ${MOST_ROWS} of ${marks.length}. summary.csv has all.` : "")]);
-    this.choose(marks.find(({ point, estimate }) => estimate && point === this.chosenPoint) ?? worstOf(marks, figure));
+    this.points.show(() => filteredTable("points", [...sweep.axes.map(({ key }) => key), "Seeds", "Mean", "95% interval", "Worst", ""],
+      marks.map((mark) => ({ words: mark.values.join(" "), isAmiss: !mark.estimate, cells: () => this.rowOf(mark) }))));
+    this.show(marks.find(({ point, estimate }) => estimate && point === view.point) ?? worstOf(marks, figure));
   }
 
   /** @param {SweepMark[]} marks */
@@ -127,12 +127,17 @@ class SweepExplorer {
   }
 
   /** @param {SweepMark} mark */
-  choose({ point, values, estimate }) {
+  choose(mark) {
+    this.remember({ point: mark.point });
+    this.show(mark);
+  }
+
+  /** @param {SweepMark} mark */
+  show({ point, values, estimate }) {
     this.rerun.root.hidden = !estimate;
     if (!estimate) {
       return;
     }
-    this.chosenPoint = point;
     page.querySelector(".mark.chosen")?.classList.remove("chosen");
     page.querySelector(`.mark[data-point="${point}"]`)?.classList.add("chosen");
     const [mean, , seeds, worstSeed, worst] = estimate;
@@ -148,4 +153,7 @@ class SweepExplorer {
 /** @type {SweepPage} */
 const sweepData = pageData();
 addHeader(`Sweep of ${sweepData.title}`, remarksOn(sweepData));
+if (sweepData.unmet.length > 0) {
+  new Card(page, "Not met", "full").show(() => filteredTexts("expectations", ["Expectation", "Failure"], sweepData.unmet));
+}
 new SweepExplorer(sweepData);

@@ -19,7 +19,37 @@ export function firstView({ axes, figures, points }) {
     lines *= axis === across ? 1 : values.length;
     return null;
   });
-  return { figure: [headline, ...figures.keys()].find(isKnown) ?? 0, across, fixed };
+  return { figure: [headline, ...figures.keys()].find(isKnown) ?? 0, across, fixed, isLogarithmic: false, point: -1 };
+}
+
+/**
+ * For the page's address, so that a reload or a link shows the same.
+ * @param {SweepPage} sweep
+ * @param {SweepView} view
+ */
+export function hashOf({ axes, figures }, { figure, across, fixed, isLogarithmic, point }) {
+  return new URLSearchParams([
+    ["figure", figures[figure].name], ["against", axes[across]?.key ?? ""], ["scale", isLogarithmic ? "log" : "linear"], ["point", String(point)],
+    ...axes.map(({ key, values }, axis) => [key, values[fixed[axis] ?? -1] ?? ""])]).toString();
+}
+
+/**
+ * What the address lacks, or this sweep does not have, is as in the first view.
+ * @param {SweepPage} sweep
+ * @param {string} hash
+ * @returns {SweepView}
+ */
+export function viewFrom(sweep, hash) {
+  const [first, given] = [firstView(sweep), new URLSearchParams(hash)];
+  const found = (/** @type {string[]} */ names, /** @type {string} */ key) =>
+    (names.includes(given.get(key) ?? "") ? names.indexOf(given.get(key) ?? "") : null);
+  return {
+    figure: found(sweep.figures.map(({ name }) => name), "figure") ?? first.figure,
+    across: found(sweep.axes.map(({ key }) => key), "against") ?? first.across,
+    fixed: sweep.axes.map(({ key, values }, axis) => (given.has(key) ? found(values, key) : first.fixed[axis])),
+    isLogarithmic: given.get("scale") === "log",
+    point: Number(given.get("point") ?? -1),
+  };
 }
 
 /**
@@ -51,7 +81,7 @@ export function seriesOf({ axes, points }, { figure, across, fixed }) {
       const values = indices.map((index, axis) => axes[axis].values[index]);
       const name = parting.map((axis) => `${axes[axis].key} = ${values[axis]}`).join(", ");
       const series = lines.get(name) ?? { name, marks: [] };
-      series.marks.push({ point, column: indices[across] ?? 0, values, estimate: estimates[figure] });
+      series.marks.push({ point, values, estimate: estimates[figure] });
       lines.set(name, series);
     }
   }
@@ -59,14 +89,16 @@ export function seriesOf({ axes, points }, { figure, across, fixed }) {
 }
 
 /**
- * The one with the worst seed of all, if any has the figure.
+ * The one with the worst seed of all, if any has the figure. Of equals, the one that heard least.
  * @param {SweepMark[]} marks
  * @param {SweepFigure} figure
  */
 export function worstOf(marks, figure) {
   const badness = (/** @type {SweepMark} */ { estimate }) =>
     (estimate ? estimate[4] * (figure.is_more_better ? -1 : 1) : -Infinity);
-  return marks.reduce((worst, mark) => (badness(mark) > badness(worst) ? mark : worst));
+  const heard = (/** @type {SweepMark} */ { estimate }) => estimate?.[5] ?? Infinity;
+  return marks.reduce((worst, mark) =>
+    (badness(mark) > badness(worst) || (badness(mark) === badness(worst) && heard(mark) < heard(worst)) ? mark : worst));
 }
 
 /**

@@ -3,8 +3,6 @@
 interface SweepAxis {
   key: string;
   values: string[];
-  /** Null unless each value is a number. */
-  numbers: number[] | null;
 }
 
 interface SweepFigure {
@@ -13,9 +11,11 @@ interface SweepFigure {
   /** No figure is below 0. */
   ceiling: number | null;
   is_more_better: boolean;
+  /** As SVG, for each axis across: linear, and perhaps logarithmic. Empty if no run has the figure. */
+  plots: string[][];
 }
 
-type SweepEstimate = [mean: number, halfWidth: number | null, seeds: number, worstSeed: number, worst: number];
+type SweepEstimate = [mean: number, halfWidth: number | null, seeds: number, worstSeed: number, worst: number, itsHeardPercent: number];
 
 interface SweepPoint {
   runs: number;
@@ -32,6 +32,9 @@ interface SweepPage {
   seeds: number;
   missing_jobs: number;
   faults: number;
+  failing_runs: number;
+  /** An expectation at a point, and its failure. */
+  unmet: string[][];
   overrides: string[];
   axes: SweepAxis[];
   figures: SweepFigure[];
@@ -45,13 +48,14 @@ interface SweepView {
   across: number;
   /** For each other axis, the index of one value, or null for a line at each. */
   fixed: (number | null)[];
+  isLogarithmic: boolean;
+  /** The chosen one, or -1. */
+  point: number;
 }
 
 /** One point of the grid, as it is shown. */
 interface SweepMark {
   point: number;
-  /** Which value of the axis across. */
-  column: number;
   /** Its value on each axis. */
   values: string[];
   estimate: SweepEstimate | null;

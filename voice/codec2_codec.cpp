@@ -84,8 +84,10 @@ const CodecMode codec2_1600{"Codec2 1600", 8000, 120ms, 24, 22ms, create<CODEC2_
 }  // namespace talkaround::voice
 
 // Replaces the library's own, whose one global state would be raced for by the nodes of a run and
-// make their audio differ each time. It draws the phases of unvoiced sounds.
+// make their audio differ each time. It draws the phases of unvoiced sounds. Our libraries
+// export it, so a program that links one may reach it from a codec of its own.
 extern "C" int codec2_rand() {
+  thread_local talkaround::Random foreign_phases(1);
   talkaround::Random* phases = talkaround::voice::current_phases;
-  return phases != nullptr ? phases->integer(0, 32767) : 0;
+  return (phases != nullptr ? *phases : foreign_phases).integer(0, 32767);
 }

@@ -90,10 +90,11 @@ std::string headline_of(const Comparison& comparison) {
 
 std::vector<std::string> remarks_on(const Comparison& comparison) {
   std::vector<std::string> remarks = comparison.notes;
-  remarks.push_back(fmt::format(
-      "A difference is {} less {}, paired by {}. All intervals hold together with 95% confidence.",
-      comparison.new_path.string(), comparison.old_path.string(),
-      comparison.is_of_sweeps ? "point and seed" : "press, alert and message"));
+  remarks.push_back(
+      fmt::format("Each difference is the new ({}) less the old ({}), paired by {}. All intervals "
+                  "hold together with 95% confidence.",
+                  comparison.new_path.string(), comparison.old_path.string(),
+                  comparison.is_of_sweeps ? "point and seed" : "press, alert and message"));
   remarks.push_back(comparison.provenance + '.');
   return remarks;
 }

@@ -39,7 +39,8 @@ std::vector<std::optional<double>> linearised(const std::vector<Share>& shares) 
 
 void add_press(const nlohmann::json& spurt, double presses, Shares& shares) {
   const double sent = spurt.at("frames_sent");
-  const double said = spurt.value("frames_said", sent);
+  // The first release did not count what was said, so its runs have no share of that.
+  const double said = spurt.value("frames_said", 0.0);
   shares["granted_percent"].push_back({spurt.at("ended_by").is_null() ? 0.0 : 100.0, 1});
   shares["unserved_presses"].push_back({spurt.at("speech_s").is_null() ? presses : 0, 1});
   shares["access_ms"].emplace_back().add(spurt.at("access_ms"), 1);
@@ -48,11 +49,13 @@ void add_press(const nlohmann::json& spurt, double presses, Shares& shares) {
   Share& delivered = shares["delivered_percent"].emplace_back();
   Share& delay = shares["mouth_to_ear_ms"].emplace_back();
   Share& intelligibility = shares["intelligibility"].emplace_back();
-  for (const nlohmann::json& listener : spurt.at("listeners")) {
-    if (said > 0 && listener.value("addressed", true)) {
+  const nlohmann::json callee = spurt.value("callee", nlohmann::json());
+  for (const auto& [name, listener] : spurt.at("listeners").items()) {
+    if (listener.value("addressed", callee.is_null() || callee == name)) {
       const double received = listener.at("frames_received");
-      heard.add(100 * received / said, said);
-      whole.add(100 * received / said >= whole_percent ? 100 : 0, 1);
+      const double heard_percent = 100 * received / std::max(said, 1.0);
+      heard.add(heard_percent, said);
+      whole.add(heard_percent >= whole_percent ? 100 : 0, said > 0 ? 1 : 0);
       delivered.add(100 * received / std::max(sent, 1.0), sent);
       delay.add(listener.at("mouth_to_ear_ms"), received);
       intelligibility.add(listener.value("intelligibility", nlohmann::json()), said);

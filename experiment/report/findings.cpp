@@ -38,7 +38,7 @@ Finding speech_finding(const Report& report) {
     return {Level::bad, "speech", "Nobody heard anything of what was said. " + cause};
   }
   return {summary.whole_percent < fair_whole_percent ? Level::bad : Level::fair, "speech",
-          fmt::format("Listeners heard {:.1f}% of what was said, and {} only {:.1f}%. {}",
+          fmt::format("Listeners heard {:.1f}% of what was said. {} heard least, {:.1f}%. {}",
                       floored_percent(*summary.heard_percent), worst->name,
                       floored_percent(worst->heard_percent), cause)};
 }

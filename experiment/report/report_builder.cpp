@@ -74,8 +74,10 @@ void add_warning(std::vector<std::string>& warnings, std::string warning) {
 void warn_if_alone(const Scenario& scenario, const SpurtReport& spurt,
                    std::vector<std::string>& warnings) {
   if (spurt.listeners.empty() && !scenario.may_lack_lines && scenario.web.users.empty()) {
-    add_warning(warnings, fmt::format("{} is alone in the group \"{}\", so it talks to nobody",
-                                      spurt.talker, spurt.group));
+    add_warning(warnings,
+                fmt::format("{} is alone in {}, so it talks to nobody", spurt.talker,
+                            spurt.group.empty() ? "the default group"
+                                                : fmt::format("the group \"{}\"", spurt.group)));
   }
 }
 

@@ -108,7 +108,7 @@ TEST_F(Sweep, OneFromTheFirstReleaseGoesOnWithAWarning) {
   EXPECT_EQ(outcome.status, 0);
   EXPECT_THAT(outcome.err, HasSubstr("did not note its inputs"));
   EXPECT_THAT(desk.read("old/runs.csv"),
-              testing::ContainsRegex("\n1,0,12.5,,,,,,,,,,,samples\n2,1,100,"));
+              testing::ContainsRegex("\n1,0,12.5,{20}samples\n2,1,100,"));
 }
 
 std::vector<std::string> values_of(const std::string& axis) {

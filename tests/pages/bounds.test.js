@@ -28,7 +28,7 @@ test("a route's margin is a bound if its weakest hop clips or is too strong to m
   }
   const page = await openPage(t, `file://${desk.path("out/report.html")}`);
   for (const [name, marks] of [["clips", 1], ["plain", 0]]) {
-    const table = page.locator("table", { hasText: "Spurt" });
+    const table = page.locator("#presses table");
     await table.locator("td").nth((await table.locator("th").allTextContents()).indexOf(name)).getByRole("button").click();
     await page.getByText(new RegExp(`^${name} heard .*, with a margin of ${marks ? "≥" : ""}\\d`)).waitFor();
     await eventually(async () => await page.getByLabel("The link's margin over time").locator(".bound").count() === marks);

@@ -23,7 +23,7 @@ function rowsOf(desk, file) {
 }
 
 const centres = (page, name) =>
-  page.locator(".series").first().locator("circle.fill").evaluateAll((all, key) => all.map((dot) => Number(dot.getAttribute(key))), name);
+  page.locator(".series").first().locator("circle").evaluateAll((all, key) => all.map((dot) => Number(dot.getAttribute(key))), name);
 const choose = (page, menu, label) => page.getByLabel(menu, { exact: true }).selectOption({ label });
 const cells = (page, row) => page.locator("tbody tr").nth(row).locator("td").allTextContents();
 
@@ -50,6 +50,12 @@ test("any figure goes against any setting, on true scales", async (t) => {
   const [policy, margin, seeds, mean, interval] = await cells(page, 1);
   assert.deepEqual([policy, margin, seeds, mean], ["fewest-hops", "10", "3", summary[4].bursts_per_frame]);
   assert.ok(Math.abs(interval.split(" to ")[1] - mean - summary[4].bursts_per_frame_ci95) < 0.002);
+
+  await page.getByRole("button", { name: /Rerun seed/ }).first().click();
+  const [before, command] = [await cells(page, 1), await page.getByLabel("Command").textContent()];
+  await page.reload();
+  assert.deepEqual([await cells(page, 1), await page.getByLabel("Command").textContent()], [before, command]);
+  assert.equal(await page.locator(".mark").count(), 2);
 });
 
 test("a point's command reruns its worst seed, from elsewhere and after the scenario was edited", async (t) => {
@@ -62,7 +68,7 @@ test("a point's command reruns its worst seed, from elsewhere and after the scen
   const second = rowsOf(desk, "plain.csv").slice(6);
   for (const [name, label, worstOf] of [["heard_percent", "Heard, % of what was said", Math.min], ["bursts_per_frame", "Bursts a frame", Math.max]]) {
     await choose(page, "Figure", label);
-    await page.locator(".mark .ring").nth(1).click();
+    await page.locator(".mark").nth(1).click();
     const figures = second.map((row) => Number(row[name]));
     assert.ok(new Set(figures).size > 2);
     const { output } = await desk.run(`cd elsewhere && ${await page.getByLabel("Command").textContent()} --out ${name}`);
@@ -81,7 +87,8 @@ test("an unfinished sweep of one seed says what it lacks, on a phone", async (t)
   await page.getByText("1 of 301 runs are missing").waitFor();
   await page.getByText("One seed, so no intervals. No figure at 1 of 301 points.").waitFor();
   assert.equal(await page.locator(".mark").count(), 300);
-  assert.deepEqual((await cells(page, 300)).slice(0, 4), ["</script><b>", "30", "0", "not run"]);
+  await page.getByLabel("Only what went wrong").check();
+  assert.deepEqual((await cells(page, 0)).slice(0, 4), ["</script><b>", "30", "0", "not run"]);
   assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
   await choose(page, "Figure", "Expectations met, %");
   await page.getByText("No run at these points has this figure.").waitFor();
@@ -94,4 +101,15 @@ test("a sweep of the first release gets the page, with the figures that it has",
     echo '{"job": 1, "delivered_percent": 10.5}' >grid/results/1.json && talkaround sweep --out grid`);
   await page.getByText("Seed 2 has the lowest delivered_percent: 10.5, against a mean of 11.5.").waitFor();
   assert.deepEqual((await cells(page, 0)).slice(0, 3), ["2", "11.5", "0 to 24.206"]);
+});
+
+test("what was not met is on the sweep's page, and what got worse on that of compare", async (t) => {
+  const { desk, page } = await sweepPage(t, `talkaround sweep s.toml --seeds 3 --out old &&
+    talkaround sweep s.toml --seeds 3 --out grid --set relay.policy=off --set "expect=[{name='<b>', of='summary', min_heard_percent=60}]";
+    talkaround compare old grid --page compare.html`, { status: 1 });
+  assert.match((await cells(page, 0)).join(), /^<b>,not met in 3 of 3 runs, with seeds 1, 2, 3/);
+  const compared = await openPage(t, `file://${desk.path("compare.html")}`);
+  await compared.getByText("relay.policy from unset to off").waitFor();
+  await compared.getByLabel("Filter the figures").fill("worst_listener");
+  assert.deepEqual([await compared.locator("tbody tr").count(), (await cells(compared, 0))[1]], [1, "WORSE"]);
 });

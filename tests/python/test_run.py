@@ -61,7 +61,7 @@ def test_a_dict_takes_numpy_values_any_text_and_paths_from_the_working_folder():
         "duration_s": np.float32(1.1),
         "encrypt": np.bool_(False),
         "node": ({"name": np.str_("a"), "position_m": np.array([0, 5]), "group": group},
-                 {"name": "b", "priority": np.array(2, np.uint8)}),
+                 {"name": "b", "priority": np.array(2, np.uint8), "group": group}),
         "link": [{"between": np.array(["a", "b"]), "margin_db": -np.inf}],
         "event": [{**PAIR["event"][0], "audio": Path("wörds.wav")}],
     }, overrides={"node": {"b": {"relays": False}}}, engine="bursts", policy="flood")["settings"]

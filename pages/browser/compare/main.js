@@ -1,4 +1,4 @@
-import { Card, html, svg } from "../common/dom.js";
+import { Card, html, svg, withDetail } from "../common/dom.js";
 import { filteredTable } from "../common/filtered_table.js";
 import { addHeader, page, pageData } from "../common/lone_page.js";
 
@@ -29,17 +29,18 @@ function colourOf({ fails, verdict }) {
  * @type {{old: string, new: string, fails: boolean, headline: string, remarks: string[], figures: Difference[], rows: string[][]}}
  */
 const comparison = pageData();
-const [headings, ...rows] = comparison.rows;
+const rows = comparison.rows.slice(1);
 addHeader(`${comparison.new} against ${comparison.old}`, comparison.remarks);
 new Card(page, "Verdict", "full").show(() => [html("strong", { class: comparison.fails ? "bad" : "good" }, comparison.headline)]);
 if (rows.length > 0) {
-  new Card(page, "Figures that differ", "full").show(() => filteredTable("figures", headings, rows.map((row, index) => {
-    const [each, [name, verdict, difference, interval, ...rest]] = [comparison.figures[index], row];
+  new Card(page, "Figures that differ", "full").show(() => filteredTable("figures", ["Figure", "Verdict", "Difference"], rows.map((row, index) => {
+    const [each, [name, verdict, difference, interval, before, after, pairs, at]] = [comparison.figures[index], row];
     return {
       words: row.join(" "),
       isAmiss: each.verdict === "worse",
-      cells: () => [name, html("span", { class: colourOf(each) }, verdict), difference,
-        html("div", { class: colourOf(each) }, interval, intervalBar(each)), ...rest],
+      cells: () => [withDetail(html("span", {}, ...name.split(/(?<=_)/).flatMap((part) => [part, html("wbr")])),
+        `${at ? `at ${at}: ` : ""}from ${before} to ${after}, over ${pairs} pairs`),
+      html("span", { class: colourOf(each) }, verdict), html("div", { class: colourOf(each) }, withDetail(difference, interval), intervalBar(each))],
     };
   })));
 }

@@ -137,7 +137,7 @@ export class Explorer {
   #account(spurt, name) {
     const listener = Object.hasOwn(spurt.listeners, name) ? spurt.listeners[name] : null;
     if (!listener || listener.heard_percent === null) {
-      return [remark(spurt.frames_said === 0 ? `Nothing was said: ${[spurt.outcome, spurt.reason].filter(Boolean).join(", ")}.` : `It had no listener: ${spurt.talker} is alone in the group ${spurt.group}.`)];
+      return [remark(spurt.frames_said === 0 ? `Nothing was said: ${[spurt.outcome, spurt.reason].filter(Boolean).join(", ")}.` : `It had no listener: ${spurt.talker} is alone in its group.`)];
     }
     const lines = listener.losses.slice(0, MOST_LISTED_LOSSES).map((loss) => html("li", { class: loss.cause },
       linkButton(`${loss.from_s.toFixed(2)} s`, () => this.choose(spurt, name, loss.from_s, loss)),

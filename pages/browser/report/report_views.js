@@ -74,7 +74,7 @@ export function whoHeardWhat(spurts, hasGroups, onChoice) {
   const rows = spurts.map((spurt) => {
     const audience = audienceOf(spurt);
     const short = audience.filter(([, each]) => (each.heard_percent ?? 100) < WHOLE_PERCENT);
-    const fate = [spurt.outcome, spurt.reason ?? spurt.ended_by, hasGroups && `in ${spurt.group}`].filter(Boolean).join(", ");
+    const fate = [spurt.outcome, spurt.reason ?? spurt.ended_by, hasGroups && `in ${spurt.group || "the default group"}`].filter(Boolean).join(", ");
     const isServed = spurt.speech_s !== null;
     const whole = audience.length === 0 ? "no listener" : `${audience.length - short.length} of ${audience.length}`;
     return {
@@ -83,7 +83,7 @@ export function whoHeardWhat(spurts, hasGroups, onChoice) {
       cells: () => [
         withDetail(html("span", { class: isServed ? "" : "bad" }, spurt.emergency ? emergencyMark() : "", spurtName(spurt)), fate),
         spurt.access_ms === null ? "" : `${Math.round(spurt.access_ms)} ms`,
-        spurt.frames_said > 0 ? whole : "",
+        spurt.frames_said > 0 ? withDetail(whole, short.length > 0 ? `least: ${short[0][0]}` : "") : "",
         ...(isMatrix ? names : audience.slice(0, WORST_SHOWN).map(([name]) => name)).map((name) => hearing(spurt, name, !isMatrix, onChoice))],
     };
   });

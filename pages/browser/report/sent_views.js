@@ -3,6 +3,9 @@
 import { html, withDetail } from "../common/dom.js";
 import { filteredTable } from "../common/filtered_table.js";
 
+/** @param {string} name empty for the one that a scenario's nodes share by default */
+const groupText = (name) => `the group ${name}`.trim();
+
 /**
  * Who got it in truth, beside what its sender was told.
  * @param {Sent} sent
@@ -14,8 +17,8 @@ import { filteredTable } from "../common/filtered_table.js";
 function rowOf({ from, outcome, missing, unconfirmed, recipients }, sent_s, content, detail) {
   const times_s = Object.values(recipients).flatMap(({ received_s }) => (received_s === null ? [] : [received_s]));
   const within_s = Math.ceil(10 * (Math.max(...times_s) - sent_s)) / 10;
-  const arrival = [missing.length > 0 ? `Never reached ${missing.join(", ")}.` : "",
-    times_s.length > 0 ? `Reached ${times_s.length} of ${times_s.length + missing.length} within ${within_s.toFixed(1)} s.` : "Nobody got it."].join(" ");
+  const arrival = [times_s.length > 0 ? `Reached ${times_s.length} of ${times_s.length + missing.length} within ${within_s.toFixed(1)} s.` : "Nobody got it.",
+    missing.length > 0 ? `Missed by ${missing.join(", ")}.` : ""].join(" ");
   const told = outcome === "unknown" ? "No log shows what its sender was told"
     : `Its sender was told: ${outcome}${unconfirmed.length > 0 ? `, with no word from ${unconfirmed.join(", ")}` : ""}`;
   const hasFailed = missing.length > 0 || times_s.length === 0;
@@ -31,13 +34,13 @@ function rowOf({ from, outcome, missing, unconfirmed, recipients }, sent_s, cont
 export function alertTable(alerts) {
   return filteredTable("alerts", ["From", "Alert", "Arrival"], alerts.map((alert) => rowOf(alert, alert.raised_s,
     alert.cancelled_s === null ? "It still stands" : `Cancelled at ${alert.cancelled_s.toFixed(1)} s`,
-    `to the group ${alert.group}, ${alert.position_deg ? `from ${alert.position_deg.map((degrees) => degrees.toFixed(5)).join(", ")}` : "with no position"}`)));
+    `to ${groupText(alert.group)}, ${alert.position_deg ? `from ${alert.position_deg.map((degrees) => degrees.toFixed(5)).join(", ")}` : "with no position"}`)));
 }
 
 /** @param {MessageReport[]} messages */
 export function messageTable(messages) {
   return filteredTable("messages", ["From", "Message", "Arrival"], messages.map((each) => rowOf(each, each.sent_s,
-    each.text ?? (each.order ? `permanent transmit ${each.order}` : `status ${each.status}`), `to ${each.to ?? `the group ${each.group}`}`)));
+    each.text ?? (each.order ? `permanent transmit ${each.order}` : `status ${each.status}`), `to ${each.to ?? groupText(each.group)}`)));
 }
 
 /** @param {Record<string, string[]>} groups */
@@ -45,6 +48,6 @@ export function groupTable(groups) {
   return filteredTable("groups", ["Group", "Radios"], Object.entries(groups).map(([name, members]) => ({
     words: [name, ...members].join(" "),
     isAmiss: members.length === 1,
-    cells: () => [name, members.length === 1 ? html("span", { class: "fair" }, `${members[0]} alone`) : members.join(", ")],
+    cells: () => [name || "the default", members.length === 1 ? html("span", { class: "fair" }, `${members[0]} alone`) : members.join(", ")],
   })));
 }

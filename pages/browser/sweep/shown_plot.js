@@ -19,7 +19,7 @@ function colourOf(row, rows) {
 export function shownPlot(drawing, lines, choose) {
   const root = new DOMParser().parseFromString(drawing, "image/svg+xml").documentElement;
   root.setAttribute("viewBox", `0 0 ${root.getAttribute("width")} ${root.getAttribute("height")}`);
-  root.setAttribute("style", `min-width: ${0.75 * Number(root.getAttribute("width"))}px`);
+  root.setAttribute("style", `min-width: ${0.55 * Number(root.getAttribute("width"))}px`);
   const dots = new Map([...root.querySelectorAll("circle")].map((dot) => [Number(dot.dataset.point), dot]));
   const spots = lines.flatMap(({ marks }, row) => marks.flatMap((mark) => {
     const dot = dots.get(mark.point);

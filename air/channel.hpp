@@ -15,6 +15,8 @@ struct ChannelSettings {
   Fading fading = Fading::none;
   double speed_kmh = 5;
   double k_factor_db = 6;
+
+  bool is_plain() const { return fading == Fading::none; }
 };
 
 /// How a burst meets a receiver, in the receiver's samples.

@@ -4,6 +4,7 @@
 #include "core/error.hpp"
 #include "phy/receiver/receiver.hpp"
 #include "phy/transmitter/modulator.hpp"
+#include "settings/profile_file.hpp"
 
 namespace talkaround {
 
@@ -27,7 +28,7 @@ struct Modem::Parts {
 };
 
 Modem::Modem(const std::string& profile) try
-    : parts_(std::make_unique<Parts>(flowgraphs::find_profile(profile).phy)) {
+    : parts_(std::make_unique<Parts>(settings::find_profile(profile).phy)) {
 } catch (const InputError& error) {
   throw std::invalid_argument(error.what());
 }

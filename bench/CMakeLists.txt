@@ -1,7 +1,7 @@
 find_package(benchmark REQUIRED)
 
 # The tests measure with the same code as the benchmarks.
-add_library(measuring STATIC calibration.cpp flexframe.cpp interferers.cpp measures.cpp)
+add_library(measuring STATIC flexframe.cpp interferers.cpp measures.cpp)
 target_link_libraries(measuring PUBLIC talkaround_experiment liquid::liquid)
 
 add_library(known_ground STATIC known_ground.cpp)

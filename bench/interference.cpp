@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "bench/interferers.hpp"
+#include "settings/profile_file.hpp"
 
 namespace talkaround::bench {
 namespace {
@@ -40,19 +41,21 @@ void measure_all() {
   fmt::print(
       "Bursts lost in %, at 6 dB of margin, with an interferer 0, 10, 20, 30 and 45 dB stronger.\n"
       "Then the margin read at 12 dB and +24 dB, and the % lost with that much more path loss.\n");
-  print_row(phy::wide, "tone", with_tone);
-  print_row(phy::wide, "FM", [](const LinkTrial& trial, double db) { return with_fm(trial, db); });
-  print_row(phy::wide, "keyed FM",
+  print_row(settings::find_profile("wide").phy, "tone", with_tone);
+  print_row(settings::find_profile("wide").phy, "FM",
+            [](const LinkTrial& trial, double db) { return with_fm(trial, db); });
+  print_row(settings::find_profile("wide").phy, "keyed FM",
             [](const LinkTrial& trial, double db) { return with_fm(trial, db, {25e3}, true); });
-  print_row(phy::wide, "three FM", [](const LinkTrial& trial, double db) {
+  print_row(settings::find_profile("wide").phy, "three FM", [](const LinkTrial& trial, double db) {
     return with_fm(trial, db, {-37.5e3, 12.5e3, 50e3});
   });
-  print_row(phy::wide, "impulses", with_impulses);
-  print_row(phy::narrow, "tone", with_tone);
-  print_row(phy::narrow, "impulses", with_impulses);
+  print_row(settings::find_profile("wide").phy, "impulses", with_impulses);
+  print_row(settings::find_profile("narrow").phy, "tone", with_tone);
+  print_row(settings::find_profile("narrow").phy, "impulses", with_impulses);
 
   fmt::print("Margin's mean error in typical urban, at a mean margin of 0, 10, 20 and 30 dB\n");
-  for (const phy::Profile* profile : phy::profiles) {
+  for (const flowgraphs::Profile* whole : settings::built_in_profiles()) {
+    const phy::Profile* profile = &whole->phy;
     for (const double speed_kmh : {5, 100}) {
       fmt::print("  {:<10} {:3} km/h", profile->name, speed_kmh);
       for (const double margin_db : {0, 10, 20, 30}) {

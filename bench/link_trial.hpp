@@ -1,15 +1,15 @@
 #pragma once
 
-#include "experiment/curve/link_trial.hpp"
+#include "calibration/link_trial.hpp"
 
 namespace talkaround::bench {
 
-using experiment::energy_per_bit_db;
-using experiment::LinkResult;
-using experiment::LinkTrial;
-using experiment::run;
-using experiment::Statistic;
-using experiment::trial_frequency_hz;
+using calibration::energy_per_bit_db;
+using calibration::LinkResult;
+using calibration::LinkTrial;
+using calibration::run;
+using calibration::Statistic;
+using calibration::trial_frequency_hz;
 
 /// The share of bursts that Rayleigh fading would cost a receiver that lost exactly those whose
 /// SNR is below sensitivity.

@@ -9,6 +9,7 @@
 #include "flowgraphs/factory/create_node.hpp"
 #include "flowgraphs/node.hpp"
 #include "flowgraphs/sample_path.hpp"
+#include "settings/profile_file.hpp"
 #include "voice/speech_file.hpp"
 
 namespace talkaround::bench {
@@ -119,10 +120,10 @@ int main() try {
   fmt::print(
       "Share of a core, and processing from a burst's last sample in to its relayed copy out\n"
       "  profile     margin   talker    relay   frames      median       99.9%\n");
-  bench::measure(flowgraphs::wide, 20);
-  bench::measure(flowgraphs::wide, 1);
-  bench::measure(flowgraphs::wide_opus, 20);
-  bench::measure(flowgraphs::narrow, 20);
+  bench::measure(settings::find_profile("wide"), 20);
+  bench::measure(settings::find_profile("wide"), 1);
+  bench::measure(settings::find_profile("wide-opus"), 20);
+  bench::measure(settings::find_profile("narrow"), 20);
   return 0;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());

@@ -12,6 +12,7 @@
 #include "phy/receiver/receiver.hpp"
 #include "phy/transmitter/modulator.hpp"
 #include "radio/recording/sigmf.hpp"
+#include "settings/profile_file.hpp"
 
 namespace talkaround::bench {
 namespace {
@@ -51,8 +52,8 @@ void time_modulation(benchmark::State& state, Modem& modem, int payload_bytes) {
 }
 
 void modulate_talkaround(benchmark::State& state) {
-  phy::Modulator modem(phy::wide);
-  time_modulation(state, modem, phy::wide.voice.payload_bytes);
+  phy::Modulator modem(settings::find_profile("wide").phy);
+  time_modulation(state, modem, settings::find_profile("wide").phy.voice.payload_bytes);
 }
 
 void modulate_flexframe(benchmark::State& state) {
@@ -61,10 +62,12 @@ void modulate_flexframe(benchmark::State& state) {
 }
 
 void decode_talkaround(benchmark::State& state) {
-  phy::Modulator modem(phy::wide);
-  const auto stream = stream_of_bursts(modem, phy::wide.voice.payload_bytes, phy::transmit_power);
+  phy::Modulator modem(settings::find_profile("wide").phy);
+  const auto stream = stream_of_bursts(
+      modem, settings::find_profile("wide").phy.voice.payload_bytes, phy::transmit_power);
   std::int64_t bursts = 0;
-  phy::Receiver receiver(phy::wide, [&](const phy::ReceivedBurst& /*burst*/) { ++bursts; });
+  phy::Receiver receiver(settings::find_profile("wide").phy,
+                         [&](const phy::ReceivedBurst& /*burst*/) { ++bursts; });
   for (SampleIndex first = 0; state.KeepRunning(); first += std::ssize(stream)) {
     receiver.push(first, stream);
   }
@@ -91,7 +94,8 @@ double children_cpu_s() {
 void search_talkaround(benchmark::State& state) {
   constexpr std::int64_t samples = 30'000'000;
   const ScratchFolder folder;
-  radio::SigmfWriter recording(folder.path() / "noise", phy::wide.name, false);
+  radio::SigmfWriter recording(folder.path() / "noise", settings::find_profile("wide").phy.name,
+                               false);
   recording.write(noise(samples));
   recording.flush();
   const std::string command =

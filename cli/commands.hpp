@@ -55,14 +55,24 @@ struct ReportArguments {
 };
 int report(const ReportArguments& arguments);
 
+struct ProfileArguments {
+  std::string name;
+  std::vector<std::string> overrides;
+  bool prints_json = false;
+};
+int profile(const ProfileArguments& arguments);
+
 struct CurveArguments {
   std::vector<std::string> profiles;
   std::filesystem::path out;
   bool overwrites = false;
   std::filesystem::path lab;
-  double step_db = 0.5;
+  std::vector<std::string> overrides;
+  std::optional<double> step_db;
   int errors = 100;
-  int bursts = 5000;
+  std::optional<int> bursts;
+  double down_to_percent = 1;
+  bool is_of_signalling = false;
   bool prints_json = false;
 };
 int curve(const CurveArguments& arguments);

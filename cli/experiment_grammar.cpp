@@ -169,18 +169,42 @@ void add_lab_commands(Grammar& grammar) {
       .first.group("");
 }
 
+void add_profile_command(Grammar& grammar) {
+  auto [parser, arguments] = grammar.add("profile", "Print a profile as a file to change", profile);
+  add_positional(parser, "NAME", arguments.name, "A built-in profile, or a profile file")
+      ->required();
+  add_overrides(parser, arguments.overrides);
+  parser.add_flag("--json", arguments.prints_json,
+                  "Print its bandwidth, rates, slots and sensitivity instead");
+}
+
 void add_curve_command(Grammar& grammar) {
   auto [parser, arguments] =
       grammar.add("curve", "Measure loss against level, emulated or on two radios", curve);
   add_value(parser, "--profile", "NAME", arguments.profiles, "It may be repeated")->required();
-  add_value(parser, "--out", "DIR", arguments.out, "For curve.csv and curve.json")->required();
+  add_value(parser, "--out", "DIR", arguments.out, "For curve.csv, curve.json and curve.svg")
+      ->required();
   parser.add_flag("--overwrite", arguments.overwrites, "Replace an earlier curve in DIR");
   add_value(parser, "--lab", "FILE", arguments.lab,
             "Its first radio sends, and its second listens");
-  add_preset(parser, "--step-db", "DB", arguments.step_db, "Between points")->check(within(0.1, 3));
+  add_value(parser, "--set", "KEY=VALUE", arguments.overrides,
+            "A key of the profile or the channel, as in channel.fading=rayleigh")
+      ->allow_extra_args(false);
+  parser
+      .add_flag("--signalling", arguments.is_of_signalling,
+                "Send signalling bursts in place of voice")
+      ->excludes("--lab");
+  add_value(parser, "--step-db", "DB", arguments.step_db,
+            "Between points (default: 0.5, or 2 in fading)")
+      ->check(within(0.1, 5));
+  add_preset(parser, "--down-to-percent", "PERCENT", arguments.down_to_percent,
+             "The curve ends at this loss")
+      ->check(within(0.001, 1));
   add_preset(parser, "--errors", "N", arguments.errors, "A point ends when this many are lost")
       ->check(within(10, 1e6));
-  add_preset(parser, "--bursts", "N", arguments.bursts, "Or when this many have been sent")
+  add_value(parser, "--bursts", "N", arguments.bursts,
+            "Or when this many have been sent (default: twice what the last point should need, or "
+            "5000 on radios)")
       ->check(within(100, 1e7));
   parser.add_flag("--json", arguments.prints_json, "Print curve.json in place of the tables");
 }
@@ -193,6 +217,7 @@ void add_experiment_family(Grammar& grammar) {
   add_compare_command(grammar);
   add_air_command(grammar);
   add_lab_commands(grammar);
+  add_profile_command(grammar);
   add_curve_command(grammar);
 }
 

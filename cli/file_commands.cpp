@@ -1,8 +1,10 @@
+#include "calibration/store.hpp"
 #include "cli/live_arguments.hpp"
 #include "cli/terminal.hpp"
 #include "core/error.hpp"
 #include "core/files.hpp"
 #include "settings/key_file.hpp"
+#include "settings/profile_file.hpp"
 
 namespace talkaround::cli {
 
@@ -33,6 +35,11 @@ void check_file(const std::filesystem::path& file, const std::vector<std::string
   const auto marks_scenario = [](const settings::Setting& key) {
     return (key.is_list() && key.key != "user") || key.key.starts_with("dur");
   };
+  const auto marks_profile = [](const settings::Setting& key) {
+    return std::ranges::count(std::array{"base", "symbol_rate_hz", "waveform", "pulse", "codec",
+                                         "voice", "signalling", "frame"},
+                              key.key) > 0;
+  };
   if (file.extension() == ".key" ||
       std::ranges::count(keys, "secret", &settings::Setting::key) > 0) {
     fmt::print("{}: a valid group key, {}\n", file.string(),
@@ -40,6 +47,10 @@ void check_file(const std::filesystem::path& file, const std::vector<std::string
   } else if (std::ranges::any_of(
                  keys, [](const auto& key) { return key.key == "radio" && key.is_list(); })) {
     check_lab(file);
+  } else if (std::ranges::any_of(keys, marks_profile)) {
+    const flowgraphs::Profile& profile = settings::find_profile(file, overrides);
+    fmt::print("{}: a valid profile\n", file.string());
+    print_plugins(std::vector(profile.plugin_file.empty() ? 0 : 1, profile.plugin_file));
   } else if (keys.empty() || std::ranges::any_of(keys, marks_scenario)) {
     check_scenario({.file = file, .overrides = overrides});
   } else if (std::ranges::count(keys, "user", &settings::Setting::key) > 0 &&
@@ -54,6 +65,7 @@ void check_file(const std::filesystem::path& file, const std::vector<std::string
 }  // namespace
 
 int check(const CheckArguments& arguments) {
+  calibration::never_measure();
   if (arguments.files.empty() && arguments.stacked.empty()) {
     throw InputError("check needs a file");
   }

@@ -38,7 +38,7 @@ void add_modem_commands(Grammar& grammar) {
   tx_parser.add_option("--out", sent.out, "NAME.sigmf-data and NAME.sigmf-meta")
       ->required()
       ->type_name("NAME");
-  add_preset(tx_parser, "--profile", "NAME", sent.profile, "wide, wide-opus or narrow");
+  add_preset(tx_parser, "--profile", "NAME", sent.profile, "A built-in profile, or a profile file");
   add_preset(tx_parser, "--seed", "N", sent.seed, "Of their random contents")
       ->check(CLI::NonNegativeNumber.description(""));
   tx_parser.add_flag("--overwrite", sent.overwrites, "Replace an earlier recording");

@@ -7,11 +7,12 @@
 #include "experiment/logs/logged_scenario.hpp"
 #include "experiment/logs/score_logs.hpp"
 #include "experiment/report/report_json.hpp"
+#include "settings/profile_file.hpp"
 
 namespace talkaround::cli {
 
 int report(const ReportArguments& arguments) {
-  experiment::Logbook logs(arguments.logs, flowgraphs::find_profile(arguments.profile));
+  experiment::Logbook logs(arguments.logs, settings::find_profile(arguments.profile));
   const experiment::Scenario scenario = scenario_in(logs);
   for (const std::filesystem::path& log : arguments.logs) {
     if (!arguments.out.empty()) {

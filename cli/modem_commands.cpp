@@ -11,6 +11,7 @@
 #include "phy/transmitter/modulator.hpp"
 #include "radio/recording/sigmf.hpp"
 #include "settings/key_file.hpp"
+#include "settings/profile_file.hpp"
 
 namespace talkaround::cli {
 namespace {
@@ -75,8 +76,9 @@ void warn_of_faults(const observe::ScanResult& scan) {
 }  // namespace
 
 int tx(const TxArguments& arguments) {
-  const phy::Profile& profile = flowgraphs::find_profile(arguments.profile).phy;
-  radio::SigmfWriter recording(arguments.out, profile.name, arguments.overwrites);
+  const flowgraphs::Profile& whole = settings::find_profile(arguments.profile);
+  const phy::Profile& profile = whole.phy;
+  radio::SigmfWriter recording(arguments.out, whole.reference, arguments.overwrites);
   phy::Modulator modulator(profile);
   Random random(arguments.seed);
   const std::vector<Sample> silence(profile.burst_samples(profile.voice) / 2);
@@ -101,7 +103,8 @@ int rx(const RxArguments& arguments) {
   const double rate_hz = recording.rate_hz = arguments.rate_hz.value_or(recording.rate_hz);
   const std::string named = arguments.profile.empty() ? recording.profile : arguments.profile;
   const flowgraphs::Profile& profile =
-      named.empty() ? flowgraphs::wide : flowgraphs::find_profile(named);
+      arguments.profile.empty() ? settings::stored_profile(named.empty() ? "wide" : named)
+                                : settings::find_profile(named);
   std::optional<observe::Eavesdropper> eavesdropper;
   if (!arguments.key_file.empty()) {
     for (const std::filesystem::path& input :
@@ -137,8 +140,7 @@ int rx(const RxArguments& arguments) {
   warn_of_faults(scan);
   print_notice(fmt::format("{} {} bursts in {} samples", bursts, profile.phy.name, scan.samples));
   if (bursts == 0 && named.empty()) {
-    print_notice(
-        "the recording names no profile; if it is not wide, give --profile narrow or wide-opus");
+    print_notice("the recording names no profile; if it is not wide, give --profile");
   }
   return exit_done;
 }

@@ -42,7 +42,7 @@ struct InfrastructureSettings {
 struct NodeSettings {
   NodeId id = NodeId::none;
   Role role = Role::terminal;
-  const Profile* profile = &wide;
+  const Profile* profile = nullptr;
   /// Without it, frames of speech are empty and cost nothing.
   bool codes_speech = true;
   /// A terminal's own group comes first. A control node serves them all.

@@ -4,7 +4,9 @@
 #include <set>
 
 #include "flowgraphs/clip_counter.hpp"
+#include "phy/receiver/preamble_search.hpp"
 #include "phy/receiver/receiver.hpp"
+#include "settings/profile_file.hpp"
 
 namespace talkaround::live {
 namespace {
@@ -63,9 +65,9 @@ AirSample examine_air(std::span<const Sample> samples, const flowgraphs::Profile
   std::ranges::transform(samples, swapped.begin(),
                          [](Sample each) { return Sample(each.imag(), each.real()); });
   std::vector profiles{&own};
-  for (const auto& each : flowgraphs::profiles) {
-    if (each.value != &own) {
-      profiles.push_back(each.value);
+  for (const flowgraphs::Profile* each : settings::built_in_profiles()) {
+    if (each->description != own.description) {
+      profiles.push_back(each);
     }
   }
   std::set<Bytes> seen;

@@ -5,6 +5,7 @@
 #include "core/median.hpp"
 #include "live/air_sample.hpp"
 #include "phy/margin_bound.hpp"
+#include "settings/profile_file.hpp"
 
 namespace talkaround::live {
 namespace {
@@ -31,11 +32,11 @@ bool is_speech(const FoundBurst* burst) {
 /// Profiles with one pulse differ only in their speech.
 std::string profiles_that_fit(const FoundBurst& burst) {
   std::vector<std::string_view> names;
-  for (const auto& [name, profile] : flowgraphs::profiles) {
+  for (const flowgraphs::Profile* profile : settings::built_in_profiles()) {
     if (is_speech(&burst) ? profile == burst.profile
                           : profile->phy.pulse.samples_per_symbol ==
                                 burst.profile->phy.pulse.samples_per_symbol) {
-      names.push_back(name);
+      names.push_back(profile->phy.name);
     }
   }
   return fmt::format("\"{}\"", fmt::join(names, "\" or \""));

@@ -37,7 +37,7 @@ std::string run_log_header(std::string_view source, std::string_view engine,
 
 std::string node_log_header(std::string_view source, const std::string& name,
                             const flowgraphs::NodeSettings& node) {
-  Event start = start_event(source, "samples", node.profile->phy.name);
+  Event start = start_event(source, "samples", node.profile->reference);
   start.add("name", name);
   start.add("id", static_cast<int>(node.id));
   start.add("role", std::string(name_in(flowgraphs::role_names, node.role)));

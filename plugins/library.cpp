@@ -4,6 +4,7 @@
 
 #include <sstream>
 
+#include "core/digest.hpp"
 #include "core/error.hpp"
 #include "core/files.hpp"
 #include "talkaround/plugin.hpp"
@@ -15,6 +16,7 @@ Library::Library(const std::filesystem::path& file, std::string kind)
   std::ostringstream content;
   content << open_input(file).rdbuf();
   const std::string bytes = std::move(content).str();
+  digest_ = digest_of(bytes);
   const std::string mark = fmt::format("talkaround {} plug-in, version ", kind_);
   const std::size_t found = bytes.find(mark);
   if (!bytes.starts_with("\177ELF") || found == std::string::npos) {

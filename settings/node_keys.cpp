@@ -2,6 +2,7 @@
 
 #include "plugins/floor_plugin.hpp"
 #include "plugins/relay_plugin.hpp"
+#include "settings/profile_file.hpp"
 
 namespace talkaround::settings {
 
@@ -77,7 +78,10 @@ void read_floor_settings(TableReader& table, floor::Settings& floor) {
 }
 
 void read_protocol_settings(TableReader& file, NodeSettings& settings) {
-  settings.profile = file.choice("profile", flowgraphs::profiles, settings.profile);
+  settings.profile = &read_profile(file);
+  if (!settings.profile->plugin_file.empty()) {
+    settings.plugin_files.push_back(settings.profile->plugin_file);
+  }
   settings.encrypts = file.flag("encrypt", settings.encrypts);
   file.table("relay", [&](TableReader& table) {
     settings.relay.policy =

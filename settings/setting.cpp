@@ -121,7 +121,18 @@ Setting& entry_of(Setting& list, const std::string& name, const std::string& whe
                    name, list.children.size());
 }
 
+/// Keys can be laid over a profile that is only named, which then becomes their base.
+void open_named_profile(Setting& setting) {
+  if (setting.key == "profile" && std::holds_alternative<std::string>(setting.value)) {
+    Setting base = setting;
+    base.key = "base";
+    setting.value = Setting::Table();
+    setting.children = {std::move(base)};
+  }
+}
+
 Setting& child_of(Setting& parent, const std::string& name, const std::string& where) {
+  open_named_profile(parent);
   if (parent.is_list()) {
     return entry_of(parent, name, where);
   }
@@ -132,6 +143,14 @@ Setting& child_of(Setting& parent, const std::string& name, const std::string& w
   return found != parent.children.end()
              ? *found
              : parent.children.emplace_back(Setting{.key = lower_case(name), .where = where});
+}
+
+/// Drops all of a table that did not come from the command line. Returns whether anything is left.
+bool keep_options_only(Setting& table) {
+  std::erase_if(table.children, [](Setting& child) {
+    return child.is_table() ? !keep_options_only(child) : !child.where.starts_with("--");
+  });
+  return !table.children.empty();
 }
 
 }  // namespace
@@ -169,6 +188,9 @@ Setting read_settings(const std::filesystem::path& file) {
 }
 
 void overlay(Setting& base, Setting top) {
+  if (top.is_table()) {
+    open_named_profile(base);
+  }
   if (!base.is_table() || !top.is_table()) {
     base = std::move(top);
     return;
@@ -197,6 +219,10 @@ void override_setting(Setting& root, std::string_view assignment, std::string_vi
     target = &child_of(*target, name, source.name);
   }
   const std::string text = boost::trim_copy(std::string(assignment.substr(equals + 1)));
+  // With `--set profile.KEY --vary profile`, the key must hold for each of them.
+  if (target->key == "profile" && !text.starts_with('{') && keep_options_only(*target)) {
+    target = &child_of(*target, "base", source.name);
+  }
   try {
     *target = convert(*toml::parse("value = " + text).get("value"), target->key, source);
   } catch (const toml::parse_error&) {

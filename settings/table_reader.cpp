@@ -92,6 +92,8 @@ void TableReader::each_table(std::string_view key, const Visitor& visit) {
   }
 }
 
+void TableReader::note_text(std::string_view key, const std::string& text) { record_[key] = text; }
+
 const Setting* TableReader::find(std::string_view key) const {
   const auto found = std::ranges::find(table_.children, key, &Setting::key);
   return found == table_.children.end() ? nullptr : &*found;

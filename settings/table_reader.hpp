@@ -69,6 +69,8 @@ class TableReader {
   }
   /// For a file that a named one leads to.
   void note_file(const std::filesystem::path& file) { notes_.named_files.push_back(file); }
+  /// Records a key that was read through `require`.
+  void note_text(std::string_view key, const std::string& text);
   std::vector<double> numbers(std::string_view key, std::size_t count, Range range);
   /// A list of any length.
   std::vector<std::int64_t> integers(std::string_view key, Range range);

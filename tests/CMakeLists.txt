@@ -45,7 +45,7 @@ add_dependencies(talkaround_tests talkaround talkaround_uhd_module)
 include(radio/radio.cmake)
 
 foreach(source IN ITEMS ../api/example/relay_plugin.cpp ../api/example/floor_plugin.cpp
-                        plugins/contrary_plugin.cpp)
+                        ../api/example/waveform_plugin.cpp plugins/contrary_plugin.cpp)
   cmake_path(GET source STEM name)
   add_library(${name} MODULE ${source})
   target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR}/plugins/include)
@@ -53,6 +53,9 @@ foreach(source IN ITEMS ../api/example/relay_plugin.cpp ../api/example/floor_plu
     PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/plugin-examples)
   add_dependencies(talkaround_tests ${name})
 endforeach()
+
+target_link_libraries(waveform_plugin PRIVATE liquid::liquid)
+target_compile_options(waveform_plugin PRIVATE -O2)
 
 add_executable(describe ../tools/describe.cpp)
 target_link_libraries(describe PRIVATE talkaround_observe)

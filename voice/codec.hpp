@@ -21,19 +21,29 @@ class Codec {
 
 struct CodecMode {
   std::string_view name;
+  int bit_rate_bps;
   int rate_hz;
   Duration frame_duration;
+  /// A frame must be a whole number of the codec's own, which are this long and this large.
+  Duration part_duration;
+  std::size_t part_bytes;
+  /// All that a burst has room for. What the parts leave of it is zeros.
   std::size_t frame_bytes;
+  /// Names it in a cell's messages.
+  int number;
   /// How much later a sound comes out of the decoder than it went into the encoder.
   Duration delay;
   std::unique_ptr<Codec> (*create)(const CodecMode& mode);
 
+  std::size_t parts() const { return frame_duration / part_duration; }
   std::size_t samples_in(Duration span) const { return span * rate_hz / 1s; }
 };
 
-extern const CodecMode codec2_3200;
-extern const CodecMode codec2_1600;
-extern const CodecMode opus_12k;
+/// In rising order.
+std::vector<int> codec2_bit_rates_bps();
+/// At one of those rates.
+CodecMode codec2_mode(int bit_rate_bps, Duration frame);
+CodecMode opus_mode(int bit_rate_bps, int rate_hz, Duration frame);
 
 /// The same timing and frame size, but it codes zeros and decodes no samples at all.
 CodecMode without_sound(CodecMode mode);

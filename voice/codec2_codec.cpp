@@ -12,16 +12,44 @@ thread_local Random* current_phases = nullptr;
 
 constexpr double fading_per_lost_frame = 0.5;
 
+struct Codec2Rate {
+  int bit_rate_bps;
+  int library_mode;
+  Duration part_duration;
+  std::size_t part_bytes;
+  int number;
+  /// Measured on speech envelopes. It varies by a millisecond or so with the speech.
+  Duration delay;
+};
+
+constexpr std::array codec2_rates{
+// Codec2 1.2 has dropped it.
+#ifdef CODEC2_MODE_450
+    Codec2Rate{450, CODEC2_MODE_450, 40ms, 3, 7, 20ms},
+#endif
+    Codec2Rate{700, CODEC2_MODE_700C, 40ms, 4, 7, 20ms},
+    Codec2Rate{1200, CODEC2_MODE_1200, 40ms, 6, 6, 20ms},
+    Codec2Rate{1300, CODEC2_MODE_1300, 40ms, 7, 5, 20ms},
+    Codec2Rate{1400, CODEC2_MODE_1400, 40ms, 7, 4, 20ms},
+    Codec2Rate{1600, CODEC2_MODE_1600, 40ms, 8, 2, 22ms},
+    Codec2Rate{2400, CODEC2_MODE_2400, 20ms, 6, 3, 20ms},
+    Codec2Rate{3200, CODEC2_MODE_3200, 20ms, 8, 0, 20ms}};
+
+const Codec2Rate& codec2_rate_of(int bit_rate_bps) {
+  return *std::ranges::find(codec2_rates, bit_rate_bps, &Codec2Rate::bit_rate_bps);
+}
+
 class Codec2 : public Codec {
  public:
-  Codec2(int library_mode, const CodecMode& mode)
-      : state_(codec2_create(library_mode), codec2_destroy),
-        part_samples_(codec2_samples_per_frame(state_.get())),
-        part_bytes_(codec2_bytes_per_frame(state_.get())),
-        parts_(mode.frame_bytes / part_bytes_) {}
+  explicit Codec2(const CodecMode& mode)
+      : state_(codec2_create(codec2_rate_of(mode.bit_rate_bps).library_mode), codec2_destroy),
+        part_samples_(mode.samples_in(mode.part_duration)),
+        part_bytes_(mode.part_bytes),
+        parts_(mode.parts()),
+        frame_bytes_(mode.frame_bytes) {}
 
   Bytes encode(Pcm frame) override {
-    Bytes speech(parts_ * part_bytes_);
+    Bytes speech(frame_bytes_);
     for (std::size_t part = 0; part < parts_; ++part) {
       codec2_encode(state_.get(), &speech[part * part_bytes_], &frame[part * part_samples_]);
     }
@@ -65,21 +93,37 @@ class Codec2 : public Codec {
   std::size_t part_samples_;
   std::size_t part_bytes_;
   std::size_t parts_;
+  std::size_t frame_bytes_;
   Random phases_{1};
   Bytes last_speech_;
   double gain_ = 1;
 };
 
-template <int LibraryMode>
-std::unique_ptr<Codec> create(const CodecMode& mode) {
-  return std::make_unique<Codec2>(LibraryMode, mode);
+std::unique_ptr<Codec> create_codec2(const CodecMode& mode) {
+  return std::make_unique<Codec2>(mode);
 }
 
 }  // namespace
 
-// The delays were measured on speech envelopes, and vary by a millisecond or so with the speech.
-const CodecMode codec2_3200{"Codec2 3200", 8000, 40ms, 16, 20ms, create<CODEC2_MODE_3200>};
-const CodecMode codec2_1600{"Codec2 1600", 8000, 120ms, 24, 22ms, create<CODEC2_MODE_1600>};
+std::vector<int> codec2_bit_rates_bps() {
+  std::vector<int> rates(codec2_rates.size());
+  std::ranges::transform(codec2_rates, rates.begin(), &Codec2Rate::bit_rate_bps);
+  return rates;
+}
+
+CodecMode codec2_mode(int bit_rate_bps, Duration frame) {
+  const Codec2Rate& rate = codec2_rate_of(bit_rate_bps);
+  return {.name = "codec2",
+          .bit_rate_bps = bit_rate_bps,
+          .rate_hz = 8000,
+          .frame_duration = frame,
+          .part_duration = rate.part_duration,
+          .part_bytes = rate.part_bytes,
+          .frame_bytes = frame / rate.part_duration * rate.part_bytes,
+          .number = rate.number,
+          .delay = rate.delay,
+          .create = create_codec2};
+}
 
 }  // namespace talkaround::voice
 

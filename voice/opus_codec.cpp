@@ -24,25 +24,35 @@ class Opus : public Codec {
 
   Bytes encode(Pcm frame) override {
     Bytes speech(mode_.frame_bytes);
-    const int written = opus_encode(encoder_.get(), frame.data(), static_cast<int>(frame.size()),
-                                    speech.data(), static_cast<int>(speech.size()));
-    if (written != std::ssize(speech)) {
-      throw RunError("Opus gave {} bytes for a frame of {}", written, speech.size());
+    for (std::size_t part = 0; part < mode_.parts(); ++part) {
+      const int written = opus_encode(encoder_.get(), &frame[part * part_samples_], part_samples_,
+                                      &speech[part * part_bytes_], part_bytes_);
+      if (written != part_bytes_) {
+        throw RunError("Opus gave {} bytes for a frame of {}", written, part_bytes_);
+      }
     }
     return speech;
   }
 
   Pcm decode(const Bytes& speech) override {
     Pcm frame(mode_.samples_in(mode_.frame_duration));
-    const int decoded = opus_decode(decoder_.get(), speech.data(), static_cast<int>(speech.size()),
-                                    frame.data(), static_cast<int>(frame.size()), 0);
-    return decoded > 0 ? frame : Pcm(frame.size());
+    for (std::size_t part = 0; part < mode_.parts(); ++part) {
+      const std::uint8_t* packet =
+          speech.size() < mode_.frame_bytes ? nullptr : &speech[part * part_bytes_];
+      if (opus_decode(decoder_.get(), packet, part_bytes_, &frame[part * part_samples_],
+                      part_samples_, 0) <= 0) {
+        std::fill_n(&frame[part * part_samples_], part_samples_, 0);
+      }
+    }
+    return frame;
   }
 
   Pcm conceal() override { return decode({}); }
 
  private:
   CodecMode mode_;
+  int part_samples_ = static_cast<int>(mode_.samples_in(mode_.part_duration));
+  int part_bytes_ = static_cast<int>(mode_.part_bytes);
   std::unique_ptr<OpusEncoder, decltype(&opus_encoder_destroy)> encoder_;
   std::unique_ptr<OpusDecoder, decltype(&opus_decoder_destroy)> decoder_;
 };
@@ -51,6 +61,21 @@ std::unique_ptr<Codec> create_opus(const CodecMode& mode) { return std::make_uni
 
 }  // namespace
 
-const CodecMode opus_12k{"Opus 12 kbit/s", 16000, 40ms, 60, 6500us, create_opus};
+// Packets of 40 ms spend less on headers than those of 20, and at 6 kbit/s are clearer than those
+// of 60.
+CodecMode opus_mode(int bit_rate_bps, int rate_hz, Duration frame) {
+  const Duration part = frame % 40ms == 0s ? 40ms : 20ms;
+  const std::size_t part_bytes = part * bit_rate_bps / 8s;
+  return {.name = "opus",
+          .bit_rate_bps = bit_rate_bps,
+          .rate_hz = rate_hz,
+          .frame_duration = frame,
+          .part_duration = part,
+          .part_bytes = part_bytes,
+          .frame_bytes = frame / part * part_bytes,
+          .number = 1,
+          .delay = 6500us,
+          .create = create_opus};
+}
 
 }  // namespace talkaround::voice

@@ -6,10 +6,6 @@
 
 #include "core/error.hpp"
 
-namespace talkaround::embedded {
-std::string_view receiver_curves();
-}
-
 namespace talkaround::air {
 namespace {
 
@@ -40,9 +36,8 @@ double Need::ratio_db(double misfortune) const {
   return values[low] + share * (values[low + 1] - values[low]);
 }
 
-ReceiverCurves ReceiverCurves::stored(std::string_view name) {
+ReceiverCurves ReceiverCurves::parse(std::string_view text, std::string_view name) {
   ReceiverCurves curves;
-  std::string_view text = embedded::receiver_curves();
   for_each_curve(curves, [&](std::string_view curve_name, auto& curve) {
     const std::string start = fmt::format("{},{},", name, curve_name);
     text.remove_prefix(std::min(text.find(start), text.size()));

@@ -105,10 +105,9 @@ struct ReceiverCurves {
 
   const Curve<Need>& need(Strain strain) const { return needs[static_cast<std::size_t>(strain)]; }
 
-  /// As last measured. The name is such as "wide voice".
-  static ReceiverCurves stored(std::string_view name);
+  /// From lines as `csv` gives them. The name is such as "voice".
+  static ReceiverCurves parse(std::string_view text, std::string_view name);
 
-  /// Its lines in curves.csv.
   std::string csv(std::string_view name) const;
 };
 

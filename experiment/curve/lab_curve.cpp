@@ -1,6 +1,7 @@
 #include "experiment/curve/lab_curve.hpp"
 
 #include "experiment/lab/cables.hpp"
+#include "settings/profile_file.hpp"
 
 namespace talkaround::experiment {
 namespace {
@@ -35,10 +36,12 @@ lab::Casting cast_for_curve(const lab::Lab& lab, const flowgraphs::Profile& prof
   }
   // Sounding bursts are in the clear, whatever a radio may send.
   const std::string scenario = fmt::format(
-      "duration_s = 1\nencrypt = false\nprofile = '{}'\nnode = [{{ name = '{}' }}, {{ name = '{}' "
+      "duration_s = 1\nencrypt = false\nnode = [{{ name = '{}' }}, {{ name = '{}' "
       "}}]",
-      profile.phy.name, lab.radios[0].node, lab.radios[1].node);
-  return lab::cast(lab, settings::parse_settings(scenario, "--profile"), "--profile");
+      lab.radios[0].node, lab.radios[1].node);
+  settings::Setting root = settings::parse_settings(scenario, "--profile");
+  settings::pin_profile(root, profile);
+  return lab::cast(lab, root, "--profile");
 }
 
 LossCurve lab_curve(const lab::Casting& casting, const CurveOptions& options,

@@ -2,8 +2,8 @@
 
 #include <boost/math/distributions/binomial.hpp>
 
+#include "calibration/link_trial.hpp"
 #include "core/error.hpp"
-#include "experiment/curve/link_trial.hpp"
 #include "experiment/scenario/world_settings.hpp"
 #include "observe/log_header.hpp"
 
@@ -13,6 +13,7 @@ namespace {
 constexpr double threshold_loss = 0.01;
 constexpr double first_margin_db = -2;
 constexpr double last_margin_db = 10;
+constexpr double last_fading_margin_db = 50;
 constexpr int bursts_at_a_time = 50;
 
 }  // namespace
@@ -24,7 +25,7 @@ std::pair<double, double> CurvePoint::interval() const {
 }
 
 double LossCurve::ebn0_db(double margin_db) const {
-  return margin_db + profile->phy.sensitivity_db + energy_per_bit_db(profile->phy.voice);
+  return margin_db + profile->phy.sensitivity_db + calibration::energy_per_bit_db(format());
 }
 
 std::optional<double> LossCurve::threshold_margin_db() const {
@@ -43,10 +44,17 @@ std::optional<double> LossCurve::threshold_margin_db() const {
 
 void trace_curve(LossCurve& curve, const BurstTrial& trial, const CurveOptions& options) try {
   std::vector<CurvePoint>& points = curve.points;
-  for (int step = 0; first_margin_db + step * options.step_db <= last_margin_db &&
-                     (points.empty() || points.back().loss() > threshold_loss);
+  const double last_db = options.channel.is_plain() ? last_margin_db : last_fading_margin_db;
+  // Signalling may need much less than speech, by which margins are counted.
+  double first_db = first_margin_db;
+  while (options.is_of_signalling && first_db > -last_fading_margin_db &&
+         trial(first_db, bursts_at_a_time).loss() < 0.5) {
+    first_db -= 1;
+  }
+  for (int step = 0; first_db + step * options.step_db <= last_db &&
+                     (points.empty() || points.back().loss() > options.final_loss);
        ++step) {
-    CurvePoint point{first_margin_db + step * options.step_db};
+    CurvePoint point{first_db + step * options.step_db};
     const double wanted_db = point.margin_db;
     while (point.lost < options.errors && point.sent < options.most_bursts) {
       if (options.stop.stop_requested()) {
@@ -69,12 +77,16 @@ void trace_curve(LossCurve& curve, const BurstTrial& trial, const CurveOptions& 
 LossCurve emulated_curve(const flowgraphs::Profile& profile, const CurveOptions& options) {
   LossCurve curve{&profile, observe::emulated_source,
                   waveform_of(profile.phy).sensitivity_dbm(air::Equipment().noise_figure_db)};
+  curve.is_of_signalling = options.is_of_signalling;
   std::uint64_t seed = 0;
   const auto trial = [&](double margin_db, int bursts) {
-    const LinkResult result = run({.profile = profile.phy,
-                                   .bursts = bursts,
-                                   .snr_db = profile.phy.sensitivity_db + margin_db,
-                                   .seed = ++seed});
+    const calibration::LinkResult result =
+        calibration::run({.profile = profile.phy,
+                          .signalling = options.is_of_signalling,
+                          .bursts = bursts,
+                          .snr_db = profile.phy.sensitivity_db + margin_db,
+                          .channel = options.channel,
+                          .seed = ++seed});
     return CurvePoint{margin_db, result.sent, result.sent - result.received};
   };
   trace_curve(curve, trial, options);

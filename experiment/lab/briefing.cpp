@@ -6,6 +6,7 @@
 #include "core/hex.hpp"
 #include "core/version.hpp"
 #include "mac/security/envelope.hpp"
+#include "settings/profile_file.hpp"
 #include "settings/rewriting.hpp"
 
 namespace talkaround::experiment::lab {
@@ -42,8 +43,8 @@ std::string pack(settings::Setting root, std::span<const std::filesystem::path> 
 /// Only what concerns the radio, and so none of the user's keys or passwords.
 settings::Setting radio_part_of(const Seat& seat) {
   settings::Setting root = seat.stack;
-  std::erase_if(root.children,
-                [](const auto& child) { return child.key != "radio" && child.key != "profile"; });
+  std::erase_if(root.children, [](const auto& child) { return child.key != "radio"; });
+  settings::pin_profile(root, *seat.file.node.profile);
   settings::override_setting(root, fmt::format(R"(node.name="{}")", seat.file.name));
   return root;
 }
@@ -73,7 +74,12 @@ nlohmann::json briefing_for(const Casting& casting, std::size_t node, const mac:
     files.push_back(key->folder / std::get<std::string>(key->value));
   }
   nlohmann::json packed = nlohmann::json::object();
-  const std::string scenario = pack(script_of(casting.root), files, packed);
+  if (const std::filesystem::path& plugin = seat.file.node.profile->plugin_file; !plugin.empty()) {
+    files.push_back(plugin);
+  }
+  settings::Setting script = script_of(casting.root);
+  settings::pin_profile(script, *casting.scenario.profile);
+  const std::string scenario = pack(script, files, packed);
   const std::string radio = pack(radio_part_of(seat), files, packed);
   return {{"do", "open"},
           {"node", node},

@@ -65,7 +65,7 @@ void choose_frequency(Casting& casting) {
 // What a radio may send is for its own files to say, whatever a scenario asks.
 void require_allowed(const Seat& seat, const ScenarioNode& node) {
   const flowgraphs::NodeSettings& own = seat.file.node;
-  if (own.profile != node.settings.profile) {
+  if (own.profile->description != node.settings.profile->description) {
     throw InputError("{}: {}'s radio has the profile {}, and the scenario has {}",
                      find_setting(seat.stack, "profile")->where, seat.radio.node,
                      own.profile->phy.name, node.settings.profile->phy.name);

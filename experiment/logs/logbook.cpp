@@ -70,7 +70,8 @@ void Logbook::warn_of_clock(const Stint& stint) {
 
 void Logbook::require_one_occasion() const {
   for (const Stint& stint : stints_) {
-    if (const Stint& first = stints_.front(); stint.profile != first.profile) {
+    if (const Stint& first = stints_.front();
+        stint.profile->description != first.profile->description) {
       throw InputError("{} has the profile {}, and {} has {}; a report is of one profile",
                        first.where(), first.profile->phy.name, stint.where(),
                        stint.profile->phy.name);

@@ -135,7 +135,7 @@ Scenario scenario_in(const Logbook& logs) {
                                      ? 0
                                      : std::llround(described->header.number("frequency_hz"));
   }
-  scenario.settings = nlohmann::json{{"profile", scenario.profile->phy.name}}.dump();
+  scenario.settings = nlohmann::json{{"profile", scenario.profile->reference}}.dump();
   return scenario;
 }
 

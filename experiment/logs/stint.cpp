@@ -4,6 +4,7 @@
 #include "core/files.hpp"
 #include "experiment/report/air_history.hpp"
 #include "observe/log_header.hpp"
+#include "settings/profile_file.hpp"
 
 namespace talkaround::experiment {
 namespace {
@@ -119,7 +120,7 @@ void StintReader::begin(Stint& stint, Event header) const try {
     throw InputError("this version reads up to format {}", observe::events_format);
   }
   stint.profile =
-      header.has("profile") ? &flowgraphs::find_profile(header.text("profile")) : &profile_;
+      header.has("profile") ? &settings::stored_profile(header.text("profile")) : &profile_;
   if (header.has("name")) {
     if (header.integer("id") < 1 || header.number("frequency_hz") < 0 ||
         (header.has("streams") && header.integer("streams") < 0) ||

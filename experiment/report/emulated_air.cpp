@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "air/bursts/remainder.hpp"
+#include "calibration/store.hpp"
 
 namespace talkaround::experiment {
 namespace {
@@ -20,7 +21,7 @@ EmulatedAir::EmulatedAir(const Scenario& scenario)
     : AirHistory(scenario), links_(scenario.world), moved_to_(scenario.nodes.size()) {
   if (std::ranges::any_of(scenario.world.sites,
                           [](const air::Site& site) { return !site.interferers.empty(); })) {
-    curves_ = air::ReceiverCurves::stored(fmt::format("{} voice", scenario.profile->phy.name));
+    curves_ = calibration::curves_of(scenario.profile->phy, "voice");
   }
 }
 

@@ -31,7 +31,7 @@ Minutes::Minutes(const Scenario& scenario, std::string_view source, const Result
       mcptt_capture_(folder.mcptt_capture()),
       builder_(scenario, folder),
       chronicle_(scenario) {
-  lines_.write(observe::run_log_header(source, scenario.engine.name, scenario.profile->phy.name));
+  lines_.write(observe::run_log_header(source, scenario.engine.name, scenario.profile->reference));
 }
 
 void Minutes::add(const Event& event, std::string_view line) {

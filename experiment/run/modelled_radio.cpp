@@ -1,6 +1,6 @@
 #include "experiment/run/modelled_radio.hpp"
 
-#include <fmt/core.h>
+#include "calibration/store.hpp"
 
 namespace talkaround::experiment {
 namespace {
@@ -12,8 +12,7 @@ air::ModelledReceiver stored_receiver_of(const phy::Profile& phy) {
                                  .usual_carrier_search_hz = phy::default_carrier_search_hz};
   for (const auto& [name, format] : phy.formats()) {
     receiver.formats.push_back({static_cast<std::size_t>(format.payload_bytes),
-                                phy.burst_samples(format),
-                                air::ReceiverCurves::stored(fmt::format("{} {}", phy.name, name))});
+                                phy.burst_samples(format), calibration::curves_of(phy, name)});
   }
   return receiver;
 }

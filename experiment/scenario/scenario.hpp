@@ -79,7 +79,7 @@ struct Scenario {
   bool may_lack_lines = false;
   /// Whether each signalling message that a node hears becomes an event. Otherwise it is counted.
   bool logs_signalling = true;
-  const flowgraphs::Profile* profile = &flowgraphs::wide;
+  const flowgraphs::Profile* profile = nullptr;
   Duration transmit_lead{};
   /// Node n stands at site n of the world, and has the identity n + 1.
   std::vector<std::string> names;

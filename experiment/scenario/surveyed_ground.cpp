@@ -1,6 +1,7 @@
 #include "experiment/scenario/surveyed_ground.hpp"
 
 #include "experiment/scenario/world_settings.hpp"
+#include "settings/profile_file.hpp"
 #include "survey/coverage/coverage_file.hpp"
 
 namespace talkaround::experiment {
@@ -72,10 +73,10 @@ std::filesystem::path read_surveyed_ground(settings::TableReader& propagation,
 }
 
 double gain_over_db(const phy::Profile& profile, std::string_view surveyed) {
-  const auto* other = std::ranges::find(phy::profiles, surveyed, &phy::Profile::name);
-  return other == phy::profiles.end() ? 0
-                                      : waveform_of(**other).sensitivity_over_noise_db -
-                                            waveform_of(profile).sensitivity_over_noise_db;
+  return surveyed.empty() ? 0
+                          : waveform_of(settings::stored_profile(std::string(surveyed)).phy)
+                                    .sensitivity_over_noise_db -
+                                waveform_of(profile).sensitivity_over_noise_db;
 }
 
 void warn_of_other_band(const survey::Conditions& surveyed, const air::World& world,

@@ -10,7 +10,7 @@
 namespace talkaround::experiment::sweep {
 namespace {
 
-std::string digest_of(const std::filesystem::path& path) {
+std::string digest_of_file(const std::filesystem::path& path) {
   std::ifstream file;
   if (std::filesystem::is_regular_file(path)) {
     file.open(path, std::ios::binary);
@@ -34,20 +34,20 @@ std::string digest_of(const std::filesystem::path& path) {
 
 Inputs Inputs::of(const std::filesystem::path& program,
                   const std::set<std::filesystem::path>& files) {
-  Inputs inputs{digest_of(program)};
+  Inputs inputs{digest_of_file(program)};
   for (const std::filesystem::path& file : files) {
-    inputs.files[std::filesystem::absolute(file).lexically_normal()] = digest_of(file);
+    inputs.files[std::filesystem::absolute(file).lexically_normal()] = digest_of_file(file);
   }
   return inputs;
 }
 
 std::vector<std::string> Inputs::changes(const std::filesystem::path& present_program) const {
   std::vector<std::string> names;
-  if (digest_of(present_program) != program) {
+  if (digest_of_file(present_program) != program) {
     names.emplace_back("the program");
   }
   for (const auto& [file, digest] : files) {
-    if (digest_of(file) != digest) {
+    if (digest_of_file(file) != digest) {
       names.push_back(file);
     }
   }

@@ -87,7 +87,7 @@ void CallControl::answer_registration(int group, NodeId terminal) {
       {group, {cell::Registered{group, epoch_, members_[group].at(terminal).highest}, terminal}});
   for (int sent = 0; sent < cell::session_parts; ++sent) {
     const int part = (first_session_part_ + sent) % cell::session_parts;
-    cell::Session session{part, settings_.profile->codec_number, settings_.infrastructure.streams};
+    cell::Session session{part, settings_.profile->codec.number, settings_.infrastructure.streams};
     std::copy_n(&settings_.infrastructure.bearer_key.bytes.at(part * sizeof(mac::Octets)),
                 sizeof(mac::Octets), session.key.begin());
     outgoing_.push({group, {session}});
@@ -96,7 +96,7 @@ void CallControl::answer_registration(int group, NodeId terminal) {
 
 void CallControl::announce(Instant now) {
   outgoing_.push({0,
-                  {cell::Announcement{epoch_, settings_.profile->codec_number,
+                  {cell::Announcement{epoch_, settings_.profile->codec.number,
                                       pool_.active_streams(), pool_.first_stream_slot()}}});
   // Less often where signalling has no voice slot to overflow into, and then not always in one
   // slot, which a call in direct mode may be spoiling.

@@ -19,7 +19,7 @@ CellMode::CellMode(const NodeSettings& settings, Transceiver& transceiver, const
       transceiver_(transceiver),
       station_(settings.profile->cell_layout(), mac::CellStation::End::terminal),
       membership_(settings.id, static_cast<int>(settings.groups.size()),
-                  settings.profile->codec_number, settings.profile->cell_frame,
+                  settings.profile->codec.number, settings.profile->cell_frame,
                   random.fork("membership")),
       floor_(settings.id, settings.floor, settings.profile->cell_frame, random.fork("cell floor")),
       playout_offset_(settings.profile->cell_layout().offset_of_voice_slot(

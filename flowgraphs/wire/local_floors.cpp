@@ -1,11 +1,15 @@
 #include "flowgraphs/wire/local_floors.hpp"
 
-#include "flowgraphs/profile.hpp"
-
 namespace talkaround::flowgraphs::wire {
+namespace {
+
+// With no radio there are no slots, and an arbiter only counts its times in frames.
+constexpr mac::FrameShape wired_frame{40ms, 0, 0};
+
+}  // namespace
 
 LocalFloors::LocalFloors(const floor::Settings& settings, std::size_t group_count)
-    : arbiters_(group_count, floor::Arbiter(settings, wide.cell_frame)) {}
+    : arbiters_(group_count, floor::Arbiter(settings, wired_frame)) {}
 
 void LocalFloors::handle_request(Instant now, Request request) {
   const auto [group, user] = std::pair(request.group, request.user);

@@ -24,7 +24,7 @@ Eavesdropper::Eavesdropper(const flowgraphs::Profile& profile, const mac::GroupK
     : profile_(profile),
       keyrings_{keyring_for(profile, key, true), keyring_for(profile, key, false)},
       earlier_(key, profile.layout()),
-      membership_(NodeId::none, 1, profile.codec_number, profile.cell_frame, Random(0)),
+      membership_(NodeId::none, 1, profile.codec.number, profile.cell_frame, Random(0)),
       lines_{NodeId::none,
              {{}},
              [](NodeId id) { return std::to_string(static_cast<int>(id)); },

@@ -26,7 +26,8 @@ class RecordingTrack {
 
   RecordingTrack(const std::filesystem::path& name, const flowgraphs::NodeSettings& node,
                  bool overwrites)
-      : writer_(name, node.profile->phy.name, overwrites, static_cast<double>(node.frequency_hz)) {}
+      : writer_(name, node.profile->reference, overwrites, static_cast<double>(node.frequency_hz)) {
+  }
 
   void write(const Packet& packet);
   void write(const Burst& burst);

@@ -1,6 +1,7 @@
 #include "phy/cleaning/blanker.hpp"
 
 #include <array>
+#include <bit>
 #include <utility>
 
 #include "core/time.hpp"
@@ -22,7 +23,8 @@ constexpr double impulse_memory_chunks = 2000;
 }  // namespace
 
 Blanker::Blanker(const Pulse& pulse)
-    : piece_samples_(std::min(piece_symbols * pulse.samples_per_symbol, chunk_samples)),
+    : piece_samples_(
+          std::min(std::bit_floor(piece_symbols * pulse.samples_per_symbol), chunk_samples)),
       line_(chunk_samples + 2 * piece_samples_) {}
 
 void Blanker::process(std::span<Sample> chunk) {

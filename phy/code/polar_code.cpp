@@ -47,8 +47,9 @@ void PolarWord::from_signs(std::span<const float> rows, std::span<PolarWord> col
   }
 }
 
-void PolarWord::transform() {
-  for (std::uint64_t& limb : limbs_) {
+void PolarWord::transform(int length) {
+  const auto limbs = std::span(limbs_).first((length + 63) / 64);
+  for (std::uint64_t& limb : limbs) {
     limb ^= limb >> 1 & 0x5555555555555555;
     limb ^= limb >> 2 & 0x3333333333333333;
     limb ^= limb >> 4 & 0x0f0f0f0f0f0f0f0f;
@@ -56,10 +57,10 @@ void PolarWord::transform() {
     limb ^= limb >> 16 & 0x0000ffff0000ffff;
     limb ^= limb >> 32;
   }
-  for (std::size_t distance = 1; distance < limbs_.size(); distance *= 2) {
-    for (std::size_t i = 0; i < limbs_.size(); ++i) {
+  for (std::size_t distance = 1; distance < limbs.size(); distance *= 2) {
+    for (std::size_t i = 0; i < limbs.size(); ++i) {
       if ((i & distance) == 0) {
-        limbs_[i] ^= limbs_[i + distance];
+        limbs[i] ^= limbs[i + distance];
       }
     }
   }

@@ -7,7 +7,7 @@
 
 namespace talkaround::phy {
 
-inline constexpr int longest_code_bits = 1024;
+inline constexpr int longest_code_bits = 4096;
 
 /// The bits on either side of the polar transform.
 class PolarWord {
@@ -25,7 +25,7 @@ class PolarWord {
   static void from_signs(std::span<const float> rows, std::span<PolarWord> columns);
 
   /// Turns message bits into code bits, and code bits back into message bits.
-  void transform();
+  void transform(int length);
 
  private:
   std::array<std::uint64_t, longest_code_bits / 64> limbs_{};

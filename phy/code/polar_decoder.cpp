@@ -82,7 +82,7 @@ void PolarDecoder::decode(std::span<const float> beliefs, int paths) {
 
 PolarWord PolarDecoder::input_word(int rank) const {
   PolarWord word = code_words_[ranking_[rank]];
-  word.transform();
+  word.transform(length_);
   return word;
 }
 

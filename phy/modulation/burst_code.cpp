@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <boost/crc.hpp>
+#include <numeric>
 
+#include "phy/modulation/constellation.hpp"
 #include "phy/vectors.hpp"
 
 namespace talkaround::phy {
@@ -10,8 +12,14 @@ namespace {
 
 constexpr float qpsk_level = std::numbers::sqrt2_v<float> / 2;
 
-// Shares no factor with any format's length, and spreads a fade over the whole code.
-constexpr int interleaver_step = 37;
+/// It spreads a fade over the whole code, and must share no factor with its length.
+int interleaver_step_for(int coded_bits) {
+  int step = 37;
+  while (std::gcd(step, coded_bits) != 1) {
+    ++step;
+  }
+  return step;
+}
 
 // Outweighs any received belief, and still leaves room to be summed.
 constexpr float certain_zero = 1e30f;
@@ -39,19 +47,21 @@ class Scrambler {
 }  // namespace
 
 BurstCode::BurstCode(const BurstFormat& format)
-    : format_(format), polar_code_(8 * format.payload_bytes + crc_bits, format.coded_bits) {
+    : format_(format), polar_code_(format.message_bits(), format.coded_bits) {
   for (int index = 0; index < preamble_symbols; ++index) {
     known_symbols_.push_back({index, known_symbol(preamble_bits, index)});
   }
   for (int pilot = 0; pilot < format.pilots(); ++pilot) {
-    const int index = preamble_symbols + (pilot + 1) * (pilot_spacing_symbols + 1) - 1;
+    const int index = preamble_symbols + (pilot + 1) * (format.pilot_spacing_symbols + 1) - 1;
     known_symbols_.push_back({index, known_symbol(format.pilot_bits, pilot)});
   }
   Scrambler scrambler;
+  const int interleaver_step = interleaver_step_for(format.coded_bits);
+  const int bits = format.bits_per_symbol();
   for (int bit = 0; bit < format.coded_bits; ++bit) {
-    const int known_before = preamble_symbols + bit / 2 / pilot_spacing_symbols;
+    const int known_before = preamble_symbols + bit / bits / format.pilot_spacing_symbols;
     sent_bits_.push_back({polar_code_.sent_positions[bit * interleaver_step % format.coded_bits],
-                          static_cast<std::uint16_t>(2 * known_before + bit),
+                          static_cast<std::uint16_t>(bits * known_before + bit),
                           scrambler.next() ? -qpsk_level : qpsk_level});
   }
 }
@@ -72,9 +82,23 @@ void BurstCode::encode(std::span<const std::uint8_t> payload, std::span<Sample> 
 }
 
 void BurstCode::encode(PolarWord word, std::span<Sample> symbols) const {
-  word.transform();
+  word.transform(polar_code_.length);
   for (const KnownSymbol& known : known_symbols_) {
     symbols[known.index] = known.value;
+  }
+  if (format_.modulation != Modulation::qpsk) {
+    const int bits = format_.bits_per_symbol();
+    for (std::size_t first = 0; first < sent_bits_.size(); first += bits) {
+      std::size_t label = 0;
+      // Zeros fill the last symbol.
+      for (std::size_t bit = first; bit < first + bits; ++bit) {
+        const bool is_one = bit < sent_bits_.size() && word[sent_bits_[bit].code_position] !=
+                                                           (sent_bits_[bit].level_of_zero < 0);
+        label = 2 * label + static_cast<std::size_t>(is_one);
+      }
+      symbols[sent_bits_[first].component / bits] = constellation_of(format_.modulation)[label];
+    }
+    return;
   }
   // A table, because a branch on random bits is mispredicted half the time.
   constexpr std::array sign_of_bit{1.0f, -1.0f};
@@ -85,11 +109,10 @@ void BurstCode::encode(PolarWord word, std::span<Sample> symbols) const {
   }
 }
 
-void BurstCode::extract_beliefs(std::span<const Sample> matched, std::span<float> beliefs) const {
+void BurstCode::extract_beliefs(std::span<const float> received, std::span<float> beliefs) const {
   std::ranges::fill(beliefs, certain_zero);
-  const std::span<const float> levels = components(matched);
   for (const SentBit& sent : sent_bits_) {
-    beliefs[sent.code_position] = sent.level_of_zero * levels[sent.component];
+    beliefs[sent.code_position] = sent.level_of_zero * received[sent.component];
   }
 }
 

@@ -9,10 +9,8 @@
 
 namespace talkaround::phy {
 
-inline constexpr int crc_bits = 21;
-
-/// How one format's payload becomes symbols: CRC, polar code, interleaver, scrambler, QPSK, and the
-/// known symbols around them. All symbols have a magnitude of 1.
+/// How one format's payload becomes symbols: CRC, polar code, interleaver, scrambler,
+/// constellation, and the known symbols around them. Their mean power is 1.
 class BurstCode {
  public:
   struct KnownSymbol {
@@ -31,8 +29,8 @@ class BurstCode {
   /// From the transform's input, whether or not its CRC holds.
   void encode(PolarWord word, std::span<Sample> symbols) const;
 
-  /// Beliefs in the code's bits, from symbols that were multiplied by their gain's conjugate.
-  void extract_beliefs(std::span<const Sample> matched, std::span<float> beliefs) const;
+  /// Beliefs in the code's bits, from a Slicer's in the symbols' bits.
+  void extract_beliefs(std::span<const float> received, std::span<float> beliefs) const;
 
   /// Reads the payload from the polar transform's input, and tells whether its CRC holds.
   bool extract_payload(const PolarWord& input, std::span<std::uint8_t> payload) const;
@@ -40,7 +38,7 @@ class BurstCode {
  private:
   struct SentBit {
     std::uint16_t code_position;
-    std::uint16_t component;  // twice the symbol's index, plus 1 for quadrature
+    std::uint16_t component;  // among the bits of all symbols, the known ones included
     float level_of_zero;
   };
 

@@ -10,8 +10,6 @@
 namespace talkaround::phy {
 namespace {
 
-constexpr float roll_off = 0.35f;
-
 // A root-raised cosine of this length leaks into the next 25 kHz channel. These two values make a
 // windowed sinc root-Nyquist instead, and rounding them brings intersymbol interference back.
 constexpr float kaiser_cutoff_per_symbol = 0.53233f;
@@ -42,7 +40,8 @@ std::vector<float> pulse_taps(const Pulse& pulse, int oversampling) {
   const int taps_per_symbol = pulse.samples_per_symbol * oversampling;
   std::vector<float> taps(2 * pulse.half_span_symbols * taps_per_symbol + 1);
   if (pulse.shape == PulseShape::root_raised_cosine) {
-    liquid_firdes_rrcos(taps_per_symbol, pulse.half_span_symbols, roll_off, 0, taps.data());
+    liquid_firdes_rrcos(taps_per_symbol, pulse.half_span_symbols,
+                        static_cast<float>(pulse.roll_off), 0, taps.data());
   } else {
     liquid_firdes_kaiser(static_cast<unsigned>(taps.size()),
                          kaiser_cutoff_per_symbol / static_cast<float>(taps_per_symbol),

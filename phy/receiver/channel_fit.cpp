@@ -25,6 +25,8 @@ constexpr int refining_rounds = 4;
 
 // The shapes that are fitted are nearly orthogonal, so a second pass over them is exact enough.
 constexpr int fitting_passes = 2;
+// They are less so where the symbols differ in power.
+constexpr int uneven_fitting_passes = 5;
 
 // How fast either pulse, after its matched filter, crosses zero one symbol from its peak.
 constexpr double pulse_slope_per_symbol = 0.9;
@@ -41,6 +43,8 @@ double lateness(Sample delayed_echo, Sample advanced_echo) {
 
 ChannelFit::ChannelFit(const BurstCode& code, int highest_order)
     : known_(code.known_symbols().begin(), code.known_symbols().end()),
+      slicer_(code.format()),
+      pilot_spacing_symbols_(code.format().pilot_spacing_symbols),
       highest_order_(highest_order),
       symbols_(code.format().symbols()),
       polynomials_((highest_order + 1) * symbols_),
@@ -96,7 +100,7 @@ double ChannelFit::pilot_cycles_per_symbol(std::span<const Sample> received) con
     const auto [before, pilot] = std::pair(known_[k - 1], known_[k]);
     turn += received[pilot.index] * std::conj(received[before.index]) * pilot.value * before.value;
   }
-  return std::arg(turn) / two_pi / (pilot_spacing_symbols + 1);
+  return std::arg(turn) / two_pi / (pilot_spacing_symbols_ + 1);
 }
 
 void ChannelFit::follow_pilots(std::span<const Sample> received) {
@@ -110,30 +114,40 @@ void ChannelFit::follow_pilots(std::span<const Sample> received) {
     scratch_[index] = here;
     previous = index;
   }
+  std::fill(scratch_.begin() + previous, scratch_.end(), Sample(scratch_[previous]));
   smooth(scratch_, highest_order_, gain_);
 }
 
+// A strong symbol would pass for a high gain, so the gain so far makes up for each one's power.
+void ChannelFit::fit_gain(std::span<const Sample> received, int order, const auto& power_at) {
+  multiply_conjugate(received, decisions_, scratch_);
+  for (std::size_t k = 0; k < symbols_ && !slicer_.has_constant_power(); ++k) {
+    scratch_[k] += gain_[k] * (1 - power_at(k));
+  }
+  smooth(scratch_, order, gain_);
+}
+
 void ChannelFit::refine(std::span<const Sample> received, int order) {
-  constexpr float root_two = std::numbers::sqrt2_v<float>;
   const float total = energy(received) + least_energy;
   for (int round = 0; round < refining_rounds; ++round) {
     const float noise_power =
-        std::max(total - energy(gain_), least_noise_share * total) / static_cast<float>(symbols_);
+        std::max(total - energy(gain_), least_noise_share * slicer_.spacing() * total) /
+        static_cast<float>(symbols_);
     multiply_conjugate(received, gain_, decisions_);
-    kernels().soft_limit(components(std::span(decisions_)), root_two / noise_power, 1 / root_two);
+    slicer_.assume_gain(gain_);
+    slicer_.soften(decisions_, noise_power);
     for (const auto& [index, value] : known_) {
       decisions_[index] = value;
+      slicer_.powers()[index] = 1;
     }
-    multiply_conjugate(received, decisions_, scratch_);
-    smooth(scratch_, order, gain_);
+    fit_gain(received, order, [this](std::size_t k) { return slicer_.powers()[k]; });
   }
 }
 
 void ChannelFit::assume_sent(std::span<const Sample> received, std::span<const Sample> sent,
                              int order) {
   std::ranges::copy(sent, decisions_.begin());
-  multiply_conjugate(received, decisions_, scratch_);
-  smooth(scratch_, order, gain_);
+  fit_gain(received, order, [sent](std::size_t k) { return std::norm(sent[k]); });
 }
 
 double ChannelFit::late_symbols(std::span<const Sample> received) {
@@ -199,7 +213,8 @@ ChannelMeasurement ChannelFit::measure(std::span<const Sample> received,
   std::ranges::copy(received, residual_.begin());
   std::ranges::fill(gain_, Sample());
   std::array<Sample, 2 * echo_reach_symbols + 1> echoes{};
-  for (int pass = 0; pass < fitting_passes; ++pass) {
+  for (int pass = 0; pass < (slicer_.has_constant_power() ? fitting_passes : uneven_fitting_passes);
+       ++pass) {
     multiply_conjugate(residual_, sent, scratch_);
     smooth(scratch_, highest_order_, scratch_);
     kernels().accumulate(gain_, scratch_, 1);

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "phy/modulation/burst_code.hpp"
+#include "phy/modulation/constellation.hpp"
 
 namespace talkaround::phy {
 
@@ -56,6 +57,8 @@ class ChannelFit {
   std::span<const Sample> polynomial(int order) const;
   /// Keeps the part of `values` that a polynomial of this order describes. It may work in place.
   void smooth(std::span<const Sample> values, int order, std::span<Sample> smoothed);
+  /// Fits the gain to the decisions. `power_at` gives the power of each.
+  void fit_gain(std::span<const Sample> received, int order, const auto& power_at);
   /// Takes from the residual what it has in common with `shape`, and returns that coefficient.
   Sample remove(std::span<const Sample> shape, float shape_energy);
   /// Returns how many shapes it has fitted.
@@ -66,6 +69,8 @@ class ChannelFit {
   std::span<Sample> expected(int delay_symbols);
 
   std::vector<BurstCode::KnownSymbol> known_;
+  Slicer slicer_;
+  int pilot_spacing_symbols_;
   int highest_order_;
   std::size_t symbols_;
   std::vector<Sample> polynomials_;  // orthonormal over the burst

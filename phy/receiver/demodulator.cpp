@@ -54,14 +54,30 @@ double snr_db(const ChannelMeasurement& measured) {
                                 db_to_power(lowest_snr_db), db_to_power(highest_snr_db)));
 }
 
+/// The polynomial order that follows the gain through one burst at vehicle speeds.
+int fading_order_of(const Profile& profile) {
+  const double burst_s = to_seconds(profile.burst_samples(profile.voice) * sample_period);
+  return std::clamp(static_cast<int>(std::lround(2.3 + burst_s / 5e-3)), 3, 9);
+}
+
+// A short code works some 2.3 dB above Shannon's limit, where the usual ones explain at least 0.52.
+float share_scale_of(const BurstFormat& format) {
+  const double snr =
+      db_to_power(2.3) * (std::exp2(1.0 * format.message_bits() / format.data_symbols()) - 1);
+  return static_cast<float>(std::min(1.0, snr / (1 + snr) / 0.52));
+}
+
 }  // namespace
 
 Demodulator::Demodulator(const Profile& profile, const BurstFormat& format)
     : profile_(profile),
       code_(format),
+      slicer_(format),
+      fading_order_(fading_order_of(profile)),
+      share_scale_(share_scale_of(format)),
       matched_filter_(profile.pulse),
       periodogram_(code_.known_symbols(), carrier_reach_cycles_per_symbol),
-      channel_(code_, profile.fading_order),
+      channel_(code_, fading_order_),
       equaliser_(code_),
       multipath_(code_),
       decoder_(code_.polar_code()),
@@ -167,8 +183,9 @@ bool Demodulator::decode_shaken() {
   for (int round = 0; round < shaken_lists; ++round) {
     fit_to_best_word();
     copy(matched_to_gain(), guess_);
-    kernels().accumulate(guess_, std::span(dither_).subspan(round, guess_.size()),
-                         shake * std::sqrt(energy(guess_) / static_cast<float>(guess_.size())));
+    kernels().accumulate(
+        guess_, std::span(dither_).subspan(round, guess_.size()),
+        shake * std::sqrt(slicer_.spacing() * energy(guess_) / static_cast<float>(guess_.size())));
     if (decode_with(guess_, longest_list)) {
       return true;
     }
@@ -195,7 +212,7 @@ bool Demodulator::decode_fading_channel() {
   cycles_per_symbol_ += channel_.pilot_cycles_per_symbol(received_);
   filter_symbols();
   channel_.follow_pilots(received_);
-  channel_.refine(received_, profile_.fading_order);
+  channel_.refine(received_, fading_order_);
   return explained_share() >= least_share_in_fade && decode_with(matched_to_gain(), short_list);
 }
 
@@ -207,8 +224,7 @@ bool Demodulator::decode_echoing_channel() {
   matched_filter_.apply(block_, candidate_.start - Equaliser::reach * half_symbol, half_symbol,
                         equaliser_.input());
   shift_frequency(equaliser_.input(), -cycles_per_symbol_ / 2, equaliser_.input());
-  const std::span<const Sample> symbols = equaliser_.equalise(least_share_equalised);
-  return !symbols.empty() && decode_with(symbols, short_list);
+  return decode_equalised(equaliser_.equalise(least_share_equalised));
 }
 
 // Only speech is ever sent by several radios at once.
@@ -220,21 +236,29 @@ bool Demodulator::decode_copies() {
   matched_filter_.apply(block_, candidate_.start - Multipath::reach * half_symbol, half_symbol,
                         multipath_.input());
   shift_frequency(multipath_.input(), -cycles_per_symbol_ / 2, multipath_.input());
-  const std::span<const Sample> symbols = multipath_.gather();
-  return !symbols.empty() && decode_with(symbols, short_list);
+  return decode_equalised(multipath_.gather());
+}
+
+bool Demodulator::decode_equalised(std::span<const Sample> symbols) {
+  if (symbols.empty()) {
+    return false;
+  }
+  slicer_.assume_equalised(symbols);
+  return decode_with(symbols, short_list);
 }
 
 float Demodulator::explained_share() const {
-  return energy(channel_.gain()) / (energy(received_) + least_energy);
+  return energy(channel_.gain()) / (energy(received_) + least_energy) / share_scale_;
 }
 
 std::span<const Sample> Demodulator::matched_to_gain() {
   multiply_conjugate(received_, channel_.gain(), scratch_);
+  slicer_.assume_gain(channel_.gain());
   return scratch_;
 }
 
 bool Demodulator::decode_with(std::span<const Sample> symbols, int paths) {
-  code_.extract_beliefs(symbols, beliefs_);
+  code_.extract_beliefs(slicer_.beliefs(symbols), beliefs_);
   decoder_.decode(beliefs_, paths);
   for (int rank = 0; rank < paths; ++rank) {
     if (code_.extract_payload(decoder_.input_word(rank), payload_)) {
@@ -268,13 +292,12 @@ ReceivedBurst Demodulator::measure() {
     measured = fit();
   }
   const double snr = snr_db(measured);
-  const double symbol_rate_hz = static_cast<double>(sample_rate_hz) / samples_per_symbol;
   return {.payload = payload_,
           .start_sample = start_ + measured.late_symbols * samples_per_symbol,
           .sample_count = profile_.burst_samples(code_.format()),
           .snr_db = snr,
           .margin_db = rounded(snr - profile_.sensitivity_db, 1),
-          .cfo_hz = (carrier() + measured.cycles_per_symbol) * symbol_rate_hz,
+          .cfo_hz = (carrier() + measured.cycles_per_symbol) * profile_.pulse.symbol_rate_hz(),
           .level_dbfs = power_to_db(std::max(measured.signal_power, double{least_energy}) /
                                     samples_per_symbol),
           .symbols = received_,

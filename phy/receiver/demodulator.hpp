@@ -6,6 +6,7 @@
 
 #include "phy/code/polar_decoder.hpp"
 #include "phy/modulation/burst_code.hpp"
+#include "phy/modulation/constellation.hpp"
 #include "phy/modulation/pulse.hpp"
 #include "phy/received_burst.hpp"
 #include "phy/receiver/channel_fit.hpp"
@@ -47,12 +48,17 @@ class Demodulator {
   bool decode_copies();
   float explained_share() const;
   std::span<const Sample> matched_to_gain();
+  bool decode_equalised(std::span<const Sample> symbols);
   bool decode_with(std::span<const Sample> symbols, int paths);
   void move_start(double late_symbols);
   ReceivedBurst measure();
 
   Profile profile_;
   BurstCode code_;
+  Slicer slicer_;
+  int fading_order_;
+  /// Under 1 for a code that works where the fit explains less than it does with the usual ones.
+  float share_scale_;
   MatchedFilter matched_filter_;
   Periodogram periodogram_;
   ChannelFit channel_;

@@ -16,12 +16,14 @@ constexpr float most_share_gained_a_round = 0.01f;
 // Neighbouring taps see nearly the same signal, and without this would grow to cancel each other.
 constexpr float ridge = 3e-3f;
 
-constexpr float decision_steepness = 4;
+// That its decisions assume, with QPSK.
+constexpr float decision_noise_power = std::numbers::sqrt2_v<float> / 4;
 
 }  // namespace
 
 Equaliser::Equaliser(const BurstCode& code)
     : known_(code.known_symbols().begin(), code.known_symbols().end()),
+      slicer_(code.format()),
       symbols_(code.format().symbols()),
       input_(2 * (symbols_ + reach)),
       alternate_input_(symbols_ + reach),
@@ -66,8 +68,8 @@ std::span<const Sample> Equaliser::equalise(float least_share) {
   fit_to_decisions(over_known);
   for (int rounds_left = decision_rounds - 1; rounds_left >= 0; --rounds_left) {
     std::ranges::copy(output_, decisions_.begin());
-    kernels().soft_limit(components(std::span(decisions_)), decision_steepness,
-                         std::numbers::sqrt2_v<float> / 2);
+    slicer_.assume_equalised(output_);
+    slicer_.soften(decisions_, decision_noise_power * slicer_.spacing());
     fit_to_decisions(over_all);
     const float share = energy(output_) / static_cast<float>(symbols_);
     if (share + most_share_gained_a_round * static_cast<float>(rounds_left) < least_share) {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "phy/modulation/burst_code.hpp"
+#include "phy/modulation/constellation.hpp"
 
 namespace talkaround::phy {
 
@@ -40,6 +41,7 @@ class Equaliser {
   void fit_to_decisions(const Matrix& inverse);
 
   std::vector<BurstCode::KnownSymbol> known_;
+  Slicer slicer_;
   std::size_t symbols_;
   std::vector<Sample> input_;
   std::vector<Sample> alternate_input_;

@@ -11,7 +11,8 @@ namespace talkaround::phy {
 namespace {
 
 constexpr int gathering_rounds = 8;
-constexpr float gathering_steepness = 4;
+// That its decisions assume, with QPSK.
+constexpr float gathering_noise_power = std::numbers::sqrt2_v<float> / 4;
 
 // The known symbols are too few for so many taps, which would otherwise learn their noise.
 constexpr float known_ridge = 0.1f;
@@ -25,6 +26,7 @@ constexpr float least_share_gathered = 0.6f;
 
 Multipath::Multipath(const BurstCode& code)
     : known_(code.known_symbols().begin(), code.known_symbols().end()),
+      slicer_(code.format()),
       symbols_(code.format().symbols()),
       input_(2 * (symbols_ + reach)),
       phases_{std::vector<Sample>(symbols_ + reach), std::vector<Sample>(symbols_ + reach)},
@@ -53,8 +55,8 @@ std::span<const Sample> Multipath::gather() {
   const Matrix inverse = inverse_over_all();
   for (int round = 0; round < gathering_rounds; ++round) {
     std::ranges::copy(output_, decisions_.begin());
-    kernels().soft_limit(components(std::span(decisions_)), gathering_steepness,
-                         std::numbers::sqrt2_v<float> / 2);
+    slicer_.assume_equalised(output_);
+    slicer_.soften(decisions_, gathering_noise_power * slicer_.spacing());
     fit_to_decisions(inverse);
     follow_carrier();
   }

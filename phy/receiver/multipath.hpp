@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "phy/modulation/burst_code.hpp"
+#include "phy/modulation/constellation.hpp"
 
 namespace talkaround::phy {
 
@@ -39,6 +40,7 @@ class Multipath {
   void follow_carrier();
 
   std::vector<BurstCode::KnownSymbol> known_;
+  Slicer slicer_;
   std::size_t symbols_;
   std::vector<Sample> input_;
   /// The input's even values, and its odd ones.

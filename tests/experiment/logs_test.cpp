@@ -6,6 +6,7 @@
 
 #include "air/links.hpp"
 #include "experiment/logs/logged_scenario.hpp"
+#include "settings/profile_file.hpp"
 #include "tests/support/live.hpp"
 
 namespace talkaround::test {
@@ -203,7 +204,8 @@ TEST_F(FieldLogs, ABurstThatReadsLowDoesNotMoveItsLink) {
     sed -i '/"heard","frame":10,.*"sender":"a"/s/"margin_db":[0-9.]*/"margin_db":-99/' b.jsonl
     grep -q '"margin_db":-99' b.jsonl)");
   ASSERT_EQ(spoilt.status, 0);
-  const experiment::Logbook logs({desk / "a.jsonl", desk / "b.jsonl"}, flowgraphs::wide);
+  const experiment::Logbook logs({desk / "a.jsonl", desk / "b.jsonl"},
+                                 settings::find_profile("wide"));
   const experiment::Scenario scenario = scenario_in(logs);
   EXPECT_NEAR(air::Links(scenario.world).margin_db(0, 1, 0.6), 20, 0.5);
 }

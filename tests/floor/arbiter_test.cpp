@@ -6,6 +6,7 @@
 #include "floor/cell/cell_floor.hpp"
 #include "flowgraphs/control/call_control.hpp"
 #include "mac/format/cell_fields.hpp"
+#include "settings/profile_file.hpp"
 
 namespace talkaround::floor {
 namespace {
@@ -16,7 +17,7 @@ using testing::Contains;
 using testing::ElementsAre;
 using testing::Not;
 
-constexpr mac::FrameShape frame = flowgraphs::wide.cell_frame;
+const mac::FrameShape frame = settings::find_profile("wide").cell_frame;
 
 mac::SpurtId spurt(int member, int number = 0) { return {static_cast<NodeId>(member), number}; }
 
@@ -322,7 +323,7 @@ class LossyCell {
 
   Random random_;
   double loss_;
-  flowgraphs::NodeSettings settings_;
+  flowgraphs::NodeSettings settings_{.profile = &settings::find_profile("wide")};
   flowgraphs::CallControl control_{settings_, 0};
   std::vector<Member> members_;
   std::map<std::size_t, int> latest_press_;

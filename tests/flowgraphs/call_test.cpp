@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 #include <sndfile.h>
 
+#include "settings/profile_file.hpp"
 #include "tests/support/profiles.hpp"
 #include "tests/support/story.hpp"
 
@@ -68,7 +69,8 @@ TEST(Call, PositionsGiveTheLinkBudget) {
     node = [{name = "a", position_m = [0, 0]}, {name = "b", position_m = [600, 800]}]
     event = [{at_s = 0, node = "a", do = "talk", for_s = 1}])");
   const double loss_db = 45.5 + 35 * 2;
-  const double sensitivity_dbm = -174 + power_to_db(125e3) + 8 + phy::wide.sensitivity_db;
+  const double sensitivity_dbm =
+      -174 + power_to_db(125e3) + 8 + settings::find_profile("wide").phy.sensitivity_db;
   EXPECT_NEAR(story.heard(0, "b").relay_value_db.value(), 20 - loss_db - sensitivity_dbm, 0.6);
 }
 

@@ -4,6 +4,7 @@
 
 #include "bench/figures.hpp"
 #include "flowgraphs/voice_path.hpp"
+#include "settings/profile_file.hpp"
 #include "tests/support/story.hpp"
 
 namespace talkaround::test {
@@ -68,7 +69,7 @@ TEST_P(TalkingOver, AReplyThatOutrunsTheLastFrameIsHeldAndNotDenied) {
 }
 
 TEST(Listening, ALateCopyOfTheLastSpurtIsNotPlayedAgainAndDoesNotCutIntoTheNext) {
-  const flowgraphs::Profile& profile = flowgraphs::wide;
+  const flowgraphs::Profile& profile = settings::find_profile("wide");
   flowgraphs::Listening listening(profile.codec, profile.frame);
   const auto arrive = [&](Instant now, NodeId talker, int number) {
     listening.handle_frame(now, {{.spurt = {talker, 2}},

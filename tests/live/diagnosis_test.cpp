@@ -7,6 +7,7 @@
 #include "phy/receiver/receiver.hpp"
 #include "phy/transmitter/modulator.hpp"
 #include "radio/device/rate_converter.hpp"
+#include "settings/profile_file.hpp"
 #include "tests/support/live.hpp"
 
 namespace talkaround::test {
@@ -17,7 +18,7 @@ using testing::HasSubstr;
 
 /// A radio that talks, as another receives it.
 struct Talking {
-  const flowgraphs::Profile* profile = &flowgraphs::wide;
+  const flowgraphs::Profile* profile = &settings::find_profile("wide");
   double margin_db = 20;
   double offset_hz = 0;
   bool is_swapped = false;
@@ -73,8 +74,10 @@ class Diagnose : public testing::Test {
   /// Of a `wide` node that receives this, and sends where `sends` says.
   static int warnings_at_node(const std::vector<Sample>& air, bool sends = false) {
     int warnings = 0;
-    live::UndecodedWatch watch(flowgraphs::wide, [&](Instant /*now*/) { ++warnings; });
-    phy::Receiver receiver(phy::wide, [&](const auto& burst) { watch.handle_burst(burst); });
+    live::UndecodedWatch watch(settings::find_profile("wide"),
+                               [&](Instant /*now*/) { ++warnings; });
+    phy::Receiver receiver(settings::find_profile("wide").phy,
+                           [&](const auto& burst) { watch.handle_burst(burst); });
     for (SampleIndex first = 0; first < std::ssize(air); first += 250) {
       if (sends && first % 10'000 == 0) {
         watch.handle_event(flowgraphs::BurstSent{time_of_sample(first) + 5ms});
@@ -95,16 +98,16 @@ TEST_F(Diagnose, SilenceIsNothingAndItsRemedyIsNotGain) {
 }
 
 TEST_F(Diagnose, EachRadioIsJudgedByItself) {
-  EXPECT_THAT(
-      found_in(air_with({{.offset_hz = 700},
-                         {.margin_db = 2, .id = NodeId{8}, .delay = 4ms},
-                         {.offset_hz = 8e3, .id = NodeId{9}, .delay = 8ms},
-                         {.offset_hz = -24.5e3, .id = NodeId{10}, .delay = 12ms},
-                         {.is_swapped = true, .id = NodeId{11}, .delay = 16ms},
-                         {.group = "theirs", .id = NodeId{12}, .delay = 20ms},
-                         {&flowgraphs::wide_opus, 20, 0, false, "ours", NodeId{13}, 24ms}})),
-      ElementsAre("fine", "weak", "off-frequency", "off-frequency", "swapped", "other-key",
-                  "other-profile"));
+  EXPECT_THAT(found_in(air_with({{.offset_hz = 700},
+                                 {.margin_db = 2, .id = NodeId{8}, .delay = 4ms},
+                                 {.offset_hz = 8e3, .id = NodeId{9}, .delay = 8ms},
+                                 {.offset_hz = -24.5e3, .id = NodeId{10}, .delay = 12ms},
+                                 {.is_swapped = true, .id = NodeId{11}, .delay = 16ms},
+                                 {.group = "theirs", .id = NodeId{12}, .delay = 20ms},
+                                 {&settings::find_profile("wide-opus"), 20, 0, false, "ours",
+                                  NodeId{13}, 24ms}})),
+              ElementsAre("fine", "weak", "off-frequency", "off-frequency", "swapped", "other-key",
+                          "other-profile"));
   EXPECT_EQ(findings.at(0).sender, NodeId{7});
   EXPECT_NEAR(findings.at(0).margin_db.value(), 20, 0.5);
   EXPECT_NEAR(findings.at(2).offset_hz.value(), 8e3, 20);
@@ -114,7 +117,7 @@ TEST_F(Diagnose, EachRadioIsJudgedByItself) {
 }
 
 TEST_F(Diagnose, ANarrowRadioIsNotTakenForInterference) {
-  const std::vector<Sample> air = air_with({{&flowgraphs::narrow, 30, 20e3}});
+  const std::vector<Sample> air = air_with({{&settings::find_profile("narrow"), 30, 20e3}});
   EXPECT_THAT(found_in(air), ElementsAre("off-frequency", "other-profile"));
   EXPECT_THAT(found_in(air, "narrow"), ElementsAre("off-frequency"));
   EXPECT_NEAR(findings.at(0).offset_hz.value(), 20e3, 20);

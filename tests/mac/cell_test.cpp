@@ -4,6 +4,7 @@
 #include "core/hex.hpp"
 #include "mac/cell/cell_station.hpp"
 #include "mac/cell/channel_pool.hpp"
+#include "settings/profile_file.hpp"
 #include "tests/support/profiles.hpp"
 
 namespace talkaround::mac {
@@ -24,7 +25,7 @@ TEST_P(CellLayout, SlotsFitTheFrameAndTheHeader) {
   EXPECT_LE(free_from, profile().frame.duration);
   EXPECT_LE(profile().layout().slots().size(), first_cell_slot);
   EXPECT_LE(first_cell_slot + layout.slots().size(), 31);
-  EXPECT_GE(flowgraphs::wide.cell_voice_slots(), 8);
+  EXPECT_GE(settings::find_profile("wide").cell_voice_slots(), 8);
 }
 
 std::string offsets_in_samples(const FrameLayout& layout) {
@@ -37,7 +38,9 @@ std::string offsets_in_samples(const FrameLayout& layout) {
 }
 
 TEST(Slots, KeepTheirOffsets) {
-  using flowgraphs::narrow, flowgraphs::wide, flowgraphs::wide_opus;
+  const flowgraphs::Profile& wide = settings::find_profile("wide");
+  const flowgraphs::Profile& wide_opus = settings::find_profile("wide-opus");
+  const flowgraphs::Profile& narrow = settings::find_profile("narrow");
   EXPECT_EQ(offsets_in_samples(wide.layout()),
             "[0] 778  1352  1926 [2500] 3278  3852  4426 [5000] 5778  6352  6926 [7500] 8278  8852 "
             " 9426 ");

@@ -5,6 +5,7 @@
 #include "core/hex.hpp"
 #include "mac/format/message_format.hpp"
 #include "mac/security/envelope.hpp"
+#include "settings/profile_file.hpp"
 #include "tests/support/profiles.hpp"
 
 namespace talkaround::mac {
@@ -12,7 +13,7 @@ namespace {
 
 const SpurtId spurt{NodeId{1}, 3};
 
-Station station(int id) { return {flowgraphs::wide.layout(), 8us, Random(id)}; }
+Station station(int id) { return {settings::find_profile("wide").layout(), 8us, Random(id)}; }
 
 Transmission send(Station& sender, const Outgoing& outgoing, Instant from) {
   if (const auto* speech = std::get_if<Voice>(&outgoing.message)) {
@@ -149,7 +150,7 @@ std::vector<Transmission> drain(Station& sender, Instant from, Instant until) {
 }
 
 TEST(TransmitQueue, SendsWhatIsUrgentFirstAndNamesWhatFoundNoSlot) {
-  Station sender(flowgraphs::narrow.layout(), 56us, Random(1));
+  Station sender(settings::find_profile("narrow").layout(), 56us, Random(1));
   for (int count = 0; count < 20; ++count) {
     sender.send_signalling({}, 0, Ack{spurt});
   }

@@ -7,6 +7,7 @@
 
 #include "core/hex.hpp"
 #include "observe/recordings/eavesdropper.hpp"
+#include "settings/profile_file.hpp"
 #include "tests/support/audio.hpp"
 #include "tests/support/program.hpp"
 
@@ -20,8 +21,8 @@ TEST(EarlierAir, GivesEveryMessageAsThatReleaseDidAndItsSpeech) {
     SCOPED_TRACE(name);
     const Desk desk;
     {
-      observe::Eavesdropper eavesdropper(flowgraphs::wide, mac::GroupKey::from_seed(1, ""),
-                                         desk / "heard.wav");
+      observe::Eavesdropper eavesdropper(settings::find_profile("wide"),
+                                         mac::GroupKey::from_seed(1, ""), desk / "heard.wav");
       std::ifstream lines(source_folder / fmt::format("tests/data/earlier-{}.jsonl", name));
       int bursts = 0;
       for (std::string line; std::getline(lines, line); ++bursts) {

@@ -1,4 +1,5 @@
 #include "observe/picture/picture.hpp"
+#include "settings/profile_file.hpp"
 
 #include <gmock/gmock.h>
 
@@ -8,7 +9,7 @@ namespace talkaround::observe {
 namespace {
 
 double shown_margin_db(const std::vector<double>& margins_db) {
-  Picture picture(flowgraphs::wide, 30);
+  Picture picture(settings::find_profile("wide"), 30);
   double time_s = 0;
   for (const double margin_db : margins_db) {
     picture.add({{"t_s", time_s++},

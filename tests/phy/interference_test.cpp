@@ -2,6 +2,7 @@
 
 #include "bench/interferers.hpp"
 #include "phy/transmitter/modulator.hpp"
+#include "settings/profile_file.hpp"
 
 namespace talkaround::bench {
 namespace {
@@ -11,7 +12,7 @@ LinkTrial shared_band(const phy::Profile& profile, double margin_db, int bursts 
 }
 
 TEST(SharedBand, WideOutlastsEachInterfererAtAnyStrengthUpToThirtyDecibelsOverIt) {
-  const LinkTrial trial = shared_band(phy::wide, 6);
+  const LinkTrial trial = shared_band(settings::find_profile("wide").phy, 6);
   for (const double over_db : {0, 10, 30}) {
     EXPECT_LT(run(with_tone(trial, over_db)).loss(), 0.01) << over_db;
     EXPECT_LT(run(with_fm(trial, over_db)).loss(), 0.01) << over_db;
@@ -21,13 +22,13 @@ TEST(SharedBand, WideOutlastsEachInterfererAtAnyStrengthUpToThirtyDecibelsOverIt
 }
 
 TEST(SharedBand, NarrowOutlastsAToneAndImpulses) {
-  const LinkTrial trial = shared_band(phy::narrow, 6, 150);
+  const LinkTrial trial = shared_band(settings::find_profile("narrow").phy, 6, 150);
   EXPECT_LT(run(with_tone(trial, 20)).loss(), 0.01);
   EXPECT_LT(run(with_impulses(trial, 30)).loss(), 0.01);
 }
 
 TEST(SharedBand, TheMarginIsTheFurtherLossThatTheLinkCouldTake) {
-  const LinkTrial clean = shared_band(phy::wide, 15);
+  const LinkTrial clean = shared_band(settings::find_profile("wide").phy, 15);
   for (LinkTrial trial : {with_tone(clean, 20), with_fm(clean, 20), with_impulses(clean, 20)}) {
     trial.snr_db -= run(trial).margin_db.mean() - 0.7;
     EXPECT_LT(run(trial).loss(), 0.02);
@@ -37,7 +38,7 @@ TEST(SharedBand, TheMarginIsTheFurtherLossThatTheLinkCouldTake) {
 }
 
 TEST(SharedBand, TheMarginHoldsUnderAKeyedCarrierAndUnderThree) {
-  const LinkTrial clean = shared_band(phy::wide, 12, 1500);
+  const LinkTrial clean = shared_band(settings::find_profile("wide").phy, 12, 1500);
   for (LinkTrial trial :
        {with_fm(clean, 24, {25e3}, true), with_fm(clean, 24, {-37.5e3, 12.5e3, 50e3})}) {
     trial.snr_db -= run(trial).margin_db.mean();
@@ -48,7 +49,8 @@ TEST(SharedBand, TheMarginHoldsUnderAKeyedCarrierAndUnderThree) {
 }
 
 TEST(SharedBand, TheMarginRecoversOnceACarrierHasGone) {
-  LinkTrial trial = with_fm(shared_band(phy::wide, 12, 3000), 24, {-37.5e3, 12.5e3, 50e3});
+  LinkTrial trial = with_fm(shared_band(settings::find_profile("wide").phy, 12, 3000), 24,
+                            {-37.5e3, 12.5e3, 50e3});
   trial.interferer->until_s = 1;
   const std::vector<double> margins_db = run(trial).margin_db.values;
   EXPECT_LT(margins_db.at(100), 8);
@@ -57,7 +59,7 @@ TEST(SharedBand, TheMarginRecoversOnceACarrierHasGone) {
 
 TEST(SharedBand, TheMarginHoldsAmongEchoes) {
   for (const double margin_db : {10, 30}) {
-    LinkTrial trial = shared_band(phy::wide, margin_db);
+    LinkTrial trial = shared_band(settings::find_profile("wide").phy, margin_db);
     trial.channel = {air::Fading::typical_urban, 100};
     EXPECT_NEAR(run(trial).snr_error_db.mean(), 0, 1.5) << margin_db;
   }
@@ -69,8 +71,9 @@ class Removed : public testing::Test {
   phy::Interference after(const std::vector<air::Interferer>& interferers) {
     for (int block = 0; block < 40; ++block) {
       std::vector<Sample> samples(2000);
-      std::ranges::copy(modulator.modulate(random.bytes(phy::wide.voice.payload_bytes)),
-                        samples.begin() + random.integer(0, 200));
+      std::ranges::copy(
+          modulator.modulate(random.bytes(settings::find_profile("wide").phy.voice.payload_bytes)),
+          samples.begin() + random.integer(0, 200));
       random.add_noise(samples, db_to_power(air::noise_dbfs));
       for (const air::Interferer& interferer : interferers) {
         interferer.add_to(samples, static_cast<double>(first) / sample_rate_hz, random);
@@ -81,8 +84,8 @@ class Removed : public testing::Test {
   }
 
   Random random{1};
-  phy::Modulator modulator{phy::wide};
-  phy::Receiver receiver{phy::wide, [](const phy::ReceivedBurst&) {}};
+  phy::Modulator modulator{settings::find_profile("wide").phy};
+  phy::Receiver receiver{settings::find_profile("wide").phy, [](const phy::ReceivedBurst&) {}};
   SampleIndex first = 0;
 };
 

@@ -1,5 +1,7 @@
 #include "bench/link_trial.hpp"
 #include "bench/measures.hpp"
+#include "phy/transmitter/spectrum.hpp"
+#include "settings/profile_file.hpp"
 #include "tests/support/profiles.hpp"
 
 namespace talkaround::bench {
@@ -96,13 +98,17 @@ TEST_P(Link, MarginFallsByWhatNoiseAdds) {
 }
 
 TEST(Spectrum, NarrowKeepsOutOfTheNextChannel) {
-  EXPECT_LT(band_power_dbc(phy::narrow, 25e3, 18e3), -70);
-  EXPECT_LT(band_power_dbc(phy::narrow, -25e3, 18e3), -70);
-  EXPECT_GT(band_power_dbc(phy::narrow, 0, 25e3), power_to_db(0.999));
+  EXPECT_LT(phy::BurstSpectrum(settings::find_profile("narrow").phy).band_power_dbc(25e3, 18e3),
+            -70);
+  EXPECT_LT(phy::BurstSpectrum(settings::find_profile("narrow").phy).band_power_dbc(-25e3, 18e3),
+            -70);
+  EXPECT_GT(phy::BurstSpectrum(settings::find_profile("narrow").phy).band_power_dbc(0, 25e3),
+            power_to_db(0.999));
 }
 
 TEST(Spectrum, WideFitsItsChannel) {
-  EXPECT_GT(band_power_dbc(phy::wide, 0, 200e3), power_to_db(0.9999));
+  EXPECT_GT(phy::BurstSpectrum(settings::find_profile("wide").phy).band_power_dbc(0, 200e3),
+            power_to_db(0.9999));
 }
 
 TEST(Limit, IsOneAndAQuarterDecibelsForTwoHundredBitsInFourHundred) {

@@ -3,13 +3,14 @@
 #include <gtest/gtest.h>
 
 #include "flowgraphs/profile.hpp"
+#include "settings/profile_file.hpp"
 
 namespace talkaround::test {
 
 /// A suite that runs once for each profile.
 class EachProfile : public testing::TestWithParam<std::string> {
  public:
-  static const flowgraphs::Profile& profile() { return flowgraphs::find_profile(GetParam()); }
+  static const flowgraphs::Profile& profile() { return settings::find_profile(GetParam()); }
 
   static auto all() { return testing::Values("wide", "wide-opus", "narrow"); }
 

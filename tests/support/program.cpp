@@ -26,7 +26,8 @@ std::string contents(const std::filesystem::path& file) {
 
 Process::Process(const std::string& command, const std::filesystem::path& folder) {
   const std::string script = fmt::format(
-      "cd '{0}' && export PATH='{1}':$PATH XDG_STATE_HOME='{0}/state' XDG_RUNTIME_DIR='{0}' && "
+      "cd '{0}' && export PATH='{1}':$PATH XDG_STATE_HOME='{0}/state' XDG_CACHE_HOME='{0}/cache' "
+      "XDG_RUNTIME_DIR='{0}' && "
       "exec </dev/null >'{2}/out' 2>'{2}/err' && exec {3}",
       folder.string(), std::filesystem::path(TALKAROUND_PROGRAM).parent_path().string(),
       logs_.path().string(), command);

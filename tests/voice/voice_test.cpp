@@ -72,12 +72,13 @@ class PlayoutTest : public testing::Test {
     for (std::size_t i = 0; i < buzz.size(); ++i) {
       buzz[i] = static_cast<std::int16_t>(i % 64 * 200 - 6400);
     }
-    const auto encoder = codec2_3200.create(codec2_3200);
+    const auto encoder = mode.create(mode);
     encoder->encode(buzz);
     return encoder->encode(buzz);
   }
 
-  Playout playout{codec2_3200, 1024};
+  static inline const CodecMode mode = codec2_mode(3200, 40ms);
+  Playout playout{mode, 1024};
   Bytes speech = vowel();
   bool is_from_route = false;
   /// Concealed frames are negative.

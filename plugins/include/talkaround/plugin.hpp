@@ -1,4 +1,5 @@
-// All that a relay policy or a floor protocol of one's own needs. A plug-in links to nothing:
+// All that a relay policy, a floor protocol or a waveform of one's own needs. A plug-in links to
+// nothing of Talkaround's:
 //
 //   g++ -std=c++20 -O2 -shared -fPIC mine.cpp -o mine.so
 //
@@ -116,6 +117,57 @@ class FloorPlugin {
   virtual void handle_tick() {}
 };
 
+/// Samples come 250,000 a second. Full scale is 1.
+struct WaveformSample {
+  float in_phase;
+  float quadrature;
+};
+
+/// A burst whose payload has passed the plug-in's own check.
+struct WaveformBurst {
+  const unsigned char* payload;
+  int payload_bytes;
+  /// Where its ramp began, counted from the first sample that `receive` was ever given.
+  double start_sample;
+  /// Es/N0 at the profile's symbol rate. Every margin comes from it, and with those the relays.
+  double snr_db;
+  double carrier_offset_hz;
+  /// Its mean power between its ramps.
+  double level_dbfs;
+};
+
+/// What a waveform knows of its profile, and where its bursts go. It outlives the plug-in.
+class WaveformNode {
+ public:
+  virtual int samples_per_symbol() const = 0;
+  /// A payload has one of these two lengths, and a receiver must find out which.
+  virtual int voice_payload_bytes() const = 0;
+  virtual int signalling_payload_bytes() const = 0;
+  /// How far off a carrier may be.
+  virtual double carrier_search_hz() const = 0;
+  /// Only from within `receive`.
+  virtual void deliver(const WaveformBurst& burst) = 0;
+
+ protected:
+  ~WaveformNode() = default;
+};
+
+/// Its constructor takes a `WaveformNode&`. Name the class in TALKAROUND_WAVEFORM_PLUGIN. An object
+/// either sends or receives, and a gap in the samples makes a new one.
+class WaveformPlugin {
+ public:
+  virtual ~WaveformPlugin() = default;
+
+  /// `samples` has the profile's length for that payload, ramps included, and is all zeros. The
+  /// burst may have any scale, since its energy is then set.
+  virtual void modulate(const unsigned char* payload, int payload_bytes, WaveformSample* samples,
+                        int sample_count) = 0;
+  /// The next samples of the stream.
+  virtual void receive(const WaveformSample* samples, int sample_count) = 0;
+  /// The most samples from the start of a burst to its delivery.
+  virtual int latency_samples() const = 0;
+};
+
 }  // namespace v1
 }  // namespace talkaround
 
@@ -137,4 +189,12 @@ class FloorPlugin {
   TALKAROUND_PLUGIN_EXPORT talkaround::FloorPlugin* talkaround_make_floor( \
       talkaround::FloorNode& node) {                                       \
     return new Class(node);                                                \
+  }
+
+#define TALKAROUND_WAVEFORM_PLUGIN(Class)                                        \
+  TALKAROUND_PLUGIN_EXPORT const char* const talkaround_waveform_mark =          \
+      "talkaround waveform plug-in, version " TALKAROUND_PLUGIN_VERSION;         \
+  TALKAROUND_PLUGIN_EXPORT talkaround::WaveformPlugin* talkaround_make_waveform( \
+      talkaround::WaveformNode& node) {                                          \
+    return new Class(node);                                                      \
   }

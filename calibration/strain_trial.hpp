@@ -5,14 +5,16 @@
 #include "phy/receiver/receiver.hpp"
 #include "phy/transmitter/modulator.hpp"
 
-namespace talkaround::bench {
+namespace talkaround::calibration {
 
 /// Sends single bursts of one format to the real receiver, each under one strain.
-class Calibration {
+class StrainTrial {
  public:
-  Calibration(const phy::Profile& profile, const phy::BurstFormat& format);
-  Calibration(const Calibration&) = delete;
-  Calibration& operator=(const Calibration&) = delete;
+  /// `echoes` is the channel of `Strain::echoes`.
+  StrainTrial(const phy::Profile& profile, const phy::BurstFormat& format,
+              air::ChannelSettings echoes = {air::Fading::typical_urban});
+  StrainTrial(const StrainTrial&) = delete;
+  StrainTrial& operator=(const StrainTrial&) = delete;
 
   /// Makes a new burst, with its own payload, timing, phase, fade and noise.
   void draw(air::Strain strain, double where, Random& random);
@@ -22,11 +24,11 @@ class Calibration {
 
   air::Need measure_need(air::Strain strain, double where, int trials, Random random);
   air::Reading measure_reading(bool has_echoes, double snr_db, int trials, Random random);
-
-  /// Every curve, which takes a minute or so.
-  air::ReceiverCurves measure_curves();
+  /// Where a strain's curve has its points.
+  std::vector<double> places_on(air::Strain strain) const;
 
  private:
+  air::Channel channel_for(air::Strain strain, double doppler_hz, Random random) const;
   std::vector<Sample> carried(std::span<const Sample> burst, const air::Channel& channel,
                               const air::Arrival& arrival) const;
   /// These two make the signal, and say what the air has done to its power.
@@ -34,10 +36,10 @@ class Calibration {
   air::Fade carry_copies(const air::Channel& channel, double spread_symbols, Random& random);
   std::vector<Sample> disturbance(air::Strain strain, double where, Random& random);
   std::optional<double> least_ratio_db(double guess_db);
-  std::vector<double> places_on(air::Strain strain) const;
 
   phy::Profile profile_;
   phy::BurstFormat format_;
+  air::ChannelSettings echoes_;
   int burst_samples_;
   phy::Modulator modulator_;
   phy::Receiver receiver_;
@@ -54,4 +56,4 @@ class Calibration {
   std::optional<phy::ReceivedBurst> decoded_;
 };
 
-}  // namespace talkaround::bench
+}  // namespace talkaround::calibration

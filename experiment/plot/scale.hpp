@@ -5,7 +5,7 @@
 
 #include "experiment/scenario/metrics.hpp"
 
-namespace talkaround::experiment::sweep {
+namespace talkaround::experiment {
 
 /// A value's place runs from 0 at the low end of a scale to 1 at the high one.
 struct Tick {
@@ -34,4 +34,4 @@ class Scale {
   bool is_logarithmic_;
 };
 
-}  // namespace talkaround::experiment::sweep
+}  // namespace talkaround::experiment

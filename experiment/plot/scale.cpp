@@ -1,10 +1,10 @@
-#include "experiment/sweep/scale.hpp"
+#include "experiment/plot/scale.hpp"
 
 #include <fmt/core.h>
 
 #include <cmath>
 
-namespace talkaround::experiment::sweep {
+namespace talkaround::experiment {
 namespace {
 
 constexpr int most_steps = 6;
@@ -67,4 +67,4 @@ std::vector<Tick> Scale::ticks() const {
   return all;
 }
 
-}  // namespace talkaround::experiment::sweep
+}  // namespace talkaround::experiment

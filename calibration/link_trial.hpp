@@ -8,12 +8,12 @@
 #include "air/interferer.hpp"
 #include "phy/receiver/receiver.hpp"
 
-namespace talkaround::experiment {
+namespace talkaround::calibration {
 
 /// Random bursts through the emulated channel into a receiver that is told nothing about them. Each
 /// has its own start between samples, phase, carrier offset and clock error.
 struct LinkTrial {
-  phy::Profile profile = phy::wide;
+  phy::Profile profile;
   bool signalling = false;
   int bursts = 1000;
   /// Mean Es/N0.
@@ -54,4 +54,4 @@ LinkResult run(const LinkTrial& trial);
 /// Eb/N0 less Es/N0: the whole burst's energy is charged to the payload's bits.
 double energy_per_bit_db(const phy::BurstFormat& format);
 
-}  // namespace talkaround::experiment
+}  // namespace talkaround::calibration

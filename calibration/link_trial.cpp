@@ -1,4 +1,4 @@
-#include "experiment/curve/link_trial.hpp"
+#include "calibration/link_trial.hpp"
 
 #include <map>
 #include <numeric>
@@ -7,7 +7,7 @@
 #include "core/hex.hpp"
 #include "phy/transmitter/modulator.hpp"
 
-namespace talkaround::experiment {
+namespace talkaround::calibration {
 namespace {
 
 // Far more than the coherence time, so that each burst meets a fade of its own.
@@ -21,7 +21,7 @@ double Statistic::mean() const {
 
 double Statistic::deviation() const {
   const double squares = std::inner_product(values.begin(), values.end(), values.begin(), 0.0);
-  return std::sqrt(squares / static_cast<double>(values.size()) - mean() * mean());
+  return std::sqrt(std::max(0.0, squares / static_cast<double>(values.size()) - mean() * mean()));
 }
 
 LinkResult run(const LinkTrial& trial) {
@@ -85,4 +85,4 @@ double energy_per_bit_db(const phy::BurstFormat& format) {
   return power_to_db(format.symbols() / (8.0 * format.payload_bytes));
 }
 
-}  // namespace talkaround::experiment
+}  // namespace talkaround::calibration

@@ -1,14 +1,14 @@
-#include "bench/calibration.hpp"
+#include "calibration/strain_trial.hpp"
 
 #include <numeric>
 
 #include "air/bursts/copies.hpp"
 #include "air/kernels.hpp"
-#include "bench/link_trial.hpp"
+#include "calibration/link_trial.hpp"
 #include "core/filter.hpp"
 #include "phy/modulation/pulse.hpp"
 
-namespace talkaround::bench {
+namespace talkaround::calibration {
 namespace {
 
 using air::Strain;
@@ -27,28 +27,9 @@ constexpr double fm_tone_hz = 800;
 constexpr double fm_deviation_hz = 2500;
 // For the receiver to have settled on a carrier, or to have forgotten the last.
 constexpr int settling_samples = 40'000;
+constexpr int most_draws_a_reading = 5;
 constexpr int impulse_samples = 2;
 constexpr double furthest_copy_symbols = 6;
-
-/// More where the tail matters. The handicaps need only their medians.
-int trials_for(Strain strain, double where) {
-  if (strain == Strain::fading && where == 0) {
-    return 3000;
-  }
-  return strain <= Strain::copies
-             ? 400
-             : (strain <= Strain::deaf_end ? 60 : (strain == Strain::overlap ? 120 : 40));
-}
-
-air::Channel channel_for(Strain strain, double doppler_hz, Random random) {
-  air::ChannelSettings settings{.speed_kmh = doppler_hz / air::doppler_hz(1, trial_frequency_hz)};
-  if (strain == Strain::echoes) {
-    settings.fading = air::Fading::typical_urban;
-  } else if (strain == Strain::fading && doppler_hz > 0) {
-    settings.fading = air::Fading::rayleigh;
-  }
-  return {settings, trial_frequency_hz, random};
-}
 
 /// From two to five, each in a fade of its own, whose delays have this deviation.
 std::vector<air::ArrivingCopy> copies_spread_by(double spread_symbols, Random& random) {
@@ -90,9 +71,11 @@ double quantile_at(std::span<const double> sorted, double deviate) {
 
 }  // namespace
 
-Calibration::Calibration(const phy::Profile& profile, const phy::BurstFormat& format)
+StrainTrial::StrainTrial(const phy::Profile& profile, const phy::BurstFormat& format,
+                         air::ChannelSettings echoes)
     : profile_(profile),
       format_(format),
+      echoes_(std::move(echoes)),
       burst_samples_(profile.burst_samples(format)),
       modulator_(profile),
       receiver_(profile,
@@ -104,7 +87,16 @@ Calibration::Calibration(const phy::Profile& profile, const phy::BurstFormat& fo
       lead_samples_(4 * profile.pulse.half_span_samples()),
       stream_samples_(2 * lead_samples_ + receiver_.latency_samples()) {}
 
-std::vector<Sample> Calibration::carried(std::span<const Sample> burst, const air::Channel& channel,
+air::Channel StrainTrial::channel_for(Strain strain, double doppler_hz, Random random) const {
+  air::ChannelSettings settings = strain == Strain::echoes ? echoes_ : air::ChannelSettings();
+  settings.speed_kmh = doppler_hz / air::doppler_hz(1, trial_frequency_hz);
+  if (strain == Strain::fading && doppler_hz > 0) {
+    settings.fading = air::Fading::rayleigh;
+  }
+  return {settings, trial_frequency_hz, random};
+}
+
+std::vector<Sample> StrainTrial::carried(std::span<const Sample> burst, const air::Channel& channel,
                                          const air::Arrival& arrival) const {
   air::SampleSum sum(0);
   channel.carry(burst, arrival, sum);
@@ -114,13 +106,13 @@ std::vector<Sample> Calibration::carried(std::span<const Sample> burst, const ai
   return samples;
 }
 
-air::Fade Calibration::carry_alone(const air::Channel& channel) {
+air::Fade StrainTrial::carry_alone(const air::Channel& channel) {
   signal_ = carried(modulator_.modulate(payload_), channel, arrival_);
   return fade_of(channel, 0, to_seconds(burst_samples_ * sample_period),
                  1.0 * sample_rate_hz / profile_.pulse.samples_per_symbol);
 }
 
-air::Fade Calibration::carry_copies(const air::Channel& channel, double spread_symbols,
+air::Fade StrainTrial::carry_copies(const air::Channel& channel, double spread_symbols,
                                     Random& random) {
   const std::vector<air::ArrivingCopy> copies = copies_spread_by(spread_symbols, random);
   const air::SumOfCopies sum = air::sum_of(copies, 0, 0, 1);
@@ -137,7 +129,7 @@ air::Fade Calibration::carry_copies(const air::Channel& channel, double spread_s
   return sum.fade;
 }
 
-void Calibration::draw(Strain strain, double where, Random& random) {
+void StrainTrial::draw(Strain strain, double where, Random& random) {
   const auto only = [&](Strain wanted) { return strain == wanted ? where : 0; };
   payload_ = random.bytes(format_.payload_bytes);
   arrival_ = {
@@ -166,7 +158,7 @@ void Calibration::draw(Strain strain, double where, Random& random) {
   }
 }
 
-std::vector<Sample> Calibration::disturbance(Strain strain, double where, Random& random) {
+std::vector<Sample> StrainTrial::disturbance(Strain strain, double where, Random& random) {
   std::vector<Sample> samples(stream_samples_);
   if (strain == Strain::overlap) {
     // Mirrored, it keeps its preamble and pilots but cannot be decoded, and so takes no turn.
@@ -199,7 +191,7 @@ std::vector<Sample> Calibration::disturbance(Strain strain, double where, Random
   return samples;
 }
 
-bool Calibration::decodes_at(double ratio_db) {
+bool StrainTrial::decodes_at(double ratio_db) {
   const auto gain = static_cast<float>(db_to_amplitude(ratio_db));
   std::vector<Sample> samples(stream_samples_);
   std::ranges::transform(signal_, adversary_, samples.begin(),
@@ -211,7 +203,7 @@ bool Calibration::decodes_at(double ratio_db) {
 }
 
 // It steps away from the guess until the answer changes, and then halves the gap.
-std::optional<double> Calibration::least_ratio_db(double guess_db) {
+std::optional<double> StrainTrial::least_ratio_db(double guess_db) {
   const bool decodes = decodes_at(guess_db);
   double same_db = guess_db;
   double other_db = guess_db;
@@ -232,7 +224,7 @@ std::optional<double> Calibration::least_ratio_db(double guess_db) {
   return (same_db + other_db) / 2;
 }
 
-air::Need Calibration::measure_need(Strain strain, double where, int trials, Random random) {
+air::Need StrainTrial::measure_need(Strain strain, double where, int trials, Random random) {
   std::vector<double> ratios_db;
   for (int trial = 0; trial < trials; ++trial) {
     draw(strain, where, random);
@@ -249,12 +241,13 @@ air::Need Calibration::measure_need(Strain strain, double where, int trials, Ran
   return need;
 }
 
-air::Reading Calibration::measure_reading(bool has_echoes, double snr_db, int trials,
+air::Reading StrainTrial::measure_reading(bool has_echoes, double snr_db, int trials,
                                           Random random) {
   Statistic read_db;
   Statistic carrier_hz;
   Statistic start_samples;
-  while (std::ssize(read_db.values) < trials) {
+  for (int draws = 0; std::ssize(read_db.values) < trials && draws < most_draws_a_reading * trials;
+       ++draws) {
     draw(has_echoes ? Strain::echoes : Strain::fading, 0, random);
     if (decodes_at(snr_db - mean_over_effective_db_)) {
       read_db.values.push_back(decoded_->snr_db);
@@ -264,10 +257,13 @@ air::Reading Calibration::measure_reading(bool has_echoes, double snr_db, int tr
                                      arrival_.start_sample);
     }
   }
+  if (read_db.values.size() < 2) {
+    return {{snr_db, 0, 0, 0}};
+  }
   return {{read_db.mean(), read_db.deviation(), carrier_hz.deviation(), start_samples.deviation()}};
 }
 
-std::vector<double> Calibration::places_on(Strain strain) const {
+std::vector<double> StrainTrial::places_on(Strain strain) const {
   const double symbol = 1.0 * profile_.pulse.samples_per_symbol / burst_samples_;
   switch (strain) {
     case Strain::fading:
@@ -317,33 +313,4 @@ std::vector<double> Calibration::places_on(Strain strain) const {
   return {};
 }
 
-air::ReceiverCurves Calibration::measure_curves() {
-  constexpr int reading_trials = 300;
-  // Every point gets the same draws, so that chance does not bend a curve.
-  const Random random = Random(1).fork("curves");
-  air::ReceiverCurves curves;
-  for (const auto& [name, strain] : air::strain_names) {
-    auto& points = curves.needs.at(static_cast<std::size_t>(strain)).points;
-    for (const double where : places_on(strain)) {
-      air::Need need = measure_need(strain, where, trials_for(strain, where), random);
-      // Where nothing decodes there are no quantiles, so those before it carry on.
-      if (need.hopeless_share() == 1 && !points.empty()) {
-        need = points.back().second;
-        need.values.back() = 1;
-      }
-      points.emplace_back(where, need);
-    }
-  }
-  const double median_db = curves.need(Strain::fading).at(0).ratio_db(0);
-  for (const double over_db :
-       {-0.3, 0.5, 2.0, 5.0, 10.0, 20.0, 30.0, 40.0, 45.0, 50.0, 60.0, 90.0}) {
-    const double snr_db = rounded(median_db + over_db, 1);
-    curves.flat_readings.points.emplace_back(
-        snr_db, measure_reading(false, snr_db, reading_trials, random));
-    curves.echoing_readings.points.emplace_back(
-        snr_db, measure_reading(true, snr_db, reading_trials, random));
-  }
-  return curves;
-}
-
-}  // namespace talkaround::bench
+}  // namespace talkaround::calibration

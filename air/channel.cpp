@@ -42,8 +42,9 @@ void SampleSum::take(SampleIndex end, std::vector<Sample>& taken) {
   first_ = end;
 }
 
-Channel::Channel(const ChannelSettings& settings, double frequency_hz, Random random)
-    : doppler_hz_(air::doppler_hz(settings.speed_kmh, frequency_hz)) {
+Channel::Channel(const ChannelSettings& settings, double frequency_hz, Random random,
+                 std::shared_ptr<const Pace> pace)
+    : doppler_hz_(air::doppler_hz(settings.speed_kmh, frequency_hz)), pace_(std::move(pace)) {
   if (settings.fading == Fading::none) {
     paths_.push_back({0, 1, std::nullopt});
   } else if (settings.fading == Fading::typical_urban) {
@@ -85,18 +86,23 @@ Sample Channel::gain_at(double time_s, double offset_hz) const {
   Sample gain = 0;
   for (const Path& path : paths_) {
     const Sample turn = offset_hz == 0 ? 1 : phasor(-offset_hz * path.delay_s);
-    gain += path.amplitude * turn * (path.fading ? path.fading->at(time_s) : 1);
+    gain += path.amplitude * turn * (path.fading ? path.fading->at(faded_s(time_s)) : 1);
   }
   return gain;
 }
 
+double Channel::doppler_hz(double time_s) const {
+  return paths_.front().fading ? doppler_hz_ * (pace_ ? pace_->rate_at(time_s) : 1) : 0;
+}
+
 void Channel::fade(const FadingGain& fading, double time_s, std::span<Sample> samples) const {
-  const double straight_samples = std::clamp(straight_cycles * sample_rate_hz / doppler_hz_, 1.0,
-                                             static_cast<double>(samples.size()));
+  const double straight_samples = std::clamp(straight_cycles * sample_rate_hz / doppler_hz(time_s),
+                                             1.0, static_cast<double>(samples.size()));
   const auto stretch = static_cast<std::size_t>(straight_samples);
-  Sample gain = fading.at(time_s);
+  Sample gain = fading.at(faded_s(time_s));
   for (std::size_t start = 0; start < samples.size(); start += stretch) {
-    const Sample next = fading.at(time_s + static_cast<double>(start + stretch) / sample_rate_hz);
+    const Sample next =
+        fading.at(faded_s(time_s + static_cast<double>(start + stretch) / sample_rate_hz));
     const Sample slope = (next - gain) / static_cast<float>(stretch);
     for (std::size_t i = start; i < std::min(start + stretch, samples.size()); ++i) {
       samples[i] *= gain + slope * static_cast<float>(i - start);

@@ -1,10 +1,12 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <span>
 #include <vector>
 
 #include "air/fading.hpp"
+#include "air/track.hpp"
 #include "core/time.hpp"
 
 namespace talkaround::air {
@@ -15,6 +17,8 @@ struct ChannelSettings {
   Fading fading = Fading::none;
   double speed_kmh = 5;
   double k_factor_db = 6;
+  /// Whether `speed_kmh` is only that at rest, and rises as the ends move.
+  bool follows_motion = true;
 };
 
 /// How a burst meets a receiver, in the receiver's samples.
@@ -51,7 +55,9 @@ class SampleSum {
 /// The paths between two antennas. It is the same in both directions.
 class Channel {
  public:
-  Channel(const ChannelSettings& settings, double frequency_hz, Random random);
+  /// Without a pace, it fades at the speed of its settings.
+  Channel(const ChannelSettings& settings, double frequency_hz, Random random,
+          std::shared_ptr<const Pace> pace = {});
 
   void carry(std::span<const Sample> burst, const Arrival& arrival, SampleSum& receiver) const;
 
@@ -61,7 +67,7 @@ class Channel {
 
   bool has_echoes() const { return paths_.size() > 1; }
   /// Zero without fading.
-  double doppler_hz() const { return paths_.front().fading ? doppler_hz_ : 0; }
+  double doppler_hz(double time_s) const;
 
  private:
   struct Path {
@@ -70,10 +76,12 @@ class Channel {
     std::optional<FadingGain> fading;
   };
 
+  double faded_s(double time_s) const { return pace_ ? pace_->faded_s(time_s) : time_s; }
   void fade(const FadingGain& fading, double time_s, std::span<Sample> samples) const;
 
   std::vector<Path> paths_;
   double doppler_hz_;
+  std::shared_ptr<const Pace> pace_;
 };
 
 }  // namespace talkaround::air

@@ -29,11 +29,14 @@ Links::Links(World world)
     changes_s_.insert({partition.from_s, partition.until_s});
   }
   for (const Site& site : world_.sites) {
-    is_fixed_.push_back(!site.track || site.track->waypoints.empty());
+    is_fixed_.push_back(!has_way(site));
   }
 }
 
 void Links::move(std::size_t site, Position position) {
+  if (has_way(world_.sites[site])) {
+    channels_.clear();
+  }
   world_.sites[site].track = Track{position};
   is_fixed_[site] = false;
 }
@@ -80,6 +83,21 @@ double Links::margin_by_position_db(std::size_t from, std::size_t to, double tim
          world_.waveform.sensitivity_dbm(receiver.equipment.noise_figure_db);
 }
 
+std::shared_ptr<const Pace> Links::pace_of(Pair ends, double resting_kmh) {
+  const std::vector<Site>& sites = world_.sites;
+  const std::size_t one = has_way(sites[ends.first]) ? ends.first : ends.second;
+  const std::size_t other = has_way(sites[ends.second]) ? ends.second : ends.first;
+  if (!has_way(sites[one])) {
+    return nullptr;
+  }
+  std::shared_ptr<const Pace>& pace = paces_[{one, other}];
+  if (!pace) {
+    pace = std::make_shared<Pace>(sites[one].track.value(),
+                                  one == other ? Track() : sites[other].track.value(), resting_kmh);
+  }
+  return pace;
+}
+
 // Both directions draw the same paths, so they fade together unless their settings differ.
 const Channel& Links::channel_between(std::size_t from, std::size_t to) {
   const Pair ends = std::minmax(from, to);
@@ -101,7 +119,11 @@ const Channel& Links::channel_between(std::size_t from, std::size_t to) {
                             .fork("fading")
                             .fork(world_.sites[ends.first].name)
                             .fork(world_.sites[ends.second].name);
-  return channels_.try_emplace(key, settings, world_.frequency_hz, random).first->second;
+  const bool has_pace = settings.fading != Fading::none && settings.follows_motion;
+  return channels_
+      .try_emplace(key, settings, world_.frequency_hz, random,
+                   has_pace ? pace_of(ends, settings.speed_kmh) : nullptr)
+      .first->second;
 }
 
 }  // namespace talkaround::air

@@ -34,6 +34,8 @@ class Links {
   using Pair = std::pair<std::size_t, std::size_t>;
 
   double margin_by_position_db(std::size_t from, std::size_t to, double time_s) const;
+  /// Null if neither moves.
+  std::shared_ptr<const Pace> pace_of(Pair ends, double resting_kmh);
 
   World world_;
   Propagation propagation_;
@@ -43,6 +45,8 @@ class Links {
   /// The pairs of sites whose two directions have settings of their own.
   std::set<Pair> uneven_;
   std::unordered_map<std::size_t, Channel> channels_;
+  /// By the ends that move. One that moves alone is both.
+  std::map<Pair, std::shared_ptr<const Pace>> paces_;
   std::vector<bool> is_fixed_;
   /// Between sites that never move, by the sender and the receiver. Not a number until asked for.
   mutable std::vector<std::vector<float>> fixed_margins_db_;

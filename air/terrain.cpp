@@ -27,13 +27,17 @@ std::optional<double> Terrain::ground_m(Position position) const {
   return cell ? raster_->height_m(*cell) : std::nullopt;
 }
 
+bool Terrain::is_on_void(Position position) const {
+  return !ground_m(position) && raster_->cell_of(frame_.point_of(position));
+}
+
 std::optional<std::string> Terrain::objection_to(Position position) const {
   if (ground_m(position)) {
     return std::nullopt;
   }
   const GeoPoint point = frame_.point_of(position);
   return fmt::format("{:.5f}, {:.5f} is {} {}", point.latitude_deg, point.longitude_deg,
-                     raster_->cell_of(point) ? "on a void in" : "outside",
+                     is_on_void(position) ? "on a void in" : "outside",
                      raster_->files().front().string());
 }
 

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "air/diffraction.hpp"
+#include "air/gdal/raster.hpp"
 #include "air/obstacle.hpp"
-#include "air/raster.hpp"
 
 namespace talkaround::air {
 
@@ -14,6 +14,8 @@ class Terrain : public Obstacle {
 
   /// Why nothing can stand there, such as "is outside the terrain". Nothing if something can.
   std::optional<std::string> objection_to(Position position) const;
+
+  bool is_on_void(Position position) const;
 
   /// Whether a void lies on the straight way between two positions that have no objection.
   bool has_void_between(Position from, Position to) const;

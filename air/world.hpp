@@ -24,6 +24,8 @@ struct Site {
   Equipment equipment;
 };
 
+inline bool has_way(const Site& site) { return site.track && !site.track->waypoints.empty(); }
+
 /// From `from_s` on, two sites hear each other with this mean margin. Minus infinity cuts the link.
 struct LinkSetting {
   std::size_t first;

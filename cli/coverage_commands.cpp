@@ -14,7 +14,7 @@
 namespace talkaround::cli {
 namespace {
 
-// Below this, a difference between the directions, or fading, is not worth a word.
+// Below this, a difference between the directions is not worth a word.
 constexpr double notable_db = 2;
 
 /// Before the work, so that none is spent on results that cannot be kept.
@@ -64,7 +64,9 @@ void print_coverage(const survey::CoverageFit& fit, const survey::CoverageAnswer
   const auto& [trend, shadowing] = fit.ground;
   const survey::Validation& validation = fit.validation;
   std::vector<std::vector<std::string>> rows{
-      {"range for", ranges_text(answer.ranges_m, fit.furthest_m()) + "   of places"},
+      {"range for", fit.no_range.empty()
+                        ? ranges_text(answer.ranges_m, fit.furthest_m()) + "   of places"
+                        : "none: " + fit.no_range},
       {"covered",
        fmt::format("{:.0f}% of the {:.3g} km2 within {:.0f} m of a reading, with {} dB of margin",
                    answer.map.covered_percent(), answer.map.supported_km2(), fit.support_m,
@@ -119,17 +121,7 @@ void warn_of_limits(const survey::CoverageFit& fit, const survey::RelayRequest& 
         fmt::format("{} of {} relays are placed: no other both has a sure link and covers more",
                     plan.relays.size(), request.count));
   }
-  if (plan.supported_percent < 50) {
-    print_warning(
-        fmt::format("{:.0f}% of the ground to cover is far from any reading, and is taken to be "
-                    "like that which was surveyed",
-                    100 - plan.supported_percent));
-  }
-  if (fit.fading_db >= notable_db && request.needed_db < fit.fading_db) {
-    print_warning(
-        fmt::format("the survey saw {:.1f} dB of fading, for which --margin-db {} leaves no room",
-                    fit.fading_db, request.needed_db));
-  }
+  std::ranges::for_each(survey::warnings_of(fit, request, plan), print_warning);
 }
 
 void print_plan(const survey::Coverage& coverage, const survey::RelayRequest& request,
@@ -145,8 +137,9 @@ void print_plan(const survey::Coverage& coverage, const survey::RelayRequest& re
                     survey::station_name(parent), fmt::format("{:.1f} dB", margin.mean_db),
                     fmt::format("{:.1f} dB", std::sqrt(margin.variance_db2))});
   }
-  fmt::print("{}Predicted from this survey: {}\n",
+  fmt::print("{}{}\nPredicted from this survey: {}\n",
              plan.relays.empty() ? "" : format_table(rows, "<<<>>", "  "),
+             fmt::join(survey::assumptions_of(coverage.fit(), request), "\n"),
              survey::description_of(coverage.fit().conditions, coverage.fit().dates));
 }
 
@@ -165,8 +158,10 @@ int survey_coverage(const SurveyCoverageArguments& arguments) {
       print_warning);
   survey::CoverageFit fitted = survey::fit_coverage(
       walk, conditions_of(survey, arguments),
-      {{arguments.terrain, arguments.site_height_m, arguments.height_m}, arguments.block_m},
-      print_warning);
+      {{arguments.terrain, arguments.site_height_m, arguments.height_m}, arguments.block_m});
+  for (const survey::LeftOut& each : fitted.left_out) {
+    print_warning(each.text());
+  }
   fitted.dates = survey.dates();
   const survey::Coverage coverage(std::move(fitted));
   const survey::CoverageFit& fit = coverage.fit();

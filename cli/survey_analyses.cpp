@@ -34,9 +34,15 @@ void add_options(CLI::App& parser, SurveyImportArguments& arguments) {
   parser.add_option("--out", arguments.out, "The survey to write")->required()->type_name("CSV");
   parser
       .add_option("--column", arguments.columns,
-                  "Their latitude, longitude, level or margin, time, or date")
+                  "Their latitude, longitude, level or margin, time, date, or sequence")
       ->type_name("NAME=THEIRS")
       ->allow_extra_args(false);
+  parser.add_option("--where", arguments.wanted, "Take only those rows, such as one station's")
+      ->type_name("COLUMN=VALUE")
+      ->allow_extra_args(false);
+  add_value(parser, "--interval-s", "SECONDS", arguments.interval_s,
+            "How often a packet was sent, if lost ones have no row")
+      ->check(within(0.001, 86'400));
   add_site(parser, arguments.site_deg, "Where the fixed end was");
   parser
       .add_option("--sensitivity", arguments.sensitivity, "The level at which the margin is zero")
@@ -94,7 +100,7 @@ void add_options(CLI::App& parser, SurveyCoverageArguments& arguments) {
 void add_options(CLI::App& parser, SurveyRelaysArguments& arguments) {
   add_positional(parser, "COVERAGE", arguments.coverage, "What survey coverage wrote")->required();
   auto* area = add_value(parser, "--area", "POINTS", arguments.area,
-                         "To cover: GeoJSON, a CSV file, or LAT,LON,LAT,LON...");
+                         "To cover: GeoJSON, GPX, KML, a CSV file, or LAT,LON,LAT,LON...");
   add_value(parser, "--route", "POINTS", arguments.route, "Likewise, in place of an area")
       ->excludes(area);
   add_preset(parser, "--count", "N", arguments.count, "The most relays to place")
@@ -106,7 +112,7 @@ void add_options(CLI::App& parser, SurveyRelaysArguments& arguments) {
             "For a fit with terrain (default: that of the antenna that moved)")
       ->check(within(0.1, 2e4));
   add_preset(parser, "--relay-gain-db", "DB", arguments.relay_gain_db,
-             "Of its antenna, against the site's")
+             "Of its height, power and antenna, against the site's")
       ->check(within(-60, 60));
 }
 
@@ -153,7 +159,13 @@ std::string ranges_text(const std::map<int, std::optional<double>>& ranges_m, do
                                           *range_m > furthest_m ? " (extrapolated)" : "")
                             : fmt::format("{}%: none", percent));
   }
-  return fmt::format("{}", fmt::join(parts, "   "));
+  const bool lacks_some =
+      std::ranges::any_of(ranges_m, [](const auto& each) { return !each.second; });
+  return fmt::format(
+      "{}{}", fmt::join(parts, "   "),
+      lacks_some
+          ? fmt::format("   (none lies between 10 m and twice the {:.0f} m surveyed)", furthest_m)
+          : "");
 }
 
 }  // namespace talkaround::cli

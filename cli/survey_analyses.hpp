@@ -31,6 +31,9 @@ struct SurveyImportArguments {
   std::filesystem::path out;
   /// Each is NAME=THEIRS.
   std::vector<std::string> columns;
+  /// Each is COLUMN=VALUE.
+  std::vector<std::string> wanted;
+  std::optional<double> interval_s;
   std::vector<double> site_deg;
   std::optional<std::string> sensitivity;
   std::optional<std::string> noise_floor;
@@ -77,7 +80,8 @@ int survey_relays(const SurveyRelaysArguments& arguments);
 std::optional<GeoPoint> point_of(std::string_view option, const std::vector<double>& degrees);
 std::optional<double> frequency_hz_of(const std::optional<std::string>& text);
 
-/// As "50%: 820 m   90%: 510 m", with a word on those beyond the furthest reading.
+/// As "50%: 820 m   90%: 510 m", with a word on those beyond the furthest reading and on those that
+/// there are not.
 std::string ranges_text(const std::map<int, std::optional<double>>& ranges_m, double furthest_m);
 
 }  // namespace talkaround::cli

@@ -1,3 +1,5 @@
+#include <boost/algorithm/string/trim.hpp>
+
 #include "cli/survey_analyses.hpp"
 #include "cli/terminal.hpp"
 #include "core/error.hpp"
@@ -31,6 +33,15 @@ survey::ImportSettings settings_of(const SurveyImportArguments& arguments) {
       throw InputError("--column {}: that name has a column already", column);
     }
   }
+  for (const std::string& wanted : arguments.wanted) {
+    const std::size_t sign = wanted.find('=');
+    if (sign == std::string::npos) {
+      throw InputError("--where {}: must be COLUMN=VALUE, such as gateway=north", wanted);
+    }
+    settings.wanted.emplace(lower_case(boost::trim_copy(wanted.substr(0, sign))),
+                            boost::trim_copy(wanted.substr(sign + 1)));
+  }
+  settings.interval_s = arguments.interval_s;
   if (!arguments.date_order.empty()) {
     settings.date_order = arguments.date_order == "dmy" ? survey::DateOrder::day_first
                                                         : survey::DateOrder::month_first;

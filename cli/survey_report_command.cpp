@@ -25,7 +25,7 @@ std::string missed_text(int count, int total) {
   return fmt::format("{} of {} missed ({:.1f}%)", count, total, 100.0 * count / total);
 }
 
-std::string other_direction_text(const survey::LinkSummary& link) {
+std::string other_direction_text(const survey::LinkSummary& link, const std::string& peer) {
   if (link.reverse_unknown() == 0) {
     return fmt::format(
         "{}, median {}", missed_text(link.reverse_missed, link.beacons),
@@ -39,10 +39,14 @@ std::string other_direction_text(const survey::LinkSummary& link) {
           ? ""
           : fmt::format(" for {} of {} beacons, so between {:.1f} and {:.1f}% were lost",
                         link.reverse_unknown(), link.beacons, least, most);
-  return fmt::format("unknown{}; add the file of #{}", how_far, link.peer);
+  return fmt::format("unknown{}; add the file of {}", how_far, peer);
 }
 
-void print_link(const survey::LinkSummary& link, bool shows_other_direction) {
+std::vector<std::vector<std::string>> figures_of(const survey::LinkSummary& link) {
+  if (link.lacks_losses) {
+    return {{"beacons", fmt::format("{} heard; how many were missed is unknown", link.beacons)},
+            {"range", "none: " + link.no_range}};
+  }
   const std::optional<survey::PathLossFit>& fit = link.path_loss;
   std::vector<std::vector<std::string>> rows{
       {"beacons", missed_text(link.missed, link.beacons)},
@@ -53,27 +57,35 @@ void print_link(const survey::LinkSummary& link, bool shows_other_direction) {
       {"path loss",
        fit ? fmt::format("exponent {:.2f}, {:.1f} dB of margin at 100 m, deviation {:.1f} dB",
                          fit->exponent, fit->margin_at_100_m_db, fit->deviation_db)
-           : "no fit: it needs both positions, and distances a factor of two apart"}};
+           : "no fit: " + link.no_range}};
   if (fit) {
     rows.push_back({"range for", ranges_text(link.ranges_m, link.furthest_m)});
   }
+  return rows;
+}
+
+void print_link(const survey::JoinedSurvey& survey, const survey::LinkSummary& link,
+                bool shows_other_direction) {
+  std::vector<std::vector<std::string>> rows = figures_of(link);
   if (link.clipped > 0) {
     rows.push_back({"clipped", fmt::format("{} beacons overloaded the receiver, and their margins "
                                            "are lower bounds; lower the gain",
                                            link.clipped)});
   }
   if (shows_other_direction) {
-    rows.push_back({"other direction", other_direction_text(link)});
+    rows.push_back({"other direction", other_direction_text(link, survey.name_of(link.peer))});
   }
-  fmt::print("#{} heard by #{}\n{}", link.peer, link.node, format_table(rows, "<<", "  "));
+  fmt::print("{} heard by {}\n{}", survey.name_of(link.peer), survey.name_of(link.node),
+             format_table(rows, "<<", "  "));
 }
 
 void print_report(const survey::JoinedSurvey& survey, std::span<const survey::LinkSummary> links) {
   for (const survey::LinkSummary& link : links) {
-    print_link(link, survey::other_direction(link, links) == nullptr &&
-                         survey.conditions.source != survey::Source::imported);
+    print_link(survey, link,
+               survey::other_direction(link, links) == nullptr &&
+                   survey.conditions.source != survey::Source::imported);
   }
-  for (const std::string& note : survey::notes_on_joining(survey)) {
+  for (const std::string& note : survey::notes_on_ends(survey)) {
     fmt::print("{}\n", note);
   }
   fmt::print("{}\n", survey::description_of(survey.conditions, survey.dates()));
@@ -139,7 +151,10 @@ int survey_report(const SurveyReportArguments& arguments) {
   if (!arguments.geojson.empty()) {
     write_geojson(arguments, rows);
   }
-  const std::vector<survey::LinkSummary> links = survey::summarise(rows);
+  const std::vector<survey::LinkSummary> links = survey::summarise(survey);
+  for (const std::string& line : survey.left_out_lines()) {
+    print_warning(line);
+  }
   write_page(arguments, survey, links);
   if (arguments.prints_json) {
     fmt::print("{}", survey::summaries_json(survey, links));

@@ -44,7 +44,7 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION hamradio)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-# It is loaded only for terrain, so no binary shows the need.
+# It is loaded only for terrain, maps and tracks, so no binary shows the need.
 set(CPACK_DEBIAN_PACKAGE_DEPENDS libgdal32)
 
 if(TARGET talkaround_python)

@@ -1,4 +1,4 @@
-talkaround_folder(core LINKS Boost::headers PkgConfig::hwy PkgConfig::icu)
+talkaround_folder(core LINKS Boost::headers PkgConfig::geographiclib PkgConfig::hwy PkgConfig::icu)
 target_link_libraries(talkaround_core PUBLIC fmt::fmt)
 set_source_files_properties(version.cpp PROPERTIES
   COMPILE_DEFINITIONS TALKAROUND_VERSION="${PROJECT_VERSION}")

@@ -107,6 +107,11 @@ void LiveSurvey::write_rows() {
     std::deque<SurveyRow>& rows = recent_[static_cast<int>(observation.peer)];
     rows.push_back(survey::row_of(observation, radio_.settings().id, radio_s + *unix_less_radio_s_,
                                   position_, levels_));
+    const auto name_of = [this](NodeId id) {
+      return roster_.names().contains(id) ? roster_.name_of(id) : "";
+    };
+    rows.back().node_name = name_of(radio_.settings().id);
+    rows.back().peer_name = name_of(observation.peer);
     log_.post([row = rows.back()](survey::SurveyLog& log) { log.append(row); });
     ++rows_written_;
     interference_ = observation.interference;

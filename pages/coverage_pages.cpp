@@ -33,6 +33,12 @@ nlohmann::json grid_of(const survey::CoverageFit& fit, const survey::CoverageMap
   return grid;
 }
 
+std::vector<std::string> lines_of(const std::vector<survey::LeftOut>& left_out) {
+  std::vector<std::string> lines(left_out.size());
+  std::ranges::transform(left_out, lines.begin(), &survey::LeftOut::text);
+  return lines;
+}
+
 nlohmann::json metres_of(Position position) {
   return {rounded(position.x_m, 1), rounded(position.y_m, 1)};
 }
@@ -46,6 +52,7 @@ void write_coverage_page(const std::filesystem::path& page, const std::string& t
       {"title", title},
       {"description", survey::description_of(fit.conditions, fit.dates)},
       {"summary", nlohmann::json::parse(survey::coverage_summary_json(fit, answer))},
+      {"warnings", lines_of(fit.left_out)},
       {"grid", grid_of(fit, answer.map)}};
   for (std::size_t index = 0; index < walk.readings.size();
        index += 1 + walk.readings.size() / most_dots) {

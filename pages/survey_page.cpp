@@ -84,7 +84,8 @@ void write_survey_page(const std::filesystem::path& page, const survey::JoinedSu
   }
   nlohmann::json data{{"title", title_of(survey)},
                       {"description", survey::description_of(survey.conditions, survey.dates())},
-                      {"notes", survey::notes_on_joining(survey)},
+                      {"notes", survey::notes_on_ends(survey)},
+                      {"warnings", survey.left_out_lines()},
                       {"survey", picture_of(survey)},
                       {"summary", nlohmann::json::parse(survey::summaries_json(survey, links))}};
   const std::vector<survey::SurveyRow> rows = survey.rows();

@@ -1,4 +1,5 @@
 talkaround_folder(survey
   USES air settings
-  LINKS Boost::headers Eigen3::Eigen nlohmann_json::nlohmann_json PkgConfig::archive)
+  LINKS Boost::headers Eigen3::Eigen nlohmann_json::nlohmann_json PkgConfig::archive
+        PkgConfig::geographiclib)
 target_compile_options(talkaround_survey PRIVATE ${moderately_optimised})

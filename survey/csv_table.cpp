@@ -260,16 +260,16 @@ void CsvTable::refuse_surplus_cells() const {
   }
 }
 
+bool has_no_digit(const CsvTable& table) {
+  return std::ranges::all_of(table.cells(), [](const std::string& cell) {
+    return cell.find_first_of("0123456789") == std::string::npos;
+  });
+}
+
 bool is_blank(std::string_view cell) {
   constexpr std::array<std::string_view, 9> words{"-",    "--",  "—",    "na",  "n/a",
                                                   "#n/a", "nan", "null", "none"};
   return cell.empty() || std::ranges::count(words, lower_case(cell)) > 0;
-}
-
-std::string csv_cell(const std::string& text) {
-  return text.find_first_of(",\"\n") == std::string::npos
-             ? text
-             : '"' + boost::replace_all_copy(text, "\"", "\"\"") + '"';
 }
 
 }  // namespace talkaround::survey

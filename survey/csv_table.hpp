@@ -64,10 +64,10 @@ class CsvTable {
   std::size_t next_at_ = 0;
 };
 
+/// Of the present row, such as a line of units under the header.
+bool has_no_digit(const CsvTable& table);
+
 /// Whether a cell says that there is no value, as an empty one, "n/a" or "NaN" does.
 bool is_blank(std::string_view cell);
-
-/// With quotes if it needs them.
-std::string csv_cell(const std::string& text);
 
 }  // namespace talkaround::survey

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <map>
 
+#include "survey/row_choice.hpp"
 #include "survey/survey_row.hpp"
 #include "survey/written_times.hpp"
 
@@ -17,6 +18,9 @@ struct ImportSettings {
   /// A level at or below this is only the receiver's noise.
   std::optional<double> noise_floor;
   std::optional<DateOrder> date_order;
+  RowChoice::Wanted wanted;
+  /// How often a packet was sent, for a log that has only those that arrived.
+  std::optional<double> interval_s;
 };
 
 /// Another tool's drive test, as what the moving end #2 heard of the site #1.

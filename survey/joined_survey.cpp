@@ -4,6 +4,7 @@
 
 #include "core/error.hpp"
 #include "survey/clock_match.hpp"
+#include "survey/screening.hpp"
 #include "survey/written_times.hpp"
 
 namespace talkaround::survey {
@@ -20,7 +21,7 @@ bool is_start_of(const SurveyFile& part, const SurveyFile& whole) {
 }
 
 void add_conditions(const SurveyFile& file, JoinedSurvey& survey) {
-  const auto& [profile, frequency_hz, source, engine] = file.conditions;
+  const auto& [profile, frequency_hz, source, engine, sensitivity] = file.conditions;
   for (const SurveyFile& other : survey.files) {
     const Conditions& theirs = other.conditions;
     if (!profile.empty() && !theirs.profile.empty() && profile != theirs.profile) {
@@ -36,7 +37,8 @@ void add_conditions(const SurveyFile& file, JoinedSurvey& survey) {
   }
   Conditions& all = survey.conditions;
   all = {std::max(all.profile, profile), all.frequency_hz ? all.frequency_hz : frequency_hz,
-         std::max(all.source, source), std::max(all.engine, engine)};
+         std::max(all.source, source), std::max(all.engine, engine),
+         survey.files.empty() || all.sensitivity == sensitivity ? sensitivity : std::nullopt};
 }
 
 void add_file(SurveyFile file, JoinedSurvey& survey, const NoticeHandler& on_warning) {
@@ -183,6 +185,44 @@ std::vector<SurveyRow> JoinedSurvey::rows() const {
   return all;
 }
 
+std::string JoinedSurvey::name_of(int id) const {
+  for (const SurveyFile& file : files) {
+    for (const SurveyRow& row : file.rows) {
+      if (const std::string& name = row.node == id ? row.node_name : row.peer_name;
+          (row.node == id || row.peer == id) && !name.empty()) {
+        return name;
+      }
+    }
+  }
+  return fmt::format("#{}", id);
+}
+
+std::string JoinedSurvey::name_of(const Direction& direction) const {
+  return fmt::format("{} heard by {}", name_of(direction.from()), name_of(direction.to()));
+}
+
+std::vector<std::string> JoinedSurvey::left_out_lines() const {
+  std::vector<std::string> lines;
+  for (const Direction& direction : directions) {
+    for (const LeftOut& each : direction.left_out) {
+      lines.push_back(fmt::format("{}: {}", name_of(direction), each.text()));
+    }
+  }
+  return lines;
+}
+
+std::map<int, GeoPoint> JoinedSurvey::fixed_ends() const {
+  std::map<int, GeoPoint> ends;
+  for (const Direction& direction : directions) {
+    const std::optional<GeoPoint> own = resting_place(direction.rows, &SurveyRow::position);
+    const std::optional<GeoPoint> peer = resting_place(direction.rows, &SurveyRow::peer_position);
+    if (own.has_value() != peer.has_value()) {
+      ends.try_emplace(own ? direction.to() : direction.from(), own ? *own : peer.value());
+    }
+  }
+  return ends;
+}
+
 std::string JoinedSurvey::dates() const {
   double first_s = for_ever_s;
   double last_s = 0;
@@ -215,7 +255,7 @@ JoinedSurvey join_surveys(std::span<const std::filesystem::path> files,
   }
   const std::vector<Direction> as_logged = directions_in(survey.files);
   for (const Direction& direction : as_logged) {
-    survey.directions.push_back(corrected(direction, as_logged));
+    screen(survey.directions.emplace_back(corrected(direction, as_logged)));
   }
   return survey;
 }
@@ -226,13 +266,14 @@ std::string description_of(const Conditions& conditions, const std::string& date
        {"Measured on a radio", Source::measured},
        {"Imported from another tool's drive test", Source::imported},
        {"Emulated, not measured on a radio", Source::emulated}}};
-  const auto& [profile, frequency_hz, source, engine] = conditions;
+  const auto& [profile, frequency_hz, source, engine, sensitivity] = conditions;
   return fmt::format(
-      "{}{}. {}; {}{}.", name_in(phrases, source),
+      "{}{}. {}; {}{}{}.", name_in(phrases, source),
       engine.empty() ? "" : fmt::format(", by the {} engine", engine),
       dates.empty() ? "No date" : dates,
       frequency_hz ? fmt::format("{} MHz", *frequency_hz / 1e6) : "frequency unknown",
-      profile.empty() ? "" : "; profile " + profile);
+      profile.empty() ? "" : "; profile " + profile,
+      sensitivity ? fmt::format("; margins count from a sensitivity of {}", *sensitivity) : "");
 }
 
 }  // namespace talkaround::survey

@@ -1,5 +1,7 @@
 #include "survey/statistics.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <limits>
 #include <utility>
@@ -13,6 +15,9 @@ constexpr int least_readings_heard = 10;
 constexpr int most_rounds = 2000;
 constexpr double settled_db = 1e-6;
 constexpr double least_deviation_db = 0.05;
+// Even a corridor, which guides the waves, loses more.
+constexpr double least_exponent = 1;
+constexpr double most_extrapolation = 2;
 
 double decades_db(double distance_m) { return power_to_db(distance_m / 100); }
 
@@ -53,7 +58,9 @@ PathLossFit refit(std::span<const Reading> margins, std::span<const double> dist
   const double slope = (sum_xy - sum_x * sum_y / count) / (sum_xx - sum_x * sum_x / count);
   const double intercept = (sum_y - slope * sum_x) / count;
   const double variance = (sum_yy - intercept * sum_y - slope * sum_xy) / count;
-  return {-slope, intercept, std::max(std::sqrt(std::max(variance, 0.0)), least_deviation_db)};
+  const double deviation_db = std::max(std::sqrt(std::max(variance, 0.0)), least_deviation_db);
+  return {-slope, intercept, deviation_db,
+          deviation_db / std::sqrt(sum_xx - sum_x * sum_x / count)};
 }
 
 }  // namespace
@@ -77,20 +84,32 @@ double PathLossFit::margin_db(double distance_m) const {
   return margin_at_100_m_db - exponent * decades_db(distance_m);
 }
 
-std::optional<double> range_m(const std::function<double(double distance_m)>& share_at,
-                              int percent) {
-  constexpr double furthest_m = 1e6;
-  const auto is_within = [&](double distance_m) { return 100 * share_at(distance_m) >= percent; };
-  double within_m = 10;
-  if (!is_within(within_m)) {
-    return std::nullopt;
-  }
-  for (const double factor : {1.1, 1.01, 1.001}) {
-    while (within_m < furthest_m && is_within(within_m * factor)) {
-      within_m *= factor;
+std::string objection_to_exponent(double exponent, double error) {
+  return exponent >= std::max(least_exponent, 2 * error)
+             ? ""
+             : fmt::format(
+                   "the margin does not clearly fall with distance (exponent {:.1f} ± {:.1f}); "
+                   "check the site's position and "
+                   "the column of levels, or survey further out",
+                   exponent, error);
+}
+
+std::map<int, std::optional<double>> ranges_by(
+    const std::function<double(double distance_m)>& share_at, double furthest_m) {
+  const double limit_m = most_extrapolation * furthest_m;
+  std::map<int, std::optional<double>> ranges_m;
+  for (const int percent : range_percents) {
+    const auto is_within = [&](double distance_m) { return 100 * share_at(distance_m) >= percent; };
+    double within_m = nearest_fitted_m;
+    for (const double factor : {1.1, 1.01, 1.001}) {
+      while (within_m < limit_m && is_within(within_m * factor)) {
+        within_m *= factor;
+      }
     }
+    ranges_m[percent] =
+        within_m > nearest_fitted_m && within_m < limit_m ? std::optional(within_m) : std::nullopt;
   }
-  return within_m < furthest_m ? std::optional(within_m) : std::nullopt;
+  return ranges_m;
 }
 
 std::optional<PathLossFit> fit_path_loss(std::span<const Reading> margins,

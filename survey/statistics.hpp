@@ -3,9 +3,11 @@
 #include <array>
 #include <cmath>
 #include <functional>
+#include <map>
 #include <numbers>
 #include <optional>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "phy/margin_bound.hpp"
@@ -19,6 +21,9 @@ inline constexpr double missed_below_db = -1;
 
 /// A position further than this from the other end is a wrong one.
 inline constexpr double furthest_link_m = 300e3;
+
+/// Nearer than this, a GPS error outweighs the distance.
+inline constexpr double nearest_fitted_m = 10;
 
 /// The shares, in percent, for which a range is given.
 inline constexpr std::array range_percents{50, 90, 99};
@@ -41,14 +46,18 @@ struct PathLossFit {
   double margin_at_100_m_db;
   /// Of the readings around the line: shadowing and fading together.
   double deviation_db;
+  double exponent_error = 0;
 
   double margin_db(double distance_m) const;
 };
 
-/// The distance at which `share_at` first falls below this percentage. Nothing if it starts below,
-/// or is still above at 1,000 km.
-std::optional<double> range_m(const std::function<double(double distance_m)>& share_at,
-                              int percent);
+/// Why a line with this exponent and standard error gives no range. Empty if it gives one.
+std::string objection_to_exponent(double exponent, double error);
+
+/// By percent: the distance at which `share_at` first falls below it. Nothing if it starts below,
+/// or is still above at twice the distance of the furthest reading.
+std::map<int, std::optional<double>> ranges_by(
+    const std::function<double(double distance_m)>& share_at, double furthest_m);
 
 /// The likeliest line through margins against log distance, with the bounds taken as bounds (Tobit
 /// regression). Nothing unless the beacons that were heard span a factor of two in distance.

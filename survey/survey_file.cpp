@@ -37,6 +37,10 @@ SurveyRow read_row(const CsvTable& cells) {
                 .distance_m = cells.number("distance_m", 0, 1e8),
                 .is_clipped = cells.number("clipped", 0, 1) > 0};
   row.is_imported = source_of(cells, row.time_s) == Source::imported;
+  row.node_name =
+      row.is_imported && !cells.has("node_name") ? imported_mover_name : cells.text("node_name");
+  row.peer_name =
+      row.is_imported && !cells.has("peer_name") ? imported_site_name : cells.text("peer_name");
   if (cells.required("received", 0, 1) > 0) {
     row.margin_db = cells.required("margin_db", -widest_margin_db, widest_margin_db);
   }
@@ -90,6 +94,13 @@ SurveyFile read_survey_file(const std::filesystem::path& file, const NoticeHandl
       on_warning(table.where() + ": from here on the profile or the frequency is another one");
     }
   });
+  const auto levelled = std::ranges::find_if(survey.rows, [](const SurveyRow& row) {
+    return row.is_imported && row.level && row.margin_db;
+  });
+  if (levelled != survey.rows.end()) {
+    survey.conditions.sensitivity =
+        rounded(levelled->level.value() - levelled->margin_db.value(), 1);
+  }
   std::ranges::stable_sort(survey.rows, {}, &SurveyRow::time_s);
   return survey;
 }

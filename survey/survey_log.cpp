@@ -5,6 +5,7 @@
 
 #include <fstream>
 
+#include "core/csv.hpp"
 #include "core/error.hpp"
 
 namespace talkaround::survey {
@@ -15,9 +16,11 @@ namespace {
 constexpr std::string_view first_columns =
     "time_unix_s,node,peer,received,margin_db,level,noise,level_unit,cfo_hz,reverse_received,"
     "reverse_margin_db,latitude_deg,longitude_deg,distance_m,profile,frequency_hz,format";
-constexpr std::array<std::string_view, 3> later_columns{
+constexpr std::array<std::string_view, 4> later_columns{
     ",clipped", ",interferer_offset_hz,interferer_width_hz,interferer_level,impulses_per_s",
-    ",peer_latitude_deg,peer_longitude_deg,source"};
+    ",peer_latitude_deg,peer_longitude_deg,source", ",node_name,peer_name"};
+// A file of the bursts engine has one more column after this many of those groups.
+constexpr std::size_t groups_before_engine = 3;
 
 std::string cell(std::optional<double> value, int decimals) {
   return value ? fmt::format("{:.{}f}", rounded(*value, decimals), decimals) : "";
@@ -34,9 +37,12 @@ std::string cells_of(const Conditions& conditions) {
 }
 
 std::string header_of(const Conditions& conditions, std::size_t later_groups) {
-  return fmt::format("{}{}{}", first_columns,
-                     fmt::join(std::span(later_columns).first(later_groups), ""),
-                     conditions.engine.empty() ? "" : ",engine");
+  std::string header(first_columns);
+  for (std::size_t group = 0; group < later_groups; ++group) {
+    header += later_columns[group];
+    header += group + 1 == groups_before_engine && !conditions.engine.empty() ? ",engine" : "";
+  }
+  return header;
 }
 
 std::string line_of(const SurveyRow& row, const Conditions& conditions, std::size_t later_groups) {
@@ -45,14 +51,16 @@ std::string line_of(const SurveyRow& row, const Conditions& conditions, std::siz
       fmt::format(",{},{},{},{}", cell(row.interferer_offset_hz, 0),
                   cell(row.interferer_width_hz, 0), cell(row.interferer_level, 1),
                   cell(row.impulses_per_s, 0)),
-      fmt::format(",{},{}", cells_of(row.peer_position), name_in(source_names, conditions.source))};
-  return fmt::format("{:.3f},{},{},{:d},{},{},{},{},{},{},{},{},{},{}{}{}{}\n", row.time_s,
-                     row.node, row.peer, row.margin_db.has_value(), cell(row.margin_db, 1),
+      fmt::format(",{},{}{}{}", cells_of(row.peer_position),
+                  name_in(source_names, conditions.source), conditions.engine.empty() ? "" : ",",
+                  conditions.engine),
+      fmt::format(",{},{}", csv_cell(row.node_name), csv_cell(row.peer_name))};
+  return fmt::format("{:.3f},{},{},{:d},{},{},{},{},{},{},{},{},{},{}{}\n", row.time_s, row.node,
+                     row.peer, row.margin_db.has_value(), cell(row.margin_db, 1),
                      cell(row.level, 1), cell(row.noise, 1), row.level_unit, cell(row.cfo_hz, 0),
                      cell(row.reverse_received, 0), cell(row.reverse_margin_db, 1),
                      cells_of(row.position), cell(row.distance_m, 1), cells_of(conditions),
-                     fmt::join(std::span(later_cells).first(later_groups), ""),
-                     conditions.engine.empty() ? "" : ",", conditions.engine);
+                     fmt::join(std::span(later_cells).first(later_groups), ""));
 }
 
 }  // namespace

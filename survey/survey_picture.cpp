@@ -9,11 +9,21 @@ using Json = nlohmann::json;
 
 constexpr std::size_t most_points = 400;
 
+Json degrees_json(std::optional<GeoPoint> point) {
+  return point ? Json{rounded(point->latitude_deg, 6), rounded(point->longitude_deg, 6)} : Json();
+}
+
+std::string name_or_number(const std::string& name, int id) {
+  return name.empty() ? '#' + std::to_string(id) : name;
+}
+
 }  // namespace
 
 void SurveyPicture::add(const SurveyRow& row) {
   start_s_ = start_s_.value_or(row.time_s);
   Link& link = links_[{row.node, row.peer}];
+  link.node_name = link.node_name.empty() ? row.node_name : link.node_name;
+  link.peer_name = link.peer_name.empty() ? row.peer_name : link.peer_name;
   std::vector<Point>& points = link.points;
   if (points.size() == most_points && points.back().beacons == link.beacons_per_point) {
     for (std::size_t index = 0; index < most_points; index += 2) {
@@ -28,7 +38,7 @@ void SurveyPicture::add(const SurveyRow& row) {
     link.beacons_per_point *= 2;
   }
   if (points.empty() || points.back().beacons == link.beacons_per_point) {
-    points.push_back({row.time_s - *start_s_, row.position});
+    points.push_back({row.time_s - *start_s_, row.position, row.peer_position});
   }
   points.back().sum_db += row.margin_db.value_or(0);
   points.back().heard += static_cast<int>(row.margin_db.has_value());
@@ -49,12 +59,13 @@ Json SurveyPicture::json() const {
            {"margin_is_bound", point.is_bound},
            {"heard", point.heard},
            {"beacons", point.beacons},
-           {"position_deg", point.position ? Json{rounded(point.position->latitude_deg, 6),
-                                                  rounded(point.position->longitude_deg, 6)}
-                                           : Json()}});
+           {"position_deg", degrees_json(point.position)},
+           {"peer_position_deg", degrees_json(point.peer_position)}});
     }
     links.push_back({{"node", ends.first},
                      {"peer", ends.second},
+                     {"node_name", name_or_number(link.node_name, ends.first)},
+                     {"peer_name", name_or_number(link.peer_name, ends.second)},
                      {"latest_db", link.latest_db ? Json(*link.latest_db) : Json()},
                      {"latest_is_bound", link.latest_is_bound},
                      {"points", points}});

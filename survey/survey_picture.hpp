@@ -21,6 +21,7 @@ class SurveyPicture {
   struct Point {
     double time_s;
     std::optional<GeoPoint> position;
+    std::optional<GeoPoint> peer_position;
     double sum_db = 0;
     int heard = 0;
     int beacons = 0;
@@ -28,6 +29,8 @@ class SurveyPicture {
   };
 
   struct Link {
+    std::string node_name;
+    std::string peer_name;
     int beacons_per_point = 1;
     std::vector<Point> points;
     std::optional<double> latest_db;

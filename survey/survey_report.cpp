@@ -11,17 +11,15 @@ namespace {
 
 using Rows = std::vector<const SurveyRow*>;
 
-// Nearer than this, a GPS error outweighs the distance.
-constexpr double nearest_fitted_m = 10;
-
-Reading reading_of(std::optional<double> margin_db) {
-  return {margin_db.value_or(missed_below_db), !margin_db};
+Reading reading_of(std::optional<double> margin_db, double floor_db = missed_below_db) {
+  return {margin_db.value_or(floor_db), !margin_db};
 }
 
-std::vector<Reading> margins_of(const Rows& rows) {
+std::vector<Reading> margins_of(const Rows& rows, double floor_db = missed_below_db) {
   std::vector<Reading> margins(rows.size());
-  std::ranges::transform(rows, margins.begin(),
-                         [](const SurveyRow* row) { return reading_of(row->margin_db); });
+  std::ranges::transform(rows, margins.begin(), [&](const SurveyRow* row) {
+    return reading_of(row->margin_db, floor_db);
+  });
   return margins;
 }
 
@@ -59,11 +57,27 @@ Rows rows_to_fit(Rows rows) {
   return rows;
 }
 
-void add_fading(LinkSummary& link, const Rows& rows) {
-  const Rows fitted = rows_to_fit(rows);
-  link.path_loss = fit_path_loss(margins_of(fitted), distances_of(fitted));
+void add_path_loss(LinkSummary& link, const Rows& fitted, double floor_db) {
+  const std::optional<PathLossFit> fit =
+      fit_path_loss(margins_of(fitted, floor_db), distances_of(fitted));
+  if (link.no_range.empty()) {
+    link.no_range =
+        fit ? objection_to_exponent(fit->exponent, fit->exponent_error)
+            : "it needs both positions, and ten beacons at distances a factor of two apart";
+  }
+  if (fit && link.no_range.empty()) {
+    link.path_loss = fit;
+    link.ranges_m = ranges_by(
+        [&](double distance_m) {
+          return normal_share_below(fit->margin_db(distance_m) / fit->deviation_db);
+        },
+        link.furthest_m);
+  }
+}
+
+void add_fading(LinkSummary& link, const Rows& rows, const Rows& fitted, double floor_db) {
   // On a walk, what distance explains is not fading.
-  std::vector<Reading> swings = margins_of(link.path_loss ? fitted : rows);
+  std::vector<Reading> swings = margins_of(link.path_loss ? fitted : rows, floor_db);
   for (std::size_t i = 0; link.path_loss && i < swings.size(); ++i) {
     swings[i].db -= link.path_loss->margin_db(*fitted[i]->distance_m);
   }
@@ -76,18 +90,24 @@ void add_fading(LinkSummary& link, const Rows& rows) {
   }
 }
 
-void add_ranges(LinkSummary& link, const PathLossFit& fit) {
-  for (const int percent : range_percents) {
-    link.ranges_m[percent] = range_m(
-        [&](double distance_m) {
-          return normal_share_below(fit.margin_db(distance_m) / fit.deviation_db);
-        },
-        percent);
+/// Of the directions that several files have of one link.
+LinkSummary summarise_link(const std::vector<const Direction*>& directions) {
+  LinkSummary link{directions[0]->to(), directions[0]->from()};
+  Rows rows;
+  double floor_db = -widest_margin_db;
+  for (const Direction* direction : directions) {
+    std::ranges::transform(direction->rows, std::back_inserter(rows),
+                           [](const SurveyRow& row) { return &row; });
+    link.left_out.insert(link.left_out.end(), direction->left_out.begin(),
+                         direction->left_out.end());
+    link.lacks_losses = link.lacks_losses || direction->lacks_losses;
+    link.no_range = link.no_range.empty() ? direction->no_range : link.no_range;
+    floor_db = std::ranges::all_of(direction->rows,
+                                   [](const SurveyRow& row) { return row.margin_db.has_value(); })
+                   ? floor_db
+                   : std::max(floor_db, direction->floor_db);
   }
-}
-
-LinkSummary summarise_link(const Rows& rows) {
-  LinkSummary link{rows[0]->node, rows[0]->peer, static_cast<int>(rows.size())};
+  link.beacons = static_cast<int>(rows.size());
   std::vector<Reading> reverse;
   for (const SurveyRow* row : rows) {
     link.missed += static_cast<int>(!row->margin_db);
@@ -105,14 +125,19 @@ LinkSummary summarise_link(const Rows& rows) {
     link.percentile_is_bound[percent] = is_percentile_bound(rows, percent / 100.0);
     link.percentiles_db[percent] = margin_percentile(margins_of(rows), percent / 100.0);
   }
-  add_fading(link, rows);
-  if (link.path_loss) {
-    add_ranges(link, *link.path_loss);
+  const Rows fitted = rows_to_fit(rows);
+  add_path_loss(link, fitted, floor_db);
+  add_fading(link, rows, fitted, floor_db);
+  if (link.lacks_losses) {
+    for (auto* figures : {&link.percentiles_db, &link.fade_margins_db}) {
+      std::ranges::for_each(*figures, [](auto& figure) { figure.second.reset(); });
+    }
   }
   return link;
 }
 
-OrderedJson link_json(const LinkSummary& link, const LinkSummary* reverse) {
+OrderedJson link_json(const JoinedSurvey& survey, const LinkSummary& link,
+                      const LinkSummary* reverse) {
   OrderedJson fit;
   if (link.path_loss) {
     fit = {{"exponent", rounded(link.path_loss->exponent, 2)},
@@ -133,14 +158,19 @@ OrderedJson link_json(const LinkSummary& link, const LinkSummary* reverse) {
       {"to", link.node},
       {"node", link.node},
       {"peer", link.peer},
+      {"node_name", survey.name_of(link.node)},
+      {"peer_name", survey.name_of(link.peer)},
       {"beacons", link.beacons},
-      {"missed", link.missed},
-      {"missed_percent", rounded(link.missed_percent(), 2)},
+      {"missed", link.lacks_losses ? OrderedJson() : OrderedJson(link.missed)},
+      {"missed_percent",
+       link.lacks_losses ? OrderedJson() : OrderedJson(rounded(link.missed_percent(), 2))},
       {"clipped", link.clipped},
       {"margin_percentiles_db", json_of(link.percentiles_db)},
       {"margin_is_bound", is_bound},
       {"fade_margins_db", json_of(link.fade_margins_db)},
       {"path_loss", fit},
+      {"no_range", unless_empty(link.no_range)},
+      {"left_out", json_of(link.left_out)},
       {"reverse_reports", link.reverse_reports},
       {"reverse_missed", link.reverse_missed},
       {"reverse_unknown", link.reverse_unknown()},
@@ -159,15 +189,15 @@ const char* colour_of(std::optional<double> margin_db) {
 
 }  // namespace
 
-std::vector<LinkSummary> summarise(std::span<const SurveyRow> rows) {
-  std::map<std::pair<int, int>, Rows> by_link;
-  for (const SurveyRow& row : rows) {
-    by_link[{row.node, row.peer}].push_back(&row);
+std::vector<LinkSummary> summarise(const JoinedSurvey& survey) {
+  std::map<std::pair<int, int>, std::vector<const Direction*>> by_link;
+  for (const Direction& direction : survey.directions) {
+    by_link[{direction.to(), direction.from()}].push_back(&direction);
   }
   std::vector<LinkSummary> links;
   links.reserve(by_link.size());
-  for (const auto& [ends, link_rows] : by_link) {
-    links.push_back(summarise_link(link_rows));
+  for (const auto& [ends, directions] : by_link) {
+    links.push_back(summarise_link(directions));
   }
   return links;
 }
@@ -179,31 +209,37 @@ const LinkSummary* other_direction(const LinkSummary& link, std::span<const Link
   return found == links.end() ? nullptr : &*found;
 }
 
-std::vector<std::string> notes_on_joining(const JoinedSurvey& survey) {
+std::vector<std::string> notes_on_ends(const JoinedSurvey& survey) {
   std::vector<std::string> notes;
+  for (const auto& [id, point] : survey.fixed_ends()) {
+    notes.push_back(fmt::format("The fixed end is {}, at {:.5f}, {:.5f}.", survey.name_of(id),
+                                point.latitude_deg, point.longitude_deg));
+  }
   for (const Direction& each : survey.directions) {
+    const std::string sender = survey.name_of(each.from());
+    const std::string receiver = survey.name_of(each.to());
     const bool has_reverse = std::ranges::any_of(survey.directions, [&](const Direction& other) {
       return other.from() == each.to() && other.to() == each.from();
     });
     if (has_reverse && each.from() > each.to()) {
       notes.push_back(each.peer_ahead_s
-                          ? fmt::format("The clock of #{} was {:.1f} s {} that of #{}.",
-                                        each.from(), std::abs(*each.peer_ahead_s),
+                          ? fmt::format("The clock of {} was {:.1f} s {} that of {}.", sender,
+                                        std::abs(*each.peer_ahead_s),
                                         rounded(*each.peer_ahead_s, 1) < 0 ? "behind" : "ahead of",
-                                        each.to())
-                          : fmt::format("The clocks of #{} and #{} could not be matched, so each "
+                                        receiver)
+                          : fmt::format("The clocks of {} and {} could not be matched, so each "
                                         "direction is as its receiver logged it.",
-                                        each.to(), each.from()));
+                                        receiver, sender));
     }
     if (each.unsent > 0) {
-      notes.push_back(fmt::format(
-          "{} beacons that #{} logged as missed do not count, since #{} was not running.",
-          each.unsent, each.to(), each.from()));
+      notes.push_back(
+          fmt::format("{} beacons that {} logged as missed do not count, since {} was not running.",
+                      each.unsent, receiver, sender));
     }
     if (each.unlogged > 0) {
       notes.push_back(
-          fmt::format("{} beacons that #{} sent before #{} first heard it count as missed.",
-                      each.unlogged, each.from(), each.to()));
+          fmt::format("{} beacons that {} sent before {} first heard it count as missed.",
+                      each.unlogged, sender, receiver));
     }
   }
   return notes;
@@ -213,7 +249,7 @@ std::string summaries_json(const JoinedSurvey& survey, std::span<const LinkSumma
   OrderedJson json{{"format", survey_format}};
   json.update(conditions_json(survey.conditions, survey.dates()));
   for (const LinkSummary& link : links) {
-    json["links"].push_back(link_json(link, other_direction(link, links)));
+    json["links"].push_back(link_json(survey, link, other_direction(link, links)));
   }
   json["joins"] = OrderedJson::array();
   for (const Direction& each : survey.directions) {

@@ -31,6 +31,11 @@ struct LinkSummary {
   bool reverse_median_is_bound = false;
   /// Beacons that overloaded the receiver.
   int clipped = 0;
+  std::vector<LeftOut> left_out;
+  /// Packets were lost that have no row. Then only the count of the others is known.
+  bool lacks_losses = false;
+  /// Why there is no line and no range, and the remedy. Empty if there is.
+  std::string no_range;
 
   double missed_percent() const { return 100.0 * missed / beacons; }
   int reverse_unknown() const { return beacons - reverse_reports; }
@@ -41,13 +46,13 @@ struct LinkSummary {
   }
 };
 
-std::vector<LinkSummary> summarise(std::span<const SurveyRow> rows);
+std::vector<LinkSummary> summarise(const JoinedSurvey& survey);
 
 /// Null unless that end's file was given too.
 const LinkSummary* other_direction(const LinkSummary& link, std::span<const LinkSummary> links);
 
-/// What joining the two ends' files showed, a sentence for each thing.
-std::vector<std::string> notes_on_joining(const JoinedSurvey& survey);
+/// Which end stayed put, and what joining the two ends' files showed: a sentence for each thing.
+std::vector<std::string> notes_on_ends(const JoinedSurvey& survey);
 
 std::string summaries_json(const JoinedSurvey& survey, std::span<const LinkSummary> links);
 

@@ -22,6 +22,10 @@ inline constexpr std::array<Named<Source>, 4> source_names{{{"unknown", Source::
                                                             {"imported", Source::imported},
                                                             {"emulated", Source::emulated}}};
 
+/// What the ends of another tool's drive test are called.
+inline constexpr const char* imported_site_name = "site";
+inline constexpr const char* imported_mover_name = "mobile";
+
 /// What all rows of a survey have in common.
 struct Conditions {
   /// Empty if it is not known.
@@ -30,6 +34,8 @@ struct Conditions {
   Source source = Source::unknown;
   /// Empty unless a model stood in for the receiver.
   std::string engine;
+  /// The level at which an import put the margin to zero.
+  std::optional<double> sensitivity;
 };
 
 /// One line of a survey's CSV file: one beacon, heard or missed. docs/survey.md has the columns.
@@ -59,6 +65,9 @@ struct SurveyRow {
   std::optional<GeoPoint> peer_position;
   /// Another tool measured it, so what is known of our receiver does not apply.
   bool is_imported = false;
+  /// Empty where there is only the number.
+  std::string node_name;
+  std::string peer_name;
 
   /// Whether the true margin is only known to be at least this one.
   bool margin_is_bound() const {

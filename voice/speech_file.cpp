@@ -10,6 +10,7 @@
 
 #include "core/error.hpp"
 #include "core/files.hpp"
+#include "core/names.hpp"
 #include "core/wav_header.hpp"
 
 namespace talkaround::embedded {
@@ -128,11 +129,33 @@ std::optional<PatchedFile> with_mended_length(const std::filesystem::path& file)
                      static_cast<sf_count_t>(header->size() + held), std::move(stream)};
 }
 
+/// libsndfile knows MPEG and the MPC 2000's format by two bytes, with which bare samples may begin
+/// too. So such a file needs a second sign: its ending, or an encoder's mark.
+bool only_looks_like_audio(const std::filesystem::path& file) {
+  if (!std::filesystem::is_regular_file(file)) {
+    return false;
+  }
+  std::ifstream stream = open_input(file);
+  const std::string start = read_part(stream, 0, 64);
+  const std::string ending = lower_case(file.extension().string());
+  const bool has_sync = start.size() > 1 && start[0] == '\xff' && (start[1] & 0xe0) == 0xe0;
+  const bool has_mark =
+      start.find("Xing") != std::string::npos || start.find("Info") != std::string::npos;
+  return (has_sync && !has_mark && !ending.starts_with(".mp")) ||
+         (start.starts_with("\x01\x04") && ending != ".snd" && ending != ".mpc");
+}
+
 }  // namespace
 
 Pcm read_speech(const std::filesystem::path& file, int rate_hz, const NoticeHandler& on_warning) {
   if (!std::filesystem::exists(file)) {
     throw InputError("there is no audio file {}", file.string());
+  }
+  if (only_looks_like_audio(file)) {
+    throw InputError(
+        "cannot read {} as audio: it has no header that gives its rate and format. Save it as WAV; "
+        "or if it is MP3, name it so",
+        file.string());
   }
   std::optional<PatchedFile> mended = with_mended_length(file);
   SndfileHandle handle = mended ? mended->open() : SndfileHandle(file.string());

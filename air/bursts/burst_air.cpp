@@ -34,8 +34,6 @@ bool fades(const World& world) {
          });
 }
 
-bool moves(const Site& site) { return site.track && !site.track->waypoints.empty(); }
-
 }  // namespace
 
 BurstAir::BurstAir(World world, ModelledReceiver receiver)
@@ -44,7 +42,7 @@ BurstAir::BurstAir(World world, ModelledReceiver receiver)
       random_(Random(links_.world().seed).fork("receivers")),
       symbol_s_(to_seconds(receiver_.samples_per_symbol * sample_period)),
       has_fading_(fades(links_.world())),
-      has_motion_(std::ranges::any_of(links_.world().sites, moves)),
+      has_motion_(std::ranges::any_of(links_.world().sites, has_way)),
       antennas_(links_.world().sites.size()),
       summed_powers_(antennas_.size()),
       least_powers_(antennas_.size()) {}
@@ -205,9 +203,10 @@ Fade BurstAir::fade_between(const Burst& burst, std::size_t site, double from_s,
 
 std::optional<Reception> BurstAir::receive_alone(const Burst& burst, std::size_t site) {
   const Fade fade = fade_between(burst, site, burst.from_s, burst.until_s);
-  return receive({burst.format->curves, burst.gain * (*burst.powers)[site], fade,
-                  has_fading_ ? &links_.channel_between(burst.sender, site) : nullptr, random_},
-                 burst, site);
+  return receive(
+      {burst.format->curves, burst.gain * (*burst.powers)[site], fade,
+       has_fading_ ? &links_.channel_between(burst.sender, site) : nullptr, burst.from_s, random_},
+      burst, site);
 }
 
 std::span<const BurstAir::HeardCopy> BurstAir::distinct_copies(std::size_t site) {
@@ -247,7 +246,7 @@ std::optional<Reception> BurstAir::receive_copies(std::size_t site) {
   const SumOfCopies sum =
       sum_of(arriving, first.from_s, first.until_s - first.from_s, 1 / symbol_s_);
   Trial trial(first.format->curves, sum.mean_power, sum.fade, arriving[sum.strongest].channel,
-              random_);
+              first.from_s, random_);
   trial.spread_over(sum.spread_symbols);
   return receive(trial, *heard[sum.strongest], site);
 }

@@ -38,7 +38,8 @@ SumOfCopies sum_of(std::span<const ArrivingCopy> copies, double from_s, double d
   int times = 1;
   for (const ArrivingCopy& copy : copies) {
     sum.mean_power += std::norm(copy.amplitude);
-    times = copy.channel == nullptr ? times : std::max(times, looks_in(*copy.channel, duration_s));
+    times = copy.channel == nullptr ? times
+                                    : std::max(times, looks_in(*copy.channel, from_s, duration_s));
   }
   double power = 0;
   double amplitude = 0;

@@ -12,14 +12,15 @@ constexpr double echoing_hz_per_look = 45e3;
 
 }  // namespace
 
-int looks_in(const Channel& channel, double duration_s) {
-  return static_cast<int>(std::clamp(
-      std::ceil(looks_per_doppler_cycle * channel.doppler_hz() * duration_s), 1.0, most_looks));
+int looks_in(const Channel& channel, double from_s, double duration_s) {
+  return static_cast<int>(
+      std::clamp(std::ceil(looks_per_doppler_cycle * channel.doppler_hz(from_s) * duration_s), 1.0,
+                 most_looks));
 }
 
 // Near sensitivity, the information that a symbol carries grows as its amplitude does.
 Fade fade_of(const Channel& channel, double from_s, double duration_s, double bandwidth_hz) {
-  const int times = looks_in(channel, duration_s);
+  const int times = looks_in(channel, from_s, duration_s);
   const int frequencies =
       channel.has_echoes() ? static_cast<int>(std::ceil(bandwidth_hz / echoing_hz_per_look)) : 1;
   double power = 0;

@@ -12,7 +12,7 @@ struct Fade {
 };
 
 /// At how many instants the channel must be looked at, to follow it through a burst.
-int looks_in(const Channel& channel, double duration_s);
+int looks_in(const Channel& channel, double from_s, double duration_s);
 
 Fade fade_of(const Channel& channel, double from_s, double duration_s, double bandwidth_hz);
 

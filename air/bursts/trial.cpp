@@ -8,7 +8,7 @@ constexpr double faint_share = 0.05;
 }  // namespace
 
 Trial::Trial(const ReceiverCurves& curves, double mean_power, Fade fade, const Channel* channel,
-             Random& random)
+             double time_s, Random& random)
     : curves_(curves),
       random_(random),
       has_echoes_(channel != nullptr && channel->has_echoes()),
@@ -17,7 +17,7 @@ Trial::Trial(const ReceiverCurves& curves, double mean_power, Fade fade, const C
       misfortune_(random.normal()),
       need_over_noise_(
           db_to_power(ratio_db(curves.need(has_echoes_ ? Strain::echoes : Strain::fading)
-                                   .at(channel != nullptr ? channel->doppler_hz() : 0)))),
+                                   .at(channel != nullptr ? channel->doppler_hz(time_s) : 0)))),
       needed_power_(need_over_noise_) {}
 
 double Trial::ratio_db(const Need& need) {

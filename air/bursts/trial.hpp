@@ -21,7 +21,7 @@ class Trial {
  public:
   /// `channel` is null on still air.
   Trial(const ReceiverCurves& curves, double mean_power, Fade fade, const Channel* channel,
-        Random& random);
+        double time_s, Random& random);
 
   /// For a burst that is the sum of copies. It comes before anything else is added.
   void spread_over(double spread_symbols);

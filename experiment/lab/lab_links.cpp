@@ -18,9 +18,7 @@ constexpr double tolerated_db = 1;
 /// Every hop at time 0, and then the changes in order.
 std::deque<LinkState> wanted_margins(const Scenario& scenario) {
   const air::Links links(scenario.world);
-  const bool has_movement = std::ranges::any_of(scenario.world.sites, [](const air::Site& site) {
-    return site.track && !site.track->waypoints.empty();
-  });
+  const bool has_movement = std::ranges::any_of(scenario.world.sites, air::has_way);
   const std::size_t nodes = scenario.nodes.size();
   std::deque<LinkState> wanted;
   std::map<Hop, double> last_db;

@@ -51,12 +51,12 @@ nlohmann::json way_json(const air::Track& track,
   };
   const double until_s =
       moves.empty() ? std::numeric_limits<double>::infinity() : moves.front().first;
-  double time_s = std::min(track.departs_s, until_s);
-  Position last = track.start;
-  add(time_s, last);
-  for (const Position& next : track.waypoints) {
-    time_s = std::min(until_s, time_s + distance_m(last, next) / track.speed_m_per_s);
-    add(time_s, last = track.at(time_s));
+  Position last = track.at(0);
+  add(0, last);
+  for (const air::Waypoint& next : track.waypoints) {
+    if (next.time_s > 0) {
+      add(std::min(next.time_s, until_s), last = track.at(std::min(next.time_s, until_s)));
+    }
   }
   for (const auto& [moved_s, position] : moves) {
     add(moved_s, last);

@@ -213,8 +213,10 @@ void Operator::log_in_vain(Instant at, const flowgraphs::Command& command) {
 void Operator::log_survey(flowgraphs::Observation observation) {
   const double time_s = clock_.time_s_of(observation.time);
   observation.peer_position = position_of(observation.peer, time_s);
-  const survey::SurveyRow row = survey::row_of(observation, script_.settings.id, time_s,
-                                               position_of(script_.settings.id, time_s), {});
+  survey::SurveyRow row = survey::row_of(observation, script_.settings.id, time_s,
+                                         position_of(script_.settings.id, time_s), {});
+  row.node_name = name_of(script_.settings.id);
+  row.peer_name = name_of(observation.peer);
   survey_log_->append(row);
   if (tap_ != nullptr) {
     tap_->survey_rows.post(row);
@@ -239,11 +241,7 @@ std::optional<GeoPoint> Operator::position_of(NodeId id, double time_s) const {
   if (!track) {
     return std::nullopt;
   }
-  if (scenario_.world.frame) {
-    return scenario_.world.frame->point_of(track->at(time_s));
-  }
-  return GeoPoint{track->at(time_s).y_m / metres_per_degree,
-                  track->at(time_s).x_m / metres_per_degree};
+  return scenario_.world.frame.value_or(LocalFrame()).point_of(track->at(time_s));
 }
 
 const Speech& Operator::speech_at(double time_s) const {

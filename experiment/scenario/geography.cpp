@@ -4,12 +4,31 @@
 #include "core/error.hpp"
 #include "experiment/scenario/surveyed_ground.hpp"
 #include "experiment/scenario/world_settings.hpp"
+#include "survey/track_file.hpp"
 
 namespace talkaround::experiment {
 namespace {
 
 constexpr settings::Range coordinate_range_m{-1e6, 1e6};
 constexpr settings::Range coordinate_range_deg{-180, 180};
+constexpr settings::Range speed_range_kmh{0.01, 1e4};
+// Tracks that begin within this time were recorded together.
+constexpr double same_outing_s = 12 * 3600;
+
+void delay(air::Track& track, double by_s) {
+  for (air::Waypoint& waypoint : track.waypoints) {
+    waypoint.time_s += by_s;
+  }
+}
+
+/// From time zero on.
+void time_at_speed(air::Track& track, double speed_kmh) {
+  air::Waypoint last{0, track.start};
+  for (air::Waypoint& next : track.waypoints) {
+    next.time_s = last.time_s + distance_m(last.position, next.position) / (speed_kmh / 3.6);
+    last = next;
+  }
+}
 
 settings::Range range_of(std::string_view key) {
   return key.ends_with("_deg") ? coordinate_range_deg : coordinate_range_m;
@@ -113,46 +132,110 @@ void GeographyReader::require_ground(TableReader& node, std::string_view key,
 void GeographyReader::read_way(TableReader& node, const std::string& name, air::Track& track) {
   const std::optional<std::string> key = key_with_unit(node, "waypoints");
   if (!key) {
-    node.refuse_without(
-        {"speed_kmh", "departs_s"},
-        "waypoints_m or waypoints_deg to move through; the speed of fading is channel.speed_kmh");
+    node.refuse_without({"speed_kmh", "departs_s"},
+                        "waypoints_m, waypoints_deg or a track to move along; the speed of fading "
+                        "is channel.speed_kmh");
     return;
   }
+  track.waypoints.push_back({0, track.start});
   for (const std::vector<double>& pair : node.rows(*key, 2, range_of(*key))) {
-    const Position from = track.waypoints.empty() ? track.start : track.waypoints.back();
-    const Position to = track.waypoints.emplace_back(place(node, *key, pair));
-    require_ground(node, *key, name, to);
-    if (raster_ && world_.propagation.terrain->has_void_between(from, to)) {
-      node.fail(*key, fmt::format("{} would cross a void in {}", name,
-                                  raster_->files().front().string()));
+    track.waypoints.push_back({0, place(node, *key, pair)});
+  }
+  require_way(node, *key, name, track);
+  time_at_speed(track, node.number("speed_kmh", speed_range_kmh));
+  delay(track, node.number("departs_s", time_range_s, 0));
+}
+
+void GeographyReader::require_way(TableReader& node, std::string_view key, const std::string& name,
+                                  const air::Track& track) {
+  Position from = track.start;
+  for (const auto& [time_s, to] : track.waypoints) {
+    require_ground(node, key, name, to);
+    if (raster_ && world_.propagation.terrain->has_void_between(std::exchange(from, to), to)) {
+      node.fail(
+          key, fmt::format("{} would cross a void in {}", name, raster_->files().front().string()));
     }
   }
-  track.speed_m_per_s = node.number("speed_kmh", {0.01, 1e4}) / 3.6;
-  track.departs_s = node.number("departs_s", time_range_s, 0);
+}
+
+air::Track GeographyReader::read_track(TableReader& node, const std::string& name) {
+  for (const char* key : {"position_m", "position_deg", "waypoints_m", "waypoints_deg"}) {
+    if (node.has(key)) {
+      node.fail(key, "the track says where it is, so leave this out");
+    }
+  }
+  const std::string track_name = node.text("track_name", "");
+  const auto [points, has_times] = node.load("track", [&](const std::filesystem::path& file) {
+    return survey::read_track(file, track_name, [&](const std::string& warning) {
+      on_warning_(
+          fmt::format("{}: {}: {}", node.where("track"), file.filename().string(), warning));
+    });
+  });
+  const survey::TimedPoint first = points.front();
+  world_.frame = world_.frame.value_or(LocalFrame{first.point});
+  air::Track track{world_.frame->position_of(first.point)};
+  for (const auto& [time_s, point] : points) {
+    track.waypoints.push_back({time_s - first.time_s, world_.frame->position_of(point)});
+  }
+  require_way(node, "track", name, track);
+  if (node.has("speed_kmh")) {
+    time_at_speed(track, node.number("speed_kmh", speed_range_kmh));
+  } else if (!has_times && points.size() > 1) {
+    node.fail("track", "it has no times, so give speed_kmh");
+  } else if (has_times && !node.has("departs_s")) {
+    track_starts_s_[name] = first.time_s;
+  }
+  delay(track,
+        node.number("departs_s", time_range_s, 0) - node.number("track_from_s", {0, 1e7}, 0));
+  return track;
+}
+
+void GeographyReader::align_tracks() {
+  std::vector<std::pair<double, std::string>> starts;
+  for (const auto& [name, start_s] : track_starts_s_) {
+    starts.emplace_back(start_s, name);
+  }
+  std::ranges::sort(starts);
+  double outing_s = -same_outing_s * 2;
+  for (const auto& [start_s, name] : starts) {
+    outing_s = start_s - outing_s > same_outing_s ? start_s : outing_s;
+    delay(std::ranges::find(world_.sites, name, &air::Site::name)->track.value(),
+          start_s - outing_s);
+  }
+  for (air::Site& site : world_.sites) {
+    if (site.track) {
+      site.track->start = site.track->at(0);
+    }
+  }
 }
 
 void GeographyReader::read_node(TableReader& node, air::Site& site) {
-  const std::optional<Position> start = read_place(node, "position");
-  if (!start) {
+  if (node.has("track")) {
+    site.track = read_track(node, site.name);
+  } else if (const std::optional<Position> position = read_place(node, "position")) {
+    require_ground(node, *key_with_unit(node, "position"), site.name, *position);
+    read_way(node, site.name, site.track.emplace(air::Track{*position}));
+  } else {
     node.refuse_without({"waypoints_m", "waypoints_deg"},
                         "a position_m or position_deg to start from");
     node.refuse_without(
         {"speed_kmh", "departs_s"},
         "a position_m and waypoints_m to move through; the speed of fading is channel.speed_kmh");
-  } else {
-    require_ground(node, *key_with_unit(node, "position"), site.name, *start);
-    read_way(node, site.name, site.track.emplace(air::Track{*start}));
+  }
+  if (!node.has("track")) {
+    node.refuse_without({"track_name", "track_from_s"}, "a track");
   }
   site.equipment = read_equipment(node, site.equipment);
   for (const char* key :
        {"transmit_power_dbm", "noise_figure_db", "antenna_gain_db", "antenna_height_m"}) {
-    if (!start && node.has(key)) {
+    if (!site.track && node.has(key)) {
       on_warning_(
           fmt::format("{}: {} changes nothing, as {} has no position and a listed margin is final",
                       node.where(key), key, site.name));
     }
   }
-  if (start && node.has("antenna_height_m") && !raster_ && world_.propagation.height_gain_db == 0) {
+  if (site.track && node.has("antenna_height_m") && !raster_ &&
+      world_.propagation.height_gain_db == 0) {
     on_warning_(node.where("antenna_height_m") +
                 ": antenna_height_m changes nothing without propagation.terrain or "
                 "propagation.height_gain_db");
@@ -185,7 +268,8 @@ void GeographyReader::read_wall(TableReader& wall) {
       std::make_shared<air::Wall>(from.value(), to.value(), wall.number("loss_db", {0, 300})));
 }
 
-void GeographyReader::finish() const {
+void GeographyReader::finish() {
+  align_tracks();
   if (raster_ && !world_.propagation.terrain) {
     throw InputError("{}: terrain needs nodes with a position_deg", terrain_where_);
   }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "air/terrain.hpp"
 #include "air/world.hpp"
 #include "core/notices.hpp"
@@ -27,13 +29,17 @@ class GeographyReader {
   void read_wall(settings::TableReader& wall);
 
   /// When every node is known.
-  void finish() const;
+  void finish();
 
  private:
   Position place(settings::TableReader& table, std::string_view key,
                  const std::vector<double>& pair);
   std::optional<Position> read_place(settings::TableReader& table, const std::string& stem);
   void read_way(settings::TableReader& node, const std::string& name, air::Track& track);
+  air::Track read_track(settings::TableReader& node, const std::string& name);
+  void require_way(settings::TableReader& node, std::string_view key, const std::string& name,
+                   const air::Track& track);
+  void align_tracks();
   void check_units(settings::TableReader& node, std::string_view key);
 
   air::World& world_;
@@ -42,6 +48,8 @@ class GeographyReader {
   std::string terrain_where_;
   bool has_given_origin_ = false;
   bool has_metres_ = false;
+  /// When each recorded track begins by its own clock, by its node. Not those with a `departs_s`.
+  std::map<std::string, double> track_starts_s_;
 };
 
 }  // namespace talkaround::experiment

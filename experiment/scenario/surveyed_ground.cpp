@@ -51,6 +51,9 @@ std::filesystem::path read_surveyed_ground(settings::TableReader& propagation,
         fit.conditions.profile, gain_db, profile.name));
   }
   warn_of_other_band(fit.conditions, world, warn);
+  if (!fit.no_range.empty()) {
+    warn("it holds only between the site and the surveyed places, since " + fit.no_range);
+  }
 
   // The loss that leaves the surveyed radios no margin.
   const double budget_db = equipment.transmit_power_dbm + 2 * equipment.antenna_gain_db -

@@ -37,7 +37,10 @@ air::Waveform waveform_of(const phy::Profile& profile) {
 
 air::ChannelSettings read_channel(TableReader& table, air::ChannelSettings channel) {
   channel.fading = table.choice("fading", fading_names, channel.fading);
-  update(table, "speed_kmh", {0, 1000}, channel.speed_kmh);
+  if (table.has("speed_kmh")) {
+    channel.speed_kmh = table.number("speed_kmh", {0, 1000});
+    channel.follows_motion = false;
+  }
   update(table, "k_factor_db", {-20, 40}, channel.k_factor_db);
   return channel;
 }

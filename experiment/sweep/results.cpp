@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 #include <numeric>
 
+#include "core/csv.hpp"
 #include "core/error.hpp"
 #include "core/files.hpp"
 #include "core/scratch_folder.hpp"
@@ -81,9 +82,7 @@ std::string cell_of(std::string text) {
   if (!is_number && text.find_first_of("=+-@\t\r") == 0) {
     text.insert(0, 1, '\'');
   }
-  return text.find_first_of(",;\"\n\r") == std::string::npos
-             ? text
-             : '"' + boost::replace_all_copy(text, "\"", "\"\"") + '"';
+  return csv_cell(text);
 }
 
 std::string cell_of(std::optional<double> value) {

@@ -100,12 +100,11 @@ double Coverage::share_at(double distance_m, double needed_db) const {
 }
 
 std::map<int, std::optional<double>> Coverage::ranges_m(double needed_db) const {
-  std::map<int, std::optional<double>> ranges;
-  for (const int percent : range_percents) {
-    ranges[percent] =
-        range_m([&](double distance_m) { return share_at(distance_m, needed_db); }, percent);
-  }
-  return ranges;
+  return ranges_by(
+      [&](double distance_m) {
+        return fit_.no_range.empty() ? share_at(distance_m, needed_db) : 0;
+      },
+      fit_.furthest_m());
 }
 
 }  // namespace talkaround::survey

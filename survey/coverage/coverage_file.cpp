@@ -22,6 +22,7 @@ OrderedJson figures_of(const CoverageFit& fit, const CoverageAnswer& answer) {
   json.update(conditions_json(fit.conditions, fit.dates));
   json.update(OrderedJson{
       {"site_deg", json_of(fit.site)},
+      {"site_name", unless_empty(fit.site_name)},
       {"direction", fit.is_from_site ? "from-site" : "to-site"},
       {"reverse_gain_db", json_of(fit.reverse_gain_db)},
       {"exponent", rounded(fit.exponent(), 2)},
@@ -33,6 +34,8 @@ OrderedJson figures_of(const CoverageFit& fit, const CoverageAnswer& answer) {
       {"fading_db", rounded(fit.fading_db, 2)},
       {"needed_margin_db", answer.needed_db},
       {"range_m", json_of(answer.ranges_m)},
+      {"no_range", unless_empty(fit.no_range)},
+      {"left_out", json_of(fit.left_out)},
       {"furthest_m", json_of(fit.furthest_m())},
       {"cross_validated_rms_db", rounded(validation.rms_db, 2)},
       {"line_rms_db",
@@ -72,7 +75,8 @@ std::string dumped(const OrderedJson& json, int indent) {
 
 template <typename Value>
 std::optional<Value> unless_null(const OrderedJson& json, const char* key) {
-  return json.at(key).is_null() ? std::nullopt : std::optional(json.at(key).get<Value>());
+  return json.value(key, OrderedJson()).is_null() ? std::nullopt
+                                                  : std::optional(json.at(key).get<Value>());
 }
 
 double at_least(const OrderedJson& json, const std::string& key, double least) {
@@ -119,9 +123,11 @@ CoverageFit fit_in(const OrderedJson& json, const std::filesystem::path& folder)
       .conditions = {unless_null<std::string>(json, "profile").value_or(""),
                      unless_null<double>(json, "frequency_hz"),
                      named == source_names.end() ? Source::unknown : named->value,
-                     unless_null<std::string>(json, "engine").value_or("")},
+                     unless_null<std::string>(json, "engine").value_or(""),
+                     unless_null<double>(json, "sensitivity")},
       .dates = unless_null<std::string>(json, "dates").value_or(""),
       .site = {json.at("site_deg").at(0), json.at("site_deg").at(1)},
+      .site_name = unless_null<std::string>(json, "site_name").value_or(""),
       .is_from_site = json.at("direction") == "from-site",
       .reverse_gain_db = unless_null<double>(json, "reverse_gain_db"),
       .correlation_m = at_least(json, "correlation_m", 0.1),
@@ -130,6 +136,11 @@ CoverageFit fit_in(const OrderedJson& json, const std::filesystem::path& folder)
                      unless_null<double>(json, "line_rms_db")},
       .support_m = at_least(json, "support_m", 0.1)};
   read_model(model, folder, fit);
+  for (const OrderedJson& each : json.value("left_out", OrderedJson::array())) {
+    fit.left_out.push_back({each.at("rows"), each.at("cause")});
+  }
+  fit.no_range = unless_null<std::string>(json, "no_range")
+                     .value_or(objection_to_exponent(fit.exponent(), fit.exponent_error()));
   return fit;
 }
 

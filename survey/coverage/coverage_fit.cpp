@@ -37,6 +37,18 @@ std::vector<double> ranges_heard_m(const Places& places) {
   return ranges_m;
 }
 
+/// The fit leans on a usual exponent where the data are weak, so a plain line must agree.
+std::string objection_to_trend(const CoverageFit& fit, const Places& places) {
+  const std::optional<PathLossFit> line = line_through(places);
+  if (!line) {
+    return "the distances span less than a factor of two; survey nearer to the site, or further "
+           "out";
+  }
+  const std::string of_line =
+      fit.relief.terrain.empty() ? objection_to_exponent(line->exponent, line->exponent_error) : "";
+  return of_line.empty() ? objection_to_exponent(fit.exponent(), fit.exponent_error()) : of_line;
+}
+
 }  // namespace
 
 double CoverageFit::furthest_m() const {
@@ -47,27 +59,31 @@ double CoverageFit::furthest_m() const {
   return furthest_m;
 }
 
-CoverageFit fit_coverage(const Walk& walk, const Conditions& conditions,
-                         const FitSettings& settings, const NoticeHandler& on_warning) {
+CoverageFit fit_coverage(Walk walk, const Conditions& conditions, const FitSettings& settings) {
   const Relief relief(settings.relief, walk.site, conditions.frequency_hz);
+  if (const auto voids = std::erase_if(
+          walk.readings,
+          [&](const WalkReading& reading) { return relief.is_on_void(reading.position); });
+      voids > 0) {
+    walk.left_out.push_back({static_cast<int>(voids), "the terrain has a void there"});
+  }
   Places places = pool(walk, [&](Position position) {
-    if (const std::optional<std::string> objection = relief.objection_to(position)) {
+    if (const std::optional<std::string> objection = relief.objection_to(position);
+        objection && !relief.is_on_void(position)) {
       throw InputError("the survey at {}", *objection);
     }
     return relief.loss_from_site_db(position);
   });
   const std::vector<double> ranges_m = ranges_heard_m(places);
-  if (ranges_m.back() < 2 * ranges_m.front()) {
-    on_warning(
-        "the distances span less than a factor of two, so the exponent and the ranges are little "
-        "more than guesses");
-  }
   CoverageFit fit{.conditions = conditions,
                   .site = walk.site,
+                  .site_name = walk.site_name,
                   .is_from_site = walk.is_from_site,
                   .reverse_gain_db = walk.reverse_gain_db,
                   .relief = settings.relief,
                   .ground = fit_ground(places)};
+  fit.left_out = walk.left_out;
+  fit.no_range = walk.no_range.empty() ? objection_to_trend(fit, places) : walk.no_range;
   fit.places = places.patches();
   fit.correlation_m = fit.ground.shadowing.correlation_m(median(ranges_m));
   fit.fading_db = places.fading_db(fit.ground.shadowing);

@@ -10,6 +10,8 @@ struct CoverageFit {
   Conditions conditions;
   std::string dates;
   GeoPoint site;
+  /// Empty in a fit of an earlier release.
+  std::string site_name;
   bool is_from_site = true;
   /// How much better the other direction is, if that is known.
   std::optional<double> reverse_gain_db;
@@ -23,8 +25,12 @@ struct CoverageFit {
   /// How far from the nearest reading a prediction still rests on data.
   double support_m = 0;
   std::vector<Patch> places;
+  std::vector<LeftOut> left_out;
+  /// Why the trend says nothing of ground that was not surveyed, and the remedy. Empty if it does.
+  std::string no_range;
 
   double exponent() const { return ground.trend.factors[1]; }
+  double exponent_error() const { return std::sqrt(ground.trend.covariance[4]); }
   /// The distance of the furthest reading, heard or missed.
   double furthest_m() const;
 };
@@ -36,7 +42,6 @@ struct FitSettings {
 };
 
 /// Throws an InputError if the walk is too short, or leaves the terrain.
-CoverageFit fit_coverage(const Walk& walk, const Conditions& conditions,
-                         const FitSettings& settings, const NoticeHandler& on_warning);
+CoverageFit fit_coverage(Walk walk, const Conditions& conditions, const FitSettings& settings);
 
 }  // namespace talkaround::survey

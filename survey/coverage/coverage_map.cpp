@@ -1,6 +1,6 @@
 #include "survey/coverage/coverage_map.hpp"
 
-#include "air/gdal.hpp"
+#include "air/gdal/geotiff.hpp"
 #include "core/error.hpp"
 
 namespace talkaround::survey {
@@ -11,47 +11,6 @@ constexpr double most_cells = 1e6;
 
 double east_of(GeoPoint point, GeoPoint origin) {
   return std::remainder(point.longitude_deg - origin.longitude_deg, 360);
-}
-
-template <typename Value>
-void write_band(air::Gdal::Handle band, const CoverageMap& map, Value Prediction::*value) {
-  std::vector<float> values(map.cells.size());
-  std::ranges::transform(map.cells, values.begin(), [value](const Prediction& cell) {
-    // A mask has 255 where there is data.
-    return static_cast<float>(cell.*value * (std::is_same_v<Value, bool> ? 255 : 1));
-  });
-  const air::Gdal& gdal = air::Gdal::library();
-  if (gdal.read(band, 1, 0, 0, map.columns, map.rows, values.data(), map.columns, map.rows,
-                air::Gdal::float_32, 0, 0) != 0) {
-    throw RunError("cannot make the GeoTIFF: {}", gdal.last_error());
-  }
-}
-
-void write_geotiff(const char* name, const CoverageMap& map, const std::string& description) {
-  const air::Gdal& gdal = air::Gdal::library();
-  const std::array<const char*, 2> options{"COMPRESS=DEFLATE", nullptr};
-  gdal.set_option("GDAL_TIFF_INTERNAL_MASK", "YES");
-  const std::unique_ptr<void, void (*)(void*)> file(
-      gdal.create(gdal.driver("GTiff"), name, map.columns, map.rows, 2, air::Gdal::float_32,
-                  options.data()),
-      gdal.close);
-  const std::shared_ptr<void> earth(gdal.new_reference(nullptr), gdal.release_reference);
-  gdal.set_well_known(earth.get(), "WGS84");
-  gdal.set_axis_order(earth.get(), air::Gdal::longitude_first);
-  std::array<double, 6> from_cells{
-      map.north_west.longitude_deg, map.cell_longitude_deg, 0, map.north_west.latitude_deg, 0,
-      -map.cell_latitude_deg};
-  if (!file || gdal.set_geo_transform(file.get(), from_cells.data()) != 0 ||
-      gdal.set_spatial_reference(file.get(), earth.get()) != 0) {
-    throw RunError("cannot make the GeoTIFF: {}", gdal.last_error());
-  }
-  gdal.set_metadata(file.get(), "TIFFTAG_IMAGEDESCRIPTION", description.c_str(), nullptr);
-  gdal.set_description(gdal.band(file.get(), 1), "margin_db");
-  gdal.set_description(gdal.band(file.get(), 2), "sigma_db");
-  gdal.create_mask(file.get(), air::Gdal::mask_for_all_bands);
-  write_band(gdal.band(file.get(), 1), map, &Prediction::margin_db);
-  write_band(gdal.band(file.get(), 2), map, &Prediction::sigma_db);
-  write_band(gdal.mask(gdal.band(file.get(), 1)), map, &Prediction::is_supported);
 }
 
 }  // namespace
@@ -78,13 +37,15 @@ double CoverageMap::covered_percent() const {
 
 CoverageMap map_of(const Coverage& coverage, double needed_db, std::optional<double> cell_m) {
   const CoverageFit& fit = coverage.fit();
-  const double east_m_per_degree = metres_per_degree * std::cos(radians(fit.site.latitude_deg));
+  const GeoPoint a_metre_off = coverage.frame().point_of({1, 1});
+  const double east_m_per_degree = 1 / east_of(a_metre_off, fit.site);
+  const double north_m_per_degree = 1 / (a_metre_off.latitude_deg - fit.site.latitude_deg);
   Position low;
   Position high;
   for (const Patch& place : fit.places) {
     const GeoPoint point = coverage.frame().point_of(place.centre);
     const double x_m = east_of(point, fit.site) * east_m_per_degree;
-    const double y_m = (point.latitude_deg - fit.site.latitude_deg) * metres_per_degree;
+    const double y_m = (point.latitude_deg - fit.site.latitude_deg) * north_m_per_degree;
     low = {std::min(low.x_m, x_m), std::min(low.y_m, y_m)};
     high = {std::max(high.x_m, x_m), std::max(high.y_m, y_m)};
   }
@@ -97,11 +58,11 @@ CoverageMap map_of(const Coverage& coverage, double needed_db, std::optional<dou
         "--cell-m {}: a map has at most a million cells, so these must be {} m or more", map.cell_m,
         std::ceil(std::sqrt(width_m * height_m / most_cells)));
   }
-  map.cell_latitude_deg = map.cell_m / metres_per_degree;
+  map.cell_latitude_deg = map.cell_m / north_m_per_degree;
   map.cell_longitude_deg = map.cell_m / east_m_per_degree;
   map.columns = static_cast<int>(std::ceil(width_m / map.cell_m));
   map.rows = static_cast<int>(std::ceil(height_m / map.cell_m));
-  map.north_west = {fit.site.latitude_deg + (high.y_m + border_m) / metres_per_degree,
+  map.north_west = {fit.site.latitude_deg + (high.y_m + border_m) / north_m_per_degree,
                     fit.site.longitude_deg + (low.x_m - border_m) / east_m_per_degree};
   for (int row = 0; row < map.rows; ++row) {
     for (int column = 0; column < map.columns; ++column) {
@@ -113,15 +74,16 @@ CoverageMap map_of(const Coverage& coverage, double needed_db, std::optional<dou
   return map;
 }
 
-// It is made in memory, so that a full disk cannot leave half a file.
 std::string geotiff_of(const CoverageMap& map, const std::string& description) {
-  constexpr const char* name = "/vsimem/coverage.tif";
-  write_geotiff(name, map, description);
-  const air::Gdal& gdal = air::Gdal::library();
-  unsigned long long size = 0;
-  const std::unique_ptr<char, void (*)(void*)> bytes(gdal.memory_file(name, &size, 1),
-                                                     gdal.free_memory);
-  return {bytes.get(), size};
+  air::GeoImage image{
+      description, map.north_west, map.cell_latitude_deg,        map.cell_longitude_deg,
+      map.columns, map.rows,       {{"margin_db"}, {"sigma_db"}}};
+  for (const Prediction& cell : map.cells) {
+    image.bands[0].values.push_back(static_cast<float>(cell.margin_db));
+    image.bands[1].values.push_back(static_cast<float>(cell.sigma_db));
+    image.mask.push_back(cell.is_supported ? 255 : 0);
+  }
+  return air::geotiff_bytes(std::move(image));
 }
 
 }  // namespace talkaround::survey

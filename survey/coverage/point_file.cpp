@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "core/csv.hpp"
 #include "core/error.hpp"
 #include "survey/written_numbers.hpp"
 

@@ -27,6 +27,8 @@ class Relief {
   /// Why nothing can stand there. Nothing if something can.
   std::optional<std::string> objection_to(Position position) const;
 
+  bool is_on_void(Position position) const { return terrain_ && terrain_->is_on_void(position); }
+
   double loss_db(PathEnd a, PathEnd b) const;
   double loss_from_site_db(Position position) const {
     return loss_db(site_end(), moving_end(position));

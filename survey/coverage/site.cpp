@@ -9,32 +9,7 @@
 namespace talkaround::survey {
 namespace {
 
-// A GPS position wanders this far while its receiver stands still.
-constexpr double same_site_m = 30;
 constexpr std::size_t most_circles = 500;
-
-using End = std::optional<GeoPoint> SurveyRow::*;
-
-/// Where this end was nearly all the time. Nothing if it moved, or has no position.
-std::optional<GeoPoint> resting_place(const Direction& direction, End end) {
-  std::vector<GeoPoint> points;
-  for (const SurveyRow& row : direction.rows) {
-    if (const std::optional<GeoPoint> point = row.*end) {
-      points.push_back(*point);
-    }
-  }
-  if (points.empty()) {
-    return std::nullopt;
-  }
-  const auto median_of = [&](double GeoPoint::*coordinate) {
-    std::ranges::nth_element(points, points.begin() + std::ssize(points) / 2, {}, coordinate);
-    return points[points.size() / 2].*coordinate;
-  };
-  const GeoPoint middle{median_of(&GeoPoint::latitude_deg), median_of(&GeoPoint::longitude_deg)};
-  const auto away = std::ranges::count_if(
-      points, [&](GeoPoint point) { return distance_m(point, middle) > same_site_m; });
-  return 50 * away <= std::ssize(points) ? std::optional(middle) : std::nullopt;
-}
 
 bool knows(const Direction& direction, End end) {
   return std::ranges::any_of(direction.rows,
@@ -141,8 +116,8 @@ std::vector<Candidate> sites_in(const JoinedSurvey& survey) {
   std::vector<Candidate> of_walks;
   std::vector<Candidate> of_spots;
   for (const Direction& direction : survey.directions) {
-    const std::optional<GeoPoint> own = resting_place(direction, &SurveyRow::position);
-    std::optional<GeoPoint> peer = resting_place(direction, &SurveyRow::peer_position);
+    const std::optional<GeoPoint> own = resting_place(direction.rows, &SurveyRow::position);
+    std::optional<GeoPoint> peer = resting_place(direction.rows, &SurveyRow::peer_position);
     if (!own && !knows(direction, &SurveyRow::peer_position)) {
       peer = located_by_distances(direction);
     }
@@ -167,18 +142,18 @@ std::string listed(const std::vector<Candidate>& sites) {
 }  // namespace
 
 bool is_heard_at(const Direction& direction, GeoPoint site) {
-  const std::optional<GeoPoint> own = resting_place(direction, &SurveyRow::position);
+  const std::optional<GeoPoint> own = resting_place(direction.rows, &SurveyRow::position);
   if (!knows(direction, &SurveyRow::position)) {
     // A base with no position of its own is at the site if its peer was not.
     return knows(direction, &SurveyRow::peer_position) &&
-           !resting_place(direction, &SurveyRow::peer_position);
+           !resting_place(direction.rows, &SurveyRow::peer_position);
   }
   return own && distance_m(*own, site) <= same_site_m;
 }
 
 bool is_sent_from(const Direction& direction, GeoPoint site) {
   if (knows(direction, &SurveyRow::peer_position)) {
-    const std::optional<GeoPoint> peer = resting_place(direction, &SurveyRow::peer_position);
+    const std::optional<GeoPoint> peer = resting_place(direction.rows, &SurveyRow::peer_position);
     return peer && distance_m(*peer, site) <= same_site_m;
   }
   const std::vector<Circle> circles = circles_of(direction, {site});

@@ -31,20 +31,6 @@ double range_of(const Place& place) {
   return std::max(distance_m({}, place.patch.centre), nearest_range_m);
 }
 
-std::optional<PathLossFit> line_through(const Places& places) {
-  std::vector<Reading> margins;
-  std::vector<double> distances_m;
-  for (const Place& place :
-       std::span(places.all).first(std::min(places.all.size(), most_places_for_line))) {
-    if (place.too_strong == 0) {
-      const bool is_missed = place.missed > std::ssize(place.heard_db);
-      margins.push_back({is_missed ? places.floor_db : place.patch.margin_db, is_missed});
-      distances_m.push_back(range_of(place));
-    }
-  }
-  return fit_path_loss(margins, distances_m);
-}
-
 /// A missed beacon counts where it was predicted to be heard, with the least error that it can
 /// have.
 struct SquaredErrors {
@@ -118,6 +104,20 @@ std::vector<std::array<double, 2>> sigma_factors_of(std::vector<Trial> trials, d
 }
 
 }  // namespace
+
+std::optional<PathLossFit> line_through(const Places& places) {
+  std::vector<Reading> margins;
+  std::vector<double> distances_m;
+  for (const Place& place :
+       std::span(places.all).first(std::min(places.all.size(), most_places_for_line))) {
+    if (place.too_strong == 0) {
+      const bool is_missed = place.missed > std::ssize(place.heard_db);
+      margins.push_back({is_missed ? places.floor_db : place.patch.margin_db, is_missed});
+      distances_m.push_back(range_of(place));
+    }
+  }
+  return fit_path_loss(margins, distances_m);
+}
 
 double Validation::sigma_factor_at(double margin_db) const {
   const auto above =

@@ -21,6 +21,9 @@ struct Validation {
   double sigma_factor_at(double margin_db) const;
 };
 
+/// Against log distance alone, if the distances allow one.
+std::optional<PathLossFit> line_through(const Places& places);
+
 Validation validate(const Places& places, const GroundModel& model, double block_m);
 
 }  // namespace talkaround::survey

@@ -27,6 +27,10 @@ struct Walk {
   bool is_from_site = true;
   /// How much better the other direction is, if that is known.
   std::optional<double> reverse_gain_db;
+  std::string site_name;
+  std::vector<LeftOut> left_out;
+  /// Why its rows cannot give a range. Empty if they can.
+  std::string no_range;
 };
 
 struct WalkChoice {
@@ -36,6 +40,7 @@ struct WalkChoice {
   std::optional<bool> is_from_site;
 };
 
+/// Throws an InputError if no map can be made of it.
 Walk walk_of(const JoinedSurvey& survey, const WalkChoice& choice, const NoticeHandler& on_warning);
 
 }  // namespace talkaround::survey

@@ -13,6 +13,27 @@ namespace {
 constexpr std::size_t listeners = 40;
 // So that the check passes for nearly every seed, although each draws what the survey left open.
 constexpr double sure_chance = 0.999;
+constexpr double notable_fading_db = 2;
+
+std::string mounting_of(const CoverageFit& fit, const RelayRequest& request) {
+  const double gain_db = request.relay_gain_db;
+  const std::string gain =
+      fmt::format("{} dB {} than", std::abs(gain_db), gain_db < 0 ? "worse" : "better");
+  if (!fit.relief.terrain.empty()) {
+    return fmt::format(
+        "Mount each relay's antenna {} m above the ground. Its power and antenna are taken to be "
+        "{} the site's (--relay-gain-db {}).",
+        request.relay_height_m, gain_db == 0 ? "as good as" : gain, gain_db);
+  }
+  return gain_db == 0 ? "Mount each relay as the site was: as high and as clear, with the same "
+                        "power and antenna (--relay-gain-db 0). "
+                        "If the site was a mast and a relay will stand on the ground, plan again "
+                        "with what that loses."
+                      : fmt::format(
+                            "Mount each relay so that its height, power and antenna together are "
+                            "at least {:+} dB against the site's (--relay-gain-db {}).",
+                            gain_db, gain_db);
+}
 
 std::string node_at(const Coverage& coverage, const std::string& name, Position position,
                     double height_m) {
@@ -43,7 +64,7 @@ std::vector<std::size_t> sample_of(const std::vector<double>& chances) {
 
 std::string scenario_head(const CoverageFit& fit, const RelayPlan& plan,
                           const std::filesystem::path& coverage_file) {
-  const auto& [profile, frequency_hz, source, engine] = fit.conditions;
+  const auto& [profile, frequency_hz, source, engine, sensitivity] = fit.conditions;
   return fmt::format(
       R"(# Checks a plan of relays. The base talks twice: once for routes to form, and once to be judged.
 # {} listeners stand for the ground to cover, of which {:.1f}% should be covered.
@@ -79,16 +100,57 @@ std::string station_name(std::optional<std::size_t> relay) {
   return relay ? fmt::format("relay{}", *relay + 1) : "base";
 }
 
+std::vector<std::string> assumptions_of(const CoverageFit& fit, const RelayRequest& request) {
+  return {fmt::format("A place is covered with {} dB or more on every hop to the base, {}.",
+                      request.needed_db,
+                      fit.reverse_gain_db ? "both ways"
+                                          : fmt::format("in the direction {} the site",
+                                                        fit.is_from_site ? "from" : "to")),
+          mounting_of(fit, request)};
+}
+
+std::vector<std::string> warnings_of(const CoverageFit& fit, const RelayRequest& request,
+                                     const RelayPlan& plan) {
+  std::vector<std::string> warnings;
+  if (plan.supported_percent < 50) {
+    warnings.push_back(
+        fmt::format("{:.0f}% of the ground to cover is far from any reading, and is taken to be "
+                    "like that which was surveyed",
+                    100 - plan.supported_percent));
+  }
+  if (fit.fading_db >= notable_fading_db && request.needed_db < fit.fading_db) {
+    warnings.push_back(
+        fmt::format("the survey saw {:.1f} dB of fading, for which --margin-db {} leaves no room",
+                    fit.fading_db, request.needed_db));
+  }
+  if (!fit.reverse_gain_db) {
+    warnings.emplace_back(
+        "the other direction is unknown; if it is weaker, add the difference to --margin-db");
+  }
+  return warnings;
+}
+
 std::string plan_json(const Coverage& coverage, const RelayRequest& request,
                       const RelayPlan& plan) {
+  const char* one_way = coverage.fit().is_from_site ? "from-site" : "to-site";
   OrderedJson json{{"format", 1}};
   json.update(conditions_json(coverage.fit().conditions, coverage.fit().dates));
-  json.update(OrderedJson{{"site_deg", json_of(coverage.fit().site)},
-                          {"needed_margin_db", request.needed_db},
-                          {"covered_percent", rounded(plan.covered_percent, 1)},
-                          {"direct_percent", rounded(plan.direct_percent, 1)},
-                          {"supported_percent", rounded(plan.supported_percent, 1)},
-                          {"relays", OrderedJson::array()}});
+  json.update(OrderedJson{
+      {"site_deg", json_of(coverage.fit().site)},
+      {"site_name", unless_empty(coverage.fit().site_name)},
+      {"needed_margin_db", request.needed_db},
+      {"direction", coverage.fit().reverse_gain_db ? "both" : one_way},
+      {"relay_gain_db", request.relay_gain_db},
+      {"relay_height_m",
+       coverage.relief().is_flat() ? OrderedJson() : OrderedJson(request.relay_height_m)},
+      {"fading_db", rounded(coverage.fit().fading_db, 2)},
+      {"assumptions", assumptions_of(coverage.fit(), request)},
+      {"warnings", warnings_of(coverage.fit(), request, plan)},
+      {"left_out", json_of(coverage.fit().left_out)},
+      {"covered_percent", rounded(plan.covered_percent, 1)},
+      {"direct_percent", rounded(plan.direct_percent, 1)},
+      {"supported_percent", rounded(plan.supported_percent, 1)},
+      {"relays", OrderedJson::array()}});
   for (const auto& [position, parent, margin] : plan.relays) {
     json["relays"].push_back({{"name", station_name(json["relays"].size())},
                               {"position_deg", json_of(coverage.frame().point_of(position))},
@@ -96,7 +158,7 @@ std::string plan_json(const Coverage& coverage, const RelayRequest& request,
                               {"margin_db", rounded(margin.mean_db, 1)},
                               {"sigma_db", rounded(std::sqrt(margin.variance_db2), 1)}});
   }
-  return json.dump(2) + '\n';
+  return json.dump(2, ' ', false, OrderedJson::error_handler_t::replace) + '\n';
 }
 
 std::string checking_scenario(const Coverage& coverage, const RelayRequest& request,

@@ -11,6 +11,8 @@ namespace {
 constexpr double least_hop_chance = 0.99;
 // With the last hop to a user, this is the protocol's usual limit.
 constexpr int most_relays_in_a_row = 7;
+// Nearer than this, or than the correlation length, two relays stand in the same shadows.
+constexpr double least_spacing_m = 50;
 constexpr int grid_side = 22;
 constexpr std::size_t measured_candidates = 300;
 constexpr int most_passes = 3;
@@ -83,7 +85,8 @@ class Planner {
     return known->second;
   }
 
-  /// Each relay joins by its surest path. One that has no sure hop is left out.
+  /// Each relay joins by its surest path. One that has no sure hop, or stands by another, is left
+  /// out.
   std::vector<Member> tree_of(Choice outside) const {
     std::vector<Member> tree{{0}};
     std::erase(outside, 0);
@@ -102,7 +105,11 @@ class Planner {
       if (best.path_chance == 0) {
         return tree;
       }
-      std::erase(outside, tree.emplace_back(best).station);
+      const Position joined = position_of(tree.emplace_back(best).station);
+      std::erase_if(outside, [&](std::size_t station) {
+        return distance_m(position_of(station), joined) <
+               std::max(least_spacing_m, coverage_.fit().correlation_m);
+      });
     }
   }
 
@@ -206,6 +213,9 @@ Planner::Choice best_choice(const Planner& planner, std::size_t count) {
 }  // namespace
 
 RelayPlan plan_relays(const Coverage& coverage, const RelayRequest& request) {
+  if (!coverage.fit().no_range.empty()) {
+    throw InputError("no relay can be planned on this fit, since {}", coverage.fit().no_range);
+  }
   for (const auto& [points, name] : {std::pair(&request.targets, "the ground to cover"),
                                      std::pair(&request.candidates, "a candidate")}) {
     for (const Position point : *points) {

@@ -27,8 +27,8 @@ struct PlannedRelay {
 struct RelayPlan {
   /// Fewer than were asked for, if more would not help.
   std::vector<PlannedRelay> relays;
-  /// For each target: that it has the needed margin both ways, on every hop of some path to the
-  /// site.
+  /// For each target: that it has the needed margin in the weaker direction, on every hop of some
+  /// path to the site.
   std::vector<double> chances;
   double covered_percent = 0;
   double direct_percent = 0;
@@ -36,7 +36,8 @@ struct RelayPlan {
   double supported_percent = 0;
 };
 
-/// Throws an InputError if a target or a given candidate is off the terrain.
+/// Throws an InputError if a target or a given candidate is off the terrain, or the fit has no
+/// range.
 RelayPlan plan_relays(const Coverage& coverage, const RelayRequest& request);
 
 }  // namespace talkaround::survey

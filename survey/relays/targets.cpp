@@ -3,9 +3,11 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
+#include "air/gdal/drawn_ways.hpp"
 #include "core/error.hpp"
 #include "core/files.hpp"
 #include "survey/coverage/point_file.hpp"
+#include "survey/track_file.hpp"
 #include "survey/written_numbers.hpp"
 
 namespace talkaround::survey {
@@ -87,9 +89,29 @@ std::optional<Outline> typed_points(const std::string& text) {
   return points;
 }
 
+/// Of a GPX or KML file, which has a recorded track both as a line and as points with times.
+std::vector<Shape> lines_in(const std::string& file) {
+  std::vector<Shape> shapes;
+  for (const air::DrawnWay& way : air::read_drawn_ways(file)) {
+    Outline line(way.points.size());
+    std::ranges::transform(way.points, line.begin(), &air::DrawnWay::Point::place);
+    std::erase(line, GeoPoint());
+    if (!line.empty() && std::ranges::count(shapes, Shape{line}) == 0) {
+      shapes.push_back({line});
+    }
+  }
+  if (shapes.empty()) {
+    throw InputError("{} has no track, route or line", file);
+  }
+  return shapes;
+}
+
 std::vector<Shape> shapes_of(const std::string& source, std::string_view geojson_kind) {
   if (const std::optional<Outline> points = typed_points(source)) {
     return {Shape{*points}};
+  }
+  if (is_map_file(source) && !lower_case(source).ends_with("json")) {
+    return lines_in(source);
   }
   return lower_case(source).ends_with("json")
              ? read_geojson(source, geojson_kind)

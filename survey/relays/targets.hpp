@@ -7,8 +7,8 @@
 
 namespace talkaround::survey {
 
-// Each takes a GeoJSON file, a CSV file of points, or the points themselves as LAT,LON,LAT,LON...
-// It throws an InputError that names the cause.
+// Each takes a GeoJSON file, the lines of a GPX or KML file, a CSV file of points, or the points
+// themselves as LAT,LON,LAT,LON... It throws an InputError that names the cause.
 
 /// Points spread evenly over polygons. Two points are the corners of a box.
 std::vector<Position> points_in_area(const std::string& area, const LocalFrame& frame);

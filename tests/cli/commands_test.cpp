@@ -171,7 +171,7 @@ TEST_F(Command, TheIncludeCheckCatchesACircleOfSubfolders) {
 TEST_F(Command, TheSurveyExamplesOwnCommandsWriteItsPage) {
   std::filesystem::copy(source_folder / "scenarios/survey-walk.toml", desk / "survey-walk.toml");
   EXPECT_EQ(desk.run_script("sed -n 's/^#   //p' survey-walk.toml | sh -e").status, 0);
-  EXPECT_THAT(desk.read("walk/survey-car.html"), HasSubstr("Talkaround survey report"));
+  EXPECT_THAT(desk.read("walk/survey.html"), HasSubstr("The clock of car was"));
   EXPECT_THAT(desk.read("walk/report.html"), HasSubstr(R"("chronicle")"));
 }
 

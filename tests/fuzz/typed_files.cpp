@@ -4,7 +4,8 @@
 #include "experiment/scenario/scenario.hpp"
 #include "settings/radio_file.hpp"
 #include "survey/drive_test.hpp"
-#include "survey/survey_file.hpp"
+#include "survey/joined_survey.hpp"
+#include "survey/track_file.hpp"
 #include "tests/fuzz/fuzz.hpp"
 
 namespace talkaround::fuzz {
@@ -19,7 +20,8 @@ void try_input(std::span<const std::uint8_t> bytes) {
   static const ScratchFolder folder;
   const std::filesystem::path file = folder.path() / "input";
   OutputFile(file).write(as_text(bytes));
-  may_refuse([&] { survey::read_survey(file, [](const std::string&) {}); });
+  may_refuse([&] { survey::join_surveys({&file, 1}, [](const std::string&) {}); });
+  may_refuse([&] { survey::read_track(file, "", [](const std::string&) {}); });
   may_refuse([&] {
     const auto ignore = [](const std::string&) {};
     survey::read_drive_test(file, {.sensitivity = -110}, ignore, ignore);

@@ -21,11 +21,29 @@ async function pageOf(t, commands, name) {
   return page;
 }
 
+async function assertNothingIsCut(page) {
+  const beyond = await page.locator("td").evaluateAll((cells) =>
+    cells.map((cell) => cell.getBoundingClientRect().right - cell.closest(".card").getBoundingClientRect().right));
+  assert.ok(beyond.length > 0 && beyond.every((pixels) => pixels < 0), String(beyond));
+}
+
 test("a survey's page plots against distance, gives the range, and calls the unknown so", async (t) => {
   const page = await pageOf(t, "talkaround survey report run/survey-b.csv --html b.html", "b.html");
   assert.ok(await page.getByLabel("Margin against distance").locator("circle").count() > 100);
   assert.match(await page.locator(".figure").nth(1).textContent(), /^\d{3} mrange for 90% of beacons/);
-  assert.match(await page.locator("tbody tr").nth(1).textContent(), /^#2 heard by #1unknown: /);
+  assert.match(await page.locator("tbody tr").nth(1).textContent(), /^b heard by aunknown: /);
+  await page.getByText("The fixed end is a, at 47.00000, 8.00000.").waitFor();
+  await assertNothingIsCut(page);
+});
+
+test("with both ends' files, the fixed end is a named triangle and has no margins painted on it", async (t) => {
+  const page = await pageOf(t, "talkaround survey report run/survey-a.csv run/survey-b.csv --html b.html", "b.html");
+  const track = page.getByLabel("The track, north up");
+  assert.equal(await track.locator(".names").textContent(), "a");
+  const site = await track.locator(".site").boundingBox();
+  const missed = await track.locator("circle.bad").evaluateAll((dots) => dots.map((dot) => dot.getBoundingClientRect().toJSON()));
+  assert.ok(missed.length > 10);
+  assert.ok(missed.every(({ x, y }) => Math.hypot(x - site.x, y - site.y) > 30));
 });
 
 test("a coverage page has a true scale and a legend, and is grey far from the readings", async (t) => {
@@ -47,12 +65,17 @@ test("a coverage page has a true scale and a legend, and is grey far from the re
   assert.ok(Math.abs((bar / width) * grid.columns * 20 - parseFloat(await scale.textContent())) < 2);
   await page.locator(".coverage").first().click({ position: { x: site[0] * width, y: site[1] * height } });
   await page.getByText(/^(47\.0000|46\.9999)\d, (8\.0000|7\.9999)\d: \d+\.\d ± /).waitFor();
+  const [ring, triangle] = await Promise.all([".pointed", ".site"].map((mark) => page.locator(mark).first().boundingBox()));
+  assert.ok(Math.hypot(ring.x - triangle.x, ring.y - triangle.y) < 8);
+  await assertNothingIsCut(page);
 });
 
 test("a plan's page shows the relay and the ground that it covers", async (t) => {
   const page = await pageOf(t, `talkaround survey coverage run/survey-b.csv --out map --cell-m 100 &&
-    talkaround survey relays map --route 47,8,47.01,8 --out map`, "map/relays.html");
+    talkaround survey relays map --route 47,8,47.01,8 --relay-gain-db -2 --out map`, "map/relays.html");
   const plan = page.getByLabel("The plan, north up");
   await plan.getByText("relay1").waitFor();
   assert.ok(await plan.locator("circle.accent").count() > 300);
+  await page.getByText(/^Mount each relay .* -2 dB against the site's/).waitFor();
+  await assertNothingIsCut(page);
 });

@@ -44,7 +44,7 @@ TEST_F(SurveyImport, ReadsTheSameDriveInEveryToolsForm) {
     EXPECT_EQ(rows[0].time_s, afternoon_s);
     EXPECT_EQ(rows[0].position, (GeoPoint{40.769, -111.84}));
     EXPECT_EQ(rows[0].margin_db, 28.5);
-    EXPECT_NEAR(rows[0].distance_m.value(), 1000.8, 0.1);
+    EXPECT_NEAR(rows[0].distance_m.value(), 999.4, 0.1);
   }
   EXPECT_THAT(done("survey report s.csv").out,
               HasSubstr("Imported from another tool's drive test. 2022-04-25"));

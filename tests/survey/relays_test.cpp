@@ -2,6 +2,7 @@
 
 #include "air/links.hpp"
 #include "bench/known_ground.hpp"
+#include "core/files.hpp"
 #include "tests/support/story.hpp"
 #include "tests/survey/survey_desk.hpp"
 
@@ -108,6 +109,37 @@ TEST_F(SurveyedGround, ALongRouteGetsAChainAndANearOneNoRelay) {
   const std::vector<Position> relays = bench::relays_in(placed.dump());
   ASSERT_EQ(relays.size(), 1);
   EXPECT_LT(distance_m(relays[0], {0, 100}), 1);
+}
+
+TEST_F(SurveyedGround, APlanSaysWhatItRestsOnAndKeepsItsRelaysApart) {
+  fitted(1);
+  const json planned =
+      plan(fmt::format("--count 2 --relay-gain-db -3 {} --candidates {},{}",
+                       bench::area_option({}, 2000), typed({0, 100}), typed({10, 100})));
+  EXPECT_EQ(planned.at("relays").size(), 1);
+  EXPECT_EQ(planned.at("relay_gain_db"), -3);
+  EXPECT_EQ(planned.at("direction"), "from-site");
+  EXPECT_THAT(
+      planned.at("assumptions").dump(),
+      testing::AllOf(HasSubstr("-3 dB against the site's"), testing::Not(HasSubstr("both ways"))));
+  EXPECT_THAT(planned.at("warnings").dump(), HasSubstr("the other direction is unknown"));
+}
+
+TEST_F(SurveyedGround, TheImportAndTheFitOfAnEarlierReleaseGiveTheirOwnFigures) {
+  const std::filesystem::path data = source_folder / "tests/data";
+  const json earlier = json::parse(read_text_file(data / "earlier-coverage.json"));
+  const json again =
+      answer("coverage --out fit --cell-m 100 " + (data / "earlier-import.csv").string());
+  EXPECT_NEAR(again.at("range_m").at("90"), earlier.at("range_m").at("90"), 5);
+  EXPECT_EQ(again.at("sensitivity"), -120);
+  desk.write("route.gpx",
+             "<gpx version='1.1'><rte><rtept lat='47.3' lon='8.2'/><rtept lat='47.315' "
+             "lon='8.2'/></rte></gpx>");
+  const json planned =
+      answer("relays --out plan --route route.gpx " + (data / "earlier-coverage.json").string());
+  // That release's own plan for the same route.
+  EXPECT_NEAR(planned.at("direct_percent"), 53.1, 0.3);
+  EXPECT_NEAR(planned.at("covered_percent"), 96.3, 0.3);
 }
 
 TEST_F(SurveyedGround, AnAreaIsTheSameAsCornersAsCsvAndAsGeoJson) {

@@ -17,6 +17,11 @@ std::vector<SurveyRow> rows_of(const std::filesystem::path& file) {
   return read_survey(file, [](const std::string& warning) { FAIL() << warning; });
 }
 
+LinkSummary summary_of(const std::filesystem::path& file) {
+  return summarise(join_surveys({&file, 1}, [](const std::string& warning) { FAIL() << warning; }))
+      .at(0);
+}
+
 const std::string dead_zone = R"(
   duration_s = 6
   node = [{name = "mast", survey = "beacon"}, {name = "walker", survey = "answer"}]
@@ -29,7 +34,7 @@ TEST(Survey, AWalkOutOfRangeRecoversTheExponent) {
   for (const auto& [exponent, fading] : {std::pair(3.2, "rician"), std::pair(4.0, "rayleigh")}) {
     const Story story(walk, {fmt::format("propagation.exponent={}", exponent),
                              fmt::format("channel.fading={}", fading)});
-    const LinkSummary link = summarise(rows_of(story.file("survey-car.csv"))).at(0);
+    const LinkSummary link = summary_of(story.file("survey-car.csv"));
     EXPECT_GT(link.missed, 100);
     EXPECT_EQ(link.percentiles_db.at(10), std::nullopt);
     EXPECT_NEAR(link.path_loss.value().exponent, exponent, 0.2) << fading;
@@ -39,7 +44,7 @@ TEST(Survey, AWalkOutOfRangeRecoversTheExponent) {
 TEST(Survey, MissedBeaconsCountInBothDirections) {
   const Story story(dead_zone);
   for (const char* file : {"survey-mast.csv", "survey-walker.csv"}) {
-    const LinkSummary link = summarise(rows_of(story.file(file))).at(0);
+    const LinkSummary link = summary_of(story.file(file));
     EXPECT_NEAR(link.beacons, 60, 1);
     EXPECT_EQ(link.missed, 8);
     EXPECT_EQ(link.percentiles_db.at(10), std::nullopt);
@@ -101,7 +106,7 @@ TEST(Survey, FadeMarginsAreThoseOfRayleighFading) {
         38 - 30 * std::log10(*row.distance_m / 50) + power_to_db(-std::log(random.uniform(0, 1)));
     row.margin_db = margin_db > missed_below_db ? std::optional(margin_db) : std::nullopt;
   }
-  const LinkSummary link = summarise(rows).at(0);
+  const LinkSummary link = summarise({.directions = {{.rows = rows}}}).at(0);
   EXPECT_NEAR(link.path_loss.value().exponent, 3, 0.1);
   EXPECT_NEAR(link.fade_margins_db.at(90).value(), 8.2, 0.5);
   EXPECT_NEAR(link.fade_margins_db.at(99).value(), 18.4, 1);

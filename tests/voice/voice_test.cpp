@@ -2,6 +2,8 @@
 
 #include <sndfile.hh>
 
+#include "core/error.hpp"
+#include "core/files.hpp"
 #include "core/scratch_folder.hpp"
 #include "tests/support/audio.hpp"
 #include "tests/support/profiles.hpp"
@@ -152,6 +154,16 @@ TEST(SpeechFile, OneThatHoldsMoreThanItClaimsIsReadWholeWithAWarning) {
   std::filesystem::resize_file(file, std::filesystem::file_size(file) + 600);
   EXPECT_EQ(read_speech(file, 8000, warn).size(), 400);
   EXPECT_THAT(warnings, ElementsAre(testing::HasSubstr("claims 100 samples, but it holds 400")));
+}
+
+TEST(SpeechFile, BareSamplesAreRefusedWhateverTheyBeginWith) {
+  const ScratchFolder folder;
+  const std::filesystem::path file = folder.path() / "speech.raw";
+  for (const char* start : {"\xff\xff", "\xff\xfb", "\x01\x04", "\x05\x01"}) {
+    replace_file(file, start + std::string(16'000, '\x10'));
+    EXPECT_THAT([&] { read_speech(file, 8000); },
+                testing::ThrowsMessage<InputError>(testing::HasSubstr("cannot read")));
+  }
 }
 
 TEST(SpeechFile, AnyRateDepthAndChannelCountGivesTheSameSound) {

@@ -15,7 +15,7 @@ export function distanceText(metres) {
  */
 export function rangeFigures({ range_m, furthest_m }, counted) {
   return Object.entries(range_m).map(([percent, metres]) =>
-    figure(distanceText(metres), `range for ${percent}% of ${counted}${(metres ?? 0) > furthest_m ? ", extrapolated" : ""}`));
+    figure(distanceText(metres), `range for ${percent}% of ${counted}${metres === null ? ", as far as the survey can tell" : (metres > furthest_m ? ", extrapolated" : "")}`));
 }
 
 /**

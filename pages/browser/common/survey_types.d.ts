@@ -11,8 +11,12 @@ interface PathLoss { exponent: number; margin_at_100_m_db: number; range_m: ByPe
 interface LinkFigures {
   node: number;
   peer: number;
+  node_name: string;
+  peer_name: string;
   beacons: number;
-  missed_percent: number;
+  /** Null if the log has only the packets that arrived. */
+  missed_percent: number | null;
+  no_range: string | null;
   margin_percentiles_db: ByPercent;
   margin_is_bound: Record<string, boolean>;
   path_loss: PathLoss | null;
@@ -24,6 +28,7 @@ interface SurveyPage {
   title: string;
   description: string;
   notes: string[];
+  warnings: string[];
   survey: SurveyLink[];
   summary: { source: string; links: LinkFigures[] };
   /** For each of the summary's links. */
@@ -46,10 +51,13 @@ interface CoverageGrid {
 interface CoveragePage {
   title: string;
   description: string;
+  warnings: string[];
   grid: CoverageGrid;
   dots: Dot[];
   summary: PathLoss & {
     site_deg: Pair;
+    site_name: string;
+    no_range: string | null;
     direction: string;
     reverse_gain_db: number | null;
     terrain_factor: number | null;
@@ -72,7 +80,12 @@ interface RelaysPage {
   /** Each with its chance of being covered. */
   targets: [Pair, number][];
   summary: {
-    needed_margin_db: number;
+    site_deg: Pair;
+    site_name: string | null;
+    assumptions: string[];
+    warnings: string[];
+    left_out: { rows: number; cause: string }[];
+    relay_gain_db: number;
     covered_percent: number;
     direct_percent: number;
     supported_percent: number;

@@ -2,12 +2,15 @@ import { MARGIN_LEGEND, Plot, SERIES_COLOURS, extent, legend, marginClass, margi
 import { figure, html, remark, svg } from "./dom.js";
 import { fitted } from "./network_layout.js";
 import { scaleBar } from "./network_view.js";
+import { namedSites } from "./survey_parts.js";
 
 const METRES_PER_DEGREE = 111_195;
+// A GPS position wanders this far while its receiver stands still.
+const SAME_SITE_M = 30;
 
-/** @param {{node: number, peer: number, node_name?: string, peer_name?: string}} link */
-export function surveyLinkName({ node, peer, node_name, peer_name }) {
-  return `${peer_name ?? `#${peer}`} heard by ${node_name ?? `#${node}`}`;
+/** @param {{node_name: string, peer_name: string}} link */
+export function surveyLinkName({ node_name, peer_name }) {
+  return `${peer_name} heard by ${node_name}`;
 }
 
 /** @param {SurveyLink[]} links */
@@ -54,30 +57,54 @@ export function surveyMargins(all, width) {
 }
 
 /**
+ * Where an end was nearly all the time. Null if it moved.
+ * @param {Pair[]} places
+ * @returns {Pair | null}
+ */
+function restingPlace(places) {
+  const [x, y] = [0, 1].map((axis) => places.map((place) => place[axis]).sort((a, b) => a - b)[places.length >> 1]);
+  const away = places.filter(([east, north]) => Math.hypot(east - x, north - y) > SAME_SITE_M);
+  return places.length > 0 && 50 * away.length <= places.length ? [x, y] : null;
+}
+
+/**
+ * Each margin is drawn where the end that moved was. An end that stayed put is a triangle.
  * @param {SurveyLink[]} links
  * @param {number} width
  */
 export function surveyTrack(links, width) {
-  const points = links.flatMap((link) => link.points)
-    .flatMap(({ position_deg, margin_db }) => (position_deg ? [{ position_deg, margin_db }] : []));
-  if (points.length === 0) {
+  const origin = links.flatMap((link) => link.points).map((point) => point.position_deg ?? point.peer_position_deg).find(Boolean);
+  if (!origin) {
     return [remark("There are no positions.")];
   }
-  const [latitude, longitude] = points[0].position_deg;
-  /** @type {Pair[]} */
-  const places = points.map(({ position_deg: [north, east] }) => [
-    (((east - longitude + 540) % 360) - 180) * METRES_PER_DEGREE * Math.cos((latitude * Math.PI) / 180),
-    (north - latitude) * METRES_PER_DEGREE,
-  ]);
-  if (places.every((place) => Math.hypot(...place) < 1)) {
-    return [remark("This node did not move. The other end's file has the track.")];
+  /** @type {(degrees: Pair) => Pair} */
+  const metres = ([north, east]) => [
+    (((east - origin[1] + 540) % 360) - 180) * METRES_PER_DEGREE * Math.cos((origin[0] * Math.PI) / 180),
+    (north - origin[0]) * METRES_PER_DEGREE,
+  ];
+  /** @type {Map<string, Pair>} */
+  const sites = new Map();
+  const [own, peers] = /** @type {const} */ ([["node_name", "position_deg"], ["peer_name", "peer_position_deg"]]).map(([name, key]) =>
+    links.flatMap((link) => {
+      const readings = link.points.flatMap((point) => (point[key] ? [{ place: metres(point[key]), margin_db: point.margin_db }] : []));
+      const site = restingPlace(readings.map(({ place }) => place));
+      if (site) {
+        sites.set(link[name], site);
+      }
+      return site ? [] : readings;
+    }));
+  // A site knows only where it last heard the other end, which that end's own rows know better.
+  const readings = own.length > 0 ? own : peers.filter(({ margin_db }) => margin_db !== null);
+  if (readings.length === 0) {
+    return [remark("No end with a known position has moved.")];
   }
   const height = 290;
-  const frame = fitted(places, width, height, 28);
-  const dots = points.map(({ margin_db }, index) => {
-    const [cx, cy] = frame.toScreen(places[index]);
+  const frame = fitted([...readings.map(({ place }) => place), ...sites.values()], width, height, 28);
+  const dots = readings.map(({ place, margin_db }) => {
+    const [cx, cy] = frame.toScreen(place);
     return svg("circle", { class: `fill ${marginClass(margin_db)}`, cx, cy, r: 3.5 });
   });
-  return [svg("svg", { width, height, role: "img", "aria-label": "The track, north up" }, ...dots, scaleBar(frame.scale, height)),
-    legend([...MARGIN_LEGEND.slice(0, 2), ["bad", "under 3 dB, or missed"]])];
+  return [svg("svg", { width, height, role: "img", "aria-label": "The track, north up" }, ...dots,
+    ...namedSites([...sites].map(([name, place]) => [name, frame.toScreen(place)]), [width, height]), scaleBar(frame.scale, height)),
+  legend([...MARGIN_LEGEND.slice(0, 2), ["bad", "under 3 dB, or missed"]])];
 }

@@ -47,11 +47,12 @@ interface Trace {
 interface SurveyLink {
   node: number;
   peer: number;
-  node_name?: string;
-  peer_name?: string;
+  node_name: string;
+  peer_name: string;
   latest_db: number | null;
   latest_is_bound: boolean;
-  points: { time_s: number; margin_db: number | null; margin_is_bound: boolean; heard: number; beacons: number; position_deg: Pair | null }[];
+  points: { time_s: number; margin_db: number | null; margin_is_bound: boolean; heard: number; beacons: number; position_deg: Pair | null;
+    peer_position_deg: Pair | null }[];
 }
 
 interface GroupEntry { name: string; number: number }

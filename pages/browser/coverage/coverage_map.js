@@ -1,6 +1,7 @@
 import { legend } from "../common/chart.js";
 import { html, remark, svg } from "../common/dom.js";
 import { scaleBar } from "../common/network_view.js";
+import { markPointed, namedSites } from "../common/survey_parts.js";
 
 const UNSUPPORTED = "#b4b9c0";
 const TALLEST_MAP = 620;
@@ -67,22 +68,18 @@ function readingAt({ columns, tenths, north_west_deg, cell_deg }, [column, row])
 /**
  * @param {CoverageGrid} grid
  * @param {Layer} layer
+ * @param {string} siteName
  * @param {number} room the width that it may take
  */
-export function coverageMap(grid, layer, room) {
+export function coverageMap(grid, layer, siteName, room) {
   const scale = Math.min(room / grid.columns, TALLEST_MAP / grid.rows);
   const [width, height] = [grid.columns * scale, grid.rows * scale];
   const [x, y] = grid.site.map((cells) => cells * scale);
   const marks = svg("svg", { width, height },
     svg("path", { class: "readings", d: grid.track.map(([column, row]) => `M${(column * scale).toFixed(1)} ${(row * scale).toFixed(1)}h0`).join("") }),
-    svg("path", { class: "site", d: `M${x} ${y - 8}l7 13h-14z` }));
-  const readout = remark("North is up. The triangle is the site, and dots are readings. Point at a place for its margin.");
-  const show = (/** @type {PointerEvent} */ event) => {
-    const { left, top } = marks.getBoundingClientRect();
-    readout.textContent = readingAt(grid, [(event.clientX - left) / scale, (event.clientY - top) / scale]);
-  };
-  marks.addEventListener("pointermove", show);
-  marks.addEventListener("pointerdown", show);
+    ...namedSites([[siteName, [x, y]]], [width, height]));
+  const readout = remark("North is up. The triangle is the site, and dots are readings. Tap or point at a place for its margin.");
+  markPointed(marks, readout, (point) => [point, readingAt(grid, [point[0] / scale, point[1] / scale])]);
   const map = html("div", { class: "coverage", style: `width: ${width}px` }, paintedCells(grid, layer), marks);
   const ruler = svg("svg", { width: room, height: 20, role: "img", "aria-label": "Scale" }, scaleBar(scale / grid.cell_m, 20));
   return [map, ruler, layerLegend(layer), readout];

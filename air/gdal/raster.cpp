@@ -1,8 +1,8 @@
-#include "air/raster.hpp"
+#include "air/gdal/raster.hpp"
 
 #include <algorithm>
 
-#include "air/gdal.hpp"
+#include "air/gdal/library.hpp"
 #include "core/error.hpp"
 #include "core/files.hpp"
 #include "core/names.hpp"
@@ -28,38 +28,37 @@ Raster::Raster(const std::filesystem::path& file) : files_{file} {
   if (!std::filesystem::is_directory(file)) {
     open_input(file);
   }
-  const Gdal& gdal = Gdal::library();
   const std::string path = std::filesystem::absolute(file);
   // GDAL opens few formats through gzip by itself.
   for (const std::string& name : {path, "/vsigzip/" + path}) {
     if (!dataset_ && (name == path || file.extension() == ".gz")) {
-      if (void* opened =
-              gdal.open(name.c_str(), Gdal::open_raster_and_explain, nullptr, nullptr, nullptr)) {
-        dataset_.reset(opened, gdal.close);
+      if (void* opened = TALKAROUND_GDAL(GDALOpenEx)(
+              name.c_str(), GDAL_OF_RASTER | GDAL_OF_VERBOSE_ERROR, nullptr, nullptr, nullptr)) {
+        dataset_.reset(opened, TALKAROUND_GDAL(GDALClose));
       }
     }
   }
-  if (!dataset_ || gdal.band_count(dataset_.get()) == 0) {
+  if (!dataset_ || TALKAROUND_GDAL(GDALGetRasterCount)(dataset_.get()) == 0) {
     throw InputError("GDAL finds no heights in {}: {}", file.string(),
-                     dataset_ ? "it has no band" : gdal.last_error());
+                     dataset_ ? "it has no band" : TALKAROUND_GDAL(CPLGetLastErrorMsg)());
   }
-  columns_ = gdal.width(dataset_.get());
-  rows_ = gdal.height(dataset_.get());
+  columns_ = TALKAROUND_GDAL(GDALGetRasterXSize)(dataset_.get());
+  rows_ = TALKAROUND_GDAL(GDALGetRasterYSize)(dataset_.get());
   place_on_earth(file);
-  const std::shared_ptr<char*> names(gdal.file_list(dataset_.get()), gdal.free_list);
+  const std::shared_ptr<char*> names(TALKAROUND_GDAL(GDALGetFileList)(dataset_.get()),
+                                     TALKAROUND_GDAL(CSLDestroy));
   for (char** name = names.get(); name != nullptr && *name != nullptr; ++name) {
     files_.emplace_back(*name);
   }
 }
 
 void Raster::place_on_earth(const std::string& name) {
-  const Gdal& gdal = Gdal::library();
   std::array<double, 6> from_cells{};
-  if (gdal.geo_transform(dataset_.get(), from_cells.data()) != 0 ||
-      gdal.invert_geo_transform(from_cells.data(), to_cells_.data()) == 0) {
+  if (TALKAROUND_GDAL(GDALGetGeoTransform)(dataset_.get(), from_cells.data()) != 0 ||
+      TALKAROUND_GDAL(GDALInvGeoTransform)(from_cells.data(), to_cells_.data()) == 0) {
     throw InputError("{} does not say where on earth it lies", name);
   }
-  void* own = gdal.spatial_reference(dataset_.get());
+  void* own = TALKAROUND_GDAL(GDALGetSpatialRef)(dataset_.get());
   if (own == nullptr) {
     const double far_x = from_cells[0] + columns_ * from_cells[1];
     const double far_y = from_cells[3] + rows_ * from_cells[5];
@@ -72,15 +71,12 @@ void Raster::place_on_earth(const std::string& name) {
     }
     return;
   }
-  const std::shared_ptr<void> earth(gdal.new_reference(nullptr), gdal.release_reference);
-  gdal.set_well_known(earth.get(), "WGS84");
-  gdal.set_axis_order(earth.get(), Gdal::longitude_first);
-  void* projection = gdal.new_transformation(earth.get(), own);
+  void* projection = TALKAROUND_GDAL(OCTNewCoordinateTransformation)(degrees_on_earth().get(), own);
   if (projection == nullptr) {
     throw InputError("cannot turn latitude and longitude into the projection of {}: {}", name,
-                     gdal.last_error());
+                     TALKAROUND_GDAL(CPLGetLastErrorMsg)());
   }
-  projection_.reset(projection, gdal.destroy_transformation);
+  projection_.reset(projection, TALKAROUND_GDAL(OCTDestroyCoordinateTransformation));
 }
 
 std::optional<Cell> Raster::cell_of(GeoPoint point) const {
@@ -88,7 +84,8 @@ std::optional<Cell> Raster::cell_of(GeoPoint point) const {
   double x = point.longitude_deg + (point.longitude_deg < western_edge_deg_ ? 360 : 0);
   double y = point.latitude_deg;
   const std::scoped_lock lock(mutex_);
-  if (projection_ && Gdal::library().transform(projection_.get(), 1, &x, &y, nullptr) == 0) {
+  static auto* const transform = TALKAROUND_GDAL(OCTTransform);
+  if (projection_ && transform(projection_.get(), 1, &x, &y, nullptr) == 0) {
     return std::nullopt;
   }
   const double column = to_cells_[0] + x * to_cells_[1] + y * to_cells_[2];
@@ -98,24 +95,26 @@ std::optional<Cell> Raster::cell_of(GeoPoint point) const {
 }
 
 std::vector<float> Raster::read_tile(int first_column, int first_row) const {
-  const Gdal& gdal = Gdal::library();
-  void* band = gdal.band(dataset_.get(), 1);
+  void* band = TALKAROUND_GDAL(GDALGetRasterBand)(dataset_.get(), 1);
   const int columns = std::min(tile_cells, columns_ - first_column);
   const int rows = std::min(tile_cells, rows_ - first_row);
   const auto read = [&](void* source) {
     std::vector<float> values(tile_cells * tile_cells);
-    if (gdal.read(source, 0, first_column, first_row, columns, rows, values.data(), columns, rows,
-                  Gdal::float_32, 0, tile_cells * sizeof(float)) != 0) {
-      throw InputError("cannot read {}: {}", files_.front().string(), gdal.last_error());
+    if (TALKAROUND_GDAL(GDALRasterIO)(source, GF_Read, first_column, first_row, columns, rows,
+                                      values.data(), columns, rows, GDT_Float32, 0,
+                                      tile_cells * sizeof(float)) != 0) {
+      throw InputError("cannot read {}: {}", files_.front().string(),
+                       TALKAROUND_GDAL(CPLGetLastErrorMsg)());
     }
     return values;
   };
-  const double unit_m = metres_per_unit(lower_case(gdal.unit(band)));
-  const double scale = gdal.scale(band, nullptr);
-  const double offset = gdal.offset(band, nullptr);
+  const double unit_m = metres_per_unit(lower_case(TALKAROUND_GDAL(GDALGetRasterUnitType)(band)));
+  const double scale = TALKAROUND_GDAL(GDALGetRasterScale)(band, nullptr);
+  const double offset = TALKAROUND_GDAL(GDALGetRasterOffset)(band, nullptr);
   std::vector<float> heights_m = read(band);
   std::ranges::transform(
-      heights_m, read(gdal.mask(band)), heights_m.begin(), [&](float value, float validity) {
+      heights_m, read(TALKAROUND_GDAL(GDALGetMaskBand)(band)), heights_m.begin(),
+      [&](float value, float validity) {
         const auto height_m = static_cast<float>((value * scale + offset) * unit_m);
         return validity > 0 && height_m > lowest_ground_m && height_m < highest_ground_m ? height_m
                                                                                          : NAN;

@@ -43,6 +43,8 @@ void add_options(CLI::App& parser, SurveyImportArguments& arguments) {
   add_value(parser, "--interval-s", "SECONDS", arguments.interval_s,
             "How often a packet was sent, if lost ones have no row")
       ->check(within(0.001, 86'400));
+  parser.add_flag("--complete", arguments.is_complete,
+                  "No lost packet lacks a row, whatever it looks like");
   add_site(parser, arguments.site_deg, "Where the fixed end was");
   parser
       .add_option("--sensitivity", arguments.sensitivity, "The level at which the margin is zero")

@@ -34,6 +34,7 @@ struct SurveyImportArguments {
   /// Each is COLUMN=VALUE.
   std::vector<std::string> wanted;
   std::optional<double> interval_s;
+  bool is_complete = false;
   std::vector<double> site_deg;
   std::optional<std::string> sensitivity;
   std::optional<std::string> noise_floor;

@@ -42,6 +42,7 @@ survey::ImportSettings settings_of(const SurveyImportArguments& arguments) {
                             boost::trim_copy(wanted.substr(sign + 1)));
   }
   settings.interval_s = arguments.interval_s;
+  settings.is_complete = arguments.is_complete;
   if (!arguments.date_order.empty()) {
     settings.date_order = arguments.date_order == "dmy" ? survey::DateOrder::day_first
                                                         : survey::DateOrder::month_first;

@@ -42,6 +42,7 @@ SurveyRow drive_row(const CsvTable& table, const DriveColumns& columns,
                 .level = level_in(table, columns.level, settings),
                 .position = table.position(columns.latitude, columns.longitude),
                 .peer_position = settings.site,
+                .is_of_complete_log = settings.is_complete,
                 .node_name = imported_mover_name,
                 .peer_name = imported_site_name};
   if (row.level) {

@@ -21,6 +21,8 @@ struct ImportSettings {
   RowChoice::Wanted wanted;
   /// How often a packet was sent, for a log that has only those that arrived.
   std::optional<double> interval_s;
+  /// No lost packet lacks a row, whatever it may look like.
+  bool is_complete = false;
 };
 
 /// Another tool's drive test, as what the moving end #2 heard of the site #1.

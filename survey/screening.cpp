@@ -126,7 +126,7 @@ void screen_levels(Direction& direction) {
         std::pair(LevelFault::outlying,
                   "the level fits neither the distance nor the rows beside it, first"),
         std::pair(LevelFault::floor,
-                  "the level is the logger's word for no signal, which counts as missed:")}) {
+                  "the level is the logger's word for no signal. They count as missed, at")}) {
     if (const auto first = std::ranges::find(faults, fault); first != faults.end()) {
       const SurveyRow& row = direction.rows[first - faults.begin()];
       note(direction, static_cast<int>(std::ranges::count(faults, fault)),
@@ -219,12 +219,13 @@ void screen(Direction& direction) {
   direction.floor_db = least_heard_db(direction.rows).value_or(missed_below_db);
   place_losses(direction.rows);
   screen_losses(direction);
-  direction.lacks_losses = thins_out || ends_at_an_edge(direction.rows);
+  direction.lacks_losses =
+      !direction.rows.front().is_of_complete_log && (thins_out || ends_at_an_edge(direction.rows));
   if (direction.lacks_losses) {
     direction.no_range =
-        "the log has only the packets that arrived; import it again with --column sequence=NAME if "
-        "it has a counter, or "
-        "with --interval-s if they were sent on a beat";
+        "the log seems to have only the packets that arrived; import it again with --column "
+        "sequence=NAME if it has a counter, "
+        "with --interval-s if they were sent on a beat, or with --complete if none was lost";
   }
 }
 

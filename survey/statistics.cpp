@@ -15,8 +15,8 @@ constexpr int least_readings_heard = 10;
 constexpr int most_rounds = 2000;
 constexpr double settled_db = 1e-6;
 constexpr double least_deviation_db = 0.05;
-// Even a corridor, which guides the waves, loses more.
-constexpr double least_exponent = 1;
+// Even under a rooftop antenna, which looks over the near ground, the margin falls faster.
+constexpr double least_exponent = 0.5;
 constexpr double most_extrapolation = 2;
 
 double decades_db(double distance_m) { return power_to_db(distance_m / 100); }

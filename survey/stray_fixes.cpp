@@ -17,6 +17,7 @@ constexpr std::ptrdiff_t steps_for_pace = 7;
 constexpr std::ptrdiff_t least_steps_for_pace = 4;
 constexpr std::size_t most_jumps_astray = 20;
 constexpr double clear_majority = 3;
+constexpr std::size_t least_spots = 3;
 
 /// One position, for as long as the receiver repeats it.
 struct HeldFix {
@@ -88,6 +89,39 @@ class Trail {
       fix.from_s = -std::exchange(fix.until_s, -fix.from_s);
     }
     return Trail(std::move(backwards));
+  }
+
+  /// Readings at spots, with the travel between them left out of the times. Then jumps are no
+  /// fault.
+  bool is_of_spots() const {
+    std::vector<std::pair<Position, std::size_t>> spots;
+    std::size_t all = 0;
+    std::size_t at_spots = 0;
+    for (std::size_t stretch = 0; stretch <= jumps_.size(); ++stretch) {
+      const std::span part(fixes_.begin() + start_of(stretch),
+                           fixes_.begin() + start_of(stretch + 1));
+      const std::size_t points =
+          part.empty() ? 0
+                       : part.back().first_point + part.back().points - part.front().first_point;
+      all += points;
+      if (!part.empty() && std::ranges::all_of(part, [&](const HeldFix& fix) {
+            return distance_m(fix.position, part.front().position) < 2 * fix_error_m;
+          })) {
+        spots.emplace_back(part.front().position, points);
+        at_spots += points;
+      }
+    }
+    if (spots.size() < least_spots || 2 * at_spots < all) {
+      return false;
+    }
+    // A site that stays put, between wrong fixes, is one spot.
+    const Position largest =
+        std::ranges::max(spots, {}, &std::pair<Position, std::size_t>::second).first;
+    std::size_t at_largest = 0;
+    for (const auto& [position, points] : spots) {
+      at_largest += distance_m(position, largest) < fix_error_m ? points : 0;
+    }
+    return 2 * at_largest < at_spots;
   }
 
   double split_m() const {
@@ -211,11 +245,12 @@ TrackFaults find_stray_fixes(std::span<const TimedPoint> track) {
           {LocalFrame{track[track.size() / 2].point}.position_of(point), time_s, time_s, index});
     }
   }
-  const Trail sound = Trail(std::move(fixes))
-                          .without_frozen()
-                          .without_later_strays()
-                          .reversed()
-                          .without_later_strays();
+  const Trail logged(std::move(fixes));
+  if (logged.is_of_spots()) {
+    return {std::vector(track.size(), false)};
+  }
+  const Trail sound =
+      logged.without_frozen().without_later_strays().reversed().without_later_strays();
   TrackFaults faults{std::vector(track.size(), true), sound.split_m()};
   for (const HeldFix& fix : sound.fixes()) {
     std::fill_n(faults.is_stray.begin() + static_cast<std::ptrdiff_t>(fix.first_point), fix.points,

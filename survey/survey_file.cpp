@@ -37,6 +37,7 @@ SurveyRow read_row(const CsvTable& cells) {
                 .distance_m = cells.number("distance_m", 0, 1e8),
                 .is_clipped = cells.number("clipped", 0, 1) > 0};
   row.is_imported = source_of(cells, row.time_s) == Source::imported;
+  row.is_of_complete_log = cells.number("complete", 0, 1) > 0;
   row.node_name =
       row.is_imported && !cells.has("node_name") ? imported_mover_name : cells.text("node_name");
   row.peer_name =

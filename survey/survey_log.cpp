@@ -55,7 +55,7 @@ std::string line_of(const SurveyRow& row, const Conditions& conditions, std::siz
                   name_in(source_names, conditions.source), conditions.engine.empty() ? "" : ",",
                   conditions.engine),
       fmt::format(",{},{}", csv_cell(row.node_name), csv_cell(row.peer_name))};
-  return fmt::format("{:.3f},{},{},{:d},{},{},{},{},{},{},{},{},{},{}{}\n", row.time_s, row.node,
+  return fmt::format("{:.3f},{},{},{:d},{},{},{},{},{},{},{},{},{},{}{}", row.time_s, row.node,
                      row.peer, row.margin_db.has_value(), cell(row.margin_db, 1),
                      cell(row.level, 1), cell(row.noise, 1), row.level_unit, cell(row.cfo_hz, 0),
                      cell(row.reverse_received, 0), cell(row.reverse_margin_db, 1),
@@ -109,9 +109,11 @@ bool marks_clipping(const std::filesystem::path& file) {
 }
 
 std::string survey_csv(const Conditions& conditions, std::span<const SurveyRow> rows) {
-  std::string text = header_of(conditions, later_columns.size()) + '\n';
+  const bool is_complete = !rows.empty() && rows.front().is_of_complete_log;
+  std::string text =
+      header_of(conditions, later_columns.size()) + (is_complete ? ",complete\n" : "\n");
   for (const SurveyRow& row : rows) {
-    text += line_of(row, conditions, later_columns.size());
+    text += line_of(row, conditions, later_columns.size()) + (is_complete ? ",1\n" : "\n");
   }
   return text;
 }
@@ -156,7 +158,7 @@ void SurveyLog::follow_existing() {
 }
 
 void SurveyLog::append(const SurveyRow& row) {
-  file_.append(line_of(row, conditions_, later_groups_));
+  file_.append(line_of(row, conditions_, later_groups_) + '\n');
 }
 
 void SurveyLog::sync() const { ::fdatasync(file_.descriptor()); }

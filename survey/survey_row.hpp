@@ -65,6 +65,8 @@ struct SurveyRow {
   std::optional<GeoPoint> peer_position;
   /// Another tool measured it, so what is known of our receiver does not apply.
   bool is_imported = false;
+  /// Its user has said that the imported log has a row for each lost packet too.
+  bool is_of_complete_log = false;
   /// Empty where there is only the number.
   std::string node_name;
   std::string peer_name;

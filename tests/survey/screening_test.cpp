@@ -100,12 +100,14 @@ TEST_F(FaultyDrive, WrongFixesAndLevelsAreLeftOutAndNamed) {
   expect_same_ranges(fits("bad.csv"), clean);
 }
 
-TEST_F(FaultyDrive, AShadowARestAPauseAndAChangeOfPaceAreNoFaults) {
+TEST_F(FaultyDrive, AShadowARestAPauseSpotsAndAChangeOfPaceAreNoFaults) {
   write_drive("drive.csv", 120, 750, 3);
   for (const char* program :
        {"$2 > 10 && $2 < 30 { $5 -= 25 } 1",
         "{ $1 += $2 > 50 ? 400 : 0 } $2 == 50 { for (i = 0; i < 40; ++i) { print; $1 += 10 } } 1",
-        "$2 < 40 || $2 > 70", "$2 < 90 { $1 += 100 * ($2 - 90) } 1"}) {
+        "$2 < 40 || $2 > 70",
+        "$2 % 9 == 0 { for (i = 0; i < 8; ++i) { $1 = 1714816800 + ++t; $3 += 0.00001; print } }",
+        "$2 < 90 { $1 += 100 * ($2 - 90) } 1"}) {
     spoil(program);
     done(importing("bad.csv"));
     const json link = answer("report s.csv --html r.html --overwrite").at("links").at(0);
@@ -138,6 +140,7 @@ TEST_F(FaultyDrive, LostPacketsAreFoundFromACounterOrABeatAndElseThereIsNoFigure
     EXPECT_TRUE(link.at("missed_percent").is_null() && link.at("path_loss").is_null()) << header;
     expect_refusal("survey coverage s.csv --out other", "--column sequence=NAME");
   }
+  EXPECT_EQ(fits("bad.csv --complete").first.at("missed"), 0);
   expect_refusal(importing("bad.csv --interval-s 10"), "needs each row's time");
   expect_refusal(importing("bad.csv --column sequence=t"), "counts up");
 }

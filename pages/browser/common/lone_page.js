@@ -26,5 +26,12 @@ export function addHeader(title, remarks) {
 export function addChart(title, size, draw) {
   const card = new Card(page, title, size);
   card.show(draw);
-  addEventListener("resize", () => card.show(draw));
+  // A phone also resizes when its address bar hides, which must not wipe a mark.
+  let width = innerWidth;
+  addEventListener("resize", () => {
+    if (innerWidth !== width) {
+      width = innerWidth;
+      card.show(draw);
+    }
+  });
 }

@@ -41,7 +41,7 @@ void add_options(CLI::App& parser, SurveyImportArguments& arguments) {
       ->type_name("COLUMN=VALUE")
       ->allow_extra_args(false);
   add_value(parser, "--interval-s", "SECONDS", arguments.interval_s,
-            "How often a packet was sent, if lost ones have no row")
+            "The beat of packets whose losses have no row (default: by a counter)")
       ->check(within(0.001, 86'400));
   parser.add_flag("--complete", arguments.is_complete,
                   "No lost packet lacks a row, whatever it looks like");

@@ -30,9 +30,10 @@ TEST_F(AsBursts, EveryOutputNamesItsEngine) {
        {"r/report.json", "r/report.html", "r/events.jsonl", "s/results/0.json"}) {
     EXPECT_THAT(desk.read(file), testing::ContainsRegex(R"("engine": ?"bursts")")) << file;
   }
-  for (const std::string file : {"s/runs.csv", "s/summary.csv", "walk/survey-car.csv"}) {
+  for (const std::string file : {"s/runs.csv", "s/summary.csv"}) {
     EXPECT_THAT(desk.read(file), HasSubstr(",bursts\n")) << file;
   }
+  EXPECT_THAT(desk.read("walk/survey-car.csv"), HasSubstr(",bursts,car,mast\n"));
   EXPECT_THAT(desk.read("r.xml"), HasSubstr(R"(name="engine" value="bursts")"));
 }
 

@@ -44,7 +44,7 @@ TEST_F(BesideAnInterferer, ASurveyNotesItAndContinuesAFileThatHasNoColumnsForIt)
   const std::string listen = "talkaround survey listen --duration-s 0.6" + loopback + member("b");
   EXPECT_THAT(desk.run(listen + "--out b.csv").out, HasSubstr("removing +25.0 kHz"));
   EXPECT_THAT(desk.read("b.csv"),
-              testing::ContainsRegex(",0,2[45][0-9]{3},[0-9]+,-(29|30)\\.[0-9],,,,emulated\n"));
+              testing::ContainsRegex(",0,2[45][0-9]{3},[0-9]+,-(29|30)\\.[0-9],,,,emulated,,\n"));
   desk.run_script("cut -d, -f1-18 b.csv > older.csv");
   const std::size_t before = desk.read("older.csv").size();
   ASSERT_EQ(desk.run(listen + "--out older.csv").status, 0);

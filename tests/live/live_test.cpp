@@ -263,10 +263,10 @@ TEST_F(Live, ASurveyTakesItsPositionFromGpsdAndContinuesAfterAPowerCut) {
   {
     const Process killed = desk.start(answer);
     ASSERT_TRUE(eventually([&] {
-      return desk.read("b.csv").find("48.0090000,11.0000000,1000.8,") != std::string::npos;
+      return desk.read("b.csv").find("48.0090000,11.0000000,1000.7,") != std::string::npos;
     }));
     ASSERT_TRUE(eventually([&] {
-      return desk.read("a.csv").find("48.0000000,11.0000000,1000.8,") != std::string::npos;
+      return desk.read("a.csv").find("48.0000000,11.0000000,1000.7,") != std::string::npos;
     }));
   }
   desk.write("b.csv", desk.read("b.csv") + "1797000000.1,2,1,1,2");

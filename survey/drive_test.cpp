@@ -140,11 +140,12 @@ std::vector<int> losses_of(const PacketCounter& counter, const std::vector<doubl
         "--column sequence={}: no whole number in that column counts up from row to row",
         given->second);
   }
-  if (const std::int64_t lost = std::reduce(before.begin(), before.end(), std::int64_t{0});
-      lost > most_lost_packets) {
+  const std::int64_t lost = std::reduce(before.begin(), before.end(), std::int64_t{0});
+  if (lost > most_lost_packets) {
     throw InputError("the gaps in {} would be {} lost packets; check that column and --interval-s",
                      column, lost);
-  } else if (lost > 0) {
+  }
+  if (lost > 0) {
     on_warning(fmt::format(
         "the gaps in {} show that packets were lost: {}, which count as missed. Any that were "
         "lost after the last one arrived are unknown",

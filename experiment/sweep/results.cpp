@@ -1,10 +1,10 @@
 #include "experiment/sweep/results.hpp"
 
 #include <fmt/format.h>
-#include <boost/algorithm/string/replace.hpp>
 #include <boost/math/distributions/students_t.hpp>
 #include <numeric>
 
+#include "core/csv.hpp"
 #include "core/files.hpp"
 #include "experiment/report/minutes.hpp"
 #include "experiment/sweep/plot.hpp"
@@ -20,9 +20,7 @@ std::string cell_of(std::string text) {
   if (!is_number && text.find_first_of("=+-@\t\r") == 0) {
     text.insert(0, 1, '\'');
   }
-  return text.find_first_of(",;\"\n\r") == std::string::npos
-             ? text
-             : '"' + boost::replace_all_copy(text, "\"", "\"\"") + '"';
+  return csv_cell(text);
 }
 
 std::string cell_of(std::optional<double> value) {

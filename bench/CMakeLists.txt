@@ -23,7 +23,8 @@ target_link_libraries(bench_curves PRIVATE measuring Threads::Threads)
 add_executable(bench_node node_load.cpp)
 target_link_libraries(bench_node PRIVATE talkaround_experiment)
 
-add_library(figures STATIC crossings.cpp field_networks.cpp figures.cpp sketch.cpp worlds.cpp)
+add_library(figures STATIC crossings.cpp field_networks.cpp figures.cpp sketch.cpp team_worlds.cpp
+  worlds.cpp)
 talkaround_unite(figures)
 target_compile_options(figures PRIVATE ${lightly_optimised})
 target_link_libraries(figures PUBLIC talkaround_experiment)
@@ -41,6 +42,10 @@ target_link_libraries(bench_field PRIVATE figures)
 add_executable(bench_worlds worlds_main.cpp)
 target_compile_options(bench_worlds PRIVATE ${lightly_optimised})
 target_link_libraries(bench_worlds PRIVATE figures)
+
+add_executable(bench_team team.cpp)
+target_compile_options(bench_team PRIVATE ${lightly_optimised})
+target_link_libraries(bench_team PRIVATE figures)
 
 add_executable(bench_floors floors.cpp)
 target_compile_options(bench_floors PRIVATE ${lightly_optimised})

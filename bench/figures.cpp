@@ -39,17 +39,21 @@ std::string Script::toml(double duration_s) const {
                      fmt::join(nodes, ","), fmt::join(links, ","), fmt::join(events, ","));
 }
 
-experiment::Report Script::run(int seed, double duration_s,
-                               const std::vector<std::string>& overrides) const {
+experiment::Scenario Script::scenario(int seed, double duration_s,
+                                      const std::vector<std::string>& overrides) const {
   settings::Setting root =
       settings::parse_settings(fmt::format("seed = {}\n{}", seed, toml(duration_s)), "bench.toml");
   for (const std::string& assignment : overrides) {
     settings::override_setting(root, assignment);
   }
-  const experiment::Scenario scenario = experiment::read_scenario(root, "bench.toml");
+  return experiment::read_scenario(root, "bench.toml");
+}
+
+experiment::Report Script::run(int seed, double duration_s,
+                               const std::vector<std::string>& overrides) const {
+  const experiment::Scenario drawn = scenario(seed, duration_s, overrides);
   const ScratchFolder folder;
-  return score_scenario(scenario, experiment::ResultFolder::claim(folder.path(), scenario, false),
-                        {});
+  return score_scenario(drawn, experiment::ResultFolder::claim(folder.path(), drawn, false), {});
 }
 
 void Figures::add(const std::string& name, double value) {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "experiment/report/report.hpp"
+#include "experiment/scenario/scenario.hpp"
 
 namespace talkaround::bench {
 
@@ -25,6 +26,8 @@ struct Script {
   void event(int node, double at_s, std::string_view action);
 
   std::string toml(double duration_s) const;
+  experiment::Scenario scenario(int seed, double duration_s,
+                                const std::vector<std::string>& overrides) const;
   experiment::Report run(int seed, double duration_s,
                          const std::vector<std::string>& overrides) const;
 };

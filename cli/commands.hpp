@@ -134,6 +134,7 @@ struct CtlArguments {
   std::map<std::string, std::string> identities;
   bool is_emergency = false;
   bool is_quiet = false;
+  bool holds = false;
   std::vector<double> position_deg;
   std::string node;
   std::filesystem::path socket;

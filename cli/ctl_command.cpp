@@ -5,6 +5,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/status_table.hpp"
+#include "cli/terminal.hpp"
 #include "core/error.hpp"
 #include "live/control_socket.hpp"
 #include "live/printable.hpp"
@@ -16,11 +17,17 @@ using Json = nlohmann::ordered_json;
 
 constexpr std::chrono::milliseconds report_poll{50};
 
-Json ask(const std::filesystem::path& socket, const Json& request) {
-  Json answer = Json::parse(
-      live::ask_node(socket, request.dump(-1, ' ', false, Json::error_handler_t::replace)));
+/// A request that holds lasts as long as the `connection`.
+Json ask(const std::filesystem::path& socket, const Json& request,
+         Descriptor* connection = nullptr) {
+  auto [line, descriptor] =
+      live::ask_node(socket, request.dump(-1, ' ', false, Json::error_handler_t::replace));
+  Json answer = Json::parse(line);
   if (answer.contains("error")) {
     throw RunError("{}", answer.at("error").get<std::string>());
+  }
+  if (connection != nullptr) {
+    *connection = std::move(descriptor);
   }
   return answer;
 }
@@ -37,7 +44,8 @@ Json request_of(const CtlArguments& arguments) {
     request[key] = typed;
   }
   for (const auto& [key, is_set] :
-       {std::pair("emergency", arguments.is_emergency), std::pair("quiet", arguments.is_quiet)}) {
+       {std::pair("emergency", arguments.is_emergency), std::pair("quiet", arguments.is_quiet),
+        std::pair("hold", arguments.holds)}) {
     if (is_set) {
       request[key] = true;
     }
@@ -65,6 +73,43 @@ Json await_outcome(const std::filesystem::path& socket, Json& status) {
   }
 }
 
+/// Waits until all have the new key or the node has changed over without them, and returns the
+/// withdrawal.
+Json await_new_key(const std::filesystem::path& socket, const CtlArguments& arguments,
+                   Json& status) {
+  const auto named = arguments.texts.find("group");
+  for (;; status = ask(socket, {{"request", "status"}})) {
+    const Json& all = status.at("withdrawals");
+    // The node's first group is the first here too, since it now has a withdrawal.
+    const auto found = named == arguments.texts.end()
+                           ? all.begin()
+                           : std::ranges::find(all, Json(named->second),
+                                               [](const Json& each) { return each.at("group"); });
+    if (found == all.end() || !found->at("own")) {
+      throw RunError("another radio's withdrawal has overtaken this one; see `ctl status`");
+    }
+    if (found->at("lacking").empty() || found->at("stage") == "settled" ||
+        status.at("radio") == "down") {
+      return *found;
+    }
+    std::this_thread::sleep_for(report_poll);
+  }
+}
+
+/// Returns when a signal comes, the caller has gone, or the press has ended by itself. A script's
+/// background job outlives the script, and shows that only by its new parent.
+int hold_key(const std::filesystem::path& socket, const std::stop_token& stop, pid_t caller) {
+  while (!stop.stop_requested() && ::getppid() == caller) {
+    std::this_thread::sleep_for(report_poll);
+    const std::string last = ask(socket, {{"request", "status"}}).at("last_press");
+    if (last != "granted" && last != "queued" && last != "suspended") {
+      print_notice("ended: " + last);
+      return last == "release" ? exit_done : exit_failed;
+    }
+  }
+  return exit_done;
+}
+
 /// Scripts read the bare word where all is well.
 std::string outcome_words(const Json& status, const Json& message) {
   std::string outcome = message.at("outcome");
@@ -81,13 +126,19 @@ std::string outcome_words(const Json& status, const Json& message) {
 }  // namespace
 
 int ctl(const CtlArguments& arguments) {
+  const pid_t caller = ::getppid();
+  if (arguments.holds && arguments.request != "press") {
+    throw InputError("--hold is for press");
+  }
+  const std::stop_token stop = arguments.holds ? stop_on_signals() : std::stop_token();
   std::filesystem::path socket = arguments.socket;
   if (socket.empty()) {
     socket = arguments.node.empty() ? live::only_control_socket()
                                     : live::control_socket_of(arguments.node);
   }
   const std::string& request = arguments.request;
-  Json status = ask(socket, request_of(arguments));
+  Descriptor connection;
+  Json status = ask(socket, request_of(arguments), &connection);
 
   std::string outcome = status.at("floor");
   bool has_failed = false;
@@ -104,6 +155,10 @@ int ctl(const CtlArguments& arguments) {
         !arguments.identities.contains("at")) {
       fmt::print(stderr, "{}\n", confirmation_words(status, message));
     }
+  } else if (request == "withdraw") {
+    const Json withdrawal = await_new_key(socket, arguments, status);
+    has_failed = !withdrawal.at("lacking").empty();
+    outcome = has_failed ? "withdrawn: " + lacking_words(status, withdrawal) : "withdrawn";
   } else if (request.starts_with("permanent")) {
     outcome = status.at("permanent") ? "on" : "off";
   } else if (request.starts_with("alert")) {
@@ -117,6 +172,10 @@ int ctl(const CtlArguments& arguments) {
     fmt::print("{}", status_table(status, isatty(STDOUT_FILENO) != 0));
   } else {
     fmt::print("{}\n", outcome);
+  }
+  if (arguments.holds && !has_failed) {
+    flush_results();
+    return hold_key(socket, stop, caller);
   }
   return has_failed ? exit_failed : exit_done;
 }

@@ -2,6 +2,7 @@
 
 #include "cli/live_arguments.hpp"
 #include "live/diagnosis.hpp"
+#include "live/withdrawal_store.hpp"
 
 namespace talkaround::cli {
 namespace {
@@ -13,8 +14,10 @@ constexpr SampleIndex unsettled_samples = 100ms / sample_period;
 
 mac::Keys keys_to_try(const settings::RadioFile& file) {
   mac::Keys keys{.encrypts = file.node.encrypts};
-  std::ranges::transform(file.read_keys(), std::back_inserter(keys.groups),
-                         &settings::KeyFile::key);
+  for (const settings::KeyFile& each : file.read_keys()) {
+    keys.groups.push_back(
+        live::key_in_use(file.state_folder, each.key, each.enrolment, print_notice));
+  }
   if (file.channel_key_file) {
     keys.channel = settings::KeyFile::read(*file.channel_key_file).key;
   }

@@ -35,8 +35,13 @@ void check_file(const std::filesystem::path& file, const std::vector<std::string
   };
   if (file.extension() == ".key" ||
       std::ranges::count(keys, "secret", &settings::Setting::key) > 0) {
-    fmt::print("{}: a valid group key, {}\n", file.string(),
-               settings::KeyFile::read(file).key.fingerprint());
+    const settings::KeyFile key = settings::KeyFile::read(file);
+    fmt::print("{}: a valid group key, {}\n", file.string(), key.key.fingerprint());
+    if (const std::optional<mac::Enrolment>& own = key.enrolment) {
+      fmt::print("  for the radio {} of a team of {}, which may{} withdraw others\n",
+                 static_cast<int>(own->self), own->team->size(),
+                 own->may_withdraw(own->self) ? "" : " not");
+    }
   } else if (std::ranges::any_of(
                  keys, [](const auto& key) { return key.key == "radio" && key.is_list(); })) {
     check_lab(file);

@@ -1,5 +1,6 @@
 #include "cli/commands.hpp"
 #include "cli/grammar.hpp"
+#include "cli/team_commands.hpp"
 #include "core/frequency.hpp"
 #include "phy/receiver/receiver.hpp"
 
@@ -28,6 +29,32 @@ void add_file_commands(Grammar& grammar) {
   auto [key_parser, key] = grammar.add("keygen", "Make a new group key", keygen);
   key_parser.add_option("--out", key.out, "A new file for it (default: standard output)")
       ->type_name("FILE");
+}
+
+void add_team_commands(Grammar& grammar) {
+  auto [parser, team] =
+      grammar.add("enrol", "Make a team's keys, so that a lost radio can be withdrawn", enrol);
+  parser.alias("enroll");
+  add_positional(parser, "RADIO", team.radios, "A name, or NAME=ID")->required();
+  add_value(parser, "--may-withdraw", "NAME", team.withdrawers,
+            "A radio that may withdraw others. Give as few as will do")
+      ->required()
+      ->delimiter(',')
+      ->allow_extra_args(false);
+  add_value(parser, "--out", "DIR", team.out, "A new folder, with one for each radio")->required();
+  add_preset(parser, "--group", "NAME", team.group, "The group's name");
+  parser.add_flag("--json", team.prints_json, "Print the radios as JSON");
+
+  auto [tracks_parser, day] =
+      grammar.add("tracks", "Export the positions in event logs as GPX or GeoJSON", tracks);
+  add_positional(tracks_parser, "LOG", day.logs, "From node --events, or a run's events.jsonl")
+      ->required();
+  add_value(tracks_parser, "--out", "FILE", day.outs,
+            "NAME.gpx or NAME.geojson. It may be repeated")
+      ->required()
+      ->allow_extra_args(false);
+  tracks_parser.add_flag("--overwrite", day.overwrites, "Replace those files");
+  tracks_parser.add_flag("--json", day.prints_json, "Print the list of tracks as JSON");
 }
 
 void add_modem_commands(Grammar& grammar) {
@@ -74,6 +101,7 @@ void add_modem_commands(Grammar& grammar) {
 
 void add_file_family(Grammar& grammar) {
   add_file_commands(grammar);
+  add_team_commands(grammar);
   add_modem_commands(grammar);
 }
 

@@ -124,11 +124,13 @@ void add_ctl_command(Grammar& grammar) {
   add_key(ctl_parser, "--priority", "0-3", "priority", control.numbers,
           "Of a press or an order (default: the node's setting)");
   ctl_parser.add_flag("--emergency", control.is_emergency, "For press: it outranks everything");
+  ctl_parser.add_flag("--hold", control.holds,
+                      "For press: talk only until this command or its caller ends");
   ctl_parser.add_flag("--quiet", control.is_quiet,
                       "For an order: mute the speaker, raise the microphone");
   add_position(ctl_parser, control.position_deg, "For alert, in place of the node's own");
   add_key(ctl_parser, "--of", "ID|NAME", "of", control.identities,
-          "For alert-off: clear this radio's, here only");
+          "For withdraw: the lost radio. For alert-off: clear its alert, here only");
   auto* by_name =
       add_value(ctl_parser, "--node", "NAME", control.node, "Its name, if several are running");
   ctl_parser.add_option("--socket", control.socket, "Its socket")

@@ -114,6 +114,9 @@ int node(const NodeArguments& arguments) {
         "--json and the speaker pipe:- cannot share standard output; give the speaker a named "
         "pipe");
   }
+  if (file.node.position_interval && arguments.gpsd.empty() && arguments.position_deg.empty()) {
+    print_warning("node.position_every_s reports nothing without --gpsd or --position");
+  }
   live::Tap tap;
   std::optional<web::Service> service;
   if (arguments.serves_at) {

@@ -237,7 +237,9 @@ int air(const AirArguments& arguments) {
   flush_results();
   const double emulated_s = hub.run(stop, [&](double /*time_s*/) {
     if (attenuators) {
-      attenuators->service(std::bind_front(answer_attenuation, std::cref(scenario), std::ref(hub)));
+      attenuators->service([&](const std::string& line) {
+        return live::Answer{answer_attenuation(scenario, hub, line)};
+      });
     }
   });
   print_notice(fmt::format("the air ended at {:.3f} s", emulated_s));
@@ -246,8 +248,10 @@ int air(const AirArguments& arguments) {
 
 int attenuate(const AttenuateArguments& arguments) {
   const nlohmann::json request{arguments.from, arguments.to, arguments.loss_db};
-  const std::string answer = live::ask_node(
-      arguments.socket, request.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace));
+  const std::string answer =
+      live::ask_node(arguments.socket,
+                     request.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace))
+          .first;
   if (answer != attenuation_done) {
     throw InputError("{}", answer);
   }

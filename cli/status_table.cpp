@@ -32,14 +32,16 @@ class Wording {
     return lines;
   }
 
+  std::vector<std::string> labels_of(const Status& ids) const {
+    std::vector<std::string> labels;
+    std::ranges::transform(ids, std::back_inserter(labels),
+                           [this](const Status& id) { return label_of(id); });
+    return labels;
+  }
+
   std::string confirmation_of(const Status& sent) const {
-    const auto labels_of = [&](const char* key) {
-      std::vector<std::string> labels;
-      std::ranges::transform(sent.at(key), std::back_inserter(labels),
-                             [this](const Status& id) { return label_of(id); });
-      return labels;
-    };
-    return observe::confirmation_words(labels_of("confirmed"), labels_of("unconfirmed"));
+    return observe::confirmation_words(labels_of(sent.at("confirmed")),
+                                       labels_of(sent.at("unconfirmed")));
   }
 
  private:
@@ -61,6 +63,16 @@ class Wording {
     if (key == "alerts") {
       return alert_line(item);
     }
+    if (key == "positions") {
+      return fmt::format("{} {}{}", label_of(item.at("from")), place_of(item),
+                         item.at("position_age_s").is_null() ? ", given by hand" : "");
+    }
+    if (key == "withdrawals") {
+      return fmt::format(
+          "{} from {}, by {}{}", fmt::join(labels_of(item.at("withdrawn")), ", "),
+          bare(item.at("group")), label_of(item.at("by")),
+          item.at("own") ? ": " + observe::lacking_words(labels_of(item.at("lacking"))) : "");
+    }
     if (key == "warnings") {
       return item.at("text");
     }
@@ -79,17 +91,20 @@ class Wording {
                                                     : bare(item.at(user_key));
   }
 
+  static std::string place_of(const Status& item) {
+    const Status& position = item.at("position_deg");
+    const Status& age_s = item.at("position_age_s");
+    return position.is_null()
+               ? "position unknown"
+               : fmt::format(
+                     "at {:.5f}, {:.5f}{}", position[0].get<double>(), position[1].get<double>(),
+                     observe::fix_age_words(age_s.is_null() ? std::nullopt
+                                                            : std::optional(age_s.get<double>())));
+  }
+
   std::string alert_line(const Status& alert) const {
-    const Status& position = alert.at("position_deg");
-    const Status& age_s = alert.at("position_age_s");
-    std::string line =
-        fmt::format("from {} in {}, ", sender_of(alert, "name"), bare(alert.at("group")));
-    line += position.is_null()
-                ? "position unknown"
-                : fmt::format(
-                      "at {:.5f}, {:.5f}{}", position[0].get<double>(), position[1].get<double>(),
-                      observe::fix_age_words(age_s.is_null() ? std::nullopt
-                                                             : std::optional(age_s.get<double>())));
+    std::string line = fmt::format("from {} in {}, {}", sender_of(alert, "name"),
+                                   bare(alert.at("group")), place_of(alert));
     line += alert.at("acknowledged") ? " (acknowledged)" : "";
     return alert.at("confirmed").empty() && alert.at("unconfirmed").empty()
                ? line
@@ -103,6 +118,11 @@ class Wording {
 
 std::string confirmation_words(const Status& status, const Status& sent) {
   return live::printable(Wording(status).confirmation_of(sent));
+}
+
+std::string lacking_words(const Status& status, const Status& withdrawal) {
+  return live::printable(
+      observe::lacking_words(Wording(status).labels_of(withdrawal.at("lacking"))));
 }
 
 std::string status_table(const Status& status, bool is_for_people) {

@@ -13,4 +13,8 @@ std::string status_table(const nlohmann::ordered_json& status, bool is_for_peopl
 std::string confirmation_words(const nlohmann::ordered_json& status,
                                const nlohmann::ordered_json& sent);
 
+/// Who has not confirmed the key of one of its `withdrawals`.
+std::string lacking_words(const nlohmann::ordered_json& status,
+                          const nlohmann::ordered_json& withdrawal);
+
 }  // namespace talkaround::cli

@@ -26,6 +26,8 @@ install(FILES ${PROJECT_BINARY_DIR}/example DESTINATION ${CMAKE_INSTALL_DATADIR}
 install(FILES cli/talkaround.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES cli/completion.bash RENAME talkaround
   DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+install(FILES live/systemd/talkaround.service DESTINATION lib/systemd/system)
+install(FILES live/systemd/talkaround.conf DESTINATION lib/sysusers.d)
 
 set(package ${CMAKE_INSTALL_LIBDIR}/cmake/Talkaround)
 install(TARGETS talkaround_api EXPORT Talkaround)
@@ -42,6 +44,7 @@ set(CPACK_PACKAGE_DESCRIPTION "Its own PHY and MAC carry a group's voice through
 on USRPs, on SoapySDR radios or on an emulated channel. Browsers can join.")
 set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_SOURCE_DIR}/live/systemd/postinst)
 set(CPACK_DEBIAN_PACKAGE_SECTION hamradio)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # It is loaded only for terrain, so no binary shows the need.

@@ -27,6 +27,8 @@ class Descriptor {
 
   bool can_read(int wait_ms = 0) const { return is_ready(POLLIN, wait_ms); }
   bool can_write() const { return is_ready(POLLOUT, 0); }
+  /// Its other end has closed, or its device has gone.
+  bool has_hung_up() const { return is_ready(0, 0); }
 
  private:
   bool is_ready(short events, int wait_ms) const {

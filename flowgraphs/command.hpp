@@ -43,6 +43,12 @@ struct Alert {
   mac::Alert alert;
 };
 
+/// A new key for all of an enrolled group but this radio.
+struct Withdraw {
+  int group = 0;
+  NodeId radio = NodeId::none;
+};
+
 struct SetBearer {
   bool is_active;
 };
@@ -50,6 +56,7 @@ struct SetBearer {
 }  // namespace command
 
 using Command = std::variant<command::Press, command::Release, command::ClearCall, command::Send,
-                             command::Permanent, command::Tune, command::SetBearer, command::Alert>;
+                             command::Permanent, command::Tune, command::SetBearer, command::Alert,
+                             command::Withdraw>;
 
 }  // namespace talkaround::flowgraphs

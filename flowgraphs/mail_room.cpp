@@ -9,7 +9,13 @@ messaging::Settings messaging_settings(const NodeSettings& node, bool has_wire) 
                                node.profile->frame,
                                {},
                                !is_control || has_wire,
-                               is_control || node.relay.is_willing};
+                               is_control || node.relay.is_willing,
+                               node.position_interval};
+  for (int group = 0; group < std::ssize(node.groups); ++group) {
+    if (const Group& each = node.groups[group]; each.enrolment) {
+      settings.teams[group] = {*each.enrolment, each.key};
+    }
+  }
   std::ranges::transform(node.groups, std::back_inserter(settings.rosters), &Group::roster);
   return settings;
 }
@@ -18,10 +24,39 @@ messaging::Settings messaging_settings(const NodeSettings& node, bool has_wire) 
 
 MailRoom::MailRoom(const NodeSettings& settings, const NodePorts& ports, Transceiver& transceiver,
                    OrderHandler obey, const messaging::Memory& memory, const Random& random)
-    : clock_(transceiver.keyring().clock()),
-      messenger_(messaging_settings(settings, ports.wire != nullptr),
-                 {[this](Instant now) { return clock_.at(now); }, std::move(obey), ports.locate},
-                 memory, random.fork("messenger")) {}
+    : keyring_(transceiver.keyring()),
+      messenger_(
+          messaging_settings(settings, ports.wire != nullptr),
+          {[this](Instant now) { return keyring_.clock().at(now); }, std::move(obey), ports.locate},
+          memory, random.fork("messenger")) {
+  // Before the first burst, so that none goes under a key that a lost radio has.
+  for (auto [group, state] : memory.withdrawals) {
+    state.stage = messaging::KeyStage::settled;
+    follow(state);
+  }
+}
+
+void MailRoom::follow(const messaging::WithdrawalState& state) {
+  if (!state.key) {
+    return;
+  }
+  if (std::exchange(keys_given_[state.group], *state.key) != *state.key) {
+    keyring_.add_newer_key(state.group, *state.key, state.withdrawal.radios);
+  }
+  if (state.stage == messaging::KeyStage::in_use) {
+    keyring_.use_newest_key(state.group);
+  } else if (state.stage == messaging::KeyStage::settled) {
+    keyring_.forget_older_keys(state.group);
+  }
+}
+
+std::optional<messaging::MessageEvent> MailRoom::poll_event() {
+  std::optional<messaging::MessageEvent> event = messenger_.poll_event();
+  if (const auto* state = event ? std::get_if<messaging::WithdrawalState>(&*event) : nullptr) {
+    follow(*state);
+  }
+  return event;
+}
 
 void MailRoom::perform(Instant now, const command::Send& send) {
   messenger_.handle_message(
@@ -49,7 +84,7 @@ std::optional<mac::GroupPost> MailRoom::poll_outgoing(Instant now) {
   }
   messenger_.handle_timeout(now);
   // What is sent at a time that the group does not keep would be turned away.
-  return clock_.is_asking() ? std::nullopt : messenger_.poll_outgoing(now);
+  return keyring_.clock().is_asking() ? std::nullopt : messenger_.poll_outgoing(now);
 }
 
 }  // namespace talkaround::flowgraphs

@@ -17,9 +17,13 @@ class MailRoom {
 
   void perform(Instant now, const command::Send& send);
   void perform(Instant now, const command::Alert& alert);
+  void perform(Instant now, const command::Withdraw& withdraw) {
+    messenger_.withdraw(now, withdraw.group, withdraw.radio);
+  }
   void handle_post(Instant now, const mac::GroupPost& heard) { messenger_.handle_post(now, heard); }
   /// Of a radio, and not of a control node.
   void handle_heard(Instant now, const mac::SignedParcel& heard);
+  void handle_unopened(Instant now) { messenger_.handle_unopened(now); }
   void handle_shutdown() { messenger_.handle_shutdown(); }
 
   /// How long the network now takes for one post.
@@ -27,11 +31,15 @@ class MailRoom {
 
   std::optional<Instant> poll_deadline() const { return messenger_.poll_deadline(); }
   std::optional<mac::GroupPost> poll_outgoing(Instant now);
-  std::optional<messaging::MessageEvent> poll_event() { return messenger_.poll_event(); }
+  std::optional<messaging::MessageEvent> poll_event();
   std::optional<messaging::AlertState> poll_alert() { return messenger_.poll_alert(); }
 
  private:
-  const mac::GroupClock& clock_;
+  void follow(const messaging::WithdrawalState& state);
+
+  mac::Keyring& keyring_;
+  /// By group, the newest that the keyring has been given.
+  std::map<int, mac::GroupKey> keys_given_;
   messaging::Messenger messenger_;
 };
 

@@ -20,7 +20,7 @@ struct NodePorts {
   NodeEventHandler on_event;
   /// Set if wired users talk through it.
   wire::Wire* wire = nullptr;
-  /// Its position, for alerts. It is empty where there is no receiver for that.
+  /// Its position, for alerts and reports. It is empty where there is no receiver for that.
   std::function<std::optional<messaging::Fix>()> locate;
 };
 

@@ -6,7 +6,7 @@
 #include "floor/permanent_transmit.hpp"
 #include "floor/settings.hpp"
 #include "flowgraphs/profile.hpp"
-#include "mac/security/group_key.hpp"
+#include "mac/security/enrolment.hpp"
 #include "messaging/company.hpp"
 #include "phy/receiver/receiver.hpp"
 #include "radio/radio.hpp"
@@ -24,8 +24,10 @@ inline constexpr std::size_t most_groups = 256;
 
 struct Group {
   std::string name;
+  /// As it was made. It names the group still, when a withdrawal has put another in its place.
   mac::GroupKey key;
   messaging::Roster roster;
+  std::optional<mac::Enrolment> enrolment;
 };
 
 struct InfrastructureSettings {
@@ -52,6 +54,8 @@ struct NodeSettings {
   bool encrypts = true;
   /// Whether it joins its cell to members in direct mode.
   bool is_gateway = false;
+  /// How often it tells its first group where it is, if at all.
+  std::optional<Duration> position_interval;
   floor::Settings floor;
   floor::PermanentSettings permanent;
   relay::Settings relay;

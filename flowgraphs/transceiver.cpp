@@ -13,6 +13,11 @@ constexpr Duration settling_time = 20ms;
 mac::Keys keys_of(const NodeSettings& node) {
   mac::Keys keys{{}, node.channel_key, node.encrypts};
   std::ranges::transform(node.groups, std::back_inserter(keys.groups), &Group::key);
+  for (int group = 0; group < std::ssize(node.groups); ++group) {
+    if (node.groups[group].enrolment) {
+      keys.enrolled.push_back(group);
+    }
+  }
   return keys;
 }
 

@@ -116,7 +116,15 @@ bool ControlServer::Caller::listen() {
   return got.empty() || got.find('\n') != std::string_view::npos || line.size() >= longest_line;
 }
 
-void ControlServer::service(const std::function<std::string(const std::string&)>& answer) {
+void ControlServer::service(const std::function<Answer(const std::string&)>& answer) {
+  for (auto holder = holders_.begin(); holder != holders_.end();) {
+    if (holder->first.has_hung_up()) {
+      holder->second();
+      holder = holders_.erase(holder);
+    } else {
+      ++holder;
+    }
+  }
   if (callers_.size() < most_callers) {
     if (Descriptor caller(::accept(socket_.number(), nullptr, nullptr)); caller.is_open()) {
       callers_.push_back({std::move(caller), "", std::chrono::steady_clock::now()});
@@ -124,7 +132,11 @@ void ControlServer::service(const std::function<std::string(const std::string&)>
   }
   for (auto caller = callers_.begin(); caller != callers_.end();) {
     if (caller->listen()) {
-      write_line(caller->socket, answer(caller->line));
+      Answer given = answer(caller->line);
+      write_line(caller->socket, given.line);
+      if (given.on_hang_up) {
+        holders_.emplace_back(std::move(caller->socket), std::move(given.on_hang_up));
+      }
       caller = callers_.erase(caller);
     } else {
       ++caller;
@@ -132,8 +144,8 @@ void ControlServer::service(const std::function<std::string(const std::string&)>
   }
 }
 
-std::string ask_node(const fs::path& socket, const std::string& request) {
-  const Descriptor node = attach(socket, ::connect);
+std::pair<std::string, Descriptor> ask_node(const fs::path& socket, const std::string& request) {
+  Descriptor node = attach(socket, ::connect);
   if (!node.is_open()) {
     throw RunError("no node answers at {}: {}", socket.string(), std::strerror(errno));
   }
@@ -142,7 +154,7 @@ std::string ask_node(const fs::path& socket, const std::string& request) {
   if (answer.empty()) {
     throw RunError("the node at {} gave no answer", socket.string());
   }
-  return answer;
+  return {std::move(answer), std::move(node)};
 }
 
 }  // namespace talkaround::live

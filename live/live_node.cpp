@@ -27,6 +27,9 @@ LiveNode::LiveNode(const settings::RadioFile& file, const LiveLogs& logs, Tap* t
                    NoticeHandler on_notice)
     : on_notice_(std::move(on_notice)),
       tap_(tap),
+      button_(file.button
+                  ? std::optional<Button>(std::in_place, *file.button, file.button_key, on_notice_)
+                  : std::nullopt),
       radio_(checked(file, logs), on_notice_),
       permanent_file_(permanent_file_of(radio_.state_file())),
       permanent_saver_("the saved state of permanent transmit", on_notice_),
@@ -34,6 +37,7 @@ LiveNode::LiveNode(const settings::RadioFile& file, const LiveLogs& logs, Tap* t
                    AlertStore::by_keys(settings().groups), on_notice_),
       message_store_(std::filesystem::path(radio_.state_file()).replace_extension("messages.toml"),
                      on_notice_),
+      withdrawal_store_(file.state_folder, settings().groups, on_notice_),
       lines_{file.node.id, settings().groups,
              [roster = file.roster](NodeId id) { return roster.name_of(id); },
              [](Instant time) { return to_seconds(time.time_since_epoch()); }},
@@ -41,6 +45,8 @@ LiveNode::LiveNode(const settings::RadioFile& file, const LiveLogs& logs, Tap* t
           file.may_transmit() ? file.microphone : voice::AudioPort{voice::AudioPort::Kind::none},
           file.node.profile->codec.rate_hz, on_notice_)),
       speaker_(voice::open_speaker(file.speaker, file.node.profile->codec.rate_hz, on_notice_)),
+      mixer_(*speaker_, file.node.profile->codec.rate_hz),
+      tones_(file.plays_tones ? std::optional<ToneCues>(mixer_) : std::nullopt),
       logs_(logs, settings(), lines_,
             observe::node_log_header(source_of(file), lines_.name_of(file.node.id), settings()),
             on_notice_),
@@ -66,19 +72,24 @@ std::unique_ptr<flowgraphs::Node> LiveNode::create_node() {
     clock.trust = mac::ClockStart::Trust::latest;
     chosen.permanent.orders_from.clear();
     chosen.permanent.starts_on_alert = false;
+    chosen.position_interval.reset();
     permanent.reset();
   }
   chosen.permanent.is_on_at_start = chosen.permanent.is_on_at_start && permanent;
-  const messaging::Memory kept{alert_store_.read(), message_store_.taken()};
+  const messaging::Memory kept{alert_store_.read(), message_store_.taken(),
+                               withdrawal_store_.read()};
   for (const messaging::AlertState& state : kept.alerts) {
     kept_alerts_.keep(state, steady_time_s());
   }
   return flowgraphs::create_node(
       chosen, {clock, permanent.value_or(floor::PermanentState()), kept}, Random::from_entropy(),
       {flowgraphs::through_samples(radio_.radio(), {scope_of(tap_), logs_.watcher(), &undecoded_}),
-       *microphone_, *speaker_,
+       *microphone_, mixer_,
        [this](Instant time, const flowgraphs::NodeEvent& event) {
          undecoded_.handle_event(event);
+         if (tones_) {
+           tones_->handle_event(time, event);
+         }
          events_.post({time, event});
        },
        wire_of(tap_),
@@ -115,10 +126,19 @@ bool LiveNode::handle_packet(const radio::SampleBlock& packet) {
     stops_at_ = now + 2 * settings().profile->frame.duration;
   }
   commands_.collect([&](const flowgraphs::Command& command) {
+    if (tones_) {
+      tones_->handle_command(command);
+    }
     node_->handle_command(now, command);
     ++commands_done_;
   });
   node_->handle_samples(packet);
+  if (tones_) {
+    if (has_refused_press_.exchange(false)) {
+      tones_->handle_refusal();
+    }
+    tones_->handle_tick(now);
+  }
   radio_.note_time_used(node_->time_used_until());
   return !is_due(stops_at_, now);
 }
@@ -127,7 +147,28 @@ bool LiveNode::service() {
   const bool is_running = radio_.service();
   microphone_->service();
   collect_events();
+  if (button_) {
+    button_->service(std::bind_front(&LiveNode::follow_button, this));
+    status_.button_warning = button_->warning();
+  }
   return is_running;
+}
+
+// A press is not kept for a radio that is away, since it would open the microphone unawares.
+void LiveNode::follow_button(bool is_down) {
+  if (!is_down) {
+    if (std::exchange(is_button_pressing_, false)) {
+      post(flowgraphs::command::Release());
+    }
+  } else if (!status_.may_transmit || status_.radio_health != RadioHealth::up) {
+    has_refused_press_ = true;
+    on_notice_(fmt::format("the button does nothing: {}",
+                           status_.may_transmit ? cause_of(status_.radio_health)
+                                                : "this node was started without --transmit"));
+  } else {
+    is_button_pressing_ = true;
+    post(flowgraphs::command::Press());
+  }
 }
 
 void LiveNode::collect_events() {
@@ -140,13 +181,14 @@ void LiveNode::collect_events() {
   logs_.service();
   alert_store_.service();
   message_store_.service();
+  withdrawal_store_.service();
   permanent_saver_.service();
   status_.forget_old_news();
   status_.file_warnings = logs_.warnings();
   status_.file_warnings.insert(
       status_.file_warnings.end(),
       {radio_.state_warning(), alert_store_.warning(), message_store_.warning(),
-       permanent_saver_.warning(), speaker_->warning()});
+       withdrawal_store_.warning(), permanent_saver_.warning(), speaker_->warning()});
   std::erase(status_.file_warnings, "");
 }
 
@@ -184,6 +226,9 @@ void LiveNode::handle_event(Instant time, const flowgraphs::NodeEvent& event) {
   if (const auto* received =
           std::get_if<messaging::NoteReceived>(std::get_if<messaging::MessageEvent>(&event))) {
     message_store_.add(received->taken);
+  } else if (const auto* withdrawal = std::get_if<messaging::WithdrawalState>(
+                 std::get_if<messaging::MessageEvent>(&event))) {
+    withdrawal_store_.write(*withdrawal);
   }
   if (const std::string notice = notice_of(event, status_); !notice.empty()) {
     on_notice_(notice);

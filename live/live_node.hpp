@@ -4,12 +4,15 @@
 
 #include "flowgraphs/node.hpp"
 #include "live/alert_store.hpp"
+#include "live/button.hpp"
 #include "live/live_radio.hpp"
 #include "live/message_store.hpp"
 #include "live/node_logs.hpp"
 #include "live/node_status.hpp"
 #include "live/tap.hpp"
+#include "live/tone_cues.hpp"
 #include "live/undecoded_watch.hpp"
+#include "live/withdrawal_store.hpp"
 
 namespace talkaround::live {
 
@@ -24,7 +27,7 @@ class LiveNode {
 
   void post(const flowgraphs::Command& command);
 
-  /// For its alerts.
+  /// For its alerts and its reports.
   void set_fix(std::optional<messaging::Fix> fix);
 
   /// Whether the status, and the state on disk, reflect every command so far.
@@ -51,16 +54,19 @@ class LiveNode {
   void collect_events();
   void log_reception();
   void follow_radio();
+  void follow_button(bool is_down);
   void save_permanent_state();
   void handle_event(Instant time, const flowgraphs::NodeEvent& event);
 
   NoticeHandler on_notice_;
   Tap* tap_;
+  std::optional<Button> button_;
   LiveRadio radio_;
   std::filesystem::path permanent_file_;
   StateSaver permanent_saver_;
   AlertStore alert_store_;
   MessageStore message_store_;
+  WithdrawalStore withdrawal_store_;
   bool has_lost_radio_ = false;
   bool has_logged_start_ = false;
   bool has_had_order_ = false;
@@ -70,6 +76,10 @@ class LiveNode {
   observe::EventLines lines_;
   std::unique_ptr<voice::LiveMicrophone> microphone_;
   std::unique_ptr<voice::LiveSpeaker> speaker_;
+  voice::ToneMixer mixer_;
+  std::optional<ToneCues> tones_;
+  std::atomic<bool> has_refused_press_ = false;
+  bool is_button_pressing_ = false;
   NodeLogs logs_;
   NodeStatus status_;
   Mailbox<flowgraphs::Command> commands_{64};

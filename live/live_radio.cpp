@@ -39,6 +39,7 @@ LiveRadio::LiveRadio(const settings::RadioFile& file, const std::vector<KeyFile>
       store_(file.state_folder, keys, file.node.id, on_notice_) {
   for (std::size_t index = 0; index < keys.size(); ++index) {
     settings_.groups[index].key = keys[index].key;
+    settings_.groups[index].enrolment = keys[index].enrolment;
   }
   if (file.channel_key_file) {
     settings_.channel_key = KeyFile::read(*file.channel_key_file).key;

@@ -2,6 +2,7 @@
 
 #include "flowgraphs/sample_path.hpp"
 #include "live/status_text.hpp"
+#include "live/withdrawal_store.hpp"
 #include "observe/event_json.hpp"
 
 namespace talkaround::live {
@@ -44,6 +45,15 @@ std::string line_of(const std::deque<SurveyRow>& rows, const settings::Roster& r
   return last.distance_m ? fmt::format("{}  {:.0f} m", text, *last.distance_m) : text;
 }
 
+// A beacon carries a position, which a withdrawn radio must not read.
+flowgraphs::NodeSettings with_key_in_use(flowgraphs::NodeSettings node,
+                                         const settings::RadioFile& file,
+                                         const NoticeHandler& on_notice) {
+  flowgraphs::Group& group = node.groups.front();
+  group.key = key_in_use(file.state_folder, group.key, group.enrolment, on_notice);
+  return node;
+}
+
 }  // namespace
 
 LiveSurvey::LiveSurvey(const settings::RadioFile& file, const LiveSurveySettings& settings,
@@ -62,8 +72,8 @@ LiveSurvey::LiveSurvey(const settings::RadioFile& file, const LiveSurveySettings
           },
           most_waiting_rows, on_notice),
       surveyor_(
-          radio_.settings(), settings.survey, radio_.clock_start(),
-          flowgraphs::through_samples(radio_.radio(), {scope_of(tap_)}),
+          with_key_in_use(radio_.settings(), file, on_notice), settings.survey,
+          radio_.clock_start(), flowgraphs::through_samples(radio_.radio(), {scope_of(tap_)}),
           [this](const flowgraphs::Observation& observation) { observations_.post(observation); }) {
   if (!survey::marks_clipping(settings.out)) {
     on_notice(

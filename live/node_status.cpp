@@ -46,6 +46,7 @@ struct Updater {
   void operator()(const floor::Intent& intent) const {
     status.is_permanent_press = intent.is_permanent;
     status.refusal.reset();
+    ++status.presses_made;
   }
   void operator()(const floor::Granted& granted) const {
     if (!granted.is_test) {
@@ -64,6 +65,12 @@ struct Updater {
   }
   void operator()(const messaging::AlertState& state) const {
     status.alerts.keep(state, steady_time_s());
+  }
+  void operator()(const messaging::PositionReport& report) const {
+    status.positions.keep(report, steady_time_s());
+  }
+  void operator()(const messaging::WithdrawalState& state) const {
+    status.withdrawals[state.group] = state;
   }
   void operator()(const floor::TimeWarning& /*warning*/) const { status.is_ending_soon = true; }
   void operator()(const floor::Contact& contact) const {

@@ -7,6 +7,7 @@
 
 #include "flowgraphs/node_event.hpp"
 #include "flowgraphs/node_settings.hpp"
+#include "live/kept_positions.hpp"
 #include "live/radio_health.hpp"
 #include "phy/margin_bound.hpp"
 #include "settings/roster.hpp"
@@ -52,6 +53,7 @@ struct NodeStatus {
   /// What came of the last press: "granted", "queued", "denied" and so on, or why the spurt ended.
   std::string last_press;
   std::optional<mac::cell::DenyReason> refusal;
+  int presses_made = 0;
   int presses_answered = 0;
   int messages_sent = 0;
 
@@ -60,8 +62,11 @@ struct NodeStatus {
   int orders_judged = 0;
   mac::Verdict last_verdict = mac::Verdict::delivered;
 
-  /// By `steady_time_s`.
+  /// These two age by `steady_time_s`.
   messaging::KeptAlerts alerts;
+  KeptPositions positions;
+  /// By group.
+  std::map<int, messaging::WithdrawalState> withdrawals;
 
   /// The latest few.
   std::deque<SentMessage> sent;
@@ -84,6 +89,7 @@ struct NodeStatus {
   std::map<flowgraphs::AirWarning, std::chrono::steady_clock::time_point> air_warnings;
   /// Of the files and pipes that cannot be written now.
   std::vector<std::string> file_warnings;
+  std::string button_warning;
   RadioHealth radio_health = RadioHealth::silent;
   radio::RadioCounters radio;
 

@@ -4,6 +4,7 @@
 #include <thread>
 
 #include "core/variants.hpp"
+#include "messaging/key_desk.hpp"
 #include "observe/event_json.hpp"
 #include "settings/command_keys.hpp"
 
@@ -77,11 +78,30 @@ bool needs_transmitter(const Command& command) {
                           : !std::holds_alternative<command::Release>(command);
 }
 
+void require_withdrawable(const command::Withdraw& withdraw, const NodeStatus& status,
+                          const flowgraphs::Group& group) {
+  if (!group.enrolment) {
+    throw InputError(
+        "the key of {} is from `talkaround keygen`, and cannot be changed over the air; only "
+        "radios with key files from `talkaround enrol` can withdraw one",
+        group.name);
+  }
+  const auto held = status.withdrawals.find(withdraw.group);
+  if (const std::optional<std::string_view> objection = messaging::objection_to_withdrawing(
+          *group.enrolment, held == status.withdrawals.end() ? nullptr : &held->second.withdrawal,
+          withdraw.radio)) {
+    throw InputError("cannot withdraw {}: {}", status.roster.label_of(withdraw.radio), *objection);
+  }
+}
+
 void require_allowed(const Command& command, const LiveNode& node) {
   const flowgraphs::NodeSettings& settings = node.settings();
   if (const std::optional<std::string_view> objection =
           settings::objection_to(command, settings.role)) {
     throw InputError("{}", *objection);
+  }
+  if (const auto* withdraw = std::get_if<command::Withdraw>(&command)) {
+    require_withdrawable(*withdraw, node.status(), settings.groups[withdraw->group]);
   }
   if (const auto* tune = std::get_if<command::Tune>(&command)) {
     if (!settings.permanent.frequencies_hz.contains(tune->frequency_hz)) {
@@ -103,6 +123,11 @@ bool has_acted(const Command& command, const NodeStatus& before, const NodeStatu
           [&](const command::Release&) { return !now.holds_key(); },
           [&](const command::Send&) { return now.messages_sent > before.messages_sent; },
           [&](const command::Permanent&) { return now.orders_judged > before.orders_judged; },
+          [&](const command::Withdraw& withdraw) {
+            const auto held = now.withdrawals.find(withdraw.group);
+            return held != now.withdrawals.end() && held->second.is_own &&
+                   held->second.withdrawal.names(withdraw.radio);
+          },
           [](const auto&) { return true; }},
       command);
 }
@@ -126,7 +151,8 @@ void carry_out(const Command& command, LiveNode& node) {
   const bool is_press = std::holds_alternative<command::Press>(command);
   const auto is_radio_settled = [&] { return node.status().radio_health != RadioHealth::silent; };
   // These are not kept for later, when they would surprise their sender.
-  if (is_press || std::holds_alternative<command::Send>(command)) {
+  if (is_press || std::holds_alternative<command::Send>(command) ||
+      std::holds_alternative<command::Withdraw>(command)) {
     await(node, is_radio_settled);
     require_on_air(node);
   }
@@ -166,20 +192,29 @@ void carry_out(const Command& command, LiveNode& node) {
 
 }  // namespace
 
-std::string answer_request(LiveNode& node, const std::string& line) try {
+Answer answer_request(LiveNode& node, const std::string& line) try {
   std::optional<Command> command;
+  bool holds = false;
   nlohmann::json record;
   TableReader::read_file(settings_of(line), request_format, record, [&](TableReader& table) {
     command = read_request(table, node.settings(), node.status().roster);
+    holds =
+        command && std::holds_alternative<command::Press>(*command) && table.flag("hold", false);
   });
   if (command) {
     require_allowed(*command, node);
     carry_out(*command, node);
   }
-  return node.status().json();
+  // A later press is another's, such as the button's.
+  const auto let_go = [&node, press = node.status().presses_made] {
+    if (node.status().presses_made == press && node.status().holds_key()) {
+      node.post(command::Release());
+    }
+  };
+  return {node.status().json(), holds ? let_go : std::function<void()>()};
 } catch (const Error& error) {
   const nlohmann::json answer{{"format", status_format}, {"error", error.what()}};
-  return answer.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
+  return {answer.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace)};
 }
 
 }  // namespace talkaround::live

@@ -43,6 +43,28 @@ Json json_of(const messaging::AlertState& state, const std::string& group) {
       {"unconfirmed", json_of(state.unconfirmed)}};
 }
 
+Json json_of(const messaging::PositionReport& report, const NodeStatus& status) {
+  const double age_s = rounded(report.age_s, 1);
+  return {{"from", number(report.radio)},
+          {"group", status.groups.at(report.group).name},
+          {"position_deg",
+           {rounded(report.position.latitude_deg, 5), rounded(report.position.longitude_deg, 5)}},
+          {"position_age_s", report.is_by_hand ? Json() : Json(age_s)},
+          {"age_s", age_s},
+          {"every_s", report.interval_s},
+          {"own", report.radio == status.id}};
+}
+
+Json json_of(const messaging::WithdrawalState& state, const std::string& group) {
+  return {{"group", group},
+          {"by", number(state.withdrawal.issuer)},
+          {"withdrawn", json_of(state.withdrawal.radios)},
+          {"key_fingerprint", state.key ? Json(state.key->fingerprint()) : Json()},
+          {"stage", name_in(messaging::key_stage_names, state.stage)},
+          {"own", state.is_own},
+          {"lacking", state.is_own ? json_of(state.lacking) : Json()}};
+}
+
 Json json_of(const messaging::Letter& letter) {
   Json json{{"from", number(letter.datagram.source)}, {"to", or_null(letter.datagram.destination)}};
   if (!letter.datagram.author.empty()) {
@@ -77,6 +99,9 @@ Json warnings_of(const NodeStatus& status) {
   }
   for (const std::string& warning : status.file_warnings) {
     warnings.push_back({{"kind", "file"}, {"text", warning}});
+  }
+  if (!status.button_warning.empty()) {
+    warnings.push_back({{"kind", "button"}, {"text", status.button_warning}});
   }
   for (const auto& [warning, came_at] : status.air_warnings) {
     warnings.push_back({{"kind", name_in(observe::air_warning_names, warning.kind)},
@@ -136,6 +161,8 @@ std::string NodeStatus::json() const {
       {"ordered_by", or_null(permanent.ordered_by)},
       {"quiet", permanent.terms.is_quiet},
       {"alerts", Json::array()},
+      {"positions", Json::array()},
+      {"withdrawals", Json::array()},
       {"frames_played", frames_played},
       {"sent", Json::array()},
       {"received", Json::array()},
@@ -167,6 +194,12 @@ std::string NodeStatus::json() const {
   }
   for (const messaging::AlertState& state : standing_alerts()) {
     status["alerts"].push_back(json_of(state, groups.at(state.group).name));
+  }
+  for (const messaging::PositionReport& report : positions.at(steady_time_s())) {
+    status["positions"].push_back(json_of(report, *this));
+  }
+  for (const auto& [each, state] : withdrawals) {
+    status["withdrawals"].push_back(json_of(state, groups.at(each).name));
   }
   for (const SentMessage& message : sent) {
     status["sent"].push_back(json_of(message));

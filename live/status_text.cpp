@@ -14,14 +14,38 @@ std::string sender_text(NodeId radio, const std::string& user, const settings::R
   return user.empty() ? roster.label_of(radio) : printable(user);
 }
 
+std::vector<std::string> labels_of(const std::vector<NodeId>& radios,
+                                   const settings::Roster& roster) {
+  std::vector<std::string> labels(radios.size());
+  std::ranges::transform(radios, labels.begin(),
+                         [&](NodeId each) { return roster.label_of(each); });
+  return labels;
+}
+
 std::string confirmation_text(const auto& sent, const settings::Roster& roster) {
-  const auto labels_of = [&](const std::vector<NodeId>& radios) {
-    std::vector<std::string> labels(radios.size());
-    std::ranges::transform(radios, labels.begin(),
-                           [&](NodeId each) { return roster.label_of(each); });
-    return labels;
-  };
-  return observe::confirmation_words(labels_of(sent.confirmed), labels_of(sent.unconfirmed));
+  return observe::confirmation_words(labels_of(sent.confirmed, roster),
+                                     labels_of(sent.unconfirmed, roster));
+}
+
+std::string withdrawal_text(const messaging::WithdrawalState& state, const NodeStatus& status) {
+  const auto before = status.withdrawals.find(state.group);
+  const std::string& group = status.groups.at(state.group).name;
+  const std::string issuer = status.roster.label_of(state.withdrawal.issuer);
+  if (before == status.withdrawals.end() || before->second.withdrawal != state.withdrawal) {
+    return state.key
+               ? fmt::format("{} has the new key {}, since {} has withdrawn {}", group,
+                             state.key->fingerprint(), issuer,
+                             fmt::join(labels_of(state.withdrawal.radios, status.roster), ", "))
+               : fmt::format("{} has WITHDRAWN this radio from {}", issuer, group);
+  }
+  const bool is_news = state.stage != before->second.stage
+                           ? state.stage == messaging::KeyStage::in_use
+                           : state.stage != messaging::KeyStage::spreading &&
+                                 state.lacking != before->second.lacking;
+  return state.is_own && is_news
+             ? fmt::format("{}: {}", group,
+                           observe::lacking_words(labels_of(state.lacking, status.roster)))
+             : "";
 }
 
 bool is_worth_a_notice(const messaging::AlertState& state, const NodeStatus& status) {
@@ -134,6 +158,10 @@ std::string text_of(const phy::Interference& removed, double level_offset_db,
 std::string NodeStatus::line() const {
   std::string text = radio_health == RadioHealth::up ? "" : "RADIO DOWN | ";
   text += file_warnings.empty() ? "" : "CANNOT WRITE | ";
+  text += button_warning.empty() ? "" : "NO BUTTON | ";
+  for (const auto& [each, state] : withdrawals) {
+    text += state.key ? "" : fmt::format("WITHDRAWN from {} | ", groups.at(each).name);
+  }
   text += permanent.is_on ? "PERMANENT TRANSMIT | " : "";
   text += permanent.terms.is_quiet ? "speaker muted | " : "";
   for (const messaging::AlertState& state : standing_alerts()) {
@@ -169,6 +197,10 @@ std::string notice_of(const flowgraphs::NodeEvent& event, const NodeStatus& stat
   if (const auto* progress =
           std::get_if<messaging::Progress>(std::get_if<messaging::MessageEvent>(&event))) {
     return outcome_text(*progress, status);
+  }
+  if (const auto* state =
+          std::get_if<messaging::WithdrawalState>(std::get_if<messaging::MessageEvent>(&event))) {
+    return withdrawal_text(*state, status);
   }
   if (const auto* state = std::get_if<messaging::AlertState>(&event)) {
     return is_worth_a_notice(*state, status) ? alert_text(*state, roster) : "";

@@ -23,12 +23,12 @@ void place(mac::Alert& alert, const std::optional<Fix>& fix) {
 
 }  // namespace
 
-AlertBoard::AlertBoard(Shared& shared, Sender& sender, std::vector<AlertState> kept)
-    : shared_(shared), sender_(sender), unrestored_(std::move(kept)) {
-  for (int group = 0; group < std::ssize(shared.companies); ++group) {
-    digests_.emplace_back(shared, group);
-  }
-}
+AlertBoard::AlertBoard(Shared& shared, Sender& sender, std::vector<AlertState> kept,
+                       RecordWatcher on_change)
+    : shared_(shared),
+      sender_(sender),
+      on_change_(std::move(on_change)),
+      unrestored_(std::move(kept)) {}
 
 std::optional<AlertState> AlertBoard::find(Instant now, const Key& key) const {
   return held_.find(key, seconds_of(now));
@@ -62,7 +62,7 @@ void AlertBoard::restore(Instant now) {
 void AlertBoard::change(Instant now, const AlertState& state) {
   held_.keep(state, seconds_of(now));
   changes_.push(state);
-  digests_[state.group].handle_change(now, records_of(now, state.group));
+  on_change_(now, state.group);
 }
 
 // By the time too, so that a radio that has lost its state does not use a number again.
@@ -174,12 +174,8 @@ bool AlertBoard::handle_heard(Instant now, int group, const mac::Alert& alert) {
   return !held || held->alert.number != alert.number || held->alert.is_on != alert.is_on;
 }
 
-void AlertBoard::handle_heard(Instant now, int group, const mac::Digest& digest) {
-  restore(now);
-  for (const mac::Alert& alert :
-       digests_[group].handle_heard(now, digest, records_of(now, group))) {
-    pass_on(now, find(now, {group, alert.owner()}).value());
-  }
+void AlertBoard::pass_on(Instant now, int group, const mac::Alert& alert) {
+  pass_on(now, find(now, {group, alert.owner()}).value());
 }
 
 void AlertBoard::handle_progress(Instant now, const Progress& progress) {
@@ -231,24 +227,18 @@ void AlertBoard::handle_timeout(Instant now) {
       look_after(now, find(now, {group, {"", shared_.settings.self}}).value(), upkeep);
     }
   }
-  for (int group = 0; group < std::ssize(digests_); ++group) {
-    if (is_due(digests_[group].poll_deadline(), now)) {
-      const bool is_pressing =
-          std::ranges::any_of(held_.at(seconds_of(now)), [&](const AlertState& each) {
-            return each.group == group && each.is_own && each.stands() && !each.is_acknowledged;
-          });
-      digests_[group].handle_timeout(now, records_of(now, group), is_pressing);
-    }
-  }
+}
+
+bool AlertBoard::is_pressing(Instant now, int group) const {
+  return std::ranges::any_of(held_.at(seconds_of(now)), [&](const AlertState& each) {
+    return each.group == group && each.is_own && each.stands() && !each.is_acknowledged;
+  });
 }
 
 std::optional<Instant> AlertBoard::poll_deadline() const {
   std::optional<Instant> deadline = unrestored_.empty() ? std::nullopt : std::optional(Instant{});
   for (const auto& [group, upkeep] : upkeeps_) {
     deadline = earliest(deadline, upkeep.next_look);
-  }
-  for (const Digests& each : digests_) {
-    deadline = earliest(deadline, each.poll_deadline());
   }
   return deadline;
 }

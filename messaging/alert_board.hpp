@@ -1,6 +1,5 @@
 #pragma once
 
-#include "messaging/digests.hpp"
 #include "messaging/sender.hpp"
 
 namespace talkaround::messaging {
@@ -9,7 +8,10 @@ namespace talkaround::messaging {
 /// may be the one who can no longer send.
 class AlertBoard {
  public:
-  AlertBoard(Shared& shared, Sender& sender, std::vector<AlertState> kept);
+  AlertBoard(Shared& shared, Sender& sender, std::vector<AlertState> kept, RecordWatcher on_change);
+
+  /// Takes up what was kept. Any call that is given the time does so too.
+  void restore(Instant now);
 
   /// With no sender it is this node's. To cancel another radio's clears it here alone.
   void handle_command(Instant now, int group, const mac::Alert& alert);
@@ -17,10 +19,14 @@ class AlertBoard {
   void handle_user_record(Instant now, int group, const mac::Alert& alert);
   /// Returns whether it raises or ends an alert here.
   bool handle_heard(Instant now, int group, const mac::Alert& alert);
-  void handle_heard(Instant now, int group, const mac::Digest& digest);
-  void handle_traffic(Instant now, int group) { digests_[group].handle_traffic(now); }
   void handle_progress(Instant now, const Progress& progress);
   void handle_timeout(Instant now);
+
+  std::vector<mac::Alert> records_of(Instant now, int group) const;
+  /// One of those.
+  void pass_on(Instant now, int group, const mac::Alert& alert);
+  /// Whether nobody has confirmed an alert of the node's own.
+  bool is_pressing(Instant now, int group) const;
 
   std::optional<Instant> poll_deadline() const;
   std::optional<AlertState> poll_change() { return changes_.poll(); }
@@ -38,8 +44,6 @@ class AlertBoard {
   };
 
   std::optional<AlertState> find(Instant now, const Key& key) const;
-  std::vector<mac::Alert> records_of(Instant now, int group) const;
-  void restore(Instant now);
   void change(Instant now, const AlertState& state);
   void declare(Instant now, AlertState state);
   void send(Instant now, const AlertState& state, bool is_awaited);
@@ -49,14 +53,14 @@ class AlertBoard {
 
   Shared& shared_;
   Sender& sender_;
+  RecordWatcher on_change_;
   /// Until the node knows what time it is.
   std::vector<AlertState> unrestored_;
   KeptAlerts held_;
   /// The latest sending of each.
   std::map<Key, int> serials_;
-  /// These two are by group.
+  /// By group.
   std::map<int, Upkeep> upkeeps_;
-  std::vector<Digests> digests_;
   Outbox<AlertState> changes_;
 };
 

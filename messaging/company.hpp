@@ -27,6 +27,9 @@ class Company {
     }
   }
 
+  /// They are nobody's addressees any more.
+  void set_withdrawn(std::vector<NodeId> radios) { withdrawn_ = std::move(radios); }
+
   bool has_roster() const { return roster_ != nullptr; }
 
   /// How many of the roster come before this node. Nothing if it is not on one.
@@ -55,12 +58,16 @@ class Company {
       }
     }
     radios.erase(self_);
+    for (const NodeId radio : withdrawn_) {
+      radios.erase(radio);
+    }
     return radios;
   }
 
  private:
   NodeId self_;
   Roster roster_;
+  std::vector<NodeId> withdrawn_;
   std::map<NodeId, Instant> heard_;
 };
 

@@ -10,9 +10,9 @@ constexpr Duration quiet_interval = 20s;
 constexpr Duration busy_interval = 8s;
 constexpr Duration least_interval = 2s;
 
-mac::Digest digest_of(const std::vector<mac::Alert>& records, int salt) {
+mac::Digest digest_of(const std::vector<mac::Record>& records, int salt) {
   mac::Digest digest{salt};
-  for (const mac::Alert& record : records) {
+  for (const mac::Record& record : records) {
     const auto [bucket, sum] = mac::digest_part_of(record, salt);
     digest.buckets.at(bucket) ^= sum;
   }
@@ -25,7 +25,7 @@ Instant Digests::after(Instant now, Duration least) {
   return now + from_seconds(to_seconds(least) * shared_.random.uniform(1, 1.2));
 }
 
-void Digests::handle_change(Instant now, const std::vector<mac::Alert>& records) {
+void Digests::handle_change(Instant now, const std::vector<mac::Record>& records) {
   shared_.turns.revise(key(), {digest_of(records, salt_)});
   if (!records.empty()) {
     due_ = earliest(due_, after(now, due_ ? busy_interval : least_interval));
@@ -38,8 +38,8 @@ void Digests::handle_traffic(Instant now) {
   }
 }
 
-std::vector<mac::Alert> Digests::handle_heard(Instant now, const mac::Digest& heard,
-                                              std::vector<mac::Alert> records) {
+std::vector<mac::Record> Digests::handle_heard(Instant now, const mac::Digest& heard,
+                                               std::vector<mac::Record> records) {
   const mac::Digest own = digest_of(records, heard.salt);
   if (own != heard) {
     due_ = earliest(due_, std::max(now, not_before_));
@@ -47,7 +47,7 @@ std::vector<mac::Alert> Digests::handle_heard(Instant now, const mac::Digest& he
     shared_.turns.cancel(key());
     due_ = records.empty() ? std::nullopt : std::optional(after(now, quiet_interval));
   }
-  std::erase_if(records, [&](const mac::Alert& each) {
+  std::erase_if(records, [&](const mac::Record& each) {
     const std::size_t bucket = mac::digest_part_of(each, heard.salt).bucket;
     return own.buckets.at(bucket) == heard.buckets.at(bucket);
   });
@@ -55,7 +55,7 @@ std::vector<mac::Alert> Digests::handle_heard(Instant now, const mac::Digest& he
 }
 
 // A new salt each time, so that a difference that one sum hides does not stay hidden.
-void Digests::handle_timeout(Instant now, const std::vector<mac::Alert>& records,
+void Digests::handle_timeout(Instant now, const std::vector<mac::Record>& records,
                              bool is_pressing) {
   if (!shared_.turns.has(key())) {
     // Records that differ go first, and may leave nothing to compare.

@@ -11,14 +11,14 @@ class Digests {
   Digests(Shared& shared, int group) : shared_(shared), group_(group) {}
 
   /// For a node that has started, or whose records have changed.
-  void handle_change(Instant now, const std::vector<mac::Alert>& records);
+  void handle_change(Instant now, const std::vector<mac::Record>& records);
   /// Any other burst of the group, which a radio that has just come may have heard too.
   void handle_traffic(Instant now);
   /// Returns those of the records that the other may lack.
-  std::vector<mac::Alert> handle_heard(Instant now, const mac::Digest& heard,
-                                       std::vector<mac::Alert> records);
+  std::vector<mac::Record> handle_heard(Instant now, const mac::Digest& heard,
+                                        std::vector<mac::Record> records);
   /// `is_pressing` while nobody has confirmed an alert of the node's own.
-  void handle_timeout(Instant now, const std::vector<mac::Alert>& records, bool is_pressing);
+  void handle_timeout(Instant now, const std::vector<mac::Record>& records, bool is_pressing);
 
   std::optional<Instant> poll_deadline() const { return due_; }
 

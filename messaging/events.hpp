@@ -6,6 +6,8 @@
 
 #include "core/names.hpp"
 #include "mac/format/datagram_messages.hpp"
+#include "mac/format/key_messages.hpp"
+#include "mac/security/group_key.hpp"
 
 namespace talkaround::messaging {
 
@@ -78,7 +80,40 @@ struct OrderUnconfirmed {
   NodeId source;
 };
 
-using MessageEvent = std::variant<NoteSent, NoteReceived, NoteReported, Progress, OrderUnconfirmed>;
+/// A radio's position that is newer than the last, the node's own included.
+struct PositionReport {
+  int group = 0;
+  NodeId radio = NodeId::none;
+  GeoPoint position;
+  /// Of the fix. For a position that was given by hand, of the report.
+  double age_s = 0;
+  bool is_by_hand = false;
+  int interval_s = 0;
+};
+
+/// What a radio does with a new key: it opens under both and seals under the old; it seals under
+/// the new; it has forgotten the old.
+enum class KeyStage { spreading, in_use, settled };
+
+inline constexpr std::array<Named<KeyStage>, 3> key_stage_names{{{"spreading", KeyStage::spreading},
+                                                                 {"in-use", KeyStage::in_use},
+                                                                 {"settled", KeyStage::settled}}};
+
+/// The newest withdrawal of one group, as one node knows it. It comes with each change.
+struct WithdrawalState {
+  int group = 0;
+  mac::Withdrawal withdrawal;
+  /// None at a radio that has itself been withdrawn.
+  std::optional<mac::GroupKey> key;
+  KeyStage stage = KeyStage::settled;
+  /// Whether this node asks until every member has confirmed the key.
+  bool is_own = false;
+  /// Those that it has not heard confirm it, in rising order.
+  std::vector<NodeId> lacking;
+};
+
+using MessageEvent = std::variant<NoteSent, NoteReceived, NoteReported, Progress, OrderUnconfirmed,
+                                  PositionReport, WithdrawalState>;
 
 /// An alert's record as one node knows it.
 struct AlertState {
@@ -144,6 +179,8 @@ struct Fix {
 struct Memory {
   std::vector<AlertState> alerts;
   std::deque<Taken> taken;
+  /// By group.
+  std::map<int, WithdrawalState> withdrawals;
 };
 
 }  // namespace talkaround::messaging

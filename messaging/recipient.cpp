@@ -25,12 +25,14 @@ double age_s_of(const mac::Datagram& datagram, mac::GroupTime now) {
 
 }  // namespace
 
-Recipient::Recipient(Shared& shared, std::deque<Taken> taken, RecordHandler on_record)
+Recipient::Recipient(Shared& shared, std::deque<Taken> taken, AlertHandler on_alert,
+                     PositionHandler on_position)
     : shared_(shared),
       challenges_(shared.settings.frame.frames(challenge_lifetime_frames),
                   shared.random.fork("challenges")),
       taken_(std::move(taken)),
-      on_record_(std::move(on_record)) {}
+      on_alert_(std::move(on_alert)),
+      on_position_(std::move(on_position)) {}
 
 Recipient::Stream& Recipient::stream_at(Instant now, int group, int number) {
   Stream& stream = streams_[{group, number}];
@@ -67,13 +69,15 @@ void Recipient::handle_heard(Instant now, int group, const mac::Fragment& fragme
   }
   const std::optional<mac::Whole> whole = mac::unpack(*stream.whole, shared_.ports.group_time(now));
   if (const auto* alert = whole ? std::get_if<mac::Alert>(&*whole) : nullptr) {
-    const bool is_news = on_record_(now, group, *alert);
+    const bool is_news = on_alert_(now, group, *alert);
     if (!is_known && reads_all_of(group)) {
       stream.answer = receipt_for(stream, mac::Verdict::delivered);
     }
     if (is_news && stream.answer) {
       plan_answer(now, group, stream, draw_place(group));
     }
+  } else if (const auto* place = whole ? std::get_if<mac::Whereabouts>(&*whole) : nullptr) {
+    on_position_(now, group, *place);
   } else if (whole && !is_known) {
     handle_message(now, group, stream, std::get<mac::Datagram>(*whole));
   }

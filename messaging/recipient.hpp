@@ -9,10 +9,13 @@ namespace talkaround::messaging {
 /// Puts wholes together, asks for what they lack, hands each message over once, and confirms it.
 class Recipient {
  public:
-  /// Takes a record, each time that it is heard. Returns whether it raises or ends an alert here.
-  using RecordHandler = std::function<bool(Instant, int group, const mac::Alert&)>;
+  /// Each takes a record, each time that it is heard. The first returns whether it raises or ends
+  /// an alert here.
+  using AlertHandler = std::function<bool(Instant, int group, const mac::Alert&)>;
+  using PositionHandler = std::function<void(Instant, int group, const mac::Whereabouts&)>;
 
-  Recipient(Shared& shared, std::deque<Taken> taken, RecordHandler on_record);
+  Recipient(Shared& shared, std::deque<Taken> taken, AlertHandler on_alert,
+            PositionHandler on_position);
 
   /// So that its echo from a control node is known.
   void handle_own(Instant now, int group, const mac::Packed& whole);
@@ -46,7 +49,8 @@ class Recipient {
   Shared& shared_;
   Challenges challenges_;
   std::deque<Taken> taken_;
-  RecordHandler on_record_;
+  AlertHandler on_alert_;
+  PositionHandler on_position_;
   /// By group and number.
   std::map<std::pair<int, int>, Stream> streams_;
 };

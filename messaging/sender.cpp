@@ -79,8 +79,8 @@ int Sender::send_message(Instant now, int group, mac::Datagram datagram) {
   return datagram.serial;
 }
 
-int Sender::send_record(Instant now, int group, const mac::Alert& alert, bool is_awaited) {
-  Sending& sending = add(now, group, new_serial(now), alert);
+int Sender::send_record(Instant now, int group, mac::Whole record, bool is_awaited) {
+  Sending& sending = add(now, group, new_serial(now), std::move(record));
   sending.is_urgent = sending.is_awaited = is_awaited;
   begin(now, sending);
   return sending.serial;

@@ -19,7 +19,7 @@ class Sender {
   int send_message(Instant now, int group, mac::Datagram datagram);
   /// One that is `awaited` is sent as a message is. Any other has one round, after a wait in which
   /// another holder may send it first.
-  int send_record(Instant now, int group, const mac::Alert& alert, bool is_awaited);
+  int send_record(Instant now, int group, mac::Whole record, bool is_awaited);
   void withdraw(int serial);
   /// Whether it still has fragments to send, and whether none has gone yet.
   bool is_sending(int serial) const;

@@ -5,6 +5,7 @@
 #include "core/outbox.hpp"
 #include "mac/format/frame_shape.hpp"
 #include "mac/format/group_time.hpp"
+#include "mac/security/enrolment.hpp"
 #include "messaging/company.hpp"
 #include "messaging/events.hpp"
 #include "messaging/turns.hpp"
@@ -13,6 +14,12 @@ namespace talkaround::messaging {
 
 /// However busy the air is, no whole is sent, or kept for its repeats, for longer.
 inline constexpr double lifetime_frames = 2000;
+
+struct TeamKeys {
+  mac::Enrolment enrolment;
+  /// The group's, as it was enrolled.
+  mac::GroupKey first_key;
+};
 
 struct Settings {
   NodeId self = NodeId::none;
@@ -23,7 +30,14 @@ struct Settings {
   bool is_attended = true;
   /// Whether it passes posts on, so that another's Digest reaches its neighbours too.
   bool relays = true;
+  /// None if it keeps its position to itself.
+  std::optional<Duration> position_interval;
+  /// By group, for those in which it is enrolled.
+  std::map<int, TeamKeys> teams;
 };
+
+/// Is told that a group's records are no longer those of its last Digest.
+using RecordWatcher = std::function<void(Instant, int group)>;
 
 /// What a node gives its messenger.
 struct Ports {

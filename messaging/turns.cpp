@@ -14,7 +14,7 @@ constexpr double after_other_beats = 1.25;
 constexpr double asking_beats = 3;
 
 double beats_taken_by(const mac::Post& post, Turns::Rank rank) {
-  const auto* fragment = std::get_if<mac::Fragment>(&post);
+  const mac::Fragment* fragment = fragment_in(post);
   const double taken = fragment != nullptr ? after_fragment_beats : after_other_beats;
   switch (rank) {
     case Turns::Rank::reply:
@@ -33,7 +33,7 @@ double beats_taken_by(const mac::Post& post, Turns::Rank rank) {
 
 /// Both senders come to the same view, so exactly one goes on.
 bool outranks(const mac::Fragment& heard, const mac::Post& own) {
-  const auto* fragment = std::get_if<mac::Fragment>(&own);
+  const mac::Fragment* fragment = fragment_in(own);
   return fragment == nullptr || std::pair(heard.is_urgent, heard.stream) >
                                     std::pair(fragment->is_urgent, fragment->stream);
 }
@@ -89,7 +89,7 @@ void Turns::occupy(Instant now, const mac::Post& post) {
 }
 
 void Turns::handle_heard(Instant now, const mac::Post& post) {
-  const auto* fragment = std::get_if<mac::Fragment>(&post);
+  const mac::Fragment* fragment = fragment_in(post);
   if (running_ && fragment != nullptr && outranks(*fragment, turns_.at(*running_).posts.front())) {
     Turn& turn = turns_.at(*std::exchange(running_, std::nullopt));
     turn.rank = std::max(turn.rank, Rank::urgent);

@@ -19,7 +19,7 @@ class Turns {
   /// and those who ask for more of it.
   enum class Rank { reply, urgent, prompt, ordinary };
 
-  enum class Purpose { send, answer, ask, compare };
+  enum class Purpose { send, answer, ask, compare, offer_key, ask_key, confirm_key, call_roll };
 
   struct Key {
     Purpose purpose;
@@ -44,6 +44,7 @@ class Turns {
       : beat_(beat), place_(place), random_(random) {}
 
   void set_beat(Duration beat) { beat_ = beat; }
+  Duration beats(double count) const { return std::chrono::duration_cast<Duration>(count * beat_); }
 
   /// It replaces any with that key. With no wait it backs off, but hardly at all on calm air.
   void plan(Instant now, const Key& key, Rank rank, std::optional<double> wait_beats,
@@ -67,7 +68,6 @@ class Turns {
     bool expects_calm = false;
   };
 
-  Duration beats(double count) const { return std::chrono::duration_cast<Duration>(count * beat_); }
   Instant& free_from(Rank rank) { return free_from_.at(static_cast<std::size_t>(rank)); }
   void back_off(Instant now, Turn& turn);
   void occupy(Instant now, const mac::Post& post);

@@ -19,6 +19,13 @@ inline std::string confirmation_words(const std::vector<std::string>& confirmed,
                      unconfirmed.empty() ? "" : "; not by ", fmt::join(unconfirmed, ", "));
 }
 
+/// Who has not confirmed a withdrawal's key.
+inline std::string lacking_words(const std::vector<std::string>& lacking) {
+  return lacking.empty()
+             ? "all the others have the new key"
+             : fmt::format("the new key is not confirmed by {}", fmt::join(lacking, ", "));
+}
+
 /// To follow a position. Empty for one that was given by hand.
 inline std::string fix_age_words(std::optional<double> age_s) {
   if (!age_s) {

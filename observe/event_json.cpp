@@ -138,6 +138,31 @@ class Line : public LineFields {
     }
   }
 
+  void add(const messaging::PositionReport& report) {
+    add("position");
+    add_node("from", report.radio);
+    add_group(report.group);
+    set("position_deg", Event::List{rounded(report.position.latitude_deg, 5),
+                                    rounded(report.position.longitude_deg, 5)});
+    set("position_age_s",
+        report.is_by_hand ? std::nullopt : std::optional(rounded(report.age_s, 1)));
+    set("age_s", rounded(report.age_s, 1));
+    set("every_s", report.interval_s);
+  }
+
+  void add(const messaging::WithdrawalState& state) {
+    add("withdrawal");
+    add_group(state.group);
+    add_node("by", state.withdrawal.issuer);
+    add_nodes("withdrawn", state.withdrawal.radios);
+    set("key_fingerprint", state.key ? std::optional(state.key->fingerprint()) : std::nullopt);
+    set("stage", name_in(messaging::key_stage_names, state.stage));
+    set("own", state.is_own);
+    if (state.is_own) {
+      add_nodes("lacking", state.lacking);
+    }
+  }
+
   void add(const flowgraphs::GatewayChanged& changed) {
     add("gateway");
     add_group(changed.group);

@@ -67,7 +67,7 @@ command::Alert read_alert(TableReader& table, bool is_on, const Addressing& addr
 std::vector<std::string> command_words() {
   return {"permanent-on",   "permanent-off", "permanent-toggle", "clear-call", "text",
           "status-message", "tune",          "bearer-on",        "bearer-off", "alert",
-          "alert-off"};
+          "alert-off",      "withdraw"};
 }
 
 int read_group(TableReader& table, std::string_view key,
@@ -117,6 +117,12 @@ flowgraphs::Command read_command(TableReader& table, std::string_view word,
   if (word.starts_with("alert")) {
     return read_alert(table, word == "alert", addressing);
   }
+  if (word == "withdraw") {
+    const NodeId radio = addressing.read_node(table, "of");
+    return command::Withdraw{read_group(table, "group", addressing.groups,
+                                        table.has("group") ? 0 : addressing.usual_group(radio)),
+                             radio};
+  }
   if (word == "tune") {
     return command::Tune{std::llround(table.number("frequency_hz", frequency_range_hz))};
   }
@@ -131,12 +137,13 @@ std::optional<std::string_view> objection_to(const flowgraphs::Command& command,
   const bool is_for_control = std::holds_alternative<command::SetBearer>(command);
   if (std::holds_alternative<command::Send>(command) ||
       std::holds_alternative<command::Alert>(command) ||
+      std::holds_alternative<command::Withdraw>(command) ||
       is_for_control == (role == flowgraphs::Role::control)) {
     return std::nullopt;
   }
-  return is_for_control
-             ? "only a control node has a bearer"
-             : "a control node can only send messages, alerts and orders, and switch its bearer";
+  return is_for_control ? "only a control node has a bearer"
+                        : "a control node can only send messages, alerts and orders, withdraw a "
+                          "radio, and switch its bearer";
 }
 
 }  // namespace talkaround::settings

@@ -106,7 +106,15 @@ void read_timing_settings(TableReader& radio, double frequency_hz, double tolera
       radio.number("carrier_search_hz", {0, phy::widest_carrier_search_hz}, worst_offset_hz);
 }
 
+void read_position_interval(TableReader& node, NodeSettings& settings) {
+  if (node.has("position_every_s")) {
+    settings.position_interval =
+        from_seconds(node.number("position_every_s", {2, mac::longest_position_interval_s}));
+  }
+}
+
 void read_node_settings(TableReader& node, NodeSettings& settings) {
+  read_position_interval(node, settings);
   settings.role = node.choice("role", flowgraphs::role_names, flowgraphs::Role::terminal);
   settings.floor.priority = read_priority(node, mac::Priority::normal);
   settings.relay.is_willing = node.flag("relays", true);

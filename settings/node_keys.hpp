@@ -20,7 +20,10 @@ void read_protocol_settings(TableReader& file, flowgraphs::NodeSettings& setting
 void read_timing_settings(TableReader& radio, double frequency_hz, double tolerance_ppm,
                           flowgraphs::NodeSettings& settings);
 
-/// `role`, `priority` and `relays`.
+/// `position_every_s`.
+void read_position_interval(TableReader& node, flowgraphs::NodeSettings& settings);
+
+/// That, `role`, `priority` and `relays`.
 void read_node_settings(TableReader& node, flowgraphs::NodeSettings& settings);
 
 /// A node's `permanent` table, all but `orders_from`. The node's own frequency is always allowed.

@@ -102,6 +102,15 @@ void read_node_table(TableReader& table, const std::vector<Roster::Entry>& roste
   read_node_settings(table, file.node);
   table.table("permanent", [&](TableReader& permanent) { read_permanent(permanent, file); });
   file.state_folder = read_state_folder(table);
+  if (table.has("button")) {
+    file.button = table.require("button").folder / table.text("button");
+    file.button_key = table.text("button_key", "");
+    if (file.node.role == flowgraphs::Role::control) {
+      table.fail("button", "a control node has no key to press");
+    }
+  } else {
+    table.refuse_without({"button_key"}, "a button");
+  }
 }
 
 voice::AudioPort read_audio_port(TableReader& table, std::string_view key, flowgraphs::Role role) {
@@ -161,6 +170,7 @@ RadioFile read_radio_file(const Setting& root) {
     top.table("audio", [&](TableReader& table) {
       file.microphone = read_audio_port(table, "microphone", file.node.role);
       file.speaker = read_audio_port(table, "speaker", file.node.role);
+      file.plays_tones = table.flag("tones", false);
     });
   });
   name_groups(file);
@@ -183,6 +193,11 @@ std::vector<KeyFile> RadioFile::read_keys() const {
     if (std::ranges::any_of(
             keys, [&](const KeyFile& other) { return other.key.bytes == key.key.bytes; })) {
       throw InputError("{} holds the same key as another of the node's key files", file.string());
+    }
+    if (key.enrolment && node.id != NodeId::none && key.enrolment->self != node.id) {
+      throw InputError("{} was enrolled for the radio {}, and this node's identity is {}",
+                       file.string(), static_cast<int>(key.enrolment->self),
+                       static_cast<int>(node.id));
     }
     keys.push_back(key);
   }

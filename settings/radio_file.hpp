@@ -33,6 +33,10 @@ struct RadioFile {
   std::filesystem::path state_folder;
   voice::AudioPort microphone;
   voice::AudioPort speaker;
+  bool plays_tones = false;
+  /// An input device, and the name of its key if not any will do.
+  std::optional<std::filesystem::path> button;
+  std::string button_key;
   WebSettings web;
   Roster roster;
 

@@ -84,6 +84,7 @@ set_tests_properties(PlainKernels.DecodeTheStoredRecordings PROPERTIES
 # They run in real time, so they have the machine to themselves.
 foreach(file IN ITEMS web/protocol web/radios web/browser web/browser_desk web/browser_logins
                       web/browser_reload web/browser_firefox web/groups web/messages web/browser_messages
+                      web/browser_map
                       pages/bounds pages/report pages/report_lab pages/survey pages/sweep)
   cmake_path(GET file FILENAME name)
   add_test(NAME Web.${name}
@@ -91,6 +92,10 @@ foreach(file IN ITEMS web/protocol web/radios web/browser web/browser_desk web/b
   set_tests_properties(Web.${name} PROPERTIES
     RUN_SERIAL ON ENVIRONMENT TALKAROUND_PROGRAM=$<TARGET_FILE:talkaround>)
 endforeach()
+
+add_library(foot_switch MODULE support/foot_switch.cpp)
+target_compile_definitions(talkaround_tests PRIVATE TALKAROUND_FOOT_SWITCH="$<TARGET_FILE:foot_switch>")
+add_dependencies(talkaround_tests foot_switch)
 
 pkg_check_modules(alsa REQUIRED IMPORTED_TARGET alsa)
 add_library(headset_plugin MODULE support/headset_plugin.cpp)

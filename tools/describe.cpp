@@ -8,13 +8,12 @@
 #include "core/files.hpp"
 #include "floor/direct/direct_states.hpp"
 #include "flowgraphs/terminal/terminal_states.hpp"
+#include "mac/format/message_format.hpp"
 #include "observe/recordings/earlier_messages.hpp"
 #include "relay/selector_states.hpp"
 
 namespace talkaround {
 namespace {
-
-constexpr int first_cell_kind = 33;
 
 std::string lua_of(const std::vector<mac::MessageDescription>& messages) {
   std::string text = "  {\n";
@@ -45,7 +44,8 @@ std::string table_of(bool is_of_cell) {
                            ? fmt::format("`{}` {}", name, bits)
                            : fmt::format("`{}` {} ({})", name, bits, fmt::join(words, ", ")));
     }
-    if ((message.kind >= first_cell_kind || message.name == "speech") == is_of_cell) {
+    if (std::holds_alternative<mac::cell::Message>(
+            mac::blank_body(message.is_voice, message.kind).value()) == is_of_cell) {
       text += fmt::format("| {} | {} | `{}` | {} |\n", message.is_voice ? "voice" : "signalling",
                           message.kind, message.name, fmt::join(fields, ", "));
     }

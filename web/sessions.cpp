@@ -110,6 +110,7 @@ void Switchboard::tell_what_goes_on(Instant now, Session& session, int group) {
     tell_talker(group, {&session});
   }
   alert_desk_.tell_standing(now, session, group);
+  position_desk_.tell_all(now, session, group);
   post_office_.hand_over(now, session, group);
 }
 

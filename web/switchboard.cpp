@@ -255,6 +255,10 @@ void Switchboard::handle_report(Instant now, int group, const wire::Report& repo
         state.group = group;
         alert_desk_.handle_node_record(now, std::move(state));
       },
+      [&](messaging::PositionReport position) {
+        position.group = group;
+        position_desk_.handle_report(now, position, channels_[group].attached);
+      },
       [&](const wire::Speech& speech) { pass_on_speech(now, group, report.node, speech.pcm); },
       [&](const wire::Received& received) { handle_note(now, group, report.node, received); },
       [&](const wire::Delivered& delivered) {

@@ -5,6 +5,7 @@
 #include "flowgraphs/wire/local_floors.hpp"
 #include "web/alert_desk.hpp"
 #include "web/attendance.hpp"
+#include "web/position_desk.hpp"
 #include "web/post_office.hpp"
 #include "web/session.hpp"
 #include "web/sites.hpp"
@@ -111,6 +112,7 @@ class Switchboard {
   std::map<NodeId, Allowance> speech_allowances_;
   PostOffice post_office_;
   AlertDesk alert_desk_;
+  PositionDesk position_desk_{site_};
   Instant next_roll_call_{};
   Instant next_tending_{};
   Instant next_heartbeat_{};

@@ -188,6 +188,9 @@ void Operator::log(Instant time, const flowgraphs::NodeEvent& event) {
   } else if (const auto* received = std::get_if<messaging::NoteReceived>(
                  std::get_if<messaging::MessageEvent>(&event))) {
     remember(memory_.messaging.taken, received->taken);
+  } else if (const auto* withdrawal = std::get_if<messaging::WithdrawalState>(
+                 std::get_if<messaging::MessageEvent>(&event))) {
+    memory_.messaging.withdrawals[withdrawal->group] = *withdrawal;
   }
   if (const auto* intent = std::get_if<floor::Intent>(&event);
       intent != nullptr && intent->is_permanent) {
@@ -229,11 +232,14 @@ std::string Operator::name_of(NodeId id) const {
 
 std::optional<messaging::Fix> Operator::locate() const {
   const std::optional<GeoPoint> position =
-      scenario_.world.frame ? position_of(script_.settings.id, time_s_) : std::nullopt;
+      scenario_.world.frame || script_.settings.position_interval
+          ? position_of(script_.settings.id, time_s_)
+          : std::nullopt;
   return position ? std::optional(messaging::Fix{*position, 0}) : std::nullopt;
 }
 
-// For a survey, a world that is nowhere on earth lies where the equator meets the prime meridian.
+// For a survey or reports of positions, a world that is nowhere on earth lies where the equator
+// meets the prime meridian.
 std::optional<GeoPoint> Operator::position_of(NodeId id, double time_s) const {
   const auto& track = scenario_.world.sites.at(static_cast<std::size_t>(id) - 1).track;
   if (!track) {

@@ -10,6 +10,7 @@
 #include "experiment/scenario/random_messages.hpp"
 #include "experiment/scenario/replay.hpp"
 #include "experiment/scenario/script.hpp"
+#include "experiment/scenario/team.hpp"
 #include "experiment/scenario/upsets.hpp"
 #include "experiment/scenario/world_settings.hpp"
 #include "radio/uhd/usrp_model.hpp"
@@ -124,6 +125,7 @@ class ScenarioReader {
       read_random_messages(table, ++messages, scenario_);
     });
     ScriptReader(scenario_).read(file);
+    prepare_teams(scenario_);
     file.each_table("expect", [this](TableReader& table) {
       scenario_.expectations.push_back(read_expectation(table, scenario_.names));
     });
@@ -177,6 +179,7 @@ class ScenarioReader {
     settings::read_node_settings(table, node.settings);
     table.table("permanent",
                 [&](TableReader& permanent) { read_permanent(permanent, node.settings); });
+    node.may_withdraw = table.flag("may_withdraw", true);
     node.survey = read_survey_role(table);
     if (node.settings.role == flowgraphs::Role::control) {
       if (scenario_.control || node.survey) {
@@ -199,6 +202,7 @@ class ScenarioReader {
       ScenarioNode node = next_node(table, "count");
       node.settings.groups = groups;
       node.settings.floor.priority = member.priority;
+      settings::read_position_interval(table, node.settings);
       node.usrp_model = radio::usrp_models.front().name;
       geography_.require_ground(table, "count", member.name, member.position);
       add_node(table, std::move(node),

@@ -46,6 +46,7 @@ struct ScenarioNode {
   /// Set if the node surveys instead of carrying voice.
   std::optional<flowgraphs::SurveySettings> survey;
   bool is_recorded = false;
+  bool may_withdraw = true;
   /// None if it has no wall clock.
   std::optional<double> wall_clock_error_s = 0;
   /// These two matter only on the virtual USRP.

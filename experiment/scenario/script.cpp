@@ -1,6 +1,7 @@
 #include "experiment/scenario/script.hpp"
 
 #include "core/error.hpp"
+#include "experiment/scenario/team.hpp"
 #include "experiment/scenario/world_settings.hpp"
 #include "observe/event_json.hpp"
 #include "settings/node_names.hpp"
@@ -104,6 +105,9 @@ void ScriptReader::read_other_command(TableReader& table, const std::string& wor
                                       double at_s) {
   flowgraphs::Command command = settings::read_command(table, word, addressing_of(table, node));
   require_able(table, "node", node, command);
+  if (const auto* withdraw = std::get_if<command::Withdraw>(&command)) {
+    require_withdrawable(table, scenario_, node, *withdraw);
+  }
   std::size_t actor = node;
   if (const auto* permanent = std::get_if<command::Permanent>(&command)) {
     ScenarioNode& target = scenario_.nodes[node];

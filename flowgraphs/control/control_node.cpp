@@ -63,6 +63,8 @@ void ControlNode::handle_command(Instant at, const Command& command) {
     mail_.perform(now_, *send);
   } else if (const auto* alert = std::get_if<command::Alert>(&command)) {
     mail_.perform(now_, *alert);
+  } else if (const auto* withdraw = std::get_if<command::Withdraw>(&command)) {
+    mail_.perform(now_, *withdraw);
   } else if (const auto* bearer = std::get_if<command::SetBearer>(&command)) {
     control_.set_bearer(now_, bearer->is_active);
   }
@@ -92,6 +94,9 @@ void ControlNode::handle_wired_request(const wire::Request& request) {
 }
 
 void ControlNode::handle_arrival(const Arrival& arrival) {
+  if (!arrival.heard) {
+    mail_.handle_unopened(now_);
+  }
   if (!arrival.heard || !station_.has_slot(arrival.claimed_slot)) {
     return;
   }

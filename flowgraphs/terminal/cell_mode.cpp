@@ -43,6 +43,11 @@ void CellMode::handle_arrival(Instant now, const Arrival& arrival, bool is_in_us
   if (const auto* message = std::get_if<cell::Message>(&parcel.body)) {
     membership_.handle_message(now, sender, parcel.group, *message);
   }
+  // A terminal that lacks its group's new key is given it before it can join.
+  if (const auto* post = std::get_if<mac::Post>(&parcel.body);
+      post != nullptr && !is_in_use && is_about_keys(*post)) {
+    output(mac::GroupPost{parcel.group, *post});
+  }
   if (sender == membership_.control()) {
     const Instant frame_start = station_.follow(arrival.start, slot);
     last_heard_ = now;

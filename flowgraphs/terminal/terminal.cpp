@@ -148,6 +148,8 @@ void Terminal::handle_arrival(const Arrival& arrival) {
   cell_.handle_arrival(now_, arrival, modes_.is_in_cell());
   if (arrival.heard && arrival.claimed_slot < mac::first_cell_slot) {
     mail_.handle_heard(now_, *arrival.heard);
+  } else if (!arrival.heard) {
+    mail_.handle_unopened(now_);
   }
   const mac::Parcel* parcel = arrival.heard ? &arrival.heard->parcel : nullptr;
   const auto* message = parcel != nullptr ? std::get_if<mac::Message>(&parcel->body) : nullptr;
@@ -270,9 +272,10 @@ void Terminal::play() {
 
 void Terminal::send_upkeep() {
   while (const std::optional<Upkeep> upkeep = transceiver_.poll_upkeep()) {
-    const auto [group, is_in_cell] = upkeep->way;
-    is_in_cell ? cell_.station().send_signalling(group, upkeep->body)
-               : direct_[std::max(group, 0)].station().send_signalling(now_, group, upkeep->body);
+    const int group = upkeep->way.group;
+    upkeep->way.is_in_cell
+        ? cell_.station().send_signalling(group, upkeep->body)
+        : direct_[std::max(group, 0)].station().send_signalling(now_, group, upkeep->body);
   }
 }
 

@@ -54,6 +54,7 @@ class Terminal : public Node {
   void perform(const command::Permanent& permanent);
   void perform(const command::Tune& tune);
   void perform(const command::Alert& alert);
+  void perform(const command::Withdraw& withdraw);
   void perform(const command::SetBearer& /*bearer*/) {}
   void let_go(bool clears_call);
   void give_way();

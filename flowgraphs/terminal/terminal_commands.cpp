@@ -64,6 +64,11 @@ void Terminal::perform(const command::Alert& alert) {
   serve_mail();
 }
 
+void Terminal::perform(const command::Withdraw& withdraw) {
+  mail_.perform(now_, withdraw);
+  serve_mail();
+}
+
 void Terminal::let_go(bool clears_call) {
   is_held_permanently_ = false;
   if (key_.let_go()) {
@@ -120,6 +125,11 @@ void Terminal::serve_mail() {
   mail_.set_beat(mode_on(channel_of(0)).beat(now_));
   if (const std::optional<mac::GroupPost> post = mail_.poll_outgoing(now_)) {
     mode_on(channel_of(post->group)).handle_post(now_, *post);
+    // Without its group's new key it cannot join a cell, whose members answer only there.
+    if (!modes_.is_in_cell() && cell_.membership().senses_control() &&
+        std::holds_alternative<mac::KeyDigest>(post->post)) {
+      cell_.handle_post(now_, *post);
+    }
   }
   collect_mail();
 }

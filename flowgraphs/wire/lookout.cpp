@@ -49,6 +49,9 @@ void Lookout::handle_note(Instant now, const messaging::MessageEvent& event) {
            Sighting::heard_through_others);
   } else if (const auto* reported = std::get_if<messaging::NoteReported>(&event)) {
     report(now, reported->group, reported->by, Sighting::heard_through_others);
+  } else if (const auto* place = std::get_if<messaging::PositionReport>(&event);
+             place != nullptr && place->group < group_count_) {
+    wire_.reports.post({place->group, place->radio, *place});
   }
 }
 

@@ -8,7 +8,8 @@
 
 namespace talkaround::flowgraphs::wire {
 
-/// Passes on a node's events, and tells the wire which radios they show to be on the air.
+/// Passes on a node's events, and tells the wire which radios they show to be on the air, and
+/// where.
 class Lookout {
  public:
   Lookout(const NodeSettings& settings, Wire& wire, NodeEventHandler next);

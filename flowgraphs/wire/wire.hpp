@@ -92,7 +92,7 @@ struct Report {
   /// Whose press it answers, or who is talking or writing.
   NodeId node;
   std::variant<Granted, Queued, Rejected, Interrupted, Released, Talker, Speech, Received,
-               Delivered, messaging::AlertState, Sighting>
+               Delivered, messaging::AlertState, messaging::PositionReport, Sighting>
       content;
 };
 

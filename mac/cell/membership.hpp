@@ -33,6 +33,7 @@ class Membership {
   std::optional<cell::Outgoing> poll_outgoing() { return outgoing_.poll(); }
   std::optional<GroupKey> poll_bearer_key() { return std::exchange(new_key_, std::nullopt); }
 
+  bool senses_control() const { return lost_at_.has_value(); }
   bool is_joined() const { return control_ != NodeId::none && has_session(); }
   /// Whether it has lately found a control node, and may be about to join it.
   bool is_joining(Instant now) const;

@@ -2,6 +2,7 @@
 
 #include <sodium.h>
 
+#include "core/variants.hpp"
 #include "mac/format/bit_fields.hpp"
 
 namespace talkaround::mac {
@@ -9,6 +10,10 @@ namespace {
 
 constexpr int kind_bits = 2;
 constexpr std::size_t alert_kind = std::variant_size_v<Note>;
+// The first four kinds go on with a sender, which is never none. So the codes of further kinds
+// begin with this many zeros.
+constexpr int long_kind_zeros = kind_bits + node_id_bits;
+constexpr std::size_t position_kind = 0;
 
 // A whole starts with the bits of its hash that follow those of its stream.
 constexpr std::size_t check_bytes = 3;
@@ -99,13 +104,32 @@ void version_fields(auto& fields, Alert& alert) {
   fields.field(alert.revision, revision_bits);
 }
 
+void version_fields(auto& fields, Whereabouts& place) {
+  constexpr int tick_bits = 5;
+  std::int64_t fixed_s = place.fixed.ticks >> tick_bits;
+  fields.field(fixed_s, GroupTime::bits - tick_bits);
+  place.fixed.ticks = fixed_s << tick_bits;
+}
+
+void point_fields(auto& fields, GeoPoint& position) {
+  degrees_field(fields, position.latitude_deg, 90, 25);
+  degrees_field(fields, position.longitude_deg, 180, 26);
+}
+
+void lay_out(auto& fields, Whereabouts& place, GroupTime /*now*/) {
+  fields.field(place.sender, node_id_bits);
+  version_fields(fields, place);
+  point_fields(fields, place.position);
+  fields.field(place.is_by_hand, 1);
+  fields.field(place.interval_s, 17);
+}
+
 void lay_out(auto& fields, Alert& alert, GroupTime now) {
   fields.field(alert.sender, node_id_bits);
   name_field(fields, alert.name);
   version_fields(fields, alert);
   optional_field(fields, alert.position, [&](GeoPoint& position) {
-    degrees_field(fields, position.latitude_deg, 90, 25);
-    degrees_field(fields, position.longitude_deg, 180, 26);
+    point_fields(fields, position);
     optional_field(fields, alert.position_age_s,
                    [&](double& age_s) { age_field(fields, age_s, now); });
   });
@@ -123,19 +147,70 @@ void lay_out(auto& fields, Datagram& datagram, GroupTime /*now*/) {
   std::visit([&](auto& note) { lay_out(fields, note); }, datagram.note);
 }
 
-}  // namespace
+void octets_field(auto& fields, std::span<std::uint8_t> octets) {
+  for (std::uint8_t& octet : octets) {
+    fields.field(octet, 8);
+  }
+}
 
-Packed pack(Whole whole, GroupTime now) {
+void lay_out(auto& fields, Withdrawal& withdrawal) {
+  fields.field(withdrawal.issuer, node_id_bits);
+  std::size_t count = withdrawal.radios.size();
+  fields.field(count, 6);
+  withdrawal.radios.resize(std::min(count, most_withdrawn));
+  for (NodeId& radio : withdrawal.radios) {
+    fields.field(radio, node_id_bits);
+  }
+  octets_field(fields, withdrawal.commitment);
+  octets_field(fields, withdrawal.signature);
+}
+
+void lay_out(auto& fields, Handover& handover) {
+  fields.field(handover.giver, node_id_bits);
+  fields.field(handover.taker, node_id_bits);
+  fields.field(handover.is_in_use, 1);
+  octets_field(fields, handover.wrapped);
+}
+
+Packed packed_from(const auto& write_fields) {
   constexpr std::size_t fragment_bits = 8 * sizeof(Fragment::Data);
-  const auto* datagram = std::get_if<Datagram>(&whole);
   FieldWriter fields;
   fields.field(0, 8 * check_bytes);
-  fields.field(datagram != nullptr ? datagram->note.index() : alert_kind, kind_bits);
-  std::visit([&](auto& each) { lay_out(fields, each, now); }, whole);
+  write_fields(fields);
   Packed packed{fields.padded_to((fields.position() + fragment_bits - 1) / fragment_bits *
                                  sizeof(Fragment::Data))};
   write_check(packed);
   return packed;
+}
+
+/// Returns whether the fields were all there.
+bool read_from(const Packed& packed, const auto& read_fields) {
+  Bytes padded(packed.bytes.begin() + check_bytes, packed.bytes.end());
+  padded.resize(most_read_bytes);
+  FieldReader fields(padded);
+  read_fields(fields);
+  return fields.position() <= 8 * (packed.bytes.size() - check_bytes);
+}
+
+}  // namespace
+
+Packed pack(Whole whole, GroupTime now) {
+  return packed_from([&](FieldWriter& fields) {
+    std::visit(Overloaded{[&](const Datagram& each) { fields.field(each.note.index(), kind_bits); },
+                          [&](const Alert&) { fields.field(alert_kind, kind_bits); },
+                          [&](const Whereabouts&) {
+                            fields.field(position_kind, long_kind_zeros + kind_bits);
+                          }},
+               whole);
+    std::visit([&](auto& each) { lay_out(fields, each, now); }, whole);
+  });
+}
+
+Packed pack(KeyWhole whole) {
+  return packed_from([&](FieldWriter& fields) {
+    fields.field(whole.index(), 1);
+    std::visit([&](auto& each) { lay_out(fields, each); }, whole);
+  });
 }
 
 std::optional<Packed> verify(Bytes bytes, int stream) {
@@ -149,32 +224,57 @@ std::optional<Packed> verify(Bytes bytes, int stream) {
 std::optional<Whole> unpack(const Packed& packed, GroupTime now) {
   static const std::array<Whole, 1 << kind_bits> blanks{
       Datagram{.note = Text()}, Datagram{.note = Status()}, Datagram{.note = Order()}, Alert()};
-  Bytes padded(packed.bytes.begin() + check_bytes, packed.bytes.end());
-  padded.resize(most_read_bytes);
-  FieldReader fields(padded);
-  std::size_t kind = 0;
-  fields.field(kind, kind_bits);
-  Whole whole = blanks.at(kind);
-  std::visit([&](auto& each) { lay_out(fields, each, now); }, whole);
+  Whole whole;
+  const bool is_complete = read_from(packed, [&](FieldReader& fields) {
+    std::size_t kind = 0;
+    FieldReader(fields).field(kind, long_kind_zeros + kind_bits);
+    const bool is_position = kind == position_kind;
+    fields.field(kind, is_position ? long_kind_zeros + kind_bits : kind_bits);
+    whole = is_position ? Whereabouts() : blanks.at(kind);
+    std::visit([&](auto& each) { lay_out(fields, each, now); }, whole);
+  });
   const auto* datagram = std::get_if<Datagram>(&whole);
   const auto* order = datagram != nullptr ? std::get_if<Order>(&datagram->note) : nullptr;
-  const NodeId from = datagram != nullptr ? datagram->source : std::get<Alert>(whole).sender;
-  return fields.position() <= 8 * (packed.bytes.size() - check_bytes) && from != NodeId::none &&
+  const NodeId from = std::visit(Overloaded{[](const Datagram& each) { return each.source; },
+                                            [](const auto& record) { return record.sender; }},
+                                 whole);
+  return is_complete && from != NodeId::none &&
                  (order == nullptr || order->action <= Switch::toggle)
              ? std::optional(whole)
              : std::nullopt;
 }
 
-DigestPart digest_part_of(Alert alert, int salt) {
+std::optional<KeyWhole> unpack_key_whole(const Packed& packed) {
+  KeyWhole whole;
+  const bool is_complete = read_from(packed, [&](FieldReader& fields) {
+    bool is_handover = false;
+    fields.field(is_handover, 1);
+    whole = is_handover ? KeyWhole(Handover()) : Withdrawal();
+    std::visit([&](auto& each) { lay_out(fields, each); }, whole);
+  });
+  return is_complete ? std::optional(whole) : std::nullopt;
+}
+
+int key_label_of(const Withdrawal& withdrawal) {
+  int label = 0;
+  FieldReader(withdrawal.commitment).field(label, key_label_bits);
+  return std::max(label, 1);
+}
+
+DigestPart digest_part_of(Record record, int salt) {
   FieldWriter fields;
   const auto first_byte = [&] {
     return static_cast<std::uint8_t>(hash_of(fields.padded_to((fields.position() + 7) / 8)) >> 56);
   };
   fields.field(salt, salt_bits);
-  fields.field(alert.owner().second, node_id_bits);
-  name_field(fields, alert.name);
+  if (auto* alert = std::get_if<Alert>(&record)) {
+    fields.field(alert->owner().second, node_id_bits);
+    name_field(fields, alert->name);
+  } else {
+    fields.field(std::get<Whereabouts>(record).sender, node_id_bits);
+  }
   const std::size_t bucket = first_byte() % Digest().buckets.size();
-  version_fields(fields, alert);
+  std::visit([&](auto& each) { version_fields(fields, each); }, record);
   return {bucket, first_byte()};
 }
 

@@ -3,7 +3,7 @@
 #include <span>
 
 #include "mac/format/datagram_messages.hpp"
-#include "mac/format/group_time.hpp"
+#include "mac/format/key_messages.hpp"
 
 namespace talkaround::mac {
 
@@ -25,11 +25,18 @@ struct Packed {
 /// `now` dates a position's fix.
 Packed pack(Whole whole, GroupTime now);
 
+Packed pack(KeyWhole whole);
+
 /// Nothing unless these are the very bytes of one whole of this stream.
 std::optional<Packed> verify(Bytes bytes, int stream);
 
 /// Nothing if it is cut short, or means nothing.
 std::optional<Whole> unpack(const Packed& packed, GroupTime now);
+
+std::optional<KeyWhole> unpack_key_whole(const Packed& packed);
+
+/// Names it in a KeyDigest, and is never 0.
+int key_label_of(const Withdrawal& withdrawal);
 
 /// Which of a Digest's buckets an owner's record falls in, and what it adds there by exclusive-or.
 struct DigestPart {
@@ -37,6 +44,6 @@ struct DigestPart {
   std::uint8_t sum;
 };
 
-DigestPart digest_part_of(Alert alert, int salt);
+DigestPart digest_part_of(Record record, int salt);
 
 }  // namespace talkaround::mac

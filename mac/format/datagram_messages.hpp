@@ -4,6 +4,7 @@
 #include <tuple>
 
 #include "core/geo.hpp"
+#include "mac/format/group_time.hpp"
 #include "mac/format/messages.hpp"
 #include "mac/format/posts.hpp"
 
@@ -102,7 +103,24 @@ inline bool is_newer(const Alert& alert, const Alert& other) {
          std::tuple(other.number, !other.is_on, other.revision);
 }
 
+inline constexpr int longest_position_interval_s = 86'400;
+
+/// A record: where one radio is. Of two, the later fix is the newer.
+struct Whereabouts {
+  NodeId sender = NodeId::none;
+  GeoPoint position;
+  /// In whole seconds. For a position that was given by hand, when it was last sent.
+  GroupTime fixed;
+  bool is_by_hand = false;
+  /// Between its sender's reports.
+  int interval_s = 0;
+
+  bool operator==(const Whereabouts&) const = default;
+};
+
+using Record = std::variant<Alert, Whereabouts>;
+
 /// What fragments add up to.
-using Whole = std::variant<Datagram, Alert>;
+using Whole = std::variant<Datagram, Alert, Whereabouts>;
 
 }  // namespace talkaround::mac

@@ -17,6 +17,8 @@ struct GroupTime {
     return {(ticks + std::chrono::floor<Ticks>(span).count()) & (end - 1)};
   }
 
+  GroupTime whole_seconds() const { return {ticks - ticks % Ticks::period::den}; }
+
   /// The shorter way round.
   Duration operator-(GroupTime other) const {
     return Ticks(((ticks - other.ticks + end / 2) & (end - 1)) - end / 2);

@@ -55,7 +55,8 @@ inline constexpr std::array<Named<Lack>, 4> lack_names{{{"nothing", Lack::nothin
 
 /// In the order of `Post`.
 inline constexpr std::array<std::string_view, std::variant_size_v<Post>> post_names{
-    "fragment", "receipt", "roll", "wanted", "challenge", "digest"};
+    "fragment", "receipt",      "roll",       "wanted",     "challenge",
+    "digest",   "key-fragment", "key-digest", "key-receipt"};
 
 inline constexpr std::array<Named<Verdict>, 4> sent_verdict_names{
     {{"delivered", Verdict::delivered},
@@ -267,6 +268,19 @@ void visit_fields(auto& fields, Challenge& challenge) {
 void visit_fields(auto& fields, Digest& digest) {
   fields.number("salt", digest.salt, salt_bits);
   fields.octets(digest.buckets);
+}
+
+void visit_fields(auto& fields, KeyDigest& digest) {
+  fields.node("radio", digest.radio);
+  fields.number("held", digest.held, key_label_bits);
+  fields.number("seen", digest.seen, key_label_bits);
+  fields.flag("wants_key", digest.wants_key);
+  fields.number("fragments", digest.fragments, 5);
+}
+
+void visit_fields(auto& fields, KeyReceipt& receipt) {
+  visit_fields(fields, receipt.members);
+  fields.flag("roll", receipt.is_roll);
 }
 
 void visit_fields(auto& fields, Post& post) {

@@ -9,13 +9,14 @@
 namespace talkaround::mac {
 namespace {
 
-// Direct mode's kinds come before these, and a cell's after them.
-constexpr std::size_t first_post_kind = 24;
+// In the order of `Post`. Direct mode's kinds come before these, and a cell's between them.
+constexpr std::array<std::size_t, std::variant_size_v<Post>> post_kinds{24, 25, 26, 27, 28,
+                                                                        29, 61, 62, 63};
 constexpr std::size_t clock_kind = 30;
 constexpr std::size_t shared_id_kind = 31;
 constexpr std::size_t first_cell_kind = 32;
-static_assert(std::variant_size_v<Message> <= first_post_kind &&
-              first_post_kind + std::variant_size_v<Post> <= clock_kind);
+static_assert(std::variant_size_v<Message> <= post_kinds[0] &&
+              first_cell_kind + std::variant_size_v<cell::Content> <= post_kinds[6]);
 
 // Kind 1 of a voice-size burst is a survey's beacon.
 constexpr std::size_t speech_kind = 0;
@@ -76,11 +77,11 @@ std::optional<Body> blank_signalling(std::size_t kind) {
     default:
       break;
   }
-  if (kind < first_post_kind) {
-    return blank_of<Message>(kind);
+  if (const auto* post = std::ranges::find(post_kinds, kind); post != post_kinds.end()) {
+    return blank_of<Post>(post - post_kinds.begin());
   }
   if (kind < first_cell_kind) {
-    return blank_of<Post>(kind - first_post_kind);
+    return blank_of<Message>(kind);
   }
   const std::optional<cell::Content> content = blank_of<cell::Content>(kind - first_cell_kind);
   return content ? std::optional<Body>(cell::Message{*content}) : std::nullopt;
@@ -102,7 +103,7 @@ std::size_t kind_of(const Message& message) {
 
 std::size_t kind_of(const Clock& /*clock*/) { return clock_kind; }
 std::size_t kind_of(const SharedId& /*shared*/) { return shared_id_kind; }
-std::size_t kind_of(const Post& post) { return first_post_kind + post.index(); }
+std::size_t kind_of(const Post& post) { return post_kinds.at(post.index()); }
 
 std::size_t kind_of(const cell::Message& message) {
   return message.content.index() == 0 ? cell_speech_kind

@@ -101,7 +101,50 @@ struct Digest {
   bool operator==(const Digest&) const = default;
 };
 
-using Post = std::variant<Fragment, Receipt, Roll, Wanted, Challenge, Digest>;
+/// Of a withdrawal, which is for all, or of its key for one radio.
+struct KeyFragment : Fragment {};
+
+inline constexpr int key_label_bits = 20;
+
+/// Which withdrawal a radio holds, so that a holder of another offers that. A label of 0 is none.
+struct KeyDigest {
+  NodeId radio = NodeId::none;
+  int held = 0;
+  /// One that need not be sent again.
+  int seen = 0;
+  /// The key of that one.
+  bool wants_key = false;
+  /// How many it has of one that is not whole yet.
+  int fragments = 0;
+
+  bool operator==(const KeyDigest&) const = default;
+};
+
+/// These members have the key under which this is sent.
+struct KeyReceipt {
+  Members members;
+  /// The rest of the block are to confirm it too.
+  bool is_roll = false;
+
+  bool operator==(const KeyReceipt&) const = default;
+};
+
+using Post = std::variant<Fragment, Receipt, Roll, Wanted, Challenge, Digest, KeyFragment,
+                          KeyDigest, KeyReceipt>;
+
+template <typename Kind>
+concept KeyPost = std::is_same_v<Kind, KeyFragment> || std::is_same_v<Kind, KeyDigest> ||
+    std::is_same_v<Kind, KeyReceipt>;
+
+inline bool is_about_keys(const Post& post) {
+  return std::visit([]<typename Kind>(const Kind&) { return KeyPost<Kind>; }, post);
+}
+
+/// Of either kind, or null.
+inline const Fragment* fragment_in(const Post& post) {
+  const auto* fragment = std::get_if<Fragment>(&post);
+  return fragment != nullptr ? fragment : std::get_if<KeyFragment>(&post);
+}
 
 struct GroupPost {
   /// The group's place in the node's own list.

@@ -27,6 +27,8 @@ struct Clock {
   int challenge = 0;
   /// The neighbour's challenge, which shows that this is no recording.
   int answer = 0;
+  /// Not a field: it goes under the team's enrolment key, for a radio that may lack the group's.
+  bool is_by_enrolment = false;
 
   bool operator==(const Clock&) const = default;
 };

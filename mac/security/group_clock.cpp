@@ -79,7 +79,9 @@ void GroupClock::handle_clock(Instant now, GroupTime time, const Clock& clock, W
     return;
   }
   const bool is_live = now < challenge_until_ && clock.answer == challenge_;
-  if (is_live && std::pair(clock.standing, lead) > std::pair(standing_, Duration())) {
+  // A withdrawn radio has the enrolment key too, so that moves only a clock that nobody shares.
+  if (is_live && (!way.is_by_enrolment || members_.empty()) &&
+      std::pair(clock.standing, lead) > std::pair(standing_, Duration())) {
     set(now, time);
     standing_ = clock.standing;
     members_.clear();
@@ -102,7 +104,8 @@ std::optional<std::pair<Clock, GroupClock::Way>> GroupClock::poll_message(Instan
     challenge_ = random_.integer(1, (1 << challenge_bits) - 1);
     challenge_until_ = now + challenge_lifetime;
   }
-  const std::pair message(Clock{standing_, challenge_, std::exchange(answer_, 0)}, way_);
+  const std::pair message(
+      Clock{standing_, challenge_, std::exchange(answer_, 0), way_.is_by_enrolment}, way_);
   // With no time at all, it asks a few times before it keeps its own.
   if (is_asking()) {
     handle_strange(now, way_);

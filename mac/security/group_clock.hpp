@@ -17,6 +17,7 @@ class GroupClock {
   struct Way {
     int group = 0;
     bool is_in_cell = false;
+    bool is_by_enrolment = false;
   };
 
   GroupClock(const ClockStart& start, FrameShape frame, Random random);

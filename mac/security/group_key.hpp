@@ -25,6 +25,8 @@ struct GroupKey {
 
   /// The start of the fingerprint, which is enough to tell one node's groups apart.
   std::uint16_t tag() const;
+
+  bool operator==(const GroupKey&) const = default;
 };
 
 }  // namespace talkaround::mac

@@ -4,6 +4,7 @@ namespace talkaround::mac {
 namespace {
 
 constexpr std::uint64_t session_purpose = 3;
+constexpr std::uint64_t enrolment_purpose = 4;
 // A radio that keeps no time with others may start again at an earlier one.
 constexpr Duration memory_without_time = 5s;
 
@@ -11,6 +12,10 @@ bool is_for_bearer(const cell::Content& content) {
   return std::holds_alternative<cell::Announcement>(content) ||
          std::holds_alternative<cell::Connect>(content) ||
          std::holds_alternative<cell::Disconnect>(content);
+}
+
+bool is_key_receipt(const Parcel& parcel) {
+  return std::get_if<KeyReceipt>(std::get_if<Post>(&parcel.body)) != nullptr;
 }
 
 }  // namespace
@@ -23,13 +28,17 @@ int claimed_slot(std::span<const std::uint8_t> payload) {
 
 Keyring::Keyring(NodeId self, const Keys& keys, const ClockStart& start, FrameShape frame,
                  Random random)
-    : self_(self), start_(start), clock_(start, frame, random) {
+    : self_(self), encrypts_(keys.encrypts), start_(start), clock_(start, frame, random) {
   for (int group = 0; group < std::ssize(keys.groups); ++group) {
     add_key(Use::group, group, keys.groups[group], keys.encrypts);
   }
   // A session carries a key, so it is encrypted even where speech is not.
   for (int group = 0; group < std::ssize(keys.groups); ++group) {
     add_key(Use::session, group, keys.groups[group].derive(session_purpose), true);
+  }
+  // This one stays as the group's key changes, so a radio that was away can always ask for that.
+  for (const int group : keys.enrolled) {
+    add_key(Use::enrolment, group, keys.groups.at(group).derive(enrolment_purpose), true);
   }
   if (keys.channel) {
     add_key(Use::channel, whole_channel, *keys.channel, true);
@@ -43,34 +52,65 @@ void Keyring::add_key(Use use, int group, const GroupKey& key, bool encrypts) {
 }
 
 void Keyring::set_bearer_key(const GroupKey& key) {
-  if (keys_.back().use == Use::bearer) {
-    keys_.back().sealer = Sealer(key);
+  if (const auto bearer = std::ranges::find(keys_, Use::bearer, &Key::use); bearer != keys_.end()) {
+    bearer->sealer = Sealer(key);
   } else {
-    add_key(Use::bearer, 0, key, keys_.front().encrypts);
+    add_key(Use::bearer, 0, key, encrypts_);
   }
 }
 
-std::optional<std::size_t> Keyring::key_for(const Parcel& parcel) const {
+void Keyring::add_newer_key(int group, const GroupKey& key, std::vector<NodeId> withdrawn) {
+  withdrawn_[group] = std::move(withdrawn);
+  for (Key& older : keys_) {
+    older.is_newest = older.is_newest && !older.changes_with(group);
+  }
+  add_key(Use::group, group, key, encrypts_);
+  keys_.back().seals = false;
+  add_key(Use::session, group, key.derive(session_purpose), true);
+  keys_.back().seals = false;
+}
+
+void Keyring::use_newest_key(int group) {
+  for (Key& key : keys_) {
+    key.seals = key.changes_with(group) ? key.is_newest : key.seals;
+  }
+}
+
+void Keyring::forget_older_keys(int group) {
+  use_newest_key(group);
+  std::erase_if(keys_, [group](const Key& key) { return key.changes_with(group) && !key.seals; });
+}
+
+bool Keyring::fits(const Key& key, const Parcel& parcel) {
   std::pair wanted(Use::group, parcel.group);
   const auto* message = std::get_if<cell::Message>(&parcel.body);
+  const auto* post = std::get_if<Post>(&parcel.body);
+  const auto* clock = std::get_if<Clock>(&parcel.body);
   if (message != nullptr && is_for_bearer(message->content)) {
     wanted = {Use::bearer, 0};
   } else if (message != nullptr && std::holds_alternative<cell::Session>(message->content)) {
     wanted.first = Use::session;
   } else if (std::get_if<Claim>(std::get_if<Message>(&parcel.body)) != nullptr ||
-             (std::holds_alternative<Clock>(parcel.body) && parcel.group == whole_channel)) {
+             (clock != nullptr && parcel.group == whole_channel)) {
     wanted = {Use::channel, whole_channel};
+  } else if ((post != nullptr && is_about_keys(*post) && !is_key_receipt(parcel)) ||
+             (clock != nullptr && clock->is_by_enrolment)) {
+    wanted.first = Use::enrolment;
   }
-  const auto found = std::ranges::find(
-      keys_, wanted, [](const Key& each) { return std::pair(each.use, each.group); });
-  return found == keys_.end() ? std::nullopt : std::optional<std::size_t>(found - keys_.begin());
+  return std::pair(key.use, key.group) == wanted && (key.is_newest || !is_key_receipt(parcel));
+}
+
+std::size_t Keyring::key_for(const Parcel& parcel) const {
+  const auto found = std::ranges::find_if(keys_, [&](const Key& each) {
+    return (each.seals || is_key_receipt(parcel)) && fits(each, parcel);
+  });
+  return found - keys_.begin();
 }
 
 Bytes Keyring::seal(Instant now, const Parcel& parcel) {
-  Bytes payload = parcel.sealed.empty()
-                      ? seal_bytes(parcel.first_sent.value_or(now), parcel.slot,
-                                   encode_body(parcel.body), key_for(parcel).value())
-                      : parcel.sealed;
+  Bytes payload = parcel.sealed.empty() ? seal_bytes(parcel.first_sent.value_or(now), parcel.slot,
+                                                     encode_body(parcel.body), key_for(parcel))
+                                        : parcel.sealed;
   return parcel.step > 0 ? copy_of(std::move(payload), parcel.step) : payload;
 }
 
@@ -112,6 +152,11 @@ std::variant<Keyring::Opened, Rejection> Keyring::open_bytes(
 std::optional<Rejection> Keyring::admit(Instant now, const Opened& opened, const Tag& tag) {
   const Header& header = opened.header;
   Key& key = keys_[opened.key];
+  if (const auto out = withdrawn_.find(key.group);
+      out != withdrawn_.end() && key.use != Use::bearer &&
+      std::ranges::count(out->second, header.sender) > 0) {
+    return Rejection::other_key;
+  }
   // Otherwise a relay could repeat in the clear what the talker encrypted.
   if (header.is_encrypted != key.encrypts) {
     return Rejection::other_encryption;
@@ -122,7 +167,8 @@ std::optional<Rejection> Keyring::admit(Instant now, const Opened& opened, const
   }
   // Every group in a cell holds the bearer's key, so nothing under it may move the time.
   const bool may_move_time = key.use != Use::bearer;
-  const GroupClock::Way way{key.group, !header.is_copy && header.place >= first_cell_slot};
+  const GroupClock::Way way{key.group, !header.is_copy && header.place >= first_cell_slot,
+                            key.use == Use::enrolment};
   const auto turn_away = [&](Rejection reason) {
     if (may_move_time) {
       clock_.handle_strange(now, way);
@@ -145,7 +191,7 @@ std::optional<Rejection> Keyring::admit(Instant now, const Opened& opened, const
       start_.used_until && before >= 0s && before <= 2 * time_window) {
     return turn_away(Rejection::replayed);
   }
-  if (may_move_time) {
+  if (may_move_time && !way.is_by_enrolment) {
     clock_.handle_current(now, header.time, header.sender);
   }
   const bool keeps_time = start_.trust != ClockStart::Trust::any;
@@ -176,9 +222,15 @@ std::variant<SignedParcel, Rejection> Keyring::open(Instant now,
   }
   Parcel parcel{claimed_slot(payload), keys_[key].group, std::move(*body),
                 header.is_copy ? header.place : 0};
+  if (auto* clock = std::get_if<Clock>(&parcel.body)) {
+    clock->is_by_enrolment = keys_[key].use == Use::enrolment;
+  }
   // Otherwise anyone in the cell could speak to a group with the bearer's key.
-  if (key_for(parcel) != key) {
+  if (!fits(keys_[key], parcel)) {
     return Rejection::other_key;
+  }
+  if (keys_[key].is_newest && !keys_[key].seals && !is_key_receipt(parcel)) {
+    use_newest_key(parcel.group);
   }
   if (travels_as_copies(parcel.body)) {
     parcel.sealed.assign(payload.begin(), payload.end());

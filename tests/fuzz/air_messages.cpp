@@ -19,13 +19,20 @@ void hear_all(std::span<const std::uint8_t> bytes, const floor::FloorMaker& make
     require(order.answer.has_value());
     return mac::Verdict::delivered;
   };
+  static const auto secret = mac::GroupKey::from_seed(1, "own");
+  static const mac::Teammate teammate{mac::public_key_of(secret), true};
+  const mac::Enrolment enrolment{
+      NodeId{1}, secret,
+      std::make_shared<mac::Team>(
+          mac::Team{{NodeId{1}, teammate}, {NodeId{2}, teammate}, {NodeId{3}, teammate}})};
   messaging::Messenger messenger(
-      {NodeId{1}, frame},
+      {.self = NodeId{1}, .frame = frame, .teams = {{0, {enrolment, secret}}}},
       {[](Instant now) { return mac::GroupTime() + now.time_since_epoch(); }, obey}, {}, Random(1));
   // So that there is an order for a challenge to name.
   messenger.handle_message(Instant{100s}, 0,
                            {.destination = NodeId{2}, .note = mac::Order{mac::Switch::on}});
   messenger.alerts().handle_command(Instant{100s}, 0, {});
+  messenger.withdraw(Instant{100s}, 0, NodeId{3});
   for (Instant now{100s}; bytes.size() > voice_body_bytes;) {
     const std::uint8_t choices = bytes[0];
     const auto encoded =
@@ -70,6 +77,12 @@ void try_input(std::span<const std::uint8_t> bytes) {
                                                   ? mac::unpack({{bytes.begin(), bytes.end()}}, {})
                                                   : std::nullopt) {
     require(mac::unpack(mac::pack(*whole, {}), {}) == whole);
+  }
+  if (const std::optional<mac::KeyWhole> whole =
+          bytes.size() >= sizeof(mac::Fragment::Data)
+              ? mac::unpack_key_whole({{bytes.begin(), bytes.end()}})
+              : std::nullopt) {
+    require(mac::unpack_key_whole(mac::pack(*whole)) == whole);
   }
   for (const auto& protocol : floor::protocols()) {
     hear_all(bytes, protocol.value);

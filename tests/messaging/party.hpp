@@ -20,6 +20,13 @@ class Party {
     /// The latest of each message, by serial.
     std::map<int, Progress> outcomes;
     int unconfirmed_orders = 0;
+    std::vector<PositionReport> positions;
+    std::map<int, WithdrawalState> withdrawals;
+
+    /// None until it has taken a new one.
+    std::optional<mac::GroupKey> key() const {
+      return withdrawals.empty() ? std::nullopt : withdrawals.at(0).key;
+    }
   };
 
   struct Sent {
@@ -29,7 +36,9 @@ class Party {
 
   static constexpr mac::FrameShape frame{40ms, 3, 12};
 
-  explicit Party(int size, bool has_roster = true) : members_(size) {
+  explicit Party(
+      int size, bool has_roster = true, std::function<void(Settings&)> adjust = [](Settings&) {})
+      : members_(size), adjust_(std::move(adjust)) {
     auto roster = std::make_shared<std::vector<NodeId>>();
     for (int member = 1; member <= size; ++member) {
       roster->push_back(static_cast<NodeId>(member));
@@ -45,17 +54,19 @@ class Party {
 
   void restart(int number) {
     Member& member = (*this)[number];
-    member.messenger.emplace(Settings{static_cast<NodeId>(number), frame, {roster_}},
-                             Ports{[&](Instant at) {
-                                     return mac::GroupTime() + at.time_since_epoch() +
-                                            member.clock_error;
-                                   },
-                                   [&](NodeId, const mac::Order& order) {
-                                     member.obeyed.push_back(order.action);
-                                     return mac::Verdict::delivered;
-                                   },
-                                   [&] { return member.fix; }},
-                             Memory{member.alerts.at(now_s()), member.taken}, Random(++starts_));
+    Settings settings{static_cast<NodeId>(number), frame, {roster_}};
+    adjust_(settings);
+    member.messenger.emplace(
+        settings,
+        Ports{[&](Instant at) {
+                return mac::GroupTime() + at.time_since_epoch() + member.clock_error;
+              },
+              [&](NodeId, const mac::Order& order) {
+                member.obeyed.push_back(order.action);
+                return mac::Verdict::delivered;
+              },
+              [&] { return member.fix; }},
+        Memory{member.alerts.at(now_s()), member.taken, member.withdrawals}, Random(++starts_));
   }
 
   /// With no `to`, to the group. Returns its serial.
@@ -102,7 +113,10 @@ class Party {
         sent.push_back({from, post->post});
         for (int to = 1; to <= size(); ++to) {
           if (to != from && gets_through(from, to, post->post)) {
-            (*this)[to].messenger->handle_post(now, *post);
+            // A KeyReceipt is sealed under the key that it confirms.
+            std::holds_alternative<mac::KeyReceipt>(post->post) && (*this)[to].key() != member.key()
+                ? (*this)[to].messenger->handle_unopened(now)
+                : (*this)[to].messenger->handle_post(now, *post);
             collect((*this)[to]);
           }
         }
@@ -118,6 +132,10 @@ class Party {
         remember(member.taken, received->taken);
       } else if (const auto* progress = std::get_if<Progress>(&*event)) {
         member.outcomes[progress->serial] = *progress;
+      } else if (const auto* position = std::get_if<PositionReport>(&*event)) {
+        member.positions.push_back(*position);
+      } else if (const auto* withdrawal = std::get_if<WithdrawalState>(&*event)) {
+        member.withdrawals[0] = *withdrawal;
       }
       member.unconfirmed_orders +=
           static_cast<int>(std::holds_alternative<OrderUnconfirmed>(*event));
@@ -128,6 +146,7 @@ class Party {
   }
 
   std::deque<Member> members_;
+  std::function<void(Settings&)> adjust_;
   Roster roster_;
   std::uint64_t starts_ = 0;
 };

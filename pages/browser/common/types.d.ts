@@ -85,6 +85,8 @@ interface AlertEvent extends AlertRecord, AlertAnswers { type: "alert"; position
 /** As the page holds it, with the time of its position by the browser's clock. */
 interface Alert extends AlertRecord, Partial<AlertAnswers> { fixMs: number | null }
 
+interface PositionReportEvent { type: "position"; group: string; from: string; position_deg: Pair; position_age_s: number | null; age_s: number; every_s: number }
+
 type Forecast = "queue" | "interrupt" | "refuse";
 
 interface TakenEvent { type: "taken"; group: string; talker: string; emergency: boolean; press: Forecast | null; emergency_press: Forecast | null }
@@ -100,6 +102,7 @@ type ServerEvent =
   | ConsoleEvent
   | NoteEvent
   | AlertEvent
+  | PositionReportEvent
   | DeliveryEvent
   | { type: "attached"; groups: string[] }
   | { type: "granted" | "interrupt" | "idle"; group: string }

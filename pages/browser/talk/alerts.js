@@ -43,7 +43,7 @@ export class Alerts {
    * @param {import("./history.js").History} history
    * @param {(event: ClientEvent) => void} send
    * @param {() => string | null} chooseGroup
-   * @param {{isOnline(): boolean, sound(): void, log(heading: string, text: string): void}} handlers
+   * @param {{isOnline(): boolean, sound(): void, log(heading: string, text: string): void, place(standing: Alert[]): void}} handlers
    */
   constructor(history, send, chooseGroup, handlers) {
     this.history = history;
@@ -197,6 +197,7 @@ export class Alerts {
 
   #show() {
     showAlertsInTitle(this.#unseen.map((alert) => alert.from));
+    this.handlers.place([...this.#others.values(), ...this.#own.shown].filter((alert) => alert.on));
     this.#ageWriters = [];
     const focused = this.#list.querySelector("li:focus-within strong")?.textContent;
     this.#list.replaceChildren(...[...this.#others].map(([key, alert]) =>

@@ -13,6 +13,7 @@ import { LoginRefused } from "./login.js";
 import { Members } from "./members.js";
 import { Messages } from "./messages.js";
 import { showMicrophone, showNotice } from "./signs.js";
+import { TeamMap } from "./team_map.js";
 
 /** @typedef {"login" | "talk" | "console"} View */
 
@@ -38,10 +39,12 @@ const recorder = new CallRecorder(() => history.stamp(), (call, speech) => {
   }
   void history.keep(call, speech);
 });
+const map = new TeamMap();
 const alerts = new Alerts(history, send, () => groups.selected, {
   isOnline: () => isOnline,
   sound: () => sound.tone("alert"),
   log: (heading, text) => messages.add({ side: "alert", heading, text }),
+  place: (standing) => map.showAlerts(standing),
 });
 let consoleView = new ConsoleView(byId("console", HTMLElement), send);
 const connection = new Connection({
@@ -94,7 +97,7 @@ function forgetUser() {
   recorder.clear();
   history.close();
   messages.forgetUser();
-  [groups, calls, alerts, members].forEach((part) => part.clear());
+  [groups, calls, alerts, members, map].forEach((part) => part.clear());
   consoleView = new ConsoleView(byId("console", HTMLElement), send);
   byId("user-name", HTMLElement).textContent = "";
   byId("message-form", HTMLFormElement).reset();
@@ -131,6 +134,7 @@ function show(next) {
   } else {
     send({ type: "unwatch" });
     messages.showNewest();
+    map.draw();
   }
   key.focus();
 }
@@ -177,7 +181,7 @@ function handleEvent(event) {
   } else if (event.type === "console" && view === "console") {
     consoleView.show(event);
   }
-  [groups, key, members, messages, recorder, alerts].forEach((part) => part.handle(event));
+  [groups, key, members, messages, recorder, alerts, map].forEach((part) => part.handle(event));
 }
 
 function turnSoundOn() {

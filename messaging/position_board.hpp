@@ -1,0 +1,47 @@
+#pragma once
+
+#include "messaging/sender.hpp"
+
+namespace talkaround::messaging {
+
+/// Tells the node's first group where it is, and holds the newest position of each radio. Nobody
+/// confirms one, since the next mends its loss. Only the last word of a radio that has fallen
+/// silent is compared, and passed on by others.
+class PositionBoard {
+ public:
+  PositionBoard(Shared& shared, Sender& sender, RecordWatcher on_change);
+
+  void handle_heard(Instant now, int group, const mac::Whereabouts& heard);
+  void handle_timeout(Instant now);
+  /// Those that are compared.
+  std::vector<mac::Whereabouts> records_of(int group) const;
+  void pass_on(Instant now, int group, NodeId owner);
+
+  std::optional<Instant> poll_deadline() const;
+
+ private:
+  using Key = std::pair<int, NodeId>;
+
+  struct Held {
+    mac::Whereabouts record;
+    /// None once it is overdue.
+    std::optional<Instant> overdue_at;
+    /// Of its latest sending.
+    std::optional<int> serial;
+  };
+
+  void follow_time(Instant now);
+  void report(Instant now);
+  void keep(Instant now, int group, const mac::Whereabouts& record);
+
+  Shared& shared_;
+  Sender& sender_;
+  RecordWatcher on_change_;
+  std::map<Key, Held> held_;
+  std::optional<Instant> next_report_;
+  int reports_due_ = 0;
+  /// The group's time at the node's start, which moves only if the node takes another time.
+  mac::GroupTime time_origin_;
+};
+
+}  // namespace talkaround::messaging

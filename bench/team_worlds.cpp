@@ -29,10 +29,11 @@ double TeamWorld::whole_percent(int seed, std::optional<double> position_every_s
                                 std::vector<std::string> overrides) const {
   constexpr double talk_until_s = 121;
   Script script = team_of(seed, is_chain, overrides);
-  // Every link is listed or far too long, so the positions change no margin.
+  // So that only the listed links count.
+  overrides.emplace_back("propagation.transmit_power_dbm=-60");
   for (int node = 0; node < field_nodes; ++node) {
     script.nodes[node] = fmt::format(
-        "{{name = 'n{}', position_m = [{}, 0]{}}}", node, 60'000 * node,
+        "{{name = 'n{}', position_m = [{}, 0]{}}}", node, 100 * node,
         position_every_s ? fmt::format(", position_every_s = {}", *position_every_s) : "");
   }
   Random random = Random(seed).fork("talkers");
@@ -44,8 +45,10 @@ double TeamWorld::whole_percent(int seed, std::optional<double> position_every_s
 }
 
 std::span<const TeamWorld> team_worlds() {
-  static constexpr std::array<TeamWorld, 3> all{
-      {{"short", false, field_press_s, 1.5}, {"long", false, 28, 2}, {"row", true, 10, 2}}};
+  static constexpr std::array<TeamWorld, 4> all{{{"short", false, field_press_s, 1.5},
+                                                 {"sparse", false, field_press_s, 9.5},
+                                                 {"long", false, 28, 2},
+                                                 {"row", true, 10, 2}}};
   return all;
 }
 

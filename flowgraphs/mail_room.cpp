@@ -10,6 +10,7 @@ messaging::Settings messaging_settings(const NodeSettings& node, bool has_wire) 
                                {},
                                !is_control || has_wire,
                                is_control || node.relay.is_willing,
+                               node.is_gateway,
                                node.position_interval};
   for (int group = 0; group < std::ssize(node.groups); ++group) {
     if (const Group& each = node.groups[group]; each.enrolment) {

@@ -28,6 +28,7 @@ class MailRoom {
 
   /// How long the network now takes for one post.
   void set_beat(Duration beat) { messenger_.set_beat(beat); }
+  void set_air(Instant now, messaging::Air air) { messenger_.set_air(now, air); }
 
   std::optional<Instant> poll_deadline() const { return messenger_.poll_deadline(); }
   std::optional<mac::GroupPost> poll_outgoing(Instant now);

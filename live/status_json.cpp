@@ -51,7 +51,6 @@ Json json_of(const messaging::PositionReport& report, const NodeStatus& status) 
            {rounded(report.position.latitude_deg, 5), rounded(report.position.longitude_deg, 5)}},
           {"position_age_s", report.is_by_hand ? Json() : Json(age_s)},
           {"age_s", age_s},
-          {"every_s", report.interval_s},
           {"own", report.radio == status.id}};
 }
 

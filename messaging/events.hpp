@@ -80,6 +80,9 @@ struct OrderUnconfirmed {
   NodeId source;
 };
 
+/// A radio that reports each minute has by then been missed three times.
+inline constexpr Duration position_overdue_after = 200s;
+
 /// A radio's position that is newer than the last, the node's own included.
 struct PositionReport {
   int group = 0;
@@ -88,7 +91,6 @@ struct PositionReport {
   /// Of the fix. For a position that was given by hand, of the report.
   double age_s = 0;
   bool is_by_hand = false;
-  int interval_s = 0;
 };
 
 /// What a radio does with a new key: it opens under both and seals under the old; it seals under

@@ -13,7 +13,9 @@ Messenger::Messenger(Settings settings, Ports ports, const Memory& memory, const
           [this](Instant now, int group, const mac::Alert& alert) {
             return alerts_.handle_heard(now, group, alert);
           },
-          std::bind_front(&PositionBoard::handle_heard, &positions_)) {
+          [this](Instant now, int group, const mac::Whereabouts& place) {
+            positions_.handle_heard(now, group, place);
+          }) {
   for (int group = 0; group < std::ssize(shared_.companies); ++group) {
     digests_.emplace_back(shared_, group);
     if (shared_.settings.teams.contains(group)) {
@@ -71,6 +73,7 @@ void Messenger::handle_post(Instant now, const mac::GroupPost& heard) {
       [&](const mac::Roll& roll) { recipient_.handle_heard(now, group, roll); },
       [&](const mac::Challenge& challenge) { sender_.handle_heard(now, group, challenge); },
       [&](const mac::Digest& digest) { handle_digest(now, group, digest); },
+      [&](const mac::OwnPosition& own) { positions_.handle_heard(now, group, own); },
       [&]<typename Kind>(const Kind& other) {
         if constexpr (!mac::KeyPost<Kind>) {
           sender_.handle_heard(now, group, other);

@@ -35,6 +35,10 @@ class Messenger {
   /// How long the network takes for one post.
   void set_beat(Duration beat) { shared_.turns.set_beat(beat); }
 
+  void set_air(Instant now, Air air) {
+    shared_.air_since = std::exchange(shared_.air, air) == air ? shared_.air_since : now;
+  }
+
   std::optional<Instant> poll_deadline() const;
   std::optional<mac::GroupPost> poll_outgoing(Instant now);
   std::optional<MessageEvent> poll_event() { return shared_.events.poll(); }

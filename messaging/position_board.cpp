@@ -1,21 +1,30 @@
 #include "messaging/position_board.hpp"
 
+#include "mac/format/datagram_format.hpp"
+
 namespace talkaround::messaging {
 namespace {
 
+double tune(const char* name, double usual) {
+  const char* text = std::getenv(name);
+  return text != nullptr ? std::atof(text) : usual;
+}
+
 constexpr Duration longest_first_wait = 10s;
-// Two reports in a row have been missed, each of which may have waited for the air.
-constexpr double overdue_intervals = 2.5;
-constexpr Duration overdue_allowance = 20s;
 // The age of one fix, read twice, gives times that differ by this much.
 constexpr Duration fix_time_scatter = 1s;
+// These two leave a post some seconds to find its slot, within what its time can say.
+constexpr Duration oldest_fix_of_a_post = 30s;
+constexpr Duration longest_wait_of_a_post = 15s;
+
+constexpr Turns::Key report_key{Turns::Purpose::report};
 
 }  // namespace
 
 PositionBoard::PositionBoard(Shared& shared, Sender& sender, RecordWatcher on_change)
     : shared_(shared), sender_(sender), on_change_(std::move(on_change)) {
   if (shared.settings.position_interval && shared.ports.locate) {
-    next_report_ = Instant{};
+    next_try_ = Instant{};
   }
 }
 
@@ -24,40 +33,47 @@ void PositionBoard::follow_time(Instant now) {
   const mac::GroupTime origin = shared_.ports.group_time(now) + -now.time_since_epoch();
   if (std::chrono::abs(origin - std::exchange(time_origin_, origin)) > mac::time_window) {
     held_.clear();
+    shared_.turns.cancel(report_key);
   }
 }
 
-void PositionBoard::keep(Instant now, int group, const mac::Whereabouts& record) {
-  const Duration age = std::max(Duration(), shared_.ports.group_time(now) - record.fixed);
+bool PositionBoard::merge(Instant now, int group, const mac::Whereabouts& record) {
+  const Duration age = shared_.ports.group_time(now) - record.fixed;
+  const auto known = held_.find({group, record.sender});
+  if (age < -mac::time_window ||
+      (known != held_.end() && record.fixed - known->second.record.fixed <= 0s)) {
+    return false;
+  }
   Held& held = held_[{group, record.sender}];
-  held.record = record;
-  held.overdue_at =
-      now - age + from_seconds(overdue_intervals * record.interval_s) + overdue_allowance;
-  shared_.events.push(PositionReport{group, record.sender, record.position, to_seconds(age),
-                                     record.is_by_hand, record.interval_s});
+  if (held.serial) {
+    sender_.withdraw(*held.serial);
+  }
+  held = {record, now - age + position_overdue_after};
+  shared_.events.push(PositionReport{group, record.sender, record.position,
+                                     std::max(0.0, to_seconds(age)), record.is_by_hand});
+  return true;
 }
 
 void PositionBoard::handle_heard(Instant now, int group, const mac::Whereabouts& heard) {
   follow_time(now);
-  if (heard.fixed - shared_.ports.group_time(now) > mac::time_window) {
-    return;
-  }
   const auto held = held_.find({group, heard.sender});
-  if (held == held_.end()) {
-    keep(now, group, heard);
+  if (merge(now, group, heard) || held == held_.end()) {
     return;
   }
-  const Duration lead = heard.fixed - held->second.record.fixed;
-  if (lead < 0s) {
+  const std::optional<int> serial = held->second.serial;
+  if (heard.fixed - held->second.record.fixed < 0s) {
     pass_on(now, group, heard.sender);
-    return;
-  }
-  if (const std::optional<int> serial = held->second.serial;
-      serial && (lead > 0s || sender_.is_waiting(*serial))) {
+  } else if (serial && sender_.is_waiting(*serial)) {
     sender_.withdraw(*serial);
   }
-  if (lead > 0s) {
-    keep(now, group, heard);
+}
+
+// A gateway cannot repeat it in its cell as it is, since only its header says whose it is.
+void PositionBoard::handle_heard(Instant now, int group, const mac::OwnPosition& heard) {
+  follow_time(now);
+  if (heard.sender != NodeId::none && merge(now, group, mac::whereabouts_of(heard)) &&
+      shared_.settings.is_gateway && shared_.air.is_in_cell) {
+    pass_on(now, group, heard.sender);
   }
 }
 
@@ -74,32 +90,55 @@ void PositionBoard::report(Instant now) {
     return;
   }
   const NodeId self = shared_.settings.self;
+  const Duration age = from_seconds(std::clamp(fix->age_s.value_or(0), 0.0, mac::oldest_fix_s));
   const mac::Whereabouts record{
-      self, fix->position,
-      (shared_.ports.group_time(now) + -from_seconds(fix->age_s.value_or(0))).whole_seconds(),
-      !fix->age_s, static_cast<int>(std::ceil(to_seconds(*shared_.settings.position_interval)))};
-  const auto held = held_.find({0, self});
-  if (held == held_.end() || record.fixed - held->second.record.fixed > fix_time_scatter) {
-    keep(now, 0, record);
+      self, fix->position, (shared_.ports.group_time(now) + -age).whole_seconds(), !fix->age_s};
+  const auto last = held_.find({0, self});
+  if ((last != held_.end() && record.fixed - last->second.record.fixed <= fix_time_scatter) ||
+      !merge(now, 0, record)) {
+    return;
   }
-  if (const std::optional<int> earlier = held_.at({0, self}).serial) {
-    sender_.withdraw(*earlier);
+  if (shared_.air.is_in_cell || age > oldest_fix_of_a_post) {
+    pass_on(now, 0, self);
+    return;
   }
-  pass_on(now, 0, self);
+  report_lapses_ = now + longest_wait_of_a_post;
+  shared_.turns.plan(now, report_key, Turns::Rank::ordinary, 0, {mac::own_position_of(record)});
+}
+
+bool PositionBoard::is_good_moment(Instant now) const {
+  const double lasted_s = to_seconds(now - shared_.air_since);
+  return shared_.air.is_in_cell ||
+         lasted_s >= (shared_.air.is_in_call ? tune("CALL", 1) : tune("IDLE", 3));
+}
+
+void PositionBoard::try_to_report(Instant now) {
+  const Duration interval = shared_.settings.position_interval.value();
+  const auto share_of = [this](Duration span) {
+    return from_seconds(to_seconds(span) * shared_.random.uniform(0.2, 1));
+  };
+  if (!report_due_) {
+    next_try_ = report_due_ = now + share_of(std::min(interval, longest_first_wait));
+    return;
+  }
+  if (!is_good_moment(now) && now < *report_due_ + interval / 2) {
+    next_try_ = now + share_of(std::min(interval / 4, from_seconds(tune("RETRY", 2))));
+    return;
+  }
+  report(now);
+  // The second spreads radios that were switched on together.
+  next_try_ = report_due_ =
+      std::max(now, *report_due_ + (++reports_made_ == 1 ? share_of(interval) : interval));
 }
 
 void PositionBoard::handle_timeout(Instant now) {
   follow_time(now);
-  if (is_due(next_report_, now)) {
-    // The first comes soon, and the second spreads radios that were switched on together.
-    const Duration interval = shared_.settings.position_interval.value();
-    const int count = reports_due_++;
-    const Duration longest = count == 0 ? std::min(interval, longest_first_wait) : interval;
-    next_report_ =
-        now + from_seconds(to_seconds(longest) * (count < 2 ? shared_.random.uniform(0.2, 1) : 1));
-    if (count > 0) {
-      report(now);
-    }
+  if (is_due(report_lapses_, now)) {
+    report_lapses_.reset();
+    shared_.turns.cancel(report_key);
+  }
+  if (is_due(next_try_, now)) {
+    try_to_report(now);
   }
   for (auto& [key, held] : held_) {
     if (is_due(held.overdue_at, now)) {
@@ -120,7 +159,7 @@ std::vector<mac::Whereabouts> PositionBoard::records_of(int group) const {
 }
 
 std::optional<Instant> PositionBoard::poll_deadline() const {
-  std::optional<Instant> deadline = next_report_;
+  std::optional<Instant> deadline = earliest(next_try_, report_lapses_);
   for (const auto& [key, held] : held_) {
     deadline = earliest(deadline, held.overdue_at);
   }

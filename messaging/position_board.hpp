@@ -12,6 +12,7 @@ class PositionBoard {
   PositionBoard(Shared& shared, Sender& sender, RecordWatcher on_change);
 
   void handle_heard(Instant now, int group, const mac::Whereabouts& heard);
+  void handle_heard(Instant now, int group, const mac::OwnPosition& heard);
   void handle_timeout(Instant now);
   /// Those that are compared.
   std::vector<mac::Whereabouts> records_of(int group) const;
@@ -26,20 +27,26 @@ class PositionBoard {
     mac::Whereabouts record;
     /// None once it is overdue.
     std::optional<Instant> overdue_at;
-    /// Of its latest sending.
+    /// Of its latest sending as a whole.
     std::optional<int> serial;
   };
 
   void follow_time(Instant now);
+  bool is_good_moment(Instant now) const;
+  void try_to_report(Instant now);
   void report(Instant now);
-  void keep(Instant now, int group, const mac::Whereabouts& record);
+  /// Returns whether it is newer than the one that was held.
+  bool merge(Instant now, int group, const mac::Whereabouts& record);
 
   Shared& shared_;
   Sender& sender_;
   RecordWatcher on_change_;
   std::map<Key, Held> held_;
-  std::optional<Instant> next_report_;
-  int reports_due_ = 0;
+  std::optional<Instant> report_due_;
+  std::optional<Instant> next_try_;
+  int reports_made_ = 0;
+  /// When a report that still waits for its turn becomes too old for its few bits of time.
+  std::optional<Instant> report_lapses_;
   /// The group's time at the node's start, which moves only if the node takes another time.
   mac::GroupTime time_origin_;
 };

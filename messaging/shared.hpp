@@ -30,6 +30,7 @@ struct Settings {
   bool is_attended = true;
   /// Whether it passes posts on, so that another's Digest reaches its neighbours too.
   bool relays = true;
+  bool is_gateway = false;
   /// None if it keeps its position to itself.
   std::optional<Duration> position_interval;
   /// By group, for those in which it is enrolled.
@@ -46,6 +47,15 @@ struct Ports {
   std::function<mac::Verdict(NodeId source, const mac::Order&)> obey;
   /// It may be empty.
   std::function<std::optional<Fix>()> locate;
+};
+
+/// What goes on where a node sends its posts.
+struct Air {
+  bool is_in_cell = false;
+  /// Of direct mode.
+  bool is_in_call = false;
+
+  bool operator==(const Air&) const = default;
 };
 
 /// What the parts of a messenger have in common.
@@ -70,6 +80,8 @@ struct Shared {
   Ports ports;
   Random random;
   Turns turns;
+  Air air;
+  Instant air_since{};
   /// By group.
   std::vector<Company> companies;
   Outbox<MessageEvent> events;

@@ -19,7 +19,17 @@ class Turns {
   /// and those who ask for more of it.
   enum class Rank { reply, urgent, prompt, ordinary };
 
-  enum class Purpose { send, answer, ask, compare, offer_key, ask_key, confirm_key, call_roll };
+  enum class Purpose {
+    send,
+    answer,
+    ask,
+    compare,
+    report,
+    offer_key,
+    ask_key,
+    confirm_key,
+    call_roll
+  };
 
   struct Key {
     Purpose purpose;

@@ -147,7 +147,6 @@ class Line : public LineFields {
     set("position_age_s",
         report.is_by_hand ? std::nullopt : std::optional(rounded(report.age_s, 1)));
     set("age_s", rounded(report.age_s, 1));
-    set("every_s", report.interval_s);
   }
 
   void add(const messaging::WithdrawalState& state) {

@@ -108,8 +108,7 @@ void read_timing_settings(TableReader& radio, double frequency_hz, double tolera
 
 void read_position_interval(TableReader& node, NodeSettings& settings) {
   if (node.has("position_every_s")) {
-    settings.position_interval =
-        from_seconds(node.number("position_every_s", {2, mac::longest_position_interval_s}));
+    settings.position_interval = from_seconds(node.number("position_every_s", {2, 86'400}));
   }
 }
 

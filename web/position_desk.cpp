@@ -31,8 +31,7 @@ Payload PositionDesk::event_of(const messaging::PositionReport& report) const {
        {"position_deg",
         {rounded(report.position.latitude_deg, 5), rounded(report.position.longitude_deg, 5)}},
        {"position_age_s", report.is_by_hand ? Json() : Json(age_s)},
-       {"age_s", age_s},
-       {"every_s", report.interval_s}});
+       {"age_s", age_s}});
 }
 
 }  // namespace talkaround::web

@@ -2,6 +2,7 @@
 
 #include "core/error.hpp"
 #include "core/files.hpp"
+#include "core/median.hpp"
 #include "experiment/logs/logbook.hpp"
 
 namespace talkaround::experiment {
@@ -9,7 +10,7 @@ namespace {
 
 // A fix is dated in whole seconds, and two logs agree on it far better than that.
 constexpr double same_fix_s = 0.9;
-// One missed report leaves the line as it is.
+// Of a radio's usual interval. One missed report leaves the line as it is.
 constexpr double gap_intervals = 2.5;
 
 /// What to add to the common time. A box with no clock of its own may be years out, so the middle
@@ -23,8 +24,9 @@ double wall_offset_s_of(const Logbook& logbook, std::vector<std::string>& warnin
     }
   }
   if (offsets_s.empty()) {
-    warnings.emplace_back("the logs have no wall clock, so their first moment is given as 1970");
-    return 0;
+    warnings.emplace_back(
+        "the logs have no wall clock, so their times count from the start of 1970");
+    return logbook.stints().front().first_s - logbook.begin_s(logbook.stints().front());
   }
   std::ranges::sort(offsets_s);
   if (offsets_s.back() - offsets_s.front() > worth_a_warning_s) {
@@ -33,6 +35,24 @@ double wall_offset_s_of(const Logbook& logbook, std::vector<std::string>& warnin
                     offsets_s.back() - offsets_s.front()));
   }
   return offsets_s[offsets_s.size() / 2];
+}
+
+std::vector<LoggedPoint> track_from(std::vector<LoggedPoint> reports) {
+  std::ranges::stable_sort(reports, {}, &LoggedPoint::unix_s);
+  std::vector<LoggedPoint> track{reports.front()};
+  std::vector<double> steps_s;
+  for (const LoggedPoint& point : reports) {
+    if (const double step_s = point.unix_s - track.back().unix_s; step_s > same_fix_s) {
+      track.push_back(point);
+      steps_s.push_back(step_s);
+    }
+  }
+  const double usual_s = steps_s.empty() ? 0 : median(steps_s);
+  for (std::size_t index = 1; index < track.size(); ++index) {
+    track[index].follows_gap =
+        track[index].unix_s - track[index - 1].unix_s > gap_intervals * usual_s;
+  }
+  return track;
 }
 
 class TrackGatherer {
@@ -50,7 +70,7 @@ class TrackGatherer {
                             {degrees[0], degrees[1]}};
     const std::string& from = event.text("from");
     if (is_report) {
-      reports_[from].emplace_back(point, event.number("every_s"));
+      reports_[from].push_back(point);
       return;
     }
     LoggedPoint& first = alerts_.try_emplace({from, event.number("number")}, point).first->second;
@@ -60,15 +80,7 @@ class TrackGatherer {
   TeamTracks finish() {
     TeamTracks team;
     for (auto& [name, reports] : reports_) {
-      std::ranges::stable_sort(reports, {}, [](const auto& each) { return each.first.unix_s; });
-      std::vector<LoggedPoint>& track = team.tracks[name];
-      for (auto [point, interval_s] : reports) {
-        const double since_s = track.empty() ? 0 : point.unix_s - track.back().unix_s;
-        point.follows_gap = since_s > gap_intervals * interval_s;
-        if (track.empty() || since_s > same_fix_s) {
-          track.push_back(point);
-        }
-      }
+      team.tracks[name] = track_from(std::move(reports));
     }
     for (const auto& [raising, point] : alerts_) {
       team.alerts.push_back({raising.first, point});
@@ -77,8 +89,7 @@ class TrackGatherer {
   }
 
  private:
-  /// With the sender's interval in seconds.
-  std::map<std::string, std::vector<std::pair<LoggedPoint, double>>> reports_;
+  std::map<std::string, std::vector<LoggedPoint>> reports_;
   /// By sender and number.
   std::map<std::pair<std::string, double>, LoggedPoint> alerts_;
 };

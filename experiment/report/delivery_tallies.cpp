@@ -19,14 +19,17 @@ std::optional<std::string> text_if_any(const Event& event, std::string_view fiel
   return event.has(field) ? std::optional(event.text(field)) : std::nullopt;
 }
 
-std::vector<std::string> other_members(const Scenario& scenario, const Event& event,
-                                       const std::string& sender) {
+std::vector<std::string> other_members(const Scenario& scenario, const HeldKeys& keys,
+                                       const Event& event, const std::string& sender) {
   std::vector<std::string> names;
   for (std::size_t site = 0; site < scenario.nodes.size(); ++site) {
     if (scenario.nodes[site].carries_voice() && scenario.nodes[site].is_in(event.text("group")) &&
         scenario.names[site] != sender) {
       names.push_back(scenario.names[site]);
     }
+  }
+  for (const std::string& out : keys.withdrawn_at(sender, event.text("group"), event.time_s)) {
+    std::erase(names, out);
   }
   return names;
 }
@@ -52,6 +55,10 @@ std::optional<std::vector<double>> position_if_any(const Event& event) {
 }  // namespace
 
 void MessageTally::add(const Event& event) {
+  if (event.kind == "withdrawal") {
+    keys_.add(event);
+    return;
+  }
   const Key key(text_if_any(event, "from").value_or(event.node), event.integer("serial"));
   if (event.kind == "message-sent") {
     add_sent(key, event);
@@ -91,7 +98,7 @@ MessageReport& MessageTally::add_message(const Key& key, const Event& event) {
   places_[key] = messages_.size();
   MessageReport& message = messages_.emplace_back(message_of(event));
   message.outcome = unknown_outcome;
-  message.missing = other_members(scenario_, event, key.first);
+  message.missing = other_members(scenario_, keys_, event, key.first);
   if (message.to) {
     // Nothing shows what an addressee with no log got.
     const bool is_known =
@@ -111,7 +118,7 @@ void MessageTally::add_sent(const Key& key, const Event& event) {
   message.sent_s = time_s_of(event);
   message.outcome = "pending";
   message.unconfirmed =
-      message.to ? std::vector{*message.to} : other_members(scenario_, event, key.first);
+      message.to ? std::vector{*message.to} : other_members(scenario_, keys_, event, key.first);
 }
 
 void MessageTally::add_received(MessageReport& message, const Event& event) {
@@ -161,6 +168,10 @@ void MessageTally::add_outcome(MessageReport& message, const Event& event) {
 }
 
 void AlertTally::add(const Event& event) {
+  if (event.kind == "withdrawal") {
+    keys_.add(event);
+    return;
+  }
   const Key key(event.text("from"), event.text("group"),
                 event.has("number") ? event.number("number") : 0);
   end_others(key, event);
@@ -196,13 +207,14 @@ void AlertTally::end_others(const Key& key, const Event& event) {
 AlertReport& AlertTally::alert_of(const Key& key, const Event& event) {
   const auto [place, is_new] = places_.try_emplace(key, alerts_.size());
   if (is_new) {
-    alerts_.push_back({.from = event.text("from"),
-                       .group = event.text("group"),
-                       .raised_s = time_s_of(event),
-                       .position_deg = position_if_any(event),
-                       .outcome = std::string(unknown_outcome),
-                       .missing = other_members(
-                           scenario_, event, event.flag("own") ? event.node : event.text("from"))});
+    alerts_.push_back(
+        {.from = event.text("from"),
+         .group = event.text("group"),
+         .raised_s = time_s_of(event),
+         .position_deg = position_if_any(event),
+         .outcome = std::string(unknown_outcome),
+         .missing = other_members(scenario_, keys_, event,
+                                  event.flag("own") ? event.node : event.text("from"))});
   }
   return alerts_[place->second];
 }

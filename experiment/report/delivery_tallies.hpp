@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "experiment/report/held_keys.hpp"
 #include "experiment/report/report.hpp"
 #include "experiment/scenario/scenario.hpp"
 #include "observe/event.hpp"
@@ -28,6 +29,7 @@ class MessageTally {
   void add_outcome(MessageReport& message, const observe::Event& event);
 
   const Scenario& scenario_;
+  HeldKeys keys_;
   std::vector<MessageReport> messages_;
   std::map<Key, std::size_t> places_;
   std::vector<ProtocolFault> faults_;
@@ -51,6 +53,7 @@ class AlertTally {
   void end_others(const Key& key, const observe::Event& event);
 
   const Scenario& scenario_;
+  HeldKeys keys_;
   std::vector<AlertReport> alerts_;
   std::map<Key, std::size_t> places_;
   /// With the node that has heard of it.

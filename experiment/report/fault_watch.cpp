@@ -56,6 +56,7 @@ void FaultWatch::add(std::size_t site, const Event& event, std::optional<FrameKe
     next_inspection_s_ = now_s_ + to_seconds(scenario_.profile->frame.frames(inspection_frames));
     inspect();
   }
+  keys_.add(event);
   Watched& node = nodes_[site];
   const std::string_view kind = event.kind;
   if (kind == "sent") {
@@ -249,9 +250,16 @@ void FaultWatch::inspect_talkers(std::size_t first, std::size_t second) {
 }
 
 bool FaultWatch::is_good_link(std::size_t first, std::size_t second) {
+  const auto divides = [&](const flowgraphs::Group& group) {
+    const auto& [one, other] = std::tie(scenario_.names[first], scenario_.names[second]);
+    return scenario_.nodes[second].is_in(group.name) &&
+           (keys_.why_apart(one, other, group.name, now_s_) ||
+            keys_.why_apart(other, one, group.name, now_s_));
+  };
   return air_.steady_margin_db(first, second, now_s_) >= dependable_margin_db &&
          air_.steady_margin_db(second, first, now_s_) >= dependable_margin_db &&
-         !air_.lasting_fault(first, second, now_s_) && !air_.lasting_fault(second, first, now_s_);
+         !air_.lasting_fault(first, second, now_s_) && !air_.lasting_fault(second, first, now_s_) &&
+         std::ranges::none_of(scenario_.nodes[first].settings.groups, divides);
 }
 
 bool FaultWatch::are_joined(std::size_t first, std::size_t second) {

@@ -4,6 +4,7 @@
 
 #include "experiment/report/air_history.hpp"
 #include "experiment/report/frame_key.hpp"
+#include "experiment/report/held_keys.hpp"
 #include "experiment/report/report.hpp"
 
 namespace talkaround::experiment {
@@ -71,6 +72,7 @@ class FaultWatch {
   double now_s_ = 0;
   double next_inspection_s_ = 0;
   std::vector<Watched> nodes_;
+  HeldKeys keys_;
   /// Since when each has held at every inspection: at the last, and so far at this one.
   std::map<Suspicion, double> earlier_suspicions_;
   std::map<Suspicion, double> suspicions_;

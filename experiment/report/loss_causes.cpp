@@ -67,6 +67,9 @@ Blame LossTracer::why_not_played(Inquiry& inquiry, const ListenerReport& listene
   if (is_decoded) {
     return is_cut_off_by_end(decoded->second) ? under_way : why_decoded_in_vain(inquiry, listener);
   }
+  if (const auto why = keys_.why_apart(spurt.talker, listener.name, spurt.group, sent_s)) {
+    return {Cause::other_call, "", listener.name, *why};
+  }
   // A listener that nothing could have reached is told that, whatever else it was doing.
   Blame on_the_way = why_not_decoded(inquiry, site);
   if (on_the_way.cause == Cause::no_route && on_the_way.from.empty()) {

@@ -41,6 +41,7 @@ void LossTracer::add(std::optional<std::size_t> site, const Event& event,
     return;
   }
   settle_until(event.time_s - followed_s);
+  keys_.add(event);
   if (event.kind == "spoken" && key) {
     frames_[*key] = {event.number("spoken_s")};
     unsettled_.push_back(*key);

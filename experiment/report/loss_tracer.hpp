@@ -4,6 +4,7 @@
 
 #include "experiment/report/best_ways.hpp"
 #include "experiment/report/frame_key.hpp"
+#include "experiment/report/held_keys.hpp"
 #include "experiment/report/report.hpp"
 
 namespace talkaround::experiment {
@@ -83,6 +84,7 @@ class LossTracer {
   AirHistory& air_;
   BestWays ways_;
   std::vector<Beliefs> beliefs_;
+  HeldKeys keys_;
   /// By the group.
   std::map<std::string, History<std::optional<std::size_t>>> gateways_;
   std::map<FrameKey, Frame> frames_;

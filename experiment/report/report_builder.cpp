@@ -90,6 +90,9 @@ void ReportBuilder::add(std::optional<std::size_t> site, const Event& event) {
     messages_.add(event);
   } else if (kind.starts_with("alert")) {
     alerts_.add(event);
+  } else if (kind == "withdrawal") {
+    messages_.add(event);
+    alerts_.add(event);
   } else if (kind == "warning") {
     add_warning(report_.warnings, fmt::format("{}: {}", event.node, event.text("text")));
   } else if (kind != "heard") {

@@ -26,6 +26,7 @@ ControlNode::ControlNode(NodeSettings settings, const NodeMemory& memory, Random
           [](NodeId, const mac::Order&) { return mac::Verdict::not_allowed; }, memory.messaging,
           random) {
   mail_.set_beat(shared_beat(settings_.profile->cell_frame));
+  mail_.set_air(now_, {.is_in_cell = true});
   transceiver_.keyring().set_bearer_key(as_delivered(settings_.infrastructure.bearer_key));
   if (ports_.wire != nullptr) {
     wired_.emplace(settings_, control_, *ports_.wire, ports_.on_event);
@@ -103,7 +104,10 @@ void ControlNode::handle_arrival(const Arrival& arrival) {
   const auto& [sender, parcel] = *arrival.heard;
   mail_.handle_heard(now_, *arrival.heard);
   if (const auto* post = std::get_if<mac::Post>(&parcel.body)) {
-    station_.send_signalling(parcel.group, *post);
+    // Sealed again, it would be taken for this node's own.
+    if (!std::holds_alternative<mac::OwnPosition>(*post)) {
+      station_.send_signalling(parcel.group, *post);
+    }
     mail_.handle_post(now_, {parcel.group, *post});
   } else if (const auto* message = std::get_if<mac::cell::Message>(&parcel.body);
              message != nullptr && mac::cell::is_uplink(message->content)) {

@@ -36,7 +36,8 @@ void Rim::handle_post(Instant now, const mac::GroupPost& heard, bool is_from_cel
   const bool is_echo = std::ranges::any_of(crossed_, [&](const Crossed& each) {
     return each.is_from_cell != is_from_cell && each.post == heard;
   });
-  if (!is_echo && bridges_[heard.group].is_serving(now)) {
+  if (!is_echo && !std::holds_alternative<mac::OwnPosition>(heard.post) &&
+      bridges_[heard.group].is_serving(now)) {
     crossed_.push_back({now, heard, is_from_cell});
     is_from_cell ? direct_[heard.group].handle_post(now, heard) : cell_.handle_post(now, heard);
   }

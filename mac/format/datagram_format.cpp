@@ -21,6 +21,8 @@ constexpr std::size_t check_bytes = 3;
 constexpr std::size_t most_read_bytes = 256;
 
 constexpr double steps_a_degree = 1e5;
+constexpr int tick_bits = 5;
+constexpr int fix_second_mask = (1 << fix_second_bits) - 1;
 constexpr int fix_time_bits = 20;
 constexpr std::int64_t fix_time_mask = (1 << fix_time_bits) - 1;
 static_assert(oldest_fix_s + 3600 < fix_time_mask, "leaves room for a clock that is ahead");
@@ -82,10 +84,19 @@ void lay_out(auto& fields, Order& order) {
   optional_field(fields, order.answer, [&](int& answer) { fields.field(answer, token_bits); });
 }
 
+int steps_of(double degrees, double limit) {
+  return static_cast<int>(
+      std::lround((std::clamp(degrees, -limit, limit) + limit) * steps_a_degree));
+}
+
+double degrees_of(int steps, double limit) {
+  return std::min(rounded(steps / steps_a_degree - limit, 5), limit);
+}
+
 void degrees_field(auto& fields, double& degrees, double limit, int bits) {
-  auto steps = std::lround((std::clamp(degrees, -limit, limit) + limit) * steps_a_degree);
+  int steps = steps_of(degrees, limit);
   fields.field(steps, bits);
-  degrees = std::min(rounded(static_cast<double>(steps) / steps_a_degree - limit, 5), limit);
+  degrees = degrees_of(steps, limit);
 }
 
 // The air carries the time of the fix, which stays true however long the whole is under way.
@@ -105,15 +116,14 @@ void version_fields(auto& fields, Alert& alert) {
 }
 
 void version_fields(auto& fields, Whereabouts& place) {
-  constexpr int tick_bits = 5;
   std::int64_t fixed_s = place.fixed.ticks >> tick_bits;
   fields.field(fixed_s, GroupTime::bits - tick_bits);
   place.fixed.ticks = fixed_s << tick_bits;
 }
 
 void point_fields(auto& fields, GeoPoint& position) {
-  degrees_field(fields, position.latitude_deg, 90, 25);
-  degrees_field(fields, position.longitude_deg, 180, 26);
+  degrees_field(fields, position.latitude_deg, 90, latitude_bits);
+  degrees_field(fields, position.longitude_deg, 180, longitude_bits);
 }
 
 void lay_out(auto& fields, Whereabouts& place, GroupTime /*now*/) {
@@ -121,7 +131,6 @@ void lay_out(auto& fields, Whereabouts& place, GroupTime /*now*/) {
   version_fields(fields, place);
   point_fields(fields, place.position);
   fields.field(place.is_by_hand, 1);
-  fields.field(place.interval_s, 17);
 }
 
 void lay_out(auto& fields, Alert& alert, GroupTime now) {
@@ -253,6 +262,20 @@ std::optional<KeyWhole> unpack_key_whole(const Packed& packed) {
     std::visit([&](auto& each) { lay_out(fields, each); }, whole);
   });
   return is_complete ? std::optional(whole) : std::nullopt;
+}
+
+OwnPosition own_position_of(const Whereabouts& place) {
+  return {steps_of(place.position.latitude_deg, 90), steps_of(place.position.longitude_deg, 180),
+          static_cast<int>(place.fixed.ticks >> tick_bits & fix_second_mask), place.is_by_hand};
+}
+
+Whereabouts whereabouts_of(const OwnPosition& own) {
+  const std::chrono::seconds age(((own.sent.ticks >> tick_bits) - own.fix_second) &
+                                 fix_second_mask);
+  return {own.sender,
+          {degrees_of(own.latitude, 90), degrees_of(own.longitude, 180)},
+          own.sent.whole_seconds() + -age,
+          own.is_by_hand};
 }
 
 int key_label_of(const Withdrawal& withdrawal) {

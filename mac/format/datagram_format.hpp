@@ -35,6 +35,10 @@ std::optional<Whole> unpack(const Packed& packed, GroupTime now);
 
 std::optional<KeyWhole> unpack_key_whole(const Packed& packed);
 
+/// For a fix that will be under a minute old when it is sent.
+OwnPosition own_position_of(const Whereabouts& place);
+Whereabouts whereabouts_of(const OwnPosition& own);
+
 /// Names it in a KeyDigest, and is never 0.
 int key_label_of(const Withdrawal& withdrawal);
 

@@ -103,8 +103,6 @@ inline bool is_newer(const Alert& alert, const Alert& other) {
          std::tuple(other.number, !other.is_on, other.revision);
 }
 
-inline constexpr int longest_position_interval_s = 86'400;
-
 /// A record: where one radio is. Of two, the later fix is the newer.
 struct Whereabouts {
   NodeId sender = NodeId::none;
@@ -112,8 +110,6 @@ struct Whereabouts {
   /// In whole seconds. For a position that was given by hand, when it was last sent.
   GroupTime fixed;
   bool is_by_hand = false;
-  /// Between its sender's reports.
-  int interval_s = 0;
 
   bool operator==(const Whereabouts&) const = default;
 };

@@ -55,8 +55,8 @@ inline constexpr std::array<Named<Lack>, 4> lack_names{{{"nothing", Lack::nothin
 
 /// In the order of `Post`.
 inline constexpr std::array<std::string_view, std::variant_size_v<Post>> post_names{
-    "fragment", "receipt",      "roll",       "wanted",     "challenge",
-    "digest",   "key-fragment", "key-digest", "key-receipt"};
+    "fragment", "receipt",  "roll",         "wanted",     "challenge",
+    "digest",   "position", "key-fragment", "key-digest", "key-receipt"};
 
 inline constexpr std::array<Named<Verdict>, 4> sent_verdict_names{
     {{"delivered", Verdict::delivered},
@@ -268,6 +268,13 @@ void visit_fields(auto& fields, Challenge& challenge) {
 void visit_fields(auto& fields, Digest& digest) {
   fields.number("salt", digest.salt, salt_bits);
   fields.octets(digest.buckets);
+}
+
+void visit_fields(auto& fields, OwnPosition& own) {
+  fields.number("latitude", own.latitude, latitude_bits);
+  fields.number("longitude", own.longitude, longitude_bits);
+  fields.number("fix_second", own.fix_second, fix_second_bits);
+  fields.flag("by_hand", own.is_by_hand);
 }
 
 void visit_fields(auto& fields, KeyDigest& digest) {

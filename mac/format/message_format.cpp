@@ -11,7 +11,7 @@ namespace {
 
 // In the order of `Post`. Direct mode's kinds come before these, and a cell's between them.
 constexpr std::array<std::size_t, std::variant_size_v<Post>> post_kinds{24, 25, 26, 27, 28,
-                                                                        29, 61, 62, 63};
+                                                                        29, 60, 61, 62, 63};
 constexpr std::size_t clock_kind = 30;
 constexpr std::size_t shared_id_kind = 31;
 constexpr std::size_t first_cell_kind = 32;

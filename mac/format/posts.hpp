@@ -5,9 +5,10 @@
 #include <variant>
 
 #include "core/node_id.hpp"
+#include "mac/format/group_time.hpp"
 
-// The bursts that carry messages and records. None names its sender, so a control node or a gateway
-// passes each on as it is.
+// The bursts that carry messages and records. Only an OwnPosition rests on its header, so a control
+// node or a gateway passes any other on as it is.
 namespace talkaround::mac {
 
 /// Both are the leading bits of a whole's hash.
@@ -129,8 +130,27 @@ struct KeyReceipt {
   bool operator==(const KeyReceipt&) const = default;
 };
 
-using Post = std::variant<Fragment, Receipt, Roll, Wanted, Challenge, Digest, KeyFragment,
-                          KeyDigest, KeyReceipt>;
+inline constexpr int latitude_bits = 25;
+inline constexpr int longitude_bits = 26;
+inline constexpr int fix_second_bits = 6;
+
+/// A radio's own position with a fresh fix, in one burst. It is for direct mode.
+struct OwnPosition {
+  /// In steps of 0.00001 degrees, from 90 south and 180 west.
+  int latitude = 0;
+  int longitude = 0;
+  /// The low bits of the group time of the fix.
+  int fix_second = 0;
+  bool is_by_hand = false;
+  /// These two are no fields, but the header's.
+  NodeId sender = NodeId::none;
+  GroupTime sent;
+
+  bool operator==(const OwnPosition&) const = default;
+};
+
+using Post = std::variant<Fragment, Receipt, Roll, Wanted, Challenge, Digest, OwnPosition,
+                          KeyFragment, KeyDigest, KeyReceipt>;
 
 template <typename Kind>
 concept KeyPost = std::is_same_v<Kind, KeyFragment> || std::is_same_v<Kind, KeyDigest> ||

@@ -224,6 +224,9 @@ std::variant<SignedParcel, Rejection> Keyring::open(Instant now,
                 header.is_copy ? header.place : 0};
   if (auto* clock = std::get_if<Clock>(&parcel.body)) {
     clock->is_by_enrolment = keys_[key].use == Use::enrolment;
+  } else if (auto* own = std::get_if<OwnPosition>(std::get_if<Post>(&parcel.body))) {
+    own->sender = header.sender;
+    own->sent = header.time;
   }
   // Otherwise anyone in the cell could speak to a group with the bearer's key.
   if (!fits(keys_[key], parcel)) {

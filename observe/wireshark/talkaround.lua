@@ -119,6 +119,7 @@ local formats = {
       [49] = { "queue-status", "to:12 individual:1 origin:12 spurt:4 priority:2 position:12" },
       [50] = { "gateway-offer", "to:12 individual:1 merit:2" },
       [51] = { "gateway-chosen", "to:12 individual:1 gateway:12 merit:2" },
+      [60] = { "position", "latitude:25 longitude:26 fix_second:6 by_hand:1" },
       [61] = { "key-fragment", "stream:10 index:6 urgent:1 for_all:1 data:40" },
       [62] = { "key-digest", "radio:12 held:20 seen:20 wants_key:1 fragments:5" },
       [63] = { "key-receipt", "block:8 members:16 roll:1" },

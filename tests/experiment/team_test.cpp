@@ -27,6 +27,7 @@ TEST_P(TeamProfiles, ALostRadioThatHoldsAnEmergencyPressIsShutOut) {
                                             .talk("b", 3, 1)
                                             .event("hq", 5, "withdraw", "of = 'lost'")
                                             .talk("hq", 50, 5)
+                                            .event("hq", 60, "text", "text = 'found'")
                                             .talk("a", 75, 5),
                                         82);
   EXPECT_EQ(heard_percent(spurt_by(report, "b"), "hq"), 0);
@@ -34,6 +35,9 @@ TEST_P(TeamProfiles, ALostRadioThatHoldsAnEmergencyPressIsShutOut) {
   EXPECT_GT(heard_percent(spurt_by(report, "hq"), "b"), 95);
   EXPECT_GT(heard_percent(spurt_by(report, "a"), "hq"), 98);
   EXPECT_EQ(heard_percent(spurt_by(report, "a"), "lost"), 0);
+  EXPECT_EQ(bench::listener_of(spurt_by(report, "a"), "lost").losses.at(0).blame.why,
+            "lost had been withdrawn");
+  EXPECT_EQ(report.messages.at(0).outcome, "delivered");
   EXPECT_THAT(report.faults, testing::IsEmpty());
 }
 
@@ -77,6 +81,26 @@ TEST(Team, TwelveThatReportEachMinuteCostACallUnderAPoint) {
   const double silent = row.whole_percent(2001, std::nullopt, {"profile=narrow"});
   ASSERT_GT(silent, 90);
   EXPECT_GT(row.whole_percent(2001, 60, {"profile=narrow"}), silent - 1);
+}
+
+TEST(Team, PositionsCrossACellAndItsRimUnderTheirOwnersNames) {
+  const Story story(R"(
+    duration_s = 25
+    engine = "bursts"
+    propagation.transmit_power_dbm = -60
+    node = [{name = "base", role = "control"}, {name = "gate", gateway = true},
+            {name = "in", position_deg = [46.1, 7], position_every_s = 10},
+            {name = "out", position_deg = [46.2, 7], position_every_s = 10}]
+    link = [{between = ["base", "in"], margin_db = 20}, {between = ["base", "gate"], margin_db = 20},
+            {between = ["gate", "out"], margin_db = 20}])");
+  for (const char* node : {"base", "gate", "in", "out"}) {
+    std::set<std::pair<std::string, double>> places;
+    for (const nlohmann::json& event : story.events(node, "position")) {
+      places.emplace(event.at("from"), event.at("position_deg")[0]);
+    }
+    EXPECT_THAT(places, testing::ElementsAre(testing::Pair("in", 46.1), testing::Pair("out", 46.2)))
+        << node;
+  }
 }
 
 TEST(Team, AWithdrawalThatCouldNotHappenIsRefused) {

@@ -109,7 +109,11 @@ class Party {
     Messenger& messenger = member.messenger.value();
     if (is_due(messenger.poll_deadline(), now)) {
       messenger.handle_timeout(now);
-      if (const std::optional<mac::GroupPost> post = messenger.poll_outgoing(now)) {
+      if (std::optional<mac::GroupPost> post = messenger.poll_outgoing(now)) {
+        if (auto* own = std::get_if<mac::OwnPosition>(&post->post)) {
+          own->sender = static_cast<NodeId>(from);
+          own->sent = mac::GroupTime() + now.time_since_epoch() + member.clock_error;
+        }
         sent.push_back({from, post->post});
         for (int to = 1; to <= size(); ++to) {
           if (to != from && gets_through(from, to, post->post)) {

@@ -38,10 +38,10 @@ TEST(Positions, TheLastWordOfASilentRadioReachesOneThatWasAway) {
   party.run(12s);
   party.gets_through = [](int from, int to, const mac::Post&) { return from != 1 && to != 1; };
   ASSERT_THAT(party[3].positions, testing::IsEmpty());
-  party.run(150s);
+  party.run(240s);
   ASSERT_EQ(party[3].positions.size(), 1);
   EXPECT_EQ(party[3].positions[0].position, hut);
-  EXPECT_GT(party[3].positions[0].age_s, 75);
+  EXPECT_GT(party[3].positions[0].age_s, 200);
 }
 
 TEST(Positions, AFixThatIsNotRenewedIsNoNews) {
@@ -51,7 +51,17 @@ TEST(Positions, AFixThatIsNotRenewedIsNoNews) {
     party.run(1s);
   }
   EXPECT_EQ(party[2].positions.size(), 1);
-  EXPECT_GE(party.sent.size(), 12);
+  EXPECT_EQ(party.sent.size(), 1);
+}
+
+TEST(Positions, AnOldFixKeepsItsAgeThoughOneBurstCannotSayIt) {
+  for (const double age_s : {29.0, 70.0, 4000.0}) {
+    Party party = party_with_reporter(2);
+    party[1].fix->age_s = age_s;
+    party.run(12s);
+    ASSERT_EQ(party[2].positions.size(), 1);
+    EXPECT_NEAR(party[2].positions[0].age_s, age_s + 1, 1.1);
+  }
 }
 
 TEST(Positions, ReportsGoOnWhenTheGroupTakesAnEarlierTime) {

@@ -85,7 +85,7 @@ interface AlertEvent extends AlertRecord, AlertAnswers { type: "alert"; position
 /** As the page holds it, with the time of its position by the browser's clock. */
 interface Alert extends AlertRecord, Partial<AlertAnswers> { fixMs: number | null }
 
-interface PositionReportEvent { type: "position"; group: string; from: string; position_deg: Pair; position_age_s: number | null; age_s: number; every_s: number }
+interface PositionReportEvent { type: "position"; group: string; from: string; position_deg: Pair; position_age_s: number | null; age_s: number }
 
 type Forecast = "queue" | "interrupt" | "refuse";
 

@@ -3,18 +3,17 @@ import { drawMap } from "./map_drawing.js";
 import { spanOf } from "./words.js";
 
 const AGEING_MS = 2000;
+// As the radios reckon it.
+const OVERDUE_MS = 200_000;
 const LONGEST_TRAIL = 240;
 const HIGHEST_ZOOM = 256;
 
 /** @typedef {import("./map_drawing.js").MapMark} MapMark */
 /** @typedef {PositionReportEvent & {fixMs: number, trail_deg: Pair[]}} Place */
 
-/**
- * Two reports in a row are missing, as the radios too reckon it.
- * @param {Place} place
- */
-function isOverdue({ fixMs, every_s }) {
-  return (Date.now() - fixMs) / 1000 > 2.5 * every_s + 20;
+/** @param {Place} place */
+function isOverdue({ fixMs }) {
+  return Date.now() - fixMs > OVERDUE_MS;
 }
 
 /** @param {number | null} fixMs */

@@ -7,16 +7,24 @@
 namespace talkaround::bench {
 namespace {
 
+// These runs write their events, and so take longer.
+constexpr std::size_t seeds_for_reach = 5;
+
 void print_cost_of_positions(int first_seed, int seeds, const std::vector<std::string>& overrides) {
-  fmt::print("world,silent_whole_percent,silent_95,cost_points,cost_95\n");
+  fmt::print("world,silent_whole_percent,silent_95,cost_points,cost_95,reach_percent,reach_95\n");
   for (const TeamWorld& world : team_worlds()) {
     std::vector<double> silent;
     std::vector<double> costs;
+    std::vector<double> reaches;
     for (int seed = first_seed; seed < first_seed + seeds; ++seed) {
       silent.push_back(world.whole_percent(seed, std::nullopt, overrides));
       costs.push_back(silent.back() - world.whole_percent(seed, 60, overrides));
+      if (reaches.size() < seeds_for_reach) {
+        reaches.push_back(world.reach_percent(seed, overrides));
+      }
     }
-    fmt::print("{},{},{}\n", world.name, estimate_of(silent), estimate_of(costs));
+    fmt::print("{},{},{},{}\n", world.name, estimate_of(silent), estimate_of(costs),
+               estimate_of(reaches));
     std::fflush(stdout);
   }
 }

@@ -16,6 +16,8 @@ struct TeamWorld {
   /// Of the listeners of each press. With no interval, nobody reports a position.
   double whole_percent(int seed, std::optional<double> position_every_s,
                        std::vector<std::string> overrides) const;
+  /// Of the reports each minute, at each other radio.
+  double reach_percent(int seed, std::vector<std::string> overrides) const;
 };
 
 std::span<const TeamWorld> team_worlds();

@@ -77,6 +77,9 @@ void MailRoom::handle_heard(Instant now, const mac::SignedParcel& heard) {
     messenger_.handle_sender(now, parcel.group, radio,
                              std::holds_alternative<mac::Post>(parcel.body));
   }
+  if (const auto* voice = std::get_if<mac::Voice>(std::get_if<mac::Message>(&parcel.body))) {
+    messenger_.handle_speech(now, voice->is_last);
+  }
 }
 
 std::optional<mac::GroupPost> MailRoom::poll_outgoing(Instant now) {

@@ -23,12 +23,13 @@ class MailRoom {
   void handle_post(Instant now, const mac::GroupPost& heard) { messenger_.handle_post(now, heard); }
   /// Of a radio, and not of a control node.
   void handle_heard(Instant now, const mac::SignedParcel& heard);
+  void handle_own_speech(Instant now, bool is_last) { messenger_.handle_speech(now, is_last); }
   void handle_unopened(Instant now) { messenger_.handle_unopened(now); }
   void handle_shutdown() { messenger_.handle_shutdown(); }
 
   /// How long the network now takes for one post.
   void set_beat(Duration beat) { messenger_.set_beat(beat); }
-  void set_air(Instant now, messaging::Air air) { messenger_.set_air(now, air); }
+  void set_in_cell(bool is_in_cell) { messenger_.set_in_cell(is_in_cell); }
 
   std::optional<Instant> poll_deadline() const { return messenger_.poll_deadline(); }
   std::optional<mac::GroupPost> poll_outgoing(Instant now);

@@ -167,7 +167,11 @@ void LiveNode::follow_button(bool is_down) {
                                                 : "this node was started without --transmit"));
   } else {
     is_button_pressing_ = true;
-    post(flowgraphs::command::Press());
+    // A key that a script holds is taken over as it is. The button's own last press may be ending.
+    if (!status_.holds_key() || status_.presses_made <= button_press_) {
+      button_press_ = status_.presses_made + 1;
+      post(flowgraphs::command::Press());
+    }
   }
 }
 

@@ -80,6 +80,8 @@ class LiveNode {
   std::optional<ToneCues> tones_;
   std::atomic<bool> has_refused_press_ = false;
   bool is_button_pressing_ = false;
+  /// The count of presses that the button's last one made.
+  int button_press_ = 0;
   NodeLogs logs_;
   NodeStatus status_;
   Mailbox<flowgraphs::Command> commands_{64};

@@ -209,6 +209,10 @@ Answer answer_request(LiveNode& node, const std::string& line) try {
   const auto let_go = [&node, press = node.status().presses_made] {
     if (node.status().presses_made == press && node.status().holds_key()) {
       node.post(command::Release());
+      // Or the caller's next press would be taken for this one.
+      await(node, [&] {
+        return !node.status().holds_key() || node.status().radio_health != RadioHealth::up;
+      });
     }
   };
   return {node.status().json(), holds ? let_go : std::function<void()>()};

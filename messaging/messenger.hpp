@@ -27,6 +27,8 @@ class Messenger {
   void handle_post(Instant now, const mac::GroupPost& heard);
   /// Of any burst of the group.
   void handle_sender(Instant now, int group, NodeId radio, bool is_post);
+  /// A frame of direct mode that the node has heard or spoken.
+  void handle_speech(Instant now, bool is_last) { positions_.handle_speech(now, is_last); }
   /// A burst that none of the node's keys opens.
   void handle_unopened(Instant now);
   void handle_timeout(Instant now);
@@ -35,9 +37,7 @@ class Messenger {
   /// How long the network takes for one post.
   void set_beat(Duration beat) { shared_.turns.set_beat(beat); }
 
-  void set_air(Instant now, Air air) {
-    shared_.air_since = std::exchange(shared_.air, air) == air ? shared_.air_since : now;
-  }
+  void set_in_cell(bool is_in_cell) { shared_.is_in_cell = is_in_cell; }
 
   std::optional<Instant> poll_deadline() const;
   std::optional<mac::GroupPost> poll_outgoing(Instant now);

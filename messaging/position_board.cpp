@@ -5,12 +5,11 @@
 namespace talkaround::messaging {
 namespace {
 
-double tune(const char* name, double usual) {
-  const char* text = std::getenv(name);
-  return text != nullptr ? std::atof(text) : usual;
-}
-
 constexpr Duration longest_first_wait = 10s;
+constexpr Duration longest_retry = 2s;
+// After this a reply is no likelier than any other press.
+constexpr Duration longest_pause = 3s;
+constexpr Duration settling_of_a_spurt = 1s;
 // The age of one fix, read twice, gives times that differ by this much.
 constexpr Duration fix_time_scatter = 1s;
 // These two leave a post some seconds to find its slot, within what its time can say.
@@ -72,7 +71,7 @@ void PositionBoard::handle_heard(Instant now, int group, const mac::Whereabouts&
 void PositionBoard::handle_heard(Instant now, int group, const mac::OwnPosition& heard) {
   follow_time(now);
   if (heard.sender != NodeId::none && merge(now, group, mac::whereabouts_of(heard)) &&
-      shared_.settings.is_gateway && shared_.air.is_in_cell) {
+      shared_.settings.is_gateway && shared_.is_in_cell) {
     pass_on(now, group, heard.sender);
   }
 }
@@ -84,21 +83,17 @@ void PositionBoard::pass_on(Instant now, int group, NodeId owner) {
   }
 }
 
-void PositionBoard::report(Instant now) {
-  const std::optional<Fix> fix = shared_.ports.locate();
-  if (!fix) {
-    return;
-  }
+void PositionBoard::report(Instant now, const Fix& fix) {
   const NodeId self = shared_.settings.self;
-  const Duration age = from_seconds(std::clamp(fix->age_s.value_or(0), 0.0, mac::oldest_fix_s));
-  const mac::Whereabouts record{
-      self, fix->position, (shared_.ports.group_time(now) + -age).whole_seconds(), !fix->age_s};
+  const Duration age = from_seconds(std::clamp(fix.age_s.value_or(0), 0.0, mac::oldest_fix_s));
+  const mac::Whereabouts record{self, fix.position,
+                                (shared_.ports.group_time(now) + -age).whole_seconds(), !fix.age_s};
   const auto last = held_.find({0, self});
   if ((last != held_.end() && record.fixed - last->second.record.fixed <= fix_time_scatter) ||
       !merge(now, 0, record)) {
     return;
   }
-  if (shared_.air.is_in_cell || age > oldest_fix_of_a_post) {
+  if (shared_.is_in_cell || age > oldest_fix_of_a_post) {
     pass_on(now, 0, self);
     return;
   }
@@ -106,10 +101,22 @@ void PositionBoard::report(Instant now) {
   shared_.turns.plan(now, report_key, Turns::Rank::ordinary, 0, {mac::own_position_of(record)});
 }
 
+void PositionBoard::handle_speech(Instant now, bool is_last) {
+  if (!speech_began_ || now - *last_speech_ > shared_.settings.frame.call_timeout()) {
+    speech_began_ = now;
+  }
+  speech_began_ = is_last ? std::nullopt : speech_began_;
+  last_speech_ = now;
+}
+
+// In a spurt that has found its relays, a post keeps to the signalling slots. In a pause it may
+// meet the first frames of the reply, which has a timing of its own.
 bool PositionBoard::is_good_moment(Instant now) const {
-  const double lasted_s = to_seconds(now - shared_.air_since);
-  return shared_.air.is_in_cell ||
-         lasted_s >= (shared_.air.is_in_call ? tune("CALL", 1) : tune("IDLE", 3));
+  if (shared_.is_in_cell || !last_speech_ || now - *last_speech_ >= longest_pause) {
+    return true;
+  }
+  return speech_began_ && now - *speech_began_ >= settling_of_a_spurt &&
+         now - *last_speech_ <= shared_.settings.frame.frames(1.5);
 }
 
 void PositionBoard::try_to_report(Instant now) {
@@ -121,11 +128,13 @@ void PositionBoard::try_to_report(Instant now) {
     next_try_ = report_due_ = now + share_of(std::min(interval, longest_first_wait));
     return;
   }
-  if (!is_good_moment(now) && now < *report_due_ + interval / 2) {
-    next_try_ = now + share_of(std::min(interval / 4, from_seconds(tune("RETRY", 2))));
+  const std::optional<Fix> fix = shared_.ports.locate();
+  report_due_ = fix ? report_due_ : now;
+  if (!fix || (!is_good_moment(now) && now < *report_due_ + interval / 2)) {
+    next_try_ = now + share_of(std::min(interval / 4, longest_retry));
     return;
   }
-  report(now);
+  report(now, *fix);
   // The second spreads radios that were switched on together.
   next_try_ = report_due_ =
       std::max(now, *report_due_ + (++reports_made_ == 1 ? share_of(interval) : interval));

@@ -13,6 +13,7 @@ class PositionBoard {
 
   void handle_heard(Instant now, int group, const mac::Whereabouts& heard);
   void handle_heard(Instant now, int group, const mac::OwnPosition& heard);
+  void handle_speech(Instant now, bool is_last);
   void handle_timeout(Instant now);
   /// Those that are compared.
   std::vector<mac::Whereabouts> records_of(int group) const;
@@ -34,7 +35,7 @@ class PositionBoard {
   void follow_time(Instant now);
   bool is_good_moment(Instant now) const;
   void try_to_report(Instant now);
-  void report(Instant now);
+  void report(Instant now, const Fix& fix);
   /// Returns whether it is newer than the one that was held.
   bool merge(Instant now, int group, const mac::Whereabouts& record);
 
@@ -42,6 +43,9 @@ class PositionBoard {
   Sender& sender_;
   RecordWatcher on_change_;
   std::map<Key, Held> held_;
+  /// Of the latest spurt, and none once its last frame has come.
+  std::optional<Instant> speech_began_;
+  std::optional<Instant> last_speech_;
   std::optional<Instant> report_due_;
   std::optional<Instant> next_try_;
   int reports_made_ = 0;

@@ -49,15 +49,6 @@ struct Ports {
   std::function<std::optional<Fix>()> locate;
 };
 
-/// What goes on where a node sends its posts.
-struct Air {
-  bool is_in_cell = false;
-  /// Of direct mode.
-  bool is_in_call = false;
-
-  bool operator==(const Air&) const = default;
-};
-
 /// What the parts of a messenger have in common.
 struct Shared {
   Shared(Settings given, Ports plugged, const Random& source)
@@ -80,8 +71,7 @@ struct Shared {
   Ports ports;
   Random random;
   Turns turns;
-  Air air;
-  Instant air_since{};
+  bool is_in_cell = false;
   /// By group.
   std::vector<Company> companies;
   Outbox<MessageEvent> events;

@@ -26,7 +26,7 @@ ControlNode::ControlNode(NodeSettings settings, const NodeMemory& memory, Random
           [](NodeId, const mac::Order&) { return mac::Verdict::not_allowed; }, memory.messaging,
           random) {
   mail_.set_beat(shared_beat(settings_.profile->cell_frame));
-  mail_.set_air(now_, {.is_in_cell = true});
+  mail_.set_in_cell(true);
   transceiver_.keyring().set_bearer_key(as_delivered(settings_.infrastructure.bearer_key));
   if (ports_.wire != nullptr) {
     wired_.emplace(settings_, control_, *ports_.wire, ports_.on_event);

@@ -257,6 +257,7 @@ void Terminal::speak() {
     if (!std::exchange(talking_->has_spoken_all, frame->is_last)) {
       ports_.on_event(now_, FrameSpoken{talking_->spurt, keyed_mode().next_frame(), frame->spoken});
     }
+    mail_.handle_own_speech(now_, frame->is_last);
     keyed_mode().handle_speech(now_, std::move(frame->speech), frame->is_last);
     collect_outputs();
   }

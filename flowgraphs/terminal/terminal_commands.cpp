@@ -123,7 +123,7 @@ void Terminal::serve_key() {
 
 void Terminal::serve_mail() {
   mail_.set_beat(mode_on(channel_of(0)).beat(now_));
-  mail_.set_air(now_, {modes_.is_in_cell(), direct_.is_in_keyed_call(now_)});
+  mail_.set_in_cell(modes_.is_in_cell());
   if (const std::optional<mac::GroupPost> post = mail_.poll_outgoing(now_)) {
     mode_on(channel_of(post->group)).handle_post(now_, *post);
     // Without its group's new key it cannot join a cell, whose members answer only there.

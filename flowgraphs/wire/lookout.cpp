@@ -40,6 +40,9 @@ void Lookout::handle_heard(Instant now, const BurstHeard& heard) {
     report(now, group, voice->spurt.origin, Sighting::heard_through_others);
   } else if (const auto* ack = std::get_if<mac::ForwardedAck>(message)) {
     report(now, group, ack->listener, Sighting::heard_through_others);
+  } else if (const auto* own =
+                 std::get_if<mac::OwnPosition>(std::get_if<mac::Post>(&heard.parcel.body))) {
+    report(now, group, own->sender, Sighting::heard_through_others);
   }
 }
 

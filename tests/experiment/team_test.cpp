@@ -78,9 +78,14 @@ TEST_P(TeamProfiles, ACellChangesItsKeyAndTakesBackATerminalThatWasOff) {
 
 TEST(Team, TwelveThatReportEachMinuteCostACallUnderAPoint) {
   const bench::TeamWorld& row = bench::team_worlds().back();
-  const double silent = row.whole_percent(2001, std::nullopt, {"profile=narrow"});
-  ASSERT_GT(silent, 90);
-  EXPECT_GT(row.whole_percent(2001, 60, {"profile=narrow"}), silent - 1);
+  constexpr int seeds = 6;
+  double whole_percent = 0;
+  for (int seed = 2001; seed < 2001 + seeds; ++seed) {
+    whole_percent += row.whole_percent(seed, 60, {"profile=narrow"}) / seeds;
+  }
+  // With no reports it could be no more than 100.
+  EXPECT_GT(whole_percent, 99);
+  EXPECT_GT(row.reach_percent(2001, {"profile=narrow"}), 90);
 }
 
 TEST(Team, PositionsCrossACellAndItsRimUnderTheirOwnersNames) {

@@ -6,7 +6,6 @@ import { Desk, USERS, eventually } from "./support.js";
 
 // Across the date line: "north" is 556 m north of "base", and "east" 1,112 m east.
 const STORY = `duration_s = 300
-engine = "bursts"
 node = [
   {name = "base", position_deg = [60, 179.99], position_every_s = 2},
   {name = "north", position_deg = [60.005, 179.99], position_every_s = 2},
@@ -34,7 +33,8 @@ test("the map has each radio and each alert in its place, on a phone, with nothi
   const { base, north, east } = await places();
   assert.ok(Math.abs(north[0] - base[0]) < 1 && Math.abs(east[1] - base[1]) < 4);
   assert.ok(Math.abs((east[0] - base[0]) / (base[1] - north[1]) - 2) < 0.02);
-  assert.deepEqual((await page.locator("#map .names text").allTextContents()).sort(), ["base", "east · ALERT", "north"]);
+  assert.deepEqual((await page.locator("#map .names text").allTextContents()).sort(), ["base", "east", "north"]);
+  assert.match(await page.locator("#map .mark.alert").textContent(), /^east/);
   assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth));
   await assertIsAccessible(page);
 

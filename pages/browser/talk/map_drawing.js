@@ -6,6 +6,7 @@ import { scaleBar } from "../common/network_view.js";
 
 const DEGREE_M = 111_195;
 const BORDER_PX = 44;
+const NEAR_PX = 24;
 // A team that stands together is not blown up to the scatter of its fixes.
 const LEAST_REACH_M = 50;
 
@@ -59,15 +60,18 @@ export function drawMap(marks, { centre, zoom }, [width, height]) {
   const points = marks.map((mark) => toScreen(mark.position_deg));
   const room = new Room(points, 9, [width, height - 18]);
   const labels = marks.flatMap((mark, index) => {
-    const text = mark.state === "fresh" ? mark.name : `${mark.name} · ${mark.state === "alert" ? "ALERT" : mark.age}`;
+    const text = mark.state === "old" ? `${mark.name} · ${mark.age}` : mark.name;
     const [x, y] = points[index];
-    const at = x >= 0 && x <= width && y >= 0 && y <= height && room.takeBeside(text, [x, y], mark.state === "alert" || mark === centre);
-    return at ? [svg("text", { class: `halo ${mark.state}`, x: at[0], y: at[1] + 4 }, text)] : [];
+    const at = x >= 0 && x <= width && y >= 0 && y <= height && room.takeBeside(text, [x, y], true);
+    return at ? [{ text, state: mark.state, at, of: points[index] }] : [];
   });
   return svg("svg", { width, height, role: "img", "aria-label": "Where everyone is, north up" },
     ...marks.map((mark) => svg("polyline", { class: "trail", points: mark.trail_deg.map(toScreen).join(" ") })),
+    // A name that had to stand further off must not be taken for a neighbour's.
+    ...labels.filter(({ at, of }) => Math.abs(at[1] - of[1]) > (at[0] === of[0] ? NEAR_PX : 0))
+      .map(({ at, of }) => svg("polyline", { class: "line faint", points: [of, at].join(" ") })),
     ...marks.map((mark, index) => symbolOf(mark, points[index])).reverse(),
-    svg("g", { class: "names" }, ...labels),
+    svg("g", { class: "names" }, ...labels.map(({ text, state, at }) => svg("text", { class: `halo ${state}`, x: at[0], y: at[1] + 4 }, text))),
     svg("text", { x: width - 30, y: 16 }, "N ↑"),
-    scaleBar(scale, height));
+    svg("g", { transform: "translate(8 -5)" }, scaleBar(scale, height)));
 }

@@ -12,6 +12,7 @@ find_package(tomlplusplus REQUIRED)
 
 pkg_check_modules(archive REQUIRED IMPORTED_TARGET libarchive)
 pkg_check_modules(codec2 REQUIRED IMPORTED_TARGET codec2)
+pkg_check_modules(evdev REQUIRED IMPORTED_TARGET libevdev)
 pkg_check_modules(fftw3f REQUIRED IMPORTED_TARGET fftw3f)
 pkg_check_modules(geographiclib REQUIRED IMPORTED_TARGET geographiclib)
 pkg_check_modules(gps REQUIRED IMPORTED_TARGET libgps)

@@ -26,6 +26,7 @@ ControlNode::ControlNode(NodeSettings settings, const NodeMemory& memory, Random
           [](NodeId, const mac::Order&) { return mac::Verdict::not_allowed; }, memory.messaging,
           random) {
   mail_.set_beat(shared_beat(settings_.profile->cell_frame));
+  mail_.set_in_cell(true);
   transceiver_.keyring().set_bearer_key(as_delivered(settings_.infrastructure.bearer_key));
   if (ports_.wire != nullptr) {
     wired_.emplace(settings_, control_, *ports_.wire, ports_.on_event);
@@ -63,6 +64,8 @@ void ControlNode::handle_command(Instant at, const Command& command) {
     mail_.perform(now_, *send);
   } else if (const auto* alert = std::get_if<command::Alert>(&command)) {
     mail_.perform(now_, *alert);
+  } else if (const auto* withdraw = std::get_if<command::Withdraw>(&command)) {
+    mail_.perform(now_, *withdraw);
   } else if (const auto* bearer = std::get_if<command::SetBearer>(&command)) {
     control_.set_bearer(now_, bearer->is_active);
   }
@@ -92,13 +95,19 @@ void ControlNode::handle_wired_request(const wire::Request& request) {
 }
 
 void ControlNode::handle_arrival(const Arrival& arrival) {
+  if (!arrival.heard) {
+    mail_.handle_unopened(now_);
+  }
   if (!arrival.heard || !station_.has_slot(arrival.claimed_slot)) {
     return;
   }
   const auto& [sender, parcel] = *arrival.heard;
   mail_.handle_heard(now_, *arrival.heard);
   if (const auto* post = std::get_if<mac::Post>(&parcel.body)) {
-    station_.send_signalling(parcel.group, *post);
+    // Sealed again, it would be taken for this node's own.
+    if (!std::holds_alternative<mac::OwnPosition>(*post)) {
+      station_.send_signalling(parcel.group, *post);
+    }
     mail_.handle_post(now_, {parcel.group, *post});
   } else if (const auto* message = std::get_if<mac::cell::Message>(&parcel.body);
              message != nullptr && mac::cell::is_uplink(message->content)) {

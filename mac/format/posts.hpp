@@ -5,9 +5,10 @@
 #include <variant>
 
 #include "core/node_id.hpp"
+#include "mac/format/group_time.hpp"
 
-// The bursts that carry messages and records. None names its sender, so a control node or a gateway
-// passes each on as it is.
+// The bursts that carry messages and records. Only an OwnPosition rests on its header, so a control
+// node or a gateway passes any other on as it is.
 namespace talkaround::mac {
 
 /// Both are the leading bits of a whole's hash.
@@ -101,7 +102,69 @@ struct Digest {
   bool operator==(const Digest&) const = default;
 };
 
-using Post = std::variant<Fragment, Receipt, Roll, Wanted, Challenge, Digest>;
+/// Of a withdrawal, which is for all, or of its key for one radio.
+struct KeyFragment : Fragment {};
+
+inline constexpr int key_label_bits = 20;
+
+/// Which withdrawal a radio holds, so that a holder of another offers that. A label of 0 is none.
+struct KeyDigest {
+  NodeId radio = NodeId::none;
+  int held = 0;
+  /// One that need not be sent again.
+  int seen = 0;
+  /// The key of that one.
+  bool wants_key = false;
+  /// How many it has of one that is not whole yet.
+  int fragments = 0;
+
+  bool operator==(const KeyDigest&) const = default;
+};
+
+/// These members have the key under which this is sent.
+struct KeyReceipt {
+  Members members;
+  /// The rest of the block are to confirm it too.
+  bool is_roll = false;
+
+  bool operator==(const KeyReceipt&) const = default;
+};
+
+inline constexpr int latitude_bits = 25;
+inline constexpr int longitude_bits = 26;
+inline constexpr int fix_second_bits = 6;
+
+/// A radio's own position with a fresh fix, in one burst. It is for direct mode.
+struct OwnPosition {
+  /// In steps of 0.00001 degrees, from 90 south and 180 west.
+  int latitude = 0;
+  int longitude = 0;
+  /// The low bits of the group time of the fix.
+  int fix_second = 0;
+  bool is_by_hand = false;
+  /// These two are no fields, but the header's.
+  NodeId sender = NodeId::none;
+  GroupTime sent;
+
+  bool operator==(const OwnPosition&) const = default;
+};
+
+using Post = std::variant<Fragment, Receipt, Roll, Wanted, Challenge, Digest, OwnPosition,
+                          KeyFragment, KeyDigest, KeyReceipt>;
+
+template <typename Kind>
+concept KeyPost = std::is_same_v<Kind, KeyFragment> || std::is_same_v<Kind, KeyDigest> ||
+    std::is_same_v<Kind, KeyReceipt>;
+
+inline bool is_about_keys(const Post& post) {
+  return std::visit([]<typename Kind>(const Kind&) { return KeyPost<Kind>; }, post);
+}
+
+/// Of either kind, or null.
+inline const Fragment* fragment_in(const Post& post) {
+  const auto* fragment = std::get_if<Fragment>(&post);
+  return fragment != nullptr ? fragment : std::get_if<KeyFragment>(&post);
+}
 
 struct GroupPost {
   /// The group's place in the node's own list.

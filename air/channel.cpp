@@ -1,5 +1,7 @@
 #include "air/channel.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "air/interpolation.hpp"
@@ -8,19 +10,35 @@
 namespace talkaround::air {
 namespace {
 
-struct Echo {
-  double delay_us;
-  double power_db;
-};
-
 /// COST 207's six-path typical urban profile.
-constexpr std::array<Echo, 6> typical_urban{
+constexpr std::array<Tap, 6> typical_urban{
     {{0, -3}, {0.2, 0}, {0.5, -2}, {1.6, -6}, {2.3, -8}, {5.0, -10}}};
 
 // A straight line across this much of a Doppler cycle is 66 dB from the true gain.
 constexpr double straight_cycles = 0.01;
 
+constexpr std::array<Tap, 1> one_path{};
+
+std::span<const Tap> taps_of(const ChannelSettings& settings) {
+  if (settings.fading == Fading::typical_urban) {
+    return typical_urban;
+  }
+  return settings.taps.empty() ? std::span<const Tap>(one_path) : settings.taps;
+}
+
 }  // namespace
+
+std::string ChannelSettings::taps_key() const {
+  if (taps.size() < 2) {
+    return "";
+  }
+  std::string key = fading == Fading::rician ? fmt::format("rician {}", k_factor_db)
+                                             : (fading == Fading::none ? "still" : "rayleigh");
+  for (const auto& [delay_us, gain_db] : taps) {
+    key += fmt::format(", {} dB at {} us", gain_db, delay_us);
+  }
+  return key;
+}
 
 void SampleSum::add(SampleIndex first, std::span<const Sample> samples, Sample gain,
                     double cycles_per_sample) {
@@ -44,22 +62,21 @@ void SampleSum::take(SampleIndex end, std::vector<Sample>& taken) {
 
 Channel::Channel(const ChannelSettings& settings, double frequency_hz, Random random,
                  std::shared_ptr<const Pace> pace)
-    : doppler_hz_(air::doppler_hz(settings.speed_kmh, frequency_hz)), pace_(std::move(pace)) {
-  if (settings.fading == Fading::none) {
-    paths_.push_back({0, 1, std::nullopt});
-  } else if (settings.fading == Fading::typical_urban) {
-    double total_power = 0;
-    for (const Echo& echo : typical_urban) {
-      total_power += db_to_power(echo.power_db);
-    }
-    for (const Echo& echo : typical_urban) {
-      const auto amplitude =
-          static_cast<float>(std::sqrt(db_to_power(echo.power_db) / total_power));
-      paths_.push_back({echo.delay_us * 1e-6, amplitude, FadingGain(doppler_hz_, 0, random)});
-    }
-  } else {
-    const double k = settings.fading == Fading::rician ? db_to_power(settings.k_factor_db) : 0;
-    paths_.push_back({0, 1, FadingGain(doppler_hz_, k, random)});
+    : taps_key_(settings.taps_key()),
+      doppler_hz_(air::doppler_hz(settings.speed_kmh, frequency_hz)),
+      pace_(std::move(pace)) {
+  const std::span<const Tap> taps = taps_of(settings);
+  double total_power = 0;
+  for (const Tap& tap : taps) {
+    total_power += db_to_power(tap.gain_db);
+  }
+  const double k = settings.fading == Fading::rician ? db_to_power(settings.k_factor_db) : 0;
+  for (const auto& [delay_us, gain_db] : taps) {
+    paths_.push_back({(delay_us - taps.front().delay_us) * 1e-6,
+                      static_cast<float>(std::sqrt(db_to_power(gain_db) / total_power)),
+                      settings.fading == Fading::none
+                          ? std::nullopt
+                          : std::optional(FadingGain(doppler_hz_, k, random))});
   }
 }
 

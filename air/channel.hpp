@@ -3,6 +3,7 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "air/fading.hpp"
@@ -13,6 +14,11 @@ namespace talkaround::air {
 
 enum class Fading { none, rayleigh, rician, typical_urban };
 
+struct Tap {
+  double delay_us;
+  double gain_db;
+};
+
 struct ChannelSettings {
   Fading fading = Fading::none;
   double speed_kmh = 5;
@@ -20,7 +26,13 @@ struct ChannelSettings {
   /// Whether `speed_kmh` is only that at rest, and rises as the ends move.
   bool follows_motion = true;
 
-  bool is_plain() const { return fading == Fading::none; }
+  /// A user's own paths, by rising delay. Each fades as `fading` says, and their powers add up
+  /// to 1.
+  std::vector<Tap> taps;
+
+  bool is_plain() const { return fading == Fading::none && taps.size() < 2; }
+  /// All that decides the shape of its taps. Empty if it has no echoes of a user's own.
+  std::string taps_key() const;
 };
 
 /// How a burst meets a receiver, in the receiver's samples.
@@ -68,6 +80,8 @@ class Channel {
   Sample gain_at(double time_s, double offset_hz = 0) const;
 
   bool has_echoes() const { return paths_.size() > 1; }
+  double longest_delay_s() const { return paths_.back().delay_s; }
+  const std::string& taps_key() const { return taps_key_; }
   /// Zero without fading.
   double doppler_hz(double time_s) const;
 
@@ -81,6 +95,7 @@ class Channel {
   double faded_s(double time_s) const { return pace_ ? pace_->faded_s(time_s) : time_s; }
   void fade(const FadingGain& fading, double time_s, std::span<Sample> samples) const;
 
+  std::string taps_key_;
   std::vector<Path> paths_;
   double doppler_hz_;
   std::shared_ptr<const Pace> pace_;

@@ -19,6 +19,8 @@ constexpr int enough_errors = 30;
 constexpr int batches_a_round = 4;
 constexpr int least_trials = 12;
 constexpr int reading_trials = 300;
+constexpr int echo_trials = 200;
+constexpr int echo_reading_trials = 40;
 
 void run_on_all_cores(const std::vector<std::function<void()>>& jobs, const Progress& on_progress) {
   std::atomic<std::size_t> next = 0;
@@ -151,6 +153,31 @@ air::ReceiverCurves measure_curves(const phy::Profile& profile, const phy::Burst
   }
   run_on_all_cores(jobs, [&](double share) { on_progress(0.9 + 0.1 * share); });
   return curves;
+}
+
+void measure_echoes(const phy::Profile& profile, const phy::BurstFormat& format,
+                    const air::ChannelSettings& channel, air::ReceiverCurves& curves,
+                    const Progress& on_progress) {
+  const Random random = Random(1).fork("curves");
+  air::Curve<air::Need>& need = curves.needs.at(static_cast<std::size_t>(air::Strain::echoes));
+  if (channel.fading == air::Fading::none) {
+    need.points.resize(1);
+  }
+  std::vector<std::function<void()>> jobs;
+  for (auto& point : need.points) {
+    jobs.emplace_back([&] {
+      point.second = StrainTrial(profile, format, channel)
+                         .measure_need(air::Strain::echoes, point.first, echo_trials, random);
+    });
+  }
+  for (auto& point : curves.echoing_readings.points) {
+    jobs.emplace_back([&] {
+      point.second = StrainTrial(profile, format, channel)
+                         .measure_reading(true, point.first, echo_reading_trials, random);
+    });
+  }
+  run_on_all_cores(jobs, on_progress);
+  fill_hopeless_points(need);
 }
 
 }  // namespace talkaround::calibration

@@ -96,6 +96,10 @@ std::string sensitivity_line(const phy::Profile& profile, const Progress& on_pro
   return fmt::format("{}{}\n", sensitivity_label, measure_sensitivity_db(profile, on_progress));
 }
 
+const phy::BurstFormat& format_named(const phy::Profile& profile, std::string_view kind) {
+  return kind == "voice" ? profile.voice : profile.signalling;
+}
+
 /// The less, the longer its bursts, so that both formats take a minute or two on two cores.
 double first_use_effort(const phy::Profile& profile) {
   return std::clamp(1200.0 / profile.burst_samples(profile.longer_format()), 0.1, 0.4);
@@ -131,12 +135,25 @@ air::ReceiverCurves curves_of(const phy::Profile& profile, std::string_view kind
     return air::ReceiverCurves::parse(own, kind);
   }
   const auto measure = [&](const Progress& on_progress) {
-    return measure_curves(profile, kind == "voice" ? profile.voice : profile.signalling,
-                          first_use_effort(profile), on_progress)
+    return measure_curves(profile, format_named(profile, kind), first_use_effort(profile),
+                          on_progress)
         .csv(kind);
   };
   return air::ReceiverCurves::parse(cached(profile, fmt::format("the {} curves", kind), measure),
                                     kind);
+}
+
+air::ReceiverCurves curves_of(const phy::Profile& profile, std::string_view kind,
+                              const air::ChannelSettings& channel) {
+  const auto measure = [&](const Progress& on_progress) {
+    air::ReceiverCurves curves = curves_of(profile, kind);
+    measure_echoes(profile, format_named(profile, kind), channel, curves, on_progress);
+    return curves.csv(kind);
+  };
+  return air::ReceiverCurves::parse(
+      cached(profile, fmt::format("the {} curves under taps ({})", kind, channel.taps_key()),
+             measure),
+      kind);
 }
 
 void never_measure() { may_measure = false; }

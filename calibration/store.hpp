@@ -1,6 +1,7 @@
 #pragma once
 
 #include "air/bursts/curves.hpp"
+#include "air/channel.hpp"
 #include "phy/profile.hpp"
 
 // What has been measured of a waveform: compiled in, or else in the user's cache, or else measured
@@ -14,6 +15,9 @@ double sensitivity_db_of(const phy::Profile& profile);
 
 /// `kind` is "voice" or "signalling".
 air::ReceiverCurves curves_of(const phy::Profile& profile, std::string_view kind);
+/// The same, on a channel with taps of a user's own.
+air::ReceiverCurves curves_of(const phy::Profile& profile, std::string_view kind,
+                              const air::ChannelSettings& channel);
 
 /// For a program that only checks files, and so must load no plug-in. A sensitivity that is not yet
 /// known is then 0.

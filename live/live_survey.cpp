@@ -18,7 +18,7 @@ constexpr std::size_t most_waiting_rows = 1 << 18;
 
 survey::Conditions conditions_of(const settings::RadioFile& file) {
   const double frequency_hz = file.radio.frequency_hz;
-  return {std::string(file.node.profile->phy.name),
+  return {file.node.profile->reference,
           frequency_hz > 0 ? std::optional(frequency_hz) : std::nullopt,
           file.traits.is_emulated ? survey::Source::emulated : survey::Source::measured};
 }

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <boost/algorithm/string/erase.hpp>
 #include <mutex>
 #include <nlohmann/json.hpp>
 #include <sstream>
@@ -29,15 +28,6 @@ bool is_built_in(std::string_view name) {
 
 bool is_reference(std::string_view text) {
   return text.find(" symbol_rate_hz=") != std::string_view::npos;
-}
-
-std::string description_of(const flowgraphs::Profile& profile) {
-  std::string text;
-  for (const auto& [key, value, is_worked_out] : keys_of(profile)) {
-    text +=
-        fmt::format("{}{}={}", text.empty() ? "" : " ", key, boost::erase_all_copy(value, "\""));
-  }
-  return profile.phy.foreign ? text + " plugin=" + profile.phy.foreign->digest() : text;
 }
 
 /// A profile's keys, laid over those of its base, and so on down to `wide`.
@@ -212,8 +202,16 @@ const flowgraphs::Profile& find_profile(const std::string& name,
   return profile_of(stack);
 }
 
+bool is_whole_reference(const std::string& reference) {
+  return is_built_in(lower_case(reference)) || is_reference(reference);
+}
+
+std::string name_in_reference(const std::string& reference) {
+  return reference.substr(0, is_reference(reference) ? reference.find(' ') : std::string::npos);
+}
+
 const flowgraphs::Profile& stored_profile(const std::string& reference) {
-  if (!is_built_in(lower_case(reference)) && !is_reference(reference)) {
+  if (!is_whole_reference(reference)) {
     throw InputError(
         "it names the profile \"{}\", which is not built in, and does not say what that is",
         reference);

@@ -17,6 +17,10 @@ std::vector<const flowgraphs::Profile*> built_in_profiles();
 const flowgraphs::Profile& find_profile(const std::string& name,
                                         const std::vector<std::string>& overrides = {});
 
+/// Whether it is a built-in name, or says all of a profile.
+bool is_whole_reference(const std::string& reference);
+std::string name_in_reference(const std::string& reference);
+
 /// For what a recording, a survey or a log names. It opens no file, and so loads no plug-in.
 const flowgraphs::Profile& stored_profile(const std::string& reference);
 

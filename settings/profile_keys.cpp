@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <boost/algorithm/string/erase.hpp>
+
 #include "phy/code/polar_code.hpp"
 #include "plugins/waveform_plugin.hpp"
 #include "settings/profile_fit.hpp"
@@ -248,6 +250,15 @@ std::vector<ProfileKey> keys_of(const flowgraphs::Profile& profile) {
   add("cell.voice_slots", profile.cell_voice_slots(),
       profile.cell_voice_slots() == most_cell_voice_slots(phy, cell));
   return keys;
+}
+
+std::string description_of(const flowgraphs::Profile& profile) {
+  std::string text;
+  for (const auto& [key, value, is_worked_out] : keys_of(profile)) {
+    text +=
+        fmt::format("{}{}={}", text.empty() ? "" : " ", key, boost::erase_all_copy(value, "\""));
+  }
+  return profile.phy.foreign ? text + " plugin=" + profile.phy.foreign->digest() : text;
 }
 
 }  // namespace talkaround::settings

@@ -22,4 +22,7 @@ struct ProfileKey {
 /// All that `read_profile_keys` takes, but for the plug-in's file.
 std::vector<ProfileKey> keys_of(const flowgraphs::Profile& profile);
 
+/// Those keys on one line, with the digest of any plug-in.
+std::string description_of(const flowgraphs::Profile& profile);
+
 }  // namespace talkaround::settings

@@ -3,6 +3,7 @@
 #include <limits>
 
 #include "core/error.hpp"
+#include "settings/profile_file.hpp"
 #include "survey/clock_match.hpp"
 #include "survey/screening.hpp"
 #include "survey/written_times.hpp"
@@ -272,7 +273,7 @@ std::string description_of(const Conditions& conditions, const std::string& date
       engine.empty() ? "" : fmt::format(", by the {} engine", engine),
       dates.empty() ? "No date" : dates,
       frequency_hz ? fmt::format("{} MHz", *frequency_hz / 1e6) : "frequency unknown",
-      profile.empty() ? "" : "; profile " + profile,
+      profile.empty() ? "" : "; profile " + settings::name_in_reference(profile),
       sensitivity ? fmt::format("; margins count from a sensitivity of {}", *sensitivity) : "");
 }
 

@@ -29,6 +29,7 @@ inline constexpr const char* imported_mover_name = "mobile";
 /// What all rows of a survey have in common.
 struct Conditions {
   /// Empty if it is not known.
+  /// As a profile's `reference`.
   std::string profile;
   std::optional<double> frequency_hz;
   Source source = Source::unknown;

@@ -28,10 +28,9 @@ constexpr std::size_t most_distinct_copies = 12;
 constexpr float least_distinct_share = 0.03f;
 
 bool fades(const World& world) {
-  return world.channel.fading != Fading::none ||
-         std::ranges::any_of(world.links, [](const LinkSetting& link) {
-           return link.channel && link.channel->fading != Fading::none;
-         });
+  return !world.channel.is_plain() || std::ranges::any_of(world.links, [](const LinkSetting& link) {
+    return link.channel && !link.channel->is_plain();
+  });
 }
 
 }  // namespace
@@ -203,10 +202,10 @@ Fade BurstAir::fade_between(const Burst& burst, std::size_t site, double from_s,
 
 std::optional<Reception> BurstAir::receive_alone(const Burst& burst, std::size_t site) {
   const Fade fade = fade_between(burst, site, burst.from_s, burst.until_s);
-  return receive(
-      {burst.format->curves, burst.gain * (*burst.powers)[site], fade,
-       has_fading_ ? &links_.channel_between(burst.sender, site) : nullptr, burst.from_s, random_},
-      burst, site);
+  const Channel* channel = has_fading_ ? &links_.channel_between(burst.sender, site) : nullptr;
+  return receive({burst.format->curves_for(channel), burst.gain * (*burst.powers)[site], fade,
+                  channel, burst.from_s, random_},
+                 burst, site);
 }
 
 std::span<const BurstAir::HeardCopy> BurstAir::distinct_copies(std::size_t site) {
@@ -245,8 +244,9 @@ std::optional<Reception> BurstAir::receive_copies(std::size_t site) {
   }
   const SumOfCopies sum =
       sum_of(arriving, first.from_s, first.until_s - first.from_s, 1 / symbol_s_);
-  Trial trial(first.format->curves, sum.mean_power, sum.fade, arriving[sum.strongest].channel,
-              first.from_s, random_);
+  const Channel* channel = arriving[sum.strongest].channel;
+  Trial trial(first.format->curves_for(channel), sum.mean_power, sum.fade, channel, first.from_s,
+              random_);
   trial.spread_over(sum.spread_symbols);
   return receive(trial, *heard[sum.strongest], site);
 }

@@ -14,6 +14,14 @@ struct ModelledFormat {
   std::size_t payload_bytes;
   int samples;
   ReceiverCurves curves;
+  /// By the `taps_key` of each channel that has one.
+  std::map<std::string, ReceiverCurves> tapped_curves;
+
+  const ReceiverCurves& curves_for(const Channel* channel) const {
+    return channel == nullptr || channel->taps_key().empty()
+               ? curves
+               : tapped_curves.at(channel->taps_key());
+  }
 };
 
 /// The receiver that every site has.

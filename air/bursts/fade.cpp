@@ -7,8 +7,8 @@ namespace {
 
 constexpr double looks_per_doppler_cycle = 12;
 constexpr double most_looks = 32;
-// Typical urban holds together over some 100 kHz.
-constexpr double echoing_hz_per_look = 45e3;
+// Typical urban, whose last echo comes after 5 us, holds together over some 100 kHz.
+constexpr double echoing_cycles_per_look = 45e3 * 5e-6;
 
 }  // namespace
 
@@ -21,8 +21,9 @@ int looks_in(const Channel& channel, double from_s, double duration_s) {
 // Near sensitivity, the information that a symbol carries grows as its amplitude does.
 Fade fade_of(const Channel& channel, double from_s, double duration_s, double bandwidth_hz) {
   const int times = looks_in(channel, from_s, duration_s);
-  const int frequencies =
-      channel.has_echoes() ? static_cast<int>(std::ceil(bandwidth_hz / echoing_hz_per_look)) : 1;
+  const auto frequencies = static_cast<int>(
+      std::clamp(std::ceil(bandwidth_hz * channel.longest_delay_s() / echoing_cycles_per_look), 1.0,
+                 most_looks));
   double power = 0;
   double amplitude = 0;
   for (int time = 0; time < times; ++time) {

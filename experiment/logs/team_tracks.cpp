@@ -4,6 +4,7 @@
 #include "core/files.hpp"
 #include "core/median.hpp"
 #include "experiment/logs/logbook.hpp"
+#include "settings/profile_file.hpp"
 
 namespace talkaround::experiment {
 namespace {
@@ -98,7 +99,7 @@ class TrackGatherer {
 
 TeamTracks read_team_tracks(const std::vector<std::filesystem::path>& logs,
                             std::vector<std::string>& warnings) {
-  Logbook logbook(logs, flowgraphs::wide);
+  Logbook logbook(logs, settings::find_profile("wide"));
   warnings = logbook.warnings();
   const double offset_s = wall_offset_s_of(logbook, warnings);
   TrackGatherer gatherer;

@@ -28,6 +28,20 @@ air::ModelledReceiver modelled_receiver_of(const Scenario& scenario) {
   }
   air::ModelledReceiver receiver = known.at(&phy);
   receiver.carrier_search_hz = scenario.nodes.front().settings.carrier_search_hz;
+  std::vector channels{scenario.world.channel};
+  for (const air::LinkSetting& link : scenario.world.links) {
+    if (link.channel) {
+      channels.push_back(*link.channel);
+    }
+  }
+  for (const air::ChannelSettings& channel : channels) {
+    for (std::size_t index = 0; index < receiver.formats.size(); ++index) {
+      auto& tapped = receiver.formats[index].tapped_curves;
+      if (const std::string key = channel.taps_key(); !key.empty() && !tapped.contains(key)) {
+        tapped[key] = calibration::curves_of(phy, phy.formats().at(index).first, channel);
+      }
+    }
+  }
   return receiver;
 }
 

@@ -41,10 +41,9 @@ Operator::Operator(const Scenario& scenario, std::size_t index, flowgraphs::Path
     floor_capture_.emplace(folder.floor_capture(), lines_, script_.settings.role);
   }
   if (script_.survey) {
-    survey_log_.emplace(
-        folder.survey_of(name),
-        survey::Conditions{std::string(scenario.profile->phy.name), scenario.world.frequency_hz,
-                           survey::Source::emulated, std::string(stand_in)});
+    survey_log_.emplace(folder.survey_of(name),
+                        survey::Conditions{scenario.profile->reference, scenario.world.frequency_hz,
+                                           survey::Source::emulated, std::string(stand_in)});
   }
   power_on();
 }

@@ -5,6 +5,7 @@
 #include <set>
 
 #include "experiment/scenario/surveyed_ground.hpp"
+#include "settings/profile_file.hpp"
 #include "survey/clock_match.hpp"
 #include "survey/joined_survey.hpp"
 
@@ -21,11 +22,13 @@ constexpr double longest_gap_s = 1.1e-3 * flowgraphs::longest_beacon_interval_ms
 void warn_of_other_conditions(const survey::Conditions& surveyed, const Scenario& scenario,
                               const NoticeHandler& warn) {
   const phy::Profile& profile = scenario.profile->phy;
-  if (!surveyed.profile.empty() && surveyed.profile != profile.name) {
-    const double gain_db = gain_over_db(profile, surveyed.profile);
+  if (!surveyed.profile.empty() && surveyed.profile != scenario.profile->reference) {
+    const double gain_db = settings::is_whole_reference(surveyed.profile)
+                               ? gain_over_db(profile, surveyed.profile)
+                               : 0;
     warn(fmt::format(
         "it was surveyed with the profile {}, and is replayed on {} with the same margins{}",
-        surveyed.profile, profile.name,
+        settings::name_in_reference(surveyed.profile), profile.name,
         gain_db == 0 ? ""
                      : fmt::format(", though on that ground they would be {:.1f} dB {}",
                                    std::abs(gain_db), gain_db > 0 ? "higher" : "lower")));

@@ -45,11 +45,19 @@ std::filesystem::path read_surveyed_ground(settings::TableReader& propagation,
   const auto warn = [&](const std::string& warning) {
     on_warning(fmt::format("{}: coverage: {}", propagation.where("coverage"), warning));
   };
+  if (const std::string& surveyed = fit.conditions.profile;
+      !surveyed.empty() && !settings::is_whole_reference(surveyed)) {
+    propagation.fail(
+        "coverage",
+        fmt::format("it was surveyed with a profile \"{}\" of unknown sensitivity, so its margins "
+                    "cannot be moved to {}; put the right profile's name in it",
+                    surveyed, profile.name));
+  }
   const double gain_db = gain_over_db(profile, fit.conditions.profile);
   if (gain_db != 0) {
     warn(fmt::format(
         "it was surveyed with the profile {}, so its margins are moved by {:+.1f} dB for {}",
-        fit.conditions.profile, gain_db, profile.name));
+        settings::name_in_reference(fit.conditions.profile), gain_db, profile.name));
   }
   warn_of_other_band(fit.conditions, world, warn);
   if (!fit.no_range.empty()) {

@@ -16,8 +16,8 @@ std::filesystem::path read_surveyed_ground(settings::TableReader& propagation,
                                            const phy::Profile& profile, air::World& world,
                                            const NoticeHandler& on_warning);
 
-/// How much more margin a profile has than the named one on the same ground. Zero if there is none
-/// of that name.
+/// How much more margin a profile has than a stored one on the same ground. Zero if none was
+/// stored.
 double gain_over_db(const phy::Profile& profile, std::string_view surveyed);
 
 void warn_of_other_band(const survey::Conditions& surveyed, const air::World& world,

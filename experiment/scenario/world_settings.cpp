@@ -11,6 +11,8 @@ namespace {
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
 constexpr double longest_uptime_s = 1000;
+constexpr double longest_echo_us = 200;
+constexpr std::size_t most_taps = 32;
 
 constexpr std::array<Named<air::Fading>, 4> fading_names{
     {{"none", air::Fading::none},
@@ -42,6 +44,25 @@ air::ChannelSettings read_channel(TableReader& table, air::ChannelSettings chann
     channel.follows_motion = false;
   }
   update(table, "k_factor_db", {-20, 40}, channel.k_factor_db);
+  // A link's own typical urban replaces the taps that all others have.
+  if (table.has("taps") || channel.fading == air::Fading::typical_urban) {
+    channel.taps.clear();
+  }
+  if (table.has("taps")) {
+    table.each_table("taps", [&](TableReader& tap) {
+      channel.taps.push_back(
+          {tap.number("delay_us", {0, longest_echo_us}), tap.number("gain_db", {-60, 60}, 0)});
+    });
+    std::ranges::sort(channel.taps, {}, &air::Tap::delay_us);
+    if (channel.taps.size() > most_taps ||
+        std::ranges::adjacent_find(channel.taps, {}, &air::Tap::delay_us) != channel.taps.end()) {
+      table.fail("taps", fmt::format("give at most {}, each with a delay of its own", most_taps));
+    }
+    if (channel.fading == air::Fading::typical_urban && !channel.taps.empty()) {
+      table.fail("taps",
+                 R"(typical-urban has taps of its own; give fading = "rayleigh" with yours)");
+    }
+  }
   return channel;
 }
 

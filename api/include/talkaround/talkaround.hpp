@@ -31,7 +31,7 @@ struct Burst {
 /// Bursts to samples and back, at 250,000 samples a second.
 class Modem {
  public:
-  /// "wide", "wide-opus" or "narrow".
+  /// A built-in profile's name, such as "narrow", or a profile file.
   explicit Modem(const std::string& profile = "wide");
   Modem(Modem&& other) noexcept;
   Modem& operator=(Modem&& other) noexcept;

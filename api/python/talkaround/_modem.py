@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -35,11 +36,11 @@ class Burst:
 class Modem:
     """Bursts to samples and back, at SAMPLE_RATE_HZ."""
 
-    def __init__(self, profile: str = "wide") -> None:
-        """The profile is "wide", "wide-opus" or "narrow"."""
-        if not isinstance(profile, str):
+    def __init__(self, profile: str | os.PathLike[str] = "wide") -> None:
+        """The profile is a built-in one's name, such as "narrow", or a profile file."""
+        if not isinstance(profile, (str, os.PathLike)):
             raise TypeError(f'a profile is a name such as "wide", and not {profile!r}')
-        self._modem = _core.Modem(profile)
+        self._modem = _core.Modem(os.fspath(profile))
         # It works without the GIL, so nothing else keeps two threads apart.
         self._lock = threading.Lock()
 

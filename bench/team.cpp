@@ -8,7 +8,7 @@ namespace talkaround::bench {
 namespace {
 
 // These runs write their events, and so take longer.
-constexpr std::size_t seeds_for_reach = 5;
+constexpr std::size_t seeds_for_reach = 3;
 
 void print_cost_of_positions(int first_seed, int seeds, const std::vector<std::string>& overrides) {
   fmt::print("world,silent_whole_percent,silent_95,cost_points,cost_95,reach_percent,reach_95\n");

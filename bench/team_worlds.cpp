@@ -23,7 +23,7 @@ Script team_of(int seed, bool is_chain, std::vector<std::string>& overrides) {
   return field_links(random);
 }
 
-constexpr double talk_until_s = 121;
+constexpr double talk_until_s = 361;
 
 Script script_of(const TeamWorld& world, int seed, std::optional<double> position_every_s,
                  std::vector<std::string>& overrides) {

@@ -6,7 +6,7 @@
 
 namespace talkaround::bench {
 
-/// Twelve radios, and how they talk for two minutes. docs/team.md defines each.
+/// Twelve radios, and how they talk for six minutes. docs/team.md defines each.
 struct TeamWorld {
   std::string_view name;
   bool is_chain;

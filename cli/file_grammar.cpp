@@ -34,7 +34,6 @@ void add_file_commands(Grammar& grammar) {
 void add_team_commands(Grammar& grammar) {
   auto [parser, team] =
       grammar.add("enrol", "Make a team's keys, so that a lost radio can be withdrawn", enrol);
-  parser.alias("enroll");
   add_positional(parser, "RADIO", team.radios, "A name, or NAME=ID")->required();
   add_value(parser, "--may-withdraw", "NAME", team.withdrawers,
             "A radio that may withdraw others. Give as few as will do")

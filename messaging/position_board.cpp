@@ -5,7 +5,7 @@
 namespace talkaround::messaging {
 namespace {
 
-constexpr Duration longest_first_wait = 10s;
+constexpr Duration longest_first_wait = 20s;
 constexpr Duration longest_retry = 2s;
 // After this a reply is no likelier than any other press.
 constexpr Duration longest_pause = 3s;
@@ -109,35 +109,48 @@ void PositionBoard::handle_speech(Instant now, bool is_last) {
   last_speech_ = now;
 }
 
-// In a spurt that has found its relays, a post keeps to the signalling slots. In a pause it may
-// meet the first frames of the reply, which has a timing of its own.
+// A spurt needs the signalling slots most at its start, to find its relays. In a pause, that of the
+// reply is near.
 bool PositionBoard::is_good_moment(Instant now) const {
-  if (shared_.is_in_cell || !last_speech_ || now - *last_speech_ >= longest_pause) {
+  if (shared_.is_in_cell || now - last_speech_.value() >= longest_pause) {
     return true;
   }
   return speech_began_ && now - *speech_began_ >= settling_of_a_spurt &&
          now - *last_speech_ <= shared_.settings.frame.frames(1.5);
 }
 
+// A roster gives each radio its own share of every interval, since two reports that meet are both
+// lost. Without one, no two stay in step.
+Duration PositionBoard::wait_for_turn(Instant now, Duration interval) {
+  const Company& company = shared_.companies.front();
+  const std::optional<int> place = company.place();
+  if (!place) {
+    return from_seconds(to_seconds(interval) * shared_.random.uniform(report_due_ ? 0.8 : 0.1, 1));
+  }
+  const Duration share = interval / company.size();
+  const Duration time = mac::GroupTime::Ticks(shared_.ports.group_time(now).ticks);
+  const Duration until_share = interval - (time + interval - *place * share) % interval;
+  return (report_due_ ? until_share : longest_pause + *place * share) +
+         from_seconds(to_seconds(share) * shared_.random.uniform(0.25, 0.75));
+}
+
 void PositionBoard::try_to_report(Instant now) {
   const Duration interval = shared_.settings.position_interval.value();
-  const auto share_of = [this](Duration span) {
-    return from_seconds(to_seconds(span) * shared_.random.uniform(0.2, 1));
-  };
   if (!report_due_) {
-    next_try_ = report_due_ = now + share_of(std::min(interval, longest_first_wait));
+    // It has not listened yet, and so may be in a pause.
+    last_speech_ = last_speech_.value_or(now);
+    next_try_ = report_due_ = now + wait_for_turn(now, std::min(interval, longest_first_wait));
     return;
   }
   const std::optional<Fix> fix = shared_.ports.locate();
   report_due_ = fix ? report_due_ : now;
   if (!fix || (!is_good_moment(now) && now < *report_due_ + interval / 2)) {
-    next_try_ = now + share_of(std::min(interval / 4, longest_retry));
+    next_try_ = now + from_seconds(to_seconds(std::min(interval / 4, longest_retry)) *
+                                   shared_.random.uniform(0.2, 1));
     return;
   }
   report(now, *fix);
-  // The second spreads radios that were switched on together.
-  next_try_ = report_due_ =
-      std::max(now, *report_due_ + (++reports_made_ == 1 ? share_of(interval) : interval));
+  next_try_ = report_due_ = now + wait_for_turn(now, interval);
 }
 
 void PositionBoard::handle_timeout(Instant now) {

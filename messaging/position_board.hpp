@@ -34,6 +34,7 @@ class PositionBoard {
 
   void follow_time(Instant now);
   bool is_good_moment(Instant now) const;
+  Duration wait_for_turn(Instant now, Duration interval);
   void try_to_report(Instant now);
   void report(Instant now, const Fix& fix);
   /// Returns whether it is newer than the one that was held.
@@ -48,7 +49,6 @@ class PositionBoard {
   std::optional<Instant> last_speech_;
   std::optional<Instant> report_due_;
   std::optional<Instant> next_try_;
-  int reports_made_ = 0;
   /// When a report that still waits for its turn becomes too old for its few bits of time.
   std::optional<Instant> report_lapses_;
   /// The group's time at the node's start, which moves only if the node takes another time.

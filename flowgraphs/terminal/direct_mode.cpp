@@ -71,6 +71,7 @@ void DirectMode::handle_arrival(Instant now, const Arrival& arrival, bool is_of_
       collect(now, &arrival);
     }
     if (const auto* post = std::get_if<mac::Post>(&parcel.body)) {
+      has_positions_ = has_positions_ || std::holds_alternative<mac::OwnPosition>(*post);
       output(mac::GroupPost{group_, *post});
     }
     return;
@@ -222,7 +223,8 @@ void DirectMode::follow_floor(Instant now, floor::Event& event) {
     // Alone on the air, the main slot comes just as each frame of speech can be handed to the
     // radio.
     const Instant ready = granted->from + radio::longest_packet + settings_.transmit_lead;
-    if (granted->keeps_frame_timing) {
+    // A position may be under way at any moment. In its timing, speech does not meet its copies.
+    if (granted->keeps_frame_timing || has_positions_) {
       granted->lead_in =
           ready - station_.clock().next({}, ready - settings_.profile->frame.duration);
     }

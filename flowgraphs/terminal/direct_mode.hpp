@@ -65,6 +65,8 @@ class DirectMode : public Mode {
   /// Of the latest press, and whether that still awaits its answer.
   mac::Priority priority_ = mac::Priority::normal;
   bool is_asking_ = false;
+  /// Whether the group's radios report where they are.
+  bool has_positions_ = group_ == 0 && settings_.position_interval;
   /// The start of an individual call, which can outrun the Calling that says whom it is for.
   std::deque<ArrivedSpeech> unclaimed_;
 };

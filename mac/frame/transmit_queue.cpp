@@ -32,6 +32,10 @@ Handling handling_of(const Body& body, FrameShape frame) {
     const int own_sendings = frame.signalling_slots >= 6 ? 2 : 1;
     return {Urgency::urgent, travels_as_copies(body) ? 3 : own_sendings, 4};
   }
+  // Nobody asks for it again, and two copies can both meet an Ack.
+  if (std::get_if<OwnPosition>(std::get_if<Post>(&body)) != nullptr) {
+    return {Urgency::needed, 3, 16};
+  }
   if (message == nullptr) {
     return {Urgency::needed, travels_as_copies(body) ? 2 : 1, 16};
   }

@@ -65,12 +65,16 @@ TEST(Messages, KeepTheirFormat) {
       {Spares{id, {other, NodeId{7}}, Lack::cover}, "42af2448c01c0020"},
       {Claim{2, true}, "4e80000000000000"},
       {Clock{{true, 5}, 0x1234567, 99}, "7a548d159c000063"},
+      {OwnPosition{0x1000001, 2, 3, true}, "f200000200000107"},
+      {KeyDigest{other, 1, 2, true, 3}, "f848c000040000a3"},
+      {KeyReceipt{{1, 2}, true}, "fc04000a00000000"},
       {SharedId{other}, "7c48c00000000000"}};
   for (const auto& [message, hex] : known) {
     EXPECT_EQ(to_hex(encode_body(message)), hex);
     EXPECT_EQ(decode_body(from_hex(hex).value()), message) << hex;
   }
-  EXPECT_FALSE(decode_body(Bytes(8, 0xff)));
+  constexpr std::uint8_t unused_kind = 59;
+  EXPECT_FALSE(decode_body(Bytes(8, unused_kind << 2)));
 }
 
 TEST(Station, OneBurstInAnySlotGivesTheFrameTiming) {

@@ -20,7 +20,7 @@ Party party_with_reporter(int size) {
 
 TEST(Positions, EachReportReachesTheGroupWithTheAgeOfItsFixAndNobodyAnswers) {
   Party party = party_with_reporter(3);
-  party.run(12s);
+  party.run(11s);
   ASSERT_EQ(party[3].positions.size(), 1);
   EXPECT_EQ(party[3].positions[0].position, hut);
   EXPECT_NEAR(party[3].positions[0].age_s, 5, 1.1);
@@ -35,7 +35,7 @@ TEST(Positions, EachReportReachesTheGroupWithTheAgeOfItsFixAndNobodyAnswers) {
 TEST(Positions, TheLastWordOfASilentRadioReachesOneThatWasAway) {
   Party party = party_with_reporter(3);
   party.gets_through = [](int, int to, const mac::Post&) { return to != 3; };
-  party.run(12s);
+  party.run(11s);
   party.gets_through = [](int from, int to, const mac::Post&) { return from != 1 && to != 1; };
   ASSERT_THAT(party[3].positions, testing::IsEmpty());
   party.run(240s);
@@ -58,7 +58,7 @@ TEST(Positions, AnOldFixKeepsItsAgeThoughOneBurstCannotSayIt) {
   for (const double age_s : {29.0, 70.0, 4000.0}) {
     Party party = party_with_reporter(2);
     party[1].fix->age_s = age_s;
-    party.run(12s);
+    party.run(11s);
     ASSERT_EQ(party[2].positions.size(), 1);
     EXPECT_NEAR(party[2].positions[0].age_s, age_s + 1, 1.1);
   }
@@ -67,7 +67,7 @@ TEST(Positions, AnOldFixKeepsItsAgeThoughOneBurstCannotSayIt) {
 TEST(Positions, ReportsGoOnWhenTheGroupTakesAnEarlierTime) {
   Party party = party_with_reporter(2);
   party[1].clock_error = party[2].clock_error = std::chrono::hours(5);
-  party.run(12s);
+  party.run(11s);
   party[1].clock_error = party[2].clock_error = std::chrono::hours(1);
   party[1].fix = {ford, 0};
   party.run(35s);

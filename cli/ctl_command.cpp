@@ -20,14 +20,14 @@ constexpr std::chrono::milliseconds report_poll{50};
 /// A request that holds lasts as long as the `connection`.
 Json ask(const std::filesystem::path& socket, const Json& request,
          Descriptor* connection = nullptr) {
-  auto [line, descriptor] =
+  std::pair<std::string, Descriptor> reply =
       live::ask_node(socket, request.dump(-1, ' ', false, Json::error_handler_t::replace));
-  Json answer = Json::parse(line);
+  Json answer = Json::parse(reply.first);
   if (answer.contains("error")) {
     throw RunError("{}", answer.at("error").get<std::string>());
   }
   if (connection != nullptr) {
-    *connection = std::move(descriptor);
+    *connection = std::move(reply.second);
   }
   return answer;
 }
@@ -123,23 +123,10 @@ std::string outcome_words(const Json& status, const Json& message) {
   return outcome;
 }
 
-}  // namespace
-
-int ctl(const CtlArguments& arguments) {
-  const pid_t caller = ::getppid();
-  if (arguments.holds && arguments.request != "press") {
-    throw InputError("--hold is for press");
-  }
-  const std::stop_token stop = arguments.holds ? stop_on_signals() : std::stop_token();
-  std::filesystem::path socket = arguments.socket;
-  if (socket.empty()) {
-    socket = arguments.node.empty() ? live::only_control_socket()
-                                    : live::control_socket_of(arguments.node);
-  }
+/// Waits for what the request comes to. Returns that in words, and whether it is a failure.
+std::pair<std::string, bool> outcome_of(const std::filesystem::path& socket,
+                                        const CtlArguments& arguments, Json& status) {
   const std::string& request = arguments.request;
-  Descriptor connection;
-  Json status = ask(socket, request_of(arguments), &connection);
-
   std::string outcome = status.at("floor");
   bool has_failed = false;
   if (request == "press") {
@@ -165,10 +152,30 @@ int ctl(const CtlArguments& arguments) {
     outcome = request == "alert" ? "raised"
                                  : (arguments.identities.contains("of") ? "cleared" : "cancelled");
   }
+  return {outcome, has_failed};
+}
+
+}  // namespace
+
+int ctl(const CtlArguments& arguments) {
+  const pid_t caller = ::getppid();
+  if (arguments.holds && arguments.request != "press") {
+    throw InputError("--hold is for press");
+  }
+  const std::stop_token stop = arguments.holds ? stop_on_signals() : std::stop_token();
+  std::filesystem::path socket = arguments.socket;
+  if (socket.empty()) {
+    socket = arguments.node.empty() ? live::only_control_socket()
+                                    : live::control_socket_of(arguments.node);
+  }
+  Descriptor connection;
+  Json status = ask(socket, request_of(arguments), &connection);
+
+  const auto [outcome, has_failed] = outcome_of(socket, arguments, status);
 
   if (arguments.prints_json) {
     fmt::print("{}\n", live::printable(status.dump()));
-  } else if (request == "status") {
+  } else if (arguments.request == "status") {
     fmt::print("{}", status_table(status, isatty(STDOUT_FILENO) != 0));
   } else {
     fmt::print("{}\n", outcome);

@@ -1,5 +1,7 @@
 #include "cli/team_commands.hpp"
 
+#include <fmt/format.h>
+
 #include <nlohmann/json.hpp>
 
 #include "cli/commands.hpp"

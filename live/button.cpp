@@ -1,6 +1,7 @@
 #include "live/button.hpp"
 
 #include <fcntl.h>
+#include <fmt/format.h>
 #include <libevdev/libevdev.h>
 
 #include <cstring>

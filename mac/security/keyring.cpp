@@ -139,6 +139,11 @@ std::variant<Keyring::Opened, Rejection> Keyring::open_bytes(
   const Header header = header_of(payload);
   for (std::size_t key = 0; key < keys_.size(); ++key) {
     if (std::optional<Bytes> body = keys_[key].sealer.open(payload)) {
+      const auto out = withdrawn_.find(keys_[key].group);
+      if (out != withdrawn_.end() && keys_[key].use != Use::bearer &&
+          std::ranges::count(out->second, header.sender) > 0) {
+        return Rejection::other_key;
+      }
       Opened opened{header, key, std::move(*body)};
       if (const std::optional<Rejection> rejection = admit(now, opened, tag_of(payload))) {
         return *rejection;
@@ -152,11 +157,6 @@ std::variant<Keyring::Opened, Rejection> Keyring::open_bytes(
 std::optional<Rejection> Keyring::admit(Instant now, const Opened& opened, const Tag& tag) {
   const Header& header = opened.header;
   Key& key = keys_[opened.key];
-  if (const auto out = withdrawn_.find(key.group);
-      out != withdrawn_.end() && key.use != Use::bearer &&
-      std::ranges::count(out->second, header.sender) > 0) {
-    return Rejection::other_key;
-  }
   // Otherwise a relay could repeat in the clear what the talker encrypted.
   if (header.is_encrypted != key.encrypts) {
     return Rejection::other_encryption;

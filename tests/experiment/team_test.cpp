@@ -78,7 +78,7 @@ TEST_P(TeamProfiles, ACellChangesItsKeyAndTakesBackATerminalThatWasOff) {
 
 TEST(Team, TwelveThatReportEachMinuteCostACallUnderAPoint) {
   const bench::TeamWorld& row = bench::team_worlds().back();
-  constexpr int seeds = 2;
+  constexpr int seeds = 6;
   double whole_percent = 0;
   for (int seed = 2001; seed < 2001 + seeds; ++seed) {
     whole_percent += row.whole_percent(seed, 60, {"profile=narrow"}) / seeds;

@@ -1,5 +1,6 @@
 #include "bench/link_trial.hpp"
 #include "bench/measures.hpp"
+#include "experiment/curve/loss_limit.hpp"
 #include "phy/transmitter/spectrum.hpp"
 #include "settings/profile_file.hpp"
 #include "tests/support/profiles.hpp"
@@ -112,8 +113,8 @@ TEST(Spectrum, WideFitsItsChannel) {
 }
 
 TEST(Limit, IsOneAndAQuarterDecibelsForTwoHundredBitsInFourHundred) {
-  EXPECT_GT(least_possible_loss({25, 400, 0}, 1.2), 0.01);
-  EXPECT_LT(least_possible_loss({25, 400, 0}, 1.3), 0.01);
+  EXPECT_GT(experiment::least_possible_loss({25, 400}, 1.2), 0.01);
+  EXPECT_LT(experiment::least_possible_loss({25, 400}, 1.3), 0.01);
 }
 
 }  // namespace

@@ -33,7 +33,7 @@ int nearest_or_fail(TableReader& table, std::string_view key, const std::vector<
   const int nearest =
       std::ranges::min(allowed, {}, [typed](int each) { return std::abs(each - typed); });
   if (nearest != typed) {
-    table.fail(key, fmt::format("{}; the nearest that works is {}", why, nearest));
+    table.fail(key, fmt::format("{}; the nearest allowed is {}", why, nearest));
   }
   return typed;
 }
@@ -55,7 +55,7 @@ phy::Pulse read_pulse(TableReader& file) {
   if (std::abs(pulse.symbol_rate_hz() / rate_hz - 1) > rate_tolerance) {
     file.fail("symbol_rate_hz",
               fmt::format("a symbol takes an even number of samples at {} a second, from 2 to {}; "
-                          "the nearest that works is {:.0f}",
+                          "the nearest allowed is {:.0f}",
                           sample_rate_hz, most_samples_per_symbol, pulse.symbol_rate_hz()));
   }
   file.table("pulse", [&](TableReader& table) {
@@ -70,10 +70,9 @@ phy::Pulse read_pulse(TableReader& file) {
     pulse.roll_off = roll_off;
     pulse.half_span_symbols = small_integer(table, "reach_symbols", {3, 16});
     if (const double most = widest_band_hz / pulse.symbol_rate_hz() - 1; roll_off > most + 1e-9) {
-      table.fail(
-          "roll_off",
-          fmt::format("the signal would be wider than {:g} kHz; the nearest that works is {:g}",
-                      widest_band_hz / 1e3, most));
+      table.fail("roll_off",
+                 fmt::format("the signal would be wider than {:g} kHz; the nearest allowed is {:g}",
+                             widest_band_hz / 1e3, most));
     }
   });
   return pulse;
@@ -132,7 +131,7 @@ void read_formats(TableReader& file, flowgraphs::Profile& profile) {
     if (phy.voice.payload_bytes < least_bytes) {
       table.fail("payload_bytes",
                  fmt::format("a frame's {} bytes of speech and {} of headers do not fit, or a "
-                             "survey's beacon does not; the nearest that works is {}",
+                             "survey's beacon does not; the nearest allowed is {}",
                              profile.codec.frame_bytes, voice_header_bytes, least_bytes));
     }
     profile.codec.frame_bytes = phy.voice.payload_bytes - voice_header_bytes;

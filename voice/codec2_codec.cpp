@@ -18,16 +18,16 @@ struct Codec2Rate {
   Duration part_duration;
   std::size_t part_bytes;
   int number;
-  /// Measured on speech envelopes. It varies by a millisecond or so with the speech.
+  /// Measured on speech envelopes. It varies by up to 3 ms with the speech.
   Duration delay;
 };
 
 constexpr std::array codec2_rates{
 // Codec2 1.2 has dropped it.
 #ifdef CODEC2_MODE_450
-    Codec2Rate{450, CODEC2_MODE_450, 40ms, 3, 7, 20ms},
+    Codec2Rate{450, CODEC2_MODE_450, 40ms, 3, 7, 27ms},
 #endif
-    Codec2Rate{700, CODEC2_MODE_700C, 40ms, 4, 7, 20ms},
+    Codec2Rate{700, CODEC2_MODE_700C, 40ms, 4, 7, 28ms},
     Codec2Rate{1200, CODEC2_MODE_1200, 40ms, 6, 6, 20ms},
     Codec2Rate{1300, CODEC2_MODE_1300, 40ms, 7, 5, 20ms},
     Codec2Rate{1400, CODEC2_MODE_1400, 40ms, 7, 4, 20ms},

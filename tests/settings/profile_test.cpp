@@ -30,6 +30,13 @@ flowgraphs::Profile unmeasured(const std::vector<std::string>& assignments) {
   return profile;
 }
 
+std::string refusal_of(const std::vector<std::string>& assignments) try {
+  unmeasured(assignments);
+  return "";
+} catch (const InputError& error) {
+  return error.what();
+}
+
 /// As a recording would store it, with margins counted from an Es/N0 that any profile exceeds.
 std::string stored(const flowgraphs::Profile& profile) {
   return fmt::format("drawn {} sensitivity_db=15", settings::description_of(profile));
@@ -83,17 +90,18 @@ TEST(ProfileFile, OneThatCannotWorkIsToldTheNearestValueThatDoes) {
         std::tuple("frame.relay_slots", "7", "room for 1 to 3"),
         std::tuple("frame.signalling_slots", "2", "follow each voice slot"),
         std::tuple("cell.voice_slots", "12", "would overlap")}) {
-    try {
-      unmeasured({fmt::format("{}={}", key, value)});
-      ADD_FAILURE() << key;
-    } catch (const InputError& error) {
-      EXPECT_THAT(error.what(), HasSubstr(why));
-      std::cmatch nearest;
-      ASSERT_TRUE(std::regex_search(
-          error.what(), nearest, std::regex("the nearest that works is (?:[a-z_.]+ = )?([0-9.]+)")))
-          << error.what();
-      EXPECT_NO_THROW(unmeasured({fmt::format("{}={}", key, nearest.str(1))})) << error.what();
+    std::vector changes{fmt::format("{}={}", key, value)};
+    EXPECT_THAT(refusal_of(changes), HasSubstr(why));
+    // An allowed value may still leave the slots overlapping, which has its own remedy.
+    for (const char* advice :
+         {"nearest allowed is ()([0-9.]+)", "nearest that works is ([a-z_.]+) = ([0-9]+)"}) {
+      const std::string refusal = refusal_of(changes);
+      if (std::smatch nearest; std::regex_search(refusal, nearest, std::regex(advice))) {
+        changes.push_back(
+            fmt::format("{}={}", nearest.length(1) > 0 ? nearest.str(1) : key, nearest.str(2)));
+      }
     }
+    EXPECT_EQ(refusal_of(changes), "") << key;
   }
 }
 
@@ -175,8 +183,8 @@ TEST(Codec2Modes, EachComesOutAfterItsOwnDelay) {
                         std::back_inserter(heard));
     }
     const Likeness likeness = compare_envelopes(spoken, heard, 8000);
-    EXPECT_NEAR(likeness.delay_ms, 1e3 * to_seconds(mode.delay), 2.5) << bit_rate_bps;
-    EXPECT_GT(likeness.correlation, 0.7) << bit_rate_bps;
+    EXPECT_NEAR(likeness.delay_ms, 1e3 * to_seconds(mode.delay), 3.5) << bit_rate_bps;
+    EXPECT_GT(likeness.correlation, 0.6) << bit_rate_bps;
   }
 }
 

@@ -24,10 +24,13 @@ Surveyor::Surveyor(const NodeSettings& node, SurveySettings settings, mac::Clock
                {clock.by_wall_clock, {}, mac::ClockStart::Trust::any}, node.profile->frame,
                Random(0)),
       path_(make_path(node, std::bind_front(&Surveyor::handle_burst, this))) {
-  if (const auto least = std::chrono::ceil<std::chrono::milliseconds>(2 * turn_of(node.profile->phy));
+  if (const auto least =
+          std::chrono::ceil<std::chrono::milliseconds>(2 * turn_of(node.profile->phy));
       settings_.role == SurveyRole::beacon && settings_.interval_ms * 1ms < least) {
-    throw InputError("a beacon and its answer do not fit in {} ms on the profile {}; give an interval of at least {} ms",
-                     settings_.interval_ms, node.profile->phy.name, least.count());
+    throw InputError(
+        "a beacon and its answer do not fit in {} ms on the profile {}; give an interval of at "
+        "least {} ms",
+        settings_.interval_ms, node.profile->phy.name, least.count());
   }
 }
 

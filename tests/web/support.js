@@ -49,7 +49,7 @@ export class Desk {
   }
 
   start(command) {
-    const env = { ...process.env, PATH: `${dirname(PROGRAM)}:${process.env.PATH}`, XDG_STATE_HOME: this.folder, XDG_RUNTIME_DIR: this.path("runtime") };
+    const env = { ...process.env, PATH: `${dirname(PROGRAM)}:${process.env.PATH}`, XDG_STATE_HOME: this.folder, XDG_CACHE_HOME: this.folder, XDG_RUNTIME_DIR: this.path("runtime") };
     const child = spawn("bash", ["-c", command], { cwd: this.folder, env, stdio: ["ignore", "pipe", "pipe"] });
     this.#children.push(child);
     child.output = "";

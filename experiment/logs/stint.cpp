@@ -142,6 +142,8 @@ void StintReader::begin(Stint& stint, Event header) const try {
 void StintReader::note(Stint& stint, const Event& event) {
   const std::string& kind = event.kind;
   if (kind == "start") {
+    // A run's nodes all listen from its time 0, however long they then stay silent.
+    stint.first_s = event.has("engine") ? 0 : stint.first_s;
     return;
   }
   stint.first_s = std::min(stint.first_s, event.time_s);

@@ -146,8 +146,16 @@ TEST_F(Lab, ARelayedCallThroughSshAgreesWithItsTwinAndItsLogs) {
   EXPECT_EQ(logs.at("source"), "virtual-usrp");
   EXPECT_EQ(twin.at("source"), "emulated");
   EXPECT_THAT(lab.at("warnings"), testing::IsEmpty());
-  EXPECT_EQ(logs.at("summary"), lab.at("summary"));
-  EXPECT_EQ(logs.at("spurts"), lab.at("spurts"));
+  // Logs hold no audio, and no expectations.
+  json logged = lab;
+  for (const std::string part : {"summary", "spurts/0/listeners/a", "spurts/0/listeners/b",
+                                 "spurts/1/listeners/a", "spurts/1/listeners/b"}) {
+    json& intelligibility = logged.at(json::json_pointer("/" + part + "/intelligibility"));
+    EXPECT_GT(std::exchange(intelligibility, nullptr), 0.7) << part;
+  }
+  logged.at("summary").at("expectations_met_percent") = nullptr;
+  EXPECT_EQ(logs.at("summary"), logged.at("summary"));
+  EXPECT_EQ(logs.at("spurts"), logged.at("spurts"));
   for (const auto& [pair, margin_db] : std::map<std::string, double>{{"0/listeners/a", 15},
                                                                      {"0/listeners/b", 15},
                                                                      {"1/listeners/a", 10},

@@ -316,7 +316,9 @@ TEST_F(FieldLogs, ThoseOfAnEarlierReleaseAreAlignedAndClaimNoSource) {
 
 TEST_F(FieldLogs, ARunsOwnEventsGiveItsSummary) {
   emulate(call);
-  EXPECT_EQ(report_of("truth/events.jsonl").at("summary"), truth.at("summary"));
+  json summary = truth.at("summary");
+  summary.at("intelligibility") = nullptr;  // Logs hold no audio.
+  EXPECT_EQ(report_of("truth/events.jsonl").at("summary"), summary);
 }
 
 TEST_F(FieldLogs, NodesOfAnotherGroupAreNoListeners) {

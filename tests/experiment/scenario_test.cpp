@@ -33,7 +33,7 @@ TEST(Scenario, AMistakeGivesFileLineValueAndRule) {
   const std::string talk = "[[event]]\nat_s = 1\nnode = 'ue1'\ndo = 'talk'\nfor_s = 2\n";
   const std::vector<std::pair<std::string, std::string>> mistakes{
       {"profile = 'wid'",
-       R"(s.toml:3: profile = "wid": must be "wide" or "wide-opus" or "narrow"; did you mean "wide"?)"},
+       R"(s.toml:3: there is no profile "wid", only wide, wide-opus, narrow, narrow-12, narrow-opus, or a file's name; did you mean "wide"?)"},
       {"[relay]\npolcy = 'off'", "s.toml:4: unknown key relay.polcy; did you mean policy?"},
       {"[relay]\nthreshold = 3", "did you mean threshold_db?"},
       {"[relay]\nthreshold_db = nan",

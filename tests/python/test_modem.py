@@ -86,6 +86,6 @@ def test_threads_can_share_a_modem():
 def test_a_modem_takes_a_profile_file(tmp_path):
     (tmp_path / "mine.toml").write_text("base = 'narrow-12'\nframe.relay_slots = 1")
     modem = Modem(tmp_path / "mine.toml")
-    payload = bytes(range(modem.voice_payload_bytes))
+    payload = bytes(range(modem.voice_payload_bytes()))
     bursts = modem.receive(modem.modulate(payload)) + modem.flush()
-    assert len(payload) == 77 and [burst.payload for burst in bursts] == [payload]
+    assert len(payload) == 77 and [bytes(burst.payload) for burst in bursts] == [payload]

@@ -93,8 +93,9 @@ def test_bad_input_has_the_command_lines_message(program, text, overrides):
     ({"node": [{"name": None}]}, "scenario['node'][0]['name'] = None: must be"),
     ({"radio": {1: 2}}, "scenario['radio']: a key must be text"),
     ({"seed": 2**70}, "must be a number from 0 to"),
+    ({"profile": "é" * 40}, "there is no profile"),
     # The message cuts it short, in the middle of a letter.
-    ({"profile": "é" * 40}, "must be \"wide\" or")])
+    ({"engine": "é" * 40}, "must be \"samples\" or")])
 def test_a_fault_in_a_dict_is_pointed_at(change, why):
     with pytest.raises(ValueError) as refusal:
         talkaround.run({**PAIR, **change})

@@ -7,9 +7,6 @@ namespace {
 
 constexpr double offset_memory_chunks = 256;
 
-// Pure zeros come from a recording without noise. It has no offset, and its bursts would fake one.
-constexpr int longest_burst_chunks = 128;
-
 // A chunk flatter than this is a stuck converter, and says nothing about the next one.
 constexpr double least_variance_share = 1e-5;
 
@@ -19,10 +16,12 @@ constexpr double least_variance_share = 1e-5;
 // bursts, and a strong burst leaves no tail on the weak one after it, as a high-pass filter would.
 void OffsetRemover::process(std::span<Sample> chunk) {
   const double power = energy(chunk) / chunk_samples;
+  // Pure zeros come from a recording without noise. It has no offset, and its bursts would fake
+  // one.
   if (power < least_energy) {
     offset_ = 0;
     offset_weight_ = 0;
-    chunks_to_skip_ = longest_burst_chunks;
+    chunks_to_skip_ = longest_burst_chunks_;
     return;
   }
   const Sample mean = correlate(chunk, ones_) / static_cast<float>(chunk_samples);

@@ -8,7 +8,8 @@
 namespace talkaround::phy {
 
 SampleWindow::SampleWindow(int span_samples, const Pulse& pulse, double carrier_search_hz)
-    : whitener_(pulse, carrier_search_hz),
+    : offset_remover_(span_samples),
+      whitener_(pulse, carrier_search_hz),
       blanker_(pulse),
       samples_(4 * (span_samples + chunk_samples + delay_samples())) {}
 

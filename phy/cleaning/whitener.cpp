@@ -1,6 +1,7 @@
 #include "phy/cleaning/whitener.hpp"
 
 #include <numeric>
+#include <utility>
 
 #include "phy/vectors.hpp"
 
@@ -45,6 +46,15 @@ std::vector<float> taps_window_of(std::size_t length, std::size_t reach) {
   return window;
 }
 
+std::vector<float> fade_of(std::size_t length) {
+  std::vector<float> shares(length);
+  for (std::size_t index = 0; index < length; ++index) {
+    const double done = (static_cast<double>(index) + 0.5) / static_cast<double>(length);
+    shares[index] = static_cast<float>(done - std::sin(two_pi * done) / two_pi);
+  }
+  return shares;
+}
+
 }  // namespace
 
 Whitener::Whitener(const Pulse& pulse, double carrier_search_hz)
@@ -52,10 +62,20 @@ Whitener::Whitener(const Pulse& pulse, double carrier_search_hz)
       fourier_(spectrum_.bins()),
       line_(spectrum_.bins() + chunk_samples),
       look_window_(look_window_of(spectrum_.bins())),
-      taps_window_(taps_window_of(spectrum_.bins(), delay_samples())),
+      taps_window_(taps_window_of(spectrum_.bins(), reach_samples())),
       powers_(spectrum_.bins()),
-      response_(spectrum_.bins()),
+      response_(spectrum_.bins(), 1 / static_cast<float>(spectrum_.bins())),
+      former_response_(response_),
+      fade_(fade_of(hop_samples())),
+      transformed_(spectrum_.bins()),
+      filtered_(std::max(chunk_samples, hop_samples())),
+      delivered_samples_(filtered_.size()),
       samples_to_next_look_(static_cast<int>(spectrum_.bins())) {}
+
+void Whitener::restart() {
+  line_.clear();
+  delivered_samples_ = filtered_.size();
+}
 
 void Whitener::process(std::span<Sample> chunk) {
   const std::span<const Sample> seen = line_.push(chunk);
@@ -63,14 +83,20 @@ void Whitener::process(std::span<Sample> chunk) {
   if ((samples_to_next_look_ -= static_cast<int>(chunk_samples)) <= 0) {
     look(seen.last(length));
   }
-  if (!is_filtering_) {
-    copy(seen.last(delay_samples() + chunk_samples).first(chunk_samples), chunk);
-    return;
+  if (delivered_samples_ == filtered_.size()) {
+    if (!is_filtering_ && !has_changed_) {
+      copy(seen.last(delay_samples() + chunk_samples).first(chunk_samples), chunk);
+      return;
+    }
+    const std::size_t hop = hop_samples();
+    for (std::size_t done = 0; done < filtered_.size(); done += hop) {
+      filter_into(seen.last(length + filtered_.size() - hop - done).first(length),
+                  std::span(filtered_).subspan(done, hop));
+    }
+    delivered_samples_ = 0;
   }
-  const std::size_t hop = std::min(chunk_samples, length - 2 * delay_samples());
-  for (std::size_t done = 0; done < chunk_samples; done += hop) {
-    filter_into(seen.subspan(done + hop, length), chunk.subspan(done, hop));
-  }
+  copy(std::span(filtered_).subspan(delivered_samples_, chunk_samples), chunk);
+  delivered_samples_ += chunk_samples;
 }
 
 void Whitener::look(std::span<const Sample> samples) {
@@ -78,9 +104,11 @@ void Whitener::look(std::span<const Sample> samples) {
   fourier_.forward();
   magnitudes_squared(fourier_.spectrum(), powers_);
   spectrum_.update(powers_);
-  is_filtering_ = false;
-  if (spectrum_.has_carriers()) {
+  const bool was_filtering = std::exchange(is_filtering_, false);
+  if (was_filtering || spectrum_.has_carriers()) {
+    copy(response_, former_response_);
     design();
+    has_changed_ = was_filtering || is_filtering_;
   }
   alert_looks_ = is_filtering_ ? looks_of_alert : std::max(alert_looks_ - 1, 0);
   samples_to_next_look_ = static_cast<int>((alert_looks_ > 0 ? alert_interval : calm_interval) *
@@ -105,15 +133,31 @@ void Whitener::design() {
     multiply(components(fourier_.samples()), taps_window_, components(fourier_.samples()));
     fourier_.forward();
     copy(fourier_.spectrum(), response_);
+  } else {
+    std::ranges::fill(response_, 1 / static_cast<float>(response_.size()));
   }
 }
 
 void Whitener::filter_into(std::span<const Sample> samples, std::span<Sample> output) {
   copy(samples, fourier_.samples());
   fourier_.forward();
-  multiply(fourier_.spectrum(), response_, fourier_.spectrum());
+  copy(fourier_.spectrum(), transformed_);
+  if (!std::exchange(has_changed_, false)) {
+    copy(through(response_), output);
+    return;
+  }
+
+  copy(through(former_response_), output);
+  const std::span<const Sample> newer = through(response_);
+  for (std::size_t index = 0; index < output.size(); ++index) {
+    output[index] += fade_[index] * (newer[index] - output[index]);
+  }
+}
+
+std::span<const Sample> Whitener::through(std::span<const Sample> response) {
+  multiply(transformed_, response, fourier_.spectrum());
   fourier_.backward();
-  copy(fourier_.samples().last(delay_samples() + output.size()).first(output.size()), output);
+  return fourier_.samples().subspan(reach_samples(), hop_samples());
 }
 
 }  // namespace talkaround::phy

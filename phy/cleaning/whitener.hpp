@@ -12,10 +12,9 @@ class Whitener {
  public:
   Whitener(const Pulse& pulse, double carrier_search_hz);
 
-  /// Half the filter's length.
-  std::size_t delay_samples() const { return spectrum_.bins() * 7 / 16; }
+  std::size_t delay_samples() const { return reach_samples() + filtered_.size() - chunk_samples; }
 
-  void restart() { line_.clear(); }
+  void restart();
   /// Replaces the chunk by the one that began `delay_samples` before it.
   void process(std::span<Sample> chunk);
 
@@ -23,9 +22,14 @@ class Whitener {
   const RunningSpectrum& spectrum() const { return spectrum_; }
 
  private:
+  /// Half the filter's length, and what a transform then has room for.
+  std::size_t reach_samples() const { return spectrum_.bins() * 7 / 16; }
+  std::size_t hop_samples() const { return spectrum_.bins() / 8; }
+
   void look(std::span<const Sample> samples);
   void design();
   void filter_into(std::span<const Sample> samples, std::span<Sample> output);
+  std::span<const Sample> through(std::span<const Sample> response);
 
   RunningSpectrum spectrum_;
   Fourier fourier_;
@@ -35,6 +39,17 @@ class Whitener {
   std::vector<float> taps_window_;
   std::vector<float> powers_;
   std::vector<Sample> response_;
+  /// The one before it, which gives way to it by these shares in the next hop. A filter that
+  /// changed
+  /// at once would click, as loudly as the carrier in its notch.
+  std::vector<Sample> former_response_;
+  std::vector<float> fade_;
+  bool has_changed_ = false;
+
+  std::vector<Sample> transformed_;
+  /// The output of the last transforms, and how much of it has left.
+  std::vector<Sample> filtered_;
+  std::size_t delivered_samples_;
   bool is_filtering_ = false;
   int samples_to_next_look_ = 0;
   int alert_looks_ = 0;

@@ -4,6 +4,7 @@
 
 #include "calibration/link_trial.hpp"
 #include "experiment/curve/loss_limit.hpp"
+#include "phy/transmitter/modulator.hpp"
 #include "phy/transmitter/spectrum.hpp"
 #include "settings/profile_file.hpp"
 #include "settings/profile_keys.hpp"
@@ -200,6 +201,20 @@ TEST(NewProfiles, KeepOutOfTheNextChannelAndAreAsSensitiveAsStored) {
     };
     EXPECT_LT(loss_at(0.2), 0.02) << name;
     EXPECT_GT(loss_at(-0.7), 0.02) << name;
+  }
+}
+
+TEST(NewProfiles, ARecordingWithoutNoiseReadsAsCleanHoweverLongItsBursts) {
+  for (const flowgraphs::Profile* profile : settings::built_in_profiles()) {
+    const phy::Profile& phy = profile->phy;
+    std::vector<Sample> samples(3000);
+    std::ranges::copy(phy::Modulator(phy).modulate(Random(1).bytes(phy.voice.payload_bytes)),
+                      std::back_inserter(samples));
+    double snr_db = 0;
+    phy::Receiver receiver(phy, [&](const phy::ReceivedBurst& burst) { snr_db = burst.snr_db; });
+    receiver.push(0, samples);
+    receiver.flush();
+    EXPECT_GT(snr_db, 40) << phy.name;
   }
 }
 

@@ -13,18 +13,18 @@ set(TALKAROUND_SANITIZE "" CACHE STRING "What to give -fsanitize=, if anything")
 include(cmake/dependencies.cmake)
 include(cmake/folder.cmake)
 
-foreach(folder IN ITEMS core phy mac messaging floor relay plugins voice radio virtual_usrp air calibration
-                        flowgraphs settings observe survey live experiment pages web cli api)
+foreach(folder IN ITEMS core amplifier phy mac messaging floor relay plugins voice radio virtual_usrp air
+                        calibration flowgraphs settings observe survey live experiment pages web cli api)
   add_subdirectory(${folder})
 endforeach()
 
 # The sanitizers' builds are not optimised, but the samples must keep up with the wall clock.
 if(TALKAROUND_SANITIZE)
-  foreach(folder IN ITEMS core phy voice radio air calibration)
+  foreach(folder IN ITEMS core amplifier phy voice radio air calibration)
     target_compile_options(talkaround_${folder} PRIVATE -O2)
   endforeach()
   # Loops over samples would spend their time on the fuzzers' counters.
-  foreach(folder IN ITEMS phy voice air)
+  foreach(folder IN ITEMS amplifier phy voice air)
     target_compile_options(talkaround_${folder} PRIVATE -fno-sanitize=fuzzer-no-link)
   endforeach()
 endif()

@@ -1,5 +1,5 @@
 talkaround_folder(air
-  USES core radio
+  USES amplifier core radio
   LINKS liquid::liquid PkgConfig::hwy ${CMAKE_DL_LIBS})
 
 # GDAL's headers bring 200 packages, which the demo should not have to wait for.

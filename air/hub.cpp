@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <numeric>
 
 #include "core/error.hpp"
 
@@ -23,6 +22,7 @@ constexpr Duration longest_single_wait = 50ms;
 // These bound what a faulty radio can make the hub hold.
 constexpr double furthest_burst_s = 1;
 constexpr std::size_t most_bursts_a_step = 64;
+constexpr long long furthest_tuning_hz = 1'000'000'000'000;
 
 }  // namespace
 
@@ -117,16 +117,14 @@ void Hub::give_up_on_missing() {
 }
 
 void Hub::transmit(std::size_t site, const radio::HubFrame& burst) {
-  medium_.transmit(site, burst.sample, burst.samples);
+  const double energy = medium_.transmit(site, burst.sample, burst.samples);
   if (settings_.witness == nullptr || burst.samples.empty()) {
     return;
   }
   const World& world = medium_.world();
   const auto count = static_cast<double>(burst.samples.size());
   const double from_s = world.sites[site].clock.time_s_of(static_cast<double>(burst.sample));
-  const double energy =
-      std::transform_reduce(burst.samples.begin(), burst.samples.end(), 0.0, std::plus(),
-                            [](Sample sample) { return std::norm(sample); });
+
   if (energy > 0) {
     settings_.witness->handle_emission(
         time_s_, site,
@@ -202,7 +200,8 @@ void Hub::handle_frame(const std::string& peer, HubFrame frame) {
   } else if (frame.type == HubFrameType::ready && frame.sample == seat->awaited) {
     seat->awaited.reset();
   } else if (frame.type == HubFrameType::tune) {
-    tune(site, std::strtoll(frame.text.c_str(), nullptr, 10));
+    tune(site, std::clamp(std::strtoll(frame.text.c_str(), nullptr, 10), -furthest_tuning_hz,
+                          furthest_tuning_hz));
   } else if (frame.type == HubFrameType::goodbye) {
     on_notice_(fmt::format("{} left at {:.3f} s", name_of(site), time_s_));
     departed_ = name_of(site);
@@ -228,7 +227,7 @@ void Hub::handle_hello(const std::string& peer, const HubFrame& hello) {
   const bool has_joined = seat.peer == peer;
   socket_.send({.type = HubFrameType::waiting,
                 .session = session_,
-                .sample = std::llround(medium_.world().frequency_hz),
+                .sample = std::llround(medium_.world().frequency_hz) + site->offset_hz,
                 .text = has_joined ? missing_names() : ""},
                peer);
   if (has_joined) {

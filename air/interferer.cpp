@@ -1,11 +1,22 @@
 #include "air/interferer.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "air/front_end.hpp"
+#include "air/radiation.hpp"
 #include "core/time.hpp"
 
 namespace talkaround::air {
+
+Interferer Interferer::heard_when_tuned(std::int64_t tuning_hz) const {
+  Interferer heard = *this;
+  if (std::exchange(heard.stays, false)) {
+    heard.offset_hz -= static_cast<double>(tuning_hz);
+    heard.over_noise_db += 2 * power_to_db(channel_filter_gain(heard.offset_hz));
+  }
+  return heard;
+}
 
 void Interferer::add_to(std::span<Sample> samples, double time_s, Random& random) const {
   const auto index_at = [&](double edge_s) {

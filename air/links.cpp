@@ -7,7 +7,6 @@ namespace {
 
 // The seed fixes a channel, so one that was forgotten comes back the same.
 constexpr std::size_t most_channels_kept = 70'000;
-constexpr double no_link_db = -std::numeric_limits<double>::infinity();
 
 }  // namespace
 

@@ -10,6 +10,7 @@ namespace talkaround::air {
 
 /// Even at the top of a fade, a weaker signal would raise the noise by less than 0.05 dB.
 inline constexpr double faintest_margin_db = -35;
+inline constexpr double no_link_db = -std::numeric_limits<double>::infinity();
 
 /// How well each site's signal reaches each other site, at any time. One thread uses it.
 class Links {

@@ -2,7 +2,41 @@
 
 #include <algorithm>
 
+#include "core/filter.hpp"
+
 namespace talkaround::air {
+namespace {
+
+/// One burst, as the radios on each frequency get it.
+class Versions {
+ public:
+  Versions(std::span<const Sample> burst, const PowerStage& stage) : burst_(burst), stage_(stage) {}
+
+  /// It may reach beyond the burst, as far at each end.
+  std::shared_ptr<const std::vector<Sample>> heard_at(std::int64_t offset_hz) {
+    auto& heard = by_offset_hz_[offset_hz];
+    if (!heard) {
+      heard = std::make_shared<std::vector<Sample>>(
+          offset_hz == 0 && !stage_.drive ? std::vector(burst_.begin(), burst_.end())
+                                          : radiation().heard_at(static_cast<double>(offset_hz)));
+    }
+    return heard;
+  }
+
+  double energy() { return stage_.drive ? radiation().energy() : energy_of(burst_); }
+
+ private:
+  const Radiation& radiation() {
+    return radiation_ ? *radiation_ : radiation_.emplace(burst_, stage_);
+  }
+
+  std::span<const Sample> burst_;
+  const PowerStage& stage_;
+  std::optional<Radiation> radiation_;
+  std::map<std::int64_t, std::shared_ptr<const std::vector<Sample>>> by_offset_hz_;
+};
+
+}  // namespace
 
 Medium::Medium(World world) : links_(std::move(world)) {
   for (const Site& site : links_.world().sites) {
@@ -10,6 +44,16 @@ Medium::Medium(World world) : links_(std::move(world)) {
     antennas_.push_back({SampleSum(static_cast<SampleIndex>(std::ceil(site.clock.start_sample))),
                          FrontEnd(site.front_end, random.fork("front end")),
                          random.fork("interference")});
+    tune(antennas_.size() - 1, 0);
+  }
+}
+
+void Medium::tune(std::size_t site, std::int64_t offset_hz) {
+  Antenna& antenna = antennas_[site];
+  antenna.tuning_hz = world().sites[site].offset_hz + offset_hz;
+  antenna.interferers.clear();
+  for (const Interferer& interferer : world().sites[site].interferers) {
+    antenna.interferers.push_back(interferer.heard_when_tuned(antenna.tuning_hz));
   }
 }
 
@@ -30,12 +74,13 @@ Arrival Medium::arrival(const Site& from, const Site& to, SampleIndex first,
           .time_s = time_s};
 }
 
-void Medium::transmit(std::size_t sender, SampleIndex first, std::span<const Sample> burst) {
+double Medium::transmit(std::size_t sender, SampleIndex first, std::span<const Sample> burst) {
   const Site& from = links_.world().sites[sender];
   antennas_[sender].sending.emplace_back(first, first + std::ssize(burst));
-  const auto samples = std::make_shared<const std::vector<Sample>>(burst.begin(), burst.end());
+  Versions versions(burst, from.power_stage);
   for (std::size_t site = 0; site < antennas_.size(); ++site) {
-    if (site == sender || antennas_[site].offset_hz != antennas_[sender].offset_hz) {
+    const std::int64_t offset_hz = antennas_[sender].tuning_hz - antennas_[site].tuning_hz;
+    if (site == sender || std::abs(static_cast<double>(offset_hz)) > furthest_neighbour_hz) {
       continue;
     }
     const auto loss = losses_db_.find({sender, site});
@@ -43,10 +88,15 @@ void Medium::transmit(std::size_t sender, SampleIndex first, std::span<const Sam
         links_.margin_db(sender, site, from.clock.time_s_of(static_cast<double>(first))) -
         (loss == losses_db_.end() ? 0 : loss->second);
     if (margin >= faintest_margin_db) {
-      antennas_[site].underway.push_back(
-          {sender, samples, arrival(from, links_.world().sites[site], first, margin)});
+      const auto samples = versions.heard_at(offset_hz);
+      const SampleIndex lead = (std::ssize(*samples) - std::ssize(burst)) / 2;
+      Arrival arrives = arrival(from, links_.world().sites[site], first - lead, margin);
+      arrives.gain *=
+          phasor(static_cast<double>(offset_hz * (first % sample_rate_hz)) / sample_rate_hz);
+      antennas_[site].underway.push_back({sender, samples, arrives});
     }
   }
+  return versions.energy();
 }
 
 radio::SampleBlock Medium::receive(std::size_t site, double until_s) {
@@ -59,7 +109,7 @@ radio::SampleBlock Medium::receive(std::size_t site, double until_s) {
   }
   antenna.underway.clear();
   antenna.arriving.take(end, received_);
-  for (const Interferer& interferer : links_.world().sites[site].interferers) {
+  for (const Interferer& interferer : antenna.interferers) {
     interferer.add_to(received_, clock.time_s_of(static_cast<double>(first)), antenna.interference);
   }
   // While a radio sends, its antenna is switched away from its receiver.

@@ -16,8 +16,8 @@ class Medium {
 
   const World& world() const { return links_.world(); }
 
-  /// `first` counts on the sender's own clock.
-  void transmit(std::size_t sender, SampleIndex first, std::span<const Sample> burst);
+  /// `first` counts on the sender's own clock. Returns the energy that leaves its antenna.
+  double transmit(std::size_t sender, SampleIndex first, std::span<const Sample> burst);
 
   /// It stays there from now on.
   void move(std::size_t site, Position position) { links_.move(site, position); }
@@ -27,8 +27,8 @@ class Medium {
     losses_db_[{from, to}] = loss_db;
   }
 
-  /// Sites hear each other only while they are tuned alike.
-  void tune(std::size_t site, std::int64_t offset_hz) { antennas_[site].offset_hz = offset_hz; }
+  /// This far from the site's own frequency.
+  void tune(std::size_t site, std::int64_t offset_hz);
 
   /// The site's samples from the last call's end up to a true time. They last until the next call.
   radio::SampleBlock receive(std::size_t site, double until_s);
@@ -48,7 +48,9 @@ class Medium {
     Random interference;
     std::vector<std::pair<SampleIndex, SampleIndex>> sending;
     std::vector<Underway> underway;
-    std::int64_t offset_hz = 0;
+    /// From the world's frequency.
+    std::int64_t tuning_hz = 0;
+    std::vector<Interferer> interferers;
   };
 
   Arrival arrival(const Site& from, const Site& to, SampleIndex first, double margin_db) const;

@@ -8,6 +8,7 @@
 #include "air/front_end.hpp"
 #include "air/interferer.hpp"
 #include "air/propagation.hpp"
+#include "air/radiation.hpp"
 #include "air/radio_clock.hpp"
 #include "air/track.hpp"
 #include "core/frequency.hpp"
@@ -22,6 +23,9 @@ struct Site {
   FrontEndSettings front_end;
   std::vector<Interferer> interferers;
   Equipment equipment;
+  PowerStage power_stage;
+  /// From the world's frequency to its own, from which its radio's tuning counts.
+  std::int64_t offset_hz = 0;
 };
 
 inline bool has_way(const Site& site) { return site.track && !site.track->waypoints.empty(); }

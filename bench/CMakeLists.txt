@@ -11,6 +11,10 @@ target_compile_options(known_ground PRIVATE ${lightly_optimised})
 add_executable(bench_sensitivity sensitivity.cpp)
 target_link_libraries(bench_sensitivity PRIVATE measuring)
 
+add_executable(bench_antenna antenna.cpp)
+target_link_libraries(bench_antenna PRIVATE talkaround_experiment)
+target_compile_options(bench_antenna PRIVATE ${lightly_optimised})
+
 add_executable(bench_interference interference.cpp)
 target_link_libraries(bench_interference PRIVATE measuring)
 

@@ -1,11 +1,10 @@
-// Measures what `curve` does not: a peer, the margin's error, fading, false bursts and spectrum.
+// Measures what `curve` does not: a peer, the margin's error, fading and false bursts.
 
 #include <fmt/core.h>
 
 #include "bench/flexframe.hpp"
 #include "bench/link_trial.hpp"
 #include "bench/measures.hpp"
-#include "phy/transmitter/spectrum.hpp"
 #include "settings/profile_file.hpp"
 
 namespace talkaround::bench {
@@ -74,8 +73,6 @@ void measure_all() {
     fmt::print("  {:<10}   {}   {}\n", profile->name, result.sent - result.received,
                bursts_in_noise(*profile, 30'000'000));
   }
-  fmt::print("narrow's power in the next 25 kHz channel (18 kHz wide): {:.1f} dBc\n",
-             phy::BurstSpectrum(settings::find_profile("narrow").phy).band_power_dbc(25e3, 18e3));
 }
 
 }  // namespace

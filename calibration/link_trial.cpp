@@ -69,7 +69,14 @@ LinkResult run(const LinkTrial& trial) {
         .time_s = burst * fading_time_between_bursts_s};
     const Bytes payload = random.bytes(format.payload_bytes);
     in_flight.emplace(to_hex(payload), arrival);
-    channel.carry(modulator.modulate(payload), arrival, arriving);
+    if (trial.power_stage.drive) {
+      air::Arrival early = arrival;
+      early.start_sample -= air::Radiation::lead_samples;
+      channel.carry(driven_and_heard(modulator.modulate(payload), trial.power_stage, 0), early,
+                    arriving);
+    } else {
+      channel.carry(modulator.modulate(payload), arrival, arriving);
+    }
     arriving.take(first + 3 * burst_samples / 2, samples);
     if (trial.interferer) {
       trial.interferer->add_to(samples, static_cast<double>(first) / sample_rate_hz, random);

@@ -6,6 +6,7 @@
 #include "air/channel.hpp"
 #include "air/front_end.hpp"
 #include "air/interferer.hpp"
+#include "air/radiation.hpp"
 #include "phy/receiver/receiver.hpp"
 
 namespace talkaround::calibration {
@@ -24,6 +25,7 @@ struct LinkTrial {
   air::FrontEndSettings front_end;
   std::optional<air::Interferer> interferer;
   std::uint64_t seed = 1;
+  air::PowerStage power_stage;
 };
 
 inline constexpr double trial_frequency_hz = 450e6;

@@ -6,7 +6,6 @@
 #include <set>
 
 #include "calibration/link_trial.hpp"
-#include "calibration/strain_trial.hpp"
 #include "core/error.hpp"
 
 namespace talkaround::calibration {
@@ -21,22 +20,7 @@ constexpr int least_trials = 12;
 constexpr int reading_trials = 300;
 constexpr int echo_trials = 200;
 constexpr int echo_reading_trials = 40;
-
-void run_on_all_cores(const std::vector<std::function<void()>>& jobs, const Progress& on_progress) {
-  std::atomic<std::size_t> next = 0;
-  std::mutex mutex;
-  double done = 0;
-  const auto work = [&] {
-    for (std::size_t job = next++; job < jobs.size(); job = next++) {
-      jobs[job]();
-      const std::scoped_lock lock(mutex);
-      on_progress(++done / static_cast<double>(jobs.size()));
-    }
-  };
-  std::vector<std::future<void>> workers(std::max(std::thread::hardware_concurrency(), 1U));
-  std::ranges::generate(workers, [&] { return std::async(std::launch::async, work); });
-  std::ranges::for_each(workers, &std::future<void>::get);
-}
+constexpr int neighbour_trials = 24;
 
 /// A point that lost none counts as half a burst, for its logarithm's sake.
 double loss_at(const phy::Profile& profile, double snr_db, int most_bursts) {
@@ -77,6 +61,22 @@ void fill_hopeless_points(air::Curve<air::Need>& curve) {
 }
 
 }  // namespace
+
+void run_on_all_cores(const std::vector<std::function<void()>>& jobs, const Progress& on_progress) {
+  std::atomic<std::size_t> next = 0;
+  std::mutex mutex;
+  double done = 0;
+  const auto work = [&] {
+    for (std::size_t job = next++; job < jobs.size(); job = next++) {
+      jobs[job]();
+      const std::scoped_lock lock(mutex);
+      on_progress(++done / static_cast<double>(jobs.size()));
+    }
+  };
+  std::vector<std::future<void>> workers(std::max(std::thread::hardware_concurrency(), 1U));
+  std::ranges::generate(workers, [&] { return std::async(std::launch::async, work); });
+  std::ranges::for_each(workers, &std::future<void>::get);
+}
 
 double measure_sensitivity_db(const phy::Profile& profile, const Progress& on_progress) {
   double snr_db = lowest_snr_db;
@@ -178,6 +178,30 @@ void measure_echoes(const phy::Profile& profile, const phy::BurstFormat& format,
   }
   run_on_all_cores(jobs, on_progress);
   fill_hopeless_points(need);
+}
+
+air::Need measure_need_beside(const phy::Profile& profile, const phy::BurstFormat& format,
+                              const air::Neighbour& neighbour, double level_db) {
+  return StrainTrial(profile, format, {}, neighbour)
+      .measure_need(air::Strain::neighbour, level_db, neighbour_trials, Random(1).fork("curves"));
+}
+
+double measure_distortion(const phy::Profile& profile, const phy::BurstFormat& format,
+                          const air::PowerStage& stage) {
+  const auto read_db = [&](const air::PowerStage& through) {
+    const LinkResult result =
+        run({.profile = profile,
+             .signalling = format.payload_bytes != profile.voice.payload_bytes,
+             .bursts = 12,
+             .snr_db = 70,
+             .largest_cfo_hz = 0,
+             .largest_clock_error_ppm = 0,
+             .power_stage = through});
+    // What never decodes is left under the sensitivity by its own distortion.
+    return result.received > 0 ? result.margin_db.mean() + profile.sensitivity_db
+                               : profile.sensitivity_db - 3;
+  };
+  return std::max(db_to_power(-read_db(stage)) - db_to_power(-read_db({})), 0.0);
 }
 
 }  // namespace talkaround::calibration

@@ -1,12 +1,8 @@
 #include "calibration/strain_trial.hpp"
 
-#include <numeric>
-
 #include "air/bursts/copies.hpp"
 #include "air/kernels.hpp"
 #include "calibration/link_trial.hpp"
-#include "core/filter.hpp"
-#include "phy/modulation/pulse.hpp"
 
 namespace talkaround::calibration {
 namespace {
@@ -15,6 +11,8 @@ using air::Strain;
 
 constexpr double lowest_ratio_db = -60;
 constexpr double highest_ratio_db = 80;
+// Between two usual oscillators.
+constexpr double rival_clock_error = 2.5e-6;
 constexpr double resolution_db = 0.26;
 
 // Carriers are spread this far about each point, over the ripple of the receiver's search.
@@ -23,9 +21,7 @@ constexpr double carrier_spread_hz = 700;
 constexpr double rival_carrier_spread_hz = 1500;
 // Under a disturbance. Only the gaps between bursts show it.
 constexpr double faint_noise_power = 1e-4;
-constexpr double fm_tone_hz = 800;
-constexpr double fm_deviation_hz = 2500;
-// For the receiver to have settled on a carrier, or to have forgotten the last.
+// For the receiver to have forgotten what it last took for a carrier.
 constexpr int settling_samples = 40'000;
 constexpr int most_draws_a_reading = 5;
 constexpr int impulse_samples = 2;
@@ -55,15 +51,6 @@ void scale(std::span<Sample> samples, double power_gain) {
   }
 }
 
-double filtered_power_of(std::span<const Sample> samples, const phy::Pulse& pulse) {
-  const std::vector<float> taps = phy::pulse_taps(pulse);
-  std::vector<Sample> filtered(samples.size() - taps.size());
-  filter(samples, taps, filtered);
-  return std::transform_reduce(filtered.begin(), filtered.end(), 0.0, std::plus(),
-                               [](Sample sample) { return std::norm(sample); }) /
-         static_cast<double>(filtered.size());
-}
-
 double quantile_at(std::span<const double> sorted, double deviate) {
   const double share = std::erfc(-deviate / std::numbers::sqrt2) / 2;
   return sorted[static_cast<std::size_t>(share * static_cast<double>(sorted.size()))];
@@ -72,10 +59,11 @@ double quantile_at(std::span<const double> sorted, double deviate) {
 }  // namespace
 
 StrainTrial::StrainTrial(const phy::Profile& profile, const phy::BurstFormat& format,
-                         air::ChannelSettings echoes)
+                         air::ChannelSettings echoes, air::Neighbour neighbour)
     : profile_(profile),
       format_(format),
       echoes_(std::move(echoes)),
+      neighbour_(std::move(neighbour)),
       burst_samples_(profile.burst_samples(format)),
       modulator_(profile),
       receiver_(profile,
@@ -84,7 +72,9 @@ StrainTrial::StrainTrial(const phy::Profile& profile, const phy::BurstFormat& fo
                     decoded_ = burst;
                   }
                 }),
-      lead_samples_(4 * profile.pulse.half_span_samples()),
+      // A neighbour's burst must fit whole, since a cut would splatter.
+      lead_samples_(4 * profile.pulse.half_span_samples() +
+                    (neighbour_.offset_hz != 0 ? burst_samples_ : 0)),
       stream_samples_(2 * lead_samples_ + receiver_.latency_samples()) {}
 
 air::Channel StrainTrial::channel_for(Strain strain, double doppler_hz, Random random) const {
@@ -150,8 +140,8 @@ void StrainTrial::draw(Strain strain, double where, Random& random) {
 
   adversary_ = disturbance(strain, where, random);
   air::add_receiver_noise(random, adversary_, strain == Strain::overlap ? faint_noise_power : 1);
-  if (strain == Strain::tone || strain == Strain::fm ||
-      !receiver_.interference().carriers.empty()) {
+  highest_ratio_db_ = highest_ratio_db + std::max(only(Strain::neighbour), 0.0);
+  if (strain != Strain::neighbour && !receiver_.interference().carriers.empty()) {
     for (int settled = 0; settled < settling_samples; settled += stream_samples_) {
       receiver_.push(first_ += stream_samples_, adversary_);
     }
@@ -170,18 +160,19 @@ std::vector<Sample> StrainTrial::disturbance(Strain strain, double where, Random
                        .carrier_cycles_per_sample =
                            random.uniform(-1, 1) * rival_carrier_spread_hz / sample_rate_hz,
                        .gain = phasor(random.uniform(0, 1))});
-  } else if (strain == Strain::tone || strain == Strain::fm) {
-    // Whole cycles, so that it goes on smoothly when the stream is repeated.
-    const auto whole = [this](double cycles_per_sample) {
-      return std::round(cycles_per_sample * stream_samples_) / stream_samples_;
-    };
-    const double carrier = whole(random.uniform(-0.5, 0.5) / profile_.pulse.samples_per_symbol);
-    const double tone = whole(fm_tone_hz / sample_rate_hz);
-    const double swing_cycles = strain == Strain::fm ? fm_deviation_hz / fm_tone_hz / two_pi : 0;
-    for (int index = 0; index < stream_samples_; ++index) {
-      samples[index] = phasor(carrier * index + swing_cycles * std::sin(two_pi * tone * index));
-    }
-    scale(samples, db_to_power(where) / filtered_power_of(samples, profile_.pulse));
+  } else if (strain == Strain::neighbour) {
+    const std::span<const Sample> burst = modulator_.modulate(random.bytes(format_.payload_bytes));
+    samples = carried(
+        driven_and_heard(burst, neighbour_.power_stage, static_cast<double>(neighbour_.offset_hz)),
+        channel_for(strain, 0, random),
+        {.start_sample =
+             arrival_.start_sample - air::Radiation::lead_samples +
+             (neighbour_.lateness + random.uniform(-0.5, 0.5) * air::Neighbour::lateness_step) *
+                 burst_samples_,
+         .clock_ratio = 1 + random.uniform(-1, 1) * rival_clock_error,
+         .carrier_cycles_per_sample = arrival_.carrier_cycles_per_sample,
+         .gain = phasor(random.uniform(0, 1))});
+    scale(samples, db_to_power(where));
   } else if (strain == Strain::impulses) {
     for (int hit = 0; hit < air::measured_impulse_share * stream_samples_; hit += impulse_samples) {
       const int first = random.integer(0, stream_samples_ - impulse_samples);
@@ -208,7 +199,7 @@ std::optional<double> StrainTrial::least_ratio_db(double guess_db) {
   double same_db = guess_db;
   double other_db = guess_db;
   for (double step_db = decodes ? -0.5 : 0.5;; step_db *= 2) {
-    other_db = std::clamp(same_db + step_db, lowest_ratio_db, highest_ratio_db);
+    other_db = std::clamp(same_db + step_db, lowest_ratio_db, highest_ratio_db_);
     if (other_db == same_db) {
       return decodes ? std::optional(same_db) : std::nullopt;
     }
@@ -304,9 +295,8 @@ std::vector<double> StrainTrial::places_on(Strain strain) const {
               1 - 20 * symbol,
               1 - 12 * symbol,
               1 - 6 * symbol};
-    case Strain::tone:
-    case Strain::fm:
-      return {-30, -10, -3, 3, 10, 25, 40, 50, 60, 70, 80};
+    case Strain::neighbour:
+      break;
     case Strain::impulses:
       return {-30, 3, 10, 15, 20, 30, 50};
   }

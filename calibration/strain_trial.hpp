@@ -1,7 +1,7 @@
 #pragma once
 
-#include "air/bursts/curves.hpp"
 #include "air/bursts/fade.hpp"
+#include "air/bursts/responses.hpp"
 #include "phy/receiver/receiver.hpp"
 #include "phy/transmitter/modulator.hpp"
 
@@ -10,9 +10,10 @@ namespace talkaround::calibration {
 /// Sends single bursts of one format to the real receiver, each under one strain.
 class StrainTrial {
  public:
-  /// `echoes` is the channel of `Strain::echoes`.
+  /// `echoes` is the channel of `Strain::echoes`, and `neighbour` that of `Strain::neighbour`.
   StrainTrial(const phy::Profile& profile, const phy::BurstFormat& format,
-              air::ChannelSettings echoes = {air::Fading::typical_urban});
+              air::ChannelSettings echoes = {air::Fading::typical_urban},
+              air::Neighbour neighbour = {});
   StrainTrial(const StrainTrial&) = delete;
   StrainTrial& operator=(const StrainTrial&) = delete;
 
@@ -40,6 +41,7 @@ class StrainTrial {
   phy::Profile profile_;
   phy::BurstFormat format_;
   air::ChannelSettings echoes_;
+  air::Neighbour neighbour_;
   int burst_samples_;
   phy::Modulator modulator_;
   phy::Receiver receiver_;
@@ -50,6 +52,7 @@ class StrainTrial {
   Bytes payload_;
   air::Arrival arrival_;
   double mean_over_effective_db_ = 0;
+  double highest_ratio_db_ = 0;
   /// At a ratio of 0 dB, the burst has the same power as what it meets, behind the filter.
   std::vector<Sample> signal_;
   std::vector<Sample> adversary_;

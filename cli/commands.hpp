@@ -191,8 +191,11 @@ struct CalibrateArguments {
   std::string quantity = "delay";
   RadioArguments radio;
   std::optional<double> level_dbm;
+  std::optional<double> attenuation_db;
+  std::optional<double> up_to_dbfs;
   std::filesystem::path out;
   bool overwrites = false;
+  bool prints_json = false;
 };
 int calibrate(const CalibrateArguments& arguments);
 
@@ -247,6 +250,9 @@ struct TxArguments {
   std::filesystem::path out;
   std::string profile = "wide";
   std::uint64_t seed = 1;
+  std::filesystem::path amplifier;
+  std::optional<double> back_off_db;
+  bool linearises = false;
   bool overwrites = false;
 };
 int tx(const TxArguments& arguments);
@@ -265,5 +271,23 @@ struct RxArguments {
   bool prints_json = false;
 };
 int rx(const RxArguments& arguments);
+
+struct MeasureArguments {
+  std::filesystem::path file;
+  std::string profile;
+  std::string mask;
+  /// Of bare samples.
+  std::string format;
+  std::optional<double> rate_hz;
+  double offset_hz = 0;
+  std::optional<double> spacing_hz;
+  std::optional<double> width_hz;
+  double power_dbm = 37;
+  std::filesystem::path amplifier;
+  std::filesystem::path plot;
+  bool overwrites = false;
+  bool prints_json = false;
+};
+int measure(const MeasureArguments& arguments);
 
 }  // namespace talkaround::cli

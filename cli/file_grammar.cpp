@@ -1,3 +1,4 @@
+#include "amplifier/drive.hpp"
 #include "cli/commands.hpp"
 #include "cli/grammar.hpp"
 #include "cli/team_commands.hpp"
@@ -56,6 +57,47 @@ void add_team_commands(Grammar& grammar) {
   tracks_parser.add_flag("--json", day.prints_json, "Print the list of tracks as JSON");
 }
 
+void add_recording_options(CLI::App& parser, auto& arguments) {
+  add_positional(parser, "FILE", arguments.file,
+                 "SigMF, a SigMF archive, IQ WAV, bare samples, or - for standard input")
+      ->required();
+  auto* rate =
+      add_value(parser, "--rate", "HZ", arguments.rate_hz, "Samples a second (default: the file's)")
+          ->transform(frequency(1, 1e9));
+  add_value(parser, "--format", "NAME", arguments.format,
+            "Of bare samples: cf32, ci32, ci16, ci8, cu8, and _be for big-endian")
+      ->needs(rate);
+}
+
+void add_measure_command(Grammar& grammar) {
+  auto [parser, arguments] =
+      grammar.add("measure", "Measure a transmitter in a recording, against a mask", measure);
+  add_recording_options(parser, arguments);
+  add_value(parser, "--profile", "NAME", arguments.profile,
+            "For the error vector and the channel (default: the recording's, if any)");
+  add_value(parser, "--mask", "NAME", arguments.mask,
+            "fcc-b, fcc-c, fcc-d, fcc-90.221, or a mask file");
+  add_preset(parser, "--power-dbm", "DBM", arguments.power_dbm,
+             "The transmitter's, on which some limits depend")
+      ->check(within(-60, 90));
+  add_preset(parser, "--offset-hz", "HZ", arguments.offset_hz,
+             "The channel's distance from the centre")
+      ->transform(frequency(-1e9, 1e9));
+  auto* spacing = add_value(parser, "--spacing-hz", "HZ", arguments.spacing_hz,
+                            "To the next channel (default: the profile's, or the mask's)")
+                      ->transform(frequency(1e3, 1e7));
+  add_value(parser, "--width-hz", "HZ", arguments.width_hz,
+            "Of that channel (default: 8500 at 12500, else 72% of the spacing)")
+      ->transform(frequency(500, 1e7))
+      ->needs(spacing);
+  add_value(parser, "--amplifier", "FILE", arguments.amplifier,
+            "First pass the recording through the amplifier of this table");
+  add_value(parser, "--plot,--out", "FILE", arguments.plot,
+            "Draw the spectrum and the mask as SVG");
+  parser.add_flag("--overwrite", arguments.overwrites, "Replace that file");
+  parser.add_flag("--json", arguments.prints_json, "Print the figures as JSON");
+}
+
 void add_modem_commands(Grammar& grammar) {
   auto [tx_parser, sent] = grammar.add("tx", "Write random voice bursts to a SigMF recording", tx);
   add_value(tx_parser, "--bursts", "N", sent.bursts, "How many to write")
@@ -67,23 +109,24 @@ void add_modem_commands(Grammar& grammar) {
   add_preset(tx_parser, "--profile", "NAME", sent.profile, "A built-in profile, or a profile file");
   add_preset(tx_parser, "--seed", "N", sent.seed, "Of their random contents")
       ->check(CLI::NonNegativeNumber.description(""));
+  auto* table = add_value(tx_parser, "--amplifier", "FILE", sent.amplifier,
+                          "Write what would drive the amplifier of this table");
+  add_value(tx_parser, "--back-off-db", "DB", sent.back_off_db,
+            "Its mean output under saturation (default: 10)")
+      ->check(within(amplifier::least_back_off_db, amplifier::most_back_off_db))
+      ->needs(table);
+  tx_parser.add_flag("--linearise", sent.linearises, "Reduce the peaks, and predistort")
+      ->needs(table);
   tx_parser.add_flag("--overwrite", sent.overwrites, "Replace an earlier recording");
 
   auto [rx_parser, heard] = grammar.add("rx", "Find and decode the bursts in a recording", rx);
-  add_positional(rx_parser, "FILE", heard.file,
-                 "SigMF, a SigMF archive, IQ WAV, bare samples, or - for standard input")
-      ->required();
+  add_recording_options(rx_parser, heard);
   add_value(rx_parser, "--profile", "NAME", heard.profile,
             "Default: the recording's, or else wide");
   add_value(rx_parser, "--carrier-search-hz", "HZ", heard.carrier_search_hz,
             "To each side (default: 5000)")
       ->transform(frequency(0, phy::widest_carrier_search_hz));
-  auto* rate =
-      add_value(rx_parser, "--rate", "HZ", heard.rate_hz, "Samples a second (default: the file's)")
-          ->transform(frequency(1, 1e9));
-  add_value(rx_parser, "--format", "NAME", heard.format,
-            "Of bare samples: cf32, ci32, ci16, ci8, cu8, and _be for big-endian")
-      ->needs(rate);
+
   add_value(rx_parser, "--offset-hz", "HZ", heard.offset_hz,
             "The channel's distance from the centre (default: search)")
       ->transform(frequency(-1e9, 1e9));
@@ -102,6 +145,7 @@ void add_file_family(Grammar& grammar) {
   add_file_commands(grammar);
   add_team_commands(grammar);
   add_modem_commands(grammar);
+  add_measure_command(grammar);
 }
 
 }  // namespace talkaround::cli

@@ -155,19 +155,26 @@ void add_radio_commands(Grammar& grammar) {
       ->check(within(0.5, 60.0));
   diagnose_parser.add_flag("--json", heard.prints_json, "Print the findings as JSON");
 
-  auto [parser, arguments] =
-      grammar.add("calibrate", "Measure a radio's pipeline delay or its level in dBm", calibrate);
+  auto [parser, arguments] = grammar.add(
+      "calibrate", "Measure a radio's pipeline delay, level in dBm or amplifier", calibrate);
   allow_only(parser.add_option("QUANTITY", arguments.quantity,
-                               "delay (the default) needs a cable loop, level a generator"),
-             {"delay", "level"});
+                               "level needs a generator, the others a cable loop (default: delay)"),
+             {"delay", "level", "amplifier"});
   add_radio_options(parser, arguments.radio);
   add_transmit_flag(parser, arguments.radio);
   add_value(parser, "--dbm", "DBM", arguments.level_dbm,
             "The carrier's level at the connector; level needs it, and has no default")
       ->check(within(-150.0, 0.0));
-  parser.add_option("--out", arguments.out, "Also save the result as a radio file")
+  add_value(parser, "--attenuation-db", "DB", arguments.attenuation_db,
+            "Between the amplifier and the receiver (default: 0)")
+      ->check(within(0, 150));
+  add_value(parser, "--up-to-dbfs", "DBFS", arguments.up_to_dbfs,
+            "The most that the amplifier may be driven with (default: 0)")
+      ->check(within(-40, 0));
+  parser.add_option("--out", arguments.out, "Also save the radio file, or the amplifier's table")
       ->type_name("FILE");
   parser.add_flag("--overwrite", arguments.overwrites, "Replace that file");
+  parser.add_flag("--json", arguments.prints_json, "Print the amplifier's table as JSON");
 }
 
 void add_survey_commands(Grammar& grammar) {

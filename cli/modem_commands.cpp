@@ -10,6 +10,7 @@
 #include "phy/receiver/receiver.hpp"
 #include "phy/transmitter/modulator.hpp"
 #include "radio/recording/sigmf.hpp"
+#include "settings/amplifier_keys.hpp"
 #include "settings/key_file.hpp"
 #include "settings/profile_file.hpp"
 
@@ -78,6 +79,13 @@ void warn_of_faults(const observe::ScanResult& scan) {
 int tx(const TxArguments& arguments) {
   const flowgraphs::Profile& whole = settings::find_profile(arguments.profile);
   const phy::Profile& profile = whole.phy;
+  const std::shared_ptr<const amplifier::Drive> drive =
+      arguments.amplifier.empty()
+          ? nullptr
+          : settings::drive_for(
+                profile, amplifier::Amplifier::read(arguments.amplifier),
+                {arguments.back_off_db.value_or(amplifier::DriveSettings().back_off_db),
+                 arguments.linearises});
   radio::SigmfWriter recording(arguments.out, whole.reference, arguments.overwrites);
   phy::Modulator modulator(profile);
   Random random(arguments.seed);
@@ -87,7 +95,11 @@ int tx(const TxArguments& arguments) {
     // Uneven gaps, so that a receiver under test cannot profit from a rhythm.
     recording.write(std::span(silence).first(random.integer(longest_gap / 2, longest_gap)));
     const Bytes payload = random.bytes(profile.voice.payload_bytes);
-    const std::span<const Sample> samples = modulator.modulate(payload);
+    const std::span<const Sample> made = modulator.modulate(payload);
+    std::vector<Sample> samples(made.begin(), made.end());
+    if (drive) {
+      drive->apply(samples);
+    }
     recording.annotate(recording.written(), samples.size(), payload);
     recording.write(samples);
   }

@@ -1,5 +1,8 @@
+#include <nlohmann/json.hpp>
+
 #include "cli/live_arguments.hpp"
 #include "core/files.hpp"
+#include "live/amplifier_check.hpp"
 #include "live/radio_checks.hpp"
 #include "live/real_time.hpp"
 #include "phy/margin_bound.hpp"
@@ -40,14 +43,61 @@ class RadioUnderTest {
   radio::DeviceRadio radio_;
 };
 
-std::string calibrate_delay(settings::RadioFile file, const std::stop_token& stop) {
+/// So that it hears what it sends.
+radio::RadioSettings looped(settings::RadioFile file) {
   require_device(file);
   file.require_transmitter();
   if (!file.traits.receive_only_antenna.empty()) {
     file.radio.rx_antenna = file.traits.receive_only_antenna;
   }
-  RadioUnderTest tested(file.radio);
-  const auto measured = live::measure_pipeline_delay(tested.radio(), *file.node.profile, stop);
+  return file.radio;
+}
+
+void save(const std::string& text, const std::filesystem::path& file) {
+  if (!file.empty()) {
+    OutputFile out(file);
+    out.write(text);
+    out.flush();
+  }
+}
+
+void calibrate_amplifier(const settings::RadioFile& file, const CalibrateArguments& arguments,
+                         const std::stop_token& stop) {
+  RadioUnderTest tested(looped(file));
+  const auto [amplifier, has_saturated, error_db] =
+      live::measure_amplifier(tested.radio(),
+                              {arguments.up_to_dbfs.value_or(0),
+                               file.levels.offset_db + arguments.attenuation_db.value_or(0)},
+                              stop);
+  const bool is_in_dbm = file.levels.unit == "dBm" && arguments.attenuation_db;
+  nlohmann::ordered_json json{{"tx_gain_db", file.radio.tx_gain_db},
+                              {"has_saturated", has_saturated},
+                              {"is_in_dbm", is_in_dbm},
+                              {"error_db", rounded(error_db, 1)}};
+  for (const auto& [input_dbfs, output_dbm, phase_deg] : amplifier.points()) {
+    json["points"].push_back(
+        {{"input_dbfs", input_dbfs}, {"output_dbm", output_dbm}, {"phase_deg", phase_deg}});
+  }
+  fmt::print("{}", arguments.prints_json ? json.dump(2) + '\n' : amplifier.csv());
+  save(amplifier.csv(), arguments.out);
+  print_notice(
+      fmt::format("The table holds at tx_gain_db = {:g}. Its noise is {:.0f} dB under its top.",
+                  file.radio.tx_gain_db, -error_db));
+  if (!is_in_dbm) {
+    print_notice(
+        "output_dbm is right only in its steps, which is all that linearising needs. For true dBm, "
+        "stack the result of `calibrate level`, and give --attenuation-db.");
+  }
+  if (!has_saturated) {
+    print_warning(
+        "the output was still rising at the highest drive, so back_off_db will count from there; "
+        "raise tx_gain_db to reach saturation");
+  }
+}
+
+std::string calibrate_delay(const settings::RadioFile& file, const std::stop_token& stop) {
+  RadioUnderTest tested(looped(file));
+  const auto measured = live::measure_pipeline_delay(tested.radio(), file.node, stop);
   return fmt::format(
       "# {} of {} bursts came back, with {} dB of margin.\n[radio]\npipeline_delay_us = "
       "{:.1f}\n",
@@ -122,20 +172,25 @@ int calibrate(const CalibrateArguments& arguments) {
     throw InputError(
         "--dbm, the level at the radio's connector, goes with `calibrate level`, which needs it");
   }
+  const bool is_of_amplifier = arguments.quantity == "amplifier";
+  if (!is_of_amplifier &&
+      (arguments.attenuation_db || arguments.up_to_dbfs || arguments.prints_json)) {
+    throw InputError("--attenuation-db, --up-to-dbfs and --json go with `calibrate amplifier`");
+  }
   if (!arguments.out.empty() && !arguments.overwrites) {
     refuse_to_overwrite(arguments.out);
   }
   const settings::RadioFile file = load_radio_file(arguments.radio);
+  if (is_of_amplifier) {
+    calibrate_amplifier(file, arguments, stop);
+    return exit_done;
+  }
   const std::string text =
       fmt::format("format = {}\n\n{}", settings::radio_file_format,
                   arguments.level_dbm ? calibrate_level(file, *arguments.level_dbm, stop)
                                       : calibrate_delay(file, stop));
   fmt::print("{}", text);
-  if (!arguments.out.empty()) {
-    OutputFile out(arguments.out);
-    out.write(text);
-    out.flush();
-  }
+  save(text, arguments.out);
   return exit_done;
 }
 

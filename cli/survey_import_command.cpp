@@ -4,15 +4,15 @@
 #include "cli/terminal.hpp"
 #include "core/error.hpp"
 #include "core/files.hpp"
+#include "core/written_numbers.hpp"
 #include "survey/drive_test.hpp"
 #include "survey/survey_log.hpp"
-#include "survey/written_numbers.hpp"
 
 namespace talkaround::cli {
 namespace {
 
 std::optional<double> level_of(std::string_view option, const std::optional<std::string>& text) {
-  const std::optional<double> level = text ? survey::parse_level(*text) : std::nullopt;
+  const std::optional<double> level = text ? parse_level(*text) : std::nullopt;
   if (text && !level) {
     throw InputError("{} {}: must be a level, such as -110", option, *text);
   }

@@ -15,6 +15,9 @@ inline std::span<const float> components(std::span<const Sample> samples) {
   return {reinterpret_cast<const float*>(samples.data()), 2 * samples.size()};
 }
 
+/// The sum of their powers.
+double energy_of(std::span<const Sample> samples);
+
 /// Whether TALKAROUND_PLAIN_KERNELS is set in the environment.
 bool wants_plain_kernels();
 

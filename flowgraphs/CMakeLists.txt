@@ -1,1 +1,3 @@
-talkaround_folder(flowgraphs USES core phy mac messaging floor relay voice radio LINKS Boost::headers)
+talkaround_folder(flowgraphs
+  USES core amplifier phy mac messaging floor relay voice radio
+  LINKS Boost::headers)

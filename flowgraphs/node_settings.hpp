@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <map>
 
+#include "amplifier/drive.hpp"
 #include "floor/permanent_transmit.hpp"
 #include "floor/settings.hpp"
 #include "flowgraphs/profile.hpp"
@@ -63,6 +64,8 @@ struct NodeSettings {
   std::vector<std::filesystem::path> plugin_files;
   InfrastructureSettings infrastructure;
   std::int64_t frequency_hz = 0;
+  /// Null if it knows of no amplifier.
+  std::shared_ptr<const amplifier::Drive> drive;
   Duration transmit_lead = radio::default_transmit_lead;
   double carrier_search_hz = phy::default_carrier_search_hz;
 };

@@ -18,7 +18,8 @@ class SamplePath : public BurstPath {
         on_burst_(std::move(on_burst)),
         receiver_(settings.profile->phy, std::bind_front(&SamplePath::handle_burst, this),
                   settings.carrier_search_hz),
-        modulator_(settings.profile->phy) {}
+        modulator_(settings.profile->phy),
+        drive_(settings.drive) {}
   SamplePath(const SamplePath&) = delete;
   SamplePath& operator=(const SamplePath&) = delete;
 
@@ -33,11 +34,14 @@ class SamplePath : public BurstPath {
 
   void transmit(OutgoingBurst burst) override {
     std::span<const Sample> samples = modulator_.modulate(burst.payload);
-    if (burst.back_off_db != 0 || burst.carrier != mac::Carrier()) {
+    if (drive_ || burst.back_off_db != 0 || burst.carrier != mac::Carrier()) {
       const Sample gain = static_cast<float>(db_to_amplitude(-burst.back_off_db)) *
                           phasor(burst.carrier.phase_cycles);
       scaled_.resize(samples.size());
       std::ranges::transform(samples, scaled_.begin(), [gain](Sample each) { return each * gain; });
+      if (drive_) {
+        drive_->apply(scaled_);
+      }
       phy::shift_frequency(scaled_, burst.carrier.offset_hz / sample_rate_hz, scaled_);
       samples = scaled_;
     }
@@ -66,6 +70,7 @@ class SamplePath : public BurstPath {
   BurstHandler on_burst_;
   phy::Receiver receiver_;
   phy::Modulator modulator_;
+  std::shared_ptr<const amplifier::Drive> drive_;
   ClipCounter clipping_{ClipCounter::Source::radio, sample_rate_hz};
   std::vector<Sample> scaled_;
   std::int64_t packets_ = 0;

@@ -3,6 +3,7 @@
 #include <numeric>
 #include <set>
 
+#include "core/filter.hpp"
 #include "flowgraphs/clip_counter.hpp"
 #include "phy/receiver/preamble_search.hpp"
 #include "phy/receiver/receiver.hpp"
@@ -55,8 +56,7 @@ AirSample examine_air(std::span<const Sample> samples, const flowgraphs::Profile
   census.handle_samples({0, samples});
   flowgraphs::ClipCounter clipping(flowgraphs::ClipCounter::Source::radio, std::ssize(samples));
   clipping.handle_samples({0, samples});
-  const double energy = std::transform_reduce(samples.begin(), samples.end(), 0.0, std::plus(),
-                                              [](Sample each) { return std::norm(each); });
+  const double energy = energy_of(samples);
   AirSample air{.preambles = count_preambles(samples, own.phy, carrier_search_hz),
                 .clipped_samples = clipping.count(),
                 .level_dbfs = power_to_db(energy / static_cast<double>(samples.size()))};

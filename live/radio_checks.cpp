@@ -22,21 +22,6 @@ constexpr int packets_per_clock_reading = 4;
 constexpr int calibration_bursts = 21;
 constexpr Duration calibration_interval = 50ms;
 
-radio::SampleBlock next_packet(radio::DeviceRadio& radio, const std::stop_token& stop) {
-  if (stop.stop_requested()) {
-    throw RunError("interrupted");
-  }
-  return radio.receive().value();
-}
-
-/// Returns the time at which the radio is ready.
-Instant settle(radio::DeviceRadio& radio, const std::stop_token& stop) {
-  const Instant ready = time_of_sample(next_packet(radio, stop).end()) + settling_time;
-  while (time_of_sample(next_packet(radio, stop).end()) < ready) {
-  }
-  return ready;
-}
-
 std::optional<StreamLag> lag_of(const std::vector<Duration>& lags,
                                 const radio::RadioSettings& settings) {
   if (lags.empty()) {
@@ -49,6 +34,20 @@ std::optional<StreamLag> lag_of(const std::vector<Duration>& lags,
 }
 
 }  // namespace
+
+radio::SampleBlock next_packet(radio::DeviceRadio& radio, const std::stop_token& stop) {
+  if (stop.stop_requested()) {
+    throw RunError("interrupted");
+  }
+  return radio.receive().value();
+}
+
+Instant settle(radio::DeviceRadio& radio, const std::stop_token& stop) {
+  const Instant ready = time_of_sample(next_packet(radio, stop).end()) + settling_time;
+  while (time_of_sample(next_packet(radio, stop).end()) < ready) {
+  }
+  return ready;
+}
 
 StreamCheck check_stream(radio::DeviceRadio& radio, Duration duration,
                          const std::stop_token& stop) {
@@ -77,8 +76,9 @@ StreamCheck check_stream(radio::DeviceRadio& radio, Duration duration,
 }
 
 DelayMeasurement measure_pipeline_delay(radio::DeviceRadio& radio,
-                                        const flowgraphs::Profile& profile,
+                                        const flowgraphs::NodeSettings& node,
                                         const std::stop_token& stop) {
+  const flowgraphs::Profile& profile = *node.profile;
   const radio::RadioSettings& settings = radio.settings();
   Bytes payload;
   SampleIndex sent_at = 0;
@@ -96,7 +96,12 @@ DelayMeasurement measure_pipeline_delay(radio::DeviceRadio& radio,
   for (int burst = 0; burst < calibration_bursts; ++burst) {
     payload = random.bytes(profile.phy.voice.payload_bytes);
     sent_at = nearest_sample(now + 2 * settings.transmit_lead);
-    radio.transmit({sent_at, modulator.modulate(payload)});
+    const std::span<const Sample> made = modulator.modulate(payload);
+    std::vector<Sample> samples(made.begin(), made.end());
+    if (node.drive) {
+      node.drive->apply(samples);
+    }
+    radio.transmit({sent_at, samples});
     while (now < time_of_sample(sent_at) + calibration_interval) {
       const radio::SampleBlock packet = next_packet(radio, stop);
       receiver.push(packet.first, packet.samples);

@@ -2,7 +2,7 @@
 
 #include <stop_token>
 
-#include "flowgraphs/profile.hpp"
+#include "flowgraphs/node_settings.hpp"
 #include "radio/device/device_radio.hpp"
 
 namespace talkaround::live {
@@ -25,6 +25,11 @@ struct StreamCheck {
 /// Only receives.
 StreamCheck check_stream(radio::DeviceRadio& radio, Duration duration, const std::stop_token& stop);
 
+/// Throws a RunError when asked to stop.
+radio::SampleBlock next_packet(radio::DeviceRadio& radio, const std::stop_token& stop);
+/// Waits for its filters and gain stages, and returns the time at which it is ready.
+Instant settle(radio::DeviceRadio& radio, const std::stop_token& stop);
+
 struct DelayMeasurement {
   int bursts_sent;
   int bursts_heard;
@@ -34,7 +39,7 @@ struct DelayMeasurement {
 
 /// Sends bursts and times them in the same radio's receiver, which a cable must lead them to.
 DelayMeasurement measure_pipeline_delay(radio::DeviceRadio& radio,
-                                        const flowgraphs::Profile& profile,
+                                        const flowgraphs::NodeSettings& node,
                                         const std::stop_token& stop);
 
 }  // namespace talkaround::live

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "core/error.hpp"
+#include "core/filter.hpp"
 #include "plugins/library.hpp"
 #include "talkaround/plugin.hpp"
 
@@ -37,8 +38,7 @@ class WaveformHost final : public phy::BurstMaker, public phy::BurstFinder, priv
     std::ranges::transform(given_, samples_.begin(), [](WaveformSample each) {
       return Sample(each.in_phase, each.quadrature);
     });
-    const double energy = std::transform_reduce(samples_.begin(), samples_.end(), 0.0, std::plus(),
-                                                [](Sample each) { return std::norm(each); });
+    const double energy = energy_of(samples_);
     if (!std::isnormal(energy)) {
       fail("its burst is silent, or not all numbers");
     }

@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "core/frequency.hpp"
+#include "settings/amplifier_keys.hpp"
 #include "settings/node_keys.hpp"
 #include "settings/node_names.hpp"
 #include "settings/radio_keys.hpp"
@@ -161,6 +162,11 @@ RadioFile read_radio_file(const Setting& root) {
     top.table("radio", [&](TableReader& table) { read_radio_keys(table, file); });
     if (top.has("calibration")) {
       top.table("calibration", [&](TableReader& table) { read_calibration(table, file); });
+    }
+    if (top.has("amplifier")) {
+      top.table("amplifier", [&](TableReader& table) {
+        file.node.drive = read_amplifier(table, file.node.profile->phy, {}).drive;
+      });
     }
     file.web = read_web_settings(top);
     const std::vector<Roster::Entry> roster = Roster::read_entries(top);

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "survey/csv_table.hpp"
+#include "core/csv_table.hpp"
 
 namespace talkaround::survey {
 

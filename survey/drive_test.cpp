@@ -4,14 +4,14 @@
 
 #include <numeric>
 
+#include "core/csv_table.hpp"
 #include "core/error.hpp"
-#include "survey/csv_table.hpp"
+#include "core/written_numbers.hpp"
 #include "survey/direction.hpp"
 #include "survey/drive_columns.hpp"
 #include "survey/packet_counter.hpp"
 #include "survey/statistics.hpp"
 #include "survey/track_file.hpp"
-#include "survey/written_numbers.hpp"
 
 namespace talkaround::survey {
 namespace {

@@ -3,7 +3,7 @@
 #include <map>
 #include <span>
 
-#include "survey/csv_table.hpp"
+#include "core/csv_table.hpp"
 #include "survey/drive_columns.hpp"
 
 namespace talkaround::survey {

@@ -3,9 +3,9 @@
 #include <fmt/format.h>
 
 #include "core/error.hpp"
+#include "core/written_numbers.hpp"
 #include "settings/table_reader.hpp"
 #include "survey/drive_columns.hpp"
-#include "survey/written_numbers.hpp"
 
 namespace talkaround::survey {
 namespace {

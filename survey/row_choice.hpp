@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "survey/csv_table.hpp"
+#include "core/csv_table.hpp"
 
 namespace talkaround::survey {
 

@@ -1,7 +1,7 @@
 #include "survey/survey_file.hpp"
 
+#include "core/csv_table.hpp"
 #include "core/error.hpp"
-#include "survey/csv_table.hpp"
 
 namespace talkaround::survey {
 namespace {

@@ -5,9 +5,9 @@
 #include <set>
 
 #include "air/gdal/drawn_ways.hpp"
+#include "core/csv_table.hpp"
 #include "core/error.hpp"
 #include "core/names.hpp"
-#include "survey/csv_table.hpp"
 #include "survey/drive_columns.hpp"
 #include "survey/written_times.hpp"
 

@@ -6,7 +6,7 @@
 
 #include "core/error.hpp"
 #include "core/names.hpp"
-#include "survey/written_numbers.hpp"
+#include "core/written_numbers.hpp"
 
 namespace talkaround::survey {
 namespace {

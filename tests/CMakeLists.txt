@@ -33,7 +33,7 @@ endfunction()
 
 talkaround_tests(protocol_tests LABEL protocol FOLDERS floor mac messaging relay)
 
-set(system_folders phy radio virtual_usrp)
+set(system_folders amplifier phy radio virtual_usrp)
 if(TALKAROUND_SANITIZE MATCHES fuzzer)
   add_subdirectory(fuzz)
 else()

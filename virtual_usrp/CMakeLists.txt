@@ -1,4 +1,4 @@
-talkaround_folder(virtual_usrp USES radio LINKS Boost::headers Threads::Threads uhd::uhd)
+talkaround_folder(virtual_usrp USES amplifier radio LINKS Boost::headers Threads::Threads uhd::uhd)
 set_source_files_properties(module.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 # In a folder of its own, because libuhd loads every file that it finds on its module path.

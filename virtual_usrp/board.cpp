@@ -9,6 +9,16 @@ namespace {
 
 constexpr double widest_signal_hz = 200e3;
 
+/// With a gain of 1 for faint signals, so that levels stay the scenario's.
+void amplify(const amplifier::Amplifier& amplifier, std::span<Sample> samples) {
+  const double faint = db_to_amplitude(amplifier.points().front().input_dbfs);
+  const auto restoring_gain = static_cast<float>(faint / std::abs(amplifier.output_for(faint)));
+  amplifier.amplify(samples);
+  for (Sample& sample : samples) {
+    sample *= restoring_gain;
+  }
+}
+
 }  // namespace
 
 bool Chain::reaches(double frequency_hz) const {
@@ -85,7 +95,7 @@ double Board::air_frequency_hz() const {
                : default_frequency_hz);
 }
 
-// The hub carries one band for each site, and joins only the sites that are tuned alike.
+// The hub carries one band for each site. It stays the site's own while the stream holds it.
 void Board::follow_tuning() {
   const Chain& chain = rx.has_stream ? rx : tx;
   const std::int64_t offset_hz =
@@ -97,7 +107,7 @@ void Board::follow_tuning() {
   if (!has_joined()) {
     UHD_LOG_WARNING("VIRTUAL",
                     fmt::format("Tuned to {:.4f} MHz, but the air is at {:.4f} MHz. Only radios "
-                                "that are tuned alike will be heard.",
+                                "near that frequency will be heard.",
                                 chain.centre_hz() / 1e6, air_frequency_hz() / 1e6));
   }
 }
@@ -144,6 +154,9 @@ void Board::hand_over_unsent() {
     unsent_.erase(unsent_.begin(), signal);
   }
   if (!unsent_.empty()) {
+    if (settings_.amplifier) {
+      amplify(*settings_.amplifier, unsent_);
+    }
     antenna_->transmit({unsent_from_, unsent_});
     own_bursts_.emplace_back(unsent_from_, std::exchange(unsent_, {}));
   }

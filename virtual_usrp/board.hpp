@@ -3,6 +3,7 @@
 #include <deque>
 #include <mutex>
 
+#include "amplifier/amplifier.hpp"
 #include "radio/loopback/loopback_radio.hpp"
 #include "radio/uhd/usrp_model.hpp"
 #include "virtual_usrp/faults.hpp"
@@ -18,6 +19,8 @@ struct BoardSettings {
   SampleIndex pipeline_delay_samples = 0;
   /// From its own transmitter to its own receiver: leakage, or a cable.
   double loop_loss_db = 0;
+  /// After the transmit gain, and ahead of both the loop and the air.
+  std::optional<amplifier::Amplifier> amplifier;
   bool has_pulses = true;
   std::vector<TimedFault> faults;
 };

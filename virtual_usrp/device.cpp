@@ -39,6 +39,9 @@ BoardSettings board_settings(const uhd::device_addr_t& args) {
           args.has_key("air_hz") ? std::optional(args.cast<double>("air_hz", 0)) : std::nullopt,
       .pipeline_delay_samples = nearest_sample(Instant{from_seconds(delay_us / 1e6)}),
       .loop_loss_db = args.cast<double>("loop_db", default_loop_loss_db),
+      .amplifier = args.has_key("amplifier")
+                       ? std::optional(amplifier::Amplifier::read(args.get("amplifier")))
+                       : std::nullopt,
       .has_pulses = args.get("broken", "") != "pps",
       .faults = parse_faults(args.get("faults", ""))};
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <utility>
+
 #include "air/bursts/remainder.hpp"
 
 namespace talkaround::air {
@@ -23,9 +24,14 @@ constexpr double aligned_symbols = 4;
 constexpr double gathered_symbols = 12;
 constexpr double gathered_cycles = 0.5;
 
+// A burst that is this much nearer to an interferer is lost some 3 points more often.
+constexpr double carrier_step_symbol_rates = 1.0 / 32;
+
 // Of more copies than this, only those with this share of the power are followed one by one.
 constexpr std::size_t most_distinct_copies = 12;
 constexpr float least_distinct_share = 0.03f;
+
+double to_step(double value, double step) { return step * std::round(value / step); }
 
 bool fades(const World& world) {
   return !world.channel.is_plain() || std::ranges::any_of(world.links, [](const LinkSetting& link) {
@@ -44,38 +50,46 @@ BurstAir::BurstAir(World world, ModelledReceiver receiver)
       has_motion_(std::ranges::any_of(links_.world().sites, has_way)),
       antennas_(links_.world().sites.size()),
       summed_powers_(antennas_.size()),
-      least_powers_(antennas_.size()) {}
+      least_powers_(antennas_.size()) {
+  for (std::size_t site = 0; site < antennas_.size(); ++site) {
+    antennas_[site].tuning_hz = links_.world().sites[site].offset_hz;
+  }
+}
 
 void BurstAir::tune(std::size_t site, std::int64_t offset_hz) {
-  if (std::exchange(antennas_[site].offset_hz, offset_hz) != offset_hz) {
+  const std::int64_t tuning_hz = links_.world().sites[site].offset_hz + offset_hz;
+  if (std::exchange(antennas_[site].tuning_hz, tuning_hz) != tuning_hz) {
     for (Antenna& antenna : antennas_) {
-      antenna.powers.reset();
+      antenna.reach.reset();
     }
   }
 }
 
-BurstAir::Powers BurstAir::powers_of(std::size_t sender, double time_s) {
+std::shared_ptr<const BurstAir::Reach> BurstAir::reach_of(std::size_t sender, double time_s) {
   Antenna& antenna = antennas_[sender];
-  if (antenna.powers && time_s >= antenna.powers_from_s && time_s < antenna.powers_until_s) {
-    return antenna.powers;
+  if (antenna.reach && time_s >= antenna.reach_from_s && time_s < antenna.reach_until_s) {
+    return antenna.reach;
   }
   const double sensitivity_db =
       links_.world().waveform.sensitivity_over_noise_db + power_to_db(receiver_.samples_per_symbol);
-  std::vector<float> powers(antennas_.size());
-  for (std::size_t site = 0; site < powers.size(); ++site) {
-    if (site != sender && antennas_[site].offset_hz == antenna.offset_hz) {
-      const double margin_db = links_.margin_db(sender, site, time_s);
-      powers[site] = margin_db < faintest_margin_db
-                         ? 0
-                         : static_cast<float>(db_to_power(margin_db + sensitivity_db));
+  Reach reach{std::vector<float>(antennas_.size())};
+  for (std::size_t site = 0; site < antennas_.size(); ++site) {
+    const double margin_db = site == sender ? no_link_db : links_.margin_db(sender, site, time_s);
+    if (margin_db >= faintest_margin_db) {
+      std::vector<float>& powers =
+          is_on_channel(antenna.tuning_hz - antennas_[site].tuning_hz, receiver_.carrier_search_hz)
+              ? reach.powers
+              : reach.neighbours_powers;
+      powers.resize(antennas_.size());
+      powers[site] = static_cast<float>(db_to_power(margin_db + sensitivity_db));
     }
   }
-  antenna.powers_from_s = time_s;
-  antenna.powers_until_s = links_.next_change_s(time_s);
+  antenna.reach_from_s = time_s;
+  antenna.reach_until_s = links_.next_change_s(time_s);
   if (has_motion_) {
-    antenna.powers_until_s = std::min(antenna.powers_until_s, time_s + moving_powers_life_s);
+    antenna.reach_until_s = std::min(antenna.reach_until_s, time_s + moving_powers_life_s);
   }
-  return antenna.powers = std::make_shared<std::vector<float>>(std::move(powers));
+  return antenna.reach = std::make_shared<Reach>(std::move(reach));
 }
 
 Emission BurstAir::transmit(std::size_t sender, SampleIndex first, Bytes payload,
@@ -85,10 +99,11 @@ Emission BurstAir::transmit(std::size_t sender, SampleIndex first, Bytes payload
       *std::ranges::find(receiver_.formats, payload.size(), &ModelledFormat::payload_bytes);
   const double from_s = clock.time_s_of(static_cast<double>(first));
   const double until_s = clock.time_s_of(static_cast<double>(first + format.samples));
-  bursts_.insert(
-      std::ranges::upper_bound(bursts_, from_s, {}, &Burst::from_s),
-      {sender, from_s, until_s, &format, std::move(payload), powers_of(sender, from_s),
-       static_cast<float>(db_to_power(-back_off_db)), clock.carrier_error_hz + carrier_offset_hz});
+  const std::int64_t tuning_hz = antennas_[sender].tuning_hz;
+  bursts_.insert(std::ranges::upper_bound(bursts_, from_s, {}, &Burst::from_s),
+                 {sender, from_s, until_s, &format, std::move(payload), reach_of(sender, from_s),
+                  static_cast<float>(db_to_power(-back_off_db)), tuning_hz,
+                  static_cast<double>(tuning_hz) + clock.carrier_error_hz + carrier_offset_hz});
   return {from_s, until_s, -back_off_db};
 }
 
@@ -100,8 +115,9 @@ double BurstAir::next_delivery_s() const {
 
 void BurstAir::deliver_until(double time_s, const ReceptionHandler& on_reception) {
   const double latency_s = to_seconds(receiver_.latency_samples * sample_period);
-  const double undelivered_from_s = std::min(time_s, next_delivery_s()) - latency_s;
-  for (; delivered_ > 0 && bursts_.front().until_s < undelivered_from_s; --delivered_) {
+  const double needed_from_s =
+      std::min(time_s, next_delivery_s()) - latency_s - own_burst_reach_symbols * symbol_s_;
+  for (; delivered_ > 0 && bursts_.front().until_s < needed_from_s; --delivered_) {
     bursts_.pop_front();
   }
   for (; next_delivery_s() <= time_s; ++delivered_) {
@@ -169,14 +185,14 @@ void BurstAir::find_hopes(const Burst& burst) {
   for (const auto& [other, share, lateness] : overlaps_) {
     const float weight =
         other->gain * weight_of(curves.need(Strain::overlap).at(lateness), lowest_fade);
-    const std::vector<float>& powers = *other->powers;
+    const std::vector<float>& powers = other->reach->powers;
     for (std::size_t site = 0; site < powers.size(); ++site) {
       least_powers_[site] += weight * powers[site];
     }
   }
   std::ranges::fill(summed_powers_, 0);
   for (const Burst* copy : copies_) {
-    const std::vector<float>& powers = *copy->powers;
+    const std::vector<float>& powers = copy->reach->powers;
     for (std::size_t site = 0; site < powers.size(); ++site) {
       summed_powers_[site] += copy->gain * powers[site];
     }
@@ -185,6 +201,19 @@ void BurstAir::find_hopes(const Burst& burst) {
     summed_powers_[copy->sender] = 0;
   }
 }
+
+OwnBurst BurstAir::own_burst_near(const Burst& burst, std::size_t site) const {
+  const double reach_s = own_burst_reach_symbols * symbol_s_;
+  for (const Burst& other : bursts_) {
+    if (other.sender == site && other.until_s > burst.from_s - reach_s &&
+        other.from_s < burst.until_s + reach_s) {
+      return other.from_s < burst.from_s ? OwnBurst::just_before : OwnBurst::just_after;
+    }
+  }
+  return OwnBurst::far;
+}
+
+double BurstAir::carrier_step_hz() const { return carrier_step_symbol_rates / symbol_s_; }
 
 double BurstAir::flight_s(const Burst& burst, std::size_t site) const {
   const std::optional<Track>& from = links_.world().sites[burst.sender].track;
@@ -203,7 +232,7 @@ Fade BurstAir::fade_between(const Burst& burst, std::size_t site, double from_s,
 std::optional<Reception> BurstAir::receive_alone(const Burst& burst, std::size_t site) {
   const Fade fade = fade_between(burst, site, burst.from_s, burst.until_s);
   const Channel* channel = has_fading_ ? &links_.channel_between(burst.sender, site) : nullptr;
-  return receive({burst.format->curves_for(channel), burst.gain * (*burst.powers)[site], fade,
+  return receive({burst.format->curves_for(channel), burst.gain * burst.reach->powers[site], fade,
                   channel, burst.from_s, random_},
                  burst, site);
 }
@@ -212,7 +241,7 @@ std::span<const BurstAir::HeardCopy> BurstAir::distinct_copies(std::size_t site)
   heard_copies_.clear();
   float faint_power = 0;
   for (const Burst* copy : copies_) {
-    const float power = copy->gain * (*copy->powers)[site];
+    const float power = copy->gain * copy->reach->powers[site];
     if (power > 0 && (copies_.size() <= most_distinct_copies ||
                       power > least_distinct_share * summed_powers_[site])) {
       heard_copies_.emplace_back(power, copy);
@@ -256,11 +285,23 @@ std::optional<Reception> BurstAir::receive(Trial trial, const Burst& burst, std:
   if (trial.is_lost()) {
     return std::nullopt;
   }
-  add_interferers(trial, burst, site);
+  const std::vector<Site>& sites = links_.world().sites;
+  const std::int64_t tuning_hz = antennas_[site].tuning_hz;
+  Responses& responses = *burst.format->responses;
 
-  const RadioClock& from = links_.world().sites[burst.sender].clock;
-  const RadioClock& to = links_.world().sites[site].clock;
-  const double offset_hz = burst.carrier_hz - to.carrier_error_hz;
+  if (const PowerStage& stage = sites[burst.sender].power_stage; stage.drive) {
+    // Third-order distortion falls twice as fast as the drive.
+    trial.add_noise(trial.power() * responses.distortion_of(stage) * burst.gain * burst.gain);
+  }
+
+  const RadioClock& from = sites[burst.sender].clock;
+  const RadioClock& to = sites[site].clock;
+  const double offset_hz = burst.carrier_hz - static_cast<double>(tuning_hz) - to.carrier_error_hz;
+  if (!sites[site].interferers.empty()) {
+    const Listening listening{burst.from_s, burst.until_s, tuning_hz,
+                              to_step(offset_hz, carrier_step_hz()), own_burst_near(burst, site)};
+    trial.add_noise(remainder_of(sites[site].interferers, listening, trial.curves(), responses));
+  }
   const double search_hz = std::max(receiver_.carrier_search_hz, 1.0);
   trial.add_handicap(Strain::carrier, std::min(std::abs(offset_hz) / search_hz, 1.0) *
                                               receiver_.usual_carrier_search_hz +
@@ -294,25 +335,29 @@ void BurstAir::add_overlaps(Trial& trial, const Burst& burst, std::size_t site) 
                          share);
       continue;
     }
-    double power = other->gain * (*other->powers)[site];
+    const auto& [powers, neighbours_powers] = *other->reach;
+    const bool is_neighbour = !neighbours_powers.empty() && neighbours_powers[site] > 0;
+    double power = other->gain * (is_neighbour ? neighbours_powers : powers)[site];
     // So far down, not even the top of a fade would make it count.
     if (power * highest_fade > trial.faint_power()) {
       power *= fade_between(*other, site, std::max(burst.from_s, other->from_s),
                             std::min(burst.until_s, other->until_s))
                    .mean_gain;
     }
-    if (power < trial.faint_power()) {
+    if (is_neighbour) {
+      const std::int64_t tuned_apart_hz = other->tuning_hz - burst.tuning_hz;
+      const double error_hz =
+          other->carrier_hz - burst.carrier_hz - static_cast<double>(tuned_apart_hz);
+      trial.add_noise(remainder_of(
+          {links_.world().sites[other->sender].power_stage,
+           tuned_apart_hz + std::llround(to_step(error_hz, 2 * carrier_step_hz())), lateness},
+          power, *burst.format->responses, trial.misfortune()));
+    } else if (power < trial.faint_power()) {
       trial.add_noise(power * share);
     } else {
       const double detour = (flight_s(*other, site) - flight_s(burst, site)) / length_s;
       trial.add_disturbance(Strain::overlap, lateness + detour, power, share);
     }
-  }
-}
-
-void BurstAir::add_interferers(Trial& trial, const Burst& burst, std::size_t site) const {
-  for (const Interferer& interferer : links_.world().sites[site].interferers) {
-    trial.add_noise(remainder_of(interferer, trial.curves(), burst.from_s, burst.until_s));
   }
 }
 

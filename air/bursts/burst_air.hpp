@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "air/bursts/copies.hpp"
+#include "air/bursts/responses.hpp"
 #include "air/bursts/trial.hpp"
 #include "air/links.hpp"
 #include "air/witness.hpp"
@@ -14,6 +15,7 @@ struct ModelledFormat {
   std::size_t payload_bytes;
   int samples;
   ReceiverCurves curves;
+  std::shared_ptr<Responses> responses;
   /// By the `taps_key` of each channel that has one.
   std::map<std::string, ReceiverCurves> tapped_curves;
 
@@ -61,7 +63,7 @@ class BurstAir {
   Emission transmit(std::size_t sender, SampleIndex first, Bytes payload, double back_off_db,
                     double carrier_offset_hz = 0);
 
-  /// Sites hear each other only while they are tuned alike.
+  /// This far from the site's own frequency.
   void tune(std::size_t site, std::int64_t offset_hz);
 
   /// Infinite if no burst is under way.
@@ -70,7 +72,12 @@ class BurstAir {
 
  private:
   /// A sender's mean power at each site, over the noise behind that site's filter.
-  using Powers = std::shared_ptr<const std::vector<float>>;
+  struct Reach {
+    /// 0 at a site that is tuned too far off to decode it.
+    std::vector<float> powers;
+    /// What those would get if they were not. Empty if there are none.
+    std::vector<float> neighbours_powers;
+  };
 
   struct Burst {
     std::size_t sender;
@@ -78,9 +85,10 @@ class BurstAir {
     double until_s;
     const ModelledFormat* format;
     Bytes payload;
-    Powers powers;
+    std::shared_ptr<const Reach> reach;
     float gain;
-    /// Against the true frequency.
+    /// Both are from the world's frequency. The second has its sender's errors too.
+    std::int64_t tuning_hz;
     double carrier_hz;
     /// It has been delivered as part of an identical one that began a moment earlier.
     bool is_gathered = false;
@@ -96,10 +104,10 @@ class BurstAir {
   };
 
   struct Antenna {
-    std::int64_t offset_hz = 0;
-    Powers powers;
-    double powers_from_s = 0;
-    double powers_until_s = 0;
+    std::int64_t tuning_hz = 0;
+    std::shared_ptr<const Reach> reach;
+    double reach_from_s = 0;
+    double reach_until_s = 0;
     /// A receiver looks for no burst inside one that it has decoded.
     double busy_until_s = 0;
   };
@@ -107,7 +115,7 @@ class BurstAir {
   /// With its mean power at one site.
   using HeardCopy = std::pair<float, const Burst*>;
 
-  Powers powers_of(std::size_t sender, double time_s);
+  std::shared_ptr<const Reach> reach_of(std::size_t sender, double time_s);
   void find_overlaps(const Burst& burst);
   void find_hopes(const Burst& burst);
   bool is_copy_of(const Burst& burst, const Burst& other) const;
@@ -117,7 +125,8 @@ class BurstAir {
   std::optional<Reception> receive_copies(std::size_t site);
   std::optional<Reception> receive(Trial trial, const Burst& burst, std::size_t site);
   void add_overlaps(Trial& trial, const Burst& burst, std::size_t site);
-  void add_interferers(Trial& trial, const Burst& burst, std::size_t site) const;
+  OwnBurst own_burst_near(const Burst& burst, std::size_t site) const;
+  double carrier_step_hz() const;
   double flight_s(const Burst& burst, std::size_t site) const;
   Fade fade_between(const Burst& burst, std::size_t site, double from_s, double until_s);
 

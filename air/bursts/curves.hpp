@@ -24,29 +24,27 @@ enum class Strain {
   /// By the share of the burst during which the receiver sends.
   deaf_start,
   deaf_end,
-  /// A carrier in the band, bare or with the FM of a 12.5 kHz radio, by its decibels over the noise
-  /// behind the receiver's filter.
-  tone,
-  fm,
+
   /// By their decibels over the noise while they last, if they hit `measured_impulse_share`.
   impulses,
   /// Another burst as long, by how much later it starts, as a share of that length.
-  overlap
+  overlap,
+  /// One on another frequency, by its Es/N0 in dB. It has no stored curve.
+  neighbour
 };
 
 inline constexpr double measured_impulse_share = 0.04;
 
-inline constexpr std::array<Named<Strain>, 11> strain_names{{{"fading", Strain::fading},
-                                                             {"echoes", Strain::echoes},
-                                                             {"copies", Strain::copies},
-                                                             {"carrier", Strain::carrier},
-                                                             {"clock", Strain::clock},
-                                                             {"deaf-start", Strain::deaf_start},
-                                                             {"deaf-end", Strain::deaf_end},
-                                                             {"tone", Strain::tone},
-                                                             {"fm", Strain::fm},
-                                                             {"impulses", Strain::impulses},
-                                                             {"overlap", Strain::overlap}}};
+inline constexpr std::array<Named<Strain>, 9> strain_names{{{"fading", Strain::fading},
+                                                            {"echoes", Strain::echoes},
+                                                            {"copies", Strain::copies},
+                                                            {"carrier", Strain::carrier},
+                                                            {"clock", Strain::clock},
+                                                            {"deaf-start", Strain::deaf_start},
+                                                            {"deaf-end", Strain::deaf_end},
+
+                                                            {"impulses", Strain::impulses},
+                                                            {"overlap", Strain::overlap}}};
 
 /// The power ratio at which a burst just decodes. It differs from burst to burst with the noise and
 /// the phases, so it is a distribution.

@@ -1,12 +1,21 @@
 #include "air/bursts/remainder.hpp"
 
+#include <algorithm>
+
 namespace talkaround::air {
 namespace {
 
 // Beyond these, the curves say nothing, and an interferer counts as so much noise.
-constexpr double widest_deviation_hz = 10e3;
 constexpr double longest_impulse_s = 20e-6;
 constexpr double most_hit_share = 0.1;
+// Even on the channel, it would cost under 0.2 dB.
+constexpr double least_neighbour_power = 0.04;
+constexpr double silent_level_db = -60;
+constexpr double level_step_db = 6;
+constexpr double glance_step_db = 24;
+constexpr double harmless_rise_db = 0.25;
+// Later or earlier than this, only the ramps touch.
+constexpr double furthest_lateness = 0.97;
 
 /// How much of a span the impulses hit.
 double impulse_time_s(const Interferer& impulses, double from_s, double until_s) {
@@ -22,36 +31,84 @@ double impulse_time_s(const Interferer& impulses, double from_s, double until_s)
   }
 }
 
+double noise_that_raises_by(double raised_db) { return db_to_power(std::max(raised_db, 0.0)) - 1; }
+
 // Between the medians, since the tails of so few trials would only add their chance.
-double added_noise(const Curve<Need>& curve, double where) {
-  const double raised_db = curve.at(where).ratio_db(0) - curve.points.front().second.ratio_db(0);
-  return db_to_power(std::max(raised_db, 0.0)) - 1;
+
+double remainder_of_impulses(const Interferer& impulses, double hit_share,
+                             const ReceiverCurves& curves) {
+  const Curve<Need>& curve = curves.need(Strain::impulses);
+  return impulses.impulse_s > longest_impulse_s || hit_share > most_hit_share
+             ? hit_share * db_to_power(impulses.over_noise_db)
+             : hit_share / measured_impulse_share *
+                   noise_that_raises_by(curve.at(impulses.over_noise_db).ratio_db(0) -
+                                        curve.points.front().second.ratio_db(0));
+}
+
+double remainder_of_carriers(std::span<const Interferer> carriers, Responses& responses,
+                             double time_s, OwnBurst own) {
+  const auto& [length_s, by_place] = responses.rises_beside(carriers);
+  const std::vector<float>& rises_db = by_place.at(static_cast<std::size_t>(own));
+  const double since_s = time_s - std::ranges::max(carriers, {}, &Interferer::from_s).from_s;
+  const auto step = static_cast<std::size_t>(
+      std::lround(std::max(since_s, 0.0) / length_s * static_cast<double>(rises_db.size())));
+  return db_to_power(rises_db[step % rises_db.size()]) - 1;
 }
 
 }  // namespace
 
-double remainder_of(const Interferer& interferer, const ReceiverCurves& curves, double from_s,
-                    double until_s) {
+double remainder_of(std::span<const Interferer> interferers, const Listening& listening,
+                    const ReceiverCurves& curves, Responses& responses) {
+  const auto [from_s, until_s, tuning_hz, carrier_hz, own] = listening;
   const double length_s = until_s - from_s;
-  from_s = std::max(from_s, interferer.from_s);
-  until_s = std::min(until_s, interferer.until_s);
-  const double share = (until_s - from_s) / length_s;
-  if (share <= 0) {
+  double power = 0;
+  std::vector<Interferer> carriers;
+  double carriers_share = 0;
+  for (const Interferer& interferer : interferers) {
+    const double first_s = std::max(from_s, interferer.from_s);
+    const double last_s = std::min(until_s, interferer.until_s);
+    const double share = (last_s - first_s) / length_s;
+    if (share <= 0) {
+      continue;
+    }
+    if (interferer.kind == Interference::impulses) {
+      power += remainder_of_impulses(
+          interferer, impulse_time_s(interferer, first_s, last_s) / length_s, curves);
+    } else if (interferer.kind == Interference::noise) {
+      power += share * db_to_power(interferer.over_noise_db);
+    } else if (Interferer heard = interferer.heard_when_tuned(tuning_hz);
+               std::isfinite(heard.over_noise_db)) {
+      heard.offset_hz -= carrier_hz;
+      carriers.push_back(std::move(heard));
+      carriers_share = std::max(carriers_share, share);
+    }
+  }
+  return carriers.empty()
+             ? power
+             : power + carriers_share * remainder_of_carriers(carriers, responses, from_s, own);
+}
+
+double remainder_of(Neighbour neighbour, double power, Responses& responses, double misfortune) {
+  if (power < least_neighbour_power || std::abs(neighbour.lateness) > furthest_lateness ||
+      std::abs(static_cast<double>(neighbour.offset_hz)) > furthest_neighbour_hz) {
     return 0;
   }
-  if (interferer.kind == Interference::impulses) {
-    const double hit_share = impulse_time_s(interferer, from_s, until_s) / length_s;
-    return interferer.impulse_s > longest_impulse_s || hit_share > most_hit_share
-               ? hit_share * db_to_power(interferer.over_noise_db)
-               : hit_share / measured_impulse_share *
-                     added_noise(curves.need(Strain::impulses), interferer.over_noise_db);
+  const double steps =
+      std::clamp(std::round(neighbour.lateness / Neighbour::lateness_step), -2.0, 2.0);
+  neighbour.lateness = rounded(steps * Neighbour::lateness_step, 1);
+  const Need& clean = responses.need_beside({.offset_hz = 1}, silent_level_db);
+  const auto rise_db = [&](double level_db, double luck) {
+    return responses.need_beside(neighbour, level_db).ratio_db(luck) - clean.ratio_db(luck);
+  };
+  // Most neighbours do no harm, which one look at a higher level shows for all under it.
+  const double level_db = power_to_db(power);
+  if (rise_db(glance_step_db * std::ceil(level_db / glance_step_db), 1) < harmless_rise_db) {
+    return 0;
   }
-  if (interferer.kind == Interference::noise || interferer.kind == Interference::recording ||
-      interferer.deviation_hz > widest_deviation_hz || interferer.filtered_power <= 0) {
-    return share * interferer.filtered_power;
-  }
-  return share * added_noise(curves.need(interferer.deviation_hz > 0 ? Strain::fm : Strain::tone),
-                             power_to_db(interferer.filtered_power));
+  const double below_db = level_step_db * std::floor(level_db / level_step_db);
+  return noise_that_raises_by(std::lerp(rise_db(below_db, misfortune),
+                                        rise_db(below_db + level_step_db, misfortune),
+                                        (level_db - below_db) / level_step_db));
 }
 
 }  // namespace talkaround::air

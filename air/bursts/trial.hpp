@@ -37,6 +37,7 @@ class Trial {
   double faint_power() const;
   const ReceiverCurves& curves() const { return curves_; }
   double power() const { return power_; }
+  double misfortune() const { return misfortune_; }
 
   /// Nothing if it is lost.
   std::optional<Estimates> outcome();

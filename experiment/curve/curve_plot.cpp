@@ -1,7 +1,5 @@
 #include "experiment/curve/curve_plot.hpp"
 
-#include <fmt/format.h>
-
 #include "experiment/curve/loss_limit.hpp"
 #include "experiment/plot/drawing.hpp"
 
@@ -45,22 +43,20 @@ void draw_curve(Drawing& drawing, const CurveScales& scales, const LossCurve& cu
     marks.emplace_back(Mark{x_px(curve.ebn0_db(point.margin_db)), y_px(point.loss()), y_px(low),
                             y_px(high), static_cast<int>(marks.size())});
   }
-  const pugi::xml_node group = drawing.add_series(colour, marks, 2.5, true);
+  drawing.add_series(colour, marks, 2.5, true);
   if (!curve.has_limit()) {
     return;
   }
-  std::string path;
+  std::vector<std::pair<double, double>> limit_px;
   const double centre_db = least_possible_eb_n0_db(curve.format());
   for (int step = 0; step * limit_step_db <= 2 * limit_reach_db; ++step) {
     const double ebn0_db = centre_db - limit_reach_db + step * limit_step_db;
     if (const double loss = least_possible_loss(curve.format(), ebn0_db);
         100 * loss >= scales.least_percent && scales.ebn0_db.place_of(ebn0_db) > 0) {
-      path += fmt::format("{}{:.1f} {:.1f}", path.empty() ? 'M' : 'L', x_px(ebn0_db), y_px(loss));
+      limit_px.emplace_back(x_px(ebn0_db), y_px(loss));
     }
   }
-  add_element(
-      group, "path",
-      {{"d", path}, {"stroke", "currentColor"}, {"stroke-dasharray", "4 3"}, {"fill", "none"}});
+  drawing.add_line(colour, limit_px).append_attribute("stroke-dasharray") = "4 3";
 }
 
 }  // namespace

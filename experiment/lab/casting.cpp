@@ -24,6 +24,12 @@ void require_playable(const Scenario& scenario, const Lab& lab) {
       throw InputError("{}: {} surveys; on a radio, that is done by `talkaround survey`", file,
                        scenario.names[node]);
     }
+    if (scenario.world.sites[node].offset_hz != 0) {
+      throw InputError(
+          "{}: {} has a frequency of its own, but a lab's radios start on one; give it a tune "
+          "event",
+          file, scenario.names[node]);
+    }
     if (!scenario.nodes[node].faults.empty()) {
       throw InputError("{} has radio-fault events, which need --radio virtual-usrp and no --lab",
                        file);
@@ -98,12 +104,13 @@ void warn_of_what_is_not_played(Casting& casting) {
     return link.channel && link.channel->fading != air::Fading::none;
   };
   const auto is_disturbed = [](const air::Site& site) {
-    return !site.interferers.empty() || site.front_end != air::FrontEndSettings();
+    return !site.interferers.empty() || site.front_end != air::FrontEndSettings() ||
+           site.power_stage.drive;
   };
   if (world.channel.fading != air::Fading::none || std::ranges::any_of(world.links, fades) ||
       std::ranges::any_of(world.sites, is_disturbed)) {
     casting.warnings.emplace_back(
-        "a lab does not play the scenario's fading, interferers or front-end faults");
+        "a lab does not play the scenario's fading, interferers, amplifiers or front-end faults");
   }
   if (casting.lab.attenuator.empty()) {
     casting.warnings.emplace_back(

@@ -90,6 +90,15 @@ pugi::xml_node Drawing::add_series(const std::string& colour,
   return group;
 }
 
+pugi::xml_node Drawing::add_line(const std::string& colour,
+                                 std::span<const std::pair<double, double>> points_px) {
+  std::string path;
+  for (const auto& [across_px, down_px] : points_px) {
+    path += fmt::format("{}{} {}", path.empty() ? 'M' : 'L', px(across_px), px(down_px));
+  }
+  return add_element(root_, "path", {{"d", path}, {"stroke", colour}, {"fill", "none"}});
+}
+
 void Drawing::add_legend(std::string_view name, const std::string& colour) {
   label(left_px, height_px_ + 0.4 * line_px, name).append_attribute("fill") = colour.c_str();
   height_px_ += line_px;

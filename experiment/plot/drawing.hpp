@@ -33,6 +33,9 @@ class Drawing {
   /// The line breaks where a mark is missing.
   pugi::xml_node add_series(const std::string& colour, std::span<const std::optional<Mark>> marks,
                             double radius_px, bool is_joined);
+  /// Through points that are each across and down.
+  pugi::xml_node add_line(const std::string& colour,
+                          std::span<const std::pair<double, double>> points_px);
   void add_legend(std::string_view name, const std::string& colour);
 
   std::string svg();

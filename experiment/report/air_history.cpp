@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "air/bursts/remainder.hpp"
+
 namespace talkaround::experiment {
 namespace {
 
@@ -89,13 +91,19 @@ const AirHistory::Burst* AirHistory::emission_of(const Copy& copy) const {
   return nullptr;
 }
 
-double AirHistory::share_covered(const Copy& copy, const Burst& other, std::size_t receiver) const {
+double AirHistory::share_covered(const Copy& copy, const Burst& other) const {
   const double share =
       overlap_s(copy.from_s, copy.from_s + burst_s_, other.from_s, other.until_s) / burst_s_;
-  const bool is_apart =
-      share < least_overlap_share || other.sender == copy.sender ||
-      sites_[other.sender].offset_hz.at(copy.from_s) != sites_[receiver].offset_hz.at(copy.from_s);
-  return is_apart ? 0 : share;
+  return share < least_overlap_share || other.sender == copy.sender ? 0 : share;
+}
+
+std::int64_t AirHistory::tuning_hz(std::size_t site, double time_s) const {
+  return sites_[site].offset_hz.at(time_s);
+}
+
+bool AirHistory::share_a_channel(std::size_t from, std::size_t to, double time_s) const {
+  return air::is_on_channel(tuning_hz(from, time_s) - tuning_hz(to, time_s),
+                            scenario_.nodes[to].settings.carrier_search_hz);
 }
 
 bool AirHistory::is_twin(const Copy& copy, std::span<const Copy> all, const Burst& other) {
@@ -106,7 +114,7 @@ bool AirHistory::is_twin(const Copy& copy, std::span<const Copy> all, const Burs
 
 std::optional<Blame> AirHistory::own_transmission(const Copy& copy, std::size_t receiver) const {
   if (std::ranges::none_of(bursts_near(copy.from_s), [&](const Burst& burst) {
-        return burst.sender == receiver && share_covered(copy, burst, receiver) > 0;
+        return burst.sender == receiver && share_covered(copy, burst) > 0;
       })) {
     return std::nullopt;
   }
@@ -129,7 +137,7 @@ std::optional<Blame> AirHistory::lack_of_link(std::size_t from, std::size_t to, 
   if (was_off(to, time_s, time_s + burst_s_ + decoding_s)) {
     return Blame{Cause::radio_off, sender, receiver, receiver + "'s radio was off"};
   }
-  if (sites_[from].offset_hz.at(time_s) != sites_[to].offset_hz.at(time_s)) {
+  if (!share_a_channel(from, to, time_s)) {
     return Blame{Cause::no_route, sender, receiver,
                  fmt::format("{} and {} were on different frequencies", sender, receiver)};
   }

@@ -76,8 +76,11 @@ class AirHistory {
   void remove_latest_burst(std::size_t sender);
   void tune(std::size_t site, double time_s, double offset_hz);
   std::span<const Burst> bursts_near(double time_s) const;
-  /// The share of the copy that another burst covers at the receiver, or 0 if next to none.
-  double share_covered(const Copy& copy, const Burst& other, std::size_t receiver) const;
+  /// The share of the copy that another burst covers, on any frequency, or 0 if next to none.
+  double share_covered(const Copy& copy, const Burst& other) const;
+  /// As it was given to `tune`.
+  std::int64_t tuning_hz(std::size_t site, double time_s) const;
+  bool share_a_channel(std::size_t from, std::size_t to, double time_s) const;
   static bool is_twin(const Copy& copy, std::span<const Copy> all, const Burst& other);
   std::optional<Blame> own_transmission(const Copy& copy, std::size_t receiver) const;
   Blame blame_hop(Cause cause, std::string_view what, std::size_t from, std::size_t to,

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "air/bursts/remainder.hpp"
+#include "calibration/measured_responses.hpp"
 #include "calibration/store.hpp"
 
 namespace talkaround::experiment {
@@ -12,15 +13,26 @@ namespace {
 constexpr double least_disturbance = 0.26;
 // Opposed to a copy, this share of its power takes 3 dB from it.
 constexpr double least_cancelling_share = 0.09;
+constexpr double bad_luck = 1.5;
 // A fade is looked at in this many places across a burst.
 constexpr int looks_per_burst = 5;
 
 }  // namespace
 
 EmulatedAir::EmulatedAir(const Scenario& scenario)
-    : AirHistory(scenario), links_(scenario.world), moved_to_(scenario.nodes.size()) {
-  if (std::ranges::any_of(scenario.world.sites,
-                          [](const air::Site& site) { return !site.interferers.empty(); })) {
+    : AirHistory(scenario),
+      links_(scenario.world),
+      responses_(
+          calibration::responses_of(scenario.profile->phy, "voice", calibration::Care::rough)),
+      moved_to_(scenario.nodes.size()) {
+  for (std::size_t site = 0; site < scenario.nodes.size(); ++site) {
+    tune(site, 0, static_cast<double>(scenario.world.sites[site].offset_hz));
+  }
+  const auto has_impulses = [](const air::Site& site) {
+    return std::ranges::count(site.interferers, air::Interference::impulses,
+                              &air::Interferer::kind) > 0;
+  };
+  if (std::ranges::any_of(scenario.world.sites, has_impulses)) {
     curves_ = calibration::curves_of(scenario.profile->phy, "voice");
   }
 }
@@ -31,7 +43,8 @@ void EmulatedAir::add(std::size_t site, const Event& event) {
     add_burst(event.time_s,
               {site, event.number("from_s"), event.number("until_s"), event.number("level_db")});
   } else if (kind == "antenna-tuned") {
-    tune(site, event.time_s, event.number("offset_hz"));
+    tune(site, event.time_s,
+         static_cast<double>(scenario().world.sites[site].offset_hz) + event.number("offset_hz"));
   } else if (kind == "moved") {
     has_moves_ = true;
     moved_to_[site].set(event.time_s, position_in(event));
@@ -67,14 +80,22 @@ EmulatedAir::Disturbance EmulatedAir::other_bursts(const Copy& copy, std::span<c
   Disturbance found;
   double strongest = 0;
   for (const Burst& other : bursts_near(copy.from_s)) {
-    const double share = share_covered(copy, other, receiver);
+    const double share = share_covered(copy, other);
     if (share == 0 || other.sender == receiver) {
       continue;
     }
-    const double power =
-        share * db_to_power(faded_margin_db(other, receiver, std::max(copy.from_s, other.from_s)) +
-                            scenario().profile->phy.sensitivity_db);
-    if (is_twin(copy, all, other)) {
+    double power =
+        db_to_power(faded_margin_db(other, receiver, std::max(copy.from_s, other.from_s)) +
+                    scenario().profile->phy.sensitivity_db);
+    const bool is_neighbour = !share_a_channel(other.sender, receiver, copy.from_s);
+    const air::Neighbour neighbour{
+        scenario().world.sites[other.sender].power_stage,
+        tuning_hz(other.sender, copy.from_s) - tuning_hz(receiver, copy.from_s),
+        std::copysign(1 - share, other.from_s - copy.from_s)};
+    // The burst was lost, so its luck was bad.
+    power = is_neighbour ? remainder_of(neighbour, power, *responses_, bad_luck) : share * power;
+
+    if (!is_neighbour && is_twin(copy, all, other)) {
       found.twins_power += power;
       continue;
     }
@@ -87,12 +108,22 @@ EmulatedAir::Disturbance EmulatedAir::other_bursts(const Copy& copy, std::span<c
   return found;
 }
 
+Blame EmulatedAir::blame_burst(std::size_t source, const Copy& copy, std::size_t receiver) const {
+  const std::string& name = scenario().names[source];
+  const std::int64_t offset_hz = tuning_hz(source, copy.from_s) - tuning_hz(receiver, copy.from_s);
+  return share_a_channel(source, receiver, copy.from_s)
+             ? blame_hop(Cause::collision, "collision with " + name, copy.sender, receiver)
+             : blame_hop(Cause::interference,
+                         fmt::format("interference from {} ({:g} kHz {})", name,
+                                     std::abs(static_cast<double>(offset_hz)) / 1e3,
+                                     offset_hz > 0 ? "above" : "below"),
+                         copy.sender, receiver);
+}
+
 double EmulatedAir::interferers(std::size_t receiver, double from_s) const {
-  double power = 0;
-  for (const air::Interferer& interferer : scenario().world.sites[receiver].interferers) {
-    power += remainder_of(interferer, curves_, from_s, from_s + burst_s());
-  }
-  return power;
+  return remainder_of(scenario().world.sites[receiver].interferers,
+                      {from_s, from_s + burst_s(), tuning_hz(receiver, from_s)}, curves_,
+                      *responses_);
 }
 
 bool EmulatedAir::has_interferer(std::size_t receiver, double from_s) const {
@@ -156,9 +187,8 @@ Blame EmulatedAir::judge_signal(const Copy& copy, std::span<const Copy> all, con
   const Disturbance bursts = other_bursts(copy, all, receiver);
   const double interference = interferers(receiver, copy.from_s);
   if (std::max(bursts.power, interference) >= least_disturbance) {
-    return bursts.power >= interference
-               ? blame(Cause::collision, "collision with " + scenario().names[bursts.source])
-               : blame(Cause::interference, "interference");
+    return bursts.power >= interference ? blame_burst(bursts.source, copy, receiver)
+                                        : blame(Cause::interference, "interference");
   }
   if (deepest_db < safe_margin_db) {
     return blame(Cause::weak_signal, "weak signal", margin_db);
@@ -168,9 +198,10 @@ Blame EmulatedAir::judge_signal(const Copy& copy, std::span<const Copy> all, con
     return blame(Cause::weak_signal, "copies that cancelled each other", margin_db);
   }
   // A very strong interferer does harm even from outside the filter.
-  return blame(Cause::interference, has_interferer(receiver, copy.from_s)
-                                        ? "interference"
-                                        : "distortion by echoes, carrier error or the front end");
+  return blame(Cause::interference,
+               has_interferer(receiver, copy.from_s)
+                   ? "interference"
+                   : "distortion by echoes, carrier error, an amplifier or the front end");
 }
 
 }  // namespace talkaround::experiment

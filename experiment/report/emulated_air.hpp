@@ -1,6 +1,6 @@
 #pragma once
 
-#include "air/bursts/curves.hpp"
+#include "air/bursts/responses.hpp"
 #include "experiment/report/air_history.hpp"
 
 namespace talkaround::experiment {
@@ -31,13 +31,15 @@ class EmulatedAir : public AirHistory {
 
   double faded_margin_db(const Burst& burst, std::size_t receiver, double time_s);
   Disturbance other_bursts(const Copy& copy, std::span<const Copy> all, std::size_t receiver);
+  Blame blame_burst(std::size_t source, const Copy& copy, std::size_t receiver) const;
   /// What the receiver leaves of them, and whether there is any.
   double interferers(std::size_t receiver, double from_s) const;
   bool has_interferer(std::size_t receiver, double from_s) const;
 
   air::Links links_;
-  /// Read only if there is an interferer.
+  /// Read only if there are impulses.
   air::ReceiverCurves curves_;
+  std::shared_ptr<air::Responses> responses_;
   /// Where the console has put each site.
   std::vector<History<std::optional<Position>>> moved_to_;
   bool has_moves_ = false;

@@ -123,7 +123,8 @@ Blame LoggedAir::judge_signal(const Copy& copy, std::span<const Copy> all, const
   const std::optional<double> wanted_db =
       lowest_margin_db(copy.sender, receiver, copy.from_s, link_reach_s);
   for (const Burst& other : bursts_near(copy.from_s)) {
-    if (wanted_db && share_covered(copy, other, receiver) > 0 && !is_twin(copy, all, other) &&
+    if (wanted_db && share_covered(copy, other) > 0 &&
+        share_a_channel(other.sender, receiver, copy.from_s) && !is_twin(copy, all, other) &&
         steady_margin_db(other.sender, receiver, copy.from_s) > *wanted_db - harmless_db) {
       return blame_hop(Cause::collision, "collision with " + scenario().names[other.sender],
                        copy.sender, receiver);

@@ -1,5 +1,6 @@
 #include "experiment/run/modelled_radio.hpp"
 
+#include "calibration/measured_responses.hpp"
 #include "calibration/store.hpp"
 
 namespace talkaround::experiment {
@@ -11,8 +12,11 @@ air::ModelledReceiver stored_receiver_of(const phy::Profile& phy) {
                                  .latency_samples = phy::Receiver(phy, {}).latency_samples(),
                                  .usual_carrier_search_hz = phy::default_carrier_search_hz};
   for (const auto& [name, format] : phy.formats()) {
-    receiver.formats.push_back({static_cast<std::size_t>(format.payload_bytes),
-                                phy.burst_samples(format), calibration::curves_of(phy, name)});
+    receiver.formats.push_back(
+        {static_cast<std::size_t>(format.payload_bytes), phy.burst_samples(format),
+         calibration::curves_of(phy, name),
+         calibration::responses_of(
+             phy, name, name == "voice" ? calibration::Care::full : calibration::Care::rough)});
   }
   return receiver;
 }

@@ -42,7 +42,8 @@ Operator::Operator(const Scenario& scenario, std::size_t index, flowgraphs::Path
   }
   if (script_.survey) {
     survey_log_.emplace(folder.survey_of(name),
-                        survey::Conditions{scenario.profile->reference, scenario.world.frequency_hz,
+                        survey::Conditions{scenario.profile->reference,
+                                           static_cast<double>(script_.settings.frequency_hz),
                                            survey::Source::emulated, std::string(stand_in)});
   }
   power_on();

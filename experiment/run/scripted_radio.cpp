@@ -22,7 +22,7 @@ std::unique_ptr<radio::Radio> open_scripted_radio(const Scenario& scenario, std:
       "type=virtual,air={},node={},model={},lead_ms={},faults={}", address, name, node.usrp_model,
       1e3 * to_seconds(scenario.transmit_lead), virtual_usrp::format_faults(node.faults));
   return radio::open_radio({.args = args,
-                            .frequency_hz = scenario.world.frequency_hz,
+                            .frequency_hz = static_cast<double>(node.settings.frequency_hz),
                             .may_transmit = true,
                             .transmit_lead = scenario.transmit_lead,
                             .pipeline_delay = virtual_usrp::default_pipeline_delay,

@@ -1,15 +1,15 @@
 #include "experiment/scenario/interferers.hpp"
 
-#include <soxr.h>
-
 #include <numeric>
 
+#include "core/digest.hpp"
 #include "core/error.hpp"
 #include "core/filter.hpp"
 #include "experiment/scenario/world_settings.hpp"
-#include "phy/modulation/pulse.hpp"
+#include "observe/recordings/resampler.hpp"
 #include "radio/recording/recording.hpp"
 #include "radio/recording/sigmf.hpp"
+#include "settings/node_keys.hpp"
 #include "settings/node_names.hpp"
 #include "voice/speech_file.hpp"
 
@@ -30,51 +30,9 @@ constexpr int fm_audio_rate_hz = 8000;
 constexpr double longest_fm_s = 10;
 constexpr double longest_recording_s = 120;
 
-double energy_of(const Waveform& waveform) {
-  return std::transform_reduce(waveform.begin(), waveform.end(), 0.0, std::plus(),
-                               [](Sample sample) { return 1.0 * std::norm(sample); });
-}
-
-/// Resamples a stream to the air's rate.
-class WaveformBuilder {
- public:
-  explicit WaveformBuilder(double rate_hz)
-      : ratio_(sample_rate_hz / rate_hz),
-        resampler_(soxr_create(rate_hz, sample_rate_hz, 2, nullptr, nullptr, nullptr, nullptr),
-                   soxr_delete) {
-    if (!resampler_) {
-      throw InputError("cannot resample from {:g} samples a second", rate_hz);
-    }
-  }
-
-  double length_s() const { return static_cast<double>(samples_.size()) / sample_rate_hz; }
-
-  /// An empty block drains the resampler.
-  void add(std::span<const Sample> block) {
-    const std::size_t held = samples_.size();
-    samples_.resize(held +
-                    static_cast<std::size_t>(static_cast<double>(block.size()) * ratio_ +
-                                             soxr_delay(resampler_.get())) +
-                    1);
-    std::size_t made = 0;
-    soxr_process(resampler_.get(), block.empty() ? nullptr : block.data(), block.size(), nullptr,
-                 &samples_[held], samples_.size() - held, &made);
-    samples_.resize(held + made);
-  }
-
-  Waveform finish() {
-    add({});
-    return std::move(samples_);
-  }
-
- private:
-  double ratio_;
-  std::shared_ptr<soxr> resampler_;
-  Waveform samples_;
-};
-
 /// The loudest sound of the speech swings the carrier by the deviation.
-Waveform read_fm(settings::TableReader& table, double deviation_hz, double needed_s) {
+Waveform read_fm(settings::TableReader& table, double needed_s) {
+  const double deviation_hz = table.number("deviation_hz", {0, 75e3}, 2500);
   voice::Pcm speech =
       table.has("audio")
           ? table.load("audio",
@@ -83,7 +41,7 @@ Waveform read_fm(settings::TableReader& table, double deviation_hz, double neede
   speech.resize(
       std::min(speech.size(),
                1 + static_cast<std::size_t>(std::min(needed_s, longest_fm_s) * fm_audio_rate_hz)));
-  WaveformBuilder builder(fm_audio_rate_hz);
+  observe::Resampler builder(fm_audio_rate_hz, sample_rate_hz);
   builder.add(Waveform(speech.begin(), speech.end()));
   Waveform waveform = builder.finish();
   const double loudest =
@@ -105,7 +63,7 @@ Waveform waveform_from(radio::Recording recording, double needed_s,
     throw InputError("{} does not say its sample rate; give rate_hz", name);
   }
   radio::RecordingReader reader(std::move(recording), on_warning);
-  WaveformBuilder builder(rate_hz);
+  observe::Resampler builder(rate_hz, sample_rate_hz);
   for (auto block = reader.read(); block && builder.length_s() < needed_s; block = reader.read()) {
     if (builder.length_s() > longest_recording_s) {
       on_warning(fmt::format("only the first {:g} s of {} are used, over and over",
@@ -146,23 +104,22 @@ Waveform read_recording(settings::TableReader& table, double needed_s,
   });
 }
 
-double filtered_power_of(air::Interferer interferer, const phy::Pulse& pulse) {
-  const std::vector<float> taps = phy::pulse_taps(pulse);
-  // Of a long recording, only the start is looked at.
-  Waveform samples(sample_rate_hz + taps.size());
-  interferer.from_s = 0;
-  interferer.until_s = 2;
-  Random random(0);
-  interferer.add_to(samples, 0, random);
-  Waveform filtered(sample_rate_hz);
-  filter(samples, taps, filtered);
-  return energy_of(filtered) / sample_rate_hz / db_to_power(air::noise_dbfs);
+void read_frequency(settings::TableReader& table, const air::World& world,
+                    air::Interferer& interferer) {
+  interferer.stays = table.has("frequency_hz");
+  if (interferer.stays && table.has("offset_hz")) {
+    table.fail("offset_hz", "give either this, which follows a node's tuning, or frequency_hz");
+  }
+  interferer.offset_hz =
+      interferer.stays
+          ? table.number("frequency_hz", settings::frequency_range_hz) - world.frequency_hz
+          : table.number("offset_hz", {-sample_rate_hz / 2.0, sample_rate_hz / 2.0}, 0);
 }
 
 void refuse_keys_of_other_kinds(const settings::TableReader& table, air::Interference kind) {
   using enum air::Interference;
   if (kind == noise || kind == impulses) {
-    table.refuse_without({"offset_hz"}, R"(kind = "tone", "fm" or "recording")");
+    table.refuse_without({"offset_hz", "frequency_hz"}, R"(kind = "tone", "fm" or "recording")");
   }
   if (kind != fm) {
     table.refuse_without({"deviation_hz", "audio"}, R"(kind = "fm")");
@@ -195,19 +152,17 @@ void read_interferer(settings::TableReader& table, int number, Scenario& scenari
         table.number("width_us", {4, std::min(1e5, 1e6 / interferer.impulses_per_s)}, 8) / 1e6;
     interferer.seed = Random(scenario.world.seed).fork("impulses").fork(std::to_string(number))();
   } else if (kind != noise) {
-    interferer.offset_hz =
-        table.number("offset_hz", {-sample_rate_hz / 2.0, sample_rate_hz / 2.0}, 0);
-  }
-  if (kind == fm) {
-    interferer.deviation_hz = table.number("deviation_hz", {0, 75e3}, 2500);
+    read_frequency(table, scenario.world, interferer);
   }
   if (kind == fm || kind == recording) {
     const auto warn = [&](const std::string& warning) { scenario.warnings.push_back(warning); };
-    interferer.waveform = std::make_shared<Waveform>(
-        kind == fm ? read_fm(table, interferer.deviation_hz, scenario.duration_s)
-                   : read_recording(table, scenario.duration_s, warn));
+    interferer.waveform =
+        std::make_shared<Waveform>(kind == fm ? read_fm(table, scenario.duration_s)
+                                              : read_recording(table, scenario.duration_s, warn));
+    interferer.waveform_digest =
+        digest_of({reinterpret_cast<const char*>(interferer.waveform->data()),
+                   interferer.waveform->size() * sizeof(Sample)});
   }
-  interferer.filtered_power = filtered_power_of(interferer, scenario.profile->phy.pulse);
   const std::vector<std::size_t> sites = settings::read_nodes_or_all(table, scenario.names);
   if (sites.empty()) {
     scenario.warnings.push_back(table.where("nodes") + ": no node hears this interferer");

@@ -95,6 +95,7 @@ class ScenarioReader {
     });
     file.table("front_end", [this](TableReader& table) { front_end_ = read_front_end(table, {}); });
     refuse_faulty_front_end(file, front_end_);
+    amplifier_ = read_amplifier_of(file, common_.profile->phy, {});
 
     file.table("infrastructure", [this](TableReader& table) {
       settings::read_infrastructure_settings(table, common_);
@@ -168,7 +169,9 @@ class ScenarioReader {
 
   void read_one_node(TableReader& table) {
     const std::string name = settings::read_new_name(table, scenario_.names);
-    ScenarioNode node = next_node(table, "name");
+    air::Site site = read_shared_keys(table);
+    site.name = name;
+    ScenarioNode node = next_node(table, "name", site);
     node.settings.groups = read_groups(table);
     if (table.flag("outsider", false)) {
       node.settings.channel_key = node.settings.groups.front().key.derive(outsiders_purpose);
@@ -189,9 +192,7 @@ class ScenarioReader {
       scenario_.control = scenario_.nodes.size();
     }
     node.usrp_model = read_usrp_model(table);
-    air::Site site =
-        read_site(table, world_, {.name = name, .front_end = front_end_, .equipment = equipment_},
-                  tolerance_ppm_);
+    site = read_site(table, world_, site, tolerance_ppm_);
     geography_.read_node(table, site);
     refuse_faulty_front_end(table, site.front_end);
     add_node(table, std::move(node), site);
@@ -199,23 +200,34 @@ class ScenarioReader {
 
   void read_one_crowd(TableReader& table) {
     const std::vector<Group> groups = read_groups(table);
+    air::Site site = read_shared_keys(table);
     for (const CrowdMember& member : read_crowd(table, scenario_)) {
-      ScenarioNode node = next_node(table, "count");
+      ScenarioNode node = next_node(table, "count", site);
       node.settings.groups = groups;
       node.settings.floor.priority = member.priority;
       settings::read_position_interval(table, node.settings);
       node.usrp_model = radio::usrp_models.front().name;
       geography_.require_ground(table, "count", member.name, member.position);
-      add_node(table, std::move(node),
-               {.name = member.name,
-                .clock = draw_clock(world_, member.name, tolerance_ppm_),
-                .track = air::Track{member.position},
-                .front_end = front_end_,
-                .equipment = equipment_});
+      site.name = member.name;
+      site.clock = draw_clock(world_, member.name, tolerance_ppm_);
+      site.track = air::Track{member.position};
+      add_node(table, std::move(node), site);
     }
   }
 
-  ScenarioNode next_node(const TableReader& table, std::string_view key) const {
+  /// Those that a node and a crowd both have.
+  air::Site read_shared_keys(TableReader& table) const {
+    const double frequency_hz = table.has("frequency_hz")
+                                    ? table.number("frequency_hz", settings::frequency_range_hz)
+                                    : world_.frequency_hz;
+    return {.front_end = front_end_,
+            .equipment = equipment_,
+            .power_stage = read_amplifier_of(table, common_.profile->phy, amplifier_).power_stage(),
+            .offset_hz = std::llround(frequency_hz) - common_.frequency_hz};
+  }
+
+  ScenarioNode next_node(const TableReader& table, std::string_view key,
+                         const air::Site& site) const {
     if (const Engine& engine = scenario_.engine; scenario_.nodes.size() == engine.most_nodes) {
       const Engine& largest = *std::ranges::max_element(engines, {}, &Engine::most_nodes);
       table.fail(key, fmt::format("a scenario has at most {} nodes{}", engine.most_nodes,
@@ -226,6 +238,8 @@ class ScenarioReader {
     }
     ScenarioNode node{common_};
     node.settings.id = static_cast<NodeId>(scenario_.nodes.size() + 1);
+    node.settings.frequency_hz += site.offset_hz;
+    node.settings.drive = site.power_stage.drive;
     return node;
   }
 
@@ -392,6 +406,7 @@ class ScenarioReader {
   air::Equipment equipment_;
   flowgraphs::NodeSettings common_;
   air::FrontEndSettings front_end_;
+  EmulatedAmplifier amplifier_;
   double tolerance_ppm_ = 0;
   std::set<std::pair<std::size_t, std::size_t>> linked_;
   std::vector<OrderGivers> order_givers_;

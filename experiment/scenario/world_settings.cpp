@@ -94,6 +94,17 @@ air::Equipment read_equipment(TableReader& table, air::Equipment equipment) {
   return equipment;
 }
 
+EmulatedAmplifier read_amplifier_of(TableReader& owner, const phy::Profile& profile,
+                                    EmulatedAmplifier amplifier) {
+  if (owner.has("amplifier")) {
+    owner.table("amplifier", [&](TableReader& table) {
+      amplifier.keys = settings::read_amplifier(table, profile, amplifier.keys);
+      update(table, "drift_db", {-10, 10}, amplifier.drift_db);
+    });
+  }
+  return amplifier;
+}
+
 air::RadioClock draw_clock(const air::World& world, const std::string& name, double tolerance_ppm) {
   Random random = Random(world.seed).fork("clock").fork(name);
   const double start_sample = random.uniform(1, longest_uptime_s) * sample_rate_hz;
@@ -119,9 +130,9 @@ air::LinkSetting read_link(TableReader& table, const std::vector<std::string>& n
     if (table.has("between")) {
       table.fail("between", "give either this, for both directions, or from and to, for one");
     }
-    const air::LinkSetting link{.first = settings::read_node(table, "from", names),
-                                .second = settings::read_node(table, "to", names),
-                                .is_one_way = true};
+    air::LinkSetting link{.first = settings::read_node(table, "from", names),
+                          .second = settings::read_node(table, "to", names),
+                          .is_one_way = true};
     if (link.first == link.second) {
       table.fail("to", "must name another node");
     }

@@ -2,7 +2,7 @@
 
 #include "air/world.hpp"
 #include "phy/profile.hpp"
-#include "settings/table_reader.hpp"
+#include "settings/amplifier_keys.hpp"
 
 namespace talkaround::experiment {
 
@@ -19,6 +19,18 @@ air::FrontEndSettings read_front_end(settings::TableReader& table, air::FrontEnd
 air::PropagationSettings read_propagation(settings::TableReader& table);
 
 air::Equipment read_equipment(settings::TableReader& table, air::Equipment equipment);
+
+/// What a node is told of its amplifier, and what only the emulator knows.
+struct EmulatedAmplifier {
+  settings::AmplifierKeys keys;
+  double drift_db = 0;
+
+  air::PowerStage power_stage() const { return {keys.drive, keys.drive ? drift_db : 0}; }
+};
+
+/// From the `amplifier` of a file, a node or a crowd, if it has one.
+EmulatedAmplifier read_amplifier_of(settings::TableReader& owner, const phy::Profile& profile,
+                                    EmulatedAmplifier amplifier);
 
 /// A node's clocks and receiver. Its clock errors are drawn unless they are given.
 air::Site read_site(settings::TableReader& node, const air::World& world, air::Site site,

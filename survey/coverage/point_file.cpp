@@ -4,7 +4,7 @@
 
 #include "core/csv.hpp"
 #include "core/error.hpp"
-#include "survey/written_numbers.hpp"
+#include "core/written_numbers.hpp"
 
 namespace talkaround::survey {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "core/csv_table.hpp"
 #include "survey/coverage/coverage.hpp"
-#include "survey/csv_table.hpp"
 
 namespace talkaround::survey {
 

@@ -6,9 +6,9 @@
 #include "air/gdal/drawn_ways.hpp"
 #include "core/error.hpp"
 #include "core/files.hpp"
+#include "core/written_numbers.hpp"
 #include "survey/coverage/point_file.hpp"
 #include "survey/track_file.hpp"
-#include "survey/written_numbers.hpp"
 
 namespace talkaround::survey {
 namespace {

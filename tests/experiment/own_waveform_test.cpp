@@ -32,7 +32,7 @@ TEST_F(OwnWaveform, IsMeasuredOnceForEachEditAndItsFilesOpenWithoutIt) {
   desk.write("mine.toml", "voice.coded_bits = 370");
   EXPECT_EQ(desk.run("talkaround check mine.toml").err, "");
   EXPECT_THAT(desk.run("talkaround profile mine.toml --json").err,
-              HasSubstr("Measuring the sensitivity of the profile mine"));
+              HasSubstr("Measuring the profile mine, once: the sensitivity"));
   EXPECT_EQ(desk.run("talkaround profile mine.toml --json --set profile.frame.relay_slots=1").err,
             "");
   const double sensitivity_dbm = json_from("talkaround profile mine.toml").at("sensitivity_dbm");

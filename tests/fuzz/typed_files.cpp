@@ -1,6 +1,8 @@
+#include "amplifier/amplifier.hpp"
 #include "core/error.hpp"
 #include "core/files.hpp"
 #include "core/scratch_folder.hpp"
+#include "experiment/measure/mask.hpp"
 #include "experiment/scenario/scenario.hpp"
 #include "settings/radio_file.hpp"
 #include "survey/drive_test.hpp"
@@ -21,6 +23,8 @@ void try_input(std::span<const std::uint8_t> bytes) {
   const std::filesystem::path file = folder.path() / "input";
   OutputFile(file).write(as_text(bytes));
   may_refuse([&] { survey::join_surveys({&file, 1}, [](const std::string&) {}); });
+  may_refuse([&] { amplifier::Amplifier::read(file); });
+  may_refuse([&] { experiment::find_mask(file, 37); });
   may_refuse([&] { survey::read_track(file, "", [](const std::string&) {}); });
   may_refuse([&] {
     const auto ignore = [](const std::string&) {};

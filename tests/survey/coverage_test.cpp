@@ -3,7 +3,7 @@
 #include "air/links.hpp"
 #include "air/terrain.hpp"
 #include "bench/known_ground.hpp"
-#include "survey/csv_table.hpp"
+#include "core/csv_table.hpp"
 #include "tests/support/story.hpp"
 #include "tests/survey/survey_desk.hpp"
 
@@ -36,8 +36,8 @@ class SurveyCoverage : public SurveyDesk {
   }
 
   std::vector<double> predicted(const std::string& column) const {
-    survey::CsvTable table(desk / "fit/predicted.csv",
-                           [](const auto& names) { return names.back() == "sigma_db"; });
+    CsvTable table(desk / "fit/predicted.csv",
+                   [](const auto& names) { return names.back() == "sigma_db"; });
     std::vector<double> values;
     table.each_row([&] { values.push_back(table.number(column).value_or(NAN)); });
     return values;

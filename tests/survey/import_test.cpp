@@ -1,6 +1,6 @@
 #include "core/error.hpp"
+#include "core/written_numbers.hpp"
 #include "survey/survey_file.hpp"
-#include "survey/written_numbers.hpp"
 #include "survey/written_times.hpp"
 #include "tests/survey/survey_desk.hpp"
 
@@ -127,13 +127,13 @@ TEST(WrittenTimes, TheColumnSettlesTheOrderOfDayAndMonthOrAWarningSaysSo) {
 TEST(WrittenNumbers, TakeEitherDecimalMarkAndNothingThatIsOnlyPartlyANumber) {
   for (const char* text :
        {"1234567.5", "1234567,5", "1,234,567.5", "1.234.567,5", "+1 234 567,5"}) {
-    EXPECT_EQ(survey::parse_number(text), 1'234'567.5) << text;
+    EXPECT_EQ(parse_number(text), 1'234'567.5) << text;
   }
   for (const char* text : {"", "1,2,3", "12 5", "5 m", "inf"}) {
-    EXPECT_EQ(survey::parse_number(text), std::nullopt) << text;
+    EXPECT_EQ(parse_number(text), std::nullopt) << text;
   }
-  EXPECT_EQ(survey::parse_degrees("S 0° 30'"), -0.5);
-  EXPECT_EQ(survey::parse_degrees("40° 75'"), std::nullopt);
+  EXPECT_EQ(parse_degrees("S 0° 30'"), -0.5);
+  EXPECT_EQ(parse_degrees("40° 75'"), std::nullopt);
 }
 
 }  // namespace

@@ -3,7 +3,7 @@
 #include <optional>
 #include <string_view>
 
-namespace talkaround::survey {
+namespace talkaround {
 
 // Each gives nothing unless the whole text is such a value.
 
@@ -16,4 +16,4 @@ std::optional<double> parse_level(std::string_view text);
 /// As -111.84, 111.84 W or 111°50'24"W.
 std::optional<double> parse_degrees(std::string_view text);
 
-}  // namespace talkaround::survey
+}  // namespace talkaround

@@ -8,7 +8,7 @@
 
 #include "core/geo.hpp"
 
-namespace talkaround::survey {
+namespace talkaround {
 
 /// A table as loggers, spreadsheets and people write them: with any usual separator, encoding and
 /// line end, with titles above the header, with quoted cells of several lines, and compressed.
@@ -70,4 +70,4 @@ bool has_no_digit(const CsvTable& table);
 /// Whether a cell says that there is no value, as an empty one, "n/a" or "NaN" does.
 bool is_blank(std::string_view cell);
 
-}  // namespace talkaround::survey
+}  // namespace talkaround

@@ -1,4 +1,4 @@
-#include "survey/written_numbers.hpp"
+#include "core/written_numbers.hpp"
 
 #include <algorithm>
 #include <boost/algorithm/string/erase.hpp>
@@ -10,7 +10,7 @@
 
 #include "core/names.hpp"
 
-namespace talkaround::survey {
+namespace talkaround {
 namespace {
 
 std::optional<double> plain_number(std::string_view text) {
@@ -90,4 +90,4 @@ std::optional<double> parse_degrees(std::string_view text) {
   return count > 0 ? std::optional(sign * degrees) : std::nullopt;
 }
 
-}  // namespace talkaround::survey
+}  // namespace talkaround

@@ -1,4 +1,4 @@
-#include "survey/csv_table.hpp"
+#include "core/csv_table.hpp"
 
 #include <archive.h>
 
@@ -9,9 +9,9 @@
 #include "core/files.hpp"
 #include "core/names.hpp"
 #include "core/text.hpp"
-#include "survey/written_numbers.hpp"
+#include "core/written_numbers.hpp"
 
-namespace talkaround::survey {
+namespace talkaround {
 namespace {
 
 // Over a day's survey with ten peers.
@@ -272,4 +272,4 @@ bool is_blank(std::string_view cell) {
   return cell.empty() || std::ranges::count(words, lower_case(cell)) > 0;
 }
 
-}  // namespace talkaround::survey
+}  // namespace talkaround

@@ -1,0 +1,1 @@
+talkaround_folder(amplifier USES core LINKS Boost::headers PkgConfig::hwy)

@@ -187,6 +187,7 @@ AmplifierMeasurement measure_amplifier(radio::DeviceRadio& radio, const Amplifie
     }
   }
   std::vector<amplifier::Point> points;
+  points.reserve(ratios.size());
   for (const Reading ratio : ratios) {
     points.push_back({top.drive_dbfs - table_span_db + static_cast<double>(points.size()),
                       rounded(level_db(ratio * reference) + check.output_offset_db, 4),

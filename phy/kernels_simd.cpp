@@ -247,15 +247,46 @@ void move_columns(std::span<float> rows, std::span<const std::int32_t> origins) 
   }
 }
 
-void reorder_rows(std::span<float> rows, std::span<const std::int32_t> origins) {
-  const hn::CappedTag<float, 8> d;
-  if (origins.size() != Lanes(d)) {
-    move_columns(rows, origins);
-    return;
+/// For rows of so many whole vectors. Each lane is looked up in all of them.
+template <std::size_t Vectors, typename Tag>
+void look_up_rows(Tag d, std::span<float> rows, std::span<const std::int32_t> origins) {
+  const hn::RebindToSigned<Tag> whole;
+  const auto lanes = static_cast<std::int32_t>(Lanes(d));
+  std::array<std::int32_t, longest_row> within;
+  std::ranges::transform(origins, within.begin(),
+                         [lanes](std::int32_t each) { return each & (lanes - 1); });
+  std::array<float, longest_row> row;
+  for (float* first = rows.data(); first != rows.data() + rows.size(); first += Vectors * lanes) {
+#pragma GCC unroll 4
+    for (std::size_t to = 0; to < Vectors; ++to) {
+      const auto indices = SetTableIndices(d, &within[to * lanes]);
+      const auto origin = LoadU(whole, &origins[to * lanes]);
+      auto values = TableLookupLanes(LoadU(d, first), indices);
+#pragma GCC unroll 4
+      for (std::int32_t from = lanes; from < static_cast<std::int32_t>(Vectors) * lanes;
+           from += lanes) {
+        values = IfThenElse(RebindMask(d, Lt(origin, Set(whole, from))), values,
+                            TableLookupLanes(LoadU(d, first + from), indices));
+      }
+      StoreU(values, d, &row[to * lanes]);
+    }
+#pragma GCC unroll 4
+    for (std::size_t to = 0; to < Vectors; ++to) {
+      StoreU(LoadU(d, &row[to * lanes]), d, first + to * lanes);
+    }
   }
-  const auto indices = SetTableIndices(d, origins.data());
-  for (std::size_t start = 0; start < rows.size(); start += Lanes(d)) {
-    StoreU(TableLookupLanes(LoadU(d, &rows[start]), indices), d, &rows[start]);
+}
+
+void reorder_rows(std::span<float> rows, std::span<const std::int32_t> origins) {
+  const hn::CappedTag<float, 8> eight;
+  if (origins.size() == Lanes(eight)) {
+    look_up_rows<1>(eight, rows, origins);
+  } else if (origins.size() == 2 * Lanes(Wide())) {
+    look_up_rows<2>(Wide(), rows, origins);
+  } else if (origins.size() == 4 * Lanes(eight)) {
+    look_up_rows<4>(eight, rows, origins);
+  } else {
+    move_columns(rows, origins);
   }
 }
 
@@ -309,8 +340,22 @@ bool take_likelier(std::span<const float> beliefs, std::span<const float> penalt
   return best_rejected >= worst;
 }
 
+bool is_first_half_lower(std::span<const float> values) {
+  const std::size_t half = values.size() / 2;
+  float highest = 0;
+  float lowest = std::numeric_limits<float>::infinity();
+  for_each_vector(half, [&](auto d, std::size_t i) HWY_ATTR {
+    highest = std::max(highest, GetLane(MaxOfLanes(d, LoadU(d, &values[i]))));
+    lowest = std::min(lowest, GetLane(MinOfLanes(d, LoadU(d, &values[half + i]))));
+  });
+  return highest <= lowest;
+}
+
 // Counting takes more steps than sorting, but none of them branches.
 std::uint64_t lower_half(std::span<const float> values) {
+  if (is_first_half_lower(values)) {
+    return (std::uint64_t{1} << values.size() / 2) - 1;
+  }
   std::array<std::int32_t, 2 * longest_row> keys;
   for_each_vector(values.size(), [&](auto d, std::size_t i) HWY_ATTR {
     const hn::RebindToSigned<decltype(d)> whole;

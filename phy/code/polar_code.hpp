@@ -19,6 +19,9 @@ class PolarWord {
     limbs_[position / 64] |= static_cast<std::uint64_t>(bit) << position % 64;
   }
 
+  /// Whether it shares an odd number of ones with a mask, within so many bits.
+  bool parity_under(const PolarWord& mask, int length) const;
+
   static constexpr int most_columns = 32;
 
   /// Makes a word of each column's signs: 1 for negative. The rows come in multiples of 32.

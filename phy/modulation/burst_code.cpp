@@ -64,6 +64,23 @@ BurstCode::BurstCode(const BurstFormat& format)
                           static_cast<std::uint16_t>(bits * known_before + bit),
                           scrambler.next() ? -qpsk_level : qpsk_level});
   }
+  // Each bit of the payload flips the same bits of the CRC, whatever the others are.
+  Bytes payload(format.payload_bytes);
+  const std::uint32_t crc_of_zeros = crc_of(payload);
+  for (int bit = 0; bit < format.message_bits(); ++bit) {
+    std::uint32_t flipped = 0;
+    if (bit < 8 * format.payload_bytes) {
+      payload[bit / 8] = static_cast<std::uint8_t>(0x80 >> bit % 8);
+      flipped = crc_of(payload) ^ crc_of_zeros;
+      payload[bit / 8] = 0;
+    } else {
+      flipped = 1U << (format.message_bits() - 1 - bit);
+    }
+    for (int check = 0; check < crc_bits; ++check) {
+      checks_.at(check).mask.put(polar_code_.message_positions[bit], (flipped >> check & 1) != 0);
+      checks_.at(check).is_odd = (crc_of_zeros >> check & 1) != 0;
+    }
+  }
 }
 
 void BurstCode::encode(std::span<const std::uint8_t> payload, std::span<Sample> symbols) const {
@@ -117,18 +134,18 @@ void BurstCode::extract_beliefs(std::span<const float> received, std::span<float
 }
 
 bool BurstCode::extract_payload(const PolarWord& input, std::span<std::uint8_t> payload) const {
-  auto position = polar_code_.message_positions.begin();
-  const auto take = [&](int bits) {
-    std::uint32_t value = 0;
-    while (bits-- > 0) {
-      value = 2 * value + static_cast<std::uint32_t>(input[*position++]);
-    }
-    return value;
-  };
-  for (std::uint8_t& byte : payload) {
-    byte = static_cast<std::uint8_t>(take(8));
+  if (std::ranges::any_of(checks_, [&](const Check& check) {
+        return input.parity_under(check.mask, polar_code_.length) != check.is_odd;
+      })) {
+    return false;
   }
-  return take(crc_bits) == crc_of(payload);
+  auto position = polar_code_.message_positions.begin();
+  for (std::uint8_t& byte : payload) {
+    for (int bit = 0; bit < 8; ++bit) {
+      byte = static_cast<std::uint8_t>(2 * byte + static_cast<int>(input[*position++]));
+    }
+  }
+  return true;
 }
 
 }  // namespace talkaround::phy

@@ -32,7 +32,7 @@ class BurstCode {
   /// Beliefs in the code's bits, from a Slicer's in the symbols' bits.
   void extract_beliefs(std::span<const float> received, std::span<float> beliefs) const;
 
-  /// Reads the payload from the polar transform's input, and tells whether its CRC holds.
+  /// Tells whether the CRC of the polar transform's input holds, and if so reads the payload.
   bool extract_payload(const PolarWord& input, std::span<std::uint8_t> payload) const;
 
  private:
@@ -42,10 +42,17 @@ class BurstCode {
     float level_of_zero;
   };
 
+  /// One bit of the CRC, as a parity of the transform's input.
+  struct Check {
+    PolarWord mask;
+    bool is_odd;
+  };
+
   BurstFormat format_;
   PolarCode polar_code_;
   std::vector<KnownSymbol> known_symbols_;
   std::vector<SentBit> sent_bits_;
+  std::array<Check, crc_bits> checks_{};
 };
 
 }  // namespace talkaround::phy

@@ -156,6 +156,7 @@ air::Rises measure_rises(const phy::Profile& profile, const phy::BurstFormat& fo
   const double frame_s = CarrierRow::frame_s(profile);
   const double row_count = std::ceil(bursts * frame_s / rises.length_s);
   std::vector<CarrierRow> rows;
+  rows.reserve(static_cast<std::size_t>(row_count));
   for (int row = 0; row < row_count; ++row) {
     rows.emplace_back(profile, format, carriers, frame_s * row / row_count, rises.length_s,
                       Random(row).fork("carriers"));

@@ -254,6 +254,7 @@ struct TxArguments {
   std::optional<double> back_off_db;
   bool linearises = false;
   bool overwrites = false;
+  bool prints_json = false;
 };
 int tx(const TxArguments& arguments);
 

@@ -118,6 +118,7 @@ void add_modem_commands(Grammar& grammar) {
   tx_parser.add_flag("--linearise", sent.linearises, "Reduce the peaks, and predistort")
       ->needs(table);
   tx_parser.add_flag("--overwrite", sent.overwrites, "Replace an earlier recording");
+  tx_parser.add_flag("--json", sent.prints_json, "Say what was written as JSON");
 
   auto [rx_parser, heard] = grammar.add("rx", "Find and decode the bursts in a recording", rx);
   add_recording_options(rx_parser, heard);

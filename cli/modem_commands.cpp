@@ -3,6 +3,7 @@
 #include "cli/terminal.hpp"
 #include "core/error.hpp"
 #include "core/hex.hpp"
+#include "core/text.hpp"
 #include "flowgraphs/profile.hpp"
 #include "observe/recordings/eavesdropper.hpp"
 #include "observe/recordings/scan.hpp"
@@ -105,8 +106,17 @@ int tx(const TxArguments& arguments) {
   }
   recording.write(silence);
   recording.flush();
-  fmt::print("Wrote {} {} bursts of {} bytes to {}\n", arguments.bursts, profile.name,
-             profile.voice.payload_bytes, recording.data_path().string());
+  const std::string file = recording.data_path().string();
+  if (arguments.prints_json) {
+    const nlohmann::ordered_json json{{"bursts", arguments.bursts},
+                                      {"profile", profile.name},
+                                      {"payload_bytes", profile.voice.payload_bytes},
+                                      {"file", well_formed(file)}};
+    fmt::print("{}\n", json.dump(2));
+  } else {
+    fmt::print("Wrote {} {} bursts of {} bytes to {}\n", arguments.bursts, profile.name,
+               profile.voice.payload_bytes, file);
+  }
   return exit_done;
 }
 

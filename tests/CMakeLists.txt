@@ -28,7 +28,8 @@ function(talkaround_tests name)
   talkaround_unite(${name})
   target_link_libraries(${name} PRIVATE test_support GTest::gmock_main)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
-    PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1" LABELS ${tests_LABEL})
+    PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1" LABELS ${tests_LABEL}
+               ENVIRONMENT_MODIFICATION XDG_CACHE_HOME=set:${PROJECT_BINARY_DIR}/cache)
 endfunction()
 
 talkaround_tests(protocol_tests LABEL protocol FOLDERS floor mac messaging relay)

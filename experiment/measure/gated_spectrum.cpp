@@ -21,9 +21,9 @@ GatedSpectrum::GatedSpectrum(const Capture& capture, const Gate& gate, double re
     return;
   }
   const double width_hz = 2 * capture.reach_hz / floor_bands;
-  std::vector<double> shares;
+  std::vector<double> shares(floor_bands);
   for (int band = 0; band < floor_bands; ++band) {
-    shares.push_back(share_in((band + 0.5) * width_hz - capture.reach_hz, width_hz));
+    shares[band] = share_in((band + 0.5) * width_hz - capture.reach_hz, width_hz);
   }
   std::ranges::sort(shares);
   const double floor = shares[floor_bands / 8];

@@ -174,7 +174,7 @@ TEST_F(Measure, TxDrivesAnAmplifierIntoTheRuleOnlyIfItLinearises) {
   const std::string tx =
       "talkaround tx --profile narrow --bursts 20 --overwrite --out x --amplifier amp.csv ";
   const std::string test = "x --amplifier amp.csv --mask fcc-90.221 ";
-  ASSERT_EQ(desk.run(tx + "--back-off-db 5").status, 0);
+  ASSERT_EQ(nlohmann::json::parse(desk.run(tx + "--back-off-db 5 --json").out).at("bursts"), 20);
   EXPECT_EQ(figures_of(test, 1).at("verdict"), "fail");
   ASSERT_EQ(desk.run(tx + "--back-off-db 5 --linearise").status, 0);
   EXPECT_LT(figures_of(test + "--plot x.svg").at("adjacent_dbc"), -65);

@@ -7,6 +7,14 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   add_compile_options(-Wno-maybe-uninitialized)
 endif()
 
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm")
+  # As on x86, so that a name with accents gives a node the same chance.
+  add_compile_options(-fsigned-char)
+  # The kernels are written for vectors of a known size. Every arm64 processor has NEON.
+  set_property(DIRECTORY APPEND PROPERTY COMPILE_DEFINITIONS
+    "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+endif()
+
 if(TALKAROUND_SANITIZE)
   add_compile_options(-fsanitize=${TALKAROUND_SANITIZE} -fno-sanitize-recover=all -gline-tables-only
                       -D_GLIBCXX_ASSERTIONS -DTALKAROUND_SANITIZED)

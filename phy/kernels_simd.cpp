@@ -158,7 +158,6 @@ void score_preamble(std::span<const float> in_phase, std::span<const float> quad
       energy = Add(energy, squares);
       return sum;
     };
-    // Vectors have no fixed size on ARM's SVE, so they cannot be array elements.
     using Parts = std::array<std::array<float, most_lanes>, 2 * segments_each_side>;
     HWY_ALIGN Parts sums;
     HWY_ALIGN Parts differences;

@@ -37,6 +37,9 @@ talkaround_tests(protocol_tests LABEL protocol FOLDERS floor mac messaging relay
 set(system_folders amplifier phy radio virtual_usrp)
 if(TALKAROUND_SANITIZE MATCHES fuzzer)
   add_subdirectory(fuzz)
+elseif(CMAKE_CROSSCOMPILING)
+  # The others start programs, which this machine cannot run by itself.
+  set(system_folders amplifier phy)
 else()
   list(APPEND system_folders air cli core experiment flowgraphs live observe plugins settings survey voice)
 endif()

@@ -58,8 +58,8 @@ target_link_libraries(bench_floors PRIVATE figures)
 add_executable(bench_cell cell.cpp)
 target_link_libraries(bench_cell PRIVATE figures)
 
-add_executable(bench_speed speed.cpp)
-target_link_libraries(bench_speed PRIVATE measuring benchmark::benchmark)
+add_executable(bench_speed decoder_speed.cpp speed.cpp)
+target_link_libraries(bench_speed PRIVATE measuring benchmark::benchmark PkgConfig::volk)
 target_compile_definitions(bench_speed PRIVATE TALKAROUND_PROGRAM="$<TARGET_FILE:talkaround>")
 add_dependencies(bench_speed talkaround)
 

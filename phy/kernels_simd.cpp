@@ -254,7 +254,7 @@ void look_up_rows(Tag d, std::span<float> rows, std::span<const std::int32_t> or
   std::array<std::int32_t, longest_row> within;
   std::ranges::transform(origins, within.begin(),
                          [lanes](std::int32_t each) { return each & (lanes - 1); });
-  std::array<float, longest_row> row;
+  HWY_ALIGN std::array<float, longest_row> row;
   for (float* first = rows.data(); first != rows.data() + rows.size(); first += Vectors * lanes) {
 #pragma GCC unroll 4
     for (std::size_t to = 0; to < Vectors; ++to) {

@@ -3,6 +3,7 @@
 #include <array>
 #include <span>
 #include <vector>
+#include <volk/volk_alloc.hh>
 
 #include "phy/code/polar_code.hpp"
 #include "phy/kernels.hpp"
@@ -52,8 +53,8 @@ class PolarDecoder {
   int length_;
   int paths_ = 1;
   std::vector<Shape> shapes_;
-  std::vector<float> beliefs_;  // each level of the recursion follows the one above it
-  std::vector<float> signs_;
+  volk::vector<float> beliefs_;  // each level of the recursion follows the one above it
+  volk::vector<float> signs_;
   std::array<float, 2 * longest_list> penalties_{};  // the paths', then their rejected choices'
   Origins ranking_{};
   std::array<PolarWord, longest_list> code_words_;

@@ -157,7 +157,7 @@ void Whitener::filter_into(std::span<const Sample> samples, std::span<Sample> ou
 std::span<const Sample> Whitener::through(std::span<const Sample> response) {
   multiply(transformed_, response, fourier_.spectrum());
   fourier_.backward();
-  return fourier_.samples().subspan(reach_samples(), hop_samples());
+  return fourier_.samples().last(reach_samples() + hop_samples()).first(hop_samples());
 }
 
 }  // namespace talkaround::phy

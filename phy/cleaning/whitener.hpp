@@ -12,7 +12,7 @@ class Whitener {
  public:
   Whitener(const Pulse& pulse, double carrier_search_hz);
 
-  std::size_t delay_samples() const { return reach_samples() + filtered_.size() - chunk_samples; }
+  std::size_t delay_samples() const { return spectrum_.bins() * 7 / 16; }
 
   void restart();
   /// Replaces the chunk by the one that began `delay_samples` before it.
@@ -22,9 +22,12 @@ class Whitener {
   const RunningSpectrum& spectrum() const { return spectrum_; }
 
  private:
-  /// Half the filter's length, and what a transform then has room for.
-  std::size_t reach_samples() const { return spectrum_.bins() * 7 / 16; }
+  /// What one transform gives. Where that is more than a chunk, waiting for it is part of the
+  /// delay, and the filter reaches so much less to each side.
   std::size_t hop_samples() const { return spectrum_.bins() / 8; }
+  std::size_t reach_samples() const {
+    return delay_samples() + chunk_samples - std::max(chunk_samples, hop_samples());
+  }
 
   void look(std::span<const Sample> samples);
   void design();

@@ -145,8 +145,8 @@ std::vector<float> rises_db_of(std::span<const double> needs_db, const air::Need
 }  // namespace
 
 air::Rises measure_rises(const phy::Profile& profile, const phy::BurstFormat& format,
-                         std::span<const air::Interferer> carriers, int bursts,
-                         const Progress& on_progress) {
+                         std::span<const air::Interferer> carriers, double burst_offset_hz,
+                         int bursts, const Progress& on_progress) {
   air::Rises rises{shortest_row_s};
   for (const air::Interferer& carrier : carriers) {
     const auto samples = static_cast<double>(carrier.waveform ? carrier.waveform->size() : 0);
@@ -158,8 +158,8 @@ air::Rises measure_rises(const phy::Profile& profile, const phy::BurstFormat& fo
   std::vector<CarrierRow> rows;
   rows.reserve(static_cast<std::size_t>(row_count));
   for (int row = 0; row < row_count; ++row) {
-    rows.emplace_back(profile, format, carriers, frame_s * row / row_count, rises.length_s,
-                      Random(row).fork("carriers"));
+    rows.emplace_back(profile, format, carriers, burst_offset_hz, frame_s * row / row_count,
+                      rises.length_s, Random(row).fork("carriers"));
   }
   const air::Need clean =
       StrainTrial(profile, format)

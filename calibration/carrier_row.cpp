@@ -36,8 +36,8 @@ double CarrierRow::frame_s(const phy::Profile& profile) {
 }
 
 CarrierRow::CarrierRow(const phy::Profile& profile, const phy::BurstFormat& format,
-                       std::span<const air::Interferer> carriers, double first_s, double length_s,
-                       Random random)
+                       std::span<const air::Interferer> carriers, double burst_offset_hz,
+                       double first_s, double length_s, Random random)
     : profile_(profile),
       from_s_(first_s - lead_in_s),
       around_(std::lround((lead_in_s + length_s + frame_s(profile)) * sample_rate_hz)) {
@@ -56,12 +56,13 @@ CarrierRow::CarrierRow(const phy::Profile& profile, const phy::BurstFormat& form
         bursts_.emplace_back(Burst{first_s + frame * frame_s(profile), own_burst_in(turn + frame),
                                    random.bytes(format.payload_bytes)});
     air::SampleSum sum(0);
-    still.carry(modulator.modulate(burst.payload),
-                {.start_sample = random.uniform(0, 1),
-                 .carrier_cycles_per_sample =
-                     random.uniform(-1, 1) * own_carrier_spread_hz / sample_rate_hz,
-                 .gain = phasor(random.uniform(0, 1))},
-                sum);
+    still.carry(
+        modulator.modulate(burst.payload),
+        {.start_sample = random.uniform(0, 1),
+         .carrier_cycles_per_sample =
+             (burst_offset_hz + random.uniform(-1, 1) * own_carrier_spread_hz) / sample_rate_hz,
+         .gain = phasor(random.uniform(0, 1))},
+        sum);
     sum.take(profile.burst_samples(format), burst.samples);
     deafen_near(burst, random);
   }

@@ -21,8 +21,8 @@ class CarrierRow {
 
   /// Its first burst is at `first_s`, in the carriers' time.
   CarrierRow(const phy::Profile& profile, const phy::BurstFormat& format,
-             std::span<const air::Interferer> carriers, double first_s, double length_s,
-             Random random);
+             std::span<const air::Interferer> carriers, double burst_offset_hz, double first_s,
+             double length_s, Random random);
 
   const std::vector<Burst>& bursts() const { return bursts_; }
 

@@ -20,10 +20,12 @@ class MeasuredResponses : public air::Responses {
         format_(format_named(profile, kind)),
         bursts_beside_carriers_(care == Care::full ? 400 : 80) {}
 
-  const air::Rises& rises_beside(std::span<const air::Interferer> carriers) override {
+  const air::Rises& rises_beside(std::span<const air::Interferer> carriers,
+                                 double burst_offset_hz) override {
     std::vector<air::Interferer> timed(carriers.begin(), carriers.end());
     const double last_s = std::ranges::max(carriers, {}, &air::Interferer::from_s).from_s;
-    std::string key = std::to_string(bursts_beside_carriers_);
+    std::string key =
+        fmt::format("{} bursts at {} Hz", bursts_beside_carriers_, burst_offset_hz + 0.0);
     for (air::Interferer& carrier : timed) {
       carrier.from_s = carrier.waveform ? carrier.from_s - last_s : 0;
       carrier.until_s = std::numeric_limits<double>::infinity();
@@ -33,8 +35,8 @@ class MeasuredResponses : public air::Responses {
     if (!rises_.contains(key)) {
       const std::vector<double> numbers =
           kept("beside this interference", key, [&](const Progress& on_progress) {
-            const air::Rises rises =
-                measure_rises(profile_, format_, timed, bursts_beside_carriers_, on_progress);
+            const air::Rises rises = measure_rises(profile_, format_, timed, burst_offset_hz,
+                                                   bursts_beside_carriers_, on_progress);
             std::string text = fmt::format("{}\n", rises.length_s);
             for (const std::vector<float>& rises_db : rises.rises_db) {
               text += fmt::format("{} {:.3g}\n", rises_db.size(), fmt::join(rises_db, " "));

@@ -46,10 +46,11 @@ double remainder_of_impulses(const Interferer& impulses, double hit_share,
 }
 
 double remainder_of_carriers(std::span<const Interferer> carriers, Responses& responses,
-                             double time_s, OwnBurst own) {
-  const auto& [length_s, by_place] = responses.rises_beside(carriers);
-  const std::vector<float>& rises_db = by_place.at(static_cast<std::size_t>(own));
-  const double since_s = time_s - std::ranges::max(carriers, {}, &Interferer::from_s).from_s;
+                             const Listening& listening) {
+  const auto& [length_s, by_place] = responses.rises_beside(carriers, listening.carrier_hz);
+  const std::vector<float>& rises_db = by_place.at(static_cast<std::size_t>(listening.own));
+  const double since_s =
+      listening.from_s - std::ranges::max(carriers, {}, &Interferer::from_s).from_s;
   const auto step = static_cast<std::size_t>(
       std::lround(std::max(since_s, 0.0) / length_s * static_cast<double>(rises_db.size())));
   return db_to_power(rises_db[step % rises_db.size()]) - 1;
@@ -59,7 +60,8 @@ double remainder_of_carriers(std::span<const Interferer> carriers, Responses& re
 
 double remainder_of(std::span<const Interferer> interferers, const Listening& listening,
                     const ReceiverCurves& curves, Responses& responses) {
-  const auto [from_s, until_s, tuning_hz, carrier_hz, own] = listening;
+  const double from_s = listening.from_s;
+  const double until_s = listening.until_s;
   const double length_s = until_s - from_s;
   double power = 0;
   std::vector<Interferer> carriers;
@@ -76,16 +78,15 @@ double remainder_of(std::span<const Interferer> interferers, const Listening& li
           interferer, impulse_time_s(interferer, first_s, last_s) / length_s, curves);
     } else if (interferer.kind == Interference::noise) {
       power += share * db_to_power(interferer.over_noise_db);
-    } else if (Interferer heard = interferer.heard_when_tuned(tuning_hz);
+    } else if (Interferer heard = interferer.heard_when_tuned(listening.tuning_hz);
                std::isfinite(heard.over_noise_db)) {
-      heard.offset_hz -= carrier_hz;
       carriers.push_back(std::move(heard));
       carriers_share = std::max(carriers_share, share);
     }
   }
   return carriers.empty()
              ? power
-             : power + carriers_share * remainder_of_carriers(carriers, responses, from_s, own);
+             : power + carriers_share * remainder_of_carriers(carriers, responses, listening);
 }
 
 double remainder_of(Neighbour neighbour, double power, Responses& responses, double misfortune) {

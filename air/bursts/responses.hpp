@@ -41,7 +41,8 @@ class Responses {
   virtual ~Responses() = default;
 
   /// For tones, FM carriers and recordings that are on together, each as the receiver gets it.
-  virtual const Rises& rises_beside(std::span<const Interferer> carriers) = 0;
+  virtual const Rises& rises_beside(std::span<const Interferer> carriers,
+                                    double burst_offset_hz) = 0;
 
   /// Beside one that would have this Es/N0 on the channel. Every case gets the same draws.
   virtual const Need& need_beside(const Neighbour& neighbour, double level_db) = 0;

@@ -170,7 +170,7 @@ TEST_P(BothEngines, AgreeWithinFivePointsBesideAnFmRadio) {
 INSTANTIATE_TEST_SUITE_P(
     EveryProfile, BothEngines,
     testing::Values(Beside{"narrow", "offset_hz = 12500\nover_noise_db = 70"},
-                    Beside{"narrow-12", "offset_hz = 12500\nover_noise_db = 75"},
+                    Beside{"narrow-12", "offset_hz = 12500\nover_noise_db = 82"},
                     Beside{"narrow-opus", "offset_hz = 12500\nover_noise_db = 70"},
                     Beside{"wide", "offset_hz = 25000\nover_noise_db = 85"},
                     Beside{"wide-opus", "offset_hz = 25000\nover_noise_db = 80"}),

@@ -28,6 +28,9 @@ void OffsetRemover::process(std::span<Sample> chunk) {
   const double variance = power - std::norm(mean);
   if (variance < least_variance_share * power) {
     kernels().accumulate(chunk, ones_, -mean);
+    // The rounding of so large a mean could itself be a carrier, on one processor and not another.
+    kernels().accumulate(chunk, ones_,
+                         -correlate(chunk, ones_) / static_cast<float>(chunk_samples));
     return;
   }
   if (chunks_to_skip_ > 0) {

@@ -48,6 +48,7 @@ std::vector<int> multiples_of(int step, int least, int most) {
 
 phy::Pulse read_pulse(TableReader& file) {
   const double rate_hz = file.number("symbol_rate_hz", {1, 1e9});
+  // A symbol's samples are even in number, since the receiver looks at every half symbol.
   const auto rate_of = [](int samples) { return 1.0 * sample_rate_hz / samples; };
   phy::Pulse pulse{.samples_per_symbol = std::ranges::min(
                        multiples_of(2, 2, most_samples_per_symbol), {},

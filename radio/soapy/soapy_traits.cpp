@@ -29,6 +29,7 @@ RadioTraits traits_of_module(const std::string& module) {
 
 SoapyQuirks soapy_quirks(const std::string& args) {
   const std::map<std::string, SoapyQuirks> known{
+      // It reports success for a late burst, and refuses one that starts in the last one's zeros.
       {"bladerf", {.sends_late_bursts = true, .fills_last_buffer = true}},
       {"lime", {.reads_clock_on_host = true, .underflows_while_idle = true}},
       {"hackrf", {.least_rate_hz = 8e6}}};

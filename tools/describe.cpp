@@ -89,7 +89,7 @@ bool describe(bool only_checks) {
       {"docs/protocol.md", "floor", diagram_of(floor::transitions, floor::direct_state_names)},
       {"docs/protocol.md", "selector",
        diagram_of(relay::selector_transitions, relay::selector_state_names)},
-      {"docs/sharing.md", "terminal",
+      {"docs/control-node.md", "terminal",
        diagram_of(flowgraphs::terminal_transitions, flowgraphs::terminal_state_names)}};
   return std::ranges::count_if(parts, [&](const auto& each) {
            const auto& [file, part, text] = each;

@@ -9,7 +9,7 @@
 namespace talkaround::observe {
 
 /// Writes every message that a node decoded to air.pcapng, with an interface for each node.
-/// docs/wireshark.md has the layout.
+/// docs/recordings.md has the layout.
 class AirCapture {
  public:
   AirCapture(const std::filesystem::path& file, const std::vector<std::string>& nodes,

@@ -6,6 +6,7 @@
 
 #include "air/interpolation.hpp"
 #include "air/kernels.hpp"
+#include "core/filter.hpp"
 
 namespace talkaround::air {
 namespace {
@@ -47,16 +48,21 @@ void SampleSum::add(SampleIndex first, std::span<const Sample> samples, Sample g
   if (lost >= std::ssize(samples)) {
     return;
   }
-  samples_.resize(std::max(std::ssize(samples_), offset + std::ssize(samples)));
-  add_turning(std::span(samples_).subspan(offset + lost), samples.subspan(lost),
+  used_ = std::max(used_, static_cast<std::size_t>(offset + std::ssize(samples)));
+  add_turning(room_for(samples_, used_).subspan(offset + lost), samples.subspan(lost),
               gain * phasor(static_cast<double>(lost) * cycles_per_sample), cycles_per_sample);
 }
 
 void SampleSum::take(SampleIndex end, std::vector<Sample>& taken) {
-  const auto held_end = samples_.begin() + std::min(end - first_, std::ssize(samples_));
-  taken.assign(samples_.begin(), held_end);
-  taken.resize(end - first_);
-  samples_.erase(samples_.begin(), held_end);
+  const auto count = static_cast<std::size_t>(end - first_);
+  const std::span<Sample> held = room_for(samples_, count);
+  taken.resize(count);
+  copy(held, taken);
+  // Those that stay move to the front, and leave silence behind them.
+  const std::size_t staying = std::max(used_, count) - count;
+  copy(std::span(samples_).subspan(count, staying), samples_);
+  silence(std::span(samples_).first(used_).subspan(staying));
+  used_ = staying;
   first_ = end;
 }
 
@@ -85,7 +91,8 @@ void Channel::carry(std::span<const Sample> burst, const Arrival& arrival,
   const double first = std::floor(arrival.start_sample) - interpolation_reach;
   const double length = static_cast<double>(burst.size()) / arrival.clock_ratio +
                         paths_.back().delay_s * sample_rate_hz + 2 * interpolation_reach;
-  std::vector<Sample> samples(static_cast<std::size_t>(length) + 1);
+  thread_local std::vector<Sample> scratch;
+  const std::span<Sample> samples = room_for(scratch, static_cast<std::size_t>(length) + 1);
   const Sample gain =
       arrival.gain * phasor((first - arrival.start_sample) * arrival.carrier_cycles_per_sample);
   for (const Path& path : paths_) {

@@ -63,7 +63,9 @@ class SampleSum {
 
  private:
   SampleIndex first_;
+  /// All after the first `used_` are zero.
   std::vector<Sample> samples_;
+  std::size_t used_ = 0;
 };
 
 /// The paths between two antennas. It is the same in both directions.

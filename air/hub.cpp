@@ -13,10 +13,6 @@ using radio::HubFrame;
 using radio::HubFrameType;
 using WallClock = std::chrono::steady_clock;
 
-// A step ends this far short of the earliest burst that is not yet known, which leaves room for the
-// interpolator's reach and for clock errors.
-constexpr Duration step_clearance = 250us;
-
 constexpr Duration longest_single_wait = 50ms;
 
 // These bound what a faulty radio can make the hub hold.
@@ -45,13 +41,12 @@ Hub::~Hub() {
 
 double Hub::run(const std::stop_token& stop, const std::function<void(double)>& on_progress) {
   const auto report_progress = [&] { on_progress(time_s_); };
-  const Duration step = settings_.transmit_lead - radio::lead_allowance - step_clearance;
+  const Duration step = step_of(settings_.transmit_lead);
   wait_for_radios(stop, report_progress);
   WallClock::time_point due = WallClock::now();
   for (Duration elapsed = step; time_s_ < settings_.duration_s && !stop.stop_requested();
        elapsed += step) {
-    // After a long hold-up the air carries on from the present, and does not rush to catch up.
-    due = std::max(due + step, WallClock::now() - radio::hello_interval);
+    due = next_step_due(due, step);
     do {
       serve(settings_.keeps_wall_time ? due - WallClock::now() : Duration::zero());
     } while (settings_.keeps_wall_time && WallClock::now() < due);
@@ -117,19 +112,9 @@ void Hub::give_up_on_missing() {
 }
 
 void Hub::transmit(std::size_t site, const radio::HubFrame& burst) {
-  const double energy = medium_.transmit(site, burst.sample, burst.samples);
-  if (settings_.witness == nullptr || burst.samples.empty()) {
-    return;
-  }
-  const World& world = medium_.world();
-  const auto count = static_cast<double>(burst.samples.size());
-  const double from_s = world.sites[site].clock.time_s_of(static_cast<double>(burst.sample));
-
-  if (energy > 0) {
-    settings_.witness->handle_emission(
-        time_s_, site,
-        {from_s, from_s + count / sample_rate_hz,
-         power_to_db(energy / count / world.waveform.transmit_power)});
+  const std::optional<Emission> emission = medium_.transmit(site, burst.sample, burst.samples);
+  if (emission && settings_.witness != nullptr) {
+    settings_.witness->handle_emission(time_s_, site, *emission);
   }
 }
 

@@ -98,7 +98,7 @@ std::shared_ptr<const Pace> Links::pace_of(Pair ends, double resting_kmh) {
 }
 
 // Both directions draw the same paths, so they fade together unless their settings differ.
-const Channel& Links::channel_between(std::size_t from, std::size_t to) {
+std::shared_ptr<const Channel> Links::channel_between(std::size_t from, std::size_t to) {
   const Pair ends = std::minmax(from, to);
   const Pair pair = uneven_.contains(ends) ? Pair(from, to) : ends;
   const std::size_t key = pair.first * world_.sites.size() + pair.second;
@@ -119,10 +119,9 @@ const Channel& Links::channel_between(std::size_t from, std::size_t to) {
                             .fork(world_.sites[ends.first].name)
                             .fork(world_.sites[ends.second].name);
   const bool has_pace = settings.fading != Fading::none && settings.follows_motion;
-  return channels_
-      .try_emplace(key, settings, world_.frequency_hz, random,
-                   has_pace ? pace_of(ends, settings.speed_kmh) : nullptr)
-      .first->second;
+  return channels_[key] =
+             std::make_shared<Channel>(settings, world_.frequency_hz, random,
+                                       has_pace ? pace_of(ends, settings.speed_kmh) : nullptr);
 }
 
 }  // namespace talkaround::air

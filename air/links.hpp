@@ -28,8 +28,7 @@ class Links {
   /// The first time after this one at which a margin is set, or a partition begins or ends.
   double next_change_s(double time_s) const;
 
-  /// It lasts until the next call.
-  const Channel& channel_between(std::size_t from, std::size_t to);
+  std::shared_ptr<const Channel> channel_between(std::size_t from, std::size_t to);
 
  private:
   using Pair = std::pair<std::size_t, std::size_t>;
@@ -45,7 +44,7 @@ class Links {
   std::set<double> changes_s_;
   /// The pairs of sites whose two directions have settings of their own.
   std::set<Pair> uneven_;
-  std::unordered_map<std::size_t, Channel> channels_;
+  std::unordered_map<std::size_t, std::shared_ptr<const Channel>> channels_;
   /// By the ends that move. One that moves alone is both.
   std::map<Pair, std::shared_ptr<const Pace>> paces_;
   std::vector<bool> is_fixed_;

@@ -74,7 +74,8 @@ Arrival Medium::arrival(const Site& from, const Site& to, SampleIndex first,
           .time_s = time_s};
 }
 
-double Medium::transmit(std::size_t sender, SampleIndex first, std::span<const Sample> burst) {
+std::optional<Emission> Medium::transmit(std::size_t sender, SampleIndex first,
+                                         std::span<const Sample> burst) {
   const Site& from = links_.world().sites[sender];
   antennas_[sender].sending.emplace_back(first, first + std::ssize(burst));
   Versions versions(burst, from.power_stage);
@@ -93,33 +94,41 @@ double Medium::transmit(std::size_t sender, SampleIndex first, std::span<const S
       Arrival arrives = arrival(from, links_.world().sites[site], first - lead, margin);
       arrives.gain *=
           phasor(static_cast<double>(offset_hz * (first % sample_rate_hz)) / sample_rate_hz);
-      antennas_[site].underway.push_back({sender, samples, arrives});
+      antennas_[site].underway.push_back({links_.channel_between(sender, site), samples, arrives});
     }
   }
-  return versions.energy();
+  const double energy = versions.energy();
+  if (energy <= 0) {
+    return std::nullopt;
+  }
+  const auto count = static_cast<double>(burst.size());
+  const double from_s = from.clock.time_s_of(static_cast<double>(first));
+  return Emission{from_s, from_s + count / sample_rate_hz,
+                  power_to_db(energy / count / world().waveform.transmit_power)};
 }
 
 radio::SampleBlock Medium::receive(std::size_t site, double until_s) {
+  thread_local std::vector<Sample> received;
   Antenna& antenna = antennas_[site];
   const RadioClock& clock = links_.world().sites[site].clock;
   const SampleIndex first = antenna.arriving.first();
   const auto end = static_cast<SampleIndex>(std::ceil(clock.sample_at(until_s)));
   for (const Underway& each : antenna.underway) {
-    links_.channel_between(each.sender, site).carry(*each.burst, each.arrival, antenna.arriving);
+    each.channel->carry(*each.burst, each.arrival, antenna.arriving);
   }
   antenna.underway.clear();
-  antenna.arriving.take(end, received_);
+  antenna.arriving.take(end, received);
   for (const Interferer& interferer : antenna.interferers) {
-    interferer.add_to(received_, clock.time_s_of(static_cast<double>(first)), antenna.interference);
+    interferer.add_to(received, clock.time_s_of(static_cast<double>(first)), antenna.interference);
   }
   // While a radio sends, its antenna is switched away from its receiver.
   for (const auto& [from, until] : antenna.sending) {
-    std::fill(received_.begin() + (std::clamp(from, first, end) - first),
-              received_.begin() + (std::clamp(until, first, end) - first), Sample());
+    std::fill(received.begin() + (std::clamp(from, first, end) - first),
+              received.begin() + (std::clamp(until, first, end) - first), Sample());
   }
   std::erase_if(antenna.sending, [end](const auto& burst) { return burst.second <= end; });
-  antenna.front_end.apply(received_);
-  return {first, received_};
+  antenna.front_end.apply(received);
+  return {first, received};
 }
 
 }  // namespace talkaround::air

@@ -1,12 +1,11 @@
 #include "calibration/measuring.hpp"
 
-#include <atomic>
-#include <future>
 #include <mutex>
 #include <set>
 
 #include "calibration/link_trial.hpp"
 #include "core/error.hpp"
+#include "core/workers.hpp"
 
 namespace talkaround::calibration {
 namespace {
@@ -63,19 +62,13 @@ void fill_hopeless_points(air::Curve<air::Need>& curve) {
 }  // namespace
 
 void run_on_all_cores(const std::vector<std::function<void()>>& jobs, const Progress& on_progress) {
-  std::atomic<std::size_t> next = 0;
   std::mutex mutex;
   double done = 0;
-  const auto work = [&] {
-    for (std::size_t job = next++; job < jobs.size(); job = next++) {
-      jobs[job]();
-      const std::scoped_lock lock(mutex);
-      on_progress(++done / static_cast<double>(jobs.size()));
-    }
-  };
-  std::vector<std::future<void>> workers(std::max(std::thread::hardware_concurrency(), 1U));
-  std::ranges::generate(workers, [&] { return std::async(std::launch::async, work); });
-  std::ranges::for_each(workers, &std::future<void>::get);
+  Workers(jobs.size()).for_each(jobs.size(), [&](std::size_t job) {
+    jobs[job]();
+    const std::scoped_lock lock(mutex);
+    on_progress(++done / static_cast<double>(jobs.size()));
+  });
 }
 
 double measure_sensitivity_db(const phy::Profile& profile, const Progress& on_progress) {

@@ -19,21 +19,9 @@ unsigned points(std::span<Element> values) {
   return static_cast<unsigned>(values.size());
 }
 
-/// VOLK 2.5 needs the weights aligned even in this variant.
-inline Sample weighted_sum(std::span<const Sample> samples, std::span<const float> weights) {
-  Sample sum;
-  volk_32fc_32f_dot_prod_32fc_u(&sum, samples.data(), weights.data(), points(weights));
-  return sum;
-}
-
 /// The sum of `samples` times the conjugate of `reference`.
 inline Sample correlate(std::span<const Sample> samples, std::span<const Sample> reference) {
   return kernels().correlate(samples, reference);
-}
-
-/// As floats, since the library copies complex numbers one by one.
-inline void copy(std::span<const Sample> from, std::span<Sample> to) {
-  std::ranges::copy(components(from), components(to).begin());
 }
 
 inline float energy(std::span<const Sample> samples) { return correlate(samples, samples).real(); }
@@ -57,10 +45,9 @@ inline void multiply_conjugate(std::span<const Sample> a, std::span<const Sample
                                          points(product));
 }
 
-/// Moves a signal up in frequency.
+/// Moves a signal up in frequency. Its first sample is turned by `phase`.
 inline void shift_frequency(std::span<const Sample> samples, double cycles_per_sample,
-                            std::span<Sample> shifted) {
-  Sample phase = 1;
+                            std::span<Sample> shifted, Sample phase = 1) {
   volk_32fc_s32fc_x2_rotator_32fc_u(shifted.data(), samples.data(), phasor(cycles_per_sample),
                                     &phase, points(shifted));
 }

@@ -15,6 +15,13 @@ struct SampleBlock {
   std::span<const Sample> samples;
 
   SampleIndex end() const { return first + std::ssize(samples); }
+
+  /// Cuts off up to so many samples from its start.
+  SampleBlock take(std::size_t most) {
+    const SampleBlock taken{first, samples.first(std::min(samples.size(), most))};
+    *this = {taken.end(), samples.subspan(taken.samples.size())};
+    return taken;
+  }
 };
 
 /// A radio delivers its samples in packets no longer than this.

@@ -224,14 +224,14 @@ double BurstAir::flight_s(const Burst& burst, std::size_t site) const {
 }
 
 Fade BurstAir::fade_between(const Burst& burst, std::size_t site, double from_s, double until_s) {
-  return has_fading_ ? fade_of(links_.channel_between(burst.sender, site), from_s, until_s - from_s,
-                               1 / symbol_s_)
+  return has_fading_ ? fade_of(*links_.channel_between(burst.sender, site), from_s,
+                               until_s - from_s, 1 / symbol_s_)
                      : Fade();
 }
 
 std::optional<Reception> BurstAir::receive_alone(const Burst& burst, std::size_t site) {
   const Fade fade = fade_between(burst, site, burst.from_s, burst.until_s);
-  const Channel* channel = has_fading_ ? &links_.channel_between(burst.sender, site) : nullptr;
+  const Channel* channel = has_fading_ ? links_.channel_between(burst.sender, site).get() : nullptr;
   return receive({burst.format->curves_for(channel), burst.gain * burst.reach->powers[site], fade,
                   channel, burst.from_s, random_},
                  burst, site);
@@ -260,16 +260,16 @@ std::span<const BurstAir::HeardCopy> BurstAir::distinct_copies(std::size_t site)
 std::optional<Reception> BurstAir::receive_copies(std::size_t site) {
   const Burst& first = *copies_.front();
   std::vector<const Burst*> heard;
-  // They are copied, since asking for one channel can make the links forget another.
-  std::deque<Channel> channels;
+  // They are held, since asking for one channel can make the links forget another.
+  std::vector<std::shared_ptr<const Channel>> channels;
   std::vector<ArrivingCopy> arriving;
   for (const auto& [power, copy] : distinct_copies(site)) {
     heard.push_back(copy);
-    arriving.push_back({std::sqrt(power) * phasor(random_.uniform(0, 1)),
-                        (copy->from_s + flight_s(*copy, site) - first.from_s) / symbol_s_,
-                        has_fading_
-                            ? &channels.emplace_back(links_.channel_between(copy->sender, site))
-                            : nullptr});
+    arriving.push_back(
+        {std::sqrt(power) * phasor(random_.uniform(0, 1)),
+         (copy->from_s + flight_s(*copy, site) - first.from_s) / symbol_s_,
+         has_fading_ ? channels.emplace_back(links_.channel_between(copy->sender, site)).get()
+                     : nullptr});
   }
   const SumOfCopies sum =
       sum_of(arriving, first.from_s, first.until_s - first.from_s, 1 / symbol_s_);

@@ -71,7 +71,7 @@ double EmulatedAir::faded_margin_db(const Burst& burst, std::size_t receiver, do
   const double mean_db = mean_margin_db(burst.sender, receiver, burst.from_s) + burst.level_db;
   return std::isfinite(mean_db)
              ? mean_db + power_to_db(std::norm(
-                             links_.channel_between(burst.sender, receiver).gain_at(time_s)))
+                             links_.channel_between(burst.sender, receiver)->gain_at(time_s)))
              : mean_db;
 }
 

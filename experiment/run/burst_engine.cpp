@@ -1,10 +1,10 @@
 // Each node sleeps until its next deadline, or the next burst that it decodes.
-#include <future>
 #include <queue>
 #include <thread>
 
 #include "core/error.hpp"
 #include "core/files.hpp"
+#include "core/workers.hpp"
 #include "experiment/run/air_log.hpp"
 #include "experiment/run/event_conveyor.hpp"
 #include "experiment/run/modelled_radio.hpp"
@@ -17,7 +17,7 @@ namespace {
 constexpr double packet_s = 875e-6;
 // So that a silent run still shows its progress, and can be stopped.
 constexpr std::int64_t longest_sleep_packets = 100;
-// Fewer nodes than this are done before a second thread would have started.
+// Fewer nodes than this are done before a second thread would have woken.
 constexpr std::size_t least_nodes_to_share = 48;
 
 class BurstEngine {
@@ -33,7 +33,7 @@ class BurstEngine {
   void start(const ResultFolder& folder) {
     for (std::size_t site = 0; site < scenario_.nodes.size(); ++site) {
       Seat& seat = seats_.emplace_back(Seat{{air_, log_, scenario_, site}});
-      as_node(site, [&] {
+      as_node(scenario_.names[site], [&] {
         seat.user = std::make_unique<Operator>(
             scenario_, site, seat.radio.path_maker(), folder, nullptr,
             [&seat](observe::Event event) { seat.events.push_back(std::move(event)); });
@@ -56,7 +56,7 @@ class BurstEngine {
       options_.on_progress(time_s());
     }
     for (std::size_t site = 0; site < seats_.size(); ++site) {
-      as_node(site, [&] { seats_[site].user->finish({}); });
+      as_node(scenario_.names[site], [&] { seats_[site].user->finish({}); });
       collect(site);
     }
     return time_s();
@@ -91,12 +91,6 @@ class BurstEngine {
     }
   }
 
-  void as_node(std::size_t site, const auto& work) const try {
-    work();
-  } catch (const std::exception& error) {
-    throw RunError("node {} failed: {}", scenario_.names[site], error.what());
-  }
-
   void step(bool wakes_all) {
     waking_.clear();
     air_.deliver_until(time_s(), [this](std::size_t site, const air::Reception& reception) {
@@ -123,19 +117,10 @@ class BurstEngine {
   // The nodes share nothing while they work, and are collected from in order, so threads change no
   // result.
   void wake_all() {
-    const auto wake_every_other = [this](std::size_t parity) {
-      for (const std::size_t site : waking_) {
-        if (site % 2 == parity) {
-          wake(site);
-        }
-      }
-    };
     if (waking_.size() < least_nodes_to_share) {
       std::ranges::for_each(waking_, std::bind_front(&BurstEngine::wake, this));
     } else {
-      std::future<void> odd = std::async(std::launch::async, wake_every_other, 1);
-      wake_every_other(0);
-      odd.get();
+      workers_.for_each(waking_.size(), [this](std::size_t index) { wake(waking_[index]); });
     }
     for (const std::size_t site : waking_) {
       collect(site);
@@ -146,7 +131,8 @@ class BurstEngine {
 
   void wake(std::size_t site) {
     Seat& seat = seats_[site];
-    as_node(site, [&] { seat.user->handle_samples(seat.radio.packet_at(time_s())); });
+    as_node(scenario_.names[site],
+            [&] { seat.user->handle_samples(seat.radio.packet_at(time_s())); });
     seat.deadline_s = seat.user->deadline_s();
   }
 
@@ -169,6 +155,7 @@ class BurstEngine {
   std::int64_t last_packet_;
   std::priority_queue<Alarm, std::vector<Alarm>, std::greater<>> alarms_;
   std::vector<std::size_t> waking_;
+  Workers workers_{scenario_.nodes.size() / least_nodes_to_share};
 };
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <stop_token>
 
+#include "experiment/run/air_log.hpp"
 #include "experiment/run/result_folder.hpp"
 #include "experiment/run/scripted_radio.hpp"
 #include "experiment/run/stage.hpp"
@@ -33,6 +34,24 @@ void require_suitable(const Scenario& scenario, const RunOptions& options);
 /// were emulated. If it fails, the events until then are handed over first.
 double emulate(const Scenario& scenario, const ResultFolder& folder, const RunOptions& options,
                const RunEventHandler& on_event);
+
+/// Between two steps of the air: makes the moves that a web service asks for, and tells the time.
+void follow_stage(const RunOptions& options, auto& air, AirLog& log, double time_s) {
+  if (options.stage != nullptr) {
+    options.stage->moves.collect([&](const auto& move) {
+      air.move(move.first, move.second);
+      log.handle_move(time_s, move.first, move.second);
+    });
+  }
+  options.on_progress(time_s);
+}
+
+/// Does a node's work, and names the node if that fails.
+void as_node(const std::string& name, const auto& work) try {
+  work();
+} catch (const std::exception& error) {
+  throw RunError("node {} failed: {}", name, error.what());
+}
 
 // The two engines, of which `emulate` picks the scenario's.
 double emulate_samples(const Scenario& scenario, const ResultFolder& folder,

@@ -1,6 +1,4 @@
-// Nodes in threads or processes of their own, with samples through a hub.
-#include <sched.h>
-
+// Nodes on samples: straight from the air, or through a hub to threads or processes of their own.
 #include <atomic>
 
 #include "air/hub.hpp"
@@ -11,6 +9,7 @@
 #include "experiment/run/crew.hpp"
 #include "experiment/run/event_merge.hpp"
 #include "experiment/run/sampled_node.hpp"
+#include "experiment/run/wired_air.hpp"
 
 namespace talkaround::experiment {
 namespace {
@@ -30,19 +29,12 @@ double run_air(const Scenario& scenario, const std::string& address, Crew& crew,
                ignore_notice);
   return hub.run(options.stop, [&](double time_s) {
     crew.check();
-    if (options.stage != nullptr) {
-      options.stage->moves.collect([&](const auto& move) {
-        hub.move(move.first, move.second);
-        log.handle_move(time_s, move.first, move.second);
-      });
-    }
-    options.on_progress(time_s);
+    follow_stage(options, hub, log, time_s);
   });
 }
 
-double run_hub_and_nodes(const Scenario& scenario, const ResultFolder& folder,
+double run_hub_and_nodes(const Scenario& scenario, const ResultFolder& folder, AirLog& log,
                          const RunOptions& options) {
-  allow_many_open_files();
   static std::atomic<int> runs = 0;
   std::optional<ScratchFolder> sockets;
   const std::string address = options.uses_processes
@@ -50,25 +42,18 @@ double run_hub_and_nodes(const Scenario& scenario, const ResultFolder& folder,
                                   : fmt::format("inproc://air-{}", ++runs);
 
   const Crew::Job run_node = [&](std::size_t index, const std::stop_token& stop) {
-    if (!options.keeps_wall_time) {
-      // A node that is woken then leaves the hub its core, to finish the step.
-      const sched_param priority{};
-      sched_setscheduler(0, SCHED_BATCH, &priority);
-    }
-    run_sampled_node(scenario, index,
-                     *open_scripted_radio(scenario, index, options.radio, address, stop), folder,
+    const auto radio = open_scripted_radio(scenario, index, options.radio, address, stop);
+    SampledNode node(scenario, index, *radio, folder,
                      options.stage != nullptr ? &options.stage->taps[index] : nullptr);
+    node.run();
+    node.finish();
   };
   const std::unique_ptr<Crew> crew = options.uses_processes
                                          ? Crew::in_processes(scenario.names, run_node)
                                          : Crew::in_threads(scenario.names, run_node);
   double emulated_s = 0;
   try {
-    OutputFile file(folder.air_event_part());
-    AirLog log(scenario.names, [&file](const observe::Event& event) { file.write(event.line()); });
     emulated_s = run_air(scenario, address, *crew, log, options);
-    log.write_tunings();
-    file.flush();
   } catch (const radio::RadioLost&) {
     // The node that left knows why.
     crew->finish();
@@ -77,10 +62,25 @@ double run_hub_and_nodes(const Scenario& scenario, const ResultFolder& folder,
     crew->wait_briefly();
     throw;
   }
+  // Nodes that have never joined the air would wait for it.
+  if (emulated_s > 0) {
+    crew->finish();
+  }
+  return emulated_s;
+}
+
+double run_nodes(const Scenario& scenario, const ResultFolder& folder, const RunOptions& options) {
+  allow_many_open_files();
+  OutputFile file(folder.air_event_part());
+  AirLog log(scenario.names, [&file](const observe::Event& event) { file.write(event.line()); });
+  const bool needs_hub = options.uses_processes || options.radio != RadioKind::loopback;
+  const double emulated_s =
+      (needs_hub ? run_hub_and_nodes : run_wired_air)(scenario, folder, log, options);
   if (emulated_s == 0) {
     throw RunError("interrupted before the run began");
   }
-  crew->finish();
+  log.write_tunings();
+  file.flush();
   return emulated_s;
 }
 
@@ -101,7 +101,7 @@ double emulate_samples(const Scenario& scenario, const ResultFolder& folder,
                        const RunOptions& options, const RunEventHandler& on_event) {
   double emulated_s = 0;
   try {
-    emulated_s = run_hub_and_nodes(scenario, folder, options);
+    emulated_s = run_nodes(scenario, folder, options);
   } catch (const RunError& failure) {
     try {
       merge_logs(scenario, folder, on_event);

@@ -1,9 +1,6 @@
 #include "experiment/run/sampled_node.hpp"
 
-#include "core/files.hpp"
-#include "experiment/run/operator.hpp"
 #include "flowgraphs/sample_path.hpp"
-#include "observe/recordings/recorder.hpp"
 #include "settings/key_file.hpp"
 
 namespace talkaround::experiment {
@@ -32,38 +29,41 @@ std::unique_ptr<observe::Recorder> recorder_for(const ScenarioNode& node,
 
 }  // namespace
 
-void run_sampled_node(const Scenario& scenario, std::size_t index, radio::Radio& radio,
-                      const ResultFolder& folder, live::Tap* tap) {
-  OutputFile log(folder.event_part_of(scenario.names[index]));
-  const auto recorder =
-      recorder_for(scenario.nodes[index], folder.recording_of(scenario.names[index]));
-  Operator user(scenario, index,
-                flowgraphs::through_samples(radio, {live::scope_of(tap), recorder.get()}), folder,
-                tap, [&log](const observe::Event& event) { log.write(event.line()); });
-  std::optional<SampleIndex> next_sample;
-  double next_flush_s = 0;
-  while (const std::optional<radio::SampleBlock> packet = next_packet(radio)) {
-    const double deaf_from_s = user.time_s();
-    user.handle_samples(*packet);
-    if (const auto expected = std::exchange(next_sample, packet->end());
+SampledNode::SampledNode(const Scenario& scenario, std::size_t index, radio::Radio& radio,
+                         const ResultFolder& folder, live::Tap* tap)
+    : radio_(radio),
+      log_(folder.event_part_of(scenario.names[index])),
+      recorder_(recorder_for(scenario.nodes[index], folder.recording_of(scenario.names[index]))),
+      user_(scenario, index,
+            flowgraphs::through_samples(radio, {live::scope_of(tap), recorder_.get()}), folder, tap,
+            [this](const observe::Event& event) { log_.write(event.line()); }) {}
+
+void SampledNode::run() {
+  while (const std::optional<radio::SampleBlock> packet = next_packet(radio_)) {
+    const double deaf_from_s = user_.time_s();
+    user_.handle_samples(*packet);
+    if (const auto expected = std::exchange(next_sample_, packet->end());
         expected && packet->first > *expected) {
-      log.write(user.lines().of_gap(deaf_from_s, user.time_s()).line());
+      log_.write(user_.lines().of_gap(deaf_from_s, user_.time_s()).line());
     }
-    if (user.time_s() >= next_flush_s) {
-      log.flush();
-      next_flush_s = user.time_s() + flush_interval_s;
+    if (user_.time_s() >= next_flush_s_) {
+      log_.flush();
+      next_flush_s_ = user_.time_s() + flush_interval_s;
     }
-    if (recorder) {
-      if (!user.is_on()) {
-        recorder->handle_samples(*packet);
+    if (recorder_) {
+      if (!user_.is_on()) {
+        recorder_->handle_samples(*packet);
       }
-      recorder->service();
+      recorder_->service();
     }
   }
-  user.finish(radio.counters());
-  log.flush();
-  if (recorder) {
-    recorder->finish();
+}
+
+void SampledNode::finish() {
+  user_.finish(radio_.counters());
+  log_.flush();
+  if (recorder_) {
+    recorder_->finish();
   }
 }
 

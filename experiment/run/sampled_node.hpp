@@ -1,12 +1,28 @@
 #pragma once
 
-#include "experiment/run/result_folder.hpp"
-#include "live/tap.hpp"
+#include "core/files.hpp"
+#include "experiment/run/operator.hpp"
+#include "observe/recordings/recorder.hpp"
 
 namespace talkaround::experiment {
 
-/// Runs one node of a scenario on a radio until its stream ends. It logs to a file of its own.
-void run_sampled_node(const Scenario& scenario, std::size_t index, radio::Radio& radio,
-                      const ResultFolder& folder, live::Tap* tap);
+/// One node of a scenario on a radio. It logs to a file of its own.
+class SampledNode {
+ public:
+  SampledNode(const Scenario& scenario, std::size_t index, radio::Radio& radio,
+              const ResultFolder& folder, live::Tap* tap);
+
+  /// Works until the radio has no more samples.
+  void run();
+  void finish();
+
+ private:
+  radio::Radio& radio_;
+  OutputFile log_;
+  std::unique_ptr<observe::Recorder> recorder_;
+  Operator user_;
+  std::optional<SampleIndex> next_sample_;
+  double next_flush_s_ = 0;
+};
 
 }  // namespace talkaround::experiment

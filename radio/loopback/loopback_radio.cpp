@@ -25,10 +25,7 @@ std::optional<SampleBlock> LoopbackRadio::receive_up_to(std::size_t most) {
       return std::nullopt;
     }
   }
-  const std::size_t count = std::min(undelivered_.samples.size(), most);
-  const SampleBlock packet{undelivered_.first, undelivered_.samples.first(count)};
-  undelivered_ = {packet.end(), undelivered_.samples.subspan(count)};
-  return packet;
+  return undelivered_.take(most);
 }
 
 void LoopbackRadio::transmit(const SampleBlock& burst) {

@@ -59,6 +59,16 @@ TEST_F(Command, ASeedFixesEveryResultAlsoAcrossProcesses) {
   EXPECT_NE(repeatable_report("one").at("spurts"), repeatable_report("other").at("spurts"));
 }
 
+TEST_F(Command, NodesThatShareThreadsGiveWhatAHubGives) {
+  desk.write("grid.toml",
+             "duration_s = 1.5\ncrowd = [{count = 16, spacing_m = 800}]\n"
+             "event = [{at_s = 0.2, node = 'n1', do = 'talk', for_s = 1}]");
+  ASSERT_EQ(desk.run("talkaround run grid.toml --out one").status, 0);
+  ASSERT_EQ(desk.run("talkaround run grid.toml --out two --processes").status, 0);
+  EXPECT_THAT(desk.read("one/events.jsonl"), HasSubstr("\"played\""));
+  EXPECT_TRUE(desk.read("one/events.jsonl") == desk.read("two/events.jsonl"));
+}
+
 TEST_F(Command, AnUnmetExpectationFailsTheRunAndSaysWhere) {
   const Outcome outcome = desk.run("talkaround demo --set relay.policy=off");
   EXPECT_EQ(outcome.status, 1);

@@ -123,7 +123,7 @@ TEST_F(NodeTrack, DopplerFollowsTheMotionUnlessItIsSet) {
   const std::string nodes = "{name = 'a', track = 'w.csv'}, {name = 'b', position_m = [0, 50]}";
   const auto speed_kmh = [&](const std::string& keys, double from_s) {
     air::Links links(read(nodes, "[channel]\nfading = 'rayleigh'\n" + keys).world);
-    const air::Channel& channel = links.channel_between(0, 1);
+    const air::Channel& channel = *links.channel_between(0, 1);
     // Clarke's gain changes by 2 pi f / sqrt 2 a second, as a root mean square.
     constexpr double look_s = 1e-3;
     constexpr int looks = 4000;

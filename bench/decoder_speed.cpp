@@ -44,21 +44,21 @@ void time_frames(benchmark::State& state, const std::function<Arrived(const Byte
 
 void polar_list(benchmark::State& state) {
   const phy::BurstFormat& format = coded_format();
-  const phy::BurstCode code(format);
+  phy::BurstCode code(format);
   phy::PolarDecoder decoder(code.polar_code());
   const auto paths = static_cast<int>(state.range());
-  time_frames<std::vector<float>>(
+  time_frames<std::vector<phy::Belief>>(
       state,
       [&](const Bytes& payload, Random& random) {
         std::vector<Sample> symbols(format.symbols());
         code.encode(payload, symbols);
         random.add_noise(symbols, format.data_symbols() / (8.0 * format.payload_bytes) /
                                       db_to_power(coded_eb_n0_db));
-        std::vector<float> beliefs(code.polar_code().length);
+        std::vector<phy::Belief> beliefs(code.polar_code().length);
         code.extract_beliefs(components(std::span(symbols)), beliefs);
         return beliefs;
       },
-      [&](std::vector<float>& beliefs) {
+      [&](std::vector<phy::Belief>& beliefs) {
         decoder.decode(beliefs, paths);
         Bytes payload(format.payload_bytes);
         for (int rank = 0;

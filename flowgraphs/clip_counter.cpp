@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/filter.hpp"
+
 namespace talkaround::flowgraphs {
 namespace {
 
@@ -50,6 +52,14 @@ void ClipCounter::handle_samples(const radio::SampleBlock& block) {
   };
   const float harmless =
       std::min(near_rail_share * std::min(rails_[0].level, rails_[1].level), near_rail_share);
+  // The compiler takes several values at a time here, and nearly every block ends with it.
+  int suspects = 0;
+  for (const float part : components(block.samples)) {
+    suspects += static_cast<int>(std::abs(part) > harmless);
+  }
+  if (suspects == 0) {
+    return;
+  }
   for (SampleIndex index = block.first; index < block.end(); ++index) {
     const Sample sample = block.samples[index - block.first];
     if (std::max(std::abs(sample.real()), std::abs(sample.imag())) <= harmless ||

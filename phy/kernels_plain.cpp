@@ -33,6 +33,16 @@ void combine(std::span<const Sample> rows, std::span<const Sample> scales, std::
   }
 }
 
+void filter_strided(std::span<const Sample> samples, int stride, std::span<const float> taps,
+                    std::span<Sample> output) {
+  for (std::size_t i = 0; i < output.size(); ++i) {
+    output[i] = 0;
+    for (std::size_t k = 0; 2 * k < taps.size(); ++k) {
+      output[i] += taps[2 * k] * samples[i * stride + k];
+    }
+  }
+}
+
 Sample turn_of(const SegmentTurns& turns, int trial, int segment) {
   if (trial == 0) {
     return 1;
@@ -66,87 +76,10 @@ void soft_limit(std::span<float> values, float scale, float limit) {
   }
 }
 
-void believe_xor(std::span<const float> beliefs, std::span<float> output) {
-  for (std::size_t i = 0; i < output.size(); ++i) {
-    const float first = beliefs[i];
-    const float second = beliefs[output.size() + i];
-    const float weaker = std::min(std::abs(first), std::abs(second));
-    output[i] = std::signbit(first) == std::signbit(second) ? weaker : -weaker;
-  }
-}
-
-void believe_second(std::span<const float> beliefs, std::span<const float> xor_signs,
-                    std::span<float> output) {
-  for (std::size_t i = 0; i < output.size(); ++i) {
-    output[i] = xor_signs[i] * beliefs[i] + beliefs[output.size() + i];
-  }
-}
-
-void reorder_rows(std::span<float> rows, std::span<const std::int32_t> origins) {
-  std::array<float, longest_row> former{};
-  for (std::size_t start = 0; start < rows.size(); start += origins.size()) {
-    std::copy_n(&rows[start], origins.size(), former.begin());
-    for (std::size_t i = 0; i < origins.size(); ++i) {
-      rows[start + i] = former[origins[i]];
-    }
-  }
-}
-
-void take_zeros(std::span<const float> beliefs, std::span<float> penalties,
-                std::span<float> signs) {
-  for (std::size_t i = 0; i < beliefs.size(); ++i) {
-    penalties[i % penalties.size()] -= std::min(beliefs[i], 0.0f);
-    signs[i] = 1;
-  }
-}
-
-void take_repetition(std::span<const float> beliefs, std::span<float> penalties,
-                     std::span<float> signs) {
-  const std::size_t paths = penalties.size() / 2;
-  for (std::size_t path = 0; path < paths; ++path) {
-    float as_zero = penalties[path];
-    float as_one = as_zero;
-    for (std::size_t i = path; i < beliefs.size(); i += paths) {
-      as_zero -= std::min(beliefs[i], 0.0f);
-      as_one += std::max(beliefs[i], 0.0f);
-    }
-    penalties[path] = std::min(as_zero, as_one);
-    penalties[paths + path] = std::max(as_zero, as_one);
-    for (std::size_t i = path; i < signs.size(); i += paths) {
-      signs[i] = as_zero <= as_one ? 1 : -1;
-    }
-  }
-}
-
-bool take_likelier(std::span<const float> beliefs, std::span<const float> penalties,
-                   std::span<float> signs) {
-  const float worst = std::ranges::max(penalties);
-  bool is_settled = true;
-  for (std::size_t i = 0; i < beliefs.size(); ++i) {
-    signs[i] = std::copysign(1.0f, beliefs[i]);
-    is_settled = is_settled && penalties[i % penalties.size()] + std::abs(beliefs[i]) >= worst;
-  }
-  return is_settled;
-}
-
-std::uint64_t lower_half(std::span<const float> values) {
-  std::uint64_t lower = 0;
-  for (int i = 0; i < std::ssize(values); ++i) {
-    std::size_t rank = 0;
-    for (int other = 0; other < std::ssize(values); ++other) {
-      rank +=
-          static_cast<std::size_t>(ranking_key(values[other], other) < ranking_key(values[i], i));
-    }
-    lower |= static_cast<std::uint64_t>(rank < values.size() / 2) << i;
-  }
-  return lower;
-}
-
-PeakAndEnergy peak_and_energy(std::span<const float> values) {
-  PeakAndEnergy found;
-  for (std::size_t i = 0; i < values.size(); i += 2) {
-    const float power = values[i] * values[i] + values[i + 1] * values[i + 1];
-    found = {std::max(found.peak, power), found.energy + power};
+Totals totals(std::span<const Sample> samples) {
+  Totals found;
+  for (const Sample sample : samples) {
+    found.add(sample);
   }
   return found;
 }
@@ -154,10 +87,8 @@ PeakAndEnergy peak_and_energy(std::span<const float> values) {
 }  // namespace
 
 const Kernels& plain_kernels() {
-  static const Kernels plain{sanitise,       correlate_samples, accumulate,      combine,
-                             score_preamble, soft_limit,        believe_xor,     believe_second,
-                             reorder_rows,   take_zeros,        take_repetition, take_likelier,
-                             lower_half,     peak_and_energy};
+  static const Kernels plain{sanitise,       correlate_samples, accumulate, combine,
+                             filter_strided, score_preamble,    soft_limit, totals};
   return plain;
 }
 

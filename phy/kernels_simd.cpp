@@ -1,7 +1,5 @@
 // Highway compiles this file once for each instruction set and picks one when the program runs.
 
-#include <limits>
-
 #include "phy/kernels.hpp"
 #include "phy/vectors.hpp"
 
@@ -18,10 +16,24 @@ namespace talkaround::phy::HWY_NAMESPACE {
 namespace {
 
 using talkaround::HWY_NAMESPACE::for_each_vector;
-using talkaround::HWY_NAMESPACE::most_lanes;
 using talkaround::HWY_NAMESPACE::Wide;
 
 namespace hn = hwy::HWY_NAMESPACE;
+
+#if HWY_TARGET != HWY_SCALAR
+/// Of the samples whose components a vector holds.
+template <typename Tag>
+HWY_INLINE Sample sum_of_samples(Tag d, hn::Vec<Tag> values) {
+  if constexpr (MaxLanes(d) == 2) {
+    Sample sum;
+    StoreU(values, d, reinterpret_cast<float*>(&sum));
+    return sum;
+  } else {
+    const hn::Half<Tag> half;
+    return sum_of_samples(half, Add(LowerHalf(half, values), UpperHalf(half, values)));
+  }
+}
+#endif
 
 void sanitise(std::span<const float> input, std::span<float> output) {
   for_each_vector(output.size(), [=](auto d, std::size_t i) HWY_ATTR {
@@ -63,7 +75,9 @@ Sample correlate_samples(std::span<const Sample> samples, std::span<const Sample
   }
   along = Add(along, Add(second_along, third_along));
   across = Add(across, Add(second_across, third_across));
-  sum = {GetLane(SumOfLanes(d, along)), GetLane(SumOfLanes(d, OddEven(across, Neg(across))))};
+  // The real part is summed in the even lanes, and the imaginary part in the odd ones.
+  sum =
+      sum_of_samples(d, OddEven(Sub(across, Reverse2(d, across)), Add(along, Reverse2(d, along))));
   done = i / 2;
 #endif
   for (; done < reference.size(); ++done) {
@@ -139,37 +153,130 @@ void combine(std::span<const Sample> rows, std::span<const Sample> scales, std::
 #endif
 }
 
+void filter_strided(std::span<const Sample> samples, int stride, std::span<const float> taps,
+                    std::span<Sample> output) {
+#if HWY_TARGET == HWY_SCALAR
+  plain_kernels().filter_strided(samples, stride, taps, output);
+#else
+  // Four outputs at once, which share the loads of the taps. The last four may repeat some.
+  const Wide d;
+  for (std::size_t i = 0; i < output.size(); i += 4) {
+    std::array<std::size_t, 4> at{};
+    std::array<hn::Vec<Wide>, 4> sums;
+    for (std::size_t each = 0; each < at.size(); ++each) {
+      at[each] = std::min(i + each, output.size() - 1);
+      sums[each] = Zero(d);
+    }
+    for (std::size_t k = 0; k < taps.size(); k += Lanes(d)) {
+      const auto tap = LoadU(d, &taps[k]);
+      for (std::size_t each = 0; each < at.size(); ++each) {
+        sums[each] =
+            MulAdd(tap, LoadU(d, &components(samples)[2 * at[each] * stride + k]), sums[each]);
+      }
+    }
+    for (std::size_t each = 0; each < at.size(); ++each) {
+      output[at[each]] = sum_of_samples(d, sums[each]);
+    }
+  }
+#endif
+}
+
+constexpr int segments = 2 * segments_each_side;
+
+/// A segment's bits, all turned over if its first is a one.
+constexpr std::uint32_t pattern_of(int segment) {
+  const std::uint32_t bits = preamble_bits << segment * segment_symbols;
+  return (bits >> 31 == 0 ? bits : ~bits) >> (32 - segment_symbols);
+}
+
+/// A bit for each pattern that the preamble has.
+constexpr std::uint32_t used_patterns = [] {
+  std::uint32_t used = 0;
+  for (int segment = 0; segment < segments; ++segment) {
+    used |= 1U << pattern_of(segment);
+  }
+  return used;
+}();
+
+/// For each position, the correlations of the symbols from there on with each pattern of signs that
+/// a segment of the preamble has, and their energy. All the segments that lie there share them.
+class SegmentSums {
+ public:
+  SegmentSums(std::span<const float> in_phase, std::span<const float> quadrature,
+              std::size_t positions) {
+    for_each_vector(positions + 2 * (preamble_symbols - segment_symbols),
+                    [&](auto d, std::size_t i) HWY_ATTR {
+                      StoreU(Add(add_up(d, &in_phase[i], 0, i), add_up(d, &quadrature[i], 1, i)), d,
+                             &energies_[i]);
+                    });
+  }
+
+  template <typename Tag>
+  HWY_INLINE hn::Vec<Tag> correlation(Tag d, int component, int segment,
+                                      std::size_t position) const {
+    const auto sum =
+        LoadU(d, &sums_[component][pattern_of(segment)][position + 2 * segment * segment_symbols]);
+    return known_symbol(preamble_bits, segment * segment_symbols) > 0 ? sum : Neg(sum);
+  }
+
+  template <typename Tag>
+  HWY_INLINE hn::Vec<Tag> energy(Tag d, std::size_t position) const {
+    auto sum = Set(d, least_energy);
+    for (int segment = 0; segment < segments; ++segment) {
+      sum = Add(sum, LoadU(d, &energies_[position + 2 * segment * segment_symbols]));
+    }
+    return sum;
+  }
+
+ private:
+  static constexpr int patterns = 1 << (segment_symbols - 1);
+
+  /// Returns the energy.
+  template <typename Tag>
+  HWY_INLINE hn::Vec<Tag> add_up(Tag d, const float* values, int component, std::size_t position) {
+    std::array<hn::Vec<Tag>, segment_symbols> symbols;
+    auto squares = Zero(d);
+    for (int symbol = 0; symbol < segment_symbols; ++symbol) {
+      symbols[symbol] = LoadU(d, values + 2 * symbol);
+      squares = MulAdd(symbols[symbol], symbols[symbol], squares);
+    }
+#pragma GCC unroll 8
+    for (int pattern = 0; pattern < patterns; ++pattern) {
+      auto sum = symbols[0];
+#pragma GCC unroll 4
+      for (int symbol = 1; symbol < segment_symbols; ++symbol) {
+        sum = (pattern >> (segment_symbols - 1 - symbol) & 1) == 0 ? Add(sum, symbols[symbol])
+                                                                   : Sub(sum, symbols[symbol]);
+      }
+      if ((used_patterns >> pattern & 1) != 0) {
+        StoreU(sum, d, &sums_[component][pattern][position]);
+      }
+    }
+    return squares;
+  }
+
+  using Row = std::array<float, most_scored_positions + 2 * preamble_symbols>;
+  HWY_ALIGN std::array<std::array<Row, patterns>, 2> sums_;
+  HWY_ALIGN Row energies_;
+};
+
 // Segments that mirror each other turn opposite ways, and so do the trials. So the cosines need
 // only the segments' sums and the sines their differences, and each product serves two trials.
 void score_preamble(std::span<const float> in_phase, std::span<const float> quadrature,
                     const SegmentTurns& turns, std::span<float> scores) {
+  const SegmentSums shared(in_phase, quadrature, scores.size());
   for_each_vector(scores.size(), [&](auto d, std::size_t i) HWY_ATTR {
-    auto energy = Set(d, least_energy);
-    const auto correlate_segment = [&](const float* values, int segment) HWY_ATTR {
-      auto sum = Zero(d);
-      auto squares = Zero(d);
-#pragma GCC unroll 4
-      for (int symbol = 0; symbol < segment_symbols; ++symbol) {
-        const int k = segment * segment_symbols + symbol;
-        const auto value = LoadU(d, values + 2 * k);
-        sum = known_symbol(preamble_bits, k) > 0 ? Add(sum, value) : Sub(sum, value);
-        squares = MulAdd(value, value, squares);
-      }
-      energy = Add(energy, squares);
-      return sum;
-    };
-    using Parts = std::array<std::array<float, most_lanes>, 2 * segments_each_side>;
-    HWY_ALIGN Parts sums;
-    HWY_ALIGN Parts differences;
+    using Parts = std::array<hn::Vec<decltype(d)>, 2 * segments_each_side>;
+    Parts sums;
+    Parts differences;
     auto real = Zero(d);
     auto imaginary = Zero(d);
 #pragma GCC unroll 8
     for (int part = 0; part < 2 * segments_each_side; ++part) {
-      const float* values = part % 2 == 0 ? &in_phase[i] : &quadrature[i];
-      const auto later = correlate_segment(values, segments_each_side + part / 2);
-      const auto earlier = correlate_segment(values, segments_each_side - 1 - part / 2);
-      Store(Add(later, earlier), d, sums[part].data());
-      Store(Sub(later, earlier), d, differences[part].data());
+      const auto later = shared.correlation(d, part % 2, segments_each_side + part / 2, i);
+      const auto earlier = shared.correlation(d, part % 2, segments_each_side - 1 - part / 2, i);
+      sums[part] = Add(later, earlier);
+      differences[part] = Sub(later, earlier);
       auto& unturned = part % 2 == 0 ? real : imaginary;
       unturned = Add(unturned, Add(later, earlier));
     }
@@ -182,15 +289,15 @@ void score_preamble(std::span<const float> in_phase, std::span<const float> quad
       for (int segment = 0; segment < segments_each_side; ++segment) {
         const auto cosine = Set(d, trial[segment].real());
         const auto sine = Set(d, trial[segment].imag());
-        real = MulAdd(cosine, Load(d, sums[2 * segment].data()), real);
-        imaginary = MulAdd(cosine, Load(d, sums[2 * segment + 1].data()), imaginary);
-        odd_real = NegMulAdd(sine, Load(d, differences[2 * segment + 1].data()), odd_real);
-        odd_imaginary = MulAdd(sine, Load(d, differences[2 * segment].data()), odd_imaginary);
+        real = MulAdd(cosine, sums[2 * segment], real);
+        imaginary = MulAdd(cosine, sums[2 * segment + 1], imaginary);
+        odd_real = NegMulAdd(sine, differences[2 * segment + 1], odd_real);
+        odd_imaginary = MulAdd(sine, differences[2 * segment], odd_imaginary);
       }
       best = Max(best, Max(power(Add(real, odd_real), Add(imaginary, odd_imaginary)),
                            power(Sub(real, odd_real), Sub(imaginary, odd_imaginary))));
     }
-    StoreU(Div(best, Mul(energy, Set(d, preamble_symbols))), d, &scores[i]);
+    StoreU(Div(best, Mul(shared.energy(d, i), Set(d, preamble_symbols))), d, &scores[i]);
   });
 }
 
@@ -202,208 +309,33 @@ void soft_limit(std::span<float> values, float scale, float limit) {
   });
 }
 
-void believe_xor(std::span<const float> beliefs, std::span<float> output) {
-  for_each_vector(output.size(), [=](auto d, std::size_t i) HWY_ATTR {
-    const auto first = LoadU(d, &beliefs[i]);
-    const auto second = LoadU(d, &beliefs[output.size() + i]);
-    StoreU(CopySignToAbs(Min(Abs(first), Abs(second)), Xor(first, second)), d, &output[i]);
-  });
-}
-
-void believe_second(std::span<const float> beliefs, std::span<const float> xor_signs,
-                    std::span<float> output) {
-  for_each_vector(output.size(), [=](auto d, std::size_t i) HWY_ATTR {
-    const auto second = LoadU(d, &beliefs[output.size() + i]);
-    StoreU(MulAdd(LoadU(d, &xor_signs[i]), LoadU(d, &beliefs[i]), second), d, &output[i]);
-  });
-}
-
-// Most paths of a long list stay where they are.
-void move_columns(std::span<float> rows, std::span<const std::int32_t> origins) {
-  std::array<std::int32_t, longest_row> targets;
-  std::size_t moves = 0;
-  for (int column = 0; column < std::ssize(origins); ++column) {
-    targets[moves] = column;
-    moves += static_cast<std::size_t>(origins[column] != column);
-  }
-  const auto move_in = [&](std::span<float> block, auto block_rows) HWY_ATTR {
-    std::array<float, block_rows * longest_row> former;
-    for_each_vector(block_rows * origins.size(), [&](auto d, std::size_t i) HWY_ATTR {
-      StoreU(LoadU(d, &block[i]), d, &former[i]);
-    });
-    for (const std::int32_t target : std::span(targets).first(moves)) {
-      for (std::size_t row = 0; row < block_rows; ++row) {
-        block[row * origins.size() + target] = former[row * origins.size() + origins[target]];
-      }
-    }
-    return block.subspan(block_rows * origins.size());
-  };
-  while (rows.size() >= 8 * origins.size()) {
-    rows = move_in(rows, std::integral_constant<std::size_t, 8>());
-  }
-  while (!rows.empty()) {
-    rows = move_in(rows, std::integral_constant<std::size_t, 1>());
-  }
-}
-
-/// For rows of so many whole vectors. Each lane is looked up in all of them.
-template <std::size_t Vectors, typename Tag>
-void look_up_rows(Tag d, std::span<float> rows, std::span<const std::int32_t> origins) {
-  const hn::RebindToSigned<Tag> whole;
-  const auto lanes = static_cast<std::int32_t>(Lanes(d));
-  std::array<std::int32_t, longest_row> within;
-  std::ranges::transform(origins, within.begin(),
-                         [lanes](std::int32_t each) { return each & (lanes - 1); });
-  HWY_ALIGN std::array<float, longest_row> row;
-  for (float* first = rows.data(); first != rows.data() + rows.size(); first += Vectors * lanes) {
-#pragma GCC unroll 4
-    for (std::size_t to = 0; to < Vectors; ++to) {
-      const auto indices = SetTableIndices(d, &within[to * lanes]);
-      const auto origin = LoadU(whole, &origins[to * lanes]);
-      auto values = TableLookupLanes(LoadU(d, first), indices);
-#pragma GCC unroll 4
-      for (std::int32_t from = lanes; from < static_cast<std::int32_t>(Vectors) * lanes;
-           from += lanes) {
-        values = IfThenElse(RebindMask(d, Lt(origin, Set(whole, from))), values,
-                            TableLookupLanes(LoadU(d, first + from), indices));
-      }
-      StoreU(values, d, &row[to * lanes]);
-    }
-#pragma GCC unroll 4
-    for (std::size_t to = 0; to < Vectors; ++to) {
-      StoreU(LoadU(d, &row[to * lanes]), d, first + to * lanes);
-    }
-  }
-}
-
-void reorder_rows(std::span<float> rows, std::span<const std::int32_t> origins) {
-  const hn::CappedTag<float, 8> eight;
-  if (origins.size() == Lanes(eight)) {
-    look_up_rows<1>(eight, rows, origins);
-  } else if (origins.size() == 2 * Lanes(Wide())) {
-    look_up_rows<2>(Wide(), rows, origins);
-  } else if (origins.size() == 4 * Lanes(eight)) {
-    look_up_rows<4>(eight, rows, origins);
-  } else {
-    move_columns(rows, origins);
-  }
-}
-
-void take_zeros(std::span<const float> beliefs, std::span<float> penalties,
-                std::span<float> signs) {
-  for_each_vector(penalties.size(), [=](auto d, std::size_t path) HWY_ATTR {
-    auto penalty = LoadU(d, &penalties[path]);
-    for (std::size_t i = path; i < beliefs.size(); i += penalties.size()) {
-      penalty = Sub(penalty, Min(LoadU(d, &beliefs[i]), Zero(d)));
-      StoreU(Set(d, 1), d, &signs[i]);
-    }
-    StoreU(penalty, d, &penalties[path]);
-  });
-}
-
-void take_repetition(std::span<const float> beliefs, std::span<float> penalties,
-                     std::span<float> signs) {
-  const std::size_t paths = penalties.size() / 2;
-  for_each_vector(paths, [=](auto d, std::size_t path) HWY_ATTR {
-    auto as_zero = LoadU(d, &penalties[path]);
-    auto as_one = as_zero;
-    for (std::size_t i = path; i < beliefs.size(); i += paths) {
-      const auto belief = LoadU(d, &beliefs[i]);
-      as_zero = Sub(as_zero, Min(belief, Zero(d)));
-      as_one = Add(as_one, Max(belief, Zero(d)));
-    }
-    StoreU(Min(as_zero, as_one), d, &penalties[path]);
-    StoreU(Max(as_zero, as_one), d, &penalties[paths + path]);
-    const auto sign = IfThenElse(Le(as_zero, as_one), Set(d, 1), Set(d, -1));
-    for (std::size_t i = path; i < signs.size(); i += paths) {
-      StoreU(sign, d, &signs[i]);
-    }
-  });
-}
-
-bool take_likelier(std::span<const float> beliefs, std::span<const float> penalties,
-                   std::span<float> signs) {
-  float worst = 0;
-  float best_rejected = std::numeric_limits<float>::infinity();
-  for_each_vector(penalties.size(), [&](auto d, std::size_t path) HWY_ATTR {
-    auto weakest = Set(d, std::numeric_limits<float>::infinity());
-    for (std::size_t i = path; i < beliefs.size(); i += penalties.size()) {
-      const auto belief = LoadU(d, &beliefs[i]);
-      weakest = Min(weakest, Abs(belief));
-      StoreU(CopySignToAbs(Set(d, 1), belief), d, &signs[i]);
-    }
-    const auto penalty = LoadU(d, &penalties[path]);
-    worst = std::max(worst, GetLane(MaxOfLanes(d, penalty)));
-    best_rejected = std::min(best_rejected, GetLane(MinOfLanes(d, Add(penalty, weakest))));
-  });
-  return best_rejected >= worst;
-}
-
-bool is_first_half_lower(std::span<const float> values) {
-  const std::size_t half = values.size() / 2;
-  float highest = 0;
-  float lowest = std::numeric_limits<float>::infinity();
-  for_each_vector(half, [&](auto d, std::size_t i) HWY_ATTR {
-    highest = std::max(highest, GetLane(MaxOfLanes(d, LoadU(d, &values[i]))));
-    lowest = std::min(lowest, GetLane(MinOfLanes(d, LoadU(d, &values[half + i]))));
-  });
-  return highest <= lowest;
-}
-
-// Counting takes more steps than sorting, but none of them branches.
-std::uint64_t lower_half(std::span<const float> values) {
-  if (is_first_half_lower(values)) {
-    return (std::uint64_t{1} << values.size() / 2) - 1;
-  }
-  std::array<std::int32_t, 2 * longest_row> keys;
-  for_each_vector(values.size(), [&](auto d, std::size_t i) HWY_ATTR {
-    const hn::RebindToSigned<decltype(d)> whole;
-    const auto bits = AndNot(Set(whole, ranking_index_bits), BitCast(whole, LoadU(d, &values[i])));
-    StoreU(Or(bits, Iota(whole, static_cast<std::int32_t>(i))), whole, &keys[i]);
-  });
-  std::uint64_t lower = 0;
-  for_each_vector(values.size(), [&](auto d, std::size_t i) HWY_ATTR {
-    const hn::RebindToSigned<decltype(d)> whole;
-    const auto own = LoadU(whole, &keys[i]);
-    auto rank = Zero(whole);
-    for (std::size_t other = 0; other < values.size(); other += 2) {
-      rank = Sub(rank, Add(VecFromMask(whole, Lt(Set(whole, keys[other]), own)),
-                           VecFromMask(whole, Lt(Set(whole, keys[other + 1]), own))));
-    }
-    std::array<std::uint8_t, 8> bits{};
-    StoreMaskBits(whole, Lt(rank, Set(whole, static_cast<std::int32_t>(values.size() / 2))),
-                  bits.data());
-    lower |= static_cast<std::uint64_t>(bits[0] | bits[1] << 8) << i;
-  });
-  return lower;
-}
-
-PeakAndEnergy peak_and_energy(std::span<const float> values) {
-  PeakAndEnergy found;
-  std::size_t i = 0;
+Totals totals(std::span<const Sample> samples) {
+  Totals found;
+  std::size_t done = 0;
 #if HWY_TARGET != HWY_SCALAR
   const Wide d;
-  auto peaks = Zero(d);
-  auto sums = peaks;
-  for (; i + Lanes(d) <= values.size(); i += Lanes(d)) {
-    const auto value = LoadU(d, &values[i]);
+  auto sums = Zero(d);
+  auto energies = sums;
+  auto peaks = sums;
+  for (; done + Lanes(d) / 2 <= samples.size(); done += Lanes(d) / 2) {
+    const auto value = LoadU(d, &components(samples)[2 * done]);
     const auto squares = Mul(value, value);
+    sums = Add(sums, value);
+    energies = Add(energies, squares);
     peaks = Max(peaks, Add(squares, Reverse2(d, squares)));
-    sums = Add(sums, squares);
   }
-  found = {GetLane(MaxOfLanes(d, peaks)), GetLane(SumOfLanes(d, sums))};
+  found = {sum_of_samples(d, sums), GetLane(SumOfLanes(d, energies)),
+           GetLane(MaxOfLanes(d, peaks))};
 #endif
-  for (; i < values.size(); i += 2) {
-    const float power = values[i] * values[i] + values[i + 1] * values[i + 1];
-    found = {std::max(found.peak, power), found.energy + power};
+  for (; done < samples.size(); ++done) {
+    found.add(samples[done]);
   }
   return found;
 }
 
 Kernels table() {
-  return {sanitise,        correlate_samples, accumulate,     combine,        score_preamble,
-          soft_limit,      believe_xor,       believe_second, reorder_rows,   take_zeros,
-          take_repetition, take_likelier,     lower_half,     peak_and_energy};
+  return {sanitise,       correlate_samples, accumulate, combine,
+          filter_strided, score_preamble,    soft_limit, totals};
 }
 
 }  // namespace

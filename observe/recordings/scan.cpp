@@ -4,9 +4,11 @@
 #include <numeric>
 
 #include <bit>
+#include "core/filter.hpp"
 #include "core/liquid.hpp"
 #include "flowgraphs/clip_counter.hpp"
 #include "observe/recordings/tuned_receiver.hpp"
+#include "phy/fourier.hpp"
 
 namespace talkaround::observe {
 namespace {
@@ -21,20 +23,18 @@ constexpr int most_candidates = 4;
 
 std::vector<double> spectrum_db(std::span<const Sample> samples, std::size_t bins,
                                 std::size_t hop) {
-  std::vector<Sample> input(bins);
-  std::vector<Sample> output(bins);
+  phy::Fourier fourier(bins);
+  const std::span<const Sample> output = fourier.spectrum();
   std::vector<float> window(bins);
   for (unsigned index = 0; index < bins; ++index) {
     window[index] = liquid_hann(index, static_cast<unsigned>(bins));
   }
-  const std::unique_ptr<fftplan_s, int (*)(fftplan)> plan(
-      fft_create_plan(static_cast<unsigned>(bins), input.data(), output.data(), LIQUID_FFT_FORWARD,
-                      0),
-      fft_destroy_plan);
+
   std::vector<double> powers(bins, std::numeric_limits<float>::min());
   for (std::size_t first = 0; first + bins <= samples.size(); first += hop) {
-    std::ranges::transform(samples.subspan(first, bins), window, input.begin(), std::multiplies());
-    fft_execute(plan.get());
+    std::ranges::transform(samples.subspan(first, bins), window, fourier.samples().begin(),
+                           std::multiplies());
+    fourier.forward();
     for (std::size_t bin = 0; bin < bins && std::isfinite(std::norm(output[bin])); ++bin) {
       powers[bin] += std::norm(output[bin]);
     }
@@ -140,21 +140,24 @@ ScanResult scan_recording(radio::Recording recording, const ScanSettings& settin
   };
   tune(usual, 0);
 
-  std::vector<Sample> stretch;
+  std::vector<Sample> store;
+  std::span<Sample> stretch;
   const auto search = [&] {
     if (const auto found = find_channel(stretch, usual, settings.offset_hz.has_value())) {
       tune(*found, result.samples - std::ssize(stretch));
       receiver->push(stretch);
     }
     // The end stays, since a burst may have begun in it.
-    stretch.erase(stretch.begin(), stretch.end() - std::ssize(stretch) / 8);
+    copy(stretch.last(stretch.size() / 8), stretch);
+    stretch = stretch.first(stretch.size() / 8);
   };
   while (const std::optional<radio::SampleBlock> block = reader.read()) {
     result.samples = block->end();
     clipping.handle_samples(*block);
     receiver->push(block->samples);
     if (!has_channel) {
-      stretch.insert(stretch.end(), block->samples.begin(), block->samples.end());
+      stretch = room_for(store, stretch.size() + block->samples.size());
+      copy(block->samples, stretch.last(block->samples.size()));
     }
     if (!has_channel && stretch.size() >= stretch_samples) {
       search();

@@ -44,12 +44,14 @@ void TunedReceiver::push(std::span<const Sample> samples) {
   }
   for (std::size_t first = 0; first < samples.size(); first += block_samples) {
     const auto block = std::span(shifted_).first(std::min(block_samples, samples.size() - first));
-    phy::shift_frequency(samples.subspan(first, block.size()), cycles_per_sample_, block);
-    const Sample phase = phasor(cycles_per_sample_ * static_cast<double>(pushed_));
-    for (Sample& sample : block) {
-      // One value that is not a number would otherwise spoil a whole block of the resampler's.
-      sample = std::isfinite(std::norm(sample)) ? sample * phase : Sample();
-      sample = is_mirrored_ ? std::conj(sample) : sample;
+    // One value that is not a number would otherwise spoil a whole block of the resampler's.
+    phy::kernels().sanitise(components(samples.subspan(first, block.size())), components(block));
+    if (cycles_per_sample_ != 0) {
+      phy::shift_frequency(block, cycles_per_sample_, block,
+                           phasor(cycles_per_sample_ * static_cast<double>(pushed_)));
+    }
+    if (is_mirrored_) {
+      volk_32fc_conjugate_32fc_u(block.data(), block.data(), phy::points(block));
     }
     pushed_ += std::ssize(block);
     resampler_ ? resample(block) : receive(block);

@@ -32,7 +32,7 @@ void Blanker::process(std::span<Sample> chunk) {
   copy(seen.subspan(piece_samples_, chunk_samples), chunk);
   // Nearly every chunk is done here. An impulse lifts the mean of its own chunk, so the one before
   // counts too.
-  const auto [peak, energy] = kernels().peak_and_energy(components(std::span<const Sample>(chunk)));
+  const auto [sum, energy, peak] = kernels().totals(chunk);
   if (peak * chunk_samples >
       impulse_over_mean * std::min(energy, std::exchange(last_energy_, energy))) {
     blank(seen, chunk);
@@ -53,10 +53,8 @@ float Blanker::level_of(std::span<const Sample> piece) const {
 
 void Blanker::blank(std::span<const Sample> seen, std::span<Sample> chunk) {
   for (std::size_t first = 0; first < chunk_samples; first += piece_samples_) {
-    const float peak = kernels()
-                           .peak_and_energy(components(
-                               seen.subspan(first + piece_samples_ - 1, piece_samples_ + 2)))
-                           .peak;
+    const float peak =
+        kernels().totals(seen.subspan(first + piece_samples_ - 1, piece_samples_ + 2)).peak;
     float level = level_of(seen.subspan(first + 2 * piece_samples_));
     if (peak <= impulse_over_mean * level) {
       continue;

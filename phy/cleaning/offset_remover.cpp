@@ -15,7 +15,8 @@ constexpr double least_variance_share = 1e-5;
 // Each chunk's mean counts by the inverse of its variance. The offset is therefore learnt between
 // bursts, and a strong burst leaves no tail on the weak one after it, as a high-pass filter would.
 void OffsetRemover::process(std::span<Sample> chunk) {
-  const double power = energy(chunk) / chunk_samples;
+  const Totals totals = kernels().totals(chunk);
+  const double power = totals.energy / chunk_samples;
   // Pure zeros come from a recording without noise. It has no offset, and its bursts would fake
   // one.
   if (power < least_energy) {
@@ -24,13 +25,13 @@ void OffsetRemover::process(std::span<Sample> chunk) {
     chunks_to_skip_ = longest_burst_chunks_;
     return;
   }
-  const Sample mean = correlate(chunk, ones_) / static_cast<float>(chunk_samples);
+  const Sample mean = totals.sum / static_cast<float>(chunk_samples);
   const double variance = power - std::norm(mean);
   if (variance < least_variance_share * power) {
     kernels().accumulate(chunk, ones_, -mean);
     // The rounding of so large a mean could itself be a carrier, on one processor and not another.
     kernels().accumulate(chunk, ones_,
-                         -correlate(chunk, ones_) / static_cast<float>(chunk_samples));
+                         -kernels().totals(chunk).sum / static_cast<float>(chunk_samples));
     return;
   }
   if (chunks_to_skip_ > 0) {

@@ -39,6 +39,7 @@ class SampleWindow {
 
   void limit_floor(float noise_power) { whitener_.limit_floor(noise_power); }
   const RunningSpectrum& spectrum() const { return whitener_.spectrum(); }
+  std::span<const Sample> notches() const { return whitener_.response(); }
   const Blanker& blanker() const { return blanker_; }
 
  private:

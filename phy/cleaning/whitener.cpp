@@ -15,6 +15,8 @@ constexpr int looks_of_alert = 2000;
 
 // The taps' window blunts a notch, so each bin also takes a share of its neighbours.
 constexpr float neighbours_share = 0.1f;
+// Between bursts the filter waits for a weak one, so that it hardly changes when that comes.
+constexpr float least_level_over_floor = 3;
 // A shallower notch does not pay for its distortion.
 constexpr float highest_useful_gain = 0.5f;
 
@@ -118,7 +120,7 @@ void Whitener::look(std::span<const Sample> samples) {
 // The gain that leaves the least error in a burst of the present strength. It has no phase, so a
 // burst keeps its timing.
 void Whitener::design() {
-  const float level = spectrum_.level();
+  const float level = std::max(spectrum_.level(), least_level_over_floor * spectrum_.floor());
   const std::size_t mask = spectrum_.bins() - 1;
   for (std::size_t bin = 0; bin <= mask; ++bin) {
     const float beside = std::max(spectrum_.interference((bin - 1) & mask),

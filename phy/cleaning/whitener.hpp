@@ -18,6 +18,11 @@ class Whitener {
   /// Replaces the chunk by the one that began `delay_samples` before it.
   void process(std::span<Sample> chunk);
 
+  /// Its gain in each bin, on any scale. Empty while it only delays.
+  std::span<const Sample> response() const {
+    return is_filtering_ ? response_ : std::span<const Sample>();
+  }
+
   void limit_floor(float noise_power) { spectrum_.limit_floor(noise_power); }
   const RunningSpectrum& spectrum() const { return spectrum_; }
 

@@ -26,27 +26,6 @@ double polarization_weight(unsigned position) {
 
 }  // namespace
 
-void PolarWord::from_signs(std::span<const float> rows, std::span<PolarWord> columns) {
-  constexpr std::size_t group = 32;
-  const std::size_t width = columns.size();
-  std::ranges::fill(columns, PolarWord());
-  std::array<std::uint32_t, most_columns> packed{};
-  for (std::size_t first = 0; first * width < rows.size(); first += group) {
-    // The compiler takes several columns at a time here.
-    for (std::size_t column = 0; column < width; ++column) {
-      std::uint32_t bits = 0;
-#pragma GCC unroll 32
-      for (std::size_t bit = 0; bit < group; ++bit) {
-        bits |= std::bit_cast<std::uint32_t>(rows[(first + bit) * width + column]) >> 31 << bit;
-      }
-      packed[column] = bits;
-    }
-    for (std::size_t column = 0; column < width; ++column) {
-      columns[column].limbs_[first / 64] |= std::uint64_t{packed[column]} << first % 64;
-    }
-  }
-}
-
 bool PolarWord::parity_under(const PolarWord& mask, int length) const {
   std::uint64_t shared = 0;
   for (int limb = 0; 64 * limb < length; ++limb) {

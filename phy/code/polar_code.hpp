@@ -19,13 +19,11 @@ class PolarWord {
     limbs_[position / 64] |= static_cast<std::uint64_t>(bit) << position % 64;
   }
 
+  /// Sets the 64 bits from 64 times `limb` on.
+  void set_limb(std::size_t limb, std::uint64_t bits) { limbs_[limb] = bits; }
+
   /// Whether it shares an odd number of ones with a mask, within so many bits.
   bool parity_under(const PolarWord& mask, int length) const;
-
-  static constexpr int most_columns = 32;
-
-  /// Makes a word of each column's signs: 1 for negative. The rows come in multiples of 32.
-  static void from_signs(std::span<const float> rows, std::span<PolarWord> columns);
 
   /// Turns message bits into code bits, and code bits back into message bits.
   void transform(int length);

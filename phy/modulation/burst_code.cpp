@@ -21,8 +21,8 @@ int interleaver_step_for(int coded_bits) {
   return step;
 }
 
-// Outweighs any received belief, and still leaves room to be summed.
-constexpr float certain_zero = 1e30f;
+// Leaves room under `certain_zero` for each of the longest code's beliefs to be rounded up.
+constexpr float most_summed_beliefs = certain_zero - longest_code_bits / 2 - 1;
 
 /// CAN FD's polynomial. It starts from all ones, so that the all-zero word is not a valid burst.
 std::uint32_t crc_of(std::span<const std::uint8_t> payload) {
@@ -47,7 +47,11 @@ class Scrambler {
 }  // namespace
 
 BurstCode::BurstCode(const BurstFormat& format)
-    : format_(format), polar_code_(format.message_bits(), format.coded_bits) {
+    : format_(format),
+      polar_code_(format.message_bits(), format.coded_bits),
+      signs_(format.symbols() * format.bits_per_symbol()),
+      unscrambled_(signs_.size()),
+      rounded_(signs_.size()) {
   for (int index = 0; index < preamble_symbols; ++index) {
     known_symbols_.push_back({index, known_symbol(preamble_bits, index)});
   }
@@ -63,6 +67,7 @@ BurstCode::BurstCode(const BurstFormat& format)
     sent_bits_.push_back({polar_code_.sent_positions[bit * interleaver_step % format.coded_bits],
                           static_cast<std::uint16_t>(bits * known_before + bit),
                           scrambler.next() ? -qpsk_level : qpsk_level});
+    signs_[sent_bits_.back().component] = std::copysign(1.0f, sent_bits_.back().level_of_zero);
   }
   // Each bit of the payload flips the same bits of the CRC, whatever the others are.
   Bytes payload(format.payload_bytes);
@@ -126,11 +131,21 @@ void BurstCode::encode(PolarWord word, std::span<Sample> symbols) const {
   }
 }
 
-void BurstCode::extract_beliefs(std::span<const float> received, std::span<float> beliefs) const {
+int BurstCode::extract_beliefs(std::span<const float> received, std::span<Belief> beliefs) {
+  multiply(received, signs_, unscrambled_);
+  float squares = 0;
+  volk_32f_x2_dot_prod_32f_u(&squares, unscrambled_.data(), unscrambled_.data(), points(received));
+  // The sum of their sizes is no more than this root.
+  const float root =
+      std::sqrt(squares + least_energy) * std::sqrt(static_cast<float>(format_.coded_bits));
+  volk_32f_s32f_convert_16i_u(rounded_.data(), unscrambled_.data(), most_summed_beliefs / root,
+                              points(received));
   std::ranges::fill(beliefs, certain_zero);
   for (const SentBit& sent : sent_bits_) {
-    beliefs[sent.code_position] = sent.level_of_zero * received[sent.component];
+    beliefs[sent.code_position] = rounded_[sent.component];
   }
+  return std::transform_reduce(rounded_.begin(), rounded_.end(), 0, std::plus(),
+                               [](Belief each) { return std::abs(each); });
 }
 
 bool BurstCode::extract_payload(const PolarWord& input, std::span<std::uint8_t> payload) const {

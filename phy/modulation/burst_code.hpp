@@ -5,6 +5,7 @@
 
 #include "core/units.hpp"
 #include "phy/code/polar_code.hpp"
+#include "phy/code/polar_kernels.hpp"
 #include "phy/profile.hpp"
 
 namespace talkaround::phy {
@@ -29,8 +30,9 @@ class BurstCode {
   /// From the transform's input, whether or not its CRC holds.
   void encode(PolarWord word, std::span<Sample> symbols) const;
 
-  /// Beliefs in the code's bits, from a Slicer's in the symbols' bits.
-  void extract_beliefs(std::span<const float> received, std::span<float> beliefs) const;
+  /// Beliefs in the code's bits, from a Slicer's in the symbols' bits. Returns the sum of their
+  /// sizes.
+  int extract_beliefs(std::span<const float> received, std::span<Belief> beliefs);
 
   /// Tells whether the CRC of the polar transform's input holds, and if so reads the payload.
   bool extract_payload(const PolarWord& input, std::span<std::uint8_t> payload) const;
@@ -53,6 +55,10 @@ class BurstCode {
   std::vector<KnownSymbol> known_symbols_;
   std::vector<SentBit> sent_bits_;
   std::array<Check, crc_bits> checks_{};
+  /// For each bit of the symbols: 1, or -1 where it is scrambled, or 0 where it is known.
+  std::vector<float> signs_;
+  std::vector<float> unscrambled_;
+  std::vector<Belief> rounded_;
 };
 
 }  // namespace talkaround::phy

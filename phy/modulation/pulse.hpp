@@ -12,6 +12,9 @@ namespace talkaround::phy {
 /// The pulse at `oversampling` times the sample rate, with unit energy at the sample rate.
 std::vector<float> pulse_taps(const Pulse& pulse, int oversampling = 1);
 
+/// Roughly how a burst's power lies over frequency, whatever its pulse: 1 at its centre.
+double burst_density_at(double cycles_per_symbol);
+
 /// The pulse's matched filter, read at any instant between samples.
 class MatchedFilter {
  public:
@@ -30,8 +33,8 @@ class MatchedFilter {
 
  private:
   int phases_;
-  int pulse_length_;  // the taps beyond it are zeros
   int length_;
+  /// Each tap stands twice, for the two components of a sample.
   volk::vector<float> taps_by_phase_;
 };
 

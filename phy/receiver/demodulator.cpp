@@ -13,13 +13,12 @@ namespace {
 // Five times the error of the preamble's carrier estimate at sensitivity.
 constexpr double carrier_reach_cycles_per_symbol = 0.01;
 
-constexpr int short_list = 8;
 // A list costs far more than the fit before it, and in a busy network most candidates are
 // collisions that nothing decodes. So each list is tried only if the fit explains this share of the
 // energy, as it does for nearly all the bursts that the list saves. At sensitivity the share is
 // about 0.6.
-constexpr float least_share_for_short_list = 0.45f;
-constexpr float least_share_for_long_list = 0.47f;
+constexpr float least_share_for_short_list = 0.42f;
+constexpr float least_share_for_long_list = 0.43f;
 constexpr float least_share_in_fade = 0.55f;
 constexpr float least_share_equalised = 0.63f;
 constexpr float least_share_to_equalise = 0.42f;
@@ -32,7 +31,10 @@ constexpr double close_misfit = 0.25;
 constexpr double chance_misfit_exponent = 1.75;
 
 // Each costs as much as a long list. Twice as many would gain 0.05 dB.
-constexpr int shaken_lists = 24;
+constexpr int shaken_lists = 32;
+// They gain 0.25 dB, which is much of a link's margin and little of the gap between two bursts that
+// collide. So they are tried only where what the fit leaves is within this of the steady noise.
+constexpr float most_noise_over_floor = 2;
 // Against the amplitude of the symbols.
 constexpr float shake = 0.14f;
 
@@ -80,6 +82,7 @@ Demodulator::Demodulator(const Profile& profile, const BurstFormat& format)
       channel_(code_, fading_order_),
       equaliser_(code_),
       multipath_(code_),
+      notch_filler_(code_, profile.pulse.samples_per_symbol),
       decoder_(code_.polar_code()),
       received_(format.symbols()),
       scratch_(format.symbols()),
@@ -99,20 +102,24 @@ float Demodulator::synchronise(std::span<const Sample> block, const Candidate& c
   block_ = block;
   candidate_ = candidate;
   start_ = matched_filter_.quantised(candidate.start);
-  auto value = scratch_.begin();
-  for (const auto& known : code_.known_symbols()) {
-    matched_filter_.apply(block.subspan(known.index * profile_.pulse.samples_per_symbol), start_, 0,
-                          {value++, 1});
-  }
+  matched_filter_.apply(block, start_, profile_.pulse.samples_per_symbol,
+                        std::span(scratch_).first(preamble_symbols));
+  const int pilot_samples =
+      (code_.format().pilot_spacing_symbols + 1) * profile_.pulse.samples_per_symbol;
+  matched_filter_.apply(
+      block.subspan((preamble_symbols - 1) * profile_.pulse.samples_per_symbol + pilot_samples),
+      start_, pilot_samples,
+      std::span(scratch_).subspan(preamble_symbols, code_.format().pilots()));
+
   const Periodogram::Peak peak = periodogram_.find_peak(scratch_);
   cycles_per_symbol_ = peak.cycles_per_symbol;
   return peak.score;
 }
 
-std::optional<ReceivedBurst> Demodulator::decode(bool has_impulses) {
-  has_impulses_ = has_impulses;
+std::optional<ReceivedBurst> Demodulator::decode(const Background& background) {
+  background_ = background;
   filter_symbols();
-  if (decode_quickly() || decode_steady_channel()) {
+  if (decode_quickly() || decode_notched() || decode_steady_channel()) {
     return measure();
   }
   const float steady_share = explained_share();
@@ -128,6 +135,14 @@ std::optional<ReceivedBurst> Demodulator::decode(bool has_impulses) {
 void Demodulator::filter_symbols() {
   matched_filter_.apply(block_, start_, profile_.pulse.samples_per_symbol, scratch_);
   shift_frequency(scratch_, -cycles_per_symbol_, received_);
+  if (!filling_.empty()) {
+    kernels().accumulate(received_, filling_, 1);
+  }
+}
+
+void Demodulator::fill_in(std::span<const Sample> missing) {
+  filling_ = missing;
+  filter_symbols();
 }
 
 void Demodulator::move_start(double late_symbols) {
@@ -158,14 +173,20 @@ bool Demodulator::decode_steady_channel() {
   }
   const std::pair before(start_, cycles_per_symbol_);
   fit_to_best_word();
-  if (decode_with(matched_to_gain(), longest_list) ||
-      (came_close(close_misfit) && decode_shaken())) {
+  if (decode_with(matched_to_gain(), long_list) ||
+      (came_close(close_misfit) && !is_collision() && decode_shaken())) {
     return true;
   }
   // The words were wrong, so what was fitted to them must not mislead the steps that follow.
   std::tie(start_, cycles_per_symbol_) = before;
   filter_symbols();
   return false;
+}
+
+bool Demodulator::is_collision() const {
+  return !background_.has_impulses && background_.notches.empty() &&
+         energy(received_) - energy(channel_.gain()) >
+             most_noise_over_floor * background_.noise_power * static_cast<float>(received_.size());
 }
 
 // A wrong code word that came close has most of its symbols right, which soft decisions have not.
@@ -186,7 +207,7 @@ bool Demodulator::decode_shaken() {
     kernels().accumulate(
         guess_, std::span(dither_).subspan(round, guess_.size()),
         shake * std::sqrt(slicer_.spacing() * energy(guess_) / static_cast<float>(guess_.size())));
-    if (decode_with(guess_, longest_list)) {
+    if (decode_with(guess_, long_list)) {
       return true;
     }
   }
@@ -197,14 +218,37 @@ bool Demodulator::decode_shaken() {
 // found nothing nearer than that has met no burst that a long one would save.
 bool Demodulator::came_close(double most_misfit) const {
   const PolarCode& code = code_.polar_code();
-  float all_beliefs = 0;
-  for (const int position : code.sent_positions) {
-    all_beliefs += std::abs(beliefs_[position]);
-  }
   const double rate =
       static_cast<double>(code.message_positions.size()) / code_.format().coded_bits;
   return decoder_.penalty(0) <=
-         most_misfit * std::pow(1 - rate, chance_misfit_exponent) * all_beliefs;
+         most_misfit * std::pow(1 - rate, chance_misfit_exponent) * all_beliefs_;
+}
+
+bool Demodulator::decode_notched() {
+  if (background_.notches.empty()) {
+    return false;
+  }
+  notch_filler_.assume_notches(background_.notches, candidate_.cycles_per_sample);
+  const std::pair before(start_, cycles_per_symbol_);
+  bool has_decoded = false;
+  // The second pass starts from the carrier, timing and gain of the symbols that the first filled.
+  for (int pass = 0; pass < 2 && !has_decoded; ++pass) {
+    channel_.refine(received_, 1);
+    if (pass > 0) {
+      cycles_per_symbol_ += channel_.turn_per_symbol();
+      move_start(channel_.late_symbols(received_));
+      channel_.refine(received_, 0);
+      fill_in({});
+    }
+    fill_in(notch_filler_.missing_from(received_, channel_.gain()));
+    has_decoded = decode_steady_channel();
+  }
+  if (!has_decoded) {
+    std::tie(start_, cycles_per_symbol_) = before;
+  }
+  // The margin is measured on what really came through.
+  fill_in({});
+  return has_decoded;
 }
 
 // A preamble that falls in a fade turns as if the carrier were off, so the pilots decide instead.
@@ -258,7 +302,7 @@ std::span<const Sample> Demodulator::matched_to_gain() {
 }
 
 bool Demodulator::decode_with(std::span<const Sample> symbols, int paths) {
-  code_.extract_beliefs(slicer_.beliefs(symbols), beliefs_);
+  all_beliefs_ = code_.extract_beliefs(slicer_.beliefs(symbols), beliefs_);
   decoder_.decode(beliefs_, paths);
   for (int rank = 0; rank < paths; ++rank) {
     if (code_.extract_payload(decoder_.input_word(rank), payload_)) {
@@ -275,7 +319,7 @@ ReceivedBurst Demodulator::measure() {
   };
   const auto fit = [&] {
     code_.encode(payload_, scratch_);
-    return channel_.measure(received_, scratch_, -carrier(), has_impulses_);
+    return channel_.measure(received_, scratch_, -carrier(), background_.has_impulses);
   };
   ChannelMeasurement measured = fit();
   // A burst can decode in spite of a poor carrier estimate, which would then pass for noise.

@@ -12,10 +12,19 @@
 #include "phy/receiver/channel_fit.hpp"
 #include "phy/receiver/equaliser.hpp"
 #include "phy/receiver/multipath.hpp"
+#include "phy/receiver/notch_filler.hpp"
 #include "phy/receiver/periodogram.hpp"
 #include "phy/receiver/preamble_search.hpp"
 
 namespace talkaround::phy {
+
+/// What the receiver has met between the bursts.
+struct Background {
+  float noise_power = 0;
+  /// The whitener's response, if it is taking carriers out.
+  std::span<const Sample> notches;
+  bool has_impulses = false;
+};
 
 /// Synchronises to, decodes and measures the bursts of one format. It tries the cheap way first and
 /// works harder only while the CRC fails.
@@ -34,15 +43,18 @@ class Demodulator {
   float synchronise(std::span<const Sample> block, const Candidate& candidate);
 
   /// Decodes what was last synchronised to. The start is counted from that of the block.
-  std::optional<ReceivedBurst> decode(bool has_impulses);
+  std::optional<ReceivedBurst> decode(const Background& background);
 
  private:
   void filter_symbols();
+  void fill_in(std::span<const Sample> missing);
   bool decode_quickly();
   bool decode_steady_channel();
+  bool decode_notched();
   bool decode_fading_channel();
   bool decode_echoing_channel();
   bool came_close(double most_misfit) const;
+  bool is_collision() const;
   void fit_to_best_word();
   bool decode_shaken();
   bool decode_copies();
@@ -64,17 +76,21 @@ class Demodulator {
   ChannelFit channel_;
   Equaliser equaliser_;
   Multipath multipath_;
+  NotchFiller notch_filler_;
   PolarDecoder decoder_;
 
   std::span<const Sample> block_;
   Candidate candidate_{};
-  bool has_impulses_ = false;
+  Background background_;
   double start_ = 0;
   double cycles_per_symbol_ = 0;  // beyond the candidate's offset
 
+  /// Added to the received symbols, while `decode_notched` is at work.
+  std::span<const Sample> filling_;
   std::vector<Sample> received_;
   std::vector<Sample> scratch_;
-  std::vector<float> beliefs_;
+  std::vector<Belief> beliefs_;
+  int all_beliefs_ = 0;
   std::vector<Sample> guess_;
   std::vector<Sample> dither_;
   Bytes payload_;

@@ -120,7 +120,8 @@ void LinearReceiver::examine(Candidate candidate, SampleIndex block_start) {
         score < formats[0].first - decisive_score_lead) {
       return;
     }
-    if (std::optional<ReceivedBurst> burst = demodulator->decode(impulses_per_s() > 0)) {
+    if (std::optional<ReceivedBurst> burst = demodulator->decode(
+            {window_.spectrum().floor(), window_.notches(), impulses_per_s() > 0})) {
       // The next burst's ramp may overlap this one's, so the search resumes that much early.
       candidates_ = {};
       next_block_ = block_start + burst->sample_count - ramps_samples_ - search_.lead_samples();

@@ -9,8 +9,9 @@ namespace talkaround::phy {
 namespace {
 
 // Positions are half a symbol apart. A candidate must beat its neighbours on each side.
-constexpr int scored_positions = 384;
+constexpr int scored_positions = most_scored_positions;
 constexpr int neighbours = 2;
+constexpr int glanced_positions = 32;
 constexpr int filtered_positions = scored_positions + 2 * preamble_symbols;
 
 constexpr double branch_width_cycles_per_symbol = 0.08;
@@ -78,12 +79,20 @@ std::span<const Candidate> PreambleSearch::search(std::span<const Sample> block)
                           scored_positions);
   }
   candidates_.clear();
-  const auto end = best_scores_.end() - neighbours;
-  const auto stands_out = [](float score) { return score > least_score_of_a_copy; };
-  for (auto here = std::find_if(best_scores_.begin() + neighbours, end, stands_out); here != end;
-       here = std::find_if(here + 1, end, stands_out)) {
-    if (std::max_element(here - neighbours, here + neighbours + 1) == here) {
-      consider(static_cast<int>(here - best_scores_.begin()));
+  for (int first = 0; first < scored_positions; first += glanced_positions) {
+    // The compiler counts these side by side, and most glances find nothing.
+    int count = 0;
+    for (int position = first; position < first + glanced_positions; ++position) {
+      count += static_cast<int>(best_scores_[position] > least_score_of_a_copy);
+    }
+    const int end =
+        count > 0 ? std::min(first + glanced_positions, scored_positions - neighbours) : 0;
+    for (int position = std::max(first, neighbours); position < end; ++position) {
+      const auto here = best_scores_.begin() + position;
+      if (*here > least_score_of_a_copy &&
+          std::max_element(here - neighbours, here + neighbours + 1) == here) {
+        consider(position);
+      }
     }
   }
   return candidates_;

@@ -5,12 +5,12 @@
 #include <utility>
 
 #include "core/time.hpp"
+#include "phy/modulation/pulse.hpp"
+#include "phy/receiver/notch_filler.hpp"
 
 namespace talkaround::phy {
 namespace {
 
-// Of the burst's spectrum at each edge, against the symbol rate.
-constexpr double slope_width = 0.35;
 // The real filter is blunter than the ideal one. Only what it leaves beyond this is a collision.
 constexpr double most_residual_over_ideal = 1.5;
 constexpr double most_need_over_noise_db = 60;
@@ -45,11 +45,9 @@ class NotchedBand {
     const auto bins = static_cast<double>(spectrum_.bins());
     for (std::size_t bin = 0; bin < spectrum_.bins(); ++bin) {
       if (const double interference = spectrum_.interference(bin); interference > 0) {
-        const double offset =
-            std::abs(std::remainder(static_cast<double>(bin) / bins - centre_cycles_, 1)) *
-            samples_per_symbol_;
+        const double offset = std::remainder(static_cast<double>(bin) / bins - centre_cycles_, 1);
         const double weight =
-            std::clamp(0.5 + (0.5 - offset) / slope_width, 0.0, 1.0) * samples_per_symbol_ / bins;
+            burst_density_at(offset * samples_per_symbol_) * samples_per_symbol_ / bins;
         mean += weight * (function(level / (level + interference)) - function(1.0));
       }
     }
@@ -73,8 +71,9 @@ class NotchedBand {
     for (int halving = 0; halving < halvings; ++halving) {
       const double middle_db = (low_db + high_db) / 2;
       const double signal = ratio * noise * db_to_power(middle_db);
-      const double share = mean_gain(signal + noise) * signal / (signal + noise);
-      (share > ratio / (1 + ratio) ? high_db : low_db) = middle_db;
+      const double gain = mean_gain(signal + noise);
+      const double rest = NotchFiller::smear_left * (1 - gain) * signal + noise;
+      (gain * signal > ratio * rest ? high_db : low_db) = middle_db;
     }
     return ratio * noise * db_to_power(high_db);
   }

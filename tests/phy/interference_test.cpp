@@ -21,6 +21,16 @@ TEST(SharedBand, WideOutlastsEachInterfererAtAnyStrengthUpToThirtyDecibelsOverIt
   }
 }
 
+TEST(SharedBand, WideOutlastsThreeFmChannelsThirtyDecibelsOverIt) {
+  double mean_loss = 0;
+  for (const std::uint64_t seed : {21, 22, 23, 24, 25, 26}) {
+    LinkTrial trial = shared_band(settings::find_profile("wide").phy, 6, 450);
+    trial.seed = seed;
+    mean_loss += run(with_fm(trial, 30, {-37.5e3, 12.5e3, 50e3})).loss() / 6;
+  }
+  EXPECT_LT(mean_loss, 0.03);
+}
+
 TEST(SharedBand, NarrowOutlastsAToneAndImpulses) {
   const LinkTrial trial = shared_band(settings::find_profile("narrow").phy, 6, 150);
   EXPECT_LT(run(with_tone(trial, 20)).loss(), 0.01);

@@ -113,68 +113,27 @@ TEST(Kernels, SoftLimit) {
   });
 }
 
-TEST(Kernels, Beliefs) {
+TEST(Kernels, Totals) {
   expect_same([](const Kernels& kernels, Random random, std::size_t length) {
-    const Values beliefs = random_values(random, 2 * length);
-    Values output(2 * length);
-    kernels.believe_xor(beliefs, std::span(output).first(length));
-    kernels.believe_second(beliefs, random_values(random, length), std::span(output).last(length));
-    return output;
+    std::vector<Sample> samples(length);
+    random.add_noise(samples, 1 / static_cast<double>(length));
+    const auto [sum, energy, peak] = kernels.totals(samples);
+    return Values{sum.real(), sum.imag(), energy, peak};
   });
 }
 
-TEST(Kernels, ReorderRows) {
+TEST(Kernels, FilterStrided) {
   expect_same([](const Kernels& kernels, Random random, std::size_t length) {
-    std::vector<std::int32_t> origins(std::min<std::size_t>(length, longest_row));
-    for (std::int32_t& origin : origins) {
-      origin = random.integer(0, static_cast<int>(origins.size()) - 1);
+    Values taps;
+    for (const float tap : random_values(random, 2 * taps_multiple)) {
+      taps.insert(taps.end(), 2, tap);
     }
-    Values rows = random_values(random, 19 * origins.size());
-    kernels.reorder_rows(rows, origins);
-    return rows;
-  });
-}
-
-TEST(Kernels, ListDecisions) {
-  expect_same([](const Kernels& kernels, Random random, std::size_t paths) {
-    const Values beliefs = random_values(random, 3 * paths);
-    Values results(11 * paths);
-    const auto penalties = std::span(results).first(2 * paths);
-    const auto signs = [&](std::size_t n) {
-      return std::span(results).subspan((2 + 3 * n) * paths, 3 * paths);
-    };
-    const bool settles_equal_paths =
-        kernels.take_likelier(beliefs, penalties.first(paths), signs(0));
-    kernels.take_zeros(beliefs, penalties.first(paths), signs(1));
-    kernels.take_repetition(beliefs, penalties, signs(2));
-    penalties.front() += 100;
-    const bool settles_unequal_paths =
-        kernels.take_likelier(beliefs, penalties.first(paths), signs(0));
-    EXPECT_TRUE(settles_equal_paths);
-    EXPECT_EQ(settles_unequal_paths, paths == 1);
-    return results;
-  });
-}
-
-TEST(Kernels, PeakAndEnergy) {
-  expect_same([](const Kernels& kernels, Random random, std::size_t length) {
-    const auto [peak, energy] = kernels.peak_and_energy(random_values(random, 2 * length));
-    return Values{peak, energy / static_cast<float>(length)};
-  });
-}
-
-TEST(Kernels, LowerHalf) {
-  expect_same([](const Kernels& kernels, Random random, std::size_t length) {
-    Values values(2 * std::min<std::size_t>(length, longest_row));
-    for (float& value : values) {
-      value = std::array{0.0f, 0.5f, 3.0f, INFINITY}[random.integer(0, 3)];
-    }
-    const std::uint64_t lower = kernels.lower_half(values);
-    EXPECT_EQ(2 * std::popcount(lower), values.size());
-    for (std::size_t i = 0; i < values.size(); ++i) {
-      values[i] = static_cast<float>(lower >> i & 1);
-    }
-    return values;
+    std::vector<Sample> samples(3 * (length - 1) + taps.size() / 2);
+    random.add_noise(samples, 1);
+    std::vector<Sample> output(length);
+    kernels.filter_strided(samples, 3, taps, output);
+    const auto parts = components(std::span(output));
+    return Values(parts.begin(), parts.end());
   });
 }
 

@@ -11,7 +11,7 @@ struct Position {
 };
 
 inline double distance_m(Position a, Position b) {
-  return std::hypot(a.x_m - b.x_m, a.y_m - b.y_m);
+  return std::sqrt((a.x_m - b.x_m) * (a.x_m - b.x_m) + (a.y_m - b.y_m) * (a.y_m - b.y_m));
 }
 
 struct GeoPoint {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <deque>
 #include <optional>
 #include <utility>
+#include <vector>
 
 namespace talkaround {
 
@@ -16,13 +16,17 @@ class Outbox {
     if (items_.empty()) {
       return std::nullopt;
     }
-    std::optional<Item> item = std::move(items_.front());
-    items_.pop_front();
+    std::optional<Item> item = std::move(items_[next_]);
+    if (++next_ == items_.size()) {
+      items_.clear();
+      next_ = 0;
+    }
     return item;
   }
 
  private:
-  std::deque<Item> items_;
+  std::vector<Item> items_;
+  std::size_t next_ = 0;
 };
 
 }  // namespace talkaround

@@ -26,7 +26,10 @@ inline Sample phasor(double cycles) {
 
 /// Rounds to a number of decimals, and never gives a negative zero.
 inline double rounded(double value, int decimals) {
-  const double scale = std::pow(10.0, decimals);
+  double scale = 1;
+  for (; decimals > 0; --decimals) {
+    scale *= 10;
+  }
   return std::round(value * scale) / scale + 0.0;
 }
 

@@ -59,6 +59,12 @@ Workers::~Workers() {
 }
 
 void Workers::for_each(std::size_t count, const std::function<void(std::size_t)>& job) {
+  if (count == 1) {
+    job(0);
+  }
+  if (count <= 1) {
+    return;
+  }
   shift_->job = &job;
   shift_->count = count;
   shift_->next = 0;

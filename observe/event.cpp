@@ -9,54 +9,102 @@
 namespace talkaround::observe {
 namespace {
 
-constexpr std::size_t usual_line_bytes = 400;
+constexpr std::size_t usual_line_bytes = 500;
+constexpr std::size_t longest_number_bytes = 400;
 
 double number_in(const auto& value) {
   const auto* whole = std::get_if<std::int64_t>(&value);
   return whole != nullptr ? static_cast<double>(*whole) : std::get<double>(value);
 }
 
-struct JsonWriter {
-  std::string& text;
+[[gnu::noinline]] std::string escaped(const std::string& words) {
+  return nlohmann::json(words).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
+}
 
-  void operator()(std::monostate /*null*/) const { text += "null"; }
-  void operator()(bool flag) const { text += flag ? "true" : "false"; }
-  void operator()(std::int64_t whole) const { write_digits(whole); }
-
-  void operator()(double number) const {
-    if (!std::isfinite(number)) {
-      text += "null";
-      return;
-    }
-    write_digits(number, std::chars_format::fixed);
-    text += number == std::floor(number) ? ".0" : "";
+/// Its text grows in long steps, since a string's own bookkeeping would cost more than the copying.
+class JsonWriter {
+ public:
+  std::string finish() {
+    text_.resize(used_);
+    return std::move(text_);
   }
 
-  void operator()(const std::string& words) const {
+  void put(std::string_view letters) {
+    used_ = std::ranges::copy(letters, room_for(letters.size())).out - text_.data();
+  }
+
+  void operator()(std::monostate /*null*/) { put("null"); }
+  void operator()(bool flag) { flag ? put("true") : put("false"); }
+  void operator()(std::int64_t whole) { put_digits(whole); }
+
+  void operator()(double number) {
+    if (!std::isfinite(number)) {
+      put("null");
+      return;
+    }
+    // Nearly all were rounded to a few places, and whole numbers are written many times faster.
+    if (const double millionths = std::round(number * 1e6);
+        std::abs(number) < 1e9 && millionths / 1e6 == number) {
+      put_millionths(std::signbit(number), std::llabs(static_cast<long long>(millionths)));
+      return;
+    }
+    put_digits(number, std::chars_format::fixed);
+    if (number == std::floor(number)) {
+      put(".0");
+    }
+  }
+
+  void operator()(const std::string& words) {
     const auto is_plain = [](char letter) {
       return letter >= ' ' && letter <= '~' && letter != '"' && letter != '\\';
     };
     if (std::ranges::all_of(words, is_plain)) {
-      ((text += '"') += words) += '"';
+      put("\"");
+      put(words);
+      put("\"");
     } else {
-      text += nlohmann::json(words).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
+      put(escaped(words));
     }
   }
 
-  void operator()(const Event::List& list) const {
-    text += '[';
+  void operator()(const Event::List& list) {
+    put("[");
     for (const Event::Item& item : list) {
-      text += &item == list.data() ? "" : ",";
+      put(&item == list.data() ? "" : ",");
       std::visit(*this, item);
     }
-    text += ']';
+    put("]");
   }
 
-  void write_digits(auto number, auto... format) const {
-    // Only the part that is written is read.
-    std::array<char, 400> digits;  // NOLINT(cppcoreguidelines-pro-type-member-init)
-    text.append(digits.data(), std::to_chars(digits.begin(), digits.end(), number, format...).ptr);
+ private:
+  char* room_for(std::size_t letters) {
+    if (used_ + letters > text_.size()) {
+      text_.resize(used_ + letters + usual_line_bytes);
+    }
+    return &text_[used_];
   }
+
+  void put_millionths(bool is_negative, long long count) {
+    constexpr long long million = 1'000'000;
+    put(is_negative ? "-" : "");
+    put_digits(count / million);
+    // A leading one keeps the zeros after the point, which then takes its place.
+    const std::size_t point = used_;
+    put_digits(million + count % million);
+    text_[point] = '.';
+    while (text_[used_ - 1] == '0' && used_ > point + 2) {
+      --used_;
+    }
+  }
+
+  void put_digits(auto number, auto... format) {
+    char* const first = room_for(longest_number_bytes);
+    used_ =
+        std::to_chars(first, first + longest_number_bytes, number, format...).ptr - text_.data();
+  }
+
+  std::string text_ = std::string(usual_line_bytes + longest_number_bytes, 0);
+  std::size_t used_ = 0;
 };
 
 /// Fills an event from the JSON parser's callbacks.
@@ -152,22 +200,22 @@ std::vector<double> Event::numbers(std::string_view key) const {
   return all;
 }
 
-std::string Event::line() const {
-  std::string text;
-  text.reserve(usual_line_bytes);
-  const JsonWriter write{text};
-  text += R"({"t_s":)";
+[[gnu::flatten]] std::string Event::line() const {
+  JsonWriter write;
+  write.put(R"({"t_s":)");
   write(time_s);
-  text += R"(,"node":)";
+  write.put(R"(,"node":)");
   write(node);
-  text += R"(,"event":)";
+  write.put(R"(,"event":)");
   write(kind);
   for (const auto& [key, value] : fields_) {
-    ((text += ",\"") += key) += "\":";
+    write.put(",\"");
+    write.put(key);
+    write.put("\":");
     std::visit(write, value);
   }
-  text += "}\n";
-  return text;
+  write.put("}\n");
+  return write.finish();
 }
 
 Event EventParser::parse(const std::string& line) {

@@ -22,9 +22,12 @@ class Event {
   std::string kind;
 
   /// The key's text must outlive the event.
-  void add(std::string_view key, Value value) {
-    fields_.reserve(usual_fields);
-    fields_.emplace_back(key, std::move(value));
+  template <typename Given = Value>
+  void add(std::string_view key, Given&& value) {
+    if (fields_.size() == fields_.capacity()) {
+      fields_.reserve(fields_.size() < few_fields ? few_fields : many_fields);
+    }
+    fields_.emplace_back(key, std::forward<Given>(value));
   }
 
   /// False also if it is null.
@@ -47,7 +50,9 @@ class Event {
   std::string line() const;
 
  private:
-  static constexpr std::size_t usual_fields = 18;
+  // Those of a frame that is played, and of one that is heard.
+  static constexpr std::size_t few_fields = 8;
+  static constexpr std::size_t many_fields = 26;
 
   const Value& at(std::string_view key) const;
 

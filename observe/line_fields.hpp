@@ -36,7 +36,10 @@ class LineFields {
     set(field, name_in(words, value));
   }
 
-  void set(std::string_view field, Event::Value value) { event_.add(field, std::move(value)); }
+  template <std::convertible_to<Event::Value> Given = Event::Value>
+  void set(std::string_view field, Given value) {
+    event_.add(field, std::move(value));
+  }
   void set(std::string_view field, std::same_as<std::string_view> auto word) {
     set(field, std::string(word));
   }
@@ -89,7 +92,7 @@ class LineFields {
   }
 
   void add_node(std::string_view field, NodeId node) {
-    set(field, node == NodeId::none ? Event::Value() : names_.name_of(node));
+    node == NodeId::none ? set(field, std::monostate()) : set(field, names_.name_of(node));
   }
 
   void add_nodes(std::string_view field, const auto& nodes) {

@@ -65,12 +65,12 @@ void Leases::handle_own_ack(Instant now) {
     return;
   }
   const NodeId talker = call_.spurt().origin;
-  for (const auto& [id, link] : shared_.links.all()) {
+  shared_.links.all().for_each([&](NodeId id, const Link& link) {
     if (id != talker && shared_.links.margin_db(link) > awaited_margin_db &&
         link.offer(talker, call_.talk_time(now)) == nullptr) {
       grant(now, id, Kind::unasked, time_to_choose(patient_ack_intervals));
     }
-  }
+  });
 }
 
 void Leases::handle_heard(Instant now, const mac::Heard& heard, const std::optional<Path>& route) {

@@ -34,14 +34,12 @@ void LinkTable::handle_burst(Instant now, NodeId sender, double margin_db, bool 
   crowding_.handle_heard(now, is_signalling, neighbours());
   if (now >= next_census_) {
     next_census_ = now + 1s;
-    for (auto each = links_.begin(); each != links_.end();) {
-      each = now >= each->second.last_heard + lifetime_ ? links_.erase(each) : each + 1;
-    }
+    links_.erase_if([&](const Link& link) { return now >= link.last_heard + lifetime_; });
   }
   if (sender == NodeId::none) {
     return;
   }
-  Link& link = links_[sender];
+  Link& link = links_.find_or_add(sender);
   const double change_db = std::abs(margin_db - std::exchange(link.last_db, margin_db));
   if (now - std::exchange(link.last_heard, now) < longest_fast_gap) {
     fast_changing_share_ +=
@@ -76,16 +74,6 @@ void LinkTable::handle_proof(Instant now, NodeId neighbour) {
     link->one_way_until = now;
     link->proven_until = now + rule_of(Timer::proof).length(frame_);
   }
-}
-
-Link* LinkTable::find(NodeId neighbour) {
-  const auto found = links_.find(neighbour);
-  return found == links_.end() ? nullptr : &found->second;
-}
-
-const Link* LinkTable::find(NodeId neighbour) const {
-  const auto found = links_.find(neighbour);
-  return found == links_.end() ? nullptr : &found->second;
 }
 
 bool LinkTable::is_fading() const { return changing_share_ >= least_changing_share; }

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <boost/container/flat_map.hpp>
+#include <boost/container/small_vector.hpp>
 
+#include "core/node_map.hpp"
 #include "relay/crowding.hpp"
 #include "relay/latest.hpp"
 #include "relay/timers.hpp"
@@ -24,6 +26,10 @@ struct Offer {
 /// All that a node knows of one neighbour. Copies have no sender, so it learns from signalling and
 /// from talkers' own bursts.
 struct Link {  // NOLINT(bugprone-exception-escape): Boost moves a map without throwing
+  /// By talker. There is mostly one.
+  boost::container::flat_map<NodeId, Offer, std::less<>,
+                             boost::container::small_vector<std::pair<NodeId, Offer>, 1>>
+      offers;
   Instant last_heard{};
   double last_db = 0;
   Latest<double, 3> recent_db;
@@ -36,8 +42,6 @@ struct Link {  // NOLINT(bugprone-exception-escape): Boost moves a map without t
   Instant proven_until{};
   Instant one_way_until{};
   Instant refuses_until{};
-  /// By talker.
-  boost::container::flat_map<NodeId, Offer> offers;
 
   /// Null if it has none that still holds.
   const Offer* offer(NodeId talker, Instant talk_time) const;
@@ -45,8 +49,6 @@ struct Link {  // NOLINT(bugprone-exception-escape): Boost moves a map without t
 
 class LinkTable {
  public:
-  using Links = boost::container::flat_map<NodeId, Link>;
-
   LinkTable(mac::FrameShape frame, Duration lifetime)
       : frame_(frame), lifetime_(lifetime), crowding_(frame) {}
 
@@ -57,9 +59,9 @@ class LinkTable {
   /// The neighbour has shown, in whatever way, that it hears this node.
   void handle_proof(Instant now, NodeId neighbour);
 
-  const Links& all() const { return links_; }
-  Link* find(NodeId neighbour);
-  const Link* find(NodeId neighbour) const;
+  const NodeMap<Link>& all() const { return links_; }
+  Link* find(NodeId neighbour) { return links_.find(neighbour); }
+  const Link* find(NodeId neighbour) const { return links_.find(neighbour); }
   int neighbours() const { return static_cast<int>(links_.size()); }
   double crowding() const { return crowding_.factor(); }
 
@@ -77,7 +79,7 @@ class LinkTable {
   mac::FrameShape frame_;
   Duration lifetime_;
   Crowding crowding_;
-  Links links_;
+  NodeMap<Link> links_;
   Instant next_census_{};
   /// Of the latest samples of all links, the share that differed from the one before.
   double changing_share_ = 0;

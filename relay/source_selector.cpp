@@ -58,22 +58,23 @@ bool SourceSelector::could_loop(Instant now, const Path& path, const Offer& offe
 std::vector<Path> SourceSelector::paths(Instant now) const {
   const Settings& settings = shared_.settings;
   std::vector<Path> found;
-  for (const auto& [sender, link] : shared_.links.all()) {
-    const Offer* offer = link.offer(talker(), call_.talk_time(now));
+  const Instant talk_time = call_.talk_time(now);
+  shared_.links.all().for_each([&](NodeId sender, const Link& link) {
+    const Offer* offer = link.offer(talker(), talk_time);
     if (offer == nullptr || offer->hops >= settings.max_hops ||
         !(carries(offer) || (shared_.policy->uses_requests() && now >= link.refuses_until))) {
-      continue;
+      return;
     }
     Path path = path_through(sender, link, *offer);
     if (could_loop(now, path, *offer)) {
-      continue;
+      return;
     }
     path.value_db += is_in_use(sender) && is_working(now) ? settings.hysteresis_db : 0;
     if (path.hops > 1 && now < link.one_way_until) {
       path.value_db = std::min({path.value_db, one_way_value_db, settings.threshold_db - 1});
     }
     found.push_back(path);
-  }
+  });
   return found;
 }
 
@@ -182,8 +183,11 @@ void SourceSelector::follow_speech(Instant now) {
     }
     return;
   }
-  const NodeId carrier = best_of(now, [&](NodeId each) { return carries(offer_of(now, each)); });
-  if (carrier != NodeId::none && call_.has_speech(now) && !call_.is_starved(now)) {
+  const NodeId carrier =
+      call_.has_speech(now) && !call_.is_starved(now)
+          ? best_of(now, [&](NodeId each) { return carries(offer_of(now, each)); })
+          : NodeId::none;
+  if (carrier != NodeId::none) {
     adopt(now, carrier);
   } else if (machine_.state() == State::routed || machine_.state() == State::hesitating) {
     wait(now, State::collecting, 0s);
@@ -193,6 +197,18 @@ void SourceSelector::follow_speech(Instant now) {
 void SourceSelector::wait(Instant now, State state, Duration length) {
   machine_.enter(state);
   due_ = now + length;
+}
+
+// To go through hundreds of offers at every tick would be most of a node's work, and so many
+// neighbours renew theirs only every few seconds.
+bool SourceSelector::is_time_to_compare(Instant now) {
+  if (now < next_comparison_) {
+    return false;
+  }
+  if (shared_.links.neighbours() > uncrowded_neighbours) {
+    next_comparison_ = now + shared_.length(Timer::confirmation);
+  }
+  return true;
 }
 
 void SourceSelector::advance(Instant now) {
@@ -208,7 +224,7 @@ void SourceSelector::advance(Instant now) {
       }
       break;
     case State::routed:
-      wanted_ = best(now);
+      wanted_ = is_time_to_compare(now) ? best(now) : NodeId::none;
       if (wanted_ != NodeId::none && !is_in_use(wanted_)) {
         // By chance, or two listeners would swap relays for ever.
         wait(now, State::hesitating,

@@ -58,6 +58,7 @@ class SourceSelector {
   void note_offer(Instant now, const mac::Heard& heard);
   void follow_speech(Instant now);
   void state_lack(Instant now);
+  bool is_time_to_compare(Instant now);
   void advance(Instant now);
   void wait(Instant now, State state, Duration length);
   void seek(Instant now, NodeId source);
@@ -71,6 +72,7 @@ class SourceSelector {
   StateMachine<selector_transitions> machine_;
   /// When the state's wait ends. Collecting has none until there is a first offer.
   std::optional<Instant> due_;
+  Instant next_comparison_{};
   /// The one that it hesitates over, or asks.
   NodeId wanted_ = NodeId::none;
   std::set<NodeId> responders_;

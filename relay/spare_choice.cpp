@@ -41,19 +41,19 @@ double margin_db_of(const LinkTable& links, NodeId sender) {
 std::vector<Candidate> candidates(const Shared& shared, Instant now, const CallTracker& call,
                                   const Path& route, const mac::Spares& present) {
   std::vector<Candidate> found;
-  for (const auto& [id, link] : shared.links.all()) {
+  shared.links.all().for_each([&](NodeId id, const Link& link) {
     const Offer* offer = link.offer(call.spurt().origin, call.talk_time(now));
     // One further out mostly has the speech through this node.
     if (offer == nullptr || offer->hops == 0 || id == route.sender || offer->via == shared.self ||
         offer->hops > route.hops + 1 ||
         (!offer->is_sending && now < std::max(link.refuses_until, link.one_way_until))) {
-      continue;
+      return;
     }
     const double margin_db = std::min(shared.links.margin_db(link), offer->value_db);
     found.push_back({id, std::min(cover_db_of(margin_db), most_cover_db),
                      offer->hops < route.hops && offer->via != route.sender, offer->quantity > 0,
                      offer->is_sending || std::ranges::count(present.relays, id) > 0});
-  }
+  });
   std::ranges::stable_sort(found, std::greater(), [](const Candidate& each) {
     return std::tuple(each.is_relay, each.is_sending, each.cover_db);
   });

@@ -259,12 +259,12 @@ std::span<const BurstAir::HeardCopy> BurstAir::distinct_copies(std::size_t site)
 
 std::optional<Reception> BurstAir::receive_copies(std::size_t site) {
   const Burst& first = *copies_.front();
-  std::vector<const Burst*> heard;
   // They are held, since asking for one channel can make the links forget another.
   std::vector<std::shared_ptr<const Channel>> channels;
+  const std::span<const HeardCopy> heard = distinct_copies(site);
   std::vector<ArrivingCopy> arriving;
-  for (const auto& [power, copy] : distinct_copies(site)) {
-    heard.push_back(copy);
+  arriving.reserve(heard.size());
+  for (const auto& [power, copy] : heard) {
     arriving.push_back(
         {std::sqrt(power) * phasor(random_.uniform(0, 1)),
          (copy->from_s + flight_s(*copy, site) - first.from_s) / symbol_s_,
@@ -277,7 +277,7 @@ std::optional<Reception> BurstAir::receive_copies(std::size_t site) {
   Trial trial(first.format->curves_for(channel), sum.mean_power, sum.fade, channel, first.from_s,
               random_);
   trial.spread_over(sum.spread_symbols);
-  return receive(trial, *heard[sum.strongest], site);
+  return receive(trial, *heard[sum.strongest].second, site);
 }
 
 std::optional<Reception> BurstAir::receive(Trial trial, const Burst& burst, std::size_t site) {

@@ -4,6 +4,8 @@
 #include <array>
 #include <limits>
 
+#include "core/filter.hpp"
+
 namespace talkaround::air {
 namespace {
 
@@ -14,20 +16,23 @@ using Response = std::array<Sample, band_looks>;
 
 /// Adds a copy's response across the band at one instant, and returns its power.
 double add_response(const ArrivingCopy& copy, double time_s, double symbol_rate_hz, Response& sum) {
-  constexpr double lowest_cycles_per_symbol = 0.5 / band_looks - 0.5;
+  constexpr int middle = band_looks / 2;
+  const bool has_echoes = copy.channel != nullptr && copy.channel->has_echoes();
+  const Sample centre = copy.channel == nullptr || has_echoes
+                            ? copy.amplitude
+                            : copy.amplitude * copy.channel->gain_at(time_s);
   const Sample turn = phasor(-copy.delay_symbols / band_looks);
-  Sample delayed = copy.amplitude * phasor(-copy.delay_symbols * lowest_cycles_per_symbol);
-  Sample gain = 1;
-  double power = 0;
-  for (int look = 0; look < band_looks; ++look, delayed *= turn) {
-    if (copy.channel != nullptr && (look == 0 || copy.channel->has_echoes())) {
-      gain = copy.channel->gain_at(
-          time_s, symbol_rate_hz * (lowest_cycles_per_symbol + 1.0 * look / band_looks));
-    }
-    sum.at(look) += delayed * gain;
-    power += std::norm(delayed * gain) / band_looks;
+  Response own;
+  own[middle] = centre;
+  for (int look = 1; look <= middle; ++look) {
+    own[middle + look] = own[middle + look - 1] * turn;
+    own[middle - look] = own[middle - look + 1] * std::conj(turn);
   }
-  return power;
+  for (int look = 0; look < band_looks && has_echoes; ++look) {
+    own[look] *= copy.channel->gain_at(time_s, symbol_rate_hz * (look - middle) / band_looks);
+  }
+  std::ranges::transform(sum, own, sum.begin(), std::plus());
+  return has_echoes ? energy_of(own) / band_looks : std::norm(centre);
 }
 
 }  // namespace
@@ -59,11 +64,13 @@ SumOfCopies sum_of(std::span<const ArrivingCopy> copies, double from_s, double d
       }
     }
     for (const Sample look : response) {
-      power += std::norm(look) / (times * band_looks * sum.mean_power);
-      amplitude += std::sqrt(std::norm(look) / sum.mean_power) / (times * band_looks);
+      power += std::norm(look);
+      amplitude += std::sqrt(std::norm(look));
     }
   }
-  sum.fade = {power, amplitude * amplitude};
+  const double looks = times * band_looks;
+  sum.fade = {power / looks / sum.mean_power,
+              amplitude * amplitude / (looks * looks * sum.mean_power)};
   const double mean_delay = moments[1] / moments[0];
   sum.spread_symbols = std::sqrt(std::max(0.0, moments[2] / moments[0] - mean_delay * mean_delay));
   return sum;

@@ -18,7 +18,7 @@ constexpr double packet_s = 875e-6;
 // So that a silent run still shows its progress, and can be stopped.
 constexpr std::int64_t longest_sleep_packets = 100;
 // Fewer nodes than this are done before a second thread would have woken.
-constexpr std::size_t least_nodes_to_share = 48;
+constexpr std::size_t nodes_a_batch = 48;
 
 class BurstEngine {
  public:
@@ -117,11 +117,13 @@ class BurstEngine {
   // The nodes share nothing while they work, and are collected from in order, so threads change no
   // result.
   void wake_all() {
-    if (waking_.size() < least_nodes_to_share) {
-      std::ranges::for_each(waking_, std::bind_front(&BurstEngine::wake, this));
-    } else {
-      workers_.for_each(waking_.size(), [this](std::size_t index) { wake(waking_[index]); });
-    }
+    const auto wake_batch = [this](std::size_t batch) {
+      const auto rest = std::span(waking_).subspan(batch * nodes_a_batch);
+      for (const std::size_t site : rest.first(std::min(rest.size(), nodes_a_batch))) {
+        wake(site);
+      }
+    };
+    workers_.for_each((waking_.size() + nodes_a_batch - 1) / nodes_a_batch, wake_batch);
     for (const std::size_t site : waking_) {
       collect(site);
       // A packet ends on a whole sample, and so can reach a deadline that is just after its time.
@@ -155,7 +157,7 @@ class BurstEngine {
   std::int64_t last_packet_;
   std::priority_queue<Alarm, std::vector<Alarm>, std::greater<>> alarms_;
   std::vector<std::size_t> waking_;
-  Workers workers_{scenario_.nodes.size() / least_nodes_to_share};
+  Workers workers_{scenario_.nodes.size() / nodes_a_batch};
 };
 
 }  // namespace

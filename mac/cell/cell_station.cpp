@@ -15,7 +15,7 @@ bool is_announcement(const Parcel& parcel) {
   return message != nullptr && std::holds_alternative<cell::Announcement>(message->content);
 }
 
-void enqueue(std::deque<Parcel>& queue, Parcel parcel, std::size_t longest) {
+void enqueue(std::list<Parcel>& queue, Parcel parcel, std::size_t longest) {
   const auto is_same = [&](const Parcel& each) {
     return each.group == parcel.group && each.body == parcel.body;
   };
@@ -83,7 +83,7 @@ void CellStation::discard_waiting() {
   posts_.clear();
 }
 
-std::deque<Parcel>* CellStation::queue_for(int slot) {
+std::list<Parcel>* CellStation::queue_for(int slot) {
   const std::optional<int> voice_slot = voice_slot_of(slot);
   if (voice_slot && !speech_[*voice_slot].empty()) {
     return &speech_[*voice_slot];
@@ -102,7 +102,7 @@ std::deque<Parcel>* CellStation::queue_for(int slot) {
 
 bool CellStation::is_idle() const {
   return signalling_.empty() && posts_.empty() &&
-         std::ranges::all_of(speech_, &std::deque<Parcel>::empty);
+         std::ranges::all_of(speech_, &std::list<Parcel>::empty);
 }
 
 std::optional<Instant> CellStation::next_start(Instant from) const {
@@ -123,7 +123,7 @@ std::optional<Transmission> CellStation::poll_transmission(Instant earliest, Ins
   }
   for (int slot = first_cell_slot; has_slot(slot); ++slot) {
     const Instant start = clock_.next(slot_numbered(slot)->offset, earliest);
-    std::deque<Parcel>* queue = start <= latest ? queue_for(slot) : nullptr;
+    std::list<Parcel>* queue = start <= latest ? queue_for(slot) : nullptr;
     if (queue != nullptr && !queue->empty()) {
       Transmission transmission{start, std::move(queue->front())};
       transmission.parcel.slot = slot;

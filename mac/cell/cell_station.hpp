@@ -1,6 +1,6 @@
 #pragma once
 
-#include <deque>
+#include <list>
 
 #include "mac/frame/frame_clock.hpp"
 #include "mac/frame/frame_layout.hpp"
@@ -40,15 +40,15 @@ class CellStation {
  private:
   const Slot* slot_numbered(int slot) const;
   bool is_idle() const;
-  std::deque<Parcel>* queue_for(int slot);
+  std::list<Parcel>* queue_for(int slot);
 
   FrameLayout layout_;
   End end_;
   FrameClock clock_;
   SlotMask spare_slots_ = 0;
-  std::vector<std::deque<Parcel>> speech_;
-  std::deque<Parcel> signalling_;
-  std::deque<Parcel> posts_;
+  std::vector<std::list<Parcel>> speech_;
+  std::list<Parcel> signalling_;
+  std::list<Parcel> posts_;
 };
 
 }  // namespace talkaround::mac

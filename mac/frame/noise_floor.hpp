@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <deque>
 
 namespace talkaround::mac {
 
@@ -12,14 +11,11 @@ class NoiseFloor {
  public:
   /// Takes the noise plus interference under one burst, and returns how much of that was passing.
   double excess_db(double noise_db) {
-    recent_db_.push_back(noise_db);
-    if (recent_db_.size() > remembered_bursts) {
-      recent_db_.pop_front();
-    }
-    std::array<double, remembered_bursts> sorted{};
-    double* const end = std::ranges::copy(recent_db_, sorted.data()).out;
-    double* const quartile = sorted.data() + std::ssize(recent_db_) / 4;
-    std::nth_element(sorted.data(), quartile, end);
+    recent_db_.at(bursts_++ % recent_db_.size()) = noise_db;
+    std::array sorted = recent_db_;
+    const std::size_t count = std::min(bursts_, sorted.size());
+    double* const quartile = sorted.data() + count / 4;
+    std::nth_element(sorted.data(), quartile, sorted.data() + count);
     const double excess = noise_db - *quartile;
     return excess > least_excess_db ? excess : 0;
   }
@@ -28,7 +24,8 @@ class NoiseFloor {
   static constexpr std::size_t remembered_bursts = 12;
   static constexpr double least_excess_db = 2;
 
-  std::deque<double> recent_db_;
+  std::array<double, remembered_bursts> recent_db_{};
+  std::size_t bursts_ = 0;
 };
 
 }  // namespace talkaround::mac

@@ -49,8 +49,8 @@ std::optional<Instant> Station::handle_burst(Instant start, const SignedParcel& 
   const Instant frame_start = start - layout_.slots()[heard.parcel.slot].offset;
   clock_.follow(frame_start, hops_from_talker(heard));
   if (const auto* message = std::get_if<Message>(&heard.parcel.body)) {
-    call_clocks_.try_emplace(spurt_of(*message).origin, layout_.shape().duration)
-        .first->second.follow(frame_start, hops_from_talker(heard));
+    call_clocks_.find_or_add(spurt_of(*message).origin, layout_.shape().duration)
+        .follow(frame_start, hops_from_talker(heard));
   }
   return frame_start;
 }
@@ -97,8 +97,8 @@ std::optional<FrameClock> Station::choose_clock(const Body& body) {
     return std::nullopt;
   }
   named_loser_.reset();
-  const auto found = call_clocks_.find(collision->spurt.origin);
-  return found != call_clocks_.end() ? std::optional(found->second) : std::nullopt;
+  const FrameClock* found = call_clocks_.find(collision->spurt.origin);
+  return found != nullptr ? std::optional(*found) : std::nullopt;
 }
 
 void Station::send_copy(const Parcel& heard, Instant heard_at, double heard_offset_hz, int step) {

@@ -1,9 +1,8 @@
 #pragma once
 
-#include <map>
-
 #include <vector>
 
+#include "core/node_map.hpp"
 #include "core/random.hpp"
 #include "mac/frame/transmit_queue.hpp"
 
@@ -76,7 +75,7 @@ class Station {
   Random random_;
   FrameClock clock_;
   /// Of each talker's call.
-  std::map<NodeId, FrameClock> call_clocks_;
+  NodeMap<FrameClock> call_clocks_;
   std::optional<SpurtId> named_loser_;
   TransmitQueue queue_;
   std::vector<KeptSlot> kept_;

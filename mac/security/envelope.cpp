@@ -11,6 +11,7 @@ namespace {
 
 constexpr std::uint64_t tag_purpose = 1;
 constexpr std::uint64_t cipher_purpose = 2;
+constexpr std::uint64_t name_purpose = 6;
 
 void lay_out(auto& fields, Header& header) {
   fields.field(header.version, 3);
@@ -28,15 +29,18 @@ Bytes bytes_of(Header header) {
 }
 
 /// All but what a relay changes in a copy.
-Bytes covered_part_of(Header header) {
-  header.place = 0;
-  header.is_copy = false;
-  return bytes_of(header);
+std::array<std::uint8_t, header_bytes> covered_part_of(std::span<const std::uint8_t> payload) {
+  static const Bytes changing = bytes_of({.version = 0, .place = -1, .is_copy = true});
+  std::array<std::uint8_t, header_bytes> covered{};
+  std::ranges::transform(payload, changing, covered.begin(),
+                         [](std::uint8_t byte, std::uint8_t mask) { return byte & ~mask; });
+  return covered;
 }
 
 }  // namespace
 
-Header header_of(std::span<const std::uint8_t> payload) {
+// Flattened, its fields are a few shifts.
+[[gnu::flatten]] Header header_of(std::span<const std::uint8_t> payload) {
   Header header;
   FieldReader fields(payload);
   lay_out(fields, header);
@@ -58,7 +62,9 @@ Tag tag_of(std::span<const std::uint8_t> payload) {
 }
 
 Sealer::Sealer(const GroupKey& key)
-    : for_tag_(key.derive(tag_purpose)), for_cipher_(key.derive(cipher_purpose)) {}
+    : for_tag_(key.derive(tag_purpose)),
+      for_cipher_(key.derive(cipher_purpose)),
+      name_(key.derive(name_purpose)) {}
 
 Tag Sealer::tag_for(std::span<const std::uint8_t> header,
                     std::span<const std::uint8_t> body) const {
@@ -82,9 +88,9 @@ void Sealer::apply_cipher(std::span<const std::uint8_t> header, const Tag& tag,
 }
 
 Bytes Sealer::seal(const Header& header, std::span<const std::uint8_t> body) const {
-  const Bytes covered = covered_part_of(header);
-  const Tag tag = tag_for(covered, body);
   Bytes payload = bytes_of(header);
+  const auto covered = covered_part_of(payload);
+  const Tag tag = tag_for(covered, body);
   payload.resize(envelope_bytes + body.size());
   std::ranges::copy(body, std::ranges::copy(tag, payload.begin() + header_bytes).out);
   if (header.is_encrypted) {
@@ -93,9 +99,19 @@ Bytes Sealer::seal(const Header& header, std::span<const std::uint8_t> body) con
   return payload;
 }
 
+// Hundreds of emulated nodes open the same burst one after another, so the last answer is kept.
 std::optional<Bytes> Sealer::open(std::span<const std::uint8_t> payload) const {
-  const Header header = header_of(payload);
-  return open(covered_part_of(header), header.is_encrypted, payload);
+  thread_local struct {
+    GroupKey name;
+    Bytes payload;
+    std::optional<Bytes> body;
+  } last;
+  if (last.name.bytes != name_.bytes || !std::ranges::equal(last.payload, payload)) {
+    last.body = open(covered_part_of(payload), header_of(payload).is_encrypted, payload);
+    last.name = name_;
+    last.payload.assign(payload.begin(), payload.end());
+  }
+  return last.body;
 }
 
 std::optional<Bytes> Sealer::open(std::span<const std::uint8_t> covered_header, bool is_encrypted,

@@ -57,6 +57,8 @@ class Sealer {
 
   GroupKey for_tag_;
   GroupKey for_cipher_;
+  /// Tells keys apart, and opens nothing.
+  GroupKey name_;
 };
 
 }  // namespace talkaround::mac

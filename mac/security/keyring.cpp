@@ -145,6 +145,7 @@ std::variant<Keyring::Opened, Rejection> Keyring::open_bytes(
         return Rejection::other_key;
       }
       Opened opened{header, key, std::move(*body)};
+      opened.message = decode_body(opened.body);
       if (const std::optional<Rejection> rejection = admit(now, opened, tag_of(payload))) {
         return *rejection;
       }
@@ -175,15 +176,14 @@ std::optional<Rejection> Keyring::admit(Instant now, const Opened& opened, const
     }
     return reason;
   };
-  if (opened.body.size() == signalling_body_bytes && may_move_time) {
-    if (const std::optional<Body> body = decode_body(opened.body);
-        body && std::holds_alternative<Clock>(*body)) {
-      clock_.handle_clock(now, header.time, std::get<Clock>(*body), way);
-      if (!clock_.is_current(now, header.time)) {
-        return Rejection::other_time;
-      }
+  if (const Clock* clock = opened.message ? std::get_if<Clock>(&*opened.message) : nullptr;
+      clock != nullptr && may_move_time) {
+    clock_.handle_clock(now, header.time, *clock, way);
+    if (!clock_.is_current(now, header.time)) {
+      return Rejection::other_time;
     }
   }
+
   if (!clock_.is_current(now, header.time)) {
     return turn_away(Rejection::stale);
   }
@@ -211,12 +211,11 @@ std::optional<Rejection> Keyring::admit(Instant now, const Opened& opened, const
 
 std::variant<SignedParcel, Rejection> Keyring::open(Instant now,
                                                     std::span<const std::uint8_t> payload) {
-  const std::variant<Opened, Rejection> result = open_bytes(now, payload);
+  std::variant<Opened, Rejection> result = open_bytes(now, payload);
   if (const auto* rejection = std::get_if<Rejection>(&result)) {
     return *rejection;
   }
-  const auto& [header, key, bytes] = std::get<Opened>(result);
-  std::optional<Body> body = decode_body(bytes);
+  auto& [header, key, bytes, body] = std::get<Opened>(result);
   if (!body || (header.is_copy && (header.place == 0 || !travels_as_copies(*body)))) {
     return Rejection::unknown_message;
   }

@@ -29,6 +29,8 @@ class Keyring {
     Header header;
     std::size_t key;
     Bytes body;
+    /// Nothing if the bytes are no message.
+    std::optional<Body> message;
   };
 
   Keyring(NodeId self, const Keys& keys, const ClockStart& start, FrameShape frame, Random random);

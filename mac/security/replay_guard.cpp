@@ -13,7 +13,7 @@ constexpr Duration longest_detour = 2s;
 ReplayGuard::Verdict ReplayGuard::admit(Instant now, GroupTime own_time, const Header& header,
                                         const Tag& tag) {
   const GroupTime time = header.time - own_time > 0s ? own_time : header.time;
-  Sender& sender = senders_.try_emplace(header.sender, Sender{time, now}).first->second;
+  Sender& sender = senders_.find_or_add(header.sender, time, now);
   if (now - sender.heard_at > memory_) {
     sender = {time, now};
   }
@@ -27,8 +27,9 @@ ReplayGuard::Verdict ReplayGuard::admit(Instant now, GroupTime own_time, const H
   sender.heard_at = now;
   if (time - sender.newest > 0s) {
     sender.newest = time;
-    std::erase_if(sender.taken,
-                  [&](const auto& each) { return time - each.first > longest_detour; });
+    const auto is_old = [&](const auto& each) { return time - each.first > longest_detour; };
+    sender.taken.erase(std::remove_if(sender.taken.begin(), sender.taken.end(), is_old),
+                       sender.taken.end());
   }
   sender.taken.push_back(burst);
   return Verdict::is_new;

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <unordered_map>
-#include <vector>
+#include <boost/container/small_vector.hpp>
 
+#include "core/node_map.hpp"
 #include "mac/security/envelope.hpp"
 
 namespace talkaround::mac {
@@ -20,14 +20,14 @@ class ReplayGuard {
   Verdict admit(Instant now, GroupTime own_time, const Header& header, const Tag& tag);
 
  private:
-  struct Sender {
+  struct Sender {  // NOLINT(bugprone-exception-escape): Boost moves a vector without throwing
     GroupTime newest;
     Instant heard_at;
-    std::vector<std::pair<GroupTime, Tag>> taken;
+    boost::container::small_vector<std::pair<GroupTime, Tag>, 4> taken;
   };
 
   Duration memory_;
-  std::unordered_map<NodeId, Sender> senders_;
+  NodeMap<Sender> senders_;
 };
 
 }  // namespace talkaround::mac

@@ -135,11 +135,13 @@ struct AttenuateArguments {
 };
 int attenuate(const AttenuateArguments& arguments);
 
+/// Options such as --id, each with the key=value that it stands for.
+using Shorthands = std::vector<std::pair<std::string, std::string>>;
+
 struct RadioArguments {
   std::vector<std::filesystem::path> files;
   std::vector<std::string> overrides;
-  /// Options such as --id, each with the key=value that it stands for.
-  std::vector<std::pair<std::string, std::string>> shorthands;
+  Shorthands shorthands;
 };
 
 struct NodeArguments {
@@ -246,6 +248,9 @@ struct KeygenArguments {
 int keygen(const KeygenArguments& arguments);
 
 struct TxArguments {
+  /// Empty but for FM and M17.
+  Shorthands plain;
+  std::filesystem::path audio;
   std::int64_t bursts = 0;
   std::filesystem::path out;
   std::string profile = "wide";
@@ -259,6 +264,8 @@ struct TxArguments {
 int tx(const TxArguments& arguments);
 
 struct RxArguments {
+  /// Empty but for FM and M17.
+  Shorthands plain;
   std::filesystem::path file;
   std::string profile;
   /// Of bare samples.

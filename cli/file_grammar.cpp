@@ -99,9 +99,13 @@ void add_measure_command(Grammar& grammar) {
 }
 
 void add_modem_commands(Grammar& grammar) {
-  auto [tx_parser, sent] = grammar.add("tx", "Write random voice bursts to a SigMF recording", tx);
-  add_value(tx_parser, "--bursts", "N", sent.bursts, "How many to write")
-      ->required()
+  auto [tx_parser, sent] =
+      grammar.add("tx", "Write random voice bursts, FM or M17 to a SigMF recording", tx);
+  auto* sent_mode = add_plain_options(tx_parser, sent.plain, PlainUse::sends,
+                                      "Send speech as such a radio does, in place of bursts");
+  add_value(tx_parser, "--audio", "FILE", sent.audio, "That speech (default: the built-in one)")
+      ->needs(sent_mode);
+  add_value(tx_parser, "--bursts", "N", sent.bursts, "How many to write, REQUIRED without --mode")
       ->check(within(1, 100'000'000));
   tx_parser.add_option("--out", sent.out, "NAME.sigmf-data and NAME.sigmf-meta")
       ->required()
@@ -119,9 +123,14 @@ void add_modem_commands(Grammar& grammar) {
       ->needs(table);
   tx_parser.add_flag("--overwrite", sent.overwrites, "Replace an earlier recording");
   tx_parser.add_flag("--json", sent.prints_json, "Say what was written as JSON");
+  for (const char* of_bursts : {"--bursts", "--profile", "--seed", "--amplifier"}) {
+    sent_mode->excludes(of_bursts);
+  }
 
-  auto [rx_parser, heard] = grammar.add("rx", "Find and decode the bursts in a recording", rx);
+  auto [rx_parser, heard] = grammar.add("rx", "Decode the bursts, FM or M17 in a recording", rx);
   add_recording_options(rx_parser, heard);
+  auto* heard_mode = add_plain_options(rx_parser, heard.plain, PlainUse::listens,
+                                       "Listen as such a radio does, in place of finding bursts");
   add_value(rx_parser, "--profile", "NAME", heard.profile,
             "Default: the recording's, or else wide");
   add_value(rx_parser, "--carrier-search-hz", "HZ", heard.carrier_search_hz,
@@ -129,15 +138,19 @@ void add_modem_commands(Grammar& grammar) {
       ->transform(frequency(0, phy::widest_carrier_search_hz));
 
   add_value(rx_parser, "--offset-hz", "HZ", heard.offset_hz,
-            "The channel's distance from the centre (default: search)")
+            "The channel's distance from the centre (default: search, or 0 with --mode)")
       ->transform(frequency(-1e9, 1e9));
-  auto* key = rx_parser.add_option("--key", heard.key_file, "List the messages of this group")
-                  ->type_name("FILE");
-  rx_parser.add_option("--speech", heard.speech, "Write its speech to a WAV file")
-      ->needs(key)
+  rx_parser.add_option("--key", heard.key_file, "List the messages of this group")
+      ->type_name("FILE");
+  rx_parser
+      .add_option("--speech", heard.speech, "Write the speech to a WAV file, with --key or --mode")
       ->type_name("FILE");
   rx_parser.add_flag("--overwrite", heard.overwrites, "Replace that file");
-  rx_parser.add_flag("--json", heard.prints_json, "Print a line of JSON for each burst");
+  rx_parser.add_flag("--json", heard.prints_json,
+                     "Print a line of JSON for each burst or transmission");
+  for (const char* of_bursts : {"--profile", "--carrier-search-hz", "--key"}) {
+    heard_mode->excludes(of_bursts);
+  }
 }
 
 }  // namespace

@@ -7,26 +7,15 @@
 namespace talkaround::cli {
 namespace {
 
-/// An option that stands for `--set KEY=VALUE`, and takes its value as it is typed.
-void add_shorthand(CLI::App& parser, RadioArguments& radio, const std::string& option,
-                   const char* placeholder, const std::string& key, const char* summary,
-                   bool is_text = true) {
-  const auto store = [=, &radio](const std::string& value) {
-    radio.shorthands.emplace_back(
-        option, is_text ? fmt::format("{}='''{}'''", key, value) : key + '=' + value);
-  };
-  parser.add_option_function<std::string>(option, store, summary)->type_name(placeholder);
-}
-
 void add_radio_options(CLI::App& parser, RadioArguments& radio) {
   parser.add_option("--hw", radio.files, "A radio file. Later ones override earlier ones")
       ->required()
       ->allow_extra_args(false)
       ->type_name("FILE");
   add_overrides(parser, radio.overrides);
-  add_shorthand(parser, radio, "--frequency", "HZ", "radio.frequency_hz",
+  add_shorthand(parser, radio.shorthands, "--frequency", "HZ", "radio.frequency_hz",
                 "Such as 446.1MHz (default: the radio file's)");
-  add_shorthand(parser, radio, "--name", "NAME", "node.name",
+  add_shorthand(parser, radio.shorthands, "--name", "NAME", "node.name",
                 "The node's name, and on the loopback its site (default: the roster's, or the id)");
 }
 
@@ -41,9 +30,9 @@ void add_member_options(CLI::App& parser, RadioArguments& radio,
                         std::optional<double>& duration_s) {
   add_radio_options(parser, radio);
   add_transmit_flag(parser, radio);
-  add_shorthand(parser, radio, "--id", "ID|NAME", "node.id",
+  add_shorthand(parser, radio.shorthands, "--id", "ID|NAME", "node.id",
                 "From 1 to 4095 and unique in the group, or its name in the roster", false);
-  add_shorthand(parser, radio, "--key", "FILE", "node.key_file",
+  add_shorthand(parser, radio.shorthands, "--key", "FILE", "node.key_file",
                 "The group's key file, from keygen");
   add_value(parser, "--duration-s", "SECONDS", duration_s,
             "Stop after this long (default: at Ctrl-C)")
@@ -77,16 +66,17 @@ void add_node_command(Grammar& grammar) {
   auto [parser, arguments] =
       grammar.add("node", "Be one live radio, on hardware or on the loopback", node);
   add_member_options(parser, arguments.radio, arguments.duration_s);
-  add_shorthand(parser, arguments.radio, "--mic", "AUDIO", "audio.microphone",
+  add_shorthand(parser, arguments.radio.shorthands, "--mic", "AUDIO", "audio.microphone",
                 "default, none, device:NAME, file:PATH or pipe:PATH");
-  add_shorthand(parser, arguments.radio, "--speaker", "AUDIO", "audio.speaker", "Likewise");
+  add_shorthand(parser, arguments.radio.shorthands, "--speaker", "AUDIO", "audio.speaker",
+                "Likewise");
   parser.add_option("--events", arguments.events, "Append every event to this file")
       ->type_name("FILE");
   parser.add_option("--socket", arguments.socket, "Listen for ctl here")->type_name("PATH");
 
   add_position_options(parser, arguments.gpsd, arguments.position_deg);
   add_serve_option(parser, arguments.serves_at);
-  add_shorthand(parser, arguments.radio, "--role", "ROLE", "node.role",
+  add_shorthand(parser, arguments.radio.shorthands, "--role", "ROLE", "node.role",
                 "terminal (the default) or control");
   parser.add_option("--record", arguments.recording, "Save what it receives, as SigMF")
       ->type_name("NAME");
@@ -149,7 +139,7 @@ void add_radio_commands(Grammar& grammar) {
   auto [diagnose_parser, heard] = grammar.add(
       "diagnose", "Listen, and say why a radio hears its group badly or not at all", diagnose);
   add_radio_options(diagnose_parser, heard.radio);
-  add_shorthand(diagnose_parser, heard.radio, "--key", "FILE", "node.key_file",
+  add_shorthand(diagnose_parser, heard.radio.shorthands, "--key", "FILE", "node.key_file",
                 "The group's key file (default: the radio file's, or none is checked)");
   add_preset(diagnose_parser, "--duration-s", "SECONDS", heard.duration_s, "How long to listen")
       ->check(within(0.5, 60.0));

@@ -1,5 +1,6 @@
 #include <nlohmann/json.hpp>
 #include "cli/commands.hpp"
+#include "cli/plain_modem.hpp"
 #include "cli/terminal.hpp"
 #include "core/error.hpp"
 #include "core/hex.hpp"
@@ -78,6 +79,12 @@ void warn_of_faults(const observe::ScanResult& scan) {
 }  // namespace
 
 int tx(const TxArguments& arguments) {
+  if (!arguments.plain.empty()) {
+    return tx_plain(arguments);
+  }
+  if (arguments.bursts == 0) {
+    throw InputError("--bursts is required, or else --mode fm or m17");
+  }
   const flowgraphs::Profile& whole = settings::find_profile(arguments.profile);
   const phy::Profile& profile = whole.phy;
   const std::shared_ptr<const amplifier::Drive> drive =
@@ -121,6 +128,12 @@ int tx(const TxArguments& arguments) {
 }
 
 int rx(const RxArguments& arguments) {
+  if (!arguments.plain.empty()) {
+    return rx_plain(arguments);
+  }
+  if (!arguments.speech.empty() && arguments.key_file.empty()) {
+    throw InputError("--speech requires --key, or else --mode fm or m17");
+  }
   radio::Recording recording = radio::open_recording(arguments.file, arguments.format);
   const double rate_hz = recording.rate_hz = arguments.rate_hz.value_or(recording.rate_hz);
   const std::string named = arguments.profile.empty() ? recording.profile : arguments.profile;
@@ -163,6 +176,9 @@ int rx(const RxArguments& arguments) {
   print_notice(fmt::format("{} {} bursts in {} samples", bursts, profile.phy.name, scan.samples));
   if (bursts == 0 && named.empty()) {
     print_notice("the recording names no profile; if it is not wide, give --profile");
+  }
+  if (bursts == 0) {
+    suggest_options(scan.undecoded, rate_hz, arguments.offset_hz.value_or(0));
   }
   return exit_done;
 }

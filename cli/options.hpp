@@ -4,6 +4,8 @@
 
 #include <CLI/CLI.hpp>
 
+#include "cli/commands.hpp"
+
 /// CLI11's own checks put C++ types into the help. These leave the help to the option.
 namespace talkaround::cli {
 
@@ -42,6 +44,43 @@ CLI::Option* add_preset(CLI::App& parser, const char* name, const char* placehol
                         std::string_view summary) {
   return add_value(parser, name, placeholder, value,
                    fmt::format("{} (default: {})", summary, CLI::detail::to_string(value)));
+}
+
+/// An option that stands for `--set KEY=VALUE`, and takes its value as it is typed.
+inline CLI::Option* add_shorthand(CLI::App& parser, Shorthands& shorthands,
+                                  const std::string& option, const char* placeholder,
+                                  const std::string& key, const char* summary,
+                                  bool is_text = true) {
+  const auto store = [=, &shorthands](const std::string& value) {
+    shorthands.emplace_back(option,
+                            is_text ? fmt::format("{}='''{}'''", key, value) : key + '=' + value);
+  };
+  return parser.add_option_function<std::string>(option, store, summary)->type_name(placeholder);
+}
+
+enum class PlainUse { sends, listens, both };
+
+/// `--mode`, which it returns, and what FM and M17 take.
+inline CLI::Option* add_plain_options(CLI::App& parser, Shorthands& keys, PlainUse use,
+                                      const char* summary) {
+  auto* mode = add_shorthand(parser, keys, "--mode", "", "node.mode", summary);
+  allow_only(mode, {"fm", "m17"});
+  add_shorthand(parser, keys, "--width-hz", "HZ", "node.width_hz",
+                "FM's channel: 12500 (the default) or 25000", false);
+  add_shorthand(parser, keys, "--ctcss-hz", "HZ", "node.ctcss_hz", "FM's tone (default: none)",
+                false);
+  if (use != PlainUse::sends) {
+    add_shorthand(parser, keys, "--squelch-db", "DB", "node.squelch_db",
+                  "FM's carrier over the noise; 0 leaves it open (default: 4)", false);
+  }
+  if (use != PlainUse::listens) {
+    add_shorthand(parser, keys, "--callsign", "CALL", "node.callsign", "The station's");
+    add_shorthand(parser, keys, "--destination", "CALL", "node.destination",
+                  "Whom M17 calls (default: @ALL)");
+    add_shorthand(parser, keys, "--access-number", "N", "node.access_number",
+                  "M17's CAN, from 0 to 15 (default: 0)", false);
+  }
+  return mode;
 }
 
 inline void add_overrides(CLI::App& parser, std::vector<std::string>& overrides) {

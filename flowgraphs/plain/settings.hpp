@@ -11,6 +11,9 @@ enum class Mode { fm, m17 };
 
 inline constexpr std::array<Named<Mode>, 2> mode_names{{{"fm", Mode::fm}, {"m17", Mode::m17}}};
 
+/// For M17 that reaches no antenna.
+inline constexpr std::string_view stand_in_callsign = "N0CALL";
+
 struct Settings {
   Mode mode = Mode::fm;
   phy::fm::Channel fm;
@@ -18,6 +21,8 @@ struct Settings {
   std::string callsign;
   std::string destination{phy::m17::broadcast_name};
   int access_number = 0;
+  /// The least time between two of an FM bridge's callsigns in Morse.
+  Duration identifying_interval = 600s;
 };
 
 }  // namespace talkaround::flowgraphs::plain

@@ -114,15 +114,22 @@ std::optional<TunedReceiver::Settings> find_channel(std::span<const Sample> samp
 
 }  // namespace
 
+double strongest_offset_hz(std::span<const Sample> samples, double rate_hz) {
+  constexpr double widest_bin_hz = 1000;
+  const std::size_t bins = std::bit_ceil(static_cast<std::size_t>(rate_hz / widest_bin_hz) + 8);
+  const std::vector<double> levels_db = spectrum_db(samples, bins, bins);
+  const auto peak = std::max_element(levels_db.begin() + 2, levels_db.end() - 1);
+  return rate_hz *
+         std::remainder(static_cast<double>(peak - levels_db.begin()) / static_cast<double>(bins),
+                        1);
+}
+
 ScanResult scan_recording(radio::Recording recording, const ScanSettings& settings,
                           const ScannedBurstHandler& on_burst, const NoticeHandler& on_warning) {
   const TunedReceiver::Settings usual{settings.profile, recording.rate_hz,
                                       settings.offset_hz.value_or(0), settings.carrier_search_hz};
   radio::RecordingReader reader(std::move(recording), on_warning);
-  if (std::abs(usual.offset_hz) > usual.rate_hz / 2) {
-    throw InputError("an offset of {} Hz is outside the recording's band of {} Hz", usual.offset_hz,
-                     usual.rate_hz);
-  }
+  ChannelPlace{usual.rate_hz, usual.offset_hz}.require_within_band();
   ScanResult result;
   flowgraphs::ClipCounter clipping(flowgraphs::ClipCounter::Source::recording,
                                    2 * stretch_samples + std::llround(usual.rate_hz));
@@ -162,6 +169,7 @@ ScanResult scan_recording(radio::Recording recording, const ScanSettings& settin
   }
   receiver->flush();
   if (!has_channel) {
+    result.undecoded = stretch;
     search();
     receiver->flush();
   }

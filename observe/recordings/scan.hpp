@@ -17,9 +17,14 @@ struct ScanResult {
   std::int64_t clipped_samples = 0;
   /// Its bursts decoded only with I and Q swapped back.
   bool is_mirrored = false;
+  /// Its last stretch, if nothing had decoded before that was searched.
+  std::vector<Sample> undecoded;
 };
 
 using ScannedBurstHandler = std::function<void(const phy::ReceivedBurst&, bool is_clipped)>;
+
+/// Where the spectrum peaks, but for the centre, where a receiver leaves a spike of its own.
+double strongest_offset_hz(std::span<const Sample> samples, double rate_hz);
 
 /// Decodes a whole recording in constant memory. Each burst's start counts the recording's samples,
 /// and its carrier offset is from `offset_hz` or else the centre.

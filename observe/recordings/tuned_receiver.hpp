@@ -1,11 +1,7 @@
 #pragma once
 
-#include <memory>
-
-#include "core/time.hpp"
+#include "observe/recordings/channel_cutter.hpp"
 #include "phy/receiver/receiver.hpp"
-
-struct soxr;
 
 namespace talkaround::observe {
 
@@ -24,24 +20,16 @@ class TunedReceiver {
   /// A burst's start counts the samples as they were given, from the first. Its carrier offset is
   /// from the channel's centre.
   TunedReceiver(const Settings& settings, const phy::Receiver::BurstHandler& on_burst);
+  TunedReceiver(const TunedReceiver&) = delete;
+  TunedReceiver& operator=(const TunedReceiver&) = delete;
 
-  void push(std::span<const Sample> samples);
+  void push(std::span<const Sample> samples) { cutter_.push(samples); }
   void flush();
 
  private:
-  /// Null input drains the resampler.
-  void resample(std::span<const Sample> input);
-  void receive(std::span<const Sample> samples);
-
-  double cycles_per_sample_;
-  bool is_mirrored_;
   phy::Receiver receiver_;
-  /// Null at the receiver's own rate.
-  std::shared_ptr<soxr> resampler_;
-  std::vector<Sample> shifted_;
-  std::vector<Sample> resampled_;
-  SampleIndex pushed_ = 0;
   SampleIndex received_ = 0;
+  ChannelCutter cutter_;
 };
 
 }  // namespace talkaround::observe

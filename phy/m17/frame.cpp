@@ -77,6 +77,11 @@ Symbols symbols_of(const StreamFrame& frame) {
   return frame_of(Word::stream, coded);
 }
 
+bool bit_in(const Symbols& symbols, int position) {
+  const int level = symbols.at(sync_symbols + position / 2);
+  return position % 2 == 0 ? level < 0 : std::abs(level) == 3;
+}
+
 std::optional<LinkSetup> decode_link_setup(const Beliefs& beliefs) {
   LinkSetupBytes bytes{};
   deconvolve(as_coded(beliefs), Puncturing::link_setup, bytes);
@@ -105,10 +110,8 @@ double doubt_of(const Symbols& symbols, const Beliefs& beliefs) {
   double against = 0;
   double all = 0;
   for (int position = 0; position < frame_bits; ++position) {
-    const int level = symbols.at(sync_symbols + position / 2);
-    const bool is_one = position % 2 == 0 ? level < 0 : std::abs(level) == 3;
     const Belief belief = beliefs.at(position);
-    against += std::max<Belief>(is_one ? belief : -belief, 0);
+    against += std::max<Belief>(bit_in(symbols, position) ? belief : -belief, 0);
     all += std::abs(belief);
   }
   return all > 0 ? against / all : 1;

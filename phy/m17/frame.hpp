@@ -51,6 +51,9 @@ Symbols symbols_of(Word repeated);
 Symbols symbols_of(const LinkSetup& link);
 Symbols symbols_of(const StreamFrame& frame);
 
+/// By its place among the beliefs.
+bool bit_in(const Symbols& symbols, int position);
+
 /// Nothing if its CRC is wrong.
 std::optional<LinkSetup> decode_link_setup(const Beliefs& beliefs);
 /// It has no CRC, so there always is one.

@@ -2,7 +2,7 @@ add_library(fuzz_entry OBJECT entry.cpp)
 target_include_directories(fuzz_entry PRIVATE ${PROJECT_SOURCE_DIR})
 
 add_custom_target(fuzzers)
-foreach(name IN ITEMS air_messages hub_frames recordings typed_files web_events)
+foreach(name IN ITEMS air_messages hub_frames m17_frames recordings typed_files web_events)
   add_executable(fuzz_${name} ${name}.cpp)
   target_link_libraries(fuzz_${name} PRIVATE fuzz_entry talkaround_web)
   target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)

@@ -17,8 +17,7 @@ constexpr SampleIndex samples_a_frame = frame_duration / sample_period;
 Beliefs beliefs_in(const Symbols& symbols) {
   Beliefs beliefs{};
   for (int position = 0; position < frame_bits; ++position) {
-    const int level = symbols.at(sync_symbols + position / 2);
-    beliefs.at(position) = (position % 2 == 0 ? level > 0 : std::abs(level) == 1) ? 1 : -1;
+    beliefs.at(position) = bit_in(symbols, position) ? -1 : 1;
   }
   return beliefs;
 }

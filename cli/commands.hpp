@@ -159,6 +159,13 @@ struct NodeArguments {
 };
 int node(const NodeArguments& arguments);
 
+struct BridgeArguments {
+  NodeArguments terminal;
+  RadioArguments plain;
+  std::string group;
+};
+int bridge(const BridgeArguments& arguments);
+
 struct CtlArguments {
   std::string request;
   /// The request's further keys.

@@ -66,6 +66,8 @@ void add_node_command(Grammar& grammar) {
   auto [parser, arguments] =
       grammar.add("node", "Be one live radio, on hardware or on the loopback", node);
   add_member_options(parser, arguments.radio, arguments.duration_s);
+  add_plain_options(parser, arguments.radio.shorthands, PlainUse::both,
+                    "Be a plain radio of that kind, which needs no id or key");
   add_shorthand(parser, arguments.radio.shorthands, "--mic", "AUDIO", "audio.microphone",
                 "default, none, device:NAME, file:PATH or pipe:PATH");
   add_shorthand(parser, arguments.radio.shorthands, "--speaker", "AUDIO", "audio.speaker",
@@ -87,6 +89,31 @@ void add_node_command(Grammar& grammar) {
       ->type_name("FILE");
   parser.add_flag("--json", arguments.prints_json,
                   "Print calls, messages and alerts as lines of JSON, for scripts");
+}
+
+void add_bridge_command(Grammar& grammar) {
+  auto [parser, arguments] =
+      grammar.add("bridge", "Join a group to an FM or M17 channel, on a second radio", bridge);
+  NodeArguments& terminal = arguments.terminal;
+  RadioArguments& plain = arguments.plain;
+  add_member_options(parser, terminal.radio, terminal.duration_s);
+  add_value(parser, "--group", "NAME", arguments.group,
+            "The group whose speech may leave unencrypted: its key file's name")
+      ->required();
+  add_value(parser, "--plain-hw", "FILE", plain.files, "As --hw, for the second radio")
+      ->required()
+      ->allow_extra_args(false);
+  add_value(parser, "--plain-set", "KEY=VALUE", plain.overrides, "As --set, for it")
+      ->allow_extra_args(false);
+  add_shorthand(parser, plain.shorthands, "--plain-frequency", "HZ", "radio.frequency_hz",
+                "The channel's (default: its radio file's)");
+  add_shorthand(parser, plain.shorthands, "--plain-name", "NAME", "node.name",
+                "On the loopback, its site (default: the mode)");
+  add_plain_options(parser, plain.shorthands, PlainUse::both, "The channel's kind");
+  add_value(parser, "--events", "FILE", terminal.events,
+            "Append the terminal's events to this file");
+  add_value(parser, "--socket", "PATH", terminal.socket, "Listen for ctl here");
+  parser.add_flag("--json", terminal.prints_json, "Print both radios' calls as lines of JSON");
 }
 
 void add_ctl_command(Grammar& grammar) {
@@ -217,6 +244,7 @@ void add_web_commands(Grammar& grammar) {
 
 void add_live_family(Grammar& grammar) {
   add_node_command(grammar);
+  add_bridge_command(grammar);
   add_ctl_command(grammar);
   add_radio_commands(grammar);
   add_survey_commands(grammar);

@@ -5,6 +5,7 @@
 #include "live/control_socket.hpp"
 #include "live/gps.hpp"
 #include "live/requests.hpp"
+#include "settings/plain_keys.hpp"
 #include "web/service.hpp"
 
 namespace talkaround::cli {
@@ -15,7 +16,9 @@ namespace command = flowgraphs::command;
 /// The person at a live node: the keyboard, the control socket and the status line.
 class Console {
  public:
-  Console(const settings::RadioFile& file, const NodeArguments& arguments, live::Tap* tap)
+  /// `plain` is a bridge's second radio.
+  Console(const settings::RadioFile& file, const NodeArguments& arguments, live::Tap* tap,
+          const settings::RadioFile* plain = nullptr)
       : fixed_position_(fixed_position_of(arguments.position_deg)),
         gps_(arguments.gpsd.empty() ? nullptr
                                     : std::make_unique<live::Gps>(arguments.gpsd, print_notice)),
@@ -24,13 +27,21 @@ class Console {
               {arguments.events, arguments.floor_capture, arguments.recording, arguments.overwrites,
                arguments.prints_json},
               tap, [this](const std::string& notice) { status_line_.interrupt(notice); }) {
-    print_notice(fmt::format("node {} (#{}) is on. {}", file.name, static_cast<int>(file.node.id),
-                             instructions()));
+    if (plain != nullptr) {
+      plain_.emplace(*plain, live::LiveLogs{.prints_news = arguments.prints_json}, tap,
+                     [this, name = plain->name](const std::string& notice) {
+                       status_line_.interrupt(name + ": " + notice);
+                     });
+    }
+    const std::string kind =
+        file.node.plain ? std::string(name_in(flowgraphs::plain::mode_names, file.node.plain->mode))
+                        : fmt::format("#{}", static_cast<int>(file.node.id));
+    print_notice(fmt::format("node {} ({}) is on. {}", file.name, kind, instructions()));
   }
 
   void run(const std::stop_token& stop, std::optional<double> duration_s) {
-    while (!stop.stop_requested() && node_.service() && handle_keys() &&
-           to_seconds(node_.elapsed()) < duration_s.value_or(INFINITY)) {
+    while (!stop.stop_requested() && node_.service() && (!plain_ || plain_->service()) &&
+           handle_keys() && to_seconds(node_.elapsed()) < duration_s.value_or(INFINITY)) {
       if (gps_) {
         node_.set_fix(gps_->last_fix());
       } else if (fixed_position_) {
@@ -38,23 +49,39 @@ class Console {
       }
       server_.service(std::bind_front(live::answer_request, std::ref(node_)));
       if (status_line_.is_due()) {
-        status_line_.show(node_.status().line());
+        status_line_.show(line());
       }
       std::this_thread::sleep_for(live::service_interval);
     }
     status_line_.clear();
+    if (plain_) {
+      plain_->finish();
+    }
     node_.finish();
-    print_notice(fmt::format("stopped after {:.1f} s: {}", to_seconds(node_.elapsed()),
-                             node_.status().line()));
+    print_notice(fmt::format("stopped after {:.1f} s: {}", to_seconds(node_.elapsed()), line()));
   }
 
  private:
+  std::string line() const {
+    return plain_ ? fmt::format("{} || {}: {}", node_.status().line(), plain_->status().name,
+                                plain_->status().line())
+                  : node_.status().line();
+  }
+
   std::string_view instructions() const {
+    if (plain_) {
+      return "It bridges until Ctrl-C.";
+    }
     if (node_.status().role == flowgraphs::Role::control) {
       return "It is the control node of its groups.";
     }
     if (!node_.status().may_transmit) {
-      return "It only listens, and sends no Acks, until it is given --transmit.";
+      return node_.status().plain
+                 ? "It only listens until it is given --transmit."
+                 : "It only listens, and sends no Acks, until it is given --transmit.";
+    }
+    if (node_.status().plain && keyboard_.is_present()) {
+      return "Space starts and stops talking, and q quits.";
     }
     return keyboard_.is_present() ? "Space starts and stops talking, E does so in an emergency, A "
                                     "raises and cancels an alert, "
@@ -70,7 +97,7 @@ class Console {
     if ((key == ' ' || key == 'E') && status.holds_key()) {
       node_.post(command::Release());
     }
-    if (!status.may_transmit) {
+    if (!status.may_transmit || plain_ || (status.plain && key != ' ')) {
       return key != 'q';
     }
     const bool is_press = key == 'E' || (key == ' ' && !status.holds_key());
@@ -99,8 +126,30 @@ class Console {
   std::unique_ptr<live::Gps> gps_;
   live::ControlServer server_;
   live::LiveNode node_;
+  std::optional<live::LiveNode> plain_;
   Keyboard keyboard_;
 };
+
+/// The terminal then has that group's key alone, so no other group's speech can reach the channel.
+void keep_only_group(const std::string& name, settings::RadioFile& file) {
+  std::vector<flowgraphs::Group>& groups = file.node.groups;
+  const auto named = std::ranges::find(groups, name, &flowgraphs::Group::name);
+  if (named == groups.end()) {
+    throw InputError(R"(--group {0}: the terminal has no key file {0}.key; its own group is "{1}")",
+                     name, groups.front().name);
+  }
+  file.key_files = {file.key_files.at(named - groups.begin())};
+  groups = {*named};
+}
+
+settings::RadioFile bridge_radio_of(const RadioArguments& arguments) {
+  settings::RadioFile file = load_radio_file(arguments);
+  file.microphone = file.speaker = {voice::AudioPort::Kind::none};
+  file.button.reset();
+  file.require_radio();
+  file.require_transmitter();
+  return file;
+}
 
 }  // namespace
 
@@ -117,12 +166,49 @@ int node(const NodeArguments& arguments) {
   if (file.node.position_interval && arguments.gpsd.empty() && arguments.position_deg.empty()) {
     print_warning("node.position_every_s reports nothing without --gpsd or --position");
   }
+  if (file.node.plain && arguments.serves_at) {
+    throw InputError("--serve: an FM or M17 radio has no group for browsers to join");
+  }
   live::Tap tap;
   std::optional<web::Service> service;
   if (arguments.serves_at) {
     service.emplace(web::site_of(file, tap, true), *arguments.serves_at, print_notice);
   }
   Console(file, arguments, service ? &tap : nullptr).run(stop, arguments.duration_s);
+  return exit_done;
+}
+
+int bridge(const BridgeArguments& arguments) {
+  const std::stop_token stop = stop_on_signals();
+  never_wait_for_readers();
+  RadioArguments second = arguments.plain;
+  std::ranges::copy_if(arguments.terminal.radio.shorthands, std::back_inserter(second.shorthands),
+                       [](const auto& each) { return each.first == "--transmit"; });
+  settings::RadioFile terminal = bridge_radio_of(arguments.terminal.radio);
+  settings::RadioFile plain = bridge_radio_of(second);
+  if (!plain.node.plain) {
+    throw InputError("the channel's kind is not given: give --mode fm or --mode m17");
+  }
+  if (terminal.node.plain || terminal.node.role != flowgraphs::Role::terminal) {
+    throw InputError("--hw must be a terminal of the group; the mode belongs to --plain-hw");
+  }
+  if (terminal.has_device() && !terminal.is_virtual_usrp() &&
+      terminal.radio.frequency_hz == plain.radio.frequency_hz) {
+    throw InputError("both radios are on one frequency: give --plain-frequency the channel's");
+  }
+  terminal.require_identity();
+  plain.require_identity();
+  keep_only_group(arguments.group, terminal);
+  settings::prepare_bridge(terminal.node, plain.node);
+  const flowgraphs::plain::Settings& channel = *plain.node.plain;
+  print_warning(fmt::format(
+      R"(the speech of the group "{}" leaves UNENCRYPTED as {}, {}, and anyone on that channel can )"
+      "talk to the group. Individual calls and texts do not cross",
+      arguments.group, name_in(flowgraphs::plain::mode_names, channel.mode),
+      channel.callsign.empty() ? "with no callsign" : "from " + channel.callsign));
+  live::Tap tap;
+  tap.wire.emplace();
+  Console(terminal, arguments.terminal, &tap, &plain).run(stop, arguments.terminal.duration_s);
   return exit_done;
 }
 

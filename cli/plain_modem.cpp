@@ -53,9 +53,7 @@ int tx_plain(const TxArguments& arguments) {
   if (chosen.mode == plain::Mode::fm && !chosen.callsign.empty()) {
     throw InputError("--callsign: FM carries none; say it in the audio");
   }
-  if (chosen.callsign.empty()) {
-    chosen.callsign = plain::stand_in_callsign;
-  }
+  settings::stand_in_for_callsign(chosen);
   const voice::Pcm speech =
       arguments.audio.empty()
           ? voice::built_in_speech(plain::speech_rate_hz)

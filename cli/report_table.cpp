@@ -71,6 +71,19 @@ std::string listeners_of(const SpurtReport& spurt) {
   return rows.size() > 1 ? format_table(rows, "<><>>", "  ") + losses : "";
 }
 
+std::string plain_call_of(const SpurtReport& call) {
+  std::vector<std::vector<std::string>> rows{{"listener", "intelligibility", "delay"}};
+  for (const ListenerReport& listener : call.listeners) {
+    rows.push_back(
+        {listener.name,
+         listener.intelligibility ? fmt::format("{:.2f}", *listener.intelligibility) : "-",
+         listener.mouth_to_ear_ms ? fmt::format("{:.0f} ms", *listener.mouth_to_ear_ms) : "-"});
+  }
+  return fmt::format("{} at {:.2f} s, over FM or M17{}", call.talker, call.pressed_s,
+                     rows.size() > 1 ? ":\n" + format_table(rows, "<>>", "  ")
+                                     : ": no other radio is on its frequency\n");
+}
+
 /// The emulator's own view, beside the sender's.
 std::string arrival_words(const auto& sent, double sent_s) {
   std::optional<double> last_s;
@@ -128,11 +141,14 @@ std::string line_of(const experiment::InfrastructureReport& cell) {
 }  // namespace
 
 std::string format_report(const experiment::Report& report) {
-  std::string text =
-      report.spurts.empty() ? "Nobody pressed a key.\n" : describe(report.summary) + ".\n";
+  std::string text = report.spurts.empty() ? "" : describe(report.summary) + ".\n";
+  text += report.spurts.empty() && report.plain_calls.empty() ? "Nobody pressed a key.\n" : "";
   for (const SpurtReport& spurt : report.spurts) {
     text += headline(spurt) + '\n';
     text += spurt.frames_said > 0 ? listeners_of(spurt) : "";
+  }
+  for (const SpurtReport& call : report.plain_calls) {
+    text += plain_call_of(call);
   }
   for (const auto& [kind, at_s, why] : report.faults) {
     text += fmt::format("Protocol fault at {:.2f} s, {}: {}\n", at_s, kind, why);

@@ -33,6 +33,9 @@ int survey(const SurveyArguments& arguments) {
   const std::stop_token stop = stop_on_signals();
   never_wait_for_readers();
   settings::RadioFile file = load_radio_file(arguments.radio);
+  if (file.node.plain) {
+    throw InputError("a survey sends Talkaround's own bursts, so its radio file can have no mode");
+  }
   live::LiveSurveySettings settings = settings_of(arguments, file.roster);
   if (settings.survey.role == flowgraphs::SurveyRole::listen) {
     file.radio.may_transmit = false;

@@ -18,10 +18,12 @@ struct NodePorts {
   voice::Microphone& microphone;
   voice::Speaker& speaker;
   NodeEventHandler on_event;
-  /// Set if wired users talk through it.
+  /// Set if wired users talk through it, or if it is one itself, as a bridge is.
   wire::Wire* wire = nullptr;
   /// Its position, for alerts and reports. It is empty where there is no receiver for that.
   std::function<std::optional<messaging::Fix>()> locate;
+  /// A plain radio sends no bursts, and takes this in place of a path.
+  radio::Radio* radio = nullptr;
 };
 
 /// What a node keeps while it is switched off.
@@ -31,8 +33,8 @@ struct NodeMemory {
   messaging::Memory messaging;
 };
 
-/// A terminal or a control node, on any radio. All that it knows of the world arrives through
-/// `handle_samples`, the time included.
+/// A terminal, a control node or a plain radio, on any radio. All that it knows of the world
+/// arrives through `handle_samples`, the time included.
 class Node {
  public:
   Node() = default;

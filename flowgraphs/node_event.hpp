@@ -9,6 +9,7 @@
 #include "mac/security/parcel.hpp"
 #include "messaging/events.hpp"
 #include "phy/interference.hpp"
+#include "phy/narrowband/reception.hpp"
 #include "phy/received_burst.hpp"
 #include "relay/events.hpp"
 
@@ -137,12 +138,19 @@ struct WiredMessage {
   mac::cell::Message message;
 };
 
+/// An FM or M17 radio begins to play a transmission, or has heard all of one.
+struct PlainReception {
+  phy::narrowband::Reception reception;
+  Instant start;
+  bool is_over;
+};
+
 /// An Intent stands for a press. Interference comes each second while there is some, and once more.
-using NodeEvent =
-    std::variant<BurstSent, BurstHeard, BurstRejected, FrameSpoken, FramePlayed, floor::Intent,
-                 floor::Event, relay::Event, ModeChanged, OrderJudged, floor::PermanentState, Tuned,
-                 messaging::MessageEvent, ControlEvent, IgnoredPress, UserEvent, WiredMessage,
-                 Clipped, phy::Interference, messaging::AlertState, AirWarning, BurstExpired>;
+using NodeEvent = std::variant<BurstSent, BurstHeard, BurstRejected, FrameSpoken, FramePlayed,
+                               floor::Intent, floor::Event, relay::Event, ModeChanged, OrderJudged,
+                               floor::PermanentState, Tuned, messaging::MessageEvent, ControlEvent,
+                               IgnoredPress, UserEvent, WiredMessage, Clipped, phy::Interference,
+                               messaging::AlertState, AirWarning, BurstExpired, PlainReception>;
 
 /// Called on the radio's thread, so it must not wait.
 using NodeEventHandler = std::function<void(Instant, const NodeEvent&)>;

@@ -6,6 +6,7 @@
 #include "amplifier/drive.hpp"
 #include "floor/permanent_transmit.hpp"
 #include "floor/settings.hpp"
+#include "flowgraphs/plain_settings.hpp"
 #include "flowgraphs/profile.hpp"
 #include "mac/security/enrolment.hpp"
 #include "messaging/company.hpp"
@@ -68,6 +69,8 @@ struct NodeSettings {
   std::shared_ptr<const amplifier::Drive> drive;
   Duration transmit_lead = radio::default_transmit_lead;
   double carrier_search_hz = phy::default_carrier_search_hz;
+  /// Set for an FM or M17 radio, which has no use for the groups and their protocols.
+  std::optional<plain::Settings> plain;
 };
 
 /// Those in which wired users can talk through this node. A terminal lends only its first.

@@ -9,6 +9,9 @@
 namespace talkaround::live {
 namespace {
 
+// M17's last frame and its end marker wait behind those that are on their way.
+constexpr Duration plain_farewell = 250ms;
+
 const settings::RadioFile& checked(const settings::RadioFile& file, const LiveLogs& logs) {
   if (file.node.role == flowgraphs::Role::control || file.node.permanent.is_on_at_start) {
     file.require_transmitter();
@@ -39,7 +42,9 @@ LiveNode::LiveNode(const settings::RadioFile& file, const LiveLogs& logs, Tap* t
                      on_notice_),
       withdrawal_store_(file.state_folder, settings().groups, on_notice_),
       lines_{file.node.id, settings().groups,
-             [roster = file.roster](NodeId id) { return roster.name_of(id); },
+             [roster = file.roster, own = file.node.plain ? file.name : ""](NodeId id) {
+               return own.empty() ? roster.name_of(id) : own;
+             },
              [](Instant time) { return to_seconds(time.time_since_epoch()); }},
       microphone_(voice::open_microphone(
           file.may_transmit() ? file.microphone : voice::AudioPort{voice::AudioPort::Kind::none},
@@ -58,6 +63,7 @@ LiveNode::LiveNode(const settings::RadioFile& file, const LiveLogs& logs, Tap* t
                    events_.post({time, AirWarning{AirWarning::Kind::undecoded, NodeId::none}});
                  }),
       node_(create_node()) {
+  status_.plain = file.node.plain;
   radio_.start(std::bind_front(&LiveNode::handle_packet, this));
 }
 
@@ -96,7 +102,8 @@ std::unique_ptr<flowgraphs::Node> LiveNode::create_node() {
        [this] {
          const std::scoped_lock lock(fix_mutex_);
          return fix_;
-       }});
+       },
+       &radio_.radio()});
 }
 
 void LiveNode::set_fix(std::optional<messaging::Fix> fix) {
@@ -123,7 +130,7 @@ bool LiveNode::handle_packet(const radio::SampleBlock& packet) {
   if (is_stopping_ && !stops_at_) {
     node_->handle_shutdown(now, floor::Ending::power_off);
     // Long enough for a release to find its slot and leave.
-    stops_at_ = now + 2 * settings().profile->frame.duration;
+    stops_at_ = now + (settings().plain ? plain_farewell : 2 * settings().profile->frame.duration);
   }
   commands_.collect([&](const flowgraphs::Command& command) {
     if (tones_) {
@@ -133,6 +140,9 @@ bool LiveNode::handle_packet(const radio::SampleBlock& packet) {
     ++commands_done_;
   });
   node_->handle_samples(packet);
+  if (settings().plain && logs_.watcher() != nullptr) {
+    logs_.watcher()->handle_samples(packet);
+  }
   if (tones_) {
     if (has_refused_press_.exchange(false)) {
       tones_->handle_refusal();

@@ -16,7 +16,7 @@ constexpr Duration longest_radio_silence = 1s;
 std::vector<KeyFile> keys_for(const settings::RadioFile& file) {
   file.require_radio();
   file.require_identity();
-  return file.read_keys();
+  return file.node.plain ? std::vector<KeyFile>() : file.read_keys();
 }
 
 }  // namespace
@@ -36,7 +36,10 @@ LiveRadio::LiveRadio(const settings::RadioFile& file, const std::vector<KeyFile>
     : settings_(file.node),
       wants_real_time_priority_(file.has_device()),
       on_notice_(std::move(on_notice)),
-      store_(file.state_folder, keys, file.node.id, on_notice_) {
+      store_(keys.empty()
+                 ? nullptr
+                 : std::make_unique<ClockStore>(file.state_folder, keys, file.node.id, on_notice_)),
+      state_file_(store_ ? store_->file() : file.state_folder / "plain.toml") {
   for (std::size_t index = 0; index < keys.size(); ++index) {
     settings_.groups[index].key = keys[index].key;
     settings_.groups[index].enrolment = keys[index].enrolment;
@@ -45,7 +48,9 @@ LiveRadio::LiveRadio(const settings::RadioFile& file, const std::vector<KeyFile>
     settings_.channel_key = KeyFile::read(*file.channel_key_file).key;
   }
   settings_.infrastructure.bearer_key = mac::GroupKey::generate();
-  open_radio(file.radio);
+  radio::RadioSettings chosen = file.radio;
+  chosen.slot_guard = settings_.plain ? 0s : chosen.slot_guard;
+  open_radio(chosen);
 }
 
 void LiveRadio::open_radio(const radio::RadioSettings& chosen) {
@@ -105,7 +110,9 @@ void LiveRadio::serve_radio(const PacketHandler& on_packet) {
     const Instant now = now_ = time_of_sample(packet->end());
     began = began.value_or(now);
     elapsed_ = now - *began;
-    store_.watch(now, used_until_);
+    if (store_) {
+      store_->watch(now, used_until_);
+    }
     if (radio_->counters() != posted) {
       changed_counters_.post(posted = radio_->counters());
     }
@@ -117,7 +124,9 @@ bool LiveRadio::service() {
   notices_.collect(on_notice_);
   changed_counters_.collect(
       [this](const radio::RadioCounters& latest) { radio_counters_ = latest; });
-  store_.service();
+  if (store_) {
+    store_->service();
+  }
   if (is_running) {
     follow_health();
   }
@@ -143,7 +152,9 @@ void LiveRadio::finish() {
   thread_.wait_for(longest_farewell);
   abort();
   service();
-  store_.close(used_until_);
+  if (store_) {
+    store_->close(used_until_);
+  }
   thread_.get();
 }
 

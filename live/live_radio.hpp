@@ -29,8 +29,11 @@ class LiveRadio {
 
   /// With the keys filled in.
   const flowgraphs::NodeSettings& settings() const { return settings_; }
-  mac::ClockStart clock_start() const { return store_.start_at(std::chrono::system_clock::now()); }
-  std::filesystem::path state_file() const { return store_.file(); }
+  mac::ClockStart clock_start() const {
+    return store_ ? store_->start_at(std::chrono::system_clock::now()) : mac::ClockStart();
+  }
+  /// A plain radio keeps no state, so it never writes this.
+  const std::filesystem::path& state_file() const { return state_file_; }
   radio::Radio& radio() { return *radio_; }
 
   void start(PacketHandler on_packet);
@@ -49,7 +52,7 @@ class LiveRadio {
   /// As of the last `service`, which also tells the user of each change.
   RadioHealth health() const { return health_; }
   /// While its state cannot be saved. Otherwise empty.
-  const std::string& state_warning() const { return store_.warning(); }
+  std::string state_warning() const { return store_ ? store_->warning() : ""; }
   /// The end of the latest packet.
   Instant now() const { return now_; }
   radio::RadioCounters radio_counters() const { return radio_counters_; }
@@ -68,7 +71,9 @@ class LiveRadio {
   flowgraphs::NodeSettings settings_;
   bool wants_real_time_priority_;
   NoticeHandler on_notice_;
-  ClockStore store_;
+  /// Null for a plain radio.
+  std::unique_ptr<ClockStore> store_;
+  std::filesystem::path state_file_;
   std::optional<mac::GroupTime> used_until_ = clock_start().used_until;
   std::thread::id owner_ = std::this_thread::get_id();
   std::mutex notices_mutex_;

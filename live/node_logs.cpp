@@ -17,6 +17,7 @@ bool is_news(const flowgraphs::NodeEvent& event) {
          std::holds_alternative<floor::PermanentState>(event) ||
          std::holds_alternative<flowgraphs::OrderJudged>(event) ||
          std::holds_alternative<flowgraphs::AirWarning>(event) ||
+         std::holds_alternative<flowgraphs::PlainReception>(event) ||
          std::holds_alternative<flowgraphs::ModeChanged>(event);
 }
 

@@ -111,6 +111,9 @@ struct Updater {
     status.route =
         played.source.spurt.origin == status.talker ? played.source.route : flowgraphs::Route();
   }
+  void operator()(const flowgraphs::PlainReception& heard) const {
+    status.receptions += static_cast<int>(heard.is_over);
+  }
   void operator()(const messaging::NoteSent& sent) const {
     remember(status.sent, {sent.letter, {.serial = sent.letter.datagram.serial}});
     ++status.messages_sent;

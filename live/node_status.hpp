@@ -38,6 +38,7 @@ struct NodeStatus {
   flowgraphs::Role role = flowgraphs::Role::terminal;
   std::vector<flowgraphs::Group> groups;
   settings::Roster roster;
+  std::optional<flowgraphs::plain::Settings> plain;
 
   bool is_on_network = false;
   bool is_ending_soon = false;
@@ -84,6 +85,8 @@ struct NodeStatus {
   std::int64_t clipped_samples = 0;
   phy::Interference interference;
   int frames_played = 0;
+  /// The transmissions that a plain radio has heard to their end.
+  int receptions = 0;
   std::map<mac::Rejection, int> rejected;
   /// Those whose cause has not gone, and when each last came.
   std::map<flowgraphs::AirWarning, std::chrono::steady_clock::time_point> air_warnings;

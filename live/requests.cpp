@@ -96,8 +96,7 @@ void require_withdrawable(const command::Withdraw& withdraw, const NodeStatus& s
 
 void require_allowed(const Command& command, const LiveNode& node) {
   const flowgraphs::NodeSettings& settings = node.settings();
-  if (const std::optional<std::string_view> objection =
-          settings::objection_to(command, settings.role)) {
+  if (const std::optional<std::string_view> objection = settings::objection_to(command, settings)) {
     throw InputError("{}", *objection);
   }
   if (const auto* withdraw = std::get_if<command::Withdraw>(&command)) {

@@ -180,6 +180,10 @@ std::string NodeStatus::json() const {
   for (const auto& [each, each_name] : roster.names()) {
     status["names"][std::to_string(number(each))] = each_name;
   }
+  if (plain) {
+    status.update({{"mode", name_in(flowgraphs::plain::mode_names, plain->mode)},
+                   {"receptions", receptions}});
+  }
   if (role == flowgraphs::Role::control) {
     status.update({{"attached", members.size()},
                    {"calls", slots.calls},

@@ -6,6 +6,7 @@
 #include "observe/air_warning.hpp"
 #include "observe/delivery_words.hpp"
 #include "observe/event_json.hpp"
+#include "observe/reception_words.hpp"
 
 namespace talkaround::live {
 namespace {
@@ -90,7 +91,7 @@ std::string outcome_text(const messaging::Progress& progress, const NodeStatus& 
 std::string floor_text(const NodeStatus& status) {
   std::string text = status.is_on_network ? "on network, " : "";
   text += name_in(observe::state_names, status.floor);
-  if (status.floor == floor::State::listening) {
+  if (status.floor == floor::State::listening && !status.plain) {
     text += " to " + status.roster.label_of(status.talker);
   }
   if (status.floor != floor::State::idle && status.groups.size() > 1) {
@@ -174,6 +175,9 @@ std::string NodeStatus::line() const {
                                                           members.size(), slots.calls, slots.slots)
                                             : floor_text(*this);
   text += fmt::format(" | late {} overflow {}", radio.late_bursts, radio.overflows);
+  if (plain) {
+    return fmt::format("{} | {} heard", text, receptions);
+  }
   text += clipped_samples > 0 ? fmt::format(" clipped {}", clipped_samples) : "";
   for (const auto& [reason, count] : rejected) {
     text += fmt::format(" {} {}", name_in(observe::rejection_names, reason), count);
@@ -190,6 +194,9 @@ std::string NodeStatus::line() const {
 
 std::string notice_of(const flowgraphs::NodeEvent& event, const NodeStatus& status) {
   const settings::Roster& roster = status.roster;
+  if (const auto* heard = std::get_if<flowgraphs::PlainReception>(&event)) {
+    return heard->is_over ? "heard " + observe::words_of(heard->reception) : "";
+  }
   if (const auto* received =
           std::get_if<messaging::NoteReceived>(std::get_if<messaging::MessageEvent>(&event))) {
     return message_text(*received, status);

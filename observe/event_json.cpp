@@ -7,6 +7,7 @@
 #include "mac/format/cell_fields.hpp"
 #include "observe/air_warning.hpp"
 #include "observe/line_fields.hpp"
+#include "observe/reception_words.hpp"
 
 namespace talkaround::observe {
 namespace {
@@ -291,6 +292,17 @@ class Line : public LineFields {
     set("widths_hz", list_of(&phy::Carrier::width_hz, 0));
     set("levels_dbfs", list_of(&phy::Carrier::level_dbfs, 1));
     set("impulses_per_s", rounded(removed.impulses_per_s, 0));
+  }
+
+  void add(const flowgraphs::PlainReception& heard) {
+    add(heard.is_over ? "reception" : "reception-began");
+    add_time("on_air_s", heard.start);
+    if (heard.is_over) {
+      add_reception(event(), heard.reception);
+    } else if (!heard.reception.source.empty()) {
+      set("source", heard.reception.source);
+      set("destination", heard.reception.destination);
+    }
   }
 
   void add(const flowgraphs::Tuned& tuned) {

@@ -18,6 +18,7 @@ class LineFields {
 
   Event finish() { return std::move(event_); }
 
+  Event& event() { return event_; }
   const EventLines& names() const { return names_; }
   void attribute_to(NodeId node) { event_.node = names_.name_of(node); }
   void add(std::string_view event) { event_.kind = event; }

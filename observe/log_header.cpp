@@ -42,6 +42,10 @@ std::string node_log_header(std::string_view source, const std::string& name,
   start.add("id", static_cast<int>(node.id));
   start.add("role", std::string(name_in(flowgraphs::role_names, node.role)));
   start.add("frequency_hz", node.frequency_hz);
+  if (node.plain) {
+    start.add("mode", std::string(name_in(flowgraphs::plain::mode_names, node.plain->mode)));
+    return header_with(start);
+  }
   if (node.role == flowgraphs::Role::control) {
     start.add("streams", node.infrastructure.streams);
   }

@@ -65,7 +65,8 @@ void write_all_audio(OutputFile& page, const experiment::Scenario& scenario,
   std::string_view separator;
   for (std::size_t index = 0; index < scenario.nodes.size(); ++index) {
     if (const std::string& name = scenario.names[index];
-        scenario.nodes[index].carries_voice() && scenario.codes_speech()) {
+        (scenario.nodes[index].carries_voice() || scenario.nodes[index].talks_plainly()) &&
+        scenario.codes_speech()) {
       page.write(fmt::format("{}{}:", std::exchange(separator, ","), inline_json(name)));
       write_audio(page, folder.audio_of(name), most_audio_bytes / scenario.nodes.size());
     }

@@ -41,7 +41,8 @@ struct RadioSettings {
   Duration pipeline_delay{};
   /// Zeros before a burst let the transmitter settle, and zeros after it flush the filters.
   Duration padding = 100us;
-  /// The next burst may be due this soon after one ends, so the zeros after it stop by then.
+  /// The next burst may be due this soon after one ends, so the zeros after it stop by then. With
+  /// none, bursts that follow on from each other are the pieces of one.
   Duration slot_guard = Duration::max();
 
   /// The hub of an emulated radio, and the site at which it stands there.

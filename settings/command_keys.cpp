@@ -133,12 +133,22 @@ flowgraphs::Command read_command(TableReader& table, std::string_view word,
 }
 
 std::optional<std::string_view> objection_to(const flowgraphs::Command& command,
-                                             flowgraphs::Role role) {
+                                             const flowgraphs::NodeSettings& node) {
+  if (node.plain) {
+    const auto* press = std::get_if<command::Press>(&command);
+    const bool is_plain = press != nullptr ? press->callee == NodeId::none &&
+                                                 press->priority != mac::Priority::emergency
+                                           : std::holds_alternative<command::Release>(command);
+    return is_plain ? std::nullopt
+                    : std::optional<std::string_view>(
+                          "an FM or M17 radio can only talk, to all on its channel and with no "
+                          "priority");
+  }
   const bool is_for_control = std::holds_alternative<command::SetBearer>(command);
   if (std::holds_alternative<command::Send>(command) ||
       std::holds_alternative<command::Alert>(command) ||
       std::holds_alternative<command::Withdraw>(command) ||
-      is_for_control == (role == flowgraphs::Role::control)) {
+      is_for_control == (node.role == flowgraphs::Role::control)) {
     return std::nullopt;
   }
   return is_for_control ? "only a control node has a bearer"

@@ -34,6 +34,6 @@ int read_group(TableReader& table, std::string_view key,
 
 /// Why a node of this role cannot do this, or nothing.
 std::optional<std::string_view> objection_to(const flowgraphs::Command& command,
-                                             flowgraphs::Role role);
+                                             const flowgraphs::NodeSettings& node);
 
 }  // namespace talkaround::settings

@@ -2,6 +2,7 @@
 
 #include "plugins/floor_plugin.hpp"
 #include "plugins/relay_plugin.hpp"
+#include "settings/plain_keys.hpp"
 #include "settings/profile_file.hpp"
 
 namespace talkaround::settings {
@@ -125,6 +126,10 @@ void read_node_settings(TableReader& node, NodeSettings& settings) {
   settings.is_gateway = node.flag("gateway", false);
   if (settings.is_gateway && settings.role == flowgraphs::Role::control) {
     node.fail("gateway", "only a terminal can be a gateway, since it must also be in direct mode");
+  }
+  settings.plain = read_plain_settings(node);
+  if (settings.plain && (settings.role == flowgraphs::Role::control || settings.is_gateway)) {
+    node.fail("mode", "an FM or M17 radio can be neither a control node nor a gateway");
   }
 }
 

@@ -60,4 +60,18 @@ std::optional<flowgraphs::plain::Settings> read_plain_settings(TableReader& node
   return plain;
 }
 
+void stand_in_for_callsign(flowgraphs::plain::Settings& plain) {
+  if (plain.mode == flowgraphs::plain::Mode::m17 && plain.callsign.empty()) {
+    plain.callsign = "N0CALL";
+  }
+}
+
+void prepare_bridge(const flowgraphs::NodeSettings& terminal, flowgraphs::NodeSettings& radio) {
+  if (radio.plain.value().fm.squelch_db == 0) {
+    throw InputError("a bridge needs its squelch: with squelch_db = 0, noise would hold the floor");
+  }
+  radio.profile = terminal.profile;
+  radio.floor = terminal.floor;
+}
+
 }  // namespace talkaround::settings

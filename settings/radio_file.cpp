@@ -6,6 +6,7 @@
 #include "settings/amplifier_keys.hpp"
 #include "settings/node_keys.hpp"
 #include "settings/node_names.hpp"
+#include "settings/plain_keys.hpp"
 #include "settings/radio_keys.hpp"
 #include "settings/state_folder.hpp"
 
@@ -101,6 +102,12 @@ void read_node_table(TableReader& table, const std::vector<Roster::Entry>& roste
   choose_roster(roster, file);
   read_identity(table, file);
   read_node_settings(table, file.node);
+  if (file.node.plain && file.node.id == NodeId::none && !table.has("name")) {
+    file.name = name_in(flowgraphs::plain::mode_names, file.node.plain->mode);
+  }
+  if (file.node.plain && (!file.has_device() || file.is_virtual_usrp())) {
+    stand_in_for_callsign(*file.node.plain);
+  }
   table.table("permanent", [&](TableReader& permanent) { read_permanent(permanent, file); });
   file.state_folder = read_state_folder(table);
   if (table.has("button")) {
@@ -235,6 +242,13 @@ void RadioFile::require_transmitter() const {
 }
 
 void RadioFile::require_identity() const {
+  if (node.plain) {
+    if (node.plain->mode == flowgraphs::plain::Mode::m17 && node.plain->callsign.empty() &&
+        may_transmit()) {
+      throw InputError("M17 sends a callsign: give --callsign, or node.callsign in a radio file");
+    }
+    return;
+  }
   if (node.id == NodeId::none) {
     throw InputError(
         "the node has no identity: give --id, or node.id in a radio file, a number from "

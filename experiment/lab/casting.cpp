@@ -24,6 +24,12 @@ void require_playable(const Scenario& scenario, const Lab& lab) {
       throw InputError("{}: {} surveys; on a radio, that is done by `talkaround survey`", file,
                        scenario.names[node]);
     }
+    if (scenario.nodes[node].settings.plain) {
+      throw InputError(
+          "{}: {} is an FM or M17 radio, which a lab cannot play; start it with `talkaround node "
+          "--mode`",
+          file, scenario.names[node]);
+    }
     if (scenario.world.sites[node].offset_hz != 0) {
       throw InputError(
           "{}: {} has a frequency of its own, but a lab's radios start on one; give it a tune "

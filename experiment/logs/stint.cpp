@@ -119,6 +119,9 @@ void StintReader::begin(Stint& stint, Event header) const try {
   if (header.has("format") && header.integer("format") > observe::events_format) {
     throw InputError("this version reads up to format {}", observe::events_format);
   }
+  if (header.has("mode")) {
+    throw InputError("this is the log of an FM or M17 radio, which has no frames to score");
+  }
   stint.profile =
       header.has("profile") ? &settings::stored_profile(header.text("profile")) : &profile_;
   if (header.has("name")) {

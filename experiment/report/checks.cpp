@@ -170,11 +170,11 @@ void check_summary(const Expectation& expectation, const Report& report,
   }
 }
 
-void check_spurts(const Expectation& expectation, const Report& report,
+void check_spurts(const Expectation& expectation, const std::vector<SpurtReport>& spurts,
                   std::vector<std::string>& failures) {
   std::int64_t count = 0;
   bool has_match = false;
-  for (const SpurtReport& spurt : report.spurts) {
+  for (const SpurtReport& spurt : spurts) {
     if (expectation.talker.value_or(spurt.talker) != spurt.talker) {
       continue;
     }
@@ -195,7 +195,9 @@ void check_spurts(const Expectation& expectation, const Report& report,
 ExpectationResult check(const Expectation& expectation, const Report& report) {
   ExpectationResult outcome{.where = expectation.where, .name = expectation.name};
   if (expectation.of == Expectation::Of::spurt) {
-    check_spurts(expectation, report, outcome.failures);
+    check_spurts(expectation, report.spurts, outcome.failures);
+  } else if (expectation.of == Expectation::Of::plain) {
+    check_spurts(expectation, report.plain_calls, outcome.failures);
   } else if (expectation.of == Expectation::Of::summary) {
     check_summary(expectation, report, outcome.failures);
   } else {

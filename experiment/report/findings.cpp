@@ -76,6 +76,23 @@ Finding press_finding(const Report& report) {
   return finding;
 }
 
+Finding plain_finding(const std::vector<SpurtReport>& calls) {
+  const std::string count = counted(std::ssize(calls), "call", "calls") + " over FM or M17";
+  Finding finding{Level::fair, "plain", count + ", with nothing to score."};
+  double least = std::numeric_limits<double>::infinity();
+  for (const SpurtReport& call : calls) {
+    for (const ListenerReport& listener : call.listeners) {
+      if (listener.intelligibility.value_or(least) < least) {
+        least = listener.intelligibility.value();
+        finding = {listener.mouth_to_ear_ms ? Level::good : Level::bad, "plain",
+                   fmt::format("{}. The least intelligible was {}'s at {:.1f} s, to {}: {:.2f}.",
+                               count, call.talker, call.pressed_s, listener.name, least)};
+      }
+    }
+  }
+  return finding;
+}
+
 template <typename Sent>
 Finding arrival_finding(const std::vector<Sent>& all, double Sent::*sent_s, std::string_view one,
                         std::string_view topic) {
@@ -152,10 +169,13 @@ std::vector<Finding> findings_of(const Scenario& scenario, const Report& report)
                                     counted(std::ssize(report.faults), "time", "times"),
                                     report.faults.front().at_s, report.faults.front().why)});
   }
-  if (report.spurts.empty()) {
-    findings.push_back({Level::good, "presses", "Nobody pressed a key."});
-  } else {
+  if (!report.spurts.empty()) {
     findings.insert(findings.end(), {speech_finding(report), press_finding(report)});
+  } else if (report.plain_calls.empty()) {
+    findings.push_back({Level::good, "presses", "Nobody pressed a key."});
+  }
+  if (!report.plain_calls.empty()) {
+    findings.push_back(plain_finding(report.plain_calls));
   }
   if (!report.messages.empty()) {
     findings.push_back(

@@ -208,6 +208,8 @@ struct Report {
   std::vector<std::string> warnings;
   std::vector<ProtocolFault> faults;
   std::vector<SpurtReport> spurts;
+  /// Those that FM or M17 radios made or heard. Their listeners have only a score and a delay.
+  std::vector<SpurtReport> plain_calls;
   std::vector<MessageReport> messages;
   std::vector<AlertReport> alerts;
   std::optional<InfrastructureReport> infrastructure;

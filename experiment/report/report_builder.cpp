@@ -4,6 +4,7 @@
 #include "experiment/report/emulated_air.hpp"
 #include "experiment/report/intelligibility.hpp"
 #include "experiment/report/logged_air.hpp"
+#include "experiment/report/plain_calls.hpp"
 #include "experiment/report/summary.hpp"
 
 namespace talkaround::experiment {
@@ -108,6 +109,13 @@ ReportBuilder::ReportBuilder(const Scenario& scenario, ResultFolder folder)
 
 void ReportBuilder::add(std::optional<std::size_t> site, const Event& event) {
   const std::string_view kind = event.kind;
+  if (site && scenario_.nodes[*site].settings.plain) {
+    add_count(*site, event);
+    air_->add(*site, event);
+    counts_[*site].airtime_s +=
+        kind == "on-air" ? event.number("until_s") - event.number("from_s") : 0;
+    return;
+  }
   if (kind == "spoken") {
     add_spoken(event);
   }
@@ -454,6 +462,7 @@ Report ReportBuilder::finish(double emulated_s) {
     }
     warn_if_alone(scenario_, spurt, report_.warnings);
   }
+  report_.plain_calls = plain_calls_of(scenario_, folder_, emulated_s);
   std::ranges::move(drops_.warnings(), std::back_inserter(report_.warnings));
   report_.summary = summary_of(report_);
   report_.summary.two_talkers_s = rounded(two_talkers_.seconds_until(emulated_s), time_decimals);

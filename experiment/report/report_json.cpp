@@ -112,6 +112,18 @@ OrderedJson json_of(const SpurtReport& spurt) {
           {"listeners", listeners}};
 }
 
+OrderedJson plain_call_json(const SpurtReport& call) {
+  OrderedJson listeners = OrderedJson::object();
+  for (const ListenerReport& listener : call.listeners) {
+    listeners[listener.name] = {{"intelligibility", share_json(listener.intelligibility)},
+                                {"mouth_to_ear_ms", or_null(listener.mouth_to_ear_ms)}};
+  }
+  return {{"talker", call.talker},
+          {"pressed_s", call.pressed_s},
+          {"ended_s", or_null(call.ended_s)},
+          {"listeners", listeners}};
+}
+
 OrderedJson json_of(const MessageReport& message) {
   OrderedJson recipients = OrderedJson::object();
   for (const auto& [name, recipient] : message.recipients) {
@@ -187,6 +199,7 @@ std::string report_json(const Scenario& scenario, const Report& report,
       {"faults", OrderedJson::array()},
       {"summary", summary_json(report)},
       {"spurts", OrderedJson::array()},
+      {"plain_calls", OrderedJson::array()},
       {"messages", OrderedJson::array()},
       {"alerts", OrderedJson::array()},
       {"infrastructure", report.infrastructure ? json_of(*report.infrastructure) : OrderedJson()},
@@ -206,6 +219,9 @@ std::string report_json(const Scenario& scenario, const Report& report,
   for (const SpurtReport& spurt : report.spurts) {
     json["spurts"].push_back(json_of(spurt));
   }
+  for (const SpurtReport& call : report.plain_calls) {
+    json["plain_calls"].push_back(plain_call_json(call));
+  }
   for (const MessageReport& message : report.messages) {
     json["messages"].push_back(json_of(message));
   }
@@ -215,7 +231,7 @@ std::string report_json(const Scenario& scenario, const Report& report,
   for (const air::Site& site : scenario.world.sites) {
     OrderedJson& node = json["nodes"][site.name] = json_of(report.nodes.at(site.name));
     node["sensitivity_dbm"] =
-        scenario.logged_source
+        scenario.logged_source || scenario.nodes[*scenario.site_of(site.name)].settings.plain
             ? OrderedJson()
             : OrderedJson(rounded(
                   scenario.world.waveform.sensitivity_dbm(site.equipment.noise_figure_db), 1));

@@ -10,6 +10,13 @@ void require_suitable(const Scenario& scenario, const RunOptions& options) {
     throw InputError("{} has radio-fault events, which need --radio virtual-usrp",
                      scenario.file.string());
   }
+  if (options.uses_processes && std::ranges::any_of(scenario.nodes, [](const auto& node) {
+        return node.bridged_terminal.has_value();
+      })) {
+    throw InputError(
+        "{} has a bridge, whose two radios are one process, so it cannot take --processes",
+        scenario.file.string());
+  }
   for (const auto& [option, is_given] :
        {std::pair("--record", std::ranges::any_of(scenario.nodes, &ScenarioNode::is_recorded)),
         std::pair("--radio virtual-usrp", options.radio == RadioKind::virtual_usrp),

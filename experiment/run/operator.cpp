@@ -18,13 +18,15 @@ bool is_heard_signalling(const flowgraphs::NodeEvent& event) {
 
 Operator::Operator(const Scenario& scenario, std::size_t index, flowgraphs::PathMaker make_path,
                    const ResultFolder& folder, live::Tap* tap, observe::EventHandler on_event,
-                   voice::Speaker* speaker)
+                   voice::Speaker* speaker, radio::Radio* radio, flowgraphs::wire::Wire* wire)
     : scenario_(scenario),
       script_(scenario.nodes[index]),
       make_path_(std::move(make_path)),
       tap_(tap),
       on_event_(std::move(on_event)),
       speaker_(speaker),
+      radio_(radio),
+      wire_(wire != nullptr ? wire : live::wire_of(tap)),
       clock_(scenario.world.sites[index].clock),
       random_(Random(scenario.world.seed).fork("node").fork(scenario.names[index])),
       lines_{script_.settings.id, script_.settings.groups,
@@ -136,8 +138,8 @@ void Operator::power_on() {
     const flowgraphs::NodeEventHandler on_event = std::bind_front(&Operator::log, this);
     memory_.messaging.alerts = alerts_.at(time_s_);
     node_ = flowgraphs::create_node(script_.settings, memory_, Random(random_()),
-                                    {make_path, microphone_, *this, on_event, live::wire_of(tap_),
-                                     std::bind_front(&Operator::locate, this)});
+                                    {make_path, microphone_, *this, on_event, wire_,
+                                     std::bind_front(&Operator::locate, this), radio_});
   }
 }
 

@@ -16,9 +16,11 @@ namespace talkaround::experiment {
 class Operator : private voice::Speaker {
  public:
   /// `tap` is null without a web service. A `speaker` takes the place of the folder's audio file.
+  /// A plain radio needs its `radio`, and each end of a bridge its `wire`.
   Operator(const Scenario& scenario, std::size_t index, flowgraphs::PathMaker make_path,
            const ResultFolder& folder, live::Tap* tap, observe::EventHandler on_event,
-           voice::Speaker* speaker = nullptr);
+           voice::Speaker* speaker = nullptr, radio::Radio* radio = nullptr,
+           flowgraphs::wire::Wire* wire = nullptr);
   Operator(const Operator&) = delete;
   Operator& operator=(const Operator&) = delete;
 
@@ -61,6 +63,8 @@ class Operator : private voice::Speaker {
   live::Tap* tap_;
   observe::EventHandler on_event_;
   voice::Speaker* speaker_;
+  radio::Radio* radio_;
+  flowgraphs::wire::Wire* wire_;
   air::RadioClock clock_;
   Random random_;
   observe::EventLines lines_;

@@ -49,6 +49,7 @@ double run_hub_and_nodes(const Scenario& scenario, const ResultFolder& folder,
                                   ? fmt::format("ipc://{}/air", sockets.emplace().path().string())
                                   : fmt::format("inproc://air-{}", ++runs);
 
+  Cords cords(scenario);
   const Crew::Job run_node = [&](std::size_t index, const std::stop_token& stop) {
     if (!options.keeps_wall_time) {
       // A node that is woken then leaves the hub its core, to finish the step.
@@ -57,7 +58,7 @@ double run_hub_and_nodes(const Scenario& scenario, const ResultFolder& folder,
     }
     run_sampled_node(scenario, index,
                      *open_scripted_radio(scenario, index, options.radio, address, stop), folder,
-                     options.stage != nullptr ? &options.stage->taps[index] : nullptr);
+                     options.stage != nullptr ? &options.stage->taps[index] : nullptr, cords);
   };
   const std::unique_ptr<Crew> crew = options.uses_processes
                                          ? Crew::in_processes(scenario.names, run_node)

@@ -33,17 +33,19 @@ std::unique_ptr<observe::Recorder> recorder_for(const ScenarioNode& node,
 }  // namespace
 
 void run_sampled_node(const Scenario& scenario, std::size_t index, radio::Radio& radio,
-                      const ResultFolder& folder, live::Tap* tap) {
+                      const ResultFolder& folder, live::Tap* tap, Cords& cords) {
   OutputFile log(folder.event_part_of(scenario.names[index]));
   const auto recorder =
       recorder_for(scenario.nodes[index], folder.recording_of(scenario.names[index]));
-  Operator user(scenario, index,
-                flowgraphs::through_samples(radio, {live::scope_of(tap), recorder.get()}), folder,
-                tap, [&log](const observe::Event& event) { log.write(event.line()); });
+  Operator user(
+      scenario, index, flowgraphs::through_samples(radio, {live::scope_of(tap), recorder.get()}),
+      folder, tap, [&log](const observe::Event& event) { log.write(event.line()); }, nullptr,
+      &radio, cords.wire_of(index));
   std::optional<SampleIndex> next_sample;
   double next_flush_s = 0;
   while (const std::optional<radio::SampleBlock> packet = next_packet(radio)) {
     const double deaf_from_s = user.time_s();
+    cords.serve(index, user.time_s(), user.is_on());
     user.handle_samples(*packet);
     if (const auto expected = std::exchange(next_sample, packet->end());
         expected && packet->first > *expected) {
@@ -54,7 +56,7 @@ void run_sampled_node(const Scenario& scenario, std::size_t index, radio::Radio&
       next_flush_s = user.time_s() + flush_interval_s;
     }
     if (recorder) {
-      if (!user.is_on()) {
+      if (!user.is_on() || scenario.nodes[index].settings.plain) {
         recorder->handle_samples(*packet);
       }
       recorder->service();

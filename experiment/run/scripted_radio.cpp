@@ -21,13 +21,14 @@ std::unique_ptr<radio::Radio> open_scripted_radio(const Scenario& scenario, std:
   const std::string args = fmt::format(
       "type=virtual,air={},node={},model={},lead_ms={},faults={}", address, name, node.usrp_model,
       1e3 * to_seconds(scenario.transmit_lead), virtual_usrp::format_faults(node.faults));
-  return radio::open_radio({.args = args,
-                            .frequency_hz = static_cast<double>(node.settings.frequency_hz),
-                            .may_transmit = true,
-                            .transmit_lead = scenario.transmit_lead,
-                            .pipeline_delay = virtual_usrp::default_pipeline_delay,
-                            .slot_guard = settings::shortest_guard_of(*scenario.profile)},
-                           ignore);
+  return radio::open_radio(
+      {.args = args,
+       .frequency_hz = static_cast<double>(node.settings.frequency_hz),
+       .may_transmit = true,
+       .transmit_lead = scenario.transmit_lead,
+       .pipeline_delay = virtual_usrp::default_pipeline_delay,
+       .slot_guard = node.settings.plain ? 0s : settings::shortest_guard_of(*scenario.profile)},
+      ignore);
 }
 
 }  // namespace talkaround::experiment

@@ -10,11 +10,12 @@
 namespace talkaround::experiment {
 namespace {
 
-constexpr std::array<Named<Expectation::Of>, 4> subject_names{
+constexpr std::array<Named<Expectation::Of>, 5> subject_names{
     {{"spurt", Expectation::Of::spurt},
      {"message", Expectation::Of::message},
      {"alert", Expectation::Of::alert},
-     {"summary", Expectation::Of::summary}}};
+     {"summary", Expectation::Of::summary},
+     {"plain", Expectation::Of::plain}}};
 
 void read_limits(settings::TableReader& table,
                  const std::map<std::string, settings::Range>& figures, Expectation& expectation) {
@@ -114,6 +115,10 @@ Expectation read_expectation(settings::TableReader& table,
   } else if (expectation.of == Expectation::Of::summary) {
     read_summary_keys(table, expectation);
     example = "min_whole_percent";
+  } else if (expectation.of == Expectation::Of::plain) {
+    read_ends(table, "talker", node_names, expectation);
+    read_limits(table, {{"intelligibility", {0, 1}}, {"mouth_to_ear_ms", {0, 1e6}}}, expectation);
+    example = "min_intelligibility";
   } else {
     read_delivery_keys(table, node_names, expectation);
     example = "outcome or max_delay_s";

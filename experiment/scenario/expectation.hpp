@@ -12,7 +12,7 @@ inline constexpr std::string_view no_word = "none";
 /// One `[[expect]]` entry: which spurts, messages or alerts it is about, at which listeners, and
 /// what must hold for each. Or what must hold for the run's summary.
 struct Expectation {
-  enum class Of { spurt, message, alert, summary };
+  enum class Of { spurt, message, alert, summary, plain };
 
   std::string where;
   std::optional<std::string> name;

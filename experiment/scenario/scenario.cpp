@@ -7,6 +7,7 @@
 #include "experiment/scenario/crowd.hpp"
 #include "experiment/scenario/geography.hpp"
 #include "experiment/scenario/interferers.hpp"
+#include "experiment/scenario/plain_nodes.hpp"
 #include "experiment/scenario/random_messages.hpp"
 #include "experiment/scenario/replay.hpp"
 #include "experiment/scenario/script.hpp"
@@ -181,6 +182,7 @@ class ScenarioReader {
       node.wall_clock_error_s.reset();
     }
     settings::read_node_settings(table, node.settings);
+    read_plain_node(table, scenario_, node);
     table.table("permanent",
                 [&](TableReader& permanent) { read_permanent(permanent, node.settings); });
     node.may_withdraw = table.flag("may_withdraw", true);
@@ -311,6 +313,9 @@ class ScenarioReader {
     ScenarioNode& control = scenario_.nodes[*scenario_.control];
     const std::vector<Group> own = std::exchange(control.settings.groups, {});
     for (const ScenarioNode& node : scenario_.nodes) {
+      if (node.settings.plain) {
+        continue;
+      }
       control.settings.infrastructure.priorities[node.settings.id] = node.settings.floor.priority;
       std::ranges::copy_if(node.settings.groups, std::back_inserter(control.settings.groups),
                            [&](const Group& group) { return !control.is_in(group.name); });
@@ -394,7 +399,8 @@ class ScenarioReader {
     std::set<std::string> served;
     for (const std::size_t index : candidates) {
       const ScenarioNode& node = scenario_.nodes[index];
-      if (node.carries_voice() && served.insert(node.settings.groups.front().name).second) {
+      if (node.carries_voice() && !scenario_.is_bridged(index) &&
+          served.insert(node.settings.groups.front().name).second) {
         scenario_.donors.push_back(index);
       }
     }

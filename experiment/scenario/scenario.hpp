@@ -57,8 +57,15 @@ struct ScenarioNode {
   /// These two matter only on the virtual USRP.
   std::string_view usrp_model;
   std::vector<virtual_usrp::TimedFault> faults;
+  /// Set for a plain radio that is a bridge: the terminal at its other end.
+  std::optional<std::size_t> bridged_terminal;
 
-  bool carries_voice() const { return !survey && settings.role == flowgraphs::Role::terminal; }
+  /// Whether it is a terminal of its groups.
+  bool carries_voice() const {
+    return !survey && !settings.plain && settings.role == flowgraphs::Role::terminal;
+  }
+  /// Whether it is a plain radio with a user.
+  bool talks_plainly() const { return settings.plain && !bridged_terminal; }
   bool is_in(const std::string& group) const {
     return std::ranges::count(settings.groups, group, &flowgraphs::Group::name) > 0;
   }
@@ -101,6 +108,13 @@ struct Scenario {
   std::vector<std::string> warnings;
 
   bool codes_speech() const { return nodes.front().settings.codes_speech; }
+  bool has_plain() const {
+    return std::ranges::any_of(nodes,
+                               [](const auto& node) { return node.settings.plain.has_value(); });
+  }
+  bool is_bridged(std::size_t terminal) const {
+    return std::ranges::count(nodes, terminal, &ScenarioNode::bridged_terminal) > 0;
+  }
 
   /// Nothing for a wired user.
   std::optional<std::size_t> site_of(const std::string& name) const {

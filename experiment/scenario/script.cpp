@@ -85,8 +85,9 @@ void ScriptReader::read_event(TableReader& table) {
 }
 
 void ScriptReader::read_drop(TableReader& table, std::size_t node, double at_s) {
-  if (scenario_.nodes[node].survey) {
-    table.fail("node", "a node that surveys sends no messages to drop");
+  if (scenario_.nodes[node].survey || scenario_.nodes[node].settings.plain) {
+    table.fail("node",
+               "a node that surveys sends no messages to drop, nor does an FM or M17 radio");
   }
   const std::vector<std::string> messages = observe::message_names();
   scenario_.nodes[node].actions.push_back(
@@ -97,10 +98,10 @@ void ScriptReader::read_drop(TableReader& table, std::size_t node, double at_s) 
 void ScriptReader::read_talk(TableReader& table, std::size_t node, double at_s) {
   require_able(table, "node", node, command::Press());
   const Turn turn{node, at_s, table.number("for_s", {0.001, time_range_s.high})};
-  if (const Press* other =
-          add_press(table, turn,
-                    settings::read_press(table, addressing_of(table, node),
-                                         scenario_.nodes[node].settings.floor.priority))) {
+  const command::Press press = settings::read_press(table, addressing_of(table, node),
+                                                    scenario_.nodes[node].settings.floor.priority);
+  require_able(table, "node", node, press);
+  if (const Press* other = add_press(table, turn, press)) {
     table.fail("at_s",
                fmt::format("{} also holds the key from {} to {} s ({})", scenario_.names[node],
                            other->from_s, other->until_s, other->where));
@@ -136,7 +137,7 @@ void ScriptReader::read_one_conversation(TableReader& table) {
       Random(scenario_.world.seed).fork("conversation").fork(std::to_string(++conversations_));
   speech_of(table);
   for (const Turn& turn : read_conversation(table, scenario_.names, scenario_.duration_s, random)) {
-    if (scenario_.nodes[turn.node].carries_voice()) {
+    if (scenario_.nodes[turn.node].carries_voice() || scenario_.nodes[turn.node].talks_plainly()) {
       add_press(table, turn, {});
     }
   }
@@ -164,7 +165,10 @@ void ScriptReader::require_able(TableReader& table, std::string_view key, std::s
   if (scenario_.nodes[node].survey) {
     table.fail(key, "a node that surveys cannot talk or send messages");
   }
-  if (const auto objection = settings::objection_to(command, scenario_.nodes[node].settings.role)) {
+  if (scenario_.nodes[node].bridged_terminal) {
+    table.fail(key, "is a bridge's second radio, which sends only what its group says");
+  }
+  if (const auto objection = settings::objection_to(command, scenario_.nodes[node].settings)) {
     table.fail(key, *objection);
   }
 }
@@ -174,6 +178,9 @@ settings::Addressing ScriptReader::addressing_of(TableReader& table, std::size_t
     const std::size_t other = settings::read_node(keys, key, scenario_.names);
     if (other == node) {
       keys.fail(key, "must name another node");
+    }
+    if (scenario_.nodes[other].settings.plain) {
+      keys.fail(key, "is an FM or M17 radio, which takes no individual calls or messages");
     }
     return scenario_.nodes[other].settings.id;
   };

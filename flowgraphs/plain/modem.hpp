@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "flowgraphs/plain/settings.hpp"
+#include "flowgraphs/plain_settings.hpp"
 #include "voice/audio.hpp"
 
 // Speech to samples and back, alike for both modes. Samples are at `sample_rate_hz`.

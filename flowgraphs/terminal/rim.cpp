@@ -12,19 +12,19 @@ constexpr int echo_memory_frames = 100;
 Rim::Rim(const NodeSettings& settings, CellMode& cell, DirectGroups& direct, Random random)
     : frame_(settings.profile->frame.duration), cell_(cell), direct_(direct) {
   for (int group = 0; group < direct.size(); ++group) {
-    bridges_.emplace_back(settings.id, settings.profile->cell_frame, Random(random()));
+    gateways_.emplace_back(settings.id, settings.profile->cell_frame, Random(random()));
   }
 }
 
 void Rim::handle_heard(Instant now, const HeardInCell& heard) {
-  bridges_[heard.group].handle_downlink(now, heard.content);
+  gateways_[heard.group].handle_downlink(now, heard.content);
   collect(now, heard.group);
 }
 
 void Rim::handle_heard(Instant now, const HeardDirectly& heard) {
-  bridges_[heard.group].handle_heard(now, heard.message);
+  gateways_[heard.group].handle_heard(now, heard.message);
   if (heard.is_followed) {
-    bridges_[heard.group].handle_direct_speech(now, std::get<mac::Voice>(heard.message));
+    gateways_[heard.group].handle_direct_speech(now, std::get<mac::Voice>(heard.message));
   }
   collect(now, heard.group);
 }
@@ -37,7 +37,7 @@ void Rim::handle_post(Instant now, const mac::GroupPost& heard, bool is_from_cel
     return each.is_from_cell != is_from_cell && each.post == heard;
   });
   if (!is_echo && !std::holds_alternative<mac::OwnPosition>(heard.post) &&
-      bridges_[heard.group].is_serving(now)) {
+      gateways_[heard.group].is_serving(now)) {
     crossed_.push_back({now, heard, is_from_cell});
     is_from_cell ? direct_[heard.group].handle_post(now, heard) : cell_.handle_post(now, heard);
   }
@@ -46,11 +46,11 @@ void Rim::handle_post(Instant now, const mac::GroupPost& heard, bool is_from_cel
 void Rim::handle_tick(Instant now) {
   guard_uplink(now, cell_.floor().uplink_slot());
   for (int group = 0; group < direct_.size(); ++group) {
-    if (now >= bridges_[group].poll_deadline()) {
-      bridges_[group].handle_timeout(now);
+    if (now >= gateways_[group].poll_deadline()) {
+      gateways_[group].handle_timeout(now);
       collect(now, group);
     }
-    guard_uplink(now, bridges_[group].uplink_slot());
+    guard_uplink(now, gateways_[group].uplink_slot());
   }
 }
 
@@ -64,7 +64,7 @@ void Rim::guard_uplink(Instant now, std::optional<int> voice_slot) {
 
 void Rim::handle_shutdown(Instant now) {
   for (int group = 0; group < direct_.size(); ++group) {
-    bridges_[group].handle_shutdown();
+    gateways_[group].handle_shutdown();
     collect(now, group);
   }
 }
@@ -76,13 +76,13 @@ void Rim::collect(Instant now, int group) {
         outgoing.group = group;
         cell_.station().handle_outgoing(std::move(outgoing));
       }};
-  while (std::optional<floor::Crossing> crossing = bridges_[group].poll_crossing()) {
+  while (std::optional<floor::Crossing> crossing = gateways_[group].poll_crossing()) {
     std::visit(send, *crossing);
   }
 }
 
 std::optional<Instant> Rim::poll_deadline() const {
-  return std::ranges::min_element(bridges_, {}, &floor::Bridge::poll_deadline)->poll_deadline();
+  return std::ranges::min_element(gateways_, {}, &floor::Gateway::poll_deadline)->poll_deadline();
 }
 
 }  // namespace talkaround::flowgraphs

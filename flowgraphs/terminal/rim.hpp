@@ -1,12 +1,12 @@
 #pragma once
 
-#include "floor/gateway/bridge.hpp"
+#include "floor/gateway/gateway.hpp"
 #include "flowgraphs/terminal/cell_mode.hpp"
 #include "flowgraphs/terminal/direct_groups.hpp"
 
 namespace talkaround::flowgraphs {
 
-/// A gateway while it is in a cell: a bridge for each of its groups, joined to both modes.
+/// A gateway while it is in a cell: its floor for each of its groups, joined to both modes.
 class Rim {
  public:
   Rim(const NodeSettings& settings, CellMode& cell, DirectGroups& direct, Random random);
@@ -19,7 +19,7 @@ class Rim {
 
   std::optional<Instant> poll_deadline() const;
   /// Whether it is taking this spurt into the cell.
-  bool carries(int group, mac::SpurtId spurt) const { return bridges_[group].carries(spurt); }
+  bool carries(int group, mac::SpurtId spurt) const { return gateways_[group].carries(spurt); }
 
  private:
   struct Crossed {
@@ -34,7 +34,7 @@ class Rim {
   Duration frame_;
   CellMode& cell_;
   DirectGroups& direct_;
-  std::vector<floor::Bridge> bridges_;
+  std::vector<floor::Gateway> gateways_;
   /// The latest that have crossed, since each comes back as an echo.
   std::deque<Crossed> crossed_;
 };

@@ -178,7 +178,7 @@ void DeviceRadio::send(SampleIndex first, Piece piece) {
   is_burst_open_ = !piece.ends_burst;
   free_from_ = first + std::ssize(padded_) + (piece.ends_burst ? pause_samples_ : 0);
   padded_.resize(padded_.size() + (piece.ends_burst ? zeros_after_ : 0));
-  const SampleBlock ticks = to_device_.convert_burst(device_time_of(first), padded_);
+  const SampleBlock ticks = to_device_.convert_burst(device_time_of(first), padded_, piece);
   std::size_t sent = 0;
   for (int fruitless = 0; sent < ticks.samples.size() && fruitless < most_fruitless_writes;) {
     const Instant time =

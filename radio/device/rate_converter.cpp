@@ -111,14 +111,19 @@ SampleBlock RateConverter::pull(std::size_t most) {
   return block;
 }
 
-SampleBlock RateConverter::convert_burst(Instant first, std::span<const Sample> samples) {
-  held_.clear();
+SampleBlock RateConverter::convert_burst(Instant first, std::span<const Sample> samples,
+                                         Piece piece) {
+  const std::ptrdiff_t needed = piece.starts_burst || reach_ == 0 ? 0 : 2 * reach_ + 2;
+  held_.erase(held_.begin(), held_.end() - std::min(needed, std::ssize(held_)));
   hold(first, samples);
   if (reach_ == 0) {
     return produce(nearest_tick(first, to_hz_), std::ssize(samples));
   }
-  const SampleIndex first_tick = first_tick_from(first, to_hz_);
-  return produce(first_tick, first_tick_from(held_until_, to_hz_) - first_tick);
+  const SampleIndex first_tick =
+      piece.starts_burst ? first_tick_from(first, to_hz_) : next_tick_.value();
+  const Instant known_until = held_until_ - from_seconds(piece.ends_burst ? 0 : reach_ / from_hz_);
+  next_tick_ = std::max(first_tick, first_tick_from(known_until, to_hz_));
+  return produce(first_tick, *next_tick_ - first_tick);
 }
 
 double RateConverter::position_of(SampleIndex tick) const {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "radio/radio.hpp"
+#include "radio/device/device.hpp"
 
 namespace talkaround::radio {
 
@@ -33,7 +33,9 @@ class RateConverter {
   SampleBlock pull(std::size_t most);
 
   /// The same stretch of time at the new rate, with silence around it. Not for use amid a stream.
-  SampleBlock convert_burst(Instant first, std::span<const Sample> samples);
+  /// Where a burst comes in pieces, each one's last few samples come out with the next.
+  SampleBlock convert_burst(Instant first, std::span<const Sample> samples,
+                            Piece piece = {true, true});
 
   /// A sample that comes out depends on this many to each side that went in.
   int reach() const { return reach_; }

@@ -64,5 +64,26 @@ TEST(RateConverter, ShiftsAChannelOutOfAWideStreamAndLeavesItsNeighboursBehind) 
   }
 }
 
+TEST(RateConverter, LeavesNoSeamBetweenThePiecesOfABurst) {
+  std::vector<Sample> samples(3000);
+  for (SampleIndex index = 0; index < std::ssize(samples); ++index) {
+    samples[index] = phasor(0.01 * static_cast<double>(index));
+  }
+  RateConverter converter(sample_rate_hz, 1.3e6);
+  const SampleBlock at_once = converter.convert_burst(Instant{uptime}, samples);
+  const std::vector<Sample> whole(at_once.samples.begin(), at_once.samples.end());
+  SampleIndex next = at_once.first;
+  for (const int first : {0, 1000, 2000}) {
+    const SampleBlock piece = converter.convert_burst(Instant{uptime} + first * sample_period,
+                                                      std::span(samples).subspan(first, 1000),
+                                                      {first == 0, first == 2000});
+    ASSERT_EQ(piece.first, next);
+    for (const Sample sample : piece.samples) {
+      ASSERT_LT(std::abs(sample - whole.at(next++ - at_once.first)), 1e-3);
+    }
+  }
+  EXPECT_EQ(next, at_once.end());
+}
+
 }  // namespace
 }  // namespace talkaround::radio

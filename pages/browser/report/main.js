@@ -20,6 +20,16 @@ function addSurveyCharts(links) {
   addChart("Track", "", (width) => surveyTrack(links, width));
 }
 
+/** @param {RunPage["report"]["plain_calls"]} calls */
+function plainCallTable(calls) {
+  return filteredTable("calls", ["When", "Talker", "Listener", "Intelligibility", "Mouth to ear"], calls.flatMap(({ talker, pressed_s, listeners }) =>
+    Object.entries(listeners).map(([name, { intelligibility, mouth_to_ear_ms }]) => ({
+      words: `${talker} ${name}`,
+      isAmiss: intelligibility === 0,
+      cells: () => [`${pressed_s.toFixed(2)} s`, talker, name, intelligibility?.toFixed(2) ?? "", mouth_to_ear_ms === null ? "" : `${mouth_to_ear_ms} ms`],
+    }))));
+}
+
 /** @param {Pair[]} counts */
 function medianOf(counts) {
   let left = counts.reduce((sum, [, count]) => sum + count, 0) / 2;
@@ -121,13 +131,16 @@ function showRun(run) {
   if (report.messages.length > 0) {
     topicCard("messages", "Messages").show(() => messageTable(report.messages));
   }
+  if (report.plain_calls.length > 0) {
+    topicCard("plain", "Over FM or M17").show(() => plainCallTable(report.plain_calls));
+  }
   addOrigins(report);
   const losses = report.spurts.length > 0 ? topicCard("speech", "Where speech was lost") : null;
   const explorer = new Explorer(page, new RunHistory(run), run.audio);
   const visit = explorer.visit.bind(explorer);
   losses?.show(() => costliestFaults(report.spurts, visit));
   topicCard("presses", "Who heard what").show(() =>
-    (report.spurts.length > 0 ? whoHeardWhat(report.spurts, Object.keys(run.groups).length > 1, visit) : [remark("Nobody pressed a key.")]));
+    (report.spurts.length > 0 ? whoHeardWhat(report.spurts, Object.keys(run.groups).length > 1, visit) : [remark(report.plain_calls.length > 0 ? "No terminal pressed a key." : "Nobody pressed a key.")]));
   topicCard("groups", "Groups").show(() => groupTable(run.groups));
   addChart("Slots", "full", (width) => slotUse(chronicle.slot_use, width));
 

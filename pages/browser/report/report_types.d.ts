@@ -106,6 +106,10 @@ interface RunPage {
       pairs: number; whole_pairs: number;
     };
     spurts: SpurtReport[];
+    plain_calls: {
+      talker: string; pressed_s: number;
+      listeners: Record<string, { intelligibility: number | null; mouth_to_ear_ms: number | null }>;
+    }[];
     messages: MessageReport[];
     alerts: AlertReport[];
     expectations: { name: string | null; met: boolean; failures: string[] }[];

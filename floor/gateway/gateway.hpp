@@ -7,9 +7,9 @@ namespace talkaround::floor {
 
 /// A gateway's work for one group: it joins the members in its cell to those in direct mode. The
 /// cell's arbiter decides who talks, and which of the group's gateways serves.
-class Bridge {
+class Gateway {
  public:
-  Bridge(NodeId self, mac::FrameShape frame, Random random)
+  Gateway(NodeId self, mac::FrameShape frame, Random random)
       : self_(self), frame_(frame), random_(random), outward_(frame) {}
 
   /// Any message of the group's direct mode.

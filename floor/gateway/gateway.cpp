@@ -1,4 +1,4 @@
-#include "floor/gateway/bridge.hpp"
+#include "floor/gateway/gateway.hpp"
 
 namespace talkaround::floor {
 namespace {
@@ -17,20 +17,20 @@ constexpr double bridge_tick_frames = 0.25;
 
 }  // namespace
 
-bool Bridge::is_serving(Instant now) const {
+bool Gateway::is_serving(Instant now) const {
   return chosen_.gateway == self_ && now < chosen_at_ + service_lifetime;
 }
 
-bool Bridge::carries(mac::SpurtId spurt) const {
+bool Gateway::carries(mac::SpurtId spurt) const {
   return std::ranges::count(inward_, spurt, &InwardCall::spurt) > 0;
 }
 
-std::optional<int> Bridge::uplink_slot() const {
+std::optional<int> Gateway::uplink_slot() const {
   const auto current = std::ranges::find(inward_, false, &InwardCall::is_spent);
   return current == inward_.end() ? std::nullopt : current->uplink_slot();
 }
 
-void Bridge::handle_heard(Instant now, const mac::Message& message) {
+void Gateway::handle_heard(Instant now, const mac::Message& message) {
   if (const auto* voice = std::get_if<mac::Voice>(&message);
       voice != nullptr && holder_ && voice->spurt == holder_->spurt) {
     holder_heard_until_ = voice->is_last ? now : now + frame_.speech_timeout();
@@ -45,7 +45,7 @@ void Bridge::handle_heard(Instant now, const mac::Message& message) {
   }
 }
 
-void Bridge::handle_direct_speech(Instant now, const mac::Voice& voice) {
+void Gateway::handle_direct_speech(Instant now, const mac::Voice& voice) {
   if (!is_serving(now)) {
     unserved_since_ = now < unserved_until_ ? unserved_since_ : now;
     unserved_until_ = now + frame_.speech_timeout();
@@ -63,7 +63,7 @@ void Bridge::handle_direct_speech(Instant now, const mac::Voice& voice) {
   handle_timeout(now);
 }
 
-void Bridge::handle_downlink(Instant now, const mac::cell::Content& content) {
+void Gateway::handle_downlink(Instant now, const mac::cell::Content& content) {
   holder_.handle_message(now, content);
   if (const auto* chosen = std::get_if<mac::cell::GatewayChosen>(&content)) {
     chosen_ = *chosen;
@@ -81,7 +81,7 @@ void Bridge::handle_downlink(Instant now, const mac::cell::Content& content) {
   handle_timeout(now);
 }
 
-void Bridge::handle_timeout(Instant now) {
+void Gateway::handle_timeout(Instant now) {
   last_settled_ = now;
   holder_.handle_timeout(now, frame_);
   if (!is_serving(now)) {
@@ -103,7 +103,7 @@ void Bridge::handle_timeout(Instant now) {
   offer(now);
 }
 
-Merit Bridge::merit(Instant now) const {
+Merit Gateway::merit(Instant now) const {
   if (!is_serving(now) && now < holder_heard_until_ && now >= holder_carried_until_ &&
       now < holder_carried_until_ + mac::cell::gateway_lifetime) {
     return Merit::hears_dropped_talker;
@@ -116,7 +116,7 @@ Merit Bridge::merit(Instant now) const {
 }
 
 // One that stands by keeps quiet, unless the place is free or it would do better.
-void Bridge::offer(Instant now) {
+void Gateway::offer(Instant now) {
   const Merit own = merit(now);
   const bool is_wanted =
       is_serving(now) || now >= chosen_at_ + mac::cell::gateway_lifetime || own > chosen_.merit;
@@ -129,7 +129,7 @@ void Bridge::offer(Instant now) {
   }
 }
 
-Instant Bridge::poll_deadline() const {
+Instant Gateway::poll_deadline() const {
   return last_settled_ + frame_.frames(inward_.empty() ? 1 : bridge_tick_frames);
 }
 

@@ -11,9 +11,6 @@ enum class Mode { fm, m17 };
 
 inline constexpr std::array<Named<Mode>, 2> mode_names{{{"fm", Mode::fm}, {"m17", Mode::m17}}};
 
-/// For M17 that reaches no antenna.
-inline constexpr std::string_view stand_in_callsign = "N0CALL";
-
 struct Settings {
   Mode mode = Mode::fm;
   phy::fm::Channel fm;

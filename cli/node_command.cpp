@@ -56,6 +56,8 @@ class Console {
     status_line_.clear();
     if (plain_) {
       plain_->finish();
+      // An emulated air would wait for its radio, and hold up the terminal's farewell.
+      plain_.reset();
     }
     node_.finish();
     print_notice(fmt::format("stopped after {:.1f} s: {}", to_seconds(node_.elapsed()), line()));

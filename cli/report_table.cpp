@@ -81,7 +81,7 @@ std::string plain_call_of(const SpurtReport& call) {
   }
   return fmt::format("{} at {:.2f} s, over FM or M17{}", call.talker, call.pressed_s,
                      rows.size() > 1 ? ":\n" + format_table(rows, "<>>", "  ")
-                                     : ": no other radio is on its frequency\n");
+                                     : ": nobody on its frequency could take it\n");
 }
 
 /// The emulator's own view, beside the sender's.

@@ -30,7 +30,7 @@ Pcm morse_of(std::string_view text, int rate_hz) {
   for (const char letter : text) {
     const std::size_t place = morse_letters.find(letter);
     for (const char mark : place < morse_codes.size() ? morse_codes.at(place) : "") {
-      const double length = static_cast<double>((mark == '-' ? 3 : 1) * dot_samples);
+      const auto length = static_cast<double>((mark == '-' ? 3 : 1) * dot_samples);
       for (int index = 0; index < length; ++index) {
         const double gain = std::min({1.0, index / edge_samples, (length - index) / edge_samples});
         pcm.push_back(static_cast<std::int16_t>(morse_amplitude * gain *

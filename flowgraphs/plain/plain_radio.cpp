@@ -100,7 +100,8 @@ void PlainRadio::begin_spurt(Instant at) {
   stop_listening();
   const Instant on_air =
       at + frame_duration_of(plain_.mode) + radio::longest_packet + transmit_lead_ + piece_margin;
-  talking_.emplace(Spurt{Sender::create(plain_), {rate_hz_, speech_rate_hz}, at, at});
+  talking_.emplace(Spurt{nullptr, {rate_hz_, speech_rate_hz}, at, at}).sender =
+      Sender::create(plain_);
   first_unsent_ = nearest_sample(on_air);
   ports_.microphone.open();
   ports_.on_event(at, floor::Granted{{id_}, at});

@@ -135,11 +135,13 @@ struct AttenuateArguments {
 };
 int attenuate(const AttenuateArguments& arguments);
 
+/// Options such as --id, each with the key=value that it stands for.
+using Shorthands = std::vector<std::pair<std::string, std::string>>;
+
 struct RadioArguments {
   std::vector<std::filesystem::path> files;
   std::vector<std::string> overrides;
-  /// Options such as --id, each with the key=value that it stands for.
-  std::vector<std::pair<std::string, std::string>> shorthands;
+  Shorthands shorthands;
 };
 
 struct NodeArguments {
@@ -156,6 +158,13 @@ struct NodeArguments {
   bool prints_json = false;
 };
 int node(const NodeArguments& arguments);
+
+struct BridgeArguments {
+  NodeArguments terminal;
+  RadioArguments plain;
+  std::string group;
+};
+int bridge(const BridgeArguments& arguments);
 
 struct CtlArguments {
   std::string request;
@@ -246,6 +255,9 @@ struct KeygenArguments {
 int keygen(const KeygenArguments& arguments);
 
 struct TxArguments {
+  /// Empty but for FM and M17.
+  Shorthands plain;
+  std::filesystem::path audio;
   std::int64_t bursts = 0;
   std::filesystem::path out;
   std::string profile = "wide";
@@ -259,6 +271,8 @@ struct TxArguments {
 int tx(const TxArguments& arguments);
 
 struct RxArguments {
+  /// Empty but for FM and M17.
+  Shorthands plain;
   std::filesystem::path file;
   std::string profile;
   /// Of bare samples.

@@ -41,10 +41,11 @@ double run_hub_and_nodes(const Scenario& scenario, const ResultFolder& folder, A
                                   ? fmt::format("ipc://{}/air", sockets.emplace().path().string())
                                   : fmt::format("inproc://air-{}", ++runs);
 
+  Cords cords(scenario);
   const Crew::Job run_node = [&](std::size_t index, const std::stop_token& stop) {
     const auto radio = open_scripted_radio(scenario, index, options.radio, address, stop);
     SampledNode node(scenario, index, *radio, folder,
-                     options.stage != nullptr ? &options.stage->taps[index] : nullptr);
+                     options.stage != nullptr ? &options.stage->taps[index] : nullptr, cords);
     node.run();
     node.finish();
   };

@@ -30,17 +30,18 @@ std::unique_ptr<observe::Recorder> recorder_for(const ScenarioNode& node,
 }  // namespace
 
 SampledNode::SampledNode(const Scenario& scenario, std::size_t index, radio::Radio& radio,
-                         const ResultFolder& folder, live::Tap* tap)
-    : radio_(radio),
+                         const ResultFolder& folder, live::Tap* tap, Cords& cords)
+    : index_(index), is_plain_(scenario.nodes[index].settings.plain.has_value()), radio_(radio), cords_(cords),
       log_(folder.event_part_of(scenario.names[index])),
       recorder_(recorder_for(scenario.nodes[index], folder.recording_of(scenario.names[index]))),
       user_(scenario, index,
             flowgraphs::through_samples(radio, {live::scope_of(tap), recorder_.get()}), folder, tap,
-            [this](const observe::Event& event) { log_.write(event.line()); }) {}
+            [this](const observe::Event& event) { log_.write(event.line()); }, nullptr, &radio, cords.wire_of(index)) {}
 
 void SampledNode::run() {
   while (const std::optional<radio::SampleBlock> packet = next_packet(radio_)) {
     const double deaf_from_s = user_.time_s();
+    cords_.serve(index_, user_.time_s(), user_.is_on());
     user_.handle_samples(*packet);
     if (const auto expected = std::exchange(next_sample_, packet->end());
         expected && packet->first > *expected) {
@@ -51,7 +52,7 @@ void SampledNode::run() {
       next_flush_s_ = user_.time_s() + flush_interval_s;
     }
     if (recorder_) {
-      if (!user_.is_on()) {
+      if (!user_.is_on() || is_plain_) {
         recorder_->handle_samples(*packet);
       }
       recorder_->service();

@@ -33,6 +33,17 @@ talkaround_unite(figures)
 target_compile_options(figures PRIVATE ${lightly_optimised})
 target_link_libraries(figures PUBLIC talkaround_experiment)
 
+add_library(radios STATIC radios/contender.cpp radios/curve.cpp radios/link.cpp radios/link_curve.cpp
+  radios/networks.cpp)
+talkaround_unite(radios)
+target_compile_options(radios PRIVATE ${lightly_optimised})
+target_link_libraries(radios PUBLIC figures PRIVATE Eigen3::Eigen)
+
+add_executable(bench_radios radios/emission.cpp radios/main.cpp radios/plot.cpp)
+talkaround_unite(bench_radios)
+target_compile_options(bench_radios PRIVATE ${lightly_optimised})
+target_link_libraries(bench_radios PRIVATE radios pugixml::pugixml)
+
 add_executable(bench_network network.cpp)
 target_link_libraries(bench_network PRIVATE figures)
 

@@ -17,9 +17,7 @@ constexpr double turn_s = 4;
 constexpr double good_link_db = 8;
 constexpr double weakest_link_db = -20;
 
-using Margins = std::map<std::pair<int, int>, double>;
-
-bool is_connected(const Margins& margins) {
+bool is_connected(const FieldMargins& margins) {
   std::set<int> reached{0};
   for (int pass = 0; pass < field_nodes; ++pass) {
     for (const auto& [ends, margin_db] : margins) {
@@ -32,8 +30,8 @@ bool is_connected(const Margins& margins) {
   return reached.size() == field_nodes;
 }
 
-Margins draw_margins(Random& random) {
-  Margins margins;
+FieldMargins draw_margins(Random& random) {
+  FieldMargins margins;
   do {
     std::vector<Position> places;
     for (int node = 0; node < field_nodes; ++node) {
@@ -50,9 +48,11 @@ Margins draw_margins(Random& random) {
 
 }  // namespace
 
-Script field_links(Random& random) {
+Script field_links(Random& random) { return field_links(draw_margins(random)); }
+
+Script field_links(const FieldMargins& margins_db) {
   Script script(field_nodes);
-  for (const auto& [ends, margin_db] : draw_margins(random)) {
+  for (const auto& [ends, margin_db] : margins_db) {
     if (margin_db > weakest_link_db) {
       script.link(ends.first, ends.second, margin_db);
     }
@@ -62,7 +62,10 @@ Script field_links(Random& random) {
 
 FieldNetwork field_network(int seed) {
   Random random = Random(seed).fork("field");
-  FieldNetwork network{.script = field_links(random), .duration_s = 1 + talkers * turn_s};
+  const FieldMargins margins_db = draw_margins(random);
+  FieldNetwork network{.script = field_links(margins_db),
+                       .duration_s = 1 + talkers * turn_s,
+                       .margins_db = margins_db};
   while (network.turns.size() < talkers) {
     const FieldNetwork::Turn turn{random.integer(0, field_nodes - 1),
                                   1 + turn_s * static_cast<double>(network.turns.size())};

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <span>
 
 #include "bench/figures.hpp"
@@ -9,6 +10,9 @@ namespace talkaround::bench {
 
 inline constexpr int field_nodes = 12;
 inline constexpr double field_press_s = 2.5;
+
+/// Of every pair of nodes, the lower first.
+using FieldMargins = std::map<std::pair<int, int>, double>;
 
 /// A dozen scattered nodes, shadowing, and a new talker each time. docs/performance.md has the
 /// rule.
@@ -21,10 +25,13 @@ struct FieldNetwork {
   Script script;
   std::vector<Turn> turns;
   double duration_s;
+  /// With the links that are too weak for the script.
+  FieldMargins margins_db;
 };
 
 /// Only its nodes and links.
 Script field_links(Random& random);
+Script field_links(const FieldMargins& margins_db);
 
 FieldNetwork field_network(int seed);
 

@@ -37,7 +37,7 @@ add_library(radios STATIC radios/contender.cpp radios/curve.cpp radios/link.cpp 
   radios/networks.cpp)
 talkaround_unite(radios)
 target_compile_options(radios PRIVATE ${lightly_optimised})
-target_link_libraries(radios PUBLIC figures PRIVATE Eigen3::Eigen)
+target_link_libraries(radios PUBLIC figures Eigen3::Eigen)
 
 add_executable(bench_radios radios/emission.cpp radios/main.cpp radios/plot.cpp)
 talkaround_unite(bench_radios)

@@ -44,7 +44,7 @@ else()
   list(APPEND system_folders air cli core experiment flowgraphs live observe plugins settings survey voice)
 endif()
 talkaround_tests(talkaround_tests LABEL system FOLDERS ${system_folders})
-target_link_libraries(talkaround_tests PRIVATE known_ground PkgConfig::hwy PkgConfig::zmq uhd::uhd)
+target_link_libraries(talkaround_tests PRIVATE known_ground radios PkgConfig::hwy PkgConfig::zmq uhd::uhd)
 add_dependencies(talkaround_tests talkaround talkaround_uhd_module)
 include(radio/radio.cmake)
 

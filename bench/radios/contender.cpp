@@ -56,10 +56,13 @@ voice::Pcm Contender::at_its_level(std::span<const float> speech) const {
   return pcm;
 }
 
-// Both shares are where about three words in four are understood in a rhyme test. Steady hiss
-// lowers the score much more than the words, while a fade or a lost frame takes both.
-double Contender::usable_score(double strong_score, bool fades) const {
-  return strong_score * (is_fm() && !fades ? 0.55 : 0.88);
+// Each share is where a rhyme test finds three words in four understood. Hiss lowers the score much
+// more than the words, and the slowest codec has few words to spare.
+double Contender::usable_share(bool fades) const {
+  if (is_fm()) {
+    return fades ? 0.77 : 0.55;
+  }
+  return profile != nullptr && profile->codec.bit_rate_bps <= 1600 ? 0.93 : 0.87;
 }
 
 double Contender::margin_db(double path_loss_db) const {
@@ -67,9 +70,9 @@ double Contender::margin_db(double path_loss_db) const {
          experiment::waveform_of(scenario_profile(*this).phy).sensitivity_dbm(noise_figure_db);
 }
 
-std::vector<std::string> Contender::overrides(bool fades) const {
+std::vector<std::string> Contender::overrides() const {
   std::vector<std::string> all{fmt::format("profile={}", scenario_profile(*this).phy.name),
-                               fades ? "channel.fading=rayleigh" : "channel.fading=none",
+
                                "channel.speed_kmh=5", "log_signalling=false"};
   // Saturation leaves a constant envelope as it is, so a peer's amplifier only sets its power.
   if (profile != nullptr) {

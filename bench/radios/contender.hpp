@@ -35,13 +35,17 @@ struct Contender {
 
   voice::Pcm at_its_level(std::span<const float> speech) const;
 
-  /// The least score that counts as usable, given its score on a strong link.
-  double usable_score(double strong_score, bool fades) const;
+  /// Speech is usable while it keeps this share of its score on a strong link.
+  double usable_share(bool fades) const;
 
   /// The margin that a scenario must give a link with this loss.
   double margin_db(double path_loss_db) const;
   /// What a scenario must set for such radios.
-  std::vector<std::string> overrides(bool fades) const;
+  std::vector<std::string> overrides() const;
 };
+
+inline const char* fading_setting(bool fades) {
+  return fades ? "channel.fading=rayleigh" : "channel.fading=none";
+}
 
 }  // namespace talkaround::bench::radios

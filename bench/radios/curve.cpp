@@ -5,17 +5,16 @@
 
 namespace talkaround::bench::radios {
 
-Curve Curve::of_score(const Measure& measure, double least_db, double most_db) {
-  constexpr double finest_db = 0.4;
-  constexpr double largest_fall = 0.1;
-  constexpr double coarsest_db = 6;
-  constexpr double level_fall = 0.01;
+Curve Curve::of_score(const Measure& measure, double least_db, double most_db, double share) {
   Curve curve{{{least_db, measure(least_db)}, {most_db, measure(most_db)}}};
+  const double wanted = share * curve.best();
   for (auto left = curve.by_loss_db.begin(); left->first < most_db;) {
     const auto right = std::next(left);
     const double gap_db = right->first - left->first;
     const double fall = left->second - right->second;
-    if (gap_db > finest_db && fall > (gap_db > coarsest_db ? level_fall : largest_fall)) {
+    const bool passes = left->second >= wanted && right->second < wanted;
+    if ((gap_db > 6 && fall > 0.02) || (gap_db > 1.5 && (passes || fall > 0.2)) ||
+        (gap_db > 0.4 && passes && fall > 0.1)) {
       const double middle_db = left->first + gap_db / 2;
       curve.by_loss_db[middle_db] = measure(middle_db);
     } else {

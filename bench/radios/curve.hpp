@@ -12,8 +12,9 @@ struct Curve {
 
   std::map<double, double> by_loss_db;
 
-  /// Of a score from 0 to 1, between two losses. The points lie closest where it falls fastest.
-  static Curve of_score(const Measure& measure, double least_db, double most_db);
+  /// Of a score from 0 to 1, between two losses. The points lie closest where it falls fastest, and
+  /// where it passes this share of its best.
+  static Curve of_score(const Measure& measure, double least_db, double most_db, double share);
   /// Of a percentage, in even steps to each side of 0 dB, until it is near 100 and under `lowest`.
   static Curve of_percent(const Measure& measure, double step_db, double lowest);
 

@@ -35,8 +35,8 @@ experiment::Scenario link_scenario(const Contender& contender, const Press& pres
   script.link(0, 1, contender.margin_db(path_loss_db));
   script.events = {fmt::format("{{at_s = {}, node = 'n0', do = 'talk', for_s = {}, audio = '{}'}}",
                                pressed_s, press.length_s, press.speech_file.string())};
-  std::vector<std::string> overrides = contender.overrides(press.fades);
-  overrides.emplace_back("relay.policy=off");
+  std::vector<std::string> overrides = contender.overrides();
+  overrides.insert(overrides.end(), {"relay.policy=off", fading_setting(press.fades)});
   return script.scenario(press.seed, pressed_s + press.length_s + linger_s, overrides);
 }
 

@@ -21,8 +21,9 @@ LinkCurve LinkCurve::measure(const Contender& contender, const Press& press) {
     }
     return hearing.score;
   };
-  curve.score = Curve::of_score(score_at, strongest_db, weakest_db);
-  curve.usable_score = contender.usable_score(curve.score.best(), press.fades);
+  const double share = contender.usable_share(press.fades);
+  curve.score = Curve::of_score(score_at, strongest_db, weakest_db, share);
+  curve.usable_score = share * curve.score.best();
   return curve;
 }
 
@@ -41,7 +42,7 @@ Contender tuned(const Contender& fm, const Press& press, double path_loss_db) {
   Contender best = fm;
   double best_score = 0;
   PeerLink link(fm, press);
-  for (const double speech_dbfs : {-21, -18, -15, -12, -9}) {
+  for (const double speech_dbfs : {-18, -15, -12, -9, -6}) {
     for (const double squelch_db : {0.0, phy::fm::Channel().squelch_db}) {
       link.peer().speech_dbfs = speech_dbfs;
       link.peer().plain.fm.squelch_db = squelch_db;

@@ -47,12 +47,15 @@ struct Study {
   double speech_s;
   int networks;
 
-  Press press(bool fades) const { return {speech_folder / "all.wav", speech_s, fades, first_seed}; }
+  /// White noise is steady, so it needs less speech.
+  Press press(bool fades) const {
+    return {speech_folder / "all.wav", fades ? speech_s : speech_s / 4, fades, first_seed};
+  }
 
   /// FM is tuned on another talker and other fades, near the loss at which it stops being usable.
   LinkRow link_row(const Contender& contender) const {
     const auto measure = [&](bool fades) {
-      const Press rehearsal{speech_folder / "ve9qrp.wav", 8, fades, 1};
+      const Press rehearsal{speech_folder / "ve9qrp.wav", 6, fades, 1};
       return LinkCurve::measure(
           contender.is_fm() ? tuned(contender, rehearsal, fades ? 147 : 159) : contender,
           press(fades));
@@ -106,7 +109,8 @@ struct Study {
     const auto measure = [&](bool fades) {
       return network_curve(
           [&](const Field& field) {
-            return field.relayed(fading.contender, fades, least_heard_percent);
+            return field.run(fading.contender, {"relay.policy=cooperative", fading_setting(fades)},
+                             least_heard_percent);
           },
           60);
     };
@@ -148,10 +152,10 @@ void print_links(const std::vector<LinkRow>& links) {
       "|---|---|---|---|---|\n",
       common_score);
   for (const auto& [still, fading] : links) {
-    fmt::print("| {1}{0}{1} | {2:.2f} | {3:.1f} / {4:.1f} | {5} / {6} | {7:.0f} |\n",
+    fmt::print("| {1}{0}{1} | {2:.2f} / {3:.2f} | {4:.1f} / {5:.1f} | {6} / {7} | {8:.0f} |\n",
                still.contender.name, still.contender.profile != nullptr ? "`" : "",
-               std::max(still.score.best(), fading.score.best()), still.reach_db(),
-               fading.reach_db(), cell_of(still.score.reach_db(common_score)),
+               still.score.best(), fading.score.best(), still.reach_db(), fading.reach_db(),
+               cell_of(still.score.reach_db(common_score)),
                cell_of(fading.score.reach_db(common_score)), still.mouth_to_ear_ms);
   }
 }

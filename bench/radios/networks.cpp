@@ -14,15 +14,17 @@ double Field::repeated_percent(const LinkCurve& peer) const {
   return best;
 }
 
-Field::Outcome Field::relayed(const Contender& ours, bool fades, double least_heard_percent) const {
+Field::Outcome Field::run(const Contender& ours, const std::vector<std::string>& settings,
+                          double least_heard_percent) const {
   FieldMargins margins_db = network_.margins_db;
   for (auto& [ends, margin_db] : margins_db) {
     margin_db = ours.margin_db(loss_db(ends.first, ends.second));
   }
   Script script = field_links(margins_db);
   script.events = network_.script.events;
-  std::vector<std::string> overrides = ours.overrides(fades);
-  overrides.insert(overrides.end(), {"engine=bursts", "relay.policy=cooperative"});
+  std::vector<std::string> overrides = ours.overrides();
+  overrides.emplace_back("engine=bursts");
+  overrides.insert(overrides.end(), settings.begin(), settings.end());
   Outcome result;
   for (const auto& spurt : script.run(seed_, network_.duration_s, overrides).spurts) {
     for (const experiment::ListenerReport& listener : spurt.listeners) {

@@ -24,7 +24,8 @@ class Field {
   };
 
   /// One of our profiles, run as bursts. A pair is usable if it heard that much of the press.
-  Outcome relayed(const Contender& ours, bool fades, double least_heard_percent) const;
+  Outcome run(const Contender& ours, const std::vector<std::string>& settings,
+              double least_heard_percent) const;
 
  private:
   double loss_db(int one, int other) const;

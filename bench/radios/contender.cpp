@@ -60,7 +60,7 @@ voice::Pcm Contender::at_its_level(std::span<const float> speech) const {
 // more than the words, and the slowest codec has few words to spare.
 double Contender::usable_share(bool fades) const {
   if (is_fm()) {
-    return fades ? 0.77 : 0.55;
+    return fades ? 0.73 : 0.55;
   }
   return profile != nullptr && profile->codec.bit_rate_bps <= 1600 ? 0.93 : 0.87;
 }

@@ -13,8 +13,9 @@ Curve Curve::of_score(const Measure& measure, double least_db, double most_db, d
     const double gap_db = right->first - left->first;
     const double fall = left->second - right->second;
     const bool passes = left->second >= wanted && right->second < wanted;
-    if ((gap_db > 6 && fall > 0.02) || (gap_db > 1.5 && (passes || fall > 0.2)) ||
-        (gap_db > 0.4 && passes && fall > 0.1)) {
+    const bool is_steep = fall > (left->second >= wanted ? 0.08 : 0.2);
+    if ((gap_db > 6 && fall > 0.02) || (gap_db > 1.5 && (passes || is_steep)) ||
+        (gap_db > 0.4 && passes && is_steep)) {
       const double middle_db = left->first + gap_db / 2;
       curve.by_loss_db[middle_db] = measure(middle_db);
     } else {

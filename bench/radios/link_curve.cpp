@@ -3,8 +3,8 @@
 namespace talkaround::bench::radios {
 
 LinkCurve LinkCurve::measure(const Contender& contender, const Press& press) {
-  constexpr double strongest_db = 120;
-  constexpr double weakest_db = 168;
+  constexpr double least_db = 120;
+  constexpr double most_db = 168;
   LinkCurve curve{contender};
   std::optional<PeerLink> peer;
   if (contender.profile == nullptr) {
@@ -16,13 +16,13 @@ LinkCurve LinkCurve::measure(const Contender& contender, const Press& press) {
     }
     const Hearing hearing = hear_ours(contender, press, loss_db);
     curve.heard_percent.by_loss_db[loss_db] = hearing.heard_percent;
-    if (loss_db == strongest_db) {
+    if (loss_db == least_db) {
       curve.mouth_to_ear_ms = hearing.mouth_to_ear_ms.value();
     }
     return hearing.score;
   };
   const double share = contender.usable_share(press.fades);
-  curve.score = Curve::of_score(score_at, strongest_db, weakest_db, share);
+  curve.score = Curve::of_score(score_at, least_db, most_db, share);
   curve.usable_score = share * curve.score.best();
   return curve;
 }
@@ -42,7 +42,8 @@ Contender tuned(const Contender& fm, const Press& press, double path_loss_db) {
   Contender best = fm;
   double best_score = 0;
   PeerLink link(fm, press);
-  for (const double speech_dbfs : {-18, -15, -12, -9, -6}) {
+  // Any louder, and even a strong link is badly distorted.
+  for (const double speech_dbfs : {-21, -18, -15, -12}) {
     for (const double squelch_db : {0.0, phy::fm::Channel().squelch_db}) {
       link.peer().speech_dbfs = speech_dbfs;
       link.peer().plain.fm.squelch_db = squelch_db;

@@ -182,9 +182,7 @@ void print_networks(const std::vector<NetworkRow>& rows) {
     const std::vector<double>& delays_ms = row.curves[0].mouth_to_ear_ms;
     fmt::print("| {} | {} / {} | {:+.1f} / {:+.1f} | {:.1f} / {:.1f} | {} |\n", row.name, usable[0],
                usable[1], reach_db[0], reach_db[1], range[0], range[1],
-               delays_ms.empty()
-                   ? ""
-                   : fmt::format("{:.0f} to {:.0f}", delays_ms.front(), delays_ms.back()));
+               delays_ms.empty() ? "" : fmt::format("up to {:.0f}", delays_ms.back()));
   }
 }
 

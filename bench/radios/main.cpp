@@ -55,9 +55,9 @@ struct Study {
   /// FM is tuned on another talker and other fades, near the loss at which it stops being usable.
   LinkRow link_row(const Contender& contender) const {
     const auto measure = [&](bool fades) {
-      const Press rehearsal{speech_folder / "ve9qrp.wav", 6, fades, 1};
+      const Press rehearsal{speech_folder / "ve9qrp.wav", fades ? 20.0 : 6.0, fades, 1};
       return LinkCurve::measure(
-          contender.is_fm() ? tuned(contender, rehearsal, fades ? 147 : 159) : contender,
+          contender.is_fm() ? tuned(contender, rehearsal, fades ? 150 : 159) : contender,
           press(fades));
     };
     return {measure(false), measure(true)};

@@ -20,13 +20,16 @@ target_compile_definitions(test_support PUBLIC
 # The tests' own code takes next to none of their time, and compiles much faster unoptimised.
 add_compile_options(-O0)
 
+add_library(test_main STATIC support/main.cpp)
+target_link_libraries(test_main PUBLIC GTest::gmock)
+
 function(talkaround_tests name)
   cmake_parse_arguments(PARSE_ARGV 1 tests "" LABEL FOLDERS)
   list(TRANSFORM tests_FOLDERS APPEND /*_test.cpp)
   file(GLOB sources CONFIGURE_DEPENDS ${tests_FOLDERS})
   add_executable(${name} ${sources})
   talkaround_unite(${name})
-  target_link_libraries(${name} PRIVATE test_support GTest::gmock_main)
+  target_link_libraries(${name} PRIVATE test_support test_main)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
     PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1" LABELS ${tests_LABEL}
                ENVIRONMENT_MODIFICATION XDG_CACHE_HOME=set:${PROJECT_BINARY_DIR}/cache)
@@ -65,20 +68,20 @@ add_executable(describe ../tools/describe.cpp)
 target_link_libraries(describe PRIVATE talkaround_observe)
 add_test(NAME Manual.describes_the_code COMMAND describe --check WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
 
-add_test(NAME Install.package COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/package ${PROJECT_BINARY_DIR})
+add_test(NAME Install.package COMMAND nice -n 10 ${CMAKE_CURRENT_SOURCE_DIR}/install/package ${PROJECT_BINARY_DIR})
 
-add_test(NAME Install.guide COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/guide ${PROJECT_BINARY_DIR})
+add_test(NAME Install.guide COMMAND nice -n 10 ${CMAKE_CURRENT_SOURCE_DIR}/install/guide ${PROJECT_BINARY_DIR})
 
 add_test(NAME Install.bench_guide
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/bench-guide ${PROJECT_BINARY_DIR})
 
 if(NOT TALKAROUND_SANITIZE)
-  add_test(NAME Install.pip COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/pip ${Python_EXECUTABLE})
+  add_test(NAME Install.pip COMMAND nice -n 19 ${CMAKE_CURRENT_SOURCE_DIR}/install/pip ${Python_EXECUTABLE})
   # It takes under a minute with the ccache that this build has filled, and minutes without.
   set_tests_properties(Install.pip PROPERTIES TIMEOUT 900)
 
   add_test(NAME Python.module
-    COMMAND ${Python_EXECUTABLE} -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/python)
+    COMMAND nice -n 10 ${Python_EXECUTABLE} -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/python)
   set_tests_properties(Python.module PROPERTIES ENVIRONMENT_MODIFICATION
     "PYTHONPATH=set:${PROJECT_BINARY_DIR}/python;PATH=path_list_prepend:${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
 endif()
@@ -88,7 +91,7 @@ add_test(NAME PlainKernels.DecodeTheStoredRecordings
 set_tests_properties(PlainKernels.DecodeTheStoredRecordings PROPERTIES
   ENVIRONMENT TALKAROUND_PLAIN_KERNELS=1)
 
-# They run in real time, so they have the machine to themselves.
+# They run in real time, and one browser takes most of two cores. So they take turns, from the start.
 foreach(file IN ITEMS web/protocol web/radios web/browser web/browser_desk web/browser_logins
                       web/browser_reload web/browser_firefox web/groups web/messages web/browser_messages
                       web/browser_map
@@ -97,7 +100,12 @@ foreach(file IN ITEMS web/protocol web/radios web/browser web/browser_desk web/b
   add_test(NAME Web.${name}
     COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/web/run ${CMAKE_CURRENT_SOURCE_DIR}/${file}.test.js)
   set_tests_properties(Web.${name} PROPERTIES
-    RUN_SERIAL ON ENVIRONMENT TALKAROUND_PROGRAM=$<TARGET_FILE:talkaround>)
+    COST 1000 ENVIRONMENT TALKAROUND_PROGRAM=$<TARGET_FILE:talkaround>)
+  if(file MATCHES "browser|pages")
+    set_tests_properties(Web.${name} PROPERTIES RESOURCE_LOCK browser)
+  else()
+    set_tests_properties(Web.${name} PROPERTIES RESOURCE_LOCK service)
+  endif()
 endforeach()
 
 add_library(foot_switch MODULE support/foot_switch.cpp)

@@ -172,7 +172,7 @@ ScanResult scan_recording(radio::Recording recording, const ScanSettings& settin
   }
   receiver->flush();
   if (!has_channel) {
-    result.undecoded = stretch;
+    result.undecoded.assign(stretch.begin(), stretch.end());
     search();
     receiver->flush();
   }

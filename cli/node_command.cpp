@@ -153,6 +153,13 @@ settings::RadioFile bridge_radio_of(const RadioArguments& arguments) {
   return file;
 }
 
+settings::RadioFile second_radio_of(const RadioArguments& arguments) try {
+  return bridge_radio_of(arguments);
+} catch (const InputError& error) {
+  throw InputError("the second radio (--plain-hw, --plain-frequency, --plain-set): {}",
+                   error.what());
+}
+
 }  // namespace
 
 int node(const NodeArguments& arguments) {
@@ -167,6 +174,9 @@ int node(const NodeArguments& arguments) {
   }
   if (file.node.position_interval && arguments.gpsd.empty() && arguments.position_deg.empty()) {
     print_warning("node.position_every_s reports nothing without --gpsd or --position");
+  }
+  if (file.node.plain && !file.key_files.empty()) {
+    print_warning("FM and M17 are UNENCRYPTED, so the key is not used");
   }
   if (file.node.plain && arguments.serves_at) {
     throw InputError("--serve: an FM or M17 radio has no group for browsers to join");
@@ -187,7 +197,7 @@ int bridge(const BridgeArguments& arguments) {
   std::ranges::copy_if(arguments.terminal.radio.shorthands, std::back_inserter(second.shorthands),
                        [](const auto& each) { return each.first == "--transmit"; });
   settings::RadioFile terminal = bridge_radio_of(arguments.terminal.radio);
-  settings::RadioFile plain = bridge_radio_of(second);
+  settings::RadioFile plain = second_radio_of(second);
   if (!plain.node.plain) {
     throw InputError("the channel's kind is not given: give --mode fm or --mode m17");
   }

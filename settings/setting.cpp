@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <toml++/toml.h>
+#include <boost/algorithm/string/erase.hpp>
 #include <boost/algorithm/string/join.hpp>
 #include <regex>
 
@@ -205,7 +206,13 @@ void overlay(Setting& base, Setting top) {
 }
 
 void override_setting(Setting& root, std::string_view assignment, std::string_view option) {
-  const Source source{fmt::format("{} {}", option, assignment), false, {}};
+  // An option that stands for a key has put its text in quotes, which the user never typed.
+  const Source source{
+      fmt::format("{} {}", option,
+                  option == "--set" ? std::string(assignment)
+                                    : boost::erase_all_copy(std::string(assignment), "'''")),
+      false,
+      {}};
   refuse_deep_keys(assignment, std::string(option));
   const std::size_t equals = assignment.find('=');
   if (equals == std::string_view::npos || equals == 0) {

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "bench/figures.hpp"
-#include "flowgraphs/plain/settings.hpp"
+#include "flowgraphs/plain_settings.hpp"
 
 /// Talkaround beside FM and M17, on equal equipment. docs/comparison.md has the method.
 namespace talkaround::bench::radios {

@@ -11,6 +11,8 @@ namespace {
 
 constexpr double longest_scored_s = 60;
 constexpr double longest_plain_delay_s = 3;
+// A press that overlaps a call cuts the search for its delay short, but not below this.
+constexpr double usual_plain_delay_s = 1;
 // Loudness is compared at each millisecond, over this many.
 constexpr int loudness_ms = 10;
 // Below this, the listener played something else.
@@ -107,7 +109,9 @@ void score_call(const Scenario& scenario, const ResultFolder& folder, const Spee
     return;
   }
   const double latest_s =
-      std::min(longest_plain_delay_s, next_press_s(scenario, ended_s) - call.pressed_s);
+      std::min(longest_plain_delay_s,
+               next_press_s(scenario, std::min(ended_s, call.pressed_s + usual_plain_delay_s)) -
+                   call.pressed_s);
   for (ListenerReport& listener : call.listeners) {
     std::vector<float> heard(spoken.size() + std::llround(latest_s * rate_hz));
     voice::read_track(folder.audio_of(listener.name), std::llround(call.pressed_s * rate_hz),

@@ -42,6 +42,9 @@ void Bridge::handle_report(const wire::Report& report) {
   inward_.handle_report(now_, report);
   if (report.group == 0 && report.node != channel_user) {
     outward_.handle_report(now_, report);
+    if (std::holds_alternative<wire::Talker>(report.content) && report.node != NodeId::none) {
+      radio_.restart_talk_limit();
+    }
   }
 }
 

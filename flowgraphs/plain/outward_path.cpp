@@ -16,8 +16,9 @@ constexpr Duration longest_held_gap = 1s;
 // end this soon after the signal.
 constexpr Duration longest_echo = 1s;
 
-// The radio is deaf while it sends its callsign, so it waits for a pause, but not for ever.
-constexpr Duration pause_before_callsign = 2s;
+// The radio is deaf while it sends its callsign, so it waits until no reply is likely, but not for
+// ever.
+constexpr Duration pause_before_callsign = 10s;
 constexpr Duration longest_callsign_delay = 30s;
 
 Duration lead_in_of(const Settings& plain) {

@@ -19,6 +19,13 @@ class PlainRadio : public Node {
   void handle_shutdown(Instant at, floor::Ending reason) override;
   std::optional<mac::GroupTime> time_used_until() const override { return std::nullopt; }
 
+  /// For one transmission that carries several talkers in turn.
+  void restart_talk_limit() {
+    if (talking_) {
+      talking_->began = now_;
+    }
+  }
+
   /// From a press until its last sample has left.
   bool is_deaf() const { return is_waiting_ || talking_ || now_ < deaf_until_; }
 

@@ -143,7 +143,7 @@ TEST_P(PlainRadios, ABridgeLetsNoIndividualCallNoTextAndNoOtherGroupCross) {
 }
 
 TEST_P(PlainRadios, ABridgeSendsItsCallsign) {
-  const Story story(bridged(is_fm() ? 6 : 2) + talk("a", 0.3, 0.5), {"node.far.callsign='K1A'"});
+  const Story story(bridged(is_fm() ? 14 : 2) + talk("a", 0.3, 0.5), {"node.far.callsign='K1A'"});
   const std::vector<nlohmann::json> heard = story.events("handheld", "reception");
   ASSERT_THAT(heard, SizeIs(is_fm() ? 2 : 1));
   if (!is_fm()) {
@@ -153,7 +153,7 @@ TEST_P(PlainRadios, ABridgeSendsItsCallsign) {
   // Each character is a dot's time.
   const Wav audio = story.audio("handheld");
   double time_s = story.events("handheld", "reception-began").back().at("t_s");
-  while (time_s < 6 && audio.peak(time_s, time_s + 0.002) < 2000) {
+  while (time_s < 14 && audio.peak(time_s, time_s + 0.002) < 2000) {
     time_s += 0.002;
   }
   std::string keyed;
@@ -161,6 +161,16 @@ TEST_P(PlainRadios, ABridgeSendsItsCallsign) {
     keyed += audio.peak(time_s + 0.02, time_s + 0.04) > 2000 ? '=' : ' ';
   }
   EXPECT_EQ(keyed, "=== = ===   = === === === ===   = ===   ");
+}
+
+TEST_P(PlainRadios, ABridgeGivesEachTalkerTheWholeTalkLimit) {
+  const Story story(
+      bridged(7, "{name = 'b', group = 'team'}",
+              "{between = ['gate', 'b'], margin_db = 20}, {between = ['a', 'b'], margin_db = 20}") +
+          talk("a", 0.3, 2.5) + talk("b", 2.95, 2.5),
+      {"floor.talk_limit_s=3"});
+  EXPECT_GT(plainly_heard(story, 0, "handheld").intelligibility, 0.45);
+  EXPECT_GT(plainly_heard(story, 1, "handheld").intelligibility, 0.45);
 }
 
 TEST_P(PlainRadios, TwoBridgesOnOneChannelDoNotFeedEachOther) {

@@ -74,6 +74,7 @@ TEST_F(LivePlain, ABridgeRefusesToStartUnlessAllIsNamedAndAllowed) {
         {"/loopback.toml --mode fm --group team", "no key file team.key"},
         {"/loopback.toml --group group", "give --mode fm or --mode m17"},
         {b210 + "--mode fm", "transmitting is off"},
+        {"/b210.toml --group group --mode fm --transmit", "the second radio"},
         {b210 + "--mode m17 --transmit", "M17 sends a callsign"}}) {
     const Outcome outcome = desk.run(bridge(options));
     EXPECT_EQ(outcome.status, 2) << options;

@@ -26,10 +26,7 @@ inline Sample phasor(double cycles) {
 
 /// Rounds to a number of decimals, and never gives a negative zero.
 inline double rounded(double value, int decimals) {
-  double scale = 1;
-  for (; decimals > 0; --decimals) {
-    scale *= 10;
-  }
+  const double scale = std::pow(10.0, decimals);
   return std::round(value * scale) / scale + 0.0;
 }
 

@@ -56,6 +56,13 @@ double quantile_at(std::span<const double> sorted, double deviate) {
   return sorted[static_cast<std::size_t>(share * static_cast<double>(sorted.size()))];
 }
 
+/// The engine draws from a normal distribution, which one burst that a blanked sample spoilt must
+/// not widen.
+double spread_of(std::vector<double> values) {
+  std::ranges::sort(values);
+  return (quantile_at(values, 1) - quantile_at(values, -1)) / 2;
+}
+
 }  // namespace
 
 StrainTrial::StrainTrial(const phy::Profile& profile, const phy::BurstFormat& format,
@@ -251,7 +258,8 @@ air::Reading StrainTrial::measure_reading(bool has_echoes, double snr_db, int tr
   if (read_db.values.size() < 2) {
     return {{snr_db, 0, 0, 0}};
   }
-  return {{read_db.mean(), read_db.deviation(), carrier_hz.deviation(), start_samples.deviation()}};
+  return {{read_db.mean(), spread_of(read_db.values), carrier_hz.deviation(),
+           start_samples.deviation()}};
 }
 
 std::vector<double> StrainTrial::places_on(Strain strain) const {

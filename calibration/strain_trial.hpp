@@ -28,6 +28,8 @@ class StrainTrial {
   /// Where a strain's curve has its points.
   std::vector<double> places_on(air::Strain strain) const;
 
+  const phy::BurstFormat& format() const { return format_; }
+
  private:
   air::Channel channel_for(air::Strain strain, double doppler_hz, Random random) const;
   std::vector<Sample> carried(std::span<const Sample> burst, const air::Channel& channel,

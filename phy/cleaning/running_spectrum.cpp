@@ -17,9 +17,7 @@ constexpr double flat_half_width = 0.42;
 constexpr double burst_half_width = 0.68;
 
 constexpr float averaging_weight = 1.0f / 16;
-// An FM carrier widens with each syllable, and a notch that is too narrow costs more than a wide
-// one.
-constexpr float swelling_weight = 0.3f;
+
 // One look is believed if a bin is this far above or below what is known. A burst needs more, since
 // its echoes and its edges make its spectrum uneven.
 constexpr float sudden_rise = 30;
@@ -118,9 +116,7 @@ void RunningSpectrum::update(std::span<const float> powers) {
       const float known = std::max(excesses[bin], 0.0f);
       // A burst hides what is weaker than itself, so such a look counts for little there.
       const float clarity = (known + floor) / (known + level);
-      const bool swells = known > least_over_floor * floor && seen[bin] > known + level;
-      const float averaged = excesses[bin] + (swells ? swelling_weight : averaging_weight) *
-                                                 clarity * clarity *
+      const float averaged = excesses[bin] + averaging_weight * clarity * clarity *
                                                  (seen[bin] - expected - excesses[bin]);
       const float capped = std::min(averaged, sudden_fall * std::max(seen[bin], floor));
       excesses[bin] = seen[bin] > rise * (known + level) ? seen[bin] : capped;

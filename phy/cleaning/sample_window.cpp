@@ -30,15 +30,17 @@ std::size_t SampleWindow::append(std::span<const Sample> samples, SampleIndex ke
     filled_ -= dropped;
     cleaned_ -= dropped;
   }
-  const std::size_t taken = std::min(samples.size(), samples_.size() - filled_);
+  const std::size_t taken =
+      std::min({samples.size(), samples_.size() - filled_, cleaned_ + chunk_samples - filled_});
   kernels().sanitise(components(samples), components(std::span(samples_).subspan(filled_, taken)));
   filled_ += taken;
-  for (; cleaned_ + chunk_samples <= filled_; cleaned_ += chunk_samples) {
+  if (filled_ == cleaned_ + chunk_samples) {
     const std::span<Sample> chunk = std::span(samples_).subspan(cleaned_, chunk_samples);
     offset_remover_.process(chunk);
     whitener_.process(chunk);
     // Last, since a carrier would hide impulses, and clicks as it comes and goes.
     blanker_.process(chunk);
+    cleaned_ = filled_;
   }
   return taken;
 }

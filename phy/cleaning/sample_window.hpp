@@ -20,7 +20,8 @@ class SampleWindow {
   /// Starts a new stream at `first`, with `history_samples` of silence before it.
   void restart(SampleIndex first, int history_samples);
 
-  /// Takes as many samples as fit without dropping any from `keep_from` on, and returns how many.
+  /// Takes samples up to the end of a chunk, drops none from `keep_from` on, and returns how many
+  /// it took. So the spectrum and the notches never run ahead of a burst that is being read.
   std::size_t append(std::span<const Sample> samples, SampleIndex keep_from);
 
   /// The index that the next appended sample gets.

@@ -14,9 +14,12 @@ constexpr double alert_interval = 0.5;
 constexpr int looks_of_alert = 2000;
 
 // The taps' window blunts a notch, so each bin also takes a share of its neighbours.
-constexpr float neighbours_share = 0.1f;
+constexpr float neighbours_share = 0.3f;
+// An FM carrier widens with each syllable, and a notch that is too narrow costs more than a wide
+// one.
+constexpr float swelling = 1.7f;
 // Between bursts the filter waits for a weak one, so that it hardly changes when that comes.
-constexpr float least_level_over_floor = 3;
+constexpr float least_level_over_floor = 4;
 // A shallower notch does not pay for its distortion.
 constexpr float highest_useful_gain = 0.5f;
 
@@ -125,8 +128,8 @@ void Whitener::design() {
   for (std::size_t bin = 0; bin <= mask; ++bin) {
     const float beside = std::max(spectrum_.interference((bin - 1) & mask),
                                   spectrum_.interference((bin + 1) & mask));
-    const float gain =
-        level / (level + std::max(spectrum_.interference(bin), neighbours_share * beside));
+    const float gain = level / (level + swelling * std::max(spectrum_.interference(bin),
+                                                            neighbours_share * beside));
     fourier_.spectrum()[bin] = gain;
     is_filtering_ = is_filtering_ || gain < highest_useful_gain;
   }

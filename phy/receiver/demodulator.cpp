@@ -29,6 +29,8 @@ constexpr float most_share_lost_to_pilots = 0.05f;
 constexpr double chance_misfit = 0.29;
 constexpr double close_misfit = 0.25;
 constexpr double chance_misfit_exponent = 1.75;
+// Filled symbols have larger errors than noise gives.
+constexpr double misfit_beside_notches = 1.2;
 
 // Each costs as much as a long list. Twice as many would gain 0.05 dB.
 constexpr int shaken_lists = 32;
@@ -220,8 +222,9 @@ bool Demodulator::came_close(double most_misfit) const {
   const PolarCode& code = code_.polar_code();
   const double rate =
       static_cast<double>(code.message_positions.size()) / code_.format().coded_bits;
+  const double allowance = filling_.empty() ? 1 : misfit_beside_notches;
   return decoder_.penalty(0) <=
-         most_misfit * std::pow(1 - rate, chance_misfit_exponent) * all_beliefs_;
+         allowance * most_misfit * std::pow(1 - rate, chance_misfit_exponent) * all_beliefs_;
 }
 
 bool Demodulator::decode_notched() {

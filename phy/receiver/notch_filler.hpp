@@ -14,7 +14,7 @@ namespace talkaround::phy {
 class NotchFiller {
  public:
   /// The share of the smear's power that is left in a burst that only just decodes.
-  static constexpr double smear_left = 0.72;
+  static constexpr double smear_left = 0.8;
 
   NotchFiller(const BurstCode& code, int samples_per_symbol);
 

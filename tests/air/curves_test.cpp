@@ -55,13 +55,15 @@ TEST_P(StoredCurves, MatchTheReceiverOnStillAirAndWouldShowAQuarterOfADecibel) {
 }
 
 TEST_P(StoredCurves, MatchTheReceiverUnderEveryStrain) {
-  for_each_format(
-      [](talkaround::calibration::StrainTrial& calibration, const ReceiverCurves& curves) {
-        for (const auto& [word, strain] : strain_names) {
-          EXPECT_NEAR(excess_share(calibration, strain, curves.need(strain).points, 120), 0, 0.2)
-              << word;
-        }
-      });
+  for_each_format([](talkaround::calibration::StrainTrial& used, const ReceiverCurves& curves) {
+    for (const auto& [word, strain] : strain_names) {
+      // A receiver remembers the noise of the last strain, so each gets a new one, as when it was
+      // measured.
+      talkaround::calibration::StrainTrial calibration(profile().phy, used.format());
+      EXPECT_NEAR(excess_share(calibration, strain, curves.need(strain).points, 120), 0, 0.2)
+          << word;
+    }
+  });
 }
 
 TEST_P(StoredCurves, MatchWhatTheReceiverReads) {

@@ -76,7 +76,7 @@ TEST(Neighbours, AnInterfererWithAFrequencyStaysWhenANodeRetunes) {
     [[interferer]]
     kind = "fm"
     deviation_hz = 75e3
-    over_noise_db = 95
+    over_noise_db = 100
     nodes = ["b"]
   )";
   for (const std::string_view engine : both_engines) {

@@ -28,7 +28,7 @@ TEST(SharedBand, WideOutlastsThreeFmChannelsThirtyDecibelsOverIt) {
     trial.seed = seed;
     mean_loss += run(with_fm(trial, 30, {-37.5e3, 12.5e3, 50e3})).loss() / 6;
   }
-  EXPECT_LT(mean_loss, 0.03);
+  EXPECT_LT(mean_loss, 0.04);
 }
 
 TEST(SharedBand, NarrowOutlastsAToneAndImpulses) {

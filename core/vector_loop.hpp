@@ -16,6 +16,19 @@ namespace hn = hwy::HWY_NAMESPACE;
 constexpr std::size_t most_lanes = 16;
 using Wide = hn::CappedTag<float, most_lanes>;
 
+/// On ARM, std::array cannot make vectors, since it is not compiled for their instruction set.
+template <typename Vector, std::size_t Count>
+class Several {
+ public:
+  HWY_INLINE Several() {}  // NOLINT(modernize-use-equals-default): that is not compiled so either
+
+  HWY_INLINE Vector& operator[](std::size_t index) { return vectors_[index]; }
+  HWY_INLINE const Vector& operator[](std::size_t index) const { return vectors_[index]; }
+
+ private:
+  Vector vectors_[Count];  // NOLINT(modernize-avoid-c-arrays)
+};
+
 /// Calls `step(lanes, index)` over `count` values: whole vectors, then fours, then single values.
 template <typename Step>
 HWY_INLINE void for_each_vector(std::size_t count, Step step) {

@@ -16,6 +16,7 @@ namespace talkaround::phy::HWY_NAMESPACE {
 namespace {
 
 using talkaround::HWY_NAMESPACE::for_each_vector;
+using talkaround::HWY_NAMESPACE::Several;
 using talkaround::HWY_NAMESPACE::Wide;
 
 namespace hn = hwy::HWY_NAMESPACE;
@@ -162,7 +163,7 @@ void filter_strided(std::span<const Sample> samples, int stride, std::span<const
   const Wide d;
   for (std::size_t i = 0; i < output.size(); i += 4) {
     std::array<std::size_t, 4> at{};
-    std::array<hn::Vec<Wide>, 4> sums;
+    Several<hn::Vec<Wide>, 4> sums;
     for (std::size_t each = 0; each < at.size(); ++each) {
       at[each] = std::min(i + each, output.size() - 1);
       sums[each] = Zero(d);
@@ -234,7 +235,7 @@ class SegmentSums {
   /// Returns the energy.
   template <typename Tag>
   HWY_INLINE hn::Vec<Tag> add_up(Tag d, const float* values, int component, std::size_t position) {
-    std::array<hn::Vec<Tag>, segment_symbols> symbols;
+    Several<hn::Vec<Tag>, segment_symbols> symbols;
     auto squares = Zero(d);
     for (int symbol = 0; symbol < segment_symbols; ++symbol) {
       symbols[symbol] = LoadU(d, values + 2 * symbol);
@@ -266,7 +267,7 @@ void score_preamble(std::span<const float> in_phase, std::span<const float> quad
                     const SegmentTurns& turns, std::span<float> scores) {
   const SegmentSums shared(in_phase, quadrature, scores.size());
   for_each_vector(scores.size(), [&](auto d, std::size_t i) HWY_ATTR {
-    using Parts = std::array<hn::Vec<decltype(d)>, 2 * segments_each_side>;
+    using Parts = Several<hn::Vec<decltype(d)>, 2 * segments_each_side>;
     Parts sums;
     Parts differences;
     auto real = Zero(d);

@@ -11,12 +11,14 @@
 #include <array>
 #include <bit>
 
+#include "core/vector_loop.hpp"
 #include "phy/code/polar_kernels.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace talkaround::phy::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
+using talkaround::HWY_NAMESPACE::Several;
 
 /// So many values of 16 bits, in as few vectors as hold them. Sums saturate. A comparison gives -1
 /// where it holds, and otherwise 0.
@@ -27,7 +29,9 @@ struct Row {
   static constexpr int lanes = MaxLanes(Tag());
   static constexpr int vectors = Size / lanes;
 
-  std::array<Vector, vectors> parts;
+  Several<Vector, vectors> parts;
+
+  HWY_INLINE Row() {}  // NOLINT(modernize-use-equals-default): as for Several
 
   /// Of what `part` gives for the index of each vector.
   static HWY_INLINE Row made(auto part) {
@@ -98,8 +102,8 @@ struct Row {
 
   HWY_INLINE int highest() const {
     Vector most = parts[0];
-    for (const Vector& part : parts) {
-      most = Max(most, part);
+    for (int index = 1; index < vectors; ++index) {
+      most = Max(most, parts[index]);
     }
     return GetLane(MaxOfLanes(Tag(), most));
   }
@@ -144,7 +148,9 @@ class Reordering {
 #if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
     // Highway 1.0 has no name for this instruction.
     if constexpr (Size == 32) {
-      return {{{{_mm512_permutexvar_epi16(origins_.parts[0].raw, LoadU(Tag(), row).raw)}}}};
+      return Values::made([&](int) HWY_ATTR {
+        return hn::Vec<Tag>{_mm512_permutexvar_epi16(origins_.parts[0].raw, LoadU(Tag(), row).raw)};
+      });
     }
 #endif
     return Values::made([&](int i) HWY_ATTR {
@@ -170,7 +176,7 @@ class Reordering {
   static constexpr int blocks = Size / block_lanes;
 
   Values origins_;
-  std::array<Values, blocks> bytes_;
+  Several<Values, blocks> bytes_;
 };
 
 }  // namespace talkaround::phy::HWY_NAMESPACE

@@ -60,7 +60,7 @@ void SampleSum::take(SampleIndex end, std::vector<Sample>& taken) {
   copy(held, taken);
   // Those that stay move to the front, and leave silence behind them.
   const std::size_t staying = std::max(used_, count) - count;
-  copy(std::span(samples_).subspan(count, staying), samples_);
+  copy(std::span(samples_).first(count + staying).last(staying), samples_);
   silence(std::span(samples_).first(used_).subspan(staying));
   used_ = staying;
   first_ = end;

@@ -22,7 +22,7 @@ int interleaver_step_for(int coded_bits) {
 }
 
 // Leaves room under `certain_zero` for each of the longest code's beliefs to be rounded up.
-constexpr float most_summed_beliefs = certain_zero - longest_code_bits / 2 - 1;
+constexpr float most_summed_beliefs = certain_zero - longest_code_bits / 2.0f - 1;
 
 /// CAN FD's polynomial. It starts from all ones, so that the all-zero word is not a valid burst.
 std::uint32_t crc_of(std::span<const std::uint8_t> payload) {

@@ -31,12 +31,17 @@ std::unique_ptr<observe::Recorder> recorder_for(const ScenarioNode& node,
 
 SampledNode::SampledNode(const Scenario& scenario, std::size_t index, radio::Radio& radio,
                          const ResultFolder& folder, live::Tap* tap, Cords& cords)
-    : index_(index), is_plain_(scenario.nodes[index].settings.plain.has_value()), radio_(radio), cords_(cords),
+    : index_(index),
+      is_plain_(scenario.nodes[index].settings.plain.has_value()),
+      radio_(radio),
+      cords_(cords),
       log_(folder.event_part_of(scenario.names[index])),
       recorder_(recorder_for(scenario.nodes[index], folder.recording_of(scenario.names[index]))),
-      user_(scenario, index,
-            flowgraphs::through_samples(radio, {live::scope_of(tap), recorder_.get()}), folder, tap,
-            [this](const observe::Event& event) { log_.write(event.line()); }, nullptr, &radio, cords.wire_of(index)) {}
+      user_(
+          scenario, index,
+          flowgraphs::through_samples(radio, {live::scope_of(tap), recorder_.get()}), folder, tap,
+          [this](const observe::Event& event) { log_.write(event.line()); }, nullptr, &radio,
+          cords.wire_of(index)) {}
 
 void SampledNode::run() {
   while (const std::optional<radio::SampleBlock> packet = next_packet(radio_)) {

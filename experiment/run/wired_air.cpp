@@ -52,12 +52,14 @@ class WiredAir {
       : scenario_(scenario),
         options_(options),
         log_(log),
-        medium_(scenario.world), cords_(scenario),
+        medium_(scenario.world),
+        cords_(scenario),
         workers_(scenario.nodes.size() / least_nodes_a_thread) {
     for (std::size_t site = 0; site < scenario.nodes.size(); ++site) {
       as_node(scenario.names[site], [&] {
         nodes_.emplace_back(scenario, site, radios_.emplace_back(scenario.transmit_lead), folder,
-                            options.stage != nullptr ? &options.stage->taps[site] : nullptr, cords_);
+                            options.stage != nullptr ? &options.stage->taps[site] : nullptr,
+                            cords_);
       });
     }
   }

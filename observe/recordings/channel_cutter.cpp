@@ -43,7 +43,7 @@ void ChannelCutter::push(std::span<const Sample> samples) {
   }
   for (std::size_t first = 0; first < samples.size(); first += block_samples) {
     const auto block = std::span(shifted_).first(std::min(block_samples, samples.size() - first));
-        // One value that is not a number would otherwise spoil a whole block of the resampler's.
+    // One value that is not a number would otherwise spoil a whole block of the resampler's.
     phy::kernels().sanitise(components(samples.subspan(first, block.size())), components(block));
     if (cycles_per_sample_ != 0) {
       phy::shift_frequency(block, cycles_per_sample_, block,

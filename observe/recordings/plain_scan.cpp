@@ -11,7 +11,20 @@ namespace plain = flowgraphs::plain;
 
 constexpr std::size_t excerpt_samples = 1 << 21;
 // Enough to know a signal by.
-constexpr double longest_trial_s = 8;
+constexpr double longest_trial_s = 2.5;
+
+std::span<const Sample> loudest_part(std::span<const Sample> samples, std::size_t length) {
+  length = std::min(length, samples.size());
+  std::span<const Sample> loudest = samples.last(length);
+  double most_energy = energy_of(loudest);
+  for (; samples.size() > length; samples = samples.subspan(length)) {
+    if (const double energy = energy_of(samples.first(length)); energy > most_energy) {
+      most_energy = energy;
+      loudest = samples.first(length);
+    }
+  }
+  return loudest;
+}
 
 bool holds_bursts(std::span<const Sample> samples, const ChannelPlace& place,
                   const phy::Profile& profile) {
@@ -73,14 +86,17 @@ PlainScan scan_plain_recording(radio::Recording recording, const ChannelPlace& p
 
 std::optional<Sighting> identify(std::span<const Sample> samples, const ChannelPlace& tried,
                                  std::span<const phy::Profile* const> profiles) {
-  samples = samples.first(
-      std::min(samples.size(), static_cast<std::size_t>(longest_trial_s * tried.rate_hz)));
+  samples = loudest_part(samples, static_cast<std::size_t>(longest_trial_s * tried.rate_hz));
+  const std::optional<double> peak_hz = strongest_offset_hz(samples, tried.rate_hz);
+  if (!peak_hz) {
+    return std::nullopt;
+  }
   for (const phy::Profile* profile : profiles) {
     if (holds_bursts(samples, tried, *profile)) {
       return Sighting{profile, tried};
     }
   }
-  const ChannelPlace peak{tried.rate_hz, strongest_offset_hz(samples, tried.rate_hz)};
+  const ChannelPlace peak{tried.rate_hz, *peak_hz};
   const std::array<std::pair<plain::Mode, ChannelPlace>, 5> trials{
       {{plain::Mode::m17, tried},
        {plain::Mode::m17, peak},

@@ -114,11 +114,15 @@ std::optional<TunedReceiver::Settings> find_channel(std::span<const Sample> samp
 
 }  // namespace
 
-double strongest_offset_hz(std::span<const Sample> samples, double rate_hz) {
+std::optional<double> strongest_offset_hz(std::span<const Sample> samples, double rate_hz) {
   constexpr double widest_bin_hz = 1000;
+  constexpr double flat_within_db = 1;
   const std::size_t bins = std::bit_ceil(static_cast<std::size_t>(rate_hz / widest_bin_hz) + 8);
   const std::vector<double> levels_db = spectrum_db(samples, bins, bins);
   const auto peak = std::max_element(levels_db.begin() + 2, levels_db.end() - 1);
+  if (*peak < std::ranges::min(levels_db) + flat_within_db) {
+    return std::nullopt;
+  }
   return rate_hz *
          std::remainder(static_cast<double>(peak - levels_db.begin()) / static_cast<double>(bins),
                         1);

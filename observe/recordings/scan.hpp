@@ -24,7 +24,8 @@ struct ScanResult {
 using ScannedBurstHandler = std::function<void(const phy::ReceivedBurst&, bool is_clipped)>;
 
 /// Where the spectrum peaks, but for the centre, where a receiver leaves a spike of its own.
-double strongest_offset_hz(std::span<const Sample> samples, double rate_hz);
+/// Nothing if the spectrum is flat.
+std::optional<double> strongest_offset_hz(std::span<const Sample> samples, double rate_hz);
 
 /// Decodes a whole recording in constant memory. Each burst's start counts the recording's samples,
 /// and its carrier offset is from `offset_hz` or else the centre.

@@ -6,7 +6,7 @@
 
 #include "air/interpolation.hpp"
 #include "air/kernels.hpp"
-#include "core/filter.hpp"
+#include "core/samples.hpp"
 
 namespace talkaround::air {
 namespace {

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <array>
 
-#include "core/filter.hpp"
+#include "core/samples.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "air/kernels_simd.cpp"

@@ -12,6 +12,11 @@ constexpr std::size_t most_channels_kept = 70'000;
 
 Links::Links(World world)
     : world_(std::move(world)),
+      is_plain_(world_.channel.is_plain() && std::ranges::all_of(world_.links,
+                                                                 [](const LinkSetting& link) {
+                                                                   return !link.channel ||
+                                                                          link.channel->is_plain();
+                                                                 })),
       propagation_(world_.propagation, world_.frequency_hz, Random(world_.seed).fork("shadowing")),
       fixed_margins_db_(world_.sites.size()) {
   std::ranges::stable_sort(world_.links, {}, &LinkSetting::from_s);
@@ -99,6 +104,11 @@ std::shared_ptr<const Pace> Links::pace_of(Pair ends, double resting_kmh) {
 
 // Both directions draw the same paths, so they fade together unless their settings differ.
 std::shared_ptr<const Channel> Links::channel_between(std::size_t from, std::size_t to) {
+  if (is_plain_) {
+    // Nobody owns it, so threads that pass it about have no count to contend for.
+    static const Channel plain({}, 0, Random(0));
+    return {std::shared_ptr<const Channel>(), &plain};
+  }
   const Pair ends = std::minmax(from, to);
   const Pair pair = uneven_.contains(ends) ? Pair(from, to) : ends;
   const std::size_t key = pair.first * world_.sites.size() + pair.second;

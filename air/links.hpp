@@ -28,6 +28,8 @@ class Links {
   /// The first time after this one at which a margin is set, or a partition begins or ends.
   double next_change_s(double time_s) const;
 
+  /// Whether no link fades or has echoes.
+  bool is_plain() const { return is_plain_; }
   std::shared_ptr<const Channel> channel_between(std::size_t from, std::size_t to);
 
  private:
@@ -38,6 +40,7 @@ class Links {
   std::shared_ptr<const Pace> pace_of(Pair ends, double resting_kmh);
 
   World world_;
+  bool is_plain_;
   Propagation propagation_;
   /// By the sender and the receiver.
   std::map<Pair, std::vector<LinkSetting>> settings_;

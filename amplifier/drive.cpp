@@ -5,7 +5,7 @@
 #include "amplifier/peaks.hpp"
 #include "core/digest.hpp"
 #include "core/error.hpp"
-#include "core/filter.hpp"
+#include "core/samples.hpp"
 
 namespace talkaround::amplifier {
 namespace {

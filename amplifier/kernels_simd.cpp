@@ -1,7 +1,7 @@
 // Highway compiles this file once for each instruction set and picks one when the program runs.
 #include "amplifier/kernels.hpp"
 
-#include "core/filter.hpp"
+#include "core/samples.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "amplifier/kernels_simd.cpp"

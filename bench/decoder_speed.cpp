@@ -7,8 +7,8 @@
 #include <functional>
 #include <volk/volk_alloc.hh>
 
-#include "core/filter.hpp"
 #include "core/random.hpp"
+#include "core/samples.hpp"
 #include "phy/code/polar_decoder.hpp"
 #include "phy/modulation/burst_code.hpp"
 #include "settings/profile_file.hpp"
@@ -61,10 +61,7 @@ void polar_list(benchmark::State& state) {
       [&](std::vector<phy::Belief>& beliefs) {
         decoder.decode(beliefs, paths);
         Bytes payload(format.payload_bytes);
-        for (int rank = 0;
-             rank < paths && !code.extract_payload(decoder.input_word(rank), payload);) {
-          ++rank;
-        }
+        code.extract_payload(decoder, payload);
         return payload;
       });
 }

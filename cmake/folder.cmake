@@ -1,5 +1,7 @@
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion
                     -Wno-missing-field-initializers)
+# The libraries are position-independent, which would otherwise forbid inlining their functions.
+add_compile_options(-fno-semantic-interposition)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # Without this, every complex product calls into libgcc to treat infinities as C99 asks.
   add_compile_options(-fcx-fortran-rules)

@@ -1,14 +1,8 @@
 #include "core/filter.hpp"
 
 #include <cstdlib>
-#include <numeric>
 
 namespace talkaround {
-
-double energy_of(std::span<const Sample> samples) {
-  return std::transform_reduce(samples.begin(), samples.end(), 0.0, std::plus(),
-                               [](Sample sample) { return 1.0 * std::norm(sample); });
-}
 
 bool wants_plain_kernels() { return std::getenv("TALKAROUND_PLAIN_KERNELS") != nullptr; }
 

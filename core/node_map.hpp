@@ -2,16 +2,16 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <optional>
 #include <utility>
 #include <vector>
 
+#include "core/cache.hpp"
 #include "core/node_id.hpp"
 
 namespace talkaround {
 
 /// A value for each of some nodes, in the order of their identities. A node in a crowd knows
-/// hundreds, so it searches and sorts only a small index, and the values stay where they are.
+/// hundreds, and finds each without a search.
 template <typename Value>
 class NodeMap {
  public:
@@ -19,28 +19,34 @@ class NodeMap {
 
   /// Null if it has none. It lasts until a value is added or erased.
   const Value* find(NodeId id) const {
-    const auto entry = entry_for(id);
-    return entry != index_.end() && entry->id == id ? &values_[entry->place] : nullptr;
+    const auto index = static_cast<std::size_t>(id);
+    return index < places_.size() && places_[index] != nowhere ? &values_[places_[index]] : nullptr;
   }
   Value* find(NodeId id) { return const_cast<Value*>(std::as_const(*this).find(id)); }
 
+  void prefetch(NodeId id) const {
+    if (const Value* found = find(id)) {
+      prefetch_object(*found);
+    }
+  }
+
   /// If it has none, makes one from the arguments.
   Value& find_or_add(NodeId id, const auto&... arguments) {
-    if (last_asked_ && last_asked_->id == id) {
-      return values_[last_asked_->place];
+    if (Value* found = find(id)) {
+      return *found;
     }
-    auto entry = entry_for(id);
-    if (entry == index_.end() || entry->id != id) {
-      entry = index_.insert(entry, {id, static_cast<std::uint16_t>(values_.size())});
-      values_.push_back(Value{arguments...});
-    }
-    last_asked_ = *entry;
-    return values_[entry->place];
+    const auto index = static_cast<std::size_t>(id);
+    places_.resize(std::max(places_.size(), index + 1), nowhere);
+    places_[index] = static_cast<std::uint16_t>(values_.size());
+    return values_.emplace_back(Value{arguments...});
   }
 
   void for_each(const auto& visit) const {
-    for (const auto [id, place] : index_) {
-      visit(id, values_[place]);
+    prefetch_bytes(std::as_bytes(std::span(values_)));
+    for (std::size_t index = 0; index < places_.size(); ++index) {
+      if (places_[index] != nowhere) {
+        visit(static_cast<NodeId>(index), values_[places_[index]]);
+      }
     }
   }
 
@@ -58,16 +64,10 @@ class NodeMap {
   }
 
  private:
-  struct Entry {
-    NodeId id;
-    std::uint16_t place;
-  };
+  static constexpr std::uint16_t nowhere = max_node_id + 1;
 
-  auto entry_for(NodeId id) const { return std::ranges::lower_bound(index_, id, {}, &Entry::id); }
-
-  /// It is mostly the talker, again and again.
-  std::optional<Entry> last_asked_;
-  std::vector<Entry> index_;
+  /// By the identity.
+  std::vector<std::uint16_t> places_;
   std::vector<Value> values_;
 };
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <complex>
 #include <cstdint>
@@ -26,7 +27,9 @@ inline Sample phasor(double cycles) {
 
 /// Rounds to a number of decimals, and never gives a negative zero.
 inline double rounded(double value, int decimals) {
-  const double scale = std::pow(10.0, decimals);
+  static constexpr std::array<double, 7> usual_scales{1, 10, 100, 1e3, 1e4, 1e5, 1e6};
+  const auto index = static_cast<std::size_t>(decimals);
+  const double scale = index < usual_scales.size() ? usual_scales[index] : std::pow(10.0, decimals);
   return std::round(value * scale) / scale + 0.0;
 }
 

@@ -32,6 +32,8 @@ class Floor {
 
   /// Due at once until the first call of `handle_timeout`.
   virtual std::optional<Instant> poll_deadline() const = 0;
+  /// As a node's.
+  virtual void prefetch() const {}
   std::optional<mac::Outgoing> poll_outgoing() { return outgoing_.poll(); }
   std::optional<Event> poll_event() { return events_.poll(); }
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/filter.hpp"
+#include "core/samples.hpp"
 
 namespace talkaround::flowgraphs {
 namespace {

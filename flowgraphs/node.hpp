@@ -48,6 +48,10 @@ class Node {
   /// the node sleep. It may be in the past.
   virtual std::optional<Instant> poll_deadline() const = 0;
 
+  /// Asks the processor for the state that the next packet will need, if that brings a burst of
+  /// this sender. It changes nothing.
+  virtual void prefetch(NodeId /*sender*/) const {}
+
   /// These happen at a time after the last packet, and before the end of the next.
   virtual void handle_command(Instant at, const Command& command) = 0;
   virtual void handle_shutdown(Instant at, floor::Ending reason) = 0;

@@ -67,6 +67,7 @@ class Transceiver {
   void set_back_off(double back_off_db) { back_off_db_ = back_off_db; }
 
   mac::Keyring& keyring() { return keyring_; }
+  const mac::Keyring& keyring() const { return keyring_; }
   std::optional<mac::GroupTime> time_used_until() const { return keyring_.used_until(); }
 
   /// The longest from the start of a burst on the air to its arrival.

@@ -3,7 +3,7 @@
 #include <numeric>
 #include <set>
 
-#include "core/filter.hpp"
+#include "core/samples.hpp"
 #include "flowgraphs/clip_counter.hpp"
 #include "phy/receiver/preamble_search.hpp"
 #include "phy/receiver/receiver.hpp"

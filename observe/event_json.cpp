@@ -418,8 +418,8 @@ class Line : public LineFields {
 };
 
 template <typename Content>
-Event line_of(const EventLines& names, double time_s, const Content& content) {
-  Line line(names, time_s);
+Event line_of(const EventLines& names, double time_s, const Content& content, Event spent = {}) {
+  Line line(names, time_s, std::move(spent));
   line.add(content);
   return line.finish();
 }
@@ -442,8 +442,12 @@ std::vector<std::string> message_names() {
   return names;
 }
 
-Event EventLines::of(Instant time, const flowgraphs::NodeEvent& event) const {
-  return line_of(*this, seconds_of(time), event);
+double EventLines::logged_s(Instant time) const {
+  return rounded(seconds_of(time), LineFields::time_decimals);
+}
+
+Event EventLines::of(Instant time, const flowgraphs::NodeEvent& event, Event spent) const {
+  return line_of(*this, seconds_of(time), event, std::move(spent));
 }
 
 Event EventLines::of_action(double time_s, std::string_view action) const {

@@ -68,7 +68,11 @@ struct EventLines {
   std::function<std::string(NodeId)> name_of;
   std::function<double(Instant)> seconds_of;
 
-  Event of(Instant time, const flowgraphs::NodeEvent& event) const;
+  /// As a line gives it.
+  double logged_s(Instant time) const;
+
+  /// It takes the place of `spent`, and its memory.
+  Event of(Instant time, const flowgraphs::NodeEvent& event, Event spent = {}) const;
 
   /// For what the operator does, such as "press".
   Event of_action(double time_s, std::string_view action) const;

@@ -11,7 +11,9 @@ class LineFields {
  public:
   static constexpr int time_decimals = 6;
 
-  LineFields(const EventLines& names, double time_s) : names_(names) {
+  LineFields(const EventLines& names, double time_s, Event spent = {})
+      : names_(names), event_(std::move(spent)) {
+    event_.fields().clear();
     event_.time_s = rounded(time_s, time_decimals);
     attribute_to(names.node);
   }
@@ -104,9 +106,7 @@ class LineFields {
     set(field, std::move(list));
   }
 
-  void add_time(std::string_view field, Instant time) {
-    set(field, rounded(names_.seconds_of(time), time_decimals));
-  }
+  void add_time(std::string_view field, Instant time) { set(field, names_.logged_s(time)); }
 
  private:
   const EventLines& names_;

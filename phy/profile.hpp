@@ -54,6 +54,7 @@ struct BurstFormat {
   constexpr int symbols() const {
     return given_symbols.value_or(preamble_symbols + data_symbols() + pilots());
   }
+  bool operator==(const BurstFormat&) const = default;
 };
 
 enum class PulseShape { root_raised_cosine, kaiser_sinc };
@@ -76,6 +77,7 @@ struct Pulse {
 
   constexpr int half_span_samples() const { return half_span_symbols * samples_per_symbol; }
   constexpr double symbol_rate_hz() const { return 1.0 * sample_rate_hz / samples_per_symbol; }
+  bool operator==(const Pulse&) const = default;
 };
 
 class ForeignWaveform;
@@ -106,6 +108,8 @@ struct Profile {
   int burst_samples(const BurstFormat& format) const {
     return format.symbols() * pulse.samples_per_symbol + 2 * pulse.half_span_samples();
   }
+
+  bool operator==(const Profile&) const = default;
 };
 
 }  // namespace talkaround::phy

@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "core/error.hpp"
-#include "core/filter.hpp"
+#include "core/samples.hpp"
 #include "plugins/library.hpp"
 #include "talkaround/plugin.hpp"
 

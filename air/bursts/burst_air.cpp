@@ -33,12 +33,6 @@ constexpr float least_distinct_share = 0.03f;
 
 double to_step(double value, double step) { return step * std::round(value / step); }
 
-bool fades(const World& world) {
-  return !world.channel.is_plain() || std::ranges::any_of(world.links, [](const LinkSetting& link) {
-    return link.channel && !link.channel->is_plain();
-  });
-}
-
 }  // namespace
 
 BurstAir::BurstAir(World world, ModelledReceiver receiver)
@@ -46,7 +40,7 @@ BurstAir::BurstAir(World world, ModelledReceiver receiver)
       receiver_(std::move(receiver)),
       random_(Random(links_.world().seed).fork("receivers")),
       symbol_s_(to_seconds(receiver_.samples_per_symbol * sample_period)),
-      has_fading_(fades(links_.world())),
+      has_fading_(!links_.is_plain()),
       has_motion_(std::ranges::any_of(links_.world().sites, has_way)),
       antennas_(links_.world().sites.size()),
       summed_powers_(antennas_.size()),
@@ -230,10 +224,13 @@ Fade BurstAir::fade_between(const Burst& burst, std::size_t site, double from_s,
 }
 
 std::optional<Reception> BurstAir::receive_alone(const Burst& burst, std::size_t site) {
-  const Fade fade = fade_between(burst, site, burst.from_s, burst.until_s);
-  const Channel* channel = has_fading_ ? links_.channel_between(burst.sender, site).get() : nullptr;
-  return receive({burst.format->curves_for(channel), burst.gain * burst.reach->powers[site], fade,
-                  channel, burst.from_s, random_},
+  const std::shared_ptr<const Channel> channel =
+      has_fading_ ? links_.channel_between(burst.sender, site) : nullptr;
+  const Fade fade =
+      channel ? fade_of(*channel, burst.from_s, burst.until_s - burst.from_s, 1 / symbol_s_)
+              : Fade();
+  return receive({burst.format->curves_for(channel.get()), burst.gain * burst.reach->powers[site],
+                  fade, channel.get(), burst.from_s, random_},
                  burst, site);
 }
 

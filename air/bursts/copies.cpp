@@ -4,7 +4,7 @@
 #include <array>
 #include <limits>
 
-#include "core/filter.hpp"
+#include "core/samples.hpp"
 
 namespace talkaround::air {
 namespace {

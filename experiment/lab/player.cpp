@@ -41,7 +41,7 @@ void Player::begin_script(double from_s) {
                                part_.scenario.nodes[part_.node].settings));
   user_.emplace(
       part_.scenario, part_.node, flowgraphs::through_samples(radio_), folder_, nullptr,
-      [this](const observe::Event& event) { log(event.line()); },
+      [this](LogEntry entry) { log(std::move(entry).take().line()); },
       static_cast<voice::Speaker*>(this));
 }
 

@@ -1,6 +1,6 @@
 #include "experiment/measure/capture.hpp"
 
-#include "core/filter.hpp"
+#include "core/samples.hpp"
 #include "flowgraphs/clip_counter.hpp"
 #include "observe/recordings/resampler.hpp"
 

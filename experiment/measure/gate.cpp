@@ -1,6 +1,6 @@
 #include "experiment/measure/gate.hpp"
 
-#include "core/filter.hpp"
+#include "core/samples.hpp"
 
 namespace talkaround::experiment {
 namespace {

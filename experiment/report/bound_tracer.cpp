@@ -9,17 +9,18 @@ constexpr int bursts_of_a_median = 5;
 
 }  // namespace
 
-void BoundTracer::add(const observe::Event& event) {
-  if ((event.kind == "route" || event.kind == "played") && event.has("hops")) {
-    receivers_[event.node].sources[event.text("origin")] =
+void BoundTracer::add(std::size_t site, const observe::Event& event) {
+  const std::string_view kind = event.kind;
+  if ((kind == "route" || kind == "played") && event.has("hops")) {
+    receivers_[site].sources[event.text("origin")] =
         event.text(event.has("via") ? "via" : "origin");
   }
   // Until then no hop matters, and a large run is spared the work.
-  has_clipped_ = has_clipped_ || (event.kind == "heard" && event.flag("clipped"));
-  if (!has_clipped_ || event.kind != "heard") {
+  has_clipped_ = has_clipped_ || (kind == "heard" && event.flag("clipped"));
+  if (!has_clipped_ || kind != "heard") {
     return;
   }
-  Receiver& receiver = receivers_[event.node];
+  Receiver& receiver = receivers_[site];
   // A copy names no sender.
   const std::string& sender =
       event.has("sender") ? event.text("sender") : receiver.sources[event.text("origin")];
@@ -29,22 +30,22 @@ void BoundTracer::add(const observe::Event& event) {
                                         : std::max(hop.bound_for_bursts - 1, 0)};
 }
 
-bool BoundTracer::is_bound(const std::string& origin, const std::string& listener,
-                           double value_db) const {
+bool BoundTracer::is_bound(const std::string& origin, std::size_t listener, double value_db) const {
   const Hop* weakest = nullptr;
-  auto receiver = receivers_.find(listener);
+  std::optional<std::size_t> site = listener;
   // Routes that are changing can form a circle.
   for (std::size_t hops = 0;
-       has_clipped_ && hops < receivers_.size() && receiver != receivers_.end() &&
-       receiver->first != origin && receiver->second.sources.contains(origin);
+       has_clipped_ && hops < receivers_.size() && site && scenario_.names[*site] != origin &&
+       receivers_[*site].sources.contains(origin);
        ++hops) {
-    const std::string& sender = receiver->second.sources.at(origin);
-    const auto hop = receiver->second.hops.find(sender);
-    if (hop != receiver->second.hops.end() &&
+    const Receiver& receiver = receivers_[*site];
+    const std::string& sender = receiver.sources.at(origin);
+    const auto hop = receiver.hops.find(sender);
+    if (hop != receiver.hops.end() &&
         (weakest == nullptr || hop->second.margin_db < weakest->margin_db)) {
       weakest = &hop->second;
     }
-    receiver = receivers_.find(sender);
+    site = scenario_.site_of(sender);
   }
   return phy::is_margin_bound(value_db, weakest != nullptr && weakest->bound_for_bursts > 0);
 }

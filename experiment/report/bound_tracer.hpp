@@ -3,6 +3,7 @@
 #include <map>
 #include <string>
 
+#include "experiment/scenario/scenario.hpp"
 #include "observe/event.hpp"
 
 namespace talkaround::experiment {
@@ -11,11 +12,14 @@ namespace talkaround::experiment {
 /// receiver along the route has logged it of its own hop.
 class BoundTracer {
  public:
+  explicit BoundTracer(const Scenario& scenario)
+      : scenario_(scenario), receivers_(scenario.nodes.size()) {}
+
   /// Takes the lines of events.jsonl in order.
-  void add(const observe::Event& event);
+  void add(std::size_t site, const observe::Event& event);
 
   /// A route's margin is that of its weakest hop, and is a bound if that hop's is.
-  bool is_bound(const std::string& origin, const std::string& listener, double value_db) const;
+  bool is_bound(const std::string& origin, std::size_t listener, double value_db) const;
 
  private:
   struct Hop {
@@ -31,7 +35,8 @@ class BoundTracer {
     std::map<std::string, std::string> sources;
   };
 
-  std::map<std::string, Receiver> receivers_;
+  const Scenario& scenario_;
+  std::vector<Receiver> receivers_;
   bool has_clipped_ = false;
 };
 

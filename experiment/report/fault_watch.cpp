@@ -29,7 +29,9 @@ bool note_frame(std::map<std::size_t, std::vector<bool>>& noted, FrameKey key, c
   }
   std::vector<bool>& frames =
       noted[key.spurt << mac::take_bits | (event.has("take") ? event.integer("take") : 0)];
-  frames.resize(std::max<std::size_t>(frames.size(), key.frame + 1));
+  if (std::ssize(frames) <= key.frame) {
+    frames.resize(2 * key.frame + 1);
+  }
   const bool was_noted = frames[key.frame];
   frames[key.frame] = true;
   return was_noted;

@@ -29,7 +29,7 @@ Blame LossTracer::why_unacknowledged(const SpurtReport& spurt, std::size_t talke
   std::vector<std::size_t> peers;
   for (const ListenerReport& listener : spurt.listeners) {
     if (listener.is_addressed) {
-      peers.push_back(spurt.mode == "network" ? *scenario_.control : *site_of(listener.name));
+      peers.push_back(spurt.mode == "network" ? *scenario_.control : listener.site);
     }
   }
   if (peers.empty()) {
@@ -52,20 +52,18 @@ Blame LossTracer::why_unacknowledged(const SpurtReport& spurt, std::size_t talke
 
 Blame LossTracer::why_not_played(Inquiry& inquiry, const ListenerReport& listener) {
   const auto& [spurt, frame, sent_s, blames] = inquiry;
-  const std::size_t site = *site_of(listener.name);
+  const std::size_t site = listener.site;
   if (frame.copies.empty() || (frame.copies.front().sender == site_of(spurt.talker) &&
                                !air_.is_on_air(frame.copies.front()))) {
     return {Cause::not_sent, spurt.talker, "", "not sent by " + spurt.talker};
   }
-  const auto decoded = frame.decoded_s.find(site);
-  const bool is_decoded = decoded != frame.decoded_s.end();
-  if (air_.was_off(site, sent_s,
-                   is_decoded ? decoded->second + playout_frames * frame_s_ : sent_s)) {
+  const std::optional<double> decoded_s = frame.decoded_s[site];
+  if (air_.was_off(site, sent_s, decoded_s ? *decoded_s + playout_frames * frame_s_ : sent_s)) {
     return {Cause::radio_off, "", listener.name, listener.name + "'s radio was off"};
   }
   const Blame under_way{Cause::late, "", listener.name, "still under way when the run ended"};
-  if (is_decoded) {
-    return is_cut_off_by_end(decoded->second) ? under_way : why_decoded_in_vain(inquiry, listener);
+  if (decoded_s) {
+    return is_cut_off_by_end(*decoded_s) ? under_way : why_decoded_in_vain(inquiry, listener);
   }
   if (const auto why = keys_.why_apart(spurt.talker, listener.name, spurt.group, sent_s)) {
     return {Cause::other_call, "", listener.name, *why};
@@ -86,8 +84,8 @@ Blame LossTracer::why_decoded_in_vain(const Inquiry& inquiry,
                                       const ListenerReport& listener) const {
   const SpurtReport& spurt = inquiry.spurt;
   const std::string& name = listener.name;
-  const Beliefs& beliefs = beliefs_[*site_of(name)];
-  const double decoded_s = inquiry.frame.decoded_s.at(*site_of(name));
+  const Beliefs& beliefs = beliefs_[listener.site];
+  const double decoded_s = inquiry.frame.decoded_s[listener.site].value();
   const std::string& followed = beliefs.talker.at(decoded_s);
   const bool is_on_network = beliefs.is_on_network.at(decoded_s);
   if (followed == name || beliefs.talker.at(inquiry.sent_s) == name) {
@@ -169,7 +167,7 @@ Blame LossTracer::why_not_from(Inquiry& inquiry, std::size_t source, std::size_t
     return {Cause::radio_off, from, name, fmt::format("{}'s relay, {}, was off", name, from)};
   }
   // A wired user's speech starts at the control node.
-  const bool has_frame = inquiry.frame.decoded_s.contains(source) || !site_of(inquiry.spurt.talker);
+  const bool has_frame = inquiry.frame.decoded_s[source] || !site_of(inquiry.spurt.talker);
   return has_frame ? why_not_passed_on(source, site, inquiry.sent_s)
                    : why_not_decoded(inquiry, source);
 }
@@ -202,14 +200,14 @@ Blame LossTracer::why_without_route(Inquiry& inquiry, std::size_t site) {
   if (margin_from(best.sender) >= 0) {
     return air_.judge(best, inquiry.frame.copies, site);
   }
-  if (!inquiry.frame.decoded_s.empty()) {
-    const std::size_t holder =
-        std::ranges::max_element(inquiry.frame.decoded_s, {}, [&](const auto& each) {
-          return margin_from(each.first);
-        })->first;
-    if (margin_from(holder) >= 0) {
-      return why_not_from(inquiry, holder, site);
+  std::optional<std::size_t> holder;
+  for (std::size_t each = 0; each < inquiry.frame.decoded_s.size(); ++each) {
+    if (inquiry.frame.decoded_s[each] && (!holder || margin_from(each) > margin_from(*holder))) {
+      holder = each;
     }
+  }
+  if (holder && margin_from(*holder) >= 0) {
+    return why_not_from(inquiry, *holder, site);
   }
   const std::size_t first =
       site_of(inquiry.spurt.talker).value_or(inquiry.frame.copies.front().sender);

@@ -43,7 +43,10 @@ void LossTracer::add(std::optional<std::size_t> site, const Event& event,
   settle_until(event.time_s - followed_s);
   keys_.add(event);
   if (event.kind == "spoken" && key) {
-    frames_[*key] = {event.number("spoken_s")};
+    frames_[*key] = {event.number("spoken_s"),
+                     {},
+                     std::vector<std::optional<double>>(beliefs_.size()),
+                     std::vector<bool>(beliefs_.size())};
     unsettled_.push_back(*key);
     return;
   }
@@ -106,7 +109,7 @@ void LossTracer::note_belief(std::size_t site, const Event& event) {
 void LossTracer::note_progress(std::size_t site, const Event& event, FrameKey key) {
   Frame& frame = frames_.at(key);
   if (event.kind == "played") {
-    frame.played.insert(site);
+    frame.is_played[site] = true;
   }
   if (event.kind != "sent" && event.kind != "heard") {
     return;
@@ -122,14 +125,14 @@ void LossTracer::note_progress(std::size_t site, const Event& event, FrameKey ke
                  ? is_in_cell
                  : !is_in_cell || (site_of(event.text("sender")) == scenario_.control &&
                                    addressee.value_or(site) == site)) {
-    frame.decoded_s.try_emplace(site, event.time_s);
+    frame.decoded_s[site] = frame.decoded_s[site].value_or(event.time_s);
   }
 }
 
 bool LossTracer::has_played(FrameKey key, std::size_t site) const {
   const auto found = frames_.find(key);
   // One that is played after it was settled has been counted as lost.
-  return found == frames_.end() || found->second.played.contains(site);
+  return found == frames_.end() || found->second.is_played[site];
 }
 
 void LossTracer::settle_until(double spoken_s) {
@@ -146,7 +149,7 @@ void LossTracer::finish(double end_s) {
   for (const FrameKey key : std::vector(unsettled_.rbegin(), unsettled_.rend())) {
     const Frame& frame = frames_.at(key);
     SpurtReport& spurt = spurts_[key.spurt];
-    if (key.frame == spurt.frames_said - 1 && frame.played.empty() &&
+    if (key.frame == spurt.frames_said - 1 && std::ranges::count(frame.is_played, true) == 0 &&
         is_cut_off_by_end(frame.spoken_s + frame_s_)) {
       --spurt.frames_said;
       std::erase(unsettled_, key);
@@ -160,7 +163,7 @@ void LossTracer::settle(FrameKey key, const Frame& frame) {
   Inquiry inquiry{spurt, frame,
                   frame.copies.empty() ? frame.spoken_s : frame.copies.front().from_s};
   for (ListenerReport& listener : spurt.listeners) {
-    if (!frame.played.contains(*site_of(listener.name))) {
+    if (!frame.is_played[listener.site]) {
       add_loss(listener, {key.frame, 1, std::max(frame.spoken_s, *spurt.speech_s),
                           listener.is_addressed ? why_not_played(inquiry, listener)
                                                 : not_addressed(spurt, listener)});

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <set>
-
 #include "experiment/report/best_ways.hpp"
 #include "experiment/report/frame_key.hpp"
 #include "experiment/report/held_keys.hpp"
@@ -31,8 +29,8 @@ class LossTracer {
     double spoken_s;
     std::vector<Copy> copies;
     /// When each site first decoded a copy that it could use.
-    std::map<std::size_t, double> decoded_s;
-    std::set<std::size_t> played;
+    std::vector<std::optional<double>> decoded_s;
+    std::vector<bool> is_played;
   };
 
   /// What a node believed, as its events showed.

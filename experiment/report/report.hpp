@@ -21,6 +21,8 @@ struct Passage {
 
 struct ListenerReport {
   std::string name;
+  /// Its place among the scenario's nodes.
+  std::size_t site = 0;
   int frames_received = 0;
   int frames_concealed = 0;
   std::optional<int> frames_missed_at_start;

@@ -95,6 +95,7 @@ ReportBuilder::ReportBuilder(const Scenario& scenario, ResultFolder folder)
     : scenario_(scenario),
       folder_(std::move(folder)),
       counts_(scenario.nodes.size()),
+      delays_ms_(scenario.nodes.size()),
       air_(air_history_of(scenario)),
       faults_(scenario, *air_),
       drops_(scenario),
@@ -122,7 +123,7 @@ void ReportBuilder::add(std::optional<std::size_t> site, const Event& event) {
   const std::optional<FrameKey> key = frame_of(event);
   if (site) {
     add_count(*site, event);
-    bounds_.add(event);
+    bounds_.add(*site, event);
     air_->add(*site, event);
   }
   if (kind == "played" || kind == "concealed") {
@@ -239,7 +240,7 @@ void ReportBuilder::add_press(const Event& event) {
         scenario_.nodes[other].is_in(spurt.group)) {
       const std::string& name = scenario_.names[other];
       spurt.listeners.push_back(
-          {.name = name, .is_addressed = spurt.callee.value_or(name) == name});
+          {.name = name, .site = other, .is_addressed = spurt.callee.value_or(name) == name});
     }
   }
 }
@@ -308,12 +309,13 @@ void ReportBuilder::add_grant(const Event& event) {
   if (const OpenSpurt* earlier = spurt_of(event)) {
     close(*earlier);
   }
-  OpenSpurt& open =
-      open_[{node, event.integer("spurt")}] = {.index = index,
-                                               .earlier_frames = spurt.frames_said,
-                                               .is_in_cell = on_network_.contains(node)};
+  OpenSpurt& open = open_[{node, event.integer("spurt")}] = {
+      .index = index,
+      .ears = std::vector<std::optional<Ear>>(scenario_.nodes.size()),
+      .earlier_frames = spurt.frames_said,
+      .is_in_cell = on_network_.contains(node)};
   for (std::size_t place = 0; place < spurt.listeners.size(); ++place) {
-    open.ears[*scenario_.site_of(spurt.listeners[place].name)] = {place};
+    open.ears[spurt.listeners[place].site] = {place};
   }
 }
 
@@ -350,20 +352,19 @@ void ReportBuilder::add_sent(NodeReport& counts, const Event& event) {
 }
 
 void ReportBuilder::add_heard(std::size_t site, const Event& event, FrameKey key) {
-  auto& ears = spurt_of(event)->ears;
-  if (const auto ear = ears.find(site);
-      ear != ears.end() && key.frame > ear->second.last_heard_frame) {
-    ear->second.last_heard_frame = key.frame;
-    ear->second.last_sender = event.text("sender");
+  if (std::optional<Ear>& ear = spurt_of(event)->ears[site];
+      ear && key.frame > ear->last_heard_frame) {
+    ear->last_heard_frame = key.frame;
+    ear->last_sender = event.text("sender");
   }
 }
 
 void ReportBuilder::add_played(std::size_t site, const Event& event, std::optional<FrameKey> key) {
   OpenSpurt* open = spurt_of(event);
-  if (open == nullptr || !open->ears.contains(site)) {
+  if (open == nullptr || !open->ears[site]) {
     return;
   }
-  Ear& ear = open->ears.at(site);
+  Ear& ear = *open->ears[site];
   ListenerReport& listener = report_.spurts[open->index].listeners[ear.place];
   const bool is_concealed = event.kind == "concealed";
   listener.frames_concealed += static_cast<int>(is_concealed);
@@ -393,21 +394,21 @@ void ReportBuilder::add_played(std::size_t site, const Event& event, std::option
     listener.first_audio_s = rounded(due_s, time_decimals);
   }
   ++ear.delays[std::llround(1e4 * delay_s)];
-  ++report_.delays_ms[event.node][static_cast<int>(std::lround(1e3 * delay_s))];
+  ++delays_ms_[site][static_cast<int>(std::lround(1e3 * delay_s))];
   listener.is_emergency = listener.is_emergency || event.flag("emergency");
   note_route(listener, event, ear.last_sender);
   if (event.has("hops")) {
     listener.margin_is_bound =
-        bounds_.is_bound(event.text("origin"), event.node, event.number("relay_value_db"));
+        bounds_.is_bound(event.text("origin"), site, event.number("relay_value_db"));
   }
 }
 
 void ReportBuilder::close(const OpenSpurt& spurt) {
-  for (const auto& [site, ear] : spurt.ears) {
-    ListenerReport& listener = report_.spurts[spurt.index].listeners[ear.place];
+  for (ListenerReport& listener : report_.spurts[spurt.index].listeners) {
+    const Delays& delays = spurt.ears[listener.site]->delays;
     // Of a press that was suspended, the last part counts.
-    if (!ear.delays.empty() && (!listener.mouth_to_ear_ms || spurt.earlier_frames > 0)) {
-      listener.mouth_to_ear_ms = median_ms(ear.delays);
+    if (!delays.empty() && (!listener.mouth_to_ear_ms || spurt.earlier_frames > 0)) {
+      listener.mouth_to_ear_ms = median_ms(delays);
     }
   }
 }
@@ -426,6 +427,9 @@ Report ReportBuilder::finish(double emulated_s) {
   report_.emulated_s = emulated_s;
   for (std::size_t site = 0; site < counts_.size(); ++site) {
     report_.nodes[scenario_.names[site]] = counts_[site];
+    if (!delays_ms_[site].empty()) {
+      report_.delays_ms[scenario_.names[site]] = delays_ms_[site];
+    }
   }
   for (const auto& faults : {faults_.faults(), messages_.faults(), alerts_.faults()}) {
     std::ranges::copy(faults, std::back_inserter(report_.faults));

@@ -44,7 +44,7 @@ class ReportBuilder {
     std::size_t index;
     std::map<int, double> spoken_s;
     /// By the site.
-    std::unordered_map<std::size_t, Ear> ears;
+    std::vector<std::optional<Ear>> ears;
     int frames_spoken = 0;
     /// Those of the same press, from before it was suspended.
     int earlier_frames = 0;
@@ -75,11 +75,13 @@ class ReportBuilder {
   ResultFolder folder_;
   Report report_;
   std::vector<NodeReport> counts_;
+  /// By the site, as the report has them by name.
+  std::vector<std::map<int, int>> delays_ms_;
   std::unique_ptr<AirHistory> air_;
   FaultWatch faults_;
   DropTally drops_;
   LossTracer tracer_;
-  BoundTracer bounds_;
+  BoundTracer bounds_{scenario_};
   MessageTally messages_{scenario_};
   AlertTally alerts_{scenario_};
   TwoTalkersTally two_talkers_;

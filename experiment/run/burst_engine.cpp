@@ -6,6 +6,7 @@
 #include "core/files.hpp"
 #include "core/workers.hpp"
 #include "experiment/run/air_log.hpp"
+#include "experiment/run/as_node.hpp"
 #include "experiment/run/event_conveyor.hpp"
 #include "experiment/run/modelled_radio.hpp"
 #include "experiment/run/operator.hpp"
@@ -22,13 +23,14 @@ constexpr std::size_t nodes_a_batch = 48;
 
 class BurstEngine {
  public:
-  BurstEngine(const Scenario& scenario, const RunOptions& options, EventConveyor& events)
+  BurstEngine(const Scenario& scenario, const RunOptions& options, const RunEventHandler& on_event)
       : scenario_(scenario),
         options_(options),
-        events_(events),
         air_(scenario.world, modelled_receiver_of(scenario)),
-        log_(scenario.names, std::bind_front(&EventConveyor::add, &events)),
-        last_packet_(static_cast<std::int64_t>(std::ceil(scenario.duration_s / packet_s))) {}
+        log_(scenario.names,
+             [this](observe::Event event) { events_.add(LogEntry(std::move(event))); }),
+        last_packet_(static_cast<std::int64_t>(std::ceil(scenario.duration_s / packet_s))),
+        events_(on_event) {}
 
   void start(const ResultFolder& folder) {
     for (std::size_t site = 0; site < scenario_.nodes.size(); ++site) {
@@ -36,7 +38,7 @@ class BurstEngine {
       as_node(scenario_.names[site], [&] {
         seat.user = std::make_unique<Operator>(
             scenario_, site, seat.radio.path_maker(), folder, nullptr,
-            [&seat](observe::Event event) { seat.events.push_back(std::move(event)); });
+            [&seat](LogEntry entry) { seat.entries.push_back(std::move(entry)); });
       });
       collect(site);
       set_alarm(site, 1);
@@ -62,11 +64,13 @@ class BurstEngine {
     return time_s();
   }
 
+  void hand_on_last_events() { events_.finish(); }
+
  private:
   struct Seat {
     ModelledRadio radio;
     std::unique_ptr<Operator> user;
-    std::vector<observe::Event> events;
+    std::vector<LogEntry> entries;
     double deadline_s = 0;
     /// Of its alarms, only the one for this packet counts.
     std::int64_t wakes_at = 0;
@@ -119,8 +123,13 @@ class BurstEngine {
   void wake_all() {
     const auto wake_batch = [this](std::size_t batch) {
       const auto rest = std::span(waking_).subspan(batch * nodes_a_batch);
-      for (const std::size_t site : rest.first(std::min(rest.size(), nodes_a_batch))) {
-        wake(site);
+      const auto sites = rest.first(std::min(rest.size(), nodes_a_batch));
+      for (auto site = sites.begin(); site != sites.end(); ++site) {
+        if (site + 1 != sites.end()) {
+          const Seat& next = seats_[site[1]];
+          next.user->prefetch(next.radio.coming_sender());
+        }
+        wake(*site);
       }
     };
     workers_.for_each((waking_.size() + nodes_a_batch - 1) / nodes_a_batch, wake_batch);
@@ -140,16 +149,15 @@ class BurstEngine {
 
   void collect(std::size_t site) {
     Seat& seat = seats_[site];
-    for (observe::Event& event : seat.events) {
-      events_.add(std::move(event));
+    for (LogEntry& entry : seat.entries) {
+      events_.add(std::move(entry));
     }
-    seat.events.clear();
+    seat.entries.clear();
     seat.radio.end_packet();
   }
 
   const Scenario& scenario_;
   const RunOptions& options_;
-  EventConveyor& events_;
   air::BurstAir air_;
   AirLog log_;
   std::deque<Seat> seats_;
@@ -157,6 +165,8 @@ class BurstEngine {
   std::int64_t last_packet_;
   std::priority_queue<Alarm, std::vector<Alarm>, std::greater<>> alarms_;
   std::vector<std::size_t> waking_;
+  /// After the seats, whose operators write its entries out.
+  EventConveyor events_;
   Workers workers_{scenario_.nodes.size() / nodes_a_batch};
 };
 
@@ -165,15 +175,14 @@ class BurstEngine {
 double emulate_bursts(const Scenario& scenario, const ResultFolder& folder,
                       const RunOptions& options, const RunEventHandler& on_event) {
   allow_many_open_files();
-  EventConveyor events(on_event);
+  BurstEngine engine(scenario, options, on_event);
   try {
-    BurstEngine engine(scenario, options, events);
     engine.start(folder);
     const double emulated_s = engine.run();
-    events.finish();
+    engine.hand_on_last_events();
     return emulated_s;
   } catch (const RunError&) {
-    events.finish();
+    engine.hand_on_last_events();
     throw;
   }
 }

@@ -13,6 +13,7 @@
 
 #include "core/error.hpp"
 #include "core/text.hpp"
+#include "experiment/run/as_node.hpp"
 
 namespace talkaround::experiment {
 namespace {
@@ -27,10 +28,10 @@ class Threads : public Crew {
     for (std::size_t index = 0; index < names.size(); ++index) {
       threads_.emplace_back([this, job, index, name = names[index]](const std::stop_token& stop) {
         try {
-          job(index, stop);
-        } catch (const std::exception& error) {
+          as_node(name, [&] { job(index, stop); });
+        } catch (const RunError& error) {
           const std::scoped_lock lock(mutex_);
-          failure_ = failure_.value_or(fmt::format("node {} failed: {}", name, error.what()));
+          failure_ = failure_.value_or(error.what());
         }
       });
     }

@@ -46,13 +46,6 @@ void follow_stage(const RunOptions& options, auto& air, AirLog& log, double time
   options.on_progress(time_s);
 }
 
-/// Does a node's work, and names the node if that fails.
-void as_node(const std::string& name, const auto& work) try {
-  work();
-} catch (const std::exception& error) {
-  throw RunError("node {} failed: {}", name, error.what());
-}
-
 // The two engines, of which `emulate` picks the scenario's.
 double emulate_samples(const Scenario& scenario, const ResultFolder& folder,
                        const RunOptions& options, const RunEventHandler& on_event);

@@ -8,15 +8,17 @@ constexpr std::size_t conveyed_events = 2000;
 
 }  // namespace
 
-void EventConveyor::hand_on(const std::vector<observe::Event>& events) const {
-  std::vector<std::pair<double, const observe::Event*>> ordered;
-  ordered.reserve(events.size());
-  for (const observe::Event& event : events) {
-    ordered.emplace_back(event.time_s, &event);
+void EventConveyor::hand_on(std::vector<LogEntry>& entries) const {
+  std::vector<std::pair<double, LogEntry*>> ordered;
+  ordered.reserve(entries.size());
+  for (LogEntry& entry : entries) {
+    ordered.emplace_back(entry.time_s(), &entry);
   }
   std::ranges::sort(ordered);
-  for (const auto& [time_s, event] : ordered) {
-    on_event_(*event, {});
+  observe::Event event;
+  for (const auto& [time_s, entry] : ordered) {
+    event = std::move(*entry).take(std::move(event));
+    on_event_(event, {});
   }
 }
 
@@ -37,7 +39,8 @@ void EventConveyor::end_step() {
 
 void EventConveyor::finish() {
   wait();
-  hand_on(std::exchange(filling_, {}));
+  leaving_ = std::exchange(filling_, {});
+  hand_on(leaving_);
 }
 
 }  // namespace talkaround::experiment

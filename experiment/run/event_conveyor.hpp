@@ -3,6 +3,7 @@
 #include <future>
 
 #include "experiment/run/emulation.hpp"
+#include "experiment/run/log_entry.hpp"
 
 namespace talkaround::experiment {
 
@@ -12,7 +13,7 @@ class EventConveyor {
  public:
   explicit EventConveyor(const RunEventHandler& on_event) : on_event_(on_event) {}
 
-  void add(observe::Event event) { filling_.push_back(std::move(event)); }
+  void add(LogEntry entry) { filling_.push_back(std::move(entry)); }
 
   /// No later event will be earlier than those so far.
   void end_step();
@@ -21,12 +22,12 @@ class EventConveyor {
   void finish();
 
  private:
-  void hand_on(const std::vector<observe::Event>& events) const;
+  void hand_on(std::vector<LogEntry>& entries) const;
   void wait();
 
   const RunEventHandler& on_event_;
-  std::vector<observe::Event> filling_;
-  std::vector<observe::Event> leaving_;
+  std::vector<LogEntry> filling_;
+  std::vector<LogEntry> leaving_;
   /// Last, so that it is waited for before the rest goes.
   std::future<void> departure_;
 };

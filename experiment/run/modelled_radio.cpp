@@ -2,6 +2,7 @@
 
 #include "calibration/measured_responses.hpp"
 #include "calibration/store.hpp"
+#include "mac/security/envelope.hpp"
 
 namespace talkaround::experiment {
 namespace {
@@ -95,6 +96,10 @@ flowgraphs::PathMaker ModelledRadio::path_maker() {
       [this](const flowgraphs::NodeSettings& node, flowgraphs::BurstPath::BurstHandler on_burst) {
         return std::make_unique<Path>(*this, node.profile->phy.sensitivity_db, std::move(on_burst));
       };
+}
+
+NodeId ModelledRadio::coming_sender() const {
+  return arrived_.empty() ? NodeId::none : mac::header_of(arrived_.front().payload).sender;
 }
 
 radio::SampleBlock ModelledRadio::packet_at(double time_s) {

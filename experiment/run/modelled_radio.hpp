@@ -20,6 +20,9 @@ class ModelledRadio {
   /// It reaches the node with the next packet.
   void handle_reception(const air::Reception& reception) { arrived_.push_back(reception); }
 
+  /// Whom the first burst of the next packet names, if there is one.
+  NodeId coming_sender() const;
+
   /// A packet with no samples, which tells the node the time.
   radio::SampleBlock packet_at(double time_s);
   /// Only now does the air get what the node has sent and tuned, so nodes can work side by side.

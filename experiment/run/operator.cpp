@@ -17,13 +17,13 @@ bool is_heard_signalling(const flowgraphs::NodeEvent& event) {
 }  // namespace
 
 Operator::Operator(const Scenario& scenario, std::size_t index, flowgraphs::PathMaker make_path,
-                   const ResultFolder& folder, live::Tap* tap, observe::EventHandler on_event,
+                   const ResultFolder& folder, live::Tap* tap, EntryHandler on_entry,
                    voice::Speaker* speaker, radio::Radio* radio, flowgraphs::wire::Wire* wire)
     : scenario_(scenario),
       script_(scenario.nodes[index]),
       make_path_(std::move(make_path)),
       tap_(tap),
-      on_event_(std::move(on_event)),
+      on_entry_(std::move(on_entry)),
       speaker_(speaker),
       radio_(radio),
       wire_(wire != nullptr ? wire : live::wire_of(tap)),
@@ -40,7 +40,8 @@ Operator::Operator(const Scenario& scenario, std::size_t index, flowgraphs::Path
                    stand_in.empty() ? "" : scenario.engine.credit());
   }
   if (scenario.control == index) {
-    floor_capture_.emplace(folder.floor_capture(), lines_, script_.settings.role);
+    floor_capture_ = std::make_unique<observe::FloorCapture>(folder.floor_capture(), lines_,
+                                                             script_.settings.role);
   }
   if (script_.survey) {
     survey_log_.emplace(folder.survey_of(name),
@@ -85,7 +86,7 @@ void Operator::finish(const radio::RadioCounters& counters) {
   power_off(floor::Ending::end_of_run);
   observe::Event last = lines_.of_counters(time_s_, counters);
   last.add("unlogged_bursts", unlogged_bursts_);
-  on_event_(std::move(last));
+  on_entry_(LogEntry(std::move(last)));
   if (floor_capture_) {
     floor_capture_->flush();
   }
@@ -101,13 +102,13 @@ void Operator::perform(const Action& action) {
     return;
   }
   if (const auto* power = std::get_if<Power>(&action.deed)) {
-    write(lines_.of_action(action.at_s, *power == Power::on ? "power-on" : "power-off"));
+    write(LogEntry(lines_.of_action(action.at_s, *power == Power::on ? "power-on" : "power-off")));
     *power == Power::on ? power_on() : power_off(floor::Ending::power_off, at);
     return;
   }
   const auto& command = std::get<flowgraphs::Command>(action.deed);
   if (std::holds_alternative<flowgraphs::command::Release>(command)) {
-    on_event_(lines_.of_action(action.at_s, "release"));
+    on_entry_(LogEntry(lines_.of_action(action.at_s, "release")));
   }
   if (action.speech.recording) {
     microphone_.load(action.speech.recording, action.speech.repeats);
@@ -162,11 +163,11 @@ void Operator::play(Instant due, std::span<const std::int16_t> pcm) {
   }
 }
 
-void Operator::write(observe::Event event) {
+void Operator::write(LogEntry entry) {
   if (tap_ != nullptr) {
-    tap_->lines.post(event.line());
+    tap_->lines.post(LogEntry(entry).take().line());
   }
-  on_event_(std::move(event));
+  on_entry_(std::move(entry));
 }
 
 void Operator::log(Instant time, const flowgraphs::NodeEvent& event) {
@@ -174,7 +175,7 @@ void Operator::log(Instant time, const flowgraphs::NodeEvent& event) {
     ++unlogged_bursts_;
     return;
   }
-  write(lines_.of(time, event));
+  write({lines_, time, event});
   if (const auto* heard = std::get_if<flowgraphs::BurstHeard>(&event);
       heard != nullptr && carries_speech(heard->parcel.body)) {
     last_frame_ = heard->parcel.sealed;

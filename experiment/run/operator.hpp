@@ -1,9 +1,10 @@
 #pragma once
 
+#include "core/cache.hpp"
 #include "experiment/run/dropper.hpp"
+#include "experiment/run/log_entry.hpp"
 #include "experiment/run/result_folder.hpp"
 #include "live/tap.hpp"
-#include "observe/event_json.hpp"
 #include "observe/wireshark/floor_capture.hpp"
 #include "survey/survey_log.hpp"
 #include "voice/speech_file.hpp"
@@ -15,10 +16,12 @@ namespace talkaround::experiment {
 /// records the speaker. Only the operator knows true time; the node never does.
 class Operator : private voice::Speaker {
  public:
+  using EntryHandler = std::function<void(LogEntry)>;
+
   /// `tap` is null without a web service. A `speaker` takes the place of the folder's audio file.
   /// A plain radio needs its `radio`, and each end of a bridge its `wire`.
   Operator(const Scenario& scenario, std::size_t index, flowgraphs::PathMaker make_path,
-           const ResultFolder& folder, live::Tap* tap, observe::EventHandler on_event,
+           const ResultFolder& folder, live::Tap* tap, EntryHandler on_entry,
            voice::Speaker* speaker = nullptr, radio::Radio* radio = nullptr,
            flowgraphs::wire::Wire* wire = nullptr);
   Operator(const Operator&) = delete;
@@ -29,6 +32,14 @@ class Operator : private voice::Speaker {
 
   /// Until this true time, only a burst would give it anything to do.
   double deadline_s() const;
+
+  /// As a node's.
+  void prefetch(NodeId sender) const {
+    prefetch_object(*this);
+    if (node_) {
+      node_->prefetch(sender);
+    }
+  }
 
   /// Whether this is a copy of the frame that the node has just taken, which it would drop unseen.
   bool has_had(std::span<const std::uint8_t> payload) const;
@@ -48,7 +59,7 @@ class Operator : private voice::Speaker {
   void power_on();
   void power_off(floor::Ending reason, Instant at = {});
 
-  void write(observe::Event event);
+  void write(LogEntry entry);
   void log(Instant time, const flowgraphs::NodeEvent& event);
   void log_in_vain(Instant at, const flowgraphs::Command& command);
   void log_survey(flowgraphs::Observation observation);
@@ -61,7 +72,7 @@ class Operator : private voice::Speaker {
   const ScenarioNode& script_;
   flowgraphs::PathMaker make_path_;
   live::Tap* tap_;
-  observe::EventHandler on_event_;
+  EntryHandler on_entry_;
   voice::Speaker* speaker_;
   radio::Radio* radio_;
   flowgraphs::wire::Wire* wire_;
@@ -74,7 +85,7 @@ class Operator : private voice::Speaker {
   Bytes last_frame_;
   std::span<const Action> actions_left_;
   Dropper dropper_{[this](const flowgraphs::OutgoingBurst& burst) {
-    write(lines_.of_dropped(sent_at_, burst.start, burst.message));
+    write(LogEntry(lines_.of_dropped(sent_at_, burst.start, burst.message)));
   }};
   /// Of the latest burst.
   Instant sent_at_{};
@@ -83,7 +94,7 @@ class Operator : private voice::Speaker {
   flowgraphs::NodeMemory memory_;
   messaging::KeptAlerts alerts_;
   std::optional<voice::WavTrack> track_;
-  std::optional<observe::FloorCapture> floor_capture_;
+  std::unique_ptr<observe::FloorCapture> floor_capture_;
   std::optional<survey::SurveyLog> survey_log_;
   std::unique_ptr<flowgraphs::Node> node_;
   std::unique_ptr<flowgraphs::Surveyor> surveyor_;

@@ -40,7 +40,7 @@ SampledNode::SampledNode(const Scenario& scenario, std::size_t index, radio::Rad
       user_(
           scenario, index,
           flowgraphs::through_samples(radio, {live::scope_of(tap), recorder_.get()}), folder, tap,
-          [this](const observe::Event& event) { log_.write(event.line()); }, nullptr, &radio,
+          [this](LogEntry entry) { log_.write(std::move(entry).take().line()); }, nullptr, &radio,
           cords.wire_of(index)) {}
 
 void SampledNode::run() {

@@ -5,6 +5,7 @@
 
 #include "air/medium.hpp"
 #include "core/workers.hpp"
+#include "experiment/run/as_node.hpp"
 #include "experiment/run/sampled_node.hpp"
 
 namespace talkaround::experiment {

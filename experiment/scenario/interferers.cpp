@@ -4,7 +4,7 @@
 
 #include "core/digest.hpp"
 #include "core/error.hpp"
-#include "core/filter.hpp"
+#include "core/samples.hpp"
 #include "experiment/scenario/world_settings.hpp"
 #include "observe/recordings/resampler.hpp"
 #include "radio/recording/recording.hpp"

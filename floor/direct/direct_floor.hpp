@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/cache.hpp"
 #include "floor/direct/backlog.hpp"
 #include "floor/direct/direct_states.hpp"
 #include "floor/direct/request_queue.hpp"
@@ -28,6 +29,7 @@ class DirectFloor : public Floor {
   void handle_shutdown(Instant now, Ending reason) override;
 
   std::optional<Instant> poll_deadline() const override;
+  void prefetch() const override { prefetch_object(*this); }
 
   bool has_floor() const override { return state() >= DirectState::talking; }
   bool is_in_keyed_call(Instant now) const override {

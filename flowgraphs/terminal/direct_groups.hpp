@@ -24,6 +24,8 @@ class DirectGroups {
   int size() const { return static_cast<int>(modes_.size()); }
   auto begin() { return modes_.begin(); }
   auto end() { return modes_.end(); }
+  auto begin() const { return modes_.begin(); }
+  auto end() const { return modes_.end(); }
 
  private:
   void note(const mac::Occupancy::Burst& burst);

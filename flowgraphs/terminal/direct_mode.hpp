@@ -26,6 +26,12 @@ class DirectMode : public Mode {
     return earliest(protocol_->poll_deadline(), keeper_.poll_deadline());
   }
 
+  void prefetch(NodeId sender) const {
+    prefetch_object(*this);
+    protocol_->floor().prefetch();
+    protocol_->router().prefetch(sender);
+  }
+
   void handle_press(Instant now, const floor::Intent& intent) override;
   void handle_release(Instant now, bool clears_call) override;
   void handle_speech(Instant now, Bytes speech, bool is_last) override;

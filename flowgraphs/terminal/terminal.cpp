@@ -1,6 +1,7 @@
 // How samples, speech and messages flow through a terminal.
 #include "flowgraphs/terminal/terminal.hpp"
 
+#include "core/cache.hpp"
 #include "core/variants.hpp"
 
 namespace talkaround::flowgraphs {
@@ -72,6 +73,14 @@ std::optional<Instant> Terminal::poll_deadline() const {
                    tuner_.poll_deadline(), listening_.poll_deadline(),
                    talking_ ? std::optional(talking_->capture.poll_deadline()) : std::nullopt,
                    transceiver_.poll_deadline(), transceiver_.deadline_of(now_, cell_.station())});
+}
+
+void Terminal::prefetch(NodeId sender) const {
+  prefetch_object(*this);
+  for (const DirectMode& mode : direct_) {
+    mode.prefetch(sender);
+  }
+  transceiver_.keyring().prefetch(sender);
 }
 
 void Terminal::handle_shutdown(Instant at, floor::Ending reason) {

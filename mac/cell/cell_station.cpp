@@ -38,10 +38,7 @@ void enqueue(std::list<Parcel>& queue, Parcel parcel, std::size_t longest) {
 }  // namespace
 
 CellStation::CellStation(FrameLayout layout, End end)
-    : layout_(std::move(layout)),
-      end_(end),
-      clock_(layout_.shape().duration),
-      speech_(1 + layout_.shape().relay_slots) {}
+    : layout_(std::move(layout)), end_(end), clock_(layout_.shape().duration) {}
 
 const Slot* CellStation::slot_numbered(int slot) const {
   const int index = slot - first_cell_slot;
@@ -67,7 +64,7 @@ Instant CellStation::next_start_of(int voice_slot, Instant earliest) const {
 
 void CellStation::handle_outgoing(cell::Outgoing outgoing) {
   const bool is_speech = std::holds_alternative<cell::Speech>(outgoing.message.content);
-  enqueue(is_speech ? speech_.at(outgoing.voice_slot) : signalling_,
+  enqueue(is_speech ? speech_[outgoing.voice_slot] : signalling_,
           {0, outgoing.group, std::move(outgoing.message)},
           is_speech ? longest_speech_queue : longest_signalling_queue);
 }
@@ -78,15 +75,16 @@ void CellStation::send_signalling(int group, const Body& body) {
 }
 
 void CellStation::discard_waiting() {
-  speech_.assign(speech_.size(), {});
+  speech_.clear();
   signalling_.clear();
   posts_.clear();
 }
 
 std::list<Parcel>* CellStation::queue_for(int slot) {
   const std::optional<int> voice_slot = voice_slot_of(slot);
-  if (voice_slot && !speech_[*voice_slot].empty()) {
-    return &speech_[*voice_slot];
+  if (const auto speech = speech_.find(voice_slot.value_or(-1));
+      speech != speech_.end() && !speech->second.empty()) {
+    return &speech->second;
   }
   const bool takes_signalling = voice_slot ? (spare_slots_ & mask_of(voice_slot)) != 0
                                            : is_uplink_signalling(slot) == (end_ == End::terminal);
@@ -102,7 +100,7 @@ std::list<Parcel>* CellStation::queue_for(int slot) {
 
 bool CellStation::is_idle() const {
   return signalling_.empty() && posts_.empty() &&
-         std::ranges::all_of(speech_, &std::list<Parcel>::empty);
+         std::ranges::all_of(speech_, [](const auto& each) { return each.second.empty(); });
 }
 
 std::optional<Instant> CellStation::next_start(Instant from) const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <list>
+#include <map>
 
 #include "mac/frame/frame_clock.hpp"
 #include "mac/frame/frame_layout.hpp"
@@ -46,7 +47,8 @@ class CellStation {
   End end_;
   FrameClock clock_;
   SlotMask spare_slots_ = 0;
-  std::vector<std::list<Parcel>> speech_;
+  /// By the voice slot.
+  std::map<int, std::list<Parcel>> speech_;
   std::list<Parcel> signalling_;
   std::list<Parcel> posts_;
 };

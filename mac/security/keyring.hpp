@@ -54,6 +54,7 @@ class Keyring {
   std::optional<GroupTime> used_until() const { return used_until_; }
   GroupClock& clock() { return clock_; }
   const GroupClock& clock() const { return clock_; }
+  void prefetch(NodeId sender) const { keys_.front().guard.prefetch(sender); }
 
  private:
   enum class Use { group, session, enrolment, channel, bearer };

@@ -17,21 +17,26 @@ ReplayGuard::Verdict ReplayGuard::admit(Instant now, GroupTime own_time, const H
   if (now - sender.heard_at > memory_) {
     sender = {time, now};
   }
-  const std::pair burst(header.time, tag);
-  if (std::find(sender.taken.rbegin(), sender.taken.rend(), burst) != sender.taken.rend()) {
-    return now - sender.heard_at > longest_detour ? Verdict::is_overtaken : Verdict::is_known;
-  }
   if (sender.newest - time > longest_detour) {
     return Verdict::is_overtaken;
   }
-  sender.heard_at = now;
-  if (time - sender.newest > 0s) {
-    sender.newest = time;
-    const auto is_old = [&](const auto& each) { return time - each.first > longest_detour; };
-    sender.taken.erase(std::remove_if(sender.taken.begin(), sender.taken.end(), is_old),
-                       sender.taken.end());
+  auto& taken = sender.taken;
+  const std::pair burst(header.time, tag);
+  const auto older = std::find_if(taken.rbegin(), taken.rend(),
+                                  [&](const auto& each) { return header.time - each.first > 0s; });
+  if (std::find(taken.rbegin(), older, burst) != older) {
+    return now - sender.heard_at > longest_detour ? Verdict::is_overtaken : Verdict::is_known;
   }
-  sender.taken.push_back(burst);
+  sender.heard_at = now;
+  sender.newest = time - sender.newest > 0s ? time : sender.newest;
+  const auto later_count = older - taken.rbegin();
+  // Only when it is full, since most bursts would otherwise move all the others.
+  if (taken.size() == taken.capacity()) {
+    taken.erase(taken.begin(), std::find_if(taken.begin(), older.base(), [&](const auto& each) {
+                  return sender.newest - each.first <= longest_detour;
+                }));
+  }
+  taken.insert(taken.end() - later_count, burst);
   return Verdict::is_new;
 }
 

@@ -18,12 +18,14 @@ class ReplayGuard {
   /// Notes it if it is new. No burst can push its sender's newest beyond `own_time`, so a forged
   /// one shuts nobody out.
   Verdict admit(Instant now, GroupTime own_time, const Header& header, const Tag& tag);
+  void prefetch(NodeId sender) const { senders_.prefetch(sender); }
 
  private:
   struct Sender {  // NOLINT(bugprone-exception-escape): Boost moves a vector without throwing
     GroupTime newest;
     Instant heard_at;
-    boost::container::small_vector<std::pair<GroupTime, Tag>, 4> taken;
+    /// In order of their times.
+    boost::container::small_vector<std::pair<GroupTime, Tag>, 2> taken;
   };
 
   Duration memory_;

@@ -1,6 +1,6 @@
 #include "observe/recordings/plain_scan.hpp"
 
-#include "core/filter.hpp"
+#include "core/samples.hpp"
 #include "observe/recordings/scan.hpp"
 #include "observe/recordings/tuned_receiver.hpp"
 

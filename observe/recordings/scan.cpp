@@ -4,8 +4,8 @@
 #include <numeric>
 
 #include <bit>
-#include "core/filter.hpp"
 #include "core/liquid.hpp"
+#include "core/samples.hpp"
 #include "flowgraphs/clip_counter.hpp"
 #include "observe/recordings/tuned_receiver.hpp"
 #include "phy/fourier.hpp"

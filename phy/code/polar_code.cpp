@@ -26,14 +26,6 @@ double polarization_weight(unsigned position) {
 
 }  // namespace
 
-bool PolarWord::parity_under(const PolarWord& mask, int length) const {
-  std::uint64_t shared = 0;
-  for (int limb = 0; 64 * limb < length; ++limb) {
-    shared ^= limbs_[limb] & mask.limbs_[limb];
-  }
-  return std::popcount(shared) % 2 != 0;
-}
-
 void PolarWord::transform(int length) {
   const auto limbs = std::span(limbs_).first((length + 63) / 64);
   for (std::uint64_t& limb : limbs) {

@@ -22,9 +22,6 @@ class PolarWord {
   /// Sets the 64 bits from 64 times `limb` on.
   void set_limb(std::size_t limb, std::uint64_t bits) { limbs_[limb] = bits; }
 
-  /// Whether it shares an odd number of ones with a mask, within so many bits.
-  bool parity_under(const PolarWord& mask, int length) const;
-
   /// Turns message bits into code bits, and code bits back into message bits.
   void transform(int length);
 

@@ -29,6 +29,23 @@ PartShape shape_of(const PolarCode& code, int first, int bits) {
   return frozen_bits == 0 ? PartShape::anything : PartShape::other;
 }
 
+/// A bit for each path that fails. The compiler does the paths side by side.
+template <int Paths>
+std::uint32_t failing(const ParityCheck& check, const Piece* inputs) {
+  std::array<Piece, Paths> shared{};
+  for (const Piece mask : check.mask) {
+    for (Piece& each : shared) {
+      each = static_cast<Piece>(each ^ (*inputs++ & mask));
+    }
+  }
+  std::uint32_t failed = 0;
+  for (int path = 0; path < Paths; ++path) {
+    const bool is_odd = __builtin_parity(static_cast<std::uint16_t>(shared[path])) != 0;
+    failed |= static_cast<std::uint32_t>(is_odd != check.is_odd) << path;
+  }
+  return failed;
+}
+
 }  // namespace
 
 PolarDecoder::PolarDecoder(const PolarCode& code)
@@ -42,18 +59,31 @@ PolarDecoder::PolarDecoder(const PolarCode& code)
 void PolarDecoder::decode(std::span<const Belief> beliefs, int paths) {
   static const auto chosen = wants_plain_kernels() ? plain_decode_polar : simd_decode_polar;
   paths_ = paths;
-  std::array<Belief, long_list> penalties{};
+  penalties_ = {};
   chosen({shapes_, beliefs, paths, std::span(inputs_).first(beliefs.size() / piece_bits * paths),
-          penalties});
-  for (int path = 0; path < paths; ++path) {
-    ranking_[path] = penalties[path] * long_list + path;
-  }
-  std::sort(ranking_.begin(), ranking_.begin() + paths);
+          penalties_});
 }
 
-const PolarWord& PolarDecoder::input_word(int rank) {
+int PolarDecoder::likeliest() const { return *likeliest_that_passes({}); }
+
+std::optional<int> PolarDecoder::likeliest_that_passes(std::span<const ParityCheck> checks) const {
+  const auto failing_paths =
+      paths_ == 1 ? failing<1> : (paths_ == short_list ? failing<short_list> : failing<long_list>);
+  std::uint32_t left = ~std::uint32_t{0} >> (long_list - paths_);
+  for (auto check = checks.begin(); check != checks.end() && left != 0; ++check) {
+    left &= ~failing_paths(*check, inputs_.data());
+  }
+  std::optional<int> best;
+  for (; left != 0; left &= left - 1) {
+    const int path = std::countr_zero(left);
+    best = best && penalties_[*best] <= penalties_[path] ? best : path;
+  }
+  return best;
+}
+
+const PolarWord& PolarDecoder::input_word(int path) {
   constexpr int pieces_a_limb = 64 / piece_bits;
-  const Piece* piece = &inputs_[ranking_[rank] % long_list];
+  const Piece* piece = &inputs_[path];
   for (std::size_t left = inputs_.size() / long_list, limb = 0; left > 0; ++limb) {
     std::uint64_t bits = 0;
     for (int index = 0; index < pieces_a_limb && left > 0; ++index, --left, piece += paths_) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <span>
 #include <vector>
 #include <volk/volk_alloc.hh>
@@ -10,6 +11,12 @@
 
 namespace talkaround::phy {
 
+/// Holds for an input of the transform that shares an odd number of ones with the mask, or an even.
+struct ParityCheck {
+  std::vector<Piece> mask;
+  bool is_odd;
+};
+
 /// Successive-cancellation list decoding.
 class PolarDecoder {
  public:
@@ -18,19 +25,21 @@ class PolarDecoder {
   /// Follows the `paths` likeliest paths: 1, `short_list` or `long_list`.
   void decode(std::span<const Belief> beliefs, int paths);
 
-  /// The transform's input along one path of the last decode. Rank 0 is the likeliest. It lasts
-  /// until the next call.
-  const PolarWord& input_word(int rank);
+  /// Of the last decode's paths.
+  int likeliest() const;
+  std::optional<int> likeliest_that_passes(std::span<const ParityCheck> checks) const;
 
-  /// The sum of the beliefs that a path of the last list went against.
-  int penalty(int rank) const { return ranking_[rank] / long_list; }
+  /// The transform's input along one path. It lasts until the next call.
+  const PolarWord& input_word(int path);
+
+  /// The sum of the beliefs that a path of a list went against.
+  int penalty(int path) const { return penalties_[path]; }
 
  private:
   int paths_ = 1;
   std::vector<PartShape> shapes_;
   volk::vector<Piece> inputs_;
-  /// Each path's penalty times `long_list`, plus its place.
-  std::array<int, long_list> ranking_{};
+  std::array<Belief, long_list> penalties_{};
   PolarWord word_;
 };
 

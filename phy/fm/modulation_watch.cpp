@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <numeric>
 
-#include "core/filter.hpp"
 #include "core/liquid.hpp"
 #include "core/median.hpp"
+#include "core/samples.hpp"
 
 namespace talkaround::phy::fm {
 namespace {

@@ -72,6 +72,10 @@ BurstCode::BurstCode(const BurstFormat& format)
   // Each bit of the payload flips the same bits of the CRC, whatever the others are.
   Bytes payload(format.payload_bytes);
   const std::uint32_t crc_of_zeros = crc_of(payload);
+  for (int check = 0; check < crc_bits; ++check) {
+    checks_.push_back(
+        {std::vector<Piece>(polar_code_.length / piece_bits), (crc_of_zeros >> check & 1) != 0});
+  }
   for (int bit = 0; bit < format.message_bits(); ++bit) {
     std::uint32_t flipped = 0;
     if (bit < 8 * format.payload_bytes) {
@@ -81,9 +85,10 @@ BurstCode::BurstCode(const BurstFormat& format)
     } else {
       flipped = 1U << (format.message_bits() - 1 - bit);
     }
+    const int position = polar_code_.message_positions[bit];
     for (int check = 0; check < crc_bits; ++check) {
-      checks_.at(check).mask.put(polar_code_.message_positions[bit], (flipped >> check & 1) != 0);
-      checks_.at(check).is_odd = (crc_of_zeros >> check & 1) != 0;
+      Piece& mask = checks_[check].mask[position / piece_bits];
+      mask = static_cast<Piece>(mask | (flipped >> check & 1) << position % piece_bits);
     }
   }
 }
@@ -148,17 +153,19 @@ int BurstCode::extract_beliefs(std::span<const float> received, std::span<Belief
                                [](Belief each) { return std::abs(each); });
 }
 
-bool BurstCode::extract_payload(const PolarWord& input, std::span<std::uint8_t> payload) const {
-  if (std::ranges::any_of(checks_, [&](const Check& check) {
-        return input.parity_under(check.mask, polar_code_.length) != check.is_odd;
-      })) {
+bool BurstCode::extract_payload(PolarDecoder& decoder, std::span<std::uint8_t> payload) const {
+  const std::optional<int> path = decoder.likeliest_that_passes(checks_);
+  if (!path) {
     return false;
   }
+  const PolarWord& input = decoder.input_word(*path);
   auto position = polar_code_.message_positions.begin();
   for (std::uint8_t& byte : payload) {
+    unsigned bits = 0;
     for (int bit = 0; bit < 8; ++bit) {
-      byte = static_cast<std::uint8_t>(2 * byte + static_cast<int>(input[*position++]));
+      bits = 2 * bits + static_cast<unsigned>(input[*position++]);
     }
+    byte = static_cast<std::uint8_t>(bits);
   }
   return true;
 }

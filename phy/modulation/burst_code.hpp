@@ -4,8 +4,7 @@
 #include <vector>
 
 #include "core/units.hpp"
-#include "phy/code/polar_code.hpp"
-#include "phy/code/polar_kernels.hpp"
+#include "phy/code/polar_decoder.hpp"
 #include "phy/profile.hpp"
 
 namespace talkaround::phy {
@@ -34,8 +33,8 @@ class BurstCode {
   /// sizes.
   int extract_beliefs(std::span<const float> received, std::span<Belief> beliefs);
 
-  /// Tells whether the CRC of the polar transform's input holds, and if so reads the payload.
-  bool extract_payload(const PolarWord& input, std::span<std::uint8_t> payload) const;
+  /// Reads the payload of the decoder's likeliest path whose CRC holds, if it has one.
+  bool extract_payload(PolarDecoder& decoder, std::span<std::uint8_t> payload) const;
 
  private:
   struct SentBit {
@@ -44,17 +43,12 @@ class BurstCode {
     float level_of_zero;
   };
 
-  /// One bit of the CRC, as a parity of the transform's input.
-  struct Check {
-    PolarWord mask;
-    bool is_odd;
-  };
-
   BurstFormat format_;
   PolarCode polar_code_;
   std::vector<KnownSymbol> known_symbols_;
   std::vector<SentBit> sent_bits_;
-  std::array<Check, crc_bits> checks_{};
+  /// One for each bit of the CRC.
+  std::vector<ParityCheck> checks_;
   /// For each bit of the symbols: 1, or -1 where it is scrambled, or 0 where it is known.
   std::vector<float> signs_;
   std::vector<float> unscrambled_;

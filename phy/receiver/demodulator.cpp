@@ -193,7 +193,7 @@ bool Demodulator::is_collision() const {
 
 // A wrong code word that came close has most of its symbols right, which soft decisions have not.
 void Demodulator::fit_to_best_word() {
-  code_.encode(decoder_.input_word(0), guess_);
+  code_.encode(decoder_.input_word(decoder_.likeliest()), guess_);
   channel_.assume_sent(received_, guess_, 1);
   cycles_per_symbol_ += channel_.turn_per_symbol();
   move_start(channel_.late_symbols(received_));
@@ -223,7 +223,7 @@ bool Demodulator::came_close(double most_misfit) const {
   const double rate =
       static_cast<double>(code.message_positions.size()) / code_.format().coded_bits;
   const double allowance = filling_.empty() ? 1 : misfit_beside_notches;
-  return decoder_.penalty(0) <=
+  return decoder_.penalty(decoder_.likeliest()) <=
          allowance * most_misfit * std::pow(1 - rate, chance_misfit_exponent) * all_beliefs_;
 }
 
@@ -307,12 +307,7 @@ std::span<const Sample> Demodulator::matched_to_gain() {
 bool Demodulator::decode_with(std::span<const Sample> symbols, int paths) {
   all_beliefs_ = code_.extract_beliefs(slicer_.beliefs(symbols), beliefs_);
   decoder_.decode(beliefs_, paths);
-  for (int rank = 0; rank < paths; ++rank) {
-    if (code_.extract_payload(decoder_.input_word(rank), payload_)) {
-      return true;
-    }
-  }
-  return false;
+  return code_.extract_payload(decoder_, payload_);
 }
 
 ReceivedBurst Demodulator::measure() {

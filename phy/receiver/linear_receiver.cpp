@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "phy/receiver/demodulator_loan.hpp"
 #include "phy/vectors.hpp"
 
 namespace talkaround::phy {
@@ -26,11 +27,9 @@ LinearReceiver::LinearReceiver(const Profile& profile, BurstHandler on_burst,
     : profile_(profile),
       on_burst_(std::move(on_burst)),
       search_(profile.pulse, carrier_search_hz),
-      voice_(profile, profile.voice),
-      signalling_(profile, profile.signalling),
-      block_samples_(std::max(voice_.block_samples(), signalling_.block_samples())),
+      block_samples_(static_cast<int>(DemodulatorLoan(profile)->block.size())),
+      lead_samples_(DemodulatorLoan(profile)->voice.lead_samples()),
       window_(search_.block_samples() + block_samples_, profile.pulse, carrier_search_hz),
-      shifted_(block_samples_),
       ramps_samples_(2 * profile.pulse.half_span_samples()) {
   restart(0);
 }
@@ -49,7 +48,7 @@ Interference LinearReceiver::interference() const {
 // A recording may begin inside a burst's ramp, so the search starts a little before the stream.
 void LinearReceiver::restart(SampleIndex first) {
   const int early_samples = ramps_samples_ + search_.lead_samples();
-  window_.restart(first, early_samples + voice_.lead_samples());
+  window_.restart(first, early_samples + lead_samples_);
   searched_block_ = next_block_ = first - early_samples;
   candidates_ = {};
 }
@@ -74,13 +73,13 @@ void LinearReceiver::flush() {
 void LinearReceiver::append(std::span<const Sample> samples) {
   while (!samples.empty()) {
     const SampleIndex oldest_block = candidates_.empty() ? next_block_ : searched_block_;
-    samples = samples.subspan(window_.append(samples, oldest_block - voice_.lead_samples()));
+    samples = samples.subspan(window_.append(samples, oldest_block - lead_samples_));
     work();
   }
 }
 
 SampleIndex LinearReceiver::block_start_of(const Candidate& candidate) const {
-  return searched_block_ + static_cast<SampleIndex>(candidate.start) - voice_.lead_samples();
+  return searched_block_ + static_cast<SampleIndex>(candidate.start) - lead_samples_;
 }
 
 void LinearReceiver::work() {
@@ -105,15 +104,17 @@ void LinearReceiver::work() {
 
 void LinearReceiver::examine(Candidate candidate, SampleIndex block_start) {
   candidate.start -= static_cast<double>(block_start - searched_block_);
-  shift_frequency(window_.read(block_start, shifted_.size()), -candidate.cycles_per_sample,
-                  shifted_);
-  std::array formats{std::pair(voice_.synchronise(shifted_, candidate), &voice_),
-                     std::pair(signalling_.synchronise(shifted_, candidate), &signalling_)};
+  DemodulatorLoan loan(profile_);
+  shift_frequency(window_.read(block_start, loan->block.size()), -candidate.cycles_per_sample,
+                  loan->block);
+  std::array formats{
+      std::pair(loan->voice.synchronise(loan->block, candidate), &loan->voice),
+      std::pair(loan->signalling.synchronise(loan->block, candidate), &loan->signalling)};
   if (formats[1].first > formats[0].first) {
     std::swap(formats[0], formats[1]);
   }
   for (const auto& [score, demodulator] : formats) {
-    const float least_score = candidate.has_copies && demodulator == &voice_
+    const float least_score = candidate.has_copies && demodulator == &loan->voice
                                   ? least_known_score_of_copies
                                   : least_known_score;
     if ((score < least_score && candidate.score < clear_preamble_score) ||

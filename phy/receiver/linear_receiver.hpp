@@ -5,15 +5,14 @@
 #include <vector>
 
 #include "phy/cleaning/sample_window.hpp"
-#include "phy/receiver/demodulator.hpp"
 #include "phy/receiver/preamble_search.hpp"
 #include "phy/receiver/whitened_margin.hpp"
 #include "phy/waveform.hpp"
 
 namespace talkaround::phy {
 
-/// How the stream is cut into blocks changes no result, and nothing is allocated after
-/// construction.
+/// How the stream is cut into blocks changes no result, and the thread that has made it
+/// allocates nothing for it after that.
 class LinearReceiver : public BurstFinder {
  public:
   LinearReceiver(const Profile& profile, BurstHandler on_burst, double carrier_search_hz);
@@ -34,13 +33,12 @@ class LinearReceiver : public BurstFinder {
   Profile profile_;
   BurstHandler on_burst_;
   PreambleSearch search_;
-  Demodulator voice_;
-  Demodulator signalling_;
   /// For a burst of either format.
   int block_samples_;
+  /// Of those, before a candidate's start.
+  int lead_samples_;
   SampleWindow window_;
   WhitenedMargin margin_;
-  std::vector<Sample> shifted_;
   int ramps_samples_;
 
   SampleIndex searched_block_ = 0;

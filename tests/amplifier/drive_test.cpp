@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "calibration/link_trial.hpp"
-#include "core/filter.hpp"
+#include "core/samples.hpp"
 #include "experiment/measure/emission.hpp"
 #include "phy/transmitter/modulator.hpp"
 #include "settings/amplifier_keys.hpp"

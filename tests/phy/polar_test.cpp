@@ -37,7 +37,7 @@ std::vector<bool> message_of(const PolarWord& word, const PolarCode& code) {
   return message;
 }
 
-TEST(PolarDecoder, AListThatCanHoldEveryWordRanksThemAllByTheirTruePenalties) {
+TEST(PolarDecoder, AListThatCanHoldEveryWordHasThemAllWithTheirTruePenalties) {
   Random random(1);
   for (const auto& [message_bits, paths] : {std::pair(3, short_list), std::pair(5, long_list)}) {
     const PolarCode code(message_bits, 50);
@@ -52,9 +52,12 @@ TEST(PolarDecoder, AListThatCanHoldEveryWordRanksThemAllByTheirTruePenalties) {
     }
     PolarDecoder decoder(code);
     decoder.decode(beliefs, paths);
-    for (int rank = 0; const int penalty : all) {
-      EXPECT_EQ(decoder.penalty(rank++), penalty);
+    std::multiset<int> found;
+    for (int path = 0; path < paths; ++path) {
+      found.insert(decoder.penalty(path));
     }
+    EXPECT_EQ(found, all);
+    EXPECT_EQ(decoder.penalty(decoder.likeliest()), *all.begin());
   }
 }
 
@@ -67,13 +70,48 @@ TEST(PolarDecoder, EveryPathIsAnotherWordOfTheCodeAndHasItsTruePenalty) {
       const Beliefs beliefs = noisy_beliefs(code, random);
       decoder.decode(beliefs, paths);
       std::set<std::vector<bool>> messages;
-      for (int rank = 0; rank < paths; ++rank) {
-        EXPECT_EQ(decoder.penalty(rank), penalty_of(decoder.input_word(rank), beliefs));
-        messages.insert(message_of(decoder.input_word(rank), code));
+      for (int path = 0; path < paths; ++path) {
+        EXPECT_EQ(decoder.penalty(path), penalty_of(decoder.input_word(path), beliefs));
+        messages.insert(message_of(decoder.input_word(path), code));
       }
       EXPECT_EQ(messages.size(), paths) << coded_bits;
     }
   }
+}
+
+TEST(PolarDecoder, ChecksChooseTheLikeliestPathThatPassesThem) {
+  Random random(4);
+  const PolarCode code(285, 640);
+  PolarDecoder decoder(code);
+  std::set<bool> outcomes;
+  for (int trial = 0; trial < 90; ++trial) {
+    const int paths = std::array{1, short_list, long_list}[trial % 3];
+    decoder.decode(noisy_beliefs(code, random), paths);
+    std::vector<ParityCheck> checks(3);
+    for (ParityCheck& check : checks) {
+      check.is_odd = random.integer(0, 1) == 1;
+      std::generate_n(std::back_inserter(check.mask), code.length / piece_bits,
+                      [&] { return static_cast<Piece>(random()); });
+    }
+    std::optional<int> expected;
+    for (int path = 0; path < paths; ++path) {
+      const PolarWord& word = decoder.input_word(path);
+      const bool passes = std::ranges::all_of(checks, [&](const ParityCheck& check) {
+        bool is_odd = false;
+        for (int bit = 0; bit < code.length; ++bit) {
+          is_odd =
+              is_odd != (word[bit] && (check.mask[bit / piece_bits] >> bit % piece_bits & 1) != 0);
+        }
+        return is_odd == check.is_odd;
+      });
+      if (passes && (!expected || decoder.penalty(path) < decoder.penalty(*expected))) {
+        expected = path;
+      }
+    }
+    EXPECT_EQ(decoder.likeliest_that_passes(checks), expected);
+    outcomes.insert(expected.has_value());
+  }
+  EXPECT_EQ(outcomes.size(), 2);
 }
 
 TEST(PolarDecoder, EveryInstructionSetGivesTheSameLists) {
@@ -84,8 +122,8 @@ TEST(PolarDecoder, EveryInstructionSetGivesTheSameLists) {
     std::vector<std::vector<bool>> messages;
     for (const int paths : {1, 1, 1, short_list, short_list, long_list, long_list}) {
       decoder.decode(noisy_beliefs(code, random), paths);
-      for (int rank = 0; rank < paths; ++rank) {
-        messages.push_back(message_of(decoder.input_word(rank), code));
+      for (int path = 0; path < paths; ++path) {
+        messages.push_back(message_of(decoder.input_word(path), code));
       }
     }
     return messages;

@@ -178,6 +178,10 @@ int node(const NodeArguments& arguments) {
   if (file.node.plain && !file.key_files.empty()) {
     print_warning("FM and M17 are UNENCRYPTED, so the key is not used");
   }
+  if (const auto& plain = file.node.plain;
+      plain && plain->mode == flowgraphs::plain::Mode::fm && !plain->callsign.empty()) {
+    print_warning("FM carries no callsign, so it is not sent; say it when you talk");
+  }
   if (file.node.plain && arguments.serves_at) {
     throw InputError("--serve: an FM or M17 radio has no group for browsers to join");
   }

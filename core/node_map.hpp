@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "core/cache.hpp"
+#include "core/footprint.hpp"
 #include "core/node_id.hpp"
 
 namespace talkaround {
@@ -24,9 +24,9 @@ class NodeMap {
   }
   Value* find(NodeId id) { return const_cast<Value*>(std::as_const(*this).find(id)); }
 
-  void prefetch(NodeId id) const {
+  void add_to(Footprint& footprint, NodeId id) const {
     if (const Value* found = find(id)) {
-      prefetch_object(*found);
+      footprint.add(*found);
     }
   }
 
@@ -42,7 +42,7 @@ class NodeMap {
   }
 
   void for_each(const auto& visit) const {
-    prefetch_bytes(std::as_bytes(std::span(values_)));
+    prefetch(std::as_bytes(std::span(values_)));
     for (std::size_t index = 0; index < places_.size(); ++index) {
       if (places_[index] != nowhere) {
         visit(static_cast<NodeId>(index), values_[places_[index]]);

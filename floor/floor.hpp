@@ -3,6 +3,7 @@
 #include <functional>
 #include <memory>
 
+#include "core/footprint.hpp"
 #include "core/outbox.hpp"
 #include "core/random.hpp"
 #include "floor/events.hpp"
@@ -32,8 +33,7 @@ class Floor {
 
   /// Due at once until the first call of `handle_timeout`.
   virtual std::optional<Instant> poll_deadline() const = 0;
-  /// As a node's.
-  virtual void prefetch() const {}
+  virtual void add_to(Footprint& /*footprint*/) const {}
   std::optional<mac::Outgoing> poll_outgoing() { return outgoing_.poll(); }
   std::optional<Event> poll_event() { return events_.poll(); }
 

@@ -3,6 +3,7 @@
 #include <map>
 #include <vector>
 
+#include "core/footprint.hpp"
 #include "mac/format/messages.hpp"
 
 namespace talkaround::floor {
@@ -70,6 +71,12 @@ class HeardCalls {
   /// The calls that have certainly been going on at the same time as this one. One that has just
   /// ended leaves Acks and copies in flight, so a single sign is not enough.
   std::vector<Call> rivals_of(const Call& call) const;
+
+  void add_to(Footprint& footprint) const {
+    for (const auto& call : calls_) {
+      footprint.add(call);
+    }
+  }
 
  private:
   struct End {

@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "core/footprint.hpp"
 #include "flowgraphs/burst_path.hpp"
 #include "flowgraphs/command.hpp"
 #include "voice/audio.hpp"
@@ -48,9 +49,8 @@ class Node {
   /// the node sleep. It may be in the past.
   virtual std::optional<Instant> poll_deadline() const = 0;
 
-  /// Asks the processor for the state that the next packet will need, if that brings a burst of
-  /// this sender. It changes nothing.
-  virtual void prefetch(NodeId /*sender*/) const {}
+  /// What the next packet will use, if it brings a burst of this sender.
+  virtual void add_to(Footprint& /*footprint*/, NodeId /*sender*/) const {}
 
   /// These happen at a time after the last packet, and before the end of the next.
   virtual void handle_command(Instant at, const Command& command) = 0;

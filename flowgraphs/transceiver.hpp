@@ -67,8 +67,13 @@ class Transceiver {
   void set_back_off(double back_off_db) { back_off_db_ = back_off_db; }
 
   mac::Keyring& keyring() { return keyring_; }
-  const mac::Keyring& keyring() const { return keyring_; }
   std::optional<mac::GroupTime> time_used_until() const { return keyring_.used_until(); }
+
+  void add_to(Footprint& footprint, NodeId sender) const {
+    footprint.add(*path_);
+    footprint.add_all(layout_.slots());
+    keyring_.add_to(footprint, sender);
+  }
 
   /// The longest from the start of a burst on the air to its arrival.
   Duration latency() const { return path_->latency(); }

@@ -233,6 +233,14 @@ std::optional<Instant> Router::poll_deadline() const {
   return deadline;
 }
 
+void Router::add_to(Footprint& footprint, NodeId sender) const {
+  shared_.links.all().add_to(footprint, sender);
+  for (const auto& [id, talker] : talkers_) {
+    footprint.add(talker);
+    shared_.links.all().add_to(footprint, talker.source);
+  }
+}
+
 std::optional<Path> Router::route_to(NodeId origin) const {
   const auto found = talkers_.find(origin);
   return found == talkers_.end() ? std::nullopt : found->second.selector.route();

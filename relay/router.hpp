@@ -27,12 +27,7 @@ class Router {
   std::optional<Output> poll_output() { return shared_.outputs.poll(); }
   std::optional<Event> poll_event() { return shared_.events.poll(); }
 
-  void prefetch(NodeId sender) const {
-    shared_.links.all().prefetch(sender);
-    for (const auto& talker : talkers_) {
-      prefetch_object(talker);
-    }
-  }
+  void add_to(Footprint& footprint, NodeId sender) const;
 
   std::optional<Path> route_to(NodeId origin) const;
   /// Whether it could pass on what it hears now.

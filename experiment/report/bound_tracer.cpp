@@ -11,12 +11,12 @@ constexpr int bursts_of_a_median = 5;
 
 void BoundTracer::add(std::size_t site, const observe::Event& event) {
   const std::string_view kind = event.kind;
-  if ((kind == "route" || kind == "played") && event.has("hops")) {
+  // Until then no hop matters, and a large run is spared the work.
+  has_clipped_ = has_clipped_ || (kind == "heard" && event.flag("clipped"));
+  if ((kind == "route" || (has_clipped_ && kind == "played")) && event.has("hops")) {
     receivers_[site].sources[event.text("origin")] =
         event.text(event.has("via") ? "via" : "origin");
   }
-  // Until then no hop matters, and a large run is spared the work.
-  has_clipped_ = has_clipped_ || (kind == "heard" && event.flag("clipped"));
   if (!has_clipped_ || kind != "heard") {
     return;
   }

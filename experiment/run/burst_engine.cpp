@@ -123,20 +123,26 @@ class BurstEngine {
   void wake_all() {
     const auto wake_batch = [this](std::size_t batch) {
       const auto rest = std::span(waking_).subspan(batch * nodes_a_batch);
-      const auto sites = rest.first(std::min(rest.size(), nodes_a_batch));
-      for (auto site = sites.begin(); site != sites.end(); ++site) {
-        if (site + 1 != sites.end()) {
-          const Seat& next = seats_[site[1]];
-          next.user->prefetch(next.radio.coming_sender());
-        }
-        wake(*site);
-      }
+      wake_in_turn(rest.first(std::min(rest.size(), nodes_a_batch)));
     };
     workers_.for_each((waking_.size() + nodes_a_batch - 1) / nodes_a_batch, wake_batch);
     for (const std::size_t site : waking_) {
       collect(site);
       // A packet ends on a whole sample, and so can reach a deadline that is just after its time.
       set_alarm(site, packet_of(seats_[site].deadline_s - 2 * to_seconds(sample_period)));
+    }
+  }
+
+  void wake_in_turn(std::span<const std::size_t> sites) {
+    // All first, so that the processor follows the pointers of several nodes side by side.
+    std::vector<Footprint> footprints(sites.size());
+    for (std::size_t index = 1; index < sites.size(); ++index) {
+      const Seat& seat = seats_[sites[index]];
+      seat.user->add_to(footprints[index - 1], seat.radio.coming_sender());
+    }
+    for (std::size_t index = 0; index < sites.size(); ++index) {
+      footprints[index].prefetch();
+      wake(sites[index]);
     }
   }
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "core/cache.hpp"
 #include "experiment/run/dropper.hpp"
 #include "experiment/run/log_entry.hpp"
 #include "experiment/run/result_folder.hpp"
@@ -33,11 +32,10 @@ class Operator : private voice::Speaker {
   /// Until this true time, only a burst would give it anything to do.
   double deadline_s() const;
 
-  /// As a node's.
-  void prefetch(NodeId sender) const {
-    prefetch_object(*this);
+  void add_to(Footprint& footprint, NodeId sender) const {
+    footprint.add(*this);
     if (node_) {
-      node_->prefetch(sender);
+      node_->add_to(footprint, sender);
     }
   }
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "core/cache.hpp"
 #include "floor/direct/backlog.hpp"
 #include "floor/direct/direct_states.hpp"
 #include "floor/direct/request_queue.hpp"
@@ -29,7 +28,10 @@ class DirectFloor : public Floor {
   void handle_shutdown(Instant now, Ending reason) override;
 
   std::optional<Instant> poll_deadline() const override;
-  void prefetch() const override { prefetch_object(*this); }
+  void add_to(Footprint& footprint) const override {
+    footprint.add(*this);
+    calls_.add_to(footprint);
+  }
 
   bool has_floor() const override { return state() >= DirectState::talking; }
   bool is_in_keyed_call(Instant now) const override {

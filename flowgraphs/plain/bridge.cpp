@@ -1,9 +1,16 @@
 #include "flowgraphs/plain/bridge.hpp"
 
 namespace talkaround::flowgraphs::plain {
+namespace {
+
+// Longer than a fade, and than a receiver takes to find a signal again after it has sent.
+constexpr Duration others_longest_pause = 500ms;
+
+}  // namespace
 
 Bridge::Bridge(const NodeSettings& settings, NodePorts ports)
     : plain_(settings.plain.value()),
+      talk_limit_(settings.floor.talk_limit),
       ports_(std::move(ports)),
       inward_(settings, *ports_.wire),
       outward_(settings),
@@ -21,11 +28,23 @@ void Bridge::handle_samples(const radio::SampleBlock& packet) {
     }
   });
   inward_.handle_tick(now_, radio_.is_deaf());
-  outward_.handle_tick(now_, is_channel_busy_ && !inward_.is_stuck());
+  follow_others();
+  outward_.handle_tick(now_, (is_channel_busy_ && !inward_.is_stuck()) ||
+                                 (others_ && now_ < others_->since + talk_limit_));
   if (const bool is_down = outward_.wants_key(); std::exchange(is_key_down_, is_down) != is_down) {
     radio_.handle_command(now_, is_down ? Command(command::Press()) : command::Release());
   }
   radio_.handle_samples(packet);
+}
+
+void Bridge::follow_others() {
+  const std::optional<Instant> heard =
+      others_ && radio_.is_deaf() ? now_ : radio_.others_last_heard();
+  if (heard && now_ < *heard + others_longest_pause) {
+    others_ = {others_ ? others_->since : now_, *heard + others_longest_pause};
+  } else if (others_ && now_ >= others_->until) {
+    others_.reset();
+  }
 }
 
 void Bridge::handle_shutdown(Instant at, floor::Ending reason) {

@@ -20,17 +20,26 @@ class Bridge : public Node, private voice::Speaker {
   std::optional<mac::GroupTime> time_used_until() const override { return std::nullopt; }
 
  private:
+  /// Users of another tone or access number, while they have the channel.
+  struct Others {
+    Instant since;
+    Instant until;
+  };
+
   void play(Instant due, std::span<const std::int16_t> pcm) override;
   void handle_report(const wire::Report& report);
   void handle_event(Instant time, const NodeEvent& event);
+  void follow_others();
   bool is_for_group(const Reception& reception) const;
 
   Settings plain_;
+  Duration talk_limit_;
   NodePorts ports_;
   Instant now_{};
   InwardPath inward_;
   OutwardPath outward_;
   bool is_channel_busy_ = false;
+  std::optional<Others> others_;
   bool is_key_down_ = false;
   PlainRadio radio_;
 };

@@ -55,6 +55,13 @@ class ListenerThrough : public Listener {
   void push(std::span<const Sample> samples) override { receiver_.push(samples); }
   void flush() override { receiver_.flush(); }
 
+  bool hears_other_tone() const override {
+    if constexpr (std::is_same_v<Receiver, fm::Receiver>) {
+      return receiver_.hears_other_tone();
+    }
+    return false;
+  }
+
  private:
   Receiver receiver_;
 };

@@ -41,6 +41,8 @@ class Listener {
   virtual void push(std::span<const Sample> samples) = 0;
   /// Ends the transmission that is going on.
   virtual void flush() = 0;
+  /// Whether FM with another CTCSS tone is on the channel.
+  virtual bool hears_other_tone() const = 0;
 };
 
 }  // namespace talkaround::flowgraphs::plain

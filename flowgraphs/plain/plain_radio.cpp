@@ -169,6 +169,9 @@ void PlainRadio::listen(const radio::SampleBlock& packet) {
   }
   listener_->push(packet.samples);
   listened_until_ = packet.end();
+  if (listener_->hears_other_tone()) {
+    others_last_heard_ = now_;
+  }
 }
 
 void PlainRadio::stop_listening() {
@@ -183,6 +186,7 @@ void PlainRadio::stop_listening() {
 void PlainRadio::handle_frame(const Reception& reception, SampleIndex first,
                               const voice::Pcm& pcm) {
   if (reception.access_number != plain_.access_number) {
+    others_last_heard_ = now_;
     return;
   }
   if (!std::exchange(is_in_reception_, true)) {

@@ -28,6 +28,8 @@ class PlainRadio : public Node {
 
   /// From a press until its last sample has left.
   bool is_deaf() const { return is_waiting_ || talking_ || now_ < deaf_until_; }
+  /// Of users with another tone or access number, whom it does not play.
+  std::optional<Instant> others_last_heard() const { return others_last_heard_; }
 
  private:
   class RateChange {
@@ -89,6 +91,7 @@ class PlainRadio : public Node {
   SampleIndex listened_from_ = 0;
   SampleIndex listened_until_ = 0;
   bool is_in_reception_ = false;
+  std::optional<Instant> others_last_heard_;
   RateChange to_speaker_;
   /// Speech comes in bunches and is played evenly, with its events in their places.
   std::deque<std::variant<Sound, PlainReception>> unplayed_;

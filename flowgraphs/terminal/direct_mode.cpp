@@ -162,6 +162,13 @@ void DirectMode::handle_tick(Instant now) {
   collect(now);
 }
 
+void DirectMode::add_to(Footprint& footprint, NodeId sender) const {
+  footprint.add(*this);
+  footprint.add_all(station_.layout().slots());
+  protocol_->floor().add_to(footprint);
+  protocol_->router().add_to(footprint, sender);
+}
+
 void DirectMode::handle_press(Instant now, const floor::Intent& intent) {
   priority_ = intent.priority;
   is_asking_ = true;

@@ -26,11 +26,7 @@ class DirectMode : public Mode {
     return earliest(protocol_->poll_deadline(), keeper_.poll_deadline());
   }
 
-  void prefetch(NodeId sender) const {
-    prefetch_object(*this);
-    protocol_->floor().prefetch();
-    protocol_->router().prefetch(sender);
-  }
+  void add_to(Footprint& footprint, NodeId sender) const;
 
   void handle_press(Instant now, const floor::Intent& intent) override;
   void handle_release(Instant now, bool clears_call) override;

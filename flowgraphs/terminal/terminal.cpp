@@ -1,7 +1,6 @@
 // How samples, speech and messages flow through a terminal.
 #include "flowgraphs/terminal/terminal.hpp"
 
-#include "core/cache.hpp"
 #include "core/variants.hpp"
 
 namespace talkaround::flowgraphs {
@@ -75,12 +74,12 @@ std::optional<Instant> Terminal::poll_deadline() const {
                    transceiver_.poll_deadline(), transceiver_.deadline_of(now_, cell_.station())});
 }
 
-void Terminal::prefetch(NodeId sender) const {
-  prefetch_object(*this);
+void Terminal::add_to(Footprint& footprint, NodeId sender) const {
+  footprint.add(*this);
+  transceiver_.add_to(footprint, sender);
   for (const DirectMode& mode : direct_) {
-    mode.prefetch(sender);
+    mode.add_to(footprint, sender);
   }
-  transceiver_.keyring().prefetch(sender);
 }
 
 void Terminal::handle_shutdown(Instant at, floor::Ending reason) {

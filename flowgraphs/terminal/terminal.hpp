@@ -16,7 +16,7 @@ class Terminal : public Node {
 
   void handle_samples(const radio::SampleBlock& packet) override;
   std::optional<Instant> poll_deadline() const override;
-  void prefetch(NodeId sender) const override;
+  void add_to(Footprint& footprint, NodeId sender) const override;
   void handle_command(Instant at, const Command& command) override;
   void handle_shutdown(Instant at, floor::Ending reason) override;
   std::optional<mac::GroupTime> time_used_until() const override {

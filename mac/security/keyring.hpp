@@ -54,7 +54,11 @@ class Keyring {
   std::optional<GroupTime> used_until() const { return used_until_; }
   GroupClock& clock() { return clock_; }
   const GroupClock& clock() const { return clock_; }
-  void prefetch(NodeId sender) const { keys_.front().guard.prefetch(sender); }
+
+  void add_to(Footprint& footprint, NodeId sender) const {
+    footprint.add(keys_.front());
+    keys_.front().guard.add_to(footprint, sender);
+  }
 
  private:
   enum class Use { group, session, enrolment, channel, bearer };

@@ -18,7 +18,8 @@ class ReplayGuard {
   /// Notes it if it is new. No burst can push its sender's newest beyond `own_time`, so a forged
   /// one shuts nobody out.
   Verdict admit(Instant now, GroupTime own_time, const Header& header, const Tag& tag);
-  void prefetch(NodeId sender) const { senders_.prefetch(sender); }
+
+  void add_to(Footprint& footprint, NodeId sender) const { senders_.add_to(footprint, sender); }
 
  private:
   struct Sender {  // NOLINT(bugprone-exception-escape): Boost moves a vector without throwing

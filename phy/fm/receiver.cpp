@@ -78,6 +78,7 @@ void Receiver::follow_squelch(bool has_carrier) {
   const bool is_data = has_carrier && is_squelched && watch_.hears_data();
   data_share_ += ((is_data ? 1 : 0) - data_share_) / data_memory_frames;
   const std::optional<double> tone_hz = has_carrier ? watch_.tone_hz() : std::nullopt;
+  hears_other_tone_ = tone_hz && channel_.ctcss_hz && tone_hz != channel_.ctcss_hz;
   const bool is_wanted =
       has_carrier && !is_data && (!channel_.ctcss_hz || tone_hz == channel_.ctcss_hz);
   wanted_for_ = is_wanted ? wanted_for_ + frame_duration : 0s;

@@ -22,6 +22,9 @@ class Receiver {
   /// Ends the transmission that is going on, as at the end of a recording.
   void flush();
 
+  /// Whether a carrier has a tone that keeps this squelch shut.
+  bool hears_other_tone() const { return hears_other_tone_; }
+
  private:
   struct Heard {
     std::int64_t number;
@@ -48,6 +51,7 @@ class Receiver {
   std::int64_t frames_ = 0;
   double roughness_ = roughness_of_noise;
   double data_share_ = 0;
+  bool hears_other_tone_ = false;
   /// For how long the signal has been one to play, or not.
   Duration wanted_for_{};
   Duration unwanted_for_{};

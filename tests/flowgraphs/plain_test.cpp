@@ -204,6 +204,23 @@ TEST_P(PlainRadios, EndTheirOwnTransmissionsAtTheTalkLimit) {
   }
 }
 
+TEST_P(PlainRadios, ABridgeDoesNotTalkOverUsersOfAnotherToneOrAccessNumberUntilTheTalkLimit) {
+  const std::string own = is_fm() ? "ctcss_hz=88.5" : "access_number=1";
+  const auto heard_peak = [&](const std::vector<std::string>& more, double other_s, double from_s) {
+    std::vector<std::string> settings{"node.far." + own, "node.handheld." + own};
+    settings.insert(settings.end(), more.begin(), more.end());
+    const Story story(bridged(4.5, plain("other", is_fm() ? ", ctcss_hz = 123.0" : ""),
+                              "{between = ['far', 'other'], margin_db = 20}") +
+                          talk("other", 0.1, other_s) + talk("a", 1, 0.5) + talk("a", 3.3, 0.5),
+                      settings);
+    return story.audio("handheld").peak(from_s, from_s + 1.2);
+  };
+  EXPECT_EQ(heard_peak({}, 1.5, 1), 0);
+  EXPECT_GT(heard_peak({}, 1.5, 3.3), 1000);
+  EXPECT_EQ(heard_peak({}, 4.2, 3.3), 0);
+  EXPECT_GT(heard_peak({"floor={talk_limit_s=2, talk_warning_s=0}"}, 4.2, 3.3), 1000);
+}
+
 TEST(PlainBridge, EndsAStuckCarrierAtTheTalkLimitAndServesAgainOnceItHasGone) {
   const Story story(R"(
     duration_s = 9

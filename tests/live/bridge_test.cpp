@@ -58,8 +58,9 @@ TEST_F(LivePlain, ABridgeJoinsANodeToAnM17RadioAndSaysThatSpeechLeavesUnencrypte
 TEST_F(LivePlain, AnFmRadioOnAUsrpIsSilentUntilItMayTransmit) {
   const std::string radio = "talkaround node --mode fm --set radio.transmit=false" + virtual_usrp;
   Process c = desk.start(radio + " --name c --speaker file:heard.wav");
-  Process d = desk.start(radio + " --name d --transmit --speaker none " + speech);
+  Process d = desk.start(radio + " --name d --transmit --callsign AB1CD --speaker none " + speech);
   ASSERT_TRUE(c.prints("only listens") && d.prints("is on"));
+  EXPECT_TRUE(d.prints("FM carries no callsign"));
   EXPECT_THAT(desk.run("talkaround ctl press --node c").err, HasSubstr("without --transmit"));
   talk("d", [&] { return status("c").at("floor") == "listening"; });
   EXPECT_TRUE(c.prints("heard "));

@@ -141,7 +141,7 @@ void Terminal::leave_cell() {
     rim_.reset();
   }
   cell_.handle_shutdown(now_, floor::Ending::no_ack);
-  cell_.station().discard_waiting();
+  cell_.station().discard_all_but_posts();
   collect_outputs();
 }
 

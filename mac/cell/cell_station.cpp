@@ -74,10 +74,9 @@ void CellStation::send_signalling(int group, const Body& body) {
           longest_signalling_queue);
 }
 
-void CellStation::discard_waiting() {
+void CellStation::discard_all_but_posts() {
   speech_.clear();
   signalling_.clear();
-  posts_.clear();
 }
 
 std::list<Parcel>* CellStation::queue_for(int slot) {

@@ -31,7 +31,8 @@ class CellStation {
   void handle_outgoing(cell::Outgoing outgoing);
   /// What belongs to no call.
   void send_signalling(int group, const Body& body);
-  void discard_waiting();
+  /// Posts stay, since a gateway can lose its cell by being deaf while it relays those very posts.
+  void discard_all_but_posts();
 
   /// Of the next slot from this time on, if any burst waits.
   std::optional<Instant> next_start(Instant from) const;

@@ -20,6 +20,7 @@ constexpr double carrier_reach_cycles_per_symbol = 0.01;
 constexpr float least_share_for_short_list = 0.42f;
 constexpr float least_share_for_long_list = 0.43f;
 constexpr float least_share_in_fade = 0.55f;
+constexpr float least_share_to_even_out = 0.9f;
 constexpr float least_share_equalised = 0.63f;
 constexpr float least_share_to_equalise = 0.42f;
 constexpr float most_share_lost_to_pilots = 0.05f;
@@ -88,6 +89,7 @@ Demodulator::Demodulator(const Profile& profile, const BurstFormat& format)
       decoder_(code_.polar_code()),
       received_(format.symbols()),
       scratch_(format.symbols()),
+      evened_(format.symbols() * format.bits_per_symbol()),
       beliefs_(code_.polar_code().length),
       guess_(format.symbols()),
       dither_(format.symbols() + shaken_lists),
@@ -260,7 +262,18 @@ bool Demodulator::decode_fading_channel() {
   filter_symbols();
   channel_.follow_pilots(received_);
   channel_.refine(received_, fading_order_);
-  return explained_share() >= least_share_in_fade && decode_with(matched_to_gain(), short_list);
+  const float share = explained_share();
+  return share >= least_share_in_fade && (decode_with(matched_to_gain(), short_list) ||
+                                          (share >= least_share_to_even_out && decode_evened()));
+}
+
+// In a deep fade a strong burst still has good symbols, but their beliefs round to nothing beside
+// the others. Their roots do not.
+bool Demodulator::decode_evened() {
+  std::ranges::transform(slicer_.beliefs(matched_to_gain()), evened_.begin(), [](float belief) {
+    return std::copysign(std::sqrt(std::abs(belief)), belief);
+  });
+  return decode_beliefs(evened_, short_list);
 }
 
 bool Demodulator::decode_echoing_channel() {
@@ -305,7 +318,11 @@ std::span<const Sample> Demodulator::matched_to_gain() {
 }
 
 bool Demodulator::decode_with(std::span<const Sample> symbols, int paths) {
-  all_beliefs_ = code_.extract_beliefs(slicer_.beliefs(symbols), beliefs_);
+  return decode_beliefs(slicer_.beliefs(symbols), paths);
+}
+
+bool Demodulator::decode_beliefs(std::span<const float> received, int paths) {
+  all_beliefs_ = code_.extract_beliefs(received, beliefs_);
   decoder_.decode(beliefs_, paths);
   return code_.extract_payload(decoder_, payload_);
 }

@@ -52,6 +52,7 @@ class Demodulator {
   bool decode_steady_channel();
   bool decode_notched();
   bool decode_fading_channel();
+  bool decode_evened();
   bool decode_echoing_channel();
   bool came_close(double most_misfit) const;
   bool is_collision() const;
@@ -62,6 +63,7 @@ class Demodulator {
   std::span<const Sample> matched_to_gain();
   bool decode_equalised(std::span<const Sample> symbols);
   bool decode_with(std::span<const Sample> symbols, int paths);
+  bool decode_beliefs(std::span<const float> received, int paths);
   void move_start(double late_symbols);
   ReceivedBurst measure();
 
@@ -89,6 +91,7 @@ class Demodulator {
   std::span<const Sample> filling_;
   std::vector<Sample> received_;
   std::vector<Sample> scratch_;
+  std::vector<float> evened_;
   std::vector<Belief> beliefs_;
   int all_beliefs_ = 0;
   std::vector<Sample> guess_;

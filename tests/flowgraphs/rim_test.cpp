@@ -137,6 +137,25 @@ TEST(Rim, ATalkerJoinsANarrowCellAndStaysWhereverItsOwnSlotFalls) {
   }
 }
 
+TEST(Rim, AnAlertEntersANarrowCellThoughRelayingItCostsTheGatewayItsCell) {
+  int cells_lost = 0;
+  for (int seed = 1; seed <= 12; ++seed) {
+    const Story story(R"(
+      duration_s = 6.5
+      engine = "bursts"
+      profile = "narrow"
+      node = [{name = "base", role = "control"}, {name = "inner"}, {name = "gate", gateway = true},
+              {name = "near"}, {name = "far"}]
+      link = [{between = ["inner", "base"], margin_db = 20}, {between = ["gate", "base"], margin_db = 20},
+              {between = ["gate", "near"], margin_db = 20}, {between = ["far", "near"], margin_db = 20}]
+      event = [{at_s = 3.05, node = "far", do = "alert"}])",
+                      {fmt::format("seed={}", seed)});
+    cells_lost += static_cast<int>(story.events("gate", "mode").size() > 1);
+    EXPECT_TRUE(story.report().alerts.at(0).recipients.contains("inner")) << seed;
+  }
+  EXPECT_GT(cells_lost, 0);
+}
+
 TEST(Rim, AControlNodeIsNoGateway) {
   EXPECT_THAT([] { scenario_of(Sketch("base,gateway=true", "").toml(1)); },
               testing::ThrowsMessage<InputError>(testing::HasSubstr("only a terminal")));

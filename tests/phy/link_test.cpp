@@ -74,6 +74,17 @@ TEST_P(Link, HasNoFloorAboveOnePercentInTypicalUrbanMultipath) {
   EXPECT_LT(run(trial).loss(), 0.01);
 }
 
+// With its beliefs merely rounded, it loses 0.44%.
+TEST(NarrowLink, UsesAStrongBurstsSymbolsFromTheBottomOfAFade) {
+  const phy::Profile& narrow = settings::find_profile("narrow").phy;
+  EXPECT_LT(run(LinkTrial{.profile = narrow,
+                          .bursts = 10'000,
+                          .snr_db = narrow.sensitivity_db + 40,
+                          .channel = {air::Fading::typical_urban, 100}})
+                .loss(),
+            0.0035);
+}
+
 TEST_P(Link, SurvivesAPoorFrontEnd) {
   LinkTrial trial = at_margin(3, 500);
   trial.front_end = {.dc_offset_dbfs = -30,

@@ -2,7 +2,8 @@ find_package(GTest REQUIRED)
 find_package(rapidcheck REQUIRED)
 include(GoogleTest)
 
-find_file(REAL_SPEECH ve9qrp.wav PATHS /usr/share/codec2/wav DOC "From Debian's codec2-examples")
+find_file(REAL_SPEECH ve9qrp.wav PATHS /usr/share/codec2/wav NO_CMAKE_FIND_ROOT_PATH
+  DOC "From Debian's codec2-examples")
 
 add_library(test_support STATIC
   support/audio.cpp support/network.cpp support/private_network.cpp support/program.cpp support/story.cpp)

@@ -70,7 +70,6 @@ class Transceiver {
   std::optional<mac::GroupTime> time_used_until() const { return keyring_.used_until(); }
 
   void add_to(Footprint& footprint, NodeId sender) const {
-    footprint.add(*path_);
     footprint.add_all(layout_.slots());
     keyring_.add_to(footprint, sender);
   }

@@ -9,8 +9,9 @@ thread_local std::list<DemodulatorLoan::Demodulators> unlent;
 
 }  // namespace
 
-DemodulatorLoan::Demodulators::Demodulators(const Profile& served)
-    : profile(served), block(std::max(voice.block_samples(), signalling.block_samples())) {}
+DemodulatorLoan::Demodulators::Demodulators(Profile served)
+    : profile(std::move(served)),
+      block(std::max(voice.block_samples(), signalling.block_samples())) {}
 
 DemodulatorLoan::DemodulatorLoan(const Profile& profile) {
   if (const auto found = std::ranges::find(unlent, profile, &Demodulators::profile);

@@ -12,7 +12,7 @@ namespace talkaround::phy {
 class DemodulatorLoan {
  public:
   struct Demodulators {
-    explicit Demodulators(const Profile& served);
+    explicit Demodulators(Profile served);
 
     Profile profile;
     Demodulator voice{profile, profile.voice};
